@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
+
+.PHONY: demo test lint
+
+demo: $(VENV)/.has-product
+	$(BIN)/pensionopt run steadiest-contributions
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# mypy and import-linter need the real package name, so they look through a link to the checkout.
+lint: $(VENV)/.has-test $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/pensionopt" && \
+	MYPYPATH="$$link" $(BIN)/mypy $(addprefix -p pensionopt.,$(PACKAGES)) && \
+	PYTHONPATH="$$link" $(BIN)/lint-imports --no-cache
+
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-product: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+$(VENV)/.has-%: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$*]"
+	touch $@

@@ -1,0 +1,72 @@
+"""The errors that users see."""
+
+import difflib
+import json
+from collections.abc import Iterable, Mapping
+from typing import Self
+
+_LONGEST_VALUE = 120
+_MOST_NAMES_LISTED = 30
+
+
+class PensionoptError(Exception):
+    """The base of every error that pensionopt raises on purpose."""
+
+
+class InputError(PensionoptError, ValueError):
+    """Input that cannot be used: the key, its value, what is wrong, and the remedy.
+
+    It reads ``key = value: problem. Remedy.`` Neither sentence needs its full stop.
+    """
+
+    def __init__(self, problem: str, remedy: str, key: str = "", value: object = None) -> None:
+        super().__init__(problem, remedy, key, value)
+        self.problem = problem
+        self.remedy = remedy
+        self.key = key
+        self.value = value
+
+    def under(self, table: str) -> Self:
+        """The same error, with its key placed inside ``table``."""
+        key = ".".join(part for part in (table, self.key) if part)
+        return type(self)(self.problem, self.remedy, key, self.value)
+
+    def __str__(self) -> str:
+        subject = [self.key] if self.key else []
+        if self.value is not None:
+            subject.append(show(self.value))
+        lead = " = ".join(subject) + ": " if subject else ""
+        stop = "" if self.remedy.endswith("?") else "."
+        return f"{lead}{self.problem}. {self.remedy}{stop}"
+
+
+def show(value: object) -> str:
+    """A value as a study file would spell it, cut short if it is long."""
+    text = _spell(value, depth=0)
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 3] + "..."
+
+
+def _spell(value: object, depth: int) -> str:
+    if depth > 3:
+        return "..."
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, Mapping):
+        pairs = (f"{key} = {_spell(item, depth + 1)}" for key, item in value.items())
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(_spell(item, depth + 1) for item in value[:_LONGEST_VALUE]) + "]"
+    return str(value)
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown name: the near one, or else the list."""
+    names = list(known)
+    by_folded = {candidate.casefold(): candidate for candidate in names}
+    near = difflib.get_close_matches(name[:_LONGEST_VALUE].casefold(), by_folded, n=1)
+    if near:
+        return f"Did you mean {show(by_folded[near[0]])}?"
+    more = ", ..." if len(names) > _MOST_NAMES_LISTED else ""
+    return "Use one of: " + ", ".join(names[:_MOST_NAMES_LISTED]) + more
