@@ -1,0 +1,112 @@
+"""What one cell holds: a number in any usual spelling, a mark for a missing value, or words."""
+
+import math
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+from ._dates import parse_date
+
+Cell = str | float
+DecimalMark = Literal[".", ","]
+
+_MISSING = frozenset(
+    {"", ".", "..", "...", "-", "--", "---", "–", "—", "−", ":", "na", "n/a", "n.a.", "n.a"}
+    | {"#n/a", "#na", "<na>", "#n/a n/a", "#nv", "nan", "null", "none", "nd", "n.d.", "\\n"}
+)
+_LONGEST_NUMBER = 60
+_PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
+_MINUS_SIGNS = str.maketrans("−–—‐‒’", "-----'")
+_CURRENCY = re.compile(r"(?:US|[ACR])?\$|[€£¥₹]|\b(?:USD|EUR|GBP|CHF|CAD|AUD|JPY)\b")
+
+
+def _digits(mark: str, grouping: str) -> re.Pattern[str]:
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+|[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
+    )
+    return re.compile(
+        rf"(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
+    )
+
+
+_WITH_POINT = _digits(".", ", '")
+_WITH_COMMA = _digits(",", ". '")
+
+
+class Number(NamedTuple):
+    """A cell's value under each decimal mark (None where that mark makes no sense of it)."""
+
+    with_point: float | None
+    with_comma: float | None
+    percent: bool = False
+
+    def value(self, mark: DecimalMark) -> float | None:
+        return self.with_point if mark == "." else self.with_comma
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as its owner sees it: the year 1928, not 1928.0."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def tidy(cell: Cell) -> str:
+    """A cell's text with plain characters and single spaces."""
+    text = text_of(cell)
+    if not text.isascii():
+        text = re.sub("[\u200b-\u200f\ufeff\xad]", "", unicodedata.normalize("NFKC", text))
+    return " ".join(text.split())
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and tidy(cell).casefold() in _MISSING
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether the cell is a number or a date."""
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+        return True
+    return bool(cell) and (parse_date(cell) is not None or parse_number(cell) is not None)
+
+
+def is_word(cell: Cell) -> bool:
+    return not is_figure(cell) and not is_missing(cell)
+
+
+def parse_number(cell: Cell) -> Number | None:
+    if not isinstance(cell, str):
+        return Number(cell, cell) if math.isfinite(cell) else None
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    text, sign, percent = _undress(cell)
+    with_point = _finite(sign, re.sub("[, ']", "", text)) if _WITH_POINT.fullmatch(text) else None
+    with_comma = None
+    if _WITH_COMMA.fullmatch(text):
+        with_comma = _finite(sign, re.sub("[. ']", "", text).replace(",", "."))
+    if with_point is None and with_comma is None:
+        return None
+    return Number(with_point, with_comma, percent)
+
+
+def _undress(cell: str) -> tuple[str, int, bool]:
+    """The digits, the sign, and whether there was a percent sign."""
+    if _PLAIN.fullmatch(cell):
+        return cell.lstrip("+-"), -1 if cell[0] == "-" else 1, False
+    text = tidy(cell)
+    if text.startswith('="'):  # How exports stop a spreadsheet from reformatting a cell.
+        text = text[1:].strip('"')
+    text = _CURRENCY.sub("", text.translate(_MINUS_SIGNS)).strip("' ")
+    percent = text.endswith(("%", "%)", "% )")) or text.startswith(("%", "-%"))
+    if percent:
+        text = text.replace("%", "", 1).strip()
+    if text.startswith("(") and text.endswith(")"):
+        return text[1:-1].strip(), -1, percent
+    if text.startswith(("-", "+")):
+        return text[1:].strip(), -1 if text[0] == "-" else 1, percent
+    if text.endswith("-"):
+        return text[:-1].strip(), -1, percent
+    return text, 1, percent
+
+
+def _finite(sign: int, digits: str) -> float | None:
+    value = sign * float(digits)
+    return value if math.isfinite(value) else None

@@ -1,0 +1,206 @@
+"""From a ``history`` table to dated series at the file's own frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ..models._errors import InputError, show
+from ._blocks import spell_rows
+from ._calendar import MONTHS_APART, Series, find_frequency, spell_date, years_of
+from ._history_file import HistoryFile
+from ._reader import choose_block, read_tables
+from ._series_checks import check_prices, check_steps, check_zeros
+from ._table import Table
+from ._timeline import Timeline, find_timeline
+from ._units import as_fractions
+
+_MOST_UNDATED_YEARS = 200
+_NO_COLUMN = -1
+
+
+@dataclass(frozen=True)
+class DatedSeries:
+    """The columns of a history: prices as they are, returns and yields as fractions."""
+
+    series: tuple[Series, ...]
+    title: str
+    dated: bool
+    """False if the file has no dates; they are then counted from the year 1."""
+    has_days: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
+    """Each column of ``source``, oldest first, checked for gaps, repeats and absurd values."""
+    keys = {f"columns.{name}": header for name, header in source.columns.items()}
+    if source.date_column is not None:
+        keys["date_column"] = source.date_column
+    tables = read_tables(
+        source.path(folder),
+        columns=keys,
+        sheet=source.sheet,
+        where=source.where,
+        encoding=source.encoding,
+        decimal_mark=source.decimal_mark,
+        missing=source.missing,
+    )
+    timeline = _within_years(_timeline(_choose_table(tables, source), source), source)
+    table, dated = timeline.table, timeline.place != _NO_COLUMN
+    _check_columns_differ(table, source)
+    rows = spell_rows(table.grid, table.rows)
+    dates = f", dated by column {show(table.headers[timeline.place])}" if dated else ""
+    notes = [f"Read {table.title}, {rows}{dates}.", *table.notes]
+    warnings = list(table.warnings)
+    steps = np.diff(timeline.dates).astype(np.int64)
+    if (steps < 0).any():
+        notes.append("Rows were put in order of date, oldest first.")
+    if source.missing and not any(map(table.count_stated_missing, source.columns.values())):
+        problem = f"no value read from {table.title} is one of these"
+        raise InputError(problem, "Remove this key", "missing", source.missing)
+    columns = []
+    for name, header in source.columns.items():
+        series = _column(timeline, name, header)
+        check_steps(series, table, dated)
+        if source.values == "prices":
+            warnings += check_prices(series, table.title)
+        elif source.missing is None:
+            warnings += check_zeros(series, table.title)
+        notes.append(_describe(series, source, len(table), dated))
+        columns.append(series)
+    if source.values != "prices":
+        scaled = as_fractions(columns, table, source)
+        columns, notes, warnings = scaled.series, notes + scaled.notes, warnings + scaled.warnings
+    return DatedSeries(
+        tuple(columns), table.title, dated, timeline.has_days, tuple(notes), tuple(warnings)
+    )
+
+
+def _choose_table(tables: Sequence[Table], source: HistoryFile) -> Table:
+    """Several blocks need no choice if they are pages of one table, or one is the yearly one."""
+    if len(tables) == 1 or source.block is not None:
+        return choose_block(tables, source.block)
+    try:
+        found = [find_timeline(table, source.date_column, source.date_order) for table in tables]
+    except InputError:
+        return choose_block(tables, None)
+    dates = [np.sort(timeline.dates) for timeline in found if timeline]
+    if len(dates) < len(tables):
+        return choose_block(tables, None)
+    frequencies = [find_frequency(block) for block in dates]
+    in_order = sorted(dates, key=lambda block: block[0])
+    follow_on = all(earlier[-1] < later[0] for earlier, later in pairwise(in_order))
+    if follow_on and all(table.places == tables[0].places for table in tables):
+        notes = [note for table in tables for note in table.notes]
+        return replace(
+            tables[0],
+            rows=[row for table in tables for row in table.rows],
+            notes=(f"Joined {len(tables)} blocks whose dates follow on.", *notes),
+            warnings=tuple(warning for table in tables for warning in table.warnings),
+        )
+    if "yearly" in frequencies and len(set(frequencies)) == len(tables):
+        yearly = frequencies.index("yearly")
+        years = [len(np.unique(years_of(block))) for block in dates]
+        if years[yearly] >= max(years) - 2:  # The others may add a part year at each end.
+            return choose_block(tables, yearly + 1)
+    return choose_block(tables, None)
+
+
+def _timeline(table: Table, source: HistoryFile) -> Timeline:
+    timeline = find_timeline(table, source.date_column, source.date_order)
+    if timeline is None:
+        return _count_periods(table, source)
+    if source.frequency is not None:
+        column = show(table.headers[timeline.place])
+        problem = f"the dates in column {column} of {table.title} give the frequency"
+        raise InputError(problem, "Remove this key", "frequency", source.frequency)
+    return timeline
+
+
+def _count_periods(table: Table, source: HistoryFile) -> Timeline:
+    """Dates for a table that has none: the first return is that of the first period of year 1."""
+    for key in ("date_order", "first_year", "last_year"):
+        if (value := getattr(source, key)) is not None:
+            remedy = "Remove this key, or name the dates as date_column"
+            raise InputError(f"no dates were found in {table.title}", remedy, key, value)
+    if source.frequency is None and len(table) > _MOST_UNDATED_YEARS:
+        raise InputError(
+            f"no dates were found in {table.title}, and its {len(table)} rows are many for years",
+            'Set frequency to "yearly", "quarterly" or "monthly", or name the dates as date_column',
+            "frequency",
+        )
+    frequency = source.frequency or "yearly"
+    remark = (
+        f"No dates were found in {table.title}: its rows were taken as {frequency}, oldest first"
+    )
+    if source.frequency is None:
+        table = replace(table, warnings=(*table.warnings, f"{remark}. Set frequency to confirm."))
+    else:
+        table = replace(table, notes=(*table.notes, f"{remark}."))
+    if any(table.grid.is_blank(row) for row in range(table.rows[0], table.rows[-1])):
+        warning = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
+        table = replace(table, warnings=(*table.warnings, warning))
+    periods = np.arange(len(table)) + (source.values != "prices")
+    month_after = np.datetime64("0001-01") + periods * MONTHS_APART[frequency]
+    return Timeline(table, month_after.astype("datetime64[D]") - 1, _NO_COLUMN, has_days=False)
+
+
+def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
+    """Rows outside first_year and last_year are not read at all, so faults there do no harm."""
+    years, first, last = years_of(timeline.dates), source.first_year, source.last_year
+    table = timeline.table
+    for key, year in (("first_year", first), ("last_year", last)):
+        if year is not None and year not in years:
+            remedy = f"Use a year that it has, from {years.min()} to {years.max()}"
+            raise InputError(f"{table.title} has no row for this year", remedy, key, year)
+    keep = (years >= (first or years.min())) & (years <= (years.max() if last is None else last))
+    if first is not None and source.values == "prices" and (years == first - 1).any():
+        # The first return starts from the last price before it, which may precede a holiday.
+        opening = timeline.dates[years == first - 1].max() - np.timedelta64(7, "D")
+        keep |= (years == first - 1) & (timeline.dates >= opening)
+    if keep.all():
+        return timeline
+    note = f"Left out {np.count_nonzero(~keep)} rows outside first_year and last_year."
+    table = replace(table.take(np.flatnonzero(keep).tolist()), notes=(*table.notes, note))
+    return replace(timeline, table=table, dates=timeline.dates[keep])
+
+
+def _check_columns_differ(table: Table, source: HistoryFile) -> None:
+    users = {} if source.date_column is None else {table.place(source.date_column): "date_column"}
+    for name, header in source.columns.items():
+        key = f"columns.{name}"
+        if (user := users.setdefault(table.place(header), key)) != key:
+            raise InputError(f"{user} is this column too", "Name another column", key, header)
+
+
+def _column(timeline: Timeline, name: str, header: str) -> Series:
+    table = timeline.table
+    values = table.numbers(header)
+    order = np.argsort(timeline.dates, kind="stable")
+    order = order[~np.isnan(values[order])]
+    if not order.size:
+        problem = f"this column has no values in the rows read from {table.title}"
+        raise InputError(problem, "Name another column, or other rows", f"columns.{name}", header)
+    dates = timeline.dates[order]
+    # Without dates, every other row being empty is a gap, not a lower frequency.
+    frequency = find_frequency(timeline.dates if timeline.place == _NO_COLUMN else dates)
+    if frequency is None:
+        raise InputError(
+            f"the values of column {show(header)} in {table.title} are not daily, weekly, "
+            "monthly, quarterly, half-yearly or yearly",
+            "Fill in the missing periods, or name another column as date_column",
+            "date_column",
+        )
+    return Series(name, header, dates, values[order], np.array(table.row_numbers)[order], frequency)
+
+
+def _describe(series: Series, source: HistoryFile, rows: int, dated: bool) -> str:
+    count = len(series.values)
+    first, last = (spell_date(series.dates[end], series.frequency) for end in (0, -1))
+    period = f", {first} to {last}" if dated else ""
+    empty = f"; left out {rows - count} with no value" if rows > count else ""
+    what = f"{count} {series.frequency} {source.values}{period}{empty}"
+    return f"Column {show(series.header)} gives {series.name}: {what}."
