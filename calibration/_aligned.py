@@ -8,13 +8,16 @@ from ._cells import Cell, is_figure
 
 _WORD = re.compile(r'"[^"]*"|\S+(?: %(?!\S))?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+# A no-break space within a number becomes an apostrophe, which groups digits just as well.
+_GROUPING_SPACE = re.compile(r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))")
 
 _Span = tuple[int, int]
 
 
 def split_aligned(lines: Sequence[str]) -> list[list[Cell]]:
     """One row for each line. Where columns line up, a gap in one is an empty cell."""
-    lines = [line.expandtabs() for line in lines]
+    lines = [_GROUPING_SPACE.sub("'", line).expandtabs() for line in lines]
+    lines = [_uncomment(line) for line in lines]
     body = [line for line in lines if _is_mostly_figures(line)]
     if not body:
         return [_texts(_PHRASE, line) for line in lines]
@@ -29,6 +32,12 @@ def split_aligned(lines: Sequence[str]) -> list[list[Cell]]:
     ]
     lined_up = all(columns[i][1] <= columns[i + 1][0] for i in range(width - 1))
     return [_split_line(line, piece, columns, lined_up) for line in lines]
+
+
+def _uncomment(line: str) -> str:
+    """Programs often write the header as a comment."""
+    is_header = line.startswith("#") and not _is_mostly_figures(line)
+    return " " + line[1:] if is_header else line
 
 
 def _is_mostly_figures(line: str) -> bool:

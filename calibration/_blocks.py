@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..models._errors import InputError, show
 from ._cells import is_figure, is_missing, is_word, text_of, tidy
+from ._dates import parse_date
 from ._grid import Grid
 from ._headers import Header
 
@@ -14,7 +15,7 @@ _SUMMARY = re.compile(
     r"summe\b|gesamt\b|mittelwert|durchschnitt|moyenne",
     re.IGNORECASE,
 )
-_ONE_YEAR = re.compile(r"\D*(?:\d{1,2}\D+){0,2}[12]\d{3}(?:\D+\d{1,2}){0,2}\D*")
+_SPAN_OF_YEARS = re.compile(r"\d{4}\D+\d{4}")
 _SAMPLE_ROWS = 200
 _MOST_RANGES = 4
 
@@ -26,7 +27,7 @@ class Block:
     header: Header
     rows: Sequence[int]
     label_column: int | None
-    """The first column of figures, such as dates or ages, where there is one."""
+    """The column that marks a row as data: the dates, or else the first column of figures."""
 
 
 def find_block(grid: Grid, header: Header, stop: int, label_column: int | None = None) -> Block:
@@ -96,12 +97,14 @@ def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[li
     start = next(text_of(cell) for cell in grid.rows[rows[0]] if cell != "")
     notes = [f"Left out as no part of the table: {spell_rows(grid, rows)}, from {show(start)}."]
     warnings = []
-    for row in rows:
-        if block.label_column is None or row > block.rows[-1] + 2:
-            continue
-        label = tidy(grid.cell(row, block.label_column))
+    above = [row for row in rows if row < block.rows[0]]
+    below = [row for row in rows if row > block.rows[-1]]
+    for row in above[-1:] + below[:1]:
+        label = tidy(grid.cell(row, block.label_column or 0))
         has_figure = any(is_figure(grid.cell(row, c)) for c in block.header.columns.values())
-        if has_figure and _ONE_YEAR.fullmatch(label):
+        explained = not label or _is_summary(grid, row) or _SPAN_OF_YEARS.search(label)
+        is_metadata = row in above and not any(map(str.isdigit, label))
+        if has_figure and not explained and not is_metadata:
             warnings.append(
                 f"Row {grid.row_numbers[row]} of {grid.title} was left out, because "
                 f"{show(label)} is not a plain date or number."
@@ -132,7 +135,10 @@ def _label_column(grid: Grid, rows: Sequence[int], wanted: Sequence[int]) -> int
     most = max(counts)
     if not most:
         return next((c for c in wanted if any(is_figure(grid.cell(r, c)) for r in rows)), None)
-    return next(column for column, count in enumerate(counts) if 5 * count >= 2 * most)
+    filled = [column for column, count in enumerate(counts) if 5 * count >= 2 * most]
+    dates = {c: sum(bool(parse_date(text_of(grid.cell(r, c)))) for r in sample) for c in filled}
+    dated = [column for column in filled if dates[column] >= 0.9 * counts[column]]
+    return max(dated, key=dates.__getitem__, default=filled[0])
 
 
 def _is_all_text(grid: Grid, rows: Sequence[int], wanted: Sequence[int]) -> bool:
@@ -163,6 +169,8 @@ def _starts_table(grid: Grid, row: int, header: Header, label_column: int) -> bo
     cells = grid.rows[row]
     if any(map(is_figure, cells)):
         return False
+    if label_column in header.columns.values() and _is_summary(grid, row):
+        return True  # A lone "Average", with its figure on the next row.
     label = tidy(grid.cell(row, label_column)).casefold()
     if header.row >= 0 and label and label == tidy(grid.cell(header.row, label_column)).casefold():
         return True

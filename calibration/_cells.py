@@ -16,6 +16,7 @@ _MISSING = frozenset(
 )
 _LONGEST_NUMBER = 60
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
+_DIGIT = re.compile(r"\d")
 _MINUS_SIGNS = str.maketrans("−–—‐‒’", "-----'")
 _CURRENCY = re.compile(r"(?:US|[ACR])?\$|[€£¥₹]|\b(?:USD|EUR|GBP|CHF|CAD|AUD|JPY)\b")
 
@@ -65,7 +66,7 @@ def is_figure(cell: Cell) -> bool:
     """Whether the cell is a number or a date."""
     if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
         return True
-    return bool(cell) and (parse_date(cell) is not None or parse_number(cell) is not None)
+    return bool(_DIGIT.search(cell) and (parse_date(cell) or parse_number(cell)))
 
 
 def is_word(cell: Cell) -> bool:

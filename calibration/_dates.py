@@ -28,6 +28,7 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _FOOTNOTE = re.compile(r" ?(?:\*+|\([a-z]\)|\[\w\])$")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b(?: of)?")
+_TWO_NUMBERS = re.compile(r"\d -?\d")  # "2001 5.5" is a year and a return, not 5 May.
 _ALLOWED = re.compile(r"[a-z0-9][a-z0-9 ./,:'-]*")
 
 
@@ -55,7 +56,7 @@ def parse_date(cell: str) -> Stamp | None:
         return None
     words, numbers = re.findall("[a-z]+", text), re.findall("[0-9]+", text)
     if not words:
-        return _from_numbers(numbers)
+        return None if _TWO_NUMBERS.search(text) else _from_numbers(numbers)
     if len(words) > 1 or not numbers:
         return None
     return _from_word(words[0], numbers, text)

@@ -18,6 +18,8 @@ _SPACES = " "
 _ONE_COLUMN = "\x1f"  # A separator that decoded text never holds.
 _SAMPLE_LINES = 300
 _LONGEST_LINE = 1_000_000
+_WORD = re.compile(r'"[^"]*"|[^ \t]+')
+_PADDED_COMMA = re.compile(r" ,|,(?! \d{4}\s)\s")  # But not the comma of "May 31, 2020".
 
 
 @dataclass(frozen=True)
@@ -128,8 +130,8 @@ def _find_separator(lines: Sequence[str]) -> str:
         elif 2 * len(rows) > len(sample):
             scores[separator] = 0
     if not any(2 * scores.get(separator, 0) > len(sample) for separator in "\t;|"):
-        words = [line.split() for line in sample]
-        spaced = [row for row in words if len(row) > 1 and not any(w[-1] == "," for w in row)]
+        words = [_WORD.findall(line) for line in sample if not _PADDED_COMMA.search(line)]
+        spaced = [row for row in words if len(row) > 1]
         scores[_SPACES] = sum(is_figure(word.strip('"')) for row in spaced for word in row)
         if not scores[_SPACES]:
             del scores[_SPACES]

@@ -166,7 +166,8 @@ def _select(tables: Sequence[Table], name: str, value: str | float) -> list[Tabl
     if not selected:
         known = dict.fromkeys(text for table in tables for text in table.text(name) if text)
         problem = f"no row of {tables[0].title} has this value"
-        raise InputError(problem, suggest(tidy(value), known), f"where.{name}", value)
+        remedy = suggest(tidy(value), known) if known else "Its column is empty; name another"
+        raise InputError(problem, remedy, f"where.{name}", value)
     return selected
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..models._errors import InputError, show
 from ._blocks import spell_rows
 from ._calendar import MONTHS_APART, Series, find_frequency, spell_date, years_of
+from ._cells import is_figure
 from ._history_file import HistoryFile
 from ._reader import choose_block, read_tables
 from ._series_checks import check_prices, check_steps, check_zeros
@@ -48,6 +49,7 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
         decimal_mark=source.decimal_mark,
         missing=source.missing,
     )
+    _check_series_run_down(tables[0], source)
     timeline = _within_years(_timeline(_choose_table(tables, source), source), source)
     table, dated = timeline.table, timeline.place != _NO_COLUMN
     _check_columns_differ(table, source)
@@ -77,6 +79,15 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
     return DatedSeries(
         tuple(columns), table.title, dated, timeline.has_days, tuple(notes), tuple(warnings)
     )
+
+
+def _check_series_run_down(table: Table, source: HistoryFile) -> None:
+    first, *rest = table.headers
+    for name, header in source.columns.items():
+        if first != "#1" and table.place(header) == 0 and rest and all(map(is_figure, rest)):
+            problem = f"in {table.title} this names a row of figures, not a column"
+            remedy = "Transpose the table, so that each series runs down a column"
+            raise InputError(problem, remedy, f"columns.{name}", header)
 
 
 def _choose_table(tables: Sequence[Table], source: HistoryFile) -> Table:

@@ -89,8 +89,6 @@ def check_zeros(series: Series, title: str) -> list[str]:
         at_an_end = start == 0 or stop == len(values)
         if sizes.size and around < np.median(sizes) / (10 if at_an_end else 2):
             continue
-        if sizes.size and stop - start >= shortest and around <= 3 * sizes.min() < np.median(sizes):
-            continue
         first, last = sorted(series.row_numbers[[start, stop - 1]])
         if stop - start >= shortest:
             raise InputError(

@@ -67,6 +67,8 @@ def _parse_column(texts: Sequence[str], header: str) -> list[Stamp | None]:
         found = [re.fullmatch(pattern, text, re.ASCII) for text in texts]
         return found if 2 * sum(map(bool, found)) > len(texts) else []
 
+    if _is_named(header, _YEAR) and all(len(text) == 2 for text in texts):
+        return [parse_date(f"FY{text}") for text in texts]
     if _is_named(header, _YEAR) and (found := mostly(r"(\d{1,4})(?:[.,]0+)?")):
         return [Stamp(int(m[1])) if m else s for m, s in zip(found, stamps, strict=True)]
     if found := mostly(r"(\d{4}|\d{6}|\d{8})[.,]0+|([12])[,. '](\d{3})"):  # Formatted as amounts.

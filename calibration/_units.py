@@ -75,8 +75,7 @@ def _shown_unit(series: Series, table: Table, is_yield: bool) -> str | None:
         return "the percent signs"
     if not _SAYS_PERCENT.search(table.heading(series.header)):
         return None
-    objection = _object_to(series, "percent", is_yield)
-    if objection and objection.absurd:
+    if _object_to(series, "percent", is_yield):
         return None
     # A workbook's cell that shows 5% holds 0.05, whatever its header says.
     if table.grid.sheet is not None and not _object_to(series, "fraction", is_yield):

@@ -38,6 +38,9 @@ def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, list[lis
     except subprocess.TimeoutExpired:
         problem = f"the workbook takes over {_limits.MOST_WORKBOOK_SECONDS} seconds to read"
         raise InputError(problem, _SAVE_A_PART, "file", name) from None
+    except OSError as error:
+        problem = f"the process that reads workbooks could not start ({error.strerror})"
+        raise InputError(problem, "Save the sheet as CSV", "file", name) from None
     if done.returncode:
         raise _failure(done.stderr.decode(errors="replace"), name)
     answer = json.loads(done.stdout.splitlines()[-1])
@@ -75,7 +78,7 @@ def _failure(complaint: str, name: str) -> InputError:
         problem, remedy = "workbooks need python-calamine", "Install it, or save the sheet as CSV"
     elif "PasswordError" in complaint:
         problem, remedy = "the workbook has a password", "Save a copy without one"
-    elif "memory" in complaint.casefold():
+    elif "memory" in complaint.casefold() or "Cell limit" in complaint:
         problem = "the workbook is damaged, or its cells span too large an area"
         remedy = _SAVE_A_PART
     else:
