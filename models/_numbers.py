@@ -1,0 +1,177 @@
+"""The kinds of number that users write: amounts, rates, shares and ranges to search."""
+
+import math
+import numbers
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, WithJsonSchema
+
+from ._errors import InputError, suggest
+
+_PERCENT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*%\s*")
+# The square of the largest number, and sums of such squares, must stay finite.
+LARGEST = 1e100
+
+Reader = Callable[[object], float]
+
+
+def read_number(value: object) -> float:
+    """A finite number. True and false are not numbers."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        remedy = "Write a plain number, with no quotes or separators"
+        raise InputError("not a number", remedy, value=value)
+    if not -LARGEST <= value <= LARGEST:  # type: ignore[operator]
+        raise InputError(
+            f"not a finite number within ±{LARGEST:g}", "Write an ordinary number", value=value
+        )
+    return float(value)
+
+
+def read_share(value: object) -> float:
+    """A number, or a percentage such as ``"40%"``."""
+    if not isinstance(value, str):
+        return read_number(value)
+    match = _PERCENT.fullmatch(value.replace("−", "-"))
+    if not match:
+        remedy = 'Write a number with no quotes, such as 0.05, or a percentage, such as "5%"'
+        raise InputError("neither a number nor a percentage", remedy, value=value)
+    # Decimal division makes "7.4%" the very float that 0.074 is.
+    return read_number(float(Decimal(match[1]) / 100))
+
+
+def read_rate(value: object) -> float:
+    """A yearly rate. A bare number of 1 or more is taken for a forgotten percent sign."""
+    rate = read_share(value)
+    if abs(rate) >= 1 and not isinstance(value, str):
+        raise InputError(
+            f"that is {rate * 100:,.10g}% a year",
+            f'For {rate:g} percent write "{rate:g}%" or {rate / 100:g}',
+            value=value,
+        )
+    if not -1 < rate <= 10:
+        raise InputError("out of range", 'Write a rate above "-100%", up to "1000%"', value=value)
+    return rate
+
+
+def within(read: Reader, low: float, high: float = math.inf, *, strictly: bool = False) -> Reader:
+    """``read``, refusing what lies outside the limits, and the limits too if ``strictly``."""
+    if high == math.inf:
+        wanted = f"above {low:g}" if strictly else f"of {low:g} or more"
+    else:
+        wanted = (
+            f"strictly between {low:g} and {high:g}" if strictly else f"from {low:g} to {high:g}"
+        )
+
+    def read_within(value: object) -> float:
+        number = read(value)
+        if not low <= number <= high or (strictly and number in (low, high)):
+            raise InputError("out of range", f"Write a number {wanted}", value=value)
+        return number
+
+    return read_within
+
+
+def whole(low: int, high: int) -> Callable[[object], int]:
+    """A reader of whole numbers from ``low`` to ``high``."""
+
+    def read_whole(value: object) -> int:
+        number = read_number(value)
+        if not number.is_integer() or not low <= number <= high:
+            problem = "out of range" if number.is_integer() else "not a whole number"
+            raise InputError(problem, f"Write a whole number from {low} to {high:,}", value=value)
+        return value if isinstance(value, int) else int(number)
+
+    return read_whole
+
+
+@dataclass(frozen=True)
+class Range:
+    """A value for a solver to choose. An end left as None is open; ``Range()`` is free."""
+
+    min: float | None = None
+    max: float | None = None
+    integer: bool = False
+
+    def ends(self, low: float = -math.inf, high: float = math.inf) -> tuple[float, float]:
+        """Both ends, with ``low`` and ``high`` for those that are open."""
+        return (low if self.min is None else self.min, high if self.max is None else self.max)
+
+    def __str__(self) -> str:
+        ends = (("min", self.min), ("max", self.max))
+        parts = [f"{name} = {end}" for name, end in ends if end is not None]
+        parts += ["integer = true"] * (self.integer is True)
+        return "{ " + ", ".join(parts) + " }" if parts else '"free"'
+
+
+def searchable(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], float | Range]:
+    """A reader of a fixed number, ``{ min, max }`` or ``"free"``."""
+
+    def read_searchable(value: object) -> float | Range:
+        if isinstance(value, Range):
+            return _read_range(vars(value), read, may_be_whole)
+        if isinstance(value, Mapping):
+            return _read_range(value, read, may_be_whole)
+        if isinstance(value, str) and value == "free":
+            return Range()
+        if isinstance(value, list | tuple) or (isinstance(value, str) and value.isalpha()):
+            remedy = 'Write a number, { min = ..., max = ... } to search a range, or "free"'
+            raise InputError("neither a number nor a range", remedy, value=value)
+        return read(value)
+
+    return read_searchable
+
+
+def _read_range(table: Mapping[str, Any], read: Reader, may_be_whole: bool) -> Range:
+    keys = ("min", "max", "integer")
+    for key in table.keys() - keys:
+        raise InputError("unknown key", suggest(str(key), keys), str(key), table[key])
+    low, high = (read_at(key, table.get(key), read) for key in ("min", "max"))
+    integer = table.get("integer", False)
+    if not isinstance(integer, bool):
+        raise InputError("the wrong kind of value", "Write true or false", "integer", integer)
+    if integer and not may_be_whole:
+        raise InputError("this value is not counted in whole years", "Remove it", "integer", True)
+    found = Range(low, high, integer)
+    if low is not None and high is not None:
+        if low > high:
+            raise InputError("min is above max", "Swap them", value=found)
+        if integer and math.ceil(low) > high:
+            raise InputError("the range holds no whole number", "Widen it", value=found)
+    return found
+
+
+def read_at(key: str, value: object, read: Reader) -> float | None:
+    """Read an optional entry of a table, naming its key in any error."""
+    try:
+        return None if value is None else read(value)
+    except InputError as error:
+        raise error.under(key) from None
+
+
+NUMBER_SCHEMA: dict[str, Any] = {"type": "number"}
+SHARE_SCHEMA: dict[str, Any] = {"anyOf": [NUMBER_SCHEMA, {"type": "string", "pattern": r"%\s*$"}]}
+
+
+def searchable_schema(fixed: dict[str, Any], *words: str) -> dict[str, Any]:
+    """The JSON Schema of a value that may be searched."""
+    ends = {"min": fixed, "max": fixed, "integer": {"type": "boolean"}}
+    span = {"type": "object", "properties": ends, "additionalProperties": False}
+    return {"anyOf": [fixed, span, {"enum": ["free", *words]}]}
+
+
+Number = Annotated[float, PlainValidator(read_number), WithJsonSchema(NUMBER_SCHEMA)]
+Amount = Annotated[float, PlainValidator(within(read_number, 0)), WithJsonSchema(NUMBER_SCHEMA)]
+Positive = Annotated[
+    float, PlainValidator(within(read_number, 0, strictly=True)), WithJsonSchema(NUMBER_SCHEMA)
+]
+Rate = Annotated[float, PlainValidator(read_rate), WithJsonSchema(SHARE_SCHEMA)]
+Deviation = Annotated[float, PlainValidator(within(read_rate, 0)), WithJsonSchema(SHARE_SCHEMA)]
+SearchableRate = Annotated[
+    float | Range,
+    PlainValidator(searchable(read_rate)),
+    WithJsonSchema(searchable_schema(SHARE_SCHEMA)),
+]
