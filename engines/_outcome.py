@@ -1,0 +1,85 @@
+"""What an engine returns: named numbers for one policy, or arrays of them for many."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..models._errors import suggest
+from ..models._policy import WEIGHT_PREFIX
+
+
+def _relative(deviation: Any, mean: Any) -> Any:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.divide(deviation, np.abs(mean))
+    return np.where(np.isnan(ratio), np.inf, ratio)[()]
+
+
+_DERIVED: dict[str, Callable[["Outcome"], Any]] = {
+    "sd_fund": lambda outcome: np.sqrt(outcome["var_fund"]),
+    "cv_fund": lambda outcome: _relative(outcome["sd_fund"], outcome["mean_fund"]),
+    "sd_contribution": lambda outcome: np.sqrt(outcome["var_contribution"]),
+    "cv_contribution": lambda outcome: _relative(
+        outcome["sd_contribution"], outcome["mean_contribution"]
+    ),
+}
+
+
+class Outcome(Mapping[str, Any]):
+    """Metrics and policy values, by attribute or by name.
+
+    ``outcome.var_fund`` is ``outcome["var_fund"]``, and ``outcome.weights["equity"]`` is
+    ``outcome["weights.equity"]``. Each is a float for one policy, and for a batch an array of
+    the batch's ``shape``. A moment that does not exist is ``inf``.
+    """
+
+    def __init__(self, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> None:
+        self._values = dict(values)
+        self.shape = shape
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._values and name in _DERIVED:
+            self._values[name] = _DERIVED[name](self)
+        value = self._values[name]
+        if not self.shape:
+            return np.float64(value)
+        return value if np.shape(value) == self.shape else np.broadcast_to(value, self.shape)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*self._values, *_DERIVED]))
+
+    def __len__(self) -> int:
+        return len(self._values.keys() | _DERIVED.keys())
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values or name in _DERIVED
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self:
+            raise AttributeError(f"An outcome has no {name!r}. {suggest(name, self)}")
+        return self[name]
+
+    def __repr__(self) -> str:
+        return f"Outcome(shape={self.shape})" if self.shape else f"Outcome({self.floats()})"
+
+    @property
+    def weights(self) -> dict[str, Any]:
+        """The weights by asset name."""
+        keys = (key for key in self._values if key.startswith(WEIGHT_PREFIX))
+        return {key.removeprefix(WEIGHT_PREFIX): self[key] for key in keys}
+
+    def floats(self) -> dict[str, float]:
+        """The outcome of one policy, as a plain dictionary."""
+        return {name: float(value) for name, value in self.items()}
+
+    def at(self, *index: int) -> "Outcome":
+        """The outcome of one policy in a batch."""
+        return Outcome({name: self[name][index] for name in self._values})
+
+    def each(self) -> Iterator["Outcome"]:
+        """The outcome of every policy in a batch, the last axis varying fastest."""
+        names = list(self._values)
+        columns = [np.ravel(self[name]).tolist() for name in names]
+        return (Outcome(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True))

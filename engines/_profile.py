@@ -1,0 +1,42 @@
+"""Moments as polynomials in the rate gain k2: the means are linear, the variances quadratic."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..models._plan import Array
+from ._outcome import Outcome
+
+Polynomial = tuple[Array, ...]
+"""Coefficients, the constant first."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The outcome of a batch of policies, at every rate gain at once."""
+
+    values: dict[str, Array]
+    """What does not depend on the rate gain."""
+    moments: dict[str, Polynomial]
+    shape: tuple[int, ...]
+
+    def at(self, rate_gain: ArrayLike | None = None) -> Outcome:
+        """The outcome at the batch's own rate gain, or at others, which broadcast against it."""
+        values = dict(self.values)
+        if rate_gain is not None:
+            values["rate_gain"] = np.asarray(rate_gain, dtype=float)
+        gain = values.get("rate_gain", np.zeros(()))
+        for name, coefficients in self.moments.items():
+            moment = coefficients[-1]
+            for coefficient in coefficients[-2::-1]:
+                moment = moment * gain + coefficient
+            # Rounding can take a variance of zero just below it.
+            values[name] = np.maximum(moment, 0) if name.startswith("var_") else moment
+        return Outcome(values, np.broadcast_shapes(self.shape, gain.shape))
+
+    def best_gain(self, variance: str) -> Array:
+        """The rate gain at which a variance is least: k2f or k2c. It is 0 where none is."""
+        _, slope, curvature = self.moments[variance]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(curvature > 0, -slope / (2 * curvature), 0.0)
