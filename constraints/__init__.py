@@ -1,1 +1,5 @@
-__all__: list[str] = []
+"""Bounds on anything measurable, and their margins."""
+
+from ._constraint import Constraint, Measurable
+
+__all__ = ["Constraint", "Measurable"]
