@@ -1,0 +1,91 @@
+"""A question for the exact solver: least objective over a space, under constraints."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..constraints import Constraint
+from ..engines import Outcome
+from ..engines._long_run import INSTABILITY
+from ..engines._surface import Surface
+from ..models._plan import Array
+from ..objectives import Objective, custom
+from ..objectives._metrics import EXACT_METRICS
+from ..objectives._objective import parts
+from ._space import SearchSpace
+
+STABILITY_MARGIN = 1e-6
+"""A search stays this far inside the limit at which the variances become infinite."""
+
+
+def _variance_ratio(outcome: Outcome) -> ArrayLike:
+    return np.exp(np.minimum(outcome[INSTABILITY], 50)) if INSTABILITY in outcome else 0.0
+
+
+STABLE = custom(_variance_ratio, "variance_ratio", vectorized=True) <= 1 - STABILITY_MARGIN
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A policy that has been evaluated."""
+
+    outcome: Outcome
+    cost: float
+    settled: bool = True
+    """False if the search was still improving when its budget ran out."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    surface: Surface
+    space: SearchSpace
+    objective: Objective
+    """To be made least."""
+    constraints: Sequence[Constraint] = ()
+    keep_stable: bool = True
+
+    @property
+    def limits(self) -> tuple[Constraint, ...]:
+        """The user's constraints, then stability."""
+        return (*self.constraints, *[STABLE] * self.keep_stable)
+
+    def outcome(self, points: Array) -> Outcome:
+        return self.surface(self.space.values(points))
+
+    def cost(self, outcome: Outcome) -> Array:
+        """The objective, with a value that is not defined counted as the worst."""
+        cost = np.broadcast_to(self.objective.measure(outcome), outcome.shape)
+        return np.where(np.isnan(cost), np.inf, cost)
+
+    def candidate(self, point: Array) -> Candidate | None:
+        """The policy at a point, evaluated afresh; None unless it meets every constraint."""
+        outcome = self.outcome(point)
+        if not all(limit.is_met(outcome) for limit in self.limits):
+            return None
+        return Candidate(outcome, float(self.cost(outcome)))
+
+
+def difference(constraint: Constraint) -> Objective:
+    """Left less right, as an objective."""
+    left, right = (
+        side if isinstance(side, Objective) else custom(side.measure, side.name, vectorized=True)
+        for side in (constraint.left, constraint.right)
+    )
+    return left - right
+
+
+def is_on_policy(constraint: Constraint) -> bool:
+    """Whether the constraint reads only the policy's own values, such as its weights."""
+    terms = parts(difference(constraint))[0]
+    return all(term.function is None and term.name not in EXACT_METRICS for term in terms)
+
+
+def typical_size(constraint: Constraint, outcome: Outcome) -> float:
+    """One scale for a constraint's excess over a batch, in proportion to the unit of money."""
+    limit = constraint.sides[1]
+    if limit.is_constant and limit.measure(outcome):
+        return abs(float(limit.measure(outcome)))
+    sizes = np.ravel(constraint.size(outcome))
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0

@@ -1,0 +1,141 @@
+"""The answer to one question about one policy."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from ..constraints import Constraint
+from ..engines import Outcome
+from ..engines._funding import Funding
+from ..models import PensionoptError, Plan, Policy, Range
+from ..models._policy import split_weights
+
+Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
+
+
+@dataclass(frozen=True)
+class ConstraintResult:
+    """A constraint, rechecked on the answer."""
+
+    expression: str
+    value: float
+    """The left-hand side; or the right, where the left is a plain number."""
+    limit: float
+    """The other side."""
+    satisfied: bool
+    binding: bool
+    shadow_price: float | None = None
+    """The change in the optimal objective per unit rise of the right-hand side."""
+    in_conflict: bool = False
+    """Whether it is among a set of constraints that cannot all be met."""
+    attainable: float | None = None
+    """In an infeasible problem, the closest that ``value`` can come to ``limit``."""
+    attainable_with_others: bool | None = None
+    """Whether ``attainable`` is reached with all the other constraints met."""
+
+    @classmethod
+    def check(cls, constraint: Constraint, outcome: Outcome) -> "ConstraintResult":
+        value, limit = (float(side.measure(outcome)) for side in constraint.sides)
+        met = bool(constraint.is_met(outcome))
+        return cls(
+            constraint.expression, value, limit, met, met and bool(constraint.binds(outcome))
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = asdict(self)
+        if self.attainable is None and not self.in_conflict:
+            for name in ("in_conflict", "attainable", "attainable_with_others"):
+                del entries[name]
+        return entries
+
+
+@dataclass(frozen=True)
+class ObjectiveResult:
+    """The objective, and its value on the answer."""
+
+    sense: Literal["minimize", "maximize"]
+    expression: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """A policy and what it does. Every range of the question is fixed in ``plan`` and ``policy``.
+
+    ``metrics`` holds ``inf`` for a moment that does not exist; `to_dict` has None there.
+    """
+
+    status: Status
+    plan: Plan
+    policy: Policy
+    policy_values: Mapping[str, float]
+    """The policy in full: both M and k1, every weight, and the valuation rate if searched."""
+    metrics: Mapping[str, float]
+    objective: ObjectiveResult | None = None
+    constraints: tuple[ConstraintResult, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it is written in JSON."""
+        values, weights = split_weights(self.policy_values)
+        answer = {
+            "status": self.status,
+            "policy": values | ({"weights": weights} if weights else {}),
+            "plan": plan_figures(self.plan),
+            "metrics": self.metrics,
+            **({"objective": asdict(self.objective)} if self.objective else {}),
+            "constraints": [constraint.to_dict() for constraint in self.constraints],
+            "warnings": self.warnings,
+        }
+        ready: dict[str, Any] = for_json(answer)
+        return ready
+
+
+class InfeasibleError(PensionoptError):
+    """No policy meets the constraints. ``result`` holds the nearest one, and what can be had."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return self.result.warnings[0]
+
+
+def for_json(value: Any) -> Any:
+    """Plain lists and dictionaries, with None for numbers that strict JSON cannot hold."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: for_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [for_json(item) for item in value]
+    return value
+
+
+def plan_figures(plan: Plan) -> dict[str, float]:
+    """The plan with whatever follows from its figures filled in."""
+    figures = {name: float(value) for name, value in vars(plan.basis()).items()}
+    given = {"assets": plan.assets, "payroll": plan.payroll}
+    return figures | {name: value for name, value in given.items() if value is not None}
+
+
+def policy_value_names(funding: Funding) -> list[str]:
+    """The entries of an outcome that describe the policy."""
+    names = ["spread_period", "spread_factor"]
+    names += ["rate_gain", "reference_rate"] * (funding.space.short_rate is not None)
+    names += ["valuation_rate"] * isinstance(funding.plan.valuation_rate, Range)
+    return names + [f"weights.{name}" for name in funding.returns.asset_names]
+
+
+def fix_ranges(funding: Funding, outcome: Outcome) -> tuple[Plan, Policy]:
+    """The plan and the policy, with each range replaced by the value that was chosen."""
+    chosen: dict[str, float | str] = {name: float(outcome[name]) for name in funding.searched}
+    for name in chosen.keys() & {"valuation_rate", "reference_rate"}:
+        if abs(outcome[name]) >= 1:  # A bare number so large would be taken for a slip.
+            chosen[name] = f"{100 * outcome[name]}%"
+    plan = funding.plan
+    if "valuation_rate" in chosen:
+        plan = plan.replace(valuation_rate=chosen.pop("valuation_rate"))
+    return plan, funding.policy.with_settings(chosen) if chosen else funding.policy

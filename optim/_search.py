@@ -1,0 +1,85 @@
+"""The global search: scan, polish each basin, and branch on a spread period in whole years."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ._polish import Descent, descend
+from ._problem import Candidate, Problem
+from ._scan import Start, starts
+
+# A later optimum must win by more than rounding, so that ties fall the same way in any unit.
+_TIE = 1e-10
+_FOLLOWED, _CLOSE, _MOST_ROUNDS = 3, 0.003, 6
+
+
+def search(problem: Problem, guesses: Sequence[Mapping[str, float]] = ()) -> Candidate | None:
+    """The best policy that meets the constraints, if one is found. ``guesses`` are also tried."""
+    if not (problem.space.whole_period and problem.space.period_limits):
+        return _search_real(problem, guesses)
+    # The optimum over real periods bounds that over whole ones, so the first whole one wins.
+    queue: list[tuple[float, int, Problem, Candidate]] = []
+    order = itertools.count()
+    branches = [problem]
+    while True:
+        for branch in branches:
+            found = _search_real(branch, guesses)
+            if found is not None:
+                # Among equals take the newest, which is the nearest to being whole.
+                heapq.heappush(queue, (found.cost, -next(order), branch, found))
+        if not queue:
+            return None
+        *_, branch, found = heapq.heappop(queue)
+        period, limits = found.outcome.spread_period, branch.space.period_limits
+        if limits is None or period.is_integer():
+            return found
+        halves = ((limits[0], math.floor(period)), (math.ceil(period), limits[1]))
+        branches = [replace(branch, space=branch.space.with_periods(*half)) for half in halves]
+
+
+def _search_real(problem: Problem, guesses: Sequence[Mapping[str, float]]) -> Candidate | None:
+    """One run from each start; then the best few are followed to the end."""
+    space = problem.space
+    best, descents = None, list[Descent]()
+    queue = [Start(space.point(guess), -math.inf) for guess in guesses]
+    for start in queue + (starts(problem) if space.names else [Start(space.point({}), 0.0)]):
+        if best is None or start.hope < best.cost:
+            known = [found.point for found in descents if found.best and found.settled]
+            descents.append(descend(problem, start.point, known))
+            if _better(problem, best, descents[-1].best) is not best:
+                descents[-1] = _follow(problem, descents[-1], 1)
+                best = descents[-1].best
+    descents.sort(key=lambda found: found.best.cost if found.best else math.inf)
+    rivals = [
+        found
+        for found in descents[_FOLLOWED:]
+        if best and found.best and found.best.cost - best.cost <= _CLOSE * abs(best.cost)
+    ]
+    finals = [_follow(problem, found, _MOST_ROUNDS) for found in descents[:_FOLLOWED] + rivals]
+    for found in finals:
+        best = _better(problem, best, found.best)
+    if best and not any(
+        f.settled and f.best and _better(problem, f.best, best) is f.best for f in finals
+    ):
+        return replace(best, settled=False)
+    return best
+
+
+def _follow(problem: Problem, descent: Descent, rounds: int) -> Descent:
+    for _ in range(rounds):
+        if descent.settled:
+            break
+        further = descend(problem, descent.point)
+        if further.best is None or (descent.best and descent.best.cost < further.best.cost):
+            return replace(descent, settled=further.settled or descent.best is None)
+        descent = further
+    return descent
+
+
+def _better(problem: Problem, best: Candidate | None, found: Candidate | None) -> Candidate | None:
+    if best is None or found is None:
+        return best or found
+    tie = _TIE * problem.objective.size(found.outcome) if math.isfinite(found.cost) else 0.0
+    return found if found.cost < best.cost - tie else best
