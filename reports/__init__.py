@@ -1,1 +1,6 @@
-__all__: list[str] = []
+"""Reports: text, JSON and files, from result objects."""
+
+from ._files import as_json, write_report
+from ._text import as_text
+
+__all__ = ["as_json", "as_text", "write_report"]

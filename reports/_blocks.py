@@ -1,0 +1,22 @@
+"""What a report is made of, whether it is printed or written as a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells that are ready to show. The first column is words; the rest are figures."""
+
+    heading: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Account:
+    """An answer in words and tables."""
+
+    sentences: Sequence[str]
+    tables: Sequence[Table] = ()

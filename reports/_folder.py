@@ -1,0 +1,102 @@
+"""An output folder, in which files are written whole and only our own are replaced."""
+
+import contextlib
+import hashlib
+import json
+import os
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from ..models import InputError
+
+MANIFEST = ".pensionopt-files.json"
+
+
+class OutputFolder:
+    """A manifest in the folder records each file that we wrote, by the hash of its content."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+
+    def check(self, names: Iterable[str]) -> None:
+        """Make the folder, and refuse it if a file of someone else's is in the way."""
+        with self._explained():
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._stage(MANIFEST, b"").unlink()
+            manifest = self._manifest()
+            for name in names:
+                if os.path.lexists(self.path / name) and not self._is_ours(name, manifest):
+                    raise InputError(
+                        f"{self.path / name} was not written by pensionopt, or has been changed "
+                        "since, so it will not be replaced",
+                        "Move it away, or choose another folder",
+                    )
+
+    def write(self, files: Mapping[str, bytes]) -> list[Path]:
+        """Write all the files or none, and remove those of ours that an earlier run left."""
+        self.check(files)
+        staged: dict[str, Path] = {}
+        with self._explained():
+            try:
+                for name, content in files.items():
+                    staged[name] = self._stage(name, content)
+                old = self._manifest()
+                new = {
+                    name: [hashlib.sha256(content).hexdigest()] for name, content in files.items()
+                }
+                # Both versions are ours until the end, in case the run is killed on the way.
+                self._record({name: old.get(name, []) + new.get(name, []) for name in old | new})
+                for name, temporary in staged.items():
+                    temporary.replace(self.path / name)
+                for name in old.keys() - new.keys():
+                    if self._is_ours(name, old):
+                        (self.path / name).unlink()
+                self._record(new)
+            finally:
+                for temporary in staged.values():
+                    temporary.unlink(missing_ok=True)
+        return [self.path / name for name in files]
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+            remedy = "Choose a folder that you can write to and that has room, and close its files"
+            raise InputError(f"cannot write to {self.path}: {cause}", remedy) from None
+
+    def _stage(self, name: str, content: bytes) -> Path:
+        temporary = self.path / f".{name}.{secrets.token_hex(6)}.part"
+        try:
+            with temporary.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        except BaseException:
+            with contextlib.suppress(OSError):
+                temporary.unlink()
+            raise
+        return temporary
+
+    def _record(self, manifest: Mapping[str, list[str]]) -> None:
+        self._stage(MANIFEST, json.dumps(manifest, indent=1).encode()).replace(self.path / MANIFEST)
+
+    def _manifest(self) -> dict[str, list[str]]:
+        try:
+            entries = json.loads((self.path / MANIFEST).read_bytes()).items()
+        except (FileNotFoundError, ValueError, AttributeError):
+            return {}
+        return {
+            name: hashes
+            for name, hashes in entries
+            if Path(name).name == name and isinstance(hashes, list)
+        }
+
+    def _is_ours(self, name: str, manifest: Mapping[str, list[str]]) -> bool:
+        path = self.path / name
+        if name not in manifest or path.is_symlink() or not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest() in manifest[name]

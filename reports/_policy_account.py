@@ -1,0 +1,150 @@
+"""The account of one policy, for a trustee's adviser to read."""
+
+import math
+
+from ..models._policy import split_weights
+from ..objectives._metrics import EXACT_METRICS
+from ..optim import ConstraintResult, Result
+from ._blocks import Account, Table
+from ._words import in_sentence, label, number, percent, series, value_of
+
+_MOST_WEIGHTS_IN_WORDS = 6
+
+
+def policy_account(result: Result) -> Account:
+    tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
+    tables += [constraints_table(result)] * bool(result.constraints)
+    sentences = [_lead(result), describe_policy(result), _effect(result), *_what_binds(result)]
+    return Account([sentence for sentence in sentences if sentence], tables)
+
+
+def _lead(result: Result) -> str:
+    if result.status == "infeasible":
+        if any(check.in_conflict for check in result.constraints):
+            return "Infeasible: no policy meets the constraints. The nearest one is shown."
+        return "Infeasible: this policy does not meet the constraints."
+    if result.status == "unstable":
+        limit = result.metrics["max_spread_period"]
+        bound = (
+            f" The spread period must be below {limit:.2f} years." if math.isfinite(limit) else ""
+        )
+        return f"This policy is unstable: its variances are infinite.{bound}"
+    if result.status == "optimal" and result.objective:
+        goal = result.objective
+        best = "least" if goal.sense == "minimize" else "greatest"
+        within = " within the constraints" if result.constraints else ""
+        return (
+            f"The optimal policy makes {in_sentence(goal.expression)} {best}{within}, at "
+            f"{number(goal.value)}."
+        )
+    return "This policy meets the constraints." if result.constraints else ""
+
+
+def describe_policy(result: Result) -> str:
+    values, weights = split_weights(result.policy_values)
+    period, factor = values["spread_period"], values["spread_factor"]
+    if math.isfinite(period):
+        years = "1 year" if period == 1 else f"{number(round(period, 2), 3)} years"
+        actions = [f"spread any deficit or surplus over {years} ({percent(factor)} of it a year)"]
+    else:
+        actions = [f"pay {percent(factor)} of any deficit each year"]
+    if gain := values.get("rate_gain"):
+        actions.append(
+            f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
+            f"point that the short rate is below {percent(values['reference_rate'], 2)}"
+        )
+    held = sorted(((w, name) for name, w in weights.items() if abs(w) >= 5e-4), key=lambda h: -h[0])
+    if held:
+        shares = [f"{percent(weight)} {name}" for weight, name in held[:_MOST_WEIGHTS_IN_WORDS]]
+        others = len(held) - len(shares)
+        actions.append("hold " + series(shares + [f"{others} more"] * bool(others)))
+    if "valuation_rate" in values:
+        actions.append(f"value the plan at {percent(values['valuation_rate'], 2)}")
+    text = "; ".join(actions)
+    return text[0].upper() + text[1:] + "."
+
+
+def _effect(result: Result) -> str:
+    metrics, liability = result.metrics, result.plan.liability
+    if not math.isfinite(metrics["var_fund"]):
+        return ""
+    return (
+        f"In the long run the fund averages {percent(metrics['mean_fund'] / liability)} of the "
+        f"liability, with a standard deviation of {percent(metrics['sd_fund'] / liability)} of it. "
+        f"Contributions average {number(metrics['mean_contribution'])} a year, with a standard "
+        f"deviation of {number(metrics['sd_contribution'])} "
+        f"({percent(metrics['sd_contribution'] / liability, 2)} of the liability)."
+    )
+
+
+def _what_binds(result: Result) -> list[str]:
+    if result.status != "optimal" or not result.objective or not result.constraints:
+        return []
+    sentences = []
+    for check in (check for check in result.constraints if check.binding):
+        sentence = f"The constraint {check.expression} binds"
+        if check.shadow_price:
+            sentence += (
+                f": at the margin, each unit added to its right-hand side "
+                f"{'raises' if check.shadow_price > 0 else 'lowers'} "
+                f"{in_sentence(result.objective.expression)} by "
+                f"{number(abs(check.shadow_price), 3)}"
+            )
+        sentences.append(sentence + ".")
+    return sentences or ["No constraint binds."]
+
+
+def policy_table(result: Result) -> Table:
+    values = dict(result.policy_values)
+    if not values.get("rate_gain"):
+        values.pop("reference_rate", None)
+    heading = "Nearest policy" if any(c.in_conflict for c in result.constraints) else "Policy"
+    return Table(heading, ("", "Value"), [(label(k), value_of(k, v)) for k, v in values.items()])
+
+
+def moments_table(result: Result) -> Table:
+    plan, amounts = result.plan, ("fund", "contribution")
+    means, variances, deviations, ratios = (
+        [result.metrics[f"{statistic}_{amount}"] for amount in amounts]
+        for statistic in ("mean", "var", "sd", "cv")
+    )
+
+    def with_shares(words: str, figures: list[float]) -> list[tuple[str, ...]]:
+        bases = [("the liability", plan.liability), ("payroll", plan.payroll)]
+        return [(words, *map(number, figures))] + [
+            (f"  as a share of {name}", *(percent(figure / base, 2) for figure in figures))
+            for name, base in bases
+            if base
+        ]
+
+    rows = [*with_shares("Mean", means), *with_shares("Standard deviation", deviations)]
+    rows += [
+        ("Variance", *map(number, variances)),
+        ("Coefficient of variation", *map(number, ratios)),
+    ]
+    growth = plan.basis().growth
+    note = f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
+    return Table("Long run", ("", "Fund", "Contribution"), rows, note if growth else "")
+
+
+def other_metrics_table(result: Result) -> Table:
+    shown = [
+        name for name in result.metrics if name.startswith("max_") or name not in EXACT_METRICS
+    ]
+    rows = [(label(name), value_of(name, result.metrics[name])) for name in shown]
+    return Table("Other figures", ("", "Value"), rows)
+
+
+def constraints_table(result: Result) -> Table:
+    last = {"infeasible": ["Best attainable"], "optimal": ["Shadow price"]}.get(result.status, [])
+    rows = [
+        [check.expression, number(check.value, 6), number(check.limit, 6), _standing(check)]
+        + [number(check.shadow_price if result.status == "optimal" else check.attainable)]
+        * len(last)
+        for check in result.constraints
+    ]
+    return Table("Constraints", ("", "Value", "Limit", "Standing", *last), rows)
+
+
+def _standing(check: ConstraintResult) -> str:
+    return "binds" if check.binding else "met" if check.satisfied else "NOT MET"

@@ -1,0 +1,87 @@
+"""Numbers and names as a reader should see them."""
+
+import math
+import re
+
+from ..models._policy import WEIGHT_PREFIX
+
+_LABELS = {
+    "spread_period": "Spread period M (years)",
+    "spread_factor": "Spread factor k1",
+    "rate_gain": "Interest-rate gain k2",
+    "reference_rate": "Reference rate y'",
+    "valuation_rate": "Valuation rate",
+    "max_spread_period": "Longest stable spread period (years)",
+    "max_spread_period_mean": "Longest spread period with a finite mean (years)",
+    "liability": "Liability",
+    "normal_cost": "Normal cost",
+    "benefits": "Benefits",
+    "growth": "Payroll growth",
+    "assets": "Assets",
+    "payroll": "Payroll",
+}
+for _amount, _words in (("fund", "the fund"), ("contribution", "contributions")):
+    _LABELS |= {
+        f"mean_{_amount}": f"Mean of {_words}",
+        f"var_{_amount}": f"Variance of {_words}",
+        f"sd_{_amount}": f"Standard deviation of {_words}",
+        f"cv_{_amount}": f"Coefficient of variation of {_words}",
+    }
+_PERCENTAGES = ("reference_rate", "valuation_rate", "growth")
+# Control characters, and those that reverse the text around them.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(text: str) -> str:
+    """A user's text on one line, with nothing that a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda m: " " if m[0] in "\t\n\r" else ascii(m[0])[1:-1], text)
+
+
+def label(name: str) -> str:
+    """A metric or a policy value in words. Any other expression is shown as it was written."""
+    if name.startswith(WEIGHT_PREFIX) and not re.search(r" [-+*/] ", name):
+        return f"Weight in {name.removeprefix(WEIGHT_PREFIX)}"
+    return _LABELS.get(name, name)
+
+
+def in_sentence(name: str) -> str:
+    words = label(name)
+    return (
+        words if words == name else "the " + words[0].lower() + words[1:].removesuffix(" (years)")
+    )
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """At least ``digits`` significant figures, and never fewer than the whole part."""
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "infinite"
+    if value == 0 or not 1e-5 <= abs(value) < 1e15:
+        return f"{value + 0.0:.{digits}g}"
+    if abs(value - round(value)) <= 1e-9 * abs(value):
+        return f"{value:,.0f}"
+    magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    return f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    return (
+        f"{round(share, decimals + 2) + 0.0:,.{decimals}%}"
+        if math.isfinite(share)
+        else number(share)
+    )
+
+
+def value_of(name: str, value: float) -> str:
+    """A named value in its usual form: weights and rates as percentages."""
+    if label(name).startswith("Weight in "):
+        return percent(value)
+    if name in _PERCENTAGES:
+        return percent(value, 2)
+    return "no limit" if name.startswith("max_") and math.isinf(value) else number(value)
+
+
+def series(items: list[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
