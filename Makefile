@@ -6,7 +6,7 @@ PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
 .PHONY: demo test lint
 
 demo: $(VENV)/.has-product
-	$(BIN)/pensionopt run steadiest-contributions
+	$(BIN)/pensionopt run best-policy
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4
