@@ -63,22 +63,24 @@ def run(
     version: Version = False,
 ) -> None:
     """Answer a study. Exit status: 0 answered, 2 bad input, 3 no policy meets the constraints."""
-    from ..reports import as_json, as_text, write_report
-    from ..reports._files import ALWAYS_WRITTEN
+    from ..reports import as_text, write_report
+    from ..reports._files import ALWAYS_WRITTEN, json_parts
     from ..reports._folder import OutputFolder
     from ..studies import run_study
     from ..studies._document import parse_setting
+    from ._progress import progress_bar
 
     changes = [parse_setting(setting) for setting in settings or ()]
     if out is not None:
         OutputFolder(out).check(ALWAYS_WRITTEN)
-    result = run_study(study, changes)
+    with progress_bar() as progress:
+        result = run_study(study, changes, progress=progress)
     try:
         if out is not None:
             write_report(result, out)
             tell(f"Wrote the result to {out}")
     finally:  # A folder that fails must not cost the answer.
-        sys.stdout.write(as_json(result) if json else as_text(result, screen_width()))
+        sys.stdout.writelines(json_parts(result) if json else [as_text(result, screen_width())])
     if result.status == "infeasible":
         tell(result.warnings[0])
         raise typer.Exit(INFEASIBLE)

@@ -1,7 +1,8 @@
 """A plan, a return model and a policy, checked against each other and turned into arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,26 +47,29 @@ class Funding:
         if policy.weights is None and returns.asset_names:
             self.settings[WEIGHT_PREFIX + returns.asset_names[0]] = 1.0
 
-    @property
+    @cached_property
     def searched(self) -> dict[str, Range]:
         """The values that are left to a solver."""
         return {name: value for name, value in self.settings.items() if isinstance(value, Range)}
 
-    def rules(self, chosen: Mapping[str, ArrayLike]) -> Rules:
-        """The rules for the policy, with ``chosen`` in place of some of its values."""
-        settings = {**self.settings, **chosen}
-        values = {}
-        for name, value in settings.items():
-            if isinstance(value, Range):
-                table = "plan" if name == "valuation_rate" else "policy"
+    def refuse_ranges(self, chosen: Container[str] = ()) -> None:
+        """Raise if a range is left that nothing has chosen from."""
+        for name, span in self.searched.items():
+            if name not in chosen:
                 raise InputError(
                     "a range needs an objective to choose from it",
                     'Give one number, or add [optimize] with minimize = "var_contribution"',
-                    f"{table}.{name}",
-                    value,
+                    f"{'plan' if name == 'valuation_rate' else 'policy'}.{name}",
+                    span,
                 )
-            if not isinstance(value, str):
-                values[name] = np.asarray(value, dtype=float)
+
+    def rules(self, chosen: Mapping[str, ArrayLike]) -> Rules:
+        """The rules for the policy, with ``chosen`` in place of some of its values."""
+        settings = {**self.settings, **chosen}
+        self.refuse_ranges(chosen)
+        values = {
+            k: np.asarray(v, dtype=float) for k, v in settings.items() if not isinstance(v, str)
+        }
         weights = self._weight_matrix(settings, values)
         basis = self.plan.basis(values["valuation_rate"])
         return Rules(values, basis, self._fill_speed(values, basis), weights)
@@ -123,7 +127,7 @@ class Funding:
             if getattr(self.policy, key) != idle:
                 raise InputError(
                     "these returns have no short rate for it to read, so it would be ignored",
-                    'Remove it, or use returns.model = "three-asset"',
+                    'Remove it, or use returns.model = "three-asset", or "var" with short_rate',
                     f"policy.{key}",
                     getattr(self.policy, key),
                 )

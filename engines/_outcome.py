@@ -1,6 +1,6 @@
 """What an engine returns: named numbers for one policy, or arrays of them for many."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,8 @@ def _relative(deviation: Any, mean: Any) -> Any:
     return np.where(np.isnan(ratio), np.inf, ratio)[()]
 
 
-_DERIVED: dict[str, Callable[["Outcome"], Any]] = {
-    "sd_fund": lambda outcome: np.sqrt(outcome["var_fund"]),
-    "cv_fund": lambda outcome: _relative(outcome["sd_fund"], outcome["mean_fund"]),
-    "sd_contribution": lambda outcome: np.sqrt(outcome["var_contribution"]),
-    "cv_contribution": lambda outcome: _relative(
-        outcome["sd_contribution"], outcome["mean_contribution"]
-    ),
-}
+_AMOUNTS = ("fund", "contribution")
+_DERIVED = tuple(f"{statistic}_{amount}" for amount in _AMOUNTS for statistic in ("sd", "cv"))
 
 
 class Outcome(Mapping[str, Any]):
@@ -38,21 +32,32 @@ class Outcome(Mapping[str, Any]):
         self.shape = shape
 
     def __getitem__(self, name: str) -> Any:
-        if name not in self._values and name in _DERIVED:
-            self._values[name] = _DERIVED[name](self)
+        if name not in self._values and name in self:
+            amount = name[3:]
+            deviation = np.sqrt(self._values[f"var_{amount}"])
+            is_cv = name.startswith("cv_")
+            self._values[name] = (
+                _relative(deviation, self[f"mean_{amount}"]) if is_cv else deviation
+            )
         value = self._values[name]
         if not self.shape:
             return np.float64(value)
         return value if np.shape(value) == self.shape else np.broadcast_to(value, self.shape)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(dict.fromkeys([*self._values, *_DERIVED]))
+        return iter(dict.fromkeys([*self._values, *(name for name in _DERIVED if name in self)]))
 
     def __len__(self) -> int:
-        return len(self._values.keys() | _DERIVED.keys())
+        return sum(1 for _ in self)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._values or name in _DERIVED
+        if name in self._values:
+            return True
+        return (
+            isinstance(name, str)
+            and name[:3] in ("sd_", "cv_")
+            and f"var_{name[3:]}" in self._values
+        )
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

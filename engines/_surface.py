@@ -11,7 +11,7 @@ from ._outcome import Outcome
 from ._profile import Profile
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Surface:
     """Exact outcomes as a function of the values that a solver chooses."""
 

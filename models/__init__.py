@@ -8,6 +8,7 @@ from ._plan import Plan
 from ._policy import AggregatePolicy, Policy, SpreadPolicy
 from ._returns import ArmaReturns, IidReturns, ReturnModel
 from ._three_asset import Bond, Equity, ShortRate, ThreeAssetReturns
+from ._var import VarReturns, VarSeries
 
 __all__ = [
     "AggregatePolicy",
@@ -26,5 +27,7 @@ __all__ = [
     "ShortRate",
     "SpreadPolicy",
     "ThreeAssetReturns",
+    "VarReturns",
+    "VarSeries",
     "model_plan",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ._base import Value
-from ._errors import InputError, show, suggest
+from ._errors import InputError, NoSuchCaseError, show, suggest
 from ._numbers import NUMBER_SCHEMA, Deviation, Rate, read_share, within
 from ._plan import Array
 from ._returns import ReturnModel, lognormal
@@ -61,7 +61,7 @@ def correlation_root(names: Sequence[str], pairs: Sequence[tuple[str, str, float
         matrix[row, column] = matrix[column, row] = correlation
     eigenvalues, vectors = np.linalg.eigh(matrix)
     if eigenvalues[0] < -_ROUNDING:
-        raise InputError(
+        raise NoSuchCaseError(
             "no assets can have these correlations together: some mix would have a negative "
             f"variance (the matrix is not positive semidefinite; eigenvalue {eigenvalues[0]:.3g})",
             f"Check their signs, or shrink them all by {1 - 1 / (1 - eigenvalues[0]):.1%} or more",

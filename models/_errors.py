@@ -40,6 +40,16 @@ class InputError(PensionoptError, ValueError):
         return f"{lead}{self.problem}. {self.remedy}{stop}"
 
 
+class NoSuchCaseError(InputError):
+    """Values that are each allowed, but describe nothing together. In a sweep, this is a row."""
+
+    status = "infeasible"
+
+
+class NonStationaryError(NoSuchCaseError):
+    status = "unstable"
+
+
 def show(value: object) -> str:
     """A value as a study file would spell it, cut short if it is long."""
     text = _spell(value, depth=0)

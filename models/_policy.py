@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ._base import Value
-from ._errors import InputError
+from ._errors import InputError, NoSuchCaseError
 from ._numbers import (
     NUMBER_SCHEMA,
     SHARE_SCHEMA,
@@ -55,10 +55,12 @@ def _check_weights(weights: Mapping[str, Weight]) -> None:
     if least > 1 + WEIGHT_SUM_TOLERANCE:
         problem = f"the weights cannot sum to 1: they come to {least:.6g} at least"
         remedy = "Lower one of them; to borrow, give an asset a negative weight"
-        raise InputError(problem, remedy, "weights", weights)
+        raise NoSuchCaseError(problem, remedy, "weights", weights)
     if most < 1 - WEIGHT_SUM_TOLERANCE:
         problem = f"the weights cannot sum to 1: they come to {most:.6g} at most"
-        raise InputError(problem, 'Raise one of them, or give one asset "rest"', "weights", weights)
+        raise NoSuchCaseError(
+            problem, 'Raise one of them, or give one asset "rest"', "weights", weights
+        )
 
 
 _Weight = Annotated[

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ._errors import InputError
+from ._errors import NonStationaryError
 from ._plan import Array
 
 # The work for a process with several states grows as 1/(1 − root).
@@ -90,7 +90,8 @@ class StateSpace:
         return remembered + 1
 
     @cached_property
-    def _lasting_shocks(self) -> Array:
+    def lasting_shocks(self) -> Array:
+        """The effect of each shock on the sum of this and all later log returns, by asset."""
         return self.asset_shocks + self.lasting_loadings @ self.state_shocks
 
     def mean_log(self, weights: Array) -> Array:
@@ -109,7 +110,7 @@ class StateSpace:
 
     def long_run_variance(self, weights: Array) -> Array:
         """L, the sum of all autocovariances of δ, for each row of ``weights``."""
-        return _row_squares(weights @ self._lasting_shocks)
+        return _row_squares(weights @ self.lasting_shocks)
 
 
 def _row_squares(rows: Array) -> Array:
@@ -134,7 +135,7 @@ def check_stationary(transition: Array, key: str, value: object) -> None:
     root = float(np.abs(np.linalg.eigvals(transition)).max(initial=0))
     if root > LARGEST_ROOT + 1e-12:
         state = "not stationary" if root > 1 - 1e-7 else "too close to non-stationary"
-        raise InputError(
+        raise NonStationaryError(
             f"the process is {state} (its largest root has modulus {root:.6g}), "
             "so it has no long run",
             f"Use smaller coefficients, so that the modulus is at most {LARGEST_ROOT}",

@@ -39,7 +39,7 @@ class Term:
         size = np.abs(self.measure(outcome))
         if self.name.startswith(_NEVER_SIGNED):
             return size
-        unit = outcome["liability"] if self.name in _SIGNED_MONEY else 1.0
+        unit = outcome["liability"] if self.name.startswith(_SIGNED_MONEY) else 1.0
         return np.maximum(size, _FLOOR * unit)
 
 

@@ -1,14 +1,34 @@
 """Solvers, which move the free numbers of a policy."""
 
+from ._comparison import Change, Comparison
+from ._frontier import Frontier, frontier
+from ._gain_band import RateGainBand, rate_gain_band
+from ._region import Region, feasible_region
 from ._result import ConstraintResult, InfeasibleError, ObjectiveResult, Result
+from ._robust import RobustResult, minimize_worst
+from ._sensitivity import Effect, Sensitivity, Sobol, SobolIndex
 from ._solve import evaluate, maximize, minimize
 
 __all__ = [
+    "Change",
+    "Comparison",
     "ConstraintResult",
+    "Effect",
+    "Frontier",
     "InfeasibleError",
     "ObjectiveResult",
+    "RateGainBand",
+    "Region",
     "Result",
+    "RobustResult",
+    "Sensitivity",
+    "Sobol",
+    "SobolIndex",
     "evaluate",
+    "feasible_region",
+    "frontier",
     "maximize",
     "minimize",
+    "minimize_worst",
+    "rate_gain_band",
 ]

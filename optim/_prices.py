@@ -28,7 +28,9 @@ def shadow_prices(problem: Problem, outcome: Outcome) -> list[float | None]:
         model = LocalModel(problem, point)
         slopes = model.slopes(point).gradients
         low, high = model.bounds
-        walls = np.vstack([-np.eye(len(point))[point <= low], np.eye(len(point))[point >= high]])
+        walls = np.vstack(
+            [-np.eye(len(point))[point <= low + 1e-10], np.eye(len(point))[point >= high - 1e-10]]
+        )
         normals = np.vstack([slopes[1:][binding], walls, model.weight_sum_gradient])
         floors = np.zeros(len(normals))
         floors[: len(binding)][model.equalities[binding]] = -np.inf

@@ -16,6 +16,7 @@ from ..objectives._metrics import EXACT_METRICS
 from ..objectives._objective import parts
 from ._space import SearchSpace
 
+SCENARIO_MARK = "@"
 STABILITY_MARGIN = 1e-6
 """A search stays this far inside the limit at which the variances become infinite."""
 
@@ -45,6 +46,8 @@ class Problem:
     """To be made least."""
     constraints: Sequence[Constraint] = ()
     keep_stable: bool = True
+    starts_in_a_cloud: int = 8
+    """How many basins to polish where there are too many dimensions for a grid."""
 
     @property
     def limits(self) -> tuple[Constraint, ...]:
@@ -79,7 +82,10 @@ def difference(constraint: Constraint) -> Objective:
 def is_on_policy(constraint: Constraint) -> bool:
     """Whether the constraint reads only the policy's own values, such as its weights."""
     terms = parts(difference(constraint))[0]
-    return all(term.function is None and term.name not in EXACT_METRICS for term in terms)
+    return all(
+        term.function is None and term.name.partition(SCENARIO_MARK)[0] not in EXACT_METRICS
+        for term in terms
+    )
 
 
 def typical_size(constraint: Constraint, outcome: Outcome) -> float:

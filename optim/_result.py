@@ -8,7 +8,7 @@ from typing import Any, Literal
 from ..constraints import Constraint
 from ..engines import Outcome
 from ..engines._funding import Funding
-from ..models import PensionoptError, Plan, Policy, Range
+from ..models import PensionoptError, Plan, Policy, Range, ReturnModel
 from ..models._policy import split_weights
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
@@ -42,13 +42,6 @@ class ConstraintResult:
             constraint.expression, value, limit, met, met and bool(constraint.binds(outcome))
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        entries = asdict(self)
-        if self.attainable is None and not self.in_conflict:
-            for name in ("in_conflict", "attainable", "attainable_with_others"):
-                del entries[name]
-        return entries
-
 
 @dataclass(frozen=True)
 class ObjectiveResult:
@@ -68,6 +61,7 @@ class Result:
 
     status: Status
     plan: Plan
+    returns: ReturnModel
     policy: Policy
     policy_values: Mapping[str, float]
     """The policy in full: both M and k1, every weight, and the valuation rate if searched."""
@@ -85,7 +79,7 @@ class Result:
             "plan": plan_figures(self.plan),
             "metrics": self.metrics,
             **({"objective": asdict(self.objective)} if self.objective else {}),
-            "constraints": [constraint.to_dict() for constraint in self.constraints],
+            "constraints": [asdict(constraint) for constraint in self.constraints],
             "warnings": self.warnings,
         }
         ready: dict[str, Any] = for_json(answer)

@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 
 from ..constraints._constraint import TOLERANCE
 from ..engines import Outcome
+from ..engines._profile import Profile
+from ..engines._surface import Surface
 from ..models._plan import Array
 from ._problem import Problem, typical_size
 from ._rate_gain import gains_to_try
+from ._space import SearchSpace
 
 _GRID_SIDES = {0: 1, 1: 401, 2: 49, 3: 17, 4: 9}
 _CLOUD_POINTS, _CLOUD_NEIGHBOURS = 2048, 16
@@ -60,29 +63,37 @@ def total_violation(problem: Problem, excesses: Array) -> Array:
     return total
 
 
-def with_best_gains(problem: Problem, points: Array) -> tuple[Array, Array, Array]:
-    """The points, each with its best rate gain; their costs; and their scaled excesses."""
-    space = problem.space
-    profile = problem.surface.profile(space.values(points))
-    plain = profile.at()
+def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array]:
+    """For each policy of a flat batch: its best rate gain, its cost, and its scaled excesses."""
+    plain, limits = profile.at(), problem.space.gain
     sizes = [typical_size(limit, plain) for limit in problem.limits]
-    if not space.gain:
-        return points, problem.cost(plain), scaled_excesses(problem, plain, sizes)
-    gains = gains_to_try(problem, profile, space.gain).reshape(-1, len(points))
-    outcome = profile.at(gains)
+    if not limits:
+        return np.zeros(()), problem.cost(plain), scaled_excesses(problem, plain, sizes)
+    gains = gains_to_try(problem, profile, limits)
+    outcome = profile.at(gains := gains.reshape(len(gains), -1))
     costs, excesses = problem.cost(outcome), scaled_excesses(problem, outcome, sizes)
     violation = total_violation(problem, excesses)
     least_broken = violation <= violation.min(axis=0) + TOLERANCE
     best = np.where(least_broken, np.minimum(costs, np.finfo(float).max), np.inf).argmin(axis=0)
-    columns = np.arange(len(points))
-    points = np.column_stack([points[:, :-1], gains[best, columns] / space.money])
-    return points, costs[best, columns], excesses[:, best, columns]
+    columns = np.arange(len(best))
+    return gains[best, columns], costs[best, columns], excesses[:, best, columns]
+
+
+@lru_cache(maxsize=4)
+def _scanned(surface: Surface, space: SearchSpace) -> tuple[Array, Profile]:
+    """Kept, since a frontier asks many questions of one space."""
+    points = space.spread_out(design(space.scanned_dimensions)[0])
+    return points, surface.profile(space.values(points))
 
 
 def starts(problem: Problem) -> list[Start]:
     """A point in each basin of the scan, the most promising first."""
-    cube, neighbours = design(problem.space.scanned_dimensions)
-    points, costs, excesses = with_best_gains(problem, problem.space.spread_out(cube))
+    space = problem.space
+    cube, neighbours = design(space.scanned_dimensions)
+    points, profile = _scanned(problem.surface, space)
+    gains, costs, excesses = best_gains(problem, profile)
+    if space.gain:
+        points = np.column_stack([points[:, :-1], gains / space.money])
     costs, excesses = costs.reshape(len(cube)), excesses.reshape(-1, len(cube))
     violation = total_violation(problem, excesses)
 
@@ -107,7 +118,7 @@ def starts(problem: Problem) -> list[Start]:
         hope = around.min() - np.ptp(around) if len(around) > 1 else -np.inf
         if not any(np.allclose(points[index], start.point, rtol=0, atol=1e-9) for start in found):
             found.append(Start(points[index], float(hope)))
-    return found
+    return found if space.scanned_dimensions in _GRID_SIDES else found[: problem.starts_in_a_cloud]
 
 
 def _dips(

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ._allocation import FEWEST_WEIGHTS, is_group_limit, lies_on_path, space_along_path
 from ._polish import Descent, descend
 from ._problem import Candidate, Problem
 from ._scan import Start, starts
@@ -17,6 +18,13 @@ _FOLLOWED, _CLOSE, _MOST_ROUNDS = 3, 0.003, 6
 
 def search(problem: Problem, guesses: Sequence[Mapping[str, float]] = ()) -> Candidate | None:
     """The best policy that meets the constraints, if one is found. ``guesses`` are also tried."""
+    if len(problem.space.weights) >= FEWEST_WEIGHTS and (along := _along_path(problem)):
+        found = search(along, guesses)
+        if lies_on_path(problem) and (
+            not found or all(c.is_met(found.outcome) for c in problem.limits)
+        ):
+            return found
+        guesses = [*([found.outcome] if found else []), *guesses]
     if not (problem.space.whole_period and problem.space.period_limits):
         return _search_real(problem, guesses)
     # The optimum over real periods bounds that over whole ones, so the first whole one wins.
@@ -37,6 +45,12 @@ def search(problem: Problem, guesses: Sequence[Mapping[str, float]] = ()) -> Can
             return found
         halves = ((limits[0], math.floor(period)), (math.ceil(period), limits[1]))
         branches = [replace(branch, space=branch.space.with_periods(*half)) for half in halves]
+
+
+def _along_path(problem: Problem) -> Problem | None:
+    space = space_along_path(problem)
+    others = [constraint for constraint in problem.constraints if not is_group_limit(constraint)]
+    return replace(problem, space=space, constraints=others) if space else None
 
 
 def _search_real(problem: Problem, guesses: Sequence[Mapping[str, float]]) -> Candidate | None:

@@ -127,37 +127,53 @@ def solve(
     space = SearchSpace.of(surface.funding)
     problem = Problem(surface, space, objective if sense == "minimize" else -objective, constraints)
     if not space.names:
-        outcome = surface(space.pinned)
-        result = check_policy(surface, outcome, constraints, metrics)
+        result = check_policy(surface, surface(space.pinned), constraints, metrics)
+    elif isinstance(best := best_or_why_not(problem, metrics), Result):
+        result = best
     else:
-        outcome, result = _optimise(problem, metrics)
-        if sense == "maximize":
-            flipped = (
-                replace(check, shadow_price=-check.shadow_price) if check.shadow_price else check
-                for check in result.constraints
-            )
-            result = replace(result, constraints=tuple(flipped))
-    value = float(objective.measure(outcome))
+        result = with_sense(optimal_result(problem, best, metrics, len(constraints)), sense)
+    value = float(objective.measure(outcome_of(surface, result)))
     return replace(result, objective=ObjectiveResult(sense, objective.name, value))
 
 
-def _optimise(problem: Problem, metrics: Sequence[Objective]) -> tuple[Outcome, Result]:
-    surface, constraints = problem.surface, problem.constraints
+def outcome_of(surface: Surface, result: Result) -> Outcome:
+    """The outcome on this surface of the values that a result chose."""
+    return surface({name: result.policy_values[name] for name in surface.funding.searched})
+
+
+def with_sense(result: Result, sense: Sense) -> Result:
+    """Shadow prices are found for a cost, which for a maximum is the objective's negative."""
+    flipped = (
+        replace(check, shadow_price=-check.shadow_price) if check.shadow_price else check
+        for check in result.constraints
+    )
+    return replace(result, constraints=tuple(flipped)) if sense == "maximize" else result
+
+
+def best_or_why_not(problem: Problem, metrics: Sequence[Objective]) -> Candidate | Result:
+    """The optimum; or if there is none, the infeasible or unstable result that explains it."""
     best = search(problem)
     if best is None:
         steadiest = _most_stable(problem)
-        if _warnings.is_unstable(steadiest) or not constraints:
-            result = check_policy(surface, steadiest, constraints, metrics)
+        if _warnings.is_unstable(steadiest) or not problem.constraints:
+            result = check_policy(problem.surface, steadiest, problem.constraints, metrics)
             lead = "No policy in the search has finite variances; this one comes closest."
-            return steadiest, replace(result, warnings=(*result.warnings, lead))
+            return replace(result, warnings=(*result.warnings, lead))
         diagnosis = Diagnosis(problem, steadiest)
         nearest = diagnosis.nearest()
         # The nearest policy may lie in a feasible region that was too small for the scan.
-        if all(constraint.is_met(nearest) for constraint in constraints):
+        if all(constraint.is_met(nearest) for constraint in problem.constraints):
             best = search(problem, [nearest])
         if best is None:
-            return nearest, _infeasible(problem, diagnosis, metrics)
-    return best.outcome, optimal_result(problem, best, metrics)
+            return _infeasible(problem, diagnosis, metrics)
+    if problem.space.gain and abs(best.outcome.rate_gain) >= LARGEST_GAIN * problem.space.money:
+        raise InputError(
+            "there is no optimum: the objective improves without end as the rate gain grows",
+            "Give it a min and a max, or constrain a variance",
+            "policy.rate_gain",
+            problem.surface.funding.searched["rate_gain"],
+        )
+    return best
 
 
 def _most_stable(problem: Problem) -> Outcome:
@@ -171,21 +187,23 @@ def _most_stable(problem: Problem) -> Outcome:
     return found.outcome
 
 
-def optimal_result(problem: Problem, best: Candidate, metrics: Sequence[Objective]) -> Result:
-    funding, outcome = problem.surface.funding, best.outcome
-    if problem.space.gain and abs(outcome.rate_gain) >= LARGEST_GAIN * problem.space.money:
-        raise InputError(
-            "there is no optimum: the objective improves without end as the rate gain grows",
-            "Give it a min and a max, or constrain a variance",
-            "policy.rate_gain",
-            funding.searched["rate_gain"],
-        )
-    prices = shadow_prices(problem, outcome)
-    checks = [
-        replace(ConstraintResult.check(constraint, outcome), shadow_price=price)
-        for constraint, price in zip(problem.constraints, prices, strict=True)
-    ]
-    warnings = _warnings.about_optimum(funding, problem.space, outcome)
+def optimal_result(
+    problem: Problem,
+    best: Candidate,
+    metrics: Sequence[Objective],
+    shown: int,
+    on_bounds: bool = True,
+) -> Result:
+    """The first ``shown`` constraints are the user's. ``on_bounds`` warns of search bounds."""
+    outcome = best.outcome
+    checks = [ConstraintResult.check(limit, outcome) for limit in problem.constraints[:shown]]
+    prices = shadow_prices(problem, outcome) if any(c.binding for c in checks) else [0.0] * shown
+    checks = [replace(c, shadow_price=price) for c, price in zip(checks, prices, strict=False)]
+    warnings = (
+        _warnings.about_optimum(problem.surface.funding, problem.space, outcome)
+        if on_bounds
+        else []
+    )
     warnings += [_warnings.UNSETTLED] * (not best.settled)
     return _result("optimal", problem.surface, outcome, metrics, checks, warnings)
 
@@ -203,7 +221,7 @@ def _infeasible(problem: Problem, diagnosis: Diagnosis, metrics: Sequence[Object
                 attainable_with_others=attainable.with_others_met,
             )
         checks.append(check)
-    message = _warnings.about_conflict(checks, searched=True)
+    message = _warnings.about_conflict(checks)
     return _result("infeasible", problem.surface, nearest, metrics, checks, [message])
 
 
@@ -219,7 +237,7 @@ def check_policy(
         status: Status = "unstable" if _warnings.is_unstable(outcome) else "evaluated"
         return _result(status, surface, outcome, metrics, checks, [])
     checks = [c if c.satisfied else replace(c, attainable=c.value) for c in checks]
-    message = _warnings.about_conflict(checks, searched=False)
+    message = _warnings.about_failures([(c.expression, c.value) for c in checks if not c.satisfied])
     return _result("infeasible", surface, outcome, metrics, checks, [message])
 
 
@@ -243,6 +261,7 @@ def _result(
     return Result(
         status=status,
         plan=plan,
+        returns=funding.returns,
         policy=policy,
         policy_values={name: float(outcome[name]) for name in policy_value_names(funding)},
         metrics=measured,

@@ -19,6 +19,7 @@ WIDEST_WEIGHTS = (-10.0, 10.0)
 LARGEST_GAIN = 1e6  # times the liability
 # The scan covers this much of an open weight; the polish may go on from there.
 _SCANNED_WEIGHTS = (-1.0, 2.0)
+_POSITION = "position_on_path"
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,25 @@ class Axis:
         return min(max((self._warp(value) - start) / (end - start), 0.0), 1.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class WeightPath:
+    """A line of mixes, straight between its corners. A mix's position is its mean return."""
+
+    names: tuple[str, ...]
+    means: Array
+    corners: Array
+    safest: float
+
+    def weights(self, position: Array) -> dict[str, Array]:
+        positions = self.corners @ self.means
+        stretch = np.searchsorted(positions, position).clip(1, len(positions) - 1)
+        start, end = self.corners[stretch - 1], self.corners[stretch]
+        share = (position - positions[stretch - 1]) / np.diff(positions)[stretch - 1]
+        mixes = np.where(share[..., None] >= 1, end, start + share[..., None] * (end - start))
+        return {name: mixes[..., k] for k, name in enumerate(self.names)}
+
+
+@dataclass(frozen=True, eq=False)
 class SearchSpace:
     """A point holds each axis's coordinate, then each searched weight, then the rate gain in
     units of the liability, if it is searched."""
@@ -58,6 +77,8 @@ class SearchSpace:
     pinned: Mapping[str, float]
     """Values given as ranges, which leave no choice."""
     whole_period: bool
+    path: WeightPath | None = None
+    """If given, the last axis is a position along it, and no weights are searched."""
 
     @classmethod
     def of(cls, funding: Funding) -> "SearchSpace":
@@ -106,12 +127,17 @@ class SearchSpace:
         values = {name: np.asarray(value) for name, value in self.pinned.items()}
         values |= {axis.name: axis.value(points[..., k]) for k, axis in enumerate(self.axes)}
         values |= {name: points[..., k] for k, name in enumerate(self.weights, len(self.axes))}
+        if self.path:
+            values |= self.path.weights(values.pop(_POSITION))
         if self.gain:
             values["rate_gain"] = (points[..., -1] * self.money).clip(*self.gain)
         return values
 
     def point(self, values: Mapping[str, float]) -> Array:
         """The point for these policy values, moved inside the bounds."""
+        if self.path:
+            position = self.path.means @ [values[name] for name in self.path.names]
+            values = {**values, _POSITION: float(position)}
         coordinates = [axis.coordinate(values[axis.name]) for axis in self.axes]
         coordinates += [values[name] for name in self.weights]
         coordinates += [values["rate_gain"] / self.money] if self.gain else []
@@ -150,6 +176,12 @@ class SearchSpace:
         """The ends of the spread period, if it is searched."""
         period = [axis for axis in self.axes if axis.name == "spread_period"]
         return (period[0].low, period[0].high) if period else None
+
+    def along(self, path: WeightPath) -> "SearchSpace":
+        """The same space, with the weights held to a path."""
+        low, high = path.corners[[0, -1]] @ path.means
+        axis = Axis(_POSITION, float(low), float(high), path.safest, 1.0)
+        return replace(self, axes=(*self.axes, axis), weights={}, path=path)
 
     def with_periods(self, low: float, high: float) -> "SearchSpace":
         """The same space, with the spread period held between new ends."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from ..engines import Outcome
 from ..engines._funding import Funding
@@ -13,6 +14,7 @@ from ._space import SearchSpace, searched_limits
 
 DRAINED = 0.75
 """A long-run mean fund below this share of the liability is called drained."""
+AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
 UNSETTLED = (
     "The search was still making small gains when it stopped. This policy meets the constraints, "
     "but a slightly better one may exist. Narrower ranges will help."
@@ -36,27 +38,32 @@ def about_inputs(funding: Funding) -> list[str]:
     return found
 
 
+def is_drained(outcome: Outcome) -> Any:
+    return outcome.mean_fund < DRAINED * outcome.liability
+
+
 def about_policy(outcome: Outcome) -> list[str]:
     if is_unstable(outcome):
-        return [_instability(outcome)]
-    funded = outcome.mean_fund / outcome.liability
-    if funded >= DRAINED:
-        return []
-    return [
-        f"This policy drains the fund: its long-run mean is {funded:.0%} of the liability, and the "
-        "plan drifts towards pay-as-you-go. Contributions can look steady for that very reason. "
-        'To rule it out, require "mean_fund >= liability".'
-    ]
+        limits = (outcome.max_spread_period, outcome.max_spread_period_mean)
+        return [instability(*limits, math.isfinite(outcome.mean_fund))]
+    return [draining(outcome.mean_fund / outcome.liability)] if is_drained(outcome) else []
 
 
-def _instability(outcome: Outcome) -> str:
-    limit, mean_limit = outcome.max_spread_period, outcome.max_spread_period_mean
+def draining(funded: float) -> str:
+    return (
+        f"This policy drains the fund: its mean is {funded:.0%} of the liability, and the plan "
+        "drifts towards pay-as-you-go. Contributions can look steady for that very reason. "
+        + AGAINST_DRAINING
+    )
+
+
+def instability(limit: float, mean_limit: float, has_mean: bool) -> str:
     text = "Unstable: the variances of the fund and of contributions grow without limit."
     if math.isfinite(limit):
         text += f" They are finite only for a spread period below {limit:.2f} years."
     else:
         text += " They are finite for any spread period, but this spread factor pays less than any."
-    if math.isinf(outcome.mean_fund):
+    if not has_mean:
         text += " The means do not settle either"
         text += f": their limit is {mean_limit:.2f} years." if math.isfinite(mean_limit) else "."
     return text
@@ -103,13 +110,14 @@ def about_optimum(funding: Funding, space: SearchSpace, outcome: Outcome) -> lis
     return found
 
 
-def about_conflict(checks: Sequence[ConstraintResult], searched: bool) -> str:
+def about_failures(failed: Sequence[tuple[str, float]]) -> str:
+    """The message for a fixed policy, from each failing constraint and its value."""
+    failures = (f"{expression} (it has {_figure(value)})" for expression, value in failed)
+    return f"This policy does not meet {'; '.join(failures)}."
+
+
+def about_conflict(checks: Sequence[ConstraintResult]) -> str:
     """The one message of an infeasible problem."""
-    if not searched:
-        failures = (
-            f"{c.expression} (it has {_figure(c.value)})" for c in checks if not c.satisfied
-        )
-        return f"This policy does not meet {'; '.join(failures)}."
     conflict = [check.expression for check in checks if check.in_conflict]
     if len(conflict) == 1:
         sentences = [f"No policy in the search meets {conflict[0]}."]

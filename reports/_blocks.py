@@ -12,6 +12,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
+    about_constraints: bool = False
 
 
 @dataclass(frozen=True)

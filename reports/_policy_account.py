@@ -143,7 +143,9 @@ def constraints_table(result: Result) -> Table:
         * len(last)
         for check in result.constraints
     ]
-    return Table("Constraints", ("", "Value", "Limit", "Standing", *last), rows)
+    return Table(
+        "Constraints", ("", "Value", "Limit", "Standing", *last), rows, about_constraints=True
+    )
 
 
 def _standing(check: ConstraintResult) -> str:

@@ -5,14 +5,14 @@ import textwrap
 from rich.cells import cell_len
 
 from ..studies import StudyResult
+from ._accounts import account_of
 from ._blocks import Table
-from ._policy_account import policy_account
 from ._words import plain
 
 
 def as_text(result: StudyResult, width: int = 88) -> str:
     """The answer in sentences and tables, then its warnings and what was read."""
-    account = policy_account(result.answer)
+    account = account_of(result)
     parts = [_wrap(result.title, width)] * bool(result.title)
     parts.append("\n".join(_wrap(sentence, width) for sentence in account.sentences))
     parts += [table_text(table, width) for table in account.tables]

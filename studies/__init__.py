@@ -2,5 +2,6 @@
 
 from ._examples import examples
 from ._run import StudyResult, run_study
+from ._sweep import Sweep
 
-__all__ = ["StudyResult", "examples", "run_study"]
+__all__ = ["StudyResult", "Sweep", "examples", "run_study"]

@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -114,13 +114,36 @@ def join_key(parts: Sequence[object]) -> str:
     return ".".join(f'"{part}"' if "." in str(part) else str(part) for part in parts)
 
 
+def dotted(table: Mapping[str, Any], is_value: Callable[[Mapping[str, Any]], bool]) -> Document:
+    """A table whose keys are dotted keys, in quotes or not, as one flat table."""
+    flat: Document = {}
+    for key, value in table.items():
+        stem = join_key(split_key(key))
+        nested = isinstance(value, Mapping) and value and not is_value(value)
+        inner = (
+            {f"{stem}.{k}": v for k, v in dotted(value, is_value).items()}
+            if nested
+            else {stem: value}
+        )
+        for repeated in inner.keys() & flat.keys():
+            raise InputError("this key is given twice", "Keep one", repeated)
+        flat |= inner
+    return flat
+
+
 def with_value(document: Mapping[str, Any], key: str, value: object) -> Document:
     """A copy with the value at a dotted key set, or removed if it is None."""
-    changed: Document = _with_value(document, split_key(key), 0, value)
+    parts = split_key(key)
+    changed: Document = _with_value(document, parts, 0, value)
     return changed
 
 
 def _with_value(holder: Any, parts: list[str], depth: int, value: object) -> Any:
+    if isinstance(holder, Mapping):  # sweep."returns.mean" may be named without its quotes.
+        for end in range(len(parts), depth + 1, -1):
+            if (quoted := ".".join(parts[depth:end])) in holder:
+                parts = [*parts[:depth], quoted, *parts[end:]]
+                break
     part, last, key = parts[depth], depth == len(parts) - 1, join_key(parts)
     slot: Any = part
     if isinstance(holder, list | tuple):

@@ -1,12 +1,13 @@
 """The [returns] table: figures as they are given, or fitted to the user's history."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..calibration import Fit, HistoryFile, fit_returns, read_history
 from ..models import InputError, ReturnModel
 from ..models._errors import suggest
-from ._tables import RETURN_MODELS, Table, build, choose
+from ._inputs import Inputs
+from ._tables import RETURN_MODELS, Table, build, choose, keyed
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class ResolvedReturns:
     fit: Fit | None = None
 
 
-def resolve_returns(table: Table, folder: Path) -> ResolvedReturns:
+def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
     kind = choose(RETURN_MODELS, table, "returns.model")
     for key, value in table.items():
         if key != "history" and key not in kind.model_fields:
@@ -32,8 +33,23 @@ def resolve_returns(table: Table, folder: Path) -> ResolvedReturns:
         remedy = 'Write history = { file = "returns.csv", columns = { equity = "its header" } }'
         raise InputError("not a table", remedy, "returns.history", table["history"])
     source = build(HistoryFile, table["history"], "returns.history")
-    try:
-        fit = fit_returns(read_history(source, folder), table["model"])
-    except InputError as error:
-        raise error.under("returns.history") from None
+    with keyed("returns.history"):
+        history = inputs.once(
+            "history", table["history"], lambda: read_history(source, inputs.folder)
+        )
+        fit = inputs.once("fit", table, lambda: fit_returns(history, table["model"]))
     return ResolvedReturns(fit.returns, fit.table, fit)
+
+
+def changes_the_fit(keys: Iterable[str]) -> bool:
+    """Other keys under ``returns`` change the figures that were fitted."""
+    return any(key.startswith(("returns.history", "returns.model")) for key in keys)
+
+
+def with_full_path(table: Table, inputs: Inputs) -> Table:
+    """The table with its history's file named so that it is found from any folder."""
+    history = table.get("history")
+    if not isinstance(history, dict) or not isinstance(history.get("file"), str):
+        return table
+    path = (inputs.folder / history["file"].replace("\\", "/")).absolute()
+    return table | {"history": history | {"file": str(path)}}

@@ -9,11 +9,16 @@ from typing import Any
 from ..calibration import Fit
 from ..models import InputError
 from ..models._errors import suggest
-from ..optim import Result
 from ..optim._result import for_json
+from ._cells import Grid
 from ._document import FORMAT, Document, read_document, with_value
 from ._examples import example_names, example_path
-from ._study import FundingStudy
+from ._findings import Findings
+from ._inputs import Inputs
+from ._progress import Progress, silent
+from ._question import question_of
+from ._returns import changes_the_fit, resolve_returns, with_full_path
+from ._sweep import SweepPlan
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 Changes = Mapping[str, Any] | Iterable[tuple[str, Any]]
@@ -25,32 +30,27 @@ def package_version() -> str:
     return version("pensionopt")
 
 
-@dataclass(frozen=True)
-class StudyResult:
-    """The answer to a study, with the study that gave it."""
+@dataclass(frozen=True, kw_only=True)
+class StudyResult(Findings):
+    """What a study found, with the study that found it."""
 
     title: str
-    answer: Result
     study: Document
     """The study as it was run: with any changes made, and fitted figures in place of files."""
+    seed: int | None = None
     fit: Fit | None = None
-
-    @property
-    def status(self) -> str:
-        return self.answer.status
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*self.answer.warnings, *(self.fit.warnings if self.fit else ()))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        record: dict[str, Any] = {"format": FORMAT, "title": self.title, **self.answer.to_dict()}
-        record["warnings"] = list(self.warnings)
+        record = {"format": FORMAT, "title": self.title, **super().to_dict()}
         if self.fit:
             record["sample"] = for_json(self.fit.sample)
             record["notes"] = list(self.fit.history.notes)
-        return record | {"study": for_json(self.study), "seed": None, "version": package_version()}
+        return record | {
+            "study": for_json(self.study),
+            "seed": self.seed,
+            "version": package_version(),
+        }
 
 
 def load(source: StudySource, changes: Changes = ()) -> tuple[Document, Path]:
@@ -81,15 +81,48 @@ def _locate(source: str | os.PathLike[str]) -> Path:
     return path
 
 
-def run_study(source: StudySource, changes: Changes = ()) -> StudyResult:
+def run_study(
+    source: StudySource, changes: Changes = (), *, progress: Progress = silent
+) -> StudyResult:
     """Answer a study: a file, the name of a bundled example, or a file's tables as a dictionary.
 
     ``changes`` sets values by dotted key, as ``--set`` does; None removes a key. An infeasible
-    study is an answer, with that ``status``.
+    study is an answer, with that ``status``. ``progress(work, done, total)`` is called as long
+    work goes on.
 
     >>> result = run_study("steadiest-contributions", {"constants.vf": 4000})
     >>> round(result.answer.metrics["var_contribution"], 1)
     455.1
     """
-    study = FundingStudy.of(*load(source, changes))
-    return StudyResult(study.title, study.answer(), study.resolved, study.returns.fit)
+    document, folder = load(source, changes)
+    inputs = Inputs(folder)
+    if "sweep" in document:
+        sweep = document.pop("sweep")
+        grid = Grid.of(sweep)
+        document = _with_figures(document, grid, inputs)
+        plan = SweepPlan.of(document, grid, inputs, progress)
+        question, found = plan.first, Findings(answer=plan.run(progress))
+        recorded = document | {"sweep": sweep}
+    else:
+        question = question_of(document, inputs)
+        found, recorded = question.findings(progress), question.study.resolved
+    tables = question.study.tables
+    seed = tables.sensitivity.seed if tables.sensitivity and tables.sensitivity.ranges else None
+    fits = inputs.loaded("fit")
+    return StudyResult(
+        **vars(found),
+        title=tables.title,
+        study=recorded,
+        seed=seed,
+        fit=fits[0] if len(fits) == 1 else None,
+    )
+
+
+def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
+    """Fit any history first, so that its figures can be swept; unless the sweep changes the fit."""
+    table = document.get("returns")
+    if not isinstance(table, dict) or "history" not in table:
+        return document
+    if changes_the_fit(grid.axes):
+        return document | {"returns": with_full_path(table, inputs)}
+    return document | {"returns": resolve_returns(table, inputs).table}

@@ -1,10 +1,18 @@
 """The tables of a study file that are not models."""
 
+import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    StrictBool,
+    WithJsonSchema,
+    model_validator,
+)
 
 from ..models import (
     AggregatePolicy,
@@ -16,11 +24,15 @@ from ..models import (
     ReturnModel,
     SpreadPolicy,
     ThreeAssetReturns,
+    VarReturns,
 )
 from ..models._base import Value
 from ..models._errors import suggest
-from ..models._numbers import SHARE_SCHEMA, read_share
+from ..models._numbers import SHARE_SCHEMA, Range, read_share, searchable, whole, within
 from ..objectives._metrics import EXACT_METRICS, POLICY_VALUES
+from ..optim._frontier import DEFAULT_POINTS, read_points
+from ..optim._region import DEFAULT_COUNT, read_count
+from ._document import dotted
 from ._expressions import NAME
 
 RETURN_MODELS: dict[str, type[ReturnModel]] = {
@@ -28,9 +40,17 @@ RETURN_MODELS: dict[str, type[ReturnModel]] = {
     "arma": ArmaReturns,
     "three-asset": ThreeAssetReturns,
     "assets": AssetReturns,
+    "var": VarReturns,
 }
 METHODS: dict[str, type[Policy]] = {"spread": SpreadPolicy, "aggregate": AggregatePolicy}
 _MOST_EXPRESSIONS = 200
+_APART = (
+    ("frontier", "optimize"),
+    ("sensitivity", "frontier"),
+    *(("scenarios", other) for other in ("frontier", "sensitivity", "region", "current")),
+)
+_WHOLE = WithJsonSchema({"type": "integer"})
+Seed = Annotated[int, PlainValidator(whole(0, 2**63 - 1)), _WHOLE]
 
 AnyValue = TypeVar("AnyValue", bound=Value)
 
@@ -65,6 +85,88 @@ class OptimizeTable(Value):
         return self
 
 
+class FrontierTable(Value):
+    """Find the efficient policies for two objectives."""
+
+    minimize: Expressions = Field(
+        description='two expressions, as ["var_fund", "var_contribution"]'
+    )
+    points: Annotated[int, PlainValidator(read_points), _WHOLE] = DEFAULT_POINTS
+    subject_to: Expressions = Field(
+        default=(), description='constraints, such as "var_fund <= 8000"'
+    )
+
+
+class RegionTable(Value):
+    """Map where the constraints are met."""
+
+    over: tuple[str, ...] = Field(
+        description='two searched values, as ["spread_period", "rate_gain"]'
+    )
+    count: Annotated[int, PlainValidator(read_count), _WHOLE] = DEFAULT_COUNT
+
+
+def _read_ranges(table: object) -> dict[str, tuple[float, float]]:
+    example = 'Write it as "returns.mean" = { min = 0.04, max = 0.06 }'
+    if not isinstance(table, Mapping):
+        raise InputError("not a table", example, value=table)
+    ranges = {}
+    for key, value in dotted(table, lambda inner: bool(inner.keys() & {"min", "max"})).items():
+        with keyed(f'"{key}"'):
+            span = searchable(read_share)(value)
+            if (
+                not isinstance(span, Range)
+                or span.min is None
+                or span.max is None
+                or span.min == span.max
+            ):
+                raise InputError("not a range with two different ends", example, value=value)
+        ranges[key] = (span.min, span.max)
+    return ranges
+
+
+def _read_samples(value: object) -> int:
+    samples = whole(8, 2**18)(value)
+    if samples & (samples - 1):
+        remedy = f"Write {2 ** samples.bit_length()}, say"
+        raise InputError("Sobol samples come in powers of 2", remedy, value=value)
+    return samples
+
+
+class SensitivityTable(Value):
+    """Rank the inputs by their effect on the answer."""
+
+    of: str | None = Field(
+        default=None, description="by default the objective, or var_contribution"
+    )
+    inputs: Expressions | None = Field(default=None, description="dotted keys; by default, all")
+    step: Annotated[
+        float, PlainValidator(within(read_share, 0, 1, strictly=True)), WithJsonSchema(SHARE_SCHEMA)
+    ] = Field(default=0.1, description="the tornado's swing, for an input with no range")
+    reoptimize: StrictBool | None = Field(default=None, description="false holds the policy")
+    ranges: Annotated[
+        dict[str, tuple[float, float]],
+        PlainValidator(_read_ranges),
+        WithJsonSchema({"type": "object"}),
+    ] = Field(default={}, description='"dotted.key" = { min, max }, for Sobol indices')
+    samples: Annotated[int, PlainValidator(_read_samples), _WHOLE] | None = None
+    seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in self.model_fields_set & ({"samples", "seed"} if not self.ranges else set()):
+            problem = "only Sobol indices use this, so it would be ignored"
+            raise InputError(problem, "Add ranges, or remove it", key, getattr(self, key))
+        if (
+            "step" in self.model_fields_set
+            and self.ranges
+            and set(self.inputs or ()) <= set(self.ranges)
+        ):
+            problem = "every input has its own range, so this would be ignored"
+            raise InputError(problem, "Remove it, or list more inputs", "step", self.step)
+        return self
+
+
 class StudyTables(Value):
     """The top level of a study file."""
 
@@ -73,11 +175,30 @@ class StudyTables(Value):
     returns: Table = Field(description='[returns], such as model = "iid" with mean and sd')
     policy: Table = Field(description="[policy], with spread_period")
     optimize: OptimizeTable | None = None
+    frontier: FrontierTable | None = None
+    current: Table | None = Field(default=None, description="today's policy, to compare")
+    region: RegionTable | None = None
+    scenarios: dict[str, Table] | None = Field(default=None, description="changes, by name")
+    sensitivity: SensitivityTable | None = None
+    sweep: Table | None = Field(default=None, description='"dotted.key" = [values]')
     constants: dict[str, _Constant] = Field(default={}, description="names to use in expressions")
     metrics: Expressions = Field(default=(), description="more expressions to report")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        given = [name for name, value in self if value is not None]
+        for name, other in _APART:
+            if name in given and other in given:
+                raise InputError(
+                    f"this cannot be combined with [{other}]", "Put them in two studies", name
+                )
+        searches = self.frontier or (
+            self.optimize and (self.optimize.minimize or self.optimize.maximize)
+        )
+        for name in ("current", "region"):
+            if name in given and not searches:
+                remedy = "Add [frontier], or [optimize] with minimize"
+                raise InputError("this goes with a search", remedy, name)
         for name, value in self.constants.items():
             if not re.fullmatch(NAME, name):
                 remedy = "Use letters, digits and underscores, starting with a letter"
@@ -92,12 +213,18 @@ class StudyTables(Value):
         return self
 
 
-def build(kind: type[AnyValue], table: Mapping[str, Any], key: str) -> AnyValue:
-    """A model from its table, with any error placed under the table's key."""
+@contextlib.contextmanager
+def keyed(key: str) -> Iterator[None]:
+    """Place any error about input under this key."""
     try:
-        return kind(**{str(name): value for name, value in table.items()})
+        yield
     except InputError as error:
         raise error.under(key) from None
+
+
+def build(kind: type[AnyValue], table: Mapping[str, Any], key: str) -> AnyValue:
+    with keyed(key):
+        return kind(**{str(name): value for name, value in table.items()})
 
 
 def choose(

@@ -98,7 +98,7 @@ def test_the_florida_example_holds_the_fit_of_the_file_that_it_credits(tmp_path)
 
 
 def test_our_own_failure_exits_1_with_no_traceback(monkeypatch):
-    monkeypatch.setattr("pensionopt.studies.run_study", lambda *_: 1 / 0)
+    monkeypatch.setattr("pensionopt.studies.run_study", lambda *_, **__: 1 / 0)
     finished = pensionopt("run", "spread-period")
     assert (finished.status, finished.err.count("\n")) == (1, 1)
 

@@ -11,8 +11,7 @@ from support.shared import ROOT, shared_file
 CASES = [
     case
     for case in json.loads((ROOT / "tests/reference/funding.json").read_text(encoding="utf-8"))
-    if not case["study"].keys() & {"frontier", "sweep", "horizon"}
-    and "method" not in case["study"]["policy"]
+    if not case["study"].keys() & {"horizon"} and "method" not in case["study"]["policy"]
 ]
 
 

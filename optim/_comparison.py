@@ -1,0 +1,58 @@
+"""The policy in use today, set beside a better one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..engines import Outcome
+from ..objectives import Objective
+from ._result import Result, for_json
+
+
+@dataclass(frozen=True)
+class Change:
+    """An objective under the current policy, and under the better one."""
+
+    current: float
+    better: float
+
+    @property
+    def share(self) -> float:
+        """The change as a share of the current value: −0.2 is a fifth lower."""
+        return (self.better - self.current) / abs(self.current) if self.current else float("nan")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    current: Result
+    efficient: bool
+    """Whether no policy of the search does better. It may still break a constraint."""
+    better: Result | None = None
+    changes: Mapping[str, Change] = field(default_factory=dict)
+    """By objective, if there is a better policy."""
+
+    def to_dict(self) -> dict[str, Any]:
+        changes = {name: {**asdict(c), "share": c.share} for name, c in self.changes.items()}
+        return {
+            **self.current.to_dict(),
+            "efficient": self.efficient,
+            "better": self.better.to_dict() if self.better else None,
+            "changes": for_json(changes),
+        }
+
+
+def changes(
+    objectives: Sequence[Objective], current: Outcome, better: Outcome
+) -> dict[str, Change]:
+    return {o.name: Change(float(o.measure(current)), float(o.measure(better))) for o in objectives}
+
+
+def compare_with_optimum(current: Result, value: float, best: Result) -> Comparison:
+    """``value`` is the objective under the current policy."""
+    goal = best.objective
+    if goal is None or best.status != "optimal":
+        return Comparison(current, efficient=True)
+    gain = (value - goal.value) * (1 if goal.sense == "minimize" else -1)
+    if gain <= 1e-6 * abs(goal.value):
+        return Comparison(current, efficient=True)
+    return Comparison(current, False, best, {goal.expression: Change(value, goal.value)})

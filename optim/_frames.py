@@ -1,0 +1,51 @@
+"""Rows of a result as a pandas DataFrame."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """A row in the shape of the JSON as one line of a table; as several if it holds a frontier."""
+    line = {**row.get("at", {}), "status": row["status"]}
+    if row.get("rows"):
+        yield from (line | inner for point in row["rows"] for inner in flat_lines(point))
+        return
+    for name, value in row.get("policy", {}).items():
+        line |= (
+            {f"weights.{k}": w for k, w in value.items()} if name == "weights" else {name: value}
+        )
+    line |= row.get("metrics", {})
+    line |= {f"standard_errors.{name}": e for name, e in row.get("standard_errors", {}).items()}
+    if "objective" in row:
+        line.setdefault(row["objective"]["expression"], row["objective"]["value"])
+    for check in row.get("constraints", ()):
+        for part in ("satisfied", "binding", "shadow_price", "attainable"):
+            if check[part] is not None:
+                line[f"{check['expression']}: {part}"] = check[part]
+    if "piece" in row:
+        line["piece"] = row["piece"]
+    yield line | {"warnings": " ".join(row["warnings"])}
+
+
+def frame_of(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
+    """A value that is infinite, and so null in JSON, is NaN here."""
+    import pandas as pd
+
+    columns: dict[str, list[Any]] = {}
+    count = 0
+    for line in (line for row in rows for line in flat_lines(row)):
+        for name, value in line.items():
+            column = columns.get(name) or columns.setdefault(name, [])
+            if len(column) < count:
+                column += [None] * (count - len(column))
+            column.append(value)
+        count += 1
+    for name, column in columns.items():
+        column += [None] * (count - len(column))
+        if all(value is None for value in column):
+            columns[name] = [float("nan")] * count
+    order = sorted(columns, key=lambda name: name == "warnings")
+    return pd.DataFrame({name: columns[name] for name in order})

@@ -1,0 +1,231 @@
+"""The efficient policies for two objectives."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..constraints import Constraint
+from ..engines._funding import Funding
+from ..engines._surface import Surface
+from ..models import InputError, Plan, Policy, ReturnModel
+from ..models._numbers import read_at, whole
+from ..objectives import Objective
+from . import _warnings
+from ._comparison import Comparison, changes
+from ._efficient_periods import efficient_periods
+from ._frames import frame_of
+from ._problem import Candidate, Problem
+from ._result import InfeasibleError, Result, Status, for_json
+from ._solve import (
+    Constraints,
+    as_constraints,
+    best_or_why_not,
+    check_objective,
+    check_policy,
+    optimal_result,
+)
+from ._space import SearchSpace
+from ._tracer import Point, Tracer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_POINTS = 25
+read_points = whole(2, 1000)
+# Near a smooth end, rounding in one objective buys its square root in the other.
+_WORTH_CHANGING = 1e-4
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """Policies that no other beats on both objectives, in rising order of the first."""
+
+    objectives: tuple[str, str]
+    rows: tuple[Result, ...]
+    """Each has both objectives among its ``metrics``."""
+    pieces: tuple[int, ...]
+    """For each row, the unbroken piece of the curve that it is on, from 0."""
+    efficient_spread_periods: tuple[tuple[float, float], ...] | None = None
+    """As intervals, if the spread period or factor was searched."""
+    current: Comparison | None = None
+    nearest: Result | None = None
+    """With no rows, the infeasible or unstable result that says why."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> Status:
+        return self.nearest.status if self.nearest else "optimal"
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [
+            {"at": {}, **row.to_dict(), "piece": piece}
+            for row, piece in zip(self.rows, self.pieces, strict=True)
+        ]
+        record = self.nearest.to_dict() if self.nearest else {"status": self.status}
+        record |= {"objectives": list(self.objectives), "rows": rows}
+        if self.efficient_spread_periods is not None:
+            record["efficient_spread_periods"] = for_json(self.efficient_spread_periods)
+        if self.current:
+            record["current"] = self.current.to_dict()
+        return record | {"warnings": list(self.warnings)}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One line for each policy."""
+        return frame_of(self.to_dict()["rows"])
+
+
+def frontier(
+    objectives: Sequence[Objective],
+    plan: Plan,
+    returns: ReturnModel,
+    policy: Policy,
+    *,
+    points: int = DEFAULT_POINTS,
+    subject_to: Constraints = (),
+    metrics: Iterable[Objective] = (),
+    current: Policy | None = None,
+) -> Frontier:
+    """The efficient policies for two objectives, both to be made small; negate one to raise it.
+
+    ``current`` is a fixed policy to judge against them. Raises `InfeasibleError` if no policy
+    meets the constraints.
+    """
+    today = Surface(Funding(plan, returns, current)) if current else None
+    surface = Surface(Funding(plan, returns, policy))
+    found = trace(objectives, surface, points, as_constraints(subject_to), tuple(metrics), today)
+    if found.nearest and found.status == "infeasible":
+        raise InfeasibleError(found.nearest)
+    return found
+
+
+def check_pair(objectives: Sequence[Objective]) -> tuple[Objective, Objective]:
+    if not isinstance(objectives, Sequence) or len(objectives) != 2:
+        raise InputError(
+            "a frontier needs two objectives", "Give two, such as var_fund and var_contribution"
+        )
+    first, second = objectives
+    check_objective(first)
+    check_objective(second)
+    if (first - second).is_constant or first.name == second.name:
+        raise InputError(
+            "the two objectives are the same, or have one name", "Give two that differ"
+        )
+    return first, second
+
+
+def trace(
+    objectives: Sequence[Objective],
+    surface: Surface,
+    points: int,
+    constraints: Sequence[Constraint],
+    metrics: Sequence[Objective],
+    today: Surface | None = None,
+) -> Frontier:
+    """The frontier, with an infeasible problem as a result like any other."""
+    pair = check_pair(objectives)
+    points = int(read_at("points", points, read_points) or 0)
+    names, metrics = (pair[0].name, pair[1].name), (*pair, *metrics)
+    space = SearchSpace.of(surface.funding)
+    if not space.names:
+        remedy = "Give a range, such as spread_period = { min = 1, max = 30 }"
+        raise InputError("a frontier needs something to search", remedy, "policy")
+    current = check_policy(today, today({}), constraints, metrics) if today else None
+    problem, ends = Problem(surface, space, pair[0], constraints), []
+    for objective in pair:
+        best = best_or_why_not(replace(problem, objective=objective), metrics)
+        if isinstance(best, Result):
+            return Frontier(names, (), (), nearest=best, warnings=best.warnings)
+        if not all(math.isfinite(other.measure(best.outcome)) for other in pair):
+            remedy = "Constrain both objectives to finite values"
+            raise InputError(
+                f"the frontier has no finite end at the least {objective.name}", remedy
+            )
+        ends.append(best)
+
+    tracer = Tracer(problem, pair)
+    if space.whole_period and space.period_limits and len(space.names) == 1:
+        tracer.start_discrete(_every_whole_period(problem, *space.period_limits))
+    else:
+        tracer.start(ends)
+        tracer.explore(budget=2 * points + 60)
+    searches_period = bool({"spread_period", "spread_factor"} & set(space.names))
+    periods = tuple(efficient_periods(tracer)) if searches_period else None
+    chosen = tracer.spread(points)
+    piece_of = {point: k for k, piece in enumerate(tracer.pieces()) for point in piece}
+    rows = tuple(_row(tracer, point, metrics) for point in chosen)
+    return Frontier(
+        objectives=names,
+        rows=rows,
+        pieces=tuple(np.unique([piece_of[p] for p in chosen], return_inverse=True)[1].tolist()),
+        efficient_spread_periods=periods,
+        current=_judge(tracer, today, current, metrics) if today and current else None,
+        warnings=_about_frontier(tracer, chosen, rows, points),
+    )
+
+
+def _every_whole_period(problem: Problem, low: float, high: float) -> list[Candidate]:
+    periods = np.arange(low, min(high, low + 10_000) + 1)
+    batch = problem.surface({**problem.space.pinned, "spread_period": periods})
+    allowed = np.all(
+        [np.broadcast_to(c.is_met(batch), batch.shape) for c in problem.limits], axis=0
+    )
+    return [Candidate(batch.at(int(index)), 0.0) for index in np.flatnonzero(allowed)]
+
+
+def _row(tracer: Tracer, point: Point, metrics: Sequence[Objective]) -> Result:
+    """Shadow prices are those of the second objective, with the first held."""
+    shown = len(tracer.problem.constraints)
+    return optimal_result(
+        tracer.bounded(0, point.costs[0]), point.policy, metrics, shown, on_bounds=False
+    )
+
+
+def _about_frontier(
+    tracer: Tracer, chosen: Sequence[Point], rows: Sequence[Result], asked: int
+) -> tuple[str, ...]:
+    problem, found = tracer.problem, []
+    if len(rows) == 1:
+        found.append("One policy is best on both objectives, so there is no trade-off.")
+    elif len(rows) < asked:
+        found.append(f"Only {len(rows)} efficient policies were found, of the {asked} asked for.")
+    ends = (chosen[0], chosen[-1])[: len(rows)]
+    for objective, end in zip(tracer.objectives, ends, strict=False):
+        cautions = _warnings.about_optimum(
+            problem.surface.funding, problem.space, end.policy.outcome
+        )
+        found += [
+            f"At the least {objective.name}: {text[0].lower()}{text[1:]}" for text in cautions
+        ]
+    drained = sum(_warnings.is_drained(point.policy.outcome) for point in chosen)
+    if drained:
+        found.append(
+            f"{drained} of these {len(rows)} policies drain the fund to less than "
+            f"{_warnings.DRAINED:.0%} of the liability. {_warnings.AGAINST_DRAINING}"
+        )
+    found += [_warnings.UNSETTLED] * (not all(point.policy.settled for point in chosen))
+    return (*found, *rows[0].plan.cautions(), *_warnings.about_inputs(problem.surface.funding))
+
+
+def _judge(
+    tracer: Tracer, today: Surface, current: Result, metrics: Sequence[Objective]
+) -> Comparison:
+    """Hold the fund's risk, if that is one of the objectives, and improve the other."""
+    outcome = today({})
+    costs = [float(objective.measure(outcome)) for objective in tracer.objectives]
+    about_fund = ["_fund" in objective.name for objective in tracer.objectives]
+    for held in (1, 0) if about_fund == [False, True] else (0, 1):
+        other = 1 - held
+        if math.isfinite(costs[held]):
+            near = sorted(tracer.points, key=lambda point: abs(point.costs[held] - costs[held]))
+            better = tracer.least(held, costs[held], near[:2])
+        else:
+            better = tracer.points[-other]
+        if better and costs[other] - better.costs[other] > _WORTH_CHANGING * abs(
+            better.costs[other]
+        ):
+            moved = changes(tracer.objectives, outcome, better.policy.outcome)
+            return Comparison(current, False, _row(tracer, better, metrics), moved)
+    return Comparison(current, efficient=True)

@@ -1,0 +1,36 @@
+"""The account of a whole study, put together from those of its parts."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..optim import Frontier, Result, RobustResult
+from ..studies import StudyResult, Sweep
+from ._blocks import Account
+from ._choice_accounts import band_account, comparison_account, region_account, robust_account
+from ._policy_account import policy_account
+from ._row_accounts import frontier_account, sweep_account
+from ._sensitivity_account import sensitivity_account
+
+_BY_ANSWER: dict[type, Callable[[Any], Account]] = {
+    Result: policy_account,
+    Frontier: frontier_account,
+    RobustResult: robust_account,
+    Sweep: sweep_account,
+}
+
+
+def account_of(result: StudyResult) -> Account:
+    answer = result.answer
+    parts = [_BY_ANSWER[type(answer)](answer)]
+    if current := answer.current if isinstance(answer, Frontier) else result.current:
+        parts.append(comparison_account(current))
+    if result.rate_gain_band:
+        parts.append(band_account(result.rate_gain_band))
+    if result.region:
+        parts.append(region_account(result.region))
+    if result.sensitivity:
+        parts.append(sensitivity_account(result.sensitivity))
+    return Account(
+        [sentence for part in parts for sentence in part.sentences],
+        [table for part in parts for table in part.tables if table.rows],
+    )

@@ -1,0 +1,49 @@
+"""Everything that one study, or one cell of a sweep, finds."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ..optim import Comparison, RateGainBand, Region, Sensitivity
+
+
+class Answer(Protocol):
+    """The answer to a study's question: a `Result`, a `Frontier`, a `Sweep`, and so on."""
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """An answer, and what the tables that combine with the question add to it."""
+
+    answer: Answer
+    rate_gain_band: RateGainBand | None = None
+    current: Comparison | None = None
+    """The [current] policy beside an optimum. A frontier holds its own."""
+    region: Region | None = None
+    sensitivity: Sensitivity | None = None
+    cautions: tuple[str, ...] = ()
+    """Warnings about the inputs."""
+
+    @property
+    def status(self) -> str:
+        return self.answer.status
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        moved = self.sensitivity.warnings if self.sensitivity else ()
+        return (*self.answer.warnings, *moved, *self.cautions)
+
+    def _additions(self) -> dict[str, Any]:
+        names = ("rate_gain_band", "current", "region", "sensitivity")
+        added = {name: part.to_dict() for name in names if (part := getattr(self, name))}
+        return added | {"warnings": list(self.warnings)}
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.answer.to_dict() | self._additions()

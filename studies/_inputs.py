@@ -1,0 +1,28 @@
+"""The user's files, each read once however many cells or samples need it."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+Loaded = TypeVar("Loaded")
+
+
+@dataclass
+class Inputs:
+    folder: Path
+    """Where the study's paths start from."""
+    _loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
+
+    def once(self, kind: str, table: object, read: Callable[[], Loaded]) -> Loaded:
+        """What ``read`` gives, remembered by the table that describes it."""
+        key = kind, json.dumps(table, default=repr)
+        if key not in self._loaded:
+            self._loaded[key] = read()
+        loaded: Loaded = self._loaded[key]
+        return loaded
+
+    def loaded(self, kind: str) -> list[Any]:
+        """Everything of one kind that has been read."""
+        return [value for (own, _), value in self._loaded.items() if own == kind]
