@@ -1,6 +1,7 @@
 """The cells of a sweep: every combination of its values, the last key varying fastest."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -38,8 +39,13 @@ class Grid:
             raise InputError(
                 f"too many cells ({sizes})", f"Keep the sweep within {MOST_CELLS:,}", "sweep"
             )
-        _check_apart(list(given))
+        _check_apart([key for axis in given for key in linked(axis)])
         return cls({key: _values(key, values) for key, values in given.items()})
+
+    @property
+    def keys(self) -> list[str]:
+        """Every key of the study that is set."""
+        return [key for axis in self.axes for key in linked(axis)]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -66,6 +72,11 @@ class Grid:
         outer = [axis for axis in range(len(self.axes)) if axis not in inner]
         cells = np.arange(self.size).reshape(self.shape).transpose(outer + inner)
         return iter(cells.reshape(-1, math.prod(self.shape[axis] for axis in inner)))
+
+
+def linked(axis: str) -> list[str]:
+    """``"plan.valuation_rate, returns.mean"`` sets both keys to each value."""
+    return [key.strip() for key in re.findall(r'(?:"[^"]*"|[^,])+', axis)]
 
 
 def _is_span(table: Mapping[str, Any]) -> bool:

@@ -123,6 +123,6 @@ def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     table = document.get("returns")
     if not isinstance(table, dict) or "history" not in table:
         return document
-    if changes_the_fit(grid.axes):
+    if changes_the_fit(grid.keys):
         return document | {"returns": with_full_path(table, inputs)}
     return document | {"returns": resolve_returns(table, inputs).table}

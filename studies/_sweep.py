@@ -15,7 +15,7 @@ from ..models._plan import Array
 from ..optim._frames import frame_of
 from ..optim._result import for_json
 from ._batch import as_numbers, batch_rows, possible_mixes
-from ._cells import Cells, Grid
+from ._cells import Cells, Grid, linked
 from ._document import Document, with_value
 from ._inputs import Inputs
 from ._progress import Progress
@@ -183,8 +183,9 @@ class SweepPlan:
 
 
 def _changed(document: Document, at: Mapping[str, Any]) -> Document:
-    for key, value in at.items():
-        document = with_value(document, key, value)
+    for keys, value in at.items():
+        for key in linked(keys):
+            document = with_value(document, key, value)
     return document
 
 
@@ -194,7 +195,8 @@ def _question_at(document: Document, at: Mapping[str, Any], inputs: Inputs) -> Q
     except NoSuchCaseError:
         raise
     except InputError as error:
-        if not any(key.startswith(error.key) or error.key.startswith(key) for key in at):
+        keys = [key for axis in at for key in linked(axis)]
+        if not any(key.startswith(error.key) or error.key.startswith(key) for key in keys):
             raise
         problem = f"{error.problem} (in the sweep, at {show(at)})"
         raise InputError(problem, error.remedy, error.key, error.value) from None
@@ -214,9 +216,9 @@ def _can_batch(first: Question, document: Document, grid: Grid) -> bool:
     """Whether every cell evaluates one fixed policy with the exact engine."""
     if not isinstance(first.study, FundingStudy) or first.study.surface.funding.searched:
         return False
-    tables = document.keys() | {key.partition(".")[0] for key in grid.axes}
+    tables = document.keys() | {key.partition(".")[0] for key in grid.keys}
     may_search = any(
-        key.startswith(("policy", "plan")) and (isinstance(value, dict | Range) or value == "free")
+        ("policy" in key or "plan" in key) and (isinstance(value, dict | Range) or value == "free")
         for key, values in grid.axes.items()
         for value in values
     )
