@@ -6,7 +6,14 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from pensionopt.engines import _long_run, approximate_moments, exact_moments
-from pensionopt.models import AggregatePolicy, IidReturns, InputError, Plan, SpreadPolicy
+from pensionopt.models import (
+    AggregatePolicy,
+    IidReturns,
+    InputError,
+    Plan,
+    SpreadPolicy,
+    VarReturns,
+)
 from support.cases import (
     IID,
     MOMENTS,
@@ -14,6 +21,7 @@ from support.cases import (
     PAPER_RETURNS,
     THREE_WEIGHTS,
     UNIT_PLAN,
+    VAR,
     arma,
 )
 from support.double_sum import double_sum, responses, spread_factor
@@ -247,3 +255,35 @@ def test_bad_arrays_are_refused(arguments, message):
 def test_the_mean_has_no_limit_when_returns_equal_the_valuation_rate(rate):
     plan, returns = UNIT_PLAN.replace(valuation_rate=rate), IID.replace(mean=rate)
     assert exact_moments(plan, returns, spread_period=5).max_spread_period_mean == np.inf
+
+
+@given(plans, between(0, 1), between(-100, 100), between(1, 8))
+def test_a_vector_autoregression_with_the_rate_term_equals_the_double_sum(
+    plan, equity, gain, period
+):
+    assert_equals_double_sum(plan, VAR, period, {"equity": equity, "cash": 1 - equity}, gain)
+
+
+def test_the_three_asset_model_is_a_vector_autoregression():
+    shocks = {"equity": [-0.03, 0.02, 0.12], "bond": [-0.05, 0.03, 0], "y": [0.03, 0, 0]}
+    sd = {name: np.linalg.norm(row) for name, row in shocks.items()} | {"cash": 0}
+    variance = {name: 0.03**2 / (1 - 0.7**2) + deviation**2 for name, deviation in sd.items()}
+    returns = VarReturns(
+        assets={
+            name: {"mean": np.expm1(log + variance[name] / 2), "shock": sd[name], "lags": {"y": 1}}
+            for name, log in {"equity": 0.05, "bond": 0.04, "cash": 0.03}.items()
+        },
+        factors={"y": {"mean": 0.03, "shock": 0.03, "lags": {"y": 0.7}}},
+        correlations=[
+            (a, b, np.dot(shocks[a], shocks[b]) / sd[a] / sd[b])
+            for a in shocks
+            for b in shocks
+            if a < b
+        ],
+        short_rate="y",
+    )
+    policy = SpreadPolicy(spread_period=7, rate_gain=250, weights=THREE_WEIGHTS)
+    expected = exact_moments(PAPER_PLAN, PAPER_RETURNS.replace(mixing="rebalanced"), policy)
+    assert exact_moments(PAPER_PLAN, returns, policy).floats() == pytest.approx(
+        expected.floats(), rel=1e-10
+    )

@@ -6,6 +6,7 @@ from pensionopt.models import (
     IidReturns,
     Plan,
     ThreeAssetReturns,
+    VarReturns,
     model_plan,
 )
 
@@ -27,6 +28,20 @@ NAMED_ASSETS = AssetReturns(
     },
     correlations=[("equity", "property", 0.5), ("bond", "equity", 0.1), ("cash", "bond", 0.3)],
 )
+VAR = VarReturns(
+    assets={
+        "equity": {
+            "mean": 0.07,
+            "shock": 0.16,
+            "lags": {"equity": -0.1, "cash": -0.5, "value": 0.3},
+        },
+        "bond": {"mean": 0.04, "shock": 0.07, "lags": {"cash": 0.8}},
+        "cash": {"mean": 0.03, "shock": 0.012, "lags": {"cash": 0.6, "equity": 0.02}},
+    },
+    factors={"value": {"mean": 0.04, "shock": 0.03, "lags": {"value": 0.5}}},
+    correlations=[("equity", "value", -0.6), ("bond", "cash", -0.3)],
+    short_rate="cash",
+)
 THREE_WEIGHTS = {"equity": 0.4, "bond": 0.3, "cash": 0.3}
 
 
@@ -46,6 +61,7 @@ EVERY_MODEL = {
     "ARMA(3,2)": (arma([0.3, -0.2, 0.1], [0.2, 0.3]), None),
     "log-linear": (PAPER_RETURNS, THREE_WEIGHTS),
     "rebalanced": (PAPER_RETURNS.replace(mixing="rebalanced"), THREE_WEIGHTS),
+    "var": (VAR, THREE_WEIGHTS),
     "named assets": (NAMED_ASSETS, {"equity": 0.3, "property": 0.2, "bond": 0.4, "cash": 0.1}),
 }
 MOMENTS = ("mean_fund", "var_fund", "mean_contribution", "var_contribution")

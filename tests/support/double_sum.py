@@ -31,6 +31,8 @@ def responses(model, weights=None, length=3000):
         return Responses(np.log1p(model.mean) - model.log_sd**2 / 2, psi[:, None])
     if model.model == "assets":
         return _named_assets(model, weights, impulse)
+    if model.model == "var":
+        return _autoregression(model, weights, length)
     return _three_assets(model, weights, length)
 
 
@@ -41,6 +43,27 @@ def _named_assets(model, weights, impulse):
         variance += 2 * weights.get(a, 0) * weights.get(b, 0) * sd[a] * sd[b] * correlation
     growth = sum(w * np.log1p(model.assets[name].mean) for name, w in weights.items())
     return Responses(growth - variance / 2, impulse[:, None] * variance**0.5)
+
+
+def _autoregression(model, weights, length):
+    series = model.assets | model.factors
+    names, correlation = list(series), np.eye(len(series))
+    for a, b, value in model.correlations:
+        correlation[names.index(a), names.index(b)] = correlation[
+            names.index(b), names.index(a)
+        ] = value
+    lags = np.array([[one.lags.get(name, 0) for name in names] for one in series.values()])
+    steps = [np.diag([one.shock for one in series.values()]) @ np.linalg.cholesky(correlation)]
+    while len(steps) < length:
+        steps.append(lags @ steps[-1])
+    steps, w = np.array(steps), np.array([weights.get(name, 0) for name in names])
+    means = [
+        np.log1p(one.mean) - (steps[:, k] ** 2).sum() / 2 if name in model.assets else one.mean
+        for k, (name, one) in enumerate(series.items())
+    ]
+    mean = w @ means + (w @ (steps[0] ** 2).sum(axis=1) - ((w @ steps[0]) ** 2).sum()) / 2
+    rate = names.index(model.short_rate or names[0])
+    return Responses(mean, w @ steps, means[rate], steps[:, rate])
 
 
 def _three_assets(model, weights, length):
