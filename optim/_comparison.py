@@ -25,8 +25,9 @@ class Change:
 @dataclass(frozen=True)
 class Comparison:
     current: Result
-    efficient: bool
-    """Whether no policy of the search does better. It may still break a constraint."""
+    efficient: bool | None
+    """Whether no policy of a frontier does better; it may still break a constraint. None beside
+    a single optimum, which cannot tell."""
     better: Result | None = None
     changes: Mapping[str, Change] = field(default_factory=dict)
     """By objective, if there is a better policy."""
@@ -51,8 +52,11 @@ def compare_with_optimum(current: Result, value: float, best: Result) -> Compari
     """``value`` is the objective under the current policy."""
     goal = best.objective
     if goal is None or best.status != "optimal":
-        return Comparison(current, efficient=True)
+        return Comparison(current, None)
     gain = (value - goal.value) * (1 if goal.sense == "minimize" else -1)
     if gain <= 1e-6 * abs(goal.value):
-        return Comparison(current, efficient=True)
-    return Comparison(current, False, best, {goal.expression: Change(value, goal.value)})
+        return Comparison(current, None)
+    risks = {
+        n: Change(current.metrics[n], best.metrics[n]) for n in ("var_fund", "var_contribution")
+    }
+    return Comparison(current, None, best, {goal.expression: Change(value, goal.value)} | risks)

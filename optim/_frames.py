@@ -25,6 +25,11 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         for part in ("satisfied", "binding", "shadow_price", "attainable"):
             if check[part] is not None:
                 line[f"{check['expression']}: {part}"] = check[part]
+    if "current" in row:
+        for name, change in row["current"]["changes"].items():
+            line[f"{name}: share above or below current"] = change["share"]
+    for effect in row.get("sensitivity", {}).get("effects", ()):
+        line[f"{effect['key']}: elasticity"] = effect["elasticity"]
     if "piece" in row:
         line["piece"] = row["piece"]
     yield line | {"warnings": " ".join(row["warnings"])}

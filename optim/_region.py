@@ -79,7 +79,11 @@ def check_axes(over: Sequence[str], space: SearchSpace) -> tuple[str, str]:
         )
     for name in over:
         if name not in space.names:
-            remedy = "Give it a range in the policy. " + suggest(name, space.names or ["none yet"])
+            remedy = (
+                suggest(name, space.names)
+                if len(space.names) > 1
+                else "Give both a range in the policy"
+            )
             raise InputError(f"{name} is not searched", remedy, "over", over)
     if set(over) == set(space.weights):
         raise InputError(

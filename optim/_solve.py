@@ -157,8 +157,7 @@ def best_or_why_not(problem: Problem, metrics: Sequence[Objective]) -> Candidate
         steadiest = _most_stable(problem)
         if _warnings.is_unstable(steadiest) or not problem.constraints:
             result = check_policy(problem.surface, steadiest, problem.constraints, metrics)
-            lead = "No policy in the search has finite variances; this one comes closest."
-            return replace(result, warnings=(*result.warnings, lead))
+            return replace(result, warnings=(*result.warnings, _warnings.NONE_STABLE))
         diagnosis = Diagnosis(problem, steadiest)
         nearest = diagnosis.nearest()
         # The nearest policy may lie in a feasible region that was too small for the scan.

@@ -7,7 +7,6 @@ from typing import Any
 from ..engines import Outcome
 from ..engines._funding import Funding
 from ..engines._long_run import INSTABILITY
-from ..models._policy import WEIGHT_PREFIX
 from ._problem import STABILITY_MARGIN
 from ._result import ConstraintResult
 from ._space import SearchSpace, searched_limits
@@ -15,6 +14,7 @@ from ._space import SearchSpace, searched_limits
 DRAINED = 0.75
 """A long-run mean fund below this share of the liability is called drained."""
 AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
+NONE_STABLE = "No policy in the search has finite variances; this one comes closest."
 UNSETTLED = (
     "The search was still making small gains when it stopped. This policy meets the constraints, "
     "but a slightly better one may exist. Narrower ranges will help."
@@ -85,16 +85,11 @@ def about_optimum(funding: Funding, space: SearchSpace, outcome: Outcome) -> lis
                 listed.append(f"{name} = {end:g} (its {word})")
     found = []
     if on_bounds:
-        only_weights = all(entry.startswith(WEIGHT_PREFIX) for entry in on_bounds)
-        found.append(
-            f"The optimum sits on a search bound: {', '.join(on_bounds)}. "
-            + (
-                "Wider limits on the weights"
-                if only_weights
-                else "A wider range, where one exists,"
-            )
-            + " might do better."
+        at_once = all(
+            entry.startswith(("spread_period = 1 ", "spread_factor = 1 ")) for entry in on_bounds
         )
+        advice = "That pays any deficit at once" if at_once else "A wider range might do better"
+        found.append(f"The optimum sits on a search bound: {', '.join(on_bounds)}. {advice}.")
     if on_open_ends:
         found.append(
             "The optimum sits on the bound at which an open search stops: "

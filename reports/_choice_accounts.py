@@ -13,11 +13,10 @@ def comparison_account(comparison: Comparison) -> Account:
     sentences = [f"The current policy: {describe_policy(current)}"]
     if broken := [check.expression for check in current.constraints if not check.satisfied]:
         sentences.append(f"It does not meet {series(broken)}.")
+    merit = "optimal" if comparison.efficient is None else "efficient"
     if better is None:
-        sentences.append(
-            f"{'But no' if broken else 'It is efficient: no'} policy of the search does better."
-        )
-        return Account(sentences)
+        lead = "But no" if broken else f"It is {merit}: no"
+        return Account([*sentences, f"{lead} policy of the search does better."])
     gains = []
     for name, change in comparison.changes.items():
         if not math.isfinite(change.current):
@@ -31,13 +30,18 @@ def comparison_account(comparison: Comparison) -> Account:
                 + f" ({percent(abs(change.share))} {way})" * math.isfinite(change.share)
             )
     sentences += [
-        f"It is not efficient. A better one: {describe_policy(better)}",
+        f"It is not {merit}. "
+        + (
+            "The optimum is above."
+            if merit == "optimal"
+            else f"A better one: {describe_policy(better)}"
+        ),
         f"With that, {series(gains)}.",
     ]
     both = [{**result.policy_values, **result.metrics} for result in (current, better)]
     names = [n for n in both[1] if n in both[0] and not n.startswith(("cv_", "max_", "reference_"))]
     rows = [(label(name), *(value_of(name, values[name]) for values in both)) for name in names]
-    return Account(sentences, [Table("Current beside better", ("", "Current", "Better"), rows)])
+    return Account(sentences, [Table("Comparison", ("", "Current", merit.capitalize()), rows)])
 
 
 def band_account(band: RateGainBand) -> Account:
@@ -71,7 +75,7 @@ def region_account(region: Region) -> Account:
     share = f"{int(region.feasible.sum()):,} of {region.feasible.size:,}"
     note = "These are its extremes on the grid; not every pair within them is feasible."
     table = Table("Feasible region", ("", "From", "To"), rows, note, about_constraints=True)
-    return Account([f"{lead}, {share} policies meet the constraints."], [table])
+    return Account([f"{lead}, {share} policies are stable and meet every constraint."], [table])
 
 
 def robust_account(robust: RobustResult) -> Account:

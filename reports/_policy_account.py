@@ -5,6 +5,7 @@ import math
 from ..models._policy import split_weights
 from ..objectives._metrics import EXACT_METRICS
 from ..optim import ConstraintResult, Result
+from ..optim._warnings import NONE_STABLE
 from ._blocks import Account, Table
 from ._words import in_sentence, label, number, percent, series, value_of
 
@@ -28,7 +29,10 @@ def _lead(result: Result) -> str:
         bound = (
             f" The spread period must be below {limit:.2f} years." if math.isfinite(limit) else ""
         )
-        return f"This policy is unstable: its variances are infinite.{bound}"
+        searched = NONE_STABLE in result.warnings
+        return (
+            NONE_STABLE if searched else "This policy is unstable: its variances are infinite."
+        ) + bound
     if result.status == "optimal" and result.objective:
         goal = result.objective
         best = "least" if goal.sense == "minimize" else "greatest"

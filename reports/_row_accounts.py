@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..models._errors import show
+from ..objectives._metrics import EXACT_METRICS
 from ..optim import Frontier
 from ..optim._frames import flat_lines
 from ..studies import Sweep
@@ -12,7 +13,7 @@ from ._blocks import Account, Table
 from ._policy_account import describe_policy, policy_account
 from ._words import in_sentence, number, series, value_of
 
-_MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 6
+_MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
 _HEADLINE_METRICS = ("mean_fund", "var_fund", "mean_contribution", "var_contribution")
 
 
@@ -32,7 +33,7 @@ def frontier_account(frontier: Frontier) -> Account:
             f"At one end: {describe_policy(rows[0])}",
             f"At the other: {describe_policy(rows[-1])}",
         ]
-    if periods := frontier.efficient_spread_periods:
+    if len(rows) > 1 and (periods := frontier.efficient_spread_periods):
         spans = [" to ".join(dict.fromkeys(number(end, 3) for end in span)) for span in periods]
         sentences.append(f"The efficient spread periods are {series(spans)} years.")
     if 0 < frontier.pieces[-1] < len(rows) - 1:
@@ -41,7 +42,14 @@ def frontier_account(frontier: Frontier) -> Account:
     names = list(dict.fromkeys([first, second, *_varying(lines, list(rows[0].policy_values))]))
     shown = _thinned(len(lines))
     cells = [[str(k + 1), *(_cell(name, lines[k].get(name)) for name in names)] for k in shown]
-    return Account(sentences, [Table("Policy", ("", *names), cells, _left_out(shown, len(lines)))])
+    return Account(
+        sentences,
+        [
+            Table(
+                "Policy", ("", *names), cells, _left_out(shown, len(lines)) + _hidden(names, lines)
+            )
+        ],
+    )
 
 
 def sweep_account(sweep: Sweep) -> Account:
@@ -57,22 +65,23 @@ def sweep_account(sweep: Sweep) -> Account:
     ]
     lines = [line for row in ends for line in flat_lines(row)]
     samples = [row["rows"][0] if row.get("rows") else row for row in rows]
-    policy = [
-        name
-        for row in samples
-        for name in next(flat_lines({**row, "at": {}, "metrics": {}, "constraints": []}))
-    ]
-    chosen = [
-        n
-        for n in dict.fromkeys(policy)
-        if n not in ("status", "warnings", "piece") and f"policy.{n}" not in keys
-    ]
+    policy = next(
+        flat_lines(
+            {
+                "status": "",
+                "warnings": [],
+                "policy": max((row["policy"] for row in samples), key=len),
+            }
+        )
+    )
+    chosen = [name for name in list(policy)[1:-1] if f"policy.{name}" not in keys]
     measured = list(dict.fromkeys(name for row in samples for name in row["metrics"]))
     metrics = [
         name
         for name in measured
-        if name in _HEADLINE_METRICS or not name.startswith(("sd_", "cv_", "max_"))
+        if name in (*_HEADLINE_METRICS, *sweep.asked) or name not in EXACT_METRICS
     ]
+    metrics += [name for name in lines[0] if name.endswith((": elasticity", " current"))]
     names = list(dict.fromkeys([*_varying(lines, chosen), *metrics]))
     cells = [
         [
@@ -82,22 +91,36 @@ def sweep_account(sweep: Sweep) -> Account:
         ]
         for line in lines
     ]
-    note = _left_out(shown, total)
+    note = _left_out(shown, total) + _hidden(
+        names + [k.removeprefix("policy.") for k in keys], lines
+    )
     if "infeasible" in sweep.counts:
         note = f"An infeasible row shows the nearest policy, if there is one. {note}".strip()
-    return Account(sentences, [Table(keys[0], ("", *keys[1:], "status", *names), cells, note)])
+    return Account(
+        sentences, [Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())]
+    )
 
 
 def _varying(lines: Sequence[Mapping[str, Any]], names: Sequence[str]) -> list[str]:
     """The policy values that differ between the lines; of many weights, the largest."""
     values = {name: [line[name] for line in lines if line.get(name) is not None] for name in names}
     moving = [n for n, found in values.items() if len({value_of(n, value) for value in found}) > 1]
-    if "spread_period" in moving:
-        moving = [name for name in moving if name != "spread_factor"]
     kept = sorted(
         moving, key=lambda n: -max(map(abs, values[n])) if n.startswith("weights.") else -math.inf
     )
     return [name for name in moving if name in kept[:_MOST_POLICY_COLUMNS]]
+
+
+def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
+    """A note where the weights that are shown do not add up to the whole fund."""
+    held = {
+        n
+        for line in lines
+        for n, w in line.items()
+        if n.startswith("weights.") and ":" not in n and abs(w or 0) >= 5e-4
+    }
+    partial = held - set(shown) and held & set(shown)
+    return " Weights that are small or do not change are left out." if partial else ""
 
 
 def _cell(name: str, value: float | None) -> str:

@@ -55,6 +55,16 @@ class Grid:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    def refuse_overwritten(self, changed: Sequence[str]) -> None:
+        """A change that every cell would replace must not pass in silence."""
+        for key in changed:
+            for swept in self.keys:
+                if _is_within(key, swept):
+                    remedy = f"Set the values of the sweep instead, with sweep.{swept}=[...]"
+                    raise InputError(
+                        "the sweep sets this, so the change would be ignored", remedy, key
+                    )
+
     def positions(self, cells: Cells) -> dict[str, Cells]:
         """For each key, which of its values these cells have."""
         return dict(zip(self.axes, np.unravel_index(cells, self.shape), strict=True))
@@ -116,16 +126,19 @@ def _values(key: str, values: Any) -> Sequence[Any]:
     return [low, *steps, high][:count]
 
 
+def _is_within(key: str, other: str) -> bool:
+    """Whether setting ``other`` replaces ``key``."""
+    inner, outer = (split_key(k.replace("spread_factor", "spread_period")) for k in (key, other))
+    return inner[: len(outer)] == outer
+
+
 def _check_apart(keys: list[str]) -> None:
     """One key inside a later one would be overwritten, and so ignored."""
-    paths = [split_key(key.replace("spread_factor", "spread_period")) for key in keys]
-    for position, path in enumerate(paths):
-        if path[0] == "sweep":
-            raise InputError(
-                "a sweep cannot change itself", "Remove this key", f'sweep."{keys[position]}"'
-            )
-        for key, later in zip(keys[position + 1 :], paths[position + 1 :], strict=True):
-            if path[: len(later)] == later:
+    for position, key in enumerate(keys):
+        if _is_within(key, "sweep"):
+            raise InputError("a sweep cannot change itself", "Remove this key", f'sweep."{key}"')
+        for later in keys[position + 1 :]:
+            if _is_within(key, later):
                 raise InputError(
-                    f"{key} would replace it", "Sweep one of the two", f'sweep."{keys[position]}"'
+                    f"{later} would replace it", "Sweep one of the two", f'sweep."{key}"'
                 )

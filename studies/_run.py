@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -94,11 +94,14 @@ def run_study(
     >>> round(result.answer.metrics["var_contribution"], 1)
     455.1
     """
+    changes = list(changes.items() if isinstance(changes, Mapping) else changes)
     document, folder = load(source, changes)
-    inputs = Inputs(folder)
+    inputs, varied = Inputs(folder), [key for key, _ in changes]
     if "sweep" in document:
         sweep = document.pop("sweep")
         grid = Grid.of(sweep)
+        grid.refuse_overwritten([key for key, value in changes if value is not None])
+        varied += grid.keys
         document = _with_figures(document, grid, inputs)
         plan = SweepPlan.of(document, grid, inputs, progress)
         question, found = plan.first, Findings(answer=plan.run(progress))
@@ -108,6 +111,7 @@ def run_study(
         found, recorded = question.findings(progress), question.study.resolved
     tables = question.study.tables
     seed = tables.sensitivity.seed if tables.sensitivity and tables.sensitivity.ranges else None
+    found = replace(found, cautions=(*found.cautions, *question.study.side_effects(varied)))
     fits = inputs.loaded("fit")
     return StudyResult(
         **vars(found),

@@ -1,6 +1,6 @@
 """A funding study: the tables of its file, checked and turned into objects."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -100,6 +100,23 @@ class FundingStudy:
             today,
             scenarios,
         )
+
+    def side_effects(self, varied: Sequence[str]) -> list[str]:
+        """What else moves when these keys, or those of [sensitivity] or [scenarios], are changed."""
+        plan, scenarios = self.surface.funding.plan, self.tables.scenarios or {}
+        varied = [
+            *varied,
+            *(key for table in scenarios.values() for key in _scenario_changes(table)),
+        ]
+        if table := self.tables.sensitivity:
+            varied += [*(table.inputs or ()), *table.ranges] or ["plan.valuation_rate"]
+        if "plan.valuation_rate" not in varied or None in (plan.benefits, plan.normal_cost):
+            return []
+        return [
+            "The plan gives both benefits and normal_cost, so its payroll growth moves in "
+            "step with "
+            "the valuation rate. To hold growth, give plan.growth in place of normal_cost."
+        ]
 
     def answer(self) -> Result | Frontier | RobustResult:
         if self.pair and self.tables.frontier:

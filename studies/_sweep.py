@@ -1,6 +1,7 @@
 """The [sweep] table: ask a study's question for every combination of values."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _BATCH = 8192
+_SAMPLED_FOR_WARNINGS, _MOST_WARNINGS = 500, 6
 _NOT_BATCHED = ("frontier", "scenarios", "sensitivity", "region", "current")
 
 
@@ -62,6 +64,8 @@ class Sweep:
     """How many rows have each status."""
     warnings: tuple[str, ...]
     _texts: Sequence[str]
+    asked: tuple[str, ...] = ()
+    """The metrics that the study asks for by name."""
 
     @property
     def rows(self) -> Sequence[dict[str, Any]]:
@@ -179,7 +183,10 @@ class SweepPlan:
                 texts[cell] = row
             counts.update(statuses)
             progress("Sweep", counts.total(), self.grid.size)
-        return Sweep(self.grid.axes, dict(sorted(counts.items())), _summary(counts, texts), texts)
+        asked = tuple(metric.name for metric in self.first.study.metrics)
+        return Sweep(
+            self.grid.axes, dict(sorted(counts.items())), _summary(counts, texts), texts, asked
+        )
 
 
 def _changed(document: Document, at: Mapping[str, Any]) -> Document:
@@ -233,17 +240,15 @@ def _summary(counts: Counter[str], texts: Sequence[str]) -> tuple[str, ...]:
         for status in ("infeasible", "unstable")
         if counts[status]
     ]
-    warned = sum(not text.endswith('"warnings": []}') for text in texts)
+    warned = [text for text in texts if not text.endswith('"warnings": []}')]
+    # One of each kind, as far as an even sample shows: messages that differ only in figures.
+    kinds: dict[str, str] = {}
+    for row in Rows(warned[:: len(warned) // _SAMPLED_FOR_WARNINGS + 1]):
+        for text in row["warnings"]:
+            if (kind := re.sub(r"[-\d.,]+", "", text)) not in kinds:
+                quoted = json.dumps(text)
+                everywhere = all(quoted in other for other in texts)
+                kinds[kind] = text if everywhere else f"At {show(row['at'])}: {text}"
     if warned:
-        shared = set.intersection(*(set(row["warnings"]) for row in Rows([texts[0], texts[-1]])))
-        everywhere = [
-            w
-            for w in Rows(texts)[0]["warnings"]
-            if w in shared and all(json.dumps(w) in t for t in texts)
-        ]
-        found += [
-            f"{warned:,} of the {total:,} rows carry warnings of their own; read them before "
-            "quoting a row.",
-            *everywhere,
-        ]
-    return tuple(found)
+        found.append(f"{len(warned):,} of the {total:,} rows carry warnings, such as these.")
+    return (*found, *list(kinds.values())[:_MOST_WARNINGS])

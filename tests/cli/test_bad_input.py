@@ -107,6 +107,7 @@ def assert_refused(finished, *phrases):
             'scenarios.low={"policy.spread_period"=3}',
             ["scenarios.low.policy.spread_period = 3"],
         ),
+        ("thesis-max-spread-period", "returns.mean=9%", ["returns.mean", "the sweep sets this"]),
         (IID, "current={}", ["current.spread_period", "Add it"]),
         (IID, 'region.over=["spread_period", "rate_gain"]', ["region.over", "not searched"]),
         (PAPER, "scenarios={a={}, b={}}", ["var_fund == vf", "Use <= or >="]),

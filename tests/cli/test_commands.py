@@ -110,3 +110,21 @@ def test_one_variance_loads_no_heavy_library(tmp_path):
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in finished.stderr.splitlines()}
     assert "numpy" in loaded
     assert not loaded & heavy
+
+
+def test_a_current_policy_that_is_not_the_optimum_is_not_called_inefficient():
+    words = pensionopt("run", "spread-period", "--set", "current.spread_period=5").words
+    assert "It is not optimal" in words
+    assert "the variance of the fund goes from 0.1190 to 0.2909" in words
+
+
+def test_a_sweep_prints_the_metrics_asked_for_and_its_rows_warnings():
+    settings = ['metrics=["cv_fund"]', "sweep.plan.assets=[1, 0.5]"]
+    words = pensionopt("run", "spread-period", *(f"--set={s}" for s in settings)).words
+    assert "cv_fund" in words
+    assert "At { plan.assets = 0.5 }: The plan is 50% funded today" in words
+
+
+def test_a_changed_valuation_rate_that_moves_growth_says_so():
+    assert not run_study("florida-2018").warnings
+    assert "growth moves" in run_study("florida-2018", {"plan.valuation_rate": 0.065}).warnings[-1]

@@ -15,8 +15,8 @@ def market(**assets):
 
 
 SCENARIOS = {
-    "wild equity": market(equity={"mean": 0.08, "sd": 0.32}),
-    "wild bonds": market(bond={"mean": 0.04, "sd": 0.125}),
+    "wild equity": market(equity={"mean": 0.055, "sd": 0.2}, bond={"mean": 0.05, "sd": 0.08}),
+    "wild bonds": market(equity={"mean": 0.055, "sd": 0.1}, bond={"mean": 0.05, "sd": 0.17}),
 }
 
 
