@@ -42,7 +42,9 @@ class Outcome(Mapping[str, Any]):
         value = self._values[name]
         if not self.shape:
             return np.float64(value)
-        return value if np.shape(value) == self.shape else np.broadcast_to(value, self.shape)
+        if getattr(value, "shape", ()) != self.shape:
+            value = self._values[name] = np.broadcast_to(value, self.shape)
+        return value
 
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys([*self._values, *(name for name in _DERIVED if name in self)]))

@@ -46,9 +46,11 @@ def is_group_limit(constraint: Constraint) -> bool:
 def lies_on_path(problem: Problem) -> bool:
     """Whether less variance at the same mean can only help, so the path holds the optimum."""
 
+    rises = _RISES_WITH_RISK | dict.fromkeys(problem.given, 0)
+
     def never_falls(objective: Objective) -> bool:
         return all(
-            term.function is None and factor * _RISES_WITH_RISK.get(term.name, np.nan) >= 0
+            term.function is None and factor * rises.get(term.name, np.nan) >= 0
             for term, factor in parts(objective)[0].items()
         )
 
@@ -67,7 +69,13 @@ def space_along_path(problem: Problem) -> SearchSpace | None:
         (name, value) for name, value in space.pinned.items() if name.startswith(WEIGHT_PREFIX)
     )
     path = _path(problem.surface, tuple(space.weights.items()), space.weight_total, held, limits)
-    return space.along(path) if path else None
+    return _along(space, path) if path else None
+
+
+@lru_cache(maxsize=8)
+def _along(space: SearchSpace, path: WeightPath) -> SearchSpace:
+    """The very same object each time, so that its scan is remembered."""
+    return space.along(path)
 
 
 @dataclass(frozen=True)

@@ -150,7 +150,7 @@ def trace(
         tracer.start_discrete(_every_whole_period(problem, *space.period_limits))
     else:
         tracer.start(ends)
-        tracer.explore(budget=2 * points + 60)
+        tracer.explore()
     searches_period = bool({"spread_period", "spread_factor"} & set(space.names))
     periods = tuple(efficient_periods(tracer)) if searches_period else None
     chosen = tracer.spread(points)

@@ -25,8 +25,11 @@ class LocalModel:
     def __init__(self, problem: Problem, centre: Array) -> None:
         self.problem = problem
         self.bounds = problem.space.bounds
+        self.weight_sum_gradient = problem.space.weight_sum_gradient
         outcome = problem.outcome(centre)
-        self.sizes = [typical_size(limit, outcome) for limit in problem.limits]
+        self.sizes = [
+            float(typical_size(limit, outcome, problem.given)) for limit in problem.limits
+        ]
         self.centre_cost = float(problem.cost(outcome))
         self.equalities = np.array([limit.sense == "==" for limit in problem.limits], dtype=bool)
         self._last: tuple[bytes, Slopes] | None = None
@@ -55,13 +58,6 @@ class LocalModel:
         for fallback in (near, far, 0.0):  # A step may have crossed the stability limit.
             gradients = np.where(np.isfinite(gradients), gradients, fallback)
         return Slopes(rows[:, 0], gradients)
-
-    @property
-    def weight_sum_gradient(self) -> Array:
-        """One row if weights are searched, and none if not."""
-        row = np.zeros((1, self.bounds.shape[1]))
-        row[:, self.problem.space.weight_columns] = 1
-        return row[: bool(self.problem.space.weights)]
 
     def weight_sum_gap(self, point: Array) -> Array:
         return self.weight_sum_gradient @ point - self.problem.space.weight_total

@@ -1,7 +1,8 @@
 """A question for the exact solver: least objective over a space, under constraints."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,6 +49,19 @@ class Problem:
     keep_stable: bool = True
     starts_in_a_cloud: int = 8
     """How many basins to polish where there are too many dimensions for a grid."""
+    given: Mapping[str, Array] = field(default_factory=dict)
+    """Numbers that the constraints read by name. Arrays of them make a family of problems."""
+
+    @property
+    def family_size(self) -> int:
+        return max((numbers.size for numbers in self.given.values()), default=1)
+
+    def members(self, indices: Any) -> "Problem":
+        """One problem of the family, or an array of them."""
+        given = {
+            name: np.asarray(numbers.reshape(-1)[indices]) for name, numbers in self.given.items()
+        }
+        return replace(self, given=given) if given else self
 
     @property
     def limits(self) -> tuple[Constraint, ...]:
@@ -55,7 +69,7 @@ class Problem:
         return (*self.constraints, *[STABLE] * self.keep_stable)
 
     def outcome(self, points: Array) -> Outcome:
-        return self.surface(self.space.values(points))
+        return self.surface({**self.space.values(points), **self.given})
 
     def cost(self, outcome: Outcome) -> Array:
         """The objective, with a value that is not defined counted as the worst."""
@@ -88,10 +102,14 @@ def is_on_policy(constraint: Constraint) -> bool:
     )
 
 
-def typical_size(constraint: Constraint, outcome: Outcome) -> float:
-    """One scale for a constraint's excess over a batch, in proportion to the unit of money."""
-    limit = constraint.sides[1]
-    if limit.is_constant and limit.measure(outcome):
-        return abs(float(limit.measure(outcome)))
+def typical_size(constraint: Constraint, outcome: Outcome, given: Container[str] = ()) -> Any:
+    """A scale for a constraint's excess over a batch, in proportion to the unit of money."""
+    limit, size = constraint.sides[1], np.zeros(())
+    if limit.is_constant or (
+        isinstance(limit, Objective) and all(t.name in given for t in parts(limit)[0])
+    ):
+        size = np.abs(limit.measure(outcome))
+    if size.all():
+        return size
     sizes = np.ravel(constraint.size(outcome))
-    return float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+    return np.where(size > 0, size, np.median(sizes[sizes > 0]) if sizes.any() else 1.0)[()]

@@ -1,11 +1,12 @@
 """A batched look at the whole search space, to find where to start polishing."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..constraints._constraint import TOLERANCE
 from ..engines import Outcome
@@ -20,15 +21,23 @@ _GRID_SIDES = {0: 1, 1: 401, 2: 49, 3: 17, 4: 9}
 _CLOUD_POINTS, _CLOUD_NEIGHBOURS = 2048, 16
 _MOST_STARTS, _MOST_POCKETS = 16, 4
 _WORST = 60.0
+_CELLS_AT_ONCE = 25_000
 
 Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class Start:
-    point: Array
-    hope: float
-    """An optimistic guess at the least cost near the point."""
+class Starts:
+    """Where to start polishing. For each problem of a family, the most promising come first."""
+
+    points: Array
+    members: Indices
+    hopes: Array
+    """An optimistic guess at the least cost near each point."""
+    feasible_costs: Array
+    """The cost at each point that is feasible, and infinity at the others."""
+    sizes: Array
+    """The scale of each limit, by row, for each start."""
 
 
 @lru_cache(maxsize=16)
@@ -47,7 +56,9 @@ def design(dimensions: int) -> tuple[Array, Indices]:
     return cloud, np.argpartition(distances, _CLOUD_NEIGHBOURS)[:, : _CLOUD_NEIGHBOURS + 1].T
 
 
-def scaled_excesses(problem: Problem, outcome: Outcome, sizes: list[float]) -> Array:
+def scaled_excesses(
+    problem: Problem, outcome: Outcome, sizes: Sequence[ArrayLike] | Array
+) -> Array:
     """A row for each limit: its excess as a share of its size, compressed where that is large."""
     rows = np.empty((len(sizes), *outcome.shape))
     for row, (limit, size) in enumerate(zip(problem.limits, sizes, strict=True)):
@@ -63,20 +74,21 @@ def total_violation(problem: Problem, excesses: Array) -> Array:
     return total
 
 
-def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array]:
-    """For each policy of a flat batch: its best rate gain, its cost, and its scaled excesses."""
+def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array, list[Array]]:
+    """For each policy of a batch, its best rate gain, and there its cost and scaled excesses;
+    then the scales."""
     plain, limits = profile.at(), problem.space.gain
-    sizes = [typical_size(limit, plain) for limit in problem.limits]
+    sizes = [typical_size(limit, plain, problem.given) for limit in problem.limits]
     if not limits:
-        return np.zeros(()), problem.cost(plain), scaled_excesses(problem, plain, sizes)
+        return np.zeros(()), problem.cost(plain), scaled_excesses(problem, plain, sizes), sizes
     gains = gains_to_try(problem, profile, limits)
-    outcome = profile.at(gains := gains.reshape(len(gains), -1))
+    outcome = profile.at(gains)
     costs, excesses = problem.cost(outcome), scaled_excesses(problem, outcome, sizes)
     violation = total_violation(problem, excesses)
     least_broken = violation <= violation.min(axis=0) + TOLERANCE
     best = np.where(least_broken, np.minimum(costs, np.finfo(float).max), np.inf).argmin(axis=0)
-    columns = np.arange(len(best))
-    return gains[best, columns], costs[best, columns], excesses[:, best, columns]
+    gain, cost = (np.take_along_axis(array, best[None], 0)[0] for array in (gains, costs))
+    return gain, cost, np.take_along_axis(excesses, best[None, None], 1)[:, 0], sizes
 
 
 @lru_cache(maxsize=4)
@@ -86,49 +98,95 @@ def _scanned(surface: Surface, space: SearchSpace) -> tuple[Array, Profile]:
     return points, surface.profile(space.values(points))
 
 
-def starts(problem: Problem) -> list[Start]:
-    """A point in each basin of the scan, the most promising first."""
+def scan(problem: Problem) -> Starts:
+    """A point in each basin of the scan, for each problem of the family."""
+    count = max(1, _CELLS_AT_ONCE // len(design(problem.space.scanned_dimensions)[0]))
+    everyone = np.arange(problem.family_size)
+    parts = [_scan(problem, everyone[first : first + count]) for first in everyone[::count]]
+    points, members, hopes, costs, sizes = zip(
+        *(vars(part).values() for part in parts), strict=True
+    )
+    join = np.concatenate
+    return Starts(join(points), join(members), join(hopes), join(costs), np.hstack(sizes))
+
+
+def _scan(problem: Problem, members: Indices) -> Starts:
+    """Arrays have a row for each member, and a column for each point."""
     space = problem.space
-    cube, neighbours = design(space.scanned_dimensions)
+    neighbours = design(space.scanned_dimensions)[1]
     points, profile = _scanned(problem.surface, space)
-    gains, costs, excesses = best_gains(problem, profile)
-    if space.gain:
-        points = np.column_stack([points[:, :-1], gains / space.money])
-    costs, excesses = costs.reshape(len(cube)), excesses.reshape(-1, len(cube))
+    shape, given = (len(members), len(points)), problem.members(members[:, None]).given
+    profile = replace(profile, values={**profile.values, **given}, shape=shape)
+    gains, costs, excesses, sizes = best_gains(problem, profile)
     violation = total_violation(problem, excesses)
 
     # An equality, or a thin feasible band, passes between the points of any grid.
-    steep = 2 * violation <= violation[neighbours].max(axis=0)
+    steep = 2 * violation <= _around(np.maximum, violation, neighbours)
     # Neighbours with unlike rate gains can each meet one constraint, far from meeting both.
-    close = (costs < np.inf) & (steep if problem.space.gain else True)
+    close = (costs < np.inf) & (steep if space.gain else True)
     for limit, excess in zip(problem.limits, excesses, strict=True):
-        around = excess[neighbours]
-        close &= around.min(axis=0) <= TOLERANCE
+        if excess.max() > TOLERANCE:
+            close &= _around(np.minimum, excess, neighbours) <= TOLERANCE
         if limit.sense == "==":
-            close &= around.max(axis=0) >= -TOLERANCE
-    feasible = _dips(costs, violation == 0, neighbours)[:_MOST_STARTS]
-    near = _dips(costs, close, neighbours)[:_MOST_STARTS]
+            close &= _around(np.maximum, excess, neighbours) >= -TOLERANCE
+    feasible_costs = np.where(violation == 0, np.minimum(costs, np.finfo(float).max), np.inf)
+    feasible, near = (
+        _dips(c, neighbours) for c in (feasible_costs, np.where(close, costs, np.inf))
+    )
     # A feasible pocket smaller than a cell shows only as a dip in the violation.
-    pockets = _dips(violation, steep & (violation > 0), neighbours, among_all=True)[:_MOST_POCKETS]
+    pockets = _dips(violation, neighbours, steep & (violation > 0))
 
-    found: list[Start] = []
-    for index in dict.fromkeys([*feasible[:1], *near, *feasible[1:], *pockets]):
-        around = costs[neighbours[:, index]]
-        around = around[np.isfinite(around)]
-        hope = around.min() - np.ptp(around) if len(around) > 1 else -np.inf
-        if not any(np.allclose(points[index], start.point, rtol=0, atol=1e-9) for start in found):
-            found.append(Start(points[index], float(hope)))
-    return found if space.scanned_dimensions in _GRID_SIDES else found[: problem.starts_in_a_cloud]
+    most = None if space.scanned_dimensions in _GRID_SIDES else problem.starts_in_a_cloud
+    found: list[tuple[int, int]] = []
+    for row, (inside, beside, hidden) in enumerate(zip(feasible, near, pockets, strict=True)):
+        order = [
+            *inside[:1],
+            *beside[:_MOST_STARTS],
+            *inside[1:_MOST_STARTS],
+            *hidden[:_MOST_POCKETS],
+        ]
+        found += [(row, column) for column in {points[k].tobytes(): k for k in order}.values()][
+            :most
+        ]
+    rows, columns = np.array(found, dtype=np.intp).reshape(-1, 2).T
+    around = costs[rows, neighbours[:, columns]]
+    finite = np.isfinite(around)
+    least, greatest = (
+        around.min(axis=0, initial=np.inf, where=finite),
+        around.max(axis=0, initial=-np.inf, where=finite),
+    )
+    hopes = np.full(len(rows), -np.inf)
+    np.subtract(2 * least, greatest, out=hopes, where=finite.sum(axis=0) > 1)
+    starts = points[columns]
+    if space.gain:
+        starts[:, -1] = gains[rows, columns] / space.money
+    scales = np.array([np.broadcast_to(size, shape)[rows, columns] for size in sizes])
+    return Starts(
+        starts,
+        members[rows],
+        hopes,
+        feasible_costs[rows, columns],
+        scales.reshape(len(sizes), len(rows)),
+    )
 
 
-def _dips(
-    heights: Array, eligible: NDArray[np.bool_], neighbours: Indices, *, among_all: bool = False
-) -> Indices:
-    """The eligible points that are lower than their eligible neighbours, lowest first."""
-    # Ranks break ties, so that a plateau gives one point and not all of them.
-    order = np.argsort(heights if among_all else np.where(eligible, heights, np.inf), kind="stable")
-    ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(order))
-    dips = eligible & (ranks == ranks[neighbours].min(axis=0))
-    lowest_first: Indices = order[dips[order]]
-    return lowest_first
+def _around(extreme: np.ufunc, heights: Array, neighbours: Indices) -> Array:
+    found: Array = heights.take(neighbours[0], axis=1)
+    for others in neighbours[1:]:
+        extreme(found, heights.take(others, axis=1), out=found)
+    return found
+
+
+def _dips(heights: Array, neighbours: Indices, eligible: ArrayLike = True) -> list[list[int]]:
+    """For each row, the eligible points that are lower than their neighbours, lowest first."""
+    lowest = (heights == _around(np.minimum, heights, neighbours)) & (heights < np.inf)
+    rows, columns = np.nonzero(lowest & np.asarray(eligible))
+    own, others = heights[rows, columns], neighbours[:, columns]
+    # Of equal neighbours only the first counts, so that a plateau gives one point and not all.
+    first = ~((heights[rows, others] == own) & (others < columns)).any(axis=0)
+    dips: list[list[int]] = [[] for _ in heights]
+    for _, row, column in sorted(
+        zip(own[first].tolist(), rows[first].tolist(), columns[first].tolist(), strict=True)
+    ):
+        dips[row].append(column)
+    return dips

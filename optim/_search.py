@@ -4,12 +4,17 @@ import heapq
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ..engines import Outcome
+from ..models._plan import Array
 from ._allocation import FEWEST_WEIGHTS, is_group_limit, lies_on_path, space_along_path
+from ._newton import MOST_VALUES, Arrivals, newton
 from ._polish import Descent, descend
 from ._problem import Candidate, Problem
-from ._scan import Start, starts
+from ._scan import Indices, Starts, scan
 
 # A later optimum must win by more than rounding, so that ties fall the same way in any unit.
 _TIE = 1e-10
@@ -53,15 +58,87 @@ def _along_path(problem: Problem) -> Problem | None:
     return replace(problem, space=space, constraints=others) if space else None
 
 
-def _search_real(problem: Problem, guesses: Sequence[Mapping[str, float]]) -> Candidate | None:
-    """One run from each start; then the best few are followed to the end."""
+@dataclass(frozen=True)
+class Optima:
+    """What Newton's method found for a family of problems."""
+
+    problem: Problem
+    """The problem as it was solved: along the convex path, where that serves."""
+    members: Indices
+    """Those that are solved. The others need `search`."""
+    outcome: Outcome
+    arrivals: Arrivals
+    rows: Indices
+    """Each solved member's place in ``arrivals``."""
+
+
+def search_family(problem: Problem) -> Optima | None:
+    """Many problems at once, or None if they are not of a kind that can be."""
+    if len(problem.space.weights) >= FEWEST_WEIGHTS:
+        along = _along_path(problem) if lies_on_path(problem) else None
+        return search_family(along) if along else None
     space = problem.space
+    if (space.whole_period and space.period_limits) or not 0 < len(space.names) <= MOST_VALUES:
+        return None
+    starts = scan(problem)
+    if not len(starts.members):
+        return None
+    arrivals, costs = _arrive(problem, starts)
+    least = np.full(problem.family_size, np.inf)
+    np.minimum.at(least, starts.members, costs)
+    doubtful = starts.members[np.isinf(costs) & (starts.hopes < least[starts.members])]
+    best = np.flatnonzero(
+        np.isfinite(costs) & (costs <= (least + _TIE * np.abs(least))[starts.members])
+    )
+    best = best[~np.isin(starts.members[best], doubtful)]
+    members, first = np.unique(starts.members[best], return_index=True)
+    if not len(members):
+        return None
+    rows = best[first]
+    return Optima(
+        problem, members, problem.members(members).outcome(arrivals.points[rows]), arrivals, rows
+    )
+
+
+def _arrive(problem: Problem, starts: Starts) -> tuple[Arrivals, Array]:
+    """Where each start leads, and its cost: infinite unless it is a checked local optimum."""
+    # A start with no hope of beating a feasible point of the scan is not worth the steps.
+    bound = np.full(problem.family_size, np.inf)
+    np.minimum.at(bound, starts.members, starts.feasible_costs)
+    arrivals = newton(
+        problem, starts.points, starts.members, starts.sizes, starts.hopes <= bound[starts.members]
+    )
+    outcome = problem.members(starts.members).outcome(arrivals.points)
+    costs, sound = problem.cost(outcome), arrivals.converged.copy()
+    for limit in problem.limits:
+        sound &= limit.is_met(outcome)
+    sound &= costs <= starts.feasible_costs + _TIE * np.abs(costs)
+    return arrivals, np.where(sound, costs, np.inf)
+
+
+def _shortlist(problem: Problem) -> list[tuple[Array, float]]:
+    """Points to polish, each with its hope: the best local optimum that Newton's method reaches,
+    then the starts from which it reaches none."""
+    if not problem.space.names:
+        return [(problem.space.point({}), 0.0)]
+    starts = scan(problem)
+    listed = list(zip(starts.points, starts.hopes.tolist(), strict=True))
+    if len(problem.space.names) > MOST_VALUES or not listed:
+        return listed
+    arrivals, costs = _arrive(problem, starts)
+    if np.isinf(costs).all():
+        return listed
+    best = int(np.argmax(costs <= costs.min() + _TIE * abs(costs.min())))
+    return [(arrivals.points[best], -math.inf), *itertools.compress(listed, np.isinf(costs))]
+
+
+def _search_real(problem: Problem, guesses: Sequence[Mapping[str, float]]) -> Candidate | None:
+    """One run of SLSQP from each point; then the best few are followed to the end."""
     best, descents = None, list[Descent]()
-    queue = [Start(space.point(guess), -math.inf) for guess in guesses]
-    for start in queue + (starts(problem) if space.names else [Start(space.point({}), 0.0)]):
-        if best is None or start.hope < best.cost:
+    for start, hope in _shortlist(problem) + [(problem.space.point(g), -math.inf) for g in guesses]:
+        if best is None or hope < best.cost:
             known = [found.point for found in descents if found.best and found.settled]
-            descents.append(descend(problem, start.point, known))
+            descents.append(descend(problem, start, known))
             if _better(problem, best, descents[-1].best) is not best:
                 descents[-1] = _follow(problem, descents[-1], 1)
                 best = descents[-1].best

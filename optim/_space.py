@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -112,6 +113,13 @@ class SearchSpace:
         return slice(len(self.axes), len(self.axes) + len(self.weights))
 
     @property
+    def weight_sum_gradient(self) -> Array:
+        """One row if weights are searched, and none if not."""
+        row = np.zeros((1, len(self.names)))
+        row[:, self.weight_columns] = 1
+        return row[: bool(self.weights)]
+
+    @cached_property
     def bounds(self) -> Array:
         """The least and greatest of each coordinate, as two rows."""
         gain = [(self.gain[0] / self.money, self.gain[1] / self.money)] if self.gain else []

@@ -4,6 +4,7 @@ Unlike a weighted sum, that reaches the parts that are not convex. A bound that 
 shows that the curve has a gap there.
 """
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterable, Sequence
@@ -12,12 +13,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..objectives import Objective
+from ..objectives._metrics import entry
 from ._problem import Candidate, Problem
-from ._search import search
+from ._search import search, search_family
 
 # Distances are shares of the frontier's extent in each objective.
 _SAME, _STEP_PAST, _SMALLEST_GAP = 1e-7, 1e-6, 1e-4
-_FIRST_SEGMENTS, _MOST_PLANS = 16, 3
+_FIRST_SEGMENTS, _MOST_ROUNDS, _MOST_EXPLORED, _MOST_PLANS = 20, 8, 200, 3
+_HAIR, _TIE = 1e-5, 0.01
+_LIMIT = "limit_on_frontier"
 _STARTS_IN_A_CLOUD = 1
 
 
@@ -26,6 +30,10 @@ class Point:
     policy: Candidate
     costs: tuple[float, float]
     ends_piece: bool = False
+
+
+Target = tuple[Point, Point, float]
+"""Two neighbours, and a share of the way between them."""
 
 
 class Tracer:
@@ -40,7 +48,7 @@ class Tracer:
         first, second = (float(objective.measure(policy.outcome)) for objective in self.objectives)
         return Point(policy, (first, second))
 
-    def bounded(self, axis: int, limit: float) -> Problem:
+    def bounded(self, axis: int, limit: float | Objective) -> Problem:
         """The least of the other objective, with this one at most ``limit``."""
         constraints = [*self.problem.constraints, self.objectives[axis] <= limit]
         return replace(self.problem, objective=self.objectives[1 - axis], constraints=constraints)
@@ -61,10 +69,14 @@ class Tracer:
             if extent[axis] <= noise[axis]:  # The other objective's best is this one's too.
                 self.points = [ends[1 - axis]]
                 return
-        for axis, end in enumerate(list(ends)):  # Break any tie by the other objective.
-            rival = self.least(axis, end.costs[axis], [end])
-            if rival and rival.costs[1 - axis] < end.costs[1 - axis] - 1e-3 * extent[1 - axis]:
-                ends[axis] = rival
+        for axis, end in enumerate(list(ends)):
+            # A tie shows as a large gain in the other objective for a hair of this one.
+            clear_gain = end.costs[1 - axis] - _TIE * extent[1 - axis]
+            probe = self._least_of_many(axis, [end.costs[axis] + _HAIR * extent[axis]]).get(0)
+            if probe is None or probe.costs[1 - axis] < clear_gain:
+                rival = self.least(axis, end.costs[axis], [end])
+                if rival and rival.costs[1 - axis] < clear_gain:
+                    ends[axis] = rival
         first, second = (max(ends[1 - k].costs[k] - ends[k].costs[k], noise[k]) for k in (0, 1))
         self.extent = (first, second)
         self.points = ends if self.distance(*ends) > 1 else ends[:1]
@@ -83,23 +95,55 @@ class Tracer:
 
     def add(self, new: Point) -> Point | None:
         """The point as it stands on the curve: itself, its twin, or None if it is beaten."""
-        for old in self.points:
+        place = bisect.bisect(self.points, new.costs, key=lambda point: point.costs)
+        for old in self.points[max(place - 1, 0) : place + 1]:
             if self.distance(old, new) <= _SAME:
                 return old
-        if any(_beats(old, new) for old in self.points):
+        if place and self.points[place - 1].costs[1] <= new.costs[1]:
             return None
-        kept = [old for old in self.points if not _beats(new, old)]
-        self.points = sorted([*kept, new], key=lambda point: point.costs)
+        self.points[place:] = [
+            new,
+            *(old for old in self.points[place:] if old.costs[1] < new.costs[1]),
+        ]
         return new
 
-    def split(self, left: Point, right: Point, share: float = 0.5) -> Point | None:
-        """The point that share of the way between two others, or None if a gap lies there."""
-        spans = [abs(right.costs[k] - left.costs[k]) / self.extent[k] for k in (0, 1)]
-        axis = int(spans[1] > spans[0])
-        limit = left.costs[axis] + share * (right.costs[axis] - left.costs[axis])
-        inside, outside = (left, right) if axis == 0 else (right, left)
-        found = self.least(axis, limit, [inside, outside])
-        found = found and self.add(found)
+    def split(self, left: Point, right: Point) -> Point | None:
+        """The point halfway between two others, or None if a gap lies there."""
+        return self.split_all([(left, right, 0.5)])[0]
+
+    def split_all(self, targets: Sequence[Target]) -> list[Point | None]:
+        """For each target, the point that share of the way along, or None if a gap lies there."""
+        placed: list[Point | None] = [None] * len(targets)
+        for axis in (0, 1):
+            limits = {
+                k: left.costs[axis] + share * (right.costs[axis] - left.costs[axis])
+                for k, (left, right, share) in enumerate(targets)
+                if self._longer_axis(left, right) == axis
+            }
+            solved = self._least_of_many(axis, list(limits.values())) if limits else {}
+            for member, (k, limit) in enumerate(limits.items()):
+                ends = targets[k][:2][:: -1 if axis else 1]
+                if not self._is_in_gap(axis, limit):
+                    found = solved.get(member) or self.least(axis, limit, ends)
+                    placed[k] = self._place(axis, limit, found and self.add(found), ends[1])
+        return placed
+
+    def _longer_axis(self, left: Point, right: Point) -> int:
+        first, second = (abs(right.costs[k] - left.costs[k]) / self.extent[k] for k in (0, 1))
+        return int(second > first)
+
+    def _least_of_many(self, axis: int, limits: list[float]) -> dict[int, Point]:
+        family = replace(self.bounded(axis, entry(_LIMIT)), given={_LIMIT: np.array(limits)})
+        found = search_family(family)
+        pairs = zip(found.members.tolist(), found.outcome.each(), strict=True) if found else ()
+        return {member: self.point(Candidate(outcome, math.nan)) for member, outcome in pairs}
+
+    def _is_in_gap(self, axis: int, limit: float) -> bool:
+        gaps = (pair for pair in itertools.pairwise(self.points) if pair[0].ends_piece)
+        return any((one.costs[axis] - limit) * (two.costs[axis] - limit) < 0 for one, two in gaps)
+
+    def _place(self, axis: int, limit: float, found: Point | None, outside: Point) -> Point | None:
+        """``found`` if it is on the limit. If not, it ends a piece: find where the next begins."""
         if found is None or limit - found.costs[axis] <= _STEP_PAST * self.extent[axis]:
             return found
         other = 1 - axis
@@ -122,25 +166,29 @@ class Tracer:
             pieces += [[]] if point.ends_piece else []
         return [piece for piece in pieces if piece]
 
-    def explore(self, budget: int) -> None:
-        """Halve the longest stretch until the curve's shape, and its gaps, are known."""
+    def explore(self) -> None:
+        """Divide the long stretches until the curve's shape, and its gaps, are known."""
         tried = set[tuple[Point, Point]]()
-        for _ in range(budget):
+        for _ in range(_MOST_ROUNDS):
             lengths = {pair: self.distance(*pair) for pair in self.joined_pairs()}
-            longest = max(
-                lengths.keys() - tried, key=lambda p: (lengths[p], p[0].costs), default=None
-            )
-            if longest is None or lengths[longest] * _FIRST_SEGMENTS < sum(lengths.values()):
+            step = sum(lengths.values()) / _FIRST_SEGMENTS
+            counts = {
+                pair: round(size / step) for pair, size in lengths.items() if pair not in tried
+            }
+            targets = [
+                (*pair, k / count) for pair, count in counts.items() for k in range(1, count)
+            ]
+            if not targets or len(self.points) > _MOST_EXPLORED:
                 return
-            tried.add(longest)
-            self.split(*longest)
+            tried |= {target[:2] for target in targets}
+            self.split_all(targets)
 
     def spread(self, count: int) -> list[Point]:
         """Up to ``count`` points: each piece's ends, and even steps between them."""
         for _ in range(_MOST_PLANS):
             pieces = self.pieces()
             ends = list(dict.fromkeys(end for piece in pieces for end in (piece[0], piece[-1])))
-            placed = [self.split(*target) for target in self._targets(pieces, count - len(ends))]
+            placed = self.split_all(self._targets(pieces, count - len(ends)))
             if len(self.pieces()) == len(pieces):
                 break
         wanted = [
@@ -150,7 +198,7 @@ class Tracer:
         chosen = self._furthest(self._furthest(extremes, wanted, count), self.points, count)
         return sorted(chosen, key=lambda point: point.costs)
 
-    def _targets(self, pieces: list[list[Point]], count: int) -> list[tuple[Point, Point, float]]:
+    def _targets(self, pieces: list[list[Point]], count: int) -> list[Target]:
         arcs = [
             np.cumsum([0, *itertools.starmap(self.distance, itertools.pairwise(p))]) for p in pieces
         ]
@@ -166,12 +214,12 @@ class Tracer:
 
     def _furthest(self, chosen: list[Point], pool: list[Point], count: int) -> list[Point]:
         """``chosen``, topped up from the pool with the points furthest from it."""
+        if len({*chosen, *pool}) <= count:
+            return list(dict.fromkeys([*chosen, *pool]))
+        if len(chosen) == count:
+            return chosen
         gaps = {p: min(self.distance(p, c) for c in chosen) for p in pool if p not in chosen}
-        while gaps and len(chosen) < count:
+        while len(chosen) < count:
             chosen = [*chosen, new := max(gaps, key=gaps.__getitem__)]
             gaps = {p: min(gap, self.distance(p, new)) for p, gap in gaps.items() if p is not new}
         return chosen
-
-
-def _beats(one: Point, other: Point) -> bool:
-    return one.costs[0] <= other.costs[0] and one.costs[1] <= other.costs[1]

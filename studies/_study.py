@@ -102,7 +102,7 @@ class FundingStudy:
         )
 
     def side_effects(self, varied: Sequence[str]) -> list[str]:
-        """What else moves when these keys, or those of [sensitivity] or [scenarios], are changed."""
+        """What else moves with these keys, or with those of [sensitivity] or [scenarios]."""
         plan, scenarios = self.surface.funding.plan, self.tables.scenarios or {}
         varied = [
             *varied,
