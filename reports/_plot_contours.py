@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-_GRID = 161
+_GRID, _CROWDED = 161, 40
 _LINES: dict[str, tuple[str, str, Any]] = {
     "var_contribution": ("contributions", style.VERMILION, "dashed"),
     "var_fund": ("the fund", style.BLUE, "solid"),
@@ -50,7 +50,7 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
     profile = surface.profile({"spread_factor": factors, "rate_gain": 0.0})
     ends = np.array([profile.best_gain(name) for name in ("var_fund", "var_contribution")])
 
-    shown = np.append(ends[:, _GRID // 4 :], [0, own_gain])
+    shown = np.append(ends[:, _CROWDED:], [0, own_gain])
     pad = 0.2 * np.ptp(shown) or 0.1 * result.plan.liability
     gains = np.linspace(shown.min() - pad, shown.max() + pad, _GRID)
     left = max(0.0, min(own_factor, least) - 0.06 * most) if limited else min(own_factor, least)
@@ -110,9 +110,10 @@ def _contours(
     whose, colour, dashes = _LINES[name]
     own = result.metrics[name]
     usable = np.isfinite(values) & (values > 0)
-    low, high = np.quantile(values[usable], [0.02, 0.8])
+    # Next to the stability limit, contours are too close to read.
+    low, high = np.quantile(values[:, _CROWDED:][usable[:, _CROWDED:]], [0.03, 0.88])
     levels = {float(f"{level:.2g}") for level in np.geomspace(low, high, 6)}
-    if low < own < math.inf:
+    if 1.005 * values[usable].min() < own < math.inf:
         levels = {v for v in levels if abs(math.log(v / own)) > math.log(high / low) / 12} | {own}
     ordered = sorted(levels)
     widths = [1.9 if level == own else 0.9 for level in ordered]
@@ -138,7 +139,7 @@ def _label_contour(ax: "Axes", points: Array, text: str, colour: str, taken: lis
     places, reach = _on_axes(ax, points), np.array([0.02 + 0.012 * len(text), 0.05])
     to_labels = (np.abs(places[:, None] - np.array(taken)) / reach).max(axis=2).min(axis=1)
     to_frame = (2 * np.minimum(places, 1 - places) / reach).min(axis=1)
-    room = np.minimum(to_labels, 1.5 * to_frame)
+    room = np.minimum(np.minimum(to_labels, 1.5 * to_frame), 12 * places[:, 0])
     if room.max() >= 1.5:
         taken.append(places[room.argmax()])
         box = {"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.15"}

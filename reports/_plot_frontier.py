@@ -1,5 +1,6 @@
 """A frontier, and the asset weights along it."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from ..models._plan import Array
 from ..models._policy import split_weights
 from ..optim import Comparison, Frontier
 from . import _plot_style as style
-from ._plot_text import digits_apart, value_text
+from ._plot_text import tick_texts
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -41,7 +42,8 @@ def plot_frontier(frontier: Frontier, ax: "Axes") -> "Axes":
         keys += _mark_current(ax, frontier.current, frontier.objectives)
     drawn = np.concatenate([np.asarray(line.get_xydata()) for line in ax.lines])
     for which, name, values in zip("xy", frontier.objectives, drawn.T, strict=True):
-        style.use_log_scale(ax, which, values)
+        # A distant current policy would squeeze the frontier against the edge.
+        style.use_log_scale(ax, which, values, beyond=12 if frontier.current else 100)
         style.label_axis(getattr(ax, f"{which}axis"), name)
     return style.finish(ax, keys)
 
@@ -120,7 +122,7 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
     ax.axhline(0, color=style.INK, linewidth=0.8)
     ax.set_ylim(1.05 * reached[1].min(), 1.02 * reached[0].max())
     _label_policies(ax, frontier, places.tolist())
-    style.label_axis(ax.yaxis, "weights.the asset")
+    ax.yaxis.set_major_formatter(style.as_percentage)
     ax.set_ylabel("Share of the fund (%)")
     return style.finish(ax, keys, grid="y")
 
@@ -135,8 +137,8 @@ def _bars(ax: "Axes", places: ArrayLike, low: Array, high: Array, look: dict[str
 
 def _label_policies(ax: "Axes", frontier: Frontier, places: Sequence[int]) -> None:
     name = frontier.objectives[0]
-    shown = np.unique(np.linspace(0, len(places) - 1, 7).round().astype(int))
-    values = frontier_points(frontier)[shown, 0].tolist()
-    labels = [value_text(name, value, digits_apart(values)) for value in values]
+    shown = range(0, len(places), max(1, math.ceil((len(places) - 1) / 5)))
+    values = frontier_points(frontier)[list(shown), 0].tolist()
+    labels = tick_texts(name, values)
     ax.set_xticks([places[k] for k in shown], labels)
     style.title_axis(ax.xaxis, name)

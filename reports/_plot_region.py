@@ -19,7 +19,7 @@ _LOOKS = (0, 1, 3, 6, 4, 5, 7)
 
 
 def plot_region(region: Region, ax: "Axes", *, result: Result | None = None) -> "Axes":
-    """The feasible area, each constraint's boundary and the unstable area; and a result's policy."""
+    """The feasible area, each constraint's boundary, the unstable area and a result's policy."""
     for name, values in zip(region.over, (region.x, region.y), strict=True):
         if not np.ptp(values):
             return style.say_instead(ax, f"{words(name)} takes one value, so there is no area.")
@@ -31,7 +31,11 @@ def plot_region(region: Region, ax: "Axes", *, result: Result | None = None) -> 
         ("unstable", "Unstable", ~region.stable, style.UNSTABLE_AREA),
         ("impossible", "Weights cannot sum to 100%", impossible, style.BLANK_AREA),
     )
-    keys = [] if region.feasible.any() else [style.line_key("No policy drawn here is feasible")]
+    keys = []
+    if not region.feasible.any():
+        box = {"facecolor": "white", "edgecolor": style.GREY}
+        sentence = "No policy drawn here is feasible."
+        ax.text(0.5, 0.9, sentence, ha="center", bbox=box, transform=ax.transAxes)
     for name, text, inside, look in areas:
         if inside.any():
             _shade(ax, region, inside, look, name)
@@ -53,17 +57,20 @@ def plot_region(region: Region, ax: "Axes", *, result: Result | None = None) -> 
 def _shade(
     ax: "Axes", region: Region, inside: NDArray[np.bool_], look: dict[str, Any], name: str
 ) -> None:
-    area = ax.contourf(region.x, region.y, inside * 1.0, [0.5, 1.5], hatches=[look["hatch"]])
-    area.set(facecolor=look["facecolor"], edgecolor=look["edgecolor"], linewidth=0, gid=name)
+    fill = {"colors": look["facecolor"], "hatches": [look["hatch"]]}
+    area = ax.contourf(region.x, region.y, inside * 1.0, [0.5, 1.5], **fill)
+    area.set(edgecolor=look["edgecolor"], linewidth=0, gid=name)
 
 
 def _boundary(ax: "Axes", region: Region, expression: str, index: int) -> "Artist":
     excess = np.ma.masked_invalid(region.excesses[expression])
-    if not excess.count() or excess.min() > 0:
+    # A rate gain chosen for each cell holds whole areas on a limit, give or take rounding.
+    edge = 1e-6 * np.quantile(np.abs(excess.compressed()), 0.9) if excess.count() else 0
+    if not excess.count() or excess.min() > edge:
         return style.line_key(f"{expression} (met nowhere here)")
-    if excess.max() <= 0:
+    if excess.max() <= edge:
         return style.line_key(f"{expression} (no boundary here)")
     look = style.series_style(_LOOKS[index % len(_LOOKS)], markers=False)
-    line = ax.contour(region.x, region.y, excess, [0], colors=look["color"], linewidths=1.8)
+    line = ax.contour(region.x, region.y, excess, [edge], colors=look["color"], linewidths=1.8)
     line.set(linestyle=look["linestyle"], gid="boundary")
     return style.line_key(expression, linewidth=1.8, **look)

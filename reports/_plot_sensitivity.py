@@ -9,7 +9,7 @@ import numpy as np
 from ..models import InputError
 from ..optim import RobustResult, Sensitivity
 from . import _plot_style as style
-from ._plot_text import amount, literal, value_text, words
+from ._plot_text import literal, value_text, words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,7 +80,7 @@ def plot_sobol(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
     shares_without = {"unstable": sobol.share_unstable, "infeasible": sobol.share_infeasible}
     keys += [style.line_key(f"{v:.1%} of samples are {k}") for k, v in shares_without.items() if v]
     _name_rows(ax, [words(index.key) for index in indices], len(sobol.indices))
-    ax.xaxis.set_major_formatter(lambda share, _: f"{amount(round(100 * share, 6))}%")
+    ax.xaxis.set_major_formatter(style.as_percentage)
     whose = "the answer's rank" if sobol.of_ranks else "the answer"
     ax.set_xlabel(f"Share of the variance of {whose} (%)")
     return style.finish(ax, keys, grid="x")

@@ -53,7 +53,7 @@ def plot_spread_curve(
     if np.isfinite(place).all():
         keys.append(style.mark_policy(ax, place[0], place[1], result.status, detail))
     else:
-        keys.append(style.line_key(f"This policy ({detail}) has no finite risk to draw"))
+        keys.append(style.line_key(f"This policy ({detail}): no finite risk"))
     for which, name, values in zip("xy", names, risks, strict=True):
         style.use_log_scale(ax, which, values, beyond=12)
         style.label_axis(getattr(ax, f"{which}axis"), name)
@@ -74,8 +74,8 @@ def _trace(result: Result, names: tuple[str, str], longest: float) -> tuple[Arra
 
     periods = np.union1d(np.geomspace(1, longest, 300), [m for m in _LABELLED if m <= longest])
     edges = np.flatnonzero(np.diff(_efficient(risks_at(periods))))
-    for edge in periods[np.clip(edges[:8, None] + [-1, 2], 0, len(periods) - 1)]:
-        periods = np.union1d(periods, np.linspace(*edge, 101))
+    for before, after in periods[np.clip(edges[:8, None] + [-1, 2], 0, len(periods) - 1)]:
+        periods = np.union1d(periods, np.linspace(before, after, 101))
     periods = np.unique(periods.round(9))
     return periods, risks_at(periods)
 
@@ -138,7 +138,7 @@ def _label_periods(ax: "Axes", periods: Array, risks: Array) -> None:
         ax.plot(*risks[:, k], "o", color=style.INK, markersize=3, zorder=4)
         ax.annotate(
             str(period),
-            risks[:, k],
+            (risks[0, k], risks[1, k]),
             xytext=(14 * math.cos(angle), 14 * math.sin(angle)),
             textcoords="offset points",
             ha="center",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._plot_text import digits_apart, literal, value_text, with_unit
+from ._plot_text import amount, literal, tick_texts, with_unit
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -31,7 +31,7 @@ _POLICY_MARKS = {
     "optimal": ("The optimum", "*", 17),
     "evaluated": ("This policy", "D", 8),
     "unstable": ("This policy (unstable)", "X", 11),
-    "infeasible": ("Nearest policy (breaks a constraint)", "X", 11),
+    "infeasible": ("Infeasible policy", "X", 11),
 }
 
 
@@ -42,24 +42,30 @@ def series_style(index: int, markers: bool = True) -> dict[str, Any]:
     return {"color": COLOURS[k], "linestyle": _DASHES[k], "marker": marker, "markersize": 4}
 
 
-def label_axis(axis: "Axis", name: str, width: int = 48) -> None:
+def label_axis(axis: "Axis", name: str) -> None:
     """Title an axis in words and units, and write its ticks in the quantity's usual form."""
 
-    def tick(value: float, _position: int) -> str:
-        ticks = axis.get_majorticklocs()
-        rounding = axis.get_scale() == "linear" and abs(value) < 1e-9 * np.ptp(ticks)
-        return value_text(name, 0.0 if rounding else float(value), digits_apart(ticks))
+    def tick(value: float, _position: float) -> str:
+        low, high = sorted(axis.get_view_interval())
+        ticks = [value, *(tick for tick in axis.get_majorticklocs() if low <= tick <= high)]
+        rounding = 1e-9 * (high - low) * (axis.get_scale() == "linear")
+        return tick_texts(name, [float(tick) * bool(abs(tick) > rounding) for tick in ticks])[0]
 
-    title_axis(axis, name, width)
+    title_axis(axis, name)
     axis.set_major_formatter(tick)
     axis.set_minor_formatter("")
     if axis.get_scale() == "linear":
-        axis.get_major_locator().set_params(nbins=6)  # type: ignore[call-arg]
+        axis.get_major_locator().set_params(nbins=7, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
 
 
-def title_axis(axis: "Axis", name: str, width: int = 48) -> None:
+def title_axis(axis: "Axis", name: str) -> None:
     across = getattr(axis, "axis_name", "") == "x"
-    axis.set_label_text(literal(with_unit(name), 75 if across else width))
+    axis.set_label_text(literal(with_unit(name), 75 if across else 52))
+
+
+def as_percentage(share: float, _position: float) -> str:
+    """A tick formatter for shares that have no name of their own."""
+    return f"{amount(round(100 * share, 6))}%"
 
 
 def use_log_scale(ax: "Axes", which: str, values: ArrayLike, beyond: float = 100) -> None:

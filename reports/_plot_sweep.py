@@ -81,7 +81,9 @@ def _family(ax: "Axes", part: Slice, xs: Any, ys: Array, joined: bool = True) ->
     """A line for each value of the second key; and their legend entries, if there is one."""
     lines: list[Artist] = []
     for k, text in enumerate(part.across.labels() if part.across else [""]):
-        look = style.series_style(k) | ({} if joined else {"linestyle": "", "markersize": 7})
+        look = style.series_style(k)
+        if not joined:
+            look.update(linestyle="", markersize=7)
         if ys.shape[1] > _MOST_MARKERS:  # An answer between two gaps would have no line.
             known = np.pad(np.isfinite(ys[k]), 1)
             look["markevery"] = (known[1:-1] & ~known[2:] & ~known[:-2]).tolist()
@@ -124,14 +126,14 @@ def _curves(ax: "Axes", part: Slice, x: str, name: str, values: Array) -> "Axes"
         style.label_axis(getattr(ax, f"{which}axis"), column)
     ax.margins(0.08)
     ax.autoscale_view()
-    labels, taken = part.along.labels(), list[Array]()
+    taken: list[Array] = []
     for k in np.flatnonzero(drawn.any(axis=1)):
         for end in np.flatnonzero(drawn[k])[[0, -1]]:
             point = (xs[k, end], values[k, end])
             place = (ax.transScale + ax.transLimits).transform(point)
             if all(np.abs(place - other).max() > 0.05 for other in taken):
                 taken.append(place)
-                text = literal(labels[end], 16, 1)
+                text = literal(value_text(part.along.name, part.along.values[end]), 16, 1)
                 ax.annotate(text, point, (4, 4), textcoords="offset points", size=style.SMALL)
     style.subtitle(
         ax, f"Along each curve, labelled at its ends: {words(part.along.name)}. {part.note}"
@@ -151,7 +153,7 @@ def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
         lines = list(flat_lines(row))
         for column in (x, name):
             check_column(column, lines)
-        points = [[line.get(x), line.get(name)] for line in lines]
+        points = np.array([[line.get(x), line.get(name)] for line in lines], dtype=float)
         drawn.append(with_gaps(points, [line["piece"] for line in lines]))
         keys += ax.plot(*drawn[-1].T, label=text, gid="frontier", **style.series_style(k))
     for which, column, values in zip("xy", (x, name), np.concatenate(drawn).T, strict=True):

@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..models._errors import show
 from ._words import label, number, plain
@@ -76,12 +76,16 @@ def with_unit(name: str) -> str:
     return f"{words(name)} ({unit})" if unit else words(name)
 
 
-def amount(value: float, digits: int = 3) -> str:
+def _needs_power(value: float) -> bool:
+    return value != 0 and not 0.99e-4 <= abs(value) < 1e8
+
+
+def amount(value: float, digits: int = 3, as_power: bool = False) -> str:
     """Short enough for a tick: 12,000, 0.025 or 1.5×10¹⁸."""
     if not math.isfinite(value):
         return number(value)
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
-    if value and not -4 <= int(exponent) < 7:
+    if value and (as_power or _needs_power(value)):
         text = f"{float(mantissa):.{digits}g}×10{str(int(exponent)).translate(_RAISED)}"
     else:
         text = f"{value + 0.0:,.{max(digits - 1 - int(exponent), 0)}f}"
@@ -94,6 +98,14 @@ def value_text(name: str, value: object, digits: int = 3) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return value if isinstance(value, str) else show(value)
     return f"{amount(100 * value, digits)}%" if is_percentage(name) else amount(value, digits)
+
+
+def tick_texts(name: str, values: Sequence[float]) -> list[str]:
+    """Values in one form: if any needs a power of ten, all have one."""
+    digits = digits_apart(values)
+    if any(map(_needs_power, values)) and not is_percentage(name):
+        return [amount(value, digits, as_power=True) for value in values]
+    return [value_text(name, value, digits) for value in values]
 
 
 def digits_apart(values: Iterable[float]) -> int:
