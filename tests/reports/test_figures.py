@@ -25,6 +25,7 @@ from pensionopt.studies import Sweep, run_study
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 study = cache(run_study)
+FEW_SAMPLES = (("sensitivity.samples", 64),)
 ODD_NAMES = ["$x$", r"$\frac$", "<script>", "_hidden", "株", "long " * 40 + "end"]
 
 
@@ -223,7 +224,7 @@ def test_an_unstable_end_of_a_tornado_has_no_bar(ax):
 
 
 def test_sobol_bars_are_the_indices(ax):
-    found = study("sensitivity").sensitivity
+    found = study("sensitivity", FEW_SAMPLES).sensitivity
     reports.plot_sobol(found, ax)
     shares = [share for index in found.sobol.indices for share in (index.first_order, index.total)]
     assert [bar.get_width() for bar in ax.patches] == pytest.approx(shares)
@@ -250,7 +251,7 @@ def test_ticks_share_one_form_and_differ():
     [
         ("aggregate-method", (), ""),
         ("efficient-frontier", (), "frontier frontier-weights"),
-        ("sensitivity", (), "spread-curve tornado sobol"),
+        ("sensitivity", FEW_SAMPLES, "spread-curve tornado sobol"),
         ("worst-case", (), "scenarios variance-contours spread-curve"),
         ("thesis-cv-curves", (), "sweep-var-fund sweep-var-contribution sweep-cv-curves"),
         (
