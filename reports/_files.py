@@ -3,27 +3,33 @@
 import json
 import os
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..studies import StudyResult, Sweep
+from ..studies._progress import Progress, silent
 from ..studies._sweep import row_texts
-from ._folder import OutputFolder
+from ._csv import csv_parts
+from ._folder import Content, OutputFolder
+from ._page import page_of
+from ._pictures import pictures_of
+from ._record import outline
+from ._sheets import sheets_of
+from ._workbook import write_workbook
 
-ALWAYS_WRITTEN = ("result.json",)
+ALWAYS_WRITTEN = ("result.json", "report.html", "report.xlsx", "summary.csv")
 _ROWS_AT_ONCE = 2000
 
 
 def json_parts(result: StudyResult) -> Iterator[str]:
     """`as_json` in pieces, so that a large sweep is never held twice."""
-    sweep = result.answer
-    if not isinstance(sweep, Sweep):
-        yield json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"
+    text = json.dumps(outline(result), indent=2, allow_nan=False)
+    if not isinstance(result.answer, Sweep):
+        yield text + "\n"
         return
-    frame = replace(result, answer=replace(sweep, _texts=[])).to_dict()
-    head, tail = json.dumps(frame, indent=2, allow_nan=False).split('\n  "rows": []', 1)
+    head, tail = text.split('\n  "rows": []', 1)
     yield head + '\n  "rows": [\n'
-    texts = row_texts(sweep)
+    texts = row_texts(result.answer)
     for start in range(0, len(texts), _ROWS_AT_ONCE):
         yield ",\n" * bool(start) + ",\n".join(texts[start : start + _ROWS_AT_ONCE])
     yield "\n  ]" + tail + "\n"
@@ -34,6 +40,22 @@ def as_json(result: StudyResult) -> str:
     return "".join(json_parts(result))
 
 
-def write_report(result: StudyResult, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the result into a folder, and return the paths. No file of yours there is touched."""
-    return OutputFolder(folder).write({"result.json": as_json(result).encode()})
+def write_report(
+    result: StudyResult, folder: str | os.PathLike[str], *, progress: Progress = silent
+) -> list[Path]:
+    """Write result.json, report.html, report.xlsx, CSV tables and PNG figures into a folder.
+
+    Returns the paths. All are written or none, and no file of yours there is touched.
+    ``progress(work, done, total)`` is called as a long table is written.
+    """
+    output = OutputFolder(folder)
+    output.check(ALWAYS_WRITTEN)
+    sheets, (pictures, failures) = sheets_of(result, progress), pictures_of(result)
+    files: dict[str, Content] = {
+        "result.json": (part.encode() for part in json_parts(result)),
+        "report.html": page_of(result, pictures, failures).encode(),
+        "report.xlsx": partial(write_workbook, sheets, progress),
+    }
+    files |= {sheet.file_name: csv_parts(sheet, progress) for sheet in sheets}
+    files |= {picture.file_name: picture.png for picture in pictures}
+    return output.write(files)

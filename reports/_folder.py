@@ -5,12 +5,16 @@ import hashlib
 import json
 import os
 import secrets
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 from ..models import InputError
 
 MANIFEST = ".pensionopt-files.json"
+
+Content = bytes | Iterable[bytes] | Callable[[BinaryIO], None]
+"""A file's bytes, whole or in pieces, or a function that writes them."""
 
 
 class OutputFolder:
@@ -33,7 +37,7 @@ class OutputFolder:
                         "Move it away, or choose another folder",
                     )
 
-    def write(self, files: Mapping[str, bytes]) -> list[Path]:
+    def write(self, files: Mapping[str, Content]) -> list[Path]:
         """Write all the files or none, and remove those of ours that an earlier run left."""
         self.check(files)
         staged: dict[str, Path] = {}
@@ -41,10 +45,9 @@ class OutputFolder:
             try:
                 for name, content in files.items():
                     staged[name] = self._stage(name, content)
+                new = {name: [_digest(temporary)] for name, temporary in staged.items()}
+                self.check(files)  # Staging can take minutes, in which a file may have been saved.
                 old = self._manifest()
-                new = {
-                    name: [hashlib.sha256(content).hexdigest()] for name, content in files.items()
-                }
                 # Both versions are ours until the end, in case the run is killed on the way.
                 self._record({name: old.get(name, []) + new.get(name, []) for name in old | new})
                 for name, temporary in staged.items():
@@ -67,11 +70,14 @@ class OutputFolder:
             remedy = "Choose a folder that you can write to and that has room, and close its files"
             raise InputError(f"cannot write to {self.path}: {cause}", remedy) from None
 
-    def _stage(self, name: str, content: bytes) -> Path:
+    def _stage(self, name: str, content: Content) -> Path:
         temporary = self.path / f".{name}.{secrets.token_hex(6)}.part"
         try:
             with temporary.open("xb") as file:
-                file.write(content)
+                if callable(content):
+                    content(file)
+                else:
+                    file.writelines([content] if isinstance(content, bytes) else content)
                 file.flush()
                 os.fsync(file.fileno())
         except BaseException:
@@ -98,5 +104,9 @@ class OutputFolder:
         path = self.path / name
         if name not in manifest or path.is_symlink() or not path.is_file():
             return False
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() in manifest[name]
+        return _digest(path) in manifest[name]
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -43,3 +43,27 @@ def test_a_file_is_not_a_folder(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="not a folder"):
         OutputFolder(tmp_path / "file").check([])
+
+
+def test_content_may_come_in_pieces_or_from_a_writer(tmp_path):
+    for last in (b"2", b"3"):
+        files = {"a": iter([b"1", last]), "b": lambda file: file.write(b"4")}
+        OutputFolder(tmp_path).write(files)
+        assert contents(tmp_path) == {"a": b"1" + last, "b": b"4"}
+
+
+def test_an_interrupted_stream_leaves_the_earlier_files_whole(tmp_path):
+    def pieces():
+        yield b"half"
+        raise KeyboardInterrupt
+
+    OutputFolder(tmp_path).write({"a": b"1", "b": b"1"})
+    with pytest.raises(KeyboardInterrupt):
+        OutputFolder(tmp_path).write({"a": b"2", "b": pieces()})
+    assert contents(tmp_path) == {"a": b"1", "b": b"1"}
+
+
+def test_a_file_saved_during_a_long_write_is_kept(tmp_path):
+    with pytest.raises(InputError, match="not written by pensionopt"):
+        OutputFolder(tmp_path).write({"a": lambda _: (tmp_path / "a").write_bytes(b"mine")})
+    assert contents(tmp_path) == {"a": b"mine"}

@@ -1,0 +1,49 @@
+"""How an answer was reached, in a few plain sentences."""
+
+from ._record import Record, leaves
+
+# A paragraph is shown if the study has its table, or its dotted key.
+_METHODS = {
+    "policy": (
+        "Each year the sponsor pays the normal cost, plus a share of any deficit or less a share "
+        "of any surplus. Benefits are paid, and the fund earns an uncertain return. The means and "
+        "variances are those that the fund and contributions settle to in the long run. They are "
+        "calculated exactly, with no simulation. A policy is unstable if its variances grow "
+        "without limit."
+    ),
+    "optimize": (
+        "Where the study leaves values open, their whole range is scanned, the most promising "
+        "policies are refined, and each constraint is checked again on the answer. Only stable "
+        "policies are considered. A very narrow optimum could escape the scan. A shadow price is "
+        "the change in the objective for one unit more on the right of a constraint."
+    ),
+    "frontier": (
+        "A policy is efficient if no other that meets the constraints does better on one objective "
+        "without doing worse on the other. Each point is found by limiting one objective and "
+        "making the other least. The choice among them is a matter of judgement."
+    ),
+    "scenarios": (
+        "One policy must serve in every scenario and meet the constraints in each. It is judged by "
+        "the scenario in which it does worst; the scenarios are given no probabilities."
+    ),
+    "sweep": "The question is answered afresh for each combination of the swept values.",
+    "region": (
+        "The feasible region is found by checking each policy on a grid, so its edges are only as "
+        "fine as that grid."
+    ),
+    "sensitivity": "To rank the assumptions, each is moved in turn while the others are held.",
+    "sensitivity.ranges": (
+        "For the Sobol indices the assumptions are drawn together, evenly and independently over "
+        "their ranges. Each index is one assumption's share of the resulting variance; its "
+        "interval allows for the limited number of draws."
+    ),
+}
+_CAVEAT = "The figures follow from the assumptions above, and are no more certain than they are."
+
+
+def method_of(record: Record) -> list[str]:
+    keys = [f"{key}." for key, _ in leaves(record["study"])]
+    return [
+        *(text for name, text in _METHODS.items() if any(k.startswith(f"{name}.") for k in keys)),
+        _CAVEAT,
+    ]
