@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
 
-.PHONY: demo test lint
+.PHONY: demo test test-browser lint
 
 demo: $(VENV)/.has-product
 	$(BIN)/pensionopt run best-policy
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# Needs Chromium or Chrome on PATH, or its path in CHROMIUM.
+test-browser: $(VENV)/.has-test $(VENV)/.has-browser
+	$(BIN)/pytest -q tests/browser
 
 # mypy and import-linter need the real package name, so they look through a link to the checkout.
 lint: $(VENV)/.has-test $(VENV)/.has-lint

@@ -1,0 +1,112 @@
+"""report.html in headless Chromium. Run by `make test-browser`, and not by `make test`."""
+
+import os
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from pensionopt.reports import write_report
+from pensionopt.reports._figures import figures_of
+from pensionopt.studies import run_study
+
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+    if not path:
+        pytest.fail("Install Chromium on PATH, or set CHROMIUM to its path")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=path, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+
+
+@pytest.fixture
+def page(browser):
+    # The page's own security policy is off, so that it cannot hide a slip in the escaping.
+    with browser.new_context(offline=True, bypass_csp=True) as context:
+        yield context.new_page()
+
+
+@pytest.fixture(scope="module")
+def frontier(tmp_path_factory):
+    result, folder = run_study("efficient-frontier"), tmp_path_factory.mktemp("frontier")
+    write_report(result, folder)
+    return result, (folder / "report.html").as_uri()
+
+
+def assert_shows(page, row):
+    (card,) = page.locator(".card:visible").all()
+    names, values = (card.locator(tag).all_inner_texts() for tag in ("dt", "dd"))
+    shown = {n: float(v.replace(",", "").rstrip("%")) for n, v in zip(names, values, strict=True)}
+    expected = {
+        "Variance of the fund": row.metrics["var_fund"],
+        "Variance of contributions": row.metrics["var_contribution"],
+        "Spread period M (years)": row.policy_values["spread_period"],
+        "Interest-rate gain k2": row.policy_values["rate_gain"],
+    }
+    assert {name: shown[name] for name in expected} == pytest.approx(expected, rel=1e-3)
+    equity = 100 * row.policy_values["weights.equity"]
+    assert shown.get("Weight in equity", 0) == pytest.approx(equity, abs=0.06)
+
+
+@pytest.mark.parametrize("width", [1280, 600])
+def test_pointing_at_a_point_shows_its_policy(page, frontier, width):
+    result, address = frontier
+    spots = next(figure.hotspots for figure in figures_of(result) if figure.hotspots)
+    assert len(spots) == len(result.answer.rows)
+    page.set_viewport_size({"width": width, "height": 1000})
+    page.goto(address)
+    assert page.locator(".card:visible").count() == 0
+    image = page.locator(".plot:has(.point) img").first
+    image.evaluate("image => image.scrollIntoView({block: 'center'})")
+    box = image.bounding_box()
+    for spot in spots:
+        page.mouse.move(box["x"] + spot.x * box["width"], box["y"] + spot.y * box["height"])
+        assert_shows(page, result.answer.rows[spot.row])
+    page.mouse.move(0, 0)
+    assert page.locator(".card:visible").count() == 0
+
+
+def test_the_keyboard_reaches_each_point(page, frontier):
+    result, address = frontier
+    page.goto(address)
+    for row in result.answer.rows:
+        page.keyboard.press("Tab")
+        assert_shows(page, row)
+
+
+def test_the_page_fits_on_paper(page, frontier):
+    page.set_viewport_size({"width": 672, "height": 1000})  # A4, within the margins.
+    page.emulate_media(media="print")
+    page.goto(frontier[1])
+    assert page.evaluate("document.documentElement.scrollWidth") <= 672
+
+
+def test_no_script_of_a_users_runs_and_nothing_is_fetched(page, tmp_path):
+    script = "</title></style><script>window.ran = 1</script>"
+    asset = '"><img src=x onerror=ran=1>'
+    assets = {asset: {"mean": 0.07, "sd": 0.15}, "$x$": {"mean": 0.04, "sd": 0.05}}
+    study = {
+        "title": script,
+        "plan": {"liability": 100, "benefits": 7, "valuation_rate": 0.04},
+        "returns": {"model": "assets", "assets": assets},
+        "policy": {"spread_period": 8, "weights": {asset: {"min": 0, "max": 1}, "$x$": "rest"}},
+        "frontier": {"minimize": ["sd_contribution", "mean_contribution"], "points": 4},
+    }
+    write_report(replace(run_study(study), cautions=(script, asset)), tmp_path)
+    address, requests = (tmp_path / "report.html").as_uri(), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(address)
+    page.locator(".point").last.focus()
+    assert asset in page.locator(".card:visible").inner_text()
+    assert page.title() == page.locator("h1").inner_text() == script
+    assert page.evaluate("[window.ran, document.scripts.length]") == [None, 0]
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+    widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert len(widths) == len(list(tmp_path.glob("*.png")))
+    assert min(widths) > 0
