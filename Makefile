@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
 
-.PHONY: demo test test-browser lint
+.PHONY: bench demo test test-browser lint
 
 demo: $(VENV)/.has-product
 	$(BIN)/pensionopt run best-policy
@@ -22,6 +22,9 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/pensionopt" && \
 	MYPYPATH="$$link" $(BIN)/mypy $(addprefix -p pensionopt.,$(PACKAGES)) && \
 	PYTHONPATH="$$link" $(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.has-test
+	$(BIN)/python -m benchmarks $(ONLY)
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

@@ -1,13 +1,13 @@
 """From a history of yearly returns to a return model."""
 
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..models import AssetReturns, IidReturns, InputError, ReturnModel
+from ..models import AssetReturns, BootstrapReturns, IidReturns, InputError, ReturnModel
+from ..models._assets import from_log_moments
 from ..models._errors import suggest
 from ._history import History
 
@@ -51,34 +51,27 @@ def _fit_iid(history: History) -> dict[str, Any]:
 
 def _fit_assets(history: History) -> dict[str, Any]:
     covariance = np.atleast_2d(np.cov(history.log_returns, rowvar=False))
-    variances = np.diag(covariance)
-    growth = np.exp(history.log_returns.mean(axis=0) + variances / 2)
-    deviations = growth * np.sqrt(np.expm1(variances))
-    names = history.names
+    return from_log_moments(history.names, history.log_returns.mean(axis=0), covariance)
+
+
+def _resample(history: History, block_years: int | None = None) -> dict[str, Any]:
+    returns = dict(zip(history.names, np.expm1(history.log_returns).T.tolist(), strict=True))
     return {
-        "assets": {
-            name: {"mean": float(growth[k] - 1), "sd": float(deviations[k])}
-            for k, name in enumerate(names)
-        },
-        "correlations": [
-            [
-                names[j],
-                names[k],
-                float(np.clip(covariance[j, k] / np.sqrt(variances[j] * variances[k]), -1, 1)),
-            ]
-            for j, k in itertools.combinations(range(len(names)), 2)
-            if min(variances[j], variances[k]) > 1e-28
-        ],
+        "block_years": min(5, len(history.log_returns) // 2)
+        if block_years is None
+        else block_years,
+        "assets": returns,
     }
 
 
-_FITTERS: dict[str, tuple[type[ReturnModel], Callable[[History], dict[str, Any]]]] = {
+_FITTERS: dict[str, tuple[type[ReturnModel], Callable[..., dict[str, Any]]]] = {
     "iid": (IidReturns, _fit_iid),
     "assets": (AssetReturns, _fit_assets),
+    "bootstrap": (BootstrapReturns, _resample),
 }
 
 
-def fit_returns(history: History, model: str) -> Fit:
+def fit_returns(history: History, model: str, **options: Any) -> Fit:
     """Fit the model that a study would name as ``returns.model``."""
     if model not in _FITTERS:
         raise InputError(
@@ -90,10 +83,12 @@ def fit_returns(history: History, model: str) -> Fit:
             f"the history has only {years} whole years", f"Give {FEWEST_YEARS} or more"
         )
     kind, fitter = _FITTERS[model]
-    table = {"model": model, **fitter(history)}
+    table = {"model": model, **fitter(history, **options)}
     try:
         returns = kind(**table)
     except InputError as error:
+        if error.key in options:
+            raise
         problem = f"the fit gives a figure that cannot be used ({error.key}: {error.problem})"
         raise InputError(problem, "Check the history's values and units") from None
     warnings = list(history.warnings)

@@ -1,32 +1,22 @@
 """A study's ``history`` table: where a history is, and how to read it."""
 
-import math
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, StrictInt, field_validator, model_validator
 
-from ..models._base import Value
 from ..models._errors import InputError
+from ._table_file import TableFile, is_cell
 
 
-class HistoryFile(Value):
+class HistoryFile(TableFile):
     """A file of returns, prices or yields. Only ``file`` and ``columns`` are always needed."""
 
-    file: str = Field(description="the path of a CSV, text or workbook file")
     columns: dict[str, str] = Field(description='the header of each asset, as { equity = "S&P" }')
-    sheet: str | None = Field(default=None, description="the sheet, where several have the columns")
     values: Literal["returns", "prices", "yields"] = Field(
         default="returns", description="what the columns hold"
     )
     units: Literal["percent", "fraction"] | None = Field(
         default=None, description="whether 5% is written 5 or 0.05"
-    )
-    where: dict[str, str | float] = Field(
-        default_factory=dict, description="keep the rows that have these values in these columns"
-    )
-    block: StrictInt | None = Field(
-        default=None, description="which table, from 1, where several have the columns"
     )
     date_column: str | None = Field(default=None, description="the header of the dates")
     date_order: Literal["day-first", "month-first"] | None = Field(
@@ -41,21 +31,6 @@ class HistoryFile(Value):
         default=None,
         description="further values that stand for missing; [] says that zeros are real",
     )
-    decimal_mark: Literal[".", ","] | None = Field(
-        default=None, description="the mark in 1.5 or 1,5"
-    )
-    encoding: str | None = Field(
-        default=None, description='the encoding of a text file, such as "cp1250"'
-    )
-
-    def path(self, folder: Path = Path()) -> Path:
-        """Where the file is. Backslashes separate folders on every system."""
-        return folder / self.file.replace("\\", "/")
-
-    @field_validator("file", mode="before")
-    @classmethod
-    def _accept_path(cls, value: Any) -> Any:
-        return str(value) if isinstance(value, Path) else value
 
     @field_validator("missing", mode="before")
     @classmethod
@@ -63,24 +38,13 @@ class HistoryFile(Value):
         if value is None:
             return None
         values = value if isinstance(value, list | tuple) else [value]
-        if not all(map(_is_cell, values)):
+        if not all(map(is_cell, values)):
             remedy = 'List numbers or text, as in [0, "x"]'
             raise InputError("a cell cannot hold this", remedy, value=value)
         return values
 
-    @field_validator("where", mode="before")
-    @classmethod
-    def _check_where(cls, value: Any) -> Any:
-        for column, wanted in value.items() if isinstance(value, dict) else ():
-            if not _is_cell(wanted):
-                remedy = "Give one number, or text in quotes"
-                raise InputError("a cell cannot hold this", remedy, str(column), wanted)
-        return value
-
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if not self.file.strip():
-            raise InputError("this is empty", "Give the path of the file", "file", self.file)
         if not self.columns:
             remedy = 'Name at least one, as in { equity = "S&P 500" }'
             raise InputError("there are no columns", remedy, "columns", self.columns)
@@ -90,8 +54,6 @@ class HistoryFile(Value):
                 raise InputError("this is empty", remedy, f"columns.{name}", header)
         if self.values == "prices" and self.units is not None:
             raise InputError("prices need no units", "Remove this key", "units", self.units)
-        if self.block is not None and self.block < 1:
-            raise InputError("blocks are counted from 1", "Use 1 or more", "block", self.block)
         if self.frequency is not None and self.date_column is not None:
             problem = "the dates in date_column give the frequency"
             raise InputError(problem, "Remove this key", "frequency", self.frequency)
@@ -102,9 +64,3 @@ class HistoryFile(Value):
         if first is not None and last is not None and first > last:
             raise InputError(f"this is after last_year, {last}", "Swap them", "first_year", first)
         return self
-
-
-def _is_cell(value: object) -> bool:
-    if isinstance(value, float):
-        return math.isfinite(value)
-    return isinstance(value, str) or (type(value) is int and abs(value) < 10**18)

@@ -77,8 +77,9 @@ def run(
         result = run_study(study, changes, progress=progress)
     try:
         if out is not None:
-            write_report(result, out)
-            tell(f"Wrote the result to {out}")
+            with progress_bar() as progress:
+                write_report(result, out, progress=progress)
+            tell(f"Wrote the report to {out / 'report.html'}")
     finally:  # A folder that fails must not cost the answer.
         sys.stdout.writelines(json_parts(result) if json else [as_text(result, screen_width())])
     if result.status == "infeasible":

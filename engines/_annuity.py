@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..models._plan import Array
+from ..models._numbers import Array
 
 
 def spread_factor(period: Array, force: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..models._state_space import StateSpace
 from ._sums import COV_0Y, COV_01, COV_1Y, MEAN_0, MEAN_1, VAR_0, VAR_1, Growth, row_count
 
@@ -36,8 +36,13 @@ class _Series:
         return total
 
 
-def any_state_sums(space: StateSpace, weights: Array, growth: Growth, with_rate: bool) -> Array:
-    """The moments of the sums, for a flat batch of policies."""
+def any_state_sums(
+    space: StateSpace, weights: Array, growth: Growth, with_rate: bool, tilts: Array | None = None
+) -> Array:
+    """The moments of the sums, for a flat batch of policies.
+
+    With ``tilts``, each row's probabilities are weighted by exp(tilt·x(t)).
+    """
     if (weights == weights[0]).all():
         weights = weights[:1]
     d, rate_after, rate_autocovariance = _transients(space, weights, with_rate)
@@ -47,10 +52,11 @@ def any_state_sums(space: StateSpace, weights: Array, growth: Growth, with_rate:
     kinds = range(1 + with_rate)
     lead = [growth.yearly * np.exp(alpha * space.rate_variance / 2) for alpha in kinds]
     d_term = [d[alpha][:, 1:] for alpha in kinds]
+    log_mean = d_term if tilts is None else _tilted(space, weights, d_term, tilts)
 
     sums = np.empty((row_count(with_rate), len(log_z)))
     for beta in kinds:
-        log_terms = steps * log_z + d_term[beta]
+        log_terms = steps * log_z + log_mean[beta]
         mean = _Series.geometric_after(np.exp(log_terms), log_z).total
         sums[(MEAN_0, MEAN_1)[beta]] = lead[beta] * mean
         if with_rate:
@@ -64,7 +70,7 @@ def any_state_sums(space: StateSpace, weights: Array, growth: Growth, with_rate:
     halves = {}
     for alpha in kinds:
         # expm1(a + b + c) = expm1(a) + exp(a)·expm1(b) + exp(a + b)·expm1(c)
-        log_terms = 2 * steps * log_z + d_term[alpha]
+        log_terms = 2 * steps * log_z + log_mean[alpha]
         exponent = (steps + 1) * variance + d_term[alpha]
         grown = _Series.geometric_after(np.exp(log_terms + exponent), log_q2)
         excess = _Series.geometric_after(_expm1_times(log_terms, exponent), log_q2)
@@ -75,11 +81,11 @@ def any_state_sums(space: StateSpace, weights: Array, growth: Growth, with_rate:
         for beta in kinds:
             e = (alpha * (beta * rate_autocovariance - rate_after) - d[beta])[:, :-1]
             lags = _Series.geometric_after(half_first * _expm1_times(steps * log_z, e), log_z)
-            later = d_term[beta]
+            later, spread = log_mean[beta], d_term[beta]
             halves[alpha, beta] = (lead[alpha] * lead[beta]) * (
                 _weigh(excess_by_sum, np.exp(later))
-                + _weigh(grown_by_sum, _expm1_times(later, later))
-                + _weigh(_convolve(grown, lags), np.exp(2 * later))
+                + _weigh(grown_by_sum, _expm1_times(later, spread))
+                + _weigh(_convolve(grown, lags), np.exp(later + spread))
             )
     sums[VAR_0] = 2 * halves[0, 0]
     if with_rate:
@@ -100,6 +106,16 @@ def _transients(
     rate_carried = orbit(space.transition, (space.state_covariance @ loading)[None], count)[0]
     d.append(d[0] - _running(weights @ space.state_loadings @ rate_carried.T))
     return d, _running(carried @ loading), (rate_carried @ loading)[None]
+
+
+def _tilted(space: StateSpace, weights: Array, d_term: list[Array], tilts: Array) -> list[Array]:
+    """Each exponent's mean moves by its covariance with the tilt."""
+    starts = np.vstack(
+        [weights @ space.state_return_covariance, space.state_covariance @ space.rate_loading]
+    )
+    carried, rate_carried = orbit(space.transition, starts, space.memory + 2) @ tilts.T
+    shift = _running(carried.T)[:, 1:]
+    return [d_term[0] + shift, d_term[1] + shift - rate_carried.T[:, 1:]]
 
 
 def orbit(matrix: Array, starts: Array, count: int) -> Array:

@@ -5,11 +5,20 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import AggregatePolicy, InputError, Plan, Policy, Range, ReturnModel, SpreadPolicy
-from ..models._plan import Array
+from ..models import (
+    AggregatePolicy,
+    Horizon,
+    InputError,
+    Plan,
+    Policy,
+    Range,
+    ReturnModel,
+    SpreadPolicy,
+)
+from ..models._numbers import Array, read_at, whole
 from ..models._policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE
 from ._funding import Funding
-from ._long_run import batch_growth
+from ._long_run import INSTABILITY, batch_growth
 from ._outcome import Outcome
 from ._surface import Surface
 
@@ -25,8 +34,9 @@ def exact_moments(
     reference_rate: ArrayLike | None = None,
     weights: Mapping[str, ArrayLike] | None = None,
     valuation_rate: ArrayLike | None = None,
+    horizon: Horizon | None = None,
 ) -> Outcome:
-    """The long-run means and variances of F and C, and the stability limits.
+    """The means and variances of F and C, in the long run or at a ``horizon``.
 
     Each keyword replaces that value of ``policy`` (by default a spread policy) or of ``plan``.
     Arrays broadcast against each other, so a whole surface is one call.
@@ -45,7 +55,30 @@ def exact_moments(
         **{WEIGHT_PREFIX + name: weight for name, weight in (weights or {}).items()},
     }
     funding, chosen = _prepare(plan, returns, policy, given)
-    return Surface(funding)(chosen)
+    return Surface(funding, horizon)(chosen)
+
+
+read_lags = whole(0, 100)
+
+
+def autocovariances(
+    plan: Plan, returns: ReturnModel, policy: Policy, lags: int, *, horizon: Horizon | None = None
+) -> dict[str, Array]:
+    """Cov(F(t), F(t − h)) under ``"fund"``, and the same of C under ``"contribution"``, for h from
+    0 to ``lags``. The year t is the ``horizon``, or else in the long run."""
+    count = int(
+        read_at("lags", lags, whole(0, min(horizon.years, 100)) if horizon else read_lags) or 0
+    )
+    fund, contribution = lagged_covariances(
+        Surface(Funding(plan, returns, policy), horizon), count
+    ).T
+    return {"fund": fund, "contribution": contribution}
+
+
+def lagged_covariances(surface: Surface, lags: int) -> Array:
+    if surface({}).get(INSTABILITY, -1) >= 0:
+        return np.full((lags + 1, 2), np.inf)
+    return surface.autocovariances(lags)
 
 
 def approximate_moments(
@@ -66,6 +99,13 @@ def approximate_moments(
     given = {"spread_period": spread_period, "spread_factor": spread_factor}
     given |= {WEIGHT_PREFIX + name: weight for name, weight in (weights or {}).items()}
     funding, chosen = _prepare(plan, returns, policy, given)
+    if Surface(funding).funding.policy.method == "losses":
+        raise InputError(
+            "the published limits are for the spread method",
+            "Use exact_moments",
+            "method",
+            "losses",
+        )
     if funding.policy.rate_gain != 0:
         problem = "the published limits have no interest-rate term"
         raise InputError(problem, "Use exact_moments", "rate_gain", funding.policy.rate_gain)

@@ -3,14 +3,17 @@
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models import AggregatePolicy, InputError, Plan, Policy, Range, ReturnModel
+from ..models import AggregatePolicy, Choice, InputError, Plan, Policy, Range, ReturnModel
 from ..models._errors import suggest
-from ..models._plan import Array, Basis
+from ..models._numbers import Array
+from ..models._plan import Basis
 from ..models._policy import WEIGHT_PREFIX
+from ..models._state_space import StateSpace
 from ._annuity import spread_factor, spread_period
 
 _AGGREGATE_KEYS = ("present_value_salaries", "present_value_benefits")
@@ -32,12 +35,15 @@ class Rules:
 class Funding:
     """What every engine starts from."""
 
-    def __init__(self, plan: Plan, returns: ReturnModel, policy: Policy) -> None:
+    def __init__(
+        self, plan: Plan, returns: ReturnModel, policy: Policy, space: StateSpace | None = None
+    ) -> None:
         self.plan, self.returns, self.policy = plan, returns, policy
-        self.space = returns.state_space()
+        self.space = space or returns.state_space()
         self._check_weights()
         self._check_rate_term()
         self._check_aggregate()
+        self._check_payroll()
         self.settings = {**policy.settings(), "valuation_rate": plan.valuation_rate}
         if self.space.short_rate is None:
             del self.settings["rate_gain"]
@@ -52,14 +58,45 @@ class Funding:
         """The values that are left to a solver."""
         return {name: value for name, value in self.settings.items() if isinstance(value, Range)}
 
+    @cached_property
+    def choices(self) -> dict[str, Range | Choice]:
+        """What only a simulated search can choose: categories, and the rules."""
+        listed = {name: value for name, value in self.settings.items() if isinstance(value, Choice)}
+        return listed | {
+            k: v for k, v in self.policy.rules().items() if isinstance(v, Range | Choice)
+        }
+
+    @cached_property
+    def open_values(self) -> dict[str, Range | Choice]:
+        return {**self.searched, **self.choices}
+
+    @staticmethod
+    def key_of(name: str) -> str:
+        """Where a study sets a value."""
+        return f"{'plan' if name == 'valuation_rate' else 'policy'}.{name}"
+
+    def uses_rate(self, chosen: Container[str]) -> bool:
+        return "rate_gain" in chosen or self.settings.get("rate_gain", 0) != 0
+
+    def fixed(self, chosen: Mapping[str, Any]) -> "Funding":
+        """The same, with these values set in the plan and the policy."""
+        values, plan = dict(chosen), self.plan
+        for name in values.keys() & {"valuation_rate", "reference_rate"}:
+            if isinstance(values[name], float) and abs(values[name]) >= 1:
+                values[name] = f"{100 * values[name]}%"  # Bare, it would be taken for a slip.
+        if "valuation_rate" in values:
+            plan = plan.replace(valuation_rate=values.pop("valuation_rate"))
+        policy = self.policy.with_settings(values) if values else self.policy
+        return Funding(plan, self.returns, policy, self.space) if chosen else self
+
     def refuse_ranges(self, chosen: Container[str] = ()) -> None:
         """Raise if a range is left that nothing has chosen from."""
-        for name, span in self.searched.items():
+        for name, span in self.open_values.items():
             if name not in chosen:
                 raise InputError(
                     "a range needs an objective to choose from it",
                     'Give one number, or add [optimize] with minimize = "var_contribution"',
-                    f"{'plan' if name == 'valuation_rate' else 'policy'}.{name}",
+                    self.key_of(name),
                     span,
                 )
 
@@ -89,14 +126,17 @@ class Funding:
     def _fill_speed(self, values: dict[str, Array], basis: Basis) -> Array:
         """Add whichever of M and k1 is missing, and give the inflow R."""
         plan, force = self.plan, basis.net_force
+        if getattr(self.policy, "amortization", "") == "level-dollar":
+            force = np.log1p(basis.valuation_rate)
         if "spread_period" in values:
             values["spread_factor"], excess = spread_factor(values["spread_period"], force)
             return excess * basis.liability
-        if plan.payroll and plan.present_value_salaries:
+        is_aggregate = self.policy.method == "aggregate"
+        if is_aggregate and plan.payroll and plan.present_value_salaries:
             values["spread_factor"] = np.asarray(plan.payroll / plan.present_value_salaries)
-        factor = values["spread_factor"]
+        factor = values.setdefault("spread_factor", np.zeros(()))
         values["spread_period"] = spread_period(factor, force)
-        if plan.present_value_benefits:
+        if is_aggregate and plan.present_value_benefits:
             return factor * plan.present_value_benefits - basis.benefits
         return (factor + np.expm1(-force)) * basis.liability
 
@@ -132,11 +172,20 @@ class Funding:
                     getattr(self.policy, key),
                 )
 
+    def _check_payroll(self) -> None:
+        for name in ("floor", "cap"):
+            if getattr(self.policy, name) not in (None, 0) and self.plan.payroll is None:
+                raise InputError(
+                    "this is missing",
+                    f"Add it, since policy.{name} is a share of it",
+                    "plan.payroll",
+                )
+
     def _check_aggregate(self) -> None:
         plan = self.plan
         if not isinstance(self.policy, AggregatePolicy):
             for key in _AGGREGATE_KEYS:
-                if getattr(plan, key) is not None:
+                if getattr(plan, key) is not None and plan.by_year is None:
                     problem = "only the aggregate method reads this, so it would be ignored"
                     remedy = 'Remove it, or set policy.method = "aggregate"'
                     raise InputError(problem, remedy, f"plan.{key}", getattr(plan, key))

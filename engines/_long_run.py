@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..models._state_space import StateSpace
 from . import _one_state
 from ._annuity import longest_period
@@ -29,7 +29,7 @@ def long_run_profile(funding: Funding, chosen: Mapping[str, ArrayLike]) -> Profi
     """The long-run moments of a batch of policies, as polynomials in the rate gain."""
     rules = funding.rules(chosen)
     space, values = funding.space, dict(rules.values)
-    with_rate = "rate_gain" in chosen or funding.settings.get("rate_gain", 0) != 0
+    with_rate = funding.uses_rate(chosen)
     growth, shape = batch_growth(space, rules)
     with np.errstate(all="ignore"):  # Unstable policies give nonsense here, replaced below.
         weights = np.broadcast_to(rules.weights, (*shape, len(space.means)))
@@ -45,13 +45,20 @@ def long_run_profile(funding: Funding, chosen: Mapping[str, ArrayLike]) -> Profi
                 np.where(finite, coefficient, 0.0 if power else np.inf)
                 for power, coefficient in enumerate(coefficients)
             )
-    mean_log, variance = growth.mean_log.reshape(shape), growth.long_run_variance.reshape(shape)
-    force = rules.basis.net_force
-    values["max_spread_period"] = longest_period(mean_log + variance, force)
-    values["max_spread_period_mean"] = longest_period(mean_log + variance / 2, force)
+    values |= stability_limits(space, rules)
     values["liability"] = rules.basis.liability
     fixed = (value.shape for name, value in values.items() if name != "rate_gain")
     return Profile(values, moments, np.broadcast_shapes(*fixed))
+
+
+def stability_limits(space: StateSpace, rules: Rules) -> dict[str, Array]:
+    """M2 and M1."""
+    mean_log = space.mean_log(rules.weights) - math.log1p(rules.basis.growth)
+    variance, force = space.long_run_variance(rules.weights), rules.basis.net_force
+    return {
+        "max_spread_period": longest_period(mean_log + variance, force),
+        "max_spread_period_mean": longest_period(mean_log + variance / 2, force),
+    }
 
 
 def batch_growth(space: StateSpace, rules: Rules) -> tuple[Growth, tuple[int, ...]]:

@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..models._state_space import StateSpace
 from ._sums import COV_0Y, COV_01, COV_1Y, MEAN_0, MEAN_1, VAR_0, VAR_1, Growth, row_count
 

@@ -40,6 +40,8 @@ class Outcome(Mapping[str, Any]):
                 _relative(deviation, self[f"mean_{amount}"]) if is_cv else deviation
             )
         value = self._values[name]
+        if callable(value):
+            value = self._values[name] = value()
         if not self.shape:
             return np.float64(value)
         if getattr(value, "shape", ()) != self.shape:

@@ -1,11 +1,13 @@
 """Moments as polynomials in the rate gain k2: the means are linear, the variances quadratic."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._outcome import Outcome
 
 Polynomial = tuple[Array, ...]
@@ -20,10 +22,12 @@ class Profile:
     """What does not depend on the rate gain."""
     moments: dict[str, Polynomial]
     shape: tuple[int, ...]
+    costly: Mapping[str, Callable[[], Array]] = field(default_factory=dict)
+    """Values that are worked out only if they are read."""
 
     def at(self, rate_gain: ArrayLike | None = None) -> Outcome:
         """The outcome at the batch's own rate gain, or at others, which broadcast against it."""
-        values = dict(self.values)
+        values: dict[str, Any] = {**self.values, **self.costly}
         if rate_gain is not None:
             values["rate_gain"] = np.asarray(rate_gain, dtype=float)
         gain = values.get("rate_gain", np.zeros(()))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models._plan import Array
+from ..models._numbers import Array
 
 # The rows of the array that each method returns. Without a rate term it has the first two.
 MEAN_0, VAR_0, MEAN_1, COV_01, VAR_1, COV_0Y, COV_1Y = range(7)

@@ -1,12 +1,16 @@
 """Plans, return models and policies: frozen, validated values."""
 
 from ._assets import Asset, AssetReturns
+from ._by_year import ByYear
 from ._errors import InputError, PensionoptError
 from ._model_plan import model_plan
-from ._numbers import Range
+from ._mortality import ForceTable, LifeTable, Makeham, Mortality
+from ._numbers import Choice, Range
 from ._plan import Plan
 from ._policy import AggregatePolicy, Policy, SpreadPolicy
+from ._projection import Horizon, Recovery, Simulation
 from ._returns import ArmaReturns, IidReturns, ReturnModel
+from ._sampled import BootstrapReturns, ScenarioReturns
 from ._three_asset import Bond, Equity, ShortRate, ThreeAssetReturns
 from ._var import VarReturns, VarSeries
 
@@ -16,15 +20,26 @@ __all__ = [
     "Asset",
     "AssetReturns",
     "Bond",
+    "BootstrapReturns",
+    "ByYear",
+    "Choice",
     "Equity",
+    "ForceTable",
+    "Horizon",
     "IidReturns",
     "InputError",
+    "LifeTable",
+    "Makeham",
+    "Mortality",
     "PensionoptError",
     "Plan",
     "Policy",
     "Range",
+    "Recovery",
     "ReturnModel",
+    "ScenarioReturns",
     "ShortRate",
+    "Simulation",
     "SpreadPolicy",
     "ThreeAssetReturns",
     "VarReturns",

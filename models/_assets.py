@@ -1,15 +1,15 @@
 """Any number of named assets, with returns independent from year to year."""
 
+import itertools
 from collections.abc import Collection, Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ._base import Value
 from ._errors import InputError, NoSuchCaseError, show, suggest
-from ._numbers import NUMBER_SCHEMA, Deviation, Rate, read_share, within
-from ._plan import Array
+from ._numbers import NUMBER_SCHEMA, Array, Deviation, Rate, read_share, within
 from ._returns import ReturnModel, lognormal
 from ._state_space import StateSpace
 
@@ -71,6 +71,31 @@ def correlation_root(names: Sequence[str], pairs: Sequence[tuple[str, str, float
     # The symmetric root is unique, so simulated paths do not depend on the eigensolver.
     root: Array = (vectors * np.sqrt(eigenvalues.clip(0))) @ vectors.T
     return root
+
+
+def correlation_list(names: Sequence[str], covariance: Array) -> list[list[Any]]:
+    """The ``correlations`` of a study, from a covariance matrix."""
+    deviations = np.sqrt(np.diag(covariance).clip(0))
+    return [
+        [
+            names[j],
+            names[k],
+            float(np.clip(covariance[j, k] / deviations[j] / deviations[k], -1, 1)),
+        ]
+        for j, k in itertools.combinations(range(len(names)), 2)
+        if min(deviations[j], deviations[k]) > 1e-14
+    ]
+
+
+def from_log_moments(names: Sequence[str], means: Array, covariance: Array) -> dict[str, Any]:
+    """The keys of `AssetReturns`, from the means and the covariance of log returns."""
+    growth = np.exp(means + np.diag(covariance) / 2)
+    deviations = growth * np.sqrt(np.expm1(np.diag(covariance)))
+    assets = {
+        name: {"mean": float(growth[k] - 1), "sd": float(deviations[k])}
+        for k, name in enumerate(names)
+    }
+    return {"assets": assets, "correlations": correlation_list(names, covariance)}
 
 
 class Asset(Value):

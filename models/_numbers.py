@@ -3,19 +3,22 @@
 import math
 import numbers
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import PlainValidator, WithJsonSchema
 
-from ._errors import InputError, suggest
+from ._errors import InputError, show, suggest
 
 _PERCENT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*%\s*")
 # The square of the largest number, and sums of such squares, must stay finite.
 LARGEST = 1e100
 
+Array = NDArray[np.floating[Any]]
 Reader = Callable[[object], float]
 
 
@@ -107,7 +110,49 @@ class Range:
         return "{ " + ", ".join(parts) + " }" if parts else '"free"'
 
 
-def searchable(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], float | Range]:
+@dataclass(frozen=True)
+class Choice:
+    """One of several values, for a simulated search to choose: ``Choice([10, 20, 30])``."""
+
+    options: Sequence[Any]
+
+    def __str__(self) -> str:
+        return show({"choices": self.options})
+
+
+def choosable(read: Callable[[object], Any]) -> Callable[[object], Any]:
+    """``read``, or ``{ choices = [...] }`` of what it reads."""
+
+    def read_choosable(value: object) -> Any:
+        if not isinstance(value, Choice) and not (
+            isinstance(value, Mapping) and "choices" in value
+        ):
+            return read(value)
+        table = {"choices": value.options} if isinstance(value, Choice) else value
+        if (
+            len(table) > 1
+            or not isinstance(table["choices"], list | tuple | range)
+            or not 1 <= len(table["choices"]) <= 1000
+        ):
+            raise InputError(
+                "not a list of choices",
+                "Write { choices = [a, b] } alone, with up to 1,000",
+                value=value,
+            )
+        options = tuple(dict.fromkeys(map(read, table["choices"])))
+        if any(isinstance(option, Range) for option in options):
+            raise InputError("a choice cannot itself be searched", "List plain values", value=value)
+        return Choice(options)
+
+    return read_choosable
+
+
+def searchable(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], Any]:
+    """A reader of a fixed number, a range, or choices."""
+    return choosable(ranged(read, may_be_whole=may_be_whole))
+
+
+def ranged(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], float | Range]:
     """A reader of a fixed number, ``{ min, max }`` or ``"free"``."""
 
     def read_searchable(value: object) -> float | Range:
@@ -152,6 +197,7 @@ def read_at(key: str, value: object, read: Reader) -> float | None:
         raise error.under(key) from None
 
 
+WHOLE_SCHEMA = WithJsonSchema({"type": "integer"})
 NUMBER_SCHEMA: dict[str, Any] = {"type": "number"}
 SHARE_SCHEMA: dict[str, Any] = {"anyOf": [NUMBER_SCHEMA, {"type": "string", "pattern": r"%\s*$"}]}
 
@@ -160,7 +206,9 @@ def searchable_schema(fixed: dict[str, Any], *words: str) -> dict[str, Any]:
     """The JSON Schema of a value that may be searched."""
     ends = {"min": fixed, "max": fixed, "integer": {"type": "boolean"}}
     span = {"type": "object", "properties": ends, "additionalProperties": False}
-    return {"anyOf": [fixed, span, {"enum": ["free", *words]}]}
+    listed = {"choices": {"type": "array", "items": fixed}}
+    choice = {"type": "object", "properties": listed, "additionalProperties": False}
+    return {"anyOf": [fixed, span, choice, {"enum": ["free", *words]}]}
 
 
 Number = Annotated[float, PlainValidator(read_number), WithJsonSchema(NUMBER_SCHEMA)]
@@ -172,6 +220,6 @@ Rate = Annotated[float, PlainValidator(read_rate), WithJsonSchema(SHARE_SCHEMA)]
 Deviation = Annotated[float, PlainValidator(within(read_rate, 0)), WithJsonSchema(SHARE_SCHEMA)]
 SearchableRate = Annotated[
     float | Range,
-    PlainValidator(searchable(read_rate)),
+    PlainValidator(ranged(read_rate)),
     WithJsonSchema(searchable_schema(SHARE_SCHEMA)),
 ]

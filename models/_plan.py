@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from ._base import Value
+from ._by_year import ByYear, Schedule
 from ._errors import InputError
-from ._numbers import Amount, Number, Positive, Range, Rate, SearchableRate
-
-Array = NDArray[np.floating[Any]]
+from ._numbers import Amount, Array, Number, Positive, Range, Rate, SearchableRate
 
 # Real plans imply 0 to 5%. Beyond these limits, the figures are almost surely in mixed units.
 _BELIEVABLE_GROWTH = (-0.2, 0.25)
 _USUAL_GROWTH = (-0.03, 0.08)
 _LEAST_USUAL_BENEFITS = 0.001
+_FLOWS = ("normal_cost", "benefits")
 _SAME_UNIT = "Give every amount in the same unit (all in dollars, or all in thousands)"
 
 
@@ -43,6 +43,8 @@ class Plan(Value):
     Give ``benefits`` or ``normal_cost`` and the other follows, with ``growth`` (default 0).
     Give both and growth follows, from 1 + g = (1 + i)(AL + NC − B)/AL.
 
+    With ``by_year``, the figures come from it, and results are in each year's own money.
+
     >>> plan = Plan(liability=644.87, benefits=40, valuation_rate=0.02)
     >>> round(float(plan.basis().normal_cost), 2)
     27.36
@@ -64,11 +66,41 @@ class Plan(Value):
         default=None, description="PVB, for the aggregate method; by default AL + NC × PVS / S"
     )
 
+    by_year: ByYear | None = Field(default=None, description="the figures for each year")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_first_year(cls, fields: Any) -> Any:
+        table = fields.get("by_year")
+        if not isinstance(table, dict | ByYear):
+            return fields
+        try:
+            by_year = table if isinstance(table, ByYear) else ByYear(**table)
+        except InputError as error:
+            raise error.under("by_year") from None
+        today = {
+            name: column[0]
+            for name, column in by_year.columns.items()
+            if column[0] or name in _FLOWS
+        }
+        for name in [
+            name for name in by_year.columns if fields.get(name) not in (None, today.get(name))
+        ]:
+            raise InputError("by_year gives this too", "Remove it", name, fields[name])
+        if fields.get("growth") is None and by_year.payroll and min(by_year.payroll) > 0:
+            today["growth"] = (by_year.payroll[-1] / by_year.payroll[0]) ** (
+                1 / (len(by_year.payroll) - 1)
+            ) - 1
+        return {**fields, **today, "by_year": by_year}
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.by_year and isinstance(self.valuation_rate, Range):
+            problem = "the figures by year were made at one rate, so it cannot move"
+            raise InputError(problem, "Give that rate", "valuation_rate", self.valuation_rate)
         if self.benefits is None and self.normal_cost is None:
             raise InputError("this is missing", "Give benefits or normal_cost, or both", "benefits")
-        if self.benefits is not None and self.normal_cost is not None:
+        if self.implies_growth:
             self._check_implied_growth()
         for key, most in (("normal_cost", 1), ("benefits", 2), ("assets", 100), ("payroll", 100)):
             amount = getattr(self, key)
@@ -102,6 +134,11 @@ class Plan(Value):
             )
 
     @property
+    def implies_growth(self) -> bool:
+        """Whether payroll growth follows from the other figures."""
+        return self.benefits is not None and self.normal_cost is not None and not self.by_year
+
+    @property
     def opening_assets(self) -> float:
         """Today's assets."""
         return self.liability if self.assets is None else self.assets
@@ -112,7 +149,7 @@ class Plan(Value):
         growth = self.growth or 0.0
         if not isinstance(self.valuation_rate, Range):
             valuation_rate = self.valuation_rate if valuation_rate is None else valuation_rate
-            if self.benefits is not None and self.normal_cost is not None:
+            if self.benefits is not None and self.normal_cost is not None and not self.by_year:
                 carried = 1 + (self.normal_cost - self.benefits) / self.liability
                 growth = (1 + self.valuation_rate) * carried - 1
         elif valuation_rate is None:
@@ -132,8 +169,38 @@ class Plan(Value):
                 )
         return Basis(np.asarray(self.liability), normal_cost, benefits, rate, growth)
 
+    def check_reaches(self, years: int | None) -> None:
+        """Raise unless there are figures up to that year; None is the long run."""
+        last = len(self.by_year.liability) - 1 if self.by_year else math.inf
+        if self.by_year and years is None:
+            remedy = f"Add [horizon] years = {last}"
+            raise InputError("figures by year have no long run", remedy, "plan.by_year")
+        if years is not None and years > last:
+            problem = f"the plan's figures run from year 0 to year {last}"
+            raise InputError(problem, f"Use {last} or less, or extend them", "horizon.years", years)
+
+    def schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
+        """The figures from today to that year, as the engines read them."""
+        basis, ones = self.basis(valuation_rate), np.ones(years + 1)
+        steady = {name: getattr(self, name) for name in ByYear.model_fields}
+        steady |= {name: getattr(basis, name) for name in ("liability", *_FLOWS)}
+        figures: dict[str, Any] = {
+            name: None if value is None else np.asarray(value)[..., None] * ones
+            for name, value in steady.items()
+        }
+        if self.by_year is None:
+            return Schedule(**figures, unit=ones)
+        unit = (1 + basis.growth) ** np.arange(years + 1.0)
+        figures |= {
+            name: np.array(column[: years + 1]) / unit
+            for name, column in self.by_year.columns.items()
+        }
+        return Schedule(**figures, unit=unit)
+
     def cautions(self) -> list[str]:
         """What is allowed in this plan, but odd enough to check."""
+        if self.by_year:
+            return self.by_year.cautions(float(self.basis().valuation_rate))
         basis, found = self.basis(), []
         if not _USUAL_GROWTH[0] <= basis.growth <= _USUAL_GROWTH[1]:
             found.append(

@@ -10,8 +10,7 @@ from pydantic import Field, model_validator
 
 from ._base import Value
 from ._errors import InputError
-from ._numbers import Deviation, Number, Rate
-from ._plan import Array
+from ._numbers import Array, Deviation, Number, Rate
 from ._state_space import StateSpace, check_stationary, stationary_covariance
 
 _MOST_LAGS = 100

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ._errors import NonStationaryError
-from ._plan import Array
+from ._numbers import Array
 
 # The work for a process with several states grows as 1/(1 − root).
 LARGEST_ROOT = 0.9999

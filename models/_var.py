@@ -8,8 +8,7 @@ from pydantic import Field, model_validator
 from ._assets import Correlation, check_asset_names, correlation_root
 from ._base import Value
 from ._errors import InputError, suggest
-from ._numbers import Deviation, Number, Rate
-from ._plan import Array
+from ._numbers import Array, Deviation, Number, Rate
 from ._returns import ReturnModel
 from ._state_space import RateEquation, StateSpace, check_stationary, stationary_covariance
 

@@ -10,13 +10,14 @@ import numpy as np
 from ..constraints import Constraint
 from ..constraints._constraint import Sense
 from ..engines import Outcome
+from ..engines._path_metrics import PathMetric
 from ..models import InputError
 from ..models._errors import suggest
 from ..models._numbers import read_number
 
 # A value that may be zero is judged against this share of its natural unit.
 _FLOOR = 1e-3
-_SIGNED_MONEY = ("mean_fund", "mean_contribution", "rate_gain")
+_SIGNED_MONEY = ("mean_fund", "mean_contribution", "rate_gain", "cvar_", "pv_")
 _NEVER_SIGNED = ("var_", "sd_", "cv_")
 
 
@@ -26,6 +27,8 @@ class Term:
 
     name: str
     function: Callable[[Outcome], Any] | None = None
+    path: PathMetric | None = None
+    """What a simulation must measure to give this entry."""
 
     def measure(self, outcome: Outcome) -> Any:
         if self.function is not None:

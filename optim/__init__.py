@@ -1,13 +1,14 @@
 """Solvers, which move the free numbers of a policy."""
 
 from ._comparison import Change, Comparison
-from ._frontier import Frontier, frontier
+from ._frontier import Frontier
 from ._gain_band import RateGainBand, rate_gain_band
+from ._public import evaluate, frontier, maximize, minimize, recover
+from ._recover import RecoveryPlan
 from ._region import Region, feasible_region
-from ._result import ConstraintResult, InfeasibleError, ObjectiveResult, Result
+from ._result import ConstraintResult, InfeasibleError, ObjectiveResult, Result, Search
 from ._robust import RobustResult, minimize_worst
 from ._sensitivity import Effect, Sensitivity, Sobol, SobolIndex
-from ._solve import evaluate, maximize, minimize
 
 __all__ = [
     "Change",
@@ -18,9 +19,11 @@ __all__ = [
     "InfeasibleError",
     "ObjectiveResult",
     "RateGainBand",
+    "RecoveryPlan",
     "Region",
     "Result",
     "RobustResult",
+    "Search",
     "Sensitivity",
     "Sobol",
     "SobolIndex",
@@ -31,4 +34,5 @@ __all__ = [
     "minimize",
     "minimize_worst",
     "rate_gain_band",
+    "recover",
 ]

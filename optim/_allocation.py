@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..constraints import Constraint
 from ..engines._long_run import INSTABILITY
 from ..engines._surface import Surface
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..models._policy import WEIGHT_PREFIX
 from ..objectives import Objective
 from ..objectives._metrics import PLAN_VALUES, POLICY_VALUES

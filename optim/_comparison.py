@@ -48,13 +48,13 @@ def changes(
     return {o.name: Change(float(o.measure(current)), float(o.measure(better))) for o in objectives}
 
 
-def compare_with_optimum(current: Result, value: float, best: Result) -> Comparison:
-    """``value`` is the objective under the current policy."""
+def compare_with_optimum(current: Result, best: Result) -> Comparison:
     goal = best.objective
-    if goal is None or best.status != "optimal":
+    if goal is None or current.objective is None or best.status != "optimal":
         return Comparison(current, None)
+    value = current.objective.value
     gain = (value - goal.value) * (1 if goal.sense == "minimize" else -1)
-    if gain <= 1e-6 * abs(goal.value):
+    if gain <= 1e-6 * abs(goal.value) and current.status != "infeasible":
         return Comparison(current, None)
     risks = {
         n: Change(current.metrics[n], best.metrics[n]) for n in ("var_fund", "var_contribution")

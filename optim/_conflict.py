@@ -7,7 +7,7 @@ import numpy as np
 
 from ..constraints import Constraint
 from ..engines import Outcome
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..objectives import Objective, custom
 from ._problem import Candidate, Problem, difference, is_on_policy, typical_size
 from ._search import search

@@ -1,27 +1,24 @@
 """The efficient policies for two objectives."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..constraints import Constraint
-from ..engines._funding import Funding
 from ..engines._surface import Surface
-from ..models import InputError, Plan, Policy, ReturnModel
-from ..models._numbers import read_at, whole
+from ..models import InputError
+from ..models._numbers import whole
 from ..objectives import Objective
 from . import _warnings
 from ._comparison import Comparison, changes
 from ._efficient_periods import efficient_periods
 from ._frames import frame_of
 from ._problem import Candidate, Problem
-from ._result import InfeasibleError, Result, Status, for_json
+from ._result import Result, Status, for_json
 from ._solve import (
-    Constraints,
-    as_constraints,
     best_or_why_not,
     check_objective,
     check_policy,
@@ -77,30 +74,6 @@ class Frontier:
         return frame_of(self.to_dict()["rows"])
 
 
-def frontier(
-    objectives: Sequence[Objective],
-    plan: Plan,
-    returns: ReturnModel,
-    policy: Policy,
-    *,
-    points: int = DEFAULT_POINTS,
-    subject_to: Constraints = (),
-    metrics: Iterable[Objective] = (),
-    current: Policy | None = None,
-) -> Frontier:
-    """The efficient policies for two objectives, both to be made small; negate one to raise it.
-
-    ``current`` is a fixed policy to judge against them. Raises `InfeasibleError` if no policy
-    meets the constraints.
-    """
-    today = Surface(Funding(plan, returns, current)) if current else None
-    surface = Surface(Funding(plan, returns, policy))
-    found = trace(objectives, surface, points, as_constraints(subject_to), tuple(metrics), today)
-    if found.nearest and found.status == "infeasible":
-        raise InfeasibleError(found.nearest)
-    return found
-
-
 def check_pair(objectives: Sequence[Objective]) -> tuple[Objective, Objective]:
     if not isinstance(objectives, Sequence) or len(objectives) != 2:
         raise InputError(
@@ -116,6 +89,16 @@ def check_pair(objectives: Sequence[Objective]) -> tuple[Objective, Objective]:
     return first, second
 
 
+def refuse_fixed_policy() -> None:
+    remedy = "Give a range, such as spread_period = { min = 1, max = 30 }"
+    raise InputError("a frontier needs something to search", remedy, "policy")
+
+
+def held_first(names: Sequence[str]) -> tuple[int, int]:
+    """Which objective to hold when improving on a policy: the fund's risk, if that is one."""
+    return (1, 0) if ["_fund" in name for name in names] == [False, True] else (0, 1)
+
+
 def trace(
     objectives: Sequence[Objective],
     surface: Surface,
@@ -126,12 +109,10 @@ def trace(
 ) -> Frontier:
     """The frontier, with an infeasible problem as a result like any other."""
     pair = check_pair(objectives)
-    points = int(read_at("points", points, read_points) or 0)
     names, metrics = (pair[0].name, pair[1].name), (*pair, *metrics)
     space = SearchSpace.of(surface.funding)
     if not space.names:
-        remedy = "Give a range, such as spread_period = { min = 1, max = 30 }"
-        raise InputError("a frontier needs something to search", remedy, "policy")
+        refuse_fixed_policy()
     current = check_policy(today, today({}), constraints, metrics) if today else None
     problem, ends = Problem(surface, space, pair[0], constraints), []
     for objective in pair:
@@ -206,17 +187,15 @@ def _about_frontier(
             f"{_warnings.DRAINED:.0%} of the liability. {_warnings.AGAINST_DRAINING}"
         )
     found += [_warnings.UNSETTLED] * (not all(point.policy.settled for point in chosen))
-    return (*found, *rows[0].plan.cautions(), *_warnings.about_inputs(problem.surface.funding))
+    return (*found, *rows[0].plan.cautions(), *_warnings.about_inputs(problem.surface))
 
 
 def _judge(
     tracer: Tracer, today: Surface, current: Result, metrics: Sequence[Objective]
 ) -> Comparison:
-    """Hold the fund's risk, if that is one of the objectives, and improve the other."""
     outcome = today({})
     costs = [float(objective.measure(outcome)) for objective in tracer.objectives]
-    about_fund = ["_fund" in objective.name for objective in tracer.objectives]
-    for held in (1, 0) if about_fund == [False, True] else (0, 1):
+    for held in held_first([objective.name for objective in tracer.objectives]):
         other = 1 - held
         if math.isfinite(costs[held]):
             near = sorted(tracer.points, key=lambda point: abs(point.costs[held] - costs[held]))

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..engines._funding import Funding
 from ..engines._surface import Surface
-from ..models import InputError, Plan, Policy, ReturnModel
+from ..models import Horizon, InputError, Plan, Policy, ReturnModel
 from ._result import for_json
 
 
@@ -50,9 +50,11 @@ def band_of(surface: Surface) -> RateGainBand | None:
     return RateGainBand(float(profile.values["spread_period"]), *gains)
 
 
-def rate_gain_band(plan: Plan, returns: ReturnModel, policy: Policy) -> RateGainBand:
+def rate_gain_band(
+    plan: Plan, returns: ReturnModel, policy: Policy, *, horizon: Horizon | None = None
+) -> RateGainBand:
     """k2f, k2c and the band between them, at the policy's spread period and weights."""
-    band = band_of(Surface(Funding(plan, returns, policy)))
+    band = band_of(Surface(Funding(plan, returns, policy), horizon))
     if band is None:
         raise InputError(
             "there is no band: the returns have no short rate that moves, or the policy is "

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._problem import Problem, typical_size
 from ._scan import scaled_excesses
 

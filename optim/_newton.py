@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._problem import Problem
 from ._scan import Indices, scaled_excesses
 

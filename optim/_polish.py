@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._local_model import LocalModel
 from ._problem import Candidate, Problem
 from ._scan import total_violation

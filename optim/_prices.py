@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..engines import Outcome
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._local_model import LocalModel
 from ._problem import Problem
 

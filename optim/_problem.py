@@ -11,7 +11,7 @@ from ..constraints import Constraint
 from ..engines import Outcome
 from ..engines._long_run import INSTABILITY
 from ..engines._surface import Surface
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..objectives import Objective, custom
 from ..objectives._metrics import EXACT_METRICS
 from ..objectives._objective import parts

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..engines._profile import Profile
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..objectives import Objective
 from ..objectives._objective import Term, parts
 from ._problem import Problem, difference

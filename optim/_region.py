@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from ..constraints import Constraint
 from ..engines._funding import Funding
 from ..engines._surface import Surface
-from ..models import InputError, Plan, Policy, ReturnModel
+from ..models import Horizon, InputError, Plan, Policy, ReturnModel
 from ..models._errors import suggest
-from ..models._numbers import read_at, whole
-from ..models._plan import Array
+from ..models._numbers import Array, read_at, whole
 from ..objectives import var_contribution
 from ._problem import STABLE, Problem
 from ._result import Result, for_json
@@ -62,12 +61,13 @@ def feasible_region(
     subject_to: Constraints = (),
     count: int = DEFAULT_COUNT,
     through: Result | None = None,
+    horizon: Horizon | None = None,
 ) -> Region:
     """Which policies meet the constraints, over two searched values such as ``"rate_gain"``.
 
     If other values are searched too, they are held as they are in the result ``through``.
     """
-    surface = Surface(Funding(plan, returns, policy))
+    surface = Surface(Funding(plan, returns, policy), horizon)
     values = through.policy_values if through else {}
     return map_region(over, surface, as_constraints(subject_to), count, values)
 

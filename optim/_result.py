@@ -8,8 +8,11 @@ from typing import Any, Literal
 from ..constraints import Constraint
 from ..engines import Outcome
 from ..engines._funding import Funding
-from ..models import PensionoptError, Plan, Policy, Range, ReturnModel
+from ..engines._simulator import Simulator
+from ..engines._surface import Surface
+from ..models import Horizon, PensionoptError, Plan, Policy, Range, ReturnModel, Simulation
 from ..models._policy import split_weights
+from ..objectives._metrics import EXACT_METRICS, MOMENTS
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
 
@@ -53,6 +56,14 @@ class ObjectiveResult:
 
 
 @dataclass(frozen=True)
+class Search:
+    """How a simulated search went."""
+
+    method: Literal["enumeration", "optuna"]
+    policies_tried: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """A policy and what it does. Every range of the question is fixed in ``plan`` and ``policy``.
 
@@ -63,21 +74,38 @@ class Result:
     plan: Plan
     returns: ReturnModel
     policy: Policy
-    policy_values: Mapping[str, float]
-    """The policy in full: both M and k1, every weight, and the valuation rate if searched."""
+    policy_values: Mapping[str, Any]
+    """The policy in full: M and k1, every weight, any rules, and the valuation rate if searched."""
     metrics: Mapping[str, float]
     objective: ObjectiveResult | None = None
     constraints: tuple[ConstraintResult, ...] = ()
     warnings: tuple[str, ...] = ()
+    liability: float = math.nan
+    """At the time that the metrics describe."""
+    horizon: Horizon | None = None
+    years: tuple[Mapping[str, float], ...] = ()
+    """With a horizon, the figures of each year from 0."""
+    simulation: Simulation | None = None
+    standard_errors: Mapping[str, float] | None = None
+    """Of simulated metrics; NaN for a function of your own."""
+    search: Search | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as it is written in JSON."""
         values, weights = split_weights(self.policy_values)
+        optional = {
+            "standard_errors": self.standard_errors,
+            "years": self.years,
+            "simulation": self.simulation
+            and {"paths": self.simulation.paths, "seed": self.simulation.seed},
+            "search": self.search and asdict(self.search),
+        }
         answer = {
             "status": self.status,
             "policy": values | ({"weights": weights} if weights else {}),
             "plan": plan_figures(self.plan),
             "metrics": self.metrics,
+            **{name: part for name, part in optional.items() if part},
             **({"objective": asdict(self.objective)} if self.objective else {}),
             "constraints": [asdict(constraint) for constraint in self.constraints],
             "warnings": self.warnings,
@@ -119,17 +147,12 @@ def policy_value_names(funding: Funding) -> list[str]:
     """The entries of an outcome that describe the policy."""
     names = ["spread_period", "spread_factor"]
     names += ["rate_gain", "reference_rate"] * (funding.space.short_rate is not None)
+    names *= funding.policy.method is not None
     names += ["valuation_rate"] * isinstance(funding.plan.valuation_rate, Range)
     return names + [f"weights.{name}" for name in funding.returns.asset_names]
 
 
-def fix_ranges(funding: Funding, outcome: Outcome) -> tuple[Plan, Policy]:
-    """The plan and the policy, with each range replaced by the value that was chosen."""
-    chosen: dict[str, float | str] = {name: float(outcome[name]) for name in funding.searched}
-    for name in chosen.keys() & {"valuation_rate", "reference_rate"}:
-        if abs(outcome[name]) >= 1:  # A bare number so large would be taken for a slip.
-            chosen[name] = f"{100 * outcome[name]}%"
-    plan = funding.plan
-    if "valuation_rate" in chosen:
-        plan = plan.replace(valuation_rate=chosen.pop("valuation_rate"))
-    return plan, funding.policy.with_settings(chosen) if chosen else funding.policy
+def metric_names(engine: Surface | Simulator) -> tuple[str, ...]:
+    """The metrics that every result of this engine has."""
+    has_limits = isinstance(engine, Surface) and engine.funding.plan.by_year is None
+    return EXACT_METRICS if has_limits else MOMENTS

@@ -14,7 +14,7 @@ from ..engines._funding import Funding
 from ..engines._long_run import INSTABILITY
 from ..engines._profile import Profile
 from ..engines._surface import Surface
-from ..models import InputError, Plan, Policy, ReturnModel
+from ..models import Horizon, InputError, Plan, Policy, ReturnModel
 from ..objectives import Objective, custom
 from ..objectives._objective import Term, parts
 from ._problem import SCENARIO_MARK, Problem, difference, is_on_policy
@@ -67,12 +67,13 @@ def minimize_worst(
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
+    horizon: Horizon | None = None,
 ) -> RobustResult:
     """The policy whose greatest ``objective`` over the named scenarios is least.
 
     The constraints must hold in every scenario. Raises `InfeasibleError` if they cannot.
     """
-    surfaces = {name: Surface(Funding(*pair, policy)) for name, pair in scenarios.items()}
+    surfaces = {name: Surface(Funding(*pair, policy), horizon) for name, pair in scenarios.items()}
     found = solve_robust(
         "minimize", objective, surfaces, as_constraints(subject_to), tuple(metrics)
     )
@@ -93,10 +94,16 @@ class _Together(Surface):
         for index, profile in enumerate(profiles):
             values |= {_marked(name, index): value for name, value in profile.values.items()}
             moments |= {_marked(name, index): moment for name, moment in profile.moments.items()}
+        costly = dict(profiles[0].costly)
+        costly |= {
+            _marked(n, k): find for k, one in enumerate(profiles) for n, find in one.costly.items()
+        }
         if INSTABILITY in values:
-            for name, worst in ((INSTABILITY, np.maximum), ("max_spread_period", np.minimum)):
-                values[name] = reduce(worst, (profile.values[name] for profile in profiles))
-        return Profile(values, moments, profiles[0].shape)
+            values[INSTABILITY] = reduce(np.maximum, (one.values[INSTABILITY] for one in profiles))
+            costly["max_spread_period"] = lambda: reduce(
+                np.minimum, (one.at().max_spread_period for one in profiles)
+            )
+        return Profile(values, moments, profiles[0].shape, costly)
 
 
 def _marked(name: str, index: int) -> str:
@@ -153,7 +160,7 @@ def solve_robust(
     check_objective(objective)
     check_scenarios(surfaces, constraints)
     names, members = list(surfaces), list(surfaces.values())
-    together = _Together(members[0].funding, members=members)
+    together = _Together(members[0].funding, members[0].horizon, members)
     space, cost = SearchSpace.of(together.funding), objective if sense == "minimize" else -objective
     costs = [_in_scenario(cost, index) for index in range(len(names))]
     limits = [limit for constraint in constraints for limit in _in_each(constraint, names)]

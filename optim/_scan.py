@@ -12,7 +12,7 @@ from ..constraints._constraint import TOLERANCE
 from ..engines import Outcome
 from ..engines._profile import Profile
 from ..engines._surface import Surface
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._problem import Problem, typical_size
 from ._rate_gain import gains_to_try
 from ._space import SearchSpace

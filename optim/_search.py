@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engines import Outcome
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._allocation import FEWEST_WEIGHTS, is_group_limit, lies_on_path, space_along_path
 from ._newton import MOST_VALUES, Arrivals, newton
 from ._polish import Descent, descend

@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ._result import for_json
 
 CONFIDENCE = 0.95
 _RESAMPLES = 300
-_SLOPE_STEP = 1e-4
 
 
 class Reading(NamedTuple):
@@ -104,12 +103,15 @@ class Sensitivity:
 
 
 def one_at_a_time(
-    model: Model, value: float, bases: Mapping[str, float], ends: Mapping[str, tuple[float, float]]
+    model: Model,
+    value: float,
+    bases: Mapping[str, float],
+    ends: Mapping[str, tuple[float, float]],
+    step: float,
 ) -> tuple[Effect, ...]:
     """Central differences, one-sided where a step has no answer, and the answer at both ends."""
     steps = {
-        key: _SLOPE_STEP * (abs(base) or ends[key][1] - ends[key][0] or 1)
-        for key, base in bases.items()
+        key: step * (abs(base) or ends[key][1] - ends[key][0] or 1) for key, base in bases.items()
     }
     trials = [
         {key: x}

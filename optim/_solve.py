@@ -6,23 +6,22 @@ from typing import Literal
 
 from ..constraints import Constraint
 from ..engines import Outcome
-from ..engines._funding import Funding
 from ..engines._long_run import INSTABILITY
+from ..engines._simulator import Simulator
 from ..engines._surface import Surface
-from ..models import InputError, Plan, Policy, ReturnModel
+from ..models import InputError
 from ..objectives import Objective
-from ..objectives._metrics import EXACT_METRICS, entry
+from ..objectives._metrics import entry
 from . import _warnings
 from ._conflict import Diagnosis
 from ._prices import shadow_prices
 from ._problem import Candidate, Problem
 from ._result import (
     ConstraintResult,
-    InfeasibleError,
     ObjectiveResult,
     Result,
     Status,
-    fix_ranges,
+    metric_names,
     policy_value_names,
 )
 from ._search import search
@@ -30,72 +29,6 @@ from ._space import LARGEST_GAIN, SearchSpace
 
 Sense = Literal["minimize", "maximize"]
 Constraints = Constraint | Iterable[Constraint]
-
-
-def evaluate(
-    plan: Plan,
-    returns: ReturnModel,
-    policy: Policy,
-    *,
-    subject_to: Constraints = (),
-    metrics: Iterable[Objective] = (),
-) -> Result:
-    """The metrics of a fixed policy, and a check of any constraints on it.
-
-    ``metrics`` are reported beside the exact ones.
-    """
-    surface = Surface(Funding(plan, returns, policy))
-    return check_policy(surface, surface({}), as_constraints(subject_to), tuple(metrics))
-
-
-def minimize(
-    objective: Objective,
-    plan: Plan,
-    returns: ReturnModel,
-    policy: Policy,
-    *,
-    subject_to: Constraints = (),
-    metrics: Iterable[Objective] = (),
-) -> Result:
-    """The policy with the least ``objective``, over each `Range` in ``policy`` and ``plan``.
-
-    Only policies with finite variances are considered. Raises `InfeasibleError`, which holds the
-    nearest policy, if none meets the constraints.
-
-    >>> from pensionopt.models import IidReturns, Plan, Range, SpreadPolicy
-    >>> from pensionopt.objectives import var_contribution
-    >>> plan = Plan(liability=1, normal_cost=0.2, valuation_rate=0.05)
-    >>> policy = SpreadPolicy(spread_period=Range(1, 30))
-    >>> best = minimize(var_contribution, plan, IidReturns(mean=0.05, sd=0.2), policy)
-    >>> round(best.policy.spread_period, 3)
-    9.857
-    """
-    surface = Surface(Funding(plan, returns, policy))
-    return _feasible(
-        solve("minimize", objective, surface, as_constraints(subject_to), tuple(metrics))
-    )
-
-
-def maximize(
-    objective: Objective,
-    plan: Plan,
-    returns: ReturnModel,
-    policy: Policy,
-    *,
-    subject_to: Constraints = (),
-    metrics: Iterable[Objective] = (),
-) -> Result:
-    """As `minimize`, for the greatest ``objective``."""
-    surface = Surface(Funding(plan, returns, policy))
-    return _feasible(
-        solve("maximize", objective, surface, as_constraints(subject_to), tuple(metrics))
-    )
-
-
-def _feasible(result: Result) -> Result:
-    if result.status == "infeasible":
-        raise InfeasibleError(result)
-    return result
 
 
 def as_constraints(given: Constraints) -> tuple[Constraint, ...]:
@@ -136,9 +69,9 @@ def solve(
     return replace(result, objective=ObjectiveResult(sense, objective.name, value))
 
 
-def outcome_of(surface: Surface, result: Result) -> Outcome:
+def outcome_of(surface: Surface | Simulator, result: Result) -> Outcome:
     """The outcome on this surface of the values that a result chose."""
-    return surface({name: result.policy_values[name] for name in surface.funding.searched})
+    return surface({name: result.policy_values[name] for name in surface.funding.open_values})
 
 
 def with_sense(result: Result, sense: Sense) -> Result:
@@ -181,7 +114,8 @@ def _most_stable(problem: Problem) -> Outcome:
     if space.gain:  # Stability does not depend on it.
         gain = min(max(0.0, space.gain[0]), space.gain[1])
         space = replace(space, gain=None, pinned={**space.pinned, "rate_gain": gain})
-    found = search(Problem(problem.surface, space, entry(INSTABILITY), keep_stable=False))
+    unrest = entry("var_fund" if problem.surface.horizon else INSTABILITY)
+    found = search(Problem(problem.surface, space, unrest, keep_stable=False))
     assert found is not None, "a search with no constraints always ends somewhere"
     return found.outcome
 
@@ -204,7 +138,7 @@ def optimal_result(
         else []
     )
     warnings += [_warnings.UNSETTLED] * (not best.settled)
-    return _result("optimal", problem.surface, outcome, metrics, checks, warnings)
+    return describe("optimal", problem.surface, outcome, metrics, checks, warnings)
 
 
 def _infeasible(problem: Problem, diagnosis: Diagnosis, metrics: Sequence[Objective]) -> Result:
@@ -221,7 +155,7 @@ def _infeasible(problem: Problem, diagnosis: Diagnosis, metrics: Sequence[Object
             )
         checks.append(check)
     message = _warnings.about_conflict(checks)
-    return _result("infeasible", problem.surface, nearest, metrics, checks, [message])
+    return describe("infeasible", problem.surface, nearest, metrics, checks, [message])
 
 
 def check_policy(
@@ -234,36 +168,39 @@ def check_policy(
     checks = [ConstraintResult.check(constraint, outcome) for constraint in constraints]
     if all(check.satisfied for check in checks):
         status: Status = "unstable" if _warnings.is_unstable(outcome) else "evaluated"
-        return _result(status, surface, outcome, metrics, checks, [])
+        return describe(status, surface, outcome, metrics, checks, [])
     checks = [c if c.satisfied else replace(c, attainable=c.value) for c in checks]
     message = _warnings.about_failures([(c.expression, c.value) for c in checks if not c.satisfied])
-    return _result("infeasible", surface, outcome, metrics, checks, [message])
+    return describe("infeasible", surface, outcome, metrics, checks, [message])
 
 
-def _result(
+def describe(
     status: Status,
-    surface: Surface,
+    engine: Surface | Simulator,
     outcome: Outcome,
     metrics: Sequence[Objective],
     checks: Sequence[ConstraintResult],
     warnings: Sequence[str],
 ) -> Result:
-    funding = surface.funding
-    plan, policy = fix_ranges(funding, outcome)
-    measured = {name: float(outcome[name]) for name in EXACT_METRICS if name in outcome}
+    funding = engine.funding
+    fixed = funding.fixed({name: float(outcome[name]) for name in funding.searched})
+    measured = {name: float(outcome[name]) for name in metric_names(engine)}
     measured |= {metric.name: float(metric.measure(outcome)) for metric in metrics}
     cautions = (
-        *_warnings.about_policy(outcome),
-        *plan.cautions(),
-        *_warnings.about_inputs(funding),
+        *_warnings.about_policy(outcome).values(),
+        *fixed.plan.cautions(),
+        *_warnings.about_inputs(engine),
     )
     return Result(
         status=status,
-        plan=plan,
+        plan=fixed.plan,
         returns=funding.returns,
-        policy=policy,
-        policy_values={name: float(outcome[name]) for name in policy_value_names(funding)},
+        policy=fixed.policy,
+        policy_values={name: float(outcome[name]) for name in policy_value_names(funding)}
+        | fixed.policy.rules(),
         metrics=measured,
         constraints=tuple(checks),
         warnings=(*warnings, *cautions),
+        horizon=engine.horizon,
+        liability=float(outcome.liability),
     )

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..engines._annuity import spread_factor
 from ..engines._funding import Funding
+from ..engines._losses import LONGEST_LAYER
 from ..models import Range
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..models._policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE, weight_limits
 
 # Where an open end of a range stops.
@@ -204,7 +205,7 @@ def searched_limits(funding: Funding, name: str) -> tuple[float, float]:
     span, plan = funding.searched[name], funding.plan
     widest = WIDEST_WEIGHTS if name.startswith(WEIGHT_PREFIX) else WIDEST_RATES
     if name == "spread_period":
-        widest = (1.0, LONGEST_PERIOD)
+        widest = (1.0, LONGEST_LAYER if funding.policy.method == "losses" else LONGEST_PERIOD)
     elif name == "rate_gain":
         widest = (-LARGEST_GAIN * plan.liability, LARGEST_GAIN * plan.liability)
     elif name == "spread_factor":

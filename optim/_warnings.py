@@ -4,9 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ..engines import Outcome
 from ..engines._funding import Funding
+from ..engines._horizon import FUNDED_TODAY
 from ..engines._long_run import INSTABILITY
+from ..engines._simulator import Simulator
+from ..engines._surface import Surface
 from ._problem import STABILITY_MARGIN
 from ._result import ConstraintResult
 from ._space import SearchSpace, searched_limits
@@ -25,28 +30,53 @@ def is_unstable(outcome: Outcome) -> bool:
     return INSTABILITY in outcome and bool(outcome[INSTABILITY] >= 0)
 
 
-def about_inputs(funding: Funding) -> list[str]:
+def about_inputs(engine: Surface | Simulator) -> list[str]:
     """Settings that are allowed, but do less than a user may think."""
-    plan, policy, found = funding.plan, funding.policy, []
+    plan, policy, found = engine.funding.plan, engine.funding.policy, []
     if policy.reference_rate is not None and "rate_gain" not in policy.model_fields_set:
         found.append("reference_rate has no effect here, because rate_gain is left at 0.")
-    if plan.opening_assets != plan.liability:
+    if plan.opening_assets != plan.liability and engine.horizon is None:
         found.append(
             f"The plan is {plan.opening_assets / plan.liability:.0%} funded today, but these are "
-            "long-run figures, which do not depend on today's assets."
+            "long-run figures, which do not depend on today's assets. [horizon] projects "
+            "from today."
         )
     return found
 
 
 def is_drained(outcome: Outcome) -> Any:
-    return outcome.mean_fund < DRAINED * outcome.liability
+    """At a horizon, a plan that is better funded than today is not being drained."""
+    least = np.minimum(DRAINED, outcome.get(FUNDED_TODAY, 1.0) - 0.005)
+    return outcome.mean_fund < least * outcome.liability
 
 
-def about_policy(outcome: Outcome) -> list[str]:
-    if is_unstable(outcome):
-        limits = (outcome.max_spread_period, outcome.max_spread_period_mean)
-        return [instability(*limits, math.isfinite(outcome.mean_fund))]
-    return [draining(outcome.mean_fund / outcome.liability)] if is_drained(outcome) else []
+def about_policy(outcome: Outcome) -> dict[int, str]:
+    """The warning, if it has one, of each policy of a flat batch or of a single policy."""
+
+    def at(name: str, cells: list[int]) -> list[float]:
+        return np.ravel(outcome[name])[cells].tolist() if cells else []
+
+    cells = np.flatnonzero(is_drained(outcome)).tolist()
+    pairs = zip(at("mean_fund", cells), at("liability", cells), strict=True)
+    found = {
+        cell: draining(fund / (owed or math.nan))
+        for cell, (fund, owed) in zip(cells, pairs, strict=True)
+    }
+    if INSTABILITY in outcome:
+        cells = np.flatnonzero(outcome[INSTABILITY] >= 0).tolist()
+        columns = (
+            at(name, cells) for name in ("max_spread_period", "max_spread_period_mean", "mean_fund")
+        )
+        for cell, limit, mean_limit, mean in zip(cells, *columns, strict=True):
+            found[cell] = instability(limit, mean_limit, math.isfinite(mean))
+    elif "max_spread_period" in outcome:
+        cells = np.flatnonzero(outcome.spread_period > outcome.max_spread_period).tolist()
+        for cell, limit in zip(cells, at("max_spread_period", cells), strict=True):
+            found[cell] = (
+                "Beyond the horizon the variances grow without limit: they settle only for a "
+                f"spread period below {limit:.2f} years. {found.get(cell, '')}"
+            ).strip()
+    return found
 
 
 def draining(funded: float) -> str:
@@ -69,6 +99,14 @@ def instability(limit: float, mean_limit: float, has_mean: bool) -> str:
     return text
 
 
+def about_bounds(entries: Sequence[str]) -> list[str]:
+    at_once = all(
+        entry.startswith(("spread_period = 1 ", "spread_factor = 1 ")) for entry in entries
+    )
+    advice = "That pays any deficit at once" if at_once else "A wider range might do better"
+    return [f"The optimum sits on a search bound: {', '.join(entries)}. {advice}."] * bool(entries)
+
+
 def about_optimum(funding: Funding, space: SearchSpace, outcome: Outcome) -> list[str]:
     """Whether the optimum was stopped by a bound of the search, and not by the objective."""
     on_bounds, on_open_ends = list[str](), list[str]()
@@ -83,13 +121,7 @@ def about_optimum(funding: Funding, space: SearchSpace, outcome: Outcome) -> lis
                 natural = name.startswith("spread_") and end == 1
                 listed = on_open_ends if given is None and not natural else on_bounds
                 listed.append(f"{name} = {end:g} (its {word})")
-    found = []
-    if on_bounds:
-        at_once = all(
-            entry.startswith(("spread_period = 1 ", "spread_factor = 1 ")) for entry in on_bounds
-        )
-        advice = "That pays any deficit at once" if at_once else "A wider range might do better"
-        found.append(f"The optimum sits on a search bound: {', '.join(on_bounds)}. {advice}.")
+    found = about_bounds(on_bounds)
     if on_open_ends:
         found.append(
             "The optimum sits on the bound at which an open search stops: "

@@ -7,11 +7,13 @@ from ._plot_region import plot_region
 from ._plot_sensitivity import plot_scenarios, plot_sobol, plot_tornado
 from ._plot_spread import plot_spread_curve
 from ._plot_sweep import plot_sweep
+from ._plot_years import plot_fan
 from ._text import as_text
 
 __all__ = [
     "as_json",
     "as_text",
+    "plot_fan",
     "plot_frontier",
     "plot_frontier_weights",
     "plot_region",

@@ -3,19 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..optim import Frontier, Result, RobustResult
+from ..optim import Frontier, RecoveryPlan, Result, RobustResult
 from ..studies import StudyResult, Sweep
 from ._blocks import Account
 from ._choice_accounts import band_account, comparison_account, region_account, robust_account
 from ._policy_account import policy_account
 from ._row_accounts import frontier_account, sweep_account
 from ._sensitivity_account import sensitivity_account
+from ._years_account import autocovariance_account, recovery_account
 
 _BY_ANSWER: dict[type, Callable[[Any], Account]] = {
     Result: policy_account,
     Frontier: frontier_account,
     RobustResult: robust_account,
     Sweep: sweep_account,
+    RecoveryPlan: recovery_account,
 }
 
 
@@ -26,6 +28,8 @@ def account_of(result: StudyResult) -> Account:
         parts.append(comparison_account(current))
     if result.rate_gain_band:
         parts.append(band_account(result.rate_gain_band))
+    if result.autocovariances:
+        parts.append(autocovariance_account(result.autocovariances))
     if result.region:
         parts.append(region_account(result.region))
     if result.sensitivity:

@@ -26,8 +26,10 @@ def comparison_account(comparison: Comparison) -> Account:
         else:
             way = "lower" if change.better < change.current else "higher"
             gains.append(
-                f"{in_sentence(name)} goes from {number(change.current)} to {number(change.better)}"
-                + f" ({percent(abs(change.share))} {way})" * math.isfinite(change.share)
+                f"{in_sentence(name)} goes from {value_of(name, change.current)} to "
+                f"{value_of(name, change.better)}"
+                + f" ({percent(abs(change.share))} {way})"
+                * math.isfinite(change.share)
             )
     sentences += [
         f"It is not {merit}. "

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..models import SpreadPolicy
-from ..optim import Frontier, Result, RobustResult
+from ..optim import Frontier, RecoveryPlan, Result, RobustResult
 from ..studies import StudyResult, Sweep
 from ._plot_contours import has_contours, plot_variance_contours
 from ._plot_frontier import frontier_points, plot_frontier, plot_frontier_weights
@@ -14,6 +14,7 @@ from ._plot_region import plot_region
 from ._plot_sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._plot_spread import plot_spread_curve
 from ._plot_sweep_choice import sweep_charts
+from ._plot_years import plot_fan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +72,18 @@ def _height_for(bars: int) -> float:
     return 1.9 + 0.42 * bars
 
 
-def _of_policy(result: Result, _study: StudyResult, where: str = "") -> Iterator[ReportFigure]:
+def _of_policy(result: Result, study: StudyResult, where: str = "") -> Iterator[ReportFigure]:
+    spread = "The line is the mean, and the band is one standard deviation each side of it."
+    if result.simulation:
+        spread = (
+            "In each year, half the paths lie in the dark band and nine in ten in the light one."
+        )
+    current = study.current.current if study.current else None
+    for amount, title in (
+        (("fund", "The fund"), ("contribution", "Contributions")) if result.years else ()
+    ):
+        plot = partial(plot_fan, result, amount=cast(Any, amount), beside=current)
+        yield _drawn(f"{amount}-fan", f"{title}, year by year", spread, plot)
     if has_contours(result):
         yield _drawn(
             "variance-contours",
@@ -81,7 +93,7 @@ def _of_policy(result: Result, _study: StudyResult, where: str = "") -> Iterator
             partial(plot_variance_contours, result),
             height=6.0,
         )
-    if isinstance(result.policy, SpreadPolicy):
+    if isinstance(result.policy, SpreadPolicy) and not (result.simulation or result.horizon):
         yield _drawn(
             "spread-curve",
             f"Both risks as the spread period grows{where}",
@@ -136,6 +148,7 @@ _BY_ANSWER: dict[type, Callable[[Any, StudyResult], Iterator[ReportFigure]]] = {
     Frontier: _of_frontier,
     RobustResult: _of_scenarios,
     Sweep: _of_sweep,
+    RecoveryPlan: lambda plan, study: _of_policy(plan.fresh, study),
 }
 
 

@@ -2,16 +2,32 @@
 
 from ._record import Record, leaves
 
-# A paragraph is shown if the study has its table, or its dotted key.
+# A paragraph is shown if the study has one of its tables or dotted keys, and none marked with -.
 _METHODS = {
-    "policy": (
+    "policy.spread_period policy.spread_factor policy.method": (
         "Each year the sponsor pays the normal cost, plus a share of any deficit or less a share "
-        "of any surplus. Benefits are paid, and the fund earns an uncertain return. The means and "
-        "variances are those that the fund and contributions settle to in the long run. They are "
-        "calculated exactly, with no simulation. A policy is unstable if its variances grow "
-        "without limit."
+        "of any surplus. Benefits are paid, and the fund earns an uncertain return."
     ),
-    "optimize": (
+    "plan -horizon -simulation -recover": (
+        "The means and variances are those that the fund and contributions settle to in the long "
+        "run. They are calculated exactly, with no simulation. A policy is unstable if its "
+        "variances grow without limit."
+    ),
+    "horizon -simulation -recover": (
+        "The means and variances start from today's assets, and are calculated exactly for each "
+        "year, with no simulation."
+    ),
+    "simulation recover": (
+        "The plan is followed year by year along many random paths of returns. Each figure is an "
+        "estimate; its standard error shows how much it would change with other paths. If assets "
+        "run out, the sponsor pays the benefits. Whatever is chosen on one set of paths is "
+        "reported on a fresh one. A search finds the best of the policies that it tries."
+    ),
+    "recover": (
+        "The contributions are fixed in advance, by a linear programme. The CVaR of the deficit is "
+        "its mean over the worst paths."
+    ),
+    "optimize -simulation": (
         "Where the study leaves values open, their whole range is scanned, the most promising "
         "policies are refined, and each constraint is checked again on the answer. Only stable "
         "policies are considered. A very narrow optimum could escape the scan. A shadow price is "
@@ -19,8 +35,8 @@ _METHODS = {
     ),
     "frontier": (
         "A policy is efficient if no other that meets the constraints does better on one objective "
-        "without doing worse on the other. Each point is found by limiting one objective and "
-        "making the other least. The choice among them is a matter of judgement."
+        "without doing worse on the other. "
+        "The choice among them is a matter of judgement."
     ),
     "scenarios": (
         "One policy must serve in every scenario and meet the constraints in each. It is judged by "
@@ -43,7 +59,13 @@ _CAVEAT = "The figures follow from the assumptions above, and are no more certai
 
 def method_of(record: Record) -> list[str]:
     keys = [f"{key}." for key, _ in leaves(record["study"])]
-    return [
-        *(text for name, text in _METHODS.items() if any(k.startswith(f"{name}.") for k in keys)),
-        _CAVEAT,
-    ]
+
+    def applies(names: str) -> bool:
+        found = {
+            name
+            for name in names.split()
+            if any(k.startswith(f"{name.lstrip('-')}.") for k in keys)
+        }
+        return bool(found) and not any(name.startswith("-") for name in found)
+
+    return [*(text for names, text in _METHODS.items() if applies(names)), _CAVEAT]

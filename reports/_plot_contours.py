@@ -9,7 +9,7 @@ from ..engines import exact_moments
 from ..engines._funding import Funding
 from ..engines._surface import Surface
 from ..models import InputError, SpreadPolicy
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..optim import RateGainBand, Result
 from . import _plot_style as style
 from ._plot_text import amount
@@ -27,7 +27,11 @@ _LINES: dict[str, tuple[str, str, Any]] = {
 
 def has_contours(result: Result) -> bool:
     moving_rate = bool(result.returns.state_space().rate_variance)
-    return moving_rate and isinstance(result.policy, SpreadPolicy)
+    return (
+        moving_rate
+        and isinstance(result.policy, SpreadPolicy)
+        and not (result.simulation or result.horizon)
+    )
 
 
 def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
@@ -38,7 +42,8 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
     """
     if not has_contours(result):
         raise InputError(
-            "these contours need the spread method, and returns with a short rate that moves",
+            "these contours need the exact long run, the spread method, and returns with a "
+            "short rate that moves",
             "Use plot_spread_curve for returns with no short rate",
         )
     own_factor, own_gain = (result.policy_values[n] for n in ("spread_factor", "rate_gain"))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..models import InputError
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..models._policy import split_weights
 from ..optim import Comparison, Frontier
 from . import _plot_style as style

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from ..models import InputError
 from ..models._errors import show, suggest
-from ..models._numbers import read_share
-from ..models._plan import Array
+from ..models._numbers import Array, read_share
 from ..optim._frames import flat_lines
 from ..studies import Sweep
 from ._plot_style import ANSWERED, COLOURS

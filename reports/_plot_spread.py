@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..engines import exact_moments
 from ..models import InputError, SpreadPolicy
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..optim import Result
 from . import _plot_style as style
 from ._plot_text import amount
@@ -36,6 +36,8 @@ def plot_spread_curve(
         raise InputError("not a measure of risk", 'Use "var", "sd" or "cv"', "measure", measure)
     if not isinstance(result.policy, SpreadPolicy):
         raise InputError("this policy has no spread period to vary", "Use the spread method")
+    if result.horizon or result.simulation:
+        raise InputError("this curve is of the exact long run", "Use plot_fan for a projection")
     names = (f"{measure}_fund", f"{measure}_contribution")
     own, limit = result.policy_values["spread_period"], result.metrics["max_spread_period"]
     longest = max(min(_LONGEST, 1 + _NEAR_LIMIT * (limit - 1)), own if own < limit else 1)

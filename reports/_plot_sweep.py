@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..optim._frames import flat_lines
 from ..studies import Sweep
 from . import _plot_style as style

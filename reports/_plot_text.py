@@ -6,16 +6,18 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from ..models._errors import show
-from ._words import label, number, plain
+from ._words import is_share, label, number, plain
 
 _UNITS = {
     r"var_(fund|contribution)": "plan's money squared",
     r"(mean|sd)_(fund|contribution)": "plan's money",
     r"rate_gain|liability|normal_cost|benefits|assets|payroll": "plan's money",
+    r"pv_contributions|sd_contribution_change": "plan's money",
+    r"(cvar_deficit|quantile_(fund|contribution))\(.*\)": "plan's money",
     r"spread_factor": "share of a deficit paid each year",
 }
 _PERCENTAGES = re.compile(
-    r"cv_(fund|contribution)|(valuation|reference)_rate|growth|returns\.(mean|sd|log_sd)"
+    r"cv_(fund|contribution)|(valuation|reference)_rate|growth|floor|cap|returns\.(mean|sd|log_sd)"
 )
 _INPUTS = {
     "returns.mean": "Mean return",
@@ -67,7 +69,11 @@ def words(name: str) -> str:
 
 def is_percentage(name: str) -> bool:
     first = name.split(", ")[0]
-    return bool(_PERCENTAGES.fullmatch(_bare(first))) or words(first).startswith("Weight in ")
+    return (
+        bool(_PERCENTAGES.fullmatch(_bare(first)))
+        or words(first).startswith("Weight in ")
+        or is_share(name)
+    )
 
 
 def with_unit(name: str) -> str:

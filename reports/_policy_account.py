@@ -10,12 +10,33 @@ from ._blocks import Account, Table
 from ._words import in_sentence, label, number, percent, series, value_of
 
 _MOST_WEIGHTS_IN_WORDS = 6
+_BY_METHOD = {
+    None: "spread any deficit or surplus over {years} ({share} of it a year)",
+    "losses": "pay off each year's loss or gain as a layer of its own, over {years}",
+    "closed": "pay off any deficit or surplus by a fixed date, {years} from now",
+}
+_RULES = {
+    "amortization": "make {} payments",
+    "smoothing_years": "smooth assets over {} years",
+    "corridor": "keep their smoothed value within {} of the market's",
+    "floor": "never pay less than {} of payroll",
+    "cap": "never pay more than {} of payroll",
+    "lag": "pay with a {}-year lag",
+    "valuation_interval": "value the plan every {} years",
+}
 
 
 def policy_account(result: Result) -> Account:
     tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
+    tables += [years_table(result)]
     tables += [constraints_table(result)] * bool(result.constraints)
-    sentences = [_lead(result), describe_policy(result), _effect(result), *_what_binds(result)]
+    sentences = [
+        _lead(result),
+        describe_policy(result),
+        _effect(result),
+        *_what_binds(result),
+        simulation_sentence(result),
+    ]
     return Account([sentence for sentence in sentences if sentence], tables)
 
 
@@ -37,6 +58,13 @@ def _lead(result: Result) -> str:
         goal = result.objective
         best = "least" if goal.sense == "minimize" else "greatest"
         within = " within the constraints" if result.constraints else ""
+        if result.search:
+            tried = "all " if result.search.method == "enumeration" else "the "
+            return (
+                f"Of {tried}{result.search.policies_tried:,} policies tried, this one makes "
+                f"{in_sentence(goal.expression)} {best}{within}, at "
+                f"{value_of(goal.expression, goal.value)}."
+            )
         return (
             f"The optimal policy makes {in_sentence(goal.expression)} {best}{within}, at "
             f"{number(goal.value)}."
@@ -49,9 +77,14 @@ def describe_policy(result: Result) -> str:
     period, factor = values["spread_period"], values["spread_factor"]
     if math.isfinite(period):
         years = "1 year" if period == 1 else f"{number(round(period, 2), 3)} years"
-        actions = [f"spread any deficit or surplus over {years} ({percent(factor)} of it a year)"]
+        actions = [_BY_METHOD[values.get("method")].format(years=years, share=percent(factor))]
     else:
         actions = [f"pay {percent(factor)} of any deficit each year"]
+    actions += [
+        words.format(value_of(name, values[name]))
+        for name, words in _RULES.items()
+        if values.get(name) is not None
+    ]
     if gain := values.get("rate_gain"):
         actions.append(
             f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
@@ -68,12 +101,33 @@ def describe_policy(result: Result) -> str:
     return text[0].upper() + text[1:] + "."
 
 
+def _when(result: Result) -> str:
+    return f"In year {result.horizon.years}" if result.horizon else "In the long run"
+
+
+def simulation_sentence(result: Result) -> str:
+    if result.simulation is None:
+        return ""
+    fresh = "fresh " * bool(result.search or result.policy.method is None)
+    return f"These figures are estimates from {result.simulation.paths:,} {fresh}simulated paths."
+
+
+def money_note(result: Result) -> str:
+    growth = result.plan.basis().growth
+    if result.plan.by_year:
+        return "Amounts are in each year's own money."
+    return (
+        f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
+        * bool(growth)
+    )
+
+
 def _effect(result: Result) -> str:
-    metrics, liability = result.metrics, result.plan.liability
-    if not math.isfinite(metrics["var_fund"]):
+    metrics, liability = result.metrics, result.liability
+    if not math.isfinite(metrics["var_fund"]) or not liability:
         return ""
     return (
-        f"In the long run the fund averages {percent(metrics['mean_fund'] / liability)} of the "
+        f"{_when(result)} the fund averages {percent(metrics['mean_fund'] / liability)} of the "
         f"liability, with a standard deviation of {percent(metrics['sd_fund'] / liability)} of it. "
         f"Contributions average {number(metrics['mean_contribution'])} a year, with a standard "
         f"deviation of {number(metrics['sd_contribution'])} "
@@ -113,34 +167,78 @@ def moments_table(result: Result) -> Table:
         for statistic in ("mean", "var", "sd", "cv")
     )
 
+    payroll = (
+        result.years[-1].get("payroll") if result.years else None if plan.by_year else plan.payroll
+    )
+
+    def errors(statistic: str) -> list[tuple[str, ...]]:
+        found = result.standard_errors
+        return (
+            [("  standard error", *(number(found[f"{statistic}_{a}"], 2) for a in amounts))]
+            if found
+            else []
+        )
+
     def with_shares(words: str, figures: list[float]) -> list[tuple[str, ...]]:
-        bases = [("the liability", plan.liability), ("payroll", plan.payroll)]
+        bases = [("the liability", result.liability), ("payroll", payroll)]
         return [(words, *map(number, figures))] + [
             (f"  as a share of {name}", *(percent(figure / base, 2) for figure in figures))
             for name, base in bases
             if base
         ]
 
-    rows = [*with_shares("Mean", means), *with_shares("Standard deviation", deviations)]
+    rows = [
+        *with_shares("Mean", means),
+        *errors("mean"),
+        *with_shares("Standard deviation", deviations),
+        *errors("sd"),
+    ]
     rows += [
         ("Variance", *map(number, variances)),
+        *errors("var"),
         ("Coefficient of variation", *map(number, ratios)),
     ]
-    growth = plan.basis().growth
-    note = f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
-    return Table("Long run", ("", "Fund", "Contribution"), rows, note if growth else "")
+    return Table(_when(result), ("", "Fund", "Contribution"), rows, money_note(result))
 
 
 def other_metrics_table(result: Result) -> Table:
     shown = [
         name for name in result.metrics if name.startswith("max_") or name not in EXACT_METRICS
     ]
-    rows = [(label(name), value_of(name, result.metrics[name])) for name in shown]
-    return Table("Other figures", ("", "Value"), rows)
+    errors = result.standard_errors
+    rows = [
+        (
+            label(name),
+            value_of(name, result.metrics[name]),
+            *([value_of(name, errors.get(name, math.nan))] if errors else []),
+        )
+        for name in shown
+    ]
+    return Table("Other figures", ("", "Value", *["Standard error"] * bool(errors)), rows)
+
+
+def years_table(result: Result) -> Table:
+    """About a dozen of the years, the first and the last among them."""
+    last = len(result.years) - 1
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if last <= 12 * step)
+    names = ("liability", "mean_fund", "sd_fund", "mean_contribution", "sd_contribution")
+    rows = [
+        (str(index), *(number(year[name]) for name in names))
+        for index, year in enumerate(result.years)
+        if index % step == 0 or index == last
+    ]
+    return Table(
+        "Year",
+        ("", "Liability", "Mean fund", "Its deviation", "Mean contribution", "Its deviation"),
+        rows,
+    )
 
 
 def constraints_table(result: Result) -> Table:
-    last = {"infeasible": ["Best attainable"], "optimal": ["Shadow price"]}.get(result.status, [])
+    last = {
+        "infeasible": ["Best attainable"],
+        "optimal": ["Shadow price"] * (not result.search),
+    }.get(result.status, [])
     rows = [
         [check.expression, number(check.value, 6), number(check.limit, 6), _standing(check)]
         + [number(check.shadow_price if result.status == "optimal" else check.attainable)]
@@ -153,4 +251,4 @@ def constraints_table(result: Result) -> Table:
 
 
 def _standing(check: ConstraintResult) -> str:
-    return "binds" if check.binding else "met" if check.satisfied else "NOT MET"
+    return "NOT MET" if not check.satisfied else "binds" if check.binding else "met"

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..models._errors import show
+from ..models._rules import IDLE_RULES
 from ..objectives._metrics import EXACT_METRICS
 from ..optim import Frontier
 from ..optim._frames import flat_lines
@@ -124,7 +125,11 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _cell(name: str, value: float | None) -> str:
-    return value_of(name, math.inf if value is None else value)
+    return (
+        "-"
+        if value is None and name in IDLE_RULES
+        else value_of(name, math.inf if value is None else value)
+    )
 
 
 def _swept(value: object) -> str:
@@ -144,6 +149,6 @@ def _thinned(count: int) -> list[int]:
 
 
 def _left_out(shown: Sequence[int], count: int) -> str:
-    return f"{len(shown)} of {count:,} rows are shown; --out and --json give all." * (
+    return f"{len(shown)} of {count:,} rows are shown; the files of the report hold all." * (
         len(shown) < count
     )

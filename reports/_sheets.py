@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..engines._progress import Progress, silent
 from ..optim._frames import flat_lines
 from ..studies import StudyResult, Sweep
-from ..studies._progress import Progress, silent
 from ._record import Record, are_records, leaves, outline
 from ._words import plain
 

@@ -16,8 +16,7 @@ def as_text(result: StudyResult, width: int = 88) -> str:
     parts = [_wrap(result.title, width)] * bool(result.title)
     parts.append("\n".join(_wrap(sentence, width) for sentence in account.sentences))
     parts += [table_text(table, width) for table in account.tables]
-    notes = result.fit.history.notes if result.fit else ()
-    for heading, items in (("What was read", notes), ("Warnings", result.warnings)):
+    for heading, items in (("What was read", result.notes), ("Warnings", result.warnings)):
         if items:
             parts.append("\n".join([heading, *(_wrap(item, width, "- ") for item in items)]))
     return "\n\n".join(parts) + "\n"

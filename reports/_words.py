@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import Any
 
 from ..models._policy import WEIGHT_PREFIX
 
@@ -19,6 +20,18 @@ _LABELS = {
     "growth": "Payroll growth",
     "assets": "Assets",
     "payroll": "Payroll",
+    "method": "Method",
+    "amortization": "Payments",
+    "smoothing_years": "Smoothing (years)",
+    "corridor": "Corridor",
+    "floor": "Floor on contributions",
+    "cap": "Cap on contributions",
+    "lag": "Lag (years)",
+    "valuation_interval": "Time between valuations (years)",
+    "cash_flow_timing": "Cash flows fall at the year's",
+    "prob_depleted": "Chance that assets run out",
+    "pv_contributions": "Present value of contributions",
+    "sd_contribution_change": "Deviation of the yearly change in contributions",
 }
 for _amount, _words in (("fund", "the fund"), ("contribution", "contributions")):
     _LABELS |= {
@@ -27,7 +40,19 @@ for _amount, _words in (("fund", "the fund"), ("contribution", "contributions"))
         f"sd_{_amount}": f"Standard deviation of {_words}",
         f"cv_{_amount}": f"Coefficient of variation of {_words}",
     }
-_PERCENTAGES = ("reference_rate", "valuation_rate", "growth")
+_PERCENTAGES = ("reference_rate", "valuation_rate", "growth", "floor", "cap")
+_WITH_ARGUMENTS = {
+    "prob_funded_below": "Chance of ever being {} funded or less",
+    "prob_contribution_above": "Chance of ever paying {} of payroll or more",
+    "prob_contribution_rise": "Chance of a rise of {} of payroll within {} years",
+    "quantile_fund": "Fund at its {} quantile",
+    "quantile_funded_ratio": "Funded ratio at its {} quantile",
+    "quantile_contribution": "Contribution at its {} quantile",
+    "quantile_contribution_rate": "Contribution rate at its {} quantile",
+    "cvar_deficit": "Deficit's CVaR at {}",
+}
+_CALL = re.compile(r"(\w+)\((\d+\.?\d*)(?:, (\d+))?\)")
+_SHARES = re.compile(r"(prob_\w+|quantile_(funded_ratio|contribution_rate))(\([^()]*\))?")
 # Control characters, and those that reverse the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -41,6 +66,8 @@ def label(name: str) -> str:
     """A metric or a policy value in words. Any other expression is shown as it was written."""
     if name.startswith(WEIGHT_PREFIX) and not re.search(r" [-+*/] ", name):
         return f"Weight in {name.removeprefix(WEIGHT_PREFIX)}"
+    if (call := _CALL.fullmatch(name)) and call[1] in _WITH_ARGUMENTS:
+        return _WITH_ARGUMENTS[call[1]].format(f"{100 * float(call[2]):.6g}%", call[3])
     return _LABELS.get(name, name)
 
 
@@ -73,8 +100,19 @@ def percent(share: float, decimals: int = 1) -> str:
     )
 
 
-def value_of(name: str, value: float) -> str:
+def is_share(name: str) -> bool:
+    return bool(_SHARES.fullmatch(name))
+
+
+def value_of(name: str, value: Any) -> str:
     """A named value in its usual form: weights and rates as percentages."""
+    if isinstance(value, str):
+        return value
+    if name == "corridor":
+        limits = value if isinstance(value, list | tuple) else (1 - value, 1 + value)
+        return " to ".join(percent(limit, 0) for limit in limits)
+    if is_share(name):
+        return percent(value, 2)
     if label(name).startswith("Weight in "):
         return percent(value)
     if name in _PERCENTAGES:

@@ -12,8 +12,7 @@ from pydantic_core import to_json
 from ..engines import Outcome
 from ..engines._long_run import INSTABILITY
 from ..models import InputError
-from ..models._numbers import read_number, read_rate, read_share
-from ..models._plan import Array
+from ..models._numbers import Array, read_number, read_rate, read_share
 from ..models._policy import WEIGHT_SUM_TOLERANCE, split_weights
 from ..objectives._metrics import EXACT_METRICS
 from ..optim import ConstraintResult, _warnings
@@ -40,7 +39,7 @@ def as_numbers(key: str, values: Sequence[Any]) -> Array | None:
 
 def possible_mixes(study: FundingStudy, chosen: Mapping[str, Array]) -> Any:
     """Whether each policy's weights sum to 1, with nothing borrowed for the rest."""
-    funding = study.surface.funding
+    funding = study.engine.funding
     rules = funding.rules(chosen)
     possible = np.abs(rules.weights.sum(axis=-1) - 1) <= WEIGHT_SUM_TOLERANCE
     for name in (name for name, value in funding.settings.items() if isinstance(value, str)):
@@ -55,8 +54,8 @@ def batch_rows(
 
     An entry of ``at`` that differs between the policies is an array of its JSON texts.
     """
-    funding, outcome = study.surface.funding, study.surface(chosen)
-    checks = [_check(constraint, outcome) for constraint in study.constraints]
+    funding, outcome = study.engine.funding, study.engine(chosen)
+    checks = [_check(constraint, outcome) for constraint in study.asked.constraints]
     unstable = (
         outcome[INSTABILITY] >= 0 if INSTABILITY in outcome else np.zeros(outcome.shape, bool)
     )
@@ -67,12 +66,13 @@ def batch_rows(
     row = {
         "at": at,
         "status": statuses,
-        "policy": values | ({"weights": weights} if weights else {}),
+        "policy": values | funding.policy.rules() | ({"weights": weights} if weights else {}),
         "plan": plan_figures(funding.plan),
-        "metrics": metrics | {metric.name: metric.measure(outcome) for metric in study.metrics},
+        "metrics": metrics
+        | {metric.name: metric.measure(outcome) for metric in study.asked.metrics},
     }
-    if study.goal:
-        sense, objective = study.goal
+    if study.asked.goal:
+        sense, objective = study.asked.goal
         row["objective"] = {
             "sense": sense,
             "expression": objective.name,
@@ -80,7 +80,7 @@ def batch_rows(
         }
     row |= {
         "constraints": checks,
-        "warnings": _warning_lists(study, outcome, checks, met, unstable),
+        "warnings": _warning_lists(study, outcome, checks, met),
     }
     columns: list[list[str]] = []
     template = _template(row, columns)
@@ -102,27 +102,19 @@ def _check(constraint: Any, outcome: Outcome) -> dict[str, Any]:
 
 
 def _warning_lists(
-    study: FundingStudy, outcome: Outcome, checks: list[dict[str, Any]], met: Any, unstable: Any
+    study: FundingStudy, outcome: Outcome, checks: list[dict[str, Any]], met: Any
 ) -> Any:
-    funding, fit = study.surface.funding, study.returns.fit
-    shared = [
-        *funding.plan.cautions(),
-        *_warnings.about_inputs(funding),
-        *(fit.warnings if fit else ()),
-    ]
-    lists = np.full(outcome.shape, json.dumps(shared), dtype=object)
-    drained, funded = _warnings.is_drained(outcome), outcome.mean_fund / outcome.liability
-    limits = [outcome.get(name, funded) for name in ("max_spread_period", "max_spread_period_mean")]
-    for cell in np.flatnonzero(~met | unstable | drained).tolist():
+    shared = [*study.engine.funding.plan.cautions(), *_warnings.about_inputs(study.engine)]
+    lists, own = (
+        np.full(outcome.shape, json.dumps(shared), dtype=object),
+        _warnings.about_policy(outcome),
+    )
+    for cell in {*np.flatnonzero(~met).tolist(), *own}:
         failed = [(c["expression"], c["value"][cell]) for c in checks if not c["satisfied"][cell]]
-        own = [_warnings.about_failures(failed)] if failed else []
-        if unstable[cell]:
-            own.append(
-                _warnings.instability(limits[0][cell], limits[1][cell], funded[cell] < np.inf)
-            )
-        elif drained[cell]:
-            own.append(_warnings.draining(funded[cell]))
-        lists[cell] = json.dumps(own + shared)
+        texts = ([_warnings.about_failures(failed)] if failed else []) + (
+            [own[cell]] if cell in own else []
+        )
+        lists[cell] = json.dumps(texts + shared)
     return lists
 
 

@@ -5,7 +5,7 @@
     constraint = sum ("<=" | ">=" | "==") sum
     sum        = product (("+" | "-") product)*
     product    = factor (("*" | "/") factor)*          one side must be a plain number
-    factor     = ("+" | "-")* (number ["%"] | name | "(" sum ")")
+    factor     = ("+" | "-")* (number ["%"] | name | name "(" sum ("," sum)* ")" | "(" sum ")")
 """
 
 import re
@@ -13,10 +13,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..constraints import Constraint
+from ..engines._path_metrics import KINDS
 from ..models import InputError
 from ..models._errors import show, suggest
 from ..models._numbers import read_number, read_share
 from ..objectives import Objective
+from ..objectives._objective import parts
+from ..objectives._path_metrics import path_metric
 
 LONGEST_EXPRESSION = 10_000
 _DEEPEST = 30
@@ -84,7 +87,7 @@ class Vocabulary:
 
     def look_up(self, name: str) -> Objective:
         if name not in self.names:
-            remedy = suggest(name, self.names)
+            remedy = suggest(name, [*self.names, *KINDS])
             if name.startswith("weights.") and any(re.search(r"\..*\W", n) for n in self.names):
                 remedy = (
                     "Put a name with spaces or dashes in quotes, as in weights.'US equity'. "
@@ -135,6 +138,20 @@ class _Parser:
             product = product * factor if symbol == "*" else product / factor
         return product
 
+    def _arguments(self, depth: int) -> list[float]:
+        if depth >= _DEEPEST:
+            raise InputError("too many brackets", f"Nest them at most {_DEEPEST} deep")
+        if not self.take("(") or self.take(")"):
+            return []
+        arguments = [self.sum(depth + 1)]
+        while self.take(","):
+            arguments.append(self.sum(depth + 1))
+        if not self.take(")"):
+            raise self._unexpected()
+        if not all(argument.is_constant for argument in arguments):
+            raise InputError("an argument depends on the policy", "Give numbers or constants")
+        return [parts(argument)[1] for argument in arguments]
+
     def _factor(self, depth: int) -> Objective:
         sign = 1
         while symbol := self.take("+", "-"):
@@ -153,6 +170,8 @@ class _Parser:
             digits = text.replace("_", "")
             number = read_share(digits) if "%" in digits else read_number(float(digits))
             return Objective({}, sign * number)
+        if text in KINDS:
+            return path_metric(text, *self._arguments(depth)) * sign
         table, dot, member = text.partition(".")
         name = table + dot + (member[1:-1] if member[:1] in ("'", '"') else member)
         return self._vocabulary.look_up(name) * sign

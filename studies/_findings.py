@@ -1,9 +1,11 @@
 """Everything that one study, or one cell of a sweep, finds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ..optim import Comparison, RateGainBand, Region, Sensitivity
+from ..optim._result import for_json
 
 
 class Answer(Protocol):
@@ -28,6 +30,7 @@ class Findings:
     """The [current] policy beside an optimum. A frontier holds its own."""
     region: Region | None = None
     sensitivity: Sensitivity | None = None
+    autocovariances: tuple[Mapping[str, float], ...] = ()
     cautions: tuple[str, ...] = ()
     """Warnings about the inputs."""
 
@@ -43,6 +46,7 @@ class Findings:
     def _additions(self) -> dict[str, Any]:
         names = ("rate_gain_band", "current", "region", "sensitivity")
         added = {name: part.to_dict() for name in names if (part := getattr(self, name))}
+        added |= {"autocovariances": for_json(self.autocovariances)} if self.autocovariances else {}
         return added | {"warnings": list(self.warnings)}
 
     def to_dict(self) -> dict[str, Any]:

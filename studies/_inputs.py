@@ -26,3 +26,9 @@ class Inputs:
     def loaded(self, kind: str) -> list[Any]:
         """Everything of one kind that has been read."""
         return [value for (own, _), value in self._loaded.items() if own == kind]
+
+    def said(self, part: str) -> tuple[str, ...]:
+        """The ``notes`` or the ``warnings`` of everything that has been read, each once."""
+        return tuple(
+            dict.fromkeys(text for one in self._loaded.values() for text in getattr(one, part, ()))
+        )

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..engines._progress import Progress, silent
 from ..optim import Result
 from ._findings import Findings
 from ._inputs import Inputs
-from ._progress import Progress, silent
 from ._sensitivity import SensitivityPlan
 from ._study import FundingStudy
 
@@ -18,10 +18,10 @@ class Question:
     sensitivity: SensitivityPlan | None
 
     def findings(self, progress: Progress = silent, in_sweep: bool = False) -> Findings:
-        found = self.study.findings(with_band=not in_sweep)
+        found = self.study.findings(progress, in_full=not in_sweep)
         if not self.sensitivity or not isinstance(found.answer, Result):
             return found
-        if found.status == "infeasible" and self.study.surface.funding.searched:
+        if found.status == "infeasible" and self.study.engine.funding.open_values:
             caution = "There is no optimum, so its sensitivity was not measured."
             return replace(found, cautions=(*found.cautions, caution))
         return replace(found, sensitivity=self.sensitivity.run(found.answer, progress))

@@ -1,13 +1,16 @@
-"""The [returns] table: figures as they are given, or fitted to the user's history."""
+"""The [returns] table: figures as they are given, or made from the user's files."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..calibration import Fit, HistoryFile, fit_returns, read_history
+from ..calibration import HistoryFile, ScenarioFile, fit_returns, read_history, read_scenarios
 from ..models import InputError, ReturnModel
 from ..models._errors import suggest
 from ._inputs import Inputs
 from ._tables import RETURN_MODELS, Table, build, choose, keyed
+
+# Keys that stand beside a history, since a fit does not give them.
+_NOT_FITTED = ("block_years",)
 
 
 @dataclass(frozen=True)
@@ -15,10 +18,16 @@ class ResolvedReturns:
     model: ReturnModel
     table: Table
     """The table with fitted figures in place of any history, so that it needs no file."""
-    fit: Fit | None = None
 
 
 def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
+    if table.get("model") == "scenarios" and "assets" not in table:
+        listed = build(ScenarioFile, {k: v for k, v in table.items() if k != "model"}, "returns")
+        with keyed("returns"):
+            read = inputs.once("scenarios", table, lambda: read_scenarios(listed, inputs.folder))
+        return ResolvedReturns(
+            read.returns, table | {"file": str(listed.path(inputs.folder).absolute())}
+        )
     kind = choose(RETURN_MODELS, table, "returns.model")
     for key, value in table.items():
         if key != "history" and key not in kind.model_fields:
@@ -26,19 +35,20 @@ def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
             raise InputError("unknown key", remedy, f"returns.{key}", value)
     if "history" not in table:
         return ResolvedReturns(build(kind, table, "returns"), table)
-    for key in [key for key in table if key not in ("model", "history")]:
+    for key in [key for key in table if key not in ("model", "history", *_NOT_FITTED)]:
         problem = "the history is fitted, so this figure would be ignored"
         raise InputError(problem, "Remove it, or remove history", f"returns.{key}", table[key])
     if not isinstance(table["history"], dict):
         remedy = 'Write history = { file = "returns.csv", columns = { equity = "its header" } }'
         raise InputError("not a table", remedy, "returns.history", table["history"])
     source = build(HistoryFile, table["history"], "returns.history")
+    options = {key: table[key] for key in _NOT_FITTED if key in table}
     with keyed("returns.history"):
         history = inputs.once(
             "history", table["history"], lambda: read_history(source, inputs.folder)
         )
-        fit = inputs.once("fit", table, lambda: fit_returns(history, table["model"]))
-    return ResolvedReturns(fit.returns, fit.table, fit)
+        fit = inputs.once("fit", table, lambda: fit_returns(history, table["model"], **options))
+    return ResolvedReturns(fit.returns, fit.table)
 
 
 def changes_the_fit(keys: Iterable[str]) -> bool:

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..calibration import Fit
+from ..engines._progress import Progress, silent
+from ..engines._simulator import Simulator
 from ..models import InputError
 from ..models._errors import suggest
 from ..optim._result import for_json
@@ -15,9 +17,9 @@ from ._document import FORMAT, Document, read_document, with_value
 from ._examples import example_names, example_path
 from ._findings import Findings
 from ._inputs import Inputs
-from ._progress import Progress, silent
 from ._question import question_of
 from ._returns import changes_the_fit, resolve_returns, with_full_path
+from ._setting import resolve_plan
 from ._sweep import SweepPlan
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
@@ -39,13 +41,16 @@ class StudyResult(Findings):
     """The study as it was run: with any changes made, and fitted figures in place of files."""
     seed: int | None = None
     fit: Fit | None = None
+    notes: tuple[str, ...] = ()
+    """What was read from the user's files."""
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
         record = {"format": FORMAT, "title": self.title, **super().to_dict()}
         if self.fit:
             record["sample"] = for_json(self.fit.sample)
-            record["notes"] = list(self.fit.history.notes)
+        if self.notes:
+            record["notes"] = list(self.notes)
         return record | {
             "study": for_json(self.study),
             "seed": self.seed,
@@ -111,11 +116,17 @@ def run_study(
         found, recorded = question.findings(progress), question.study.resolved
     tables = question.study.tables
     seed = tables.sensitivity.seed if tables.sensitivity and tables.sensitivity.ranges else None
-    found = replace(found, cautions=(*found.cautions, *question.study.side_effects(varied)))
+    if isinstance(question.study.engine, Simulator):
+        seed = question.study.engine.simulation.seed
+    found = replace(
+        found,
+        cautions=(*found.cautions, *question.study.side_effects(varied), *inputs.said("warnings")),
+    )
     fits = inputs.loaded("fit")
     return StudyResult(
         **vars(found),
         title=tables.title,
+        notes=inputs.said("notes"),
         study=recorded,
         seed=seed,
         fit=fits[0] if len(fits) == 1 else None,
@@ -124,8 +135,10 @@ def run_study(
 
 def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     """Fit any history first, so that its figures can be swept; unless the sweep changes the fit."""
-    table = document.get("returns")
-    if not isinstance(table, dict) or "history" not in table:
+    plan, table = document.get("plan"), document.get("returns")
+    if isinstance(plan, dict) and not any(key.startswith("plan.by_year") for key in grid.keys):
+        document = document | {"plan": resolve_plan(plan, inputs)}
+    if not isinstance(table, dict) or not table.keys() & {"history", "file"}:
         return document
     if changes_the_fit(grid.keys):
         return document | {"returns": with_full_path(table, inputs)}

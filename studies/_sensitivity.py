@@ -5,20 +5,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..engines._progress import Progress
+from ..engines._simulator import Simulator
 from ..models import InputError, Range
 from ..models._errors import NoSuchCaseError, suggest
 from ..models._numbers import read_share
+from ..models._sampled import SampledReturns
 from ..optim import Result, Sensitivity
 from ..optim._sensitivity import Reading, one_at_a_time, sobol
+from ..optim._simulated import measuring
 from ..optim._solve import outcome_of
 from ..optim._warnings import is_unstable
 from ._document import join_key, split_key, with_value
 from ._inputs import Inputs
-from ._progress import Progress
 from ._study import FundingStudy, headline
 from ._tables import SensitivityTable
 
 _MOVABLE_TABLES = ("plan", "returns", "policy", "constants")
+_NOT_MOVED = ("plan.by_year.", "policy.smoothing_years", "policy.lag", "policy.valuation_interval")
 _DEFAULT_SAMPLES = {True: 128, False: 1024}
 _MOST_READINGS = 1_000_000
 
@@ -38,7 +42,7 @@ class SensitivityPlan:
 
     @classmethod
     def of(cls, study: FundingStudy, table: SensitivityTable, inputs: Inputs) -> "SensitivityPlan":
-        searches = bool(study.goal and study.surface.funding.searched)
+        searches = bool(study.asked.goal and study.engine.funding.open_values)
         if table.reoptimize and not searches:
             remedy = "Remove it, or add [optimize] and a range to search"
             raise InputError("there is nothing to optimise", remedy, "sensitivity.reoptimize", True)
@@ -51,13 +55,14 @@ class SensitivityPlan:
                 f"the study has no fixed number at {key}", suggest(key, known), "sensitivity"
             )
         # A weight cannot move alone unless another takes up the difference.
-        weights = (study.surface.funding.policy.weights or {}).values()
+        weights = (study.engine.funding.policy.weights or {}).values()
         stuck = () if any(isinstance(w, str | Range) for w in weights) else ("policy.weights.",)
         for key in [key for key in keys if key.startswith(stuck)]:
             raise InputError(
                 f"{key} cannot move alone", 'Give another asset the "rest"', "sensitivity"
             )
-        idle = (*stuck, *(() if reoptimize else ("constants.",)))
+        data = ("returns.",) * isinstance(study.engine.funding.returns, SampledReturns)
+        idle = (*stuck, *data, *_NOT_MOVED, *(() if reoptimize else ("constants.",)))
         keys = keys or [key for key in known if not key.startswith(idle)]
         bases = {key: known[key] for key in keys}
         swings = {key: table.step * abs(base) for key, base in bases.items()}
@@ -76,7 +81,7 @@ class SensitivityPlan:
         return plan
 
     def _changed(self, changes: Mapping[str, float]) -> FundingStudy:
-        kept = self.study.resolved.keys() - {"current", "region"}
+        kept = self.study.resolved.keys() - {"current", "region", "autocovariance"}
         document = {name: self.study.resolved[name] for name in kept}
         for key, value in changes.items():
             document = with_value(document, key, value)
@@ -102,12 +107,15 @@ class SensitivityPlan:
             )
         if self.reoptimize and result.status == "infeasible":
             return Reading(math.nan, "infeasible")
-        assert study.watched is not None
-        outcome = outcome_of(study.surface, result)
+        assert study.asked.watched is not None
+        engine = study.engine
+        if isinstance(engine, Simulator):
+            engine = measuring(engine, [study.asked.watched], ())
+        outcome = outcome_of(engine, result)
         status = (
             "unstable" if is_unstable(outcome) else "optimal" if self.reoptimize else "evaluated"
         )
-        return Reading(float(study.watched.measure(outcome)), status)
+        return Reading(float(study.asked.watched.measure(outcome)), status)
 
     def run(self, best: Result, progress: Progress) -> Sensitivity:
         total, done = (
@@ -123,15 +131,17 @@ class SensitivityPlan:
                 progress("Sensitivity", done, total)
                 yield reading
 
-        assert self.study.watched is not None
+        assert self.study.asked.watched is not None
         value = self.read({}, best).value
-        effects = one_at_a_time(model, value, self.bases, self.ends)
-        goal = self.study.goal
+        # A simulated chance moves in jumps of one path, which a tiny step would fall between.
+        step = 0.02 if isinstance(self.study.engine, Simulator) else 1e-4
+        effects = one_at_a_time(model, value, self.bases, self.ends, step)
+        goal = self.study.asked.goal
         worst = -math.inf if goal and goal[0] == "maximize" and self.table.of is None else math.inf
         indices = (
             sobol(model, self.ranges, self.samples, self.table.seed, worst) if self.ranges else None
         )
-        return Sensitivity(self.study.watched.name, value, self.reoptimize, effects, indices)
+        return Sensitivity(self.study.asked.watched.name, value, self.reoptimize, effects, indices)
 
 
 def _numbers(value: Any, path: tuple[object, ...] = ()) -> Iterator[tuple[str, float]]:
@@ -141,6 +151,7 @@ def _numbers(value: Any, path: tuple[object, ...] = ()) -> Iterator[tuple[str, f
             "min",
             "max",
             "integer",
+            "choices",
         }
         for key, item in () if is_range else value.items():
             yield from _numbers(item, (*path, key))

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from pydantic_core import from_json
 
+from ..engines._progress import Progress
 from ..models import InputError, Range
 from ..models._errors import NoSuchCaseError, show
-from ..models._plan import Array
+from ..models._numbers import Array
 from ..optim._frames import frame_of
 from ..optim._result import for_json
 from ._batch import as_numbers, batch_rows, possible_mixes
 from ._cells import Cells, Grid, linked
 from ._document import Document, with_value
 from ._inputs import Inputs
-from ._progress import Progress
 from ._question import Question, question_of
 from ._study import FundingStudy
 
@@ -28,7 +28,16 @@ if TYPE_CHECKING:
 
 _BATCH = 8192
 _SAMPLED_FOR_WARNINGS, _MOST_WARNINGS = 500, 6
-_NOT_BATCHED = ("frontier", "scenarios", "sensitivity", "region", "current")
+_NOT_BATCHED = (
+    "frontier",
+    "scenarios",
+    "sensitivity",
+    "region",
+    "current",
+    "simulation",
+    "recover",
+    "autocovariance",
+)
 
 
 class Rows(Sequence[dict[str, Any]]):
@@ -183,7 +192,7 @@ class SweepPlan:
                 texts[cell] = row
             counts.update(statuses)
             progress("Sweep", counts.total(), self.grid.size)
-        asked = tuple(metric.name for metric in self.first.study.metrics)
+        asked = tuple(metric.name for metric in self.first.study.asked.metrics)
         return Sweep(
             self.grid.axes, dict(sorted(counts.items())), _summary(counts, texts), texts, asked
         )
@@ -221,7 +230,7 @@ def _first_question(document: Document, grid: Grid, inputs: Inputs) -> Question:
 
 def _can_batch(first: Question, document: Document, grid: Grid) -> bool:
     """Whether every cell evaluates one fixed policy with the exact engine."""
-    if not isinstance(first.study, FundingStudy) or first.study.surface.funding.searched:
+    if not isinstance(first.study, FundingStudy) or first.study.engine.funding.open_values:
         return False
     tables = document.keys() | {key.partition(".")[0] for key in grid.keys}
     may_search = any(

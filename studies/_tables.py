@@ -14,21 +14,29 @@ from pydantic import (
     model_validator,
 )
 
+from ..engines._exact import read_lags
+from ..engines._path_metrics import KINDS
 from ..models import (
     AggregatePolicy,
     ArmaReturns,
     AssetReturns,
+    BootstrapReturns,
+    Horizon,
     IidReturns,
     InputError,
     Policy,
+    Recovery,
     ReturnModel,
+    ScenarioReturns,
+    Simulation,
     SpreadPolicy,
     ThreeAssetReturns,
     VarReturns,
 )
 from ..models._base import Value
 from ..models._errors import suggest
-from ..models._numbers import SHARE_SCHEMA, Range, read_share, searchable, whole, within
+from ..models._numbers import SHARE_SCHEMA, WHOLE_SCHEMA, Range, ranged, read_share, whole, within
+from ..models._projection import Seed
 from ..objectives._metrics import EXACT_METRICS, POLICY_VALUES
 from ..optim._frontier import DEFAULT_POINTS, read_points
 from ..optim._region import DEFAULT_COUNT, read_count
@@ -41,16 +49,25 @@ RETURN_MODELS: dict[str, type[ReturnModel]] = {
     "three-asset": ThreeAssetReturns,
     "assets": AssetReturns,
     "var": VarReturns,
+    "bootstrap": BootstrapReturns,
+    "scenarios": ScenarioReturns,
 }
-METHODS: dict[str, type[Policy]] = {"spread": SpreadPolicy, "aggregate": AggregatePolicy}
+METHODS: dict[str, type[Policy]] = {
+    **dict.fromkeys(("spread", "losses", "closed"), SpreadPolicy),
+    "aggregate": AggregatePolicy,
+}
 _MOST_EXPRESSIONS = 200
 _APART = (
     ("frontier", "optimize"),
     ("sensitivity", "frontier"),
+    *(
+        ("recover", other)
+        for other in ("optimize", "frontier", "sensitivity", "scenarios", "autocovariance")
+    ),
+    *((name, "simulation") for name in ("region", "scenarios", "autocovariance")),
+    ("autocovariance", "frontier"),
     *(("scenarios", other) for other in ("frontier", "sensitivity", "region", "current")),
 )
-_WHOLE = WithJsonSchema({"type": "integer"})
-Seed = Annotated[int, PlainValidator(whole(0, 2**63 - 1)), _WHOLE]
 
 AnyValue = TypeVar("AnyValue", bound=Value)
 
@@ -91,10 +108,16 @@ class FrontierTable(Value):
     minimize: Expressions = Field(
         description='two expressions, as ["var_fund", "var_contribution"]'
     )
-    points: Annotated[int, PlainValidator(read_points), _WHOLE] = DEFAULT_POINTS
+    points: Annotated[int, PlainValidator(read_points), WHOLE_SCHEMA] = DEFAULT_POINTS
     subject_to: Expressions = Field(
         default=(), description='constraints, such as "var_fund <= 8000"'
     )
+
+
+class AutocovarianceTable(Value):
+    """Add the autocovariances of the fund and of contributions."""
+
+    lags: Annotated[int, PlainValidator(read_lags), WHOLE_SCHEMA] = 10
 
 
 class RegionTable(Value):
@@ -103,7 +126,7 @@ class RegionTable(Value):
     over: tuple[str, ...] = Field(
         description='two searched values, as ["spread_period", "rate_gain"]'
     )
-    count: Annotated[int, PlainValidator(read_count), _WHOLE] = DEFAULT_COUNT
+    count: Annotated[int, PlainValidator(read_count), WHOLE_SCHEMA] = DEFAULT_COUNT
 
 
 def _read_ranges(table: object) -> dict[str, tuple[float, float]]:
@@ -113,7 +136,7 @@ def _read_ranges(table: object) -> dict[str, tuple[float, float]]:
     ranges = {}
     for key, value in dotted(table, lambda inner: bool(inner.keys() & {"min", "max"})).items():
         with keyed(f'"{key}"'):
-            span = searchable(read_share)(value)
+            span = ranged(read_share)(value)
             if (
                 not isinstance(span, Range)
                 or span.min is None
@@ -149,7 +172,7 @@ class SensitivityTable(Value):
         PlainValidator(_read_ranges),
         WithJsonSchema({"type": "object"}),
     ] = Field(default={}, description='"dotted.key" = { min, max }, for Sobol indices')
-    samples: Annotated[int, PlainValidator(_read_samples), _WHOLE] | None = None
+    samples: Annotated[int, PlainValidator(_read_samples), WHOLE_SCHEMA] | None = None
     seed: Seed = 0
 
     @model_validator(mode="after")
@@ -173,9 +196,13 @@ class StudyTables(Value):
     title: str = ""
     plan: Table = Field(description="[plan], with liability, benefits and valuation_rate")
     returns: Table = Field(description='[returns], such as model = "iid" with mean and sd')
-    policy: Table = Field(description="[policy], with spread_period")
+    policy: Table = Field(default={}, description="[policy], with spread_period")
     optimize: OptimizeTable | None = None
     frontier: FrontierTable | None = None
+    recover: Recovery | None = None
+    horizon: Horizon | None = None
+    simulation: Simulation | None = None
+    autocovariance: AutocovarianceTable | None = None
     current: Table | None = Field(default=None, description="today's policy, to compare")
     region: RegionTable | None = None
     scenarios: dict[str, Table] | None = Field(default=None, description="changes, by name")
@@ -205,7 +232,7 @@ class StudyTables(Value):
                 raise InputError(
                     "an expression cannot use this name", remedy, f"constants.{name}", value
                 )
-            if name in EXACT_METRICS or name in POLICY_VALUES:
+            if name in (*EXACT_METRICS, *POLICY_VALUES, *KINDS):
                 remedy = "Choose another name"
                 raise InputError(
                     "a metric or policy value has this name", remedy, f"constants.{name}", value

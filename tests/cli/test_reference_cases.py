@@ -8,11 +8,7 @@ import pytest
 from support.command import dig, run_json
 from support.shared import ROOT, shared_file
 
-CASES = [
-    case
-    for case in json.loads((ROOT / "tests/reference/funding.json").read_text(encoding="utf-8"))
-    if not case["study"].keys() & {"horizon"} and "method" not in case["study"]["policy"]
-]
+CASES = json.loads((ROOT / "tests/reference/funding.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

@@ -1,0 +1,36 @@
+"""Run every benchmark, or those named, and print a table. Exits 1 if a target is missed."""
+
+import os
+import platform
+import sys
+
+from . import simulation
+
+BENCHMARKS = {"inner-loop": simulation.inner_loop, "memory": simulation.memory}
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - BENCHMARKS.keys():
+        sys.exit(f"No benchmark is named {', '.join(unknown)}. Use: {', '.join(BENCHMARKS)}")
+    print(
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python "
+        f"{platform.python_version()}\n"
+    )
+    print("| Work | Measured | Target | Met | Detail |\n|---|---|---|---|---|")
+    missed = False
+    for name in names or BENCHMARKS:
+        for found in BENCHMARKS[name]():
+            cells = (
+                found.work,
+                found.figure,
+                found.target,
+                "yes" if found.met else "NO",
+                found.detail,
+            )
+            print(f"| {' | '.join(cells)} |", flush=True)
+            missed |= not found.met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

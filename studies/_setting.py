@@ -1,0 +1,113 @@
+"""The tables that say what is studied (plan, returns, policy), turned into an engine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..calibration import ByYearFile, read_by_year
+from ..models import InputError, Plan, Policy
+from ..optim._engines import Engine, engine_for
+from ..optim._public import recovery_simulator
+from ._document import Document, dotted, with_value
+from ._inputs import Inputs
+from ._returns import changes_the_fit, resolve_returns
+from ._tables import METHODS, StudyTables, Table, build, choose, keyed
+
+
+@dataclass(frozen=True)
+class Setting:
+    tables: StudyTables
+    engine: Engine
+    resolved: Document
+    """The study's tables again, with figures in place of files where they are few enough."""
+
+    @classmethod
+    def of(cls, document: Mapping[str, Any], inputs: Inputs) -> "Setting":
+        tables = build(StudyTables, document, "")
+        plan_table, returns = (
+            resolve_plan(tables.plan, inputs),
+            resolve_returns(tables.returns, inputs),
+        )
+        plan = build(Plan, plan_table, "plan")
+        engine: Engine
+        if tables.recover:
+            method = choose(METHODS, tables.policy, "policy.method", "spread")
+            for key in [
+                key for key in tables.policy if key != "weights" and key in method.model_fields
+            ]:
+                problem = "a recovery plan sets the contributions itself, so this would be ignored"
+                raise InputError(
+                    problem, "Keep only the weights", f"policy.{key}", tables.policy[key]
+                )
+            weights = build(Policy, tables.policy, "policy")
+            engine = recovery_simulator(
+                tables.recover, plan, returns.model, weights, tables.horizon, tables.simulation
+            )
+        else:
+            engine = engine_for(
+                plan, returns.model, _policy(tables.policy), tables.horizon, tables.simulation
+            )
+        return cls(tables, engine, {**document, "plan": plan_table, "returns": returns.table})
+
+    def scenario(self, name: str, given: Mapping[str, Any], inputs: Inputs) -> Engine:
+        with keyed(f"scenarios.{name}"):
+            changes = scenario_changes((self.tables.scenarios or {})[name])
+            document = dict(given) if changes_the_fit(changes) else self.resolved
+            for key, value in changes.items():
+                if key.partition(".")[0] not in ("plan", "returns"):
+                    problem = "a scenario changes the world, not the policy or the question"
+                    raise InputError(problem, "Change only keys under plan and returns", key, value)
+                document = with_value(document, key, value)
+            return Setting.of(document, inputs).engine
+
+    def today(self, table: Table, inputs: Inputs) -> Engine:
+        """The study's policy, with the [current] table's values in place of its own."""
+        policy = dict(self.tables.policy)
+        if (table.get("method") == "aggregate") != (
+            policy.get("method") == "aggregate"
+        ) and "method" in table:
+            policy = {key: value for key, value in policy.items() if key in Policy.model_fields}
+        if "rate_gain" not in table:  # Few plans have the term today.
+            policy = {k: v for k, v in policy.items() if k not in ("rate_gain", "reference_rate")}
+        document = self.resolved | {"policy": policy}
+        for key, value in table.items():
+            document = with_value(
+                document, f"{'plan' if key == 'valuation_rate' else 'policy'}.{key}", value
+            )
+        try:
+            engine = Setting.of(document, inputs).engine
+        except InputError as error:
+            raise InputError(
+                error.problem, error.remedy, error.key.replace("policy.", "current."), error.value
+            ) from None
+        for name, span in engine.funding.open_values.items():
+            raise InputError(
+                f"the study searches this ({span}), so today's value is needed",
+                "Add it",
+                f"current.{name}",
+            )
+        return engine
+
+
+def scenario_changes(table: Table) -> Document:
+    """A table with a model in it replaces the returns; any other changes single keys."""
+    return dotted(table, lambda inner: bool(inner.keys() & {"model", "min", "max"}))
+
+
+def _policy(table: Table) -> Policy:
+    # A choice of methods is a choice among those that have a spread period.
+    named = table | {"method": "spread"} if isinstance(table.get("method"), dict) else table
+    return build(choose(METHODS, named, "policy.method", "spread"), table, "policy")
+
+
+def resolve_plan(table: Table, inputs: Inputs) -> Table:
+    """The [plan] table, with the figures of any file that it names in its place."""
+    by_year = table.get("by_year")
+    if not isinstance(by_year, dict) or not by_year.keys() & ByYearFile.model_fields.keys():
+        return table
+    source = build(ByYearFile, by_year, "plan.by_year")
+    with keyed("plan.by_year"):
+        read = inputs.once("by_year", by_year, lambda: read_by_year(source, inputs.folder))
+    return table | {
+        "by_year": {name: list(column) for name, column in read.by_year.columns.items()}
+    }
