@@ -45,14 +45,28 @@ def read_tables(
     path: Path, *, columns: Sequence[str] | Mapping[str, str], **options: Unpack[ReadingOptions]
 ) -> list[Table]:
     """Every table that has all the ``columns``, from the top. They are all on one sheet."""
-    where = options.get("where") or {}
-    keys = {name: f"where.{name}" for name in where}
-    if isinstance(columns, Mapping):
-        keys = {name: key for key, name in columns.items()} | keys
-    else:
-        keys = dict.fromkeys(columns, "columns") | keys
-    expected = [*keys, *(value for value in where.values() if isinstance(value, str))]
+    values = (options.get("where") or {}).values()
+    expected = [*_keys(columns, options), *(value for value in values if isinstance(value, str))]
     grids = read_grids(path, options.get("sheet"), options.get("encoding"), expected)
+    return find_tables(grids, columns=columns, **options)
+
+
+def _keys(columns: Sequence[str] | Mapping[str, str], options: ReadingOptions) -> dict[str, str]:
+    """For each header, the key that an error about it names."""
+    keys = {name: f"where.{name}" for name in options.get("where") or {}}
+    if isinstance(columns, Mapping):
+        return {name: key for key, name in columns.items()} | keys
+    return dict.fromkeys(columns, "columns") | keys
+
+
+def find_tables(
+    grids: Sequence[Grid],
+    *,
+    columns: Sequence[str] | Mapping[str, str],
+    **options: Unpack[ReadingOptions],
+) -> list[Table]:
+    """`read_tables`, for a file that is already open."""
+    where, keys = options.get("where") or {}, _keys(columns, options)
     grid, blocks = _find_sheet(grids, keys)
     tables = [
         replace(

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 from ._commands import app
 from ._exit import guarded
+from ._life_table import life_table
 
 __all__ = ["main"]
+
+app.command()(life_table)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,0 +1,147 @@
+"""The life-table command."""
+
+import re
+import textwrap
+from json import dumps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ._commands import AsJson, Version, screen_width
+
+_KEYS = "age_column|decimal_mark|fit_ages|column|sheet|block|units|encoding|fit"
+_LOWEST_RATE = -0.5
+
+
+def _option(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning)
+
+
+def life_table(
+    file: Annotated[str, typer.Argument(help="A CSV, text, workbook or XTbML file.")],
+    *,
+    age: Annotated[int, _option("YEARS", "The age at which to value.")] = 65,
+    rate: Annotated[str, _option("PERCENT", "The rate of interest, as 0.03 or 3%.")] = "3%",
+    column: Annotated[str | None, _option("NAME", "The header of q, if in doubt.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+    where: Annotated[
+        list[str] | None, _option("COLUMN=VALUE", "Keep only these rows, as in Year=2017.")
+    ] = None,
+    block: Annotated[int | None, _option("N", "Which of several tables, from 1.")] = None,
+    age_column: Annotated[str | None, _option("NAME", "The header of the ages.")] = None,
+    units: Annotated[
+        str | None, _option("UNIT", "Of q: fraction, percent, per-thousand or per-100000.")
+    ] = None,
+    decimal_mark: Annotated[str | None, _option("MARK", "The mark in 1.5 or 1,5.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Of a text file, such as cp1250.")] = None,
+    fit: Annotated[str | None, _option("makeham", "Use this law, fitted to the table.")] = None,
+    fit_ages: Annotated[
+        tuple[int, int] | None, _option("LOW HIGH", "The ages to fit it to.")
+    ] = None,
+    json: AsJson = False,
+    version: Version = False,
+) -> None:
+    """Show what is read from a life table, with an annuity and life expectancy to check it by."""
+    from ..models import InputError
+    from ..reports._words import plain
+
+    given = {"file": file, "column": column, "sheet": sheet, "block": block, "units": units}
+    given |= {"age_column": age_column, "decimal_mark": decimal_mark, "encoding": encoding}
+    table = {key: value for key, value in given.items() if value is not None}
+    law = {key: value for key, value in (("fit", fit), ("fit_ages", fit_ages)) if value is not None}
+    try:
+        record = _record({**table, **law, "where": _filters(where or [])}, age, _rate(rate))
+    except InputError as error:
+        name, _, inner = error.key.removeprefix("mortality.").partition(".")
+        key = name if name in ("", "file") else "--" + name.replace("_", "-")
+        key += f" {inner}" if name == "where" and inner else ""
+        raise InputError(error.problem, _with_flags(error.remedy), key, error.value) from None
+    print(dumps(record, allow_nan=False) if json else "\n".join(map(plain, _lines(record))))
+
+
+def _filters(pairs: list[str]) -> dict[str, str]:
+    from ..models import InputError
+
+    filters = {}
+    for pair in pairs:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not name or not equals or name in filters:
+            problem = "this column is given twice" if name in filters else "not COLUMN=VALUE"
+            raise InputError(problem, "Give each column one value, as in Year=2017", "where", pair)
+        filters[name] = value
+    return filters
+
+
+def _rate(text: str) -> float:
+    from ..models import InputError
+    from ..models._numbers import read_rate, within
+
+    try:
+        given: float | str = float(text)
+    except ValueError:
+        given = text
+    try:
+        return within(read_rate, _LOWEST_RATE)(given)
+    except InputError as error:
+        raise error.under("rate") from None
+
+
+def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
+    from ..models import InputError
+    from ..studies._inputs import Inputs
+    from ..studies._mortality import resolve_mortality
+
+    inputs = Inputs(Path())
+    model, resolved = resolve_mortality(table, inputs)
+    life = (inputs.loaded("life_table") or inputs.loaded("life_rates"))[0].table
+    fitted = "makeham" in resolved
+    first, last = life.first_age, life.first_age + len(life.q) - 1
+    low, high = model.span if fitted else (first, min(last, model.span[1]))
+    if not low <= age <= high:
+        problem = f"the {'law' if fitted else 'table'} covers ages {low} to {high}"
+        raise InputError(problem, "Give an age within them", "age", age)
+    return {
+        "format": 1,
+        "age": age,
+        "rate": rate,
+        "q": model.death_chance(age) if fitted else life.q[age - first],
+        "annuity_due": model.annuity_due(age, rate),
+        "life_expectancy": model.life_expectancy(age),
+        "first_age": first,
+        "last_age": last,
+        "q_last": life.q[-1],
+        **(resolved if fitted else {}),
+        "notes": list(inputs.said("notes")),
+        "warnings": [_with_flags(warning) for warning in inputs.said("warnings")],
+    }
+
+
+def _lines(record: dict[str, Any]) -> list[str]:
+    figures = {
+        "Chance of dying within a year, q": f"{record['q']:.6g}",
+        f"Annuity-due of 1 a year, at {record['rate'] * 100:g}%": f"{record['annuity_due']:.4f}",
+        "Life expectancy, in years": f"{record['life_expectancy']:.2f}",
+    }
+    width, widest = screen_width(), max(map(len, figures))
+    warnings = [f"Warning: {warning}" for warning in record["warnings"]]
+    return [
+        *(line for note in record["notes"] for line in textwrap.wrap(note, width)),
+        "",
+        f"At age {record['age']}:",
+        *(f"  {name:<{widest}}  {value}" for name, value in figures.items()),
+        *(line for warning in warnings for line in ("", *textwrap.wrap(warning, width))),
+    ]
+
+
+def _with_flags(text: str) -> str:
+    """Advice about a study's keys, as advice about this command's options."""
+
+    def filters(match: re.Match[str]) -> str:
+        pairs = re.findall(r'("[^"]*"|[\w-]+) = ("[^"]*"|\w+)', match[1])
+        return " ".join(f"--where {name}={value}" for name, value in pairs)
+
+    text = re.sub(r"where = \{(.*)\}", filters, text).replace("this key", "this option")
+    text = re.sub(rf"\b({_KEYS}) = ", lambda m: f"--{m[1].replace('_', '-')} ", text)
+    named = rf"(?<=[Ss]et )(?:{_KEYS})\b|\b(?:age_column|decimal_mark|fit_ages)\b"
+    return re.sub(named, lambda m: "--" + m[0].replace("_", "-"), text)
