@@ -1,6 +1,6 @@
 """How often a series is observed, whether it has gaps, and which of its years are whole."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -34,6 +34,16 @@ class Series:
     values: NDArray[np.float64]
     row_numbers: NDArray[np.int64]
     frequency: Frequency
+    key: str = "columns"
+    """The key of the history that names this column, for errors."""
+
+    def take(self, kept: NDArray[np.bool_]) -> "Series":
+        return replace(
+            self,
+            dates=self.dates[kept],
+            values=self.values[kept],
+            row_numbers=self.row_numbers[kept],
+        )
 
 
 def years_of(dates: Dates) -> NDArray[np.int64]:

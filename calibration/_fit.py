@@ -1,18 +1,31 @@
 """From a history of yearly returns to a return model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..models import AssetReturns, BootstrapReturns, IidReturns, InputError, ReturnModel
-from ..models._assets import from_log_moments
-from ..models._errors import suggest
+from ..models import (
+    ArmaReturns,
+    AssetReturns,
+    BootstrapReturns,
+    IidReturns,
+    InputError,
+    ReturnModel,
+    ThreeAssetReturns,
+    VarReturns,
+)
+from ..models._errors import show, suggest
+from ._fit_arma import fit_arma
+from ._fit_estimate import Estimate
+from ._fit_independent import fit_assets, fit_iid, resample
+from ._fit_var import fit_three_asset, fit_var
 from ._history import History
 
 FEWEST_YEARS = 3
 _SHORT_SAMPLE = 30
+_VALUES_PER_FIGURE = 5
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,12 @@ class Fit:
     """The model as the [returns] table of a study."""
     history: History
     warnings: tuple[str, ...]
+    options: dict[str, Any]
+    """The options of `fit_returns` that fit the same structure again, with no search."""
+    standard_errors: dict[str, float]
+    """Of each fitted figure, by its dotted key, such as ``"assets.equity.mean"``."""
+    notes: tuple[str, ...]
+    """What the fit chose. The history's own notes say what was read."""
 
     @property
     def sample(self) -> dict[str, dict[str, Any]]:
@@ -41,57 +60,67 @@ class Fit:
         }
 
 
-def _fit_iid(history: History) -> dict[str, Any]:
-    if len(history.names) != 1:
-        remedy = 'Name one column, or use model = "assets"'
-        raise InputError("this model takes one series of returns", remedy, "columns", history.names)
-    returns = np.expm1(history.log_returns[:, 0])
-    return {"mean": float(returns.mean()), "sd": float(returns.std(ddof=1))}
+class _Fitter(NamedTuple):
+    kind: type[ReturnModel]
+    estimate: Callable[..., Estimate]
+    options: tuple[str, ...] = ()
 
 
-def _fit_assets(history: History) -> dict[str, Any]:
-    covariance = np.atleast_2d(np.cov(history.log_returns, rowvar=False))
-    return from_log_moments(history.names, history.log_returns.mean(axis=0), covariance)
-
-
-def _resample(history: History, block_years: int | None = None) -> dict[str, Any]:
-    returns = dict(zip(history.names, np.expm1(history.log_returns).T.tolist(), strict=True))
-    return {
-        "block_years": min(5, len(history.log_returns) // 2)
-        if block_years is None
-        else block_years,
-        "assets": returns,
-    }
-
-
-_FITTERS: dict[str, tuple[type[ReturnModel], Callable[..., dict[str, Any]]]] = {
-    "iid": (IidReturns, _fit_iid),
-    "assets": (AssetReturns, _fit_assets),
-    "bootstrap": (BootstrapReturns, _resample),
+_FITTERS = {
+    "iid": _Fitter(IidReturns, fit_iid),
+    "arma": _Fitter(ArmaReturns, fit_arma, ("order",)),
+    "assets": _Fitter(AssetReturns, fit_assets),
+    "var": _Fitter(VarReturns, fit_var, ("short_rate",)),
+    "three-asset": _Fitter(ThreeAssetReturns, fit_three_asset, ("mixing",)),
+    "bootstrap": _Fitter(BootstrapReturns, resample, ("block_years",)),
 }
+FIT_OPTIONS = {model: fitter.options for model, fitter in _FITTERS.items()}
+"""For each model, the keys that stand beside a history, since a fit does not give them."""
+
+
+def check_options(model: str, options: Mapping[str, Any]) -> None:
+    """Refuse a model that has no fit, or an option that its fit would ignore."""
+    if model not in _FITTERS:
+        raise InputError(
+            f"model = {show(model)} cannot be fitted to a history", suggest(model, _FITTERS)
+        )
+    for key in [key for key in options if key not in FIT_OPTIONS[model]]:
+        owners = [f"model = {show(other)}" for other, own in FIT_OPTIONS.items() if key in own]
+        remedy = "Remove it" + "".join(f", or use {owner}" for owner in owners)
+        raise InputError(f"model = {show(model)} would ignore this", remedy, key, options[key])
 
 
 def fit_returns(history: History, model: str, **options: Any) -> Fit:
-    """Fit the model that a study would name as ``returns.model``."""
-    if model not in _FITTERS:
-        raise InputError(
-            f'model = "{model}" cannot be fitted to a history', suggest(model, _FITTERS)
-        )
+    """Fit the model that a study would name as ``returns.model``.
+
+    The options are ``order`` (arma), ``short_rate`` (var), ``mixing`` (three-asset) and
+    ``block_years`` (bootstrap).
+    """
+    check_options(model, options)
     years = len(history.log_returns)
     if years < FEWEST_YEARS:
         raise InputError(
             f"the history has only {years} whole years", f"Give {FEWEST_YEARS} or more"
         )
-    kind, fitter = _FITTERS[model]
-    table = {"model": model, **fitter(history, **options)}
+    fitter, check = _FITTERS[model], "Check the history's values and units"
     try:
-        returns = kind(**table)
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            estimate = fitter.estimate(history, **options)
+    except (np.linalg.LinAlgError, FloatingPointError):
+        raise InputError("the fit gives no finite figures", check) from None
+    table = {"model": model, **estimate.figures}
+    try:
+        returns = fitter.kind(**table)
     except InputError as error:
         if error.key in options:
             raise
         problem = f"the fit gives a figure that cannot be used ({error.key}: {error.problem})"
-        raise InputError(problem, "Check the history's values and units") from None
-    warnings = list(history.warnings)
+        raise InputError(problem, check) from None
+    warnings = [*history.warnings, *estimate.warnings]
+    errors = {key: float(error) for key, error in estimate.errors.items()}
     if years < _SHORT_SAMPLE:
         warnings.append(f"The history has only {years} years, so the fitted figures are rough.")
-    return Fit(returns, table, history, tuple(warnings))
+    elif years * len(history.names) < _VALUES_PER_FIGURE * len(errors):
+        warnings.append(f"{years} years are few for {len(errors)} figures, so these are rough.")
+    options |= estimate.options
+    return Fit(returns, table, history, tuple(warnings), options, errors, estimate.notes)

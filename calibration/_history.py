@@ -1,7 +1,8 @@
 """From a user's file to yearly log returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from ._series import DatedSeries, read_series
 _FEWEST_YEARS = 2
 _METHODS = {
     "prices": "A year's return is the change from the last price of the year before to its own "
-    "last price; income counts only if the prices include it.",
+    "last price; income counts only if the prices include it or dividends are added.",
     "yields": "A year's return is that of cash rolled over at the yields quoted in that year, "
     "taken as effective yearly rates; it has no gain or loss from a bond's price.",
 }
@@ -33,12 +34,18 @@ class History:
     notes: tuple[str, ...]
     """What was read, how, and what was left out."""
     warnings: tuple[str, ...]
+    rows: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each name, the count and dates of the file's own rows; for yields, their levels too."""
 
 
 def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     """Read ``source``, whose file is relative to ``folder``, and compound it to whole years."""
     read = read_series(source, folder)
     yearly = [_yearly_log_returns(series, source.values) for series in read.series]
+    if read.deflator is not None:
+        kind = "returns" if source.price_index is None else "prices"
+        inflation = _yearly_log_returns(read.deflator, kind)
+        yearly = [{y: log - inflation[y] for y, log in c.items() if y in inflation} for c in yearly]
     years = sorted(set.intersection(*map(set, yearly)))
     years = [year for year in years if year >= (source.first_year or year)]
     _check_years(years, yearly, read, source)
@@ -47,7 +54,7 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     first, last = (years[0], years[-1]) if read.dated else (None, None)
     notes = (*read.notes, *_describe(years, read, source))
     warnings = (*read.warnings, *_timing_warnings(read, source))
-    return History(tuple(source.columns), log_returns, first, last, notes, warnings)
+    return History(tuple(source.columns), log_returns, first, last, notes, warnings, read.rows)
 
 
 def _yearly_log_returns(series: Series, values: str) -> dict[int, float]:
@@ -90,12 +97,16 @@ def _check_years(
 
 def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> list[str]:
     notes = [_METHODS[source.values]] if source.values in _METHODS else []
-    if source.values == "returns" and any(series.frequency != "yearly" for series in read.series):
+    if source.values not in _METHODS and any(
+        series.frequency != "yearly" for series in read.series
+    ):
         notes.append("Returns were compounded within each year.")
+    if read.deflator is not None:
+        notes.append(f"Returns are real: each year's was deflated by {show(read.deflator.header)}.")
     period = f", {years[0]} to {years[-1]}" if read.dated else ""
     notes.append(f"Used {len(years)} whole years{period}.")
     seen = {int(year) for series in read.series for year in np.unique(years_of(series.dates))}
-    opening = {years[0] - 1} if source.values == "prices" else set()
+    opening = {years[0] - 1} if source.values == "prices" or source.price_index else set()
     unused = sorted(seen - set(years) - opening)
     sides = [[y for y in unused if y < years[0]], [y for y in unused if y > years[-1]]]
     spans = [f"{s[0]} to {s[-1]}" if len(s) > 1 else f"{s[0]}" for s in sides if s]

@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, StrictInt, field_validator, model_validator
 
-from ..models._errors import InputError
+from ..models._errors import InputError, show, suggest
 from ._table_file import TableFile, is_cell
 
 
@@ -12,12 +12,20 @@ class HistoryFile(TableFile):
     """A file of returns, prices or yields. Only ``file`` and ``columns`` are always needed."""
 
     columns: dict[str, str] = Field(description='the header of each asset, as { equity = "S&P" }')
-    values: Literal["returns", "prices", "yields"] = Field(
+    values: Literal["returns", "log-returns", "prices", "yields"] = Field(
         default="returns", description="what the columns hold"
     )
     units: Literal["percent", "fraction"] | None = Field(
         default=None, description="whether 5% is written 5 or 0.05"
     )
+    excess_over: dict[str, str] = Field(
+        default={}, description='the cash column to add to excess returns, as { equity = "RF" }'
+    )
+    dividends: dict[str, str] = Field(
+        default={}, description="the column of yearly dividends, in points, to add to prices"
+    )
+    price_index: str | None = Field(default=None, description="the column of prices to deflate by")
+    inflation: str | None = Field(default=None, description="the column of rates to deflate by")
     date_column: str | None = Field(default=None, description="the header of the dates")
     date_order: Literal["day-first", "month-first"] | None = Field(
         default=None, description="how to read a date such as 01/02/2020"
@@ -31,6 +39,15 @@ class HistoryFile(TableFile):
         default=None,
         description="further values that stand for missing; [] says that zeros are real",
     )
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """Every column of figures that is read, by the key that names it."""
+        tables = {"columns": self.columns, "excess_over": self.excess_over}
+        tables["dividends"] = self.dividends
+        named = {f"{key}.{n}": text for key, table in tables.items() for n, text in table.items()}
+        deflators = {"price_index": self.price_index, "inflation": self.inflation}
+        return named | {key: text for key, text in deflators.items() if text is not None}
 
     @field_validator("missing", mode="before")
     @classmethod
@@ -48,11 +65,11 @@ class HistoryFile(TableFile):
         if not self.columns:
             remedy = 'Name at least one, as in { equity = "S&P 500" }'
             raise InputError("there are no columns", remedy, "columns", self.columns)
-        for name, header in self.columns.items():
+        for key, header in self.headers.items():
             if not header.strip():
                 remedy = 'Give its header, or its place, as in "#2"'
-                raise InputError("this is empty", remedy, f"columns.{name}", header)
-        if self.values == "prices" and self.units is not None:
+                raise InputError("this is empty", remedy, key, header)
+        if self.values == "prices" and self.units is not None and self.inflation is None:
             raise InputError("prices need no units", "Remove this key", "units", self.units)
         if self.frequency is not None and self.date_column is not None:
             problem = "the dates in date_column give the frequency"
@@ -63,4 +80,23 @@ class HistoryFile(TableFile):
                 raise InputError("this is not a year", "Write one such as 1990", key, year)
         if first is not None and last is not None and first > last:
             raise InputError(f"this is after last_year, {last}", "Swap them", "first_year", first)
+        return self
+
+    @model_validator(mode="after")
+    def _check_adjustments(self) -> Self:
+        for key, table, kinds in (
+            ("excess_over", self.excess_over, ("returns", "log-returns")),
+            ("dividends", self.dividends, ("prices",)),
+        ):
+            for name, header in table.items():
+                if name not in self.columns:
+                    remedy = suggest(name, self.columns)
+                    raise InputError("no column has this name", remedy, f"{key}.{name}", header)
+                if self.values not in kinds:
+                    problem = f"this is added to {kinds[0]}, not to {self.values}"
+                    remedy = f"Remove this key, or set values = {show(kinds[0])}"
+                    raise InputError(problem, remedy, f"{key}.{name}", header)
+        if self.price_index is not None and self.inflation is not None:
+            problem = "price_index is given too, so returns would be deflated twice"
+            raise InputError(problem, "Keep one", "inflation", self.inflation)
         return self

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..models._errors import InputError, show
 from ._blocks import spell_rows
-from ._calendar import MONTHS_APART, Series, find_frequency, spell_date, years_of
+from ._calendar import MONTHS_APART, Series, find_frequency, years_of
 from ._cells import is_figure
 from ._history_file import HistoryFile
 from ._reader import choose_block, read_tables
-from ._series_checks import check_prices, check_steps, check_zeros
+from ._series_columns import read_columns
 from ._table import Table
 from ._timeline import Timeline, find_timeline
-from ._units import as_fractions
 
 _MOST_UNDATED_YEARS = 200
 _NO_COLUMN = -1
@@ -33,11 +33,14 @@ class DatedSeries:
     has_days: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    deflator: Series | None
+    """The price index, or the rates of inflation."""
+    rows: dict[str, dict[str, Any]]
 
 
 def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
     """Each column of ``source``, oldest first, checked for gaps, repeats and absurd values."""
-    keys = {f"columns.{name}": header for name, header in source.columns.items()}
+    keys = source.headers
     if source.date_column is not None:
         keys["date_column"] = source.date_column
     tables = read_tables(
@@ -52,32 +55,22 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
     _check_series_run_down(tables[0], source)
     timeline = _within_years(_timeline(_choose_table(tables, source), source), source)
     table, dated = timeline.table, timeline.place != _NO_COLUMN
-    _check_columns_differ(table, source)
     rows = spell_rows(table.grid, table.rows)
     dates = f", dated by column {show(table.headers[timeline.place])}" if dated else ""
     notes = [f"Read {table.title}, {rows}{dates}.", *table.notes]
-    warnings = list(table.warnings)
     steps = np.diff(timeline.dates).astype(np.int64)
     if (steps < 0).any():
         notes.append("Rows were put in order of date, oldest first.")
-    if source.missing and not any(map(table.count_stated_missing, source.columns.values())):
-        problem = f"no value read from {table.title} is one of these"
-        raise InputError(problem, "Remove this key", "missing", source.missing)
-    columns = []
-    for name, header in source.columns.items():
-        series = _column(timeline, name, header)
-        check_steps(series, table, dated)
-        if source.values == "prices":
-            warnings += check_prices(series, table.title)
-        elif source.missing is None:
-            warnings += check_zeros(series, table.title)
-        notes.append(_describe(series, source, len(table), dated))
-        columns.append(series)
-    if source.values != "prices":
-        scaled = as_fractions(columns, table, source)
-        columns, notes, warnings = scaled.series, notes + scaled.notes, warnings + scaled.warnings
+    read = read_columns(timeline, source, dated)
     return DatedSeries(
-        tuple(columns), table.title, dated, timeline.has_days, tuple(notes), tuple(warnings)
+        read.series,
+        table.title,
+        dated,
+        timeline.has_days,
+        (*notes, *read.notes),
+        (*table.warnings, *read.warnings),
+        read.deflator,
+        read.rows,
     )
 
 
@@ -168,7 +161,8 @@ def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
             remedy = f"Use a year that it has, from {years.min()} to {years.max()}"
             raise InputError(f"{table.title} has no row for this year", remedy, key, year)
     keep = (years >= (first or years.min())) & (years <= (years.max() if last is None else last))
-    if first is not None and source.values == "prices" and (years == first - 1).any():
+    has_prices = source.values == "prices" or source.price_index is not None
+    if first is not None and has_prices and (years == first - 1).any():
         # The first return starts from the last price before it, which may precede a holiday.
         opening = timeline.dates[years == first - 1].max() - np.timedelta64(7, "D")
         keep |= (years == first - 1) & (timeline.dates >= opening)
@@ -177,41 +171,3 @@ def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
     note = f"Left out {np.count_nonzero(~keep)} rows outside first_year and last_year."
     table = replace(table.take(np.flatnonzero(keep).tolist()), notes=(*table.notes, note))
     return replace(timeline, table=table, dates=timeline.dates[keep])
-
-
-def _check_columns_differ(table: Table, source: HistoryFile) -> None:
-    users = {} if source.date_column is None else {table.place(source.date_column): "date_column"}
-    for name, header in source.columns.items():
-        key = f"columns.{name}"
-        if (user := users.setdefault(table.place(header), key)) != key:
-            raise InputError(f"{user} is this column too", "Name another column", key, header)
-
-
-def _column(timeline: Timeline, name: str, header: str) -> Series:
-    table = timeline.table
-    values = table.numbers(header)
-    order = np.argsort(timeline.dates, kind="stable")
-    order = order[~np.isnan(values[order])]
-    if not order.size:
-        problem = f"this column has no values in the rows read from {table.title}"
-        raise InputError(problem, "Name another column, or other rows", f"columns.{name}", header)
-    dates = timeline.dates[order]
-    # Without dates, every other row being empty is a gap, not a lower frequency.
-    frequency = find_frequency(timeline.dates if timeline.place == _NO_COLUMN else dates)
-    if frequency is None:
-        raise InputError(
-            f"the values of column {show(header)} in {table.title} are not daily, weekly, "
-            "monthly, quarterly, half-yearly or yearly",
-            "Fill in the missing periods, or name another column as date_column",
-            "date_column",
-        )
-    return Series(name, header, dates, values[order], np.array(table.row_numbers)[order], frequency)
-
-
-def _describe(series: Series, source: HistoryFile, rows: int, dated: bool) -> str:
-    count = len(series.values)
-    first, last = (spell_date(series.dates[end], series.frequency) for end in (0, -1))
-    period = f", {first} to {last}" if dated else ""
-    empty = f"; left out {rows - count} with no value" if rows > count else ""
-    what = f"{count} {series.frequency} {source.values}{period}{empty}"
-    return f"Column {show(series.header)} gives {series.name}: {what}."

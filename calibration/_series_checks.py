@@ -22,7 +22,7 @@ def check_steps(series: Series, table: Table, dated: bool) -> None:
     subject = f"column {show(series.header)} of {table.title}"
     if not dated:
         problem = f"{subject} has no value between rows {rows[0]} and {rows[1]}"
-        raise InputError(problem, "Fill it in", f"columns.{series.name}", series.header)
+        raise InputError(problem, "Fill it in", series.key, series.header)
     years = years_of(series.dates[at : at + 2])
     avoid = f"or keep to one side with first_year = {years[1] + 1} or last_year = {years[0] - 1}"
     if too_short.any():
@@ -52,6 +52,21 @@ def _telling_column(table: Table, row_numbers: list[int]) -> dict[str, str] | No
     return None
 
 
+def trim_zero_prices(series: Series, title: str) -> tuple[Series, list[str]]:
+    """No price is 0, so zeros before the first price and after the last stand for no value."""
+    priced = np.flatnonzero(series.values)
+    if not priced.size or series.values[priced[0] : priced[-1] + 1].min() <= 0:
+        return series, []
+    if not (zeros := len(series.values) - len(priced)):
+        return series, []
+    kept = series.take(series.values != 0)
+    first, last = sorted(kept.row_numbers[[0, -1]])
+    return kept, [
+        f"Column {show(series.header)} of {title} has prices in rows {first} to {last}, and is 0 "
+        f"in {zeros} more at the ends; those were left out. Set missing = [0] to confirm."
+    ]
+
+
 def check_prices(series: Series, title: str) -> list[str]:
     """Refuse prices that no asset could have; warn of a jump such as a change of base."""
     values, rows = series.values, series.row_numbers
@@ -72,7 +87,7 @@ def check_prices(series: Series, title: str) -> list[str]:
     jump = f"{subject} goes from {values[at]:g} to {values[at + 1]:g} in row {rows[at + 1]}"
     if jumps[at] > np.log(_ABSURD_JUMP):
         remedy = "Correct the value, or keep to one side with first_year or last_year"
-        raise InputError(jump, remedy, f"columns.{series.name}", series.header)
+        raise InputError(jump, remedy, series.key, series.header)
     return [f"Check that these are prices on one base: {jump}."]
 
 

@@ -148,8 +148,11 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
             remedy = f"{_other_remedies(source)}. If it is right as it is, set units = {show(unit)}"
             raise InputError(f"{subject} {doubt}", remedy, "values", source.values)
         warnings.append(f"Check {subject}: it {doubt}.")
-    if not is_yield and _SAYS_LOG.search(series.header):
-        warnings.append(f"Despite its name, {subject} was read as simple returns, not logarithms.")
+    if source.values == "returns" and _SAYS_LOG.search(series.header):
+        warnings.append(
+            f"Despite its name, {subject} was read as simple returns, not logarithms. "
+            'If it holds those, set values = "log-returns".'
+        )
     return warnings
 
 

@@ -66,12 +66,9 @@ def test_daily_yields(name, header, count, mean):
     assert 100 * series.values.mean() == pytest.approx(mean, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("header", "values"), [("Consumer Price Index", "prices"), ("Long Interest Rate", "yields")]
-)
-def test_zeros_for_missing_are_noticed(header, values):
+def test_zeros_for_missing_are_noticed():
     with pytest.raises(InputError, match=r"1835.*missing = \[0\]"):
-        read_history(source((SHILLER[0], {"values": values}), header))
+        read_history(source((SHILLER[0], {"values": "yields"}), "Long Interest Rate"))
 
 
 def test_a_life_table_in_a_panel():
