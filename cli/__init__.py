@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 from ._commands import app
 from ._exit import guarded
+from ._fit import fit
 from ._life_table import life_table
 
 __all__ = ["main"]
+
+app.command()(fit)
 
 app.command()(life_table)
 

@@ -1,0 +1,106 @@
+"""The ``fit`` command. Its flags are the keys of a study's ``history``, and the fit's options."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from ._commands import AsJson, Version, screen_width
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+Text = str | None
+Texts = list[str] | None
+_NAMED = "[NAME=]HEADER"
+
+
+def fit(
+    file: Annotated[str, typer.Argument(help="A CSV, text or workbook file.")],
+    model: Annotated[
+        str, typer.Option("--model", help="iid, arma, assets, var, three-asset or bootstrap.")
+    ],
+    column: Annotated[list[str], _option(_NAMED, "A column to fit. Give one for each asset.")],
+    more: Annotated[Texts, typer.Argument(hidden=True, metavar="HEADER")] = None,
+    values: Annotated[
+        Text, _option("KIND", "returns (the default), log-returns, prices or yields.")
+    ] = None,
+    units: Annotated[Text, _option("percent|fraction", "Whether 5% is written 5 or 0.05.")] = None,
+    excess_over: Annotated[Texts, _option(_NAMED, "Cash to add to excess returns.")] = None,
+    dividends: Annotated[Texts, _option(_NAMED, "Yearly dividends to add to prices.")] = None,
+    price_index: Annotated[Text, _option("HEADER", "Deflate by this price index.")] = None,
+    inflation: Annotated[Text, _option("HEADER", "Deflate by these rates of inflation.")] = None,
+    sheet: Annotated[Text, _option("NAME", "The sheet, where several have the columns.")] = None,
+    block: Annotated[int | None, _option("N", "The table, where several have them.")] = None,
+    where: Annotated[Texts, _option("COLUMN=VALUE", "Keep only the rows with this value.")] = None,
+    first_year: Annotated[int | None, _option("YEAR", "The first year to use.")] = None,
+    last_year: Annotated[int | None, _option("YEAR", "The last year to use.")] = None,
+    date_column: Annotated[Text, _option("HEADER", "The column of dates.")] = None,
+    date_order: Annotated[Text, _option("ORDER", "day-first or month-first.")] = None,
+    frequency: Annotated[
+        Text, _option("PERIOD", "yearly, quarterly or monthly, for a file without dates.")
+    ] = None,
+    missing: Annotated[Texts, _option("VALUE", "A value that stands for none.")] = None,
+    zeros_are_real: Annotated[
+        bool, typer.Option("--zeros-are-real", help="A run of zeros does not stand for none.")
+    ] = False,
+    decimal_mark: Annotated[Text, _option("MARK", "The mark in 1.5 or 1,5.")] = None,
+    encoding: Annotated[Text, _option("NAME", "Of a text file, such as cp1250.")] = None,
+    order: Annotated[Text, _option("P,Q", "arma: the order; by default, the least BIC.")] = None,
+    short_rate: Annotated[Text, _option("NAME", "var: the column that k2 reads.")] = None,
+    mixing: Annotated[Text, _option("HOW", "three-asset: rebalanced or log-linear.")] = None,
+    block_years: Annotated[int | None, _option("N", "bootstrap: the years in a block.")] = None,
+    json: AsJson = False,
+    version: Version = False,
+) -> None:
+    """Fit a return model to a file of returns, prices or yields, and print its [returns] table."""
+    from json import dumps
+
+    from ..calibration._fit import check_options, fit_returns
+    from ..models import InputError
+    from ..reports._fit_text import fit_record, fit_text
+    from ._fit_flags import error_in_flags, history_from_flags, in_flags, read_order, read_where
+
+    try:
+        options = _given(
+            order=read_order(order), short_rate=short_rate, mixing=mixing, block_years=block_years
+        )
+        check_options(model, options)
+        if missing and zeros_are_real:
+            problem = "--zeros-are-real is given too"
+            raise InputError(problem, "Keep one of the two", "missing", missing)
+        keys = _given(
+            file=file,
+            values=values,
+            units=units,
+            price_index=price_index,
+            inflation=inflation,
+            sheet=sheet,
+            block=block,
+            where=read_where(where or ()),
+            first_year=first_year,
+            last_year=last_year,
+            date_column=date_column,
+            date_order=date_order,
+            frequency=frequency,
+            missing=[] if zeros_are_real else missing or None,
+            decimal_mark=decimal_mark,
+            encoding=encoding,
+        )
+        added = {"excess_over": excess_over or (), "dividends": dividends or ()}
+        history = history_from_flags([*column, *(more or ())], added, keys)
+        record = fit_record(fit_returns(history, model, **options))
+    except InputError as error:
+        raise error_in_flags(error) from None
+    for part in ("notes", "warnings"):
+        record[part] = [in_flags(text) for text in record[part]]
+    if json:
+        print(dumps(record, indent=2, allow_nan=False))
+    else:
+        sys.stdout.write(fit_text(record, screen_width()))
+
+
+def _given(**settings: Any) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if value is not None}
