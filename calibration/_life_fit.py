@@ -52,7 +52,7 @@ def fit_makeham(table: LifeTable, ages: tuple[int, ...] | None = None) -> Fitted
 
     slope, level = np.polyfit(x - middle, np.log(forces), 1)
     if not 0.005 < slope < 0.5:
-        problem = f"from age {x[0]} to {x[-1]}, q does not grow with age as this law does"
+        problem = f"from age {x[0]:g} to {x[-1]:g}, q does not grow with age as this law does"
         raise InputError(problem, "Set fit_ages to adult ages, or use the table as it is", "fit")
     bounds = ([0, -50, 0.001], [np.inf, 5, 0.69])
     best = least_squares(misses, [0.1, level, slope], bounds=bounds, xtol=1e-13, gtol=1e-13)
@@ -60,9 +60,9 @@ def fit_makeham(table: LifeTable, ages: tuple[int, ...] | None = None) -> Fitted
     b = math.exp(level - growth * middle) * growth / math.expm1(growth)
     law = Makeham(a=float(share * forces.min()), b=b, c=math.exp(growth))
     errors = np.abs(np.expm1(best.fun))
-    worst = f"{errors.max():.1%}, at age {x[errors.argmax()]}"
+    worst = f"{errors.max():.1%}, at age {x[errors.argmax()]:g}"
     note = (
-        f"Fitted the Gompertz–Makeham law to ages {x[0]} to {x[-1]}: a = {law.a:.6g}, "
+        f"Fitted the Gompertz–Makeham law to ages {x[0]:g} to {x[-1]:g}: a = {law.a:.6g}, "
         f"b = {law.b:.6g}, c = {law.c:.7g}. It replaces the table at every age. Its force of "
         f"mortality misses the table's by at most {worst}."
     )
@@ -81,4 +81,4 @@ def _forces(table: LifeTable, ages: tuple[int, ...] | None) -> tuple[Array, Arra
     if used.sum() < _FEWEST_AGES:
         problem = f"only {used.sum()} ages from {low} to {high} have a q between 0 and 1"
         raise InputError(problem, f"Give at least {_FEWEST_AGES}", "fit_ages", ages)
-    return x[used], -np.log1p(-q[used])
+    return x[used].astype(float), -np.log1p(-q[used])

@@ -65,7 +65,20 @@ def find_columns(found: Candidate, column: str | None) -> tuple[int, int]:
         remedy = "Name a column of q, adding one to the file if need be"
         raise InputError(problem + f", in {seen}" * bool(seen), remedy, "column", column)
     before = [place for place in found.age_places if place < places[0]]
-    return max(before, default=found.age_places[0]), places[0]
+    pair = max(before, default=found.age_places[0]), places[0]
+    if pair[0] != found.age_places[0]:
+        _check_not_cut_short(table, found.age_places[0], pair)
+    return pair
+
+
+def _check_not_cut_short(table: Table, leftmost: int, pair: tuple[int, int]) -> None:
+    """The rows were found from the leftmost ages, which a table beside them may outrun."""
+    grid = table.grid
+    for row in (table.rows[0] - 1, table.rows[-1] + 1):
+        outside = 0 <= row < len(grid.rows) and not is_figure(grid.cell(row, leftmost))
+        if outside and all(is_figure(grid.cell(row, place)) for place in pair):
+            problem = f"row {grid.row_numbers[row]} of {grid.title} outruns the first ages"
+            raise InputError(problem, "Copy it to a file or sheet of its own", "file")
 
 
 def is_usual(header: str) -> bool:

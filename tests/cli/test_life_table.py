@@ -99,6 +99,7 @@ BAD = {
     "no q at age 70": (PLAIN.replace(f"70,{Q[70]}", "70,"),),
     "not a number": (PLAIN.replace(f"70,{Q[70]}", "70,abc"),),
     "not a whole age": (PLAIN.replace("\n70,", "\n70.5,"),),
+    "outruns": ("x,q,x,q\n" + rows("{x},{m},{x},{q}") + ",,111,1\n", "--column", "#4"),
     "gives no q": (PLAIN.replace("qx", "mx"),),
     'write "3%" or 0.03': (PLAIN, "--rate", 3),
     "--age = 40: the table covers ages 60 to 110": (PLAIN, "--age", 40),
