@@ -4,9 +4,13 @@ import os
 import platform
 import sys
 
-from . import simulation
+from . import scaling, simulation
 
-BENCHMARKS = {"inner-loop": simulation.inner_loop, "memory": simulation.memory}
+BENCHMARKS = {
+    "inner-loop": simulation.inner_loop,
+    "memory": simulation.memory,
+    "members": scaling.members,
+}
 
 
 def main(names: list[str]) -> int:

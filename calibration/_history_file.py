@@ -1,11 +1,11 @@
 """A study's ``history`` table: where a history is, and how to read it."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, StrictInt, field_validator, model_validator
+from pydantic import Field, StrictInt, model_validator
 
 from ..models._errors import InputError, show, suggest
-from ._table_file import TableFile, is_cell
+from ._table_file import TableFile
 
 
 class HistoryFile(TableFile):
@@ -35,10 +35,6 @@ class HistoryFile(TableFile):
     )
     first_year: StrictInt | None = Field(default=None, description="the first year to use")
     last_year: StrictInt | None = Field(default=None, description="the last year to use")
-    missing: tuple[str | float, ...] | None = Field(
-        default=None,
-        description="further values that stand for missing; [] says that zeros are real",
-    )
 
     @property
     def headers(self) -> dict[str, str]:
@@ -48,17 +44,6 @@ class HistoryFile(TableFile):
         named = {f"{key}.{n}": text for key, table in tables.items() for n, text in table.items()}
         deflators = {"price_index": self.price_index, "inflation": self.inflation}
         return named | {key: text for key, text in deflators.items() if text is not None}
-
-    @field_validator("missing", mode="before")
-    @classmethod
-    def _check_missing(cls, value: Any) -> Any:
-        if value is None:
-            return None
-        values = value if isinstance(value, list | tuple) else [value]
-        if not all(map(is_cell, values)):
-            remedy = 'List numbers or text, as in [0, "x"]'
-            raise InputError("a cell cannot hold this", remedy, value=value)
-        return values
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

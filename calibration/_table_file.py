@@ -31,6 +31,11 @@ class TableFile(Value):
     )
     encoding: str | None = Field(default=None, description='of a text file, such as "cp1250"')
 
+    missing: tuple[str | float, ...] | None = Field(
+        default=None,
+        description="further values that stand for missing; [] says that zeros are real",
+    )
+
     def path(self, folder: Path = Path()) -> Path:
         """Where the file is. Backslashes separate folders on every system."""
         return folder / self.file.replace("\\", "/")
@@ -45,12 +50,24 @@ class TableFile(Value):
             where=self.where,
             encoding=self.encoding,
             decimal_mark=self.decimal_mark,
+            missing=self.missing,
         )
 
     @field_validator("file", mode="before")
     @classmethod
     def _accept_path(cls, value: Any) -> Any:
         return str(value) if isinstance(value, Path) else value
+
+    @field_validator("missing", mode="before")
+    @classmethod
+    def _check_missing(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        values = value if isinstance(value, list | tuple) else [value]
+        if not all(map(is_cell, values)):
+            remedy = 'List numbers or text, as in [0, "x"]'
+            raise InputError("a cell cannot hold this", remedy, value=value)
+        return values
 
     @field_validator("where", mode="before")
     @classmethod

@@ -185,7 +185,7 @@ class Funding:
         plan = self.plan
         if not isinstance(self.policy, AggregatePolicy):
             for key in _AGGREGATE_KEYS:
-                if getattr(plan, key) is not None and plan.by_year is None:
+                if getattr(plan, key) is not None and not plan.is_tabulated:
                     problem = "only the aggregate method reads this, so it would be ignored"
                     remedy = 'Remove it, or set policy.method = "aggregate"'
                     raise InputError(problem, remedy, f"plan.{key}", getattr(plan, key))

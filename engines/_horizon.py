@@ -171,7 +171,7 @@ class Projection:
         plan, values = self.funding.plan, dict(self.rules.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
         values[FUNDED_TODAY] = np.asarray(plan.opening_assets / plan.liability)
-        if plan.by_year is None:
+        if not plan.has_yearly_figures:
             values |= stability_limits(self.funding.space, self.rules)
         return Profile(
             values,

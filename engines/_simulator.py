@@ -130,7 +130,7 @@ class Simulator:
                 growth, rates = draws.mixed(block, rules.weights, bool(gain))
                 terms = gain * np.expm1(rules.values.get("reference_rate", 0) - rates)
                 fund, paid, depleted = project(book, growth, terms)
-                if funding.plan.by_year:
+                if funding.plan.has_yearly_figures:
                     fund, paid = fund * unit[:, None], paid * unit[:, None]
                 paths = Paths(
                     fund,

@@ -3,6 +3,8 @@
 from ._assets import Asset, AssetReturns
 from ._by_year import ByYear
 from ._errors import InputError, PensionoptError
+from ._member_plan import MemberPlan
+from ._members import Members, Scheme
 from ._model_plan import model_plan
 from ._mortality import ForceTable, LifeTable, Makeham, Mortality
 from ._numbers import Choice, Range
@@ -30,6 +32,8 @@ __all__ = [
     "InputError",
     "LifeTable",
     "Makeham",
+    "MemberPlan",
+    "Members",
     "Mortality",
     "PensionoptError",
     "Plan",
@@ -38,6 +42,7 @@ __all__ = [
     "Recovery",
     "ReturnModel",
     "ScenarioReturns",
+    "Scheme",
     "ShortRate",
     "Simulation",
     "SpreadPolicy",

@@ -143,19 +143,30 @@ class Plan(Value):
         """Today's assets."""
         return self.liability if self.assets is None else self.assets
 
+    @property
+    def has_yearly_figures(self) -> bool:
+        """Whether the figures do more than grow with payroll."""
+        return self.by_year is not None
+
+    @property
+    def is_tabulated(self) -> bool:
+        """Whether the figures come as a whole table, of which a method may need only some."""
+        return self.by_year is not None
+
+    def _rate(self, given: ArrayLike | None) -> Array:
+        if given is None and isinstance(self.valuation_rate, Range):
+            remedy = "Give a fixed rate, or search it with an objective"
+            raise InputError("no single rate", remedy, "valuation_rate", self.valuation_rate)
+        return np.asarray(self.valuation_rate if given is None else given, dtype=float)
+
     def basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
         """The plan's figures at its own valuation rate, or at others with the liability held."""
         both_given = self.benefits is not None and self.normal_cost is not None
         growth = self.growth or 0.0
-        if not isinstance(self.valuation_rate, Range):
-            valuation_rate = self.valuation_rate if valuation_rate is None else valuation_rate
-            if self.benefits is not None and self.normal_cost is not None and not self.by_year:
-                carried = 1 + (self.normal_cost - self.benefits) / self.liability
-                growth = (1 + self.valuation_rate) * carried - 1
-        elif valuation_rate is None:
-            remedy = "Give a fixed rate, or search it with an objective"
-            raise InputError("no single rate", remedy, "valuation_rate", self.valuation_rate)
-        rate = np.asarray(valuation_rate, dtype=float)
+        rate = self._rate(valuation_rate)
+        if self.implies_growth:
+            carried = 1 + ((self.normal_cost or 0) - (self.benefits or 0)) / self.liability
+            growth = (1 + float(self._rate(None))) * carried - 1
         interest = self.liability * (rate - growth) / (1 + rate)  # d × AL
         if self.benefits is None:
             normal_cost = np.asarray(self.normal_cost, dtype=float)

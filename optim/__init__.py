@@ -9,6 +9,7 @@ from ._region import Region, feasible_region
 from ._result import ConstraintResult, InfeasibleError, ObjectiveResult, Result, Search
 from ._robust import RobustResult, minimize_worst
 from ._sensitivity import Effect, Sensitivity, Sobol, SobolIndex
+from ._uncertainty import Interval, Uncertainty
 
 __all__ = [
     "Change",
@@ -17,6 +18,7 @@ __all__ = [
     "Effect",
     "Frontier",
     "InfeasibleError",
+    "Interval",
     "ObjectiveResult",
     "RateGainBand",
     "RecoveryPlan",
@@ -27,6 +29,7 @@ __all__ = [
     "Sensitivity",
     "Sobol",
     "SobolIndex",
+    "Uncertainty",
     "evaluate",
     "feasible_region",
     "frontier",

@@ -30,6 +30,8 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
             line[f"{name}: share above or below current"] = change["share"]
     for effect in row.get("sensitivity", {}).get("effects", ()):
         line[f"{effect['key']}: elasticity"] = effect["elasticity"]
+    for name, interval in row.get("uncertainty", {}).get("intervals", {}).items():
+        line |= {f"{name}: {end}": interval[end] for end in ("low", "high")}
     if "piece" in row:
         line["piece"] = row["piece"]
     yield line | {"warnings": " ".join(row["warnings"])}

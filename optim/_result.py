@@ -10,7 +10,16 @@ from ..engines import Outcome
 from ..engines._funding import Funding
 from ..engines._simulator import Simulator
 from ..engines._surface import Surface
-from ..models import Horizon, PensionoptError, Plan, Policy, Range, ReturnModel, Simulation
+from ..models import (
+    Horizon,
+    MemberPlan,
+    PensionoptError,
+    Plan,
+    Policy,
+    Range,
+    ReturnModel,
+    Simulation,
+)
 from ..models._policy import split_weights
 from ..objectives._metrics import EXACT_METRICS, MOMENTS
 
@@ -94,6 +103,7 @@ class Result:
         """The result as it is written in JSON."""
         values, weights = split_weights(self.policy_values)
         optional = {
+            "valuation": self.plan.valuation() if isinstance(self.plan, MemberPlan) else None,
             "standard_errors": self.standard_errors,
             "years": self.years,
             "simulation": self.simulation
@@ -154,5 +164,5 @@ def policy_value_names(funding: Funding) -> list[str]:
 
 def metric_names(engine: Surface | Simulator) -> tuple[str, ...]:
     """The metrics that every result of this engine has."""
-    has_limits = isinstance(engine, Surface) and engine.funding.plan.by_year is None
+    has_limits = isinstance(engine, Surface) and not engine.funding.plan.has_yearly_figures
     return EXACT_METRICS if has_limits else MOMENTS

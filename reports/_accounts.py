@@ -9,7 +9,7 @@ from ._blocks import Account
 from ._choice_accounts import band_account, comparison_account, region_account, robust_account
 from ._policy_account import policy_account
 from ._row_accounts import frontier_account, sweep_account
-from ._sensitivity_account import sensitivity_account
+from ._sensitivity_account import sensitivity_account, uncertainty_account
 from ._years_account import autocovariance_account, recovery_account
 
 _BY_ANSWER: dict[type, Callable[[Any], Account]] = {
@@ -32,6 +32,8 @@ def account_of(result: StudyResult) -> Account:
         parts.append(autocovariance_account(result.autocovariances))
     if result.region:
         parts.append(region_account(result.region))
+    if result.uncertainty:
+        parts.append(uncertainty_account(result.uncertainty))
     if result.sensitivity:
         parts.append(sensitivity_account(result.sensitivity))
     return Account(

@@ -23,6 +23,14 @@ _METHODS = {
         "run out, the sponsor pays the benefits. Whatever is chosen on one set of paths is "
         "reported on a fresh one. A search finds the best of the policies that it tries."
     ),
+    "plan.members plan.preset": (
+        "The liability and the normal cost are valued from the members, who age, leave, retire and "
+        "die exactly as assumed. Those who leave before retirement receive nothing."
+    ),
+    "uncertainty": (
+        "To show the error of estimation, years are drawn from the history at random, the returns "
+        "are fitted again, and the best policy is found again, many times over."
+    ),
     "recover": (
         "The contributions are fixed in advance, by a linear programme. The CVaR of the deficit is "
         "its mean over the worst paths."

@@ -2,6 +2,7 @@
 
 import math
 
+from ..models import MemberPlan
 from ..models._policy import split_weights
 from ..objectives._metrics import EXACT_METRICS
 from ..optim import ConstraintResult, Result
@@ -28,7 +29,7 @@ _RULES = {
 
 def policy_account(result: Result) -> Account:
     tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
-    tables += [years_table(result)]
+    tables += [years_table(result), valuation_table(result)]
     tables += [constraints_table(result)] * bool(result.constraints)
     sentences = [
         _lead(result),
@@ -114,7 +115,7 @@ def simulation_sentence(result: Result) -> str:
 
 def money_note(result: Result) -> str:
     growth = result.plan.basis().growth
-    if result.plan.by_year:
+    if result.plan.has_yearly_figures:
         return "Amounts are in each year's own money."
     return (
         f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
@@ -168,7 +169,11 @@ def moments_table(result: Result) -> Table:
     )
 
     payroll = (
-        result.years[-1].get("payroll") if result.years else None if plan.by_year else plan.payroll
+        result.years[-1].get("payroll")
+        if result.years
+        else None
+        if plan.has_yearly_figures
+        else plan.payroll
     )
 
     def errors(statistic: str) -> list[tuple[str, ...]]:
@@ -215,6 +220,26 @@ def other_metrics_table(result: Result) -> Table:
         for name in shown
     ]
     return Table("Other figures", ("", "Value", *["Standard error"] * bool(errors)), rows)
+
+
+def valuation_table(result: Result) -> Table:
+    if not isinstance(result.plan, MemberPlan):
+        return Table("", (), ())
+    methods = result.plan.valuation()
+    rows = [
+        (label(name), *(number(one[name]) for one in methods.values()))
+        for name in methods[result.plan.cost_method]
+    ]
+    note = (
+        f"The policy uses {result.plan.cost_method.replace('-', ' ')}, for a "
+        f"{result.plan.membership} membership."
+    )
+    return Table(
+        "Today's members",
+        ("", *(name.replace("-", " ").capitalize() for name in methods)),
+        rows,
+        note,
+    )
 
 
 def years_table(result: Result) -> Table:

@@ -2,9 +2,9 @@
 
 import math
 
-from ..optim import Sensitivity, Sobol
+from ..optim import Sensitivity, Sobol, Uncertainty
 from ._blocks import Account, Table
-from ._words import in_sentence, number, percent
+from ._words import in_sentence, label, number, percent, series, value_of
 
 
 def sensitivity_account(sensitivity: Sensitivity) -> Account:
@@ -36,6 +36,24 @@ def sensitivity_account(sensitivity: Sensitivity) -> Account:
     return Account(
         sentences, tables + ([_sobol_table(sensitivity.sobol)] if sensitivity.sobol else [])
     )
+
+
+def uncertainty_account(uncertainty: Uncertainty) -> Account:
+    rows = [
+        (name, *(value_of(name, value) for value in vars(interval).values()))
+        for name, interval in uncertainty.intervals.items()
+    ]
+    spans = [f"{in_sentence(name)} from {low} to {high}" for name, _, low, _, high in rows[:-1][:5]]
+    sentence = (
+        f"The history is only a sample. Across {percent(uncertainty.level, 0)} of its "
+        f"{uncertainty.samples} resamplings, the optimum has {series(spans)}."
+    )
+    table = Table(
+        "Estimation error",
+        ("", "Optimum", "Low", "Median", "High"),
+        [(label(name), *rest) for name, *rest in rows],
+    )
+    return Account([sentence] * bool(spans), [table])
 
 
 def _answer(value: float, status: str) -> str:

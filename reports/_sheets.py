@@ -173,7 +173,13 @@ def _sensitivity(key: str, sensitivity: Record, summary: dict[str, Any]) -> list
     return [Sheet.of(key, effects), Sheet.of("sobol", map(_with_ends, indices))]
 
 
+def _uncertainty(key: str, uncertainty: Record, summary: dict[str, Any]) -> list[Sheet]:
+    summary[key] = {name: value for name, value in uncertainty.items() if name != "intervals"}
+    return [Sheet.of(key, _named(uncertainty["intervals"]))]
+
+
 _OWN_LAYOUT: dict[str, Callable[[str, Any, dict[str, Any]], list[Sheet]]] = {
+    "uncertainty": _uncertainty,
     "current": _current,
     "efficient_spread_periods": _intervals,
     "policy": _settings,

@@ -20,6 +20,8 @@ _LABELS = {
     "growth": "Payroll growth",
     "assets": "Assets",
     "payroll": "Payroll",
+    "present_value_salaries": "Present value of salaries",
+    "present_value_benefits": "Present value of benefits",
     "method": "Method",
     "amortization": "Payments",
     "smoothing_years": "Smoothing (years)",

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 
 from ..engines import Outcome
 from ..engines._long_run import INSTABILITY
-from ..models import InputError
+from ..models import InputError, MemberPlan
 from ..models._numbers import Array, read_number, read_rate, read_share
 from ..models._policy import WEIGHT_SUM_TOLERANCE, split_weights
 from ..objectives._metrics import EXACT_METRICS
@@ -71,6 +71,8 @@ def batch_rows(
         "metrics": metrics
         | {metric.name: metric.measure(outcome) for metric in study.asked.metrics},
     }
+    if isinstance(funding.plan, MemberPlan):
+        row["valuation"] = funding.plan.valuation()
     if study.asked.goal:
         sense, objective = study.asked.goal
         row["objective"] = {

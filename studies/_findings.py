@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ..optim import Comparison, RateGainBand, Region, Sensitivity
+from ..optim import Comparison, RateGainBand, Region, Sensitivity, Uncertainty
 from ..optim._result import for_json
 
 
@@ -30,6 +30,7 @@ class Findings:
     """The [current] policy beside an optimum. A frontier holds its own."""
     region: Region | None = None
     sensitivity: Sensitivity | None = None
+    uncertainty: Uncertainty | None = None
     autocovariances: tuple[Mapping[str, float], ...] = ()
     cautions: tuple[str, ...] = ()
     """Warnings about the inputs."""
@@ -40,11 +41,12 @@ class Findings:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        moved = self.sensitivity.warnings if self.sensitivity else ()
+        parts = (self.sensitivity, self.uncertainty)
+        moved = [text for part in parts if part for text in part.warnings]
         return (*self.answer.warnings, *moved, *self.cautions)
 
     def _additions(self) -> dict[str, Any]:
-        names = ("rate_gain_band", "current", "region", "sensitivity")
+        names = ("rate_gain_band", "current", "region", "sensitivity", "uncertainty")
         added = {name: part.to_dict() for name in names if (part := getattr(self, name))}
         added |= {"autocovariances": for_json(self.autocovariances)} if self.autocovariances else {}
         return added | {"warnings": list(self.warnings)}

@@ -32,3 +32,12 @@ class Inputs:
         return tuple(
             dict.fromkeys(text for one in self._loaded.values() for text in getattr(one, part, ()))
         )
+
+    def with_full_paths(self, table: Any) -> Any:
+        """The table with each file in it named so that it is found from any folder."""
+        if not isinstance(table, dict):
+            return table
+        copy = {key: self.with_full_paths(value) for key, value in table.items()}
+        if isinstance(copy.get("file"), str):
+            copy["file"] = str((self.folder / copy["file"].replace("\\", "/")).absolute())
+        return copy

@@ -10,24 +10,37 @@ from ._findings import Findings
 from ._inputs import Inputs
 from ._sensitivity import SensitivityPlan
 from ._study import FundingStudy
+from ._uncertainty import UncertaintyPlan
 
 
 @dataclass(frozen=True)
 class Question:
     study: FundingStudy
     sensitivity: SensitivityPlan | None
+    uncertainty: UncertaintyPlan | None
 
     def findings(self, progress: Progress = silent, in_sweep: bool = False) -> Findings:
         found = self.study.findings(progress, in_full=not in_sweep)
-        if not self.sensitivity or not isinstance(found.answer, Result):
+        best = found.answer
+        if not (self.sensitivity or self.uncertainty) or not isinstance(best, Result):
             return found
-        if found.status == "infeasible" and self.study.engine.funding.open_values:
-            caution = "There is no optimum, so its sensitivity was not measured."
+        if best.status == "infeasible" and self.study.engine.funding.open_values:
+            caution = "There is no optimum, so how it moves with the inputs was not measured."
             return replace(found, cautions=(*found.cautions, caution))
-        return replace(found, sensitivity=self.sensitivity.run(found.answer, progress))
+        return replace(
+            found,
+            sensitivity=self.sensitivity.run(best, progress) if self.sensitivity else None,
+            uncertainty=self.uncertainty.run(best, self.study, progress)
+            if self.uncertainty
+            else None,
+        )
 
 
 def question_of(document: Mapping[str, Any], inputs: Inputs) -> Question:
     study = FundingStudy.of(document, inputs)
-    table = study.tables.sensitivity
-    return Question(study, SensitivityPlan.of(study, table, inputs) if table else None)
+    moved, resampled = study.tables.sensitivity, study.tables.uncertainty
+    return Question(
+        study,
+        SensitivityPlan.of(study, moved, inputs) if moved else None,
+        UncertaintyPlan.of(study, resampled, inputs) if resampled else None,
+    )

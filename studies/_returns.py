@@ -66,12 +66,3 @@ def changes_the_fit(keys: Iterable[str]) -> bool:
     return any(
         key.startswith(("returns.history", "returns.model", "returns.order")) for key in keys
     )
-
-
-def with_full_path(table: Table, inputs: Inputs) -> Table:
-    """The table with its history's file named so that it is found from any folder."""
-    history = table.get("history")
-    if not isinstance(history, dict) or not isinstance(history.get("file"), str):
-        return table
-    path = (inputs.folder / history["file"].replace("\\", "/")).absolute()
-    return table | {"history": history | {"file": str(path)}}

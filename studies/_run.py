@@ -17,9 +17,9 @@ from ._document import FORMAT, Document, read_document, with_value
 from ._examples import example_names, example_path
 from ._findings import Findings
 from ._inputs import Inputs
+from ._plan import with_figures_by_year
 from ._question import question_of
-from ._returns import changes_the_fit, resolve_returns, with_full_path
-from ._setting import resolve_plan
+from ._returns import changes_the_fit, resolve_returns
 from ._sweep import SweepPlan
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
@@ -110,12 +110,17 @@ def run_study(
         document = _with_figures(document, grid, inputs)
         plan = SweepPlan.of(document, grid, inputs, progress)
         question, found = plan.first, Findings(answer=plan.run(progress))
-        recorded = document | {"sweep": sweep}
+        recorded = inputs.with_full_paths(document) | {"sweep": sweep}
     else:
         question = question_of(document, inputs)
         found, recorded = question.findings(progress), question.study.resolved
     tables = question.study.tables
     seed = tables.sensitivity.seed if tables.sensitivity and tables.sensitivity.ranges else None
+    if (
+        tables.uncertainty and "sweep" not in recorded
+    ):  # It needs the history, and not only its fit.
+        recorded = recorded | {"returns": inputs.with_full_paths(tables.returns)}
+    seed = tables.uncertainty.seed if tables.uncertainty else seed
     if isinstance(question.study.engine, Simulator):
         seed = question.study.engine.simulation.seed
     found = replace(
@@ -137,9 +142,9 @@ def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     """Fit any history first, so that its figures can be swept; unless the sweep changes the fit."""
     plan, table = document.get("plan"), document.get("returns")
     if isinstance(plan, dict) and not any(key.startswith("plan.by_year") for key in grid.keys):
-        document = document | {"plan": resolve_plan(plan, inputs)}
+        document = document | {"plan": with_figures_by_year(plan, inputs)}
     if not isinstance(table, dict) or not table.keys() & {"history", "file"}:
         return document
-    if changes_the_fit(grid.keys):
-        return document | {"returns": with_full_path(table, inputs)}
+    if changes_the_fit(grid.keys) or "uncertainty" in document:
+        return document
     return document | {"returns": resolve_returns(table, inputs).table}

@@ -21,8 +21,18 @@ from ._inputs import Inputs
 from ._study import FundingStudy, headline
 from ._tables import SensitivityTable
 
-_MOVABLE_TABLES = ("plan", "returns", "policy", "constants")
-_NOT_MOVED = ("plan.by_year.", "policy.smoothing_years", "policy.lag", "policy.valuation_interval")
+_MOVABLE_TABLES = ("plan", "returns", "mortality", "policy", "constants")
+_NOT_MOVED = (
+    "plan.by_year.",
+    "plan.members.",
+    "plan.scheme.retirement_age",
+    "mortality.q.",
+    "mortality.ages.",
+    "mortality.first_age",
+    "policy.smoothing_years",
+    "policy.lag",
+    "policy.valuation_interval",
+)
 _DEFAULT_SAMPLES = {True: 128, False: 1024}
 _MOST_READINGS = 1_000_000
 
@@ -81,7 +91,7 @@ class SensitivityPlan:
         return plan
 
     def _changed(self, changes: Mapping[str, float]) -> FundingStudy:
-        kept = self.study.resolved.keys() - {"current", "region", "autocovariance"}
+        kept = self.study.resolved.keys() - {"current", "region", "autocovariance", "uncertainty"}
         document = {name: self.study.resolved[name] for name in kept}
         for key, value in changes.items():
             document = with_value(document, key, value)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..calibration import ByYearFile, read_by_year
-from ..models import InputError, Plan, Policy
+from ..models import InputError, Policy
 from ..optim._engines import Engine, engine_for
 from ..optim._public import recovery_simulator
 from ._document import Document, dotted, with_value
 from ._inputs import Inputs
+from ._plan import resolve_plan
 from ._returns import changes_the_fit, resolve_returns
 from ._tables import METHODS, StudyTables, Table, build, choose, keyed
 
@@ -24,11 +24,8 @@ class Setting:
     @classmethod
     def of(cls, document: Mapping[str, Any], inputs: Inputs) -> "Setting":
         tables = build(StudyTables, document, "")
-        plan_table, returns = (
-            resolve_plan(tables.plan, inputs),
-            resolve_returns(tables.returns, inputs),
-        )
-        plan = build(Plan, plan_table, "plan")
+        plan, resolved = resolve_plan(tables.plan, tables.mortality, inputs)
+        returns = resolve_returns(tables.returns, inputs)
         engine: Engine
         if tables.recover:
             method = choose(METHODS, tables.policy, "policy.method", "spread")
@@ -47,16 +44,18 @@ class Setting:
             engine = engine_for(
                 plan, returns.model, _policy(tables.policy), tables.horizon, tables.simulation
             )
-        return cls(tables, engine, {**document, "plan": plan_table, "returns": returns.table})
+        return cls(tables, engine, {**document, **resolved, "returns": returns.table})
 
     def scenario(self, name: str, given: Mapping[str, Any], inputs: Inputs) -> Engine:
         with keyed(f"scenarios.{name}"):
             changes = scenario_changes((self.tables.scenarios or {})[name])
             document = dict(given) if changes_the_fit(changes) else self.resolved
             for key, value in changes.items():
-                if key.partition(".")[0] not in ("plan", "returns"):
+                if key.partition(".")[0] not in ("plan", "returns", "mortality"):
                     problem = "a scenario changes the world, not the policy or the question"
-                    raise InputError(problem, "Change only keys under plan and returns", key, value)
+                    raise InputError(
+                        problem, "Change only keys under plan, returns and mortality", key, value
+                    )
                 document = with_value(document, key, value)
             return Setting.of(document, inputs).engine
 
@@ -98,16 +97,3 @@ def _policy(table: Table) -> Policy:
     # A choice of methods is a choice among those that have a spread period.
     named = table | {"method": "spread"} if isinstance(table.get("method"), dict) else table
     return build(choose(METHODS, named, "policy.method", "spread"), table, "policy")
-
-
-def resolve_plan(table: Table, inputs: Inputs) -> Table:
-    """The [plan] table, with the figures of any file that it names in its place."""
-    by_year = table.get("by_year")
-    if not isinstance(by_year, dict) or not by_year.keys() & ByYearFile.model_fields.keys():
-        return table
-    source = build(ByYearFile, by_year, "plan.by_year")
-    with keyed("plan.by_year"):
-        read = inputs.once("by_year", by_year, lambda: read_by_year(source, inputs.folder))
-    return table | {
-        "by_year": {name: list(column) for name, column in read.by_year.columns.items()}
-    }

@@ -34,7 +34,7 @@ from ._document import Document
 from ._expressions import Vocabulary
 from ._findings import Findings
 from ._inputs import Inputs
-from ._returns import changes_the_fit, with_full_path
+from ._returns import changes_the_fit
 from ._setting import Setting, scenario_changes
 from ._tables import StudyTables, keyed
 
@@ -144,7 +144,7 @@ class FundingStudy:
         if tables.scenarios is not None:
             check_scenarios(scenarios, asked.constraints)
             if any(changes_the_fit(scenario_changes(c)) for c in tables.scenarios.values()):
-                resolved = resolved | {"returns": with_full_path(tables.returns, inputs)}
+                resolved = resolved | {"returns": inputs.with_full_paths(tables.returns)}
         today = None if tables.current is None else setting.today(tables.current, inputs)
         return cls(tables, resolved, engine, asked, today, scenarios)
 

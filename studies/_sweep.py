@@ -37,6 +37,7 @@ _NOT_BATCHED = (
     "simulation",
     "recover",
     "autocovariance",
+    "uncertainty",
 )
 
 

@@ -36,7 +36,7 @@ from ..models import (
 from ..models._base import Value
 from ..models._errors import suggest
 from ..models._numbers import SHARE_SCHEMA, WHOLE_SCHEMA, Range, ranged, read_share, whole, within
-from ..models._projection import Seed
+from ..models._projection import Seed, read_level
 from ..objectives._metrics import EXACT_METRICS, POLICY_VALUES
 from ..optim._frontier import DEFAULT_POINTS, read_points
 from ..optim._region import DEFAULT_COUNT, read_count
@@ -66,6 +66,7 @@ _APART = (
     ),
     *((name, "simulation") for name in ("region", "scenarios", "autocovariance")),
     ("autocovariance", "frontier"),
+    *(("uncertainty", other) for other in ("frontier", "scenarios", "recover")),
     *(("scenarios", other) for other in ("frontier", "sensitivity", "region", "current")),
 )
 
@@ -118,6 +119,15 @@ class AutocovarianceTable(Value):
     """Add the autocovariances of the fund and of contributions."""
 
     lags: Annotated[int, PlainValidator(read_lags), WHOLE_SCHEMA] = 10
+
+
+class UncertaintyTable(Value):
+    """Give a range for the optimum, by resampling the history."""
+
+    samples: Annotated[int, PlainValidator(whole(10, 100_000)), WHOLE_SCHEMA] = 200
+    level: Annotated[float, PlainValidator(read_level), WithJsonSchema(SHARE_SCHEMA)] = 0.9
+    block_years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] | None = None
+    seed: Seed = 0
 
 
 class RegionTable(Value):
@@ -199,6 +209,8 @@ class StudyTables(Value):
     policy: Table = Field(default={}, description="[policy], with spread_period")
     optimize: OptimizeTable | None = None
     frontier: FrontierTable | None = None
+    mortality: Table | None = Field(default=None, description="a life table or a law")
+    uncertainty: UncertaintyTable | None = None
     recover: Recovery | None = None
     horizon: Horizon | None = None
     simulation: Simulation | None = None

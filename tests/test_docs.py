@@ -28,6 +28,10 @@ def test_python_examples(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", pages_with(STUDY_AND_ANSWER), ids=lambda page: page.name)
 def test_a_study_prints_the_answer_that_follows_it(page, tmp_path):
+    for name, content in re.findall(
+        r"`(\w+\.csv)`\n\n```csv\n([^`]*)```", page.read_text(encoding="utf-8")
+    ):
+        (tmp_path / name).write_text(content, encoding="utf-8")
     for study, answer in STUDY_AND_ANSWER.findall(page.read_text(encoding="utf-8")):
         (tmp_path / "study.toml").write_text(study, encoding="utf-8")
         assert " ".join(answer.split()) in pensionopt("run", tmp_path / "study.toml").words

@@ -12,7 +12,7 @@ from pensionopt.models import (
 
 UNIT_PLAN = Plan(liability=1, normal_cost=0.2, valuation_rate=0.05)
 IID = IidReturns(mean=0.05, sd=0.2)
-PAPER_PLAN = model_plan(0.02)
+PAPER_PLAN = Plan(liability=model_plan(0.02).liability, benefits=40, valuation_rate=0.02)
 PAPER_RETURNS = ThreeAssetReturns(
     mixing="log-linear",
     short_rate={"mean": 0.03, "persistence": 0.7, "shock": 0.03},

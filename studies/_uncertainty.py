@@ -1,0 +1,87 @@
+"""The [uncertainty] table: bootstrap the history, fit again, and optimise again."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ..calibration import Fit, fit_returns
+from ..engines._progress import Progress
+from ..models import InputError
+from ..optim import Result, Uncertainty
+from ..optim._uncertainty import resampled_years, summarise
+from ._document import Document
+from ._inputs import Inputs
+from ._study import FundingStudy, headline
+from ._tables import UncertaintyTable
+
+_INDEPENDENT = ("iid", "assets")
+_EXTRAS = ("uncertainty", "sensitivity", "current", "region", "autocovariance")
+
+
+@dataclass(frozen=True)
+class UncertaintyPlan:
+    document: Document
+    inputs: Inputs
+    table: UncertaintyTable
+    fit: Fit
+    block_years: int
+
+    @classmethod
+    def of(cls, study: FundingStudy, table: UncertaintyTable, inputs: Inputs) -> "UncertaintyPlan":
+        fit = next(
+            (one for one in inputs.loaded("fit") if one.table is study.resolved["returns"]), None
+        )
+        if fit is None:
+            raise InputError(
+                "there is no history to resample",
+                "Give returns.history in place of the figures",
+                "uncertainty",
+            )
+        if not (study.asked.goal and study.engine.funding.open_values):
+            raise InputError(
+                "there is no optimum to vary",
+                "Add [optimize], and a range to search",
+                "uncertainty",
+            )
+        years = len(fit.history.log_returns)
+        # Blocks keep the autocorrelation that a model with memory is fitted to.
+        block = table.block_years or (
+            1 if fit.table["model"] in _INDEPENDENT else math.isqrt(years)
+        )
+        if 2 * block > years:
+            problem = f"a history of {years} years holds fewer than two such blocks"
+            raise InputError(problem, f"Use {years // 2} or less", "uncertainty.block_years", block)
+        document = {name: part for name, part in study.resolved.items() if name not in _EXTRAS}
+        return cls(document, inputs, table, fit, block)
+
+    def optimum(self, sample: int) -> dict[str, float] | str:
+        history = self.fit.history
+        rows = resampled_years(len(history.log_returns), self.block_years, self.table.seed, sample)
+        try:
+            fit = fit_returns(
+                replace(history, log_returns=history.log_returns[rows]),
+                self.fit.table["model"],
+                **self.fit.options,
+            )
+            study = FundingStudy.of(self.document | {"returns": fit.table}, self.inputs)
+            best = headline(study.answer())
+        except InputError:
+            return "failed"
+        return _numbers_of(best, study) if best.status == "optimal" else best.status
+
+    def run(self, best: Result, study: FundingStudy, progress: Progress) -> Uncertainty:
+        optima = []
+        for optimum in map(self.optimum, range(self.table.samples)):
+            optima.append(optimum)
+            progress("Resampling the history", len(optima), self.table.samples)
+        return summarise(_numbers_of(best, study), optima, self.table.level, self.block_years)
+
+
+def _numbers_of(result: Result, study: FundingStudy) -> dict[str, float]:
+    funding = study.engine.funding
+    names = [
+        *funding.open_values,
+        *(name for name, value in funding.settings.items() if value == "rest"),
+    ]
+    values = {name: result.policy_values[name] for name in names}
+    values |= {result.objective.expression: result.objective.value} if result.objective else {}
+    return {name: float(value) for name, value in values.items() if isinstance(value, int | float)}
