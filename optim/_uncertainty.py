@@ -68,7 +68,7 @@ def summarise(
         name: Interval(
             estimate,
             *np.quantile(
-                [one[name] for one in found], shares, method="closest_observation"
+                [one[name] for one in found], shares
             ).tolist(),
         )
         for name, estimate in estimates.items()

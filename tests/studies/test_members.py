@@ -121,9 +121,10 @@ def test_a_longer_history_gives_a_narrower_range_around_the_true_optimum(tmp_pat
             "spread-period", {"returns": history, "uncertainty": {"samples": 40, "seed": 3}}
         )
         assert run_study(result.study).to_dict()["uncertainty"] == result.to_dict()["uncertainty"]
-        return result.uncertainty.intervals["spread_period"]
+        return result.uncertainty.intervals.values()
 
-    short, long = interval(50), interval(500)
+    (short, short_risk), (long, long_risk) = interval(50), interval(500)
     true = run_study("spread-period", {"returns.sd": 0.15}).answer.policy.spread_period
-    assert short.low < long.low < true < long.high < short.high
+    assert short.low < long.low < true < long.high
+    assert short_risk.low < long_risk.low < long_risk.high < short_risk.high
     assert long.estimate == pytest.approx(true, rel=1e-3)
