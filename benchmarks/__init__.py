@@ -1,1 +1,7 @@
 """Speed and memory, measured as ratios in one run. See docs/benchmarks.md."""
+
+import sys
+from pathlib import Path
+
+# Some baselines are the slow, direct methods that the tests check against.
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))

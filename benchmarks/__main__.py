@@ -4,12 +4,13 @@ import os
 import platform
 import sys
 
-from . import scaling, simulation
+from . import annuity, scaling, simulation
 
 BENCHMARKS = {
     "inner-loop": simulation.inner_loop,
     "memory": simulation.memory,
     "members": scaling.members,
+    "annuity": annuity.annuity,
 }
 
 

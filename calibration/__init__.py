@@ -1,6 +1,7 @@
 """From users' files to models."""
 
 from ._fit import Fit, fit_returns
+from ._fund_fit import FundFit, fit_fund
 from ._history import History, read_history
 from ._history_file import HistoryFile
 from ._life import LifeTableReading, read_life_table
@@ -12,6 +13,7 @@ from ._scenarios import ScenarioFile, read_scenarios
 __all__ = [
     "ByYearFile",
     "Fit",
+    "FundFit",
     "History",
     "HistoryFile",
     "LifeTableFile",
@@ -19,6 +21,7 @@ __all__ = [
     "MemberFile",
     "MemberGrids",
     "ScenarioFile",
+    "fit_fund",
     "fit_returns",
     "read_by_year",
     "read_history",

@@ -13,7 +13,7 @@ from ..models._base import Value
 from ..models._errors import show, suggest
 from ..models._members import member_fault
 from ..models._numbers import Array
-from ._cells import is_missing
+from ._cells import is_missing, parse_number
 from ._table import Table
 from ._table_file import TableFile, full_column, what_was_read
 
@@ -207,6 +207,8 @@ def _read_grid(
 
 def _middle(text: str, table: Table) -> float:
     """A number, or the middle of a band of whole years: 25-29 is 27."""
+    if (number := parse_number(text)) and number.with_point is not None:
+        return number.with_point
     match = _BAND.fullmatch(text)
     if not match or re.match(r"[#<>≤≥]|under|over|less|up to", text, re.IGNORECASE):
         remedy = (

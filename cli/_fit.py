@@ -1,6 +1,7 @@
 """The ``fit`` command. Its flags are the keys of a study's ``history``, and the fit's options."""
 
 import sys
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -20,7 +21,14 @@ _NAMED = "[NAME=]HEADER"
 def fit(
     file: Annotated[str, typer.Argument(help="A CSV, text or workbook file.")],
     model: Annotated[
-        str, typer.Option("--model", help="iid, arma, assets, var, three-asset or bootstrap.")
+        str,
+        typer.Option(
+            "--model",
+            help=(
+                "iid, arma, assets, var, three-asset or bootstrap; or for a member's fund, "
+                "kou or brownian."
+            ),
+        ),
     ],
     column: Annotated[list[str], _option(_NAMED, "A column to fit. Give one for each asset.")],
     more: Annotated[Texts, typer.Argument(hidden=True, metavar="HEADER")] = None,
@@ -52,28 +60,54 @@ def fit(
     short_rate: Annotated[Text, _option("NAME", "var: the column that k2 reads.")] = None,
     mixing: Annotated[Text, _option("HOW", "three-asset: rebalanced or log-linear.")] = None,
     block_years: Annotated[int | None, _option("N", "bootstrap: the years in a block.")] = None,
+    start: Annotated[
+        Text,
+        typer.Option(
+            "--from",
+            metavar="DATE",
+            help="kou, brownian: the first date, as 2003-06-01 or 2003-06.",
+        ),
+    ] = None,
+    end: Annotated[
+        Text, typer.Option("--to", metavar="DATE", help="kou, brownian: the last date.")
+    ] = None,
     json: AsJson = False,
     version: Version = False,
 ) -> None:
-    """Fit a return model to a file of returns, prices or yields, and print its [returns] table."""
+    """Fit a model to a file of returns, prices or yields, and print its table for a study."""
     from json import dumps
 
+    from ..calibration import fit_fund, read_history
     from ..calibration._fit import check_options, fit_returns
+    from ..calibration._fund_fit import FUND_MODELS
     from ..models import InputError
-    from ..reports._fit_text import fit_record, fit_text
-    from ._fit_flags import error_in_flags, history_from_flags, in_flags, read_order, read_where
+    from ..reports._fit_text import fit_record, fit_text, fund_record
+    from ._fit_flags import (
+        error_in_flags,
+        in_flags,
+        read_date,
+        read_from_flags,
+        read_order,
+        read_where,
+    )
 
     try:
         options = _given(
             order=read_order(order), short_rate=short_rate, mixing=mixing, block_years=block_years
         )
-        check_options(model, options)
+        is_fund = model in FUND_MODELS
+        for key, value in (
+            options if is_fund else _given(**{"--from": start, "--to": end})
+        ).items():
+            raise InputError(f"--model {model} would ignore this", "Remove it", key, value)
+        if not is_fund:
+            check_options(model, options)
         if missing and zeros_are_real:
             problem = "--zeros-are-real is given too"
             raise InputError(problem, "Keep one of the two", "missing", missing)
         keys = _given(
             file=file,
-            values=values,
+            values="prices" if is_fund and values is None else values,
             units=units,
             price_index=price_index,
             inflation=inflation,
@@ -90,8 +124,17 @@ def fit(
             encoding=encoding,
         )
         added = {"excess_over": excess_over or (), "dividends": dividends or ()}
-        history = history_from_flags([*column, *(more or ())], added, keys)
-        record = fit_record(fit_returns(history, model, **options))
+        columns = [*column, *(more or ())]
+        if is_fund:
+            first, last = read_date("--from", start), read_date("--to", end)
+            record = fund_record(
+                read_from_flags(
+                    partial(fit_fund, model=model, start=first, end=last), columns, added, keys
+                )
+            )
+        else:
+            history = read_from_flags(read_history, columns, added, keys)
+            record = fit_record(fit_returns(history, model, **options))
     except InputError as error:
         raise error_in_flags(error) from None
     for part in ("notes", "warnings"):
@@ -99,7 +142,7 @@ def fit(
     if json:
         print(dumps(record, indent=2, allow_nan=False))
     else:
-        sys.stdout.write(fit_text(record, screen_width()))
+        sys.stdout.write(fit_text(record, screen_width(), "fund" if is_fund else "returns"))
 
 
 def _given(**settings: Any) -> dict[str, Any]:

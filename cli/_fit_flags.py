@@ -1,14 +1,18 @@
 """Between the flags of ``fit`` and the keys of a study: reading them, and naming them."""
 
+import calendar
+import datetime
 import json
 import re
 import shlex
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, TypeVar
 
-from ..calibration import History, HistoryFile, read_history
+from ..calibration import HistoryFile
 from ..calibration._fit import FIT_OPTIONS
 from ..models._errors import InputError
+
+Read = TypeVar("Read")
 
 _KEYS = {"model", *HistoryFile.model_fields, *(k for keys in FIT_OPTIONS.values() for k in keys)}
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
@@ -77,6 +81,26 @@ def read_order(text: str | None) -> list[int] | None:
     return [int(found[1]), int(found[2])]
 
 
+def read_date(flag: str, text: str | None) -> datetime.date | None:
+    """A year or a month stands for its first day, or after --to for its last."""
+    if text is None:
+        return None
+    found = re.fullmatch(r"([0-9]{4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?", text)
+    try:
+        if found is None:
+            raise ValueError
+        year, month = int(found[1]), int(found[2] or (12 if flag == "--to" else 1))
+        return datetime.date(
+            year,
+            month,
+            int(found[3] or (calendar.monthrange(year, month)[1] if flag == "--to" else 1)),
+        )
+    except ValueError:
+        raise InputError(
+            "not a date", "Write it as 2003-06-01, 2003-06 or 2003", flag, text
+        ) from None
+
+
 def _table(key: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
     table: dict[str, str] = {}
     for name, value in pairs:
@@ -111,9 +135,12 @@ def _for_columns(key: str, texts: Sequence[str], names: Collection[str]) -> dict
     return _table(key, pairs)
 
 
-def history_from_flags(
-    columns: Sequence[str], added: Mapping[str, Sequence[str]], keys: Mapping[str, Any]
-) -> History:
+def read_from_flags(
+    read: Callable[[HistoryFile], Read],
+    columns: Sequence[str],
+    added: Mapping[str, Sequence[str]],
+    keys: Mapping[str, Any],
+) -> Read:
     """Read each column as NAME=HEADER; or, if the file lacks that header, all as a header."""
     pairs = [_split(text) for text in columns]
     first_error = None
@@ -121,7 +148,7 @@ def history_from_flags(
         names = _table("columns", pairs)
         tables = {key: _for_columns(key, texts, names) for key, texts in added.items()}
         try:
-            return read_history(HistoryFile(columns=names, **{**keys, **tables}))
+            return read(HistoryFile(columns=names, **{**keys, **tables}))
         except InputError as error:
             blamed = [k for k, (name, _) in enumerate(pairs) if error.key == f"columns.{name}"]
             if not blamed:

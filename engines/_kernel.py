@@ -2,31 +2,18 @@
 vectorised by the compiler. Amounts have payroll growth divided out."""
 
 import threading
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 
 from ..models._numbers import Array
+from ._compiled import compiled
 from ._rulebook import Rulebook
 
 # Paths taken together: few enough that their history stays in the processor's cache.
 _TILE = 512
 # The running totals of the layers are added up afresh this often, before rounding can compound.
 _REFRESH = 32
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _compiled(function: Function) -> Function:
-    compiled: Any
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # There is nowhere to write the cache.
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    return cast(Function, compiled)
-
 
 _workspace = threading.local()
 
@@ -47,7 +34,7 @@ def project(rules: Rulebook, growth: Array, rate_terms: Array) -> tuple[Array, A
     return fund, paid, depleted
 
 
-@_compiled
+@compiled
 def _project(
     rules: Rulebook, growth: Array, rate_terms: Array, fund: Array, paid: Array, depleted: Any
 ) -> None:
@@ -117,24 +104,24 @@ def _project(
         depleted[first:last] = shortfall[:n] > rules.rounding
 
 
-@_compiled
+@compiled
 def _larger(one: float, other: float) -> float:
     """The built-in max, with its care for NaN, is not vectorised."""
     return other if one < other else one
 
 
-@_compiled
+@compiled
 def _clip(value: float, low: float, high: float) -> float:
     return high if value > high else _larger(value, low)
 
 
-@_compiled
+@compiled
 def _add(n: int, factor: float, terms: Array, totals: Array) -> None:
     for p in range(n):
         totals[p] += factor * terms[p]
 
 
-@_compiled
+@compiled
 def _value(
     t: int,
     fund: Array,
@@ -155,7 +142,7 @@ def _value(
             deficit[p] = _clip(deficit[p], target - high * fund[p], target - low * fund[p])
 
 
-@_compiled
+@compiled
 def _roll(
     t: int,
     n: int,
@@ -185,7 +172,7 @@ def _roll(
         _add(n, change, layers[(t - age) % len(layers)], payment)
 
 
-@_compiled
+@compiled
 def _add_layer(
     n: int,
     is_valuation: bool,
@@ -204,7 +191,7 @@ def _add_layer(
         new[p], payment[p], balance[p] = loss, payment[p] + share * loss, deficit[p]
 
 
-@_compiled
+@compiled
 def _grow(
     basis: tuple[float, float, float, float],
     fund: Array,
@@ -224,7 +211,7 @@ def _grow(
         after[p], gain[p] = invested * factor, invested * (factor - net)
 
 
-@_compiled
+@compiled
 def _grow_from_middle(
     basis: tuple[float, float, float, float],
     fund: Array,

@@ -1,8 +1,10 @@
 """Plans, return models and policies: frozen, validated values."""
 
+from ._annuitant import Annuitant, InsurerBasis
 from ._assets import Asset, AssetReturns
 from ._by_year import ByYear
 from ._errors import InputError, PensionoptError
+from ._fund import BrownianFund, FundModel, KouFund
 from ._member_plan import MemberPlan
 from ._members import Members, Scheme
 from ._model_plan import model_plan
@@ -18,18 +20,23 @@ from ._var import VarReturns, VarSeries
 
 __all__ = [
     "AggregatePolicy",
+    "Annuitant",
     "ArmaReturns",
     "Asset",
     "AssetReturns",
     "Bond",
     "BootstrapReturns",
+    "BrownianFund",
     "ByYear",
     "Choice",
     "Equity",
     "ForceTable",
+    "FundModel",
     "Horizon",
     "IidReturns",
     "InputError",
+    "InsurerBasis",
+    "KouFund",
     "LifeTable",
     "Makeham",
     "MemberPlan",

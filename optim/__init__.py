@@ -1,5 +1,6 @@
 """Solvers, which move the free numbers of a policy."""
 
+from ._annuitize import AnnuityResult, AnnuityYear, annuitize
 from ._comparison import Change, Comparison
 from ._frontier import Frontier
 from ._gain_band import RateGainBand, rate_gain_band
@@ -12,6 +13,8 @@ from ._sensitivity import Effect, Sensitivity, Sobol, SobolIndex
 from ._uncertainty import Interval, Uncertainty
 
 __all__ = [
+    "AnnuityResult",
+    "AnnuityYear",
     "Change",
     "Comparison",
     "ConstraintResult",
@@ -30,6 +33,7 @@ __all__ = [
     "Sobol",
     "SobolIndex",
     "Uncertainty",
+    "annuitize",
     "evaluate",
     "feasible_region",
     "frontier",

@@ -67,9 +67,7 @@ def summarise(
     intervals = {
         name: Interval(
             estimate,
-            *np.quantile(
-                [one[name] for one in found], shares
-            ).tolist(),
+            *np.quantile([one[name] for one in found], shares).tolist(),
         )
         for name, estimate in estimates.items()
         if found

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..optim import Frontier, RecoveryPlan, Result, RobustResult
+from ..optim import AnnuityResult, Frontier, RecoveryPlan, Result, RobustResult
 from ..studies import StudyResult, Sweep
+from ._annuity_account import annuity_account
 from ._blocks import Account
 from ._choice_accounts import band_account, comparison_account, region_account, robust_account
 from ._policy_account import policy_account
@@ -17,6 +18,7 @@ _BY_ANSWER: dict[type, Callable[[Any], Account]] = {
     Frontier: frontier_account,
     RobustResult: robust_account,
     Sweep: sweep_account,
+    AnnuityResult: annuity_account,
     RecoveryPlan: recovery_account,
 }
 

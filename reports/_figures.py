@@ -6,8 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from ..models import SpreadPolicy
-from ..optim import Frontier, RecoveryPlan, Result, RobustResult
+from ..optim import AnnuityResult, Frontier, RecoveryPlan, Result, RobustResult
 from ..studies import StudyResult, Sweep
+from ._plot_annuity import plot_boundary, plot_purchase_probabilities
 from ._plot_contours import has_contours, plot_variance_contours
 from ._plot_frontier import frontier_points, plot_frontier, plot_frontier_weights
 from ._plot_region import plot_region
@@ -139,6 +140,21 @@ def _of_scenarios(robust: RobustResult, study: StudyResult) -> Iterator[ReportFi
     yield from _of_policy(robust.worst, study, ", in the worst scenario")
 
 
+def _of_annuity(result: AnnuityResult, _study: StudyResult) -> Iterator[ReportFigure]:
+    yield _drawn(
+        "boundary",
+        "When to buy, by age and fund",
+        "Buy the annuity as soon as the fund is in the shaded area.",
+        partial(plot_boundary, result),
+    )
+    yield _drawn(
+        "probabilities",
+        "The chance of having bought",
+        "For someone who follows that rule. The lower line also requires being alive to buy.",
+        partial(plot_purchase_probabilities, result),
+    )
+
+
 def _of_sweep(sweep: Sweep, study: StudyResult) -> Iterator[ReportFigure]:
     return (_drawn(*chart) for chart in sweep_charts(sweep, study.study))
 
@@ -148,6 +164,7 @@ _BY_ANSWER: dict[type, Callable[[Any, StudyResult], Iterator[ReportFigure]]] = {
     Frontier: _of_frontier,
     RobustResult: _of_scenarios,
     Sweep: _of_sweep,
+    AnnuityResult: _of_annuity,
     RecoveryPlan: lambda plan, study: _of_policy(plan.fresh, study),
 }
 

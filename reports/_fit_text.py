@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ..calibration import Fit
+from ..calibration import Fit, FundFit
 from ..studies._document import FORMAT
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
@@ -20,6 +20,19 @@ def fit_record(fit: Fit) -> dict[str, Any]:
         "sample": {name: sample | rows.get(name, {}) for name, sample in fit.sample.items()},
         "standard_errors": fit.standard_errors,
         "notes": [*fit.history.notes, *fit.notes],
+        "warnings": list(fit.warnings),
+    }
+
+
+def fund_record(fit: FundFit) -> dict[str, Any]:
+    """What ``pensionopt fit --json`` prints for a model of the fund."""
+    return {
+        "format": FORMAT,
+        "fund": {"model": None, **fit.fund.model_dump()},
+        "log_likelihoods": fit.log_likelihoods,
+        "sample": fit.sample,
+        "standard_errors": fit.standard_errors,
+        "notes": list(fit.notes),
         "warnings": list(fit.warnings),
     }
 

@@ -31,6 +31,12 @@ _METHODS = {
         "To show the error of estimation, years are drawn from the history at random, the returns "
         "are fitted again, and the best policy is found again, many times over."
     ),
+    "annuitize": (
+        "At each age the member compares an annuity now with the worth of waiting: the fund's "
+        "payouts, its passing to heirs, and a purchase later. The best rule is found by working "
+        "back from the last age, with the Wiener-Hopf scheme. Values are expected present values, "
+        "so the member is taken to be indifferent to risk."
+    ),
     "recover": (
         "The contributions are fixed in advance, by a linear programme. The CVaR of the deficit is "
         "its mean over the worst paths."

@@ -9,6 +9,7 @@ import numpy as np
 from ..models import Range
 from ..models._policy import WEIGHT_PREFIX
 from ..objectives._metrics import EXACT_METRICS
+from ..optim._annuitize import ANNUITY_METRICS
 from ..studies import Sweep
 from ._plot_slice import SPEED_KEYS, Slice, holds_frontiers
 from ._plot_style import ANSWERED
@@ -42,7 +43,7 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
     reading = "Colour gives the value" if part.is_map else "The height gives the value"
     marks = "Hatched cells" if part.is_map else "Marks above the frame"
     for number, column in enumerate(_columns(part, study, optimised), 1):
-        is_ours = column in EXACT_METRICS or column in _SETTINGS
+        is_ours = column in (*EXACT_METRICS, *ANNUITY_METRICS, *_SETTINGS)
         caption = f"{reading} for {whose}."
         if not np.isfinite(part.column(column)).all():
             caption += f" {marks} are cases with no answer, for the reason in the key."
@@ -67,6 +68,9 @@ def _columns(part: Slice, study: Mapping[str, Any], optimised: bool) -> list[str
     rows = [row for line in part.rows for row in line if row["status"] in ANSWERED]
     if not rows:
         return ["var_contribution"]
+    if "annuitize" in study:
+        shown = ("value", "boundary_today", "mean_purchase_age")
+        return [name for name in shown if np.isfinite(part.column(name)).any()]
     if optimised:
         goals = [row["objective"]["expression"] for row in rows[:1] if "objective" in row]
         outcomes = [*goals, "var_contribution", "mean_contribution", "mean_fund"]

@@ -15,6 +15,7 @@ from ._policy_account import describe_policy, policy_account
 from ._words import in_sentence, number, series, value_of
 
 _MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
+_LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive")
 _HEADLINE_METRICS = ("mean_fund", "var_fund", "mean_contribution", "var_contribution")
 
 
@@ -80,7 +81,8 @@ def sweep_account(sweep: Sweep) -> Account:
     metrics = [
         name
         for name in measured
-        if name in (*_HEADLINE_METRICS, *sweep.asked) or name not in EXACT_METRICS
+        if name in (*_HEADLINE_METRICS, *sweep.asked)
+        or name not in (*EXACT_METRICS, *_LESSER_METRICS)
     ]
     metrics += [name for name in lines[0] if name.endswith((": elasticity", " current"))]
     names = list(dict.fromkeys([*_varying(lines, chosen), *metrics]))
@@ -127,7 +129,7 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
 def _cell(name: str, value: float | None) -> str:
     return (
         "-"
-        if value is None and name in IDLE_RULES
+        if value is None and name in (*IDLE_RULES, "boundary_today")
         else value_of(name, math.inf if value is None else value)
     )
 

@@ -22,6 +22,13 @@ _LABELS = {
     "payroll": "Payroll",
     "present_value_salaries": "Present value of salaries",
     "present_value_benefits": "Present value of benefits",
+    "value": "Value",
+    "option_value": "Option value of waiting",
+    "mean_purchase_age": "Mean age at purchase (years)",
+    "probability_bought_early": "Chance of buying before the last age",
+    "probability_alive_at_purchase": "Chance of living to buy",
+    "mean_purchase_age_if_alive": "Mean age at purchase, if alive (years)",
+    "boundary_today": "Boundary today",
     "method": "Method",
     "amortization": "Payments",
     "smoothing_years": "Smoothing (years)",
@@ -54,7 +61,7 @@ _WITH_ARGUMENTS = {
     "cvar_deficit": "Deficit's CVaR at {}",
 }
 _CALL = re.compile(r"(\w+)\((\d+\.?\d*)(?:, (\d+))?\)")
-_SHARES = re.compile(r"(prob_\w+|quantile_(funded_ratio|contribution_rate))(\([^()]*\))?")
+_SHARES = re.compile(r"(prob(ability)?_\w+|quantile_(funded_ratio|contribution_rate))(\([^()]*\))?")
 # Control characters, and those that reverse the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -110,6 +117,8 @@ def value_of(name: str, value: Any) -> str:
     """A named value in its usual form: weights and rates as percentages."""
     if isinstance(value, str):
         return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if name == "corridor":
         limits = value if isinstance(value, list | tuple) else (1 - value, 1 + value)
         return " to ".join(percent(limit, 0) for limit in limits)

@@ -6,41 +6,53 @@ from typing import Any
 
 from ..engines._progress import Progress, silent
 from ..optim import Result
+from ._annuity import AnnuityStudy, is_annuity_study
 from ._findings import Findings
 from ._inputs import Inputs
-from ._sensitivity import SensitivityPlan
+from ._sensitivity import SensitivityPlan, Study
 from ._study import FundingStudy
 from ._uncertainty import UncertaintyPlan
 
 
 @dataclass(frozen=True)
 class Question:
-    study: FundingStudy
+    study: Study
     sensitivity: SensitivityPlan | None
     uncertainty: UncertaintyPlan | None
+
+    @property
+    def seed(self) -> int | None:
+        """That of the paths, or else of whatever else is drawn. The study records them all."""
+        sampled = self.sensitivity.seed if self.sensitivity and self.sensitivity.ranges else None
+        seeds = (
+            self.study.seed,
+            self.uncertainty.table.seed if self.uncertainty else None,
+            sampled,
+        )
+        return next((seed for seed in seeds if seed is not None), None)
 
     def findings(self, progress: Progress = silent, in_sweep: bool = False) -> Findings:
         found = self.study.findings(progress, in_full=not in_sweep)
         best = found.answer
-        if not (self.sensitivity or self.uncertainty) or not isinstance(best, Result):
-            return found
-        if best.status == "infeasible" and self.study.engine.funding.open_values:
+        if best.status == "infeasible" and (
+            self.uncertainty or (self.sensitivity and self.study.reoptimizes(None))
+        ):
             caution = "There is no optimum, so how it moves with the inputs was not measured."
             return replace(found, cautions=(*found.cautions, caution))
-        return replace(
-            found,
-            sensitivity=self.sensitivity.run(best, progress) if self.sensitivity else None,
-            uncertainty=self.uncertainty.run(best, self.study, progress)
-            if self.uncertainty
-            else None,
+        if self.uncertainty and isinstance(best, Result):
+            found = replace(found, uncertainty=self.uncertainty.run(best, progress))
+        return (
+            replace(found, sensitivity=self.sensitivity.run(best, progress))
+            if self.sensitivity
+            else found
         )
 
 
 def question_of(document: Mapping[str, Any], inputs: Inputs) -> Question:
-    study = FundingStudy.of(document, inputs)
-    moved, resampled = study.tables.sensitivity, study.tables.uncertainty
-    return Question(
-        study,
-        SensitivityPlan.of(study, moved, inputs) if moved else None,
-        UncertaintyPlan.of(study, resampled, inputs) if resampled else None,
+    study: Study = (AnnuityStudy if is_annuity_study(document) else FundingStudy).of(
+        document, inputs
     )
+    moved, uncertainty = study.tables.sensitivity, None
+    if isinstance(study, FundingStudy) and study.tables.uncertainty:
+        uncertainty = UncertaintyPlan.of(study, study.tables.uncertainty, inputs)
+    return Question(study, SensitivityPlan.of(study, moved, inputs) if moved else None, uncertainty)

@@ -8,7 +8,6 @@ from typing import Any
 
 from ..calibration import Fit
 from ..engines._progress import Progress, silent
-from ..engines._simulator import Simulator
 from ..models import InputError
 from ..models._errors import suggest
 from ..optim._result import for_json
@@ -114,15 +113,8 @@ def run_study(
     else:
         question = question_of(document, inputs)
         found, recorded = question.findings(progress), question.study.resolved
-    tables = question.study.tables
-    seed = tables.sensitivity.seed if tables.sensitivity and tables.sensitivity.ranges else None
-    if (
-        tables.uncertainty and "sweep" not in recorded
-    ):  # It needs the history, and not only its fit.
-        recorded = recorded | {"returns": inputs.with_full_paths(tables.returns)}
-    seed = tables.uncertainty.seed if tables.uncertainty else seed
-    if isinstance(question.study.engine, Simulator):
-        seed = question.study.engine.simulation.seed
+        if question.uncertainty:  # It needs the history, and not only its fit.
+            recorded = recorded | {"returns": inputs.with_full_paths(document["returns"])}
     found = replace(
         found,
         cautions=(*found.cautions, *question.study.side_effects(varied), *inputs.said("warnings")),
@@ -130,10 +122,10 @@ def run_study(
     fits = inputs.loaded("fit")
     return StudyResult(
         **vars(found),
-        title=tables.title,
+        title=question.study.tables.title,
         notes=inputs.said("notes"),
         study=recorded,
-        seed=seed,
+        seed=question.seed,
         fit=fits[0] if len(fits) == 1 else None,
     )
 

@@ -6,33 +6,24 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..engines._progress import Progress
-from ..engines._simulator import Simulator
-from ..models import InputError, Range
+from ..models import InputError
 from ..models._errors import NoSuchCaseError, suggest
 from ..models._numbers import read_share
-from ..models._sampled import SampledReturns
-from ..optim import Result, Sensitivity
+from ..optim import Sensitivity
 from ..optim._sensitivity import Reading, one_at_a_time, sobol
-from ..optim._simulated import measuring
-from ..optim._solve import outcome_of
-from ..optim._warnings import is_unstable
+from ._annuity import AnnuityStudy
 from ._document import join_key, split_key, with_value
 from ._inputs import Inputs
-from ._study import FundingStudy, headline
+from ._study import FundingStudy
 from ._tables import SensitivityTable
 
-_MOVABLE_TABLES = ("plan", "returns", "mortality", "policy", "constants")
-_NOT_MOVED = (
-    "plan.by_year.",
-    "plan.members.",
-    "plan.scheme.retirement_age",
-    "mortality.q.",
-    "mortality.ages.",
-    "mortality.first_age",
-    "policy.smoothing_years",
-    "policy.lag",
-    "policy.valuation_interval",
-)
+Study = FundingStudy | AnnuityStudy
+
+_MOVABLE_TABLES = ("plan", "returns", "policy", "constants", "annuitize", "fund", "mortality")
+_EXTRAS = ("current", "region", "autocovariance", "uncertainty")
+# Columns of data, and whole numbers, are moved only if they are named.
+_DATA = ("by_year.", "members.", "mortality.q.", "mortality.ages.", "mortality.forces.")
+_WHOLE = ("first_age", "retirement_age", "smoothing_years", ".lag", "valuation_interval")
 _DEFAULT_SAMPLES = {True: 128, False: 1024}
 _MOST_READINGS = 1_000_000
 
@@ -41,9 +32,9 @@ _MOST_READINGS = 1_000_000
 class SensitivityPlan:
     """The inputs to move, checked before any work."""
 
-    study: FundingStudy
+    study: Study
     inputs: Inputs
-    table: SensitivityTable
+    seed: int
     reoptimize: bool
     bases: dict[str, float]
     ends: dict[str, tuple[float, float]]
@@ -51,51 +42,50 @@ class SensitivityPlan:
     samples: int
 
     @classmethod
-    def of(cls, study: FundingStudy, table: SensitivityTable, inputs: Inputs) -> "SensitivityPlan":
-        searches = bool(study.asked.goal and study.engine.funding.open_values)
-        if table.reoptimize and not searches:
-            remedy = "Remove it, or add [optimize] and a range to search"
-            raise InputError("there is nothing to optimise", remedy, "sensitivity.reoptimize", True)
-        reoptimize = searches and table.reoptimize is not False
+    def of(cls, study: Study, table: SensitivityTable, inputs: Inputs) -> "SensitivityPlan":
+        reoptimize = study.reoptimizes(table.reoptimize)
         known = dict(_numbers({name: study.resolved.get(name, {}) for name in _MOVABLE_TABLES}))
         ranges = {join_key(split_key(key)): ends for key, ends in table.ranges.items()}
         keys = [join_key(split_key(key)) for key in table.inputs or ()] + list(ranges)
-        for key in [key for key in keys if key not in known]:
-            raise InputError(
-                f"the study has no fixed number at {key}", suggest(key, known), "sensitivity"
+        stuck, idle = study.unmovable(reoptimize)
+        for key in keys:
+            if key not in known:
+                raise InputError(
+                    f"the study has no fixed number at {key}", suggest(key, known), "sensitivity"
+                )
+            if key.startswith(stuck):
+                raise InputError(
+                    f"{key} cannot move alone", 'Give another asset the "rest"', "sensitivity"
+                )
+        keys = keys or [
+            key
+            for key in known
+            if not (
+                key.startswith(stuck + idle)
+                or key.endswith(_WHOLE)
+                or any(part in key for part in _DATA)
             )
-        # A weight cannot move alone unless another takes up the difference.
-        weights = (study.engine.funding.policy.weights or {}).values()
-        stuck = () if any(isinstance(w, str | Range) for w in weights) else ("policy.weights.",)
-        for key in [key for key in keys if key.startswith(stuck)]:
-            raise InputError(
-                f"{key} cannot move alone", 'Give another asset the "rest"', "sensitivity"
-            )
-        data = ("returns.",) * isinstance(study.engine.funding.returns, SampledReturns)
-        idle = (*stuck, *data, *_NOT_MOVED, *(() if reoptimize else ("constants.",)))
-        keys = keys or [key for key in known if not key.startswith(idle)]
+        ]
         bases = {key: known[key] for key in keys}
-        swings = {key: table.step * abs(base) for key, base in bases.items()}
         ends = {
-            key: ranges.get(key, (base - swings[key], base + swings[key]))
+            key: ranges.get(key, (base - table.step * abs(base), base + table.step * abs(base)))
             for key, base in bases.items()
         }
         samples = table.samples or _DEFAULT_SAMPLES[reoptimize]
         if samples * (len(ranges) + 2) > _MOST_READINGS:
             remedy = f"Keep samples × (ranges + 2) within {_MOST_READINGS:,}"
             raise InputError("too much work", remedy, "sensitivity.samples", samples)
-        plan = cls(study, inputs, table, reoptimize, bases, ends, ranges, samples)
+        plan = cls(study, inputs, table.seed, reoptimize, bases, ends, ranges, samples)
         for key, pair in ranges.items():
             for end in pair:
                 plan._check_end(key, end)
         return plan
 
-    def _changed(self, changes: Mapping[str, float]) -> FundingStudy:
-        kept = self.study.resolved.keys() - {"current", "region", "autocovariance", "uncertainty"}
-        document = {name: self.study.resolved[name] for name in kept}
+    def _changed(self, changes: Mapping[str, float]) -> Study:
+        document = {name: part for name, part in self.study.resolved.items() if name not in _EXTRAS}
         for key, value in changes.items():
             document = with_value(document, key, value)
-        return FundingStudy.of(document, self.inputs)
+        return self.study.of(document, self.inputs)
 
     def _check_end(self, key: str, end: float) -> None:
         try:
@@ -107,31 +97,17 @@ class SensitivityPlan:
                 error.problem, error.remedy, f'sensitivity.ranges."{key}"', end
             ) from None
 
-    def read(self, changes: Mapping[str, float], best: Result) -> Reading:
+    def read(self, changes: Mapping[str, float], best: Any) -> Reading:
         try:
-            study = self._changed(changes)
-            result = headline(study.answer()) if self.reoptimize and changes else best
+            return self._changed(changes).reading(None if self.reoptimize else best)
         except InputError as error:
             return Reading(
                 math.nan, error.status if isinstance(error, NoSuchCaseError) else "invalid"
             )
-        if self.reoptimize and result.status == "infeasible":
-            return Reading(math.nan, "infeasible")
-        assert study.asked.watched is not None
-        engine = study.engine
-        if isinstance(engine, Simulator):
-            engine = measuring(engine, [study.asked.watched], ())
-        outcome = outcome_of(engine, result)
-        status = (
-            "unstable" if is_unstable(outcome) else "optimal" if self.reoptimize else "evaluated"
-        )
-        return Reading(float(study.asked.watched.measure(outcome)), status)
 
-    def run(self, best: Result, progress: Progress) -> Sensitivity:
-        total, done = (
-            4 * len(self.bases) + self.samples * (len(self.ranges) + 2) * bool(self.ranges),
-            0,
-        )
+    def run(self, best: Any, progress: Progress) -> Sensitivity:
+        total = 4 * len(self.bases) + self.samples * (len(self.ranges) + 2) * bool(self.ranges)
+        done = 0
 
         def model(trials: Sequence[Mapping[str, float]]) -> Iterator[Reading]:
             nonlocal done
@@ -141,29 +117,20 @@ class SensitivityPlan:
                 progress("Sensitivity", done, total)
                 yield reading
 
-        assert self.study.asked.watched is not None
-        value = self.read({}, best).value
-        # A simulated chance moves in jumps of one path, which a tiny step would fall between.
-        step = 0.02 if isinstance(self.study.engine, Simulator) else 1e-4
-        effects = one_at_a_time(model, value, self.bases, self.ends, step)
-        goal = self.study.asked.goal
-        worst = -math.inf if goal and goal[0] == "maximize" and self.table.of is None else math.inf
+        study = self.study
+        value = study.reading(best).value
+        effects = one_at_a_time(model, value, self.bases, self.ends, study.slope_step)
         indices = (
-            sobol(model, self.ranges, self.samples, self.table.seed, worst) if self.ranges else None
+            sobol(model, self.ranges, self.samples, self.seed, study.worst) if self.ranges else None
         )
-        return Sensitivity(self.study.asked.watched.name, value, self.reoptimize, effects, indices)
+        return Sensitivity(study.watched.name, value, self.reoptimize, effects, indices)
 
 
 def _numbers(value: Any, path: tuple[object, ...] = ()) -> Iterator[tuple[str, float]]:
     """Each fixed number of the tables, by its dotted key."""
     if isinstance(value, Mapping):
-        is_range = path[0:1] in (("policy",), ("plan",)) and value.keys() & {
-            "min",
-            "max",
-            "integer",
-            "choices",
-        }
-        for key, item in () if is_range else value.items():
+        is_searched = value.keys() <= {"min", "max", "integer", "choices"}
+        for key, item in () if is_searched else value.items():
             yield from _numbers(item, (*path, key))
     elif isinstance(value, list | tuple):
         for position, item in enumerate(value):

@@ -1,37 +1,37 @@
 """A funding study: the tables of its file, checked and turned into objects."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..constraints import Constraint
 from ..engines._exact import lagged_covariances
 from ..engines._progress import Progress, silent
 from ..engines._simulator import Simulator
 from ..engines._surface import Surface
-from ..models import InputError
+from ..models import InputError, Range
+from ..models._sampled import SampledReturns
 from ..objectives import Objective, var_contribution
-from ..objectives._metrics import PLAN_VALUES, entry
 from ..optim import Frontier, RecoveryPlan, Result, RobustResult
 from ..optim._comparison import compare_with_optimum
 from ..optim._engines import (
     Engine,
-    Goal,
     answer_frontier,
     answer_one,
     beside_a_search,
-    check_measurable,
     surface_of,
 )
-from ..optim._frontier import check_pair
 from ..optim._gain_band import band_of
 from ..optim._recover import solve_recovery
 from ..optim._region import check_axes, map_region
-from ..optim._result import metric_names, policy_value_names
 from ..optim._robust import check_scenarios, solve_robust
+from ..optim._sensitivity import Reading
+from ..optim._simulated import measuring
+from ..optim._solve import outcome_of
 from ..optim._space import SearchSpace
+from ..optim._warnings import is_unstable
+from ._asked import Asked
 from ._document import Document
-from ._expressions import Vocabulary
 from ._findings import Findings
 from ._inputs import Inputs
 from ._returns import changes_the_fit
@@ -42,66 +42,13 @@ FundingAnswer = Result | Frontier | RobustResult | RecoveryPlan
 
 
 @dataclass(frozen=True)
-class Expressions:
-    """A study's expressions, parsed."""
-
-    goal: Goal | None
-    pair: tuple[Objective, Objective] | None
-    constraints: tuple[Constraint, ...]
-    metrics: tuple[Objective, ...]
-    watched: Objective | None
-    """What [sensitivity] follows."""
-
-    @classmethod
-    def of(cls, tables: StudyTables, engine: Engine) -> "Expressions":
-        names = (
-            *metric_names(engine),
-            *policy_value_names(engine.funding),
-            "valuation_rate",
-            *PLAN_VALUES,
-        )
-        words = Vocabulary({name: entry(name) for name in names}, tables.constants)
-        goal: Goal | None = None
-        pair = watched = None
-        if curve := tables.frontier:
-            objectives = [words.objective(text, "frontier.minimize") for text in curve.minimize]
-            with keyed("frontier.minimize"):
-                pair = check_pair(objectives)
-        if (best := tables.optimize) and best.minimize is not None:
-            goal = "minimize", words.objective(best.minimize, "optimize.minimize")
-        if best and best.maximize is not None:
-            goal = "maximize", words.objective(best.maximize, "optimize.maximize")
-        question, key = curve or best, f"{'frontier' if curve else 'optimize'}.subject_to"
-        constraints = tuple(
-            words.constraint(text, key) for text in (question.subject_to if question else ())
-        )
-        if tables.sensitivity:
-            default, text = goal[1] if goal else var_contribution, tables.sensitivity.of
-            watched = default if text is None else words.objective(text, "sensitivity.of")
-        metrics = tuple(words.objective(text, "metrics") for text in tables.metrics)
-        for name in [name for name in tables.constants if name not in words.used]:
-            problem = "no expression uses this constant, so it would be ignored"
-            raise InputError(
-                problem, "Use it, or remove it", f"constants.{name}", tables.constants[name]
-            )
-        measured = [
-            *(pair or ()),
-            *(goal[1:] if goal else ()),
-            *metrics,
-            *([watched] if watched else []),
-        ]
-        check_measurable(engine, measured, constraints)
-        return cls(goal, pair, constraints, metrics, watched)
-
-
-@dataclass(frozen=True)
 class FundingStudy:
     """One question about one plan."""
 
     tables: StudyTables
     resolved: Document
     engine: Engine
-    asked: Expressions
+    asked: Asked
     today: Engine | None
     scenarios: Mapping[str, Surface]
 
@@ -112,7 +59,7 @@ class FundingStudy:
         """With ``batched``, ranges stand for arrays that the caller will supply."""
         setting = Setting.of(document, inputs)
         tables, engine, resolved = setting.tables, setting.engine, setting.resolved
-        asked = Expressions.of(tables, engine)
+        asked = Asked.of(tables, engine)
         if not (asked.goal or asked.pair or batched):
             engine.funding.refuse_ranges()
         if (
@@ -163,6 +110,61 @@ class FundingStudy:
             "The plan gives both benefits and normal_cost, so its payroll growth moves in step "
             "with the valuation rate. To hold growth, give plan.growth in place of normal_cost."
         ]
+
+    @property
+    def metric_names(self) -> tuple[str, ...]:
+        return tuple(metric.name for metric in self.asked.metrics)
+
+    @property
+    def seed(self) -> int | None:
+        return self.engine.simulation.seed if isinstance(self.engine, Simulator) else None
+
+    @property
+    def watched(self) -> Objective:
+        """What [sensitivity] follows."""
+        return self.asked.watched or var_contribution
+
+    @property
+    def worst(self) -> float:
+        """Where a sample with no answer ranks."""
+        raises = (
+            self.asked.goal
+            and self.asked.goal[0] == "maximize"
+            and self.watched is self.asked.goal[1]
+        )
+        return -math.inf if raises else math.inf
+
+    @property
+    def slope_step(self) -> float:
+        """A simulated chance moves in jumps of one path, which a tiny step would fall between."""
+        return 0.02 if isinstance(self.engine, Simulator) else 1e-4
+
+    def reoptimizes(self, asked: bool | None) -> bool:
+        searches = bool(self.asked.goal and self.engine.funding.open_values)
+        if asked and not searches:
+            remedy = "Remove it, or add [optimize] and a range to search"
+            raise InputError("there is nothing to optimise", remedy, "sensitivity.reoptimize", True)
+        return searches and asked is not False
+
+    def unmovable(self, reoptimize: bool) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Keys that cannot move alone, and those that are not moved unless they are named."""
+        funding = self.engine.funding
+        has_slack = any(isinstance(w, str | Range) for w in (funding.policy.weights or {}).values())
+        idle = ("returns.",) * isinstance(funding.returns, SampledReturns) + ("constants.",) * (
+            not reoptimize
+        )
+        return ("policy.weights.",) * (not has_slack), idle
+
+    def reading(self, best: Result | None) -> Reading:
+        """The watched value under the policy that ``best`` chose; with none, under the optimum."""
+        result, engine = best or headline(self.answer()), self.engine
+        if best is None and result.status == "infeasible":
+            return Reading(math.nan, "infeasible")
+        if isinstance(engine, Simulator):
+            engine = measuring(engine, [self.watched], ())
+        outcome = outcome_of(engine, result)
+        status = "unstable" if is_unstable(outcome) else "evaluated" if best else "optimal"
+        return Reading(float(self.watched.measure(outcome)), status)
 
     def answer(self, progress: Progress = silent, in_full: bool = False) -> FundingAnswer:
         asked, engine = self.asked, self.engine

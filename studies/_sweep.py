@@ -193,7 +193,7 @@ class SweepPlan:
                 texts[cell] = row
             counts.update(statuses)
             progress("Sweep", counts.total(), self.grid.size)
-        asked = tuple(metric.name for metric in self.first.study.asked.metrics)
+        asked = self.first.study.metric_names
         return Sweep(
             self.grid.axes, dict(sorted(counts.items())), _summary(counts, texts), texts, asked
         )

@@ -24,6 +24,7 @@ class UncertaintyPlan:
     table: UncertaintyTable
     fit: Fit
     block_years: int
+    searched: tuple[str, ...]
 
     @classmethod
     def of(cls, study: FundingStudy, table: UncertaintyTable, inputs: Inputs) -> "UncertaintyPlan":
@@ -51,7 +52,9 @@ class UncertaintyPlan:
             problem = f"a history of {years} years holds fewer than two such blocks"
             raise InputError(problem, f"Use {years // 2} or less", "uncertainty.block_years", block)
         document = {name: part for name, part in study.resolved.items() if name not in _EXTRAS}
-        return cls(document, inputs, table, fit, block)
+        funding = study.engine.funding
+        rest = [name for name, value in funding.settings.items() if value == "rest"]
+        return cls(document, inputs, table, fit, block, (*funding.open_values, *rest))
 
     def optimum(self, sample: int) -> dict[str, float] | str:
         history = self.fit.history
@@ -66,22 +69,18 @@ class UncertaintyPlan:
             best = headline(study.answer())
         except InputError:
             return "failed"
-        return _numbers_of(best, study) if best.status == "optimal" else best.status
+        return self._numbers_of(best) if best.status == "optimal" else best.status
 
-    def run(self, best: Result, study: FundingStudy, progress: Progress) -> Uncertainty:
+    def run(self, best: Result, progress: Progress) -> Uncertainty:
         optima = []
         for optimum in map(self.optimum, range(self.table.samples)):
             optima.append(optimum)
             progress("Resampling the history", len(optima), self.table.samples)
-        return summarise(_numbers_of(best, study), optima, self.table.level, self.block_years)
+        return summarise(self._numbers_of(best), optima, self.table.level, self.block_years)
 
-
-def _numbers_of(result: Result, study: FundingStudy) -> dict[str, float]:
-    funding = study.engine.funding
-    names = [
-        *funding.open_values,
-        *(name for name, value in funding.settings.items() if value == "rest"),
-    ]
-    values = {name: result.policy_values[name] for name in names}
-    values |= {result.objective.expression: result.objective.value} if result.objective else {}
-    return {name: float(value) for name, value in values.items() if isinstance(value, int | float)}
+    def _numbers_of(self, result: Result) -> dict[str, float]:
+        values = {name: result.policy_values[name] for name in self.searched}
+        values |= {result.objective.expression: result.objective.value} if result.objective else {}
+        return {
+            name: float(value) for name, value in values.items() if isinstance(value, int | float)
+        }

@@ -8,7 +8,11 @@ import pytest
 from support.command import dig, run_json
 from support.shared import ROOT, shared_file
 
-CASES = json.loads((ROOT / "tests/reference/funding.json").read_text(encoding="utf-8"))
+CASES = [
+    case
+    for name in ("funding", "annuitization")
+    for case in json.loads((ROOT / f"tests/reference/{name}.json").read_text(encoding="utf-8"))
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
