@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models import InputError
 from ..models._numbers import Array
-from ._stopping_terms import ABOVE, ALWAYS, BELOW, NEVER, StoppingProblem
+from ._stopping_terms import ABOVE, ALWAYS, BELOW, NEVER, StoppingProblem, Terms
 from ._wiener_hopf import Factor
 
 _DEVIATIONS, _FURTHEST_BOUNDARY, _MOST_NODES = 5.5, 25.0, 40_000
@@ -23,6 +23,22 @@ class Boundary:
     logs: Array
 
 
+def _bracket(terms: Terms) -> tuple[float, float]:
+    """Log wealths that hold today's fund and each boundary that is reported.
+
+    A boundary is near where the option value's asymptotes cross, or where waiting stops earning.
+    It runs off to infinity where the regime changes, so only whole years are followed.
+    """
+    steps = np.searchsorted(terms.times[:-1], np.arange(math.ceil(terms.times[-1])) + 1e-9) - 1
+    steps = np.append(steps, len(terms.steps) - 1)
+    steps = steps[terms.regimes[steps] <= BELOW]
+    (rich, poor), gains = terms.asymptotes, (terms.per_wealth, terms.constant)
+    with np.errstate(all="ignore"):
+        logs = np.log([-fixed[steps] / slope[steps] for slope, fixed in ((rich, poor), gains)])
+    logs = logs[np.isfinite(logs)].clip(-_FURTHEST_BOUNDARY, _FURTHEST_BOUNDARY)
+    return float(logs.min(initial=0)), float(logs.max(initial=0))
+
+
 class Lattice:
     """The grid for one set of time steps; its spacing shrinks as their square root."""
 
@@ -33,18 +49,9 @@ class Lattice:
         reach = _DEVIATIONS * math.sqrt(variance * problem.years) + (
             8 / min(fund.decays) if fund.decays else 0
         )
-        rich, poor = self.terms.asymptotes
-        has_boundary = self.terms.regimes <= BELOW
-        guesses = np.log(-poor[has_boundary] / rich[has_boundary]).clip(
-            -_FURTHEST_BOUNDARY, _FURTHEST_BOUNDARY
-        )
-        # A boundary runs off to infinity where the regime changes; the grid need not follow it.
-        low, high = np.quantile(guesses, [0.02, 0.98]) if len(guesses) else (0.0, 0.0)
-        low, high = min(low, guesses[:1].sum(), 0), max(high, guesses[:1].sum(), 0)
-        low, high = (
-            low + min(travel.min(), 0) - reach,
-            min(high + max(travel.max(), 0) + reach, 300),
-        )
+        low, high = _bracket(self.terms)
+        low += min(travel.min(), 0) - reach
+        high = min(high + max(travel.max(), 0) + reach, 300)
         spacing = 0.25 * min(math.sqrt(variance), 2.5 * fund.volatility) * math.sqrt(step)
         self.spacing = max(min(spacing, 0.05), (high - low) / _MOST_NODES)
         self.origin = math.ceil(-low / self.spacing)

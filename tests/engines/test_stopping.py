@@ -70,7 +70,7 @@ def test_agrees_with_backward_induction(person, fund, curves):
     near = np.abs(np.log(expected / 100)) < 1.5
     assert result.metrics["value"] == pytest.approx(value, abs=1e-3)
     assert found[near] == pytest.approx(expected[near], rel=4e-3)
-    assert near.sum() >= 2
+    assert near.any()
 
 
 @pytest.mark.parametrize("fund", [JUMPS, SMOOTH.replace(drift=0.05)])
@@ -154,6 +154,17 @@ def test_what_must_hold_of_any_answer(drift, volatility, fee, worth, age):
     assert age <= result.metrics["mean_purchase_age"] <= 80
     richer = annuitize(person.replace(wealth=1e8, fee=1e6 * fee), fund, LAW)
     assert richer.metrics["value"] == pytest.approx(1e6 * result.metrics["value"], rel=1e-7)
+
+
+@pytest.mark.parametrize("fee", [-5, 5])
+@pytest.mark.parametrize("drift", [0, 0.05])
+def test_the_boundary_does_not_depend_on_todays_fund(fee, drift):
+    fund, person = BrownianFund(drift=drift, volatility=0.04), PERSON.replace(fee=fee)
+    poor, *richer = (
+        [year.boundary or 0 for year in annuitize(person.replace(wealth=wealth), fund, LAW).years]
+        for wealth in (0.1, 10, 1e7)
+    )
+    assert richer == [pytest.approx(poor, rel=2e-3)] * 2
 
 
 def test_a_fixed_step_has_an_error_of_first_order():

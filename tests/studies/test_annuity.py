@@ -16,7 +16,7 @@ PAGE = (ROOT / "docs/annuities.md").read_text(encoding="utf-8")
 
 def test_the_printed_answer_says_what_to_do():
     assert (
-        "Wait; buy if the fund rises above 125.7 at 60, 135.5 at 65"
+        "Wait; buy if the fund rises above 125.7 at 60, 135.6 at 65"
         in pensionopt("run", WAITING).words
     )
     assert (
