@@ -8,7 +8,7 @@ from ._plot_region import plot_region
 from ._plot_sensitivity import plot_scenarios, plot_sobol, plot_tornado
 from ._plot_spread import plot_spread_curve
 from ._plot_sweep import plot_sweep
-from ._plot_years import plot_fan
+from ._plot_years import plot_fan, plot_recovery
 from ._text import as_text
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "plot_frontier",
     "plot_frontier_weights",
     "plot_purchase_probabilities",
+    "plot_recovery",
     "plot_region",
     "plot_scenarios",
     "plot_sobol",

@@ -15,7 +15,7 @@ from ._plot_region import plot_region
 from ._plot_sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._plot_spread import plot_spread_curve
 from ._plot_sweep_choice import sweep_charts
-from ._plot_years import plot_fan
+from ._plot_years import plot_fan, plot_recovery
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -155,6 +155,16 @@ def _of_annuity(result: AnnuityResult, _study: StudyResult) -> Iterator[ReportFi
     )
 
 
+def _of_recovery(plan: RecoveryPlan, study: StudyResult) -> Iterator[ReportFigure]:
+    yield _drawn(
+        "schedule",
+        "The schedule of contributions",
+        "What a bar has above the normal cost goes towards the deficit.",
+        partial(plot_recovery, plan),
+    )
+    yield next(_of_policy(plan.fresh, study))  # The fund's fan.
+
+
 def _of_sweep(sweep: Sweep, study: StudyResult) -> Iterator[ReportFigure]:
     return (_drawn(*chart) for chart in sweep_charts(sweep, study.study))
 
@@ -165,7 +175,7 @@ _BY_ANSWER: dict[type, Callable[[Any, StudyResult], Iterator[ReportFigure]]] = {
     RobustResult: _of_scenarios,
     Sweep: _of_sweep,
     AnnuityResult: _of_annuity,
-    RecoveryPlan: lambda plan, study: _of_policy(plan.fresh, study),
+    RecoveryPlan: _of_recovery,
 }
 
 

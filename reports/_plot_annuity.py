@@ -21,6 +21,9 @@ def plot_boundary(result: AnnuityResult, ax: "Axes") -> "Axes":
         np.array([year.age for year in years]),
         np.array([year.buy_when for year in years]),
     )
+    if (regimes == "never").all():
+        last = result.annuitant.last_age
+        return style.say_instead(ax, f"Wait until {last:g}, whatever the fund.")
     boundary = np.array([np.nan if year.boundary is None else year.boundary for year in years])
     # A boundary runs off to infinity where the regime changes, and must not squash the rest.
     typical = np.nanmedian(boundary) if np.isfinite(boundary).any() else wealth
@@ -51,6 +54,7 @@ def plot_boundary(result: AnnuityResult, ax: "Axes") -> "Axes":
         zorder=6,
     )
     ax.set(xlim=(ages[0], max(last, ages[0] + 1)), ylim=(0, top), xlabel="Age (years)")
+    style.whole_ticks(ax.xaxis)
     style.label_axis(ax.yaxis, "mean_fund")
     ax.set_ylabel("Fund (member's money)")
     return style.finish(ax, keys)
@@ -77,6 +81,7 @@ def plot_purchase_probabilities(result: AnnuityResult, ax: "Axes") -> "Axes":
         top=max(ax.get_ylim()[1], 0.01),
         bottom=min(ax.get_ylim()[0], 0) if result.gaver_stehfest else 0,
     )
+    style.whole_ticks(ax.xaxis)
     ax.yaxis.set_major_formatter(style.as_percentage)
     style.subtitle(ax, f"Everyone left buys at {result.annuitant.last_age:g}.")
     return style.finish(ax, keys)

@@ -58,6 +58,11 @@ def label_axis(axis: "Axis", name: str) -> None:
         axis.get_major_locator().set_params(nbins=7, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
 
 
+def whole_ticks(axis: "Axis") -> None:
+    """For years and ages."""
+    axis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
+
+
 def title_axis(axis: "Axis", name: str) -> None:
     across = getattr(axis, "axis_name", "") == "x"
     axis.set_label_text(literal(with_unit(name), 75 if across else 52))

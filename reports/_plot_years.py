@@ -6,7 +6,7 @@ import numpy as np
 
 from ..models import InputError
 from ..models._numbers import Array
-from ..optim import Result
+from ..optim import RecoveryPlan, Result
 from . import _plot_style as style
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def plot_fan(
     if amount == "fund" and is_share:
         ax.axhline(1, color=style.GREY, linewidth=0.8)
     ax.set(xlim=(0, years[-1]), xlabel="Years from today")
-    ax.xaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
+    style.whole_ticks(ax.xaxis)
     if is_share:
         ax.set_ylabel(f"{title} (% of {'the liability' if amount == 'fund' else 'payroll'})")
         ax.yaxis.set_major_formatter(style.as_percentage)
@@ -73,3 +73,17 @@ def plot_fan(
         style.label_axis(ax.yaxis, f"mean_{amount}")
         ax.set_ylabel(f"{amount.capitalize()} (plan's money)")
     return style.finish(ax, [*keys, *areas])
+
+
+def plot_recovery(plan: RecoveryPlan, ax: "Axes") -> "Axes":
+    """The contribution of each year of a recovery plan, beside the normal cost."""
+    years = np.arange(len(plan.contributions))
+    schedule = plan.fresh.plan.schedule(len(years))
+    ax.bar(years, plan.contributions, color=style.SKY, gid="schedule")
+    costs = (schedule.normal_cost * schedule.unit)[:-1]
+    line = ax.plot(years, costs, "o--", ms=4, color=style.INK, label="Normal cost")
+    style.whole_ticks(ax.xaxis)
+    style.label_axis(ax.yaxis, "mean_contribution")
+    ax.set(xlabel="Years from today", ylabel="Contribution (plan's money)")
+    bars = style.area_key("Contribution", {"facecolor": style.SKY})
+    return style.finish(ax, [bars, *line], grid="y")

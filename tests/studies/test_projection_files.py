@@ -116,5 +116,6 @@ def test_the_report_has_fan_charts_and_says_that_it_simulates(tmp_path, name):
         path.name for path in write_report(run_study(name, {"simulation.paths": 400}), tmp_path)
     }
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert {"fund-fan.png", "contribution-fan.png", "years.csv"} <= written
+    paid = "schedule.png" if name == "recovery-plan" else "contribution-fan.png"
+    assert {"fund-fan.png", paid, "years.csv"} <= written
     assert ("random paths" in page, "with no simulation" in page) == (True, False)
