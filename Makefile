@@ -23,7 +23,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	MYPYPATH="$$link" $(BIN)/mypy $(addprefix -p pensionopt.,$(PACKAGES)) && \
 	PYTHONPATH="$$link" $(BIN)/lint-imports --no-cache
 
-bench: $(VENV)/.has-test
+bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(VENV)/pyvenv.cfg:

@@ -1,9 +1,12 @@
 """The one place where a user's file is opened and its bytes become text."""
 
 import codecs
+import contextlib
+import hashlib
 import re
 import stat
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 
 from ..models._errors import InputError, suggest
@@ -22,6 +25,19 @@ _CODE_PAGES = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _SAMPLE = 65_536
+
+
+_digests: ContextVar[list[str] | None] = ContextVar("digests", default=None)
+
+
+@contextlib.contextmanager
+def noting_reads(digests: list[str]) -> Iterator[None]:
+    """Add to the list a digest of each file, of the very bytes that were read."""
+    token = _digests.set(digests)
+    try:
+        yield
+    finally:
+        _digests.reset(token)
 
 
 def read_text(path: Path, *, limit: int, encoding: str | None = None) -> str:
@@ -48,7 +64,7 @@ def read_bytes(path: Path, *, limit: int, key: str = "") -> bytes:
                 "Check that it is the right file, or save only the part that is needed",
             )
         with path.open("rb") as stream:
-            return stream.read(limit)
+            content = stream.read(limit)
     except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError):
@@ -60,6 +76,9 @@ def read_bytes(path: Path, *, limit: int, key: str = "") -> bytes:
         ) from None
     except ValueError:
         raise refuse("this cannot be the name of a file", "Check the path") from None
+    if (digests := _digests.get()) is not None:
+        digests.append(hashlib.sha256(content).hexdigest())
+    return content
 
 
 def _nearest_file(path: Path) -> str:

@@ -1,19 +1,22 @@
 """The command line."""
 
+import os
 from collections.abc import Sequence
 
-from ._commands import app
+from ._commands import app, examples, new
 from ._exit import guarded
 from ._fit import fit
 from ._life_table import life_table
+from ._run import run
 
 __all__ = ["main"]
 
-app.command()(fit)
-
-app.command()(life_table)
+for command in (run, examples, new, fit, life_table):
+    app.command()(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run ``pensionopt`` with these arguments, or those of the process, and exit."""
+    # Our matrices are small, and BLAS's own threads would only fight the workers for cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     guarded(lambda: app(arguments, prog_name="pensionopt"))

@@ -17,9 +17,9 @@ from ._funding import Funding
 from ._horizon import FUNDED_TODAY
 from ._outcome import Outcome
 from ._path_metrics import KINDS, Estimate, PathMetric, Paths, mean_of, root_of, variance_of
-from ._progress import Progress, silent
 from ._rulebook import rulebook
 from ._trust import cautions
+from ._work import ALONE, Work
 
 LONG_RUN_YEARS = 200
 """How far a simulation with no horizon goes."""
@@ -63,7 +63,7 @@ class Simulator:
     """If given, they are paid in place of what the policy would."""
     splits_paths: bool = False
     """Whether something is chosen on one set of paths, to be reported on a fresh one."""
-    progress: Progress = silent
+    work: Work = ALONE
     _draws: dict[int, Draws] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -87,7 +87,7 @@ class Simulator:
             raise InputError("too much work", remedy, "simulation.paths", self.simulation.paths)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "progress": silent}
+        return {**vars(self), "work": ALONE}
 
     @property
     def years(self) -> int:
@@ -151,12 +151,14 @@ class Simulator:
                 ]
 
         parts = []
-        with ThreadPoolExecutor(min(thread_count(), len(draws.blocks))) as pool:
+        with ThreadPoolExecutor(
+            min(self.work.threads or thread_count(), len(draws.blocks))
+        ) as pool:
             try:
                 for part in (pool.map if len(draws.blocks) > 4 else map)(simulate, draws.blocks):
                     parts.append(part)
                     if in_full:
-                        self.progress("Simulating", len(parts), len(draws.blocks))
+                        self.work.progress("Simulating", len(parts), len(draws.blocks))
             finally:
                 pool.shutdown(cancel_futures=True)
         fund, paid, depleted, *others = (

@@ -18,7 +18,9 @@ from ..models._numbers import read_number
 # A value that may be zero is judged against this share of its natural unit.
 _FLOOR = 1e-3
 _SIGNED_MONEY = ("mean_fund", "mean_contribution", "rate_gain", "cvar_", "pv_")
-_NEVER_SIGNED = ("var_", "sd_", "cv_")
+GIVEN = "given:"
+"""Starts the name of a constant that is passed to the engine, so that a batch can vary it."""
+_NO_FLOOR = ("var_", "sd_", "cv_", GIVEN)
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Term:
 
     def size(self, outcome: Outcome) -> Any:
         size = np.abs(self.measure(outcome))
-        if self.name.startswith(_NEVER_SIGNED):
+        if self.name.startswith(_NO_FLOOR):
             return size
         unit = outcome["liability"] if self.name.startswith(_SIGNED_MONEY) else 1.0
         return np.maximum(size, _FLOOR * unit)

@@ -27,9 +27,7 @@ class LocalModel:
         self.bounds = problem.space.bounds
         self.weight_sum_gradient = problem.space.weight_sum_gradient
         outcome = problem.outcome(centre)
-        self.sizes = [
-            float(typical_size(limit, outcome, problem.given)) for limit in problem.limits
-        ]
+        self.sizes = [float(typical_size(limit, outcome)) for limit in problem.limits]
         self.centre_cost = float(problem.cost(outcome))
         self.equalities = np.array([limit.sense == "==" for limit in problem.limits], dtype=bool)
         self._last: tuple[bytes, Slopes] | None = None

@@ -1,6 +1,6 @@
 """A question for the exact solver: least objective over a space, under constraints."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..constraints import Constraint
+from ..constraints._constraint import Measurable
 from ..engines import Outcome
 from ..engines._long_run import INSTABILITY
 from ..engines._surface import Surface
 from ..models._numbers import Array
 from ..objectives import Objective, custom
 from ..objectives._metrics import EXACT_METRICS
-from ..objectives._objective import parts
+from ..objectives._objective import GIVEN, parts
 from ._space import SearchSpace
 
 SCENARIO_MARK = "@"
@@ -102,13 +103,22 @@ def is_on_policy(constraint: Constraint) -> bool:
     )
 
 
-def typical_size(constraint: Constraint, outcome: Outcome, given: Container[str] = ()) -> Any:
+def sides_of(constraint: Constraint) -> tuple[Measurable, Measurable]:
+    """As `Constraint.sides`, with a given number counted as a plain one."""
+    left, right = constraint.left, constraint.right
+    return (right, left) if _is_given(left) else (left, right)
+
+
+def _is_given(side: Measurable) -> bool:
+    if isinstance(side, Objective):
+        return all(term.name.startswith(GIVEN) for term in parts(side)[0])
+    return side.is_constant
+
+
+def typical_size(constraint: Constraint, outcome: Outcome) -> Any:
     """A scale for a constraint's excess over a batch, in proportion to the unit of money."""
-    limit, size = constraint.sides[1], np.zeros(())
-    if limit.is_constant or (
-        isinstance(limit, Objective) and all(t.name in given for t in parts(limit)[0])
-    ):
-        size = np.abs(limit.measure(outcome))
+    limit = sides_of(constraint)[1]
+    size = np.abs(limit.measure(outcome)) if _is_given(limit) else np.zeros(())
     if size.all():
         return size
     sizes = np.ravel(constraint.size(outcome))

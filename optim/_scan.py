@@ -78,7 +78,7 @@ def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array,
     """For each policy of a batch, its best rate gain, and there its cost and scaled excesses;
     then the scales."""
     plain, limits = profile.at(), problem.space.gain
-    sizes = [typical_size(limit, plain, problem.given) for limit in problem.limits]
+    sizes = [typical_size(limit, plain) for limit in problem.limits]
     if not limits:
         return np.zeros(()), problem.cost(plain), scaled_excesses(problem, plain, sizes), sizes
     gains = gains_to_try(problem, profile, limits)

@@ -15,6 +15,7 @@ from ._newton import MOST_VALUES, Arrivals, newton
 from ._polish import Descent, descend
 from ._problem import Candidate, Problem
 from ._scan import Indices, Starts, scan
+from ._space import SearchSpace
 
 # A later optimum must win by more than rounding, so that ties fall the same way in any unit.
 _TIE = 1e-10
@@ -72,13 +73,17 @@ class Optima:
     """Each solved member's place in ``arrivals``."""
 
 
+def suits_a_family(space: SearchSpace) -> bool:
+    is_smooth = not (space.whole_period and space.period_limits)
+    return is_smooth and len(space.weights) < FEWEST_WEIGHTS and 0 < len(space.names) <= MOST_VALUES
+
+
 def search_family(problem: Problem) -> Optima | None:
     """Many problems at once, or None if they are not of a kind that can be."""
     if len(problem.space.weights) >= FEWEST_WEIGHTS:
         along = _along_path(problem) if lies_on_path(problem) else None
         return search_family(along) if along else None
-    space = problem.space
-    if (space.whole_period and space.period_limits) or not 0 < len(space.names) <= MOST_VALUES:
+    if not suits_a_family(problem.space):
         return None
     starts = scan(problem)
     if not len(starts.members):

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..objectives import Objective
 from ..objectives._metrics import entry
+from ..objectives._objective import GIVEN
 from ._problem import Candidate, Problem
 from ._search import search, search_family
 
@@ -21,7 +22,7 @@ from ._search import search, search_family
 _SAME, _STEP_PAST, _SMALLEST_GAP = 1e-7, 1e-6, 1e-4
 _FIRST_SEGMENTS, _MOST_ROUNDS, _MOST_EXPLORED, _MOST_PLANS = 20, 8, 200, 3
 _HAIR, _TIE = 1e-5, 0.01
-_LIMIT = "limit_on_frontier"
+_LIMIT = GIVEN + "limit"
 _STARTS_IN_A_CLOUD = 1
 
 

@@ -69,23 +69,26 @@ class Trier:
     costs: Sequence[Objective]
     constraints: Sequence[Constraint]
 
-    def __call__(self, chosen: Chosen) -> Trial:
+    def __call__(self, chosen: Chosen) -> list[list[float]]:
+        """A trial's costs, misses and values."""
         try:
             outcome = self.simulator.fixed(chosen).run(0)
         except NoSuchCaseError:  # A floor above the cap, say.
             count = len(self.constraints)
-            return Trial(chosen, [math.inf] * len(self.costs), [1e6] * count, [math.nan] * count)
+            return [[math.inf] * len(self.costs), [1e6] * count, [math.nan] * count]
         costs = [float(cost.measure(outcome)) for cost in self.costs]
-        return Trial(
-            chosen,
+        return [
             [math.inf if math.isnan(cost) else cost for cost in costs],
             [miss(constraint, outcome) for constraint in self.constraints],
             [float(constraint.sides[0].measure(outcome)) for constraint in self.constraints],
-        )
+        ]
 
 
 class Trials:
-    """Every policy tried so far. None is paid for twice."""
+    """Every policy tried so far. None is paid for twice.
+
+    A resumed search is told its stored trials as it proposes them, so it goes on as if unbroken.
+    """
 
     def __init__(self, trier: Trier, space: TrialSpace) -> None:
         self._trier, self._space, self._budget = trier, space, trier.simulator.simulation.trials
@@ -94,9 +97,7 @@ class Trials:
 
     def run(self, guesses: Sequence[Mapping[str, Any]]) -> list[Trial]:
         if self.is_complete:
-            every = self._space.every()
-            for first in range(0, len(every), _BATCH):
-                self._try(every[first : first + _BATCH])
+            self._try(self._space.every())
         else:
             with _quiet_optuna():
                 self._sample(guesses)
@@ -104,9 +105,14 @@ class Trials:
 
     def _try(self, batch: Sequence[Chosen]) -> list[Trial]:
         new = {repr(chosen): chosen for chosen in batch if repr(chosen) not in self.tried}
-        self.tried |= zip(new, map(self._trier, new.values()), strict=True)
-        total = int(min(self._budget, self._space.size))
-        self._trier.simulator.progress("Searching", len(self.tried), total)
+        work, total = self._trier.simulator.work, int(min(self._budget, self._space.size))
+        figures = work.in_order(
+            "trial",
+            self._trier,
+            new,
+            lambda done: work.progress("Searching", len(self.tried) + done, total),
+        )
+        self.tried |= {key: Trial(new[key], *one) for key, one in zip(new, figures, strict=True)}
         return [self.tried[repr(chosen)] for chosen in batch]
 
     def _sample(self, guesses: Sequence[Mapping[str, Any]]) -> None:

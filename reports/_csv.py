@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
-from ..engines._progress import Progress
+from ..engines._work import Progress
 from ._sheets import Sheet, cell_text, counted
 
 _ROWS_AT_ONCE = 2000

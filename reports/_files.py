@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from ..engines._progress import Progress, silent
+from ..engines._work import Progress, silent
 from ..studies import StudyResult, Sweep
 from ..studies._sweep import row_texts
 from ._csv import csv_parts

@@ -4,14 +4,17 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
 from ..models import InputError
+from ..studies._lock import cannot_write, only_run_in
 
 MANIFEST = ".pensionopt-files.json"
+_STAGED = re.compile(r"\..+\.[0-9a-f]{12}\.pensionopt-part")
 
 Content = bytes | Iterable[bytes] | Callable[[BinaryIO], None]
 """A file's bytes, whole or in pieces, or a function that writes them."""
@@ -39,9 +42,12 @@ class OutputFolder:
 
     def write(self, files: Mapping[str, Content]) -> list[Path]:
         """Write all the files or none, and remove those of ours that an earlier run left."""
-        self.check(files)
         staged: dict[str, Path] = {}
-        with self._explained():
+        with only_run_in(self.path), self._explained():
+            self.check(files)
+            for path in self.path.iterdir():
+                if _STAGED.fullmatch(path.name):  # A run was killed as it wrote.
+                    path.unlink()
             try:
                 for name, content in files.items():
                     staged[name] = self._stage(name, content)
@@ -66,12 +72,10 @@ class OutputFolder:
         try:
             yield
         except OSError as error:
-            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-            remedy = "Choose a folder that you can write to and that has room, and close its files"
-            raise InputError(f"cannot write to {self.path}: {cause}", remedy) from None
+            raise cannot_write(self.path, error) from None
 
     def _stage(self, name: str, content: Content) -> Path:
-        temporary = self.path / f".{name}.{secrets.token_hex(6)}.part"
+        temporary = self.path / f".{name}.{secrets.token_hex(6)}.pensionopt-part"
         try:
             with temporary.open("xb") as file:
                 if callable(content):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..engines._progress import Progress, silent
+from ..engines._work import Progress, silent
 from ..optim._frames import flat_lines
 from ..studies import StudyResult, Sweep
 from ._record import Record, are_records, leaves, outline

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any, BinaryIO
 
-from ..engines._progress import Progress
+from ..engines._work import Progress
 from ._sheets import Sheet, cell_text, counted
 
 # Excel's limits.

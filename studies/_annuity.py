@@ -9,8 +9,8 @@ from pydantic import Field
 
 from ..calibration._fund_fit import FUND_MODELS
 from ..engines import Outcome
-from ..engines._progress import Progress, silent
 from ..engines._stopping_terms import StoppingProblem
+from ..engines._work import ALONE, Work
 from ..models import Annuitant, InputError
 from ..models._base import Value
 from ..objectives import Objective
@@ -97,7 +97,7 @@ class AnnuityStudy:
     def side_effects(self, varied: Sequence[str]) -> list[str]:
         return []
 
-    def findings(self, progress: Progress = silent, in_full: bool = True) -> Findings:
+    def findings(self, work: Work = ALONE, in_full: bool = True) -> Findings:
         return Findings(answer=solve_annuity(self.problem))
 
     def reoptimizes(self, asked: bool | None) -> bool:

@@ -1,11 +1,13 @@
 """What a funding study asks for: its objectives, constraints and metrics, parsed."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..constraints import Constraint
 from ..models import InputError
 from ..objectives import Objective, var_contribution
 from ..objectives._metrics import PLAN_VALUES, entry
+from ..objectives._objective import GIVEN
 from ..optim._engines import (
     Engine,
     Goal,
@@ -27,7 +29,8 @@ class Asked:
     """What [sensitivity] follows."""
 
     @classmethod
-    def of(cls, tables: StudyTables, engine: Engine) -> "Asked":
+    def of(cls, tables: StudyTables, engine: Engine, given: Collection[str] = ()) -> "Asked":
+        """The ``given`` constants are read from the outcome, so that a batch can vary them."""
         names = (
             *metric_names(engine),
             *policy_value_names(engine.funding),
@@ -35,6 +38,7 @@ class Asked:
             *PLAN_VALUES,
         )
         words = Vocabulary({name: entry(name) for name in names}, tables.constants)
+        words.names |= {name: entry(GIVEN + name) for name in given}
         goal: Goal | None = None
         pair = watched = None
         if curve := tables.frontier:

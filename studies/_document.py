@@ -4,8 +4,11 @@ import json
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+from pydantic import BaseModel
 
 from ..calibration._text import read_text
 from ..models import InputError
@@ -22,6 +25,26 @@ _KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']*[^."'\s]))\s*(?:\.(
 _RIVALS = {"spread_period": "spread_factor", "spread_factor": "spread_period"}
 # A Windows path in double quotes, whose backslashes TOML would take for escapes.
 _WINDOWS_PATH = re.compile(r"""(\bfile"?\s*[=:]\s*")([^"\n]*\\[^"\n]*)(")""")
+
+
+@cache
+def package_version() -> str:
+    from importlib.metadata import version
+
+    return version("pensionopt")
+
+
+def as_key(tables: object) -> str:
+    """Text that differs whenever the tables do, even those from Python with arrays in them."""
+
+    def spell(value: Any) -> object:
+        if isinstance(value, BaseModel):
+            return [type(value).__name__, dict(value)]
+        if isinstance(value, Mapping):
+            return dict(value)
+        return value.tolist() if hasattr(value, "tolist") else repr(value)
+
+    return json.dumps(tables, default=spell)
 
 
 def read_document(path: Path) -> Document:

@@ -1,25 +1,37 @@
 """The user's files, each read once however many cells or samples need it."""
 
-import json
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
+
+from ..calibration._text import noting_reads
+from ._document import as_key
 
 Loaded = TypeVar("Loaded")
 
 
-@dataclass
 class Inputs:
-    folder: Path
-    """Where the study's paths start from."""
-    _loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
+    """A pickled copy holds all that was read, and so serves on a machine without the files."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        """Where the study's paths start from."""
+        self.digests: list[str] = []
+        self._root = PurePath(folder.absolute())
+        self._loaded: dict[tuple[str, str], Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"folder": str(self.folder)}  # A Path cannot cross to another system.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, folder=Path(state["folder"]))
 
     def once(self, kind: str, table: object, read: Callable[[], Loaded]) -> Loaded:
         """What ``read`` gives, remembered by the table that describes it."""
-        key = kind, json.dumps(table, default=repr)
+        key = kind, as_key(self.with_full_paths(table))
         if key not in self._loaded:
-            self._loaded[key] = read()
+            with noting_reads(self.digests):
+                self._loaded[key] = read()
         loaded: Loaded = self._loaded[key]
         return loaded
 
@@ -38,6 +50,6 @@ class Inputs:
         if not isinstance(table, dict):
             return table
         copy = {key: self.with_full_paths(value) for key, value in table.items()}
-        if isinstance(copy.get("file"), str):
-            copy["file"] = str((self.folder / copy["file"].replace("\\", "/")).absolute())
+        if isinstance(copy.get("file"), str | PurePath):
+            copy["file"] = str(self._root / str(copy["file"]).replace("\\", "/"))
         return copy

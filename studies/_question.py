@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..engines._progress import Progress, silent
+from ..engines._work import ALONE, Work
 from ..optim import Result
 from ._annuity import AnnuityStudy, is_annuity_study
 from ._findings import Findings
@@ -31,8 +31,8 @@ class Question:
         )
         return next((seed for seed in seeds if seed is not None), None)
 
-    def findings(self, progress: Progress = silent, in_sweep: bool = False) -> Findings:
-        found = self.study.findings(progress, in_full=not in_sweep)
+    def findings(self, work: Work = ALONE, in_sweep: bool = False) -> Findings:
+        found = self.study.findings(work, in_full=not in_sweep)
         best = found.answer
         if best.status == "infeasible" and (
             self.uncertainty or (self.sensitivity and self.study.reoptimizes(None))
@@ -40,9 +40,9 @@ class Question:
             caution = "There is no optimum, so how it moves with the inputs was not measured."
             return replace(found, cautions=(*found.cautions, caution))
         if self.uncertainty and isinstance(best, Result):
-            found = replace(found, uncertainty=self.uncertainty.run(best, progress))
+            found = replace(found, uncertainty=self.uncertainty.run(best, work))
         return (
-            replace(found, sensitivity=self.sensitivity.run(best, progress))
+            replace(found, sensitivity=self.sensitivity.run(best, work))
             if self.sensitivity
             else found
         )

@@ -25,9 +25,7 @@ def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
         listed = build(ScenarioFile, {k: v for k, v in table.items() if k != "model"}, "returns")
         with keyed("returns"):
             read = inputs.once("scenarios", table, lambda: read_scenarios(listed, inputs.folder))
-        return ResolvedReturns(
-            read.returns, table | {"file": str(listed.path(inputs.folder).absolute())}
-        )
+        return ResolvedReturns(read.returns, inputs.with_full_paths(table))
     kind = choose(RETURN_MODELS, table, "returns.model")
     not_fitted = FIT_OPTIONS.get(table["model"], ())
     for key, value in table.items():

@@ -7,28 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from ..calibration import Fit
-from ..engines._progress import Progress, silent
+from ..engines._work import Progress, silent
 from ..models import InputError
 from ..models._errors import suggest
 from ..optim._result import for_json
 from ._cells import Grid
-from ._document import FORMAT, Document, read_document, with_value
+from ._document import FORMAT, Document, package_version, read_document, with_value
 from ._examples import example_names, example_path
 from ._findings import Findings
 from ._inputs import Inputs
 from ._plan import with_figures_by_year
 from ._question import question_of
 from ._returns import changes_the_fit, resolve_returns
-from ._sweep import SweepPlan
+from ._sharing import Sharing
+from ._sweep_plan import SweepPlan
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 Changes = Mapping[str, Any] | Iterable[tuple[str, Any]]
-
-
-def package_version() -> str:
-    from importlib.metadata import version
-
-    return version("pensionopt")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +81,13 @@ def _locate(source: str | os.PathLike[str]) -> Path:
 
 
 def run_study(
-    source: StudySource, changes: Changes = (), *, progress: Progress = silent
+    source: StudySource,
+    changes: Changes = (),
+    *,
+    progress: Progress = silent,
+    workers: int | None = None,
+    cluster: str | None = None,
+    resume: str | os.PathLike[str] | None = None,
 ) -> StudyResult:
     """Answer a study: a file, the name of a bundled example, or a file's tables as a dictionary.
 
@@ -94,10 +95,15 @@ def run_study(
     study is an answer, with that ``status``. ``progress(work, done, total)`` is called as long
     work goes on.
 
+    Long work is shared among ``workers`` processes, or sent to the Dask scheduler at the address
+    ``cluster``, with the same result. It is stored as it finishes in the folder ``resume``, and
+    taken from there by a later run of the same study.
+
     >>> result = run_study("steadiest-contributions", {"constants.vf": 4000})
     >>> round(result.answer.metrics["var_contribution"], 1)
     455.1
     """
+    sharing = Sharing(workers, cluster, resume)
     changes = list(changes.items() if isinstance(changes, Mapping) else changes)
     document, folder = load(source, changes)
     inputs, varied = Inputs(folder), [key for key, _ in changes]
@@ -108,11 +114,13 @@ def run_study(
         varied += grid.keys
         document = _with_figures(document, grid, inputs)
         plan = SweepPlan.of(document, grid, inputs, progress)
-        question, found = plan.first, Findings(answer=plan.run(progress))
+        with sharing.work(document | {"sweep": sweep}, inputs, progress) as work:
+            question, found = plan.first, Findings(answer=plan.run(work))
         recorded = inputs.with_full_paths(document) | {"sweep": sweep}
     else:
         question = question_of(document, inputs)
-        found, recorded = question.findings(progress), question.study.resolved
+        with sharing.work(document, inputs, progress) as work:
+            found, recorded = question.findings(work), question.study.resolved
         if question.uncertainty:  # It needs the history, and not only its fit.
             recorded = recorded | {"returns": inputs.with_full_paths(document["returns"])}
     found = replace(

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from ..engines._progress import Progress
+from ..engines._work import Work
 from ..models import InputError
 from ..models._errors import NoSuchCaseError, suggest
 from ..models._numbers import read_share
@@ -97,25 +98,28 @@ class SensitivityPlan:
                 error.problem, error.remedy, f'sensitivity.ranges."{key}"', end
             ) from None
 
-    def read(self, changes: Mapping[str, float], best: Any) -> Reading:
+    def read(self, best: Any, changes: Mapping[str, float]) -> tuple[float, str]:
+        """The watched value and its status."""
         try:
-            return self._changed(changes).reading(None if self.reoptimize else best)
+            reading = self._changed(changes).reading(best)
         except InputError as error:
-            return Reading(
-                math.nan, error.status if isinstance(error, NoSuchCaseError) else "invalid"
-            )
+            return math.nan, error.status if isinstance(error, NoSuchCaseError) else "invalid"
+        return reading.value, reading.status
 
-    def run(self, best: Any, progress: Progress) -> Sensitivity:
+    def run(self, best: Any, work: Work) -> Sensitivity:
         total = 4 * len(self.bases) + self.samples * (len(self.ranges) + 2) * bool(self.ranges)
-        done = 0
+        job, before = partial(self.read, None if self.reoptimize else best), 0
 
-        def model(trials: Sequence[Mapping[str, float]]) -> Iterator[Reading]:
-            nonlocal done
-            for changes in trials:
-                done += 1
-                reading = self.read(changes, best)
-                progress("Sensitivity", done, total)
-                yield reading
+        def model(trials: Sequence[Mapping[str, float]]) -> list[Reading]:
+            nonlocal before
+            readings = work.in_order(
+                "sensitivity",
+                job,
+                {str(place): changes for place, changes in enumerate(trials, before)},
+                lambda done: work.progress("Sensitivity", before + done, total),
+            )
+            before += len(trials)
+            return [Reading(*reading) for reading in readings]
 
         study = self.study
         value = study.reading(best).value

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..engines._exact import lagged_covariances
-from ..engines._progress import Progress, silent
 from ..engines._simulator import Simulator
 from ..engines._surface import Surface
+from ..engines._work import ALONE, Work
 from ..models import InputError, Range
 from ..models._sampled import SampledReturns
 from ..objectives import Objective, var_contribution
@@ -166,10 +166,10 @@ class FundingStudy:
         status = "unstable" if is_unstable(outcome) else "evaluated" if best else "optimal"
         return Reading(float(self.watched.measure(outcome)), status)
 
-    def answer(self, progress: Progress = silent, in_full: bool = False) -> FundingAnswer:
+    def answer(self, work: Work = ALONE, in_full: bool = False) -> FundingAnswer:
         asked, engine = self.asked, self.engine
         if isinstance(engine, Simulator):
-            engine = replace(engine, progress=progress)
+            engine = replace(engine, work=work)
             if self.tables.recover:
                 return solve_recovery(engine, self.tables.recover, asked.metrics)
         if asked.pair and self.tables.frontier:
@@ -182,9 +182,9 @@ class FundingStudy:
             return solve_robust(*goal, self.scenarios, asked.constraints, asked.metrics)
         return answer_one(engine, asked.goal, asked.constraints, asked.metrics, in_full)
 
-    def findings(self, progress: Progress = silent, in_full: bool = True) -> Findings:
+    def findings(self, work: Work = ALONE, in_full: bool = True) -> Findings:
         """A sweep's rows are not ``in_full``: they leave out the years and the band of gains."""
-        answer, asked = self.answer(progress, in_full), self.asked
+        answer, asked = self.answer(work, in_full), self.asked
         found, shown = Findings(answer=answer), headline(answer)
         if self.today and asked.goal:
             current = answer_one(

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from ..calibration import Fit, fit_returns
-from ..engines._progress import Progress
+from ..engines._work import Work
 from ..models import InputError
 from ..optim import Result, Uncertainty
 from ..optim._uncertainty import resampled_years, summarise
@@ -71,11 +71,14 @@ class UncertaintyPlan:
             return "failed"
         return self._numbers_of(best) if best.status == "optimal" else best.status
 
-    def run(self, best: Result, progress: Progress) -> Uncertainty:
-        optima = []
-        for optimum in map(self.optimum, range(self.table.samples)):
-            optima.append(optimum)
-            progress("Resampling the history", len(optima), self.table.samples)
+    def run(self, best: Result, work: Work) -> Uncertainty:
+        total = self.table.samples
+        optima = work.in_order(
+            "bootstrap",
+            self.optimum,
+            {str(sample): sample for sample in range(total)},
+            lambda done: work.progress("Resampling the history", done, total),
+        )
         return summarise(self._numbers_of(best), optima, self.table.level, self.block_years)
 
     def _numbers_of(self, result: Result) -> dict[str, float]:

@@ -1,23 +1,30 @@
 import pytest
 
 from pensionopt.models import InputError
-from pensionopt.studies import _sweep, run_study
+from pensionopt.studies import _sweep_plan, run_study
 from support.command import pensionopt
 
 MIXES = {"policy.weights.equity": [0.2, "80%"], "policy.weights.bond": [0.1, 0.5]}
 
 
-def assert_close(found, expected):
+def assert_close(found, expected, **tolerance):
     if isinstance(expected, dict):
         assert list(found) == list(expected)
         found, expected = list(found.values()), list(expected.values())
     if isinstance(expected, list):
         for pair in zip(found, expected, strict=True):
-            assert_close(*pair)
+            assert_close(*pair, **tolerance)
     else:
         assert found == (
-            pytest.approx(expected, rel=1e-10) if isinstance(expected, float) else expected
+            pytest.approx(expected, **tolerance) if isinstance(expected, float) else expected
         )
+
+
+def cell_by_cell(study, changes, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(_sweep_plan, "batchable_axes", lambda *_: {})
+        patch.delattr(_sweep_plan, "batch_rows")
+        return run_study(study, changes).to_dict()
 
 
 @pytest.mark.parametrize(
@@ -35,15 +42,44 @@ def assert_close(found, expected):
             "sweep": {"policy": {"spread_period": [2, 9, 40]}},
             "optimize": {"maximize": "mean_fund", "subject_to": ["9e3 >= var_fund"]},
         },
+        {
+            "sweep": {"constants.vf": [0, 9e3, 2e4], "policy.spread_period": [2, 9]},
+            "optimize": {"subject_to": ["2 * vf >= var_fund"]},
+            "horizon": {"years": 12},
+        },
     ],
 )
 def test_batched_rows_are_those_of_one_cell_at_a_time(changes, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(_sweep, "_can_batch", lambda *_: False)
-        patch.delattr(_sweep, "batch_rows")
-        single = run_study("fixed-policy", changes).to_dict()
-    assert_close(run_study("fixed-policy", changes).to_dict(), single)
+    single = cell_by_cell("fixed-policy", changes, monkeypatch)
+    assert_close(run_study("fixed-policy", changes).to_dict(), single, rel=1e-10)
     assert len({row["status"] for row in single["rows"]}) > 1
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"optimize.subject_to": ["var_fund == vf"]},
+        {"optimize.subject_to": ["vf >= var_fund", "mean_contribution <= 9"]},
+        {"optimize.subject_to": ["var_fund <= vf", "weights.bond <= 1", "spread_period >= 1"]},
+        {"optimize": {"maximize": "mean_fund", "subject_to": ["sd_fund <= vf / 100"]}},
+        {"optimize.subject_to": ["var_fund <= vf"], "horizon.years": 10, "policy.rate_gain": 0},
+    ],
+)
+def test_optima_found_together_are_those_found_alone(changes, monkeypatch):
+    changes = changes | {"sweep": {"constants.vf": [500, 3000, 8000, 20_000, 60_000]}}
+    single, steps = cell_by_cell("best-policy", changes, monkeypatch), []
+    found = run_study("best-policy", changes, progress=lambda *step: steps.append(step)).to_dict()
+    assert_close(found, single, rel=2e-5, abs=1e-7)
+    assert next(done for work, done, _ in steps if work == "Sweep") >= 3
+
+
+def test_a_swept_constant_may_multiply_a_metric():
+    changes = {
+        "optimize.subject_to": ["sd_fund == vf * liability"],
+        "sweep": {"constants.vf": ["15%", "20%"]},
+    }
+    frame = run_study("steadiest-contributions", changes).answer.to_frame()
+    assert (frame.sd_fund / 644.87056).tolist() == pytest.approx([0.15, 0.2])
 
 
 def test_a_grid_of_fixed_policies_is_a_few_calls_to_the_engine():
