@@ -4,13 +4,22 @@ import os
 import platform
 import sys
 
-from . import annuity, scaling, simulation
+from . import annuity, frontiers, optimum, scaling, simulation, surface
 
 BENCHMARKS = {
+    "policies": surface.policies,
+    "optimum": optimum.optimum,
+    "map": optimum.optima_map,
+    "asset-frontier": frontiers.assets,
+    "policy-frontier": frontiers.policies,
+    "sweep": surface.sweep,
+    "start": surface.start,
     "inner-loop": simulation.inner_loop,
-    "memory": simulation.memory,
-    "members": scaling.members,
     "annuity": annuity.annuity,
+    "memory": simulation.memory,
+    "cells": scaling.cells,
+    "paths": scaling.paths,
+    "members": scaling.members,
 }
 
 

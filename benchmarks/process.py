@@ -1,11 +1,14 @@
 """Whole processes: their time, and their peak memory where the system reports it."""
 
+import compileall
+import functools
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "pensionopt.cli"]
 
@@ -17,7 +20,15 @@ class Ran:
     output: bytes
 
 
+@functools.cache
+def _compile() -> None:
+    """As pip does on installing, and as SciPy's own files are."""
+    for marker in Path(__file__).parents[1].glob("*/py.typed"):
+        compileall.compile_dir(marker.parent, quiet=1)
+
+
 def run(command: list[str]) -> Ran:
+    _compile()
     with tempfile.TemporaryFile() as output:
         started, peak = time.perf_counter(), float("nan")
         with subprocess.Popen(command, stdout=output) as process:

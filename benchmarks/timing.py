@@ -25,6 +25,14 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return min(times), answer
 
 
+def in_turn(
+    ours: Callable[[], Any], theirs: Callable[[], Any], repeats: int
+) -> tuple[float, float]:
+    """The least time of each. They alternate, so that a slow spell of the machine meets both."""
+    times = [(timed(ours, 1)[0], timed(theirs, 1)[0]) for _ in range(repeats)]
+    return min(first for first, _ in times), min(second for _, second in times)
+
+
 def agree(holds: object, claim: str) -> None:
     """A ratio means nothing unless both sides found the same thing."""
     if not holds:

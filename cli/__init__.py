@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import os
 from collections.abc import Sequence
 
@@ -19,4 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run ``pensionopt`` with these arguments, or those of the process, and exit."""
     # Our matrices are small, and BLAS's own threads would only fight the workers for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:  # The process is ours. Collecting during imports and at exit is waste.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     guarded(lambda: app(arguments, prog_name="pensionopt"))

@@ -154,7 +154,7 @@ def _prepare(
         chosen["rate_gain"] = _as_array("rate_gain", policy.rate_gain if policy else 0.0)
     funding = Funding(plan, returns, _spanning(policy, spans))
     if any(name.startswith(WEIGHT_PREFIX) for name in chosen):
-        totals = funding.rules(chosen).weights.sum(axis=-1).ravel()
+        totals = np.ravel(funding.weight_totals(chosen))
         worst = totals[np.abs(totals - 1).argmax()]
         if abs(worst - 1) > WEIGHT_SUM_TOLERANCE:
             raise InputError(f"one mix sums to {worst:.6g}", "Make each sum to 1", "weights")

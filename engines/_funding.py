@@ -111,6 +111,13 @@ class Funding:
         basis = self.plan.basis(values["valuation_rate"])
         return Rules(values, basis, self._fill_speed(values, basis), weights)
 
+    def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
+        """A "rest" makes up any total to 1."""
+        settings = {**self.settings, **chosen}
+        weights = [value for name, value in settings.items() if name.startswith(WEIGHT_PREFIX)]
+        self.refuse_ranges(chosen)
+        return 1.0 if any(isinstance(weight, str) for weight in weights) else sum(weights)
+
     def _weight_matrix(self, settings: Mapping[str, object], values: dict[str, Array]) -> Array:
         keys = [WEIGHT_PREFIX + name for name in self.returns.asset_names]
         if not keys:

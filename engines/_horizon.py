@@ -171,14 +171,13 @@ class Projection:
         plan, values = self.funding.plan, dict(self.rules.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
         values[FUNDED_TODAY] = np.asarray(plan.opening_assets / plan.liability)
-        if not plan.has_yearly_figures:
-            values |= stability_limits(self.funding.space, self.rules)
         return Profile(
             values,
             moments,
             np.broadcast_shapes(
                 self.shape, *(v.shape for k, v in values.items() if k != "rate_gain")
             ),
+            {} if plan.has_yearly_figures else stability_limits(self.funding.space, self.rules),
         )
 
     def profile(self) -> Profile:

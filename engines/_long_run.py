@@ -1,7 +1,8 @@
 """Exact long-run moments of the fund and the contribution."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,7 @@ INSTABILITY = "log_variance_ratio"
 """The outcome's ln q², which is negative just where the variances are finite."""
 
 # Batches are cut so that the working arrays stay in the processor's cache.
-_SERIES_BATCH = 2048
+_SERIES_BATCH = 4096
 _CONVOLUTION_CELLS = 60_000
 # Stands for ln 0 at M = 1, so that its product with a zero exponent is 0.
 _LOG_ZERO = -600.0
@@ -45,20 +46,20 @@ def long_run_profile(funding: Funding, chosen: Mapping[str, ArrayLike]) -> Profi
                 np.where(finite, coefficient, 0.0 if power else np.inf)
                 for power, coefficient in enumerate(coefficients)
             )
-    values |= stability_limits(space, rules)
     values["liability"] = rules.basis.liability
     fixed = (value.shape for name, value in values.items() if name != "rate_gain")
-    return Profile(values, moments, np.broadcast_shapes(*fixed))
+    return Profile(values, moments, np.broadcast_shapes(*fixed), stability_limits(space, rules))
 
 
-def stability_limits(space: StateSpace, rules: Rules) -> dict[str, Array]:
-    """M2 and M1."""
-    mean_log = space.mean_log(rules.weights) - math.log1p(rules.basis.growth)
-    variance, force = space.long_run_variance(rules.weights), rules.basis.net_force
-    return {
-        "max_spread_period": longest_period(mean_log + variance, force),
-        "max_spread_period_mean": longest_period(mean_log + variance / 2, force),
-    }
+def stability_limits(space: StateSpace, rules: Rules) -> dict[str, Callable[[], Array]]:
+    """M2 and M1, which few questions read."""
+
+    def limit(share: float) -> Array:
+        mean_log = space.mean_log(rules.weights) - math.log1p(rules.basis.growth)
+        variance = space.long_run_variance(rules.weights)
+        return longest_period(mean_log + share * variance, rules.basis.net_force)
+
+    return {"max_spread_period": partial(limit, 1), "max_spread_period_mean": partial(limit, 0.5)}
 
 
 def batch_growth(space: StateSpace, rules: Rules) -> tuple[Growth, tuple[int, ...]]:

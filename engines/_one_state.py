@@ -45,11 +45,10 @@ def one_state_sums(
     orders = np.arange(terms)
     decay = (phi**orders)[:, None]
 
-    taylor = np.empty((terms, *t.shape))  # t^k/k!
-    taylor[0] = 1
+    taylor = np.empty((len(t), terms, t.shape[1]))  # t^k/k!
+    taylor[:, 0] = 1
     for k in range(1, terms):
-        np.multiply(taylor[k - 1], t / k, out=taylor[k])
-    taylor = taylor.swapaxes(0, 1)
+        np.multiply(taylor[:, k - 1], t * (1 / k), out=taylor[:, k])
     mean_poles = _poles(growth.log_mean_ratio, decay)
     square_poles = _poles(growth.log_square_ratio, decay)
     over_mean_poles = taylor * mean_poles
@@ -64,7 +63,7 @@ def one_state_sums(
     for k in range(terms):
         np.einsum("akp,kp->ap", outer_series[:, : terms - k], outer_poles[k:], out=outer[:, k])
     outer = _binomial_shift(terms, kappa, h, len(t)) @ outer
-    inner = over_mean_poles - taylor / 2  # j = 0 counts half, as each pair is taken both ways
+    inner = taylor * (mean_poles - 0.5)  # j = 0 counts half, as each pair is taken both ways
     first_lead = lead * np.exp(growth.long_run_variance - kappa * t - alpha * h * t[0])
     halves = first_lead[:, None] * lead * np.einsum("akp,bkp->abp", outer, inner)
 
@@ -88,7 +87,8 @@ def one_state_sums(
 
 def _poles(log_ratio: Array, decay: Array) -> Array:
     """1/(1 − ratio·φᵏ), with the first kept accurate as the ratio nears 1."""
-    gaps = 1 - np.exp(log_ratio) * decay
+    gaps = np.exp(log_ratio) * -decay
+    gaps += 1
     gaps[0] = -np.expm1(log_ratio)
     return np.reciprocal(gaps, out=gaps)
 

@@ -34,7 +34,7 @@ class Outcome(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name not in self._values and name in self:
             amount = name[3:]
-            deviation = np.sqrt(self._values[f"var_{amount}"])
+            deviation = np.sqrt(self[f"var_{amount}"])
             is_cv = name.startswith("cv_")
             self._values[name] = (
                 _relative(deviation, self[f"mean_{amount}"]) if is_cv else deviation

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,15 +33,22 @@ class Profile:
             values["rate_gain"] = np.asarray(rate_gain, dtype=float)
         gain = values.get("rate_gain", np.zeros(()))
         for name, coefficients in self.moments.items():
-            moment = coefficients[-1]
-            for coefficient in coefficients[-2::-1]:
-                moment = moment * gain + coefficient
-            # Rounding can take a variance of zero just below it.
-            values[name] = np.maximum(moment, 0) if name.startswith("var_") else moment
+            values[name] = partial(_moment, name, coefficients, gain)
         return Outcome(values, np.broadcast_shapes(self.shape, gain.shape))
+
+    def value(self, name: str) -> Array:
+        return self.values[name] if name in self.values else self.costly[name]()
 
     def best_gain(self, variance: str) -> Array:
         """The rate gain at which a variance is least: k2f or k2c. It is 0 where none is."""
         _, slope, curvature = self.moments[variance]
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(curvature > 0, -slope / (2 * curvature), 0.0)
+
+
+def _moment(name: str, coefficients: Polynomial, gain: Array) -> Array:
+    moment = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        moment = moment * gain + coefficient
+    # Rounding can take a variance of zero just below it.
+    return np.maximum(moment, 0) if name.startswith("var_") else moment

@@ -6,27 +6,23 @@ reduce to one position along this frontier. For other returns it is where the se
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..constraints import Constraint
 from ..engines._long_run import INSTABILITY
 from ..engines._surface import Surface
-from ..models._numbers import Array
 from ..models._policy import WEIGHT_PREFIX
 from ..objectives import Objective
 from ..objectives._metrics import PLAN_VALUES, POLICY_VALUES
 from ..objectives._objective import parts
+from ._corners import Programme, corners_of
 from ._problem import Problem, difference
 from ._space import SearchSpace, WeightPath
 
 FEWEST_WEIGHTS = 4
 """With fewer, a grid covers every mix."""
-_FEASIBLE, _COVERED, _SMALLEST_BLIND_STEP = 1e-9, 1e-7, 1 / 256
 _RISES_WITH_RISK = {
     **{
         f"{kind}_{amount}": 1 for kind in ("var", "sd", "cv") for amount in ("fund", "contribution")
@@ -78,18 +74,6 @@ def _along(space: SearchSpace, path: WeightPath) -> SearchSpace:
     return space.along(path)
 
 
-@dataclass(frozen=True)
-class _Programme:
-    """Least |root·w + offset|², with equal·w = totals + (0, …, 0, mean) and below·w ≤ caps."""
-
-    root: Array
-    offset: Array
-    equal: Array
-    totals: Array
-    below: Array
-    caps: Array
-
-
 @lru_cache(maxsize=8)
 def _path(
     surface: Surface,
@@ -122,78 +106,10 @@ def _path(
         return None
     means = (means - means.mean()) / np.ptp(means)
     arrays = (shocks[moving].T, fixed @ shocks, [*equal, means], [*totals, 0.0], below, caps)
-    programme = _Programme(*map(np.array, arrays))
-    corners = _corners(programme)
+    programme = Programme(*map(np.array, arrays))
+    corners = corners_of(programme)
     if corners is None:
         return None
     mixes = np.where(corners < low + 1e-11, low, np.where(corners > high - 1e-11, high, corners))
     safest = ((mixes @ programme.root.T + programme.offset) ** 2).sum(axis=1).argmin()
     return WeightPath(tuple(names), means, mixes, float(mixes[safest] @ means))
-
-
-def _corners(programme: _Programme) -> Array | None:
-    """The mixes between which the frontier is straight, in rising order of mean."""
-    import cvxpy as cp
-    from scipy.optimize import linprog
-
-    p, means = programme, programme.equal[-1]
-    ends = [
-        linprog(sign * means, p.below, p.caps, p.equal[:-1], p.totals[:-1], bounds=(None, None))
-        for sign in (1, -1)
-    ]
-    if not all(end.success for end in ends):
-        return None
-    lowest, highest = (float(means @ np.asarray(end.x)) for end in ends)
-    if highest - lowest < 1e-7:
-        return None
-    mix, mean, last = cp.Variable(len(means)), cp.Parameter(), np.eye(len(p.totals))[-1]
-    limits: list[Any] = [p.below @ mix <= p.caps, p.equal @ mix == p.totals + mean * last]
-    risk = cp.sum_squares(p.root @ mix + p.offset) / 2  # type: ignore[attr-defined]
-    convex = cp.Problem(cp.Minimize(risk), limits)
-
-    corners, uncovered, width = list[Array](), [(lowest, highest)], highest - lowest
-    while uncovered:
-        left, right = uncovered.pop()
-        # Off centre, since round numbers are where corners tend to be.
-        mean.value = middle = left + 0.4871 * (right - left)
-        convex.solve(cp.CLARABEL, tol_gap_abs=1e-11, tol_gap_rel=1e-11, tol_feas=1e-11)  # type: ignore[no-untyped-call]
-        if mix.value is None:
-            continue
-        active = limits[0].dual_value > p.caps - p.below @ mix.value
-        found = _straight_stretch(p, active, middle, left, right)
-        corners += found or [mix.value]
-        start, end = (means @ found[0], means @ found[1]) if found else (middle, middle)
-        least = width * (_COVERED if found else _SMALLEST_BLIND_STEP)
-        uncovered += [part for part in ((left, start), (end, right)) if part[1] - part[0] > least]
-    corners.sort(key=lambda corner: float(means @ corner))
-    if not corners or means @ corners[0] > lowest + _COVERED * width:
-        corners.insert(0, np.asarray(ends[0].x))
-    if means @ corners[-1] < highest - _COVERED * width:
-        corners.append(np.asarray(ends[1].x))
-    stacked = np.array(corners)
-    distinct: Array = stacked[np.diff(stacked @ means, prepend=-np.inf) > 1e-12]
-    return distinct
-
-
-def _straight_stretch(
-    p: _Programme, active: NDArray[np.bool_], mean: float, left: float, right: float
-) -> list[Array]:
-    """Both ends of the stretch on which the same limits bind, from the optimality conditions.
-
-    They are linear in the mean. Nothing is returned where they are degenerate.
-    """
-    normals, count = np.vstack([p.below[active], p.equal]), p.root.shape[1]
-    system = np.block([[p.root.T @ p.root, normals.T], [normals, np.zeros((len(normals),) * 2)]])
-    sides = np.zeros((len(system), 2))
-    sides[:, 0] = np.concatenate([-p.root.T @ p.offset, p.caps[active], p.totals])
-    sides[-1] = mean, 1
-    solution = np.linalg.lstsq(system, sides, rcond=1e-12)[0]  # The point, and its slope.
-    slack = -p.below[~active] @ solution[:count]
-    slack[:, 0] += p.caps[~active]
-    room, slope = np.vstack([slack, solution[count : count + int(active.sum())]]).T
-    if np.abs(system @ solution - sides).max() > _FEASIBLE or room.min() < -_FEASIBLE:
-        return []
-    falling, rising = slope < -1e-10, slope > 1e-10
-    back = (-room[rising] / slope[rising]).max(initial=left - mean)
-    forward = (-room[falling] / slope[falling]).min(initial=right - mean)
-    return [solution[:count] @ [1, step] for step in (min(back, 0), max(forward, 0))]

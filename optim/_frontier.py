@@ -11,13 +11,14 @@ from ..constraints import Constraint
 from ..engines._surface import Surface
 from ..models import InputError
 from ..models._numbers import whole
-from ..objectives import Objective
+from ..objectives import Objective, sd_fund
 from . import _warnings
 from ._comparison import Comparison, changes
 from ._efficient_periods import efficient_periods
 from ._frames import frame_of
 from ._problem import Candidate, Problem
 from ._result import Result, Status, for_json
+from ._search import search
 from ._solve import (
     best_or_why_not,
     check_objective,
@@ -127,6 +128,8 @@ def trace(
         ends.append(best)
 
     tracer = Tracer(problem, pair)
+    cuts = [_cut_short(tracer, ends, axis) for axis in (0, 1)]
+    ends = [cut or end for cut, end in zip(cuts, ends, strict=True)]
     if space.whole_period and space.period_limits and len(space.names) == 1:
         tracer.start_discrete(_every_whole_period(problem, *space.period_limits))
     else:
@@ -143,8 +146,41 @@ def trace(
         pieces=tuple(np.unique([piece_of[p] for p in chosen], return_inverse=True)[1].tolist()),
         efficient_spread_periods=periods,
         current=_judge(tracer, today, current, metrics) if today and current else None,
-        warnings=_about_frontier(tracer, chosen, rows, points),
+        warnings=(*_about_cuts(names, cuts), *_about_frontier(tracer, chosen, rows, points)),
     )
+
+
+def _cut_short(tracer: Tracer, ends: Sequence[Candidate], axis: int) -> Candidate | None:
+    """An end to take in place of one on the stability limit, where the other objective is infinite.
+
+    Even steps along such a curve would all fall among policies that no one could use.
+    """
+    problem, (end, other) = tracer.problem, (ends[axis], ends[1 - axis])
+    if not _warnings.is_on_stability_limit(end.outcome):
+        return None
+    widest = max(float(end.outcome.liability), 2 * float(other.outcome.sd_fund))
+    if not end.outcome.sd_fund > 2 * widest:
+        return None
+    limits = [*problem.constraints, sd_fund <= widest]
+    calmer = search(replace(problem, objective=tracer.objectives[axis], constraints=limits))
+    if calmer is None:
+        return None
+    least, cut, wild = (tracer.point(policy).costs[1 - axis] for policy in (other, calmer, end))
+    if not 0 < 2 * (cut - least) < wild - least:
+        return None
+    found = tracer.least(1 - axis, cut, [tracer.point(calmer)])
+    return found.policy if found else None
+
+
+def _about_cuts(names: tuple[str, str], cuts: Sequence[Candidate | None]) -> list[str]:
+    return [
+        f"{names[axis]} goes on falling up to the stability limit, where {names[1 - axis]} is "
+        "infinite. The curve is cut short where the fund's standard deviation is "
+        f"{cut.outcome.sd_fund / cut.outcome.liability:.0%} of the liability; constrain sd_fund "
+        "to end it elsewhere."
+        for axis, cut in enumerate(cuts)
+        if cut
+    ]
 
 
 def _every_whole_period(problem: Problem, low: float, high: float) -> list[Candidate]:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..engines._long_run import INSTABILITY
 from ..models._numbers import Array
-from ._problem import Problem, typical_size
+from ._problem import Problem, shortening, typical_size
 from ._scan import scaled_excesses
 
 _STEP = 1e-5
@@ -28,6 +29,8 @@ class LocalModel:
         self.weight_sum_gradient = problem.space.weight_sum_gradient
         outcome = problem.outcome(centre)
         self.sizes = [float(typical_size(limit, outcome)) for limit in problem.limits]
+        room = -outcome.get(INSTABILITY, -1.0) if problem.has_pole else np.ones(())
+        self._step = _STEP * shortening(room)
         self.centre_cost = float(problem.cost(outcome))
         self.equalities = np.array([limit.sense == "==" for limit in problem.limits], dtype=bool)
         self._last: tuple[bytes, Slopes] | None = None
@@ -40,7 +43,7 @@ class LocalModel:
     def _differentiate(self, point: Array) -> Slopes:
         """Second-order differences, which turn one-sided at a bound."""
         (low, high), count = self.bounds, len(point)
-        step = np.minimum(_STEP * np.maximum(1, np.abs(point)), (high - low) / 4)
+        step = np.minimum(self._step * np.maximum(1, np.abs(point)), (high - low) / 4)
         first = np.where(point + step > high, -step, step)
         second = np.where((point - step < low) | (point + step > high), 2 * first, -step)
         outcome = self.problem.outcome(

@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models._numbers import Array
-from ._problem import Problem
+from ._problem import Problem, shortening
 from ._scan import Indices, scaled_excesses
 
 MOST_VALUES = 7
 _STEP, _LONGEST_MOVE, _ARRIVED, _MET = 3e-5, 0.2, 2e-7, 1e-10
-_MOST_STEPS, _MOST_SWAPS = 20, 10
+_MOST_STEPS, _MOST_SWAPS = 30, 10
+_MOST_ROOM_USED = 0.75
 
 Mask = NDArray[np.bool_]
 
@@ -62,11 +63,14 @@ def newton(
     points, converged = starts.copy(), np.zeros(total, dtype=bool)
     active, multipliers = np.tile(equal, (total, 1)), np.zeros((total, len(equal)))
     unit, live = np.ones(total), np.flatnonzero(wanted)
+    rooms = np.full(total, np.inf)
+    minds_pole = problem.has_pole and problem.keep_stable
     for step in range(_MOST_STEPS):
         if not len(live):
             break
         family = problem.members(members[live, None])
-        values, slopes, curves = _differences(family, points[live], sizes[:, live, None])
+        shares = shortening(rooms[live])
+        values, slopes, curves = _differences(family, points[live], sizes[:, live, None], shares)
         sound = np.isfinite(curves).all(axis=(1, 2, 3)) & np.isfinite(values).all(axis=1)
         live, values, slopes, curves = live[sound], values[sound], slopes[sound], curves[sound]
         if step == 0:
@@ -85,20 +89,34 @@ def newton(
             equal,
         )
         length = np.abs(move).max(axis=1)
-        moved = points[live] + move * (_LONGEST_MOVE / np.maximum(length, _LONGEST_MOVE))[:, None]
+        move *= (_LONGEST_MOVE / np.maximum(length, _LONGEST_MOVE))[:, None]
+        converged[live] = solved & (length < _ARRIVED * shares[sound])
+        if minds_pole:
+            # The last limit is stability. Near the pole, its excess is minus the room.
+            rise = np.einsum("bi,bi->b", slopes[:, -1], move)
+            move, rooms[live] = _short_of_the_pole(move, rise, -values[:, -1])
+        moved = points[live] + move
         points[live] = np.where(moved < low + _MET, low, np.where(moved > high - _MET, high, moved))
-        converged[live] = solved & (length < _ARRIVED)
         # Far from a solution the multipliers say little, and can wreck the curvature.
         multipliers[live[~solved]] = 0
         live = live[~converged[live] & (solved | (step < 3))]
     return Arrivals(points, converged, multipliers[:, :limits] * unit[:, None] / sizes.T, active)
 
 
-def _differences(problem: Problem, points: Array, sizes: Array) -> tuple[Array, Array, Array]:
+def _short_of_the_pole(move: Array, rise: Array, room: Array) -> tuple[Array, Array]:
+    """Moves cut so that each leaves some of its room, and the room that is left."""
+    most = _MOST_ROOM_USED * room
+    share = np.divide(most, rise, out=np.ones(len(rise)), where=(rise > most) & (room > 0))
+    return move * share[:, None], room - rise * share
+
+
+def _differences(
+    problem: Problem, points: Array, sizes: Array, shares: Array
+) -> tuple[Array, Array, Array]:
     """Values, slopes and curvatures of the cost and of each scaled excess, by start and row."""
     (low, high), count = problem.space.bounds, points.shape[1]
     offsets, first, second = _stencil(count)
-    step = np.minimum(_STEP * np.maximum(1, np.abs(points)), (high - low) / 4)
+    step = np.minimum(_STEP * shares[:, None] * np.maximum(1, np.abs(points)), (high - low) / 4)
     centre = points.clip(low + step, high - step)
     outcome = problem.outcome(
         np.concatenate([centre[:, None] + offsets * step[:, None], points[:, None]], axis=1)

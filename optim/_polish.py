@@ -90,6 +90,13 @@ def descend(problem: Problem, start: Array, known: Sequence[Array] = ()) -> Desc
     return Descent(end, last, bool((converged and travelled < _NEARBY) or gained <= 1e4 * noise))
 
 
+def settle(problem: Problem, optimum: Array) -> Descent:
+    """For a local optimum that is already found, and needs only its rounding put right."""
+    point = _repair(LocalModel(problem, optimum), optimum)
+    best = problem.candidate(point)
+    return Descent(point, best, True) if best else descend(problem, optimum)
+
+
 def _slsqp(model: LocalModel, start: Array, watch: _Watch) -> tuple[Array, bool]:
     from scipy.optimize import Bounds, minimize
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,15 @@ class Problem:
         """The user's constraints, then stability."""
         return (*self.constraints, *[STABLE] * self.keep_stable)
 
+    @cached_property
+    def has_pole(self) -> bool:
+        """Whether it reads anything that becomes infinite at the stability limit."""
+        read = [self.objective, *map(difference, self.constraints)]
+        terms = (term for objective in read for term in parts(objective)[0])
+        spreads = ("var_", "sd_", "cv_")
+        reads_one = any(term.function or term.name.startswith(spreads) for term in terms)
+        return reads_one and self.surface.horizon is None
+
     def outcome(self, points: Array) -> Outcome:
         return self.surface({**self.space.values(points), **self.given})
 
@@ -83,6 +93,11 @@ class Problem:
         if not all(limit.is_met(outcome) for limit in self.limits):
             return None
         return Candidate(outcome, float(self.cost(outcome)))
+
+
+def shortening(room: Array) -> Array:
+    """The share of its usual length that a finite difference may have, this far from a pole."""
+    return np.where(room > 0, np.clip(room / 0.01, 1e-4, 1), 1)
 
 
 def difference(constraint: Constraint) -> Objective:

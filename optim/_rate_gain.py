@@ -31,15 +31,28 @@ def gains_to_try(problem: Problem, profile: Profile, limits: tuple[float, float]
         for constraint in problem.constraints:
             quadratic = _zero_condition(difference(constraint), profile)
             closed &= quadratic is not None
-            gains += [] if quadratic is None else _roots(*quadratic)
+            roots = [] if quadratic is None else _roots(*quadratic)
+            if quadratic and constraint.sense == "==" and _is_curved(quadratic, profile):
+                return _stacked(roots, profile, limits)  # No other gain can meet it.
+            gains += roots
         if not closed:
             least = profile.at(steadiest).var_contribution
             step = np.sqrt(least / profile.moments["var_contribution"][2])
             gains += [steadiest + rung * step for rung in _LADDER]
             if max(map(abs, limits)) < 100 * problem.space.money:
                 gains += list(np.linspace(*limits, 9)[1:-1])
+    return _stacked(gains, profile, limits)
+
+
+def _is_curved(quadratic: list[Array], profile: Profile) -> bool:
+    """Whether the gain has a hold on it for every stable policy."""
+    return bool(((quadratic[2] != 0) | np.isinf(profile.moments["var_fund"][0])).all())
+
+
+def _stacked(gains: list[Array], profile: Profile, limits: tuple[float, float]) -> Array:
     stacked = np.stack([np.broadcast_to(gain, profile.shape) for gain in gains])
-    clipped: Array = np.where(np.isfinite(stacked), stacked, 0.0).clip(*limits)
+    stacked[~np.isfinite(stacked)] = 0
+    clipped: Array = stacked.clip(*limits, out=stacked)
     return clipped
 
 
@@ -50,8 +63,8 @@ def _split(objective: Objective, profile: Profile) -> tuple[list[Array], dict[Te
     for term, factor in terms.items():
         if term.function is None and term.name == "rate_gain":
             coefficients[1] = coefficients[1] + factor
-        elif term.function is None and term.name in profile.values:
-            coefficients[0] = coefficients[0] + factor * profile.values[term.name]
+        elif term.function is None and term.name in {*profile.values, *profile.costly}:
+            coefficients[0] = coefficients[0] + factor * profile.value(term.name)
         elif term.function is None and term.name in profile.moments:
             for power, coefficient in enumerate(profile.moments[term.name]):
                 coefficients[power] = coefficients[power] + factor * coefficient

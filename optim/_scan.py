@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..constraints._constraint import TOLERANCE
 from ..engines import Outcome
+from ..engines._long_run import INSTABILITY
 from ..engines._profile import Profile
 from ..engines._surface import Surface
 from ..models._numbers import Array
-from ._problem import Problem, typical_size
+from ._problem import STABLE, Problem, typical_size
 from ._rate_gain import gains_to_try
 from ._space import SearchSpace
 
@@ -21,7 +22,7 @@ _GRID_SIDES = {0: 1, 1: 401, 2: 49, 3: 17, 4: 9}
 _CLOUD_POINTS, _CLOUD_NEIGHBOURS = 2048, 16
 _MOST_STARTS, _MOST_POCKETS = 16, 4
 _WORST = 60.0
-_CELLS_AT_ONCE = 25_000
+_CELLS_AT_ONCE = 64_000
 
 Indices = NDArray[np.intp]
 
@@ -62,9 +63,18 @@ def scaled_excesses(
     """A row for each limit: its excess as a share of its size, compressed where that is large."""
     rows = np.empty((len(sizes), *outcome.shape))
     for row, (limit, size) in enumerate(zip(problem.limits, sizes, strict=True)):
-        rows[row] = limit.excess(outcome) / size
-    compressed: Array = np.arcsinh(rows).clip(-_WORST, _WORST)
-    return compressed
+        excess = limit.excess(outcome if limit is not STABLE else _without_repeats(outcome))
+        rows[row] = np.arcsinh(excess / size).clip(-_WORST, _WORST)
+    return rows
+
+
+def _without_repeats(outcome: Outcome) -> Outcome:
+    """Stability is the same at every rate gain and for every member, so is worked out once."""
+    if INSTABILITY not in outcome or not outcome.shape:
+        return outcome
+    ratios = outcome[INSTABILITY]
+    ratios = ratios[tuple(slice(None) if stride else slice(1) for stride in ratios.strides)]
+    return Outcome({INSTABILITY: ratios}, ratios.shape)
 
 
 def total_violation(problem: Problem, excesses: Array) -> Array:
@@ -86,9 +96,14 @@ def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array,
     costs, excesses = problem.cost(outcome), scaled_excesses(problem, outcome, sizes)
     violation = total_violation(problem, excesses)
     least_broken = violation <= violation.min(axis=0) + TOLERANCE
-    best = np.where(least_broken, np.minimum(costs, np.finfo(float).max), np.inf).argmin(axis=0)
-    gain, cost = (np.take_along_axis(array, best[None], 0)[0] for array in (gains, costs))
-    return gain, cost, np.take_along_axis(excesses, best[None, None], 1)[:, 0], sizes
+    ranks = np.where(least_broken, np.minimum(costs, np.finfo(float).max), np.inf)
+    least, best = ranks[0].ravel(), np.arange(ranks[0].size)  # Places in the flattened arrays.
+    for k, rank in enumerate(ranks.reshape(len(ranks), -1)[1:], 1):
+        lower = np.flatnonzero(rank < least)
+        least[lower], best[lower] = rank[lower], lower + k * len(least)
+    best = best.reshape(profile.shape)
+    chosen = excesses.reshape(len(excesses), gains.size).take(best, axis=1)
+    return gains.take(best), costs.take(best), chosen, sizes
 
 
 @lru_cache(maxsize=4)
@@ -171,6 +186,15 @@ def _scan(problem: Problem, members: Indices) -> Starts:
 
 
 def _around(extreme: np.ufunc, heights: Array, neighbours: Indices) -> Array:
+    if len(neighbours) in (3, 9):  # A line or a square, which shifting covers in fewer steps.
+        sides = [_GRID_SIDES[1]] if len(neighbours) == 3 else [_GRID_SIDES[2]] * 2
+        cube = heights.reshape(-1, *sides)
+        for axis in range(1, cube.ndim):
+            before, cube = cube.swapaxes(0, axis), cube.copy()
+            after = cube.swapaxes(0, axis)
+            extreme(after[1:], before[:-1], out=after[1:])
+            extreme(after[:-1], before[1:], out=after[:-1])
+        return cube.reshape(heights.shape)
     found: Array = heights.take(neighbours[0], axis=1)
     for others in neighbours[1:]:
         extreme(found, heights.take(others, axis=1), out=found)
@@ -179,8 +203,10 @@ def _around(extreme: np.ufunc, heights: Array, neighbours: Indices) -> Array:
 
 def _dips(heights: Array, neighbours: Indices, eligible: ArrayLike = True) -> list[list[int]]:
     """For each row, the eligible points that are lower than their neighbours, lowest first."""
-    lowest = (heights == _around(np.minimum, heights, neighbours)) & (heights < np.inf)
-    rows, columns = np.nonzero(lowest & np.asarray(eligible))
+    lowest = (heights < np.inf) & np.asarray(eligible)
+    if lowest.any():
+        lowest &= heights == _around(np.minimum, heights, neighbours)
+    rows, columns = np.divmod(np.flatnonzero(lowest), heights.shape[1])
     own, others = heights[rows, columns], neighbours[:, columns]
     # Of equal neighbours only the first counts, so that a plateau gives one point and not all.
     first = ~((heights[rows, others] == own) & (others < columns)).any(axis=0)

@@ -12,7 +12,7 @@ from ..engines import Outcome
 from ..models._numbers import Array
 from ._allocation import FEWEST_WEIGHTS, is_group_limit, lies_on_path, space_along_path
 from ._newton import MOST_VALUES, Arrivals, newton
-from ._polish import Descent, descend
+from ._polish import Descent, descend, settle
 from ._problem import Candidate, Problem
 from ._scan import Indices, Starts, scan
 from ._space import SearchSpace
@@ -121,26 +121,27 @@ def _arrive(problem: Problem, starts: Starts) -> tuple[Arrivals, Array]:
     return arrivals, np.where(sound, costs, np.inf)
 
 
-def _shortlist(problem: Problem) -> list[tuple[Array, float]]:
-    """Points to polish, each with its hope: the best local optimum that Newton's method reaches,
-    then the starts from which it reaches none."""
+def _shortlist(problem: Problem) -> tuple[Descent | None, list[tuple[Array, float]]]:
+    """The best local optimum that Newton's method reaches; and the starts from which it reaches
+    none, each with its hope."""
     if not problem.space.names:
-        return [(problem.space.point({}), 0.0)]
+        return None, [(problem.space.point({}), 0.0)]
     starts = scan(problem)
     listed = list(zip(starts.points, starts.hopes.tolist(), strict=True))
     if len(problem.space.names) > MOST_VALUES or not listed:
-        return listed
+        return None, listed
     arrivals, costs = _arrive(problem, starts)
     if np.isinf(costs).all():
-        return listed
+        return None, listed
     best = int(np.argmax(costs <= costs.min() + _TIE * abs(costs.min())))
-    return [(arrivals.points[best], -math.inf), *itertools.compress(listed, np.isinf(costs))]
+    return settle(problem, arrivals.points[best]), [*itertools.compress(listed, np.isinf(costs))]
 
 
 def _search_real(problem: Problem, guesses: Sequence[Mapping[str, float]]) -> Candidate | None:
-    """One run of SLSQP from each point; then the best few are followed to the end."""
-    best, descents = None, list[Descent]()
-    for start, hope in _shortlist(problem) + [(problem.space.point(g), -math.inf) for g in guesses]:
+    """One run of SLSQP from each point that is left; then the best few are followed to the end."""
+    arrived, starts = _shortlist(problem)
+    best, descents = (arrived.best, [arrived]) if arrived else (None, [])
+    for start, hope in starts + [(problem.space.point(g), -math.inf) for g in guesses]:
         if best is None or hope < best.cost:
             known = [found.point for found in descents if found.best and found.settled]
             descents.append(descend(problem, start, known))

@@ -30,6 +30,10 @@ def is_unstable(outcome: Outcome) -> bool:
     return INSTABILITY in outcome and bool(outcome[INSTABILITY] >= 0)
 
 
+def is_on_stability_limit(outcome: Outcome) -> bool:
+    return INSTABILITY in outcome and bool(outcome[INSTABILITY] > -10 * STABILITY_MARGIN)
+
+
 def about_inputs(engine: Surface | Simulator) -> list[str]:
     """Settings that are allowed, but do less than a user may think."""
     plan, policy, found = engine.funding.plan, engine.funding.policy, []
@@ -128,7 +132,7 @@ def about_optimum(funding: Funding, space: SearchSpace, outcome: Outcome) -> lis
             f"{', '.join(on_open_ends)}"
             ". The objective may improve without end that way; give that value a range."
         )
-    if INSTABILITY in outcome and outcome[INSTABILITY] > -10 * STABILITY_MARGIN:
+    if is_on_stability_limit(outcome):
         found.append(
             "The optimum sits on the stability limit, where the variances become infinite "
             f"(a spread period of {outcome.max_spread_period:.2f} years). Constrain var_fund "

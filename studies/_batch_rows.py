@@ -98,6 +98,13 @@ def _template(value: Any, columns: list[list[str]]) -> str:
         return json.dumps(value).replace("%", "%%")
     if value.dtype == object:
         columns.append(value.tolist())
-    else:  # Several times as fast as Python's own formatting of floats.
-        columns.append(to_json(value.tolist(), inf_nan_mode="null").decode()[1:-1].split(","))
+    elif (value == value[0]).all():
+        return _texts(value[:1])[0]
+    else:
+        columns.append(_texts(value))
     return "%s"
+
+
+def _texts(values: np.ndarray) -> list[str]:
+    """Several times as fast as Python's own formatting of floats."""
+    return to_json(values.tolist(), inf_nan_mode="null").decode()[1:-1].split(",")

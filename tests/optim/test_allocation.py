@@ -8,31 +8,16 @@ from pensionopt.objectives import (
     liability,
     mean_contribution,
     mean_fund,
+    sd_contribution,
     var_contribution,
     var_fund,
     weight,
 )
 from pensionopt.optim import InfeasibleError, _search, frontier, minimize
+from support.markets import market
 
 PLAN = Plan(liability=1000, benefits=70, valuation_rate=0.05)
 FUNDED = mean_fund >= liability
-
-
-def market(count, seed=0):
-    rng = np.random.default_rng(seed)
-    names, sd = [f"asset {k}" for k in range(count)], rng.uniform(0.02, 0.25, count)
-    means = 0.02 + 0.3 * sd + rng.normal(0, 0.005, count)
-    correlation = np.corrcoef(
-        rng.normal(size=(count, 3 * count)) + 0.7 * rng.normal(size=3 * count)
-    )
-    returns = AssetReturns(
-        assets={name: {"mean": m, "sd": s} for name, m, s in zip(names, means, sd, strict=True)},
-        correlations=[
-            (names[j], names[k], correlation[j, k]) for k in range(count) for j in range(k)
-        ],
-    )
-    log_sd = np.sqrt(np.log1p((sd / (1 + means)) ** 2))
-    return returns, np.log1p(means), correlation * np.outer(log_sd, log_sd)
 
 
 def any_mix(returns, bounds=(0, 1)):
@@ -147,3 +132,15 @@ def test_a_vector_autoregression_is_searched_from_the_path(monkeypatch):
     monkeypatch.setattr(_search, "FEWEST_WEIGHTS", 99)
     plain = minimize(var_contribution, PLAN, returns, any_mix(returns), subject_to=FUNDED)
     assert mix_of(best) == pytest.approx(mix_of(plain), abs=1e-4)
+
+
+def test_a_frontier_that_runs_to_the_stability_limit_is_cut_short():
+    returns, costs = market(10)[0], [sd_contribution, mean_contribution]
+    found = frontier(costs, PLAN, returns, any_mix(returns), points=20)
+    last = found.rows[-1].metrics
+    assert (len(found.rows), set(found.pieces)) == (20, {0})
+    assert "cut short" in found.warnings[0]
+    assert last["sd_fund"] < 2 * PLAN.liability
+    limit = sd_contribution <= last["sd_contribution"]
+    alone = minimize(mean_contribution, PLAN, returns, any_mix(returns), subject_to=limit)
+    assert alone.metrics["mean_contribution"] == pytest.approx(last["mean_contribution"])

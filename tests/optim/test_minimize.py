@@ -11,6 +11,7 @@ from pensionopt.objectives import (
     liability,
     mean_contribution,
     mean_fund,
+    sd_contribution,
     sd_fund,
     spread_period,
     var_contribution,
@@ -322,3 +323,18 @@ def test_evaluate_checks_constraints_and_reports_more_metrics():
         pytest.approx(0.4 / 1.05),
     )
     assert evaluate(UNIT_PLAN, IID, policy, subject_to=[sd_fund <= 0.1]).status == "infeasible"
+
+
+@pytest.mark.parametrize("limit", [1, 10, 50])
+def test_a_limit_just_inside_the_stability_limit_is_reached(limit):
+    returns = IID.replace(mean=0.06)
+
+    def at(period):
+        return exact_moments(UNIT_PLAN, returns, spread_period=period)
+
+    longest = float(at(1).max_spread_period)
+    period = brentq(lambda m: at(m).sd_contribution - limit, 10, longest - 1e-9, xtol=1e-13)
+    best = minimize(
+        mean_contribution, UNIT_PLAN, returns, ANY_PERIOD, subject_to=sd_contribution <= limit
+    )
+    assert best.policy.spread_period == pytest.approx(period, abs=1e-7)
