@@ -20,6 +20,7 @@ from ._document import package_version
 
 _CONNECT_SECONDS, _WORKERLESS_SECONDS = 10, 60
 _TASKS_PER_THREAD = 4
+_NOISY = ("distributed", "distributed.client")
 _RESUME = "Run again when it is back; with --out, finished work is kept"
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,20 @@ class ClusterPool:
         self._dask: Any = distributed
         self._address, self.was_used = address, False
         self._sent: tuple[Job, Any] | None = None
+        # Dask would log a traceback for each loss that it recovers from, or that we explain.
+        self._levels = {name: logging.getLogger(name).level for name in _NOISY}
+        for name in _NOISY:
+            logging.getLogger(name).setLevel(logging.CRITICAL)
+        self._client: Any = None
+        try:
+            self._connect()
+            self._check_versions()
+        except BaseException:
+            self.close()
+            raise
+
+    def _connect(self) -> None:
+        address = self._address
         try:
             self._client = self._dask.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -44,11 +59,6 @@ class ClusterPool:
             raise InputError(
                 "no Dask scheduler answers there", remedy, "cluster", address
             ) from None
-        try:
-            self._check_versions()
-        except BaseException:
-            self.close()
-            raise
 
     def _check_versions(self) -> None:
         """With a function of the standard library, which a machine without us can still run."""
@@ -125,7 +135,10 @@ class ClusterPool:
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
-            self._client.close(timeout=2)
+            if self._client:
+                self._client.close(timeout=2)
+        for name, level in self._levels.items():
+            logging.getLogger(name).setLevel(level)
 
 
 def _check_version(machine: str, ours: str, theirs: object) -> None:

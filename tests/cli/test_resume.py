@@ -1,0 +1,140 @@
+"""Real processes are stopped half-way, and run again."""
+
+import contextlib
+import os
+import signal
+import sqlite3
+
+import pytest
+
+from pensionopt.optim._trials import Trier
+from pensionopt.studies import run_study
+from pensionopt.studies._sweep_plan import SweepPlan
+from support.command import pensionopt
+from support.long_work import BEST_PERIOD, SEARCH, SWEEP, history
+from support.processes import running, saved, stored, wait_until
+
+posix = pytest.mark.skipif(os.name != "posix", reason="It needs signals and limits of POSIX.")
+SHORT = BEST_PERIOD | {"sweep": {"returns.sd": [0.1, 0.2]}}
+
+
+@pytest.fixture
+def paid_for(monkeypatch):
+    """The cells and trials that are worked out in this process."""
+    tasks = []
+
+    def counting(real):
+        return lambda self, task: tasks.append(task) or real(self, task)
+
+    monkeypatch.setattr(SweepPlan, "_cell", counting(SweepPlan._cell))
+    monkeypatch.setattr(Trier, "__call__", counting(Trier.__call__))
+    return tasks
+
+
+@posix
+@pytest.mark.parametrize(
+    ("study", "tasks", "stop", "flags"),
+    [
+        (SWEEP, 150, "SIGKILL", []),
+        (SWEEP, 150, "SIGINT", []),
+        (SWEEP, 150, "SIGKILL", ["--workers=2"]),
+        (SEARCH, 60, "SIGKILL", []),
+        (SEARCH, 60, "SIGINT", ["--workers=2"]),
+    ],
+)
+def test_a_stopped_run_goes_on_to_the_same_answer(tmp_path, paid_for, study, tasks, stop, flags):
+    path, out = saved(tmp_path / "study.json", study), tmp_path / "out"
+
+    def hear_ctrl_c():  # A shell's background jobs are deaf to it.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with running(path, "--out", out, *flags, preexec_fn=hear_ctrl_c) as process:
+        wait_until(lambda: len(stored(out)) >= 10, process)
+        process.send_signal(getattr(signal, stop))
+        # Workers share its standard error, so this also waits for them to end.
+        message = process.communicate(timeout=60)[1]
+    if stop == "SIGINT":
+        assert (process.returncode, message.startswith("Stopped.")) == (130, True), message
+    finished = len(stored(out))
+    assert finished < tasks
+    resumed = pensionopt("run", path, "--json", "--out", out)
+    assert f"already finished: {finished}." in resumed.err
+    assert len(paid_for) == tasks - finished
+    assert resumed.json == pensionopt("run", path, "--json").json
+
+
+def test_only_the_same_study_on_the_same_files_reuses_rows(tmp_path, paid_for):
+    study = BEST_PERIOD | {"returns": history(tmp_path), "sweep": {"plan.growth": [0, 0.01]}}
+    path = saved(tmp_path / "study.json", study)
+
+    def cost(**changes):
+        expected = run_study(path, changes).to_dict()
+        paid_for.clear()
+        assert run_study(path, changes, resume=tmp_path).to_dict() == expected
+        return len(paid_for)
+
+    assert [cost(), cost(), cost(title="Renamed")] == [2, 0, 0]
+    assert [cost(**{"plan.benefits": 71}), cost()] == [2, 0]
+    before = (tmp_path / "returns.csv").stat()
+    history(tmp_path, seed=1)
+    os.utime(tmp_path / "returns.csv", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert cost() == 2
+
+
+def test_the_store_keeps_the_last_ten_studies(tmp_path):
+    for benefits in [60, *range(61, 70), 60, 70]:
+        run_study(SHORT, {"plan.benefits": benefits}, resume=tmp_path)
+    assert {study for study, *_ in stored(tmp_path)} == {1, *range(3, 12)}
+
+
+@posix
+def test_a_second_run_in_the_folder_is_refused_and_harms_nothing(tmp_path):
+    path, out = saved(tmp_path / "study.json", SWEEP), tmp_path / "out"
+    with running(path, "--out", out, "--json") as first:
+        wait_until(lambda: stored(out), first)
+        first.send_signal(signal.SIGSTOP)
+        for study in (path, "fixed-policy"):
+            second = pensionopt("run", study, "--out", out)
+            assert (second.status, "another run is using" in second.err) == (2, True)
+        first.send_signal(signal.SIGCONT)
+        printed = first.communicate()[0]
+    assert (first.returncode, len(stored(out))) == (0, 150)
+    assert (out / "result.json").read_text(encoding="utf-8") == printed
+
+
+@posix
+def test_a_full_disk_is_named_and_costs_no_finished_work(tmp_path, paid_for):
+    import resource
+
+    path, out = saved(tmp_path / "study.json", SWEEP), tmp_path / "out"
+
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+
+    with running(path, "--out", out, preexec_fn=little_room) as process:
+        message = process.communicate()[1]
+    assert (process.returncode, "disk has room" in message) == (2, True), message
+    finished = len(stored(out))
+    resumed = run_study(path, resume=out)
+    assert 0 < len(paid_for) == 150 - finished < 150
+    assert resumed.to_dict() == run_study(path).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("script", "phrase"),
+    [
+        (None, "not written by pensionopt"),
+        ("CREATE TABLE mine (x)", "not written by pensionopt"),
+        (f"PRAGMA application_id = {0x50656E73}; PRAGMA user_version = 2", "a later release"),
+    ],
+)
+def test_a_store_that_is_not_ours_to_read_is_left_as_it_is(tmp_path, script, phrase):
+    store = tmp_path / "resume.sqlite"
+    if script:
+        with contextlib.closing(sqlite3.connect(store)) as database:
+            database.executescript(script)
+    else:
+        store.write_text("My own notes, which are no database at all.")
+    before = store.read_bytes()
+    refused = pensionopt("run", saved(tmp_path / "study.json", SHORT), "--out", tmp_path)
+    assert (refused.status, phrase in refused.err, store.read_bytes()) == (2, True, before)
