@@ -104,7 +104,15 @@ def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[li
         has_figure = any(is_figure(grid.cell(row, c)) for c in block.header.columns.values())
         explained = not label or _is_summary(grid, row) or _SPAN_OF_YEARS.search(label)
         is_metadata = row in above and not any(map(str.isdigit, label))
-        if has_figure and not explained and not is_metadata:
+        neighbour = block.rows[0] if row in above else block.rows[-1]
+        figures, usual = (sum(map(is_figure, grid.rows[one])) for one in (row, neighbour))
+        lacks_only_label = (
+            row == neighbour + 1
+            and figures >= max(usual - 1, 2)
+            and is_missing(grid.cell(row, block.label_column or 0))
+            and not _is_summary(grid, row)
+        )
+        if lacks_only_label or (has_figure and not explained and not is_metadata):
             warnings.append(
                 f"Row {grid.row_numbers[row]} of {grid.title} was left out, because "
                 f"{show(label)} is not a plain date or number."

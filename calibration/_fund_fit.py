@@ -83,9 +83,17 @@ def fit_fund(
     fits = {"brownian": _brownian(returns, per_year)}
     fits |= {"kou": _kou(returns, per_year)} if len(returns) >= _FEWEST["kou"] else {}
     figures, errors, _ = fits[model]
+    likelihoods = {name: fit[2] for name, fit in fits.items()}
+    compared = "; ".join(f"{name} {value:,.1f}" for name, value in likelihoods.items())
+    # Four more figures must earn their place, by the Bayesian information criterion.
+    gain = likelihoods[model] - likelihoods["brownian"]
+    unproven = model == "kou" and gain < 2 * math.log(len(returns))
     try:
         fund = FUND_MODELS[model](**figures)
     except InputError as error:
+        if unproven:
+            problem = f"these prices show no clear jumps to fit (log-likelihoods: {compared})"
+            raise InputError(problem, 'Use "brownian"', "model", model) from None
         raise InputError(
             f"the fit gives a figure that cannot be used ({error.key}: {error.problem})",
             "Use a longer period",
@@ -102,18 +110,12 @@ def fit_fund(
         "mean_per_period": float(returns.mean()),
         "sd_per_period": float(returns.std(ddof=1)),
     }
-    likelihoods = {name: fit[2] for name, fit in fits.items()}
     notes = (
         *read.notes,
         f"Fitted {len(dates):,} prices from {dates[0]} to {dates[-1]}, at {per_year:.1f} a year.",
-        "Log-likelihoods: "
-        f"{'; '.join(f'{name} {value:,.1f}' for name, value in likelihoods.items())}.",
+        f"Log-likelihoods: {compared}.",
         "The drift is that of these prices. If they leave out dividends, add the payout rate "
         "to it.",
-    )
-    # Four more figures must earn their place, by the Bayesian information criterion.
-    unproven = model == "kou" and likelihoods["kou"] - likelihoods["brownian"] < 2 * math.log(
-        len(returns)
     )
     warnings = (
         *read.warnings,

@@ -1,7 +1,7 @@
 """A plan's members, from a list or from grids by age and service."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -14,8 +14,9 @@ from ..models._errors import show, suggest
 from ..models._members import member_fault
 from ..models._numbers import Array
 from ._cells import is_missing, parse_number
+from ._member_doubts import doubts_about_grids, doubts_about_list
 from ._table import Table
-from ._table_file import TableFile, full_column, what_was_read
+from ._table_file import TableFile, full_column, noting_unused, what_was_read
 
 _COLUMNS = tuple(Members.model_fields)
 _BAND = re.compile(
@@ -130,7 +131,8 @@ def _read_list(source: MemberFile, folder: Path) -> tuple[dict[str, Array], list
             "Correct it, or remove the row",
             "file",
         )
-    return columns, [table]
+    warnings = (*table.warnings, *doubts_about_list(table, headers, at_work))
+    return columns, [noting_unused(replace(table, warnings=warnings), headers.values())]
 
 
 def _read_grids(source: MemberGrids, folder: Path) -> list[tuple[dict[str, Array], list[Table]]]:
@@ -158,6 +160,8 @@ def _read_grids(source: MemberGrids, folder: Path) -> list[tuple[dict[str, Array
             "Put ages down the side and service across the top",
             "headcount",
         )
+    doubts = doubts_about_grids(columns["count"], columns["salary"], second.title)
+    second = replace(second, warnings=(*second.warnings, *doubts))
     try:
         return [
             (columns, [first, second]),

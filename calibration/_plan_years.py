@@ -1,5 +1,6 @@
 """A plan's figures year by year, from the user's table."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,11 +9,14 @@ from pydantic import Field
 
 from ..models import ByYear, InputError
 from ..models._errors import show, suggest
+from ..models._numbers import Array
 from ._table import Table
-from ._table_file import TableFile, full_column, what_was_read
+from ._table_file import TableFile, full_column, noting_unused, other_columns, what_was_read
 
 _NEEDED = ("liability", "normal_cost", "benefits")
 _YEAR = "year"
+_A_YEAR = re.compile(r"(?<!\d)(?:19|20|21)\d\d(?!\d)")
+_SAYS_YEAR = re.compile(r"(?:\w+[ _])?\b(?:year|yr|fy|fye|date|time|t|jahr|année)\b", re.IGNORECASE)
 
 
 class ByYearFile(TableFile):
@@ -38,8 +42,11 @@ def read_by_year(source: ByYearFile, folder: Path = Path()) -> PlanYears:
             "unknown key", suggest(name, known), f"columns.{name}", source.columns[name]
         )
     headers, table = _find(source, folder, known)
-    figures = {name: full_column(table, header) for name, header in headers.items()}
-    years, notes = figures.pop(_YEAR, np.arange(len(table))), []
+    figures = {name: full_column(table, text) for name, text in headers.items() if name != _YEAR}
+    if dated := _years(table, headers):
+        headers[_YEAR] = dated[0]
+    years, notes = dated[1] if dated else np.arange(len(table)), []
+    table = noting_unused(table, headers.values())
     order = np.argsort(years, kind="stable")
     for at in np.flatnonzero(np.diff(years[order]) != 1)[:1]:
         problem = (
@@ -59,6 +66,21 @@ def read_by_year(source: ByYearFile, folder: Path = Path()) -> PlanYears:
     notes.append(f"Used {', '.join(figures)} for {len(years)} years, with {first} as today.")
     by_year = ByYear(**{name: tuple(column[order].tolist()) for name, column in figures.items()})
     return PlanYears(by_year, what_was_read(table, *notes), table.warnings)
+
+
+def _years(table: Table, headers: dict[str, str]) -> tuple[str, Array] | None:
+    """The column of years, whatever it is called: to miss it could run the plan backwards."""
+    named = {table.place(headers[_YEAR]): headers[_YEAR]} if _YEAR in headers else {}
+    for place, header in (named or other_columns(table, headers.values())).items():
+        texts = table.text(place)
+        found = [_A_YEAR.search(text) for text in texts]
+        if all(found):
+            years = np.array([float(match[0]) for match in found if match])
+            if named or _SAYS_YEAR.search(header) or (np.diff(np.sort(years)) == 1).all():
+                return header, years
+        elif named or (_SAYS_YEAR.fullmatch(header) and all(map(str.isdecimal, texts))):
+            return header, full_column(table, header)
+    return None
 
 
 def _find(source: ByYearFile, folder: Path, known: list[str]) -> tuple[dict[str, str], Table]:

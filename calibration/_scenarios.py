@@ -49,6 +49,16 @@ def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
     )
     order = _grid_of_rows(table, source)
     values = {key: full_column(table, header) for key, header in series.items()}
+    notes = []
+    if order.shape[1] > 1 and not any(
+        values[f"columns.{n}"][order[:, 0]].any() for n in source.columns
+    ):
+        if source.short_rate_column:
+            problem = f"every return of the first year in {table.title} is 0, as if it were today"
+            remedy = "Give on each row a year's returns, and the short rate at that year's start"
+            raise InputError(problem, remedy, "year_column", source.year_column)
+        order = order[:, 1:]
+        notes = ["Every return of the first year is 0, so it was taken for today, and left out."]
     bare = {
         key: column for key, column in values.items() if not table.has_percent_signs(series[key])
     }
@@ -71,7 +81,7 @@ def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
         f"They hold {len(order):,} scenarios of {order.shape[1]} years, "
         f"{'as fractions' if units == 'fraction' else 'in percent'}."
     )
-    return Scenarios(returns, what_was_read(table, note), table.warnings)
+    return Scenarios(returns, what_was_read(table, note, *notes), table.warnings)
 
 
 def _grid_of_rows(table: Table, source: ScenarioFile) -> np.ndarray:

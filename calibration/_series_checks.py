@@ -24,22 +24,26 @@ def check_steps(series: Series, table: Table, dated: bool) -> None:
         problem = f"{subject} has no value between rows {rows[0]} and {rows[1]}"
         raise InputError(problem, "Fill it in", series.key, series.header)
     years = years_of(series.dates[at : at + 2])
-    avoid = f"or keep to one side with first_year = {years[1] + 1} or last_year = {years[0] - 1}"
+    last = years[0] - (
+        years[0] == years[1] or (not too_short.any() and series.frequency != "yearly")
+    )
+    first = years[1] + (too_short.any() or series.frequency != "yearly")
+    sides = [f"first_year = {first}"] * bool(first <= years_of(series.dates)[-1])
+    sides += [f"last_year = {last}"] * bool(last >= years_of(series.dates)[0])
+    avoid = f", or keep to one side with {' or '.join(sides)}" * bool(sides)
     if too_short.any():
         if before != after:
             problem = (
                 f"{subject} is {series.frequency}, but rows {rows[0]} and {rows[1]} "
                 f"({series.dates[at]} and {series.dates[at + 1]}) are closer than that"
             )
-            raise InputError(problem, f"Correct the dates, {avoid}", "last_year")
+            raise InputError(problem, f"Correct the dates{avoid}", "last_year")
         problem = f"{subject} has {before} twice, in rows {rows[0]} and {rows[1]}"
         if choice := _telling_column(table, rows):
             raise InputError(problem, f"Choose one series, as in where = {show(choice)}", "where")
-        raise InputError(problem, f"Remove one of the rows, {avoid}", "where")
-    if series.frequency == "yearly":
-        avoid = f"or keep to one side with first_year = {years[1]} or last_year = {years[0]}"
+        raise InputError(problem, f"Remove one of the rows{avoid}", "where")
     problem = f"{subject} has a gap between {before} (row {rows[0]}) and {after} (row {rows[1]})"
-    raise InputError(problem, f"Fill it in, {avoid}", "first_year")
+    raise InputError(problem, f"Fill it in{avoid}", "first_year")
 
 
 def _telling_column(table: Table, row_numbers: list[int]) -> dict[str, str] | None:

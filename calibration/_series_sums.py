@@ -11,6 +11,8 @@ from ._calendar import MONTHS_APART, Series, months_of
 _USUAL_DIVIDEND_YIELDS = (0.004, 0.12)
 _ABSURD_DIVIDEND_YIELD = 0.5
 
+_STEEPEST_DEFLATION = 0.75
+
 
 def _shared_rows(series: Series, other: Series) -> tuple[Series, Series]:
     """Both over the period that they share, in which neither may lack a row."""
@@ -65,6 +67,15 @@ def check_deflator(deflator: Series, columns: Sequence[Series]) -> list[str]:
         if _year_end(series) != _year_end(deflator):
             problem = f"its years end in another month than those of {show(series.header)}"
             raise InputError(problem, "Give both on the same dates", deflator.key, deflator.header)
+    falls = deflator.values[1:] < _STEEPEST_DEFLATION * deflator.values[:-1]
+    if deflator.key == "price_index" and falls.any():
+        row = deflator.row_numbers[falls.argmax() + 1]
+        raise InputError(
+            f"no price index falls as this does in row {row}",
+            "If these are rates, name the column as inflation; if its base changes, mend that",
+            deflator.key,
+            deflator.header,
+        )
     if deflator.key != "inflation" or deflator.frequency == "yearly":
         return []
     return [

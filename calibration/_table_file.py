@@ -1,7 +1,8 @@
 """A study's description of any table in a file."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -100,6 +101,19 @@ def full_column(table: Table, header: str) -> Array:
         problem = f"row {table.row_numbers[index]} of {table.title} has no {show(header)}"
         raise InputError(problem, "Fill it in, or remove the row", "file")
     return values
+
+
+def other_columns(table: Table, used: Iterable[str]) -> dict[int, str]:
+    """The named columns that are not among these, by their places."""
+    places = {table.place(header) for header in used}
+    unused = ((k, header) for k, header in enumerate(table.headers) if k not in places)
+    return {place: header for place, header in unused if header != f"#{place + 1}"}
+
+
+def noting_unused(table: Table, used: Iterable[str]) -> Table:
+    names = list(other_columns(table, used).values())
+    note = f"Columns of {table.title} that were not used: {show(names)}."
+    return replace(table, notes=(*table.notes, note)) if names else table
 
 
 def what_was_read(table: Table, *more: str) -> tuple[str, ...]:

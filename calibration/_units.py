@@ -143,6 +143,12 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
             raise InputError(problem, _other_remedies(source), "values", source.values)
         raise InputError(problem, f"Set units = {show(other)}", "units", source.units)
     warnings = [f"Read {_IN_WORDS[unit]}, {subject} {objection.reason}."] if objection else []
+    if not is_yield and (row := _change_of_unit(series)):
+        problem = f"{subject} seems to change between percent and fractions at row {row}"
+        if source.units is None:
+            remedy = f"Write it all in one unit. If it is right as it is, set units = {show(unit)}"
+            raise InputError(problem, remedy, series.key, series.header)
+        warnings.append(f"Check that {problem.replace('seems to', 'does not')}.")
     if doubt := _doubt(series, unit, is_yield):
         if source.units is None and not shown:
             remedy = f"{_other_remedies(source)}. If it is right as it is, set units = {show(unit)}"
@@ -201,6 +207,23 @@ def _too_small(series: Series, is_yield: bool) -> _Objection | None:
 def _is_smooth(values: NDArray[np.float64]) -> bool:
     """Whether each value is near the last: a lag-one correlation above about a half."""
     return len(values) > 3 and bool(np.mean(np.diff(values) ** 2) < values.var())
+
+
+def _change_of_unit(series: Series) -> int | None:
+    """The row at which gains and losses shrink, or grow, as if by 100. Cash has no losses."""
+    fewest = 5 if series.frequency == "yearly" else 12
+    for way in (1, -1):
+        values = series.values[::way]
+        large = np.abs(values) > np.quantile(np.abs(values), 0.9) / 15
+        count = int(large.argmax())
+        while count >= fewest and 10 * np.abs(values[:count]).max() > np.median(
+            np.abs(values[count:])
+        ):
+            count -= 1  # The first of the large ones may happen to be small.
+        sides = values[:count], values[count:]
+        if all(len(side) >= fewest and side.min() < 0 < side.max() for side in sides):
+            return int(series.row_numbers[::way][count - (way < 0)])
+    return None
 
 
 def _doubt(series: Series, unit: str, is_yield: bool) -> str | None:

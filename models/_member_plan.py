@@ -158,6 +158,12 @@ class MemberPlan(Plan):
             last = self.mortality.span[1]
             if last < 105 and self.mortality.death_chance(last - 1) < _LEAST_FINAL_DEATH_CHANCE:
                 found.append(f"The life table ends at age {last:g}, so pensions are undervalued.")
+        past = self.members.column("age") > self.scheme.retirement_age
+        if late := self.members.counts[past & (self.members.column("salary") > 0)].sum():
+            found.append(
+                f"Members still at work past the retirement age ({late:,.0f} of them) retire "
+                "today, so their salaries are not in the payroll."
+            )
         if self.scheme.withdrawal:
             found.append(
                 "Members who withdraw are given no benefit. If they keep one, the liability "

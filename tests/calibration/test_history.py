@@ -259,3 +259,23 @@ def test_an_option_without_effect_is_an_error(read, options):
     with pytest.raises(InputError, match="Remove this key") as error:
         read(CLEAN, **options)
     assert error.value.key == next(iter(options))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_unit_that_changes_part_way_is_refused(read, order):
+    values = [*PERCENT * 3, *(value / 100 for value in PERCENT)][::order]
+    with pytest.raises(InputError, match=f"percent and fractions at row {20 if order > 0 else 8}"):
+        read(lines(range(1990, 2014), values))
+
+
+def test_rates_of_inflation_are_no_price_index(read):
+    rates = [f"{value},{rate}" for value, rate in zip(PERCENT, [2, 3.6, 2, 2.5, 3, 2], strict=True)]
+    with pytest.raises(InputError, match="name the column as inflation"):
+        read(lines(values=rates, header="Year,Fund,CPI"), price_index="CPI")
+
+
+def test_a_last_part_year_has_a_remedy_that_works(read):
+    content = lines([f"{year}-12-31" for year in YEARS]) + "2007-03-31,2.5\n"
+    with pytest.raises(InputError, match="one side with last_year = 2006"):
+        read(content)
+    assert_allclose(read(content, last_year=2006).log_returns.ravel(), LOGS)

@@ -128,3 +128,33 @@ def test_a_longer_history_gives_a_narrower_range_around_the_true_optimum(tmp_pat
     assert short.low < long.low < true < long.high
     assert short_risk.low < long_risk.low < long_risk.high < short_risk.high
     assert long.estimate == pytest.approx(true, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("content", "phrase"),
+    [
+        ("age,service,Pay,status\n30,5,400,Active\n50,20,600,Terminated\n", '"Terminated" were'),
+        ("id,age,service,Pay\n1,30,5,400\n1,30,5,400\n2,50,20,600\n", 'repeats ["1"]'),
+        (
+            "age,service,Pay,Pension\n30,5,400,\n50,20,600,\nn/a,10,,500\n",
+            "Row 4 of staff.csv was left out",
+        ),
+    ],
+)
+def test_doubtful_rows_of_a_list_are_warned_of(tmp_path, content, phrase):
+    assert phrase in " ".join(listed(tmp_path, content).warnings)
+
+
+def test_a_column_that_may_be_a_count_is_asked_about(tmp_path):
+    with pytest.raises(InputError, match=r'columns\.count = "Number"'):
+        listed(tmp_path, "age,service,Pay,Number\n30,5,400,100\n50,20,600,200\n")
+    numbered = listed(tmp_path, "No.,age,service,Pay\n1,30,5,400\n2,50,20,600\n")
+    assert (numbered.members.counts.sum(), numbered.warnings) == (2, ())
+
+
+def test_a_grid_of_total_salaries_is_warned_of(tmp_path):
+    assert not gridded(tmp_path, SALARY).warnings
+    assert (
+        "as totals would"
+        in gridded(tmp_path, "Age;0-4;5-9\n25-29;300;\n30-34;220;480\n").warnings[0]
+    )
