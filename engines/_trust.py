@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models import IidReturns
 from ..models._sampled import SampledReturns
-from ._path_metrics import Estimate
+from ._path_metrics import KINDS, Estimate
 
 if TYPE_CHECKING:
     from ._simulator import Simulator
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # Below this total variance of log returns, the horizon is too short for heavy tails to build.
 _SHORT = 0.25
 _ROUGH, _FEW_IN_TAIL = 0.1, 10
+_LASTING_SWING = 0.9
 _DISTRUST = (
     "the simulated variances and their standard errors cannot be trusted; quantiles and "
     "chances can."
@@ -44,6 +45,13 @@ def cautions(
             f"Assets run out on {100 * depleted:.3g}% of the paths; the sponsor then pays the "
             "benefits."
         )
+    found += _about_lag(simulator)
+    unpaid = [k for k, year in enumerate(years) if year.get("payroll") == 0]
+    if unpaid and any(KINDS[metric.kind].needs_payroll for metric in simulator.metrics):
+        found.append(
+            f"There is no payroll from year {unpaid[0]}, so contribution rates count as 0 from "
+            "then, whatever is paid."
+        )
     for metric in simulator.metrics:
         share = estimates[metric.name][0] if metric.kind.startswith("prob_") else 0.0
         share = metric.arguments[0] if metric.kind.startswith(("quantile_", "cvar_")) else share
@@ -60,6 +68,25 @@ def cautions(
             + (", but the fund has not settled by then." if moving else ".")
         )
     return found
+
+
+def _about_lag(simulator: "Simulator") -> list[str]:
+    """A deficit then follows D(t+1) = u·(D(t) − k1·D(t − lag)), which swings if a root is complex
+    and near the unit circle."""
+    funding = simulator.funding
+    lag, rules = int(funding.policy.rules().get("lag", 0)), funding.rules({})
+    if not lag or simulator.contributions is not None:
+        return []
+    growth, factor = math.exp(rules.basis.net_force), float(rules.values["spread_factor"])
+    roots = np.roots([1, -growth, *[0] * (lag - 1), growth * factor])
+    swings = (np.abs(roots[np.abs(np.angle(roots)) > 0.1]) > _LASTING_SWING).any()
+    if not (swings or funding.policy.method in ("losses", "closed")):
+        return []
+    return [
+        "A valuation takes no account of payments that earlier ones have set but the lag still "
+        "holds back. So this rule overpays and then corrects itself, even with no risk; at "
+        "short periods, and once a closed period has run out, the swings can grow."
+    ]
 
 
 def _heavy_tails(simulator: "Simulator") -> str:

@@ -195,6 +195,14 @@ def solve_recovery(
                 f"CVaR is {check.value:.6g}, {apart:.1f} standard errors above it, {verdict}.",
             )
         check = replace(check, binding=price < 0, shadow_price=price, attainable=None)
+    if best and any(text.startswith("Assets run out") for text in warnings):
+        warnings.insert(
+            0,
+            "The schedule was chosen as if the fund could borrow. Where it runs out, the sponsor "
+            "pays the benefits on top, so the figures on fresh paths include payments beyond the "
+            "schedule, and a cheaper one may meet the limit. A floor keeps the fund from running "
+            "out.",
+        )
     kept = {
         name: value for name, value in fresh.metrics.items() if not name.endswith("_contribution")
     }

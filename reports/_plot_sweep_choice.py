@@ -66,6 +66,8 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
 
 def _columns(part: Slice, study: Mapping[str, Any], optimised: bool) -> list[str]:
     rows = [row for line in part.rows for row in line if row["status"] in ANSWERED]
+    if "recover" in study:
+        return ["pv_contributions"]
     if not rows:
         return ["var_contribution"]
     if "annuitize" in study:

@@ -12,7 +12,7 @@ from ._words import in_sentence, label, number, percent, series, value_of
 
 _MOST_WEIGHTS_IN_WORDS = 6
 _BY_METHOD = {
-    None: "spread any deficit or surplus over {years} ({share} of it a year)",
+    "spread": "spread any deficit or surplus over {years} ({share} of it a year)",
     "losses": "pay off each year's loss or gain as a layer of its own, over {years}",
     "closed": "pay off any deficit or surplus by a fixed date, {years} from now",
 }
@@ -78,7 +78,11 @@ def describe_policy(result: Result) -> str:
     period, factor = values["spread_period"], values["spread_factor"]
     if math.isfinite(period):
         years = "1 year" if period == 1 else f"{number(round(period, 2), 3)} years"
-        actions = [_BY_METHOD[values.get("method")].format(years=years, share=percent(factor))]
+        actions = [
+            _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor))
+        ]
+        if result.policy.method == "aggregate" and result.plan.has_yearly_figures:
+            actions[0] += " at first, and later as the members' future salaries dictate"
     else:
         actions = [f"pay {percent(factor)} of any deficit each year"]
     actions += [

@@ -104,8 +104,8 @@ def number(value: float | None, digits: int = 4) -> str:
 def percent(share: float, decimals: int = 1) -> str:
     return (
         f"{round(share, decimals + 2) + 0.0:,.{decimals}%}"
-        if math.isfinite(share)
-        else number(share)
+        if abs(share) < 1e9
+        else number(100 * share) + "%" * math.isfinite(share)
     )
 
 

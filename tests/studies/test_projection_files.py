@@ -3,7 +3,7 @@
 import pytest
 
 from pensionopt.models import InputError
-from pensionopt.reports import write_report
+from pensionopt.reports import as_text, write_report
 from pensionopt.studies import run_study
 
 BY_YEAR = (
@@ -119,3 +119,56 @@ def test_the_report_has_fan_charts_and_says_that_it_simulates(tmp_path, name):
     paid = "schedule.png" if name == "recovery-plan" else "contribution-fan.png"
     assert {"fund-fan.png", paid, "years.csv"} <= written
     assert ("random paths" in page, "with no simulation" in page) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"), [("FY", "{}"), ("Plan year", "FY{}"), ("At", "{}-06-30"), ("Year", "{}/99")]
+)
+def test_a_column_of_years_is_found_under_any_name(tmp_path, header, form):
+    content = BY_YEAR.replace("Year", header)
+    for year in (2030, 2031, 2032):
+        content = content.replace(str(year), form.format(year))
+    assert by_year(tmp_path, content).study["plan"]["by_year"]["benefits"] == [5.5, 6, 6.5]
+
+
+def test_years_in_fives_are_refused_and_unused_columns_are_named(tmp_path):
+    with pytest.raises(InputError, match="2031 is followed by 2035"):
+        by_year(tmp_path, BY_YEAR.replace("Year", "Plan year").replace("2032", "2035"))
+    notes = by_year(tmp_path, BY_YEAR.replace("Payroll", "Covered pay")).notes
+    assert any(note.endswith('not used: ["Covered pay"].') for note in notes)
+
+
+def test_a_row_for_today_is_not_a_year_of_returns(tmp_path):
+    with_today = scenarios(tmp_path, SCENARIOS + "a,0,0\nb,0,0\n")
+    assert with_today.answer.metrics == scenarios(tmp_path, SCENARIOS).answer.metrics
+
+
+def test_a_search_over_methods_and_a_sweep_of_recoveries_are_reported(tmp_path):
+    search = {
+        "policy": {"spread_period": 10, "method": {"choices": ["spread", "closed"]}},
+        "optimize": {"minimize": "sd_contribution"},
+        "simulation": {"paths": 200},
+    }
+    assert "Spread any deficit" in as_text(study(tmp_path, "", **search))
+    swept = {"policy": {}, "recover": {"years": 2}, "sweep": {"recover.limit": [0, 20]}}
+    written = write_report(study(tmp_path, "", **swept), tmp_path / "out")
+    assert "sweep-1.png" in {path.name for path in written}
+
+
+@pytest.mark.parametrize(
+    ("policy", "is_warned"),
+    [
+        ({"spread_period": 15}, False),
+        ({"spread_period": 2}, True),
+        ({"spread_period": 15, "method": "closed"}, True),
+    ],
+)
+def test_a_lag_that_causes_swings_is_named(tmp_path, policy, is_warned):
+    found = study(tmp_path, "", policy=policy | {"lag": 2}, simulation={"paths": 100})
+    assert any("the lag" in text for text in found.warnings) == is_warned
+
+
+def test_a_recovery_that_lets_the_fund_run_out_says_so(tmp_path):
+    late = {"policy": {}, "recover": {"years": 20, "limit": 95}, "horizon": {"years": 20}}
+    found = study(tmp_path, "", **late, returns={"model": "iid", "mean": 0.03, "sd": 0.1})
+    assert "as if the fund could borrow" in found.warnings[0]
