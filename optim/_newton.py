@@ -93,6 +93,8 @@ def newton(
         converged[live] = solved & (length < _ARRIVED * shares[sound])
         if minds_pole:
             # The last limit is stability. Near the pole, its excess is minus the room.
+            # Differences that were long beside the room may have straddled the pole.
+            converged[live] &= shares[sound] <= 2 * shortening(-values[:, -1])
             rise = np.einsum("bi,bi->b", slopes[:, -1], move)
             move, rooms[live] = _short_of_the_pole(move, rise, -values[:, -1])
         moved = points[live] + move
@@ -156,7 +158,7 @@ def _quadratic_step(
     for _ in range(_MOST_SWAPS):
         held = normals * active[..., None]
         system[:, count:, :count], system[:, :count, count:] = held, held.swapaxes(1, 2)
-        system[:, diagonal, diagonal] = np.where(active, -1e-13, -1.0)
+        system[:, diagonal, diagonal] = np.where(active, -1e-13 / np.maximum(lengths, 1), -1.0)
         sides = np.concatenate([-pull, -gaps * active], axis=1)
         try:
             solution = np.linalg.solve(system, sides[..., None])[..., 0]

@@ -131,10 +131,28 @@ def _shortlist(problem: Problem) -> tuple[Descent | None, list[tuple[Array, floa
     if len(problem.space.names) > MOST_VALUES or not listed:
         return None, listed
     arrivals, costs = _arrive(problem, starts)
+    left = [
+        *_best_unfinished(problem, arrivals, costs),
+        *itertools.compress(listed, np.isinf(costs)),
+    ]
     if np.isinf(costs).all():
-        return None, listed
+        return None, left
     best = int(np.argmax(costs <= costs.min() + _TIE * abs(costs.min())))
-    return settle(problem, arrivals.points[best]), [*itertools.compress(listed, np.isinf(costs))]
+    return settle(problem, arrivals.points[best]), left
+
+
+def _best_unfinished(
+    problem: Problem, arrivals: Arrivals, costs: Array
+) -> list[tuple[Array, float]]:
+    """In a narrow, curved valley Newton's method may come far, and yet not settle."""
+    unfinished = arrivals.points[np.isinf(costs)]
+    if not len(unfinished):
+        return []
+    outcome = problem.outcome(unfinished)
+    reached = problem.cost(outcome)
+    for limit in problem.limits:
+        reached = np.where(limit.margin(outcome) >= -_CLOSE * limit.size(outcome), reached, np.inf)
+    return [(unfinished[reached.argmin()], -math.inf)] if reached.min() < costs.min() else []
 
 
 def _search_real(problem: Problem, guesses: Sequence[Mapping[str, float]]) -> Candidate | None:

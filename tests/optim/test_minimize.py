@@ -325,7 +325,7 @@ def test_evaluate_checks_constraints_and_reports_more_metrics():
     assert evaluate(UNIT_PLAN, IID, policy, subject_to=[sd_fund <= 0.1]).status == "infeasible"
 
 
-@pytest.mark.parametrize("limit", [1, 5, 15])
+@pytest.mark.parametrize("limit", [1, 5, 12, 15, 18])
 def test_a_limit_just_inside_the_stability_limit_is_reached(limit):
     returns = IID.replace(mean=0.06)
 
