@@ -24,7 +24,7 @@ RULES = '{method="losses", spread_period=20, smoothing_years=5, corridor=0.2, fl
 def numpy_loop(growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Vectorised over paths, with rings of past gains and layers so that nothing is shifted."""
     years, paths = growth.shape
-    cost, annuities = float(PLAN.basis().normal_cost), np.cumsum(1.06 ** -np.arange(20))[::-1]
+    cost, annuities = float(PLAN._basis().normal_cost), np.cumsum(1.06 ** -np.arange(20))[::-1]
     left, unrecognised = annuities / annuities[0], np.array([0.8, 0.6, 0.4, 0.2])
     funds, paid = np.empty((2, years + 1, paths))
     gains, layers = np.zeros((4, paths)), np.zeros((20, paths))
@@ -46,7 +46,7 @@ def inner_loop() -> Iterator[Finding]:
     growth = np.exp(np.random.default_rng(0).normal(0.05, 0.12, (YEARS, PATHS)))
     blocks = [block.copy() for block in np.hsplit(growth, PATHS // BLOCK)]
     funding = Funding(PLAN, IidReturns(mean=0.06, sd=0.12), POLICY)
-    book = rulebook(funding, funding.rules({}), PLAN.schedule(YEARS))
+    book = rulebook(funding, funding.rules({}), PLAN._schedule(YEARS))
 
     def last_year(block: np.ndarray) -> np.ndarray:
         fund, paid, _ = project(book, block, np.empty((0, BLOCK)))

@@ -32,7 +32,7 @@ _ROWS_SEARCHED = 200
 
 
 def find_life_table(source: LifeTableFile, folder: Path) -> Candidate:
-    path = source.path(folder)
+    path = source._path(folder)
     data = read_bytes(path, limit=MOST_BYTES, key="file")
     if not is_xml(data):
         return _choose(_candidates(source, path), source)

@@ -87,7 +87,7 @@ def read_members(source: MemberFile | MemberGrids, folder: Path = Path()) -> Mem
 
 def _read_list(source: MemberFile, folder: Path) -> tuple[dict[str, Array], list[Table]]:
     headers = {"age": "age"} | source.columns
-    table = source.read(folder, {f"columns.{name}": header for name, header in headers.items()})
+    table = source._read(folder, {f"columns.{name}": header for name, header in headers.items()})
     for name in _COLUMNS:
         alike = [
             header for header in table.headers if re.search(rf"\b{name}s?\b", header, re.IGNORECASE)
@@ -168,7 +168,7 @@ def _read_grids(source: MemberGrids, folder: Path) -> list[tuple[dict[str, Array
             *([_read_list(source.pensioners, folder)] if source.pensioners else []),
         ]
     except InputError as error:
-        raise error.under("pensioners") from None
+        raise error._under("pensioners") from None
 
 
 def _read_grid(
@@ -176,7 +176,7 @@ def _read_grid(
 ) -> tuple[dict[tuple[float, float], float], Table]:
     """The cells that are filled, by age and service."""
     try:
-        table = source.read(folder, {"age_column": source.age_column})
+        table = source._read(folder, {"age_column": source.age_column})
         table = table.take(
             [k for k, text in enumerate(table.text(source.age_column)) if not _TOTAL.match(text)]
         )
@@ -205,7 +205,7 @@ def _read_grid(
                 if value > 0
             }
     except InputError as error:
-        raise error.under(key) from None
+        raise error._under(key) from None
     return cells, table
 
 

@@ -89,7 +89,7 @@ def _find(source: ByYearFile, folder: Path, known: list[str]) -> tuple[dict[str,
     for space in (" ", "_"):
         headers = {name: name.replace("_", space) for name in _NEEDED} | source.columns
         try:
-            table = source.read(
+            table = source._read(
                 folder, {f"columns.{name}": header for name, header in headers.items()}
             )
         except InputError as error:

@@ -43,7 +43,7 @@ def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
     series |= {"short_rate_column": source.short_rate_column} if source.short_rate_column else {}
     if not source.columns:
         raise InputError("no columns", 'Name one, as in { equity = "Equity" }', "columns")
-    table = source.read(
+    table = source._read(
         folder,
         {**series, "scenario_column": source.scenario_column, "year_column": source.year_column},
     )

@@ -44,7 +44,7 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
     if source.date_column is not None:
         keys["date_column"] = source.date_column
     tables = read_tables(
-        source.path(folder),
+        source._path(folder),
         columns=keys,
         sheet=source.sheet,
         where=source.where,

@@ -4,16 +4,18 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictInt, field_validator, model_validator
+from pydantic import Field, StrictInt, WithJsonSchema, field_validator, model_validator
 
 from ..models._base import Value
 from ..models._errors import InputError, show
 from ..models._numbers import Array
 from ._reader import read_table
 from ._table import Table
+
+_CELLS = WithJsonSchema({"type": ["array", "string", "number"]})
 
 
 class TableFile(Value):
@@ -32,19 +34,19 @@ class TableFile(Value):
     )
     encoding: str | None = Field(default=None, description='of a text file, such as "cp1250"')
 
-    missing: tuple[str | float, ...] | None = Field(
+    missing: Annotated[tuple[str | float, ...], _CELLS] | None = Field(
         default=None,
         description="further values that stand for missing; [] says that zeros are real",
     )
 
-    def path(self, folder: Path = Path()) -> Path:
+    def _path(self, folder: Path = Path()) -> Path:
         """Where the file is. Backslashes separate folders on every system."""
         return folder / self.file.replace("\\", "/")
 
-    def read(self, folder: Path, columns: Mapping[str, str]) -> Table:
+    def _read(self, folder: Path, columns: Mapping[str, str]) -> Table:
         """``columns`` maps the key that an error should name to each header."""
         return read_table(
-            self.path(folder),
+            self._path(folder),
             columns=columns,
             block=self.block,
             sheet=self.sheet,

@@ -64,7 +64,7 @@ def read_bytes(path: Path, *, limit: int, key: str = "") -> bytes:
                 "Check that it is the right file, or save only the part that is needed",
             )
         with path.open("rb") as stream:
-            content = stream.read(limit)
+            content = stream.read(status.st_size)
     except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError):

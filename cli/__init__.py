@@ -5,7 +5,7 @@ import gc
 import os
 from collections.abc import Sequence
 
-from ._commands import app, examples, new
+from ._commands import app, examples, new, schema
 from ._exit import guarded
 from ._fit import fit
 from ._life_table import life_table
@@ -13,7 +13,7 @@ from ._run import run
 
 __all__ = ["main"]
 
-for command in (run, examples, new, fit, life_table):
+for command in (run, examples, new, fit, life_table, schema):
     app.command()(command)
 
 

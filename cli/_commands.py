@@ -1,5 +1,6 @@
 """The commands and their arguments. Each imports what it needs, so that --help is quick."""
 
+import json
 import shutil
 from pathlib import Path
 from typing import Annotated
@@ -65,3 +66,10 @@ def new(
     destination = Path(name) if file is None else file / name if file.is_dir() else file
     copy_example(example, destination)
     tell(f"Wrote {destination}. Edit it, then: pensionopt run {destination}")
+
+
+def schema(version: Version = False) -> None:
+    """Print the JSON Schema of a study file, for your editor."""
+    from ..studies import study_schema
+
+    print(json.dumps(study_schema(), indent=2))

@@ -84,7 +84,7 @@ def _rate(text: str) -> float:
     try:
         return within(read_rate, _LOWEST_RATE)(given)
     except InputError as error:
-        raise error.under("rate") from None
+        raise error._under("rate") from None
 
 
 def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:

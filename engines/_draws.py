@@ -85,7 +85,7 @@ class Draws:
                 logs = np.log1p([table[rows, year] for table in returns.assets.values()])
                 yield logs, None if returns.short_rate is None else returns.short_rate[rows, year]
         elif isinstance(returns, BootstrapReturns):
-            history = returns.log_returns().T
+            history = returns._log_returns().T
             for year in range(self.years + 1):
                 if year % returns.block_years == 0:
                     first = rng.integers(history.shape[1], size=count)

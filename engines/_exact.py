@@ -164,10 +164,10 @@ def _prepare(
 def _spanning(policy: Policy | None, spans: dict[str, Range]) -> Policy:
     speeds = {name: spans.get(name) for name in ("spread_period", "spread_factor")}
     if policy is None:
-        return SpreadPolicy(**speeds).with_settings(spans)  # type: ignore[arg-type]
+        return SpreadPolicy(**speeds)._with_settings(spans)  # type: ignore[arg-type]
     if any(speeds.values()) and not isinstance(policy, AggregatePolicy):
-        return policy.with_settings(speeds | spans)
-    return policy.with_settings(spans)
+        return policy._with_settings(speeds | spans)
+    return policy._with_settings(spans)
 
 
 def _as_array(name: str, value: object) -> Array:

@@ -39,12 +39,12 @@ class Funding:
         self, plan: Plan, returns: ReturnModel, policy: Policy, space: StateSpace | None = None
     ) -> None:
         self.plan, self.returns, self.policy = plan, returns, policy
-        self.space = space or returns.state_space()
+        self.space = space or returns._state_space()
         self._check_weights()
         self._check_rate_term()
         self._check_aggregate()
         self._check_payroll()
-        self.settings = {**policy.settings(), "valuation_rate": plan.valuation_rate}
+        self.settings = {**policy._settings(), "valuation_rate": plan.valuation_rate}
         if self.space.short_rate is None:
             del self.settings["rate_gain"]
         else:
@@ -63,7 +63,7 @@ class Funding:
         """What only a simulated search can choose: categories, and the rules."""
         listed = {name: value for name, value in self.settings.items() if isinstance(value, Choice)}
         return listed | {
-            k: v for k, v in self.policy.rules().items() if isinstance(v, Range | Choice)
+            k: v for k, v in self.policy._rules().items() if isinstance(v, Range | Choice)
         }
 
     @cached_property
@@ -86,7 +86,7 @@ class Funding:
                 values[name] = f"{100 * values[name]}%"  # Bare, it would be taken for a slip.
         if "valuation_rate" in values:
             plan = plan.replace(valuation_rate=values.pop("valuation_rate"))
-        policy = self.policy.with_settings(values) if values else self.policy
+        policy = self.policy._with_settings(values) if values else self.policy
         return Funding(plan, self.returns, policy, self.space) if chosen else self
 
     def refuse_ranges(self, chosen: Container[str] = ()) -> None:
@@ -108,7 +108,7 @@ class Funding:
             k: np.asarray(v, dtype=float) for k, v in settings.items() if not isinstance(v, str)
         }
         weights = self._weight_matrix(settings, values)
-        basis = self.plan.basis(values["valuation_rate"])
+        basis = self.plan._basis(values["valuation_rate"])
         return Rules(values, basis, self._fill_speed(values, basis), weights)
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
@@ -192,7 +192,7 @@ class Funding:
         plan = self.plan
         if not isinstance(self.policy, AggregatePolicy):
             for key in _AGGREGATE_KEYS:
-                if getattr(plan, key) is not None and not plan.is_tabulated:
+                if getattr(plan, key) is not None and not plan._is_tabulated:
                     problem = "only the aggregate method reads this, so it would be ignored"
                     remedy = 'Remove it, or set policy.method = "aggregate"'
                     raise InputError(problem, remedy, f"plan.{key}", getattr(plan, key))

@@ -101,7 +101,7 @@ class Projection:
         self.funding, self.start, self.years = funding, start, years
         self.rules = rules = funding.rules(chosen)
         self.with_rate = funding.uses_rate(chosen)
-        self.schedule = schedule = funding.plan.schedule(years, rules.basis.valuation_rate)
+        self.schedule = schedule = funding.plan._schedule(years, rules.basis.valuation_rate)
         factor, intercept = linear_rule(funding, rules, schedule)
         rate = funding.space.short_rate
         eta = np.exp(rules.values["reference_rate"] - rate.mean) if rate else np.ones(())
@@ -128,7 +128,7 @@ class Projection:
         log_kept = np.pad(_from_each(log_kept, 1), ((0, 0), (0, 1)))[:, :year]
         inflow, assets = (
             (intercept - self._benefits[rows])[:, :year],
-            self.funding.plan.opening_assets,
+            self.funding.plan._opening_assets,
         )
         inflow[:, :1] += (1 - factor[:, :1]) * assets
         constants, terms = (
@@ -170,14 +170,14 @@ class Projection:
                 )
         plan, values = self.funding.plan, dict(self.rules.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
-        values[FUNDED_TODAY] = np.asarray(plan.opening_assets / plan.liability)
+        values[FUNDED_TODAY] = np.asarray(plan._opening_assets / plan.liability)
         return Profile(
             values,
             moments,
             np.broadcast_shapes(
                 self.shape, *(v.shape for k, v in values.items() if k != "rate_gain")
             ),
-            {} if plan.has_yearly_figures else stability_limits(self.funding.space, self.rules),
+            {} if plan._has_yearly_figures else stability_limits(self.funding.space, self.rules),
         )
 
     def profile(self) -> Profile:

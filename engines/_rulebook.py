@@ -89,7 +89,7 @@ def rulebook(
         return np.full(len(years), none) if share is None else share * payroll
 
     return Rulebook(
-        assets=funding.plan.opening_assets,
+        assets=funding.plan._opening_assets,
         benefits=np.array(schedule.benefits),
         target=np.array(target),
         base=np.array(base),

@@ -68,7 +68,7 @@ class Simulator:
 
     def __post_init__(self) -> None:
         plan = self.funding.plan
-        plan.check_reaches(self.horizon.years if self.horizon else None)
+        plan._check_reaches(self.horizon.years if self.horizon else None)
         for metric in self.metrics:
             if KINDS[metric.kind].needs_payroll and plan.payroll is None:
                 raise InputError(
@@ -116,7 +116,7 @@ class Simulator:
         """``in_full`` adds the yearly figures and the cautions."""
         funding, draws = self.funding, self.draws(stream)
         rules = funding.rules({})
-        schedule = funding.plan.schedule(self.years)
+        schedule = funding.plan._schedule(self.years)
         book, unit = rulebook(funding, rules, schedule, self.contributions), schedule.unit
         gain = float(rules.values.get("rate_gain", 0))
         payroll = None if schedule.payroll is None else schedule.payroll * unit
@@ -130,7 +130,7 @@ class Simulator:
                 growth, rates = draws.mixed(block, rules.weights, bool(gain))
                 terms = gain * np.expm1(rules.values.get("reference_rate", 0) - rates)
                 fund, paid, depleted = project(book, growth, terms)
-                if funding.plan.has_yearly_figures:
+                if funding.plan._has_yearly_figures:
                     fund, paid = fund * unit[:, None], paid * unit[:, None]
                 paths = Paths(
                     fund,
@@ -172,7 +172,7 @@ class Simulator:
             years = fans.records() if fans else []
         values = {**rules.values, "liability": schedule.liability[-1] * unit[-1]}
         if self.horizon:
-            values[FUNDED_TODAY] = funding.plan.opening_assets / funding.plan.liability
+            values[FUNDED_TODAY] = funding.plan._opening_assets / funding.plan.liability
         doubts = cautions(self, estimates, years, float(depleted.mean())) if in_full else []
         return SimulatedOutcome(values, estimates, years if self.horizon else [], doubts)
 

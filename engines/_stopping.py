@@ -44,10 +44,10 @@ class Lattice:
 
     def __init__(self, problem: StoppingProblem, times: Array, step: float) -> None:
         self.problem, self.terms, fund = problem, problem.terms(times), problem.fund
-        mean, variance = fund.log_moments
+        mean, variance = fund._log_moments
         travel = np.cumsum((mean - self.terms.payouts) * self.terms.steps)
         reach = _DEVIATIONS * math.sqrt(variance * problem.years) + (
-            8 / min(fund.decays) if fund.decays else 0
+            8 / min(fund._decays) if fund._decays else 0
         )
         low, high = _bracket(self.terms)
         low += min(travel.min(), 0) - reach

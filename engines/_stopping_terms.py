@@ -67,9 +67,9 @@ class StoppingProblem:
         self.annuitant, self.fund, self.mortality = annuitant, fund, mortality
         self.years = annuitant.last_age - annuitant.age
         try:
-            mortality.check_covers(annuitant.age, annuitant.last_age)
+            mortality._check_covers(annuitant.age, annuitant.last_age)
         except InputError as error:
-            raise error.under("mortality") from None
+            raise error._under("mortality") from None
         if isinstance(basis := annuitant.moneys_worth, InsurerBasis):
             key = (
                 "annuitize.moneys_worth.insurer_mortality"
@@ -93,9 +93,9 @@ class StoppingProblem:
         """Times, and the value at each of 1 a year paid continuously for life."""
         age, last = self.annuitant.age, mortality.span[1]
         try:
-            mortality.check_covers(age, self.annuitant.last_age)
+            mortality._check_covers(age, self.annuitant.last_age)
         except InputError as error:
-            raise error.under(key) from None
+            raise error._under(key) from None
         left = float(mortality.survival(self.annuitant.last_age, last - self.annuitant.last_age))
         if left > _MOST_LEFT_ALIVE:
             problem = (

@@ -38,7 +38,7 @@ class Surface:
                 "returns.model",
                 funding.returns.model,
             )
-        for name, value in policy.rules().items():
+        for name, value in policy._rules().items():
             if (name, value) != ("method", "losses"):
                 raise InputError(
                     "the exact engine cannot follow this rule", SIMULATE, f"policy.{name}", value
@@ -50,7 +50,7 @@ class Surface:
             )
         if policy.method == "losses":
             self._check_losses()
-        funding.plan.check_reaches(self.horizon.years if self.horizon else None)
+        funding.plan._check_reaches(self.horizon.years if self.horizon else None)
         self.start  # noqa: B018  It checks what is said about today.
 
     def _check_losses(self) -> None:
@@ -58,7 +58,7 @@ class Surface:
             problem = "layers have exact moments only in the long run, with iid returns"
             raise InputError(problem, SIMULATE, "policy.method", "losses")
         period = self.funding.settings["spread_period"]
-        if (period.ends(1, 1)[1] if isinstance(period, Range) else period) > LONGEST_LAYER:
+        if (period._ends(1, 1)[1] if isinstance(period, Range) else period) > LONGEST_LAYER:
             remedy = f"Use {LONGEST_LAYER} years or less"
             raise InputError("too long for layers", remedy, "policy.spread_period", period)
 

@@ -74,7 +74,7 @@ def _about_lag(simulator: "Simulator") -> list[str]:
     """A deficit then follows D(t+1) = u·(D(t) − k1·D(t − lag)), which swings if a root is complex
     and near the unit circle."""
     funding = simulator.funding
-    lag, rules = int(funding.policy.rules().get("lag", 0)), funding.rules({})
+    lag, rules = int(funding.policy._rules().get("lag", 0)), funding.rules({})
     if not lag or simulator.contributions is not None:
         return []
     growth, factor = math.exp(rules.basis.net_force), float(rules.values["spread_factor"])

@@ -16,14 +16,14 @@ _HALVINGS = 56
 
 def exponentials(fund: FundModel, payouts: Array, rates: Array, side: int) -> tuple[Array, Array]:
     """By step and term, the decays |β| that solve ψ(β) = q on one side, and their weights."""
-    if fund.decays is None:
+    if fund._decays is None:
         drift = side * (fund.drift - payouts)
         root = np.sqrt(drift**2 + 2 * fund.volatility**2 * rates)
         decays = np.where(
             drift > 0, 2 * rates / (root + drift), (root - drift) / fund.volatility**2
         )
         return decays[:, None], np.ones((len(rates), 1))
-    pole = fund.decays[side < 0]
+    pole = fund._decays[side < 0]
 
     def excess(decay: Array) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -125,7 +125,7 @@ class AssetReturns(ReturnModel):
     def asset_names(self) -> tuple[str, ...]:
         return tuple(self.assets)
 
-    def state_space(self) -> StateSpace:
+    def _state_space(self) -> StateSpace:
         means, deviations = np.array([lognormal(a.mean, a.sd) for a in self.assets.values()]).T
         root = correlation_root(self.asset_names, self.correlations)
         return StateSpace.independent(means, deviations[:, None] * root)

@@ -50,7 +50,7 @@ def _translate(owner: type[BaseModel], error: Mapping[str, Any]) -> InputError:
     kind, value = error["type"], error["input"]
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        return cause.under(key)
+        return cause._under(key)
     field = owner.model_fields.get(key)
     if kind == "missing":
         meaning = f": {field.description}" if field and field.description else ""

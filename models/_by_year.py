@@ -36,7 +36,7 @@ class ByYear(Value):
     def columns(self) -> dict[str, tuple[float, ...]]:
         return {name: column for name, column in self if column is not None}
 
-    def cautions(self, valuation_rate: float) -> list[str]:
+    def _cautions(self, valuation_rate: float) -> list[str]:
         """A liability far from what the year before rolls forward to is a sign of mixed units."""
         for year in range(1, len(self.liability)):
             carried = (

@@ -26,7 +26,7 @@ class InputError(PensionoptError, ValueError):
         self.key = key
         self.value = value
 
-    def under(self, table: str) -> Self:
+    def _under(self, table: str) -> Self:
         """The same error, with its key placed inside ``table``."""
         key = ".".join(part for part in (table, self.key) if part)
         return type(self)(self.problem, self.remedy, key, self.value)

@@ -28,12 +28,12 @@ class FundModel(Value):
         return np.asarray(self.drift * z + self.volatility**2 * z**2 / 2)
 
     @property
-    def decays(self) -> tuple[float, float] | None:
+    def _decays(self) -> tuple[float, float] | None:
         """Of the sizes of jumps up and down, if there are any."""
         return None
 
     @property
-    def log_moments(self) -> tuple[float, float]:
+    def _log_moments(self) -> tuple[float, float]:
         """The yearly mean and variance of the logarithm."""
         return self.drift, self.volatility**2
 
@@ -58,7 +58,7 @@ class KouFund(FundModel):
             raise InputError(
                 problem, "Give 1 over the mean jump: 20 for jumps of 5%", "up_decay", self.up_decay
             )
-        mean, variance = self.log_moments
+        mean, variance = self._log_moments
         if not (abs(mean) < 1 and variance < 4 and self.exponent(1) < 2):
             problem = (
                 f"with these jumps the fund's logarithm moves by {mean:.3g} ± "
@@ -73,7 +73,7 @@ class KouFund(FundModel):
         return self
 
     @property
-    def decays(self) -> tuple[float, float] | None:
+    def _decays(self) -> tuple[float, float] | None:
         return (self.up_decay, self.down_decay) if self.jump_rate else None
 
     def exponent(self, power: ArrayLike) -> Array:
@@ -82,7 +82,7 @@ class KouFund(FundModel):
         return np.asarray(super().exponent(z) + self.jump_rate * jumps)
 
     @property
-    def log_moments(self) -> tuple[float, float]:
+    def _log_moments(self) -> tuple[float, float]:
         up, down = self.up_probability / self.up_decay, (1 - self.up_probability) / self.down_decay
         spread = 2 * self.jump_rate * (up / self.up_decay + down / self.down_decay)
         return self.drift + self.jump_rate * (up - down), self.volatility**2 + spread

@@ -46,7 +46,7 @@ class MemberPlan(Plan):
                 getattr(self, name),
             )
         rate = self.valuation_rate
-        if isinstance(rate, Range) and self.has_yearly_figures and self.assets is None:
+        if isinstance(rate, Range) and self._has_yearly_figures and self.assets is None:
             raise InputError(
                 "this is missing", "Give it, since the liability moves with the rate", "assets"
             )
@@ -59,7 +59,7 @@ class MemberPlan(Plan):
             )
         # Where the rate is searched, these only set the scale of the search.
         typical = (
-            min(max(0.04, rate.ends()[0]), rate.ends()[1]) if isinstance(rate, Range) else rate
+            min(max(0.04, rate._ends()[0]), rate._ends()[1]) if isinstance(rate, Range) else rate
         )
         figures = {name: float(column[0]) for name, column in self._figures(0, typical).items()}
         if not figures["liability"] > 0:
@@ -105,26 +105,26 @@ class MemberPlan(Plan):
         )
 
     @property
-    def implies_growth(self) -> bool:
+    def _implies_growth(self) -> bool:
         return False
 
     @property
-    def has_yearly_figures(self) -> bool:
+    def _has_yearly_figures(self) -> bool:
         return self.membership != "stationary"
 
     @property
-    def is_tabulated(self) -> bool:
+    def _is_tabulated(self) -> bool:
         return True
 
-    def basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
+    def _basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
         rate = self._rate(valuation_rate)
         today = {name: column[..., 0] for name, column in self._figures(0, rate).items()}
         return Basis(
             today["liability"], today["normal_cost"], today["benefits"], rate, self._payroll_growth
         )
 
-    def check_reaches(self, years: int | None) -> None:
-        if years is None and self.has_yearly_figures:
+    def _check_reaches(self, years: int | None) -> None:
+        if years is None and self._has_yearly_figures:
             remedy = (
                 "Add [horizon] years = 30, say; or for the long run, set plan.membership = "
                 '"stationary"'
@@ -133,9 +133,9 @@ class MemberPlan(Plan):
                 "its figures change from year to year", remedy, "plan.membership", self.membership
             )
 
-    def schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
-        figures = self._figures(years * self.has_yearly_figures, self._rate(valuation_rate))
-        unit = (1 + self._payroll_growth * self.has_yearly_figures) ** np.arange(years + 1.0)
+    def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
+        figures = self._figures(years * self._has_yearly_figures, self._rate(valuation_rate))
+        unit = (1 + self._payroll_growth * self._has_yearly_figures) ** np.arange(years + 1.0)
         return Schedule(**{name: column / unit for name, column in figures.items()}, unit=unit)
 
     def valuation(self) -> dict[str, Any]:
@@ -150,7 +150,7 @@ class MemberPlan(Plan):
             for method in methods
         }
 
-    def cautions(self) -> list[str]:
+    def _cautions(self) -> list[str]:
         found = []
         if self.mortality and self._workforce.today.pensions.any() | (
             self.scheme.benefit == "annuity"

@@ -185,7 +185,7 @@ class Scheme(Value):
             raise InputError(problem, 'Write one such as "1.6%"', "accrual", self.accrual)
         return self
 
-    def withdrawal_rates(self) -> Array:
+    def _withdrawal_rates(self) -> Array:
         """By age; between the ages of a table, on a straight line."""
         table = self.withdrawal if isinstance(self.withdrawal, dict) else {0: self.withdrawal}
         return np.asarray(np.interp(np.arange(AGES), list(table), list(table.values())))

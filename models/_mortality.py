@@ -42,7 +42,7 @@ class Mortality(Value):
     def hazard(self, ages: ArrayLike) -> Array:
         """The force of mortality, integrated up to each age from the first."""
 
-    def check_covers(self, youngest: float, oldest: float) -> None:
+    def _check_covers(self, youngest: float, oldest: float) -> None:
         first, last = self.span
         if youngest < first:
             problem = (
@@ -55,7 +55,7 @@ class Mortality(Value):
 
     def survival(self, age: float, years: ArrayLike) -> Array:
         """The chance that someone of this age lives that many more years."""
-        self.check_covers(age, age)
+        self._check_covers(age, age)
         ages = age + np.asarray(years, dtype=float)
         alive = np.exp(self.hazard(age) - self.hazard(np.minimum(ages, self.span[1])))
         return np.where(ages <= self.span[1], alive, 0.0)

@@ -99,7 +99,7 @@ class Range:
     max: float | None = None
     integer: bool = False
 
-    def ends(self, low: float = -math.inf, high: float = math.inf) -> tuple[float, float]:
+    def _ends(self, low: float = -math.inf, high: float = math.inf) -> tuple[float, float]:
         """Both ends, with ``low`` and ``high`` for those that are open."""
         return (low if self.min is None else self.min, high if self.max is None else self.max)
 
@@ -194,7 +194,7 @@ def read_at(key: str, value: object, read: Reader) -> float | None:
     try:
         return None if value is None else read(value)
     except InputError as error:
-        raise error.under(key) from None
+        raise error._under(key) from None
 
 
 WHOLE_SCHEMA = WithJsonSchema({"type": "integer"})

@@ -46,7 +46,7 @@ class Plan(Value):
     With ``by_year``, the figures come from it, and results are in each year's own money.
 
     >>> plan = Plan(liability=644.87, benefits=40, valuation_rate=0.02)
-    >>> round(float(plan.basis().normal_cost), 2)
+    >>> round(float(plan._basis().normal_cost), 2)
     27.36
     """
 
@@ -77,7 +77,7 @@ class Plan(Value):
         try:
             by_year = table if isinstance(table, ByYear) else ByYear(**table)
         except InputError as error:
-            raise error.under("by_year") from None
+            raise error._under("by_year") from None
         today = {
             name: column[0]
             for name, column in by_year.columns.items()
@@ -100,7 +100,7 @@ class Plan(Value):
             raise InputError(problem, "Give that rate", "valuation_rate", self.valuation_rate)
         if self.benefits is None and self.normal_cost is None:
             raise InputError("this is missing", "Give benefits or normal_cost, or both", "benefits")
-        if self.implies_growth:
+        if self._implies_growth:
             self._check_implied_growth()
         for key, most in (("normal_cost", 1), ("benefits", 2), ("assets", 100), ("payroll", 100)):
             amount = getattr(self, key)
@@ -121,7 +121,7 @@ class Plan(Value):
                 "valuation_rate",
                 self.valuation_rate,
             )
-        growth = self.basis().growth
+        growth = self._basis().growth
         low, high = _BELIEVABLE_GROWTH
         if not low <= growth <= high:
             key, other = ("normal_cost", "benefits") if growth > 0 else ("benefits", "normal_cost")
@@ -134,22 +134,22 @@ class Plan(Value):
             )
 
     @property
-    def implies_growth(self) -> bool:
+    def _implies_growth(self) -> bool:
         """Whether payroll growth follows from the other figures."""
         return self.benefits is not None and self.normal_cost is not None and not self.by_year
 
     @property
-    def opening_assets(self) -> float:
+    def _opening_assets(self) -> float:
         """Today's assets."""
         return self.liability if self.assets is None else self.assets
 
     @property
-    def has_yearly_figures(self) -> bool:
+    def _has_yearly_figures(self) -> bool:
         """Whether the figures do more than grow with payroll."""
         return self.by_year is not None
 
     @property
-    def is_tabulated(self) -> bool:
+    def _is_tabulated(self) -> bool:
         """Whether the figures come as a whole table, of which a method may need only some."""
         return self.by_year is not None
 
@@ -159,12 +159,12 @@ class Plan(Value):
             raise InputError("no single rate", remedy, "valuation_rate", self.valuation_rate)
         return np.asarray(self.valuation_rate if given is None else given, dtype=float)
 
-    def basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
+    def _basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
         """The plan's figures at its own valuation rate, or at others with the liability held."""
         both_given = self.benefits is not None and self.normal_cost is not None
         growth = self.growth or 0.0
         rate = self._rate(valuation_rate)
-        if self.implies_growth:
+        if self._implies_growth:
             carried = 1 + ((self.normal_cost or 0) - (self.benefits or 0)) / self.liability
             growth = (1 + float(self._rate(None))) * carried - 1
         interest = self.liability * (rate - growth) / (1 + rate)  # d × AL
@@ -180,7 +180,7 @@ class Plan(Value):
                 )
         return Basis(np.asarray(self.liability), normal_cost, benefits, rate, growth)
 
-    def check_reaches(self, years: int | None) -> None:
+    def _check_reaches(self, years: int | None) -> None:
         """Raise unless there are figures up to that year; None is the long run."""
         last = len(self.by_year.liability) - 1 if self.by_year else math.inf
         if self.by_year and years is None:
@@ -190,9 +190,9 @@ class Plan(Value):
             problem = f"the plan's figures run from year 0 to year {last}"
             raise InputError(problem, f"Use {last} or less, or extend them", "horizon.years", years)
 
-    def schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
+    def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
         """The figures from today to that year, as the engines read them."""
-        basis, ones = self.basis(valuation_rate), np.ones(years + 1)
+        basis, ones = self._basis(valuation_rate), np.ones(years + 1)
         steady = {name: getattr(self, name) for name in ByYear.model_fields}
         steady |= {name: getattr(basis, name) for name in ("liability", *_FLOWS)}
         figures: dict[str, Any] = {
@@ -208,11 +208,11 @@ class Plan(Value):
         }
         return Schedule(**figures, unit=unit)
 
-    def cautions(self) -> list[str]:
+    def _cautions(self) -> list[str]:
         """What is allowed in this plan, but odd enough to check."""
         if self.by_year:
-            return self.by_year.cautions(float(self.basis().valuation_rate))
-        basis, found = self.basis(), []
+            return self.by_year._cautions(float(self._basis().valuation_rate))
+        basis, found = self._basis(), []
         if not _USUAL_GROWTH[0] <= basis.growth <= _USUAL_GROWTH[1]:
             found.append(
                 f"The plan's figures mean payroll growth of {basis.growth:.1%} a year, where real "

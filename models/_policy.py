@@ -54,7 +54,7 @@ def _read_weight(value: object) -> Weight:
 def weight_limits(weight: Weight) -> tuple[float, float]:
     """The least and the most that a weight may be. The rest is never borrowed."""
     if isinstance(weight, Range):
-        return weight.ends()
+        return weight._ends()
     if isinstance(weight, Choice):
         return min(weight.options), max(weight.options)
     return (0.0, math.inf) if weight == "rest" else (weight, weight)
@@ -148,13 +148,13 @@ class Policy(Value):
             )
         return self
 
-    def rules(self) -> dict[str, Any]:
+    def _rules(self) -> dict[str, Any]:
         """The rules that are in force beyond the plain linear one, or are searched."""
         idle = {"method": (None, "spread", "aggregate"), **IDLE_RULES}
         values = {name: getattr(self, name, off[0]) for name, off in idle.items()}
         return {name: value for name, value in values.items() if value not in idle[name]}
 
-    def settings(self) -> dict[str, Any]:
+    def _settings(self) -> dict[str, Any]:
         """Each number of the linear rule, by the name that expressions use (``weights.equity``)."""
         flat = {
             name: value for name, value in self if name not in ("method", "weights", *IDLE_RULES)
@@ -162,8 +162,8 @@ class Policy(Value):
         flat |= {WEIGHT_PREFIX + name: weight for name, weight in (self.weights or {}).items()}
         return {name: value for name, value in flat.items() if value is not None}
 
-    def with_settings(self, settings: Mapping[str, Any]) -> Self:
-        """A copy with some of `settings` changed."""
+    def _with_settings(self, settings: Mapping[str, Any]) -> Self:
+        """A copy with some of `_settings` changed."""
         changes, weights = split_weights(settings)
         if weights:
             changes["weights"] = {**(self.weights or {}), **weights}

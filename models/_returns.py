@@ -25,7 +25,7 @@ class ReturnModel(Value):
         return ()
 
     @abstractmethod
-    def state_space(self) -> StateSpace:
+    def _state_space(self) -> StateSpace:
         """The model as the engines read it."""
 
 
@@ -42,7 +42,7 @@ class IidReturns(ReturnModel):
     mean: Rate = Field(description='the mean yearly return, such as "5%"')
     sd: Deviation = Field(description='the standard deviation of the return, such as "15%"')
 
-    def state_space(self) -> StateSpace:
+    def _state_space(self) -> StateSpace:
         # Only two moments matter, so the lognormal that has them stands for every distribution.
         mean_log, sd_log = lognormal(self.mean, self.sd)
         return StateSpace.independent(np.array([mean_log]), np.array([[sd_log]]))
@@ -69,7 +69,7 @@ class ArmaReturns(ReturnModel):
         check_stationary(_unit_process(self.ar, ())[0], "ar", self.ar)
         return self
 
-    def state_space(self) -> StateSpace:
+    def _state_space(self) -> StateSpace:
         transition, gains, variance = _scaled_process(self.ar, self.ma)
         shock = self.log_sd / math.sqrt(variance)
         return StateSpace(

@@ -45,7 +45,7 @@ def _years(low: int, high: int) -> Callable[[object], Any]:
     def read_years(value: object) -> Any:
         found = read(value)
         return (
-            Range(*found.ends(low, max(10, found.min or 0)), True)
+            Range(*found._ends(low, max(10, found.min or 0)), True)
             if isinstance(found, Range)
             else found
         )

@@ -50,20 +50,20 @@ class SampledReturns(ReturnModel):
                     f"it has the shape {array.shape}", f"Give each asset {layout}", f"assets.{key}"
                 )
 
-    def log_returns(self) -> Array:
+    def _log_returns(self) -> Array:
         """With the assets along the last axis."""
         logs: Array = np.log1p(np.stack(list(self.assets.values()), axis=-1))
         return logs
 
-    def state_space(self) -> StateSpace:
+    def _state_space(self) -> StateSpace:
         """The lognormal model nearest to the data. It guides a search, and gives no answer."""
         sample = np.log1p(np.stack([array.ravel()[:50_000] for array in self.assets.values()]))
         values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(sample)))
         return StateSpace.independent(sample.mean(axis=1), vectors * np.sqrt(values.clip(0)))
 
-    def nearest_lognormal(self) -> AssetReturns:
+    def _nearest_lognormal(self) -> AssetReturns:
         """`state_space` as a model that the exact engine takes."""
-        space = SampledReturns.state_space(self)
+        space = SampledReturns._state_space(self)
         return AssetReturns(
             **from_log_moments(
                 self.asset_names, space.means, space.asset_shocks @ space.asset_shocks.T
@@ -73,7 +73,7 @@ class SampledReturns(ReturnModel):
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self) or self.asset_names != other.asset_names:
             return False
-        mine, theirs = ({**vars(one), "assets": one.log_returns()} for one in (self, other))
+        mine, theirs = ({**vars(one), "assets": one._log_returns()} for one in (self, other))
         return all(np.array_equal(value, theirs[name]) for name, value in mine.items())
 
 
@@ -114,8 +114,8 @@ class ScenarioReturns(SampledReturns):
         paths, years = next(iter(self.assets.values())).shape
         return paths, years
 
-    def state_space(self) -> StateSpace:
-        plain = super().state_space()
+    def _state_space(self) -> StateSpace:
+        plain = super()._state_space()
         if self.short_rate is None:
             return plain
         # A state that moves no return, and only carries the short rate's mean and spread.

@@ -58,7 +58,7 @@ class ThreeAssetReturns(ReturnModel):
     def asset_names(self) -> tuple[str, ...]:
         return ("equity", "bond", "cash")
 
-    def state_space(self) -> StateSpace:
+    def _state_space(self) -> StateSpace:
         rate, equity, bond = self.short_rate, self.equity, self.bond
         return StateSpace(
             transition=np.array([[rate.persistence]]),

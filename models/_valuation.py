@@ -76,11 +76,11 @@ class Workforce:
                     "no one here dies, so it would be ignored", "Remove it", "mortality"
                 )
             try:
-                mortality.check_covers(
+                mortality._check_covers(
                     min(needed, default=self.retirement), max([*needed, self.retirement])
                 )
             except InputError as error:
-                raise error.under("mortality") from None
+                raise error._under("mortality") from None
             first, last = map(int, mortality.span)
             if dies_at_work and len(at_work) and at_work[0] < first:
                 raise InputError(
@@ -91,7 +91,7 @@ class Workforce:
                 )
             lives[last:] = 0
             lives[first:last] = np.exp(-np.diff(mortality.hazard(np.arange(first, last + 1))))
-        stays = (1 - self.scheme.withdrawal_rates()) * (lives if dies_at_work else 1)
+        stays = (1 - self.scheme._withdrawal_rates()) * (lives if dies_at_work else 1)
         return lives, stays[: self.retirement]
 
     def _aged(self, census: Census) -> Census:

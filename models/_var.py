@@ -76,7 +76,7 @@ class VarReturns(ReturnModel):
         deviations = np.array([[series.shock] for series in everything.values()])
         return np.array(lags), deviations * correlation_root(list(everything), self.correlations)
 
-    def state_space(self) -> StateSpace:
+    def _state_space(self) -> StateSpace:
         (lags, shocks), held = self._equations(), len(self.assets)
         is_rate = np.array([name == self.short_rate for name in self.assets | self.factors])
         # A series that nothing reads need not be remembered.

@@ -11,7 +11,8 @@ from ..engines._stopping import Boundary, Lattice
 from ..engines._stopping_terms import ABOVE, ALWAYS, BELOW, REGIMES, StoppingProblem
 from ..models import Annuitant, FundModel, Mortality
 from ..models._numbers import Array
-from ._result import for_json
+from ._display import Displayed
+from ._records import for_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +51,7 @@ class AnnuityYear:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnnuityResult:
+class AnnuityResult(Displayed):
     annuitant: Annuitant
     buy_now: bool
     metrics: Mapping[str, float]

@@ -6,7 +6,9 @@ from typing import Any
 
 from ..engines import Outcome
 from ..objectives import Objective
-from ._result import Result, for_json
+from ._display import Displayed
+from ._records import for_json
+from ._result import Result
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     current: Result
     efficient: bool | None
     """Whether no policy of a frontier does better; it may still break a constraint. None beside

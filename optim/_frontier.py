@@ -14,10 +14,12 @@ from ..models._numbers import whole
 from ..objectives import Objective, sd_fund
 from . import _warnings
 from ._comparison import Comparison, changes
+from ._display import Displayed
 from ._efficient_periods import efficient_periods
 from ._frames import frame_of
 from ._problem import Candidate, Problem
-from ._result import Result, Status, for_json
+from ._records import for_json
+from ._result import Result, Status
 from ._search import search
 from ._solve import (
     best_or_why_not,
@@ -38,7 +40,7 @@ _WORTH_CHANGING = 1e-4
 
 
 @dataclass(frozen=True)
-class Frontier:
+class Frontier(Displayed):
     """Policies that no other beats on both objectives, in rising order of the first."""
 
     objectives: tuple[str, str]
@@ -223,7 +225,7 @@ def _about_frontier(
             f"{_warnings.DRAINED:.0%} of the liability. {_warnings.AGAINST_DRAINING}"
         )
     found += [_warnings.UNSETTLED] * (not all(point.policy.settled for point in chosen))
-    return (*found, *rows[0].plan.cautions(), *_warnings.about_inputs(problem.surface))
+    return (*found, *rows[0].plan._cautions(), *_warnings.about_inputs(problem.surface))
 
 
 def _judge(

@@ -6,11 +6,12 @@ from typing import Any
 from ..engines._funding import Funding
 from ..engines._surface import Surface
 from ..models import Horizon, InputError, Plan, Policy, ReturnModel
-from ._result import for_json
+from ._display import Displayed
+from ._records import for_json
 
 
 @dataclass(frozen=True)
-class RateGainBand:
+class RateGainBand(Displayed):
     """Outside the band, a change of rate gain lowers both variances at once."""
 
     spread_period: float

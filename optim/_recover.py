@@ -16,7 +16,9 @@ from ..engines._simulator import Simulator
 from ..models import InputError, Recovery
 from ..models._numbers import Array
 from ..objectives import Objective, cvar_deficit, pv_contributions
-from ._result import Result, Status, for_json
+from ._display import Displayed
+from ._records import for_json
+from ._result import Result, Status
 from ._simulated import simulated_result
 
 _MOST_CELLS = 20_000_000
@@ -24,7 +26,7 @@ _NOISE_ERRORS = 3
 
 
 @dataclass(frozen=True)
-class RecoveryPlan:
+class RecoveryPlan(Displayed):
     contributions: tuple[float, ...]
     """For each year before the target, from today."""
     searched_cvar: float
@@ -74,12 +76,12 @@ class _Programme:
 
     def __init__(self, simulator: Simulator, recovery: Recovery) -> None:
         plan, rules, draws = simulator.funding.plan, simulator.funding.rules({}), simulator.draws(0)
-        self.recovery, self.schedule = recovery, plan.schedule(recovery.years)
+        self.recovery, self.schedule = recovery, plan._schedule(recovery.years)
         growth = np.hstack([draws.mixed(block, rules.weights, False)[0] for block in draws.blocks])
         # Entry [path, t]: what 1 paid in year t has become by the target year.
         self.grown = np.cumprod(growth[::-1] / (1 + rules.basis.growth), axis=0)[::-1].T
         benefits, money = self.schedule.benefits[:-1], plan.liability
-        fund = self.grown[:, 0] * plan.opening_assets - np.einsum("pt,t->p", self.grown, benefits)
+        fund = self.grown[:, 0] * plan._opening_assets - np.einsum("pt,t->p", self.grown, benefits)
         self.unpaid = (self.schedule.liability[-1] - fund) / money
         self.discounts = np.exp(-rules.basis.net_force * np.arange(recovery.years))
         self.payroll = (

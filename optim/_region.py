@@ -14,8 +14,10 @@ from ..models import Horizon, InputError, Plan, Policy, ReturnModel
 from ..models._errors import suggest
 from ..models._numbers import Array, read_at, whole
 from ..objectives import var_contribution
+from ._display import Displayed
 from ._problem import STABLE, Problem
-from ._result import Result, for_json
+from ._records import for_json
+from ._result import Result
 from ._scan import best_gains
 from ._solve import Constraints, as_constraints
 from ._space import SearchSpace, searched_limits
@@ -31,7 +33,7 @@ _SHOWN = {
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class Region(Displayed):
     """Grids have a row for each of ``y`` and a column for each of ``x``."""
 
     over: tuple[str, str]
@@ -167,7 +169,7 @@ def _gain_axis(
     gains = [profile.best_gain(name) for name in ("var_fund", "var_contribution")]
     typical = np.append(np.quantile(gains, [0.1, 0.9]), [0, through.get("rate_gain", 0)])
     pad = np.ptp(typical) / 2 or surface.funding.plan.liability
-    low, high = surface.funding.searched["rate_gain"].ends()
+    low, high = surface.funding.searched["rate_gain"]._ends()
     start = low if np.isfinite(low) else min(typical.min(), high) - pad
     return np.linspace(start, high if np.isfinite(high) else max(typical.max(), low) + pad, count)
 

@@ -22,6 +22,8 @@ from ..models import (
 )
 from ..models._policy import split_weights
 from ..objectives._metrics import EXACT_METRICS, MOMENTS
+from ._display import Displayed
+from ._records import for_json
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
 
@@ -47,7 +49,7 @@ class ConstraintResult:
     """Whether ``attainable`` is reached with all the other constraints met."""
 
     @classmethod
-    def check(cls, constraint: Constraint, outcome: Outcome) -> "ConstraintResult":
+    def _check(cls, constraint: Constraint, outcome: Outcome) -> "ConstraintResult":
         value, limit = (float(side.measure(outcome)) for side in constraint.sides)
         met = bool(constraint.is_met(outcome))
         return cls(
@@ -73,7 +75,7 @@ class Search:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Displayed):
     """A policy and what it does. Every range of the question is fixed in ``plan`` and ``policy``.
 
     ``metrics`` holds ``inf`` for a moment that does not exist; `to_dict` has None there.
@@ -135,20 +137,9 @@ class InfeasibleError(PensionoptError):
         return self.result.warnings[0]
 
 
-def for_json(value: Any) -> Any:
-    """Plain lists and dictionaries, with None for numbers that strict JSON cannot hold."""
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, Mapping):
-        return {key: for_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [for_json(item) for item in value]
-    return value
-
-
 def plan_figures(plan: Plan) -> dict[str, float]:
     """The plan with whatever follows from its figures filled in."""
-    figures = {name: float(value) for name, value in vars(plan.basis()).items()}
+    figures = {name: float(value) for name, value in vars(plan._basis()).items()}
     given = {"assets": plan.assets, "payroll": plan.payroll}
     return figures | {name: value for name, value in given.items() if value is not None}
 
@@ -164,5 +155,5 @@ def policy_value_names(funding: Funding) -> list[str]:
 
 def metric_names(engine: Surface | Simulator) -> tuple[str, ...]:
     """The metrics that every result of this engine has."""
-    has_limits = isinstance(engine, Surface) and not engine.funding.plan.has_yearly_figures
+    has_limits = isinstance(engine, Surface) and not engine.funding.plan._has_yearly_figures
     return EXACT_METRICS if has_limits else MOMENTS

@@ -17,6 +17,7 @@ from ..engines._surface import Surface
 from ..models import Horizon, InputError, Plan, Policy, ReturnModel
 from ..objectives import Objective, custom
 from ..objectives._objective import Term, parts
+from ._display import Displayed
 from ._problem import SCENARIO_MARK, Problem, difference, is_on_policy
 from ._result import InfeasibleError, ObjectiveResult, Result, Status
 from ._search import search
@@ -36,7 +37,7 @@ MOST_SCENARIOS = 50
 
 
 @dataclass(frozen=True)
-class RobustResult:
+class RobustResult(Displayed):
     """One policy under each scenario."""
 
     scenarios: Mapping[str, Result]

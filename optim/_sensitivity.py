@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..models._numbers import Array
-from ._result import for_json
+from ._display import Displayed
+from ._records import for_json
 
 CONFIDENCE = 0.95
 _RESAMPLES = 300
@@ -65,7 +66,7 @@ class Sobol:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class Sensitivity(Displayed):
     of: str
     value: float
     reoptimized: bool

@@ -70,7 +70,7 @@ def simulated_result(
 
 def _check(constraint: Constraint, outcome: SimulatedOutcome) -> ConstraintResult:
     """A constraint binds if its limit is within the simulation's noise."""
-    check, met = ConstraintResult.check(constraint, outcome), miss(constraint, outcome) <= 0
+    check, met = ConstraintResult._check(constraint, outcome), miss(constraint, outcome) <= 0
     near = abs(constraint.margin(outcome)) <= _BINDING_ERRORS * standard_error(
         difference(constraint), outcome
     )
@@ -138,14 +138,16 @@ class SimulatedSearch:
         funding, space = self.simulator.funding, self.space.linear
         choices = {n: c.options[0] for n, c in funding.choices.items() if isinstance(c, Choice)}
         idle = {
-            name: values[0] for name, values in IDLE_RULES.items() if name in funding.policy.rules()
+            name: values[0]
+            for name, values in IDLE_RULES.items()
+            if name in funding.policy._rules()
         }
         idle |= {} if funding.policy.method == "aggregate" else {"method": "spread"}
         plain = funding.fixed(choices | idle)
         if isinstance(plain.returns, SampledReturns):
             if plain.space.short_rate:
                 return []
-            plain = Funding(plain.plan, plain.returns.nearest_lognormal(), plain.policy)
+            plain = Funding(plain.plan, plain.returns._nearest_lognormal(), plain.policy)
         surface = Surface(plain, self.simulator.horizon)
         limits = [c for c in self.constraints if _is_exact(difference(c))]
         costs = [cost if _is_exact(cost) else var_contribution for cost in self.costs] * bool(

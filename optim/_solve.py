@@ -129,7 +129,7 @@ def optimal_result(
 ) -> Result:
     """The first ``shown`` constraints are the user's. ``on_bounds`` warns of search bounds."""
     outcome = best.outcome
-    checks = [ConstraintResult.check(limit, outcome) for limit in problem.constraints[:shown]]
+    checks = [ConstraintResult._check(limit, outcome) for limit in problem.constraints[:shown]]
     prices = shadow_prices(problem, outcome) if any(c.binding for c in checks) else [0.0] * shown
     checks = [replace(c, shadow_price=price) for c, price in zip(checks, prices, strict=False)]
     warnings = (
@@ -144,7 +144,7 @@ def optimal_result(
 def _infeasible(problem: Problem, diagnosis: Diagnosis, metrics: Sequence[Objective]) -> Result:
     nearest, conflict, checks = diagnosis.nearest(), diagnosis.conflict(), []
     for index, constraint in enumerate(problem.constraints):
-        check = ConstraintResult.check(constraint, nearest)
+        check = ConstraintResult._check(constraint, nearest)
         if index in conflict or not check.satisfied:
             attainable = diagnosis.attainable(index)
             check = replace(
@@ -165,7 +165,7 @@ def check_policy(
     metrics: Sequence[Objective],
 ) -> Result:
     """The result for a policy that was given, not searched."""
-    checks = [ConstraintResult.check(constraint, outcome) for constraint in constraints]
+    checks = [ConstraintResult._check(constraint, outcome) for constraint in constraints]
     if all(check.satisfied for check in checks):
         status: Status = "unstable" if _warnings.is_unstable(outcome) else "evaluated"
         return describe(status, surface, outcome, metrics, checks, [])
@@ -188,7 +188,7 @@ def describe(
     measured |= {metric.name: float(metric.measure(outcome)) for metric in metrics}
     cautions = (
         *_warnings.about_policy(outcome).values(),
-        *fixed.plan.cautions(),
+        *fixed.plan._cautions(),
         *_warnings.about_inputs(engine),
     )
     return Result(
@@ -197,7 +197,7 @@ def describe(
         returns=funding.returns,
         policy=fixed.policy,
         policy_values={name: float(outcome[name]) for name in policy_value_names(funding)}
-        | fixed.policy.rules(),
+        | fixed.policy._rules(),
         metrics=measured,
         constraints=tuple(checks),
         warnings=(*warnings, *cautions),

@@ -210,11 +210,11 @@ def searched_limits(funding: Funding, name: str) -> tuple[float, float]:
         widest = (-LARGEST_GAIN * plan.liability, LARGEST_GAIN * plan.liability)
     elif name == "spread_factor":
         rate = plan.valuation_rate
-        force = plan.basis(
-            rate.ends(*WIDEST_RATES)[0] if isinstance(rate, Range) else rate
+        force = plan._basis(
+            rate._ends(*WIDEST_RATES)[0] if isinstance(rate, Range) else rate
         ).net_force
         widest = (float(spread_factor(np.asarray(LONGEST_PERIOD), force)[0]), 1.0)
-    low, high = span.ends(*widest)
+    low, high = span._ends(*widest)
     low, high = (min(low, high), high) if span.min is None else (low, max(low, high))
     return (float(math.ceil(low)), float(math.floor(high))) if span.integer else (low, high)
 

@@ -47,7 +47,7 @@ class TrialSpace:
         }
         self.listed = {n: c.options for n, c in funding.choices.items() if isinstance(c, Choice)}
         spans = {n: c for n, c in funding.choices.items() if isinstance(c, Range)}
-        self.limits |= {name: span.ends() for name, span in spans.items()}
+        self.limits |= {name: span._ends() for name, span in spans.items()}
         self.whole = {
             n: self.limits[n] for n, span in (funding.searched | spans).items() if span.integer
         }
@@ -65,7 +65,7 @@ class TrialSpace:
         widest = {**_OPEN_ENDS, "rate_gain": (-gain, gain), "spread_factor": (0.0, 1.0)}.get(
             name, _OPEN_WEIGHTS
         )
-        low, high = span.ends(*widest)
+        low, high = span._ends(*widest)
         low, high = (min(low, high), high) if span.min is None else (low, max(low, high))
         return (math.ceil(low), math.floor(high)) if span.integer else (low, high)
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ._result import for_json
+from ._display import Displayed
+from ._records import for_json
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Interval:
 
 
 @dataclass(frozen=True)
-class Uncertainty:
+class Uncertainty(Displayed):
     """Percentile intervals, from the resampled histories that have an optimum."""
 
     samples: int

@@ -39,9 +39,9 @@ def about_inputs(engine: Surface | Simulator) -> list[str]:
     plan, policy, found = engine.funding.plan, engine.funding.policy, []
     if policy.reference_rate is not None and "rate_gain" not in policy.model_fields_set:
         found.append("reference_rate has no effect here, because rate_gain is left at 0.")
-    if plan.opening_assets != plan.liability and engine.horizon is None:
+    if plan._opening_assets != plan.liability and engine.horizon is None:
         found.append(
-            f"The plan is {plan.opening_assets / plan.liability:.0%} funded today, but these are "
+            f"The plan is {plan._opening_assets / plan.liability:.0%} funded today, but these are "
             "long-run figures, which do not depend on today's assets. [horizon] projects "
             "from today."
         )

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from ..engines._work import Progress, silent
 from ..studies import StudyResult, Sweep
+from ..studies._run import outline
 from ..studies._sweep import row_texts
 from ._csv import csv_parts
 from ._folder import Content, OutputFolder
 from ._page import page_of
 from ._pictures import pictures_of
-from ._record import outline
 from ._sheets import sheets_of
 from ._workbook import write_workbook
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..calibration import Fit, FundFit
-from ..studies._document import FORMAT
+from ..studies._stored import FORMAT
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 

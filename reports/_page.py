@@ -4,14 +4,15 @@ import base64
 from collections.abc import Sequence
 from importlib.resources import files
 
+from ..optim._records import Record
 from ..studies import StudyResult
+from ..studies._run import outline
 from ._accounts import account_of
 from ._blocks import Table
 from ._page_assumptions import assumption_tables, reading_tables
 from ._page_method import method_of
 from ._page_points import points_of
 from ._pictures import Picture
-from ._record import Record, outline
 from ._words import label, plain
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..objectives._metrics import EXACT_METRICS
+from ..optim._records import Record, are_records, leaves
 from ..studies import Sweep
 from ..studies._cells import linked
 from ._blocks import Table
-from ._record import Record, are_records, leaves
 from ._words import label, number, percent, value_of
 
 _MOST_LISTED = 24

@@ -1,6 +1,6 @@
 """How an answer was reached, in a few plain sentences."""
 
-from ._record import Record, leaves
+from ..optim._records import Record, leaves
 
 # A paragraph is shown if the study has one of its tables or dotted keys, and none marked with -.
 _METHODS = {

@@ -26,7 +26,7 @@ _LINES: dict[str, tuple[str, str, Any]] = {
 
 
 def has_contours(result: Result) -> bool:
-    moving_rate = bool(result.returns.state_space().rate_variance)
+    moving_rate = bool(result.returns._state_space().rate_variance)
     return (
         moving_rate
         and isinstance(result.policy, SpreadPolicy)

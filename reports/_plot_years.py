@@ -78,7 +78,7 @@ def plot_fan(
 def plot_recovery(plan: RecoveryPlan, ax: "Axes") -> "Axes":
     """The contribution of each year of a recovery plan, beside the normal cost."""
     years = np.arange(len(plan.contributions))
-    schedule = plan.fresh.plan.schedule(len(years))
+    schedule = plan.fresh.plan._schedule(len(years))
     ax.bar(years, plan.contributions, color=style.SKY, gid="schedule")
     costs = (schedule.normal_cost * schedule.unit)[:-1]
     line = ax.plot(years, costs, "o--", ms=4, color=style.INK, label="Normal cost")

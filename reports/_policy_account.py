@@ -81,7 +81,7 @@ def describe_policy(result: Result) -> str:
         actions = [
             _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor))
         ]
-        if result.policy.method == "aggregate" and result.plan.has_yearly_figures:
+        if result.policy.method == "aggregate" and result.plan._has_yearly_figures:
             actions[0] += " at first, and later as the members' future salaries dictate"
     else:
         actions = [f"pay {percent(factor)} of any deficit each year"]
@@ -118,8 +118,8 @@ def simulation_sentence(result: Result) -> str:
 
 
 def money_note(result: Result) -> str:
-    growth = result.plan.basis().growth
-    if result.plan.has_yearly_figures:
+    growth = result.plan._basis().growth
+    if result.plan._has_yearly_figures:
         return "Amounts are in each year's own money."
     return (
         f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
@@ -176,7 +176,7 @@ def moments_table(result: Result) -> Table:
         result.years[-1].get("payroll")
         if result.years
         else None
-        if plan.has_yearly_figures
+        if plan._has_yearly_figures
         else plan.payroll
     )
 

@@ -10,8 +10,9 @@ from typing import Any
 
 from ..engines._work import Progress, silent
 from ..optim._frames import flat_lines
+from ..optim._records import Record, are_records, leaves
 from ..studies import StudyResult, Sweep
-from ._record import Record, are_records, leaves, outline
+from ..studies._run import outline
 from ._words import plain
 
 _PROGRESS_EVERY = 5000

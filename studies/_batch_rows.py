@@ -35,7 +35,7 @@ def batch_rows(batch: Batch, at: Mapping[str, Any]) -> tuple[list[str], list[str
     row = {
         "at": at,
         "status": statuses,
-        "policy": values | funding.policy.rules() | ({"weights": weights} if weights else {}),
+        "policy": values | funding.policy._rules() | ({"weights": weights} if weights else {}),
         "plan": plan_figures(funding.plan),
         "metrics": {name: outcome[name] for name in metric_names(batch.engine)}
         | {metric.name: metric.measure(outcome) for metric in asked.metrics},
@@ -78,7 +78,7 @@ def _warning_lists(batch: Batch, checks: list[dict[str, Any]], met: Any) -> Any:
         own |= enumerate(batch.optima.warnings)
     for cell, text in _warnings.about_policy(batch.outcome).items():
         own[cell] = [*own.get(cell, ()), text]
-    shared = [*batch.engine.funding.plan.cautions(), *_warnings.about_inputs(batch.engine)]
+    shared = [*batch.engine.funding.plan._cautions(), *_warnings.about_inputs(batch.engine)]
     lists = np.full(batch.outcome.shape, json.dumps(shared), dtype=object)
     for cell, texts in own.items():
         lists[cell] = json.dumps(texts + shared)

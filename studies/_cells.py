@@ -32,7 +32,7 @@ class Grid:
         try:
             given = dotted(table, _is_span)
         except InputError as error:
-            raise error.under("sweep") from None
+            raise error._under("sweep") from None
         counts = {key: _count(key, values) for key, values in given.items()}
         if math.prod(counts.values()) > MOST_CELLS:
             sizes = " × ".join(f"{count:,}" for count in counts.values())

@@ -13,11 +13,10 @@ from pydantic import BaseModel
 from ..calibration._text import read_text
 from ..models import InputError
 from ..models._errors import show
+from ._stored import in_todays_format, is_result, opens_like_a_result, read_result
 
 Document = dict[str, Any]
 
-FORMAT = 1
-"""The version of result.json."""
 LARGEST_STUDY = 20_000_000  # bytes; a sweep may list a million values
 _DEEPEST = 20
 _KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']*[^."'\s]))\s*(?:\.(?!$)|$)""")
@@ -49,6 +48,8 @@ def as_key(tables: object) -> str:
 
 def read_document(path: Path) -> Document:
     """The tables of a TOML or JSON study file, or of the study that a result records."""
+    if opens_like_a_result(path):
+        return dict(read_result(path)["study"])
     text = _WINDOWS_PATH.sub(_escape_backslashes, read_text(path, limit=LARGEST_STUDY))
     is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
     try:
@@ -66,13 +67,9 @@ def read_document(path: Path) -> Document:
         raise _syntax_error(path, text, "JSON" if is_json else "TOML", error) from None
     if not isinstance(document, dict):
         raise InputError(f"{path} holds no tables", "Start from one that `pensionopt new` writes")
-    if "format" in document and isinstance(document.get("study"), dict):
-        if document["format"] != FORMAT:
-            remedy = "Upgrade pensionopt"
-            raise InputError(
-                "a later release wrote this result", remedy, "format", document["format"]
-            )
-        return dict(document["study"])
+    if is_result(document):
+        return dict(in_todays_format(document)["study"])
+    document.pop("$schema", None)  # It tells an editor where the schema is.
     return document
 
 

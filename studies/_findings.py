@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ..optim import Comparison, RateGainBand, Region, Sensitivity, Uncertainty
-from ..optim._result import for_json
+from ..optim._records import for_json
 
 
 class Answer(Protocol):

@@ -58,7 +58,7 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
     try:
         return MemberPlan(**keys), resolved
     except InputError as error:
-        raise (error if error.key == "mortality" else error.under("plan")) from None
+        raise (error if error.key == "mortality" else error._under("plan")) from None
 
 
 def _names_a_file(members: object) -> bool:

@@ -55,7 +55,7 @@ def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
     try:
         fit = inputs.once("fit", table, lambda: fit_returns(history, table["model"], **options))
     except InputError as error:
-        raise error.under("returns" if error.key in not_fitted else "returns.history") from None
+        raise error._under("returns" if error.key in not_fitted else "returns.history") from None
     return ResolvedReturns(fit.returns, fit.table)
 
 

@@ -10,9 +10,10 @@ from ..calibration import Fit
 from ..engines._work import Progress, silent
 from ..models import InputError
 from ..models._errors import suggest
-from ..optim._result import for_json
+from ..optim._display import as_html
+from ..optim._records import for_json
 from ._cells import Grid
-from ._document import FORMAT, Document, package_version, read_document, with_value
+from ._document import Document, package_version, read_document, with_value
 from ._examples import example_names, example_path
 from ._findings import Findings
 from ._inputs import Inputs
@@ -20,6 +21,8 @@ from ._plan import with_figures_by_year
 from ._question import question_of
 from ._returns import changes_the_fit, resolve_returns
 from ._sharing import Sharing
+from ._stored import FORMAT
+from ._sweep import Sweep
 from ._sweep_plan import SweepPlan
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
@@ -50,6 +53,17 @@ class StudyResult(Findings):
             "seed": self.seed,
             "version": package_version(),
         }
+
+    def _repr_html_(self) -> str:
+        rows = {"rows": self.answer.rows} if isinstance(self.answer, Sweep) else {}
+        return as_html(outline(self) | rows)
+
+
+def outline(result: StudyResult) -> dict[str, Any]:
+    """The result's JSON, less the rows of a sweep, which may run to millions."""
+    if isinstance(result.answer, Sweep):
+        result = replace(result, answer=replace(result.answer, _texts=[]))
+    return result.to_dict()
 
 
 def load(source: StudySource, changes: Changes = ()) -> tuple[Document, Path]:

@@ -104,7 +104,7 @@ class FundingStudy:
         ]
         if table := self.tables.sensitivity:
             varied += [*(table.inputs or ()), *table.ranges] or ["plan.valuation_rate"]
-        if "plan.valuation_rate" not in varied or not self.engine.funding.plan.implies_growth:
+        if "plan.valuation_rate" not in varied or not self.engine.funding.plan._implies_growth:
             return []
         return [
             "The plan gives both benefits and normal_cost, so its payroll growth moves in step "

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, overload
 from pydantic_core import from_json
 
 from ..models._errors import show
+from ..optim._display import as_html
 from ..optim._frames import frame_of
 
 if TYPE_CHECKING:
@@ -72,6 +73,9 @@ class Sweep:
     def to_frame(self) -> "pd.DataFrame":
         """One line for each row, or for each point where the rows are frontiers."""
         return frame_of(self.rows)
+
+    def _repr_html_(self) -> str:
+        return as_html({"status": self.status, "warnings": self.warnings, "rows": self.rows})
 
     def __repr__(self) -> str:
         return f"Sweep(over={list(self.axes)}, counts={dict(self.counts)})"

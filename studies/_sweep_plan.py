@@ -12,7 +12,7 @@ from ..engines._work import Keyed, Progress, Work
 from ..models import InputError, Range
 from ..models._errors import NoSuchCaseError, show
 from ..models._numbers import Array
-from ..optim._result import for_json
+from ..optim._records import for_json
 from ._batch import Batch, batchable_axes
 from ._batch_rows import batch_rows
 from ._cells import Cells, Grid, linked

@@ -79,7 +79,8 @@ def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-Expressions = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+_TEXTS = {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
+Expressions = Annotated[tuple[str, ...], BeforeValidator(_as_list), WithJsonSchema(_TEXTS)]
 Table = dict[str, Any]
 _Constant = Annotated[float, PlainValidator(read_share), WithJsonSchema(SHARE_SCHEMA)]
 
@@ -258,7 +259,7 @@ def keyed(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.under(key) from None
+        raise error._under(key) from None
 
 
 def build(kind: type[AnyValue], table: Mapping[str, Any], key: str) -> AnyValue:

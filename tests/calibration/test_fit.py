@@ -38,7 +38,7 @@ def history(logs, names=("x",)):
 
 def simulate(model, years, samples, **changes):
     returns = RETURN_MODELS[model](**TRUTHS[model] | changes)
-    space, random = returns.state_space(), np.random.default_rng(1)
+    space, random = returns._state_space(), np.random.default_rng(1)
     state, logs = np.zeros((samples, len(space.transition))), []
     for _ in range(years + 50):
         shocks = random.standard_normal((samples, space.asset_shocks.shape[1]))

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
@@ -128,3 +129,10 @@ def test_a_sweep_prints_the_metrics_asked_for_and_its_rows_warnings():
 def test_a_changed_valuation_rate_that_moves_growth_says_so():
     assert not run_study("florida-2018").warnings
     assert "growth moves" in run_study("florida-2018", {"plan.valuation_rate": 0.065}).warnings[-1]
+
+
+@pytest.mark.parametrize("command", ["", "run", "examples", "new", "fit", "life-table", "schema"])
+def test_help_and_version_work_everywhere(command):
+    helped, version = (pensionopt(*command.split(), flag) for flag in ("--help", "--version"))
+    assert (helped.status, f"Usage: pensionopt {command}" in helped.out) == (0, True)
+    assert (version.status, version.out) == (0, f"pensionopt {metadata.version('pensionopt')}\n")

@@ -127,7 +127,7 @@ def test_the_text_is_the_table_to_paste(market, flags):
     (table,) = tomllib.loads(text.out).values()
     pasted, exact = (RETURN_MODELS[t["model"]](**t) for t in (table, record.json["returns"]))
     assert pasted.asset_names == exact.asset_names
-    np.testing.assert_allclose(pasted.state_space().means, exact.state_space().means, atol=1e-6)
+    np.testing.assert_allclose(pasted._state_space().means, exact._state_space().means, atol=1e-6)
     assert text.out.count("  # ± ") == len(record.json["standard_errors"])
     assert "\x1b" not in text.out
 

@@ -27,7 +27,7 @@ def policy_for(returns, weights, period=4):
     return SpreadPolicy(
         spread_period=period,
         weights=weights,
-        rate_gain=25 * (returns.state_space().short_rate is not None),
+        rate_gain=25 * (returns._state_space().short_rate is not None),
     )
 
 

@@ -192,7 +192,7 @@ def test_the_default_reference_rate_makes_the_term_average_zero():
     )
     spread = outcome.spread_factor * (PAPER_PLAN.liability - outcome.mean_fund)
     assert outcome.mean_contribution == pytest.approx(
-        PAPER_PLAN.basis().normal_cost + spread, rel=1e-11
+        PAPER_PLAN._basis().normal_cost + spread, rel=1e-11
     )
 
 

@@ -132,7 +132,7 @@ def test_standard_errors_are_the_scatter_between_seeds():
 
 @pytest.mark.parametrize(("returns", "weights"), EVERY_MODEL.values(), ids=EVERY_MODEL)
 def test_with_the_rules_off_it_agrees_with_the_exact_engine(returns, weights):
-    has_rate = returns.state_space().short_rate is not None
+    has_rate = returns._state_space().short_rate is not None
     policy = SpreadPolicy(spread_period=5, weights=weights, rate_gain=30 * has_rate)
     exact = exact_moments(PLAN, returns, policy, horizon=Horizon(years=12))
     assert_within_errors(simulate(returns, policy, 12, paths=60_000), exact)

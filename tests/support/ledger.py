@@ -29,7 +29,7 @@ class Debt:
 
 def follow(plan, policy, returns, rate_terms=None):
     """The fund and the contribution in today's money for each year, and whether assets ran out."""
-    i, g, basis = plan.valuation_rate, plan.growth, plan.basis()
+    i, g, basis = plan.valuation_rate, plan.growth, plan._basis()
     half = math.sqrt(1 + i) if policy.cash_flow_timing == "middle" else 1
     fund, gains, debts, wanted, funds, paid, depleted = plan.assets, [], [], [], [], [], False
     for year in range(len(returns) + 1):
