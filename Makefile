@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
 
-.PHONY: bench demo test test-browser lint
+.PHONY: bench demo test test-browser test-oldest lint
 
 demo: $(VENV)/.has-product
 	$(BIN)/pensionopt run best-policy
@@ -14,6 +14,12 @@ test: $(VENV)/.has-test
 # Needs Chromium or Chrome on PATH, or its path in CHROMIUM.
 test-browser: $(VENV)/.has-test $(VENV)/.has-browser
 	$(BIN)/pytest -q tests/browser
+
+# Each dependency at its lower bound, in an environment that is thrown away.
+test-oldest:
+	old=$$(mktemp -d) && trap 'rm -r "$$old"' EXIT && $(PYTHON) -m venv "$$old" && \
+	"$$old/bin/pip" install --quiet -e . $$($(PYTHON) tests/support/lower_bounds.py) && \
+	"$$old/bin/pytest" -q -n auto --maxprocesses 4
 
 # mypy and import-linter need the real package name, so they look through a link to the checkout.
 lint: $(VENV)/.has-test $(VENV)/.has-lint

@@ -17,7 +17,7 @@ _MOST_LAGS = 100
 
 
 class ReturnModel(Value):
-    """Yearly investment returns. A new model needs only `state_space`, and its asset names."""
+    """Yearly investment returns. A new model needs only `_state_space`, and its asset names."""
 
     @property
     def asset_names(self) -> tuple[str, ...]:

@@ -7,8 +7,18 @@ from typing import Any
 
 from ._records import are_records, leaves
 
-_MOST_ROWS, _MOST_ITEMS = 31, 12
-_FIRST = ("title", "status", "warnings", "objective", "policy", "metrics", "constraints", "rows")
+_MOST_ROWS, _MOST_ITEMS = 31, 100
+_FIRST = (
+    "title",
+    "status",
+    "warnings",
+    "objective",
+    "contributions",
+    "policy",
+    "metrics",
+    "constraints",
+    "rows",
+)
 _HIDDEN = ("format", "version", "study", "feasible")
 
 

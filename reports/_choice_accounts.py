@@ -15,8 +15,10 @@ def comparison_account(comparison: Comparison) -> Account:
         sentences.append(f"It does not meet {series(broken)}.")
     merit = "optimal" if comparison.efficient is None else "efficient"
     if better is None:
-        lead = "But no" if broken else f"It is {merit}: no"
-        return Account([*sentences, f"{lead} policy of the search does better."])
+        verdict = f"It is {merit}: no policy of the search does better."
+        if broken:
+            verdict = "No policy that meets the constraints does better."
+        return Account([*sentences, verdict])
     gains = []
     for name, change in comparison.changes.items():
         if not math.isfinite(change.current):
