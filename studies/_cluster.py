@@ -130,7 +130,9 @@ class ClusterPool:
             raise PensionoptError(
                 "One task ended each worker that took it. Give the workers more memory."
             ) from None
-        except (OSError, CancelledError, self._dask.client.ClosedClientError):
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
             raise PensionoptError(f"The cluster at {self._address} was lost. {_RESUME}.") from None
 
     def close(self) -> None:

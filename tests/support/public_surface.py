@@ -31,7 +31,7 @@ def members(name, kind):
     if issubclass(kind, BaseModel):
         fields = kind.model_fields
         for key, field in fields.items():
-            default = field.get_default(call_default_factory=True)
+            default = field.default_factory() if field.default_factory else field.default
             yield f"{name}.{key}" + ("" if field.is_required() else f" = {default!r}")
     elif dataclasses.is_dataclass(kind) or issubclass(kind, ValueError):
         yield f"{name}{signature(kind)}"
