@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from pensionopt.engines._stopping_limit import solve_boundary
 from pensionopt.engines._stopping_terms import StoppingProblem
 from pensionopt.models import Annuitant, KouFund, Makeham
-from pensionopt.optim._annuitize import solve_boundary
 from support.induction import extrapolated
 
 from .timing import Finding, faster, timed

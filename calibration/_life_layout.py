@@ -36,7 +36,7 @@ def find_life_table(source: LifeTableFile, folder: Path) -> Candidate:
     data = read_bytes(path, limit=MOST_BYTES, key="file")
     if not is_xml(data):
         return _choose(_candidates(source, path), source)
-    for key in ("sheet", "where", "age_column", "decimal_mark"):
+    for key in ("sheet", "where", "age_column", "decimal_mark", "missing"):
         if getattr(source, key):
             problem = f"{path.name} is XTbML, where this has no meaning"
             raise InputError(problem, "Remove this key", key, getattr(source, key))
@@ -122,6 +122,7 @@ def _candidates(source: LifeTableFile, path: Path) -> list[Candidate]:
         columns={"age_column": f"{header} #1" if repeated else header},
         where=source.where,
         decimal_mark=source.decimal_mark,
+        missing=source.missing,
     )
     return [
         Candidate(one, tuple(matching_columns(one.grid, one.header_row, header)), _facts(one))

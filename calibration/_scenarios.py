@@ -14,7 +14,7 @@ from ._table import Table
 from ._table_file import TableFile, full_column, what_was_read
 
 # Returns that are typically smaller than the first, or larger than the second, show their unit.
-_SURELY_FRACTIONS, _SURELY_PERCENT = 0.3, 1.0
+_SURELY_FRACTIONS, _SURELY_PERCENT = 0.3, 2.0
 
 
 class ScenarioFile(TableFile):
@@ -120,7 +120,7 @@ def _units(bare: dict[str, Array], source: ScenarioFile, table: Table) -> str:
         return source.units
     if 0.01 < max(typical) < _SURELY_FRACTIONS:
         return "fraction"
-    if max(typical) > 2 * _SURELY_PERCENT and min(typical) > _SURELY_FRACTIONS:
+    if max(typical) > _SURELY_PERCENT and min(typical) > _SURELY_FRACTIONS:
         return "percent"
     remedy = 'Set units = "percent" if 5% is written 5, or units = "fraction" if it is written 0.05'
     raise InputError(f"the units of {table.title} are unclear", remedy, "units")

@@ -1,4 +1,4 @@
-"""The commands and their arguments. Each imports what it needs, so that --help is quick."""
+"""The app, its shared options and the small commands. Imports wait, so that --help is quick."""
 
 import json
 import shutil
@@ -21,7 +21,7 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from ..studies._document import package_version
+        from ..studies._stored import package_version
 
         print(f"pensionopt {package_version()}")
         raise typer.Exit

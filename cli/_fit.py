@@ -83,13 +83,12 @@ def fit(
     from ..models import InputError
     from ..reports._fit_text import fit_record, fit_text, fund_record
     from ._fit_flags import (
-        error_in_flags,
-        in_flags,
+        FIT_FLAGS,
         read_date,
         read_from_flags,
         read_order,
-        read_where,
     )
+    from ._flags import read_where
 
     try:
         options = _given(
@@ -136,9 +135,9 @@ def fit(
             history = read_from_flags(read_history, columns, added, keys)
             record = fit_record(fit_returns(history, model, **options))
     except InputError as error:
-        raise error_in_flags(error) from None
+        raise FIT_FLAGS.error(error) from None
     for part in ("notes", "warnings"):
-        record[part] = [in_flags(text) for text in record[part]]
+        record[part] = [FIT_FLAGS.reword(text) for text in record[part]]
     if json:
         print(dumps(record, indent=2, allow_nan=False))
     else:

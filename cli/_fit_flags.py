@@ -1,76 +1,21 @@
-"""Between the flags of ``fit`` and the keys of a study: reading them, and naming them."""
+"""Reading the flags of ``fit``."""
 
 import calendar
 import datetime
-import json
 import re
-import shlex
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ..calibration import HistoryFile
 from ..calibration._fit import FIT_OPTIONS
 from ..models._errors import InputError
+from ._flags import Flags, as_table, split_pair
 
 Read = TypeVar("Read")
 
-_KEYS = {"model", *HistoryFile.model_fields, *(k for keys in FIT_OPTIONS.values() for k in keys)}
-_QUOTED = r'"(?:[^"\\]|\\.)*"'
-_VALUE = rf"{_QUOTED}|\[(?:{_QUOTED}|[^\]])*\]|\{{(?:{_QUOTED}|[^}}])*\}}|-?\d+"
-_ANY_KEY = "|".join(sorted(_KEYS))
-# Quoted text is the user's own, and is matched first so that it stays as it is.
-_MENTION = re.compile(
-    rf"{_QUOTED}|\b(?P<key>{_ANY_KEY}) = (?P<value>{_VALUE})"
-    rf"|(?<![^ ])(?P<bare>{'|'.join(sorted(k for k in _KEYS if '_' in k))})(?![\w-]|\.\w)"
-    rf"|(?:(?<=[Ss]et )|(?<=under ))(?P<word>{_ANY_KEY})\b"
+FIT_FLAGS = Flags(
+    {"model", *HistoryFile.model_fields, *(key for keys in FIT_OPTIONS.values() for key in keys)}
 )
-
-
-def _flag(key: str) -> str:
-    return {"columns": "--column", "file": "FILE"}.get(key, "--" + key.replace("_", "-"))
-
-
-def _setting(key: str, value: object) -> str:
-    """The flags that give a key this value."""
-    if isinstance(value, Mapping):
-        value = [f"{name}={item}" for name, item in value.items()]
-    items = list(value) if isinstance(value, list | tuple) else [value]
-    if key == "missing" and not items:
-        return "--zeros-are-real"
-    if key == "order":
-        items = [",".join(map(str, items))]
-    shown = (str(item) if str(item).isprintable() else repr(item) for item in items)
-    return " ".join(f"{_flag(key)} {shlex.quote(item)}" for item in shown) or _flag(key)
-
-
-def _reword(found: re.Match[str]) -> str:
-    if not found["key"]:
-        key = found["bare"] or found["word"]
-        return _flag(key) if key else found[0]
-    pair = re.fullmatch(rf"\{{ (.*) = ({_QUOTED}) \}}", found["value"])
-    try:
-        value = {pair[1]: json.loads(pair[2])} if pair else json.loads(found["value"])
-    except ValueError:
-        return f"{_flag(found['key'])} {found['value']}"
-    return _setting(found["key"], value)
-
-
-def in_flags(text: str) -> str:
-    """A message about a study's keys, reworded for the command line."""
-    return _MENTION.sub(_reword, text).replace("this key", "this flag")
-
-
-def error_in_flags(error: InputError) -> InputError:
-    key, _, name = error.key.partition(".")
-    subject = error.key
-    if key == "file":
-        subject = "" if error.value is None else _setting(key, error.value)
-    elif key in _KEYS and error.value is None:
-        subject = _flag(key)
-    elif key in _KEYS:
-        named = name and name != error.value
-        subject = _setting(key, {name: error.value} if named else error.value)
-    return InputError(in_flags(error.problem), in_flags(error.remedy), subject)
 
 
 def read_order(text: str | None) -> list[int] | None:
@@ -101,27 +46,6 @@ def read_date(flag: str, text: str | None) -> datetime.date | None:
         ) from None
 
 
-def _table(key: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
-    table: dict[str, str] = {}
-    for name, value in pairs:
-        if name in table:
-            raise InputError("this name is given twice", "Give each once", f"{key}.{name}", value)
-        table[name] = value
-    return table
-
-
-def _split(text: str) -> tuple[str, str]:
-    name, sign, value = text.partition("=")
-    return (name.strip(), value) if sign else (text, text)
-
-
-def read_where(texts: Sequence[str]) -> dict[str, str]:
-    for text in texts:
-        if "=" not in text:
-            raise InputError("this has no value", "Write COLUMN=VALUE", "where", text)
-    return _table("where", [_split(text) for text in texts])
-
-
 def _for_columns(key: str, texts: Sequence[str], names: Collection[str]) -> dict[str, str]:
     pairs = []
     for text in texts:
@@ -132,7 +56,7 @@ def _for_columns(key: str, texts: Sequence[str], names: Collection[str]) -> dict
         else:
             remedy = f"Write NAME=HEADER, where NAME is one of: {', '.join(names)}"
             raise InputError("it is unclear which column this is added to", remedy, key, text)
-    return _table(key, pairs)
+    return as_table(key, pairs)
 
 
 def read_from_flags(
@@ -142,10 +66,10 @@ def read_from_flags(
     keys: Mapping[str, Any],
 ) -> Read:
     """Read each column as NAME=HEADER; or, if the file lacks that header, all as a header."""
-    pairs = [_split(text) for text in columns]
+    pairs = [split_pair(text) for text in columns]
     first_error = None
     while True:
-        names = _table("columns", pairs)
+        names = as_table("columns", pairs)
         tables = {key: _for_columns(key, texts, names) for key, texts in added.items()}
         try:
             return read(HistoryFile(columns=names, **{**keys, **tables}))

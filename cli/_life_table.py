@@ -1,6 +1,5 @@
 """The life-table command."""
 
-import re
 import textwrap
 from json import dumps
 from pathlib import Path
@@ -10,7 +9,6 @@ import typer
 
 from ._commands import AsJson, Version, screen_width
 
-_KEYS = "age_column|decimal_mark|fit_ages|column|sheet|block|units|encoding|fit"
 _LOWEST_RATE = -0.5
 
 
@@ -43,34 +41,25 @@ def life_table(
     version: Version = False,
 ) -> None:
     """Show what is read from a life table, with an annuity and life expectancy to check it by."""
+    from ..calibration import LifeTableFile
+    from ..calibration._life_fit import LawFit
     from ..models import InputError
     from ..reports._words import plain
+    from ._flags import Flags, read_where
+
+    flags = Flags({*LifeTableFile.model_fields, *LawFit.model_fields, "age", "rate"})
 
     given = {"file": file, "column": column, "sheet": sheet, "block": block, "units": units}
     given |= {"age_column": age_column, "decimal_mark": decimal_mark, "encoding": encoding}
     table = {key: value for key, value in given.items() if value is not None}
     law = {key: value for key, value in (("fit", fit), ("fit_ages", fit_ages)) if value is not None}
     try:
-        record = _record({**table, **law, "where": _filters(where or [])}, age, _rate(rate))
+        record = _record({**table, **law, "where": read_where(where or [])}, age, _rate(rate))
     except InputError as error:
-        name, _, inner = error.key.removeprefix("mortality.").partition(".")
-        key = name if name in ("", "file") else "--" + name.replace("_", "-")
-        key += f" {inner}" if name == "where" and inner else ""
-        raise InputError(error.problem, _with_flags(error.remedy), key, error.value) from None
+        key = error.key.removeprefix("mortality").removeprefix(".")
+        raise flags.error(InputError(error.problem, error.remedy, key, error.value)) from None
+    record["warnings"] = [flags.reword(warning) for warning in record["warnings"]]
     print(dumps(record, allow_nan=False) if json else "\n".join(map(plain, _lines(record))))
-
-
-def _filters(pairs: list[str]) -> dict[str, str]:
-    from ..models import InputError
-
-    filters = {}
-    for pair in pairs:
-        name, equals, value = (part.strip() for part in pair.partition("="))
-        if not name or not equals or name in filters:
-            problem = "this column is given twice" if name in filters else "not COLUMN=VALUE"
-            raise InputError(problem, "Give each column one value, as in Year=2017", "where", pair)
-        filters[name] = value
-    return filters
 
 
 def _rate(text: str) -> float:
@@ -91,6 +80,7 @@ def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
     from ..models import InputError
     from ..studies._inputs import Inputs
     from ..studies._mortality import resolve_mortality
+    from ..studies._stored import FORMAT
 
     inputs = Inputs(Path())
     model, resolved = resolve_mortality(table, inputs)
@@ -102,7 +92,7 @@ def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
         problem = f"the {'law' if fitted else 'table'} covers ages {low} to {high}"
         raise InputError(problem, "Give an age within them", "age", age)
     return {
-        "format": 1,
+        "format": FORMAT,
         "age": age,
         "rate": rate,
         "q": model.death_chance(age) if fitted else life.q[age - first],
@@ -113,7 +103,7 @@ def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
         "q_last": life.q[-1],
         **(resolved if fitted else {}),
         "notes": list(inputs.said("notes")),
-        "warnings": [_with_flags(warning) for warning in inputs.said("warnings")],
+        "warnings": list(inputs.said("warnings")),
     }
 
 
@@ -132,16 +122,3 @@ def _lines(record: dict[str, Any]) -> list[str]:
         *(f"  {name:<{widest}}  {value}" for name, value in figures.items()),
         *(line for warning in warnings for line in ("", *textwrap.wrap(warning, width))),
     ]
-
-
-def _with_flags(text: str) -> str:
-    """Advice about a study's keys, as advice about this command's options."""
-
-    def filters(match: re.Match[str]) -> str:
-        pairs = re.findall(r'("[^"]*"|[\w-]+) = ("[^"]*"|\w+)', match[1])
-        return " ".join(f"--where {name}={value}" for name, value in pairs)
-
-    text = re.sub(r"where = \{(.*)\}", filters, text).replace("this key", "this option")
-    text = re.sub(rf"\b({_KEYS}) = ", lambda m: f"--{m[1].replace('_', '-')} ", text)
-    named = rf"(?<=[Ss]et )(?:{_KEYS})\b|\b(?:age_column|decimal_mark|fit_ages)\b"
-    return re.sub(named, lambda m: "--" + m[0].replace("_", "-"), text)

@@ -45,7 +45,7 @@ def run(
     from ..reports import as_text, write_report
     from ..reports._files import json_parts
     from ..studies import run_study
-    from ..studies._document import parse_setting
+    from ..studies._keys import parse_setting
     from ._progress import progress_bar
 
     changes = [parse_setting(setting) for setting in settings or ()]

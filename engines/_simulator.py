@@ -1,5 +1,6 @@
 """The simulation engine, bound to one plan, return model and policy."""
 
+import contextlib
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -15,9 +16,11 @@ from ._draws import Draws
 from ._fans import FAN_CELLS, Fans
 from ._funding import Funding
 from ._horizon import FUNDED_TODAY
+from ._long_run import INSTABILITY
 from ._outcome import Outcome
 from ._path_metrics import KINDS, Estimate, PathMetric, Paths, mean_of, root_of, variance_of
 from ._rulebook import rulebook
+from ._surface import Surface
 from ._trust import cautions
 from ._work import ALONE, Work
 
@@ -112,6 +115,14 @@ class Simulator:
         """On the paths that answers are reported on."""
         return self.fixed(chosen).run(int(self.splits_paths))
 
+    def unstable_long_run(self) -> Outcome | None:
+        """The exact outcome, where a simulation would give a finite number for an infinite one."""
+        if self.horizon is None:
+            with contextlib.suppress(InputError):  # Only simulation can follow this policy.
+                exact = Surface(self.funding)({})
+                return exact if exact[INSTABILITY] >= 0 else None
+        return None
+
     def run(self, stream: int, in_full: bool = False) -> SimulatedOutcome:
         """``in_full`` adds the yearly figures and the cautions."""
         funding, draws = self.funding, self.draws(stream)
@@ -174,6 +185,9 @@ class Simulator:
         if self.horizon:
             values[FUNDED_TODAY] = funding.plan._opening_assets / funding.plan.liability
         doubts = cautions(self, estimates, years, float(depleted.mean())) if in_full else []
+        if exact := self.unstable_long_run():
+            infinite = [name for name in estimates if name in exact and math.isinf(exact[name])]
+            estimates |= {name: (math.inf, estimates[name][1]) for name in infinite}
         return SimulatedOutcome(values, estimates, years if self.horizon else [], doubts)
 
 

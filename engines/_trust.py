@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 _SHORT = 0.25
 _ROUGH, _FEW_IN_TAIL = 0.1, 10
 _LASTING_SWING = 0.9
+ROUGH_VARIANCE = (
+    "A simulated variance has a standard error of more than a tenth of itself. Use more paths."
+)
+DEPLETION = "Assets run out"
 _DISTRUST = (
     "the simulated variances and their standard errors cannot be trusted; quantiles and "
     "chances can."
@@ -36,13 +40,10 @@ def cautions(
     if not found and any(
         not errors[n] <= _ROUGH * estimates[n][0] for n in ("var_fund", "var_contribution")
     ):
-        found.append(
-            "A simulated variance has a standard error of more than a tenth of itself. Use "
-            "more paths."
-        )
+        found.append(ROUGH_VARIANCE)
     if depleted:
         found.append(
-            f"Assets run out on {100 * depleted:.3g}% of the paths; the sponsor then pays the "
+            f"{DEPLETION} on {100 * depleted:.3g}% of the paths; the sponsor then pays the "
             "benefits."
         )
     found += _about_lag(simulator)

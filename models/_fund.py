@@ -8,12 +8,20 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ._base import Value
 from ._errors import InputError
-from ._numbers import SHARE_SCHEMA, Amount, Array, Positive, Rate, read_rate, read_share, within
+from ._numbers import (
+    SHARE_SCHEMA,
+    Amount,
+    Array,
+    Chance,
+    Positive,
+    Rate,
+    read_rate,
+    within,
+)
 
 _Volatility = Annotated[
     float, PlainValidator(within(read_rate, 0.001)), WithJsonSchema(SHARE_SCHEMA)
 ]
-_Chance = Annotated[float, PlainValidator(within(read_share, 0, 1)), WithJsonSchema(SHARE_SCHEMA)]
 
 
 class FundModel(Value):
@@ -47,7 +55,7 @@ class KouFund(FundModel):
 
     model: Literal["kou"] = "kou"
     jump_rate: Amount = Field(description="λ, the mean number of jumps a year")
-    up_probability: _Chance = Field(description="p, the chance that a jump is up")
+    up_probability: Chance = Field(description="p, the chance that a jump is up")
     up_decay: Positive = Field(description="1 over the mean jump up; more than 1")
     down_decay: Positive = Field(description="1 over the mean jump down, as a positive number")
 

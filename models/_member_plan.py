@@ -46,10 +46,6 @@ class MemberPlan(Plan):
                 getattr(self, name),
             )
         rate = self.valuation_rate
-        if isinstance(rate, Range) and self._has_yearly_figures and self.assets is None:
-            raise InputError(
-                "this is missing", "Give it, since the liability moves with the rate", "assets"
-            )
         if self.membership == "stationary" and not self._workforce.hires.any():
             raise InputError(
                 "no one is at work, so there is no hiring to go on",
@@ -124,6 +120,9 @@ class MemberPlan(Plan):
         )
 
     def _check_reaches(self, years: int | None) -> None:
+        if years is not None and isinstance(self.valuation_rate, Range) and self.assets is None:
+            remedy = "Give it, since the liability moves with the rate"
+            raise InputError("this is missing", remedy, "plan.assets")
         if years is None and self._has_yearly_figures:
             remedy = (
                 "Add [horizon] years = 30, say; or for the long run, set plan.membership = "

@@ -15,16 +15,15 @@ from ._numbers import (
     WHOLE_SCHEMA,
     Amount,
     Array,
+    Chance,
     Number,
     read_rate,
-    read_share,
     whole,
     within,
 )
 
 OLDEST = 150
 Age = Annotated[int, PlainValidator(whole(0, OLDEST)), WHOLE_SCHEMA]
-_Chance = Annotated[float, PlainValidator(within(read_share, 0, 1)), WithJsonSchema(SHARE_SCHEMA)]
 _Force = Annotated[
     float, PlainValidator(within(read_rate, 0, strictly=True)), WithJsonSchema(SHARE_SCHEMA)
 ]
@@ -109,7 +108,7 @@ class LifeTable(Mortality):
     """
 
     first_age: Age
-    q: tuple[_Chance, ...] = Field(description="a list, one for each age")
+    q: tuple[Chance, ...] = Field(description="a list, one for each age")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -217,6 +217,7 @@ Positive = Annotated[
     float, PlainValidator(within(read_number, 0, strictly=True)), WithJsonSchema(NUMBER_SCHEMA)
 ]
 Rate = Annotated[float, PlainValidator(read_rate), WithJsonSchema(SHARE_SCHEMA)]
+Chance = Annotated[float, PlainValidator(within(read_share, 0, 1)), WithJsonSchema(SHARE_SCHEMA)]
 Deviation = Annotated[float, PlainValidator(within(read_rate, 0)), WithJsonSchema(SHARE_SCHEMA)]
 SearchableRate = Annotated[
     float | Range,

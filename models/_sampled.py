@@ -62,7 +62,7 @@ class SampledReturns(ReturnModel):
         return StateSpace.independent(sample.mean(axis=1), vectors * np.sqrt(values.clip(0)))
 
     def _nearest_lognormal(self) -> AssetReturns:
-        """`state_space` as a model that the exact engine takes."""
+        """`_state_space` as a model that the exact engine takes."""
         space = SampledReturns._state_space(self)
         return AssetReturns(
             **from_log_moments(

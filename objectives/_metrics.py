@@ -1,7 +1,10 @@
 """The exact metrics and the policy's own values, as objectives."""
 
+from collections.abc import Iterable
+
+from ..models import InputError
 from ..models._policy import WEIGHT_PREFIX
-from ._objective import Objective, Term
+from ._objective import Objective, Term, parts
 
 MOMENTS = tuple(
     f"{statistic}_{amount}"
@@ -16,6 +19,15 @@ PLAN_VALUES = ("liability",)
 def entry(name: str) -> Objective:
     """The entry of the outcome with this name."""
     return Objective({Term(name): 1.0})
+
+
+def check_names(objectives: Iterable[Objective]) -> None:
+    """A result holds its metrics by name, where one would replace another."""
+    known = {name: parts(entry(name)) for name in EXACT_METRICS}
+    for objective in (one for one in objectives if isinstance(one, Objective)):
+        if known.setdefault(objective.name, parts(objective)) != parts(objective):
+            remedy = 'Give yours a name of its own, as in custom(function, "downside")'
+            raise InputError("two different metrics have this name", remedy, value=objective.name)
 
 
 def weight(asset: str) -> Objective:

@@ -5,6 +5,7 @@
 
 from collections.abc import Iterable
 
+from ..constraints import Constraint
 from ..engines._path_metrics import PathMetric
 from ._objective import Objective, Term, parts
 
@@ -14,9 +15,12 @@ def path_metric(kind: str, *arguments: object) -> Objective:
     return Objective({Term(metric.name, path=metric): 1.0})
 
 
-def path_metrics_in(measurables: Iterable[object]) -> list[PathMetric]:
-    objectives = (one for one in measurables if isinstance(one, Objective))
-    return [term.path for objective in objectives for term in parts(objective)[0] if term.path]
+def path_metrics_read(
+    objectives: Iterable[Objective], constraints: Iterable[Constraint]
+) -> list[PathMetric]:
+    read = [*objectives, *(side for constraint in constraints for side in constraint.sides)]
+    terms = (term for one in read if isinstance(one, Objective) for term in parts(one)[0])
+    return [term.path for term in terms if term.path]
 
 
 def prob_funded_below(ratio: float) -> Objective:

@@ -56,7 +56,7 @@ def compare_with_optimum(current: Result, best: Result) -> Comparison:
         return Comparison(current, None)
     value = current.objective.value
     gain = (value - goal.value) * (1 if goal.sense == "minimize" else -1)
-    if gain <= 1e-6 * abs(goal.value) and current.status != "infeasible":
+    if gain <= 1e-6 * abs(goal.value) and current.status == "evaluated":
         return Comparison(current, None)
     risks = {
         n: Change(current.metrics[n], best.metrics[n]) for n in ("var_fund", "var_contribution")

@@ -9,7 +9,8 @@ from ..engines._simulator import Simulator
 from ..engines._surface import SIMULATE, Surface
 from ..models import Horizon, InputError, Plan, Policy, ReturnModel, Simulation
 from ..objectives import Objective
-from ..objectives._path_metrics import path_metrics_in
+from ..objectives._metrics import check_names
+from ..objectives._path_metrics import path_metrics_read
 from ._frontier import Frontier, trace
 from ._result import Result
 from ._simulated import searching, simulated_result, solve_simulated
@@ -40,7 +41,8 @@ def engine_for(
 def check_measurable(
     engine: Engine, objectives: Sequence[Objective], constraints: Sequence[Constraint]
 ) -> None:
-    wanted = path_metrics_in([*objectives, *(side for c in constraints for side in c.sides)])
+    check_names(objectives)
+    wanted = path_metrics_read(objectives, constraints)
     if isinstance(engine, Simulator):
         engine.measuring(wanted)
     elif wanted:

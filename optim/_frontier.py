@@ -219,11 +219,7 @@ def _about_frontier(
             f"At the least {objective.name}: {text[0].lower()}{text[1:]}" for text in cautions
         ]
     drained = sum(_warnings.is_drained(point.policy.outcome) for point in chosen)
-    if drained:
-        found.append(
-            f"{drained} of these {len(rows)} policies drain the fund to less than "
-            f"{_warnings.DRAINED:.0%} of the liability. {_warnings.AGAINST_DRAINING}"
-        )
+    found += _warnings.about_drained(drained, len(rows))
     found += [_warnings.UNSETTLED] * (not all(point.policy.settled for point in chosen))
     return (*found, *rows[0].plan._cautions(), *_warnings.about_inputs(problem.surface))
 

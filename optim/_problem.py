@@ -100,12 +100,16 @@ def shortening(room: Array) -> Array:
     return np.where(room > 0, np.clip(room / 0.01, 1e-4, 1), 1)
 
 
-def difference(constraint: Constraint) -> Objective:
-    """Left less right, as an objective."""
+def as_objectives(constraint: Constraint) -> tuple[Objective, Objective]:
     left, right = (
         side if isinstance(side, Objective) else custom(side.measure, side.name, vectorized=True)
         for side in (constraint.left, constraint.right)
     )
+    return left, right
+
+
+def difference(constraint: Constraint) -> Objective:
+    left, right = as_objectives(constraint)
     return left - right
 
 
@@ -113,7 +117,8 @@ def is_on_policy(constraint: Constraint) -> bool:
     """Whether the constraint reads only the policy's own values, such as its weights."""
     terms = parts(difference(constraint))[0]
     return all(
-        term.function is None and term.name.partition(SCENARIO_MARK)[0] not in EXACT_METRICS
+        not (term.function or term.path)
+        and term.name.partition(SCENARIO_MARK)[0] not in EXACT_METRICS
         for term in terms
     )
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..engines._path_metrics import cvar_of
 from ..engines._simulator import Simulator
+from ..engines._trust import DEPLETION, ROUGH_VARIANCE
 from ..models import InputError, Recovery
 from ..models._numbers import Array
 from ..objectives import Objective, cvar_deficit, pv_contributions
@@ -165,11 +166,7 @@ def solve_recovery(
     fixed = replace(simulator, contributions=np.append(paid, max(schedule.normal_cost[-1], 0)))
     fresh = simulated_result(fixed, [target], metrics, ("minimize", pv_contributions()))
     (check,), errors = fresh.constraints, fresh.standard_errors or {}
-    warnings = [
-        text
-        for text in fresh.warnings[not check.satisfied :]
-        if not text.startswith("A simulated variance")
-    ]
+    warnings = [text for text in fresh.warnings[not check.satisfied :] if text != ROUGH_VARIANCE]
     if best is None:
         check = replace(
             check,
@@ -197,7 +194,7 @@ def solve_recovery(
                 f"CVaR is {check.value:.6g}, {apart:.1f} standard errors above it, {verdict}.",
             )
         check = replace(check, binding=price < 0, shadow_price=price, attainable=None)
-    if best and any(text.startswith("Assets run out") for text in warnings):
+    if best and any(text.startswith(DEPLETION) for text in warnings):
         warnings.insert(
             0,
             "The schedule was chosen as if the fund could borrow. Where it runs out, the sponsor "

@@ -16,9 +16,11 @@ from ..engines._profile import Profile
 from ..engines._surface import Surface
 from ..models import Horizon, InputError, Plan, Policy, ReturnModel
 from ..objectives import Objective, custom
+from ..objectives._metrics import check_names
 from ..objectives._objective import Term, parts
+from ._allocation import is_group_limit
 from ._display import Displayed
-from ._problem import SCENARIO_MARK, Problem, difference, is_on_policy
+from ._problem import SCENARIO_MARK, Problem, as_objectives, is_on_policy
 from ._result import InfeasibleError, ObjectiveResult, Result, Status
 from ._search import search
 from ._solve import (
@@ -32,6 +34,7 @@ from ._solve import (
     with_sense,
 )
 from ._space import SearchSpace
+from ._warnings import UNSTABLE
 
 MOST_SCENARIOS = 50
 
@@ -159,6 +162,7 @@ def solve_robust(
     """For each scenario, the best policy among those for which it is the worst; then the best
     of these. Each such problem is smooth, which the worst case itself is not."""
     check_objective(objective)
+    check_names(metrics)
     check_scenarios(surfaces, constraints)
     names, members = list(surfaces), list(surfaces.values())
     together = _Together(members[0].funding, members[0].horizon, members)
@@ -195,14 +199,9 @@ def solve_robust(
 
 
 def _in_each(constraint: Constraint, names: Sequence[str]) -> list[Constraint]:
-    if constraint.sense == "==" or all(
-        term.name.startswith("weights.") for term in parts(difference(constraint))[0]
-    ):
+    if constraint.sense == "==" or is_group_limit(constraint):
         return [constraint]
-    sides = [
-        side if isinstance(side, Objective) else custom(side.measure, side.name, vectorized=True)
-        for side in (constraint.left, constraint.right)
-    ]
+    sides = as_objectives(constraint)
     return [
         Constraint(
             _in_scenario(sides[0], k),
@@ -221,7 +220,7 @@ def _headline(joint: Result, results: Mapping[str, Result], worst: str) -> Resul
     general = [
         text
         for text in joint.warnings
-        if text not in next(iter(own.values())) and not text.startswith("Unstable")
+        if text not in next(iter(own.values())) and not text.startswith(UNSTABLE)
     ]
     named = [
         f"In {name}: {text}" for name, texts in own.items() for text in texts if text not in shared

@@ -63,8 +63,6 @@ def _along_path(problem: Problem) -> Problem | None:
 class Optima:
     """What Newton's method found for a family of problems."""
 
-    problem: Problem
-    """The problem as it was solved: along the convex path, where that serves."""
     members: Indices
     """Those that are solved. The others need `search`."""
     outcome: Outcome
@@ -100,9 +98,7 @@ def search_family(problem: Problem) -> Optima | None:
     if not len(members):
         return None
     rows = best[first]
-    return Optima(
-        problem, members, problem.members(members).outcome(arrivals.points[rows]), arrivals, rows
-    )
+    return Optima(members, problem.members(members).outcome(arrivals.points[rows]), arrivals, rows)
 
 
 def _arrive(problem: Problem, starts: Starts) -> tuple[Arrivals, Array]:

@@ -1,12 +1,12 @@
 """Answers by simulation. What is chosen on one set of paths is reported on a fresh one."""
 
-import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..constraints import Constraint
+from ..engines import Outcome
 from ..engines._funding import Funding
 from ..engines._simulator import SimulatedOutcome, Simulator
 from ..engines._surface import Surface
@@ -17,7 +17,7 @@ from ..models._sampled import SampledReturns
 from ..objectives import Objective, var_contribution
 from ..objectives._metrics import MOMENTS, entry
 from ..objectives._objective import parts
-from ..objectives._path_metrics import path_metrics_in
+from ..objectives._path_metrics import path_metrics_read
 from . import _warnings
 from ._problem import Problem, difference, is_on_policy
 from ._result import ConstraintResult, ObjectiveResult, Result, Search, Status
@@ -33,8 +33,7 @@ def measuring(
     simulator: Simulator, objectives: Sequence[Objective], constraints: Sequence[Constraint]
 ) -> Simulator:
     """The simulator, set to measure every path metric that these read."""
-    sides = [side for constraint in constraints for side in constraint.sides]
-    return simulator.measuring(path_metrics_in([*objectives, *sides]))
+    return simulator.measuring(path_metrics_read(objectives, constraints))
 
 
 def simulated_result(
@@ -56,16 +55,15 @@ def simulated_result(
     errors = {
         objective.name: standard_error(objective, outcome) for objective in [*shown, *objectives]
     }
-    return _unless_unstable(
-        replace(
-            result,
-            simulation=simulator.simulation.replace(paths=simulator.draws(0).paths),
-            standard_errors=errors,
-            years=tuple(outcome.years),
-            objective=goal
-            and ObjectiveResult(goal[0], goal[1].name, float(goal[1].measure(outcome))),
-        )
+    result = replace(
+        result,
+        simulation=simulator.simulation.replace(paths=simulator.draws(0).paths),
+        standard_errors=errors,
+        years=tuple(outcome.years),
+        objective=goal and ObjectiveResult(goal[0], goal[1].name, float(goal[1].measure(outcome))),
     )
+    exact = simulator.unstable_long_run()
+    return _as_unstable(result, exact) if exact else result
 
 
 def _check(constraint: Constraint, outcome: SimulatedOutcome) -> ConstraintResult:
@@ -82,28 +80,17 @@ def _check(constraint: Constraint, outcome: SimulatedOutcome) -> ConstraintResul
     )
 
 
-def _unless_unstable(result: Result) -> Result:
-    """With no horizon, a simulation would give a finite number for an infinite variance."""
-    if result.horizon is None and result.status == "evaluated":
-        with contextlib.suppress(InputError):  # Only simulation can follow this policy.
-            exact = Surface(Funding(result.plan, result.returns, result.policy))({})
-            if _warnings.is_unstable(exact):
-                infinite = {name: math.inf for name in MOMENTS if math.isinf(exact[name])}
-                metrics = {
-                    **result.metrics,
-                    **infinite,
-                    "max_spread_period": float(exact.max_spread_period),
-                }
-                errors = {**(result.standard_errors or {}), **infinite}
-                warnings = (*_warnings.about_policy(exact).values(), *result.warnings)
-                return replace(
-                    result,
-                    status="unstable",
-                    metrics=metrics,
-                    standard_errors=errors,
-                    warnings=warnings,
-                )
-    return result
+def _as_unstable(result: Result, exact: Outcome) -> Result:
+    infinite = {name: math.inf for name, value in result.metrics.items() if math.isinf(value)}
+    first = result.status == "infeasible"
+    why = _warnings.about_policy(exact).values()
+    return replace(
+        result,
+        status="infeasible" if first else "unstable",
+        metrics={**result.metrics, "max_spread_period": float(exact.max_spread_period)},
+        standard_errors={**(result.standard_errors or {}), **infinite},
+        warnings=(*result.warnings[:first], *why, *result.warnings[first:]),
+    )
 
 
 class SimulatedSearch:

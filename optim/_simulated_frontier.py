@@ -10,9 +10,11 @@ from ..engines._simulator import Simulator
 from ..objectives import Objective
 from ._comparison import Change, Comparison
 from ._frontier import Frontier, check_pair, held_first, refuse_fixed_policy
+from ._pareto import furthest, unbeaten
 from ._result import Result
 from ._simulated import SimulatedSearch, searching, simulated_result
 from ._trials import Trial
+from ._warnings import AGAINST_DRAINING, about_drained, kind_of
 
 
 def trace_simulated(
@@ -48,7 +50,7 @@ def trace_simulated(
     rows = tuple(
         replace(found.result(trial, metrics), years=()) for trial in _spread(efficient, points)
     )
-    warnings = list({text[:30]: text for row in rows for text in row.warnings}.values())
+    warnings = _about_rows(rows)
     if len(rows) < points:
         hint = " More trials may find more." * (found.record.method == "optuna")
         warnings.insert(
@@ -67,25 +69,27 @@ def trace_simulated(
 
 
 def _efficient(trials: Sequence[Trial]) -> list[Trial]:
-    """Those that no other beats, in rising order of the first cost."""
-    kept: list[Trial] = []
-    for trial in sorted(trials, key=lambda trial: tuple(trial.costs)):
-        if not kept or trial.costs[1] < kept[-1].costs[1]:
-            kept.append(trial)
-    return kept
+    return [trials[index] for index in unbeaten([trial.costs for trial in trials])]
 
 
 def _spread(trials: Sequence[Trial], count: int) -> list[Trial]:
-    """Each in turn is the furthest from those already taken."""
     if len(trials) <= count:
         return list(trials)
     costs = np.array([trial.costs for trial in trials])
-    costs = costs / np.ptp(costs, axis=0)
-    taken, gaps = [0], np.full(len(trials), np.inf)
-    while len(taken) < count:
-        gaps = np.minimum(gaps, np.linalg.norm(costs - costs[taken[-1]], axis=1))
-        taken.append(int(gaps.argmax()))
-    return [trials[index] for index in sorted(taken)]
+    return [trials[index] for index in sorted(furthest(costs / np.ptp(costs, axis=0), [0], count))]
+
+
+def _about_rows(rows: Sequence[Result]) -> list[str]:
+    """One warning of each kind, which says so if it is not every policy's."""
+    drained = sum(any(AGAINST_DRAINING in text for text in row.warnings) for row in rows)
+    kinds = {kind_of(text): text for row in rows for text in row.warnings}
+    return about_drained(drained, len(rows)) + [
+        text
+        if all(text in row.warnings for row in rows)
+        else f"For at least one of these policies: {text}"
+        for text in kinds.values()
+        if AGAINST_DRAINING not in text
+    ]
 
 
 def _judge(

@@ -214,6 +214,10 @@ def searched_limits(funding: Funding, name: str) -> tuple[float, float]:
             rate._ends(*WIDEST_RATES)[0] if isinstance(rate, Range) else rate
         ).net_force
         widest = (float(spread_factor(np.asarray(LONGEST_PERIOD), force)[0]), 1.0)
+    return closed(span, widest)
+
+
+def closed(span: Range, widest: tuple[float, float]) -> tuple[float, float]:
     low, high = span._ends(*widest)
     low, high = (min(low, high), high) if span.min is None else (low, max(low, high))
     return (float(math.ceil(low)), float(math.floor(high))) if span.integer else (low, high)

@@ -15,6 +15,7 @@ import numpy as np
 from ..objectives import Objective
 from ..objectives._metrics import entry
 from ..objectives._objective import GIVEN
+from ._pareto import furthest, unbeaten
 from ._problem import Candidate, Problem
 from ._search import search, search_family
 
@@ -84,10 +85,10 @@ class Tracer:
 
     def start_discrete(self, policies: Iterable[Candidate]) -> None:
         """Take every policy that there is."""
-        for point in sorted(map(self.point, policies), key=lambda point: point.costs):
-            if not self.points or point.costs[1] < self.points[-1].costs[1]:
-                point.ends_piece = True
-                self.points.append(point)
+        points = [self.point(policy) for policy in policies]
+        self.points = [points[index] for index in unbeaten([point.costs for point in points])]
+        for point in self.points:
+            point.ends_piece = True
         first, second = np.ptp([point.costs for point in self.points], axis=0)
         self.extent = (first or 1.0, second or 1.0)
 
@@ -215,12 +216,8 @@ class Tracer:
 
     def _furthest(self, chosen: list[Point], pool: list[Point], count: int) -> list[Point]:
         """``chosen``, topped up from the pool with the points furthest from it."""
-        if len({*chosen, *pool}) <= count:
-            return list(dict.fromkeys([*chosen, *pool]))
-        if len(chosen) == count:
-            return chosen
-        gaps = {p: min(self.distance(p, c) for c in chosen) for p in pool if p not in chosen}
-        while len(chosen) < count:
-            chosen = [*chosen, new := max(gaps, key=gaps.__getitem__)]
-            gaps = {p: min(gap, self.distance(p, new)) for p, gap in gaps.items() if p is not new}
-        return chosen
+        every = list(dict.fromkeys([*chosen, *pool]))
+        if len(every) <= count:
+            return every
+        costs = np.array([point.costs for point in every]) / self.extent
+        return [every[index] for index in furthest(costs, list(range(len(chosen))), count)]

@@ -10,7 +10,7 @@ import numpy as np
 from ..engines._funding import Funding
 from ..models import Choice, Range
 from ..models._numbers import Array
-from ._space import SearchSpace
+from ._space import SearchSpace, closed
 
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution
@@ -65,9 +65,7 @@ class TrialSpace:
         widest = {**_OPEN_ENDS, "rate_gain": (-gain, gain), "spread_factor": (0.0, 1.0)}.get(
             name, _OPEN_WEIGHTS
         )
-        low, high = span._ends(*widest)
-        low, high = (min(low, high), high) if span.min is None else (low, max(low, high))
-        return (math.ceil(low), math.floor(high)) if span.integer else (low, high)
+        return closed(span, widest)
 
     @property
     def real_names(self) -> list[str]:

@@ -29,8 +29,6 @@ class Trial:
     costs: Sequence[float]
     misses: Sequence[float]
     """For each constraint, how far it is missed as a share of its size; at most 0 if it is met."""
-    values: Sequence[float]
-    """For each constraint, its measured side."""
 
     @property
     def total_miss(self) -> float:
@@ -70,17 +68,15 @@ class Trier:
     constraints: Sequence[Constraint]
 
     def __call__(self, chosen: Chosen) -> list[list[float]]:
-        """A trial's costs, misses and values."""
+        """A trial's costs and misses."""
         try:
             outcome = self.simulator.fixed(chosen).run(0)
         except NoSuchCaseError:  # A floor above the cap, say.
-            count = len(self.constraints)
-            return [[math.inf] * len(self.costs), [1e6] * count, [math.nan] * count]
+            return [[math.inf] * len(self.costs), [1e6] * len(self.constraints)]
         costs = [float(cost.measure(outcome)) for cost in self.costs]
         return [
             [math.inf if math.isnan(cost) else cost for cost in costs],
             [miss(constraint, outcome) for constraint in self.constraints],
-            [float(constraint.sides[0].measure(outcome)) for constraint in self.constraints],
         ]
 
 

@@ -1,6 +1,7 @@
 """What a reader of an answer must be told."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ from ._space import SearchSpace, searched_limits
 DRAINED = 0.75
 """A long-run mean fund below this share of the liability is called drained."""
 AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
+UNSTABLE = "Unstable: the variances of the fund and of contributions grow without limit."
 NONE_STABLE = "No policy in the search has finite variances; this one comes closest."
 UNSETTLED = (
     "The search was still making small gains when it stopped. This policy meets the constraints, "
@@ -91,8 +93,21 @@ def draining(funded: float) -> str:
     )
 
 
+def about_drained(count: int, total: int) -> list[str]:
+    """For the policies of a frontier."""
+    return [
+        f"{count} of these {total} policies drain the fund to less than {DRAINED:.0%} of the "
+        f"liability. {AGAINST_DRAINING}"
+    ] * bool(count)
+
+
+def kind_of(warning: str) -> str:
+    """The same for warnings that differ only in their figures."""
+    return re.sub(r"[-\d.,]+", "", warning)
+
+
 def instability(limit: float, mean_limit: float, has_mean: bool) -> str:
-    text = "Unstable: the variances of the fund and of contributions grow without limit."
+    text = UNSTABLE
     if math.isfinite(limit):
         text += f" They are finite only for a spread period below {limit:.2f} years."
     else:

@@ -27,7 +27,7 @@ def account_of(result: StudyResult) -> Account:
     answer = result.answer
     parts = [_BY_ANSWER[type(answer)](answer)]
     if current := answer.current if isinstance(answer, Frontier) else result.current:
-        parts.append(comparison_account(current))
+        parts.append(comparison_account(current, answer.status == "optimal"))
     if result.rate_gain_band:
         parts.append(band_account(result.rate_gain_band))
     if result.autocovariances:

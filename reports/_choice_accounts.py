@@ -8,11 +8,15 @@ from ._policy_account import describe_policy, policy_account
 from ._words import in_sentence, label, number, percent, series, value_of
 
 
-def comparison_account(comparison: Comparison) -> Account:
+def comparison_account(comparison: Comparison, has_optimum: bool) -> Account:
     current, better = comparison.current, comparison.better
     sentences = [f"The current policy: {describe_policy(current)}"]
     if broken := [check.expression for check in current.constraints if not check.satisfied]:
         sentences.append(f"It does not meet {series(broken)}.")
+    if current.status == "unstable":
+        sentences.append("It is unstable: its variances grow without limit.")
+    if not has_optimum:
+        return Account(sentences)
     merit = "optimal" if comparison.efficient is None else "efficient"
     if better is None:
         verdict = f"It is {merit}: no policy of the search does better."

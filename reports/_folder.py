@@ -39,6 +39,8 @@ class OutputFolder:
                         "since, so it will not be replaced",
                         "Move it away, or choose another folder",
                     )
+                if name in manifest and (self.path / name).exists():
+                    (self.path / name).open("r+b").close()  # On Windows, Excel may hold it.
 
     def write(self, files: Mapping[str, Content]) -> list[Path]:
         """Write all the files or none, and remove those of ours that an earlier run left."""

@@ -8,7 +8,7 @@ from ..optim._records import Record, are_records, leaves
 from ..studies import Sweep
 from ..studies._cells import linked
 from ._blocks import Table
-from ._words import label, number, percent, value_of
+from ._words import PERCENTAGES, label, number, percent, value_of
 
 _MOST_LISTED = 24
 _NOT_ASSUMPTIONS = ("title", "format")
@@ -32,7 +32,7 @@ _WORDS = {
     "mean_log": "Mean log return",
     "sd_log": "Standard deviation of the log return",
 }
-_RATES = ("mean", "sd", "log_sd", "premium", "shock", "valuation_rate", "reference_rate", "growth")
+_RATES = ("mean", "sd", "log_sd", "premium", "shock", *PERCENTAGES)
 # The keys of these tables are the user's own names, or paths into the study.
 _KEYS_AS_WRITTEN = ("constants", "sweep")
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 from ..optim import Frontier
 from ._pictures import Picture
-from ._words import label, number, value_of
+from ._words import LEAST_WEIGHT, label, number, value_of
 
 _REACH = 0.025
 """How far from a point the pointer may be, as a share of the picture's width."""
-_LEAST_WEIGHT = 5e-4
 _MOST_IN_ONE_COLUMN = 14
 
 
@@ -41,7 +40,7 @@ def points_of(picture: Picture, answer: object) -> list[Point]:
         policy = [
             (label(name), value_of(name, value))
             for name, value in row.policy_values.items()
-            if not (name.startswith("weights.") and abs(value) < _LEAST_WEIGHT)
+            if not (name.startswith("weights.") and abs(value) < LEAST_WEIGHT)
             and (name != "reference_rate" or row.policy_values.get("rate_gain"))
         ]
         corners = _own_ground([other - place for other in places])

@@ -13,6 +13,7 @@ from ..models._policy import split_weights
 from ..optim import Comparison, Frontier
 from . import _plot_style as style
 from ._plot_text import tick_texts
+from ._words import LEAST_WEIGHT
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 _FILLS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.VERMILION)
 _HATCHES = ("", "//", "..", "\\\\", "xx", "--")
-_NOT_HELD = 5e-4
 
 
 def plot_frontier(frontier: Frontier, ax: "Axes") -> "Axes":
@@ -94,7 +94,7 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
     if not mixes[0]:
         raise InputError("these returns have no assets to weigh", "Use a model with named assets")
     weights = {name: np.array([mix[name] for mix in mixes]) for name in mixes[0]}
-    held = [name for name in weights if np.abs(weights[name]).max() >= _NOT_HELD]
+    held = [name for name in weights if np.abs(weights[name]).max() >= LEAST_WEIGHT]
     held.sort(key=lambda name: -np.abs(weights[name]).max())
     named, grouped = held[: len(_FILLS)], held[len(_FILLS) :]
     layers = [

@@ -10,6 +10,7 @@ from ..engines import exact_moments
 from ..models import InputError, SpreadPolicy
 from ..models._numbers import Array
 from ..optim import Result
+from ..optim._pareto import unbeaten
 from . import _plot_style as style
 from ._plot_text import amount
 from ._words import series
@@ -83,11 +84,8 @@ def _trace(result: Result, names: tuple[str, str], longest: float) -> tuple[Arra
 
 
 def _efficient(risks: Array) -> NDArray[np.bool_]:
-    fund, contribution = np.nan_to_num(risks, nan=np.inf)
-    order = np.lexsort((contribution, fund))
-    best_before = np.minimum.accumulate(np.append(np.inf, contribution[order][:-1]))
-    efficient = np.zeros(len(order), dtype=bool)
-    efficient[order] = contribution[order] < best_before
+    efficient = np.zeros(risks.shape[1], dtype=bool)
+    efficient[unbeaten(np.nan_to_num(risks, nan=np.inf).T)] = True
     return efficient
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models import Range
 from ..models._policy import WEIGHT_PREFIX
-from ..objectives._metrics import EXACT_METRICS
+from ..objectives._metrics import EXACT_METRICS, POLICY_VALUES
 from ..optim._annuitize import ANNUITY_METRICS
 from ..studies import Sweep
 from ._plot_slice import SPEED_KEYS, Slice, holds_frontiers
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_WEIGHTS = 8
-_SETTINGS = ("spread_period", "spread_factor", "rate_gain", "reference_rate", "valuation_rate")
 
 
 class Chart(NamedTuple):
@@ -43,7 +42,7 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
     reading = "Colour gives the value" if part.is_map else "The height gives the value"
     marks = "Hatched cells" if part.is_map else "Marks above the frame"
     for number, column in enumerate(_columns(part, study, optimised), 1):
-        is_ours = column in (*EXACT_METRICS, *ANNUITY_METRICS, *_SETTINGS)
+        is_ours = column in (*EXACT_METRICS, *ANNUITY_METRICS, *POLICY_VALUES)
         caption = f"{reading} for {whose}."
         if not np.isfinite(part.column(column)).all():
             caption += f" {marks} are cases with no answer, for the reason in the key."
@@ -94,7 +93,7 @@ def _searched(study: Mapping[str, Any]) -> list[str]:
             given[name[:-4]] = Range()
         elif isinstance(values, list) and name in given:
             given[name] = next(filter(_is_range, values), None)
-    names = [name for name in given if name in _SETTINGS or name.startswith(WEIGHT_PREFIX)]
+    names = [name for name in given if name in POLICY_VALUES or name.startswith(WEIGHT_PREFIX)]
     return [name for name in names if _is_range(given[name])]
 
 

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from ..models._errors import show
-from ._words import is_share, label, number, plain
+from ._words import PERCENTAGES, is_share, label, number, plain
 
 _UNITS = {
     r"var_(fund|contribution)": "plan's money squared",
@@ -17,7 +17,7 @@ _UNITS = {
     r"spread_factor": "share of a deficit paid each year",
 }
 _PERCENTAGES = re.compile(
-    r"cv_(fund|contribution)|(valuation|reference)_rate|growth|floor|cap|returns\.(mean|sd|log_sd)"
+    "|".join([*PERCENTAGES, "cv_(fund|contribution)", r"returns\.(mean|sd|log_sd)"])
 )
 _INPUTS = {
     "returns.mean": "Mean return",

@@ -8,7 +8,7 @@ from ..objectives._metrics import EXACT_METRICS
 from ..optim import ConstraintResult, Result
 from ..optim._warnings import NONE_STABLE
 from ._blocks import Account, Table
-from ._words import in_sentence, label, number, percent, series, value_of
+from ._words import LEAST_WEIGHT, in_sentence, label, number, percent, series, value_of
 
 _MOST_WEIGHTS_IN_WORDS = 6
 _BY_METHOD = {
@@ -95,7 +95,9 @@ def describe_policy(result: Result) -> str:
             f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
             f"point that the short rate is below {percent(values['reference_rate'], 2)}"
         )
-    held = sorted(((w, name) for name, w in weights.items() if abs(w) >= 5e-4), key=lambda h: -h[0])
+    held = sorted(
+        ((w, name) for name, w in weights.items() if abs(w) >= LEAST_WEIGHT), key=lambda h: -h[0]
+    )
     if held:
         shares = [f"{percent(weight)} {name}" for weight, name in held[:_MOST_WEIGHTS_IN_WORDS]]
         others = len(held) - len(shares)

@@ -12,7 +12,7 @@ from ..optim._frames import flat_lines
 from ..studies import Sweep
 from ._blocks import Account, Table
 from ._policy_account import describe_policy, policy_account
-from ._words import in_sentence, number, series, value_of
+from ._words import LEAST_WEIGHT, in_sentence, number, series, value_of
 
 _MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
 _LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive")
@@ -120,7 +120,7 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
         n
         for line in lines
         for n, w in line.items()
-        if n.startswith("weights.") and ":" not in n and abs(w or 0) >= 5e-4
+        if n.startswith("weights.") and ":" not in n and abs(w or 0) >= LEAST_WEIGHT
     }
     partial = held - set(shown) and held & set(shown)
     return " Weights that are small or do not change are left out." if partial else ""

@@ -49,7 +49,9 @@ for _amount, _words in (("fund", "the fund"), ("contribution", "contributions"))
         f"sd_{_amount}": f"Standard deviation of {_words}",
         f"cv_{_amount}": f"Coefficient of variation of {_words}",
     }
-_PERCENTAGES = ("reference_rate", "valuation_rate", "growth", "floor", "cap")
+LEAST_WEIGHT = 5e-4
+"""A smaller weight shows as 0.0%, and so is not held."""
+PERCENTAGES = ("reference_rate", "valuation_rate", "growth", "floor", "cap")
 _WITH_ARGUMENTS = {
     "prob_funded_below": "Chance of ever being {} funded or less",
     "prob_contribution_above": "Chance of ever paying {} of payroll or more",
@@ -126,7 +128,7 @@ def value_of(name: str, value: Any) -> str:
         return percent(value, 2)
     if label(name).startswith("Weight in "):
         return percent(value)
-    if name in _PERCENTAGES:
+    if name in PERCENTAGES:
         return percent(value, 2)
     return "no limit" if name.startswith("max_") and math.isinf(value) else number(value)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..models import InputError
 from ..models._errors import suggest
 from ..models._numbers import read_at, read_share, whole
-from ._document import dotted, split_key
+from ._keys import dotted, split_key
 
 MOST_CELLS = 2_000_000
 _SPAN_KEYS = ("min", "max", "count")

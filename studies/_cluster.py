@@ -16,7 +16,7 @@ from typing import Any
 
 from ..engines._work import Job, Keyed
 from ..models import InputError, PensionoptError
-from ._document import package_version
+from ._stored import package_version
 
 _CONNECT_SECONDS, _WORKERLESS_SECONDS = 10, 60
 _TASKS_PER_THREAD = 4

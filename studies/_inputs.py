@@ -1,5 +1,6 @@
 """The user's files, each read once however many cells or samples need it."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
@@ -8,6 +9,7 @@ from ..calibration._text import noting_reads
 from ._document import as_key
 
 Loaded = TypeVar("Loaded")
+_PATH_KEY = re.compile(r"\.(file|members(\.(headcount|salary|pensioners))?)$")
 
 
 class Inputs:
@@ -45,11 +47,12 @@ class Inputs:
             dict.fromkeys(text for one in self._loaded.values() for text in getattr(one, part, ()))
         )
 
-    def with_full_paths(self, table: Any) -> Any:
+    def with_full_paths(self, table: Any, key: str = "") -> Any:
         """The table with each file in it named so that it is found from any folder."""
-        if not isinstance(table, dict):
+        if isinstance(table, str | PurePath) and _PATH_KEY.search(key):
+            return str(self._root / str(table).replace("\\", "/"))
+        if isinstance(table, list) and key.startswith(".sweep."):
+            return [self.with_full_paths(value, key) for value in table]
+        if not isinstance(table, dict) or key.endswith((".columns", ".where")):
             return table
-        copy = {key: self.with_full_paths(value) for key, value in table.items()}
-        if isinstance(copy.get("file"), str | PurePath):
-            copy["file"] = str(self._root / str(copy["file"]).replace("\\", "/"))
-        return copy
+        return {name: self.with_full_paths(part, f"{key}.{name}") for name, part in table.items()}

@@ -13,15 +13,16 @@ from ..models._errors import suggest
 from ..optim._display import as_html
 from ..optim._records import for_json
 from ._cells import Grid
-from ._document import Document, package_version, read_document, with_value
+from ._document import Document, read_document
 from ._examples import example_names, example_path
 from ._findings import Findings
 from ._inputs import Inputs
+from ._keys import with_value
 from ._plan import with_figures_by_year
 from ._question import question_of
 from ._returns import changes_the_fit, resolve_returns
 from ._sharing import Sharing
-from ._stored import FORMAT
+from ._stored import FORMAT, package_version
 from ._sweep import Sweep
 from ._sweep_plan import SweepPlan
 
@@ -130,7 +131,7 @@ def run_study(
         plan = SweepPlan.of(document, grid, inputs, progress)
         with sharing.work(document | {"sweep": sweep}, inputs, progress) as work:
             question, found = plan.first, Findings(answer=plan.run(work))
-        recorded = inputs.with_full_paths(document) | {"sweep": sweep}
+        recorded = inputs.with_full_paths(document | {"sweep": sweep})
     else:
         question = question_of(document, inputs)
         with sharing.work(document, inputs, progress) as work:

@@ -88,11 +88,13 @@ def _returns(tables: _Tables) -> Schema:
     for name, model in RETURN_MODELS.items():
         if name == "scenarios":
             choices.append(tables.of(ScenarioFile, model))
-        else:
-            options: dict[str, Any] = {
-                k: {} for k in FIT_OPTIONS[name] if k not in model.model_fields
+        elif name in FIT_OPTIONS:
+            options: Schema = {
+                key: {} for key in FIT_OPTIONS[name] if key not in model.model_fields
             }
             choices.append(tables.of(model, history=history, **options))
+        else:
+            choices.append(tables.of(model))
     return _any_of(*choices)
 
 

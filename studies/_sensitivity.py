@@ -13,8 +13,8 @@ from ..models._numbers import read_share
 from ..optim import Sensitivity
 from ..optim._sensitivity import Reading, one_at_a_time, sobol
 from ._annuity import AnnuityStudy
-from ._document import join_key, split_key, with_value
 from ._inputs import Inputs
+from ._keys import join_key, split_key, with_value
 from ._study import FundingStudy
 from ._tables import SensitivityTable
 

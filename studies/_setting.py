@@ -1,14 +1,16 @@
 """The tables that say what is studied (plan, returns, policy), turned into an engine."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..calibration import ByYearFile, LifeTableFile
 from ..models import InputError, Policy
 from ..optim._engines import Engine, engine_for
 from ..optim._public import recovery_simulator
-from ._document import Document, dotted, with_value
+from ._document import Document
 from ._inputs import Inputs
+from ._keys import dotted, with_value
 from ._plan import resolve_plan
 from ._returns import changes_the_fit, resolve_returns
 from ._tables import METHODS, StudyTables, Table, build, choose, keyed
@@ -49,7 +51,7 @@ class Setting:
     def scenario(self, name: str, given: Mapping[str, Any], inputs: Inputs) -> Engine:
         with keyed(f"scenarios.{name}"):
             changes = scenario_changes((self.tables.scenarios or {})[name])
-            document = dict(given) if changes_the_fit(changes) else self.resolved
+            document = self.resolved | tables_to_reread(given, list(changes))
             for key, value in changes.items():
                 if key.partition(".")[0] not in ("plan", "returns", "mortality"):
                     problem = "a scenario changes the world, not the policy or the question"
@@ -91,6 +93,17 @@ class Setting:
 def scenario_changes(table: Table) -> Document:
     """A table with a model in it replaces the returns; any other changes single keys."""
     return dotted(table, lambda inner: bool(inner.keys() & {"model", "min", "max"}))
+
+
+def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
+    """The tables whose files these keys read another way. Other keys change the figures read."""
+    options = {
+        "mortality": [f"mortality.{k}" for k in (*LifeTableFile.model_fields, "fit")],
+        "plan": [f"plan.by_year.{k}" for k in ByYearFile.model_fields],
+    }
+    names = [name for name, own in options.items() if any(k.startswith(tuple(own)) for k in keys)]
+    names += ["returns"] * changes_the_fit(keys)
+    return {name: given[name] for name in names if name in given}
 
 
 def _policy(table: Table) -> Policy:

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,13 @@ FORMAT = 1
 """The version of result.json."""
 _LARGEST_RESULT = 20_000_000_000  # bytes
 _OPENING = re.compile(rb'\{\s*"format": \d')
+
+
+@cache
+def package_version() -> str:
+    from importlib.metadata import version
+
+    return version("pensionopt")
 
 
 def opens_like_a_result(path: Path) -> bool:

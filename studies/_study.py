@@ -34,8 +34,7 @@ from ._asked import Asked
 from ._document import Document
 from ._findings import Findings
 from ._inputs import Inputs
-from ._returns import changes_the_fit
-from ._setting import Setting, scenario_changes
+from ._setting import Setting, scenario_changes, tables_to_reread
 from ._tables import StudyTables, keyed
 
 FundingAnswer = Result | Frontier | RobustResult | RecoveryPlan
@@ -90,8 +89,9 @@ class FundingStudy:
         scenarios = {name: one for name, one in engines.items() if isinstance(one, Surface)}
         if tables.scenarios is not None:
             check_scenarios(scenarios, asked.constraints)
-            if any(changes_the_fit(scenario_changes(c)) for c in tables.scenarios.values()):
-                resolved = resolved | {"returns": inputs.with_full_paths(tables.returns)}
+            keys = [key for table in tables.scenarios.values() for key in scenario_changes(table)]
+            with_files = tables_to_reread(document, keys) | {"scenarios": tables.scenarios}
+            resolved = resolved | inputs.with_full_paths(with_files)
         today = None if tables.current is None else setting.today(tables.current, inputs)
         return cls(tables, resolved, engine, asked, today, scenarios)
 
@@ -104,7 +104,13 @@ class FundingStudy:
         ]
         if table := self.tables.sensitivity:
             varied += [*(table.inputs or ()), *table.ranges] or ["plan.valuation_rate"]
-        if "plan.valuation_rate" not in varied or not self.engine.funding.plan._implies_growth:
+        plan = self.engine.funding.plan
+        if "plan.valuation_rate" in varied and plan.by_year:
+            return [
+                "The plan's figures by year were made at one valuation rate, and are held as that "
+                "rate moves. A real valuation would change them."
+            ]
+        if "plan.valuation_rate" not in varied or not plan._implies_growth:
             return []
         return [
             "The plan gives both benefits and normal_cost, so its payroll growth moves in step "

@@ -1,7 +1,6 @@
 """The rows of a sweep."""
 
 import json
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from pydantic_core import from_json
 from ..models._errors import show
 from ..optim._display import as_html
 from ..optim._frames import frame_of
+from ..optim._warnings import kind_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,7 +103,7 @@ def _summary(counts: Counter[str], texts: Sequence[str]) -> tuple[str, ...]:
     kinds: dict[str, str] = {}
     for row in Rows(warned[:: len(warned) // _SAMPLED_FOR_WARNINGS + 1]):
         for text in row["warnings"]:
-            if (kind := re.sub(r"[-\d.,]+", "", text)) not in kinds:
+            if (kind := kind_of(text)) not in kinds:
                 quoted = json.dumps(text)
                 everywhere = all(quoted in other for other in texts)
                 kinds[kind] = text if everywhere else f"At {show(row['at'])}: {text}"

@@ -16,8 +16,9 @@ from ..optim._records import for_json
 from ._batch import Batch, batchable_axes
 from ._batch_rows import batch_rows
 from ._cells import Cells, Grid, linked
-from ._document import Document, with_value
+from ._document import Document
 from ._inputs import Inputs
+from ._keys import with_value
 from ._question import Question, question_of
 from ._study import FundingStudy
 from ._sweep import Sweep, sweep_of
@@ -92,6 +93,7 @@ class SweepPlan:
         except NoSuchCaseError as error:
             record = {"status": error.status, "policy": {}, "metrics": {}, "constraints": []}
             record["warnings"] = [str(error)]
+        record["warnings"] = record.pop("warnings")  # Last, where the summary looks.
         text = json.dumps({"at": for_json(at), **record}, allow_nan=False)
         return [cell], [record["status"]], [text]
 
@@ -104,7 +106,7 @@ class SweepPlan:
         }
         try:
             study = FundingStudy.of(_changed(self.document, at | spans), self.inputs, batched=True)
-        except NoSuchCaseError:
+        except InputError:  # Each cell was checked, so it is only the ranges that do not suit.
             return [], [], []
         values = {key: array[positions[key]] for key, array in self.batched.items()}
         if not (batch := Batch.of(study, values)):

@@ -37,11 +37,11 @@ from ..models._base import Value
 from ..models._errors import suggest
 from ..models._numbers import SHARE_SCHEMA, WHOLE_SCHEMA, Range, ranged, read_share, whole, within
 from ..models._projection import Seed, read_level
-from ..objectives._metrics import EXACT_METRICS, POLICY_VALUES
+from ..objectives._metrics import EXACT_METRICS, PLAN_VALUES, POLICY_VALUES
 from ..optim._frontier import DEFAULT_POINTS, read_points
 from ..optim._region import DEFAULT_COUNT, read_count
-from ._document import dotted
 from ._expressions import NAME
+from ._keys import dotted
 
 RETURN_MODELS: dict[str, type[ReturnModel]] = {
     "iid": IidReturns,
@@ -245,7 +245,7 @@ class StudyTables(Value):
                 raise InputError(
                     "an expression cannot use this name", remedy, f"constants.{name}", value
                 )
-            if name in (*EXACT_METRICS, *POLICY_VALUES, *KINDS):
+            if name in (*EXACT_METRICS, *POLICY_VALUES, *PLAN_VALUES, *KINDS):
                 remedy = "Choose another name"
                 raise InputError(
                     "a metric or policy value has this name", remedy, f"constants.{name}", value

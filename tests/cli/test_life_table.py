@@ -85,7 +85,7 @@ GOOD = {
 SCALE = "<ContentClassification><ContentType>Projection Scale</ContentType></ContentClassification>"
 BAD = {
     "--where Year=2019": (ALIGNED,),
-    '--column "Male" or --column "Female"': (SEXES,),
+    "--column Male or --column Female": (SEXES,),
     '--block 2 for "Retired"': (TWO,),
     "select rates": (xml(SELECT),),
     "DOCTYPE": ('<!DOCTYPE XTbML [<!ENTITY a "0.1">]><XTbML>&a;</XTbML>',),
@@ -95,15 +95,15 @@ BAD = {
     "age 69 is followed by 71": (PLAIN.replace(f"70,{Q[70]}\n", ""),),
     "age 70 is in both row 12 and row 53": (PLAIN + "70,0.1\n",),
     "abridged": ("age,qx\n" + rows("{x},{q}", ages=AGES[::5]),),
-    '--units "percent"': ("age,qx\n" + rows("{x},{q}", 100),),
+    "--units percent": ("age,qx\n" + rows("{x},{q}", 100),),
     "no q at age 70": (PLAIN.replace(f"70,{Q[70]}", "70,"),),
     "not a number": (PLAIN.replace(f"70,{Q[70]}", "70,abc"),),
     "not a whole age": (PLAIN.replace("\n70,", "\n70.5,"),),
     "outruns": ("x,q,x,q\n" + rows("{x},{m},{x},{q}") + ",,111,1\n", "--column", "#4"),
     "gives no q": (PLAIN.replace("qx", "mx"),),
     'write "3%" or 0.03': (PLAIN, "--rate", 3),
-    "--age = 40: the table covers ages 60 to 110": (PLAIN, "--age", 40),
-    "not COLUMN=VALUE": (PLAIN, "--where", "2019"),
+    "--age 40: the table covers ages 60 to 110": (PLAIN, "--age", 40),
+    "Write COLUMN=VALUE": (PLAIN, "--where", "2019"),
     "--fit: this is missing": (PLAIN, "--fit-ages", 60, 90),
 }
 

@@ -5,7 +5,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from pensionopt.studies import examples, run_study, study_schema
-from pensionopt.studies._document import with_value
+from pensionopt.studies._keys import with_value
 from pensionopt.studies._run import load
 from support.command import pensionopt
 from support.long_work import SEARCH, with_files

@@ -1,0 +1,111 @@
+"""Features that are each right alone, put together. All figures are made up."""
+
+from pathlib import Path
+
+import pytest
+
+from pensionopt.models import Horizon, InputError, Range, SpreadPolicy, model_plan
+from pensionopt.objectives import custom, var_contribution
+from pensionopt.optim import evaluate, minimize
+from pensionopt.reports import as_text, write_report
+from pensionopt.studies import run_study
+from support.cases import IID, UNIT_PLAN
+from support.long_work import BEST_PERIOD, PLAN, with_files
+from support.processes import saved
+
+RISKY = {"plan": PLAN, "returns": {"model": "iid", "mean": 0.06, "sd": 0.2}}
+
+
+def test_a_searched_rate_at_a_horizon_needs_the_assets_of_a_valued_plan():
+    plan, policy = model_plan(Range(0.01, 0.06)), SpreadPolicy(spread_period=10)
+    with pytest.raises(InputError, match=r"plan\.assets"):
+        minimize(var_contribution, plan, IID, policy, horizon=Horizon(years=3))
+
+
+def test_an_unstable_current_policy_is_never_called_optimal():
+    question = {
+        "policy": {"spread_period": {"min": 1, "max": 10}},
+        "optimize": {"minimize": "mean_contribution"},
+        "current": {"spread_period": 28},
+    }
+    words = " ".join(as_text(run_study(RISKY | question)).split())
+    assert ("It is unstable" in words, "It is not optimal" in words) == (True, True)
+
+
+def test_a_simulated_long_run_meets_no_limit_on_an_infinite_variance():
+    question = {"simulation": {"paths": 200}, "optimize": {"subject_to": "var_fund <= 1e12"}}
+    result = run_study(RISKY | question | {"policy": {"spread_period": 40}})
+    assert (result.status, result.warnings[1][:8]) == ("infeasible", "Unstable")
+
+
+def test_no_name_replaces_another():
+    with pytest.raises(InputError, match="has this name"):
+        run_study(BEST_PERIOD | {"constants": {"liability": 1}, "metrics": "sd_fund + liability"})
+    unnamed = [custom(lambda o: o.sd_fund), custom(lambda o: o.mean_fund)]
+    for metrics in (unnamed, [custom(lambda o: 2 * o.sd_fund, "sd_fund")]):
+        with pytest.raises(InputError, match="have this name"):
+            evaluate(UNIT_PLAN, IID, SpreadPolicy(spread_period=5), metrics=metrics)
+
+
+def test_a_simulated_equality_may_be_on_a_path_metric():
+    question = {"minimize": "sd_contribution", "subject_to": "quantile_fund(0.05) == 650"}
+    how = {"horizon": {"years": 10}, "simulation": {"paths": 400, "trials": 20}}
+    assert run_study(BEST_PERIOD | how | {"optimize": question}).status == "optimal"
+
+
+def test_a_sweep_claims_no_warnings_that_its_rows_lack():
+    study = RISKY | {"policy": {}, "sensitivity": {}, "sweep": {"policy.spread_period": [3, 5]}}
+    assert run_study(study).warnings == ()
+
+
+def test_a_value_that_cannot_be_searched_can_still_be_swept():
+    changes = {"policy.rate_gain": None, "sweep": {"policy.reference_rate": [0.02, 0.03]}}
+    assert run_study("fixed-policy", changes).answer.counts == {"evaluated": 2}
+
+
+def test_a_sweep_of_files_runs_again_from_its_result(tmp_path):
+    study = with_files(tmp_path)["sweep"] | {"sweep": {"returns.history.file": ["returns.csv"]}}
+    first = run_study(saved(tmp_path / "study.json", study))
+    write_report(first, tmp_path / "out")
+    again = run_study(tmp_path / "out" / "result.json")
+    assert again.answer.rows[0]["metrics"] == first.answer.rows[0]["metrics"]
+
+
+def life_tables(folder):
+    for name, q in (("light.csv", 0.04), ("heavy.csv", 0.08)):
+        rows = [f"{age},{min(q * 1.1 ** (age - 65), 1):.5f}" for age in range(25, 101)]
+        (folder / name).write_text("\n".join(["age,q", *rows]))
+    return with_files(folder)["sensitivity"] | {"mortality": {"file": "light.csv"}}
+
+
+def test_a_scenario_may_read_another_life_table(tmp_path):
+    scenarios = {"light": {}, "heavy": {"mortality.file": "heavy.csv"}}
+    path = saved(tmp_path / "study.json", life_tables(tmp_path) | {"scenarios": scenarios})
+    result = run_study(path, {"sensitivity": None})
+    light, heavy = (one.plan.liability for one in result.answer.scenarios.values())
+    assert heavy < 0.8 * light
+    assert run_study(result.study).answer.to_dict() == result.answer.to_dict()
+
+
+def test_a_life_tables_stated_missing_value_is_not_a_rate(tmp_path):
+    path = saved(tmp_path / "study.json", life_tables(tmp_path))
+    (tmp_path / "light.csv").write_text(
+        (tmp_path / "light.csv").read_text().replace(",0.04000", ",0")
+    )
+    with pytest.raises(InputError, match="65"):
+        run_study(path, {"mortality.missing": [0]})
+
+
+def test_a_report_that_another_program_holds_is_refused_whole(tmp_path, monkeypatch):
+    write_report(run_study("spread-period"), tmp_path)
+    before, real = (tmp_path / "result.json").read_bytes(), Path.open
+
+    def held(path, mode="r", **options):
+        if path.name == "report.xlsx" and "+" in mode:
+            raise PermissionError(13, "Permission denied")
+        return real(path, mode, **options)
+
+    monkeypatch.setattr(Path, "open", held)
+    with pytest.raises(InputError, match="close its files"):
+        write_report(run_study("fixed-policy"), tmp_path)
+    assert (tmp_path / "result.json").read_bytes() == before
