@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..objectives._metrics import EXACT_METRICS
 from ..optim._records import Record, are_records, leaves
 from ..studies import Sweep
@@ -85,6 +87,9 @@ def _tables(name: str, table: Record, swept: Sequence[str]) -> list[Table]:
 
 
 def _assets(assets: Record, swept: Sequence[str]) -> Table:
+    if not all(isinstance(asset, Mapping) for asset in assets.values()):  # Returns to draw from.
+        counts = [(name, f"{np.size(returns):,}") for name, returns in assets.items()]
+        return Table("Asset", ("", "Yearly returns given"), counts)
     keys = list(dict.fromkeys(key for asset in assets.values() for key in asset))
     rows = [
         (name, *(_setting(f"returns.assets.{name}.{key}", asset.get(key), swept) for key in keys))

@@ -4,13 +4,16 @@ Each has a pipe of its own. With the one queue of `concurrent.futures`, a worker
 as it writes leaves the others, and the exit of the program, waiting for ever.
 """
 
+import contextlib
 import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import cast
@@ -69,15 +72,30 @@ class ProcessPool:
         context = multiprocessing.get_context("spawn")  # The same on every system.
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        process.start()
-        theirs.close()
-        self._workers[ours] = _Worker(process)
+        with _deferring_ctrl_c():
+            process.start()
+            theirs.close()
+            self._workers[ours] = _Worker(process)
 
     def close(self) -> None:
         for pipe, worker in self._workers.items():
             worker.process.kill()
             worker.process.join()
             pipe.close()
+
+
+@contextlib.contextmanager
+def _deferring_ctrl_c() -> Iterator[None]:
+    """A worker inherits the mask, and so prints no traceback if Ctrl-C comes as it starts."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # Starting it would clear the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve(pipe: Connection) -> None:

@@ -50,7 +50,7 @@ class Sharing:
             yield work
             shared_paths = self._workers and document.keys() & {"simulation", "recover"}
             if pool and not pool.was_used and not shared_paths:
-                log.warning("This study had no tasks left to share, so it ran in one process.")
+                log.warning("This run had no tasks to share, so it used one process.")
 
     def _pool(self) -> ClusterPool | ProcessPool | None:
         if self._cluster:

@@ -36,7 +36,7 @@ def test_a_worker_that_dies_is_reported_and_not_waited_for():
 
 
 def test_workers_with_nothing_to_do_are_mentioned():
-    assert "no tasks left to share" in pensionopt("run", "fixed-policy", "--workers=2").err
+    assert "no tasks to share" in pensionopt("run", "fixed-policy", "--workers=2").err
 
 
 @pytest.mark.parametrize(

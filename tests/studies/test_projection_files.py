@@ -172,3 +172,9 @@ def test_a_recovery_that_lets_the_fund_run_out_says_so(tmp_path):
     late = {"policy": {}, "recover": {"years": 20, "limit": 95}, "horizon": {"years": 20}}
     found = study(tmp_path, "", **late, returns={"model": "iid", "mean": 0.03, "sd": 0.1})
     assert "as if the fund could borrow" in found.warnings[0]
+
+
+def test_a_bootstrap_has_a_report(tmp_path):
+    returns = {"model": "bootstrap", "assets": {"fund": [0.1, -0.05, 0.2, 0.03]}, "block_years": 2}
+    write_report(study(tmp_path, "", returns=returns, simulation={"paths": 100}), tmp_path / "out")
+    assert "Yearly returns given" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
