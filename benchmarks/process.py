@@ -2,11 +2,9 @@
 
 import compileall
 import functools
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,18 +27,18 @@ def _compile() -> None:
 
 def run(command: list[str]) -> Ran:
     _compile()
+    watched = [sys.executable, str(Path(__file__).with_name("watch.py")), *command]
     with tempfile.TemporaryFile() as output:
-        started, peak = time.perf_counter(), float("nan")
-        with subprocess.Popen(command, stdout=output) as process:
-            if hasattr(os, "wait4"):
-                _, status, usage = os.wait4(process.pid, 0)
-                process.returncode = os.waitstatus_to_exitcode(status)
-                peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        seconds = time.perf_counter() - started
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
+        said = subprocess.run(watched, stdout=output, stderr=subprocess.PIPE, text=True)
+        if said.returncode:
+            raise RuntimeError(said.stderr)
         output.seek(0)
+        seconds, peak = map(float, said.stderr.split()[-2:])
         return Ran(seconds, peak, output.read())
+
+
+def quickest(study: str, *settings: str, repeats: int = 2) -> Ran:
+    return min((run_study(study, *settings) for _ in range(repeats)), key=lambda ran: ran.seconds)
 
 
 def run_study(study: str, *settings: str) -> Ran:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .process import Ran, run_study
+from .process import Ran, quickest
 from .surface import grid
 from .timing import Finding, agree, within
 
@@ -33,16 +33,12 @@ def _tenfold(work: str, few: Ran, many: Ran, grows_with: str, growth: float) -> 
     )
 
 
-def _quickest(study: str, *settings: str) -> Ran:
-    return min((run_study(study, *settings) for _ in range(2)), key=lambda ran: ran.seconds)
-
-
 def _metric(ran: Ran, table: str, name: str) -> float:
     return json.loads(ran.output)[table][name]
 
 
 def cells() -> Iterator[Finding]:
-    few, many = (_quickest("fixed-policy", *grid(count)) for count in (200, 2000))
+    few, many = (quickest("fixed-policy", *grid(count)) for count in (200, 2000))
     agree([ran.output.count(b'"at"') for ran in (few, many)] == [40_000, 400_000], "the rows")
     growth = len(many.output) / len(few.output)
     yield from _tenfold("400,000 cells, beside 40,000", few, many, "the output", growth)
@@ -50,8 +46,7 @@ def cells() -> Iterator[Finding]:
 
 def paths() -> Iterator[Finding]:
     few, many = (
-        _quickest("thesis-simulation-check", f"simulation.paths={count}")
-        for count in (10**5, 10**6)
+        quickest("thesis-simulation-check", f"simulation.paths={count}") for count in (10**5, 10**6)
     )
     gap = abs(_metric(few, "metrics", "mean_fund") - _metric(many, "metrics", "mean_fund"))
     agree(gap < 4 * _metric(few, "standard_errors", "mean_fund"), "the mean fund")
@@ -64,7 +59,7 @@ def members() -> Iterator[Finding]:
         def value(copies: int) -> Ran:
             path = Path(folder, "staff.csv")
             write_staff(path, copies)
-            return _quickest("staff-list", f"plan.members={path}", "plan.assets=")
+            return quickest("staff-list", f"plan.members={path}", "plan.assets=")
 
         few, many = value(1), value(10)
     ratio = _metric(many, "plan", "liability") / _metric(few, "plan", "liability")

@@ -9,8 +9,8 @@ import numpy as np
 from pensionopt.engines import exact_moments
 
 from .model import PLAN, REFERENCE_RATE, RETURNS, TunedDoubleSum, plain_double_sum
-from .process import COMMAND, run, run_study
-from .timing import Finding, agree, faster, in_turn, timed, within
+from .process import COMMAND, quickest, run
+from .timing import Finding, agree, faster, timed, within
 
 _SAMPLE = 400
 """The double sum is timed on this many of the policies."""
@@ -61,12 +61,12 @@ def grid(factors: int) -> list[str]:
 
 
 def sweep() -> Iterator[Finding]:
-    ours, ran = timed(lambda: run_study("fixed-policy", *grid(200)), 5)
+    ran = quickest("fixed-policy", *grid(200), repeats=5)
     rows = json.loads(ran.output)["rows"]
     cells = np.array([[*row["at"].values(), 0.4, 0.3] for row in rows])
     found = [[row["metrics"][name] for name in ("var_fund", "var_contribution")] for row in rows]
     work = "A 40,000-cell sweep with `--json`, the whole process"
-    yield from _beside_double_sums(work, ours, 30, cells, np.array(found))
+    yield from _beside_double_sums(work, ran.seconds, 30, cells, np.array(found))
 
 
 def start() -> Iterator[Finding]:
@@ -74,9 +74,9 @@ def start() -> Iterator[Finding]:
         [*COMMAND, "run", "fixed-policy"],
         [sys.executable, "-c", "import scipy.optimize"],
     )
-    (ours, theirs), ran = in_turn(lambda: run(command), lambda: run(bare), 7), run(command)
+    ours, theirs = np.min([(run(command).seconds, run(bare).seconds) for _ in range(7)], axis=0)
     variance = plain_double_sum(0.16, 240, 0.4, 0.3)[1]
-    agree(f"{variance:.1f}".encode() in ran.output, "the variance of contributions")
+    agree(f"{variance:.1f}".encode() in run(command).output, "the variance of contributions")
     yield within(
         "`pensionopt run` of one fixed policy, beside importing `scipy.optimize`", ours, theirs, 2
     )

@@ -1,7 +1,8 @@
 """A batch's rows as JSON: what a `Result` for each cell would give, many times as fast."""
 
+import itertools
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -17,6 +18,8 @@ from ..optim import ConstraintResult, _warnings
 from ..optim._problem import sides_of
 from ..optim._result import metric_names, plan_figures, policy_value_names
 from ._batch import Batch
+
+_HOLE = "\0"  # JSON never holds it unescaped.
 
 
 def batch_rows(batch: Batch, at: Mapping[str, Any]) -> tuple[list[str], list[str]]:
@@ -51,8 +54,11 @@ def batch_rows(batch: Batch, at: Mapping[str, Any]) -> tuple[list[str], list[str
         }
     row |= {"constraints": checks, "warnings": _warning_lists(batch, checks, met)}
     columns: list[list[str]] = []
-    template = _template(row, columns)
-    return statuses.tolist(), [template % cells for cells in zip(*columns, strict=True)]
+    first, *between = _template(row, columns).split(_HOLE)
+    pieces: list[Iterable[str]] = [[first] * len(statuses)]
+    for column, text in zip(columns, between, strict=True):
+        pieces += [column, itertools.repeat(text)]
+    return statuses.tolist(), list(map("".join, zip(*pieces, strict=False)))
 
 
 def _check(constraint: Constraint, outcome: Outcome) -> dict[str, Any]:
@@ -86,7 +92,7 @@ def _warning_lists(batch: Batch, checks: list[dict[str, Any]], met: Any) -> Any:
 
 
 def _template(value: Any, columns: list[list[str]]) -> str:
-    """JSON with %s for each array, whose entries' texts are added to ``columns``."""
+    """JSON with a hole for each array, whose entries' texts are added to ``columns``."""
     if isinstance(value, Mapping):
         pairs = (
             f"{_template(key, columns)}: {_template(item, columns)}" for key, item in value.items()
@@ -95,14 +101,14 @@ def _template(value: Any, columns: list[list[str]]) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(_template(item, columns) for item in value) + "]"
     if not isinstance(value, np.ndarray):
-        return json.dumps(value).replace("%", "%%")
+        return json.dumps(value)
     if value.dtype == object:
         columns.append(value.tolist())
     elif (value == value[0]).all():
         return _texts(value[:1])[0]
     else:
         columns.append(_texts(value))
-    return "%s"
+    return _HOLE
 
 
 def _texts(values: np.ndarray) -> list[str]:

@@ -6,16 +6,19 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..engines._work import Progress, Work
 from ..models import InputError
 from ..models._numbers import read_at, whole
-from ._cluster import ClusterPool
 from ._document import Document
 from ._inputs import Inputs
 from ._lock import only_run_in
-from ._processes import ProcessPool
 from ._store import ResumeStore, fingerprint
+
+if TYPE_CHECKING:
+    from ._cluster import ClusterPool
+    from ._processes import ProcessPool
 
 MOST_WORKERS = 1024
 
@@ -52,7 +55,10 @@ class Sharing:
             if pool and not pool.was_used and not shared_paths:
                 log.warning("This run had no tasks to share, so it used one process.")
 
-    def _pool(self) -> ClusterPool | ProcessPool | None:
-        if self._cluster:
-            return ClusterPool(self._cluster)
-        return ProcessPool(self._workers) if self._workers and self._workers > 1 else None
+    def _pool(self) -> "ClusterPool | ProcessPool | None":
+        if not self._cluster and (self._workers or 1) == 1:
+            return None
+        from ._cluster import ClusterPool
+        from ._processes import ProcessPool
+
+        return ClusterPool(self._cluster) if self._cluster else ProcessPool(self._workers or 1)

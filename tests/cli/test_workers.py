@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from pensionopt.models import InputError, PensionoptError
-from pensionopt.studies import _cluster, _sharing, run_study
+from pensionopt.studies import _cluster, run_study
 from support.command import pensionopt
 from support.long_work import SWEEP, with_files
 from support.processes import running, saved, started, stored, wait_until
@@ -97,7 +97,7 @@ def test_a_cluster_needs_no_files_and_checks_its_version(cluster, tmp_path, monk
                 file.unlink()
             return super().results(job, tasks)
 
-    monkeypatch.setattr(_sharing, "ClusterPool", WithoutFiles)
+    monkeypatch.setattr(_cluster, "ClusterPool", WithoutFiles)
     for kind in KINDS:
         path = saved(tmp_path / "study.json", with_files(tmp_path)[kind])
         alone = run_study(path).to_dict()
