@@ -170,8 +170,8 @@ def _cut_short(tracer: Tracer, ends: Sequence[Candidate], axis: int) -> Candidat
     least, cut, wild = (tracer.point(policy).costs[1 - axis] for policy in (other, calmer, end))
     if not 0 < 2 * (cut - least) < wild - least:
         return None
-    found = tracer.least(1 - axis, cut, [tracer.point(calmer)])
-    return found.policy if found else None
+    found = search(tracer.bounded(1 - axis, cut))
+    return found if found and found.cost < calmer.cost else calmer
 
 
 def _about_cuts(names: tuple[str, str], cuts: Sequence[Candidate | None]) -> list[str]:

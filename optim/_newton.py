@@ -19,6 +19,8 @@ from ._scan import Indices, scaled_excesses
 MOST_VALUES = 7
 _STEP, _LONGEST_MOVE, _ARRIVED, _MET = 3e-5, 0.2, 2e-7, 1e-10
 _MOST_STEPS, _MOST_SWAPS = 30, 10
+# A tenth of a square scan's spacing; and too few starts to be worth comparing.
+_TOGETHER, _FEW = 2e-3, 24
 _MOST_ROOM_USED = 0.75
 
 Mask = NDArray[np.bool_]
@@ -63,6 +65,7 @@ def newton(
     points, converged = starts.copy(), np.zeros(total, dtype=bool)
     active, multipliers = np.tile(equal, (total, 1)), np.zeros((total, len(equal)))
     unit, live = np.ones(total), np.flatnonzero(wanted)
+    leaders = np.arange(total)
     rooms = np.full(total, np.inf)
     minds_pole = problem.has_pole and problem.keep_stable
     for step in range(_MOST_STEPS):
@@ -102,7 +105,22 @@ def newton(
         # Far from a solution the multipliers say little, and can wreck the curvature.
         multipliers[live[~solved]] = 0
         live = live[~converged[live] & (solved | (step < 3))]
-    return Arrivals(points, converged, multipliers[:, :limits] * unit[:, None] / sizes.T, active)
+        if len(live) > _FEW:
+            leaders[live] = _first_alike(live, members, points, rooms)
+            leaders, live = leaders[leaders], live[leaders[live] == live]
+    prices = multipliers[:, :limits] * unit[:, None] / sizes.T
+    return Arrivals(points[leaders], converged[leaders], prices[leaders], active[leaders])
+
+
+def _first_alike(live: Indices, members: Indices, points: Array, rooms: Array) -> Indices:
+    """Starts of one problem that have come together go on as the first of them."""
+    alone = np.where(shortening(rooms[live]) < 1, live, -1)  # Near a pole, no distance is small.
+    keys = np.column_stack([members[live], np.round(points[live] / _TOGETHER), alone])
+    order = np.lexsort(keys.T)
+    is_first = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
+    firsts = np.empty_like(live)
+    firsts[order] = live[order[is_first]][is_first.cumsum() - 1]
+    return firsts
 
 
 def _short_of_the_pole(move: Array, rise: Array, room: Array) -> tuple[Array, Array]:
