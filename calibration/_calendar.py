@@ -83,7 +83,7 @@ def whole_years(series: Series) -> tuple[bool, bool]:
         return bool(months[0] % 12 < step), bool(months[-1] % 12 >= 12 - step and not cut_short)
     after, before = _DAYS_OF_GRACE[series.frequency]
     days_in = (first - first.astype("datetime64[Y]")).astype(np.int64)
-    days_left = (last.astype("datetime64[Y]") + 1 - last).astype(np.int64) - 1
+    days_left = (last.astype("datetime64[Y]") + np.timedelta64(1, "Y") - last).astype(np.int64) - 1
     return bool(days_in <= after), bool(days_left <= before)
 
 

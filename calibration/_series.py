@@ -148,8 +148,9 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
         warning = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
         table = replace(table, warnings=(*table.warnings, warning))
     periods = np.arange(len(table)) + (source.values != "prices")
-    month_after = np.datetime64("0001-01") + periods * MONTHS_APART[frequency]
-    return Timeline(table, month_after.astype("datetime64[D]") - 1, _NO_COLUMN, has_days=False)
+    month_after = np.datetime64("0001-01") + periods * np.timedelta64(MONTHS_APART[frequency], "M")
+    ends = month_after.astype("datetime64[D]") - np.timedelta64(1, "D")
+    return Timeline(table, ends, _NO_COLUMN, has_days=False)
 
 
 def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:

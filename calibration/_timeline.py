@@ -243,6 +243,7 @@ def _is_evenly_spaced(stamps: Sequence[Stamp]) -> bool:
 def _as_days(stamps: Sequence[Stamp]) -> NDArray[np.datetime64]:
     year, month, day = np.array([stamp[:3] for stamp in stamps]).T
     months = (12 * (year - 1970) + np.where(month == 0, 12, month) - 1).astype("datetime64[M]")
-    starts, ends = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
+    starts = months.astype("datetime64[D]")
+    ends = (months + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
     days: NDArray[np.datetime64] = np.where(day == 0, ends, starts + (day - 1))
     return days
