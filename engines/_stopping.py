@@ -29,7 +29,7 @@ def _bracket(terms: Terms) -> tuple[float, float]:
     A boundary is near where the option value's asymptotes cross, or where waiting stops earning.
     It runs off to infinity where the regime changes, so only whole years are followed.
     """
-    steps = np.searchsorted(terms.times[:-1], np.arange(math.ceil(terms.times[-1])) + 1e-9) - 1
+    steps = terms.steps_at(np.arange(np.ceil(terms.times[-1])))
     steps = np.append(steps, len(terms.steps) - 1)
     steps = steps[terms.regimes[steps] <= BELOW]
     (rich, poor), gains = terms.asymptotes, (terms.per_wealth, terms.constant)

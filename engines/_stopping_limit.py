@@ -37,7 +37,7 @@ def solve_stopping(problem: StoppingProblem, whole: Array) -> Solution:
 
 
 def _at(times: Array, lattice: Lattice, boundary: Boundary) -> Boundary:
-    steps = np.searchsorted(lattice.terms.times[:-1], times + 1e-9) - 1
+    steps = lattice.terms.steps_at(times)
     return Boundary(boundary.regimes[steps], boundary.logs[steps])
 
 

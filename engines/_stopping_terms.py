@@ -39,6 +39,10 @@ class Terms:
     def steps(self) -> Array:
         return np.diff(self.times)
 
+    def steps_at(self, times: Array) -> np.ndarray:
+        """The step in which each time falls."""
+        return np.searchsorted(self.times[:-1], times + 1e-9) - 1
+
     @cached_property
     def asymptotes(self) -> tuple[Array, Array]:
         """The worth of waiting at least one step: per unit of a huge wealth, and with none."""
@@ -154,7 +158,7 @@ class StoppingProblem:
 
     def regimes_at(self, times: Array) -> np.ndarray:
         fine = self.fine_terms
-        return np.asarray(fine.regimes[np.searchsorted(fine.times[:-1], times + 1e-9) - 1])
+        return np.asarray(fine.regimes[fine.steps_at(times)])
 
     def refined_times(self, per_year: int) -> Array:
         """Each year, cut where the regime changes, and each piece cut into this many steps."""

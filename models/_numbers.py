@@ -19,6 +19,7 @@ _PERCENT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*%\s
 LARGEST = 1e100
 
 Array = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 Reader = Callable[[object], float]
 
 

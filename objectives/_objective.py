@@ -20,7 +20,8 @@ _FLOOR = 1e-3
 _SIGNED_MONEY = ("mean_fund", "mean_contribution", "rate_gain", "cvar_", "pv_")
 GIVEN = "given:"
 """Starts the name of a constant that is passed to the engine, so that a batch can vary it."""
-_NO_FLOOR = ("var_", "sd_", "cv_", GIVEN)
+SPREADS = ("var_", "sd_", "cv_")
+_NO_FLOOR = (*SPREADS, GIVEN)
 
 
 @dataclass(frozen=True)

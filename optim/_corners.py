@@ -8,13 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..models._numbers import Array
+from ..models._numbers import Array, Mask
 
 _FEASIBLE, _COVERED, _SMALLEST_BLIND_STEP = 1e-9, 1e-7, 1 / 256
 
-Mask = NDArray[np.bool_]
 End = tuple[Array, Mask]
 """A mix, and the limits that are likely to bind beyond it."""
 

@@ -44,7 +44,8 @@ def _sections(record: Mapping[str, Any]) -> str:
         if key in ("warnings", "notes"):
             items = "".join(f"<li>{escape(text)}</li>" for text in value)
             parts.append(f"<p><b>{name}</b></p><ul>{items}</ul>")
-        elif isinstance(value, Mapping) or are_records(value):
+        # A sweep's rows are parsed as they are read, so they are not looked through.
+        elif isinstance(value, Mapping) or key == "rows" or are_records(value):
             opened = ' open=""' * (key in _FIRST)
             parts.append(
                 f"<details{opened}><summary><b>{name}</b></summary>{_body(value)}</details>"

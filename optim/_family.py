@@ -12,7 +12,6 @@ from ._prices import shadow_prices
 from ._problem import Problem
 from ._scan import Indices
 from ._search import Optima, search_family
-from ._space import LARGEST_GAIN
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ def solve_family(problem: Problem) -> Solved | None:
     if found is None:
         return None
     outcome = found.outcome
-    if space.gain and (np.abs(outcome.rate_gain) >= LARGEST_GAIN * space.money).any():
+    if space.gain_runs_away(outcome):
         return None  # `solve` says why there is no optimum.
     prices, is_plain = _multipliers(problem, found)
     each = list(outcome.each())

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..models._numbers import Array
+from ..models._numbers import Array, Mask
 from ._problem import Problem, shortening
 from ._scan import Indices, scaled_excesses
 
@@ -22,8 +21,6 @@ _MOST_STEPS, _MOST_SWAPS = 30, 10
 # A tenth of a square scan's spacing; and too few starts to be worth comparing.
 _TOGETHER, _FEW = 2e-3, 24
 _MOST_ROOM_USED = 0.75
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from ..engines._surface import Surface
 from ..models._numbers import Array
 from ..objectives import Objective, custom
 from ..objectives._metrics import EXACT_METRICS
-from ..objectives._objective import GIVEN, parts
+from ..objectives._objective import GIVEN, SPREADS, parts
 from ._space import SearchSpace
 
 SCENARIO_MARK = "@"
@@ -75,8 +75,7 @@ class Problem:
         """Whether it reads anything that becomes infinite at the stability limit."""
         read = [self.objective, *map(difference, self.constraints)]
         terms = (term for objective in read for term in parts(objective)[0])
-        spreads = ("var_", "sd_", "cv_")
-        reads_one = any(term.function or term.name.startswith(spreads) for term in terms)
+        reads_one = any(term.function or term.name.startswith(SPREADS) for term in terms)
         return reads_one and self.surface.horizon is None
 
     def outcome(self, points: Array) -> Outcome:

@@ -1,7 +1,7 @@
 """Results as plain data: making it, and reading it whatever kind of answer it is."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 Record = Mapping[str, Any]
@@ -28,5 +28,4 @@ def leaves(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def are_records(items: object) -> bool:
-    """Only the first is looked at, since a sweep's rows are parsed as they are read."""
-    return isinstance(items, Sequence) and len(items) > 0 and isinstance(items[0], Mapping)
+    return isinstance(items, list) and bool(items) and all(isinstance(i, Mapping) for i in items)

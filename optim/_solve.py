@@ -25,7 +25,7 @@ from ._result import (
     policy_value_names,
 )
 from ._search import search
-from ._space import LARGEST_GAIN, SearchSpace
+from ._space import SearchSpace
 
 Sense = Literal["minimize", "maximize"]
 Constraints = Constraint | Iterable[Constraint]
@@ -98,7 +98,7 @@ def best_or_why_not(problem: Problem, metrics: Sequence[Objective]) -> Candidate
             best = search(problem, [nearest])
         if best is None:
             return _infeasible(problem, diagnosis, metrics)
-    if problem.space.gain and abs(best.outcome.rate_gain) >= LARGEST_GAIN * problem.space.money:
+    if problem.space.gain_runs_away(best.outcome):
         raise InputError(
             "there is no optimum: the objective improves without end as the rate gain grows",
             "Give it a min and a max, or constrain a variance",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -185,6 +186,10 @@ class SearchSpace:
         """The ends of the spread period, if it is searched."""
         period = [axis for axis in self.axes if axis.name == "spread_period"]
         return (period[0].low, period[0].high) if period else None
+
+    def gain_runs_away(self, outcome: Mapping[str, Any]) -> bool:
+        """Whether any of these optima is at the end of an open rate gain, and so is none."""
+        return bool(self.gain and np.any(np.abs(outcome["rate_gain"]) >= LARGEST_GAIN * self.money))
 
     def along(self, path: WeightPath) -> "SearchSpace":
         """The same space, with the weights held to a path."""

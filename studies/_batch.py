@@ -39,13 +39,8 @@ _BATCHED_TABLES = {
 def batchable_axes(first: FundingStudy, grid: Grid) -> dict[str, Array]:
     """The swept keys that the exact engine can take as arrays, with their values."""
     tables = first.tables.model_fields_set | {key.partition(".")[0] for key in grid.keys}
-    may_search = any(
-        ("policy" in key or "plan" in key) and (isinstance(value, dict | Range) or value == "free")
-        for key, values in grid.axes.items()
-        for value in values
-    )
     searches = bool(first.engine.funding.open_values)
-    if tables - _BATCHED_TABLES or (not _is_family(first) if searches else may_search):
+    if tables - _BATCHED_TABLES or (not _is_family(first) if searches else _may_search(grid)):
         return {}
     found: dict[str, Array] = {}
     for key, values in grid.axes.items():
@@ -57,6 +52,14 @@ def batchable_axes(first: FundingStudy, grid: Grid) -> dict[str, Array]:
             continue
         found |= {} if numbers is None else {key: numbers}
     return found
+
+
+def _may_search(grid: Grid) -> bool:
+    return any(
+        ("policy" in key or "plan" in key) and (isinstance(value, dict | Range) or value == "free")
+        for key, values in grid.axes.items()
+        for value in values
+    )
 
 
 def _numbers(values: Sequence[Any], read: Any) -> Array | None:

@@ -98,13 +98,13 @@ class SensitivityPlan:
                 error.problem, error.remedy, f'sensitivity.ranges."{key}"', end
             ) from None
 
-    def read(self, best: Any, changes: Mapping[str, float]) -> tuple[float, str]:
-        """The watched value and its status."""
+    def read(self, best: Any, changes: Mapping[str, float]) -> Reading:
         try:
-            reading = self._changed(changes).reading(best)
+            return self._changed(changes).reading(best)
         except InputError as error:
-            return math.nan, error.status if isinstance(error, NoSuchCaseError) else "invalid"
-        return reading.value, reading.status
+            return Reading(
+                math.nan, error.status if isinstance(error, NoSuchCaseError) else "invalid"
+            )
 
     def run(self, best: Any, work: Work) -> Sensitivity:
         total = 4 * len(self.bases) + self.samples * (len(self.ranges) + 2) * bool(self.ranges)
@@ -119,7 +119,7 @@ class SensitivityPlan:
                 lambda done: work.progress("Sensitivity", before + done, total),
             )
             before += len(trials)
-            return [Reading(*reading) for reading in readings]
+            return [Reading(*reading) for reading in readings]  # Stored ones are lists.
 
         study = self.study
         value = study.reading(best).value
