@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pensionopt.engines._stopping_limit import solve_boundary
-from pensionopt.engines._stopping_terms import StoppingProblem
+from pensionopt.engines.stopping._extrapolation import solve_boundary
+from pensionopt.engines.stopping._terms import StoppingProblem
 from pensionopt.models import Annuitant, KouFund, Makeham
 from support.induction import extrapolated
 

@@ -7,8 +7,8 @@ import numpy as np
 import optuna
 from scipy import optimize
 
-from pensionopt.engines._funding import Funding
-from pensionopt.engines._surface import Surface
+from pensionopt.engines.core._case import Funding
+from pensionopt.engines.exact._engine import Surface
 from pensionopt.models import Range, SpreadPolicy
 from pensionopt.objectives import var_contribution, var_fund
 from pensionopt.optim import minimize

@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from pensionopt.engines._draws import BLOCK
-from pensionopt.engines._funding import Funding
-from pensionopt.engines._kernel import project
-from pensionopt.engines._rulebook import rulebook
-from pensionopt.engines._simulator import thread_count
+from pensionopt.engines.core._case import Funding
+from pensionopt.engines.simulation._draws import BLOCK
+from pensionopt.engines.simulation._engine import thread_count
+from pensionopt.engines.simulation._kernel import project
+from pensionopt.engines.simulation._rulebook import rulebook
 from pensionopt.models import IidReturns, Plan, SpreadPolicy
 
 from .process import run_study

@@ -21,7 +21,7 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from ..studies._stored import package_version
+        from ..studies.file import package_version
 
         print(f"pensionopt {package_version()}")
         raise typer.Exit
@@ -60,7 +60,7 @@ def new(
     version: Version = False,
 ) -> None:
     """Copy a bundled study, with its comments, to edit."""
-    from ..studies._examples import copy_example
+    from ..studies.file import copy_example
 
     name = f"{example}.toml"
     destination = Path(name) if file is None else file / name if file.is_dir() else file

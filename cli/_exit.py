@@ -10,7 +10,7 @@ OUR_FAILURE, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
 
 
 def tell(message: str) -> None:
-    from ..reports._words import plain
+    from ..reports.prose import plain
 
     print(plain(message), file=sys.stderr)
 

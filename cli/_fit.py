@@ -77,17 +77,11 @@ def fit(
     """Fit a model to a file of returns, prices or yields, and print its table for a study."""
     from json import dumps
 
-    from ..calibration import fit_fund, read_history
-    from ..calibration._fit import check_options, fit_returns
-    from ..calibration._fund_fit import FUND_MODELS
+    from ..calibration import fit_fund, fit_returns, read_history
+    from ..calibration.fits import FUND_MODELS, check_options
     from ..models import InputError
-    from ..reports._fit_text import fit_record, fit_text, fund_record
-    from ._fit_flags import (
-        FIT_FLAGS,
-        read_date,
-        read_from_flags,
-        read_order,
-    )
+    from ..reports.prose import fit_record, fit_text, fund_record
+    from ._fit_flags import FIT_FLAGS, read_date, read_from_flags, read_order
     from ._flags import read_where
 
     try:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ..calibration import HistoryFile
-from ..calibration._fit import FIT_OPTIONS
-from ..models._errors import InputError
+from ..calibration.fits import FIT_OPTIONS
+from ..models import InputError
 from ._flags import Flags, as_table, split_pair
 
 Read = TypeVar("Read")

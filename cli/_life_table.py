@@ -42,9 +42,9 @@ def life_table(
 ) -> None:
     """Show what is read from a life table, with an annuity and life expectancy to check it by."""
     from ..calibration import LifeTableFile
-    from ..calibration._life_fit import LawFit
+    from ..calibration.life import LawFit
     from ..models import InputError
-    from ..reports._words import plain
+    from ..reports.prose import plain
     from ._flags import Flags, read_where
 
     flags = Flags({*LifeTableFile.model_fields, *LawFit.model_fields, "age", "rate"})
@@ -64,7 +64,7 @@ def life_table(
 
 def _rate(text: str) -> float:
     from ..models import InputError
-    from ..models._numbers import read_rate, within
+    from ..models.values import read_rate, within
 
     try:
         given: float | str = float(text)
@@ -78,9 +78,8 @@ def _rate(text: str) -> float:
 
 def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
     from ..models import InputError
-    from ..studies._inputs import Inputs
-    from ..studies._mortality import resolve_mortality
-    from ..studies._stored import FORMAT
+    from ..studies.file import FORMAT
+    from ..studies.resolve import Inputs, resolve_mortality
 
     inputs = Inputs(Path())
     model, resolved = resolve_mortality(table, inputs)

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Iterator
 
-from ..engines._work import Progress, silent
+from ..engines.core import Progress, silent
 
 _QUIET_SECONDS = 0.5
 

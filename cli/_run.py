@@ -43,9 +43,9 @@ def run(
 ) -> None:
     """Answer a study. Exit status: 0 answered, 2 bad input, 3 no policy meets the constraints."""
     from ..reports import as_text, write_report
-    from ..reports._files import json_parts
+    from ..reports.files import json_parts
     from ..studies import run_study
-    from ..studies._keys import parse_setting
+    from ..studies.file import parse_setting
     from ._progress import progress_bar
 
     changes = [parse_setting(setting) for setting in settings or ()]
@@ -69,10 +69,8 @@ def run(
 @contextlib.contextmanager
 def _holding(out: Path) -> Iterator[None]:
     """A folder that cannot take the report is refused before any work."""
-    from ..reports._files import ALWAYS_WRITTEN
-    from ..reports._folder import OutputFolder
-    from ..studies._lock import only_run_in
-    from ..studies._store import STORE
+    from ..reports.files import ALWAYS_WRITTEN, OutputFolder
+    from ..studies.execution import STORE, only_run_in
 
     with only_run_in(out):
         OutputFolder(out).check(ALWAYS_WRITTEN)

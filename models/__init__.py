@@ -1,22 +1,25 @@
 """Plans, return models and policies: frozen, validated values."""
 
-from ._annuitant import Annuitant, InsurerBasis
-from ._assets import Asset, AssetReturns
-from ._by_year import ByYear
-from ._errors import InputError, PensionoptError
-from ._fund import BrownianFund, FundModel, KouFund
-from ._member_plan import MemberPlan
-from ._members import Members, Scheme
-from ._model_plan import model_plan
-from ._mortality import ForceTable, LifeTable, Makeham, Mortality
-from ._numbers import Choice, Range
-from ._plan import Plan
-from ._policy import AggregatePolicy, Policy, SpreadPolicy
-from ._projection import Horizon, Recovery, Simulation
-from ._returns import ArmaReturns, IidReturns, ReturnModel
-from ._sampled import BootstrapReturns, ScenarioReturns
-from ._three_asset import Bond, Equity, ShortRate, ThreeAssetReturns
-from ._var import VarReturns, VarSeries
+from .annuity import Annuitant, BrownianFund, FundModel, InsurerBasis, KouFund
+from .economy import (
+    ArmaReturns,
+    Asset,
+    AssetReturns,
+    Bond,
+    BootstrapReturns,
+    Equity,
+    IidReturns,
+    ReturnModel,
+    ScenarioReturns,
+    ShortRate,
+    ThreeAssetReturns,
+    VarReturns,
+    VarSeries,
+)
+from .life import ForceTable, LifeTable, Makeham, Mortality
+from .plan import ByYear, MemberPlan, Members, Plan, Scheme, model_plan
+from .policy import AggregatePolicy, Horizon, Policy, Recovery, Simulation, SpreadPolicy
+from .values import Choice, InputError, PensionoptError, Range
 
 __all__ = [
     "AggregatePolicy",

@@ -1,27 +1,14 @@
 """Objectives: metrics such as ``var_fund``, sums and multiples of them, and your own."""
 
-from ._metrics import (
+from .metrics import (
     cv_contribution,
     cv_fund,
+    cvar_deficit,
     liability,
     max_spread_period,
     max_spread_period_mean,
     mean_contribution,
     mean_fund,
-    rate_gain,
-    reference_rate,
-    sd_contribution,
-    sd_fund,
-    spread_factor,
-    spread_period,
-    valuation_rate,
-    var_contribution,
-    var_fund,
-    weight,
-)
-from ._objective import Objective, custom
-from ._path_metrics import (
-    cvar_deficit,
     prob_contribution_above,
     prob_contribution_rise,
     prob_depleted,
@@ -31,8 +18,19 @@ from ._path_metrics import (
     quantile_contribution_rate,
     quantile_fund,
     quantile_funded_ratio,
+    rate_gain,
+    reference_rate,
+    sd_contribution,
     sd_contribution_change,
+    sd_fund,
+    spread_factor,
+    spread_period,
+    valuation_rate,
+    var_contribution,
+    var_fund,
+    weight,
 )
+from .sums import Objective, custom
 
 __all__ = [
     "Objective",

@@ -6,7 +6,7 @@ import pytest
 
 from pensionopt.models import InputError
 from pensionopt.studies import read_result, run_study
-from pensionopt.studies._sweep_plan import SweepPlan
+from pensionopt.studies.sweep._plan import SweepPlan
 from support.command import pensionopt
 from support.public_surface import public_surface
 from support.shared import ROOT

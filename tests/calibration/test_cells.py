@@ -1,7 +1,7 @@
 import pytest
 
-from pensionopt.calibration._cells import parse_number
-from pensionopt.calibration._dates import parse_date
+from pensionopt.calibration.tables._cells import parse_number
+from pensionopt.calibration.tables._dates import parse_date
 
 
 @pytest.mark.parametrize(

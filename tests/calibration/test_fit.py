@@ -7,7 +7,7 @@ import pytest
 
 from pensionopt.calibration import History, fit_returns
 from pensionopt.models import InputError
-from pensionopt.studies._tables import RETURN_MODELS
+from pensionopt.studies.file._tables import RETURN_MODELS
 from support.command import dig
 
 TRUTHS = {

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pensionopt.calibration import HistoryFile, read_history
-from pensionopt.calibration._reader import read_table
-from pensionopt.calibration._series import read_series
+from pensionopt.calibration.history._series import read_series
+from pensionopt.calibration.tables._reader import read_table
 from pensionopt.models import InputError
 from support.shared import shared_file
 

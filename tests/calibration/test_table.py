@@ -11,8 +11,8 @@ import xlsxwriter
 from numpy import nan
 from numpy.testing import assert_array_equal
 
-from pensionopt.calibration import _limits
-from pensionopt.calibration._reader import read_table
+from pensionopt.calibration.tables import _limits
+from pensionopt.calibration.tables._reader import read_table
 from pensionopt.models import InputError
 
 

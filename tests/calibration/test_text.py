@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from pensionopt.calibration._text import read_text
+from pensionopt.calibration.tables._text import read_text
 from pensionopt.models import InputError
 
 TEXT = 'title = "Société, £5"\nrate = 0.05\n'

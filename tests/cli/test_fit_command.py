@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from pensionopt.studies._tables import RETURN_MODELS
+from pensionopt.studies.file._tables import RETURN_MODELS
 from support.command import pensionopt, run_json
 from support.shared import shared_file
 

@@ -7,9 +7,9 @@ import sqlite3
 
 import pytest
 
-from pensionopt.optim._trials import Trier
+from pensionopt.optim.solvers.simulated._trials import Trier
 from pensionopt.studies import run_study
-from pensionopt.studies._sweep_plan import SweepPlan
+from pensionopt.studies.sweep._plan import SweepPlan
 from support.command import pensionopt
 from support.long_work import BEST_PERIOD, SEARCH, SWEEP, history
 from support.processes import running, saved, stored, wait_until

@@ -8,7 +8,8 @@ from contextlib import ExitStack
 import pytest
 
 from pensionopt.models import InputError, PensionoptError
-from pensionopt.studies import _cluster, run_study
+from pensionopt.studies import run_study
+from pensionopt.studies.execution import _cluster
 from support.command import pensionopt
 from support.long_work import SWEEP, with_files
 from support.processes import running, saved, started, stored, wait_until

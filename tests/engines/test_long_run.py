@@ -5,7 +5,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from pensionopt.engines import _long_run, approximate_moments, exact_moments
+from pensionopt.engines import approximate_moments, exact_moments
+from pensionopt.engines.exact import _long_run
 from pensionopt.models import (
     AggregatePolicy,
     IidReturns,

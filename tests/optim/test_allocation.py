@@ -13,7 +13,8 @@ from pensionopt.objectives import (
     var_fund,
     weight,
 )
-from pensionopt.optim import InfeasibleError, _search, frontier, minimize
+from pensionopt.optim import InfeasibleError, frontier, minimize
+from pensionopt.optim.solvers.exact import _search
 from support.markets import market
 
 PLAN = Plan(liability=1000, benefits=70, valuation_rate=0.05)

@@ -27,7 +27,8 @@ from pensionopt.objectives import (
     var_fund,
     weight,
 )
-from pensionopt.optim import InfeasibleError, _trials, evaluate, frontier, minimize, recover
+from pensionopt.optim import InfeasibleError, evaluate, frontier, minimize, recover
+from pensionopt.optim.solvers.simulated import _trials
 from support.cases import NAMED_ASSETS
 
 PLAN = Plan(liability=100, assets=80, payroll=25, benefits=7, valuation_rate=0.05, growth=0.02)

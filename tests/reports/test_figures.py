@@ -18,9 +18,9 @@ from matplotlib.image import imread
 from pensionopt import reports
 from pensionopt.models import InputError
 from pensionopt.optim import rate_gain_band
-from pensionopt.reports._figures import figures_of
-from pensionopt.reports._plot_style import BLUE
-from pensionopt.reports._plot_text import tick_texts
+from pensionopt.reports.plots._style import BLUE
+from pensionopt.reports.plots._text import tick_texts
+from pensionopt.reports.views._figures import figures_of
 from pensionopt.studies import Sweep, run_study
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

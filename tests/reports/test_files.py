@@ -13,9 +13,11 @@ import pytest
 from matplotlib.figure import Figure
 from python_calamine import CalamineWorkbook
 
-from pensionopt.reports import _figures, _workbook, write_report
-from pensionopt.reports._files import ALWAYS_WRITTEN
-from pensionopt.reports._folder import MANIFEST
+from pensionopt.reports import write_report
+from pensionopt.reports.files import _workbook
+from pensionopt.reports.files._folder import MANIFEST
+from pensionopt.reports.files._report import ALWAYS_WRITTEN
+from pensionopt.reports.views import _figures
 from pensionopt.studies import StudyResult, Sweep, run_study
 
 FORMULAS = ["=1+1", "+x", "-mean_fund", "@x", "{=1}", "\t=1+1"]

@@ -4,7 +4,7 @@ import os
 import pytest
 
 from pensionopt.models import InputError
-from pensionopt.reports._folder import MANIFEST, OutputFolder
+from pensionopt.reports.files._folder import MANIFEST, OutputFolder
 
 
 def contents(folder):

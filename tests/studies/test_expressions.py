@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from pensionopt.engines import Outcome
 from pensionopt.models import InputError
-from pensionopt.objectives._metrics import entry
-from pensionopt.studies._expressions import Vocabulary
+from pensionopt.objectives.metrics._exact import entry
+from pensionopt.studies.file._expressions import Vocabulary
 
 VALUES = {
     "var_fund": 9.0,

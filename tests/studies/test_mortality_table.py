@@ -3,8 +3,8 @@
 import pytest
 
 from pensionopt.models import InputError, Makeham
-from pensionopt.studies._inputs import Inputs
-from pensionopt.studies._mortality import resolve_mortality
+from pensionopt.studies.resolve._inputs import Inputs
+from pensionopt.studies.resolve._mortality import resolve_mortality
 
 LAW = {"a": 0.0006, "b": 0.000025, "c": 1.1}
 

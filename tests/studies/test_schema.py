@@ -5,8 +5,8 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from pensionopt.studies import examples, run_study, study_schema
-from pensionopt.studies._keys import with_value
-from pensionopt.studies._run import load
+from pensionopt.studies.file._keys import with_value
+from pensionopt.studies.running._run import load
 from support.command import pensionopt
 from support.long_work import SEARCH, with_files
 from support.processes import saved

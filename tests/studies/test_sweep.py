@@ -1,7 +1,8 @@
 import pytest
 
 from pensionopt.models import InputError
-from pensionopt.studies import _sweep_plan, run_study
+from pensionopt.studies import run_study
+from pensionopt.studies.sweep import _plan as _sweep_plan
 from support.command import pensionopt
 
 MIXES = {"policy.weights.equity": [0.2, "80%"], "policy.weights.bond": [0.1, 0.5]}

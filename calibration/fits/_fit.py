@@ -1,0 +1,126 @@
+"""From a history of yearly returns to a return model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...models import (
+    ArmaReturns,
+    AssetReturns,
+    BootstrapReturns,
+    IidReturns,
+    InputError,
+    ReturnModel,
+    ThreeAssetReturns,
+    VarReturns,
+)
+from ...models.values import show, suggest
+from ..history import History
+from ._arma import fit_arma
+from ._estimate import Estimate
+from ._independent import fit_assets, fit_iid, resample
+from ._var import fit_three_asset, fit_var
+
+FEWEST_YEARS = 3
+_SHORT_SAMPLE = 30
+_VALUES_PER_FIGURE = 5
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A return model, and the history that it was fitted to."""
+
+    returns: ReturnModel
+    table: dict[str, Any]
+    """The model as the [returns] table of a study."""
+    history: History
+    warnings: tuple[str, ...]
+    options: dict[str, Any]
+    """The options of `fit_returns` that fit the same structure again, with no search."""
+    standard_errors: dict[str, float]
+    """Of each fitted figure, by its dotted key, such as ``"assets.equity.mean"``."""
+    notes: tuple[str, ...]
+    """What the fit chose. The history's own notes say what was read."""
+
+    @property
+    def sample(self) -> dict[str, dict[str, Any]]:
+        """For each column, its period, and the mean and deviation of its yearly log returns."""
+        history = self.history
+        return {
+            name: {
+                "years": len(column),
+                "first": history.first,
+                "last": history.last,
+                "mean_log": float(column.mean()),
+                "sd_log": float(column.std(ddof=1)),
+            }
+            for name, column in zip(history.names, history.log_returns.T, strict=True)
+        }
+
+
+class _Fitter(NamedTuple):
+    kind: type[ReturnModel]
+    estimate: Callable[..., Estimate]
+    options: tuple[str, ...] = ()
+
+
+_FITTERS = {
+    "iid": _Fitter(IidReturns, fit_iid),
+    "arma": _Fitter(ArmaReturns, fit_arma, ("order",)),
+    "assets": _Fitter(AssetReturns, fit_assets),
+    "var": _Fitter(VarReturns, fit_var, ("short_rate",)),
+    "three-asset": _Fitter(ThreeAssetReturns, fit_three_asset, ("mixing",)),
+    "bootstrap": _Fitter(BootstrapReturns, resample, ("block_years",)),
+}
+FIT_OPTIONS = {model: fitter.options for model, fitter in _FITTERS.items()}
+"""For each model, the keys that stand beside a history, since a fit does not give them."""
+
+
+def check_options(model: str, options: Mapping[str, Any]) -> None:
+    """Refuse a model that has no fit, or an option that its fit would ignore."""
+    if model not in _FITTERS:
+        raise InputError(
+            f"model = {show(model)} cannot be fitted to a history", suggest(model, _FITTERS)
+        )
+    for key in [key for key in options if key not in FIT_OPTIONS[model]]:
+        owners = [f"model = {show(other)}" for other, own in FIT_OPTIONS.items() if key in own]
+        remedy = "Remove it" + "".join(f", or use {owner}" for owner in owners)
+        raise InputError(f"model = {show(model)} would ignore this", remedy, key, options[key])
+
+
+def fit_returns(history: History, model: str, **options: Any) -> Fit:
+    """Fit the model that a study would name as ``returns.model``.
+
+    The options are ``order`` (arma), ``short_rate`` (var), ``mixing`` (three-asset) and
+    ``block_years`` (bootstrap).
+    """
+    check_options(model, options)
+    years = len(history.log_returns)
+    if years < FEWEST_YEARS:
+        raise InputError(
+            f"the history has only {years} whole years", f"Give {FEWEST_YEARS} or more"
+        )
+    fitter, check = _FITTERS[model], "Check the history's values and units"
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            estimate = fitter.estimate(history, **options)
+    except (np.linalg.LinAlgError, FloatingPointError):
+        raise InputError("the fit gives no finite figures", check) from None
+    table = {"model": model, **estimate.figures}
+    try:
+        returns = fitter.kind(**table)
+    except InputError as error:
+        if error.key in options:
+            raise
+        problem = f"the fit gives a figure that cannot be used ({error.key}: {error.problem})"
+        raise InputError(problem, check) from None
+    warnings = [*history.warnings, *estimate.warnings]
+    errors = {key: float(error) for key, error in estimate.errors.items()}
+    if years < _SHORT_SAMPLE:
+        warnings.append(f"The history has only {years} years, so the fitted figures are rough.")
+    elif years * len(history.names) < _VALUES_PER_FIGURE * len(errors):
+        warnings.append(f"{years} years are few for {len(errors)} figures, so these are rough.")
+    options |= estimate.options
+    return Fit(returns, table, history, tuple(warnings), options, errors, estimate.notes)

@@ -1,0 +1,134 @@
+"""From a user's file to yearly log returns."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models import InputError
+from ...models.values import show
+from ._calendar import Series, months_of, whole_years, years_of
+from ._history_file import HistoryFile
+from ._series import DatedSeries, read_series
+
+_FEWEST_YEARS = 2
+_METHODS = {
+    "prices": "A year's return is the change from the last price of the year before to its own "
+    "last price; income counts only if the prices include it or dividends are added.",
+    "yields": "A year's return is that of cash rolled over at the yields quoted in that year, "
+    "taken as effective yearly rates; it has no gain or loss from a bond's price.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Yearly log returns over the whole, consecutive years that all the columns share."""
+
+    names: tuple[str, ...]
+    log_returns: NDArray[np.float64]
+    """One row for each year, oldest first, and one column for each name."""
+    first: int | None
+    """The first year, or None if the file has no dates."""
+    last: int | None
+    notes: tuple[str, ...]
+    """What was read, how, and what was left out."""
+    warnings: tuple[str, ...]
+    rows: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each name, the count and dates of the file's own rows; for yields, their levels too."""
+
+
+def read_history(source: HistoryFile, folder: Path = Path()) -> History:
+    """Read ``source``, whose file is relative to ``folder``, and compound it to whole years."""
+    read = read_series(source, folder)
+    yearly = [_yearly_log_returns(series, source.values) for series in read.series]
+    if read.deflator is not None:
+        kind = "returns" if source.price_index is None else "prices"
+        inflation = _yearly_log_returns(read.deflator, kind)
+        yearly = [{y: log - inflation[y] for y, log in c.items() if y in inflation} for c in yearly]
+    years = sorted(set.intersection(*map(set, yearly)))
+    years = [year for year in years if year >= (source.first_year or year)]
+    _check_years(years, yearly, read, source)
+    log_returns = np.array([[column[year] for column in yearly] for year in years])
+    log_returns.flags.writeable = False
+    first, last = (years[0], years[-1]) if read.dated else (None, None)
+    notes = (*read.notes, *_describe(years, read, source))
+    warnings = (*read.warnings, *_timing_warnings(read, source))
+    return History(tuple(source.columns), log_returns, first, last, notes, warnings, read.rows)
+
+
+def _yearly_log_returns(series: Series, values: str) -> dict[int, float]:
+    """The log return of each whole year."""
+    years, starts, counts = np.unique(years_of(series.dates), return_index=True, return_counts=True)
+    has_start, has_end = whole_years(series)
+    if values == "prices":
+        logs = np.diff(np.log(series.values[starts + counts - 1]), prepend=np.nan)
+        has_start = False  # The first year has no price to start from.
+    else:
+        logs = np.add.reduceat(np.log1p(series.values), starts)
+        if values == "yields":
+            logs /= counts
+    whole = slice(0 if has_start else 1, None if has_end else -1)
+    return dict(zip(years[whole].tolist(), logs[whole].tolist(), strict=True))
+
+
+def _check_years(
+    years: list[int], yearly: list[dict[int, float]], read: DatedSeries, source: HistoryFile
+) -> None:
+    if len(years) < _FEWEST_YEARS:
+        spans = "; ".join(
+            f"{show(series.header)} has {len(column)}"
+            + (f", {min(column)} to {max(column)}" if column and read.dated else "")
+            for series, column in zip(read.series, yearly, strict=True)
+        )
+        raise InputError(
+            f"{read.title} gives fewer than {_FEWEST_YEARS} whole years of returns ({spans})",
+            "Use a longer history, in which the columns overlap",
+            "file",
+        )
+    for key, asked, found in (
+        ("first_year", source.first_year, years[0]),
+        ("last_year", source.last_year, years[-1]),
+    ):
+        if asked is not None and asked != found:
+            problem = f"the whole years that {read.title} gives are {years[0]} to {years[-1]}"
+            raise InputError(problem, f"Use {found}, or remove this key", key, asked)
+
+
+def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> list[str]:
+    notes = [_METHODS[source.values]] if source.values in _METHODS else []
+    if source.values not in _METHODS and any(
+        series.frequency != "yearly" for series in read.series
+    ):
+        notes.append("Returns were compounded within each year.")
+    if read.deflator is not None:
+        notes.append(f"Returns are real: each year's was deflated by {show(read.deflator.header)}.")
+    period = f", {years[0]} to {years[-1]}" if read.dated else ""
+    notes.append(f"Used {len(years)} whole years{period}.")
+    seen = {int(year) for series in read.series for year in np.unique(years_of(series.dates))}
+    opening = {years[0] - 1} if source.values == "prices" or source.price_index else set()
+    unused = sorted(seen - set(years) - opening)
+    sides = [[y for y in unused if y < years[0]], [y for y in unused if y > years[-1]]]
+    spans = [f"{s[0]} to {s[-1]}" if len(s) > 1 else f"{s[0]}" for s in sides if s]
+    if spans:
+        which = " and ".join(spans) if read.dated else "the rows at the ends"
+        notes.append(f"Left out {which}: not a whole year in every column.")
+    for series in read.series:
+        if series.frequency == "yearly" and read.dated and months_of(series.dates)[0] % 12 != 11:
+            notes.append(
+                f"{show(series.header)} has one date a year, such as {series.dates[-1]}; "
+                "each return is named by the year of its date."
+            )
+    return notes
+
+
+def _timing_warnings(read: DatedSeries, source: HistoryFile) -> list[str]:
+    if source.values != "yields" or not read.has_days:
+        return []
+    return [
+        f"{show(series.header)} has one yield a year, dated in December. It was taken as the "
+        "rate earned in that year, not the next."
+        for series in read.series
+        if series.frequency == "yearly" and months_of(series.dates)[0] % 12 == 11
+    ]

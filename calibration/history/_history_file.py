@@ -1,0 +1,88 @@
+"""A study's ``history`` table: where a history is, and how to read it."""
+
+from typing import Literal, Self
+
+from pydantic import Field, StrictInt, model_validator
+
+from ...models import InputError
+from ...models.values import show, suggest
+from ..tables import TableFile
+
+
+class HistoryFile(TableFile):
+    """A file of returns, prices or yields. Only ``file`` and ``columns`` are always needed."""
+
+    columns: dict[str, str] = Field(description='the header of each asset, as { equity = "S&P" }')
+    values: Literal["returns", "log-returns", "prices", "yields"] = Field(
+        default="returns", description="what the columns hold"
+    )
+    units: Literal["percent", "fraction"] | None = Field(
+        default=None, description="whether 5% is written 5 or 0.05"
+    )
+    excess_over: dict[str, str] = Field(
+        default={}, description='the cash column to add to excess returns, as { equity = "RF" }'
+    )
+    dividends: dict[str, str] = Field(
+        default={}, description="the column of yearly dividends, in points, to add to prices"
+    )
+    price_index: str | None = Field(default=None, description="the column of prices to deflate by")
+    inflation: str | None = Field(default=None, description="the column of rates to deflate by")
+    date_column: str | None = Field(default=None, description="the header of the dates")
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        default=None, description="how to read a date such as 01/02/2020"
+    )
+    frequency: Literal["yearly", "quarterly", "monthly"] | None = Field(
+        default=None, description="the period of one row, in a file without dates"
+    )
+    first_year: StrictInt | None = Field(default=None, description="the first year to use")
+    last_year: StrictInt | None = Field(default=None, description="the last year to use")
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """Every column of figures that is read, by the key that names it."""
+        tables = {"columns": self.columns, "excess_over": self.excess_over}
+        tables["dividends"] = self.dividends
+        named = {f"{key}.{n}": text for key, table in tables.items() for n, text in table.items()}
+        deflators = {"price_index": self.price_index, "inflation": self.inflation}
+        return named | {key: text for key, text in deflators.items() if text is not None}
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if not self.columns:
+            remedy = 'Name at least one, as in { equity = "S&P 500" }'
+            raise InputError("there are no columns", remedy, "columns", self.columns)
+        for key, header in self.headers.items():
+            if not header.strip():
+                remedy = 'Give its header, or its place, as in "#2"'
+                raise InputError("this is empty", remedy, key, header)
+        if self.values == "prices" and self.units is not None and self.inflation is None:
+            raise InputError("prices need no units", "Remove this key", "units", self.units)
+        if self.frequency is not None and self.date_column is not None:
+            problem = "the dates in date_column give the frequency"
+            raise InputError(problem, "Remove this key", "frequency", self.frequency)
+        first, last = self.first_year, self.last_year
+        for key, year in (("first_year", first), ("last_year", last)):
+            if year is not None and not 0 <= year <= 9999:
+                raise InputError("this is not a year", "Write one such as 1990", key, year)
+        if first is not None and last is not None and first > last:
+            raise InputError(f"this is after last_year, {last}", "Swap them", "first_year", first)
+        return self
+
+    @model_validator(mode="after")
+    def _check_adjustments(self) -> Self:
+        for key, table, kinds in (
+            ("excess_over", self.excess_over, ("returns", "log-returns")),
+            ("dividends", self.dividends, ("prices",)),
+        ):
+            for name, header in table.items():
+                if name not in self.columns:
+                    remedy = suggest(name, self.columns)
+                    raise InputError("no column has this name", remedy, f"{key}.{name}", header)
+                if self.values not in kinds:
+                    problem = f"this is added to {kinds[0]}, not to {self.values}"
+                    remedy = f"Remove this key, or set values = {show(kinds[0])}"
+                    raise InputError(problem, remedy, f"{key}.{name}", header)
+        if self.price_index is not None and self.inflation is not None:
+            problem = "price_index is given too, so returns would be deflated twice"
+            raise InputError(problem, "Keep one", "inflation", self.inflation)
+        return self

@@ -1,0 +1,172 @@
+"""From a ``history`` table to dated series at the file's own frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...models import InputError
+from ...models.values import show
+from ..tables import Table, choose_block, is_figure, read_tables, spell_rows
+from ._calendar import MONTHS_APART, Series, find_frequency, years_of
+from ._history_file import HistoryFile
+from ._series_columns import read_columns
+from ._timeline import Timeline, find_timeline
+
+_MOST_UNDATED_YEARS = 200
+_NO_COLUMN = -1
+
+
+@dataclass(frozen=True)
+class DatedSeries:
+    """The columns of a history: prices as they are, returns and yields as fractions."""
+
+    series: tuple[Series, ...]
+    title: str
+    dated: bool
+    """False if the file has no dates; they are then counted from the year 1."""
+    has_days: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    deflator: Series | None
+    """The price index, or the rates of inflation."""
+    rows: dict[str, dict[str, Any]]
+
+
+def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
+    """Each column of ``source``, oldest first, checked for gaps, repeats and absurd values."""
+    keys = source.headers
+    if source.date_column is not None:
+        keys["date_column"] = source.date_column
+    tables = read_tables(
+        source._path(folder),
+        columns=keys,
+        sheet=source.sheet,
+        where=source.where,
+        encoding=source.encoding,
+        decimal_mark=source.decimal_mark,
+        missing=source.missing,
+    )
+    _check_series_run_down(tables[0], source)
+    timeline = _within_years(_timeline(_choose_table(tables, source), source), source)
+    table, dated = timeline.table, timeline.place != _NO_COLUMN
+    rows = spell_rows(table.grid, table.rows)
+    dates = f", dated by column {show(table.headers[timeline.place])}" if dated else ""
+    notes = [f"Read {table.title}, {rows}{dates}.", *table.notes]
+    steps = np.diff(timeline.dates).astype(np.int64)
+    if (steps < 0).any():
+        notes.append("Rows were put in order of date, oldest first.")
+    read = read_columns(timeline, source, dated)
+    return DatedSeries(
+        read.series,
+        table.title,
+        dated,
+        timeline.has_days,
+        (*notes, *read.notes),
+        (*table.warnings, *read.warnings),
+        read.deflator,
+        read.rows,
+    )
+
+
+def _check_series_run_down(table: Table, source: HistoryFile) -> None:
+    first, *rest = table.headers
+    for name, header in source.columns.items():
+        if first != "#1" and table.place(header) == 0 and rest and all(map(is_figure, rest)):
+            problem = f"in {table.title} this names a row of figures, not a column"
+            remedy = "Transpose the table, so that each series runs down a column"
+            raise InputError(problem, remedy, f"columns.{name}", header)
+
+
+def _choose_table(tables: Sequence[Table], source: HistoryFile) -> Table:
+    """Several blocks need no choice if they are pages of one table, or one is the yearly one."""
+    if len(tables) == 1 or source.block is not None:
+        return choose_block(tables, source.block)
+    try:
+        found = [find_timeline(table, source.date_column, source.date_order) for table in tables]
+    except InputError:
+        return choose_block(tables, None)
+    dates = [np.sort(timeline.dates) for timeline in found if timeline]
+    if len(dates) < len(tables):
+        return choose_block(tables, None)
+    frequencies = [find_frequency(block) for block in dates]
+    in_order = sorted(dates, key=lambda block: block[0])
+    follow_on = all(earlier[-1] < later[0] for earlier, later in pairwise(in_order))
+    if follow_on and all(table.places == tables[0].places for table in tables):
+        notes = [note for table in tables for note in table.notes]
+        return replace(
+            tables[0],
+            rows=[row for table in tables for row in table.rows],
+            notes=(f"Joined {len(tables)} blocks whose dates follow on.", *notes),
+            warnings=tuple(warning for table in tables for warning in table.warnings),
+        )
+    if "yearly" in frequencies and len(set(frequencies)) == len(tables):
+        yearly = frequencies.index("yearly")
+        years = [len(np.unique(years_of(block))) for block in dates]
+        if years[yearly] >= max(years) - 2:  # The others may add a part year at each end.
+            return choose_block(tables, yearly + 1)
+    return choose_block(tables, None)
+
+
+def _timeline(table: Table, source: HistoryFile) -> Timeline:
+    timeline = find_timeline(table, source.date_column, source.date_order)
+    if timeline is None:
+        return _count_periods(table, source)
+    if source.frequency is not None:
+        column = show(table.headers[timeline.place])
+        problem = f"the dates in column {column} of {table.title} give the frequency"
+        raise InputError(problem, "Remove this key", "frequency", source.frequency)
+    return timeline
+
+
+def _count_periods(table: Table, source: HistoryFile) -> Timeline:
+    """Dates for a table that has none: the first return is that of the first period of year 1."""
+    for key in ("date_order", "first_year", "last_year"):
+        if (value := getattr(source, key)) is not None:
+            remedy = "Remove this key, or name the dates as date_column"
+            raise InputError(f"no dates were found in {table.title}", remedy, key, value)
+    if source.frequency is None and len(table) > _MOST_UNDATED_YEARS:
+        raise InputError(
+            f"no dates were found in {table.title}, and its {len(table)} rows are many for years",
+            'Set frequency to "yearly", "quarterly" or "monthly", or name the dates as date_column',
+            "frequency",
+        )
+    frequency = source.frequency or "yearly"
+    remark = (
+        f"No dates were found in {table.title}: its rows were taken as {frequency}, oldest first"
+    )
+    if source.frequency is None:
+        table = replace(table, warnings=(*table.warnings, f"{remark}. Set frequency to confirm."))
+    else:
+        table = replace(table, notes=(*table.notes, f"{remark}."))
+    if any(table.grid.is_blank(row) for row in range(table.rows[0], table.rows[-1])):
+        warning = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
+        table = replace(table, warnings=(*table.warnings, warning))
+    periods = np.arange(len(table)) + (source.values != "prices")
+    month_after = np.datetime64("0001-01") + periods * np.timedelta64(MONTHS_APART[frequency], "M")
+    ends = month_after.astype("datetime64[D]") - np.timedelta64(1, "D")
+    return Timeline(table, ends, _NO_COLUMN, has_days=False)
+
+
+def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
+    """Rows outside first_year and last_year are not read at all, so faults there do no harm."""
+    years, first, last = years_of(timeline.dates), source.first_year, source.last_year
+    table = timeline.table
+    for key, year in (("first_year", first), ("last_year", last)):
+        if year is not None and year not in years:
+            remedy = f"Use a year that it has, from {years.min()} to {years.max()}"
+            raise InputError(f"{table.title} has no row for this year", remedy, key, year)
+    keep = (years >= (first or years.min())) & (years <= (years.max() if last is None else last))
+    has_prices = source.values == "prices" or source.price_index is not None
+    if first is not None and has_prices and (years == first - 1).any():
+        # The first return starts from the last price before it, which may precede a holiday.
+        opening = timeline.dates[years == first - 1].max() - np.timedelta64(7, "D")
+        keep |= (years == first - 1) & (timeline.dates >= opening)
+    if keep.all():
+        return timeline
+    note = f"Left out {np.count_nonzero(~keep)} rows outside first_year and last_year."
+    table = replace(table.take(np.flatnonzero(keep).tolist()), notes=(*table.notes, note))
+    return replace(timeline, table=table, dates=timeline.dates[keep])

@@ -1,0 +1,245 @@
+"""Whether a column is in percent or in fractions, and whether it can be what it is said to be."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models import InputError
+from ...models.values import show
+from ..tables import Table
+from ._calendar import Series, years_of
+from ._history_file import HistoryFile
+
+_SCALE = {"percent": 0.01, "fraction": 1.0}
+_IN_WORDS = {"percent": "in percent", "fraction": "as fractions"}
+# "60% equity" names a portfolio; it does not state a unit.
+_SAYS_PERCENT = re.compile(r"(?<![\d ])%|(?<!\d) %|per ?cent(?!ile)|prozent|(?<![a-z])pct\b", re.I)
+_SAYS_LEVEL = re.compile(r"\b(prices?|close|index|level|nav|value)\b", re.IGNORECASE)
+_SAYS_LOG = re.compile(r"(?<![a-z])(log|ln)(?![a-z])", re.IGNORECASE)
+_TOTAL_LOSS = -0.99
+_MOST_GAIN_IN_A_YEAR = 9.0
+_AVERAGE_RETURNS = (-0.4, 0.6)
+_LONGEST_SPELL_NEAR_ZERO = 30
+_ENOUGH_YEARS = 10
+
+
+class _Objection(NamedTuple):
+    """Why a reading is hard to believe. One that is not absurd is merely unlikely."""
+
+    reason: str
+    absurd: bool = True
+
+
+@dataclass
+class Scaled:
+    """Series as fractions, and what there is to say about their units."""
+
+    series: list[Series] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def as_fractions(columns: Sequence[Series], table: Table, source: HistoryFile) -> Scaled:
+    """Returns or yields as fractions. Columns that do not show their own unit share one."""
+    is_yield = source.values == "yields"
+    shown = {series.name: _shown_unit(series, table, is_yield) for series in columns}
+    unmarked = [series for series in columns if shown[series.name] is None]
+    if source.units == "fraction" and not unmarked:
+        problem = f"{table.title} is in percent, by {shown[columns[0].name]}"
+        raise InputError(problem, "Remove this key", "units", source.units)
+    if unmarked and source.units is None:
+        unit, why = _infer(unmarked, table, source)
+    else:
+        unit, why = source.units or "percent", "as stated"
+    scaled = Scaled()
+    readings: dict[str, list[str]] = {}
+    for series in columns:
+        sign = shown[series.name]
+        own = "percent" if sign else unit
+        scale = 1.0 if table.has_percent_signs(series.header) else _SCALE[own]
+        fractions = replace(series, values=series.values * scale)
+        scaled.warnings += _check(fractions, own, sign is not None, table, source)
+        scaled.series.append(fractions)
+        reading = f"{_IN_WORDS[own]}, " + (f"by {sign}" if sign else why)
+        readings.setdefault(reading, []).append(show(series.header))
+    scaled.notes = [f"Read {', '.join(names)} {reading}." for reading, names in readings.items()]
+    return scaled
+
+
+def _shown_unit(series: Series, table: Table, is_yield: bool) -> str | None:
+    """What shows that a column is in percent, if anything does."""
+    if table.has_percent_signs(series.header):
+        return "the percent signs"
+    if not _SAYS_PERCENT.search(table.heading(series.header)):
+        return None
+    if _object_to(series, "percent", is_yield):
+        return None
+    # A workbook's cell that shows 5% holds 0.05, whatever its header says.
+    if table.grid.sheet is not None and not _object_to(series, "fraction", is_yield):
+        return None
+    return "the header"
+
+
+def _infer(columns: Sequence[Series], table: Table, source: HistoryFile) -> tuple[str, str]:
+    is_yield = source.values == "yields"
+    against = {
+        unit: [(s, found) for s in columns if (found := _object_to(s, unit, is_yield))]
+        for unit in _SCALE
+    }
+    ask = 'Set units = "percent" if 5% is written 5, or units = "fraction" if it is written 0.05'
+    believable = [unit for unit in _SCALE if not against[unit]]
+    if len(believable) == 2:
+        series = columns[0]
+        at = int(np.abs(series.values).argmax())
+        value = series.values[at]
+        problem = (
+            f"{value:g} in row {series.row_numbers[at]}, column {show(series.header)} of "
+            f"{table.title} could mean {value:g}% or {100 * value:g}%"
+        )
+        raise InputError(problem, ask, "units")
+    if not believable:
+        reasons = "; ".join(
+            f"{_IN_WORDS[unit]}, column {show(found[0][0].header)} {found[0][1].reason}"
+            for unit, found in against.items()
+        )
+        if any(not any(o.absurd for _, o in found) for found in against.values()):
+            raise InputError(f"the units of {table.title} are unclear: {reasons}", ask, "units")
+        problem = f"{table.title} cannot hold {source.values} in one unit: {reasons}"
+        raise InputError(problem, _other_remedies(source), "values", source.values)
+    unit = believable[0]
+    other = "fraction" if unit == "percent" else "percent"
+    for series in columns:
+        says_percent = _SAYS_PERCENT.search(table.heading(series.header))
+        if unit == "fraction" and says_percent and table.grid.sheet is None:
+            problem = (
+                f"column {show(series.header)} says percent, but its values look like fractions"
+            )
+            raise InputError(problem, ask, "units")
+    series, objection = against[other][0]
+    return unit, f"because {_IN_WORDS[other]} {show(series.header)} {objection.reason}"
+
+
+def _other_remedies(source: HistoryFile) -> str:
+    kinds = " or ".join(show(k) for k in ("returns", "prices", "yields") if k != source.values)
+    return (
+        f"Set values to {kinds} if that is what they are; list a value that stands for none "
+        "under missing; or write all the values in one unit"
+    )
+
+
+def _check(series: Series, unit: str, shown: bool, table: Table, source: HistoryFile) -> list[str]:
+    """Refuse a series of fractions that is absurd; warn of one that is odd."""
+    is_yield = source.values == "yields"
+    subject = f"column {show(series.header)} of {table.title}"
+    as_written = replace(series, values=series.values / _SCALE[unit])
+    objection = _too_large(series, is_yield) if shown else _object_to(as_written, unit, is_yield)
+    if objection and objection.absurd:
+        problem = f"{_IN_WORDS[unit]}, {subject} {objection.reason}"
+        other = "fraction" if unit == "percent" else "percent"
+        if shown or _object_to(as_written, other, is_yield):
+            raise InputError(problem, _other_remedies(source), "values", source.values)
+        raise InputError(problem, f"Set units = {show(other)}", "units", source.units)
+    warnings = [f"Read {_IN_WORDS[unit]}, {subject} {objection.reason}."] if objection else []
+    if not is_yield and (row := _change_of_unit(series)):
+        problem = f"{subject} seems to change between percent and fractions at row {row}"
+        if source.units is None:
+            remedy = f"Write it all in one unit. If it is right as it is, set units = {show(unit)}"
+            raise InputError(problem, remedy, series.key, series.header)
+        warnings.append(f"Check that {problem.replace('seems to', 'does not')}.")
+    if doubt := _doubt(series, unit, is_yield):
+        if source.units is None and not shown:
+            remedy = f"{_other_remedies(source)}. If it is right as it is, set units = {show(unit)}"
+            raise InputError(f"{subject} {doubt}", remedy, "values", source.values)
+        warnings.append(f"Check {subject}: it {doubt}.")
+    if source.values == "returns" and _SAYS_LOG.search(series.header):
+        warnings.append(
+            f"Despite its name, {subject} was read as simple returns, not logarithms. "
+            'If it holds those, set values = "log-returns".'
+        )
+    return warnings
+
+
+def _object_to(series: Series, unit: str, is_yield: bool) -> _Objection | None:
+    fractions = replace(series, values=series.values * _SCALE[unit])
+    objection = _too_large(fractions, is_yield)
+    return objection or (_too_small(fractions, is_yield) if unit == "percent" else None)
+
+
+def _log_by_year(series: Series, is_yield: bool) -> NDArray[np.float64]:
+    _, year, counts = np.unique(years_of(series.dates), return_inverse=True, return_counts=True)
+    sums = np.bincount(year, np.log1p(series.values)).astype(np.float64)
+    return sums / counts if is_yield else sums
+
+
+def _too_large(series: Series, is_yield: bool) -> _Objection | None:
+    worst, best = int(series.values.argmin()), int(series.values.argmax())
+    for at in (worst, best):
+        if not _TOTAL_LOSS < series.values[at] < _MOST_GAIN_IN_A_YEAR:
+            value = 100 * float(series.values[at])
+            return _Objection(f"would have {value:.6g}% in row {series.row_numbers[at]}")
+    average = float(np.expm1(min(_log_by_year(series, is_yield).mean(), 50)))
+    low, high = _AVERAGE_RETURNS
+    if low < average < high:
+        return None
+    return _Objection(f"would average {100 * average:.4g}% a year")
+
+
+def _too_small(series: Series, is_yield: bool) -> _Objection | None:
+    """Only cash stays within 1% a year, and then it moves slowly, and not for ever."""
+    yearly = _log_by_year(series, is_yield)
+    sizes, years = np.abs(yearly), len(yearly)
+    if is_yield or yearly.min() >= 0 or _is_smooth(yearly):
+        reason = f"would stay within {100 * sizes.max():.2g}% a year for {years} years"
+        if sizes.max() < 0.01 and years > _LONGEST_SPELL_NEAR_ZERO:
+            return _Objection(reason)
+        unlikely = sizes.max() < 0.001 and years >= _ENOUGH_YEARS
+        return _Objection(reason, absurd=False) if unlikely else None
+    usual = float(np.quantile(sizes, 0.8, method="lower"))
+    if usual >= 0.007:
+        return None
+    reason = f"would gain and lose no more than {100 * usual:.2g}% in most years"
+    return _Objection(reason, absurd=usual < 0.005 and years >= _ENOUGH_YEARS)
+
+
+def _is_smooth(values: NDArray[np.float64]) -> bool:
+    """Whether each value is near the last: a lag-one correlation above about a half."""
+    return len(values) > 3 and bool(np.mean(np.diff(values) ** 2) < values.var())
+
+
+def _change_of_unit(series: Series) -> int | None:
+    """The row at which gains and losses shrink, or grow, as if by 100. Cash has no losses."""
+    fewest = 5 if series.frequency == "yearly" else 12
+    for way in (1, -1):
+        values = series.values[::way]
+        large = np.abs(values) > np.quantile(np.abs(values), 0.9) / 15
+        count = int(large.argmax())
+        while count >= fewest and 10 * np.abs(values[:count]).max() > np.median(
+            np.abs(values[count:])
+        ):
+            count -= 1  # The first of the large ones may happen to be small.
+        sides = values[:count], values[count:]
+        if all(len(side) >= fewest and side.min() < 0 < side.max() for side in sides):
+            return int(series.row_numbers[::way][count - (way < 0)])
+    return None
+
+
+def _doubt(series: Series, unit: str, is_yield: bool) -> str | None:
+    """A sign that believable figures are something else."""
+    values, sizes = series.values, np.sort(np.abs(series.values))
+    if len(values) > 4 and sizes[-1] > 15 * sizes[-2] > 0:
+        row = series.row_numbers[np.abs(values).argmax()]
+        return f"has a value in row {row} that is {sizes[-1] / sizes[-2]:.0f} times any other"
+    if is_yield or values.min() <= 0 or len(values) < 4:
+        return None
+    written = values / _SCALE[unit]
+    if 0.4 < written.min() < written.max() < 2 and 0.95 < np.median(written) < 1.25:
+        return "stays near 1, like a price or one plus a return"
+    rises = np.mean(np.diff(values) > 0) >= 0.8 and len(values) >= 8
+    high = _log_by_year(series, False).mean() > 0.14
+    if rises or (_is_smooth(values) and (high or _SAYS_LEVEL.search(series.header))):
+        return "never shows a loss and drifts like a price or a yield"
+    return None

@@ -1,0 +1,141 @@
+"""From a user's file to a life table, with an account of what was read."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...models import InputError, LifeTable
+from ...models.values import Array, show
+from ..tables import Table, what_was_read
+from ._ages import read_ages
+from ._file import Candidate, LifeTableFile
+from ._layout import column_name, find_columns, find_life_table, is_usual
+from ._units import as_fractions
+
+_ENDS_YOUNG = 0.3
+_ADULT = 40
+_ODD_STEP = 5
+_NOT_RATES = re.compile(r"projection|improvement|factor", re.IGNORECASE)
+_OF_DEATHS = re.compile(r"mortality|life|CSO|CET", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class LifeTableReading:
+    table: LifeTable
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_life_table(source: LifeTableFile, folder: Path = Path()) -> LifeTableReading:
+    """The table that ``source`` describes. Its notes say what was read and how it is closed."""
+    return with_closure(read_rates(source, folder))
+
+
+def with_closure(reading: LifeTableReading) -> LifeTableReading:
+    """The same, with words on how the table ends."""
+    table = reading.table
+    last, end, q = table.first_age + len(table.q) - 1, int(table.span[1]), table.q[-1]
+    warnings = []
+    if end <= last:
+        note = f"The life table closes itself: q is 1 at age {end}."
+        if any(0 < later < 1 for later in table.q[end - table.first_age :]):
+            warnings.append(f"q is 1 at age {end}, so ages up to {last} are never reached.")
+    else:
+        note = (
+            f"The last q, {q:.6g} at age {last}, is below 1. The table is closed with q = 1 at "
+            f"age {end}: those who reach that age get one more payment."
+        )
+        if q < _ENDS_YOUNG:
+            warnings.append(
+                f"The life table ends young: q is only {q:.3g} at its last age, {last}, yet "
+                f"everyone is taken to die at {end}. Annuities and life expectancy are "
+                'understated. Use a table that runs to old age, or set fit = "makeham".'
+            )
+    return LifeTableReading(table, (*reading.notes, note), (*reading.warnings, *warnings))
+
+
+def read_rates(source: LifeTableFile, folder: Path) -> LifeTableReading:
+    found = find_life_table(source, folder)
+    table, warnings = found.table, [*found.table.warnings, *_check_content(found)]
+    age_place, place = find_columns(found, source.column)
+    name = show(column_name(table, place))
+    values, units, doubts = as_fractions(found, place, _numbers(table, place), source.units)
+    # Tables side by side may differ in length.
+    rows = [i for i, text in enumerate(table.text(age_place)) if text or not np.isnan(values[i])]
+    ages = np.array(read_ages(table.take(rows), age_place))
+    order = np.array(rows)[np.argsort(ages)]
+    filled = np.flatnonzero(~np.isnan(values[order]))
+    kept = order[filled[0] : filled[-1] + 1]
+    first, q = int(ages.min() + filled[0]), values[kept]
+    _check_rates(table.take(kept.tolist()), place, first, q, units)
+    last = first + len(q) - 1
+    notes = [f"Took q from column {name}, {units}, for ages {first} to {last}."]
+    if len(kept) < len(order):
+        notes.append(f"Left out {len(order) - len(kept)} ages at the ends, which have no q.")
+    if found.description:
+        notes.append(f"The file describes it as: {found.description[:300].rstrip('.')}.")
+    header = table.headers[place]
+    if source.column is None and not is_usual(header) and not re.fullmatch(r"#?\d+", header):
+        warnings.append(f"No column is named q, so {name} was taken to be q. Check that it is.")
+    stated = found.facts.get("maxscalevalue", "")
+    if re.fullmatch("[0-9]{1,3}", stated) and int(stated) != last:
+        warnings.append(f"{table.title} says that it ends at age {stated}, but it ends at {last}.")
+    return LifeTableReading(
+        LifeTable(first_age=first, q=tuple(float(f"{value:.15g}") for value in q)),
+        what_was_read(table, *notes),
+        (*warnings, *doubts, *_oddities(first, q)),
+    )
+
+
+def _numbers(table: Table, place: int) -> Array:
+    try:
+        values = table.numbers(place)
+    except InputError as error:
+        if error.key != "missing":
+            raise
+        raise InputError(error.problem, "Correct it", "file") from None
+    if np.isnan(values).all():
+        raise InputError(f"{table.title} has no values of q", "Fill them in", "file")
+    return values
+
+
+def _check_content(found: Candidate) -> list[str]:
+    """Tables of other things come in the same formats."""
+    content, axis = found.facts.get("contenttype", ""), found.facts.get("axisname") or "age"
+    title, remedy = found.table.title, "Use a table of mortality rates by age"
+    if _NOT_RATES.search(content):
+        raise InputError(f"{title} holds a {show(content)}, not death rates", remedy, "file")
+    if "age" not in axis.casefold():
+        raise InputError(f"the rows of {title} are by {show(axis)}, not by age", remedy, "file")
+    if content and not _OF_DEATHS.search(content):
+        return [f"{title} says that it holds {show(content)}, which may not be death rates."]
+    return []
+
+
+def _check_rates(table: Table, place: int, first: int, q: Array, units: str) -> None:
+    for at in np.flatnonzero(~((q >= 0) & (q <= 1)))[:1]:
+        spot = f"at age {first + at}, in row {table.row_numbers[at]} of {table.title}"
+        if np.isnan(q[at]):
+            raise InputError(f"there is no q {spot}", "Fill it in", "file")
+        problem = f"q is {table.text(place)[at]} {spot}, which read {units} is"
+        if q[at] < 0:
+            raise InputError(f"{problem} below 0", "Correct it", "file")
+        remedy = 'Correct it, or set units = "percent" or units = "per-thousand"'
+        raise InputError(f"{problem} above 1", remedy, "units")
+
+
+def _oddities(first: int, q: Array) -> list[str]:
+    """Signs of a slip, or of a column that is not q."""
+    start = max(first, _ADULT)
+    adult = q[start - first :]
+    adult = adult[: min(np.flatnonzero(adult == 1), default=len(adult))]
+    if len(adult) > 10 and adult[-1] < adult[0]:
+        return [f"q is lower at age {start + len(adult) - 1} than at {start}. Check that it is q."]
+    steps = (adult[1:] > _ODD_STEP * adult[:-1]) | (adult[:-1] > _ODD_STEP * adult[1:])
+    return [
+        f"q goes from {adult[at]:.6g} at age {start + at} to {adult[at + 1]:.6g} at the next. "
+        "Check both for a slip."
+        for at in np.flatnonzero(steps)[:1]
+    ]

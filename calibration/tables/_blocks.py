@@ -1,0 +1,188 @@
+"""Which rows under a header are the table, and which are notes, totals or another table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...models import InputError
+from ...models.values import show
+from ._cells import is_figure, is_missing, is_word, text_of, tidy
+from ._dates import parse_date
+from ._grid import Grid
+from ._headers import Header
+
+_SUMMARY = re.compile(
+    r"(grand |sub-?)?totals?\b|sum\b|average|avg\b|mean\b|median\b|st(andar)?d\.? ?dev|"
+    r"summe\b|gesamt\b|mittelwert|durchschnitt|moyenne",
+    re.IGNORECASE,
+)
+_SPAN_OF_YEARS = re.compile(r"\d{4}\D+\d{4}")
+_SAMPLE_ROWS = 200
+_MOST_RANGES = 4
+
+
+@dataclass(frozen=True)
+class Block:
+    """A header and its rows, as indices into the grid."""
+
+    header: Header
+    rows: Sequence[int]
+    label_column: int | None
+    """The column that marks a row as data: the dates, or else the first column of figures."""
+
+
+def find_block(grid: Grid, header: Header, stop: int, label_column: int | None = None) -> Block:
+    """The rows of figures between a header and row ``stop``."""
+    wanted = list(header.columns.values())
+    rows = [row for row in range(header.row + 1, stop) if not grid.is_blank(row)]
+    if label_column is None:
+        label_column = _label_column(grid, rows, wanted)
+    if label_column is None:
+        return Block(header, rows if _is_all_text(grid, rows, wanted) else [], None)
+    labelled = {row for row in rows if _is_labelled(grid, row, label_column)}
+    first = min(labelled, default=stop)
+    ends = (row for row in rows if row > first and row not in labelled)
+    stop = next((row for row in ends if _starts_table(grid, row, header, label_column)), stop)
+    labelled = {row for row in labelled if row < stop}
+    if not labelled:
+        return Block(header, [], label_column)
+
+    def continues(row: int) -> bool:
+        """A row whose label is missing, or mistyped beside other figures, is still data."""
+        if not header.row < row < stop or _is_summary(grid, row):
+            return False
+        figures = [is_figure(grid.cell(row, column)) for column in wanted]
+        label = grid.cell(row, label_column)
+        if is_missing(label):
+            return any(figures)
+        return label_column in wanted and any(map(is_figure, grid.rows[row]))
+
+    last = max(labelled)
+    while continues(first - 1):
+        first -= 1
+    while continues(last + 1):
+        last += 1
+    inside = [row for row in rows if first <= row <= last]
+    kept = [row for row in inside if row in labelled or not _is_remark(grid, row, wanted)]
+    return Block(header, kept, label_column)
+
+
+def check_widths(grid: Grid, block: Block) -> list[str]:
+    """Refuse rows that have spilled past the header, and warn of those that fall short."""
+    if grid.separator is None or block.header.row < 0:
+        return []
+    width = len(grid.rows[block.header.row])
+    for row in block.rows:
+        if any(map(is_figure, grid.rows[row][width:])):
+            raise InputError(
+                f"row {grid.row_numbers[row]} has {len(grid.rows[row])} cells but the header has "
+                f"{width}, so its values cannot be matched to columns",
+                "Give every column a header, and put quotes round any cell that holds the "
+                'separator, as in "1,234"',
+                "file",
+                grid.file,
+            )
+    short = [row for row in block.rows if len(grid.rows[row]) < width]
+    if not short or len(short) == len(block.rows):
+        return []
+    return [
+        f"{grid.title} has fewer cells than headers in {spell_rows(grid, short)}; "
+        "the last columns were taken to be the empty ones."
+    ]
+
+
+def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[list[str], list[str]]:
+    """A note on the rows that are not read, and a warning for any that may be data."""
+    if not rows:
+        return [], []
+    start = next(text_of(cell) for cell in grid.rows[rows[0]] if cell != "")
+    notes = [f"Left out as no part of the table: {spell_rows(grid, rows)}, from {show(start)}."]
+    warnings = []
+    above = [row for row in rows if row < block.rows[0]]
+    below = [row for row in rows if row > block.rows[-1]]
+    for row in above[-1:] + below[:1]:
+        label = tidy(grid.cell(row, block.label_column or 0))
+        has_figure = any(is_figure(grid.cell(row, c)) for c in block.header.columns.values())
+        explained = not label or _is_summary(grid, row) or _SPAN_OF_YEARS.search(label)
+        is_metadata = row in above and not any(map(str.isdigit, label))
+        neighbour = block.rows[0] if row in above else block.rows[-1]
+        figures, usual = (sum(map(is_figure, grid.rows[one])) for one in (row, neighbour))
+        lacks_only_label = (
+            row == neighbour + 1
+            and figures >= max(usual - 1, 2)
+            and is_missing(grid.cell(row, block.label_column or 0))
+            and not _is_summary(grid, row)
+        )
+        if lacks_only_label or (has_figure and not explained and not is_metadata):
+            warnings.append(
+                f"Row {grid.row_numbers[row]} of {grid.title} was left out, because "
+                f"{show(label)} is not a plain date or number."
+            )
+    return notes, warnings
+
+
+def spell_rows(grid: Grid, rows: Sequence[int]) -> str:
+    """Row numbers as ranges that run on over blank rows: "rows 3 to 9, 12"."""
+    ranges: list[list[int]] = []
+    for row in sorted(rows):
+        if ranges and all(map(grid.is_blank, range(ranges[-1][1] + 1, row))):
+            ranges[-1][1] = row
+        else:
+            ranges.append([row, row])
+    numbers = grid.row_numbers
+    parts = [f"{numbers[a]}" if a == b else f"{numbers[a]} to {numbers[b]}" for a, b in ranges]
+    more = " and others" if len(parts) > _MOST_RANGES else ""
+    return ("row " if len(rows) == 1 else "rows ") + ", ".join(parts[:_MOST_RANGES]) + more
+
+
+def _label_column(grid: Grid, rows: Sequence[int], wanted: Sequence[int]) -> int | None:
+    sample = rows[:_SAMPLE_ROWS]
+    counts = [
+        sum(is_figure(grid.cell(row, column)) for row in sample)
+        for column in range(max(wanted) + 1)
+    ]
+    most = max(counts)
+    if not most:
+        return next((c for c in wanted if any(is_figure(grid.cell(r, c)) for r in rows)), None)
+    filled = [column for column, count in enumerate(counts) if 5 * count >= 2 * most]
+    dates = {c: sum(bool(parse_date(text_of(grid.cell(r, c)))) for r in sample) for c in filled}
+    dated = [column for column in filled if dates[column] >= 0.9 * counts[column]]
+    return max(dated, key=dates.__getitem__, default=filled[0])
+
+
+def _is_all_text(grid: Grid, rows: Sequence[int], wanted: Sequence[int]) -> bool:
+    return any(is_word(grid.cell(row, column)) for row in rows for column in wanted)
+
+
+def _is_labelled(grid: Grid, row: int, label_column: int) -> bool:
+    return is_figure(grid.cell(row, label_column)) and not (label_column and _is_summary(grid, row))
+
+
+def _is_summary(grid: Grid, row: int) -> bool:
+    first = next((cell for cell in grid.rows[row] if cell != ""), "")
+    return isinstance(first, str) and _SUMMARY.match(first) is not None
+
+
+def _is_remark(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
+    """A subtotal or a line of words. A word in a wanted column may be a slip, so it stays."""
+    if _is_summary(grid, row):
+        return True
+    if any(map(is_figure, grid.rows[row])):
+        return False
+    first = next(column for column, cell in enumerate(grid.rows[row]) if cell != "")
+    return first not in wanted or text_of(grid.cell(row, first)).startswith("# ")
+
+
+def _starts_table(grid: Grid, row: int, header: Header, label_column: int) -> bool:
+    """Whether this is the header of a different table further down."""
+    cells = grid.rows[row]
+    if any(map(is_figure, cells)):
+        return False
+    if label_column in header.columns.values() and _is_summary(grid, row):
+        return True  # A lone "Average", with its figure on the next row.
+    label = tidy(grid.cell(row, label_column)).casefold()
+    if header.row >= 0 and label and label == tidy(grid.cell(header.row, label_column)).casefold():
+        return True
+    set_apart = sum(cell != "" for cell in grid.rows[row - 1]) <= (len(cells) > 1)
+    columns = {label_column, *header.columns.values()} - {0}
+    return set_apart and any(is_word(grid.cell(row, column)) for column in columns)

@@ -1,0 +1,26 @@
+"""What all engines share: the case that they are given, and the outcome that they return."""
+
+from ._case import Funding, Rules
+from ._outcome import Outcome
+from ._profile import Polynomial, Profile
+from ._spread_factor import longest_period, spread_factor
+from ._start import Start, start_of
+from ._work import ALONE, Job, Keyed, Progress, Work, silent
+
+__all__ = [
+    "ALONE",
+    "Funding",
+    "Job",
+    "Keyed",
+    "Outcome",
+    "Polynomial",
+    "Profile",
+    "Progress",
+    "Rules",
+    "Start",
+    "Work",
+    "longest_period",
+    "silent",
+    "spread_factor",
+    "start_of",
+]

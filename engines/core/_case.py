@@ -1,0 +1,226 @@
+"""A plan, a return model and a policy, checked against each other and turned into arrays."""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...models import AggregatePolicy, Choice, InputError, Plan, Policy, Range, ReturnModel
+from ...models.economy import StateSpace
+from ...models.plan import Basis
+from ...models.policy import WEIGHT_PREFIX
+from ...models.values import Array, suggest
+from ._spread_factor import spread_factor, spread_period
+
+_AGGREGATE_KEYS = ("present_value_salaries", "present_value_benefits")
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A batch of rules C = inflow + B − k1·F + k2·(exp(y′ − y) − 1). The arrays broadcast."""
+
+    values: dict[str, Array]
+    """The policy's own values, by the names that expressions use."""
+    basis: Basis
+    inflow: Array
+    """R: what the fund would gain from contributions less benefits if it were empty."""
+    weights: Array
+    """By asset, along the last axis."""
+
+
+class Funding:
+    """What every engine starts from."""
+
+    def __init__(
+        self, plan: Plan, returns: ReturnModel, policy: Policy, space: StateSpace | None = None
+    ) -> None:
+        self.plan, self.returns, self.policy = plan, returns, policy
+        self.space = space or returns._state_space()
+        self._check_weights()
+        self._check_rate_term()
+        self._check_aggregate()
+        self._check_payroll()
+        self.settings = {**policy._settings(), "valuation_rate": plan.valuation_rate}
+        if self.space.short_rate is None:
+            del self.settings["rate_gain"]
+        else:
+            neutral = self.space.short_rate.mean - self.space.rate_variance / 2
+            self.settings.setdefault("reference_rate", neutral)
+        if policy.weights is None and returns.asset_names:
+            self.settings[WEIGHT_PREFIX + returns.asset_names[0]] = 1.0
+
+    @cached_property
+    def searched(self) -> dict[str, Range]:
+        """The values that are left to a solver."""
+        return {name: value for name, value in self.settings.items() if isinstance(value, Range)}
+
+    @cached_property
+    def choices(self) -> dict[str, Range | Choice]:
+        """What only a simulated search can choose: categories, and the rules."""
+        listed = {name: value for name, value in self.settings.items() if isinstance(value, Choice)}
+        return listed | {
+            k: v for k, v in self.policy._rules().items() if isinstance(v, Range | Choice)
+        }
+
+    @cached_property
+    def open_values(self) -> dict[str, Range | Choice]:
+        return {**self.searched, **self.choices}
+
+    @staticmethod
+    def key_of(name: str) -> str:
+        """Where a study sets a value."""
+        return f"{'plan' if name == 'valuation_rate' else 'policy'}.{name}"
+
+    def uses_rate(self, chosen: Container[str]) -> bool:
+        return "rate_gain" in chosen or self.settings.get("rate_gain", 0) != 0
+
+    def fixed(self, chosen: Mapping[str, Any]) -> "Funding":
+        """The same, with these values set in the plan and the policy."""
+        values, plan = dict(chosen), self.plan
+        for name in values.keys() & {"valuation_rate", "reference_rate"}:
+            if isinstance(values[name], float) and abs(values[name]) >= 1:
+                values[name] = f"{100 * values[name]}%"  # Bare, it would be taken for a slip.
+        if "valuation_rate" in values:
+            plan = plan.replace(valuation_rate=values.pop("valuation_rate"))
+        policy = self.policy._with_settings(values) if values else self.policy
+        return Funding(plan, self.returns, policy, self.space) if chosen else self
+
+    def refuse_ranges(self, chosen: Container[str] = ()) -> None:
+        """Raise if a range is left that nothing has chosen from."""
+        for name, span in self.open_values.items():
+            if name not in chosen:
+                raise InputError(
+                    "a range needs an objective to choose from it",
+                    'Give one number, or add [optimize] with minimize = "var_contribution"',
+                    self.key_of(name),
+                    span,
+                )
+
+    def rules(self, chosen: Mapping[str, ArrayLike]) -> Rules:
+        """The rules for the policy, with ``chosen`` in place of some of its values."""
+        settings = {**self.settings, **chosen}
+        self.refuse_ranges(chosen)
+        values = {
+            k: np.asarray(v, dtype=float) for k, v in settings.items() if not isinstance(v, str)
+        }
+        weights = self._weight_matrix(settings, values)
+        basis = self.plan._basis(values["valuation_rate"])
+        return Rules(values, basis, self._fill_speed(values, basis), weights)
+
+    def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
+        """A "rest" makes up any total to 1."""
+        settings = {**self.settings, **chosen}
+        weights = [value for name, value in settings.items() if name.startswith(WEIGHT_PREFIX)]
+        self.refuse_ranges(chosen)
+        return 1.0 if any(isinstance(weight, str) for weight in weights) else sum(weights)
+
+    def _weight_matrix(self, settings: Mapping[str, object], values: dict[str, Array]) -> Array:
+        keys = [WEIGHT_PREFIX + name for name in self.returns.asset_names]
+        if not keys:
+            return np.ones(1)
+        for key in keys:
+            if isinstance(settings.get(key), str):
+                taken = sum((values[other] for other in keys if other in values), np.zeros(()))
+                # Rounding must not make a rest of nothing look borrowed.
+                values[key] = np.where(np.abs(1 - taken) < 1e-14, 0.0, 1 - taken)
+        columns = [values.setdefault(key, np.zeros(())) for key in keys]
+        return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+    def _fill_speed(self, values: dict[str, Array], basis: Basis) -> Array:
+        """Add whichever of M and k1 is missing, and give the inflow R."""
+        plan, force = self.plan, basis.net_force
+        if getattr(self.policy, "amortization", "") == "level-dollar":
+            force = np.log1p(basis.valuation_rate)
+        if "spread_period" in values:
+            values["spread_factor"], excess = spread_factor(values["spread_period"], force)
+            return excess * basis.liability
+        is_aggregate = self.policy.method == "aggregate"
+        if is_aggregate and plan.payroll and plan.present_value_salaries:
+            values["spread_factor"] = np.asarray(plan.payroll / plan.present_value_salaries)
+        factor = values.setdefault("spread_factor", np.zeros(()))
+        values["spread_period"] = spread_period(factor, force)
+        if is_aggregate and plan.present_value_benefits:
+            return factor * plan.present_value_benefits - basis.benefits
+        return (factor + np.expm1(-force)) * basis.liability
+
+    def _check_weights(self) -> None:
+        names, weights = self.returns.asset_names, self.policy.weights
+        if weights is None and len(names) > 1:
+            example = f'{{ {names[0]} = 0.6, {names[1]} = "rest" }}'
+            remedy = f"Give the weights by name, as in weights = {example}"
+            raise InputError("this is missing", remedy, "policy.weights")
+        if weights is not None and not names:
+            raise InputError(
+                "these returns are the whole fund's, so weights would be ignored",
+                'Remove them, or use returns.model = "assets" or "three-asset"',
+                "policy.weights",
+                weights,
+            )
+        for name, weight in (weights or {}).items():
+            if name not in names:
+                key = f"policy.weights.{name}"
+                raise InputError(
+                    "the returns have no such asset", suggest(name, names), key, weight
+                )
+
+    def _check_rate_term(self) -> None:
+        if self.space.short_rate is not None:
+            return
+        for key, idle in (("rate_gain", 0), ("reference_rate", None)):
+            if getattr(self.policy, key) != idle:
+                raise InputError(
+                    "these returns have no short rate for it to read, so it would be ignored",
+                    'Remove it, or use returns.model = "three-asset", or "var" with short_rate',
+                    f"policy.{key}",
+                    getattr(self.policy, key),
+                )
+
+    def _check_payroll(self) -> None:
+        for name in ("floor", "cap"):
+            if getattr(self.policy, name) not in (None, 0) and self.plan.payroll is None:
+                raise InputError(
+                    "this is missing",
+                    f"Add it, since policy.{name} is a share of it",
+                    "plan.payroll",
+                )
+
+    def _check_aggregate(self) -> None:
+        plan = self.plan
+        if not isinstance(self.policy, AggregatePolicy):
+            for key in _AGGREGATE_KEYS:
+                if getattr(plan, key) is not None and not plan._is_tabulated:
+                    problem = "only the aggregate method reads this, so it would be ignored"
+                    remedy = 'Remove it, or set policy.method = "aggregate"'
+                    raise InputError(problem, remedy, f"plan.{key}", getattr(plan, key))
+            return
+        if plan.payroll is None or plan.present_value_salaries is None:
+            key = "payroll" if plan.payroll is None else "present_value_salaries"
+            remedy = "The aggregate method needs plan.payroll and plan.present_value_salaries"
+            raise InputError("this is missing", remedy, f"plan.{key}")
+        if not 1 <= plan.present_value_salaries / plan.payroll <= 200:
+            raise InputError(
+                f"that is {plan.present_value_salaries / plan.payroll:.3g} years of payroll",
+                "Give it in the same unit as plan.payroll, this year's pay included",
+                "plan.present_value_salaries",
+                plan.present_value_salaries,
+            )
+        if (
+            plan.present_value_benefits
+            and not 0.5 <= plan.present_value_benefits / plan.liability <= 100
+        ):
+            raise InputError(
+                f"that is {plan.present_value_benefits / plan.liability:.3g} times the liability",
+                "Give it in the same unit as plan.liability",
+                "plan.present_value_benefits",
+                plan.present_value_benefits,
+            )
+        if isinstance(plan.valuation_rate, Range):
+            raise InputError(
+                "the aggregate method's present values were made at one rate, so it cannot move",
+                "Give that rate, or use the spread method",
+                "plan.valuation_rate",
+                plan.valuation_rate,
+            )

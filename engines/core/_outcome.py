@@ -1,0 +1,94 @@
+"""What an engine returns: named numbers for one policy, or arrays of them for many."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...models.policy import WEIGHT_PREFIX
+from ...models.values import suggest
+
+
+def _relative(deviation: Any, mean: Any) -> Any:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.divide(deviation, np.abs(mean))
+    return np.where(np.isnan(ratio), np.inf, ratio)[()]
+
+
+_AMOUNTS = ("fund", "contribution")
+_DERIVED = tuple(f"{statistic}_{amount}" for amount in _AMOUNTS for statistic in ("sd", "cv"))
+
+
+class Outcome(Mapping[str, Any]):
+    """Metrics and policy values, by attribute or by name.
+
+    ``outcome.var_fund`` is ``outcome["var_fund"]``, and ``outcome.weights["equity"]`` is
+    ``outcome["weights.equity"]``. Each is a float for one policy, and for a batch an array of
+    the batch's ``shape``. A moment that does not exist is ``inf``.
+    """
+
+    def __init__(self, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> None:
+        self._values = dict(values)
+        self.shape = shape
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._values and name in self:
+            amount = name[3:]
+            deviation = np.sqrt(self[f"var_{amount}"])
+            is_cv = name.startswith("cv_")
+            self._values[name] = (
+                _relative(deviation, self[f"mean_{amount}"]) if is_cv else deviation
+            )
+        value = self._values[name]
+        if callable(value):
+            value = self._values[name] = value()
+        if not self.shape:
+            return np.float64(value)
+        if getattr(value, "shape", ()) != self.shape:
+            value = self._values[name] = np.broadcast_to(value, self.shape)
+        return value
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*self._values, *(name for name in _DERIVED if name in self)]))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __contains__(self, name: object) -> bool:
+        if name in self._values:
+            return True
+        return (
+            isinstance(name, str)
+            and name[:3] in ("sd_", "cv_")
+            and f"var_{name[3:]}" in self._values
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self:
+            raise AttributeError(f"An outcome has no {name!r}. {suggest(name, self)}")
+        return self[name]
+
+    def __repr__(self) -> str:
+        return f"Outcome(shape={self.shape})" if self.shape else f"Outcome({self.floats()})"
+
+    @property
+    def weights(self) -> dict[str, Any]:
+        """The weights by asset name."""
+        keys = (key for key in self._values if key.startswith(WEIGHT_PREFIX))
+        return {key.removeprefix(WEIGHT_PREFIX): self[key] for key in keys}
+
+    def floats(self) -> dict[str, float]:
+        """The outcome of one policy, as a plain dictionary."""
+        return {name: float(value) for name, value in self.items()}
+
+    def at(self, *index: int) -> "Outcome":
+        """The outcome of one policy in a batch."""
+        return Outcome({name: self[name][index] for name in self._values})
+
+    def each(self) -> Iterator["Outcome"]:
+        """The outcome of every policy in a batch, the last axis varying fastest."""
+        names = list(self._values)
+        columns = [np.ravel(self[name]).tolist() for name in names]
+        return (Outcome(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True))

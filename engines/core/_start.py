@@ -1,0 +1,85 @@
+"""Today's state of the returns: stationary, given what the user has seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models import Horizon, InputError
+from ...models.economy import SampledReturns
+from ...models.values import Array, suggest
+from ._case import Funding
+
+
+@dataclass(frozen=True)
+class Start:
+    """The mean of x(0), and how much of its stationary covariance is explained."""
+
+    mean: Array
+    explained: Array
+
+
+def start_of(funding: Funding, horizon: Horizon | None) -> Start:
+    """Condition the Gaussian state on today's short rate and on past returns."""
+    space, states = funding.space, funding.space.states
+    if horizon is None or (horizon.short_rate is None and horizon.last_return is None):
+        return Start(np.zeros(states), np.zeros((states, states)))
+    seen = _past_returns(funding, horizon)
+    powers = [np.linalg.matrix_power(space.transition, lag) for lag in range(len(seen) + 1)]
+    same_year = space.state_loadings @ space.state_covariance @ space.state_loadings.T
+    same_year = same_year + space.asset_shocks @ space.asset_shocks.T
+
+    def between(one: tuple[int, int, float], other: tuple[int, int, float]) -> float:
+        (lag, asset, _), (earlier_lag, earlier, _) = sorted((one, other))
+        if lag == earlier_lag:
+            return float(same_year[asset, earlier])
+        carried = powers[earlier_lag - lag - 1] @ space.state_return_covariance[earlier]
+        return float(space.state_loadings[asset] @ carried)
+
+    with_state = np.array([powers[lag] @ space.state_return_covariance[k] for lag, k, _ in seen])
+    with_state = with_state.reshape(len(seen), states)
+    among = np.array([[between(a, b) for b in seen] for a in seen]).reshape(len(seen), len(seen))
+    surprises = [np.log1p(value) - space.means[asset] for _, asset, value in seen]
+    if seen and not np.abs(with_state).max(initial=0):
+        _refuse("last_return", horizon.last_return, "past returns say nothing of later ones here")
+    if horizon.short_rate is not None:
+        if (
+            space.short_rate is None
+            or not space.rate_variance
+            or isinstance(funding.returns, SampledReturns)
+        ):
+            _refuse("short_rate", horizon.short_rate, "these returns have no short rate to start")
+        assert space.short_rate is not None
+        with_rate = (with_state @ space.rate_loading)[:, None]
+        among = np.block([[among, with_rate], [with_rate.T, np.array([[space.rate_variance]])]])
+        with_state = np.vstack([with_state, space.state_covariance @ space.rate_loading])
+        surprises.append(horizon.short_rate - space.short_rate.mean)
+    inverse = np.linalg.pinv(among, rcond=1e-12, hermitian=True)
+    if np.abs(among @ inverse @ surprises - surprises).max() > 1e-6:
+        problem = "the model cannot produce these figures together, as one of them fixes another"
+        raise InputError(problem, "Give fewer", "horizon.last_return", horizon.last_return)
+    return Start(with_state.T @ inverse @ surprises, with_state.T @ inverse @ with_state)
+
+
+def _refuse(key: str, value: object, reason: str) -> None:
+    raise InputError(f"{reason}, so it would be ignored", "Remove it", f"horizon.{key}", value)
+
+
+def _past_returns(funding: Funding, horizon: Horizon) -> list[tuple[int, int, float]]:
+    """Each as its lag, its asset's position, and its value."""
+    given, names = horizon.last_return, funding.returns.asset_names
+    if given is None:
+        return []
+    if not isinstance(given, dict):
+        if len(names) > 1:
+            remedy = f"Give it by asset, as {{ {names[0]} = 0.05 }}"
+            raise InputError(
+                "these returns have several assets", remedy, "horizon.last_return", given
+            )
+        values = given if isinstance(given, tuple) else (given,)
+        return [(lag, 0, value) for lag, value in enumerate(reversed(values))]
+    for name in [name for name in given if name not in names]:
+        remedy = suggest(name, names) if names else "Give one number"
+        raise InputError(
+            "the returns have no such asset", remedy, f"horizon.last_return.{name}", given[name]
+        )
+    return [(0, names.index(name), value) for name, value in given.items()]

@@ -1,0 +1,251 @@
+"""Exact moments at a finite horizon, where the fund is a finite sum of lognormals.
+
+With S(s) the sum of the log returns from year s to year t, the amounts at year t are made of
+exp(S(s)) and exp(S(s) − ỹ(s)) for each s below t, and of exp(−ỹ(t)).
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...models.economy import StateSpace
+from ...models.plan import Schedule
+from ...models.values import Array
+from ..core import Funding, Polynomial, Profile, Rules, Start
+from ._any_state import orbit
+from ._long_run import stability_limits
+
+FUNDED_TODAY = "funded_today"
+_CELLS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class _Joint:
+    """The normal law of δ(1..T), net of growth, and of ỹ(0..T). The first axis is the mix."""
+
+    mean: Array
+    returns: Array
+    rate_mean: Array
+    mixed: Array
+    rates: Array
+
+    @classmethod
+    def of(
+        cls, space: StateSpace, start: Start, weights: Array, years: int, growth: float
+    ) -> "_Joint":
+        forward, h, count = space.transition, space.rate_loading, years + 1
+        loadings = orbit(forward.T, weights @ space.state_loadings, count)
+        rate_loadings = orbit(forward.T, h[None], count)[0]
+        with_state = weights @ space.state_return_covariance
+        lagged = np.einsum("pnk,pk->pn", loadings, with_state)
+        autocovariance = np.column_stack([space.variance_log(weights), lagged])
+        # Entry [t, s] of the next two is for δ(t + 1) and ỹ(s).
+        apart = np.arange(years)[:, None] - np.arange(count)
+        after, before = loadings @ (space.state_covariance @ h), with_state @ rate_loadings.T
+        mixed = np.where(apart >= 0, after[:, np.abs(apart)], before[:, np.abs(apart + 1)])
+        rate_lags = np.abs(np.arange(count)[:, None] - np.arange(count))
+        rates = (rate_loadings @ (space.state_covariance @ h))[rate_lags]
+        loadings = loadings[:, :years]
+        known = loadings @ start.explained
+        return cls(
+            mean=space.mean_log(weights)[:, None] - math.log1p(growth) + loadings @ start.mean,
+            returns=autocovariance[:, np.abs(apart[:, :years])] - known @ loadings.swapaxes(1, 2),
+            rate_mean=rate_loadings @ start.mean,
+            mixed=mixed - known @ rate_loadings.T,
+            rates=rates - rate_loadings @ start.explained @ rate_loadings.T,
+        )
+
+    def covariance(self, first: int, second: int, with_rate: bool) -> Array:
+        """Of the exponents at one year, by row, with those at another."""
+        sums = _from_each(_from_each(self.returns[:, :first, :second], 1), 2)
+        if not with_rate:
+            return sums
+        # A sum that starts at the year itself is empty, which leaves −ỹ(t) alone.
+        sums = np.pad(sums, ((0, 0), (0, 1), (0, 1)))
+        down, across = (
+            np.pad(_from_each(self.mixed[:, :rows, : columns + 1], 1), ((0, 0), (0, 1), (0, 0)))
+            for rows, columns in ((first, second), (second, first))
+        )
+        across, rates = across.swapaxes(1, 2), self.rates[: first + 1, : second + 1]
+        return np.block(
+            [
+                [sums[:, :-1, :-1], (sums - down)[:, :-1]],
+                [(sums - across)[:, :, :-1], sums - down - across + rates],
+            ]
+        )
+
+    def log_means(self, year: int, covariance: Array, with_rate: bool) -> Array:
+        means = _from_each(self.mean[:, :year], 1)
+        if with_rate:
+            means = np.hstack([means, np.pad(means, ((0, 0), (0, 1))) - self.rate_mean[: year + 1]])
+        total: Array = means + np.diagonal(covariance, axis1=1, axis2=2) / 2
+        return total
+
+
+def _from_each(terms: Array, axis: int) -> Array:
+    """The sum from each term to the last."""
+    return np.flip(np.flip(terms, axis).cumsum(axis), axis)
+
+
+class Projection:
+    """A flat batch of linear rules, from today's assets to any year up to the horizon."""
+
+    def __init__(
+        self, funding: Funding, start: Start, years: int, chosen: Mapping[str, ArrayLike]
+    ) -> None:
+        self.funding, self.start, self.years = funding, start, years
+        self.rules = rules = funding.rules(chosen)
+        self.with_rate = funding.uses_rate(chosen)
+        self.schedule = schedule = funding.plan._schedule(years, rules.basis.valuation_rate)
+        factor, intercept = linear_rule(funding, rules, schedule)
+        rate = funding.space.short_rate
+        eta = np.exp(rules.values["reference_rate"] - rate.mean) if rate else np.ones(())
+        self.shape = np.broadcast_shapes(
+            factor.shape[:-1], intercept.shape[:-1], eta.shape, rules.weights.shape[:-1]
+        )
+        self._factor, self._intercept, self._benefits = (
+            self._flat(array, years + 1) for array in (factor, intercept, schedule.benefits)
+        )
+        self._eta = self._flat(eta[..., None], 1)
+        self._weights = self._flat(rules.weights, rules.weights.shape[-1])
+
+    def _flat(self, array: Array, width: int) -> Array:
+        return np.broadcast_to(array, (*self.shape, width)).reshape(-1, width)
+
+    def _joint(self, mixes: Array) -> _Joint:
+        return _Joint.of(self.funding.space, self.start, mixes, self.years, self.rules.basis.growth)
+
+    def _amounts(self, year: int, log_means: Array, rows: slice) -> tuple[Array, Array]:
+        """F and C as a constant plus terms of mean 1, by policy, amount and power of k2."""
+        factor, intercept, eta = self._factor[rows], self._intercept[rows], self._eta[rows]
+        with np.errstate(divide="ignore"):
+            log_kept = np.log1p(-factor[:, 1:year])
+        log_kept = np.pad(_from_each(log_kept, 1), ((0, 0), (0, 1)))[:, :year]
+        inflow, assets = (
+            (intercept - self._benefits[rows])[:, :year],
+            self.funding.plan._opening_assets,
+        )
+        inflow[:, :1] += (1 - factor[:, :1]) * assets
+        constants, terms = (
+            np.zeros((len(factor), 2, 2)),
+            np.zeros((len(factor), 2, 2, log_means.shape[1])),
+        )
+        grown = np.exp(log_kept + log_means[:, :year])
+        constants[:, 0, 0], terms[:, 0, 0, :year] = assets * (year == 0), inflow * grown
+        if self.with_rate:
+            terms[:, 0, 1, :year] = -grown
+            terms[:, 0, 1, year:-1] = eta * np.exp(log_kept + log_means[:, year:-1])
+        terms[:, 1] = -factor[:, year, None, None] * terms[:, 0]
+        constants[:, 1, 0] = intercept[:, year] - factor[:, year] * constants[:, 0, 0]
+        if self.with_rate:
+            constants[:, 1, 1], terms[:, 1, 1, -1] = -1, eta[:, 0] * np.exp(log_means[:, -1])
+        unit = self.schedule.unit[year]
+        return constants * unit, terms * unit
+
+    def _moments(
+        self, joint: _Joint, mix_of: np.ndarray, year: int, rows: slice
+    ) -> tuple[Array, Array]:
+        covariance = joint.covariance(year, year, self.with_rate)
+        log_means = joint.log_means(year, covariance, self.with_rate)
+        constants, terms = self._amounts(year, log_means[mix_of], rows)
+        relative = np.expm1(covariance.clip(max=700))
+        weighted = terms @ (relative[0] if len(relative) == 1 else relative[mix_of][:, None])
+        return constants + terms.sum(axis=-1), weighted @ terms.swapaxes(-1, -2)
+
+    def _profile(self, year: int, means: Array, products: Array) -> Profile:
+        moments: dict[str, Polynomial] = {}
+        for k, amount in enumerate(("fund", "contribution")):
+            mean, product = means[:, k].T, products[:, k].T
+            variance = [product[0, 0], 2 * product[0, 1], product[1, 1]]
+            for name, parts in ((f"mean_{amount}", list(mean)), (f"var_{amount}", variance)):
+                finite = np.isfinite(parts).all(axis=0)  # Or it has overflowed.
+                moments[name] = tuple(
+                    np.where(finite, part, 0.0 if power else np.inf).reshape(self.shape)
+                    for power, part in enumerate(parts if self.with_rate else parts[:1])
+                )
+        plan, values = self.funding.plan, dict(self.rules.values)
+        values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
+        values[FUNDED_TODAY] = np.asarray(plan._opening_assets / plan.liability)
+        return Profile(
+            values,
+            moments,
+            np.broadcast_shapes(
+                self.shape, *(v.shape for k, v in values.items() if k != "rate_gain")
+            ),
+            {} if plan._has_yearly_figures else stability_limits(self.funding.space, self.rules),
+        )
+
+    def profile(self) -> Profile:
+        """At the horizon."""
+        size = max(1, _CELLS_AT_ONCE // ((1 + self.with_rate) * self.years + 1) ** 2)
+        parts = []
+        for first in range(0, len(self._weights), size):
+            rows = slice(first, first + size)
+            mixes, mix_of = np.unique(self._weights[rows], axis=0, return_inverse=True)
+            with np.errstate(over="ignore", invalid="ignore"):
+                parts.append(self._moments(self._joint(mixes), mix_of.ravel(), self.years, rows))
+        return self._profile(self.years, *map(np.concatenate, zip(*parts, strict=True)))
+
+    def each_year(self) -> list[dict[str, float]]:
+        """For one policy, from year 0."""
+        joint, years = self._joint(self._weights), []
+        for year in range(self.years + 1):
+            with np.errstate(over="ignore", invalid="ignore"):
+                moments = self._moments(joint, np.zeros(1, dtype=int), year, slice(None))
+            outcome = self._profile(year, *moments).at()
+            years.append(
+                year_record(year, self.schedule, {name: float(outcome[name]) for name in YEARLY})
+            )
+        return years
+
+    def autocovariances(self, lags: int) -> Array:
+        """For one policy, of F and of C at the horizon with each of the years before it."""
+        joint, with_rate = self._joint(self._weights), self.with_rate
+        powers = np.array([1.0, float(self.rules.values.get("rate_gain", 0))])
+
+        def terms(year: int) -> Array:
+            log_means = joint.log_means(year, joint.covariance(year, year, with_rate), with_rate)
+            return np.asarray(powers @ self._amounts(year, log_means, slice(None))[1][0])
+
+        last = terms(self.years)
+        found: Array = np.empty((lags + 1, 2))
+        for lag in range(lags + 1):
+            relative = np.expm1(joint.covariance(self.years, self.years - lag, with_rate)[0])
+            found[lag] = (last @ relative * terms(self.years - lag)).sum(axis=1)
+        return found
+
+
+YEARLY = tuple(
+    f"{kind}_{amount}" for amount in ("fund", "contribution") for kind in ("mean", "var", "sd")
+)
+
+
+def year_record(year: int, schedule: Schedule, moments: Mapping[str, float]) -> dict[str, float]:
+    """One entry of a result's ``years``."""
+    figures = {
+        name: getattr(schedule, name)
+        for name in ("liability", "normal_cost", "benefits", "payroll")
+    }
+    unit = schedule.unit[year]
+    shown = {
+        name: float(array[year] * unit) for name, array in figures.items() if array is not None
+    }
+    return {"year": year, **moments, **shown}
+
+
+def linear_rule(funding: Funding, rules: Rules, schedule: Schedule) -> tuple[Array, Array]:
+    """For each year, the k1 and the intercept of C = intercept − k1·F."""
+    salaries, payroll = schedule.present_value_salaries, schedule.payroll
+    if funding.policy.method != "aggregate" or salaries is None or payroll is None:
+        factor = rules.values["spread_factor"][..., None] + 0 * schedule.unit
+        return factor, schedule.normal_cost + factor * schedule.liability
+    # With no one left at work, a deficit is paid at once.
+    factor = np.divide(payroll, salaries, out=np.ones_like(salaries), where=salaries > 0).clip(
+        max=1
+    )
+    if schedule.present_value_benefits is None:
+        return factor, schedule.normal_cost + factor * schedule.liability
+    return factor, factor * schedule.present_value_benefits

@@ -1,0 +1,63 @@
+"""Year-by-year figures of a simulation, gathered block by block in bounded memory."""
+
+from typing import Any
+
+import numpy as np
+
+from ...models.plan import Schedule
+from ...models.values import Array
+from ..exact import year_record
+from ._draws import BLOCK
+from ._path_metrics import Paths
+
+FAN_CELLS = 10_000_000
+"""Yearly quantiles come from as many of the first paths as fit in this many path-years."""
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_AMOUNTS = ("fund", "contribution")
+
+
+class Fans:
+    def __init__(self, schedule: Schedule, kept_paths: int) -> None:
+        self._schedule = schedule
+        self._kept = np.empty((2, len(schedule.unit), kept_paths))
+        self._blocks: dict[int, tuple[int, Array, Array]] = {}
+
+    def add(self, block: int, paths: Paths) -> None:
+        """Blocks may come in any order, from any thread."""
+        means, squares = np.empty((2, 2, len(paths.fund)))
+        for k, values in enumerate((paths.fund, paths.contribution)):
+            room = self._kept[k, :, block * BLOCK : (block + 1) * BLOCK]
+            room[:] = values[:, : room.shape[1]]
+            # From the first path, so that a year with no risk has a variance of exactly 0.
+            shifted = values - values[:, :1]
+            means[k] = shifted.mean(axis=1)
+            shifted -= means[k][:, None]
+            means[k] += values[:, 0]
+            squares[k] = np.einsum("tp,tp->t", shifted, shifted)
+        self._blocks[block] = paths.fund.shape[1], means, squares
+
+    def records(self) -> list[dict[str, Any]]:
+        counts, means, squares = map(
+            np.array, zip(*(self._blocks[k] for k in sorted(self._blocks)), strict=True)
+        )
+        shares, apart = (counts / counts.sum())[:, None, None], means - means[0]
+        shift = (shares * apart).sum(axis=0)
+        variance = (squares + counts[:, None, None] * (apart - shift) ** 2).sum(axis=0) / (
+            counts.sum() - 1
+        )
+        found = {"mean": means[0] + shift, "var": variance, "sd": np.sqrt(variance)}
+        quantiles = np.quantile(self._kept, QUANTILES, axis=2, overwrite_input=True)
+        records = []
+        for year in range(variance.shape[1]):
+            figures = {
+                f"{kind}_{amount}": float(table[k, year])
+                for k, amount in enumerate(_AMOUNTS)
+                for kind, table in found.items()
+            }
+            figures |= {
+                f"quantile_{amount}({share})": float(quantiles[j, k, year])
+                for k, amount in enumerate(_AMOUNTS)
+                for j, share in enumerate(QUANTILES)
+            }
+            records.append(year_record(year, self._schedule, figures))
+        return records

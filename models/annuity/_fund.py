@@ -1,0 +1,96 @@
+"""The member's fund: its logarithm is a Brownian motion, with or without jumps."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+
+from ..values import (
+    SHARE_SCHEMA,
+    Amount,
+    Array,
+    Chance,
+    InputError,
+    Positive,
+    Rate,
+    Value,
+    read_rate,
+    within,
+)
+
+_Volatility = Annotated[
+    float, PlainValidator(within(read_rate, 0.001)), WithJsonSchema(SHARE_SCHEMA)
+]
+
+
+class FundModel(Value):
+    """The logarithm of the fund, before its payouts, has independent increments."""
+
+    drift: Rate = Field(description="θ, the yearly drift of the logarithm, jumps aside")
+    volatility: _Volatility = Field(description="σ, of the Brownian part")
+
+    def exponent(self, power: ArrayLike) -> Array:
+        """ψ(z) = ln E[(W(1)/W(0))ᶻ], with no payout."""
+        z = np.asarray(power)
+        return np.asarray(self.drift * z + self.volatility**2 * z**2 / 2)
+
+    @property
+    def _decays(self) -> tuple[float, float] | None:
+        """Of the sizes of jumps up and down, if there are any."""
+        return None
+
+    @property
+    def _log_moments(self) -> tuple[float, float]:
+        """The yearly mean and variance of the logarithm."""
+        return self.drift, self.volatility**2
+
+
+class BrownianFund(FundModel):
+    model: Literal["brownian"] = "brownian"
+
+
+class KouFund(FundModel):
+    """Kou's jump diffusion: jumps in the logarithm are exponential, up or down."""
+
+    model: Literal["kou"] = "kou"
+    jump_rate: Amount = Field(description="λ, the mean number of jumps a year")
+    up_probability: Chance = Field(description="p, the chance that a jump is up")
+    up_decay: Positive = Field(description="1 over the mean jump up; more than 1")
+    down_decay: Positive = Field(description="1 over the mean jump down, as a positive number")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.up_decay <= 1:
+            problem = "with a decay of 1 or less the fund's mean, and so the value, is infinite"
+            raise InputError(
+                problem, "Give 1 over the mean jump: 20 for jumps of 5%", "up_decay", self.up_decay
+            )
+        mean, variance = self._log_moments
+        if not (abs(mean) < 1 and variance < 4 and self.exponent(1) < 2):
+            problem = (
+                f"with these jumps the fund's logarithm moves by {mean:.3g} ± "
+                f"{variance**0.5:.3g} a year"
+            )
+            raise InputError(
+                problem,
+                "Check that each decay is 1 over the mean jump",
+                "jump_rate",
+                self.jump_rate,
+            )
+        return self
+
+    @property
+    def _decays(self) -> tuple[float, float] | None:
+        return (self.up_decay, self.down_decay) if self.jump_rate else None
+
+    def exponent(self, power: ArrayLike) -> Array:
+        z, up = np.asarray(power), self.up_probability
+        jumps = up * z / (self.up_decay - z) - (1 - up) * z / (self.down_decay + z)
+        return np.asarray(super().exponent(z) + self.jump_rate * jumps)
+
+    @property
+    def _log_moments(self) -> tuple[float, float]:
+        up, down = self.up_probability / self.up_decay, (1 - self.up_probability) / self.down_decay
+        spread = 2 * self.jump_rate * (up / self.up_decay + down / self.down_decay)
+        return self.drift + self.jump_rate * (up - down), self.volatility**2 + spread

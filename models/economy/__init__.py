@@ -1,0 +1,30 @@
+"""Models of investment returns and interest rates."""
+
+from ._assets import Asset, AssetReturns, correlation_list, from_log_moments
+from ._returns import ArmaReturns, IidReturns, ReturnModel
+from ._sampled import BootstrapReturns, SampledReturns, ScenarioReturns
+from ._state_space import LARGEST_ROOT, StateSpace, stationary_covariance
+from ._three_asset import Bond, Equity, ShortRate, ThreeAssetReturns
+from ._var import VarReturns, VarSeries
+
+__all__ = [
+    "LARGEST_ROOT",
+    "ArmaReturns",
+    "Asset",
+    "AssetReturns",
+    "Bond",
+    "BootstrapReturns",
+    "Equity",
+    "IidReturns",
+    "ReturnModel",
+    "SampledReturns",
+    "ScenarioReturns",
+    "ShortRate",
+    "StateSpace",
+    "ThreeAssetReturns",
+    "VarReturns",
+    "VarSeries",
+    "correlation_list",
+    "from_log_moments",
+    "stationary_covariance",
+]

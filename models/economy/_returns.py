@@ -1,0 +1,96 @@
+"""Return models of the whole fund, with no asset weights to choose."""
+
+import math
+from abc import abstractmethod
+from functools import lru_cache
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..values import Array, Deviation, InputError, Number, Rate, Value
+from ._state_space import StateSpace, check_stationary, stationary_covariance
+
+_MOST_LAGS = 100
+
+
+class ReturnModel(Value):
+    """Yearly investment returns. A new model needs only `_state_space`, and its asset names."""
+
+    @property
+    def asset_names(self) -> tuple[str, ...]:
+        """The assets that weights may name, in the order of the state space's rows."""
+        return ()
+
+    @abstractmethod
+    def _state_space(self) -> StateSpace:
+        """The model as the engines read it."""
+
+
+def lognormal(mean: float, sd: float) -> tuple[float, float]:
+    """The mean and deviation of ln(1 + return), from those of a lognormal return."""
+    variance = math.log1p((sd / (1 + mean)) ** 2)
+    return math.log1p(mean) - variance / 2, math.sqrt(variance)
+
+
+class IidReturns(ReturnModel):
+    """Returns independent from year to year. Exact moments hold for any distribution."""
+
+    model: Literal["iid"] = "iid"
+    mean: Rate = Field(description='the mean yearly return, such as "5%"')
+    sd: Deviation = Field(description='the standard deviation of the return, such as "15%"')
+
+    def _state_space(self) -> StateSpace:
+        # Only two moments matter, so the lognormal that has them stands for every distribution.
+        mean_log, sd_log = lognormal(self.mean, self.sd)
+        return StateSpace.independent(np.array([mean_log]), np.array([[sd_log]]))
+
+
+class ArmaReturns(ReturnModel):
+    """Log returns that follow a stationary Gaussian ARMA(p, q), signed as in statsmodels."""
+
+    model: Literal["arma"] = "arma"
+    mean: Rate = Field(description='the mean yearly return, such as "5%"')
+    log_sd: Deviation = Field(description="the stationary deviation of ln(1 + return)")
+    ar: tuple[Number, ...] = Field(
+        default=(), description="autoregressive coefficients, lag 1 first"
+    )
+    ma: tuple[Number, ...] = Field(
+        default=(), description="moving-average coefficients, lag 1 first"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, lags in (("ar", self.ar), ("ma", self.ma)):
+            if len(lags) > _MOST_LAGS:
+                raise InputError(f"{len(lags)} lags", f"Give at most {_MOST_LAGS}", key, lags)
+        check_stationary(_unit_process(self.ar, ())[0], "ar", self.ar)
+        return self
+
+    def _state_space(self) -> StateSpace:
+        transition, gains, variance = _scaled_process(self.ar, self.ma)
+        shock = self.log_sd / math.sqrt(variance)
+        return StateSpace(
+            transition=transition,
+            state_shocks=gains * shock,
+            means=np.array([math.log1p(self.mean) - self.log_sd**2 / 2]),
+            state_loadings=np.eye(1, len(transition)),
+            asset_shocks=np.array([[shock]]),
+        )
+
+
+def _unit_process(ar: tuple[float, ...], ma: tuple[float, ...]) -> tuple[Array, Array]:
+    """The innovations form, in which the first state is the forecast of next year's δ."""
+    used = [lag + 1 for lags in (ar, ma) for lag, weight in enumerate(lags) if weight]
+    order = max(used, default=0)
+    ar_column, ma_column = (np.array([*lags, *[0.0] * order][:order]) for lags in (ar, ma))
+    transition = np.eye(order, k=1)
+    transition[:, :1] = ar_column[:, None]
+    return transition, (ar_column + ma_column)[:, None]
+
+
+@lru_cache(maxsize=64)
+def _scaled_process(ar: tuple[float, ...], ma: tuple[float, ...]) -> tuple[Array, Array, float]:
+    """The innovations form, and the variance of δ when the innovations have variance 1."""
+    transition, gains = _unit_process(ar, ma)
+    return transition, gains, 1 + float(stationary_covariance(transition, gains)[:1, :1].sum())

@@ -1,0 +1,130 @@
+"""Returns that are drawn from data, and so can only be simulated."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+
+from ..values import WHOLE_SCHEMA, Array, InputError, whole
+from ._assets import AssetReturns, check_asset_names, from_log_moments
+from ._returns import ReturnModel
+from ._state_space import RateEquation, StateSpace
+
+
+def _read_array(value: object) -> Array:
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            "not an even array of numbers", "Give returns as fractions", value=value
+        ) from None
+    if not (np.isfinite(array) & (array > -1) & (array <= 10)).all():
+        raise InputError(
+            "not all are returns above -1 and up to 10", "Give 5% as 0.05", value=value
+        )
+    array.flags.writeable = False
+    return array
+
+
+_Returns = Annotated[Any, PlainValidator(_read_array), WithJsonSchema({"type": "array"})]
+
+
+class SampledReturns(ReturnModel):
+    """Yearly returns by asset, as fractions. A mix is put back to its weights once a year."""
+
+    model: str
+    assets: dict[str, _Returns] = Field(description="the yearly returns of each asset")
+
+    @property
+    def asset_names(self) -> tuple[str, ...]:
+        return tuple(self.assets)
+
+    def _check_shapes(self, arrays: Mapping[str, Array], dimensions: int, layout: str) -> None:
+        check_asset_names(self.assets)
+        first = next(iter(arrays.values()))
+        for key, array in arrays.items():
+            if array.shape != first.shape or array.ndim != dimensions or len(array) < 2:
+                raise InputError(
+                    f"it has the shape {array.shape}", f"Give each asset {layout}", f"assets.{key}"
+                )
+
+    def _log_returns(self) -> Array:
+        """With the assets along the last axis."""
+        logs: Array = np.log1p(np.stack(list(self.assets.values()), axis=-1))
+        return logs
+
+    def _state_space(self) -> StateSpace:
+        """The lognormal model nearest to the data. It guides a search, and gives no answer."""
+        sample = np.log1p(np.stack([array.ravel()[:50_000] for array in self.assets.values()]))
+        values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(sample)))
+        return StateSpace.independent(sample.mean(axis=1), vectors * np.sqrt(values.clip(0)))
+
+    def _nearest_lognormal(self) -> AssetReturns:
+        """`_state_space` as a model that the exact engine takes."""
+        space = SampledReturns._state_space(self)
+        return AssetReturns(
+            **from_log_moments(
+                self.asset_names, space.means, space.asset_shocks @ space.asset_shocks.T
+            )
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self) or self.asset_names != other.asset_names:
+            return False
+        mine, theirs = ({**vars(one), "assets": one._log_returns()} for one in (self, other))
+        return all(np.array_equal(value, theirs[name]) for name, value in mine.items())
+
+
+class BootstrapReturns(SampledReturns):
+    """Runs of ``block_years`` consecutive years of a history, drawn at random and joined.
+
+    The history wraps round, so that every year is as likely as any other.
+    """
+
+    model: Literal["bootstrap"] = "bootstrap"
+    block_years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] = 5
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_shapes(self.assets, 1, "a list of the same two or more years")
+        years = len(next(iter(self.assets.values())))
+        if 2 * self.block_years > years:
+            problem = f"a history of {years} years holds fewer than two such blocks"
+            raise InputError(problem, f"Use {years // 2} or less", "block_years", self.block_years)
+        return self
+
+
+class ScenarioReturns(SampledReturns):
+    """Paths from your own generator: for each asset, a row of yearly returns for each path."""
+
+    model: Literal["scenarios"] = "scenarios"
+    short_rate: _Returns | None = Field(default=None, description="at the start of each year")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        rate = {} if self.short_rate is None else {"short_rate": self.short_rate}
+        self._check_shapes(self.assets | rate, 2, "a row for each path and a column for each year")
+        return self
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Paths, and years."""
+        paths, years = next(iter(self.assets.values())).shape
+        return paths, years
+
+    def _state_space(self) -> StateSpace:
+        plain = super()._state_space()
+        if self.short_rate is None:
+            return plain
+        # A state that moves no return, and only carries the short rate's mean and spread.
+        mean, assets = float(self.short_rate.mean()), len(self.assets)
+        spread = np.sqrt(max(2 * np.log(np.exp(mean - self.short_rate).mean()), 0))
+        return StateSpace(
+            np.zeros((1, 1)),
+            np.eye(1, assets + 1, assets) * spread,
+            plain.means,
+            np.zeros((assets, 1)),
+            np.pad(plain.asset_shocks, ((0, 0), (0, 1))),
+            short_rate=RateEquation(mean, np.ones(1)),
+        )

@@ -1,0 +1,143 @@
+"""The one form that every return model takes: a linear Gaussian state space."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..values import Array, NonStationaryError
+
+# The work for a process with several states grows as 1/(1 − root).
+LARGEST_ROOT = 0.9999
+_FORGOTTEN = 1e-13
+
+
+@dataclass(frozen=True)
+class RateEquation:
+    """The short rate y(t) = mean + loading·x(t)."""
+
+    mean: float
+    loading: Array
+
+
+@dataclass(frozen=True, eq=False)
+class StateSpace:
+    """Yearly log returns of one or more assets, driven by independent standard normals Z::
+
+    x(t) = transition·x(t−1) + state_shocks·Z(t)
+    δ(t) = means + state_loadings·x(t−1) + asset_shocks·Z(t)      one row for each asset
+    """
+
+    transition: Array
+    state_shocks: Array
+    means: Array
+    state_loadings: Array
+    asset_shocks: Array
+    rebalanced: bool = True
+    short_rate: RateEquation | None = None
+
+    @classmethod
+    def independent(cls, means: Array, asset_shocks: Array) -> "StateSpace":
+        """Returns that are independent from year to year, and so have no state."""
+        assets, shocks = asset_shocks.shape
+        return cls(
+            np.zeros((0, 0)), np.zeros((0, shocks)), means, np.zeros((assets, 0)), asset_shocks
+        )
+
+    @property
+    def states(self) -> int:
+        return len(self.transition)
+
+    @cached_property
+    def state_covariance(self) -> Array:
+        """The stationary covariance of x."""
+        return stationary_covariance(self.transition, self.state_shocks)
+
+    @cached_property
+    def rate_loading(self) -> Array:
+        return self.short_rate.loading if self.short_rate else np.zeros(self.states)
+
+    @cached_property
+    def rate_variance(self) -> float:
+        return float(self.rate_loading @ self.state_covariance @ self.rate_loading)
+
+    @cached_property
+    def lasting_loadings(self) -> Array:
+        """The effect of today's state on the sum of all later log returns, by asset."""
+        identity = np.eye(self.states)
+        return np.linalg.solve((identity - self.transition).T, self.state_loadings.T).T
+
+    @cached_property
+    def state_return_covariance(self) -> Array:
+        """Cov(δ(t), x(t)), by asset."""
+        carried = self.state_loadings @ self.state_covariance @ self.transition.T
+        return carried + self.asset_shocks @ self.state_shocks.T
+
+    @cached_property
+    def memory(self) -> int:
+        """The years after which what is left of today's state is below rounding error."""
+        years, power = 1, self.transition
+        squares = []
+        while np.abs(power).sum() > _FORGOTTEN:
+            squares.append(power)
+            years, power = 2 * years, power @ power
+        # Bisect between the last two powers of two.
+        remembered, carried = 0, np.eye(self.states)
+        for exponent, square in reversed(list(enumerate(squares))):
+            if np.abs(carried @ square).sum() > _FORGOTTEN:
+                remembered, carried = remembered + 2**exponent, carried @ square
+        return remembered + 1
+
+    @cached_property
+    def lasting_shocks(self) -> Array:
+        """The effect of each shock on the sum of this and all later log returns, by asset."""
+        return self.asset_shocks + self.lasting_loadings @ self.state_shocks
+
+    def mean_log(self, weights: Array) -> Array:
+        """E δ for each row of ``weights``."""
+        if not self.rebalanced or len(self.means) == 1:
+            return weights @ self.means
+        own_variances = _row_squares(self.asset_shocks)
+        mixed_variance = _row_squares(weights @ self.asset_shocks)
+        return weights @ (self.means + own_variances / 2) - mixed_variance / 2
+
+    def variance_log(self, weights: Array) -> Array:
+        """Var δ for each row of ``weights``."""
+        loadings = weights @ self.state_loadings
+        predictable: Array = ((loadings @ self.state_covariance) * loadings).sum(axis=-1)
+        return predictable + _row_squares(weights @ self.asset_shocks)
+
+    def long_run_variance(self, weights: Array) -> Array:
+        """L, the sum of all autocovariances of δ, for each row of ``weights``."""
+        return _row_squares(weights @ self.lasting_shocks)
+
+
+def _row_squares(rows: Array) -> Array:
+    squares: Array = np.einsum("...i,...i->...", rows, rows)
+    return squares
+
+
+def stationary_covariance(transition: Array, shocks: Array) -> Array:
+    """Solve P = A·P·A′ + B·B′."""
+    innovation = shocks @ shocks.T
+    if len(transition) <= 1:
+        return np.asarray(innovation / ((1 - transition) * (1 + transition)))
+    from scipy.linalg import solve_discrete_lyapunov
+
+    covariance = np.asarray(solve_discrete_lyapunov(transition, innovation), dtype=float)
+    symmetric: Array = (covariance + covariance.T) / 2
+    return symmetric
+
+
+def check_stationary(transition: Array, key: str, value: object) -> None:
+    """Refuse a process that never forgets, or forgets too slowly to have a useful long run."""
+    root = float(np.abs(np.linalg.eigvals(transition)).max(initial=0))
+    if root > LARGEST_ROOT + 1e-12:
+        state = "not stationary" if root > 1 - 1e-7 else "too close to non-stationary"
+        raise NonStationaryError(
+            f"the process is {state} (its largest root has modulus {root:.6g}), "
+            "so it has no long run",
+            f"Use smaller coefficients, so that the modulus is at most {LARGEST_ROOT}",
+            key,
+            value,
+        )

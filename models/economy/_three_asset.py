@@ -1,0 +1,76 @@
+"""The model of Huang & Cairns: cash, long bonds and equities around an AR(1) short rate."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..values import Deviation, Number, Rate, Value
+from ._returns import ReturnModel
+from ._state_space import RateEquation, StateSpace, check_stationary
+
+
+class ShortRate(Value):
+    """y(t) = mean + persistence·(y(t−1) − mean) + shock·Zy(t), continuously compounded."""
+
+    mean: Rate = Field(description="the long-run mean of the short rate, y")
+    persistence: Number = Field(description="φ, between -1 and 1")
+    shock: Deviation = Field(description="σy, the deviation of the yearly surprise")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_stationary(np.array([[self.persistence]]), "persistence", self.persistence)
+        return self
+
+
+class Bond(Value):
+    """The bond's log return over cash: premium + rate_shock·Zy + own_shock·Zb."""
+
+    premium: Rate = Field(description="Δb, the mean log return over cash")
+    rate_shock: Rate = Field(description="σby, the response to the short rate's surprise")
+    own_shock: Deviation = Field(description="σb, the deviation of the bond's own surprise")
+
+
+class Equity(Value):
+    """The equity log return over cash: premium + rate_shock·Zy + bond_shock·Zb + own_shock·Ze."""
+
+    premium: Rate = Field(description="Δe, the mean log return over cash")
+    rate_shock: Rate = Field(description="σey, the response to the short rate's surprise")
+    bond_shock: Rate = Field(description="σeb, the response to the bond's own surprise")
+    own_shock: Deviation = Field(description="σe, the deviation of equity's own surprise")
+
+
+class ThreeAssetReturns(ReturnModel):
+    """Assets named ``equity``, ``bond`` and ``cash``. Cash earns last year's short rate.
+
+    ``mixing="log-linear"`` averages the log returns, as the paper does. ``"rebalanced"`` adds
+    what a fund gains by being kept at its weights.
+    """
+
+    model: Literal["three-asset"] = "three-asset"
+    mixing: Literal["rebalanced", "log-linear"] = "rebalanced"
+    short_rate: ShortRate = Field(description="{ mean, persistence, shock }")
+    equity: Equity = Field(description="{ premium, rate_shock, bond_shock, own_shock }")
+    bond: Bond = Field(description="{ premium, rate_shock, own_shock }")
+
+    @property
+    def asset_names(self) -> tuple[str, ...]:
+        return ("equity", "bond", "cash")
+
+    def _state_space(self) -> StateSpace:
+        rate, equity, bond = self.short_rate, self.equity, self.bond
+        return StateSpace(
+            transition=np.array([[rate.persistence]]),
+            state_shocks=np.array([[rate.shock, 0.0, 0.0]]),
+            means=rate.mean + np.array([equity.premium, bond.premium, 0.0]),
+            state_loadings=np.ones((3, 1)),
+            asset_shocks=np.array(
+                [
+                    [equity.rate_shock, equity.bond_shock, equity.own_shock],
+                    [bond.rate_shock, bond.own_shock, 0.0],
+                    [0.0, 0.0, 0.0],
+                ]
+            ),
+            rebalanced=self.mixing == "rebalanced",
+            short_rate=RateEquation(rate.mean, np.ones(1)),
+        )

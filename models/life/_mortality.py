@@ -1,0 +1,158 @@
+"""Mortality: by a law, by a life table, or by its force at a few ages."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+
+from ..values import (
+    SHARE_SCHEMA,
+    WHOLE_SCHEMA,
+    Amount,
+    Array,
+    Chance,
+    InputError,
+    Number,
+    Value,
+    read_rate,
+    whole,
+    within,
+)
+
+OLDEST = 150
+Age = Annotated[int, PlainValidator(whole(0, OLDEST)), WHOLE_SCHEMA]
+_Force = Annotated[
+    float, PlainValidator(within(read_rate, 0, strictly=True)), WithJsonSchema(SHARE_SCHEMA)
+]
+
+
+class Mortality(Value):
+    """The chance of surviving from any age to any other."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The ages between which it is known."""
+        return 0, OLDEST
+
+    @abstractmethod
+    def hazard(self, ages: ArrayLike) -> Array:
+        """The force of mortality, integrated up to each age from the first."""
+
+    def _check_covers(self, youngest: float, oldest: float) -> None:
+        first, last = self.span
+        if youngest < first:
+            problem = (
+                f"the life table starts too late: at age {first:g}, where {youngest:g} is needed"
+            )
+            raise InputError(problem, "Use a table that covers these ages")
+        if oldest > last:
+            problem = f"the life table ends too soon: at age {last:g}, where {oldest:g} is needed"
+            raise InputError(problem, "Use a table that covers these ages")
+
+    def survival(self, age: float, years: ArrayLike) -> Array:
+        """The chance that someone of this age lives that many more years."""
+        self._check_covers(age, age)
+        ages = age + np.asarray(years, dtype=float)
+        alive = np.exp(self.hazard(age) - self.hazard(np.minimum(ages, self.span[1])))
+        return np.where(ages <= self.span[1], alive, 0.0)
+
+    def death_chance(self, age: float) -> float:
+        """q: the chance of dying within a year."""
+        return float(1 - self.survival(age, 1))
+
+    def annuity_due(self, age: float, rate: float) -> float:
+        """The value of 1 now and at the start of each later year of life."""
+        years = np.arange(OLDEST + 1)
+        return float((self.survival(age, years) * (1 + rate) ** -years.astype(float)).sum())
+
+    def life_expectancy(self, age: float) -> float:
+        """The complete expectation of life, with each death in the middle of its year."""
+        return self.annuity_due(age, 0) - 0.5
+
+
+class Makeham(Mortality):
+    """The Gompertz–Makeham law: a force of mortality of a + b·c^age."""
+
+    a: Amount = Field(description="the force at every age")
+    b: Amount = Field(description="the scale of the part that grows with age")
+    c: Number = Field(description="its yearly growth factor, such as 1.1")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 1 < self.c <= 2:
+            raise InputError(
+                "out of range", "Write a number above 1 and up to 2, such as 1.1", "c", self.c
+            )
+        if self.a + self.b * self.c**30 > 1:
+            raise InputError(
+                "with these figures no one would live past 30",
+                "Give a and b as fractions",
+                "b",
+                self.b,
+            )
+        return self
+
+    def hazard(self, ages: ArrayLike) -> Array:
+        ages, growth = np.asarray(ages, dtype=float), math.log(self.c)
+        return np.asarray(self.a * ages + self.b * np.expm1(growth * ages) / growth)
+
+
+class LifeTable(Mortality):
+    """The chance ``q`` of dying within a year, for each whole age from ``first_age``.
+
+    The force is constant within each year. If the last q is below 1, those who outlive that year
+    die in the next, so an annuity makes one more payment.
+    """
+
+    first_age: Age
+    q: tuple[Chance, ...] = Field(description="a list, one for each age")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 1 <= len(self.q) <= OLDEST + 1 - self.first_age:
+            raise InputError(f"{len(self.q)} ages", f"Give at least one, up to age {OLDEST}", "q")
+        return self
+
+    @property
+    def span(self) -> tuple[float, float]:
+        certain = [position for position, q in enumerate(self.q) if q == 1]
+        return self.first_age, self.first_age + min(certain, default=len(self.q))
+
+    def hazard(self, ages: ArrayLike) -> Array:
+        first, last = self.span
+        totals = np.append(0, -np.log1p(-np.array(self.q[: int(last - first)])).cumsum())
+        return np.asarray(
+            np.interp(np.asarray(ages, dtype=float), np.arange(first, last + 1), totals)
+        )
+
+
+class ForceTable(Mortality):
+    """The force of mortality at some ages, growing geometrically between them."""
+
+    ages: tuple[Age, ...] = Field(description="a list, in rising order")
+    forces: tuple[_Force, ...] = Field(description="a list, one for each age")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.ages) < 2 or (np.diff(self.ages) <= 0).any():
+            raise InputError("not two or more ages in rising order", "Sort them", "ages", self.ages)
+        if len(self.forces) != len(self.ages):
+            raise InputError(
+                f"there are {len(self.ages)} ages", "Give one for each", "forces", self.forces
+            )
+        return self
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.ages[0], self.ages[-1]
+
+    def hazard(self, ages: ArrayLike) -> Array:
+        knots, forces = np.array(self.ages, dtype=float), np.array(self.forces)
+        widths = np.diff(knots)
+        growth = np.diff(np.log(forces)) / widths
+        growth = np.where(growth == 0, 1e-300, growth)
+        lived = (np.asarray(ages, dtype=float)[..., None] - knots[:-1]).clip(0, widths)
+        return np.asarray((forces[:-1] * np.expm1(growth * lived) / growth).sum(axis=-1))

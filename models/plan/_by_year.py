@@ -1,0 +1,64 @@
+"""A plan's figures year by year."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from ..values import Amount, Array, InputError, Number, Positive, Value
+
+
+class ByYear(Value):
+    """One entry for each year from today, each in that year's own money."""
+
+    liability: tuple[Amount, ...] = Field(description="a list, today's first")
+    normal_cost: tuple[Number, ...] = Field(description="a list, today's first")
+    benefits: tuple[Amount, ...] = Field(description="a list, today's first")
+    payroll: tuple[Amount, ...] | None = None
+    present_value_salaries: tuple[Amount, ...] | None = None
+    present_value_benefits: tuple[Positive, ...] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.liability) < 2:
+            raise InputError(
+                "too short", "Give today's and at least one more", "liability", self.liability
+            )
+        for name, column in self.columns.items():
+            if len(column) != len(self.liability):
+                problem = f"it has {len(column)} years, and liability has {len(self.liability)}"
+                raise InputError(problem, "Give one entry for each year", name, column)
+        return self
+
+    @property
+    def columns(self) -> dict[str, tuple[float, ...]]:
+        return {name: column for name, column in self if column is not None}
+
+    def _cautions(self, valuation_rate: float) -> list[str]:
+        """A liability far from what the year before rolls forward to is a sign of mixed units."""
+        for year in range(1, len(self.liability)):
+            carried = (
+                self.liability[year - 1] + self.normal_cost[year - 1] - self.benefits[year - 1]
+            )
+            rolled = carried * (1 + valuation_rate)
+            if abs(self.liability[year] - rolled) > 0.25 * self.liability[year - 1]:
+                return [
+                    f"The liability in year {year} is {self.liability[year]:.6g}, but the "
+                    "year before "
+                    f"rolls forward to {rolled:.6g}. Check the figures and their units."
+                ]
+        return []
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Figures for each year from 0, along the last axis, with payroll growth divided out."""
+
+    liability: Array
+    normal_cost: Array
+    benefits: Array
+    payroll: Array | None
+    present_value_salaries: Array | None
+    present_value_benefits: Array | None
+    unit: Array
+    """What turns them into the money in which results are given."""

@@ -1,0 +1,174 @@
+"""A plan whose figures are valued from its members."""
+
+import itertools
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, InstanceOf, model_validator
+
+from ..life import Mortality
+from ..values import Array, InputError, Range
+from ._by_year import ByYear, Schedule
+from ._members import Members, Scheme
+from ._plan import Basis, Plan
+from ._valuation import Census, CostMethod, Workforce, value
+
+_VALUED = (*ByYear.model_fields, "by_year")
+_LEAST_FINAL_DEATH_CHANCE = 0.3
+
+
+class MemberPlan(Plan):
+    """Give ``members`` and a ``scheme`` in place of a plan's figures, which are then valued.
+
+    A ``"closed"`` membership takes no one new. A ``"replenished"`` one hires, at the ages at which
+    its newest members joined, to keep payroll growing at ``growth`` (by default, as salaries do).
+    Both need a horizon. ``"stationary"`` is the mature state to which such hiring leads, scaled to
+    today's payroll; it has a long run. A search over the valuation rate revalues the plan.
+    """
+
+    liability: float = 0.0
+    members: Members = Field(description="a list of members, or grids of headcount and salary")
+    scheme: Scheme = Field(description="{ accrual, retirement_age, salary_growth }")
+    mortality: InstanceOf[Mortality] | None = None
+    cost_method: CostMethod = "entry-age-normal"
+    membership: Literal["closed", "replenished", "stationary"] = "replenished"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in [name for name in _VALUED if name in self.model_fields_set]:
+            raise InputError(
+                "this is valued from the members, so it would be ignored",
+                "Remove it",
+                name,
+                getattr(self, name),
+            )
+        rate = self.valuation_rate
+        if self.membership == "stationary" and not self._workforce.hires.any():
+            raise InputError(
+                "no one is at work, so there is no hiring to go on",
+                'Use "closed"',
+                "membership",
+                self.membership,
+            )
+        # Where the rate is searched, these only set the scale of the search.
+        typical = (
+            min(max(0.04, rate._ends()[0]), rate._ends()[1]) if isinstance(rate, Range) else rate
+        )
+        figures = {name: float(column[0]) for name, column in self._figures(0, typical).items()}
+        if not figures["liability"] > 0:
+            raise InputError(
+                "these members have earned no benefit yet", "Check their service", "members"
+            )
+        if self.assets is not None and self.assets > 100 * max(
+            figures["liability"], figures["payroll"]
+        ):
+            problem = f"that is {self.assets / figures['liability']:,.3g} times the liability"
+            raise InputError(
+                problem, "Give it in the same unit as the salaries", "assets", self.assets
+            )
+        # Set past the frozen fields, and left out of those that `replace` passes on.
+        self.__dict__.update(figures | {name: figures[name] or None for name in list(figures)[3:]})
+        return self
+
+    @cached_property
+    def _workforce(self) -> Workforce:
+        return Workforce(self.members, self.scheme, self.mortality)
+
+    @property
+    def _payroll_growth(self) -> float:
+        return self.scheme.salary_growth if self.growth is None else self.growth
+
+    @cached_property
+    def _known_years(self) -> dict[int, list[Census]]:
+        return {}
+
+    def _figures(self, years: int, rate: ArrayLike) -> dict[str, Array]:
+        if years not in self._known_years:
+            if self.membership == "stationary":
+                censuses = [self._workforce.stationary(self._payroll_growth)]
+            else:
+                growth = None if self.membership == "closed" else self._payroll_growth
+                censuses = list(itertools.islice(self._workforce.each_year(growth), years + 1))
+            self._known_years[years] = censuses
+        return value(
+            self._workforce,
+            self._known_years[years],
+            np.asarray(rate, dtype=float),
+            self.cost_method,
+        )
+
+    @property
+    def _implies_growth(self) -> bool:
+        return False
+
+    @property
+    def _has_yearly_figures(self) -> bool:
+        return self.membership != "stationary"
+
+    @property
+    def _is_tabulated(self) -> bool:
+        return True
+
+    def _basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
+        rate = self._rate(valuation_rate)
+        today = {name: column[..., 0] for name, column in self._figures(0, rate).items()}
+        return Basis(
+            today["liability"], today["normal_cost"], today["benefits"], rate, self._payroll_growth
+        )
+
+    def _check_reaches(self, years: int | None) -> None:
+        if years is not None and isinstance(self.valuation_rate, Range) and self.assets is None:
+            remedy = "Give it, since the liability moves with the rate"
+            raise InputError("this is missing", remedy, "plan.assets")
+        if years is None and self._has_yearly_figures:
+            remedy = (
+                "Add [horizon] years = 30, say; or for the long run, set plan.membership = "
+                '"stationary"'
+            )
+            raise InputError(
+                "its figures change from year to year", remedy, "plan.membership", self.membership
+            )
+
+    def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
+        figures = self._figures(years * self._has_yearly_figures, self._rate(valuation_rate))
+        unit = (1 + self._payroll_growth * self._has_yearly_figures) ** np.arange(years + 1.0)
+        return Schedule(**{name: column / unit for name, column in figures.items()}, unit=unit)
+
+    def valuation(self) -> dict[str, Any]:
+        """Today's members, valued by both cost methods."""
+        workforce, rate = self._workforce, self._rate(None)
+        methods: tuple[CostMethod, ...] = ("entry-age-normal", "projected-unit-credit")
+        return {
+            method: {
+                name: float(column[0])
+                for name, column in value(workforce, [workforce.today], rate, method).items()
+            }
+            for method in methods
+        }
+
+    def _cautions(self) -> list[str]:
+        found = []
+        if self.mortality and self._workforce.today.pensions.any() | (
+            self.scheme.benefit == "annuity"
+        ):
+            last = self.mortality.span[1]
+            if last < 105 and self.mortality.death_chance(last - 1) < _LEAST_FINAL_DEATH_CHANCE:
+                found.append(f"The life table ends at age {last:g}, so pensions are undervalued.")
+        past = self.members.column("age") > self.scheme.retirement_age
+        if late := self.members.counts[past & (self.members.column("salary") > 0)].sum():
+            found.append(
+                f"Members still at work past the retirement age ({late:,.0f} of them) retire "
+                "today, so their salaries are not in the payroll."
+            )
+        if self.scheme.withdrawal:
+            found.append(
+                "Members who withdraw are given no benefit. If they keep one, the liability "
+                "is understated."
+            )
+        if self.assets is not None and self.assets < 0.01 * self.liability and self.assets:
+            found.append(
+                "Assets are below 1% of the liability. Give them in the same unit as the salaries."
+            )
+        return found

@@ -1,0 +1,140 @@
+"""How far ahead to look, and how to simulate the way there."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+
+from ..values import (
+    NUMBER_SCHEMA,
+    SHARE_SCHEMA,
+    WHOLE_SCHEMA,
+    InputError,
+    Number,
+    Rate,
+    Value,
+    read_at,
+    read_number,
+    read_rate,
+    read_share,
+    whole,
+    within,
+)
+from ._rule_keys import read_payroll_share
+
+MOST_YEARS = 1000
+MOST_PATHS = 10_000_000
+
+PastReturns = float | tuple[float, ...] | dict[str, float]
+
+
+def _read_past(value: object) -> PastReturns:
+    if isinstance(value, Mapping) and value:
+        return {
+            str(name): read_at(str(name), item, read_rate) or 0.0 for name, item in value.items()
+        }
+    if isinstance(value, list | tuple) and 1 <= len(value) <= 200:
+        return tuple(map(read_rate, value))
+    return read_rate(value)
+
+
+def read_level(value: object) -> float:
+    level = read_share(value)
+    if not 0.5 <= level < 1:
+        remedy = "Give a confidence level from 0.5 to below 1: 0.95 is the mean of the worst 5%"
+        raise InputError("not a confidence level", remedy, value=value)
+    return level
+
+
+_Years = Annotated[int, PlainValidator(whole(1, MOST_YEARS)), WHOLE_SCHEMA]
+_PayrollShare = Annotated[float, PlainValidator(read_payroll_share), WithJsonSchema(SHARE_SCHEMA)]
+Seed = Annotated[int, PlainValidator(whole(0, 2**63 - 1)), WHOLE_SCHEMA]
+
+
+class Horizon(Value):
+    """Metrics ``years`` from today, starting from the plan's assets, in place of the long run.
+
+    Returns start in their stationary state, given whatever is said here about today.
+    """
+
+    years: _Years = Field(description="how many years ahead")
+    short_rate: Rate | None = Field(default=None, description="today's short rate")
+    last_return: Annotated[PastReturns, PlainValidator(_read_past), WithJsonSchema({})] | None = (
+        Field(
+            default=None,
+            description="last year's return; a list, oldest first; or a table by asset",
+        )
+    )
+
+
+class Simulation(Value):
+    """Simulate, in place of the exact engine. One seed always gives the same numbers."""
+
+    paths: Annotated[int, PlainValidator(whole(2, MOST_PATHS)), WHOLE_SCHEMA] | None = Field(
+        default=None, description="10,000 by default, or all that a table of scenarios has"
+    )
+    seed: Seed = 0
+    trials: Annotated[int, PlainValidator(whole(2, 100_000)), WHOLE_SCHEMA] = Field(
+        default=200, description="how many policies a search may try"
+    )
+    shocks: Literal["normal", "student-t"] = "normal"
+    degrees_of_freedom: (
+        Annotated[
+            float,
+            PlainValidator(within(read_number, 2, strictly=True)),
+            WithJsonSchema(NUMBER_SCHEMA),
+        ]
+        | None
+    ) = Field(default=None, description="of Student-t shocks; more than 2")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.shocks == "student-t" and self.degrees_of_freedom is None:
+            raise InputError(
+                "this is missing", "Student-t shocks need it; 5 is usual", "degrees_of_freedom"
+            )
+        if self.shocks == "normal" and self.degrees_of_freedom is not None:
+            problem, remedy = (
+                "normal shocks would ignore this",
+                'Set shocks = "student-t", or remove it',
+            )
+            raise InputError(problem, remedy, "degrees_of_freedom", self.degrees_of_freedom)
+        return self
+
+
+class Recovery(Value):
+    """The target and the limits of a recovery plan. The limits are shares of payroll."""
+
+    years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] = Field(
+        description="the target year"
+    )
+    level: Annotated[float, PlainValidator(read_level), WithJsonSchema(SHARE_SCHEMA)] = Field(
+        default=0.95, description="of the CVaR: 0.95 is the mean of the worst 5%"
+    )
+    limit: Number = Field(default=0.0, description="the most that the CVaR of the deficit may be")
+    floor: _PayrollShare = 0.0
+    cap: _PayrollShare | None = None
+    largest_step: _PayrollShare | None = Field(default=None, description="up or down, in a year")
+    last_contribution: _PayrollShare | None = Field(
+        default=None, description="last year's, from which the first step is measured"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.cap is not None and self.cap < self.floor:
+            raise InputError(
+                f"it is below the floor of {self.floor:g}", "Raise it", "cap", self.cap
+            )
+        if self.largest_step is not None and self.largest_step < 0:
+            raise InputError("out of range", "Write 0 or more", "largest_step", self.largest_step)
+        if (last := self.last_contribution) is not None:
+            if self.largest_step is None:
+                problem = "only largest_step reads this, so it would be ignored"
+                raise InputError(
+                    problem, "Add largest_step, or remove it", "last_contribution", last
+                )
+            highest = float("inf") if self.cap is None else self.cap
+            if not self.floor - self.largest_step <= last <= highest + self.largest_step:
+                problem = "one step from this cannot come between the floor and the cap"
+                raise InputError(problem, "Allow a larger step", "last_contribution", last)
+        return self

@@ -1,0 +1,126 @@
+"""The funding rules that only simulation can follow, as fields of a policy."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import PlainValidator, WithJsonSchema
+
+from ..values import (
+    SHARE_SCHEMA,
+    Choice,
+    InputError,
+    Range,
+    choosable,
+    read_share,
+    searchable,
+    searchable_schema,
+    suggest,
+    whole,
+    within,
+)
+
+IDLE_RULES: Mapping[str, tuple[Any, ...]] = {
+    "smoothing_years": (1, 0),
+    "corridor": (None,),
+    "floor": (None,),
+    "cap": (None,),
+    "lag": (0,),
+    "valuation_interval": (1,),
+    "amortization": ("level-percent",),
+    "cash_flow_timing": ("start",),
+}
+"""Each rule, with the values at which it is off."""
+
+
+def read_payroll_share(value: object) -> float:
+    share = read_share(value)
+    if abs(share) > 2 and not isinstance(value, str):
+        remedy = f'For {share:g} percent write "{share:g}%" or {share / 100:g}'
+        raise InputError(f"that is {share:g} times the payroll", remedy, value=value)
+    return share
+
+
+def _years(low: int, high: int) -> Callable[[object], Any]:
+    read = searchable(whole(low, high), may_be_whole=True)
+
+    def read_years(value: object) -> Any:
+        found = read(value)
+        return (
+            Range(*found._ends(low, max(10, found.min or 0)), True)
+            if isinstance(found, Range)
+            else found
+        )
+
+    return read_years
+
+
+def _bounded(read: Callable[[object], Any]) -> Callable[[object], Any]:
+    def read_bounded(value: object) -> Any:
+        found = read(value)
+        if isinstance(found, Range) and None in (found.min, found.max):
+            raise InputError(
+                "this cannot be searched without bounds", "Give min and max", value=value
+            )
+        return found
+
+    return read_bounded
+
+
+def _read_limits(value: object) -> float | tuple[float, float]:
+    remedy = "Write its limits as [0.8, 1.2], or its half-width as 0.2"
+    if not isinstance(value, list | tuple):
+        if not 0 <= read_share(value) < 1:
+            raise InputError("not a corridor", remedy, value=value)
+        return read_share(value)
+    limits = [read_share(end) for end in value]
+    if len(limits) != 2 or not 0 <= limits[0] <= 1 <= limits[1] <= 10:
+        raise InputError("not two limits, one each side of the market value", remedy, value=value)
+    return limits[0], limits[1]
+
+
+def _read_corridor(value: object) -> Any:
+    if (
+        isinstance(value, Mapping)
+        and value.keys() == {"min", "max"}
+        and read_share(value["max"]) >= 1
+    ):
+        return _read_limits([value["min"], value["max"]])  # No half-width is that large.
+    if isinstance(value, Range) or (isinstance(value, Mapping) and "choices" not in value):
+        return _bounded(searchable(within(read_share, 0, 1)))(value)
+    return choosable(_read_limits)(value)
+
+
+def one_of(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
+    def read_word(value: object) -> str:
+        if not isinstance(value, str) or value not in words:
+            raise InputError("not one of the choices", suggest(str(value), words), value=value)
+        return value
+
+    schema = {"anyOf": [{"enum": list(words)}, {"type": "object", "required": ["choices"]}]}
+    return PlainValidator(choosable(read_word)), WithJsonSchema(schema)
+
+
+_WHOLE_SCHEMA = WithJsonSchema(searchable_schema({"type": "integer"}))
+_CORRIDOR_SCHEMA = searchable_schema(
+    {"anyOf": [SHARE_SCHEMA, {"type": "array", "items": SHARE_SCHEMA}]}
+)
+
+Years = Annotated[int | Range | Choice, PlainValidator(_years(0, 30)), _WHOLE_SCHEMA]
+Interval = Annotated[int | Range | Choice, PlainValidator(_years(1, 30)), _WHOLE_SCHEMA]
+PayrollShare = Annotated[
+    float | Range | Choice,
+    PlainValidator(_bounded(searchable(read_payroll_share))),
+    WithJsonSchema(searchable_schema(SHARE_SCHEMA)),
+]
+Corridor = Annotated[
+    float | tuple[float, float] | Range | Choice,
+    PlainValidator(_read_corridor),
+    WithJsonSchema(_CORRIDOR_SCHEMA),
+]
+Method = Annotated[
+    Literal["spread", "losses", "closed"] | Choice, *one_of("spread", "losses", "closed")
+]
+Amortization = Annotated[
+    Literal["level-percent", "level-dollar"] | Choice, *one_of("level-percent", "level-dollar")
+]
+Timing = Annotated[Literal["start", "middle"] | Choice, *one_of("start", "middle")]

@@ -1,0 +1,209 @@
+"""Numbers read from an outcome, and sums and multiples of them."""
+
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ...constraints import Constraint, Sense
+from ...engines import Outcome
+from ...engines.simulation import PathMetric
+from ...models import InputError
+from ...models.values import read_number, suggest
+
+# A value that may be zero is judged against this share of its natural unit.
+_FLOOR = 1e-3
+_SIGNED_MONEY = ("mean_fund", "mean_contribution", "rate_gain", "cvar_", "pv_")
+GIVEN = "given:"
+"""Starts the name of a constant that is passed to the engine, so that a batch can vary it."""
+SPREADS = ("var_", "sd_", "cv_")
+_NO_FLOOR = (*SPREADS, GIVEN)
+
+
+@dataclass(frozen=True)
+class Term:
+    """One named number: an entry of the outcome, or a function of it."""
+
+    name: str
+    function: Callable[[Outcome], Any] | None = None
+    path: PathMetric | None = None
+    """What a simulation must measure to give this entry."""
+
+    def measure(self, outcome: Outcome) -> Any:
+        if self.function is not None:
+            return self.function(outcome)
+        if self.name not in outcome:
+            problem = "this plan, return model and policy have no such value"
+            raise InputError(problem, suggest(self.name, outcome), value=self.name)
+        return outcome[self.name]
+
+    def size(self, outcome: Outcome) -> Any:
+        size = np.abs(self.measure(outcome))
+        if self.name.startswith(_NO_FLOOR):
+            return size
+        unit = outcome["liability"] if self.name.startswith(_SIGNED_MONEY) else 1.0
+        return np.maximum(size, _FLOOR * unit)
+
+
+class Objective:
+    """A weighted sum of metrics. Join them with ``+``, ``-`` and ``*``; compare to constrain.
+
+    >>> from pensionopt.objectives import var_contribution, var_fund
+    >>> var_contribution + 0.01 * var_fund <= 600
+    Constraint(var_contribution + 0.01 * var_fund <= 600)
+    """
+
+    # Leaves 2.0 * objective to us when the 2.0 is numpy's.
+    __array_ufunc__ = None
+    __hash__ = object.__hash__
+
+    def __init__(self, terms: Mapping[Term, float], constant: float = 0.0, label: str = "") -> None:
+        self._label = label
+        self._terms = {term: factor for term, factor in terms.items() if factor}
+        self._constant = constant
+
+    @property
+    def name(self) -> str:
+        if self._label:
+            return self._label
+        parts = [(factor, term.name) for term, factor in self._terms.items()]
+        if self._constant or not parts:
+            parts.append((self._constant, ""))
+        text = ""
+        for factor, name in parts:
+            size = "" if abs(factor) == 1 and name else f"{abs(factor):.12g}"
+            text += (" - " if factor < 0 else " + ") + " * ".join(filter(None, (size, name)))
+        return ("-" if text.startswith(" - ") else "") + text[3:]
+
+    @property
+    def is_constant(self) -> bool:
+        return not self._terms
+
+    def named(self, name: str) -> "Objective":
+        """The same objective, shown under another name."""
+        return Objective(self._terms, self._constant, name)
+
+    def measure(self, outcome: Outcome) -> Any:
+        """The value, for each policy of the outcome."""
+        total = self._constant
+        with np.errstate(invalid="ignore"):
+            for term, factor in self._terms.items():
+                total = total + factor * term.measure(outcome)
+        return total
+
+    def size(self, outcome: Outcome) -> Any:
+        """The scale against which an error in the value is small or large."""
+        sizes = (abs(factor) * term.size(outcome) for term, factor in self._terms.items())
+        return sum(sizes, abs(self._constant))
+
+    def __add__(self, other: "Objective | float") -> "Objective":
+        addend = _as_objective(other)
+        terms = dict(self._terms)
+        for term, factor in addend._terms.items():
+            terms[term] = terms.get(term, 0.0) + factor
+        return Objective(terms, read_number(self._constant + addend._constant))
+
+    def __mul__(self, other: "Objective | float") -> "Objective":
+        multiplier = _as_objective(other)
+        if not multiplier.is_constant:
+            if self.is_constant:
+                return multiplier * self
+            _refuse_nonlinear(f"({self.name}) * ({multiplier.name})")
+        scale = multiplier._constant
+        terms = {term: read_number(factor * scale) for term, factor in self._terms.items()}
+        return Objective(terms, read_number(self._constant * scale))
+
+    def __truediv__(self, other: "Objective | float") -> "Objective":
+        divisor = _as_objective(other)
+        if not divisor.is_constant:
+            _refuse_nonlinear(f"({self.name}) / ({divisor.name})")
+        if divisor._constant == 0:
+            raise InputError("division by zero", "Divide by another number")
+        return self * (1 / divisor._constant)
+
+    def __rtruediv__(self, other: float) -> "Objective":
+        return _as_objective(other) / self
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Objective":
+        return self * -1
+
+    def __sub__(self, other: "Objective | float") -> "Objective":
+        return self + -_as_objective(other)
+
+    def __rsub__(self, other: float) -> "Objective":
+        return -self + other
+
+    def __le__(self, other: "Objective | float") -> Constraint:
+        return self._compare("<=", other)
+
+    def __ge__(self, other: "Objective | float") -> Constraint:
+        return self._compare(">=", other)
+
+    def __eq__(self, other: "Objective | float") -> Constraint:  # type: ignore[override]
+        return self._compare("==", other)
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise InputError("a strict limit can be neared but never reached", "Use <= or >=")
+
+    __gt__ = __lt__
+
+    def _compare(self, sense: Sense, other: "Objective | float") -> Constraint:
+        limit = _as_objective(other)
+        if (self - limit).is_constant:
+            raise InputError(
+                "nothing in this depends on the policy", "Compare a metric with a limit"
+            )
+        return Constraint(self, sense, limit)
+
+    def __repr__(self) -> str:
+        return f"Objective({self.name})"
+
+
+def _as_objective(value: object) -> Objective:
+    if isinstance(value, Objective):
+        return value
+    if not isinstance(value, numbers.Real):
+        raise InputError("neither an objective nor a number", "Give one of those", value=value)
+    return Objective({}, read_number(value))
+
+
+def _refuse_nonlinear(text: str) -> NoReturn:
+    raise InputError(
+        f"{text} is not a sum or a multiple of metrics",
+        "Multiply or divide by numbers only; in Python, custom() takes any function",
+    )
+
+
+def parts(objective: Objective) -> tuple[Mapping[Term, float], float]:
+    """The factor of each term, and the constant: for solvers that use the structure."""
+    return objective._terms, objective._constant
+
+
+def custom(
+    function: Callable[[Outcome], Any], name: str | None = None, *, vectorized: bool = False
+) -> Objective:
+    """An objective of your own, from a function of an `Outcome`. It also works as a decorator.
+
+    The function is called with one policy at a time. If it is written for arrays, say
+    ``vectorized=True`` and it is called once for a whole batch, which is much faster.
+
+    >>> downside = custom(lambda outcome: outcome.mean_fund - 2 * outcome.sd_fund, "downside")
+    >>> downside >= 500
+    Constraint(downside >= 500)
+    """
+    label = name or getattr(function, "__name__", "custom").strip("<>")
+
+    def measure(outcome: Outcome) -> Any:
+        with np.errstate(all="ignore"):
+            if vectorized or not outcome.shape:
+                return np.broadcast_to(np.asarray(function(outcome), dtype=float), outcome.shape)[
+                    ()
+                ]
+            return np.reshape([float(function(one)) for one in outcome.each()], outcome.shape)
+
+    return Objective({Term(label, measure): 1.0})

@@ -1,0 +1,205 @@
+"""How an answer moves with its inputs: elasticities, a tornado, and Sobol indices."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...models.values import Array
+from ..answers import Displayed, for_json
+
+CONFIDENCE = 0.95
+_RESAMPLES = 300
+
+
+class Reading(NamedTuple):
+    """The answer for one set of inputs. The value is not finite where there is no answer."""
+
+    value: float
+    status: str
+
+
+Model = Callable[[Sequence[Mapping[str, float]]], Iterable[Reading]]
+"""From changes to the inputs, to a reading for each."""
+
+
+@dataclass(frozen=True)
+class Effect:
+    """One input, moved while the others are held."""
+
+    key: str
+    base: float
+    slope: float
+    elasticity: float
+    """The percentage change in the answer for 1% more of the input."""
+    low: float
+    high: float
+    at_low: float
+    at_high: float
+    status_at_low: str
+    status_at_high: str
+
+
+@dataclass(frozen=True)
+class SobolIndex:
+    """An input's share of the answer's variance: alone, and with its interactions."""
+
+    key: str
+    first_order: float
+    first_order_interval: tuple[float, float]
+    total: float
+    total_interval: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Sobol:
+    indices: tuple[SobolIndex, ...]
+    """The largest total first, with 95% bootstrap intervals."""
+    samples: int
+    share_unstable: float
+    share_infeasible: float
+    of_ranks: bool
+    """Whether some answers were infinite or missing, so that their ranks were used."""
+
+
+@dataclass(frozen=True)
+class Sensitivity(Displayed):
+    of: str
+    value: float
+    reoptimized: bool
+    effects: tuple[Effect, ...]
+    """The widest swing first."""
+    sobol: Sobol | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [
+            f"At {effect.key} = {end:g} the answer is {status}."
+            for effect in self.effects
+            for end, status in (
+                (effect.low, effect.status_at_low),
+                (effect.high, effect.status_at_high),
+            )
+            if status not in ("evaluated", "optimal")
+        ]
+        if sobol := self.sobol:
+            shares = (("unstable", sobol.share_unstable), ("infeasible", sobol.share_infeasible))
+            found += [
+                f"{share:.1%} of the sampled inputs are {word}." for word, share in shares if share
+            ]
+            if sobol.of_ranks:
+                found.append(
+                    "Some sampled answers are infinite or missing, so the Sobol indices are those "
+                    "of the answer's rank, with these ranked worst."
+                )
+            if not any(index.total for index in sobol.indices):
+                found.append("The answer is the same at every sample, so each Sobol index is 0.")
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(for_json(asdict(self)))
+
+
+def one_at_a_time(
+    model: Model,
+    value: float,
+    bases: Mapping[str, float],
+    ends: Mapping[str, tuple[float, float]],
+    step: float,
+) -> tuple[Effect, ...]:
+    """Central differences, one-sided where a step has no answer, and the answer at both ends."""
+    steps = {
+        key: step * (abs(base) or ends[key][1] - ends[key][0] or 1) for key, base in bases.items()
+    }
+    trials = [
+        {key: x}
+        for key, base in bases.items()
+        for x in (base - steps[key], base + steps[key], *ends[key])
+    ]
+    readings, effects = iter(model(trials)), []
+    for key, base in bases.items():
+        below, above, low, high = (next(readings) for _ in range(4))
+        rises = [rise for rise in (value - below.value, above.value - value) if math.isfinite(rise)]
+        slope = sum(rises) / len(rises) / steps[key] if rises else math.nan
+        elasticity = slope * base / value + 0.0 if value else math.nan
+        effects.append(
+            Effect(
+                key,
+                base,
+                slope,
+                elasticity,
+                *ends[key],
+                low.value,
+                high.value,
+                low.status,
+                high.status,
+            )
+        )
+
+    def swing(effect: Effect) -> float:
+        ends = ((effect.at_low, effect.status_at_low), (effect.at_high, effect.status_at_high))
+        values = [value, *(end for end, status in ends if status != "invalid")]
+        return max(values) - min(values) if all(map(math.isfinite, values)) else math.inf
+
+    return tuple(sorted(effects, key=swing, reverse=True))
+
+
+def sobol(
+    model: Model, ranges: Mapping[str, tuple[float, float]], samples: int, seed: int, worst: float
+) -> Sobol:
+    """Saltelli's design, with inputs uniform and independent. ``worst`` is ±inf."""
+    from scipy.stats import qmc, rankdata
+
+    keys, (low, high) = list(ranges), np.array(list(ranges.values())).T
+    rng = np.random.default_rng(seed)
+    cube = qmc.Sobol(2 * len(keys), rng=rng).random(samples).reshape(samples, 2, len(keys))
+    first, second = (low + cube * (high - low)).swapaxes(0, 1)
+    crossed = [np.where(np.arange(len(keys)) == k, second, first) for k in range(len(keys))]
+    points = np.concatenate([first, second, *crossed]).tolist()
+    readings = list(model([dict(zip(keys, point, strict=True)) for point in points]))
+    values = np.array([reading.value for reading in readings])
+    of_ranks = not np.isfinite(values).all()
+    if of_ranks:
+        values = rankdata(np.where(np.isfinite(values), values, worst)).astype(float)
+    table = values.reshape(-1, samples)
+    estimates = _indices(table)
+    resampled = [_indices(table[:, rng.integers(samples, size=samples)]) for _ in range(_RESAMPLES)]
+    intervals = np.quantile(
+        resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0
+    ).T.tolist()
+    indices = [
+        SobolIndex(
+            key,
+            float(estimates[0, k]),
+            tuple(intervals[k][0]),
+            float(estimates[1, k]),
+            tuple(intervals[k][1]),
+        )
+        for k, key in enumerate(keys)
+    ]
+    statuses = [reading.status for reading in readings]
+    unstable, infeasible = (
+        statuses.count(word) / len(statuses) for word in ("unstable", "infeasible")
+    )
+    indices.sort(key=lambda index: -index.total)
+    return Sobol(tuple(indices), samples, unstable, infeasible, of_ranks)
+
+
+def _indices(table: Array) -> Array:
+    """First-order and total indices, as two rows."""
+    from scipy.stats import sobol_indices
+
+    # Differences at the level of a solver's rounding are no variance to share out.
+    if np.ptp(table[:2]) <= 1e-9 * np.abs(table[:2]).max():
+        return np.zeros((2, len(table) - 2))
+    outputs: Any = {
+        "f_A": table[:1].copy(),
+        "f_B": table[1:2].copy(),
+        "f_AB": table[2:, None].copy(),
+    }
+    if len(table) == 3:  # One input explains everything, and SciPy expects two or more.
+        return np.ones((2, 1))
+    found = sobol_indices(func=outputs, n=table.shape[1])
+    return np.array([found.first_order, found.total_order]).reshape(2, -1)

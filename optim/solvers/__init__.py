@@ -1,0 +1,1 @@
+"""Solvers, which move the free numbers of a policy."""

@@ -1,0 +1,192 @@
+"""Newton's method on the optimality conditions, from many starts at once.
+
+A call to the engine costs much the same for one policy as for a thousand. So all the starts of a
+search, or of a family of searches, step together. This only shortens the way: a start that does
+not converge here is left to SLSQP.
+"""
+
+import itertools
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ....models.values import Array, Mask
+from ...problems import Problem, shortening
+from ._scan import Indices, scaled_excesses
+
+MOST_VALUES = 7
+_STEP, _LONGEST_MOVE, _ARRIVED, _MET = 3e-5, 0.2, 2e-7, 1e-10
+_MOST_STEPS, _MOST_SWAPS = 30, 10
+# A tenth of a square scan's spacing; and too few starts to be worth comparing.
+_TOGETHER, _FEW = 2e-3, 24
+_MOST_ROOM_USED = 0.75
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    points: Array
+    converged: Mask
+    multipliers: Array
+    """For each start and limit, the fall in cost per unit by which its excess may rise."""
+    active: Mask
+    """For each start, which limits hold it, then which lower and which upper bounds."""
+
+
+@lru_cache(maxsize=MOST_VALUES)
+def _stencil(count: int) -> tuple[Array, Indices, Indices]:
+    pairs = np.array(list(itertools.combinations(range(count), 2)), dtype=np.intp).reshape(-1, 2).T
+    unit = np.eye(count)
+    return (
+        np.vstack([np.zeros(count), unit, -unit, unit[pairs[0]] + unit[pairs[1]]]),
+        pairs[0],
+        pairs[1],
+    )
+
+
+def newton(
+    problem: Problem, starts: Array, members: Indices, sizes: Array, wanted: Mask
+) -> Arrivals:
+    """``members`` says which problem of the family each start is for; ``sizes`` has a row for
+    each limit and a column for each start. Only the ``wanted`` starts are moved."""
+    space, (total, count), limits = problem.space, starts.shape, len(problem.limits)
+    low, high = space.bounds
+    # After the limits come the bounds, and then the weights' sum, if there is one.
+    linear = np.vstack([-np.eye(count), np.eye(count), space.weight_sum_gradient])
+    ends = np.concatenate([-low, high, [space.weight_total] * bool(space.weights)])
+    equal = np.array(
+        [c.sense == "==" for c in problem.limits]
+        + [False] * 2 * count
+        + [True] * bool(space.weights)
+    )
+    points, converged = starts.copy(), np.zeros(total, dtype=bool)
+    active, multipliers = np.tile(equal, (total, 1)), np.zeros((total, len(equal)))
+    unit, live = np.ones(total), np.flatnonzero(wanted)
+    leaders = np.arange(total)
+    rooms = np.full(total, np.inf)
+    minds_pole = problem.has_pole and problem.keep_stable
+    for step in range(_MOST_STEPS):
+        if not len(live):
+            break
+        family = problem.members(members[live, None])
+        shares = shortening(rooms[live])
+        values, slopes, curves = _differences(family, points[live], sizes[:, live, None], shares)
+        sound = np.isfinite(curves).all(axis=(1, 2, 3)) & np.isfinite(values).all(axis=1)
+        live, values, slopes, curves = live[sound], values[sound], slopes[sound], curves[sound]
+        if step == 0:
+            unit[live] = (
+                np.maximum(np.abs(slopes[:, 0]).max(axis=1), 1e-2 * np.abs(values[:, 0])) + 1e-300
+            )
+        factors = np.column_stack([1 / unit[live], multipliers[live, :limits]])
+        normals = np.concatenate([slopes[:, 1:], np.tile(linear, (len(live), 1, 1))], axis=1)
+        gaps = np.column_stack([values[:, 1:], points[live] @ linear.T - ends])
+        move, multipliers[live], active[live], solved = _quadratic_step(
+            np.einsum("br,brij->bij", factors, curves),
+            slopes[:, 0] / unit[live, None],
+            normals,
+            gaps,
+            active[live],
+            equal,
+        )
+        length = np.abs(move).max(axis=1)
+        move *= (_LONGEST_MOVE / np.maximum(length, _LONGEST_MOVE))[:, None]
+        converged[live] = solved & (length < _ARRIVED * shares[sound])
+        if minds_pole:
+            # The last limit is stability. Near the pole, its excess is minus the room.
+            # Differences that were long beside the room may have straddled the pole.
+            converged[live] &= shares[sound] <= 2 * shortening(-values[:, -1])
+            rise = np.einsum("bi,bi->b", slopes[:, -1], move)
+            move, rooms[live] = _short_of_the_pole(move, rise, -values[:, -1])
+        moved = points[live] + move
+        points[live] = np.where(moved < low + _MET, low, np.where(moved > high - _MET, high, moved))
+        # Far from a solution the multipliers say little, and can wreck the curvature.
+        multipliers[live[~solved]] = 0
+        live = live[~converged[live] & (solved | (step < 3))]
+        if len(live) > _FEW:
+            leaders[live] = _first_alike(live, members, points, rooms)
+            leaders, live = leaders[leaders], live[leaders[live] == live]
+    prices = multipliers[:, :limits] * unit[:, None] / sizes.T
+    return Arrivals(points[leaders], converged[leaders], prices[leaders], active[leaders])
+
+
+def _first_alike(live: Indices, members: Indices, points: Array, rooms: Array) -> Indices:
+    """Starts of one problem that have come together go on as the first of them."""
+    alone = np.where(shortening(rooms[live]) < 1, live, -1)  # Near a pole, no distance is small.
+    keys = np.column_stack([members[live], np.round(points[live] / _TOGETHER), alone])
+    order = np.lexsort(keys.T)
+    is_first = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
+    firsts = np.empty_like(live)
+    firsts[order] = live[order[is_first]][is_first.cumsum() - 1]
+    return firsts
+
+
+def _short_of_the_pole(move: Array, rise: Array, room: Array) -> tuple[Array, Array]:
+    """Moves cut so that each leaves some of its room, and the room that is left."""
+    most = _MOST_ROOM_USED * room
+    share = np.divide(most, rise, out=np.ones(len(rise)), where=(rise > most) & (room > 0))
+    return move * share[:, None], room - rise * share
+
+
+def _differences(
+    problem: Problem, points: Array, sizes: Array, shares: Array
+) -> tuple[Array, Array, Array]:
+    """Values, slopes and curvatures of the cost and of each scaled excess, by start and row."""
+    (low, high), count = problem.space.bounds, points.shape[1]
+    offsets, first, second = _stencil(count)
+    step = np.minimum(_STEP * shares[:, None] * np.maximum(1, np.abs(points)), (high - low) / 4)
+    centre = points.clip(low + step, high - step)
+    outcome = problem.outcome(
+        np.concatenate([centre[:, None] + offsets * step[:, None], points[:, None]], axis=1)
+    )
+    rows = np.concatenate(
+        [problem.cost(outcome)[None], scaled_excesses(problem, outcome, sizes)]
+    ).swapaxes(0, 1)
+    with np.errstate(invalid="ignore", over="ignore"):
+        rises, width = rows[..., 1:-1] - rows[..., :1], step[:, None]
+        up, down, both = rises[..., :count], rises[..., count : 2 * count], rises[..., 2 * count :]
+        curves = np.empty((*rows.shape[:2], count, count))
+        curves[..., range(count), range(count)] = (up + down) / width**2
+        mixed = (both - up[..., first] - up[..., second]) / (width[..., first] * width[..., second])
+        curves[..., first, second] = curves[..., second, first] = mixed
+        slopes = (up - down) / (2 * width) + np.einsum("brij,bj->bri", curves, points - centre)
+    return rows[..., -1], slopes, curves
+
+
+def _quadratic_step(
+    curve: Array, slope: Array, normals: Array, gaps: Array, active: Mask, equal: Mask
+) -> tuple[Array, Array, Mask, Mask]:
+    """The least of each quadratic model under gaps + normals·move ≤ 0, by swapping limits in and
+    out one at a time. Also gives its multipliers, its active limits, and whether it was found."""
+    (total, rows, count), each = normals.shape, np.arange(len(normals))
+    lengths = np.maximum(np.linalg.norm(normals, axis=2), 1e-9)
+    normals, gaps = normals / lengths[..., None], gaps / lengths
+    # Only curvature along the active limits matters, so make it plainly positive across them.
+    held = normals * active[..., None]
+    stiffness = 10 * np.abs(curve).max(axis=(1, 2))[:, None] + 1e-3
+    values, vectors = np.linalg.eigh(curve + stiffness[..., None] * (held.swapaxes(1, 2) @ held))
+    system = np.zeros((total, count + rows, count + rows))
+    system[:, :count, :count] = (
+        vectors * np.maximum(np.abs(values), 1e-4)[:, None]
+    ) @ vectors.swapaxes(1, 2)
+    pull = slope + stiffness * np.einsum("br,bri->bi", gaps, held)
+    diagonal = np.arange(count, count + rows)
+    for _ in range(_MOST_SWAPS):
+        held = normals * active[..., None]
+        system[:, count:, :count], system[:, :count, count:] = held, held.swapaxes(1, 2)
+        system[:, diagonal, diagonal] = np.where(active, -1e-13 / np.maximum(lengths, 1), -1.0)
+        sides = np.concatenate([-pull, -gaps * active], axis=1)
+        try:
+            solution = np.linalg.solve(system, sides[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            return 0 * slope, 0 * gaps, active, np.zeros(total, dtype=bool)
+        move, multipliers = solution[:, :count], solution[:, count:]
+        excess = gaps + np.einsum("bri,bi->br", normals, move)
+        pushing, broken = np.where(active & ~equal, multipliers, 0), np.where(active, 0, excess)
+        drop = pushing.min(axis=1) < -1e-9
+        add = ~drop & (broken.max(axis=1) > 1e-12)
+        if not (drop | add).any():
+            break
+        active[each[drop], pushing[drop].argmin(axis=1)] = False
+        active[each[add], broken[add].argmax(axis=1)] = True
+    consistent = np.abs(excess * active).max(axis=1) < 1e-9
+    return move, multipliers / lengths, active, ~(drop | add) & consistent

@@ -1,0 +1,61 @@
+"""The files that ``--out`` writes."""
+
+import json
+import os
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from ...engines.core import Progress, silent
+from ...studies import StudyResult, Sweep
+from ...studies.running import outline
+from ...studies.sweep import row_texts
+from ..page import page_of
+from ..views import pictures_of
+from ._csv import csv_parts
+from ._folder import Content, OutputFolder
+from ._sheets import sheets_of
+from ._workbook import write_workbook
+
+ALWAYS_WRITTEN = ("result.json", "report.html", "report.xlsx", "summary.csv")
+_ROWS_AT_ONCE = 2000
+
+
+def json_parts(result: StudyResult) -> Iterator[str]:
+    """`as_json` in pieces, so that a large sweep is never held twice."""
+    text = json.dumps(outline(result), indent=2, allow_nan=False)
+    if not isinstance(result.answer, Sweep):
+        yield text + "\n"
+        return
+    head, tail = text.split('\n  "rows": []', 1)
+    yield head + '\n  "rows": [\n'
+    texts = row_texts(result.answer)
+    for start in range(0, len(texts), _ROWS_AT_ONCE):
+        yield ",\n" * bool(start) + ",\n".join(texts[start : start + _ROWS_AT_ONCE])
+    yield "\n  ]" + tail + "\n"
+
+
+def as_json(result: StudyResult) -> str:
+    """One strict JSON object, in ASCII so that no console can garble it."""
+    return "".join(json_parts(result))
+
+
+def write_report(
+    result: StudyResult, folder: str | os.PathLike[str], *, progress: Progress = silent
+) -> list[Path]:
+    """Write result.json, report.html, report.xlsx, CSV tables and PNG figures into a folder.
+
+    Returns the paths. All are written or none, and no file of yours there is touched.
+    ``progress(work, done, total)`` is called as a long table is written.
+    """
+    output = OutputFolder(folder)
+    output.check(ALWAYS_WRITTEN)
+    sheets, (pictures, failures) = sheets_of(result, progress), pictures_of(result)
+    files: dict[str, Content] = {
+        "result.json": (part.encode() for part in json_parts(result)),
+        "report.html": page_of(result, pictures, failures).encode(),
+        "report.xlsx": partial(write_workbook, sheets, progress),
+    }
+    files |= {sheet.file_name: csv_parts(sheet, progress) for sheet in sheets}
+    files |= {picture.file_name: picture.png for picture in pictures}
+    return output.write(files)

@@ -1,0 +1,183 @@
+"""The study that was run, and what was read for it, as tables for the page."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...objectives.metrics import EXACT_METRICS
+from ...optim.answers import Record, are_records, leaves
+from ...studies import Sweep
+from ...studies.sweep import linked
+from ..prose import PERCENTAGES, Table, label, number, percent, value_of
+
+_MOST_LISTED = 24
+_NOT_ASSUMPTIONS = ("title", "format")
+_HEADINGS = {
+    "returns": "Investment returns",
+    "policy": "Policy, as set",
+    "optimize": "Optimisation",
+    "current": "Current policy",
+    "sweep": "Swept values",
+}
+_WORDS = {
+    "of": "Figure tested",
+    "ar": "Autoregressive terms",
+    "ma": "Moving-average terms",
+    "sd": "Standard deviation",
+    "log_sd": "Standard deviation of the log return",
+    "minimize": "Make least",
+    "maximize": "Make greatest",
+    "first": "First year",
+    "last": "Last year",
+    "mean_log": "Mean log return",
+    "sd_log": "Standard deviation of the log return",
+}
+_RATES = ("mean", "sd", "log_sd", "premium", "shock", *PERCENTAGES)
+# The keys of these tables are the user's own names, or paths into the study.
+_KEYS_AS_WRITTEN = ("constants", "sweep")
+
+
+def assumption_tables(record: Record, answer: object) -> list[Table]:
+    study = record["study"]
+    swept = [key for axis in study.get("sweep", ()) for key in linked(axis)]
+    tables = []
+    for name, table in study.items():
+        if isinstance(table, Mapping):
+            tables += _tables(name, table, swept)
+        if name == "plan":
+            tables.append(_what_follows(record, answer, swept))
+    loose = {k: v for k, v in study.items() if not isinstance(v, Mapping)}
+    tables += _tables("other", {k: v for k, v in loose.items() if k not in _NOT_ASSUMPTIONS}, swept)
+    return [table for table in tables if table.rows]
+
+
+def reading_tables(record: Record) -> list[Table]:
+    def shown(key: str, value: Any) -> str:
+        return percent(value, 2) if key.endswith("_log") else "-" if value is None else str(value)
+
+    sample = record.get("sample")
+    if not sample:
+        return []
+    keys = list(next(iter(sample.values())))
+    rows = [(name, *(shown(key, one[key]) for key in keys)) for name, one in sample.items()]
+    return [Table("Series", ("", *map(_words, keys)), rows)]
+
+
+def _tables(name: str, table: Record, swept: Sequence[str]) -> list[Table]:
+    rest, apart = {k: v for k, v in table.items() if k != "subject_to"}, []
+    if name == "returns" and isinstance(rest.get("assets"), Mapping):
+        apart.append(_assets(rest.pop("assets"), swept))
+        pairs = rest.pop("correlations", ())
+        rows = [
+            (f"{a} and {b}", _setting(f"returns.correlations.{k}.2", value, swept))
+            for k, (a, b, value) in enumerate(pairs)
+        ]
+        apart.append(Table("Correlations of log returns", ("", ""), rows))
+    if name == "scenarios":
+        changes = [(scenario, _spelled(changed)) for scenario, changed in table.items()]
+        return [Table("Scenario", ("", "What differs"), changes)]
+    as_written = name in _KEYS_AS_WRITTEN
+    lines = [
+        (key if as_written else _words(key), _setting(f"{name}.{key}", value, swept))
+        for key, value in _settings(rest)
+    ]
+    return [Table(_HEADINGS.get(name, _words(name)), ("", ""), lines), *apart]
+
+
+def _assets(assets: Record, swept: Sequence[str]) -> Table:
+    if not all(isinstance(asset, Mapping) for asset in assets.values()):  # Returns to draw from.
+        counts = [(name, f"{np.size(returns):,}") for name, returns in assets.items()]
+        return Table("Asset", ("", "Yearly returns given"), counts)
+    keys = list(dict.fromkeys(key for asset in assets.values() for key in asset))
+    rows = [
+        (name, *(_setting(f"returns.assets.{name}.{key}", asset.get(key), swept) for key in keys))
+        for name, asset in assets.items()
+    ]
+    return Table("Asset", ("", *map(_words, keys)), rows)
+
+
+def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table:
+    """The plan's other figures, unless they differ from one row to the next."""
+    source, note = record, ""
+    if "plan" not in record:
+        source = next(
+            iter(answer.rows if isinstance(answer, Sweep) else record.get("rows", ())), {}
+        )
+        source = source["rows"][0] if source.get("rows") else source
+        searched = "valuation_rate" in source.get("policy", ())
+        if searched or any(key.partition(".")[0] == "plan" for key in swept):
+            source = {}
+    elif "valuation_rate" in record.get("policy", ()):
+        note = "At the valuation rate that was chosen."
+    if "worst_scenario" in source:
+        note = f"In the scenario {source['worst_scenario']}. {note}".strip()
+    given = record["study"]["plan"]
+    figures = {k: v for k, v in source.get("plan", {}).items() if k not in given and v is not None}
+    rows = [(_words(key), value_of(key, value)) for key, value in figures.items()]
+    return Table("What follows from the plan's figures", ("", ""), rows, note)
+
+
+def _is_range(value: Any) -> bool:
+    return (
+        isinstance(value, Mapping)
+        and bool({"min", "max"} & value.keys())
+        and (
+            value.keys() <= {"min", "max", "count", "integer"}
+            and not are_records(list(value.values()))
+        )
+    )
+
+
+def _settings(table: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value and not _is_range(value):
+            yield from _settings(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _words(key: str) -> str:
+    if label(key) != key:
+        return label(key)
+    if key.startswith("ranges."):
+        return f"Range of {key.removeprefix('ranges.')}"
+    text = _WORDS.get(key, key.replace("_", " ").replace(".", ": "))
+    return text[:1].upper() + text[1:]
+
+
+def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
+    if any(f"{path}.".startswith(f"{key}.") for key in swept):
+        return "swept"
+    last = path.rpartition(".")[2]
+    is_rate = last in _RATES or last.endswith("_shock") or ".weights." in path
+    text = _spelled(value, is_rate and not path.startswith("constants."))
+    return f"{text} (swept in part)" if any(key.startswith(f"{path}.") for key in swept) else text
+
+
+def _spelled(value: Any, is_rate: bool = False) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        figure = 100 * value if is_rate else value
+        return (number(figure) if abs(figure) >= 1e5 else f"{figure:,.6g}") + "%" * is_rate
+    if _is_range(value):
+        low, high = (_spelled(value.get(end), is_rate) for end in ("min", "max"))
+        text = f"{low} to {high}"
+        text = f"at most {high}" if value.get("min") is None else text
+        text = f"at least {low}" if value.get("max") is None else text
+        text += f", {_spelled(value['count'])} values" if "count" in value else ""
+        return text + ", whole numbers" * bool(value.get("integer"))
+    if isinstance(value, Mapping):
+        pairs = (f"{key} = {_spelled(item)}" for key, item in leaves(value))
+        return ", ".join(pairs) or "nothing"
+    if isinstance(value, list):
+        shown = [
+            f"({_spelled(item)})" if isinstance(item, list | Mapping) else _spelled(item, is_rate)
+            for item in value[:_MOST_LISTED]
+        ]
+        more = f" and {len(value) - len(shown):,} more" * (len(value) > len(shown))
+        return ", ".join(shown) + more or "none"
+    if value is None:
+        return "-"
+    return label(value) if isinstance(value, str) and value in EXACT_METRICS else str(value)

@@ -1,0 +1,85 @@
+"""How an answer was reached, in a few plain sentences."""
+
+from ...optim.answers import Record, leaves
+
+# A paragraph is shown if the study has one of its tables or dotted keys, and none marked with -.
+_METHODS = {
+    "policy.spread_period policy.spread_factor policy.method": (
+        "Each year the sponsor pays the normal cost, plus a share of any deficit or less a share "
+        "of any surplus. Benefits are paid, and the fund earns an uncertain return."
+    ),
+    "plan -horizon -simulation -recover": (
+        "The means and variances are those that the fund and contributions settle to in the long "
+        "run. They are calculated exactly, with no simulation. A policy is unstable if its "
+        "variances grow without limit."
+    ),
+    "horizon -simulation -recover": (
+        "The means and variances start from today's assets, and are calculated exactly for each "
+        "year, with no simulation."
+    ),
+    "simulation recover": (
+        "The plan is followed year by year along many random paths of returns. Each figure is an "
+        "estimate; its standard error shows how much it would change with other paths. If assets "
+        "run out, the sponsor pays the benefits. Whatever is chosen on one set of paths is "
+        "reported on a fresh one. A search finds the best of the policies that it tries."
+    ),
+    "plan.members plan.preset": (
+        "The liability and the normal cost are valued from the members, who age, leave, retire and "
+        "die exactly as assumed. Those who leave before retirement receive nothing."
+    ),
+    "uncertainty": (
+        "To show the error of estimation, years are drawn from the history at random, the returns "
+        "are fitted again, and the best policy is found again, many times over."
+    ),
+    "annuitize": (
+        "At each age the member compares an annuity now with the worth of waiting: the fund's "
+        "payouts, its passing to heirs, and a purchase later. The best rule is found by working "
+        "back from the last age, with the Wiener-Hopf scheme. Values are expected present values, "
+        "so the member is taken to be indifferent to risk."
+    ),
+    "recover": (
+        "The contributions are fixed in advance, by a linear programme. The CVaR of the deficit is "
+        "its mean over the worst paths."
+    ),
+    "optimize -simulation": (
+        "Where the study leaves values open, their whole range is scanned, the most promising "
+        "policies are refined, and each constraint is checked again on the answer. Only stable "
+        "policies are considered. A very narrow optimum could escape the scan. A shadow price is "
+        "the change in the objective for one unit more on the right of a constraint."
+    ),
+    "frontier": (
+        "A policy is efficient if no other that meets the constraints does better on one objective "
+        "without doing worse on the other. "
+        "The choice among them is a matter of judgement."
+    ),
+    "scenarios": (
+        "One policy must serve in every scenario and meet the constraints in each. It is judged by "
+        "the scenario in which it does worst; the scenarios are given no probabilities."
+    ),
+    "sweep": "The question is answered afresh for each combination of the swept values.",
+    "region": (
+        "The feasible region is found by checking each policy on a grid, so its edges are only as "
+        "fine as that grid."
+    ),
+    "sensitivity": "To rank the assumptions, each is moved in turn while the others are held.",
+    "sensitivity.ranges": (
+        "For the Sobol indices the assumptions are drawn together, evenly and independently over "
+        "their ranges. Each index is one assumption's share of the resulting variance; its "
+        "interval allows for the limited number of draws."
+    ),
+}
+_CAVEAT = "The figures follow from the assumptions above, and are no more certain than they are."
+
+
+def method_of(record: Record) -> list[str]:
+    keys = [f"{key}." for key, _ in leaves(record["study"])]
+
+    def applies(names: str) -> bool:
+        found = {
+            name
+            for name in names.split()
+            if any(k.startswith(f"{name.lstrip('-')}.") for k in keys)
+        }
+        return bool(found) and not any(name.startswith("-") for name in found)
+
+    return [*(text for names, text in _METHODS.items() if applies(names)), _CAVEAT]

@@ -1,0 +1,148 @@
+"""The part of a sweep that one figure can show: at most two keys, and only so many values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models import InputError
+from ...models.values import Array, read_share, show, suggest
+from ...optim.answers import flat_lines
+from ...studies import Sweep
+from ._style import ANSWERED, COLOURS
+from ._text import digits_apart, value_text, words
+
+SPEED_KEYS = ("policy.spread_period", "policy.spread_factor")
+_MOST_ALONG_LINE, _MOST_ALONG_MAP, _MOST_NAMED = 1000, 150, 24
+_FEW = 5
+
+
+@dataclass(frozen=True)
+class Key:
+    """A swept key and the values that are drawn, in rising order if they are numbers."""
+
+    name: str
+    positions: list[int]
+    values: list[Any]
+    numeric: bool
+
+    @classmethod
+    def of(cls, sweep: Sweep, name: str, most: int) -> "Key":
+        given = sweep.axes[name]
+        numbers = _as_numbers(given)
+        if numbers is None:
+            order, most = np.arange(len(given)), min(most, _MOST_NAMED)
+        else:
+            order = np.unique(numbers, return_index=True)[1]
+        kept = order[np.linspace(0, len(order) - 1, min(most, len(order))).round().astype(int)]
+        values = [given[k] for k in kept] if numbers is None else numbers[kept].tolist()
+        return cls(name, kept.tolist(), values, numbers is not None)
+
+    def labels(self) -> list[str]:
+        digits = digits_apart(self.values) if self.numeric else 3
+        return [value_text(self.name, value, digits) for value in self.values]
+
+
+@dataclass(frozen=True)
+class Slice:
+    along: Key
+    across: Key | None
+    is_map: bool
+    rows: list[list[dict[str, Any]]]
+    """A list for each value of ``across``, with a row for each value of ``along``."""
+    note: str
+    """What is held and what is left out."""
+
+    @classmethod
+    def of(cls, sweep: Sweep, x: str | None, at: Mapping[str, Any]) -> "Slice":
+        held = {key: _position(sweep, key, value) for key, value in at.items()}
+        of_frontiers = holds_frontiers(sweep)
+        curves = x is not None and x not in sweep.axes
+        numeric = {key: _as_numbers(values) is not None for key, values in sweep.axes.items()}
+        free = sorted(
+            (key for key in sweep.axes if key not in held),
+            key=lambda key: (
+                key != x,
+                len(sweep.axes[key]) == 1,
+                not (curves and key in SPEED_KEYS),
+                -len(sweep.axes[key]) * numeric[key],
+            ),
+        )
+        if not free or x in held:
+            raise InputError("this holds the key to draw along", "Leave it out", "at", dict(at))
+        sizes = [len(sweep.axes[key]) for key in free]
+        paired = len(free) > 1 and sizes[1] > 1 and not of_frontiers
+        is_map = paired and not curves and sizes[1] > (_FEW if numeric[free[1]] else len(COLOURS))
+        most = len(COLOURS) if of_frontiers else _MOST_ALONG_MAP if is_map else _MOST_ALONG_LINE
+        along = Key.of(sweep, free[0], most)
+        across = Key.of(sweep, free[1], most if is_map else len(COLOURS)) if paired else None
+        drawn = [along, across] if across else [along]
+        held |= {key: (len(sweep.axes[key]) - 1) // 2 for key in free[len(drawn) :]}
+
+        places: dict[str, Any] = {**held, along.name: [along.positions]}
+        if across:
+            places[across.name] = np.array(across.positions)[:, None]
+        shape = [len(values) for values in sweep.axes.values()]
+        cells = np.ravel_multi_index([places[key] for key in sweep.axes], shape)
+        rows = sweep.rows
+        table = [[rows[cell] for cell in line] for line in np.asarray(cells).tolist()]
+        return cls(along, across, is_map, table, _note(sweep, held, drawn))
+
+    def column(self, name: str) -> Array:
+        """NaN where a cell has no finite answer."""
+        lines = [[next(flat_lines(row)) for row in line] for line in self.rows]
+        answered = [cell for line in lines for cell in line if cell["status"] in ANSWERED]
+        check_column(name, answered)
+        return np.array(
+            [[cell.get(name) if cell["status"] in ANSWERED else None for cell in c] for c in lines],
+            dtype=float,
+        )
+
+    def statuses(self) -> NDArray[np.str_]:
+        return np.array([[row["status"] for row in line] for line in self.rows])
+
+
+def check_column(name: str, lines: Sequence[Mapping[str, Any]]) -> None:
+    if lines and not any(_holds_number(line, name) for line in lines):
+        known = [column for column in lines[0] if _holds_number(lines[0], column)]
+        raise InputError(f"the sweep has no column of numbers named {name}", suggest(name, known))
+
+
+def _holds_number(line: Mapping[str, Any], name: str) -> bool:
+    return isinstance(line.get(name, ""), int | float | None)
+
+
+def holds_frontiers(sweep: Sweep) -> bool:
+    # A cell that describes no study has neither a frontier's objectives nor any metrics.
+    return "objectives" in next((r for r in sweep.rows if "objectives" in r or r["metrics"]), {})
+
+
+def _as_numbers(values: Sequence[Any]) -> Array | None:
+    try:
+        return np.array([v if type(v) in (int, float) else read_share(v) for v in values], float)
+    except InputError:
+        return None
+
+
+def _position(sweep: Sweep, key: str, value: object) -> int:
+    if key not in sweep.axes:
+        raise InputError(f"{key} is not swept", suggest(key, sweep.axes), "at")
+    values = list(sweep.axes[key])
+    if value in values:
+        return values.index(value)
+    numbers, wanted = _as_numbers(values), _as_numbers([value])
+    if numbers is not None and wanted is not None:
+        for position in np.flatnonzero(np.isclose(numbers, wanted, rtol=1e-9, atol=0)):
+            return int(position)
+    raise InputError("not a swept value", f"Use one of {show(values)}", f"at.{key}", value)
+
+
+def _note(sweep: Sweep, held: Mapping[str, int], drawn: Sequence[Key]) -> str:
+    fixed = [f"{words(key)} = {value_text(key, sweep.axes[key][k], 6)}" for key, k in held.items()]
+    notes = [f"One slice of the sweep, at: {'; '.join(fixed)}."] if fixed else []
+    for key in drawn:
+        if len(key.values) < (total := len(sweep.axes[key.name])):
+            notes.append(f"{words(key.name)}: {len(key.values):,} of {total:,} values are drawn.")
+    return " ".join(notes)

@@ -1,0 +1,221 @@
+"""A sweep as lines, a heat map, curves of one result against another, or frontiers."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.values import Array
+from ...optim.answers import flat_lines
+from ...studies import Sweep
+from . import _style as style
+from ._frontier import with_gaps
+from ._slice import Key, Slice, check_column
+from ._text import literal, value_text, with_unit, words
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+_MOST_MARKERS, _MOST_TICKS, _MOST_WRITTEN = 40, 12, 8
+
+
+class _Gap(NamedTuple):
+    """Cells that have no answer, for one reason."""
+
+    reason: str
+    cells: NDArray[np.bool_]
+    marker: str
+    area: dict[str, Any]
+
+
+def plot_sweep(
+    sweep: Sweep,
+    ax: "Axes",
+    value: str | None = None,
+    *,
+    x: str | None = None,
+    at: Mapping[str, Any] | None = None,
+) -> "Axes":
+    """One column of `Sweep.to_frame` over the swept keys: lines, or a heat map.
+
+    ``value`` is by default the objective, or else ``var_contribution``. ``x`` is the swept key
+    to draw along, or another column, for curves of one result against another. ``at`` holds
+    swept keys at chosen values; beyond two, the others are held at their middle values. Cells
+    that are frontiers are drawn as a family of frontiers.
+    """
+    return draw_slice(Slice.of(sweep, x, at or {}), ax, value, x)
+
+
+def draw_slice(part: Slice, ax: "Axes", value: str | None = None, x: str | None = None) -> "Axes":
+    rows = [row for line in part.rows for row in line]
+    if part.note:
+        style.subtitle(ax, part.note)
+    if frontier := next((row for row in rows if row.get("rows")), None):
+        first, second = frontier["objectives"]
+        return _frontiers(ax, part, first if x in (None, part.along.name) else x, value or second)
+    goals = (row["objective"]["expression"] for row in rows if "objective" in row)
+    name = value or next(goals, "var_contribution")
+    values = part.column(name)
+    if x is not None and x != part.along.name:
+        return _curves(ax, part, x, name, values)
+    if part.is_map and part.across:
+        return _heat_map(ax, part, part.across, name, values)
+    return _lines(ax, part, name, values)
+
+
+def _gaps(part: Slice, values: Array) -> Iterator[_Gap]:
+    statuses = part.statuses()
+    endless = np.isin(statuses, style.ANSWERED) & ~np.isfinite(values)
+    gaps = (
+        _Gap("Unstable", statuses == "unstable", "^", style.UNSTABLE_AREA),
+        _Gap("Infeasible", statuses == "infeasible", "x", style.INFEASIBLE_AREA),
+        _Gap("No finite value", endless, "|", style.BLANK_AREA),
+    )
+    return (gap for gap in gaps if gap.cells.any())
+
+
+def _family(ax: "Axes", part: Slice, xs: Any, ys: Array, joined: bool = True) -> list["Artist"]:
+    """A line for each value of the second key; and their legend entries, if there is one."""
+    lines: list[Artist] = []
+    for k, text in enumerate(part.across.labels() if part.across else [""]):
+        look = style.series_style(k)
+        if not joined:
+            look.update(linestyle="", markersize=7)
+        if ys.shape[1] > _MOST_MARKERS:  # An answer between two gaps would have no line.
+            known = np.pad(np.isfinite(ys[k]), 1)
+            look["markevery"] = (known[1:-1] & ~known[2:] & ~known[:-2]).tolist()
+        lines += ax.plot(xs[k], ys[k], label=text, gid="sweep", **look)
+    return lines if part.across else []
+
+
+def _lines(ax: "Axes", part: Slice, name: str, values: Array) -> "Axes":
+    places = _lay_out(ax.xaxis, part.along, to_scale=part.along.numeric)
+    keys = _family(ax, part, [places] * len(values), values, part.along.numeric)
+    ax.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)
+    # Cells with no answer go in lanes above the frame, where no value can be read off.
+    lanes: dict[int, float] = {}
+    for gap in _gaps(part, values):
+        for k in np.flatnonzero(gap.cells.any(axis=1)).tolist():
+            x = places[gap.cells[k]]
+            y = np.full(len(x), lanes.setdefault(k, 1.03 + 0.03 * len(lanes)))
+            (marks,) = ax.plot(x, y, gap.marker, transform=ax.get_xaxis_transform(), clip_on=False)
+            marks.set(color=style.COLOURS[k], markerfacecolor="none", gid=gap.reason.lower())
+        text = f"{gap.reason} (marked above)"
+        keys.append(style.line_key(text, marker=gap.marker, color=style.INK, mfc="none", ls=""))
+    if lanes:
+        ax.set_title(ax.get_title("left"), loc="left", size=style.SMALL, y=max(lanes.values()))
+    style.use_log_scale(ax, "y", values)
+    style.label_axis(ax.yaxis, name)
+    if not np.isfinite(values).any():
+        ax.set_yticks([])
+        ax.text(0.5, 0.5, "No cell has an answer to draw.", ha="center", transform=ax.transAxes)
+    return style.finish(ax, keys, words(part.across.name) if part.across else "")
+
+
+def _curves(ax: "Axes", part: Slice, x: str, name: str, values: Array) -> "Axes":
+    xs = part.column(x)
+    drawn = np.isfinite(xs + values)
+    if not drawn.any():
+        return style.say_instead(ax, "No cell has an answer to draw.")
+    keys = _family(ax, part, xs, values, part.along.numeric)
+    for which, column, found in (("x", x, xs), ("y", name, values)):
+        style.use_log_scale(ax, which, found, beyond=12)
+        style.label_axis(getattr(ax, f"{which}axis"), column)
+    ax.margins(0.08)
+    ax.autoscale_view()
+    taken: list[Array] = []
+    for k in np.flatnonzero(drawn.any(axis=1)):
+        for end in np.flatnonzero(drawn[k])[[0, -1]]:
+            point = (xs[k, end], values[k, end])
+            place = (ax.transScale + ax.transLimits).transform(point)
+            if all(np.abs(place - other).max() > 0.05 for other in taken):
+                taken.append(place)
+                text = literal(value_text(part.along.name, part.along.values[end]), 16, 1)
+                ax.annotate(text, point, (4, 4), textcoords="offset points", size=style.SMALL)
+    style.subtitle(
+        ax, f"Along each curve, labelled at its ends: {words(part.along.name)}. {part.note}"
+    )
+    for gap in _gaps(part, xs + values):
+        keys.append(style.line_key(f"{gap.reason}, not drawn: {gap.cells.sum():,} of the cells"))
+    return style.finish(ax, keys, words(part.across.name) if part.across else "")
+
+
+def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
+    keys: list[Artist] = []
+    drawn = []
+    for k, (row, text) in enumerate(zip(part.rows[0], part.along.labels(), strict=True)):
+        if not row.get("rows"):
+            keys.append(style.line_key(f"{text}: {row['status']}"))
+            continue
+        lines = list(flat_lines(row))
+        for column in (x, name):
+            check_column(column, lines)
+        points = np.array([[line.get(x), line.get(name)] for line in lines], dtype=float)
+        drawn.append(with_gaps(points, [line["piece"] for line in lines]))
+        keys += ax.plot(*drawn[-1].T, label=text, gid="frontier", **style.series_style(k))
+    for which, column, values in zip("xy", (x, name), np.concatenate(drawn).T, strict=True):
+        style.use_log_scale(ax, which, values)
+        style.label_axis(getattr(ax, f"{which}axis"), column)
+    return style.finish(ax, keys, words(part.along.name))
+
+
+def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) -> "Axes":
+    from matplotlib.colors import LogNorm, Normalize
+    from matplotlib.ticker import LogLocator
+
+    x, y = (
+        _lay_out(axis, key, to_scale=key.numeric and len(key.values) > _MOST_TICKS)
+        for axis, key in ((ax.xaxis, part.along), (ax.yaxis, across))
+    )
+    ratio = style.span_ratio(values)
+    norm = LogNorm() if ratio > 30 else Normalize()
+    mesh = ax.pcolormesh(x, y, values, shading="nearest", cmap="cividis", norm=norm, gid="sweep")
+    if np.isfinite(values).any():
+        ticks = LogLocator(subs=(1, 2, 5)) if 30 < ratio < 1000 else None
+        bar = ax.figure.colorbar(mesh, ax=ax, ticks=ticks)
+        style.label_axis(bar.ax.yaxis, name)
+        bar.ax.tick_params(labelsize=9)
+    else:
+        style.subtitle(ax, f"No cell has an answer for: {with_unit(name)}. {part.note}")
+    corners, keys = np.asarray(mesh.get_coordinates()), []
+    for gap in _gaps(part, values):
+        _hatch(ax, corners, gap)
+        keys.append(style.area_key(gap.reason, gap.area))
+    if len(x) <= _MOST_WRITTEN and len(y) <= _MOST_TICKS:
+        for row, column in np.argwhere(np.isfinite(values)):
+            value = float(values[row, column])
+            ink = "white" if norm(value) < 0.5 else "black"
+            text = value_text(name, value)
+            ax.text(x[column], y[row], text, color=ink, size=8, ha="center", va="center")
+    return style.finish(ax, keys, grid="")
+
+
+def _hatch(ax: "Axes", corners: Array, gap: _Gap) -> None:
+    """As one path of rectangles, each a run of cells, which is quick to draw."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    edges = np.argwhere(np.diff(gap.cells, axis=1, prepend=False, append=False)).reshape(-1, 4)
+    runs = [corners[[j, j, j + 1, j + 1], [a, b, b, a]] for j, a, _, b in edges]
+    path = Path.make_compound_path_from_polys(np.array(runs))
+    ax.add_artist(PathPatch(path, linewidth=0, gid=gap.reason.lower(), **gap.area))
+
+
+def _lay_out(axis: "Axis", key: Key, to_scale: bool) -> Array:
+    """Where a key's values go: to scale, or one step apart with a label for each."""
+    if to_scale:
+        style.label_axis(axis, key.name)
+        return np.array(key.values)
+    style.title_axis(axis, key.name)
+    places, labels = np.arange(len(key.values), dtype=float), key.labels()
+    if getattr(axis, "axis_name", "") == "y":
+        axis.set_ticks(places, [literal(text, 24, 1) for text in labels])
+    elif key.numeric:  # A number is never broken, so some may have to go.
+        step = 1 + len(labels) * max(map(len, labels)) // 60
+        axis.set_ticks(places[::step], labels[::step])
+    else:
+        axis.set_ticks(places, [literal(text, max(70 // len(labels), 4), 4) for text in labels])
+    return places

@@ -1,0 +1,114 @@
+"""Which columns of a sweep deserve a figure in its report."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...models import Range
+from ...models.policy import WEIGHT_PREFIX
+from ...objectives.metrics import EXACT_METRICS, POLICY_VALUES
+from ...optim.questions import ANNUITY_METRICS
+from ...studies import Sweep
+from ._slice import SPEED_KEYS, Slice, holds_frontiers
+from ._style import ANSWERED
+from ._sweep import draw_slice
+from ._text import words
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_WEIGHTS = 8
+
+
+class Chart(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    plot: Callable[["Axes"], "Axes"]
+
+
+def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
+    part = Slice.of(sweep, None, {})
+    if holds_frontiers(sweep):
+        caption = (
+            "Each curve is the frontier for one swept value; lower and further left is better."
+        )
+        yield Chart("sweep-frontiers", "How the frontier moves", caption, partial(draw_slice, part))
+        return
+    optimised = "optimal" in sweep.counts
+    whose = "the best policy in each case" if optimised else "the given policy"
+    reading = "Colour gives the value" if part.is_map else "The height gives the value"
+    marks = "Hatched cells" if part.is_map else "Marks above the frame"
+    for number, column in enumerate(_columns(part, study, optimised), 1):
+        is_ours = column in (*EXACT_METRICS, *ANNUITY_METRICS, *POLICY_VALUES)
+        caption = f"{reading} for {whose}."
+        if not np.isfinite(part.column(column)).all():
+            caption += f" {marks} are cases with no answer, for the reason in the key."
+        yield Chart(
+            f"sweep-{column.replace('_', '-') if is_ours else number}",
+            f"{words(column)} across the sweep",
+            caption,
+            partial(draw_slice, part, value=column),
+        )
+    if any(len(sweep.axes.get(key, ())) > 1 for key in SPEED_KEYS):
+        curves = Slice.of(sweep, "cv_fund", {})
+        yield Chart(
+            "sweep-cv-curves",
+            "Contribution risk against fund risk as the spread period grows",
+            "Each risk is a standard deviation as a share of its mean. Where a curve rises to the "
+            "right, a shorter spread period lowers both.",
+            partial(draw_slice, curves, value="cv_contribution", x="cv_fund"),
+        )
+
+
+def _columns(part: Slice, study: Mapping[str, Any], optimised: bool) -> list[str]:
+    rows = [row for line in part.rows for row in line if row["status"] in ANSWERED]
+    if "recover" in study:
+        return ["pv_contributions"]
+    if not rows:
+        return ["var_contribution"]
+    if "annuitize" in study:
+        shown = ("value", "boundary_today", "mean_purchase_age")
+        return [name for name in shown if np.isfinite(part.column(name)).any()]
+    if optimised:
+        goals = [row["objective"]["expression"] for row in rows[:1] if "objective" in row]
+        outcomes = [*goals, "var_contribution", "mean_contribution", "mean_fund"]
+        return list(dict.fromkeys([*_moving(part, _searched(study)), *outcomes]))
+    periods = {row["policy"]["spread_period"] for row in rows}
+    if periods == {1} and not np.isin(part.statuses(), "unstable").any():
+        return ["max_spread_period"]
+    return ["var_fund", "var_contribution"]
+
+
+def _searched(study: Mapping[str, Any]) -> list[str]:
+    """The values given a range in the study, or by its sweep."""
+    policy = study.get("policy", {})
+    given = {**study.get("plan", {}), **policy}
+    given |= {WEIGHT_PREFIX + name: value for name, value in policy.get("weights", {}).items()}
+    for key, values in study["sweep"].items():
+        name = key.partition(".")[2]
+        if name.endswith((".min", ".max")):
+            given[name[:-4]] = Range()
+        elif isinstance(values, list) and name in given:
+            given[name] = next(filter(_is_range, values), None)
+    names = [name for name in given if name in POLICY_VALUES or name.startswith(WEIGHT_PREFIX)]
+    return [name for name in names if _is_range(given[name])]
+
+
+def _is_range(value: object) -> bool:
+    return isinstance(value, Mapping | Range) or value == "free"
+
+
+def _moving(part: Slice, names: list[str]) -> list[str]:
+    """Those that differ between cells by more than a solver's rounding; of weights, the most."""
+    swings = {}
+    for name in names:
+        values = part.column(name)
+        values = values[np.isfinite(values)]
+        scale = 1 if name.startswith(WEIGHT_PREFIX) else np.abs(values).max(initial=0)
+        if values.size and np.ptp(values) > 1e-4 * scale:
+            swings[name] = np.ptp(values)
+    weights = sorted((n for n in swings if n.startswith(WEIGHT_PREFIX)), key=lambda n: -swings[n])
+    return [name for name in swings if name not in weights[_MOST_WEIGHTS:]]

@@ -1,0 +1,122 @@
+"""Words and numbers on a figure: axis titles with units, tick labels, and a user's own text."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from ...models.values import show
+from ..prose import PERCENTAGES, is_share, label, number, plain
+
+_UNITS = {
+    r"var_(fund|contribution)": "plan's money squared",
+    r"(mean|sd)_(fund|contribution)": "plan's money",
+    r"rate_gain|liability|normal_cost|benefits|assets|payroll": "plan's money",
+    r"pv_contributions|sd_contribution_change": "plan's money",
+    r"(cvar_deficit|quantile_(fund|contribution))\(.*\)": "plan's money",
+    r"spread_factor": "share of a deficit paid each year",
+}
+_PERCENTAGES = re.compile(
+    "|".join([*PERCENTAGES, "cv_(fund|contribution)", r"returns\.(mean|sd|log_sd)"])
+)
+_INPUTS = {
+    "returns.mean": "Mean return",
+    "returns.sd": "Standard deviation of returns",
+    "returns.log_sd": "Standard deviation of log returns",
+    "returns.ar.0": "First autoregressive coefficient",
+    "returns.ma.0": "First moving-average coefficient",
+}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def literal(text: str, width: int = 70, lines: int = 2) -> str:
+    """Text that matplotlib draws as it was written, wrapped, and cut in the middle if need be.
+
+    A letter that the font lacks is spelt by its code, since empty boxes all look alike.
+    """
+    from matplotlib import font_manager, rcParams
+
+    families = (font_manager.FontProperties(family=[name]) for name in rcParams["font.family"])
+    fonts = [font_manager.get_font(font_manager.findfont(family)) for family in families]
+    text = "".join(
+        letter if any(font.get_char_index(ord(letter)) for font in fonts) else ascii(letter)[1:-1]
+        for letter in plain(text)
+    )
+    wrapped = textwrap.wrap(text, width)
+    if len(wrapped) > lines:
+        # Long names often differ only at the end.
+        head, tail = wrapped[lines - 1][: width // 2], text[1 - width // 2 :]
+        wrapped[lines - 1 :] = [f"{head}…{tail}"]
+    text = "\n".join(wrapped)
+    return text.replace("$", r"\$") if rcParams["text.parse_math"] else text
+
+
+def _bare(name: str) -> str:
+    """A study's key as the name of the value that it sets."""
+    bare = re.sub(r"^(policy|plan)\.", "", name)
+    return bare if label(bare) != bare else name
+
+
+def words(name: str) -> str:
+    """A metric, a policy value or a study's key in words; anything else as it was written."""
+    parts = name.split(", ")
+    if len(parts) > 1 and all(words(part) != part for part in parts):
+        return " = ".join(map(words, parts))
+    if name.startswith("constants."):
+        return f"Constant {name.removeprefix('constants.')}"
+    return _INPUTS.get(name) or label(_bare(name))
+
+
+def is_percentage(name: str) -> bool:
+    first = name.split(", ")[0]
+    return (
+        bool(_PERCENTAGES.fullmatch(_bare(first)))
+        or words(first).startswith("Weight in ")
+        or is_share(name)
+    )
+
+
+def with_unit(name: str) -> str:
+    units = (unit for pattern, unit in _UNITS.items() if re.fullmatch(pattern, _bare(name)))
+    unit = "%" if is_percentage(name) else next(units, None)
+    return f"{words(name)} ({unit})" if unit else words(name)
+
+
+def _needs_power(value: float) -> bool:
+    return value != 0 and not 0.99e-4 <= abs(value) < 1e8
+
+
+def amount(value: float, digits: int = 3, as_power: bool = False) -> str:
+    """Short enough for a tick: 12,000, 0.025 or 1.5×10¹⁸."""
+    if not math.isfinite(value):
+        return number(value)
+    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    if value and (as_power or _needs_power(value)):
+        text = f"{float(mantissa):.{digits}g}×10{str(int(exponent)).translate(_RAISED)}"
+    else:
+        text = f"{value + 0.0:,.{max(digits - 1 - int(exponent), 0)}f}"
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+    return text.replace("-", "−")
+
+
+def value_text(name: str, value: object, digits: int = 3) -> str:
+    """One value of a named quantity. It may be the user's text, so pass it through `literal`."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return value if isinstance(value, str) else show(value)
+    return f"{amount(100 * value, digits)}%" if is_percentage(name) else amount(value, digits)
+
+
+def tick_texts(name: str, values: Sequence[float]) -> list[str]:
+    """Values in one form: if any needs a power of ten, all have one."""
+    digits = digits_apart(values)
+    if any(map(_needs_power, values)) and not is_percentage(name):
+        return [amount(value, digits, as_power=True) for value in values]
+    return [value_text(name, value, digits) for value in values]
+
+
+def digits_apart(values: Iterable[float]) -> int:
+    """Enough significant figures to tell these values from each other, and one to spare."""
+    distinct = set(values)
+    return 1 + next(
+        (d for d in range(2, 12) if len({f"{v:.{d}g}" for v in distinct}) == len(distinct)), 11
+    )

@@ -1,0 +1,89 @@
+"""Fan charts of a projection, and the schedule of a recovery plan."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ...models import InputError
+from ...models.values import Array
+from ...optim import RecoveryPlan, Result
+from . import _style as style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FANS = (("5% to 95% of paths", 0.05, 0.95, 0.2), ("25% to 75% of paths", 0.25, 0.75, 0.45))
+_BASES = {"fund": ("liability", "Funded ratio"), "contribution": ("payroll", "Contribution rate")}
+
+
+def plot_fan(
+    result: Result,
+    ax: "Axes",
+    amount: Literal["fund", "contribution"] = "fund",
+    *,
+    beside: Result | None = None,
+) -> "Axes":
+    """The fund or the contribution year by year: quantiles if simulated, else the mean and a
+    standard deviation each side. ``beside`` adds another policy in outline.
+
+    The fund is shown as a share of the liability, and the contribution of any payroll.
+    """
+    if not result.years or amount not in _BASES:
+        remedy = 'Use a result with a horizon, and the amount "fund" or "contribution"'
+        raise InputError("there is nothing to draw year by year", remedy)
+    base, title = _BASES[amount]
+    is_share = all(year.get(base, 0) > 0 for year in result.years)
+    years = np.arange(len(result.years))
+
+    def series(of: Result, name: str) -> Array:
+        values = np.array([year[name] / (year[base] if is_share else 1) for year in of.years])
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def lines(of: Result) -> tuple[Array, list[tuple[str, Array, Array, float]]]:
+        if of.simulation is None:
+            mean, spread = series(of, f"mean_{amount}"), series(of, f"sd_{amount}")
+            return mean, [("One standard deviation each side", mean - spread, mean + spread, 0.3)]
+        at = {q: series(of, f"quantile_{amount}({q})") for q in (0.05, 0.25, 0.5, 0.75, 0.95)}
+        return at[0.5], [(name, at[low], at[high], shade) for name, low, high, shade in _FANS]
+
+    centre, fans = lines(result)
+    middle = "Mean" if result.simulation is None else "Median"
+    keys = [*ax.plot(years, centre, color=style.INK, linewidth=2, label=middle, gid="centre")]
+    areas = []
+    for name, low, high, shade in fans:
+        ax.fill_between(years, low, high, color=style.BLUE, alpha=shade, linewidth=0)
+        areas.append(style.area_key(name, {"facecolor": style.BLUE, "alpha": shade}))
+    if beside and beside.years:
+        centre, ((name, low, high, _), *_) = lines(beside)
+        keys += ax.plot(
+            years, centre, "--", color=style.VERMILION, label=f"Current policy: {middle.lower()}"
+        )
+        keys += ax.plot(
+            years, low, ":", color=style.VERMILION, label=f"Current policy: {name.lower()}"
+        )
+        ax.plot(years, high, ":", color=style.VERMILION)
+    if amount == "fund" and is_share:
+        ax.axhline(1, color=style.GREY, linewidth=0.8)
+    ax.set(xlim=(0, years[-1]), xlabel="Years from today")
+    style.whole_ticks(ax.xaxis)
+    if is_share:
+        ax.set_ylabel(f"{title} (% of {'the liability' if amount == 'fund' else 'payroll'})")
+        ax.yaxis.set_major_formatter(style.as_percentage)
+    else:
+        style.label_axis(ax.yaxis, f"mean_{amount}")
+        ax.set_ylabel(f"{amount.capitalize()} (plan's money)")
+    return style.finish(ax, [*keys, *areas])
+
+
+def plot_recovery(plan: RecoveryPlan, ax: "Axes") -> "Axes":
+    """The contribution of each year of a recovery plan, beside the normal cost."""
+    years = np.arange(len(plan.contributions))
+    schedule = plan.fresh.plan._schedule(len(years))
+    ax.bar(years, plan.contributions, color=style.SKY, gid="schedule")
+    costs = (schedule.normal_cost * schedule.unit)[:-1]
+    line = ax.plot(years, costs, "o--", ms=4, color=style.INK, label="Normal cost")
+    style.whole_ticks(ax.xaxis)
+    style.label_axis(ax.yaxis, "mean_contribution")
+    ax.set(xlabel="Years from today", ylabel="Contribution (plan's money)")
+    bars = style.area_key("Contribution", {"facecolor": style.SKY})
+    return style.finish(ax, [bars, *line], grid="y")

@@ -1,0 +1,87 @@
+"""The account of when to buy an annuity."""
+
+import itertools
+
+from ...optim import AnnuityResult, AnnuityYear
+from ._blocks import Account, Table
+from ._words import label, number, percent, series, value_of
+
+_EVERY = 5
+
+
+def annuity_account(result: AnnuityResult) -> Account:
+    metrics, today = result.metrics, result.years[0]
+    if result.buy_now:
+        why = (
+            ""
+            if today.boundary is None
+            else (
+                f": the fund of {number(result.annuitant.wealth)} is already {today.buy_when} "
+                f"{number(today.boundary)}"
+            )
+        )
+        sentences = [
+            f"Buy now{why}.",
+            f"The annuity is worth {number(metrics['value'])}, and waiting adds nothing.",
+        ]
+    else:
+        sentences = [
+            f"Wait; {'; '.join(_advice(result))}.",
+            f"This is worth {number(metrics['value'])}, which is "
+            f"{number(metrics['option_value'])} more than buying now.",
+            f"Death aside, the chance of buying before {result.annuitant.last_age:g} is "
+            f"{percent(metrics['probability_bought_early'])}, and the mean age at purchase is "
+            f"{metrics['mean_purchase_age']:.1f}. The chance of living to buy is "
+            f"{percent(metrics['probability_alive_at_purchase'])}.",
+        ]
+    note = ""
+    if errors := result.errors:
+        note = (
+            f"Estimated numerical errors: {errors['value']:.1g} in the value, "
+            f"{percent(errors['boundary'], 2)} of a "
+            f"boundary, {errors['probability_bought']:.1g} in a chance, "
+            f"{errors['mean_purchase_age']:.1g} years in the mean age."
+        )
+    figures = Table(
+        "Figures",
+        ("", "Value"),
+        [(label(name), value_of(name, value)) for name, value in metrics.items()],
+        note,
+    )
+    published = result.gaver_stehfest
+    rows = [
+        (
+            f"{year.age:g}",
+            year.buy_when,
+            number(year.boundary),
+            percent(year.probability_bought, 2),
+            percent(year.probability_bought_alive, 2),
+            *([percent(published[k], 2)] if published else []),
+        )
+        for k, year in enumerate(result.years)
+    ]
+    columns = (
+        "",
+        "Buy when",
+        "Boundary",
+        "Bought by then",
+        "Bought while alive",
+        *["Gaver-Stehfest"] * bool(published),
+    )
+    return Account(sentences, [figures, Table("Age", columns, rows)])
+
+
+def _advice(result: AnnuityResult) -> list[str]:
+    clauses: list[str] = []
+    for regime, run in itertools.groupby(result.years[:-1], key=lambda year: year.buy_when):
+        years: list[AnnuityYear] = list(run)
+        if regime == "always":
+            return [*clauses, f"buy by {years[0].age:g} whatever the fund"]
+        if regime == "never":
+            clauses.append(f"do not buy up to {years[-1].age:g}, whatever the fund")
+        else:
+            marks = series([f"{number(year.boundary)} at {year.age:g}" for year in years[::_EVERY]])
+            clauses.append(
+                f"buy if the fund {'rises above' if regime == 'above' else 'falls below'} {marks}"
+            )
+    return [*clauses, f"otherwise buy at {result.annuitant.last_age:g}"]

@@ -1,0 +1,110 @@
+"""Accounts that set one policy among others: today's, the rate gains, a region, scenarios."""
+
+import math
+
+from ...optim import Comparison, RateGainBand, Region, RobustResult
+from ._blocks import Account, Table
+from ._policy import describe_policy, policy_account
+from ._words import in_sentence, label, number, percent, series, value_of
+
+
+def comparison_account(comparison: Comparison, has_optimum: bool) -> Account:
+    current, better = comparison.current, comparison.better
+    sentences = [f"The current policy: {describe_policy(current)}"]
+    if broken := [check.expression for check in current.constraints if not check.satisfied]:
+        sentences.append(f"It does not meet {series(broken)}.")
+    if current.status == "unstable":
+        sentences.append("It is unstable: its variances grow without limit.")
+    if not has_optimum:
+        return Account(sentences)
+    merit = "optimal" if comparison.efficient is None else "efficient"
+    if better is None:
+        verdict = f"It is {merit}: no policy of the search does better."
+        if broken:
+            verdict = "No policy that meets the constraints does better."
+        return Account([*sentences, verdict])
+    gains = []
+    for name, change in comparison.changes.items():
+        if not math.isfinite(change.current):
+            gains.append(f"{in_sentence(name)} becomes finite, at {number(change.better)}")
+        elif abs(change.share) < 5e-5:
+            gains.append(f"{in_sentence(name)} stays at {number(change.current)}")
+        else:
+            way = "lower" if change.better < change.current else "higher"
+            gains.append(
+                f"{in_sentence(name)} goes from {value_of(name, change.current)} to "
+                f"{value_of(name, change.better)}"
+                + f" ({percent(abs(change.share))} {way})"
+                * math.isfinite(change.share)
+            )
+    sentences += [
+        f"It is not {merit}. "
+        + (
+            "The optimum is above."
+            if merit == "optimal"
+            else f"A better one: {describe_policy(better)}"
+        ),
+        f"With that, {series(gains)}.",
+    ]
+    both = [{**result.policy_values, **result.metrics} for result in (current, better)]
+    names = [n for n in both[1] if n in both[0] and not n.startswith(("cv_", "max_", "reference_"))]
+    rows = [(label(name), *(value_of(name, values[name]) for values in both)) for name in names]
+    return Account(sentences, [Table("Comparison", ("", "Current", merit.capitalize()), rows)])
+
+
+def band_account(band: RateGainBand) -> Account:
+    def span(ends: tuple[float, float] | None) -> str:
+        return f"{number(ends[0])} to {number(ends[1])}" if ends else "none"
+
+    rows = [
+        ("Least variance of the fund, k2f", number(band.least_var_fund)),
+        ("Least variance of contributions, k2c", number(band.least_var_contribution)),
+        ("Efficient band", span(band.efficient)),
+        ("Of it, better than 0 on both variances", span(band.beats_zero)),
+    ]
+    note = f"At a spread period of {number(band.spread_period, 3)} years, with the weights held."
+    return Account((), [Table("Interest-rate gain", ("", "k2"), rows, note)])
+
+
+def region_account(region: Region) -> Account:
+    over = series([in_sentence(name) for name in region.over])
+    held = [
+        f"{in_sentence(name)} held at {value_of(name, value)}"
+        for name, value in region.held.items()
+    ]
+    lead = f"On a grid over {over}" + f", with {series(held)}" * bool(held)
+    if not region.feasible.any():
+        return Account([f"{lead}, no policy meets the constraints."])
+    inside = (region.x[region.feasible.any(axis=0)], region.y[region.feasible.any(axis=1)])
+    rows = [
+        (label(name), value_of(name, float(values.min())), value_of(name, float(values.max())))
+        for name, values in zip(region.over, inside, strict=True)
+    ]
+    share = f"{int(region.feasible.sum()):,} of {region.feasible.size:,}"
+    note = "These are its extremes on the grid; not every pair within them is feasible."
+    table = Table("Feasible region", ("", "From", "To"), rows, note, about_constraints=True)
+    return Account([f"{lead}, {share} policies are stable and meet every constraint."], [table])
+
+
+def robust_account(robust: RobustResult) -> Account:
+    worst = policy_account(robust.worst)
+    goal = robust.worst.objective
+    assert goal is not None
+    lead = (
+        f"Each policy is judged by {in_sentence(goal.expression)} in the worst of "
+        f"{len(robust.scenarios)} scenarios. For this one the worst is {robust.worst_scenario}, "
+        "whose figures follow."
+    )
+    names = list(
+        dict.fromkeys(
+            [goal.expression, "mean_fund", "sd_fund", "mean_contribution", "sd_contribution"]
+        )
+    )
+    rows = []
+    for scenario, result in robust.scenarios.items():
+        values = {
+            **result.metrics,
+            goal.expression: result.objective.value if result.objective else math.nan,
+        }
+        rows.append((scenario, *(number(values[name]) for name in names)))
+    return Account([lead, *worst.sentences], [Table("Scenario", ("", *names), rows), *worst.tables])

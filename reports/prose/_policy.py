@@ -1,0 +1,285 @@
+"""The account of one policy, for a trustee's adviser to read."""
+
+import math
+
+from ...models import MemberPlan
+from ...models.policy import split_weights
+from ...objectives.metrics import EXACT_METRICS
+from ...optim import ConstraintResult, Result
+from ...optim.answers import NONE_STABLE
+from ._blocks import Account, Table
+from ._words import LEAST_WEIGHT, in_sentence, label, number, percent, series, value_of
+
+_MOST_WEIGHTS_IN_WORDS = 6
+_BY_METHOD = {
+    "spread": "spread any deficit or surplus over {years} ({share} of it a year)",
+    "losses": "pay off each year's loss or gain as a layer of its own, over {years}",
+    "closed": "pay off any deficit or surplus by a fixed date, {years} from now",
+}
+_RULES = {
+    "amortization": "make {} payments",
+    "smoothing_years": "smooth assets over {} years",
+    "corridor": "keep their smoothed value within {} of the market's",
+    "floor": "never pay less than {} of payroll",
+    "cap": "never pay more than {} of payroll",
+    "lag": "pay with a {}-year lag",
+    "valuation_interval": "value the plan every {} years",
+}
+
+
+def policy_account(result: Result) -> Account:
+    tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
+    tables += [years_table(result), valuation_table(result)]
+    tables += [constraints_table(result)] * bool(result.constraints)
+    sentences = [
+        _lead(result),
+        describe_policy(result),
+        _effect(result),
+        *_what_binds(result),
+        simulation_sentence(result),
+    ]
+    return Account([sentence for sentence in sentences if sentence], tables)
+
+
+def _lead(result: Result) -> str:
+    if result.status == "infeasible":
+        if any(check.in_conflict for check in result.constraints):
+            return "Infeasible: no policy meets the constraints. The nearest one is shown."
+        return "Infeasible: this policy does not meet the constraints."
+    if result.status == "unstable":
+        limit = result.metrics["max_spread_period"]
+        bound = (
+            f" The spread period must be below {limit:.2f} years." if math.isfinite(limit) else ""
+        )
+        searched = NONE_STABLE in result.warnings
+        return (
+            NONE_STABLE if searched else "This policy is unstable: its variances are infinite."
+        ) + bound
+    if result.status == "optimal" and result.objective:
+        goal = result.objective
+        best = "least" if goal.sense == "minimize" else "greatest"
+        within = " within the constraints" if result.constraints else ""
+        if result.search:
+            tried = "all " if result.search.method == "enumeration" else "the "
+            return (
+                f"Of {tried}{result.search.policies_tried:,} policies tried, this one makes "
+                f"{in_sentence(goal.expression)} {best}{within}, at "
+                f"{value_of(goal.expression, goal.value)}."
+            )
+        return (
+            f"The optimal policy makes {in_sentence(goal.expression)} {best}{within}, at "
+            f"{number(goal.value)}."
+        )
+    return "This policy meets the constraints." if result.constraints else ""
+
+
+def describe_policy(result: Result) -> str:
+    values, weights = split_weights(result.policy_values)
+    period, factor = values["spread_period"], values["spread_factor"]
+    if math.isfinite(period):
+        years = "1 year" if period == 1 else f"{number(round(period, 2), 3)} years"
+        actions = [
+            _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor))
+        ]
+        if result.policy.method == "aggregate" and result.plan._has_yearly_figures:
+            actions[0] += " at first, and later as the members' future salaries dictate"
+    else:
+        actions = [f"pay {percent(factor)} of any deficit each year"]
+    actions += [
+        words.format(value_of(name, values[name]))
+        for name, words in _RULES.items()
+        if values.get(name) is not None
+    ]
+    if gain := values.get("rate_gain"):
+        actions.append(
+            f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
+            f"point that the short rate is below {percent(values['reference_rate'], 2)}"
+        )
+    held = sorted(
+        ((w, name) for name, w in weights.items() if abs(w) >= LEAST_WEIGHT), key=lambda h: -h[0]
+    )
+    if held:
+        shares = [f"{percent(weight)} {name}" for weight, name in held[:_MOST_WEIGHTS_IN_WORDS]]
+        others = len(held) - len(shares)
+        actions.append("hold " + series(shares + [f"{others} more"] * bool(others)))
+    if "valuation_rate" in values:
+        actions.append(f"value the plan at {percent(values['valuation_rate'], 2)}")
+    text = "; ".join(actions)
+    return text[0].upper() + text[1:] + "."
+
+
+def _when(result: Result) -> str:
+    return f"In year {result.horizon.years}" if result.horizon else "In the long run"
+
+
+def simulation_sentence(result: Result) -> str:
+    if result.simulation is None:
+        return ""
+    fresh = "fresh " * bool(result.search or result.policy.method is None)
+    return f"These figures are estimates from {result.simulation.paths:,} {fresh}simulated paths."
+
+
+def money_note(result: Result) -> str:
+    growth = result.plan._basis().growth
+    if result.plan._has_yearly_figures:
+        return "Amounts are in each year's own money."
+    return (
+        f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
+        * bool(growth)
+    )
+
+
+def _effect(result: Result) -> str:
+    metrics, liability = result.metrics, result.liability
+    if not math.isfinite(metrics["var_fund"]) or not liability:
+        return ""
+    return (
+        f"{_when(result)} the fund averages {percent(metrics['mean_fund'] / liability)} of the "
+        f"liability, with a standard deviation of {percent(metrics['sd_fund'] / liability)} of it. "
+        f"Contributions average {number(metrics['mean_contribution'])} a year, with a standard "
+        f"deviation of {number(metrics['sd_contribution'])} "
+        f"({percent(metrics['sd_contribution'] / liability, 2)} of the liability)."
+    )
+
+
+def _what_binds(result: Result) -> list[str]:
+    if result.status != "optimal" or not result.objective or not result.constraints:
+        return []
+    sentences = []
+    for check in (check for check in result.constraints if check.binding):
+        sentence = f"The constraint {check.expression} binds"
+        if check.shadow_price:
+            sentence += (
+                f": at the margin, each unit added to its right-hand side "
+                f"{'raises' if check.shadow_price > 0 else 'lowers'} "
+                f"{in_sentence(result.objective.expression)} by "
+                f"{number(abs(check.shadow_price), 3)}"
+            )
+        sentences.append(sentence + ".")
+    return sentences or ["No constraint binds."]
+
+
+def policy_table(result: Result) -> Table:
+    values = dict(result.policy_values)
+    if not values.get("rate_gain"):
+        values.pop("reference_rate", None)
+    heading = "Nearest policy" if any(c.in_conflict for c in result.constraints) else "Policy"
+    return Table(heading, ("", "Value"), [(label(k), value_of(k, v)) for k, v in values.items()])
+
+
+def moments_table(result: Result) -> Table:
+    plan, amounts = result.plan, ("fund", "contribution")
+    means, variances, deviations, ratios = (
+        [result.metrics[f"{statistic}_{amount}"] for amount in amounts]
+        for statistic in ("mean", "var", "sd", "cv")
+    )
+
+    payroll = (
+        result.years[-1].get("payroll")
+        if result.years
+        else None
+        if plan._has_yearly_figures
+        else plan.payroll
+    )
+
+    def errors(statistic: str) -> list[tuple[str, ...]]:
+        found = result.standard_errors
+        return (
+            [("  standard error", *(number(found[f"{statistic}_{a}"], 2) for a in amounts))]
+            if found
+            else []
+        )
+
+    def with_shares(words: str, figures: list[float]) -> list[tuple[str, ...]]:
+        bases = [("the liability", result.liability), ("payroll", payroll)]
+        return [(words, *map(number, figures))] + [
+            (f"  as a share of {name}", *(percent(figure / base, 2) for figure in figures))
+            for name, base in bases
+            if base
+        ]
+
+    rows = [
+        *with_shares("Mean", means),
+        *errors("mean"),
+        *with_shares("Standard deviation", deviations),
+        *errors("sd"),
+    ]
+    rows += [
+        ("Variance", *map(number, variances)),
+        *errors("var"),
+        ("Coefficient of variation", *map(number, ratios)),
+    ]
+    return Table(_when(result), ("", "Fund", "Contribution"), rows, money_note(result))
+
+
+def other_metrics_table(result: Result) -> Table:
+    shown = [
+        name for name in result.metrics if name.startswith("max_") or name not in EXACT_METRICS
+    ]
+    errors = result.standard_errors
+    rows = [
+        (
+            label(name),
+            value_of(name, result.metrics[name]),
+            *([value_of(name, errors.get(name, math.nan))] if errors else []),
+        )
+        for name in shown
+    ]
+    return Table("Other figures", ("", "Value", *["Standard error"] * bool(errors)), rows)
+
+
+def valuation_table(result: Result) -> Table:
+    if not isinstance(result.plan, MemberPlan):
+        return Table("", (), ())
+    methods = result.plan.valuation()
+    rows = [
+        (label(name), *(number(one[name]) for one in methods.values()))
+        for name in methods[result.plan.cost_method]
+    ]
+    note = (
+        f"The policy uses {result.plan.cost_method.replace('-', ' ')}, for a "
+        f"{result.plan.membership} membership."
+    )
+    return Table(
+        "Today's members",
+        ("", *(name.replace("-", " ").capitalize() for name in methods)),
+        rows,
+        note,
+    )
+
+
+def years_table(result: Result) -> Table:
+    """About a dozen of the years, the first and the last among them."""
+    last = len(result.years) - 1
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if last <= 12 * step)
+    names = ("liability", "mean_fund", "sd_fund", "mean_contribution", "sd_contribution")
+    rows = [
+        (str(index), *(number(year[name]) for name in names))
+        for index, year in enumerate(result.years)
+        if index % step == 0 or index == last
+    ]
+    return Table(
+        "Year",
+        ("", "Liability", "Mean fund", "Its deviation", "Mean contribution", "Its deviation"),
+        rows,
+    )
+
+
+def constraints_table(result: Result) -> Table:
+    last = {
+        "infeasible": ["Best attainable"],
+        "optimal": ["Shadow price"] * (not result.search),
+    }.get(result.status, [])
+    rows = [
+        [check.expression, number(check.value, 6), number(check.limit, 6), _standing(check)]
+        + [number(check.shadow_price if result.status == "optimal" else check.attainable)]
+        * len(last)
+        for check in result.constraints
+    ]
+    return Table(
+        "Constraints", ("", "Value", "Limit", "Standing", *last), rows, about_constraints=True
+    )
+
+
+def _standing(check: ConstraintResult) -> str:
+    return "NOT MET" if not check.satisfied else "binds" if check.binding else "met"

@@ -1,0 +1,156 @@
+"""Accounts of answers that have many rows: frontiers and sweeps."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...models.policy import IDLE_RULES
+from ...models.values import show
+from ...objectives.metrics import EXACT_METRICS
+from ...optim import Frontier
+from ...optim.answers import flat_lines
+from ...studies import Sweep
+from ._blocks import Account, Table
+from ._policy import describe_policy, policy_account
+from ._words import LEAST_WEIGHT, in_sentence, number, series, value_of
+
+_MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
+_LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive")
+_HEADLINE_METRICS = ("mean_fund", "var_fund", "mean_contribution", "var_contribution")
+
+
+def frontier_account(frontier: Frontier) -> Account:
+    if frontier.nearest:
+        return policy_account(frontier.nearest)
+    rows, (first, second) = frontier.rows, frontier.objectives
+    sentences = [f"One policy is best on both counts. {describe_policy(rows[0])}"]
+    if len(rows) > 1:
+        ends = [
+            [number(row.metrics[name]) for row in (rows[0], rows[-1])] for name in (first, second)
+        ]
+        sentences = [
+            f"Among the efficient policies, {in_sentence(second)} can fall from {ends[1][0]} to "
+            f"{ends[1][1]}, at the price of {in_sentence(first)} rising from {ends[0][0]} to "
+            f"{ends[0][1]}.",
+            f"At one end: {describe_policy(rows[0])}",
+            f"At the other: {describe_policy(rows[-1])}",
+        ]
+    if len(rows) > 1 and (periods := frontier.efficient_spread_periods):
+        spans = [" to ".join(dict.fromkeys(number(end, 3) for end in span)) for span in periods]
+        sentences.append(f"The efficient spread periods are {series(spans)} years.")
+    if 0 < frontier.pieces[-1] < len(rows) - 1:
+        sentences.append(f"The frontier comes in {frontier.pieces[-1] + 1} separate pieces.")
+    lines = [next(flat_lines(row.to_dict())) for row in rows]
+    names = list(dict.fromkeys([first, second, *_varying(lines, list(rows[0].policy_values))]))
+    shown = _thinned(len(lines))
+    cells = [[str(k + 1), *(_cell(name, lines[k].get(name)) for name in names)] for k in shown]
+    return Account(
+        sentences,
+        [
+            Table(
+                "Policy", ("", *names), cells, _left_out(shown, len(lines)) + _hidden(names, lines)
+            )
+        ],
+    )
+
+
+def sweep_account(sweep: Sweep) -> Account:
+    total, keys = len(sweep.rows), list(sweep.axes)
+    counts = series([f"{count:,} {status}" for status, count in sweep.counts.items()])
+    sentences = [f"The sweep over {series(keys)} has {total:,} cell{'s' * (total != 1)}: {counts}."]
+    shown = _thinned(total)
+    rows = [sweep.rows[k] for k in shown]
+    # Where each cell is a frontier, its two ends stand for it.
+    ends = [
+        {**row, "rows": [row["rows"][0], row["rows"][-1]]} if row.get("rows") else row
+        for row in rows
+    ]
+    lines = [line for row in ends for line in flat_lines(row)]
+    samples = [row["rows"][0] if row.get("rows") else row for row in rows]
+    policy = next(
+        flat_lines(
+            {
+                "status": "",
+                "warnings": [],
+                "policy": max((row["policy"] for row in samples), key=len),
+            }
+        )
+    )
+    chosen = [name for name in list(policy)[1:-1] if f"policy.{name}" not in keys]
+    measured = list(dict.fromkeys(name for row in samples for name in row["metrics"]))
+    metrics = [
+        name
+        for name in measured
+        if name in (*_HEADLINE_METRICS, *sweep.asked)
+        or name not in (*EXACT_METRICS, *_LESSER_METRICS)
+    ]
+    metrics += [name for name in lines[0] if name.endswith((": elasticity", " current"))]
+    names = list(dict.fromkeys([*_varying(lines, chosen), *metrics]))
+    cells = [
+        [
+            *(_swept(line[key]) for key in keys),
+            line["status"],
+            *(_cell(n, line[n]) if n in line else "-" for n in names),
+        ]
+        for line in lines
+    ]
+    note = _left_out(shown, total) + _hidden(
+        names + [k.removeprefix("policy.") for k in keys], lines
+    )
+    if "infeasible" in sweep.counts:
+        note = f"An infeasible row shows the nearest policy, if there is one. {note}".strip()
+    return Account(
+        sentences, [Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())]
+    )
+
+
+def _varying(lines: Sequence[Mapping[str, Any]], names: Sequence[str]) -> list[str]:
+    """The policy values that differ between the lines; of many weights, the largest."""
+    values = {name: [line[name] for line in lines if line.get(name) is not None] for name in names}
+    moving = [n for n, found in values.items() if len({value_of(n, value) for value in found}) > 1]
+    kept = sorted(
+        moving, key=lambda n: -max(map(abs, values[n])) if n.startswith("weights.") else -math.inf
+    )
+    return [name for name in moving if name in kept[:_MOST_POLICY_COLUMNS]]
+
+
+def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
+    """A note where the weights that are shown do not add up to the whole fund."""
+    held = {
+        n
+        for line in lines
+        for n, w in line.items()
+        if n.startswith("weights.") and ":" not in n and abs(w or 0) >= LEAST_WEIGHT
+    }
+    partial = held - set(shown) and held & set(shown)
+    return " Weights that are small or do not change are left out." if partial else ""
+
+
+def _cell(name: str, value: float | None) -> str:
+    return (
+        "-"
+        if value is None and name in (*IDLE_RULES, "boundary_today")
+        else value_of(name, math.inf if value is None else value)
+    )
+
+
+def _swept(value: object) -> str:
+    return (
+        f"{value:.6g}"
+        if isinstance(value, float)
+        else value
+        if isinstance(value, str)
+        else show(value)
+    )
+
+
+def _thinned(count: int) -> list[int]:
+    if count <= _MOST_ROWS:
+        return list(range(count))
+    return [round(k * (count - 1) / (_MOST_ROWS // 2)) for k in range(_MOST_ROWS // 2 + 1)]
+
+
+def _left_out(shown: Sequence[int], count: int) -> str:
+    return f"{len(shown)} of {count:,} rows are shown; the files of the report hold all." * (
+        len(shown) < count
+    )

@@ -1,0 +1,113 @@
+"""The resume store: finished tasks in SQLite, under the fingerprint of what they answer."""
+
+import contextlib
+import hashlib
+import json
+import logging
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ...models import InputError
+from ..file import Document, as_key
+
+STORE = "resume.sqlite"
+STORE_FORMAT = 1
+_APPLICATION = int.from_bytes(b"Pens")
+_EDITION = 1
+"""Raise it in a release that corrects a result, so that no wrong row is taken from a store."""
+_STUDIES_KEPT = 10
+_TABLES = f"""
+    BEGIN;
+    PRAGMA application_id = {_APPLICATION};
+    PRAGMA user_version = {STORE_FORMAT};
+    CREATE TABLE studies (id INTEGER PRIMARY KEY, fingerprint TEXT UNIQUE, last_run INTEGER);
+    CREATE TABLE tasks (
+        study INTEGER REFERENCES studies ON DELETE CASCADE,
+        kind TEXT,
+        key TEXT,
+        result BLOB, -- JSON, compressed by zlib
+        PRIMARY KEY (study, kind, key)
+    );
+    COMMIT;
+"""
+
+log = logging.getLogger(__name__)
+
+
+def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
+    """Of everything that an answer depends on."""
+    tables = {name: part for name, part in document.items() if name != "title"}
+    return hashlib.sha256(as_key([_EDITION, tables, list(file_digests)]).encode()).hexdigest()
+
+
+class ResumeStore:
+    """It opens at the first task, so a study with none leaves no file."""
+
+    def __init__(self, folder: Path, fingerprint: str) -> None:
+        self._path, self._fingerprint = folder / STORE, fingerprint
+        self._database: sqlite3.Connection | None = None
+        self._study = 0
+
+    def get(self, kind: str, key: str) -> Any:
+        with self._opened() as database:
+            query = "SELECT result FROM tasks WHERE study = ? AND kind = ? AND key = ?"
+            found = database.execute(query, (self._study, kind, key)).fetchone()
+            return json.loads(zlib.decompress(found[0])) if found else None
+
+    def put(self, kind: str, key: str, result: Any) -> None:
+        packed = zlib.compress(json.dumps(result).encode(), 1)
+        with self._opened() as database:
+            row = self._study, kind, key, packed
+            database.execute("INSERT INTO tasks VALUES (?, ?, ?, ?)", row)
+
+    def close(self) -> None:
+        if self._database:
+            self._database.close()
+
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[sqlite3.Connection]:
+        try:
+            if self._database is None:
+                self._database = sqlite3.connect(self._path, isolation_level=None)
+                self._prepare(self._database)
+            yield self._database
+        except sqlite3.OperationalError as error:
+            raise InputError(
+                f"cannot store finished work in {self._path}: {error}",
+                "Check that the disk has room and the file can be written, and run again: "
+                "what is stored is kept",
+            ) from None
+        except (sqlite3.DatabaseError, zlib.error):
+            raise self._not_ours() from None
+
+    def _not_ours(self) -> InputError:
+        problem = f"{self._path} was not written by pensionopt, or has been damaged"
+        return InputError(problem, "Move it away, or choose another folder")
+
+    def _prepare(self, database: sqlite3.Connection) -> None:
+        def one(query: str, *values: object) -> Any:
+            return database.execute(query, values).fetchall()[0][0]
+
+        owner, version = one("PRAGMA application_id"), one("PRAGMA user_version")
+        if not (owner or version or one("SELECT count(*) FROM sqlite_master")):
+            database.executescript(_TABLES)
+        elif owner != _APPLICATION:
+            raise self._not_ours()
+        elif version != STORE_FORMAT:
+            problem = f"a later release wrote {self._path}, in format {version}"
+            raise InputError(problem, "Upgrade pensionopt, or choose another folder")
+        # With a write-ahead log, a commit is cheap and a kill cannot tear it.
+        database.executescript(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON"
+        )
+        database.execute("INSERT OR IGNORE INTO studies VALUES (NULL, ?, 0)", [self._fingerprint])
+        self._study = one("SELECT id FROM studies WHERE fingerprint = ?", self._fingerprint)
+        latest = one("SELECT max(last_run) + 1 FROM studies")
+        database.execute("UPDATE studies SET last_run = ? WHERE id = ?", [latest, self._study])
+        kept = f"SELECT id FROM studies ORDER BY last_run DESC LIMIT {_STUDIES_KEPT}"
+        database.execute(f"DELETE FROM studies WHERE id NOT IN ({kept})")
+        if finished := one("SELECT count(*) FROM tasks WHERE study = ?", self._study):
+            log.info("Resuming from %s. Tasks already finished: %d.", self._path, finished)

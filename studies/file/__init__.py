@@ -1,0 +1,46 @@
+"""The study file: its text, keys, tables and expressions."""
+
+from ._document import Document, as_key, read_document
+from ._examples import copy_example, example_names, example_path, examples
+from ._expressions import Vocabulary
+from ._keys import dotted, join_key, parse_setting, split_key, with_value
+from ._stored import FORMAT, package_version, read_result
+from ._tables import (
+    METHODS,
+    RETURN_MODELS,
+    SensitivityTable,
+    StudyTables,
+    Table,
+    UncertaintyTable,
+    build,
+    choose,
+    keyed,
+)
+
+__all__ = [
+    "FORMAT",
+    "METHODS",
+    "RETURN_MODELS",
+    "Document",
+    "SensitivityTable",
+    "StudyTables",
+    "Table",
+    "UncertaintyTable",
+    "Vocabulary",
+    "as_key",
+    "build",
+    "choose",
+    "copy_example",
+    "dotted",
+    "example_names",
+    "example_path",
+    "examples",
+    "join_key",
+    "keyed",
+    "package_version",
+    "parse_setting",
+    "read_document",
+    "read_result",
+    "split_key",
+    "with_value",
+]

@@ -1,0 +1,58 @@
+"""The user's files, each read once however many cells or samples need it."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path, PurePath
+from typing import Any, TypeVar
+
+from ...calibration.tables import noting_reads
+from ..file import as_key
+
+Loaded = TypeVar("Loaded")
+_PATH_KEY = re.compile(r"\.(file|members(\.(headcount|salary|pensioners))?)$")
+
+
+class Inputs:
+    """A pickled copy holds all that was read, and so serves on a machine without the files."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        """Where the study's paths start from."""
+        self.digests: list[str] = []
+        self._root = PurePath(folder.absolute())
+        self._loaded: dict[tuple[str, str], Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"folder": str(self.folder)}  # A Path cannot cross to another system.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, folder=Path(state["folder"]))
+
+    def once(self, kind: str, table: object, read: Callable[[], Loaded]) -> Loaded:
+        """What ``read`` gives, remembered by the table that describes it."""
+        key = kind, as_key(self.with_full_paths(table))
+        if key not in self._loaded:
+            with noting_reads(self.digests):
+                self._loaded[key] = read()
+        loaded: Loaded = self._loaded[key]
+        return loaded
+
+    def loaded(self, kind: str) -> list[Any]:
+        """Everything of one kind that has been read."""
+        return [value for (own, _), value in self._loaded.items() if own == kind]
+
+    def said(self, part: str) -> tuple[str, ...]:
+        """The ``notes`` or the ``warnings`` of everything that has been read, each once."""
+        return tuple(
+            dict.fromkeys(text for one in self._loaded.values() for text in getattr(one, part, ()))
+        )
+
+    def with_full_paths(self, table: Any, key: str = "") -> Any:
+        """The table with each file in it named so that it is found from any folder."""
+        if isinstance(table, str | PurePath) and _PATH_KEY.search(key):
+            return str(self._root / str(table).replace("\\", "/"))
+        if isinstance(table, list) and key.startswith(".sweep."):
+            return [self.with_full_paths(value, key) for value in table]
+        if not isinstance(table, dict) or key.endswith((".columns", ".where")):
+            return table
+        return {name: self.with_full_paths(part, f"{key}.{name}") for name, part in table.items()}

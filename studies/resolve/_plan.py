@@ -1,0 +1,100 @@
+"""The [plan] table: figures as they are given, read from a table, or valued from members."""
+
+from typing import Any
+
+from ...calibration import ByYearFile, MemberFile, MemberGrids, read_by_year, read_members
+from ...models import InputError, MemberPlan, Plan
+from ...models.plan import model_plan_keys
+from ...models.values import suggest
+from ..file import Table, build, keyed
+from ._inputs import Inputs
+from ._mortality import resolve_mortality
+
+PRESETS = {"huang-cairns": model_plan_keys}
+_ONLY_WITH_MEMBERS = MemberPlan.model_fields.keys() - Plan.model_fields.keys()
+
+
+def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple[Plan, Table]:
+    """The plan; and its tables again, made so that they can be run from any folder."""
+    for key in [
+        key
+        for key in table
+        if key not in (*MemberPlan.model_fields, "preset") or key == "mortality"
+    ]:
+        remedy = (
+            "Make it a table of its own: [mortality]"
+            if key == "mortality"
+            else suggest(key, [*MemberPlan.model_fields, "preset"])
+        )
+        raise InputError("unknown key", remedy, f"plan.{key}", table[key])
+    if "members" not in table and "preset" not in table:
+        for key, value in [
+            *((f"plan.{k}", table[k]) for k in table if k in _ONLY_WITH_MEMBERS),
+            ("mortality", mortality),
+        ]:
+            if value is not None:
+                raise InputError(
+                    "with no members to value, it would be ignored",
+                    "Add plan.members, or remove it",
+                    key,
+                    value,
+                )
+        table = with_figures_by_year(table, inputs)
+        return build(Plan, table, "plan"), {"plan": table}
+    keys, resolved = dict(table), {"plan": table}
+    if "preset" in keys:
+        name = keys.pop("preset")
+        if not isinstance(name, str) or name not in PRESETS:
+            raise InputError(
+                "not one of the choices", suggest(str(name), PRESETS), "plan.preset", name
+            )
+        keys = PRESETS[name]() | keys
+    if _names_a_file(table.get("members")):
+        keys["members"] = _read_members(table["members"], inputs)
+        # The members themselves are personal data, and stay out of the result.
+        resolved["plan"] = table | {"members": inputs.with_full_paths(_as_tables(table["members"]))}
+    if mortality is not None:
+        keys["mortality"], resolved["mortality"] = resolve_mortality(mortality, inputs)
+    try:
+        return MemberPlan(**keys), resolved
+    except InputError as error:
+        raise (error if error.key == "mortality" else error._under("plan")) from None
+
+
+def _names_a_file(members: object) -> bool:
+    return isinstance(members, str) or (isinstance(members, dict) and "age" not in members)
+
+
+def _as_tables(members: Any) -> Table:
+    """A bare path stands for ``{ file = path }``."""
+    if isinstance(members, str):
+        return {"file": members}
+    files = MemberGrids.model_fields
+    return {
+        key: {"file": value} if key in files and isinstance(value, str) else value
+        for key, value in members.items()
+    }
+
+
+def _read_members(members: object, inputs: Inputs) -> object:
+    table = _as_tables(members)
+    is_grids = table.keys() & MemberGrids.model_fields.keys()
+    source = (
+        build(MemberGrids, table, "plan.members")
+        if is_grids
+        else build(MemberFile, table, "plan.members")
+    )
+    with keyed("plan.members"):
+        return inputs.once("members", table, lambda: read_members(source, inputs.folder)).members
+
+
+def with_figures_by_year(table: Table, inputs: Inputs) -> Table:
+    by_year = table.get("by_year")
+    if not isinstance(by_year, dict) or not by_year.keys() & ByYearFile.model_fields.keys():
+        return table
+    source = build(ByYearFile, by_year, "plan.by_year")
+    with keyed("plan.by_year"):
+        read = inputs.once("by_year", by_year, lambda: read_by_year(source, inputs.folder))
+    return table | {
+        "by_year": {name: list(column) for name, column in read.by_year.columns.items()}
+    }

@@ -1,0 +1,164 @@
+"""Run a study, and record what is needed to run it again."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...calibration import Fit
+from ...engines.core import Progress, silent
+from ...models import InputError
+from ...models.values import suggest
+from ...optim.answers import as_html, for_json
+from ..execution import Sharing
+from ..file import (
+    FORMAT,
+    Document,
+    example_names,
+    example_path,
+    package_version,
+    read_document,
+    with_value,
+)
+from ..questions import Findings, question_of
+from ..resolve import Inputs, changes_the_fit, resolve_returns, with_figures_by_year
+from ..sweep import Grid, Sweep, SweepPlan
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any]
+Changes = Mapping[str, Any] | Iterable[tuple[str, Any]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyResult(Findings):
+    """What a study found, with the study that found it."""
+
+    title: str
+    study: Document
+    """The study as it was run: with any changes made, and fitted figures in place of files."""
+    seed: int | None = None
+    fit: Fit | None = None
+    notes: tuple[str, ...] = ()
+    """What was read from the user's files."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        record = {"format": FORMAT, "title": self.title, **super().to_dict()}
+        if self.fit:
+            record["sample"] = for_json(self.fit.sample)
+        if self.notes:
+            record["notes"] = list(self.notes)
+        return record | {
+            "study": for_json(self.study),
+            "seed": self.seed,
+            "version": package_version(),
+        }
+
+    def _repr_html_(self) -> str:
+        rows = {"rows": self.answer.rows} if isinstance(self.answer, Sweep) else {}
+        return as_html(outline(self) | rows)
+
+
+def outline(result: StudyResult) -> dict[str, Any]:
+    """The result's JSON, less the rows of a sweep, which may run to millions."""
+    if isinstance(result.answer, Sweep):
+        result = replace(result, answer=replace(result.answer, _texts=[]))
+    return result.to_dict()
+
+
+def load(source: StudySource, changes: Changes = ()) -> tuple[Document, Path]:
+    """A study's tables with the changes made, and the folder that its paths start from."""
+    if isinstance(source, Mapping):
+        document, folder = dict(source), Path()
+    else:
+        path = _locate(source)
+        document, folder = read_document(path), path.parent
+    for key, value in changes.items() if isinstance(changes, Mapping) else changes:
+        document = with_value(document, key, value)
+    return document, folder
+
+
+def _locate(source: str | os.PathLike[str]) -> Path:
+    name, path = os.fspath(source), Path(source)
+    try:
+        found, is_folder = path.exists(), path.is_dir()
+    except (OSError, ValueError):
+        found = is_folder = False
+    # A folder of results may well be named after the example that filled it.
+    if name in example_names() and (is_folder or not found):
+        return example_path(name)
+    if not found:
+        near = suggest(name, example_names())
+        remedy = near if near.endswith("?") else "Check the path, or see `pensionopt examples`"
+        raise InputError(f"there is no study file or example named {name}", remedy)
+    return path
+
+
+def run_study(
+    source: StudySource,
+    changes: Changes = (),
+    *,
+    progress: Progress = silent,
+    workers: int | None = None,
+    cluster: str | None = None,
+    resume: str | os.PathLike[str] | None = None,
+) -> StudyResult:
+    """Answer a study: a file, the name of a bundled example, or a file's tables as a dictionary.
+
+    ``changes`` sets values by dotted key, as ``--set`` does; None removes a key. An infeasible
+    study is an answer, with that ``status``. ``progress(work, done, total)`` is called as long
+    work goes on.
+
+    Long work is shared among ``workers`` processes, or sent to the Dask scheduler at the address
+    ``cluster``, with the same result. It is stored as it finishes in the folder ``resume``, and
+    taken from there by a later run of the same study.
+
+    >>> result = run_study("steadiest-contributions", {"constants.vf": 4000})
+    >>> round(result.answer.metrics["var_contribution"], 1)
+    455.1
+    """
+    sharing = Sharing(workers, cluster, resume)
+    changes = list(changes.items() if isinstance(changes, Mapping) else changes)
+    document, folder = load(source, changes)
+    inputs, varied = Inputs(folder), [key for key, _ in changes]
+    if "sweep" in document:
+        sweep = document.pop("sweep")
+        grid = Grid.of(sweep)
+        grid.refuse_overwritten([key for key, value in changes if value is not None])
+        varied += grid.keys
+        document = _with_figures(document, grid, inputs)
+        plan = SweepPlan.of(document, grid, inputs, progress)
+        with sharing.work(document | {"sweep": sweep}, inputs, progress) as work:
+            question, found = plan.first, Findings(answer=plan.run(work))
+        recorded = inputs.with_full_paths(document | {"sweep": sweep})
+    else:
+        question = question_of(document, inputs)
+        with sharing.work(document, inputs, progress) as work:
+            found, recorded = question.findings(work), question.study.resolved
+        if question.uncertainty:  # It needs the history, and not only its fit.
+            recorded = recorded | {"returns": inputs.with_full_paths(document["returns"])}
+    found = replace(
+        found,
+        cautions=(*found.cautions, *question.study.side_effects(varied), *inputs.said("warnings")),
+    )
+    fits = inputs.loaded("fit")
+    return StudyResult(
+        **vars(found),
+        title=question.study.tables.title,
+        notes=inputs.said("notes"),
+        study=recorded,
+        seed=question.seed,
+        fit=fits[0] if len(fits) == 1 else None,
+    )
+
+
+def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
+    """Fit any history first, so that its figures can be swept; unless the sweep changes the fit."""
+    plan, table = document.get("plan"), document.get("returns")
+    if isinstance(plan, dict) and not any(key.startswith("plan.by_year") for key in grid.keys):
+        document = document | {"plan": with_figures_by_year(plan, inputs)}
+    if not isinstance(table, dict) or not table.keys() & {"history", "file"}:
+        return document
+    if changes_the_fit(grid.keys) or "uncertainty" in document:
+        return document
+    return document | {"returns": resolve_returns(table, inputs).table}

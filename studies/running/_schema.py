@@ -1,0 +1,159 @@
+"""The study file's JSON Schema, for editors. It knows keys and their kinds; a run checks more."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
+
+from ...calibration import (
+    ByYearFile,
+    HistoryFile,
+    LifeTableFile,
+    MemberFile,
+    MemberGrids,
+    ScenarioFile,
+)
+from ...calibration.fits import FIT_OPTIONS, FUND_MODELS
+from ...calibration.life import LawFit
+from ...models import (
+    Annuitant,
+    ByYear,
+    ForceTable,
+    InsurerBasis,
+    LifeTable,
+    Makeham,
+    MemberPlan,
+    Members,
+    SpreadPolicy,
+)
+from ...models.values import SHARE_SCHEMA
+from ..file import METHODS, RETURN_MODELS, StudyTables
+from ..questions import AnnuityTables
+from ..resolve import PRESETS
+
+Schema = dict[str, Any]
+_TEXT = {"type": "string"}
+
+
+class _ForToml(GenerateJsonSchema):
+    """TOML has no null. And no key is required, since a sweep or ``--set`` may give it."""
+
+    def nullable_schema(self, schema: Any) -> Schema:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: Any) -> Schema:
+        found = super().default_schema(schema)
+        return {key: part for key, part in found.items() if part is not None}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def field_is_required(self, field: Any, total: bool) -> bool:
+        return False
+
+
+class _Tables:
+    """Schemas of models, and the definitions that they refer to."""
+
+    def __init__(self) -> None:
+        self.definitions: dict[str, Schema] = {}
+
+    def of(self, *models: type[BaseModel], **keys: Schema | None) -> Schema:
+        """One table with the keys of these models, and these others; None removes one."""
+        properties: Schema = {}
+        for model in models:
+            schema = model.model_json_schema(schema_generator=_ForToml)
+            self.definitions |= schema.get("$defs", {})
+            properties |= schema["properties"]
+        for key, inner in keys.items():
+            described = {k: v for k, v in properties.get(key, {}).items() if k == "description"}
+            properties[key] = None if inner is None else described | inner
+        kept = {key: inner for key, inner in properties.items() if inner is not None}
+        return {"type": "object", "properties": kept, "additionalProperties": False}
+
+    def named(self, name: str, schema: Schema) -> Schema:
+        self.definitions[name] = schema
+        return {"$ref": f"#/$defs/{name}"}
+
+
+def _any_of(*choices: Schema) -> Schema:
+    return {"anyOf": list(choices)}
+
+
+def _returns(tables: _Tables) -> Schema:
+    history = tables.named("History", tables.of(HistoryFile))
+    choices = []
+    for name, model in RETURN_MODELS.items():
+        if name == "scenarios":
+            choices.append(tables.of(ScenarioFile, model))
+        elif name in FIT_OPTIONS:
+            options: Schema = {
+                key: {} for key in FIT_OPTIONS[name] if key not in model.model_fields
+            }
+            choices.append(tables.of(model, history=history, **options))
+        else:
+            choices.append(tables.of(model))
+    return _any_of(*choices)
+
+
+def _plan(tables: _Tables) -> Schema:
+    member_file = tables.named("MemberFile", tables.of(MemberFile))
+    paths: Mapping[str, Any] = tables.of(MemberGrids)["properties"]
+    grids = tables.of(**{key: _any_of(_TEXT, inner) for key, inner in paths.items()})
+    return tables.of(
+        MemberPlan,
+        members=_any_of(_TEXT, member_file, grids, tables.of(Members)),
+        by_year=_any_of(tables.of(ByYearFile), tables.of(ByYear)),
+        preset={"enum": list(PRESETS)},
+        mortality=None,
+    )
+
+
+def _annuitant(tables: _Tables, mortality: Schema) -> Schema:
+    line = tables.of(start=SHARE_SCHEMA, slope=SHARE_SCHEMA)
+    by_age = {"type": "object", "propertyNames": {"pattern": r"^[0-9.]+$"}}
+    curve = _any_of(SHARE_SCHEMA, line, by_age)
+    basis = tables.of(InsurerBasis, insurer_mortality=mortality)
+    return tables.of(Annuitant, payout_rate=curve, moneys_worth=_any_of(curve, basis))
+
+
+def study_schema() -> dict[str, Any]:
+    """The JSON Schema of a study file, which ``pensionopt schema`` prints."""
+    tables = _Tables()
+    laws = tables.of(LifeTableFile, LifeTable, ForceTable, LawFit, makeham=tables.of(Makeham))
+    mortality, link = tables.named("MortalityTable", laws), {"$schema": _TEXT}
+    searched = tables.of(SpreadPolicy)["properties"]["method"]
+    policy = tables.of(SpreadPolicy, method=_any_of({"enum": list(METHODS)}, searched))
+    today = policy | {"properties": policy["properties"] | {"valuation_rate": SHARE_SCHEMA}}
+    funding = tables.of(
+        StudyTables,
+        plan=_plan(tables),
+        returns=_returns(tables),
+        policy=policy,
+        current=today,
+        mortality=mortality,
+        **link,
+    )
+    annuity = tables.of(
+        AnnuityTables,
+        annuitize=_annuitant(tables, mortality),
+        fund=_any_of(*map(tables.of, FUND_MODELS.values())),
+        mortality=mortality,
+        **link,
+    )
+    # Both kinds' keys at the top, where editors look for what to offer.
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "A pensionopt study",
+        **funding,
+        "properties": funding["properties"] | annuity["properties"],
+        "if": {"required": ["annuitize"]},
+        "then": _only(annuity, "fund", "mortality"),
+        "else": _only(funding, "plan", "returns"),
+        "$defs": tables.definitions,
+    }
+
+
+def _only(table: Schema, *required: str) -> Schema:
+    return {"required": list(required), "propertyNames": {"enum": list(table["properties"])}}

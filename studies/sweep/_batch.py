@@ -1,0 +1,122 @@
+"""Many cells of a sweep at once: fixed policies in one call, or optima as one family."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...engines import Outcome
+from ...engines.core import Funding
+from ...engines.exact import Surface
+from ...models import InputError, Range
+from ...models.policy import WEIGHT_SUM_TOLERANCE
+from ...models.values import Array, read_number, read_rate, read_share
+from ...objectives.sums import GIVEN
+from ...optim.problems import Problem, SearchSpace
+from ...optim.solvers.exact import Solved, solve_family, suits_a_family
+from ..questions import Asked, FundingStudy
+from ._cells import Cells, Grid
+
+_READERS = {
+    "spread_period": read_number,
+    "spread_factor": read_share,
+    "rate_gain": read_number,
+    "reference_rate": read_rate,
+}
+_POLICY_KEY = re.compile(rf"policy\.({'|'.join(_READERS)}|weights\.[^.\",]+)")
+_CONSTANT_KEY = re.compile(r"constants\.(\w+)")
+_BATCHED_TABLES = {
+    *("title", "plan", "returns", "policy", "mortality"),
+    *("optimize", "horizon", "constants", "metrics"),
+}
+
+
+def batchable_axes(first: FundingStudy, grid: Grid) -> dict[str, Array]:
+    """The swept keys that the exact engine can take as arrays, with their values."""
+    tables = first.tables.model_fields_set | {key.partition(".")[0] for key in grid.keys}
+    searches = bool(first.engine.funding.open_values)
+    if tables - _BATCHED_TABLES or (not _is_family(first) if searches else _may_search(grid)):
+        return {}
+    found: dict[str, Array] = {}
+    for key, values in grid.axes.items():
+        if match := _CONSTANT_KEY.fullmatch(key):
+            numbers = _numbers(values, read_share) if _asked(first, [match[1]]) else None
+        elif (match := _POLICY_KEY.fullmatch(key)) and not searches:
+            numbers = _numbers(values, _READERS.get(match[1], read_share))
+        else:
+            continue
+        found |= {} if numbers is None else {key: numbers}
+    return found
+
+
+def _may_search(grid: Grid) -> bool:
+    return any(
+        ("policy" in key or "plan" in key) and (isinstance(value, dict | Range) or value == "free")
+        for key, values in grid.axes.items()
+        for value in values
+    )
+
+
+def _numbers(values: Sequence[Any], read: Any) -> Array | None:
+    try:
+        return np.array([read(value) for value in values])
+    except InputError:
+        return None
+
+
+def _asked(study: FundingStudy, constants: Sequence[str]) -> Asked | None:
+    """None if one of the constants multiplies a metric, and so cannot be a term of a sum."""
+    try:
+        return Asked.of(study.tables, study.engine, constants) if constants else study.asked
+    except InputError:
+        return None
+
+
+def _is_family(study: FundingStudy) -> bool:
+    """A searched valuation rate would give each row a plan of its own."""
+    funding = study.engine.funding
+    is_plain = study.asked.goal and "valuation_rate" not in funding.searched
+    return bool(is_plain and suits_a_family(SearchSpace.of(funding)))
+
+
+@dataclass(frozen=True)
+class Batch:
+    engine: Surface
+    asked: Asked
+    answered: Cells
+    """Places among the values. The others are left, to be solved or explained one by one."""
+    outcome: Outcome
+    optima: Solved | None = None
+
+    @classmethod
+    def of(cls, study: FundingStudy, values: Mapping[str, Array]) -> "Batch | None":
+        """``study`` has a range in place of each policy key among the values."""
+        constants = {m[1]: v for k, v in values.items() if (m := _CONSTANT_KEY.fullmatch(k))}
+        chosen = {m[1]: v for k, v in values.items() if (m := _POLICY_KEY.fullmatch(k))}
+        given = {GIVEN + name: array for name, array in constants.items()}
+        engine, asked = study.engine, _asked(study, list(constants))
+        if asked is None or not isinstance(engine, Surface):
+            return None
+        if engine.funding.open_values.keys() <= chosen.keys():
+            chosen |= given
+            count = len(next(iter(chosen.values())))
+            places = np.flatnonzero(np.ones(count, bool) & _is_possible(engine.funding, chosen))
+            kept = {name: array[places] for name, array in chosen.items()}
+            return cls(engine, asked, places, engine(kept)) if len(places) else None
+        if not (asked.goal and _is_family(study)):
+            return None
+        cost = asked.goal[1] if asked.goal[0] == "minimize" else -asked.goal[1]
+        space = SearchSpace.of(engine.funding)
+        optima = solve_family(Problem(engine, space, cost, asked.constraints, given=given))
+        return cls(engine, asked, optima.members, optima.outcome, optima) if optima else None
+
+
+def _is_possible(funding: Funding, chosen: Mapping[str, Array]) -> Any:
+    """Whether each policy's weights sum to 1, with nothing borrowed for the rest."""
+    rules = funding.rules(chosen)
+    possible = np.abs(rules.weights.sum(axis=-1) - 1) <= WEIGHT_SUM_TOLERANCE
+    for name in (name for name, value in funding.settings.items() if isinstance(value, str)):
+        possible = possible & (rules.values[name] >= -WEIGHT_SUM_TOLERANCE)
+    return possible
