@@ -7,8 +7,8 @@ import numpy as np
 import optuna
 from scipy import optimize
 
-from pensionopt.engines.core._case import Funding
-from pensionopt.engines.exact._engine import Surface
+from pensionopt.engines.core._case import Case
+from pensionopt.engines.exact._engine import ExactEngine
 from pensionopt.models import Range, SpreadPolicy
 from pensionopt.objectives import var_contribution, var_fund
 from pensionopt.optim import minimize
@@ -37,7 +37,7 @@ class Variances:
     """Our own surface, past the checks of the public function, which would slow a baseline."""
 
     def __init__(self, bond: float | str = "rest") -> None:
-        self._surface = Surface(Funding(PLAN, RETURNS, policy_with(bond)))
+        self._surface = ExactEngine(Case(PLAN, RETURNS, policy_with(bond)))
 
     def __call__(self, points: Any) -> np.ndarray:
         """Var F and Var C, for M, k2 and p1 along the first axis. Unstable is merely huge."""

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from pensionopt.engines.core._case import Funding
+from pensionopt.engines.core._case import Case
 from pensionopt.engines.simulation._draws import BLOCK
 from pensionopt.engines.simulation._engine import thread_count
 from pensionopt.engines.simulation._kernel import project
@@ -45,8 +45,8 @@ def numpy_loop(growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def inner_loop() -> Iterator[Finding]:
     growth = np.exp(np.random.default_rng(0).normal(0.05, 0.12, (YEARS, PATHS)))
     blocks = [block.copy() for block in np.hsplit(growth, PATHS // BLOCK)]
-    funding = Funding(PLAN, IidReturns(mean=0.06, sd=0.12), POLICY)
-    book = rulebook(funding, funding.rules({}), PLAN._schedule(YEARS))
+    funding = Case(PLAN, IidReturns(mean=0.06, sd=0.12), POLICY)
+    book = rulebook(funding, funding.linear_rule({}), PLAN._schedule(YEARS))
 
     def last_year(block: np.ndarray) -> np.ndarray:
         fund, paid, _ = project(book, block, np.empty((0, BLOCK)))

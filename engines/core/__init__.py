@@ -1,6 +1,6 @@
 """What all engines share: the case that they are given, and the outcome that they return."""
 
-from ._case import Funding, Rules
+from ._case import Case, LinearRule
 from ._outcome import Outcome
 from ._profile import Polynomial, Profile
 from ._spread_factor import longest_period, spread_factor
@@ -9,14 +9,14 @@ from ._work import ALONE, Job, Keyed, Progress, Work, silent
 
 __all__ = [
     "ALONE",
-    "Funding",
+    "Case",
     "Job",
     "Keyed",
+    "LinearRule",
     "Outcome",
     "Polynomial",
     "Profile",
     "Progress",
-    "Rules",
     "Start",
     "Work",
     "longest_period",

@@ -19,7 +19,7 @@ _AGGREGATE_KEYS = ("present_value_salaries", "present_value_benefits")
 
 
 @dataclass(frozen=True)
-class Rules:
+class LinearRule:
     """A batch of rules C = inflow + B − k1·F + k2·(exp(y′ − y) − 1). The arrays broadcast."""
 
     values: dict[str, Array]
@@ -31,7 +31,7 @@ class Rules:
     """By asset, along the last axis."""
 
 
-class Funding:
+class Case:
     """What every engine starts from."""
 
     def __init__(
@@ -77,7 +77,7 @@ class Funding:
     def uses_rate(self, chosen: Container[str]) -> bool:
         return "rate_gain" in chosen or self.settings.get("rate_gain", 0) != 0
 
-    def fixed(self, chosen: Mapping[str, Any]) -> "Funding":
+    def fixed(self, chosen: Mapping[str, Any]) -> "Case":
         """The same, with these values set in the plan and the policy."""
         values, plan = dict(chosen), self.plan
         for name in values.keys() & {"valuation_rate", "reference_rate"}:
@@ -86,7 +86,7 @@ class Funding:
         if "valuation_rate" in values:
             plan = plan.replace(valuation_rate=values.pop("valuation_rate"))
         policy = self.policy._with_settings(values) if values else self.policy
-        return Funding(plan, self.returns, policy, self.space) if chosen else self
+        return Case(plan, self.returns, policy, self.space) if chosen else self
 
     def refuse_ranges(self, chosen: Container[str] = ()) -> None:
         """Raise if a range is left that nothing has chosen from."""
@@ -99,7 +99,7 @@ class Funding:
                     span,
                 )
 
-    def rules(self, chosen: Mapping[str, ArrayLike]) -> Rules:
+    def linear_rule(self, chosen: Mapping[str, ArrayLike]) -> LinearRule:
         """The rules for the policy, with ``chosen`` in place of some of its values."""
         settings = {**self.settings, **chosen}
         self.refuse_ranges(chosen)
@@ -108,7 +108,7 @@ class Funding:
         }
         weights = self._weight_matrix(settings, values)
         basis = self.plan._basis(values["valuation_rate"])
-        return Rules(values, basis, self._fill_speed(values, basis), weights)
+        return LinearRule(values, basis, self._fill_speed(values, basis), weights)
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""

@@ -7,7 +7,7 @@ import numpy as np
 from ...models import Horizon, InputError
 from ...models.economy import SampledReturns
 from ...models.values import Array, suggest
-from ._case import Funding
+from ._case import Case
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,12 @@ class Start:
     explained: Array
 
 
-def start_of(funding: Funding, horizon: Horizon | None) -> Start:
+def start_of(case: Case, horizon: Horizon | None) -> Start:
     """Condition the Gaussian state on today's short rate and on past returns."""
-    space, states = funding.space, funding.space.states
+    space, states = case.space, case.space.states
     if horizon is None or (horizon.short_rate is None and horizon.last_return is None):
         return Start(np.zeros(states), np.zeros((states, states)))
-    seen = _past_returns(funding, horizon)
+    seen = _past_returns(case, horizon)
     powers = [np.linalg.matrix_power(space.transition, lag) for lag in range(len(seen) + 1)]
     same_year = space.state_loadings @ space.state_covariance @ space.state_loadings.T
     same_year = same_year + space.asset_shocks @ space.asset_shocks.T
@@ -45,7 +45,7 @@ def start_of(funding: Funding, horizon: Horizon | None) -> Start:
         if (
             space.short_rate is None
             or not space.rate_variance
-            or isinstance(funding.returns, SampledReturns)
+            or isinstance(case.returns, SampledReturns)
         ):
             _refuse("short_rate", horizon.short_rate, "these returns have no short rate to start")
         assert space.short_rate is not None
@@ -64,9 +64,9 @@ def _refuse(key: str, value: object, reason: str) -> None:
     raise InputError(f"{reason}, so it would be ignored", "Remove it", f"horizon.{key}", value)
 
 
-def _past_returns(funding: Funding, horizon: Horizon) -> list[tuple[int, int, float]]:
+def _past_returns(case: Case, horizon: Horizon) -> list[tuple[int, int, float]]:
     """Each as its lag, its asset's position, and its value."""
-    given, names = horizon.last_return, funding.returns.asset_names
+    given, names = horizon.last_return, case.returns.asset_names
     if given is None:
         return []
     if not isinstance(given, dict):

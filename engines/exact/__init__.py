@@ -1,6 +1,6 @@
 """Exact moments of linear rules, in the long run and at a horizon."""
 
-from ._engine import SIMULATE, Surface
+from ._engine import SIMULATE, ExactEngine
 from ._horizon import FUNDED_TODAY, linear_rule, year_record
 from ._long_run import INSTABILITY
 from ._losses import LONGEST_LAYER, layer_shares
@@ -17,7 +17,7 @@ __all__ = [
     "INSTABILITY",
     "LONGEST_LAYER",
     "SIMULATE",
-    "Surface",
+    "ExactEngine",
     "approximate_moments",
     "autocovariances",
     "exact_moments",

@@ -8,21 +8,21 @@ its covariance with u·x(t). So the same sums serve, with their terms tilted.
 import numpy as np
 
 from ...models.values import Array
-from ..core import Funding
+from ..core import Case
 from ._any_state import any_state_sums, orbit
 from ._long_run import batch_growth
 from ._sums import COV_0Y, COV_01, COV_1Y, MEAN_0, MEAN_1, VAR_0, VAR_1
 
 
-def long_run_autocovariances(funding: Funding, lags: int) -> Array:
+def long_run_autocovariances(case: Case, lags: int) -> Array:
     """For one stable policy, a row for each lag from 0, with F's and then C's."""
-    space, rules = funding.space, funding.rules({})
-    growth, weights = batch_growth(space, rules)[0], rules.weights[None]
-    k1, k2 = float(rules.values["spread_factor"]), float(rules.values.get("rate_gain", 0))
+    space, linear = case.space, case.linear_rule({})
+    growth, weights = batch_growth(space, linear)[0], linear.weights[None]
+    k1, k2 = float(linear.values["spread_factor"]), float(linear.values.get("rate_gain", 0))
     eta = (
-        np.exp(rules.values["reference_rate"] - space.short_rate.mean) if space.short_rate else 1.0
+        np.exp(linear.values["reference_rate"] - space.short_rate.mean) if space.short_rate else 1.0
     )
-    plain, gain = float(rules.inflow) - k2, k2 * float(eta)
+    plain, gain = float(linear.inflow) - k2, k2 * float(eta)
     rate_carried = space.state_covariance @ space.rate_loading
     mean_y = np.exp(space.rate_variance / 2)
 

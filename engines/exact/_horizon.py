@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ...models.economy import StateSpace
 from ...models.plan import Schedule
 from ...models.values import Array
-from ..core import Funding, Polynomial, Profile, Rules, Start
+from ..core import Case, LinearRule, Polynomial, Profile, Start
 from ._any_state import orbit
 from ._long_run import stability_limits
 
@@ -94,29 +94,29 @@ class Projection:
     """A flat batch of linear rules, from today's assets to any year up to the horizon."""
 
     def __init__(
-        self, funding: Funding, start: Start, years: int, chosen: Mapping[str, ArrayLike]
+        self, case: Case, start: Start, years: int, chosen: Mapping[str, ArrayLike]
     ) -> None:
-        self.funding, self.start, self.years = funding, start, years
-        self.rules = rules = funding.rules(chosen)
-        self.with_rate = funding.uses_rate(chosen)
-        self.schedule = schedule = funding.plan._schedule(years, rules.basis.valuation_rate)
-        factor, intercept = linear_rule(funding, rules, schedule)
-        rate = funding.space.short_rate
-        eta = np.exp(rules.values["reference_rate"] - rate.mean) if rate else np.ones(())
+        self.case, self.start, self.years = case, start, years
+        self.linear = linear = case.linear_rule(chosen)
+        self.with_rate = case.uses_rate(chosen)
+        self.schedule = schedule = case.plan._schedule(years, linear.basis.valuation_rate)
+        factor, intercept = linear_rule(case, linear, schedule)
+        rate = case.space.short_rate
+        eta = np.exp(linear.values["reference_rate"] - rate.mean) if rate else np.ones(())
         self.shape = np.broadcast_shapes(
-            factor.shape[:-1], intercept.shape[:-1], eta.shape, rules.weights.shape[:-1]
+            factor.shape[:-1], intercept.shape[:-1], eta.shape, linear.weights.shape[:-1]
         )
         self._factor, self._intercept, self._benefits = (
             self._flat(array, years + 1) for array in (factor, intercept, schedule.benefits)
         )
         self._eta = self._flat(eta[..., None], 1)
-        self._weights = self._flat(rules.weights, rules.weights.shape[-1])
+        self._weights = self._flat(linear.weights, linear.weights.shape[-1])
 
     def _flat(self, array: Array, width: int) -> Array:
         return np.broadcast_to(array, (*self.shape, width)).reshape(-1, width)
 
     def _joint(self, mixes: Array) -> _Joint:
-        return _Joint.of(self.funding.space, self.start, mixes, self.years, self.rules.basis.growth)
+        return _Joint.of(self.case.space, self.start, mixes, self.years, self.linear.basis.growth)
 
     def _amounts(self, year: int, log_means: Array, rows: slice) -> tuple[Array, Array]:
         """F and C as a constant plus terms of mean 1, by policy, amount and power of k2."""
@@ -126,7 +126,7 @@ class Projection:
         log_kept = np.pad(_from_each(log_kept, 1), ((0, 0), (0, 1)))[:, :year]
         inflow, assets = (
             (intercept - self._benefits[rows])[:, :year],
-            self.funding.plan._opening_assets,
+            self.case.plan._opening_assets,
         )
         inflow[:, :1] += (1 - factor[:, :1]) * assets
         constants, terms = (
@@ -166,7 +166,7 @@ class Projection:
                     np.where(finite, part, 0.0 if power else np.inf).reshape(self.shape)
                     for power, part in enumerate(parts if self.with_rate else parts[:1])
                 )
-        plan, values = self.funding.plan, dict(self.rules.values)
+        plan, values = self.case.plan, dict(self.linear.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
         values[FUNDED_TODAY] = np.asarray(plan._opening_assets / plan.liability)
         return Profile(
@@ -175,7 +175,7 @@ class Projection:
             np.broadcast_shapes(
                 self.shape, *(v.shape for k, v in values.items() if k != "rate_gain")
             ),
-            {} if plan._has_yearly_figures else stability_limits(self.funding.space, self.rules),
+            {} if plan._has_yearly_figures else stability_limits(self.case.space, self.linear),
         )
 
     def profile(self) -> Profile:
@@ -204,7 +204,7 @@ class Projection:
     def autocovariances(self, lags: int) -> Array:
         """For one policy, of F and of C at the horizon with each of the years before it."""
         joint, with_rate = self._joint(self._weights), self.with_rate
-        powers = np.array([1.0, float(self.rules.values.get("rate_gain", 0))])
+        powers = np.array([1.0, float(self.linear.values.get("rate_gain", 0))])
 
         def terms(year: int) -> Array:
             log_means = joint.log_means(year, joint.covariance(year, year, with_rate), with_rate)
@@ -236,11 +236,11 @@ def year_record(year: int, schedule: Schedule, moments: Mapping[str, float]) -> 
     return {"year": year, **moments, **shown}
 
 
-def linear_rule(funding: Funding, rules: Rules, schedule: Schedule) -> tuple[Array, Array]:
+def linear_rule(case: Case, linear: LinearRule, schedule: Schedule) -> tuple[Array, Array]:
     """For each year, the k1 and the intercept of C = intercept − k1·F."""
     salaries, payroll = schedule.present_value_salaries, schedule.payroll
-    if funding.policy.method != "aggregate" or salaries is None or payroll is None:
-        factor = rules.values["spread_factor"][..., None] + 0 * schedule.unit
+    if case.policy.method != "aggregate" or salaries is None or payroll is None:
+        factor = linear.values["spread_factor"][..., None] + 0 * schedule.unit
         return factor, schedule.normal_cost + factor * schedule.liability
     # With no one left at work, a deficit is paid at once.
     factor = np.divide(payroll, salaries, out=np.ones_like(salaries), where=salaries > 0).clip(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...models.economy import StateSpace
 from ...models.values import Array
-from ..core import Funding, Polynomial, Profile, Rules, longest_period
+from ..core import Case, LinearRule, Polynomial, Profile, longest_period
 from . import _one_state
 from ._any_state import any_state_sums
 from ._sums import Growth, independent_sums, row_count
@@ -24,16 +24,16 @@ _CONVOLUTION_CELLS = 60_000
 _LOG_ZERO = -600.0
 
 
-def long_run_profile(funding: Funding, chosen: Mapping[str, ArrayLike]) -> Profile:
+def long_run_profile(case: Case, chosen: Mapping[str, ArrayLike]) -> Profile:
     """The long-run moments of a batch of policies, as polynomials in the rate gain."""
-    rules = funding.rules(chosen)
-    space, values = funding.space, dict(rules.values)
-    with_rate = funding.uses_rate(chosen)
-    growth, shape = batch_growth(space, rules)
+    linear = case.linear_rule(chosen)
+    space, values = case.space, dict(linear.values)
+    with_rate = case.uses_rate(chosen)
+    growth, shape = batch_growth(space, linear)
     with np.errstate(all="ignore"):  # Unstable policies give nonsense here, replaced below.
-        weights = np.broadcast_to(rules.weights, (*shape, len(space.means)))
+        weights = np.broadcast_to(linear.weights, (*shape, len(space.means)))
         sums = _sums(space, weights.reshape(-1, len(space.means)), growth, with_rate)
-        moments = _moments(space, rules, sums.reshape(len(sums), *shape))
+        moments = _moments(space, linear, sums.reshape(len(sums), *shape))
 
     mean_ratio = growth.log_mean_ratio.reshape(shape)
     square_ratio = values[INSTABILITY] = growth.log_square_ratio.reshape(shape)
@@ -44,29 +44,29 @@ def long_run_profile(funding: Funding, chosen: Mapping[str, ArrayLike]) -> Profi
                 np.where(finite, coefficient, 0.0 if power else np.inf)
                 for power, coefficient in enumerate(coefficients)
             )
-    values["liability"] = rules.basis.liability
+    values["liability"] = linear.basis.liability
     fixed = (value.shape for name, value in values.items() if name != "rate_gain")
-    return Profile(values, moments, np.broadcast_shapes(*fixed), stability_limits(space, rules))
+    return Profile(values, moments, np.broadcast_shapes(*fixed), stability_limits(space, linear))
 
 
-def stability_limits(space: StateSpace, rules: Rules) -> dict[str, Callable[[], Array]]:
+def stability_limits(space: StateSpace, linear: LinearRule) -> dict[str, Callable[[], Array]]:
     """M2 and M1, which few questions read."""
 
     def limit(share: float) -> Array:
-        mean_log = space.mean_log(rules.weights) - math.log1p(rules.basis.growth)
-        variance = space.long_run_variance(rules.weights)
-        return longest_period(mean_log + share * variance, rules.basis.net_force)
+        mean_log = space.mean_log(linear.weights) - math.log1p(linear.basis.growth)
+        variance = space.long_run_variance(linear.weights)
+        return longest_period(mean_log + share * variance, linear.basis.net_force)
 
     return {"max_spread_period": partial(limit, 1), "max_spread_period_mean": partial(limit, 0.5)}
 
 
-def batch_growth(space: StateSpace, rules: Rules) -> tuple[Growth, tuple[int, ...]]:
+def batch_growth(space: StateSpace, linear: LinearRule) -> tuple[Growth, tuple[int, ...]]:
     """The growth of the sums for each policy, flattened, and the shape to restore."""
     with np.errstate(divide="ignore"):
-        log_retained = np.maximum(np.log1p(-rules.values["spread_factor"]), _LOG_ZERO)
+        log_retained = np.maximum(np.log1p(-linear.values["spread_factor"]), _LOG_ZERO)
     parts = np.broadcast_arrays(
-        space.mean_log(rules.weights) - math.log1p(rules.basis.growth),
-        space.long_run_variance(rules.weights),
+        space.mean_log(linear.weights) - math.log1p(linear.basis.growth),
+        space.long_run_variance(linear.weights),
         log_retained,
     )
     return Growth(*(part.ravel() for part in parts)), parts[0].shape
@@ -94,12 +94,12 @@ def _sums(space: StateSpace, weights: Array, growth: Growth, with_rate: bool) ->
     return sums
 
 
-def _moments(space: StateSpace, rules: Rules, sums: Array) -> dict[str, Polynomial]:
+def _moments(space: StateSpace, linear: LinearRule, sums: Array) -> dict[str, Polynomial]:
     """From F = R·F₀ + k2·(η·F₁ − F₀) and C = R + B − k1·F + k2·(η·Y − 1), with η = exp(y′ − ȳ)."""
-    inflow, k1 = rules.inflow, rules.values["spread_factor"]
+    inflow, k1 = linear.inflow, linear.values["spread_factor"]
     mean_0, var_0, *rate_sums = sums
     mean_fund, var_fund = inflow * mean_0, inflow**2 * var_0
-    mean_contribution = inflow + rules.basis.benefits - k1 * mean_fund
+    mean_contribution = inflow + linear.basis.benefits - k1 * mean_fund
     if not rate_sums or space.short_rate is None:
         return {
             "mean_fund": (mean_fund,),
@@ -108,7 +108,7 @@ def _moments(space: StateSpace, rules: Rules, sums: Array) -> dict[str, Polynomi
             "var_contribution": (k1**2 * var_fund,),
         }
     mean_1, cov_01, var_1, cov_0y, cov_1y = rate_sums
-    offset = rules.values["reference_rate"] - space.short_rate.mean
+    offset = linear.values["reference_rate"] - space.short_rate.mean
     eta, rate_variance = np.exp(offset), space.rate_variance
     mean_gain = eta * mean_1 - mean_0
     slope = 2 * inflow * (eta * cov_01 - var_0)

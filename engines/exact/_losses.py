@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.values import Array
-from ..core import Funding, Profile, Rules, spread_factor
+from ..core import Case, LinearRule, Profile, spread_factor
 from ._long_run import INSTABILITY
 
 LONGEST_LAYER = 200
@@ -93,22 +93,22 @@ def _longest(force: float, excess: float, risk: float) -> float:
     return math.inf
 
 
-def terms_of(funding: Funding, rules: Rules) -> list[Array]:
+def terms_of(case: Case, linear: LinearRule) -> list[Array]:
     """The period, the net force of interest, and the mean and variance of e."""
-    space, basis = funding.space, rules.basis
-    variance = space.variance_log(rules.weights)
-    log_mean = space.mean_log(rules.weights) + variance / 2 - np.log1p(basis.valuation_rate)
+    space, basis = case.space, linear.basis
+    variance = space.variance_log(linear.weights)
+    log_mean = space.mean_log(linear.weights) + variance / 2 - np.log1p(basis.valuation_rate)
     risk = np.exp(2 * log_mean) * np.expm1(variance)
     return list(
         np.broadcast_arrays(
-            rules.values["spread_period"], basis.net_force, np.expm1(log_mean), risk
+            linear.values["spread_period"], basis.net_force, np.expm1(log_mean), risk
         )
     )
 
 
-def losses_profile(funding: Funding, chosen: Mapping[str, ArrayLike]) -> Profile:
-    rules = funding.rules(chosen)
-    terms, liability = terms_of(funding, rules), rules.basis.liability
+def losses_profile(case: Case, chosen: Mapping[str, ArrayLike]) -> Profile:
+    linear = case.linear_rule(chosen)
+    terms, liability = terms_of(case, linear), linear.basis.liability
     policies = list(zip(*(term.ravel().tolist() for term in terms), strict=True))
     found = [one_policy(*policy) for policy in policies]
     shape = terms[0].shape
@@ -117,17 +117,17 @@ def losses_profile(funding: Funding, chosen: Mapping[str, ArrayLike]) -> Profile
     moments = {
         "mean_fund": (np.where(np.isfinite(means[0]), liability - means[0], np.inf),),
         "var_fund": (variances[0],),
-        "mean_contribution": (rules.basis.normal_cost + means[1],),
+        "mean_contribution": (linear.basis.normal_cost + means[1],),
         "var_contribution": (variances[1],),
     }
 
     @cache  # Each is a root search, so it is found only if it is read.
     def limits(with_risk: bool) -> Array:
-        cases = [(force, excess, risk * with_risk) for _, force, excess, risk in policies]
-        by_case = {case: _longest(*case) for case in set(cases)}
-        return np.array([by_case[case] for case in cases]).reshape(shape)
+        wanted = [(force, excess, risk * with_risk) for _, force, excess, risk in policies]
+        by_terms = {one: _longest(*one) for one in set(wanted)}
+        return np.array([by_terms[one] for one in wanted]).reshape(shape)
 
-    values = rules.values | {
+    values = linear.values | {
         "liability": liability,
         INSTABILITY: np.reshape([f[0] for f in found], shape),
     }

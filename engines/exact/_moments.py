@@ -17,8 +17,8 @@ from ...models import (
 )
 from ...models.policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE
 from ...models.values import Array, read_at, whole
-from ..core import Funding, Outcome
-from ._engine import Surface
+from ..core import Case, Outcome
+from ._engine import ExactEngine
 from ._long_run import INSTABILITY, batch_growth
 
 
@@ -53,8 +53,8 @@ def exact_moments(
         "valuation_rate": valuation_rate,
         **{WEIGHT_PREFIX + name: weight for name, weight in (weights or {}).items()},
     }
-    funding, chosen = _prepare(plan, returns, policy, given)
-    return Surface(funding, horizon)(chosen)
+    case, chosen = _prepare(plan, returns, policy, given)
+    return ExactEngine(case, horizon)(chosen)
 
 
 read_lags = whole(0, 100)
@@ -69,15 +69,15 @@ def autocovariances(
         read_at("lags", lags, whole(0, min(horizon.years, 100)) if horizon else read_lags) or 0
     )
     fund, contribution = lagged_covariances(
-        Surface(Funding(plan, returns, policy), horizon), count
+        ExactEngine(Case(plan, returns, policy), horizon), count
     ).T
     return {"fund": fund, "contribution": contribution}
 
 
-def lagged_covariances(surface: Surface, lags: int) -> Array:
-    if surface({}).get(INSTABILITY, -1) >= 0:
+def lagged_covariances(engine: ExactEngine, lags: int) -> Array:
+    if engine({}).get(INSTABILITY, -1) >= 0:
         return np.full((lags + 1, 2), np.inf)
-    return surface.autocovariances(lags)
+    return engine.autocovariances(lags)
 
 
 def approximate_moments(
@@ -97,19 +97,19 @@ def approximate_moments(
     """
     given = {"spread_period": spread_period, "spread_factor": spread_factor}
     given |= {WEIGHT_PREFIX + name: weight for name, weight in (weights or {}).items()}
-    funding, chosen = _prepare(plan, returns, policy, given)
-    if Surface(funding).funding.policy.method == "losses":
+    case, chosen = _prepare(plan, returns, policy, given)
+    if ExactEngine(case).case.policy.method == "losses":
         raise InputError(
             "the published limits are for the spread method",
             "Use exact_moments",
             "method",
             "losses",
         )
-    if funding.policy.rate_gain != 0:
+    if case.policy.rate_gain != 0:
         problem = "the published limits have no interest-rate term"
-        raise InputError(problem, "Use exact_moments", "rate_gain", funding.policy.rate_gain)
-    rules, space = funding.rules(chosen), funding.space
-    growth, shape = batch_growth(space, rules)
+        raise InputError(problem, "Use exact_moments", "rate_gain", case.policy.rate_gain)
+    linear, space = case.linear_rule(chosen), case.space
+    growth, shape = batch_growth(space, linear)
     ratio, square_ratio = (
         np.exp(log).reshape(shape) for log in (growth.log_mean_ratio, growth.log_square_ratio)
     )
@@ -117,26 +117,26 @@ def approximate_moments(
     lagged = np.linalg.solve(
         np.eye(space.states) - space.transition, space.state_return_covariance.T
     ).T
-    z = ((rules.weights @ space.lasting_loadings) * (rules.weights @ lagged)).sum(axis=-1)
-    first = rules.inflow * growth.yearly.reshape(shape) * np.exp(-z)
+    z = ((linear.weights @ space.lasting_loadings) * (linear.weights @ lagged)).sum(axis=-1)
+    first = linear.inflow * growth.yearly.reshape(shape) * np.exp(-z)
     with np.errstate(divide="ignore", invalid="ignore"):
         mean = first / (1 - ratio)
         square = first**2 * np.exp(growth.long_run_variance.reshape(shape) - z) / (1 - square_ratio)
         variance = square * (2 * ratio / (1 - ratio) + np.exp(-z)) - mean**2
-        k1 = rules.values["spread_factor"]
-        contribution = rules.inflow + rules.basis.benefits - k1 * mean
+        k1 = linear.values["spread_factor"]
+        contribution = linear.inflow + linear.basis.benefits - k1 * mean
         moments = {
             "mean_fund": np.where(ratio < 1, mean, np.inf),
             "mean_contribution": np.where(ratio < 1, contribution, np.inf),
             "var_fund": np.where(square_ratio < 1, variance, np.inf),
             "var_contribution": np.where(square_ratio < 1, k1**2 * variance, np.inf),
         }
-    return Outcome(rules.values | moments, shape)
+    return Outcome(linear.values | moments, shape)
 
 
 def _prepare(
     plan: Plan, returns: ReturnModel, policy: Policy | None, given: Mapping[str, ArrayLike | None]
-) -> tuple[Funding, dict[str, Array]]:
+) -> tuple[Case, dict[str, Array]]:
     """Check the arrays by the models' own rules, as ranges from their least to their greatest."""
     chosen = {name: _as_array(name, value) for name, value in given.items() if value is not None}
     try:
@@ -151,13 +151,13 @@ def _prepare(
     if "reference_rate" in spans and "rate_gain" not in spans:
         spans["rate_gain"] = Range()
         chosen["rate_gain"] = _as_array("rate_gain", policy.rate_gain if policy else 0.0)
-    funding = Funding(plan, returns, _spanning(policy, spans))
+    case = Case(plan, returns, _spanning(policy, spans))
     if any(name.startswith(WEIGHT_PREFIX) for name in chosen):
-        totals = np.ravel(funding.weight_totals(chosen))
+        totals = np.ravel(case.weight_totals(chosen))
         worst = totals[np.abs(totals - 1).argmax()]
         if abs(worst - 1) > WEIGHT_SUM_TOLERANCE:
             raise InputError(f"one mix sums to {worst:.6g}", "Make each sum to 1", "weights")
-    return funding, chosen
+    return case, chosen
 
 
 def _spanning(policy: Policy | None, spans: dict[str, Range]) -> Policy:

@@ -1,6 +1,6 @@
 """Simulation: random returns, the yearly step, and estimates from the paths."""
 
-from ._engine import SimulatedOutcome, Simulator
+from ._engine import SimulatedEngine, SimulatedOutcome
 from ._path_metrics import KINDS, PathMetric, cvar_of
 from ._trust import DEPLETION, ROUGH_VARIANCE
 
@@ -9,7 +9,7 @@ __all__ = [
     "KINDS",
     "ROUGH_VARIANCE",
     "PathMetric",
+    "SimulatedEngine",
     "SimulatedOutcome",
-    "Simulator",
     "cvar_of",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from ...models import BootstrapReturns, Horizon, IidReturns, InputError, ScenarioReturns, Simulation
 from ...models.economy import SampledReturns
 from ...models.values import Array
-from ..core import Funding, start_of
+from ..core import Case, start_of
 
 BLOCK = 4096
 DEFAULT_PATHS = 10_000
@@ -24,15 +24,15 @@ class Draws:
 
     def __init__(
         self,
-        funding: Funding,
+        case: Case,
         horizon: Horizon,
         simulation: Simulation,
         stream: int,
         searching: bool,
     ) -> None:
-        self.returns, self.space, self.years = funding.returns, funding.space, horizon.years
+        self.returns, self.space, self.years = case.returns, case.space, horizon.years
         self.simulation, self.stream = simulation, stream
-        self._start = start_of(funding, horizon)
+        self._start = start_of(case, horizon)
         self.paths, self._rows = simulation.paths or DEFAULT_PATHS, np.arange(0)
         if isinstance(self.returns, SampledReturns) and simulation.shocks != "normal":
             problem = "these returns are drawn from data, so it would be ignored"

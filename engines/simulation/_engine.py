@@ -12,8 +12,8 @@ import numpy as np
 
 from ...models import Horizon, InputError, Simulation
 from ...models.values import Array
-from ..core import ALONE, Funding, Outcome, Work
-from ..exact import FUNDED_TODAY, INSTABILITY, Surface
+from ..core import ALONE, Case, Outcome, Work
+from ..exact import FUNDED_TODAY, INSTABILITY, ExactEngine
 from ._draws import Draws
 from ._fans import FAN_CELLS, Fans
 from ._path_metrics import KINDS, Estimate, PathMetric, Paths, mean_of, root_of, variance_of
@@ -51,10 +51,10 @@ class SimulatedOutcome(Outcome):
 
 
 @dataclass(frozen=True, eq=False)
-class Simulator:
+class SimulatedEngine:
     """Every policy meets the same paths, so that their differences are not noise."""
 
-    funding: Funding
+    case: Case
     horizon: Horizon | None
     simulation: Simulation
     metrics: tuple[PathMetric, ...] = ()
@@ -66,7 +66,7 @@ class Simulator:
     _draws: dict[int, Draws] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        plan = self.funding.plan
+        plan = self.case.plan
         plan._check_reaches(self.horizon.years if self.horizon else None)
         for metric in self.metrics:
             if KINDS[metric.kind].needs_payroll and plan.payroll is None:
@@ -96,16 +96,16 @@ class Simulator:
         if stream not in self._draws:
             horizon = self.horizon or Horizon(years=LONG_RUN_YEARS)
             self._draws[stream] = Draws(
-                self.funding, horizon, self.simulation, stream, self.splits_paths
+                self.case, horizon, self.simulation, stream, self.splits_paths
             )
         return self._draws[stream]
 
-    def measuring(self, metrics: Iterable[PathMetric]) -> "Simulator":
+    def measuring(self, metrics: Iterable[PathMetric]) -> "SimulatedEngine":
         return replace(self, metrics=tuple(dict.fromkeys([*self.metrics, *metrics])))
 
-    def fixed(self, chosen: Mapping[str, Any]) -> "Simulator":
+    def fixed(self, chosen: Mapping[str, Any]) -> "SimulatedEngine":
         """With these values in place of the ranges and choices, on the same paths."""
-        return replace(self, funding=self.funding.fixed(chosen)) if chosen else self
+        return replace(self, case=self.case.fixed(chosen)) if chosen else self
 
     def __call__(self, chosen: Mapping[str, Any]) -> SimulatedOutcome:
         """On the paths that answers are reported on."""
@@ -115,17 +115,17 @@ class Simulator:
         """The exact outcome, where a simulation would give a finite number for an infinite one."""
         if self.horizon is None:
             with contextlib.suppress(InputError):  # Only simulation can follow this policy.
-                exact = Surface(self.funding)({})
+                exact = ExactEngine(self.case)({})
                 return exact if exact[INSTABILITY] >= 0 else None
         return None
 
     def run(self, stream: int, in_full: bool = False) -> SimulatedOutcome:
         """``in_full`` adds the yearly figures and the cautions."""
-        funding, draws = self.funding, self.draws(stream)
-        rules = funding.rules({})
-        schedule = funding.plan._schedule(self.years)
-        book, unit = rulebook(funding, rules, schedule, self.contributions), schedule.unit
-        gain = float(rules.values.get("rate_gain", 0))
+        case, draws = self.case, self.draws(stream)
+        linear = case.linear_rule({})
+        schedule = case.plan._schedule(self.years)
+        book, unit = rulebook(case, linear, schedule, self.contributions), schedule.unit
+        gain = float(linear.values.get("rate_gain", 0))
         payroll = None if schedule.payroll is None else schedule.payroll * unit
         to_nominal = book.deflator ** -np.arange(len(unit)) / unit / book.timing
         fans = Fans(schedule, min(draws.paths, FAN_CELLS // len(unit))) if in_full else None
@@ -134,10 +134,10 @@ class Simulator:
             from ._kernel import project
 
             with np.errstate(all="ignore"):  # A wild policy may overflow, and is then reported.
-                growth, rates = draws.mixed(block, rules.weights, bool(gain))
-                terms = gain * np.expm1(rules.values.get("reference_rate", 0) - rates)
+                growth, rates = draws.mixed(block, linear.weights, bool(gain))
+                terms = gain * np.expm1(linear.values.get("reference_rate", 0) - rates)
                 fund, paid, depleted = project(book, growth, terms)
-                if funding.plan._has_yearly_figures:
+                if case.plan._has_yearly_figures:
                     fund, paid = fund * unit[:, None], paid * unit[:, None]
                 paths = Paths(
                     fund,
@@ -145,7 +145,7 @@ class Simulator:
                     depleted,
                     schedule.liability * unit,
                     payroll,
-                    float(rules.basis.valuation_rate),
+                    float(linear.basis.valuation_rate),
                     to_nominal,
                 )
                 if fans:
@@ -177,9 +177,9 @@ class Simulator:
                 m.name: m.estimate(values) for m, values in zip(self.metrics, others, strict=True)
             }
             years = fans.records() if fans else []
-        values = {**rules.values, "liability": schedule.liability[-1] * unit[-1]}
+        values = {**linear.values, "liability": schedule.liability[-1] * unit[-1]}
         if self.horizon:
-            values[FUNDED_TODAY] = funding.plan._opening_assets / funding.plan.liability
+            values[FUNDED_TODAY] = case.plan._opening_assets / case.plan.liability
         doubts = cautions(self, estimates, years, float(depleted.mean())) if in_full else []
         if exact := self.unstable_long_run():
             infinite = [name for name in estimates if name in exact and math.isinf(exact[name])]

@@ -18,7 +18,7 @@ _REFRESH = 32
 _workspace = threading.local()
 
 
-def project(rules: Rulebook, growth: Array, rate_terms: Array) -> tuple[Array, Array, Any]:
+def project(linear: Rulebook, growth: Array, rate_terms: Array) -> tuple[Array, Array, Any]:
     """The fund and the contribution for years 0 to T, and whether assets ever ran out.
 
     ``growth`` is 1 + return for each year. ``rate_terms`` has T + 1 rows, or none. The first two
@@ -30,41 +30,43 @@ def project(rules: Rulebook, growth: Array, rate_terms: Array) -> tuple[Array, A
         _workspace.memory = np.empty(size)
     fund, paid = _workspace.memory[:size].reshape(2, years + 1, paths)
     depleted = np.empty(paths, dtype=bool)
-    _project(rules, growth, rate_terms, fund, paid, depleted)
+    _project(linear, growth, rate_terms, fund, paid, depleted)
     return fund, paid, depleted
 
 
 @compiled
 def _project(
-    rules: Rulebook, growth: Array, rate_terms: Array, fund: Array, paid: Array, depleted: Any
+    linear: Rulebook, growth: Array, rate_terms: Array, fund: Array, paid: Array, depleted: Any
 ) -> None:
     years, paths = growth.shape
     # Rings, in which year t has the row t modulo their length.
-    gains = np.empty((len(rules.unrecognised) + 1, _TILE))
-    layers, due = np.empty((len(rules.layer_paid) + 1, _TILE)), np.empty((rules.lag + 1, _TILE))
+    gains = np.empty((len(linear.unrecognised) + 1, _TILE))
+    layers, due = np.empty((len(linear.layer_paid) + 1, _TILE)), np.empty((linear.lag + 1, _TILE))
     deficit, payment, balance = np.empty(_TILE), np.empty(_TILE), np.empty(_TILE)
-    shortfall, as_assumed = np.empty(_TILE), np.full(_TILE, rules.net_interest / rules.deflator)
+    shortfall, as_assumed = np.empty(_TILE), np.full(_TILE, linear.net_interest / linear.deflator)
     for first in range(0, paths, _TILE):
         last = min(first + _TILE, paths)
         n = last - first
-        fund[0, first:last] = rules.assets
+        fund[0, first:last] = linear.assets
         shortfall[:] = 0.0
         for t in range(years + 1):
-            now, since = fund[t, first:last], t % rules.interval
+            now, since = fund[t, first:last], t % linear.interval
             if since == 0:
                 corridor = (
-                    (rules.corridor_low, rules.corridor_high) if rules.has_corridor else (0.0, 0.0)
+                    (linear.corridor_low, linear.corridor_high)
+                    if linear.has_corridor
+                    else (0.0, 0.0)
                 )
-                _value(t, now, rules.target[t], rules.unrecognised, gains, corridor, deficit)
-            source, share = deficit, rules.share_paid[t]
-            if rules.layered:
+                _value(t, now, linear.target[t], linear.unrecognised, gains, corridor, deficit)
+            source, share = deficit, linear.share_paid[t]
+            if linear.layered:
                 _roll(
                     t,
                     n,
-                    rules.layer_left,
-                    rules.layer_paid,
-                    rules.net_interest,
-                    rules.payment_step,
+                    linear.layer_left,
+                    linear.layer_paid,
+                    linear.net_interest,
+                    linear.payment_step,
                     layers,
                     payment,
                     balance,
@@ -72,22 +74,22 @@ def _project(
                 _add_layer(
                     n,
                     since == 0,
-                    rules.layer_paid[0],
+                    linear.layer_paid[0],
                     deficit,
                     layers[t % len(layers)],
                     payment,
                     balance,
                 )
                 source, share = payment, 1.0
-            base, timing, owed = rules.base[t], rules.timing, due[t % len(due)]
+            base, timing, owed = linear.base[t], linear.timing, due[t % len(due)]
             for p in range(n):
                 owed[p] = (base + share * source[p]) * timing
             if len(rate_terms):
                 _add(n, timing, rate_terms[t - since, first:last], owed)
 
             # A lagged valuation sets a share of payroll, and today's covers the first years.
-            owed, scale = due[max(t - rules.lag, 0) % len(due)], rules.payroll_since_valuation[t]
-            floor, cap, contribution = rules.floor[t], rules.cap[t], paid[t, first:last]
+            owed, scale = due[max(t - linear.lag, 0) % len(due)], linear.payroll_since_valuation[t]
+            floor, cap, contribution = linear.floor[t], linear.cap[t], paid[t, first:last]
             for p in range(n):
                 contribution[p] = _clip(owed[p] * scale, floor, cap)
             # The last year has no return to come, so its cash flow is only checked.
@@ -96,12 +98,12 @@ def _project(
                 fund[t + 1, first:last] if t < years else deficit,
                 gains[(t + 1) % len(gains)],
             )
-            basis = (rules.benefits[t], timing, rules.net_interest, rules.deflator)
-            if rules.is_mid_year:
+            basis = (linear.benefits[t], timing, linear.net_interest, linear.deflator)
+            if linear.is_mid_year:
                 _grow_from_middle(basis, now, contribution, factors, after, gain, shortfall)
             else:
                 _grow(basis, now, contribution, factors, after, gain, shortfall)
-        depleted[first:last] = shortfall[:n] > rules.rounding
+        depleted[first:last] = shortfall[:n] > linear.rounding
 
 
 @compiled

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models.plan import Schedule
 from ...models.values import Array
-from ..core import Funding, Rules
+from ..core import Case, LinearRule
 from ..exact import layer_shares, linear_rule
 
 
@@ -46,11 +46,11 @@ class Rulebook(NamedTuple):
 
 
 def rulebook(
-    funding: Funding, rules: Rules, schedule: Schedule, contributions: Array | None = None
+    case: Case, linear: LinearRule, schedule: Schedule, contributions: Array | None = None
 ) -> Rulebook:
     """With ``contributions``, those are paid whatever happens."""
-    policy: Any = funding.policy  # Nothing in it is a range or a choice any more.
-    basis, years = rules.basis, np.arange(len(schedule.unit))
+    policy: Any = case.policy  # Nothing in it is a range or a choice any more.
+    basis, years = linear.basis, np.arange(len(schedule.unit))
     deflator, rate = 1 / (1 + basis.growth), float(basis.valuation_rate)
     step = deflator if getattr(policy, "amortization", "") == "level-dollar" else 1.0
     force = float(basis.net_force) - math.log(step)
@@ -65,7 +65,7 @@ def rulebook(
             for shares in layer_shares(policy.spread_period, force)
         )
     elif policy.method == "aggregate":
-        factor, intercept = linear_rule(funding, rules, schedule)
+        factor, intercept = linear_rule(case, linear, schedule)
         assert schedule.payroll is not None
         grown = _ratio(schedule.payroll, schedule.payroll[years - since])
         target, base, share_paid = intercept / factor, 0 * base, factor[years - since] * grown
@@ -88,7 +88,7 @@ def rulebook(
         return np.full(len(years), none) if share is None else share * payroll
 
     return Rulebook(
-        assets=funding.plan._opening_assets,
+        assets=case.plan._opening_assets,
         benefits=np.array(schedule.benefits),
         target=np.array(target),
         base=np.array(base),
@@ -110,7 +110,7 @@ def rulebook(
         timing=math.sqrt(1 + rate) if is_mid_year else 1.0,
         net_interest=(1 + rate) * deflator,
         deflator=deflator,
-        rounding=1e-12 * funding.plan.liability,
+        rounding=1e-12 * case.plan.liability,
     )
 
 

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from ...constraints import Constraint
 from ...engines import Outcome
-from ...engines.core import Funding
-from ...engines.exact import Surface
-from ...engines.simulation import Simulator
+from ...engines.core import Case
+from ...engines.exact import ExactEngine
+from ...engines.simulation import SimulatedEngine
 from ...models import (
     Horizon,
     MemberPlan,
@@ -144,16 +144,16 @@ def plan_figures(plan: Plan) -> dict[str, float]:
     return figures | {name: value for name, value in given.items() if value is not None}
 
 
-def policy_value_names(funding: Funding) -> list[str]:
+def policy_value_names(case: Case) -> list[str]:
     """The entries of an outcome that describe the policy."""
     names = ["spread_period", "spread_factor"]
-    names += ["rate_gain", "reference_rate"] * (funding.space.short_rate is not None)
-    names *= funding.policy.method is not None
-    names += ["valuation_rate"] * isinstance(funding.plan.valuation_rate, Range)
-    return names + [f"weights.{name}" for name in funding.returns.asset_names]
+    names += ["rate_gain", "reference_rate"] * (case.space.short_rate is not None)
+    names *= case.policy.method is not None
+    names += ["valuation_rate"] * isinstance(case.plan.valuation_rate, Range)
+    return names + [f"weights.{name}" for name in case.returns.asset_names]
 
 
-def metric_names(engine: Surface | Simulator) -> tuple[str, ...]:
+def metric_names(engine: ExactEngine | SimulatedEngine) -> tuple[str, ...]:
     """The metrics that every result of this engine has."""
-    has_limits = isinstance(engine, Surface) and not engine.funding.plan._has_yearly_figures
+    has_limits = isinstance(engine, ExactEngine) and not engine.case.plan._has_yearly_figures
     return EXACT_METRICS if has_limits else MOMENTS

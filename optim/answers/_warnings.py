@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...engines import Outcome
-from ...engines.core import Funding
-from ...engines.exact import FUNDED_TODAY, INSTABILITY, Surface
-from ...engines.simulation import Simulator
+from ...engines.core import Case
+from ...engines.exact import FUNDED_TODAY, INSTABILITY, ExactEngine
+from ...engines.simulation import SimulatedEngine
 from ..problems import STABILITY_MARGIN, SearchSpace, searched_limits
 from ._result import ConstraintResult
 
@@ -33,9 +33,9 @@ def is_on_stability_limit(outcome: Outcome) -> bool:
     return INSTABILITY in outcome and bool(outcome[INSTABILITY] > -10 * STABILITY_MARGIN)
 
 
-def about_inputs(engine: Surface | Simulator) -> list[str]:
+def about_inputs(engine: ExactEngine | SimulatedEngine) -> list[str]:
     """Settings that are allowed, but do less than a user may think."""
-    plan, policy, found = engine.funding.plan, engine.funding.policy, []
+    plan, policy, found = engine.case.plan, engine.case.policy, []
     if policy.reference_rate is not None and "rate_gain" not in policy.model_fields_set:
         found.append("reference_rate has no effect here, because rate_gain is left at 0.")
     if plan._opening_assets != plan.liability and engine.horizon is None:
@@ -123,14 +123,14 @@ def about_bounds(entries: Sequence[str]) -> list[str]:
     return [f"The optimum sits on a search bound: {', '.join(entries)}. {advice}."] * bool(entries)
 
 
-def about_optimum(funding: Funding, space: SearchSpace, outcome: Outcome) -> list[str]:
+def about_optimum(case: Case, space: SearchSpace, outcome: Outcome) -> list[str]:
     """Whether the optimum was stopped by a bound of the search, and not by the objective."""
     on_bounds, on_open_ends = list[str](), list[str]()
     for name in space.names:
-        if name not in funding.searched:  # The "rest", which may not be borrowed.
+        if name not in case.searched:  # The "rest", which may not be borrowed.
             on_bounds += [f"{name} = 0 (its minimum)"] * bool(outcome[name] <= 1e-12)
             continue
-        span, (low, high) = funding.searched[name], searched_limits(funding, name)
+        span, (low, high) = case.searched[name], searched_limits(case, name)
         near = 1e-9 * (space.money if name == "rate_gain" else 1.0)
         for given, end, word in ((span.min, low, "minimum"), (span.max, high, "maximum")):
             if abs(outcome[name] - end) <= near:

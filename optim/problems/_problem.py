@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...constraints import Constraint, Measurable
 from ...engines import Outcome
-from ...engines.exact import INSTABILITY, Surface
+from ...engines.exact import INSTABILITY, ExactEngine
 from ...models.values import Array
 from ...objectives import Objective, custom
 from ...objectives.metrics import EXACT_METRICS
@@ -41,7 +41,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Problem:
-    surface: Surface
+    engine: ExactEngine
     space: SearchSpace
     objective: Objective
     """To be made least."""
@@ -74,10 +74,10 @@ class Problem:
         read = [self.objective, *map(difference, self.constraints)]
         terms = (term for objective in read for term in parts(objective)[0])
         reads_one = any(term.function or term.name.startswith(SPREADS) for term in terms)
-        return reads_one and self.surface.horizon is None
+        return reads_one and self.engine.horizon is None
 
     def outcome(self, points: Array) -> Outcome:
-        return self.surface({**self.space.values(points), **self.given})
+        return self.engine({**self.space.values(points), **self.given})
 
     def cost(self, outcome: Outcome) -> Array:
         """The objective, with a value that is not defined counted as the worst."""

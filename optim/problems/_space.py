@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engines.core import Funding, spread_factor
+from ...engines.core import Case, spread_factor
 from ...engines.exact import LONGEST_LAYER
 from ...models import Range
 from ...models.policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE, weight_limits
@@ -83,9 +83,9 @@ class SearchSpace:
     """If given, the last axis is a position along it, and no weights are searched."""
 
     @classmethod
-    def of(cls, funding: Funding) -> "SearchSpace":
-        ranges, money = funding.searched, funding.plan.liability
-        limits = {name: searched_limits(funding, name) for name in ranges}
+    def of(cls, case: Case) -> "SearchSpace":
+        ranges, money = case.searched, case.plan.liability
+        limits = {name: searched_limits(case, name) for name in ranges}
         pinned = {name: low for name, (low, high) in limits.items() if low == high}
         shapes = {
             "spread_period": (0.0, 0.1),
@@ -98,7 +98,7 @@ class SearchSpace:
             for name, shape in shapes.items()
             if name in limits and name not in pinned
         )
-        weights, total = _open_weights(funding, limits, pinned)
+        weights, total = _open_weights(case, limits, pinned)
         gain = limits.get("rate_gain") if "rate_gain" not in pinned else None
         whole = ranges.get("spread_period", Range()).integer
         return cls(axes, weights, total, gain, money, pinned, whole)
@@ -204,12 +204,12 @@ class SearchSpace:
         return replace(self, axes=(replace(period, low=low, high=high), *others))
 
 
-def searched_limits(funding: Funding, name: str) -> tuple[float, float]:
+def searched_limits(case: Case, name: str) -> tuple[float, float]:
     """The ends of a searched value, with any that are open closed far out."""
-    span, plan = funding.searched[name], funding.plan
+    span, plan = case.searched[name], case.plan
     widest = WIDEST_WEIGHTS if name.startswith(WEIGHT_PREFIX) else WIDEST_RATES
     if name == "spread_period":
-        widest = (1.0, LONGEST_LAYER if funding.policy.method == "losses" else LONGEST_PERIOD)
+        widest = (1.0, LONGEST_LAYER if case.policy.method == "losses" else LONGEST_PERIOD)
     elif name == "rate_gain":
         widest = (-LARGEST_GAIN * plan.liability, LARGEST_GAIN * plan.liability)
     elif name == "spread_factor":
@@ -228,13 +228,13 @@ def closed(span: Range, widest: tuple[float, float]) -> tuple[float, float]:
 
 
 def _open_weights(
-    funding: Funding, limits: Mapping[str, tuple[float, float]], pinned: dict[str, float]
+    case: Case, limits: Mapping[str, tuple[float, float]], pinned: dict[str, float]
 ) -> tuple[dict[str, tuple[float, float]], float]:
     """The weights with room to move and their total. Those with none are added to ``pinned``."""
     weights, total = {}, 1.0
     # In the return model's order, so that the answer does not depend on the policy's.
-    for name in (WEIGHT_PREFIX + asset for asset in funding.returns.asset_names):
-        low, high = limits.get(name) or weight_limits(funding.settings.get(name, 0.0))
+    for name in (WEIGHT_PREFIX + asset for asset in case.returns.asset_names):
+        low, high = limits.get(name) or weight_limits(case.settings.get(name, 0.0))
         if low == high:
             total -= low
         else:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...constraints import Constraint
-from ...engines.core import Funding
-from ...engines.exact import SIMULATE, Surface
-from ...engines.simulation import Simulator
+from ...engines.core import Case
+from ...engines.exact import SIMULATE, ExactEngine
+from ...engines.simulation import SimulatedEngine
 from ...models import Horizon, InputError, Plan, Policy, ReturnModel, Simulation
 from ...objectives import Objective
 from ...objectives.metrics import check_names, path_metrics_read
@@ -14,7 +14,7 @@ from ..answers import Result
 from ..solvers.exact import Frontier, Sense, check_policy, solve, trace
 from ..solvers.simulated import searching, simulated_result, solve_simulated, trace_simulated
 
-Engine = Surface | Simulator
+Engine = ExactEngine | SimulatedEngine
 Goal = tuple[Sense, Objective]
 
 
@@ -29,10 +29,10 @@ def engine_for(
         raise InputError(
             "it has no funding method", "Use SpreadPolicy or AggregatePolicy", "policy"
         )
-    funding = Funding(plan, returns, policy)
+    case = Case(plan, returns, policy)
     if simulation is None:
-        return Surface(funding, horizon)
-    return Simulator(funding, horizon, simulation, splits_paths=bool(funding.open_values))
+        return ExactEngine(case, horizon)
+    return SimulatedEngine(case, horizon, simulation, splits_paths=bool(case.open_values))
 
 
 def check_measurable(
@@ -40,7 +40,7 @@ def check_measurable(
 ) -> None:
     check_names(objectives)
     wanted = path_metrics_read(objectives, constraints)
-    if isinstance(engine, Simulator):
+    if isinstance(engine, SimulatedEngine):
         engine.measuring(wanted)
     elif wanted:
         raise InputError(f"{wanted[0].name} is measured on simulated paths", SIMULATE)
@@ -56,8 +56,8 @@ def answer_one(
     """The best policy for a goal; with none, the fixed policy. An infeasible one is a result."""
     check_measurable(engine, [*metrics, *(goal[1:] if goal else ())], constraints)
     if goal is None:
-        engine.funding.refuse_ranges()
-    if isinstance(engine, Simulator):
+        engine.case.refuse_ranges()
+    if isinstance(engine, SimulatedEngine):
         result = (
             solve_simulated(*goal, engine, constraints, metrics)
             if goal
@@ -76,15 +76,17 @@ def answer_one(
     )
 
 
-def surface_of(result: Result) -> Surface:
+def surface_of(result: Result) -> ExactEngine:
     """The exact engine for a result's own fixed policy."""
-    return Surface(Funding(result.plan, result.returns, result.policy), result.horizon)
+    return ExactEngine(Case(result.plan, result.returns, result.policy), result.horizon)
 
 
 def beside_a_search(today: Engine, searched: Engine) -> Engine:
     """On the paths that the search reports on, so that the difference is not noise."""
     return (
-        searching(today) if isinstance(today, Simulator) and searched.funding.open_values else today
+        searching(today)
+        if isinstance(today, SimulatedEngine) and searched.case.open_values
+        else today
     )
 
 
@@ -97,8 +99,8 @@ def answer_frontier(
     today: Engine | None,
 ) -> Frontier:
     check_measurable(engine, [*objectives, *metrics], constraints)
-    if isinstance(engine, Simulator):
-        assert not isinstance(today, Surface)
+    if isinstance(engine, SimulatedEngine):
+        assert not isinstance(today, ExactEngine)
         return trace_simulated(objectives, engine, points, constraints, metrics, today)
-    assert not isinstance(today, Simulator)
+    assert not isinstance(today, SimulatedEngine)
     return trace(objectives, engine, points, constraints, metrics, today)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...engines.core import Funding
-from ...engines.exact import Surface
+from ...engines.core import Case
+from ...engines.exact import ExactEngine
 from ...models import Horizon, InputError, Plan, Policy, ReturnModel
 from ..answers import Displayed, for_json
 
@@ -39,11 +39,11 @@ class RateGainBand(Displayed):
         )
 
 
-def band_of(surface: Surface) -> RateGainBand | None:
+def band_of(engine: ExactEngine) -> RateGainBand | None:
     """None if there is no short rate that moves, or the policy is unstable."""
-    if not surface.funding.space.rate_variance:
+    if not engine.case.space.rate_variance:
         return None
-    profile = surface.profile({"rate_gain": 0.0})
+    profile = engine.profile({"rate_gain": 0.0})
     if not all(profile.moments[name][2] > 0 for name in ("var_fund", "var_contribution")):
         return None
     gains = (float(profile.best_gain(name)) for name in ("var_fund", "var_contribution"))
@@ -54,7 +54,7 @@ def rate_gain_band(
     plan: Plan, returns: ReturnModel, policy: Policy, *, horizon: Horizon | None = None
 ) -> RateGainBand:
     """k2f, k2c and the band between them, at the policy's spread period and weights."""
-    band = band_of(Surface(Funding(plan, returns, policy), horizon))
+    band = band_of(ExactEngine(Case(plan, returns, policy), horizon))
     if band is None:
         raise InputError(
             "there is no band: the returns have no short rate that moves, or the policy is "

@@ -6,8 +6,8 @@ rules and metrics that have no closed form. ``metrics`` are reported beside the 
 
 from collections.abc import Iterable, Sequence
 
-from ...engines.core import Funding
-from ...engines.simulation import Simulator
+from ...engines.core import Case
+from ...engines.simulation import SimulatedEngine
 from ...models import Horizon, InputError, Plan, Policy, Recovery, ReturnModel, Simulation
 from ...models.values import read_at
 from ...objectives import Objective
@@ -134,8 +134,8 @@ def recover(
     ``policy`` gives only the weights, as ``Policy(weights=...)``; ``horizon`` only says how returns
     start. Raises `InfeasibleError` if the cap and the steps put the limit out of reach.
     """
-    simulator = recovery_simulator(recovery, plan, returns, policy or Policy(), horizon, simulation)
-    found = solve_recovery(simulator, recovery, tuple(metrics))
+    engine = recovery_simulator(recovery, plan, returns, policy or Policy(), horizon, simulation)
+    found = solve_recovery(engine, recovery, tuple(metrics))
     _feasible(found.fresh)
     return found
 
@@ -147,7 +147,7 @@ def recovery_simulator(
     policy: Policy,
     horizon: Horizon | None,
     simulation: Simulation | None,
-) -> Simulator:
+) -> SimulatedEngine:
     if horizon and horizon.years != recovery.years:
         raise InputError(
             f"the recovery plan runs for {recovery.years} years",
@@ -155,10 +155,10 @@ def recovery_simulator(
             "horizon.years",
             horizon.years,
         )
-    funding, horizon = Funding(plan, returns, policy), horizon or Horizon(years=recovery.years)
-    simulator = Simulator(funding, horizon, simulation or Simulation(), splits_paths=True)
-    check_recovery(simulator, recovery)
-    return simulator
+    case, horizon = Case(plan, returns, policy), horizon or Horizon(years=recovery.years)
+    engine = SimulatedEngine(case, horizon, simulation or Simulation(), splits_paths=True)
+    check_recovery(engine, recovery)
+    return engine
 
 
 def _feasible(result: Result) -> Result:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engines.simulation import DEPLETION, ROUGH_VARIANCE, Simulator, cvar_of
+from ...engines.simulation import DEPLETION, ROUGH_VARIANCE, SimulatedEngine, cvar_of
 from ...models import InputError, Recovery
 from ...models.values import Array
 from ...objectives import Objective, cvar_deficit, pv_contributions
@@ -44,43 +44,41 @@ class RecoveryPlan(Displayed):
         return self.fresh.to_dict() | dict(for_json(own))
 
 
-def check_recovery(simulator: Simulator, recovery: Recovery) -> None:
-    funding, policy = simulator.funding, simulator.funding.policy
+def check_recovery(engine: SimulatedEngine, recovery: Recovery) -> None:
+    case, policy = engine.case, engine.case.policy
     for name in policy.model_fields_set - {"weights"}:
         problem = "a recovery plan sets the contributions itself, so this would be ignored"
         raise InputError(problem, "Keep only the weights", f"policy.{name}", getattr(policy, name))
-    for name, span in funding.open_values.items():
+    for name, span in case.open_values.items():
         raise InputError(
             "a recovery plan is for one fixed mix and rate",
             "Give a number",
-            funding.key_of(name),
+            case.key_of(name),
             span,
         )
     for name in ("floor", "cap", "largest_step"):
-        if getattr(recovery, name) and funding.plan.payroll is None:
+        if getattr(recovery, name) and case.plan.payroll is None:
             raise InputError(
                 "this is missing", f"Add it, since recover.{name} is a share of it", "plan.payroll"
             )
-    if simulator.draws(0).paths * recovery.years > _MOST_CELLS:
+    if engine.draws(0).paths * recovery.years > _MOST_CELLS:
         remedy = f"Keep paths × years within {_MOST_CELLS:,}"
-        raise InputError(
-            "too large a programme", remedy, "simulation.paths", simulator.draws(0).paths
-        )
+        raise InputError("too large a programme", remedy, "simulation.paths", engine.draws(0).paths)
 
 
 class _Programme:
     """In units of today's liability, with payroll growth divided out."""
 
-    def __init__(self, simulator: Simulator, recovery: Recovery) -> None:
-        plan, rules, draws = simulator.funding.plan, simulator.funding.rules({}), simulator.draws(0)
+    def __init__(self, engine: SimulatedEngine, recovery: Recovery) -> None:
+        plan, linear, draws = engine.case.plan, engine.case.linear_rule({}), engine.draws(0)
         self.recovery, self.schedule = recovery, plan._schedule(recovery.years)
-        growth = np.hstack([draws.mixed(block, rules.weights, False)[0] for block in draws.blocks])
+        growth = np.hstack([draws.mixed(block, linear.weights, False)[0] for block in draws.blocks])
         # Entry [path, t]: what 1 paid in year t has become by the target year.
-        self.grown = np.cumprod(growth[::-1] / (1 + rules.basis.growth), axis=0)[::-1].T
+        self.grown = np.cumprod(growth[::-1] / (1 + linear.basis.growth), axis=0)[::-1].T
         benefits, money = self.schedule.benefits[:-1], plan.liability
         fund = self.grown[:, 0] * plan._opening_assets - np.einsum("pt,t->p", self.grown, benefits)
         self.unpaid = (self.schedule.liability[-1] - fund) / money
-        self.discounts = np.exp(-rules.basis.net_force * np.arange(recovery.years))
+        self.discounts = np.exp(-linear.basis.net_force * np.arange(recovery.years))
         self.payroll = (
             np.ones(recovery.years) if self.schedule.payroll is None else self.schedule.payroll[:-1]
         ) / money
@@ -150,16 +148,16 @@ class _Programme:
 
 
 def solve_recovery(
-    simulator: Simulator, recovery: Recovery, metrics: Sequence[Objective] = ()
+    engine: SimulatedEngine, recovery: Recovery, metrics: Sequence[Objective] = ()
 ) -> RecoveryPlan:
-    programme, money = _Programme(simulator, recovery), simulator.funding.plan.liability
+    programme, money = _Programme(engine, recovery), engine.case.plan.liability
     best = programme.solve(recovery.limit / programme.unit)
     solved = best or programme.solve(None)
     assert solved is not None, "the floor, the cap and the steps were checked to allow a schedule"
     paid, schedule = solved[0] * money, programme.schedule
     searched = cvar_of(programme.deficits(solved[0]), recovery.level)[0] * programme.unit
     target = cvar_deficit(recovery.level) <= recovery.limit
-    fixed = replace(simulator, contributions=np.append(paid, max(schedule.normal_cost[-1], 0)))
+    fixed = replace(engine, contributions=np.append(paid, max(schedule.normal_cost[-1], 0)))
     fresh = simulated_result(fixed, [target], metrics, ("minimize", pv_contributions()))
     (check,), errors = fresh.constraints, fresh.standard_errors or {}
     warnings = [text for text in fresh.warnings[not check.satisfied :] if text != ROUGH_VARIANCE]

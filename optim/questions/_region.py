@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...constraints import Constraint
-from ...engines.core import Funding
-from ...engines.exact import Surface
+from ...engines.core import Case
+from ...engines.exact import ExactEngine
 from ...models import Horizon, InputError, Plan, Policy, ReturnModel
 from ...models.values import Array, read_at, suggest, whole
 from ...objectives import var_contribution
@@ -64,9 +64,9 @@ def feasible_region(
 
     If other values are searched too, they are held as they are in the result ``through``.
     """
-    surface = Surface(Funding(plan, returns, policy), horizon)
+    engine = ExactEngine(Case(plan, returns, policy), horizon)
     values = through.policy_values if through else {}
-    return map_region(over, surface, as_constraints(subject_to), count, values)
+    return map_region(over, engine, as_constraints(subject_to), count, values)
 
 
 def check_axes(over: Sequence[str], space: SearchSpace) -> tuple[str, str]:
@@ -91,12 +91,12 @@ def check_axes(over: Sequence[str], space: SearchSpace) -> tuple[str, str]:
 
 def map_region(
     over: Sequence[str],
-    surface: Surface,
+    engine: ExactEngine,
     constraints: Sequence[Constraint],
     count: int,
     through: Mapping[str, float],
 ) -> Region:
-    space = SearchSpace.of(surface.funding)
+    space = SearchSpace.of(engine.case)
     names = check_axes(over, space)
     count = int(read_at("count", count, read_count) or 0)
     sharing = (
@@ -112,20 +112,20 @@ def map_region(
             )
     held = {name: through[name] for name in others}
 
-    axes = {name: _axis(surface.funding, name, count) for name in names if name != "rate_gain"}
+    axes = {name: _axis(engine.case, name, count) for name in names if name != "rate_gain"}
     if "rate_gain" in names:
         line, _ = _share_weights(space, {**held, **axes}, sharing, through)
-        axes["rate_gain"] = _gain_axis(surface, {**space.pinned, **line}, count, through)
+        axes["rate_gain"] = _gain_axis(engine, {**space.pinned, **line}, count, through)
     x, y = axes[names[0]], axes[names[1]]
     mesh = dict(zip(names, (grid.ravel() for grid in np.meshgrid(x, y)), strict=True))
     chosen, possible = _share_weights(space, {**space.pinned, **held, **mesh}, sharing, through)
     if space.gain and "rate_gain" not in names:
-        profile = surface.profile({**chosen, "rate_gain": 0.0})
+        profile = engine.profile({**chosen, "rate_gain": 0.0})
         outcome = profile.at(
-            best_gains(Problem(surface, space, var_contribution, constraints), profile)[0]
+            best_gains(Problem(engine, space, var_contribution, constraints), profile)[0]
         )
     else:
-        outcome = surface(chosen)
+        outcome = engine(chosen)
 
     def grid(values: Any) -> Any:
         return np.broadcast_to(values, outcome.shape).reshape(len(y), len(x))
@@ -142,11 +142,11 @@ def map_region(
     return Region(names, x, y, feasible, stable, excesses, held)
 
 
-def _axis(funding: Funding, name: str, count: int) -> Array:
-    span = funding.searched.get(name)
+def _axis(case: Case, name: str, count: int) -> Array:
+    span = case.searched.get(name)
     if span is None:  # The "rest".
         return np.linspace(0, 1, count)
-    low, high = searched_limits(funding, name)
+    low, high = searched_limits(case, name)
     shown_low, shown_high = _SHOWN.get(name, (0.0, 1.0) if name == "spread_factor" else (-0.5, 1.5))
     if span.min is None and shown_low < high:
         low = max(low, shown_low)
@@ -157,14 +157,14 @@ def _axis(funding: Funding, name: str, count: int) -> Array:
 
 
 def _gain_axis(
-    surface: Surface, line: Mapping[str, Any], count: int, through: Mapping[str, float]
+    engine: ExactEngine, line: Mapping[str, Any], count: int, through: Mapping[str, float]
 ) -> Array:
     """An open end is drawn to somewhat beyond the efficient band."""
-    profile = surface.profile({**line, "rate_gain": 0.0})
+    profile = engine.profile({**line, "rate_gain": 0.0})
     gains = [profile.best_gain(name) for name in ("var_fund", "var_contribution")]
     typical = np.append(np.quantile(gains, [0.1, 0.9]), [0, through.get("rate_gain", 0)])
-    pad = np.ptp(typical) / 2 or surface.funding.plan.liability
-    low, high = surface.funding.searched["rate_gain"]._ends()
+    pad = np.ptp(typical) / 2 or engine.case.plan.liability
+    low, high = engine.case.searched["rate_gain"]._ends()
     start = low if np.isfinite(low) else min(typical.min(), high) - pad
     return np.linspace(start, high if np.isfinite(high) else max(typical.max(), low) + pad, count)
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ...constraints import Constraint
 from ...engines import Outcome
-from ...engines.core import Funding, Profile
-from ...engines.exact import INSTABILITY, Surface
+from ...engines.core import Case, Profile
+from ...engines.exact import INSTABILITY, ExactEngine
 from ...models import Horizon, InputError, Plan, Policy, ReturnModel
 from ...objectives import Objective, custom
 from ...objectives.metrics import check_names
@@ -72,20 +72,18 @@ def minimize_worst(
 
     The constraints must hold in every scenario. Raises `InfeasibleError` if they cannot.
     """
-    surfaces = {name: Surface(Funding(*pair, policy), horizon) for name, pair in scenarios.items()}
-    found = solve_robust(
-        "minimize", objective, surfaces, as_constraints(subject_to), tuple(metrics)
-    )
+    engines = {name: ExactEngine(Case(*pair, policy), horizon) for name, pair in scenarios.items()}
+    found = solve_robust("minimize", objective, engines, as_constraints(subject_to), tuple(metrics))
     if found.status == "infeasible":
         raise InfeasibleError(found.worst)
     return found
 
 
 @dataclass(frozen=True, eq=False)
-class _Together(Surface):
+class _Together(ExactEngine):
     """One outcome for all scenarios, in which ``var_fund@1`` is that of the second."""
 
-    members: Sequence[Surface] = ()
+    members: Sequence[ExactEngine] = ()
 
     def profile(self, chosen: Mapping[str, ArrayLike]) -> Profile:
         profiles = [member.profile(chosen) for member in self.members]
@@ -127,14 +125,14 @@ def _in_scenario(objective: Objective, index: int) -> Objective:
     return sum((factor * moved(term) for term, factor in terms.items()), Objective({}, constant))
 
 
-def check_scenarios(surfaces: Mapping[str, Surface], constraints: Sequence[Constraint]) -> None:
-    if not 1 <= len(surfaces) <= MOST_SCENARIOS:
+def check_scenarios(engines: Mapping[str, ExactEngine], constraints: Sequence[Constraint]) -> None:
+    if not 1 <= len(engines) <= MOST_SCENARIOS:
         raise InputError(
-            f"{len(surfaces)} scenarios", f"Give from 1 to {MOST_SCENARIOS}", "scenarios"
+            f"{len(engines)} scenarios", f"Give from 1 to {MOST_SCENARIOS}", "scenarios"
         )
-    first, *others = (surface.funding for surface in surfaces.values())
-    for name, funding in zip(list(surfaces)[1:], others, strict=True):
-        if funding.searched != first.searched or set(funding.returns.asset_names) != set(
+    first, *others = (engine.case for engine in engines.values())
+    for name, case in zip(list(engines)[1:], others, strict=True):
+        if case.searched != first.searched or set(case.returns.asset_names) != set(
             first.returns.asset_names
         ):
             remedy = "Give every scenario the same assets and the same ranges"
@@ -150,7 +148,7 @@ def check_scenarios(surfaces: Mapping[str, Surface], constraints: Sequence[Const
 def solve_robust(
     sense: Sense,
     objective: Objective,
-    surfaces: Mapping[str, Surface],
+    engines: Mapping[str, ExactEngine],
     constraints: Sequence[Constraint],
     metrics: Sequence[Objective],
 ) -> RobustResult:
@@ -158,10 +156,10 @@ def solve_robust(
     of these. Each such problem is smooth, which the worst case itself is not."""
     check_objective(objective)
     check_names(metrics)
-    check_scenarios(surfaces, constraints)
-    names, members = list(surfaces), list(surfaces.values())
-    together = _Together(members[0].funding, members[0].horizon, members)
-    space, cost = SearchSpace.of(together.funding), objective if sense == "minimize" else -objective
+    check_scenarios(engines, constraints)
+    names, members = list(engines), list(engines.values())
+    together = _Together(members[0].case, members[0].horizon, members)
+    space, cost = SearchSpace.of(together.case), objective if sense == "minimize" else -objective
     costs = [_in_scenario(cost, index) for index in range(len(names))]
     limits = [limit for constraint in constraints for limit in _in_each(constraint, names)]
     whole = Problem(together, space, costs[0], limits)
@@ -181,15 +179,15 @@ def solve_robust(
         best, problem = min(solved, key=lambda pair: pair[0].cost)
         joint = with_sense(optimal_result(problem, best, (), len(limits)), sense)
 
-    chosen = {name: joint.policy_values[name] for name in together.funding.searched}
+    chosen = {name: joint.policy_values[name] for name in together.case.searched}
     results = {}
-    for name, surface in surfaces.items():
-        outcome = surface(chosen)
+    for name, engine in engines.items():
+        outcome = engine(chosen)
         value = ObjectiveResult(sense, objective.name, float(objective.measure(outcome)))
         results[name] = replace(
-            check_policy(surface, outcome, constraints, metrics), objective=value
+            check_policy(engine, outcome, constraints, metrics), objective=value
         )
-    worst = max(names, key=lambda name: float(cost.measure(surfaces[name](chosen))))
+    worst = max(names, key=lambda name: float(cost.measure(engines[name](chosen))))
     return RobustResult(results, worst, _headline(joint, results, worst))
 
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 from ...optim.answers import Record
 from ...studies import StudyResult
 from ...studies.running import outline
-from ..prose import Table, account_of, label, plain
+from ..prose import Table, label, plain, summary_of
 from ..views import Picture
 from ._assumptions import assumption_tables, reading_tables
 from ._method import method_of
@@ -26,18 +26,18 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
         lstrip_blocks=True,
     )
     environment.filters |= {"label": label, "base64": lambda data: base64.b64encode(data).decode()}
-    account, record = account_of(result), outline(result)
-    constraints = [table for table in account.tables if table.about_constraints]
+    summary, record = summary_of(result), outline(result)
+    constraints = [table for table in summary.tables if table.about_constraints]
     if not record.get("constraints"):
         constraints = _constraints_asked(record) + constraints
     return environment.get_template("report.html").render(
         title=result.title or "Pension study",
         status=result.status,
-        sentences=account.sentences,
+        sentences=summary.sentences,
         warnings=result.warnings,
         figures=[(picture, points_of(picture, result.answer)) for picture in pictures],
         failures=failures,
-        tables=[table for table in account.tables if not table.about_constraints],
+        tables=[table for table in summary.tables if not table.about_constraints],
         constraints=constraints,
         assumptions=assumption_tables(record, result.answer),
         readings=reading_tables(record),

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...engines import exact_moments
-from ...engines.core import Funding
-from ...engines.exact import Surface
+from ...engines.core import Case
+from ...engines.exact import ExactEngine
 from ...models import InputError, SpreadPolicy
 from ...models.values import Array
 from ...optim import RateGainBand, Result
@@ -51,8 +51,8 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
     most = min(1.0, max(0.35, 1.8 * own_factor, 3 * least))
     factors = least + (most - least) * np.linspace(0.03, 1, _GRID) ** 2
     policy = result.policy.replace(spread_period=None, spread_factor=1.0)
-    surface = Surface(Funding(result.plan, result.returns, policy))
-    profile = surface.profile({"spread_factor": factors, "rate_gain": 0.0})
+    engine = ExactEngine(Case(result.plan, result.returns, policy))
+    profile = engine.profile({"spread_factor": factors, "rate_gain": 0.0})
     ends = np.array([profile.best_gain(name) for name in ("var_fund", "var_contribution")])
 
     shown = np.append(ends[:, _CROWDED:], [0, own_gain])

@@ -2,7 +2,7 @@
 
 from ._blocks import Table
 from ._fit import fit_record, fit_text, fund_record
-from ._study import account_of
+from ._study import summary_of
 from ._text import as_text
 from ._words import (
     LEAST_WEIGHT,
@@ -20,7 +20,6 @@ __all__ = [
     "LEAST_WEIGHT",
     "PERCENTAGES",
     "Table",
-    "account_of",
     "as_text",
     "fit_record",
     "fit_text",
@@ -31,5 +30,6 @@ __all__ = [
     "percent",
     "plain",
     "series",
+    "summary_of",
     "value_of",
 ]

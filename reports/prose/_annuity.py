@@ -1,15 +1,15 @@
-"""The account of when to buy an annuity."""
+"""The summary of when to buy an annuity."""
 
 import itertools
 
 from ...optim import AnnuityResult, AnnuityYear
-from ._blocks import Account, Table
+from ._blocks import Summary, Table
 from ._words import label, number, percent, series, value_of
 
 _EVERY = 5
 
 
-def annuity_account(result: AnnuityResult) -> Account:
+def annuity_summary(result: AnnuityResult) -> Summary:
     metrics, today = result.metrics, result.years[0]
     if result.buy_now:
         why = (
@@ -68,7 +68,7 @@ def annuity_account(result: AnnuityResult) -> Account:
         "Bought while alive",
         *["Gaver-Stehfest"] * bool(published),
     )
-    return Account(sentences, [figures, Table("Age", columns, rows)])
+    return Summary(sentences, [figures, Table("Age", columns, rows)])
 
 
 def _advice(result: AnnuityResult) -> list[str]:

@@ -16,7 +16,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Account:
+class Summary:
     """An answer in words and tables."""
 
     sentences: Sequence[str]

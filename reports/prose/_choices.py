@@ -1,14 +1,14 @@
-"""Accounts that set one policy among others: today's, the rate gains, a region, scenarios."""
+"""Summaries that set one policy among others: today's, the rate gains, a region, scenarios."""
 
 import math
 
 from ...optim import Comparison, RateGainBand, Region, RobustResult
-from ._blocks import Account, Table
-from ._policy import describe_policy, policy_account
+from ._blocks import Summary, Table
+from ._policy import describe_policy, policy_summary
 from ._words import in_sentence, label, number, percent, series, value_of
 
 
-def comparison_account(comparison: Comparison, has_optimum: bool) -> Account:
+def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
     current, better = comparison.current, comparison.better
     sentences = [f"The current policy: {describe_policy(current)}"]
     if broken := [check.expression for check in current.constraints if not check.satisfied]:
@@ -16,13 +16,13 @@ def comparison_account(comparison: Comparison, has_optimum: bool) -> Account:
     if current.status == "unstable":
         sentences.append("It is unstable: its variances grow without limit.")
     if not has_optimum:
-        return Account(sentences)
+        return Summary(sentences)
     merit = "optimal" if comparison.efficient is None else "efficient"
     if better is None:
         verdict = f"It is {merit}: no policy of the search does better."
         if broken:
             verdict = "No policy that meets the constraints does better."
-        return Account([*sentences, verdict])
+        return Summary([*sentences, verdict])
     gains = []
     for name, change in comparison.changes.items():
         if not math.isfinite(change.current):
@@ -49,10 +49,10 @@ def comparison_account(comparison: Comparison, has_optimum: bool) -> Account:
     both = [{**result.policy_values, **result.metrics} for result in (current, better)]
     names = [n for n in both[1] if n in both[0] and not n.startswith(("cv_", "max_", "reference_"))]
     rows = [(label(name), *(value_of(name, values[name]) for values in both)) for name in names]
-    return Account(sentences, [Table("Comparison", ("", "Current", merit.capitalize()), rows)])
+    return Summary(sentences, [Table("Comparison", ("", "Current", merit.capitalize()), rows)])
 
 
-def band_account(band: RateGainBand) -> Account:
+def band_summary(band: RateGainBand) -> Summary:
     def span(ends: tuple[float, float] | None) -> str:
         return f"{number(ends[0])} to {number(ends[1])}" if ends else "none"
 
@@ -63,10 +63,10 @@ def band_account(band: RateGainBand) -> Account:
         ("Of it, better than 0 on both variances", span(band.beats_zero)),
     ]
     note = f"At a spread period of {number(band.spread_period, 3)} years, with the weights held."
-    return Account((), [Table("Interest-rate gain", ("", "k2"), rows, note)])
+    return Summary((), [Table("Interest-rate gain", ("", "k2"), rows, note)])
 
 
-def region_account(region: Region) -> Account:
+def region_summary(region: Region) -> Summary:
     over = series([in_sentence(name) for name in region.over])
     held = [
         f"{in_sentence(name)} held at {value_of(name, value)}"
@@ -74,7 +74,7 @@ def region_account(region: Region) -> Account:
     ]
     lead = f"On a grid over {over}" + f", with {series(held)}" * bool(held)
     if not region.feasible.any():
-        return Account([f"{lead}, no policy meets the constraints."])
+        return Summary([f"{lead}, no policy meets the constraints."])
     inside = (region.x[region.feasible.any(axis=0)], region.y[region.feasible.any(axis=1)])
     rows = [
         (label(name), value_of(name, float(values.min())), value_of(name, float(values.max())))
@@ -83,11 +83,11 @@ def region_account(region: Region) -> Account:
     share = f"{int(region.feasible.sum()):,} of {region.feasible.size:,}"
     note = "These are its extremes on the grid; not every pair within them is feasible."
     table = Table("Feasible region", ("", "From", "To"), rows, note, about_constraints=True)
-    return Account([f"{lead}, {share} policies are stable and meet every constraint."], [table])
+    return Summary([f"{lead}, {share} policies are stable and meet every constraint."], [table])
 
 
-def robust_account(robust: RobustResult) -> Account:
-    worst = policy_account(robust.worst)
+def robust_summary(robust: RobustResult) -> Summary:
+    worst = policy_summary(robust.worst)
     goal = robust.worst.objective
     assert goal is not None
     lead = (
@@ -107,4 +107,4 @@ def robust_account(robust: RobustResult) -> Account:
             goal.expression: result.objective.value if result.objective else math.nan,
         }
         rows.append((scenario, *(number(values[name]) for name in names)))
-    return Account([lead, *worst.sentences], [Table("Scenario", ("", *names), rows), *worst.tables])
+    return Summary([lead, *worst.sentences], [Table("Scenario", ("", *names), rows), *worst.tables])

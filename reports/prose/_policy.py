@@ -1,4 +1,4 @@
-"""The account of one policy, for a trustee's adviser to read."""
+"""The summary of one policy, for a trustee's adviser to read."""
 
 import math
 
@@ -7,7 +7,7 @@ from ...models.policy import split_weights
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import ConstraintResult, Result
 from ...optim.answers import NONE_STABLE
-from ._blocks import Account, Table
+from ._blocks import Summary, Table
 from ._words import LEAST_WEIGHT, in_sentence, label, number, percent, series, value_of
 
 _MOST_WEIGHTS_IN_WORDS = 6
@@ -27,7 +27,7 @@ _RULES = {
 }
 
 
-def policy_account(result: Result) -> Account:
+def policy_summary(result: Result) -> Summary:
     tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
     tables += [years_table(result), valuation_table(result)]
     tables += [constraints_table(result)] * bool(result.constraints)
@@ -38,7 +38,7 @@ def policy_account(result: Result) -> Account:
         *_what_binds(result),
         simulation_sentence(result),
     ]
-    return Account([sentence for sentence in sentences if sentence], tables)
+    return Summary([sentence for sentence in sentences if sentence], tables)
 
 
 def _lead(result: Result) -> str:

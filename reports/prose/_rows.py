@@ -1,4 +1,4 @@
-"""Accounts of answers that have many rows: frontiers and sweeps."""
+"""Summaries of answers that have many rows: frontiers and sweeps."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,8 +10,8 @@ from ...objectives.metrics import EXACT_METRICS
 from ...optim import Frontier
 from ...optim.answers import flat_lines
 from ...studies import Sweep
-from ._blocks import Account, Table
-from ._policy import describe_policy, policy_account
+from ._blocks import Summary, Table
+from ._policy import describe_policy, policy_summary
 from ._words import LEAST_WEIGHT, in_sentence, number, series, value_of
 
 _MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
@@ -19,9 +19,9 @@ _LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive"
 _HEADLINE_METRICS = ("mean_fund", "var_fund", "mean_contribution", "var_contribution")
 
 
-def frontier_account(frontier: Frontier) -> Account:
+def frontier_summary(frontier: Frontier) -> Summary:
     if frontier.nearest:
-        return policy_account(frontier.nearest)
+        return policy_summary(frontier.nearest)
     rows, (first, second) = frontier.rows, frontier.objectives
     sentences = [f"One policy is best on both counts. {describe_policy(rows[0])}"]
     if len(rows) > 1:
@@ -44,7 +44,7 @@ def frontier_account(frontier: Frontier) -> Account:
     names = list(dict.fromkeys([first, second, *_varying(lines, list(rows[0].policy_values))]))
     shown = _thinned(len(lines))
     cells = [[str(k + 1), *(_cell(name, lines[k].get(name)) for name in names)] for k in shown]
-    return Account(
+    return Summary(
         sentences,
         [
             Table(
@@ -54,7 +54,7 @@ def frontier_account(frontier: Frontier) -> Account:
     )
 
 
-def sweep_account(sweep: Sweep) -> Account:
+def sweep_summary(sweep: Sweep) -> Summary:
     total, keys = len(sweep.rows), list(sweep.axes)
     counts = series([f"{count:,} {status}" for status, count in sweep.counts.items()])
     sentences = [f"The sweep over {series(keys)} has {total:,} cell{'s' * (total != 1)}: {counts}."]
@@ -99,7 +99,7 @@ def sweep_account(sweep: Sweep) -> Account:
     )
     if "infeasible" in sweep.counts:
         note = f"An infeasible row shows the nearest policy, if there is one. {note}".strip()
-    return Account(
+    return Summary(
         sentences, [Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())]
     )
 

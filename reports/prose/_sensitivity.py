@@ -1,13 +1,13 @@
-"""The account of which assumptions an answer rests on."""
+"""The summary of which assumptions an answer rests on."""
 
 import math
 
 from ...optim import Sensitivity, Sobol, Uncertainty
-from ._blocks import Account, Table
+from ._blocks import Summary, Table
 from ._words import in_sentence, label, number, percent, series, value_of
 
 
-def sensitivity_account(sensitivity: Sensitivity) -> Account:
+def sensitivity_summary(sensitivity: Sensitivity) -> Summary:
     policy = "re-optimised each time" if sensitivity.reoptimized else "held"
     rows = [
         (
@@ -33,12 +33,12 @@ def sensitivity_account(sensitivity: Sensitivity) -> Account:
         f"it goes from {low} to {high}."
         for key, _, _, span, low, high in rows[:1]
     ]
-    return Account(
+    return Summary(
         sentences, tables + ([_sobol_table(sensitivity.sobol)] if sensitivity.sobol else [])
     )
 
 
-def uncertainty_account(uncertainty: Uncertainty) -> Account:
+def uncertainty_summary(uncertainty: Uncertainty) -> Summary:
     rows = [
         (name, *(value_of(name, value) for value in vars(interval).values()))
         for name, interval in uncertainty.intervals.items()
@@ -53,7 +53,7 @@ def uncertainty_account(uncertainty: Uncertainty) -> Account:
         ("", "Optimum", "Low", "Median", "High"),
         [(label(name), *rest) for name, *rest in rows],
     )
-    return Account([sentence] * bool(spans), [table])
+    return Summary([sentence] * bool(spans), [table])
 
 
 def _answer(value: float, status: str) -> str:

@@ -6,16 +6,16 @@ from rich.cells import cell_len
 
 from ...studies import StudyResult
 from ._blocks import Table
-from ._study import account_of
+from ._study import summary_of
 from ._words import plain
 
 
 def as_text(result: StudyResult, width: int = 88) -> str:
     """The answer in sentences and tables, then its warnings and what was read."""
-    account = account_of(result)
+    summary = summary_of(result)
     parts = [_wrap(result.title, width)] * bool(result.title)
-    parts.append("\n".join(_wrap(sentence, width) for sentence in account.sentences))
-    parts += [table_text(table, width) for table in account.tables]
+    parts.append("\n".join(_wrap(sentence, width) for sentence in summary.sentences))
+    parts += [table_text(table, width) for table in summary.tables]
     for heading, items in (("What was read", result.notes), ("Warnings", result.warnings)):
         if items:
             parts.append("\n".join([heading, *(_wrap(item, width, "- ") for item in items)]))

@@ -1,14 +1,14 @@
-"""Accounts of what happens year by year: projections, autocovariances and recovery plans."""
+"""Summaries of what happens year by year: projections, autocovariances and recovery plans."""
 
 from collections.abc import Mapping, Sequence
 
 from ...optim import RecoveryPlan
-from ._blocks import Account, Table
+from ._blocks import Summary, Table
 from ._policy import constraints_table, money_note, other_metrics_table, simulation_sentence
 from ._words import number, percent
 
 
-def recovery_account(plan: RecoveryPlan) -> Account:
+def recovery_summary(plan: RecoveryPlan) -> Summary:
     fresh, paid = plan.fresh, plan.contributions
     check, payrolls = fresh.constraints[0], [year.get("payroll") for year in fresh.years]
     lead = (
@@ -30,10 +30,10 @@ def recovery_account(plan: RecoveryPlan) -> Account:
         for year, (amount, payroll) in enumerate(zip(paid, payrolls, strict=False))
     ]
     schedule = Table("Year", ("", "Contribution", "Share of payroll"), rows, money_note(fresh))
-    return Account(sentences, [schedule, other_metrics_table(fresh), constraints_table(fresh)])
+    return Summary(sentences, [schedule, other_metrics_table(fresh), constraints_table(fresh)])
 
 
-def autocovariance_account(lags: Sequence[Mapping[str, float]]) -> Account:
+def autocovariance_summary(lags: Sequence[Mapping[str, float]]) -> Summary:
     rows = [
         (
             str(lag["lag"]),
@@ -46,4 +46,4 @@ def autocovariance_account(lags: Sequence[Mapping[str, float]]) -> Account:
         for lag in lags
     ]
     columns = ("", "Fund: covariance", "over variance", "Contribution: covariance", "over variance")
-    return Account((), [Table("Lag in years", columns, rows)])
+    return Summary((), [Table("Lag in years", columns, rows)])

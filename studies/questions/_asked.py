@@ -28,7 +28,7 @@ class Asked:
         """The ``given`` constants are read from the outcome, so that a batch can vary them."""
         names = (
             *metric_names(engine),
-            *policy_value_names(engine.funding),
+            *policy_value_names(engine.case),
             "valuation_rate",
             *PLAN_VALUES,
         )

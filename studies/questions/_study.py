@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...engines.core import ALONE, Work
-from ...engines.exact import Surface, lagged_covariances
-from ...engines.simulation import Simulator
+from ...engines.exact import ExactEngine, lagged_covariances
+from ...engines.simulation import SimulatedEngine
 from ...models import InputError, Range
 from ...models.economy import SampledReturns
 from ...objectives import Objective, var_contribution
@@ -47,7 +47,7 @@ class FundingStudy:
     engine: Engine
     asked: Asked
     today: Engine | None
-    scenarios: Mapping[str, Surface]
+    scenarios: Mapping[str, ExactEngine]
 
     @classmethod
     def of(
@@ -58,17 +58,17 @@ class FundingStudy:
         tables, engine, resolved = setting.tables, setting.engine, setting.resolved
         asked = Asked.of(tables, engine)
         if not (asked.goal or asked.pair or batched):
-            engine.funding.refuse_ranges()
+            engine.case.refuse_ranges()
         if (
             tables.simulation
             and "trials" in tables.simulation.model_fields_set
-            and not engine.funding.open_values
+            and not engine.case.open_values
         ):
             problem = "nothing is searched, so this would be ignored"
             raise InputError(problem, "Remove it", "simulation.trials", tables.simulation.trials)
         if tables.region:
             with keyed("region"):
-                check_axes(tables.region.over, SearchSpace.of(engine.funding))
+                check_axes(tables.region.over, SearchSpace.of(engine.case))
         if (
             tables.autocovariance
             and tables.horizon
@@ -84,7 +84,7 @@ class FundingStudy:
         engines = {
             name: setting.scenario(name, document, inputs) for name in tables.scenarios or ()
         }
-        scenarios = {name: one for name, one in engines.items() if isinstance(one, Surface)}
+        scenarios = {name: one for name, one in engines.items() if isinstance(one, ExactEngine)}
         if tables.scenarios is not None:
             check_scenarios(scenarios, asked.constraints)
             keys = [key for table in tables.scenarios.values() for key in scenario_changes(table)]
@@ -102,7 +102,7 @@ class FundingStudy:
         ]
         if table := self.tables.sensitivity:
             varied += [*(table.inputs or ()), *table.ranges] or ["plan.valuation_rate"]
-        plan = self.engine.funding.plan
+        plan = self.engine.case.plan
         if "plan.valuation_rate" in varied and plan.by_year:
             return [
                 "The plan's figures by year were made at one valuation rate, and are held as that "
@@ -121,7 +121,7 @@ class FundingStudy:
 
     @property
     def seed(self) -> int | None:
-        return self.engine.simulation.seed if isinstance(self.engine, Simulator) else None
+        return self.engine.simulation.seed if isinstance(self.engine, SimulatedEngine) else None
 
     @property
     def watched(self) -> Objective:
@@ -141,10 +141,10 @@ class FundingStudy:
     @property
     def slope_step(self) -> float:
         """A simulated chance moves in jumps of one path, which a tiny step would fall between."""
-        return 0.02 if isinstance(self.engine, Simulator) else 1e-4
+        return 0.02 if isinstance(self.engine, SimulatedEngine) else 1e-4
 
     def reoptimizes(self, asked: bool | None) -> bool:
-        searches = bool(self.asked.goal and self.engine.funding.open_values)
+        searches = bool(self.asked.goal and self.engine.case.open_values)
         if asked and not searches:
             remedy = "Remove it, or add [optimize] and a range to search"
             raise InputError("there is nothing to optimise", remedy, "sensitivity.reoptimize", True)
@@ -152,9 +152,9 @@ class FundingStudy:
 
     def unmovable(self, reoptimize: bool) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """Keys that cannot move alone, and those that are not moved unless they are named."""
-        funding = self.engine.funding
-        has_slack = any(isinstance(w, str | Range) for w in (funding.policy.weights or {}).values())
-        idle = ("returns.",) * isinstance(funding.returns, SampledReturns) + ("constants.",) * (
+        case = self.engine.case
+        has_slack = any(isinstance(w, str | Range) for w in (case.policy.weights or {}).values())
+        idle = ("returns.",) * isinstance(case.returns, SampledReturns) + ("constants.",) * (
             not reoptimize
         )
         return ("policy.weights.",) * (not has_slack), idle
@@ -164,7 +164,7 @@ class FundingStudy:
         result, engine = best or headline(self.answer()), self.engine
         if best is None and result.status == "infeasible":
             return Reading(math.nan, "infeasible")
-        if isinstance(engine, Simulator):
+        if isinstance(engine, SimulatedEngine):
             engine = measuring(engine, [self.watched], ())
         outcome = outcome_of(engine, result)
         status = "unstable" if is_unstable(outcome) else "evaluated" if best else "optimal"
@@ -172,7 +172,7 @@ class FundingStudy:
 
     def answer(self, work: Work = ALONE, in_full: bool = False) -> FundingAnswer:
         asked, engine = self.asked, self.engine
-        if isinstance(engine, Simulator):
+        if isinstance(engine, SimulatedEngine):
             engine = replace(engine, work=work)
             if self.tables.recover:
                 return solve_recovery(engine, self.tables.recover, asked.metrics)
@@ -199,7 +199,7 @@ class FundingStudy:
                 in_full,
             )
             found = replace(found, current=compare_with_optimum(current, shown))
-        if not isinstance(self.engine, Surface):
+        if not isinstance(self.engine, ExactEngine):
             return found
         if in_full and not self.scenarios:
             found = replace(found, rate_gain_band=band_of(surface_of(shown)))

@@ -36,7 +36,7 @@ class UncertaintyPlan:
                 "Give returns.history in place of the figures",
                 "uncertainty",
             )
-        if not (study.asked.goal and study.engine.funding.open_values):
+        if not (study.asked.goal and study.engine.case.open_values):
             raise InputError(
                 "there is no optimum to vary",
                 "Add [optimize], and a range to search",
@@ -51,9 +51,9 @@ class UncertaintyPlan:
             problem = f"a history of {years} years holds fewer than two such blocks"
             raise InputError(problem, f"Use {years // 2} or less", "uncertainty.block_years", block)
         document = {name: part for name, part in study.resolved.items() if name not in _EXTRAS}
-        funding = study.engine.funding
-        rest = [name for name, value in funding.settings.items() if value == "rest"]
-        return cls(document, inputs, table, fit, block, (*funding.open_values, *rest))
+        case = study.engine.case
+        rest = [name for name, value in case.settings.items() if value == "rest"]
+        return cls(document, inputs, table, fit, block, (*case.open_values, *rest))
 
     def optimum(self, sample: int) -> dict[str, float] | str:
         history = self.fit.history

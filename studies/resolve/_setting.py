@@ -78,7 +78,7 @@ class Setting:
             raise InputError(
                 error.problem, error.remedy, error.key.replace("policy.", "current."), error.value
             ) from None
-        for name, span in engine.funding.open_values.items():
+        for name, span in engine.case.open_values.items():
             raise InputError(
                 f"the study searches this ({span}), so today's value is needed",
                 "Add it",

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...engines import Outcome
-from ...engines.core import Funding
-from ...engines.exact import Surface
+from ...engines.core import Case
+from ...engines.exact import ExactEngine
 from ...models import InputError, Range
 from ...models.policy import WEIGHT_SUM_TOLERANCE
 from ...models.values import Array, read_number, read_rate, read_share
@@ -36,7 +36,7 @@ _BATCHED_TABLES = {
 def batchable_axes(first: FundingStudy, grid: Grid) -> dict[str, Array]:
     """The swept keys that the exact engine can take as arrays, with their values."""
     tables = first.tables.model_fields_set | {key.partition(".")[0] for key in grid.keys}
-    searches = bool(first.engine.funding.open_values)
+    searches = bool(first.engine.case.open_values)
     if tables - _BATCHED_TABLES or (not _is_family(first) if searches else _may_search(grid)):
         return {}
     found: dict[str, Array] = {}
@@ -76,14 +76,14 @@ def _asked(study: FundingStudy, constants: Sequence[str]) -> Asked | None:
 
 def _is_family(study: FundingStudy) -> bool:
     """A searched valuation rate would give each row a plan of its own."""
-    funding = study.engine.funding
-    is_plain = study.asked.goal and "valuation_rate" not in funding.searched
-    return bool(is_plain and suits_a_family(SearchSpace.of(funding)))
+    case = study.engine.case
+    is_plain = study.asked.goal and "valuation_rate" not in case.searched
+    return bool(is_plain and suits_a_family(SearchSpace.of(case)))
 
 
 @dataclass(frozen=True)
 class Batch:
-    engine: Surface
+    engine: ExactEngine
     asked: Asked
     answered: Cells
     """Places among the values. The others are left, to be solved or explained one by one."""
@@ -97,26 +97,26 @@ class Batch:
         chosen = {m[1]: v for k, v in values.items() if (m := _POLICY_KEY.fullmatch(k))}
         given = {GIVEN + name: array for name, array in constants.items()}
         engine, asked = study.engine, _asked(study, list(constants))
-        if asked is None or not isinstance(engine, Surface):
+        if asked is None or not isinstance(engine, ExactEngine):
             return None
-        if engine.funding.open_values.keys() <= chosen.keys():
+        if engine.case.open_values.keys() <= chosen.keys():
             chosen |= given
             count = len(next(iter(chosen.values())))
-            places = np.flatnonzero(np.ones(count, bool) & _is_possible(engine.funding, chosen))
+            places = np.flatnonzero(np.ones(count, bool) & _is_possible(engine.case, chosen))
             kept = {name: array[places] for name, array in chosen.items()}
             return cls(engine, asked, places, engine(kept)) if len(places) else None
         if not (asked.goal and _is_family(study)):
             return None
         cost = asked.goal[1] if asked.goal[0] == "minimize" else -asked.goal[1]
-        space = SearchSpace.of(engine.funding)
+        space = SearchSpace.of(engine.case)
         optima = solve_family(Problem(engine, space, cost, asked.constraints, given=given))
         return cls(engine, asked, optima.members, optima.outcome, optima) if optima else None
 
 
-def _is_possible(funding: Funding, chosen: Mapping[str, Array]) -> Any:
+def _is_possible(case: Case, chosen: Mapping[str, Array]) -> Any:
     """Whether each policy's weights sum to 1, with nothing borrowed for the rest."""
-    rules = funding.rules(chosen)
-    possible = np.abs(rules.weights.sum(axis=-1) - 1) <= WEIGHT_SUM_TOLERANCE
-    for name in (name for name, value in funding.settings.items() if isinstance(value, str)):
-        possible = possible & (rules.values[name] >= -WEIGHT_SUM_TOLERANCE)
+    linear = case.linear_rule(chosen)
+    possible = np.abs(linear.weights.sum(axis=-1) - 1) <= WEIGHT_SUM_TOLERANCE
+    for name in (name for name, value in case.settings.items() if isinstance(value, str)):
+        possible = possible & (linear.values[name] >= -WEIGHT_SUM_TOLERANCE)
     return possible

@@ -24,7 +24,7 @@ _HOLE = "\0"  # JSON never holds it unescaped.
 
 def batch_rows(batch: Batch, at: Mapping[str, Any]) -> tuple[list[str], list[str]]:
     """Statuses and rows. An entry of ``at`` that varies is an array of its JSON texts."""
-    funding, outcome, asked = batch.engine.funding, batch.outcome, batch.asked
+    case, outcome, asked = batch.engine.case, batch.outcome, batch.asked
     checks = [_check(constraint, outcome) for constraint in asked.constraints]
     met = np.all([np.ones(outcome.shape, bool), *(check["satisfied"] for check in checks)], axis=0)
     unstable = outcome[INSTABILITY] >= 0 if INSTABILITY in outcome else False
@@ -34,17 +34,17 @@ def batch_rows(batch: Batch, at: Mapping[str, Any]) -> tuple[list[str], list[str
         sign = -1 if asked.goal and asked.goal[0] == "maximize" else 1
         for check, prices in zip(checks, batch.optima.prices, strict=True):
             check["shadow_price"] = sign * prices + 0.0
-    values, weights = split_weights({name: outcome[name] for name in policy_value_names(funding)})
+    values, weights = split_weights({name: outcome[name] for name in policy_value_names(case)})
     row = {
         "at": at,
         "status": statuses,
-        "policy": values | funding.policy._rules() | ({"weights": weights} if weights else {}),
-        "plan": plan_figures(funding.plan),
+        "policy": values | case.policy._rules() | ({"weights": weights} if weights else {}),
+        "plan": plan_figures(case.plan),
         "metrics": {name: outcome[name] for name in metric_names(batch.engine)}
         | {metric.name: metric.measure(outcome) for metric in asked.metrics},
     }
-    if isinstance(funding.plan, MemberPlan):
-        row["valuation"] = funding.plan.valuation()
+    if isinstance(case.plan, MemberPlan):
+        row["valuation"] = case.plan.valuation()
     if asked.goal:
         sense, objective = asked.goal
         row["objective"] = {
@@ -84,7 +84,7 @@ def _warning_lists(batch: Batch, checks: list[dict[str, Any]], met: Any) -> Any:
         own |= enumerate(batch.optima.warnings)
     for cell, text in _warnings.about_policy(batch.outcome).items():
         own[cell] = [*own.get(cell, ()), text]
-    shared = [*batch.engine.funding.plan._cautions(), *_warnings.about_inputs(batch.engine)]
+    shared = [*batch.engine.case.plan._cautions(), *_warnings.about_inputs(batch.engine)]
     lists = np.full(batch.outcome.shape, json.dumps(shared), dtype=object)
     for cell, texts in own.items():
         lists[cell] = json.dumps(texts + shared)

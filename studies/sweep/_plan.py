@@ -78,7 +78,7 @@ class SweepPlan:
     def _batches(self) -> Iterator[Keyed]:
         study = self.first.study
         if self.batched and isinstance(study, FundingStudy):
-            size = _OPTIMA_AT_ONCE if study.engine.funding.open_values else _POLICIES_AT_ONCE
+            size = _OPTIMA_AT_ONCE if study.engine.case.open_values else _POLICIES_AT_ONCE
             for group in self.grid.groups(list(self.batched)):
                 for cells in np.split(group, range(size, len(group), size)):
                     yield f"{cells[0]}-{cells[-1]}", cells

@@ -7,7 +7,7 @@ import sqlite3
 
 import pytest
 
-from pensionopt.optim.solvers.simulated._trials import Trier
+from pensionopt.optim.solvers.simulated._trials import TrialJob
 from pensionopt.studies import run_study
 from pensionopt.studies.sweep._plan import SweepPlan
 from support.command import pensionopt
@@ -27,7 +27,7 @@ def paid_for(monkeypatch):
         return lambda self, task: tasks.append(task) or real(self, task)
 
     monkeypatch.setattr(SweepPlan, "_cell", counting(SweepPlan._cell))
-    monkeypatch.setattr(Trier, "__call__", counting(Trier.__call__))
+    monkeypatch.setattr(TrialJob, "__call__", counting(TrialJob.__call__))
     return tasks
 
 

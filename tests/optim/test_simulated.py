@@ -47,9 +47,9 @@ def how(trials=40, paths=1500):
 
 @pytest.fixture
 def tried(monkeypatch):
-    chosen, original = [], _trials.Trier.__call__
+    chosen, original = [], _trials.TrialJob.__call__
     monkeypatch.setattr(
-        _trials.Trier, "__call__", lambda self, one: chosen.append(one) or original(self, one)
+        _trials.TrialJob, "__call__", lambda self, one: chosen.append(one) or original(self, one)
     )
     return chosen
 

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....constraints import Constraint
-from ....engines.exact import INSTABILITY, Surface
+from ....engines.exact import INSTABILITY, ExactEngine
 from ....models.policy import WEIGHT_PREFIX
 from ....objectives import Objective
 from ....objectives.metrics import PLAN_VALUES, POLICY_VALUES
@@ -52,7 +52,7 @@ def lies_on_path(problem: Problem) -> bool:
     for constraint in (c for c in problem.constraints if not is_group_limit(c)):
         gap = difference(constraint)
         costs += {"<=": [gap], ">=": [-gap], "==": [gap, -gap]}[constraint.sense]
-    return problem.surface.funding.space.states == 0 and all(map(never_falls, costs))
+    return problem.engine.case.space.states == 0 and all(map(never_falls, costs))
 
 
 def space_along_path(problem: Problem) -> SearchSpace | None:
@@ -62,7 +62,7 @@ def space_along_path(problem: Problem) -> SearchSpace | None:
     held = tuple(
         (name, value) for name, value in space.pinned.items() if name.startswith(WEIGHT_PREFIX)
     )
-    path = _path(problem.surface, tuple(space.weights.items()), space.weight_total, held, limits)
+    path = _path(problem.engine, tuple(space.weights.items()), space.weight_total, held, limits)
     return _along(space, path) if path else None
 
 
@@ -74,15 +74,15 @@ def _along(space: SearchSpace, path: WeightPath) -> SearchSpace:
 
 @lru_cache(maxsize=8)
 def _path(
-    surface: Surface,
+    engine: ExactEngine,
     weights: Sequence[tuple[str, tuple[float, float]]],
     total: float,
     held: Sequence[tuple[str, float]],
     limits: Sequence[Constraint],
 ) -> WeightPath | None:
-    funding = surface.funding
-    keys = [WEIGHT_PREFIX + name for name in funding.returns.asset_names]
-    names, settings = [name for name, _ in weights], funding.settings | dict(held)
+    case = engine.case
+    keys = [WEIGHT_PREFIX + name for name in case.returns.asset_names]
+    names, settings = [name for name, _ in weights], case.settings | dict(held)
     fixed = np.array([0.0 if key in names else settings.get(key, 0.0) for key in keys])
     moving = [keys.index(name) for name in names]
     low, high = np.array([ends for _, ends in weights]).T
@@ -97,9 +97,9 @@ def _path(
         rows.append(row[moving] / scale)
         sides.append(-(constant + row @ fixed) / scale)
 
-    shocks = funding.space.lasting_shocks
+    shocks = case.space.lasting_shocks
     shocks = shocks / (np.sqrt((shocks**2).sum() / len(keys)) or 1.0)
-    means = (funding.space.means + (funding.space.asset_shocks**2).sum(axis=1) / 2)[moving]
+    means = (case.space.means + (case.space.asset_shocks**2).sum(axis=1) / 2)[moving]
     if np.ptp(means) < 1e-9:
         return None
     means = (means - means.mean()) / np.ptp(means)

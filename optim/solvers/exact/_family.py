@@ -37,7 +37,7 @@ def solve_family(problem: Problem) -> Solved | None:
     for k in np.flatnonzero(~is_plain).tolist():
         own = shadow_prices(problem.members(found.members[k]), each[k])
         prices[:, k] = [math.nan if price is None else price for price in own]
-    warnings = [_warnings.about_optimum(problem.surface.funding, space, one) for one in each]
+    warnings = [_warnings.about_optimum(problem.engine.case, space, one) for one in each]
     return Solved(found.members, outcome, prices, warnings)
 
 

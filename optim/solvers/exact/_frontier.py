@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....constraints import Constraint
-from ....engines.exact import Surface
+from ....engines.exact import ExactEngine
 from ....models import InputError
 from ....models.values import whole
 from ....objectives import Objective, sd_fund
@@ -93,20 +93,20 @@ def held_first(names: Sequence[str]) -> tuple[int, int]:
 
 def trace(
     objectives: Sequence[Objective],
-    surface: Surface,
+    engine: ExactEngine,
     points: int,
     constraints: Sequence[Constraint],
     metrics: Sequence[Objective],
-    today: Surface | None = None,
+    today: ExactEngine | None = None,
 ) -> Frontier:
     """The frontier, with an infeasible problem as a result like any other."""
     pair = check_pair(objectives)
     names, metrics = (pair[0].name, pair[1].name), (*pair, *metrics)
-    space = SearchSpace.of(surface.funding)
+    space = SearchSpace.of(engine.case)
     if not space.names:
         refuse_fixed_policy()
     current = check_policy(today, today({}), constraints, metrics) if today else None
-    problem, ends = Problem(surface, space, pair[0], constraints), []
+    problem, ends = Problem(engine, space, pair[0], constraints), []
     for objective in pair:
         best = best_or_why_not(replace(problem, objective=objective), metrics)
         if isinstance(best, Result):
@@ -176,7 +176,7 @@ def _about_cuts(names: tuple[str, str], cuts: Sequence[Candidate | None]) -> lis
 
 def _every_whole_period(problem: Problem, low: float, high: float) -> list[Candidate]:
     periods = np.arange(low, min(high, low + 10_000) + 1)
-    batch = problem.surface({**problem.space.pinned, "spread_period": periods})
+    batch = problem.engine({**problem.space.pinned, "spread_period": periods})
     allowed = np.all(
         [np.broadcast_to(c.is_met(batch), batch.shape) for c in problem.limits], axis=0
     )
@@ -201,20 +201,18 @@ def _about_frontier(
         found.append(f"Only {len(rows)} efficient policies were found, of the {asked} asked for.")
     ends = (chosen[0], chosen[-1])[: len(rows)]
     for objective, end in zip(tracer.objectives, ends, strict=False):
-        cautions = _warnings.about_optimum(
-            problem.surface.funding, problem.space, end.policy.outcome
-        )
+        cautions = _warnings.about_optimum(problem.engine.case, problem.space, end.policy.outcome)
         found += [
             f"At the least {objective.name}: {text[0].lower()}{text[1:]}" for text in cautions
         ]
     drained = sum(_warnings.is_drained(point.policy.outcome) for point in chosen)
     found += _warnings.about_drained(drained, len(rows))
     found += [_warnings.UNSETTLED] * (not all(point.policy.settled for point in chosen))
-    return (*found, *rows[0].plan._cautions(), *_warnings.about_inputs(problem.surface))
+    return (*found, *rows[0].plan._cautions(), *_warnings.about_inputs(problem.engine))
 
 
 def _judge(
-    tracer: Tracer, today: Surface, current: Result, metrics: Sequence[Objective]
+    tracer: Tracer, today: ExactEngine, current: Result, metrics: Sequence[Objective]
 ) -> Comparison:
     outcome = today({})
     costs = [float(objective.measure(outcome)) for objective in tracer.objectives]

@@ -6,8 +6,8 @@ from typing import Literal
 
 from ....constraints import Constraint
 from ....engines import Outcome
-from ....engines.exact import INSTABILITY, Surface
-from ....engines.simulation import Simulator
+from ....engines.exact import INSTABILITY, ExactEngine
+from ....engines.simulation import SimulatedEngine
 from ....models import InputError
 from ....objectives import Objective
 from ....objectives.metrics import entry
@@ -49,27 +49,27 @@ def check_objective(objective: object) -> None:
 def solve(
     sense: Sense,
     objective: Objective,
-    surface: Surface,
+    engine: ExactEngine,
     constraints: Sequence[Constraint],
     metrics: Sequence[Objective] = (),
 ) -> Result:
     """The best policy, with an infeasible problem as a result like any other."""
     check_objective(objective)
-    space = SearchSpace.of(surface.funding)
-    problem = Problem(surface, space, objective if sense == "minimize" else -objective, constraints)
+    space = SearchSpace.of(engine.case)
+    problem = Problem(engine, space, objective if sense == "minimize" else -objective, constraints)
     if not space.names:
-        result = check_policy(surface, surface(space.pinned), constraints, metrics)
+        result = check_policy(engine, engine(space.pinned), constraints, metrics)
     elif isinstance(best := best_or_why_not(problem, metrics), Result):
         result = best
     else:
         result = with_sense(optimal_result(problem, best, metrics, len(constraints)), sense)
-    value = float(objective.measure(outcome_of(surface, result)))
+    value = float(objective.measure(outcome_of(engine, result)))
     return replace(result, objective=ObjectiveResult(sense, objective.name, value))
 
 
-def outcome_of(surface: Surface | Simulator, result: Result) -> Outcome:
+def outcome_of(engine: ExactEngine | SimulatedEngine, result: Result) -> Outcome:
     """The outcome on this surface of the values that a result chose."""
-    return surface({name: result.policy_values[name] for name in surface.funding.open_values})
+    return engine({name: result.policy_values[name] for name in engine.case.open_values})
 
 
 def with_sense(result: Result, sense: Sense) -> Result:
@@ -87,7 +87,7 @@ def best_or_why_not(problem: Problem, metrics: Sequence[Objective]) -> Candidate
     if best is None:
         steadiest = _most_stable(problem)
         if _warnings.is_unstable(steadiest) or not problem.constraints:
-            result = check_policy(problem.surface, steadiest, problem.constraints, metrics)
+            result = check_policy(problem.engine, steadiest, problem.constraints, metrics)
             return replace(result, warnings=(*result.warnings, _warnings.NONE_STABLE))
         diagnosis = Diagnosis(problem, steadiest)
         nearest = diagnosis.nearest()
@@ -101,7 +101,7 @@ def best_or_why_not(problem: Problem, metrics: Sequence[Objective]) -> Candidate
             "there is no optimum: the objective improves without end as the rate gain grows",
             "Give it a min and a max, or constrain a variance",
             "policy.rate_gain",
-            problem.surface.funding.searched["rate_gain"],
+            problem.engine.case.searched["rate_gain"],
         )
     return best
 
@@ -112,8 +112,8 @@ def _most_stable(problem: Problem) -> Outcome:
     if space.gain:  # Stability does not depend on it.
         gain = min(max(0.0, space.gain[0]), space.gain[1])
         space = replace(space, gain=None, pinned={**space.pinned, "rate_gain": gain})
-    unrest = entry("var_fund" if problem.surface.horizon else INSTABILITY)
-    found = search(Problem(problem.surface, space, unrest, keep_stable=False))
+    unrest = entry("var_fund" if problem.engine.horizon else INSTABILITY)
+    found = search(Problem(problem.engine, space, unrest, keep_stable=False))
     assert found is not None, "a search with no constraints always ends somewhere"
     return found.outcome
 
@@ -131,12 +131,10 @@ def optimal_result(
     prices = shadow_prices(problem, outcome) if any(c.binding for c in checks) else [0.0] * shown
     checks = [replace(c, shadow_price=price) for c, price in zip(checks, prices, strict=False)]
     warnings = (
-        _warnings.about_optimum(problem.surface.funding, problem.space, outcome)
-        if on_bounds
-        else []
+        _warnings.about_optimum(problem.engine.case, problem.space, outcome) if on_bounds else []
     )
     warnings += [_warnings.UNSETTLED] * (not best.settled)
-    return describe("optimal", problem.surface, outcome, metrics, checks, warnings)
+    return describe("optimal", problem.engine, outcome, metrics, checks, warnings)
 
 
 def _infeasible(problem: Problem, diagnosis: Diagnosis, metrics: Sequence[Objective]) -> Result:
@@ -153,11 +151,11 @@ def _infeasible(problem: Problem, diagnosis: Diagnosis, metrics: Sequence[Object
             )
         checks.append(check)
     message = _warnings.about_conflict(checks)
-    return describe("infeasible", problem.surface, nearest, metrics, checks, [message])
+    return describe("infeasible", problem.engine, nearest, metrics, checks, [message])
 
 
 def check_policy(
-    surface: Surface,
+    engine: ExactEngine,
     outcome: Outcome,
     constraints: Sequence[Constraint],
     metrics: Sequence[Objective],
@@ -166,22 +164,22 @@ def check_policy(
     checks = [ConstraintResult._check(constraint, outcome) for constraint in constraints]
     if all(check.satisfied for check in checks):
         status: Status = "unstable" if _warnings.is_unstable(outcome) else "evaluated"
-        return describe(status, surface, outcome, metrics, checks, [])
+        return describe(status, engine, outcome, metrics, checks, [])
     checks = [c if c.satisfied else replace(c, attainable=c.value) for c in checks]
     message = _warnings.about_failures([(c.expression, c.value) for c in checks if not c.satisfied])
-    return describe("infeasible", surface, outcome, metrics, checks, [message])
+    return describe("infeasible", engine, outcome, metrics, checks, [message])
 
 
 def describe(
     status: Status,
-    engine: Surface | Simulator,
+    engine: ExactEngine | SimulatedEngine,
     outcome: Outcome,
     metrics: Sequence[Objective],
     checks: Sequence[ConstraintResult],
     warnings: Sequence[str],
 ) -> Result:
-    funding = engine.funding
-    fixed = funding.fixed({name: float(outcome[name]) for name in funding.searched})
+    case = engine.case
+    fixed = case.fixed({name: float(outcome[name]) for name in case.searched})
     measured = {name: float(outcome[name]) for name in metric_names(engine)}
     measured |= {metric.name: float(metric.measure(outcome)) for metric in metrics}
     cautions = (
@@ -192,9 +190,9 @@ def describe(
     return Result(
         status=status,
         plan=fixed.plan,
-        returns=funding.returns,
+        returns=case.returns,
         policy=fixed.policy,
-        policy_values={name: float(outcome[name]) for name in policy_value_names(funding)}
+        policy_values={name: float(outcome[name]) for name in policy_value_names(case)}
         | fixed.policy._rules(),
         metrics=measured,
         constraints=tuple(checks),

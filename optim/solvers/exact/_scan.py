@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ....constraints import TOLERANCE
 from ....engines import Outcome
 from ....engines.core import Profile
-from ....engines.exact import INSTABILITY, Surface
+from ....engines.exact import INSTABILITY, ExactEngine
 from ....models.values import Array
 from ...problems import STABLE, Problem, SearchSpace, typical_size
 from ._rate_gain import gains_to_try
@@ -105,10 +105,10 @@ def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array,
 
 
 @lru_cache(maxsize=4)
-def _scanned(surface: Surface, space: SearchSpace) -> tuple[Array, Profile]:
+def _scanned(engine: ExactEngine, space: SearchSpace) -> tuple[Array, Profile]:
     """Kept, since a frontier asks many questions of one space."""
     points = space.spread_out(design(space.scanned_dimensions)[0])
-    return points, surface.profile(space.values(points))
+    return points, engine.profile(space.values(points))
 
 
 def scan(problem: Problem) -> Starts:
@@ -127,7 +127,7 @@ def _scan(problem: Problem, members: Indices) -> Starts:
     """Arrays have a row for each member, and a column for each point."""
     space = problem.space
     neighbours = design(space.scanned_dimensions)[1]
-    points, profile = _scanned(problem.surface, space)
+    points, profile = _scanned(problem.engine, space)
     shape, given = (len(members), len(points)), problem.members(members[:, None]).given
     profile = replace(profile, values={**profile.values, **given}, shape=shape)
     gains, costs, excesses, sizes = best_gains(problem, profile)

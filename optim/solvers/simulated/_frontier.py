@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....constraints import Constraint
-from ....engines.simulation import Simulator
+from ....engines.simulation import SimulatedEngine
 from ....objectives import Objective
 from ...answers import AGAINST_DRAINING, Change, Comparison, Result, about_drained, kind_of
 from ...problems import furthest, unbeaten
@@ -17,17 +17,17 @@ from ._trials import Trial
 
 def trace_simulated(
     objectives: Sequence[Objective],
-    simulator: Simulator,
+    engine: SimulatedEngine,
     points: int,
     constraints: Sequence[Constraint],
     metrics: Sequence[Objective],
-    today: Simulator | None = None,
+    today: SimulatedEngine | None = None,
 ) -> Frontier:
     pair = check_pair(objectives)
     names, metrics = (pair[0].name, pair[1].name), (*pair, *metrics)
-    if not simulator.funding.open_values:
+    if not engine.case.open_values:
         refuse_fixed_policy()
-    found = SimulatedSearch(simulator, pair, constraints)
+    found = SimulatedSearch(engine, pair, constraints)
     feasible = [trial for trial in found.trials if trial.is_feasible]
     checked: list[Trial] = []
     # Dropping a policy that fails on fresh paths may bring one behind it on to the frontier.
@@ -42,7 +42,7 @@ def trace_simulated(
     fresh = [
         replace(trial, costs=[float(objective.measure(outcome)) for objective in pair])
         for trial in _efficient(feasible)
-        for outcome in [found.simulator(trial.chosen)]
+        for outcome in [found.engine(trial.chosen)]
     ]
     efficient = _efficient(fresh)
     rows = tuple(

@@ -7,9 +7,9 @@ from typing import Any
 
 from ....constraints import Constraint
 from ....engines import Outcome
-from ....engines.core import Funding
-from ....engines.exact import Surface
-from ....engines.simulation import SimulatedOutcome, Simulator
+from ....engines.core import Case
+from ....engines.exact import ExactEngine
+from ....engines.simulation import SimulatedEngine, SimulatedOutcome
 from ....models import Choice, InputError
 from ....models.economy import SampledReturns
 from ....models.policy import IDLE_RULES
@@ -21,45 +21,45 @@ from ...answers import ConstraintResult, ObjectiveResult, Result, Search, Status
 from ...problems import Problem, difference, is_on_policy
 from ..exact import Sense, check_objective, describe, search
 from ._trial_space import TrialSpace
-from ._trials import Trial, Trials, Trier, miss, standard_error
+from ._trials import Trial, TrialJob, Trials, miss, standard_error
 
 _BINDING_ERRORS = 3
 
 
 def measuring(
-    simulator: Simulator, objectives: Sequence[Objective], constraints: Sequence[Constraint]
-) -> Simulator:
+    engine: SimulatedEngine, objectives: Sequence[Objective], constraints: Sequence[Constraint]
+) -> SimulatedEngine:
     """The simulator, set to measure every path metric that these read."""
-    return simulator.measuring(path_metrics_read(objectives, constraints))
+    return engine.measuring(path_metrics_read(objectives, constraints))
 
 
 def simulated_result(
-    simulator: Simulator,
+    engine: SimulatedEngine,
     constraints: Sequence[Constraint],
     metrics: Sequence[Objective],
     goal: tuple[Sense, Objective] | None = None,
 ) -> Result:
     """For a fixed policy, on the paths that answers are reported on."""
     objectives = [*metrics, *(goal[1:] if goal else ())]
-    simulator = measuring(simulator, objectives, constraints)
-    outcome = simulator.run(int(simulator.splits_paths), in_full=True)
+    engine = measuring(engine, objectives, constraints)
+    outcome = engine.run(int(engine.splits_paths), in_full=True)
     checks = [_check(constraint, outcome) for constraint in constraints]
     failed = [(check.expression, check.value) for check in checks if not check.satisfied]
     warnings = [_warnings.about_failures(failed)] if failed else []
-    shown = [*map(entry, (*MOMENTS, *(metric.name for metric in simulator.metrics))), *metrics]
+    shown = [*map(entry, (*MOMENTS, *(metric.name for metric in engine.metrics))), *metrics]
     status: Status = "infeasible" if failed else "evaluated"
-    result = describe(status, simulator, outcome, shown, checks, [*warnings, *outcome.cautions])
+    result = describe(status, engine, outcome, shown, checks, [*warnings, *outcome.cautions])
     errors = {
         objective.name: standard_error(objective, outcome) for objective in [*shown, *objectives]
     }
     result = replace(
         result,
-        simulation=simulator.simulation.replace(paths=simulator.draws(0).paths),
+        simulation=engine.simulation.replace(paths=engine.draws(0).paths),
         standard_errors=errors,
         years=tuple(outcome.years),
         objective=goal and ObjectiveResult(goal[0], goal[1].name, float(goal[1].measure(outcome))),
     )
-    exact = simulator.unstable_long_run()
+    exact = engine.unstable_long_run()
     return _as_unstable(result, exact) if exact else result
 
 
@@ -94,10 +94,10 @@ class SimulatedSearch:
     """The trials for some costs, and results for them on fresh paths."""
 
     def __init__(
-        self, simulator: Simulator, costs: Sequence[Objective], constraints: Sequence[Constraint]
+        self, engine: SimulatedEngine, costs: Sequence[Objective], constraints: Sequence[Constraint]
     ) -> None:
-        self.simulator = measuring(searching(simulator), costs, constraints)
-        self.costs, self.constraints, self.space = costs, constraints, TrialSpace(simulator.funding)
+        self.engine = measuring(searching(engine), costs, constraints)
+        self.costs, self.constraints, self.space = costs, constraints, TrialSpace(engine.case)
         for constraint in constraints:
             names = {term.name for term in parts(difference(constraint))[0]}
             if (
@@ -113,31 +113,29 @@ class SimulatedSearch:
                     "subject_to",
                     constraint.expression,
                 )
-        trials = Trials(Trier(self.simulator, costs, constraints), self.space)
+        trials = Trials(TrialJob(self.engine, costs, constraints), self.space)
         self.trials = trials.run([] if trials.is_complete else self._exact_optima())
         self.record = Search("enumeration" if trials.is_complete else "optuna", len(self.trials))
 
     def _exact_optima(self) -> list[dict[str, Any]]:
         """For each cost, the optimum with the extra rules off and the path metrics left out."""
-        funding, space = self.simulator.funding, self.space.linear
-        choices = {n: c.options[0] for n, c in funding.choices.items() if isinstance(c, Choice)}
+        case, space = self.engine.case, self.space.linear
+        choices = {n: c.options[0] for n, c in case.choices.items() if isinstance(c, Choice)}
         idle = {
-            name: values[0]
-            for name, values in IDLE_RULES.items()
-            if name in funding.policy._rules()
+            name: values[0] for name, values in IDLE_RULES.items() if name in case.policy._rules()
         }
-        idle |= {} if funding.policy.method == "aggregate" else {"method": "spread"}
-        plain = funding.fixed(choices | idle)
+        idle |= {} if case.policy.method == "aggregate" else {"method": "spread"}
+        plain = case.fixed(choices | idle)
         if isinstance(plain.returns, SampledReturns):
             if plain.space.short_rate:
                 return []
-            plain = Funding(plain.plan, plain.returns._nearest_lognormal(), plain.policy)
-        surface = Surface(plain, self.simulator.horizon)
+            plain = Case(plain.plan, plain.returns._nearest_lognormal(), plain.policy)
+        engine = ExactEngine(plain, self.engine.horizon)
         limits = [c for c in self.constraints if _is_exact(difference(c))]
         costs = [cost if _is_exact(cost) else var_contribution for cost in self.costs] * bool(
             space.names
         )
-        found = (search(Problem(surface, space, cost, limits)) for cost in costs)
+        found = (search(Problem(engine, space, cost, limits)) for cost in costs)
         return [
             {name: float(best.outcome[name]) for name in (*space.names, *space.pinned)}
             for best in found
@@ -145,7 +143,7 @@ class SimulatedSearch:
         ]
 
     def holds_on_fresh_paths(self, trial: Trial) -> bool:
-        outcome = self.simulator(trial.chosen) if self.constraints else None
+        outcome = self.engine(trial.chosen) if self.constraints else None
         return outcome is None or all(
             miss(constraint, outcome) <= 0 for constraint in self.constraints
         )
@@ -156,9 +154,7 @@ class SimulatedSearch:
         metrics: Sequence[Objective],
         goal: tuple[Sense, Objective] | None = None,
     ) -> Result:
-        result = simulated_result(
-            self.simulator.fixed(trial.chosen), self.constraints, metrics, goal
-        )
+        result = simulated_result(self.engine.fixed(trial.chosen), self.constraints, metrics, goal)
         values = {**result.policy_values, **trial.chosen}
         status = "optimal" if result.status == "evaluated" else result.status
         return replace(result, status=status, policy_values=values, search=self.record)
@@ -183,7 +179,7 @@ class SimulatedSearch:
                 t for t in self.trials if all(m <= 0 for k, m in enumerate(t.misses) if k != index)
             ]
             best = min(others_met or self.trials, key=lambda trial: trial.misses[index])
-            fresh = self.constraints[index].sides[0].measure(self.simulator(best.chosen))
+            fresh = self.constraints[index].sides[0].measure(self.engine(best.chosen))
             with_others = bool(others_met) and len(self.constraints) > 1
             blamed = replace(
                 check, in_conflict=True, attainable=float(fresh), attainable_with_others=with_others
@@ -204,8 +200,8 @@ class SimulatedSearch:
         )
 
 
-def searching(simulator: Simulator) -> Simulator:
-    return simulator if simulator.splits_paths else replace(simulator, splits_paths=True, _draws={})
+def searching(engine: SimulatedEngine) -> SimulatedEngine:
+    return engine if engine.splits_paths else replace(engine, splits_paths=True, _draws={})
 
 
 def _is_exact(objective: Objective) -> bool:
@@ -215,18 +211,16 @@ def _is_exact(objective: Objective) -> bool:
 def solve_simulated(
     sense: Sense,
     objective: Objective,
-    simulator: Simulator,
+    engine: SimulatedEngine,
     constraints: Sequence[Constraint],
     metrics: Sequence[Objective],
 ) -> Result:
     """The best policy tried that meets the constraints on the searched paths and on fresh ones."""
     check_objective(objective)
     goal = (sense, objective)
-    if not simulator.funding.open_values:
-        return simulated_result(simulator, constraints, metrics, goal)
-    found = SimulatedSearch(
-        simulator, [objective if sense == "minimize" else -objective], constraints
-    )
+    if not engine.case.open_values:
+        return simulated_result(engine, constraints, metrics, goal)
+    found = SimulatedSearch(engine, [objective if sense == "minimize" else -objective], constraints)
     ranked = sorted(
         (trial for trial in found.trials if trial.is_feasible), key=lambda trial: trial.costs[0]
     )

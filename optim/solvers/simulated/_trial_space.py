@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....engines.core import Funding
+from ....engines.core import Case
 from ....models import Choice, Range
 from ....models.values import Array
 from ...problems import SearchSpace, closed
@@ -32,24 +32,22 @@ class TrialSpace:
     """Real values are searched as coordinates from 0 to 1, whole ones as themselves, and
     choices by their position."""
 
-    def __init__(self, funding: Funding) -> None:
-        self.funding = funding
-        self.limits = {name: self._closed(name, span) for name, span in funding.searched.items()}
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.limits = {name: self._closed(name, span) for name, span in case.searched.items()}
         closed = {
-            name: Range(*self.limits[name], span.integer) for name, span in funding.searched.items()
+            name: Range(*self.limits[name], span.integer) for name, span in case.searched.items()
         }
         choices = {
-            n: c.options[0] if isinstance(c, Choice) else c.min for n, c in funding.choices.items()
+            n: c.options[0] if isinstance(c, Choice) else c.min for n, c in case.choices.items()
         }
-        self.linear = space = SearchSpace.of(funding.fixed(choices | closed))
-        self.axes = {
-            axis.name: axis for axis in space.axes if not funding.searched[axis.name].integer
-        }
-        self.listed = {n: c.options for n, c in funding.choices.items() if isinstance(c, Choice)}
-        spans = {n: c for n, c in funding.choices.items() if isinstance(c, Range)}
+        self.linear = space = SearchSpace.of(case.fixed(choices | closed))
+        self.axes = {axis.name: axis for axis in space.axes if not case.searched[axis.name].integer}
+        self.listed = {n: c.options for n, c in case.choices.items() if isinstance(c, Choice)}
+        spans = {n: c for n, c in case.choices.items() if isinstance(c, Range)}
         self.limits |= {name: span._ends() for name, span in spans.items()}
         self.whole = {
-            n: self.limits[n] for n, span in (funding.searched | spans).items() if span.integer
+            n: self.limits[n] for n, span in (case.searched | spans).items() if span.integer
         }
         self.plain = {n: self.limits[n] for n in spans if n not in self.whole}
         self.plain |= {"rate_gain": space.gain} if space.gain else {}
@@ -61,7 +59,7 @@ class TrialSpace:
         self.plain = {name: ends for name, ends in self.plain.items() if name not in self.pinned}
 
     def _closed(self, name: str, span: Range) -> tuple[float, float]:
-        gain = _OPEN_GAIN * self.funding.plan.liability
+        gain = _OPEN_GAIN * self.case.plan.liability
         widest = {**_OPEN_ENDS, "rate_gain": (-gain, gain), "spread_factor": (0.0, 1.0)}.get(
             name, _OPEN_WEIGHTS
         )
@@ -116,7 +114,7 @@ class TrialSpace:
         if self.weights:
             mix = self._mix(np.array([unit[name] for name in self.weights]))
             values |= dict(zip(self.linear.weights, mix.tolist(), strict=True))
-        return {name: values[name] for name in self.funding.open_values}
+        return {name: values[name] for name in self.case.open_values}
 
     def parameters(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """The nearest parameters to some policy values; where one is missing, the first choice."""

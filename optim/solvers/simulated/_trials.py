@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....constraints import TOLERANCE, Constraint
-from ....engines.simulation import SimulatedOutcome, Simulator
+from ....engines.simulation import SimulatedEngine, SimulatedOutcome
 from ....models.values import NoSuchCaseError
 from ....objectives import Objective
 from ....objectives.sums import parts
@@ -59,17 +59,17 @@ def miss(constraint: Constraint, outcome: SimulatedOutcome) -> float:
 
 
 @dataclass(frozen=True)
-class Trier:
+class TrialJob:
     """Judges one policy on the paths that are searched."""
 
-    simulator: Simulator
+    engine: SimulatedEngine
     costs: Sequence[Objective]
     constraints: Sequence[Constraint]
 
     def __call__(self, chosen: Chosen) -> list[list[float]]:
         """A trial's costs and misses."""
         try:
-            outcome = self.simulator.fixed(chosen).run(0)
+            outcome = self.engine.fixed(chosen).run(0)
         except NoSuchCaseError:  # A floor above the cap, say.
             return [[math.inf] * len(self.costs), [1e6] * len(self.constraints)]
         costs = [float(cost.measure(outcome)) for cost in self.costs]
@@ -85,8 +85,8 @@ class Trials:
     A resumed search is told its stored trials as it proposes them, so it goes on as if unbroken.
     """
 
-    def __init__(self, trier: Trier, space: TrialSpace) -> None:
-        self._trier, self._space, self._budget = trier, space, trier.simulator.simulation.trials
+    def __init__(self, job: TrialJob, space: TrialSpace) -> None:
+        self._job, self._space, self._budget = job, space, job.engine.simulation.trials
         self.tried: dict[str, Trial] = {}
         self.is_complete = space.size <= self._budget
 
@@ -100,10 +100,10 @@ class Trials:
 
     def _try(self, batch: Sequence[Chosen]) -> list[Trial]:
         new = {repr(chosen): chosen for chosen in batch if repr(chosen) not in self.tried}
-        work, total = self._trier.simulator.work, int(min(self._budget, self._space.size))
+        work, total = self._job.engine.work, int(min(self._budget, self._space.size))
         figures = work.in_order(
             "trial",
-            self._trier,
+            self._job,
             new,
             lambda done: work.progress("Searching", len(self.tried) + done, total),
         )
@@ -113,13 +113,11 @@ class Trials:
     def _sample(self, guesses: Sequence[Mapping[str, Any]]) -> None:
         import optuna
 
-        kinds, seed = self._space.distributions(), self._trier.simulator.simulation.seed
+        kinds, seed = self._space.distributions(), self._job.engine.simulation.seed
         sampler = optuna.samplers.TPESampler(
             seed=seed % 2**32, n_startup_trials=max(12, self._budget // 8)
         )
-        study = optuna.create_study(
-            directions=["minimize"] * len(self._trier.costs), sampler=sampler
-        )
+        study = optuna.create_study(directions=["minimize"] * len(self._job.costs), sampler=sampler)
         for guess in guesses:
             study.enqueue_trial(self._space.parameters(guess))
         asked = 0
