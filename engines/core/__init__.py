@@ -1,6 +1,7 @@
 """What all engines share: the case that they are given, and the outcome that they return."""
 
 from ._case import Case, LinearRule
+from ._compiled import compiled
 from ._outcome import Outcome
 from ._profile import Polynomial, Profile
 from ._spread_factor import longest_period, spread_factor
@@ -19,6 +20,7 @@ __all__ = [
     "Progress",
     "Start",
     "Work",
+    "compiled",
     "longest_period",
     "silent",
     "spread_factor",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.values import Array
-from .._compiled import compiled
+from ..core import compiled
 from ._rulebook import Rulebook
 
 # Paths taken together: few enough that their history stays in the processor's cache.

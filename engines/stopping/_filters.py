@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models.values import Array
-from .._compiled import compiled
+from ..core import compiled
 
 # Added to every value, since numbers on their way to underflow slow the processor.
 _NEGLIGIBLE = 1e-200
