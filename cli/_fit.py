@@ -80,6 +80,7 @@ def fit(
     from ..calibration import fit_fund, fit_returns, read_history
     from ..calibration.fits import FUND_MODELS, check_options
     from ..models import InputError
+    from ..models.values import reworded
     from ..reports.prose import fit_record, fit_text, fund_record
     from ._fit_flags import FIT_FLAGS, read_date, read_from_flags, read_order
     from ._flags import read_where
@@ -130,8 +131,8 @@ def fit(
             record = fit_record(fit_returns(history, model, **options))
     except InputError as error:
         raise FIT_FLAGS.error(error) from None
-    for part in ("notes", "warnings"):
-        record[part] = [FIT_FLAGS.reword(text) for text in record[part]]
+    record["notes"] = [FIT_FLAGS.reword(note) for note in record["notes"]]
+    record["warnings"] = [reworded(text, FIT_FLAGS.reword(text)) for text in record["warnings"]]
     if json:
         print(dumps(record, indent=2, allow_nan=False))
     else:

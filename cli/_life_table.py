@@ -44,6 +44,7 @@ def life_table(
     from ..calibration import LifeTableFile
     from ..calibration.life import LawFit
     from ..models import InputError
+    from ..models.values import reworded
     from ..reports.prose import plain
     from ._flags import Flags, read_where
 
@@ -58,7 +59,7 @@ def life_table(
     except InputError as error:
         key = error.key.removeprefix("mortality").removeprefix(".")
         raise flags.error(InputError(error.problem, error.remedy, key, error.value)) from None
-    record["warnings"] = [flags.reword(warning) for warning in record["warnings"]]
+    record["warnings"] = [reworded(text, flags.reword(text)) for text in record["warnings"]]
     print(dumps(record, allow_nan=False) if json else "\n".join(map(plain, _lines(record))))
 
 
@@ -78,6 +79,7 @@ def _rate(text: str) -> float:
 
 def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
     from ..models import InputError
+    from ..models.values import codes_of
     from ..studies.file import FORMAT
     from ..studies.resolve import Inputs, resolve_mortality
 
@@ -90,6 +92,7 @@ def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
     if not low <= age <= high:
         problem = f"the {'law' if fitted else 'table'} covers ages {low} to {high}"
         raise InputError(problem, "Give an age within them", "age", age)
+    warnings = inputs.said("warnings")
     return {
         "format": FORMAT,
         "age": age,
@@ -102,7 +105,8 @@ def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
         "q_last": life.q[-1],
         **(resolved if fitted else {}),
         "notes": list(inputs.said("notes")),
-        "warnings": list(inputs.said("warnings")),
+        "warnings": list(warnings),
+        "warning_codes": codes_of(warnings),
     }
 
 

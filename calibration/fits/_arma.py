@@ -9,7 +9,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.economy import LARGEST_ROOT
-from ...models.values import Array
+from ...models.values import Array, Caution
 from ..history import History
 from ._estimate import (
     Estimate,
@@ -47,10 +47,11 @@ def fit_arma(history: History, order: object = None) -> Estimate:
     best = _search(standard) if order is None else _fit(standard, *_read_order(order, years))
     cautions = root_warnings(_largest_root(-best.ar))
     if _largest_root(best.ma) > _EDGE_OF_INVERTIBLE:
-        cautions += (
+        warning = (
             "The moving average has a root at or near 1, so shocks all but cancel and long-run "
-            "risk may be much understated. Try a lower order.",
+            "risk may be much understated. Try a lower order."
         )
+        cautions += (Caution("moving-average-root", warning),)
     autocovariances = arma_acovf(
         np.r_[1, -best.ar], np.r_[1, best.ma], years, best.innovation_variance * scale**2
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.economy import LARGEST_ROOT
-from ...models.values import Array, show
+from ...models.values import Array, Caution, show
 from ..history import History
 
 _NEAR_UNIT_ROOT = 0.9
@@ -59,10 +59,11 @@ def root_warnings(root: float) -> tuple[str, ...]:
         )
     if root < _NEAR_UNIT_ROOT:
         return ()
-    return (
+    warning = (
         f"The fitted process is near a unit root (modulus {root:.3f}). Its long-run mean and "
-        "variance are poorly known, and the standard errors understate that.",
+        "variance are poorly known, and the standard errors understate that."
     )
+    return (Caution("near-unit-root", warning),)
 
 
 def moment_errors(autocovariances: Array) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from ...models import (
     ThreeAssetReturns,
     VarReturns,
 )
-from ...models.values import show, suggest
+from ...models.values import Caution, show, suggest
 from ..history import History
 from ._arma import fit_arma
 from ._estimate import Estimate
@@ -119,8 +119,10 @@ def fit_returns(history: History, model: str, **options: Any) -> Fit:
     warnings = [*history.warnings, *estimate.warnings]
     errors = {key: float(error) for key, error in estimate.errors.items()}
     if years < _SHORT_SAMPLE:
-        warnings.append(f"The history has only {years} years, so the fitted figures are rough.")
+        warning = f"The history has only {years} years, so the fitted figures are rough."
+        warnings.append(Caution("short-history", warning))
     elif years * len(history.names) < _VALUES_PER_FIGURE * len(errors):
-        warnings.append(f"{years} years are few for {len(errors)} figures, so these are rough.")
+        warning = f"{years} years are few for {len(errors)} figures, so these are rough."
+        warnings.append(Caution("many-parameters", warning))
     options |= estimate.options
     return Fit(returns, table, history, tuple(warnings), options, errors, estimate.notes)

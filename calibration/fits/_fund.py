@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...models import BrownianFund, FundModel, InputError, KouFund
-from ...models.values import Array, suggest
+from ...models.values import Array, Caution, suggest
 from ..history import HistoryFile, read_series
 
 FUND_MODELS: dict[str, type[FundModel]] = {"kou": KouFund, "brownian": BrownianFund}
@@ -115,10 +115,10 @@ def fit_fund(
         "The drift is that of these prices. If they leave out dividends, add the payout rate "
         "to it.",
     )
-    warnings = (
-        *read.warnings,
-        *["These prices show no clear jumps; Brownian motion fits about as well."] * unproven,
-    )
+    warnings = read.warnings
+    if unproven:
+        warning = "These prices show no clear jumps; Brownian motion fits about as well."
+        warnings += (Caution("no-clear-jumps", warning),)
     return FundFit(fund, errors, likelihoods, {series.name: sample}, notes, warnings)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Caution, show
 from ._calendar import Series, months_of, whole_years, years_of
 from ._history_file import HistoryFile
 from ._series import DatedSeries, read_series
@@ -127,8 +127,11 @@ def _timing_warnings(read: DatedSeries, source: HistoryFile) -> list[str]:
     if source.values != "yields" or not read.has_days:
         return []
     return [
-        f"{show(series.header)} has one yield a year, dated in December. It was taken as the "
-        "rate earned in that year, not the next."
+        Caution(
+            "yield-timing",
+            f"{show(series.header)} has one yield a year, dated in December. It was taken as the "
+            "rate earned in that year, not the next.",
+        )
         for series in read.series
         if series.frequency == "yearly" and months_of(series.dates)[0] % 12 == 11
     ]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Caution, show
 from ..tables import Table, choose_block, is_figure, read_tables, spell_rows
 from ._calendar import MONTHS_APART, Series, find_frequency, years_of
 from ._history_file import HistoryFile
@@ -139,12 +139,13 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
         f"No dates were found in {table.title}: its rows were taken as {frequency}, oldest first"
     )
     if source.frequency is None:
-        table = replace(table, warnings=(*table.warnings, f"{remark}. Set frequency to confirm."))
+        warning = Caution("no-dates", f"{remark}. Set frequency to confirm.")
+        table = replace(table, warnings=(*table.warnings, warning))
     else:
         table = replace(table, notes=(*table.notes, f"{remark}."))
     if any(table.grid.is_blank(row) for row in range(table.rows[0], table.rows[-1])):
-        warning = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
-        table = replace(table, warnings=(*table.warnings, warning))
+        skipped = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
+        table = replace(table, warnings=(*table.warnings, Caution("empty-rows", skipped)))
     periods = np.arange(len(table)) + (source.values != "prices")
     month_after = np.datetime64("0001-01") + periods * np.timedelta64(MONTHS_APART[frequency], "M")
     ends = month_after.astype("datetime64[D]") - np.timedelta64(1, "D")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Caution, show
 from ..tables import Table, is_word, tidy
 from ._calendar import MONTHS_APART, Series, find_breaks, spell_date, years_of
 
@@ -65,10 +65,11 @@ def trim_zero_prices(series: Series, title: str) -> tuple[Series, list[str]]:
         return series, []
     kept = series.take(series.values != 0)
     first, last = sorted(kept.row_numbers[[0, -1]])
-    return kept, [
+    warning = (
         f"Column {show(series.header)} of {title} has prices in rows {first} to {last}, and is 0 "
         f"in {zeros} more at the ends; those were left out. Set missing = [0] to confirm."
-    ]
+    )
+    return kept, [Caution("zero-prices", warning)]
 
 
 def check_prices(series: Series, title: str) -> list[str]:
@@ -92,7 +93,7 @@ def check_prices(series: Series, title: str) -> list[str]:
     if jumps[at] > np.log(_ABSURD_JUMP):
         remedy = "Correct the value, or keep to one side with first_year or last_year"
         raise InputError(jump, remedy, series.key, series.header)
-    return [f"Check that these are prices on one base: {jump}."]
+    return [Caution("price-jump", f"Check that these are prices on one base: {jump}.")]
 
 
 def check_zeros(series: Series, title: str) -> list[str]:
@@ -102,7 +103,7 @@ def check_zeros(series: Series, title: str) -> list[str]:
     edges = np.flatnonzero(np.diff(np.concatenate([[0], values == 0, [0]])))
     shortest = {"yearly": 2}.get(series.frequency, 3 if series.frequency in MONTHS_APART else 10)
     subject = f"column {show(series.header)} of {title}"
-    warnings = []
+    warnings: list[str] = []
     for start, stop in edges.reshape(-1, 2):
         around = np.abs(values[max(start - 1, 0) : stop + 1]).max()
         at_an_end = start == 0 or stop == len(values)
@@ -116,5 +117,6 @@ def check_zeros(series: Series, title: str) -> list[str]:
                 "missing",
             )
         if at_an_end and series.frequency == "yearly":
-            warnings.append(f"The 0 in row {first}, {subject} was taken as real, not as missing.")
+            warning = f"The 0 in row {first}, {subject} was taken as real, not as missing."
+            warnings.append(Caution("zero-at-end", warning))
     return warnings

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Caution, show
 from ._calendar import MONTHS_APART, Series, months_of
 
 _USUAL_DIVIDEND_YIELDS = (0.004, 0.12)
@@ -56,10 +56,11 @@ def add_dividends(prices: Series, dividends: Series) -> tuple[Series, list[str]]
     index = replace(prices, values=np.r_[1.0, growth].cumprod())
     if _USUAL_DIVIDEND_YIELDS[0] < usual < _USUAL_DIVIDEND_YIELDS[1]:
         return index, []
-    return index, [
+    warning = (
         f"Column {show(dividends.header)} gives a usual dividend yield of {usual:.2%} a year. "
         "Check that it is a yearly rate in the units of the prices, not each payment or a yield."
-    ]
+    )
+    return index, [Caution("unusual-dividend-yield", warning)]
 
 
 def check_deflator(deflator: Series, columns: Sequence[Series]) -> list[str]:
@@ -79,10 +80,11 @@ def check_deflator(deflator: Series, columns: Sequence[Series]) -> list[str]:
         )
     if deflator.key != "inflation" or deflator.frequency == "yearly":
         return []
-    return [
+    warning = (
         f"Each {deflator.frequency} value of {show(deflator.header)} was taken as the rise in "
         "prices since the row before. If it is a yearly rate, deflate by price_index instead."
-    ]
+    )
+    return [Caution("inflation-period", warning)]
 
 
 def _year_end(series: Series) -> int:

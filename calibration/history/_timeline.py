@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Caution, show
 from ..tables import (
     Stamp,
     Table,
@@ -160,12 +160,12 @@ def _drop_undated_rows(
                 "date_column",
             )
     rows = spell_rows(table.grid, table.take(undated).rows)
-    remark = (f"Left out of {table.title} for want of a date: {rows}.",)
-    table = replace(
-        table.take(dated),
-        notes=table.notes + (() if valued else remark),
-        warnings=table.warnings + (remark if valued else ()),
-    )
+    remark = f"Left out of {table.title} for want of a date: {rows}."
+    table = table.take(dated)
+    if valued:
+        table = replace(table, warnings=(*table.warnings, Caution("undated-rows", remark)))
+    else:
+        table = replace(table, notes=(*table.notes, remark))
     return table, [stamp for stamp in stamps if stamp]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Caution, show
 from ..tables import Table
 from ._calendar import Series, years_of
 from ._history_file import HistoryFile
@@ -143,23 +143,28 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
         if shown or _object_to(as_written, other, is_yield):
             raise InputError(problem, _other_remedies(source), "values", source.values)
         raise InputError(problem, f"Set units = {show(other)}", "units", source.units)
-    warnings = [f"Read {_IN_WORDS[unit]}, {subject} {objection.reason}."] if objection else []
+    warnings: list[str] = []
+    if objection:
+        warning = f"Read {_IN_WORDS[unit]}, {subject} {objection.reason}."
+        warnings.append(Caution("unlikely-units", warning))
     if not is_yield and (row := _change_of_unit(series)):
         problem = f"{subject} seems to change between percent and fractions at row {row}"
         if source.units is None:
             remedy = f"Write it all in one unit. If it is right as it is, set units = {show(unit)}"
             raise InputError(problem, remedy, series.key, series.header)
-        warnings.append(f"Check that {problem.replace('seems to', 'does not')}.")
+        warning = f"Check that {problem.replace('seems to', 'does not')}."
+        warnings.append(Caution("mixed-units", warning))
     if doubt := _doubt(series, unit, is_yield):
         if source.units is None and not shown:
             remedy = f"{_other_remedies(source)}. If it is right as it is, set units = {show(unit)}"
             raise InputError(f"{subject} {doubt}", remedy, "values", source.values)
-        warnings.append(f"Check {subject}: it {doubt}.")
+        warnings.append(Caution("suspect-values", f"Check {subject}: it {doubt}."))
     if source.values == "returns" and _SAYS_LOG.search(series.header):
-        warnings.append(
+        warning = (
             f"Despite its name, {subject} was read as simple returns, not logarithms. "
             'If it holds those, set values = "log-returns".'
         )
+        warnings.append(Caution("possible-log-returns", warning))
     return warnings
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from ...models import InputError, LifeTable, Makeham
 from ...models.life import Age
-from ...models.values import Array, Value
+from ...models.values import Array, Caution, Value
 
 _USUAL_AGES = (30, 95)  # The law describes neither childhood nor a table's extrapolated end.
 _FEWEST_AGES = 5
@@ -65,8 +65,10 @@ def fit_makeham(table: LifeTable, ages: tuple[int, ...] | None = None) -> Fitted
         f"b = {law.b:.6g}, c = {law.c:.7g}. It replaces the table at every age. Its force of "
         f"mortality misses the table's by at most {worst}."
     )
-    warning = f"The fitted law misses the table by {worst}. Narrow fit_ages, or use the table."
-    return FittedLaw(law, (note,), (warning,) if errors.max() > _POOR_FIT else ())
+    if errors.max() > _POOR_FIT:
+        warning = f"The fitted law misses the table by {worst}. Narrow fit_ages, or use the table."
+        return FittedLaw(law, (note,), (Caution("poor-mortality-fit", warning),))
+    return FittedLaw(law, (note,), ())
 
 
 def _forces(table: LifeTable, ages: tuple[int, ...] | None) -> tuple[Array, Array]:

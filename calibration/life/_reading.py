@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...models import InputError, LifeTable
-from ...models.values import Array, show
+from ...models.values import Array, Caution, show
 from ..tables import Table, what_was_read
 from ._ages import read_ages
 from ._file import Candidate, LifeTableFile
@@ -41,18 +41,20 @@ def with_closure(reading: LifeTableReading) -> LifeTableReading:
     if end <= last:
         note = f"The life table closes itself: q is 1 at age {end}."
         if any(0 < later < 1 for later in table.q[end - table.first_age :]):
-            warnings.append(f"q is 1 at age {end}, so ages up to {last} are never reached.")
+            warning = f"q is 1 at age {end}, so ages up to {last} are never reached."
+            warnings.append(Caution("unreachable-ages", warning))
     else:
         note = (
             f"The last q, {q:.6g} at age {last}, is below 1. The table is closed with q = 1 at "
             f"age {end}: those who reach that age get one more payment."
         )
         if q < _ENDS_YOUNG:
-            warnings.append(
+            warning = (
                 f"The life table ends young: q is only {q:.3g} at its last age, {last}, yet "
                 f"everyone is taken to die at {end}. Annuities and life expectancy are "
                 'understated. Use a table that runs to old age, or set fit = "makeham".'
             )
+            warnings.append(Caution("life-table-ends-young", warning))
     return LifeTableReading(table, (*reading.notes, note), (*reading.warnings, *warnings))
 
 
@@ -78,10 +80,12 @@ def read_rates(source: LifeTableFile, folder: Path) -> LifeTableReading:
         notes.append(f"The file describes it as: {found.description[:300].rstrip('.')}.")
     header = table.headers[place]
     if source.column is None and not is_usual(header) and not re.fullmatch(r"#?\d+", header):
-        warnings.append(f"No column is named q, so {name} was taken to be q. Check that it is.")
+        warning = f"No column is named q, so {name} was taken to be q. Check that it is."
+        warnings.append(Caution("guessed-q-column", warning))
     stated = found.facts.get("maxscalevalue", "")
     if re.fullmatch("[0-9]{1,3}", stated) and int(stated) != last:
-        warnings.append(f"{table.title} says that it ends at age {stated}, but it ends at {last}.")
+        warning = f"{table.title} says that it ends at age {stated}, but it ends at {last}."
+        warnings.append(Caution("last-age-mismatch", warning))
     return LifeTableReading(
         LifeTable(first_age=first, q=tuple(float(f"{value:.15g}") for value in q)),
         what_was_read(table, *notes),
@@ -110,7 +114,8 @@ def _check_content(found: Candidate) -> list[str]:
     if "age" not in axis.casefold():
         raise InputError(f"the rows of {title} are by {show(axis)}, not by age", remedy, "file")
     if content and not _OF_DEATHS.search(content):
-        return [f"{title} says that it holds {show(content)}, which may not be death rates."]
+        warning = f"{title} says that it holds {show(content)}, which may not be death rates."
+        return [Caution("possibly-not-mortality", warning)]
     return []
 
 
@@ -132,10 +137,14 @@ def _oddities(first: int, q: Array) -> list[str]:
     adult = q[start - first :]
     adult = adult[: min(np.flatnonzero(adult == 1), default=len(adult))]
     if len(adult) > 10 and adult[-1] < adult[0]:
-        return [f"q is lower at age {start + len(adult) - 1} than at {start}. Check that it is q."]
-    steps = (adult[1:] > _ODD_STEP * adult[:-1]) | (adult[:-1] > _ODD_STEP * adult[1:])
-    return [
+        warning = f"q is lower at age {start + len(adult) - 1} than at {start}. Check that it is q."
+        return [Caution("q-falls-with-age", warning)]
+    jumps = (adult[1:] > _ODD_STEP * adult[:-1]) | (adult[:-1] > _ODD_STEP * adult[1:])
+    if not jumps.any():
+        return []
+    at = jumps.argmax()
+    warning = (
         f"q goes from {adult[at]:.6g} at age {start + at} to {adult[at + 1]:.6g} at the next. "
         "Check both for a slip."
-        for at in np.flatnonzero(steps)[:1]
-    ]
+    )
+    return [Caution("q-jump", warning)]

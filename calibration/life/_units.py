@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, show
+from ...models.values import Array, Caution, show
 from ..tables import tidy
 from ._file import Candidate
 
@@ -41,9 +41,10 @@ def as_fractions(
     hinted = {_scale_in(text) for text in titles} - {0}
     titled = min(hinted) if len(hinted) == 1 and np.nanmax(values) > 1 else 1
     scale = _SCALES[units] if units else own or titled
-    warnings = []
+    warnings: list[str] = []
     if own and own != scale:
-        warnings.append(f"{table.title} says that q is {_words(own)}; it was read {_words(scale)}.")
+        warning = f"{table.title} says that q is {_words(own)}; it was read {_words(scale)}."
+        warnings.append(Caution("q-units-mismatch", warning))
     return values / scale, _words(scale), warnings
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Caution, show
 from ._cells import is_figure, is_missing, is_word, text_of, tidy
 from ._dates import parse_date
 from ._grid import Grid
@@ -85,10 +85,11 @@ def check_widths(grid: Grid, block: Block) -> list[str]:
     short = [row for row in block.rows if len(grid.rows[row]) < width]
     if not short or len(short) == len(block.rows):
         return []
-    return [
+    warning = (
         f"{grid.title} has fewer cells than headers in {spell_rows(grid, short)}; "
         "the last columns were taken to be the empty ones."
-    ]
+    )
+    return [Caution("short-rows", warning)]
 
 
 def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[list[str], list[str]]:
@@ -97,7 +98,7 @@ def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[li
         return [], []
     start = next(text_of(cell) for cell in grid.rows[rows[0]] if cell != "")
     notes = [f"Left out as no part of the table: {spell_rows(grid, rows)}, from {show(start)}."]
-    warnings = []
+    warnings: list[str] = []
     above = [row for row in rows if row < block.rows[0]]
     below = [row for row in rows if row > block.rows[-1]]
     for row in above[-1:] + below[:1]:
@@ -114,10 +115,11 @@ def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[li
             and not _is_summary(grid, row)
         )
         if lacks_only_label or (has_figure and not explained and not is_metadata):
-            warnings.append(
+            warning = (
                 f"Row {grid.row_numbers[row]} of {grid.title} was left out, because "
                 f"{show(label)} is not a plain date or number."
             )
+            warnings.append(Caution("row-left-out", warning))
     return notes, warnings
 
 

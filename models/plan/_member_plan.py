@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, InstanceOf, model_validator
 
 from ..life import Mortality
-from ..values import Array, InputError, Range
+from ..values import Array, Caution, InputError, Range
 from ._by_year import ByYear, Schedule
 from ._members import Members, Scheme
 from ._plan import Basis, Plan
@@ -149,26 +149,29 @@ class MemberPlan(Plan):
         }
 
     def _cautions(self) -> list[str]:
-        found = []
-        if self.mortality and self._workforce.today.pensions.any() | (
-            self.scheme.benefit == "annuity"
-        ):
+        found: list[str] = []
+        pays_pensions = self._workforce.today.pensions.any() or self.scheme.benefit == "annuity"
+        if self.mortality and pays_pensions:
             last = self.mortality.span[1]
             if last < 105 and self.mortality.death_chance(last - 1) < _LEAST_FINAL_DEATH_CHANCE:
-                found.append(f"The life table ends at age {last:g}, so pensions are undervalued.")
+                warning = f"The life table ends at age {last:g}, so pensions are undervalued."
+                found.append(Caution("pensions-undervalued", warning))
         past = self.members.column("age") > self.scheme.retirement_age
         if late := self.members.counts[past & (self.members.column("salary") > 0)].sum():
-            found.append(
+            warning = (
                 f"Members still at work past the retirement age ({late:,.0f} of them) retire "
                 "today, so their salaries are not in the payroll."
             )
+            found.append(Caution("past-retirement-age", warning))
         if self.scheme.withdrawal:
-            found.append(
+            warning = (
                 "Members who withdraw are given no benefit. If they keep one, the liability "
                 "is understated."
             )
-        if self.assets is not None and self.assets < 0.01 * self.liability and self.assets:
-            found.append(
+            found.append(Caution("no-withdrawal-benefit", warning))
+        if self.assets and self.assets < 0.01 * self.liability:
+            warning = (
                 "Assets are below 1% of the liability. Give them in the same unit as the salaries."
             )
+            found.append(Caution("tiny-assets", warning))
         return found

@@ -1,5 +1,6 @@
 """What every model is built on: frozen values, the numbers that users write, and errors."""
 
+from ._caution import Caution, codes_of, reworded
 from ._errors import InputError, NonStationaryError, NoSuchCaseError, PensionoptError, show, suggest
 from ._numbers import (
     LARGEST,
@@ -37,6 +38,7 @@ __all__ = [
     "WHOLE_SCHEMA",
     "Amount",
     "Array",
+    "Caution",
     "Chance",
     "Choice",
     "Deviation",
@@ -52,11 +54,13 @@ __all__ = [
     "SearchableRate",
     "Value",
     "choosable",
+    "codes_of",
     "ranged",
     "read_at",
     "read_number",
     "read_rate",
     "read_share",
+    "reworded",
     "searchable",
     "searchable_schema",
     "show",

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...calibration import Fit, FundFit
+from ...models.values import codes_of
 from ...studies.file import FORMAT
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
@@ -21,6 +22,7 @@ def fit_record(fit: Fit) -> dict[str, Any]:
         "standard_errors": fit.standard_errors,
         "notes": [*fit.history.notes, *fit.notes],
         "warnings": list(fit.warnings),
+        "warning_codes": codes_of(fit.warnings),
     }
 
 
@@ -34,6 +36,7 @@ def fund_record(fit: FundFit) -> dict[str, Any]:
         "standard_errors": fit.standard_errors,
         "notes": list(fit.notes),
         "warnings": list(fit.warnings),
+        "warning_codes": codes_of(fit.warnings),
     }
 
 

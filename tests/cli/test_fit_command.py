@@ -173,3 +173,25 @@ def test_a_quarter_earns_a_quarter_of_the_yearly_dividend(tmp_path):
     path.write_text("\n".join(["Date,P,D", *rows]), encoding="utf-8")
     done = fit(path, "--model iid --column P --values prices --dividends D --json")
     assert done.json["returns"]["mean"] == pytest.approx(1.01**4 - 1)
+
+
+def test_warnings_keep_their_codes_when_they_are_reworded_for_flags(tmp_path):
+    path = tmp_path / "prices.csv"
+    path.write_text("Year,P\n2000,100\n2001,112\n2002,103\n2003,125\n2004,0\n", encoding="utf-8")
+    record = fit(path, "--model iid --column P --values prices --json").json
+    assert record["warning_codes"] == ["zero-prices", "short-history"]
+    zeros, short = record["warnings"]
+    assert "--missing 0" in zeros
+    assert "only 3 years" in short
+
+
+def test_a_fit_of_a_fund_has_warning_codes(tmp_path):
+    days = np.datetime64("2020-01-01") + np.arange(400).astype("timedelta64[D]")
+    moves = np.random.default_rng(2).normal(0, 0.003, 400)
+    moves[[100, 200]] = 0.014, -0.014  # Two jumps: too few to be sure of.
+    prices = 100 * np.exp(moves.cumsum())
+    path = tmp_path / "prices.csv"
+    rows = [f"{day},{price:.4f}" for day, price in zip(days, prices, strict=True)]
+    path.write_text("\n".join(["Date,P", *rows]), encoding="utf-8")
+    assert fit(path, "--model brownian --column P --json").json["warning_codes"] == []
+    assert fit(path, "--model kou --column P --json").json["warning_codes"] == ["no-clear-jumps"]

@@ -106,6 +106,19 @@ BAD = {
     "Write COLUMN=VALUE": (PLAIN, "--where", "2019"),
     "--fit: this is missing": (PLAIN, "--fit-ages", 60, 90),
 }
+LAPSES = SCALE.replace("Projection Scale", "Lapse Rates")
+FALLING = "age,qx\n" + "".join(f"{x},{Q[169 - x]}\n" for x in AGES[:-1]) + "110,1\n"
+DOUBTFUL = {
+    "life-table-ends-young": ("age,qx\n65,0.1\n66,0.2\n",),
+    "unreachable-ages": (PLAIN + "111,0.5\n",),
+    "guessed-q-column": (PLAIN.replace("qx", "Rate"),),
+    "last-age-mismatch": (EXPORT + export(1, "1", rows("{x},{q}", ages=AGES[:-1])),),
+    "possibly-not-mortality": (xml(LAPSES, xml_table(by_age())),),
+    "q-falls-with-age": (FALLING,),
+    "q-jump": (PLAIN.replace(f"70,{Q[70]}", "70,0.24"),),
+    "q-units-mismatch": (PLAIN.replace("qx", "qx (%)"), "--units", "fraction"),
+    "poor-mortality-fit": (PLAIN.replace(f"70,{Q[70]}", "70,0.06"), "--fit", "makeham"),
+}
 
 
 @pytest.fixture
@@ -123,7 +136,14 @@ def test_each_layout_gives_the_same_table(run, name):
     assert done.status == 0, done.err
     assert [done.json[key] for key in ("q", "first_age", "last_age")] == [Q[65], 60, 110]
     assert done.json["annuity_due"] == pytest.approx(annuity(Q))
-    assert done.json["warnings"] == []
+    assert done.json["warnings"] == done.json["warning_codes"] == []
+
+
+@pytest.mark.parametrize("code", DOUBTFUL)
+def test_each_warning_has_its_code(run, code):
+    record = run(*DOUBTFUL[code], "--json").json
+    assert record["warning_codes"] == [code]
+    assert len(record["warnings"]) == 1
 
 
 @pytest.mark.parametrize("words", BAD)
