@@ -90,18 +90,21 @@ def fit(
             order=read_order(order), short_rate=short_rate, mixing=mixing, block_years=block_years
         )
         is_fund = model in FUND_MODELS
-        for key, value in (
-            options if is_fund else _given(**{"--from": start, "--to": end})
-        ).items():
+        dates = _given(**{"--from": start, "--to": end})
+        ignored = options if is_fund else dates
+        if ignored:
+            key, value = next(iter(ignored.items()))
             raise InputError(f"--model {model} would ignore this", "Remove it", key, value)
         if not is_fund:
             check_options(model, options)
         if missing and zeros_are_real:
             problem = "--zeros-are-real is given too"
             raise InputError(problem, "Keep one of the two", "missing", missing)
+        if is_fund and values is None:
+            values = "prices"
         keys = _given(
             file=file,
-            values="prices" if is_fund and values is None else values,
+            values=values,
             units=units,
             price_index=price_index,
             inflation=inflation,

@@ -34,12 +34,12 @@ def read_date(flag: str, text: str | None) -> datetime.date | None:
     try:
         if found is None:
             raise ValueError
-        year, month = int(found[1]), int(found[2] or (12 if flag == "--to" else 1))
-        return datetime.date(
-            year,
-            month,
-            int(found[3] or (calendar.monthrange(year, month)[1] if flag == "--to" else 1)),
-        )
+        year = int(found[1])
+        if flag != "--to":
+            return datetime.date(year, int(found[2] or 1), int(found[3] or 1))
+        month = int(found[2] or 12)
+        last_day = calendar.monthrange(year, month)[1]
+        return datetime.date(year, month, int(found[3] or last_day))
     except ValueError:
         raise InputError(
             "not a date", "Write it as 2003-06-01, 2003-06 or 2003", flag, text
@@ -77,7 +77,8 @@ def read_from_flags(
             blamed = [k for k, (name, _) in enumerate(pairs) if error.key == f"columns.{name}"]
             if not blamed:
                 raise
-            first_error, text = first_error or error, columns[blamed[0]]
+            first_error = first_error or error
+            text = columns[blamed[0]]
             if pairs[blamed[0]] == (text, text):
                 raise first_error from None
             pairs[blamed[0]] = (text, text)

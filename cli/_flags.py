@@ -16,7 +16,8 @@ class Flags:
 
     def __init__(self, keys: Collection[str]) -> None:
         self._keys = keys
-        every, joined = "|".join(sorted(keys)), "|".join(sorted(k for k in keys if "_" in k))
+        every = "|".join(sorted(keys))
+        joined = "|".join(sorted(key for key in keys if "_" in key))
         # Quoted text is the user's own, and is matched first so that it stays as it is.
         self._mention = re.compile(
             rf"{_QUOTED}|\b(?P<key>{every}) = (?P<value>{_VALUE})"
@@ -30,20 +31,26 @@ class Flags:
     def error(self, error: InputError) -> InputError:
         key, _, name = error.key.partition(".")
         subject = error.key
-        if key == "file":
-            subject = "" if error.value is None else _setting(key, error.value)
-        elif key in self._keys and error.value is None:
-            subject = _flag(key)
+        if key == "file" and error.value is None:
+            subject = ""
+        elif key == "file":
+            subject = _setting(key, error.value)
         elif key in self._keys:
-            named = name and name != error.value
-            subject = _setting(key, {name: error.value} if named else error.value)
+            if error.value is None:
+                subject = _flag(key)
+            elif name and name != error.value:
+                subject = _setting(key, {name: error.value})
+            else:
+                subject = _setting(key, error.value)
         return InputError(self.reword(error.problem), self.reword(error.remedy), subject)
 
 
 def _quote(text: str) -> str:
     """Double quotes work in every shell, cmd.exe included, unless the text has a $ or the like."""
     quoted = shlex.quote(text)
-    return quoted if quoted == text or re.search(r'["$`!\\]', text) else f'"{text}"'
+    if quoted == text or re.search(r'["$`!\\]', text):
+        return quoted
+    return f'"{text}"'
 
 
 def _flag(key: str) -> str:
@@ -65,8 +72,9 @@ def _setting(key: str, value: object) -> str:
 
 def _reword(found: re.Match[str]) -> str:
     if not found["key"]:
-        key = found["bare"] or found["word"]
-        return _flag(key) if key else found[0]
+        if key := found["bare"] or found["word"]:
+            return _flag(key)
+        return found[0]
     pairs = re.findall(rf"(?:\{{|,) (.*?) = ({_QUOTED}|[-\d.]+)(?=,| \}})", found["value"])
     try:
         value = {name: json.loads(item) for name, item in pairs} or json.loads(found["value"])
@@ -86,7 +94,9 @@ def as_table(key: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
 
 def split_pair(text: str) -> tuple[str, str]:
     name, sign, value = text.partition("=")
-    return (name.strip(), value) if sign else (text, text)
+    if not sign:
+        return text, text
+    return name.strip(), value
 
 
 def read_where(texts: Sequence[str]) -> dict[str, str]:

@@ -60,7 +60,10 @@ def life_table(
         key = error.key.removeprefix("mortality").removeprefix(".")
         raise flags.error(InputError(error.problem, error.remedy, key, error.value)) from None
     record["warnings"] = [reworded(text, flags.reword(text)) for text in record["warnings"]]
-    print(dumps(record, allow_nan=False) if json else "\n".join(map(plain, _lines(record))))
+    if json:
+        print(dumps(record, allow_nan=False))
+    else:
+        print("\n".join(map(plain, _lines(record))))
 
 
 def _rate(text: str) -> float:
@@ -78,7 +81,6 @@ def _rate(text: str) -> float:
 
 
 def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
-    from ..models import InputError
     from ..models.values import codes_of
     from ..studies.file import FORMAT
     from ..studies.resolve import Inputs, resolve_mortality
@@ -86,28 +88,39 @@ def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
     inputs = Inputs(Path())
     model, resolved = resolve_mortality(table, inputs)
     life = (inputs.loaded("life_table") or inputs.loaded("life_rates"))[0].table
-    fitted = "makeham" in resolved
     first, last = life.first_age, life.first_age + len(life.q) - 1
-    low, high = model.span if fitted else (first, min(last, model.span[1]))
-    if not low <= age <= high:
-        problem = f"the {'law' if fitted else 'table'} covers ages {low} to {high}"
-        raise InputError(problem, "Give an age within them", "age", age)
+    if "makeham" in resolved:
+        _check_age(age, "law", *model.span)
+        q = model.death_chance(age)
+        law = resolved
+    else:
+        _check_age(age, "table", first, min(last, model.span[1]))
+        q = life.q[age - first]
+        law = {}
     warnings = inputs.said("warnings")
     return {
         "format": FORMAT,
         "age": age,
         "rate": rate,
-        "q": model.death_chance(age) if fitted else life.q[age - first],
+        "q": q,
         "annuity_due": model.annuity_due(age, rate),
         "life_expectancy": model.life_expectancy(age),
         "first_age": first,
         "last_age": last,
         "q_last": life.q[-1],
-        **(resolved if fitted else {}),
+        **law,
         "notes": list(inputs.said("notes")),
         "warnings": list(warnings),
         "warning_codes": codes_of(warnings),
     }
+
+
+def _check_age(age: int, source: str, youngest: float, oldest: float) -> None:
+    from ..models import InputError
+
+    if not youngest <= age <= oldest:
+        problem = f"the {source} covers ages {youngest} to {oldest}"
+        raise InputError(problem, "Give an age within them", "age", age)
 
 
 def _lines(record: dict[str, Any]) -> list[str]:
@@ -116,7 +129,8 @@ def _lines(record: dict[str, Any]) -> list[str]:
         f"Annuity-due of 1 a year, at {record['rate'] * 100:g}%": f"{record['annuity_due']:.4f}",
         "Life expectancy, in years": f"{record['life_expectancy']:.2f}",
     }
-    width, widest = screen_width(), max(map(len, figures))
+    width = screen_width()
+    widest = max(map(len, figures))
     warnings = [f"Warning: {warning}" for warning in record["warnings"]]
     return [
         *(line for note in record["notes"] for line in textwrap.wrap(note, width)),

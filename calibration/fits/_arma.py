@@ -42,9 +42,18 @@ def fit_arma(history: History, order: object = None) -> Estimate:
 
     logs = only_series(history)
     check_varies(history.names, history.log_returns)
-    years, scale = len(logs), float(logs.std())
+    years = len(logs)
+    scale = float(logs.std())
     standard = (logs - logs.mean()) / scale  # The optimiser's tolerances suit figures near 1.
-    best = _search(standard) if order is None else _fit(standard, *_read_order(order, years))
+    notes: tuple[str, ...] = ()
+    if order is None:
+        best = _search(standard)
+        notes = (
+            f"ARMA({len(best.ar)}, {len(best.ma)}) has the least BIC of the orders tried, "
+            "with p and q at most 2.",
+        )
+    else:
+        best = _fit(standard, *_read_order(order, years))
     cautions = root_warnings(_largest_root(-best.ar))
     if _largest_root(best.ma) > _EDGE_OF_INVERTIBLE:
         warning = (
@@ -61,12 +70,11 @@ def fit_arma(history: History, order: object = None) -> Estimate:
     keys = [*(f"ar.{lag}" for lag in range(p)), *(f"ma.{lag}" for lag in range(q))]
     errors = {"mean": of_mean, "log_sd": moment_errors(autocovariances)[1] / (2 * log_sd)}
     errors |= dict(zip(keys, _coefficient_errors(best, years).tolist(), strict=True))
-    note = f"ARMA({p}, {q}) has the least BIC of the orders tried, with p and q at most 2."
     return Estimate(
         {"mean": mean, "log_sd": log_sd, "ar": best.ar.tolist(), "ma": best.ma.tolist()},
         errors,
         {"order": [p, q]},
-        (note,) if order is None else (),
+        notes,
         cautions,
     )
 
@@ -113,7 +121,8 @@ def _fit(series: Array, p: int, q: int) -> _Arma:
         return _Arma(float(bic), 0.0, np.empty(0), np.empty(0), 1.0)
     with warnings.catch_warnings(), np.errstate(all="ignore"), contextlib.suppress(ValueError):
         warnings.simplefilter("ignore")
-        model, start = ARIMA(series, order=(p, 0, q), trend="c"), None
+        model = ARIMA(series, order=(p, 0, q), trend="c")
+        start = None
         # The gradient method can stall beside the optimum; the simplex then confirms it.
         for method, steps in (("lbfgs", 200), ("nm", 2000)):
             settings = {"method": method, "maxiter": steps}

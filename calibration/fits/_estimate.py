@@ -45,7 +45,9 @@ def check_varies(names: Sequence[str], columns: Array) -> None:
     centred = columns - columns.mean(axis=0)
     for count, name in enumerate(names, 1):
         if np.linalg.matrix_rank(centred[:, :count], tol=_NO_VARIATION) < count:
-            how = "is constant" + (", or follows exactly from the others" if count > 1 else "")
+            how = "is constant"
+            if count > 1:
+                how += ", or follows exactly from the others"
             remedy = 'Name another column, or use model = "assets"'
             raise InputError(f"the return of {show(name)} {how}", remedy, f"columns.{name}")
 
@@ -71,7 +73,8 @@ def moment_errors(autocovariances: Array) -> tuple[float, float]:
     years = len(autocovariances)
     weights = 2 * (1 - np.arange(years) / years) / years
     weights[0] /= 2
-    of_mean, of_variance = weights @ autocovariances, 2 * weights @ autocovariances**2
+    of_mean = weights @ autocovariances
+    of_variance = 2 * weights @ autocovariances**2
     return float(np.sqrt(max(float(of_mean), 0.0))), float(np.sqrt(of_variance))
 
 

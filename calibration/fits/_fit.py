@@ -84,10 +84,11 @@ def check_options(model: str, options: Mapping[str, Any]) -> None:
         raise InputError(
             f"model = {show(model)} cannot be fitted to a history", suggest(model, _FITTERS)
         )
-    for key in [key for key in options if key not in FIT_OPTIONS[model]]:
-        owners = [f"model = {show(other)}" for other, own in FIT_OPTIONS.items() if key in own]
-        remedy = "Remove it" + "".join(f", or use {owner}" for owner in owners)
-        raise InputError(f"model = {show(model)} would ignore this", remedy, key, options[key])
+    for key, value in options.items():
+        if key not in FIT_OPTIONS[model]:
+            owners = [f"model = {show(other)}" for other, own in FIT_OPTIONS.items() if key in own]
+            remedy = "Remove it" + "".join(f", or use {owner}" for owner in owners)
+            raise InputError(f"model = {show(model)} would ignore this", remedy, key, value)
 
 
 def fit_returns(history: History, model: str, **options: Any) -> Fit:
@@ -102,12 +103,13 @@ def fit_returns(history: History, model: str, **options: Any) -> Fit:
         raise InputError(
             f"the history has only {years} whole years", f"Give {FEWEST_YEARS} or more"
         )
-    fitter, check = _FITTERS[model], "Check the history's values and units"
+    fitter = _FITTERS[model]
+    remedy = "Check the history's values and units"
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             estimate = fitter.estimate(history, **options)
     except (np.linalg.LinAlgError, FloatingPointError):
-        raise InputError("the fit gives no finite figures", check) from None
+        raise InputError("the fit gives no finite figures", remedy) from None
     table = {"model": model, **estimate.figures}
     try:
         returns = fitter.kind(**table)
@@ -115,7 +117,7 @@ def fit_returns(history: History, model: str, **options: Any) -> Fit:
         if error.key in options:
             raise
         problem = f"the fit gives a figure that cannot be used ({error.key}: {error.problem})"
-        raise InputError(problem, check) from None
+        raise InputError(problem, remedy) from None
     warnings = [*history.warnings, *estimate.warnings]
     errors = {key: float(error) for key, error in estimate.errors.items()}
     if years < _SHORT_SAMPLE:

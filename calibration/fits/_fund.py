@@ -63,10 +63,11 @@ def fit_fund(
     read = read_series(source, folder)
     (series,) = read.series
     dates = series.dates.astype("datetime64[D]")
-    inside = (dates >= np.datetime64(start or datetime.date.min)) & (
-        dates <= np.datetime64(end or datetime.date.max)
-    )
-    dates, returns = dates[inside], np.diff(np.log(series.values[inside]))
+    earliest = np.datetime64(start or datetime.date.min)
+    latest = np.datetime64(end or datetime.date.max)
+    inside = (dates >= earliest) & (dates <= latest)
+    dates = dates[inside]
+    returns = np.diff(np.log(series.values[inside]))
     if len(returns) < _FEWEST[model] or not returns.std():
         problem = (
             f"{read.title} has {len(returns)} returns in that period, which is too few or too "
@@ -79,7 +80,8 @@ def fit_fund(
     years = float((dates[-1] - dates[0]).astype(int)) / 365.25
     per_year = len(returns) / years
     fits = {"brownian": _brownian(returns, per_year)}
-    fits |= {"kou": _kou(returns, per_year)} if len(returns) >= _FEWEST["kou"] else {}
+    if len(returns) >= _FEWEST["kou"]:
+        fits["kou"] = _kou(returns, per_year)
     figures, errors, _ = fits[model]
     likelihoods = {name: fit[2] for name, fit in fits.items()}
     compared = "; ".join(f"{name} {value:,.1f}" for name, value in likelihoods.items())
@@ -126,7 +128,8 @@ Fitted = tuple[dict[str, float], dict[str, float], float]
 
 
 def _brownian(returns: Array, per_year: float) -> Fitted:
-    count, volatility = len(returns), float(returns.std() * per_year**0.5)
+    count = len(returns)
+    volatility = float(returns.std() * per_year**0.5)
     errors = {
         "drift": volatility * (per_year / count) ** 0.5,
         "volatility": volatility / (2 * count) ** 0.5,
@@ -142,13 +145,12 @@ def _kou(returns: Array, per_year: float) -> Fitted:
     scale = float(returns.std())
     standard = returns / scale
     spacing = 2 * (np.abs(standard).max() + 60) / _NODES
-    grid, waves = (
-        spacing * (np.arange(_NODES) - _NODES // 2),
-        -2j * np.pi * np.fft.rfftfreq(_NODES, spacing),
-    )
+    grid = spacing * (np.arange(_NODES) - _NODES // 2)
+    waves = -2j * np.pi * np.fft.rfftfreq(_NODES, spacing)
 
     def log_densities(x: Any) -> Array:
-        drift, (sigma, rate, up, down), share = x[0], np.exp(x[[1, 2, 4, 5]]), x[3]
+        drift, share = x[0], x[3]
+        sigma, rate, up, down = np.exp(x[[1, 2, 4, 5]])
         jumps = share * waves / (up - waves) - (1 - share) * waves / (down + waves)
         density = (
             np.fft.irfft(np.exp(drift * waves + sigma**2 * waves**2 / 2 + rate * jumps)) / spacing

@@ -9,7 +9,8 @@ from ._estimate import Estimate, correlation_errors, only_series
 
 def fit_iid(history: History) -> Estimate:
     returns = np.expm1(only_series(history))
-    years, sd = len(returns), float(returns.std(ddof=1))
+    years = len(returns)
+    sd = float(returns.std(ddof=1))
     # The model assumes no distribution, so the error of sd uses the sample's fourth moment.
     fourth = float(np.mean((returns - returns.mean()) ** 4))
     of_variance = (max(fourth - sd**4 * (years - 3) / (years - 1), 0) / years) ** 0.5
@@ -23,7 +24,8 @@ def fit_assets(history: History) -> Estimate:
     figures = from_log_moments(history.names, history.log_returns.mean(axis=0), covariance)
     errors = {}
     for (name, asset), variance in zip(figures["assets"].items(), np.diag(covariance), strict=True):
-        of_mean, of_variance = np.sqrt(variance / years), variance * np.sqrt(2 / (years - 1))
+        of_mean = np.sqrt(variance / years)
+        of_variance = variance * np.sqrt(2 / (years - 1))
         slope = 0.5 + 0.5 / -np.expm1(-variance) if variance else 0.0  # d ln(sd) / d variance
         errors[f"assets.{name}.mean"] = (1 + asset["mean"]) * np.hypot(of_mean, of_variance / 2)
         errors[f"assets.{name}.sd"] = asset["sd"] * np.hypot(of_mean, of_variance * slope)

@@ -44,7 +44,8 @@ def fit_var(history: History, short_rate: object = None) -> Estimate:
     lagged = stationary_covariance(slopes, residuals.T / np.sqrt(freedom))
     autocovariances = np.empty_like(logs)
     for lag in range(len(logs)):
-        autocovariances[lag], lagged = np.diag(lagged), slopes @ lagged
+        autocovariances[lag] = np.diag(lagged)
+        lagged = slopes @ lagged
     assets, errors = {}, {}
     for k, name in enumerate(names):
         # The sample mean, since the one that the intercepts imply is wild near a unit root.
@@ -57,7 +58,9 @@ def fit_var(history: History, short_rate: object = None) -> Estimate:
         for other, factor in zip(names, spread, strict=True):
             errors[f"assets.{name}.lags.{other}"] = shock * factor**0.5
     pairs = correlation_list(names, covariance)
-    figures: dict[str, Any] = {} if short_rate is None else {"short_rate": short_rate}
+    figures: dict[str, Any] = {}
+    if short_rate is not None:
+        figures["short_rate"] = short_rate
     figures |= {"assets": assets, "correlations": pairs}
     return Estimate(figures, errors | correlation_errors(pairs, freedom), warnings=warnings)
 
@@ -68,7 +71,8 @@ def fit_three_asset(history: History, mixing: object = None) -> Estimate:
         raise InputError(problem, "Give them those names", "columns", history.names)
     check_years(history, 7)
     logs = history.log_returns[:, [history.names.index(name) for name in _THREE_ASSETS]]
-    years, cash = len(logs), logs[:, :1]
+    years = len(logs)
+    cash = logs[:, :1]
     slopes, surprises, spread = _regress_on_last_year(["cash"], cash)
     persistence = float(slopes[0, 0])
     warnings = root_warnings(abs(persistence))
@@ -100,8 +104,10 @@ def fit_three_asset(history: History, mixing: object = None) -> Estimate:
         )
     ):
         for place, key in enumerate(keys):
-            own, later = loadings[row, place], loadings[row, place + 1 :]
+            own = loadings[row, place]
+            later = loadings[row, place + 1 :]
             tables[table][key] = float(own)
             errors[f"{table}.{key}"] = np.sqrt((own**2 / 2 + later @ later) / freedom[row])
-    chosen = {} if mixing is None else {"mixing": mixing}
-    return Estimate({**chosen, **tables}, errors, warnings=warnings)
+    if mixing is None:
+        return Estimate(tables, errors, warnings=warnings)
+    return Estimate({"mixing": mixing, **tables}, errors, warnings=warnings)

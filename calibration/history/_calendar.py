@@ -77,7 +77,8 @@ def whole_years(series: Series) -> tuple[bool, bool]:
     """Whether a series without gaps covers the start of its first year, and the end of its last."""
     first, last = series.dates[0], series.dates[-1]
     if series.frequency in MONTHS_APART:
-        step, months = MONTHS_APART[series.frequency], months_of(series.dates)
+        step = MONTHS_APART[series.frequency]
+        months = months_of(series.dates)
         days = (series.dates - series.dates.astype("datetime64[M]")).astype(np.int64)
         cut_short = np.median(days) >= 25 and days[-1] < 20  # A month to date among month ends.
         return bool(months[0] % 12 < step), bool(months[-1] % 12 >= 12 - step and not cut_short)
@@ -88,5 +89,8 @@ def whole_years(series: Series) -> tuple[bool, bool]:
 
 
 def spell_date(date: np.datetime64, frequency: Frequency) -> str:
-    unit: Literal["Y", "M", "D"] = "M" if frequency in MONTHS_APART else "D"
-    return str(np.datetime_as_string(date, unit="Y" if frequency == "yearly" else unit))
+    if frequency == "yearly":
+        return str(np.datetime_as_string(date, unit="Y"))
+    if frequency in MONTHS_APART:
+        return str(np.datetime_as_string(date, unit="M"))
+    return str(np.datetime_as_string(date, unit="D"))

@@ -52,7 +52,9 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     _check_years(years, yearly, read, source)
     log_returns = np.array([[column[year] for column in yearly] for year in years])
     log_returns.flags.writeable = False
-    first, last = (years[0], years[-1]) if read.dated else (None, None)
+    first = last = None
+    if read.dated:
+        first, last = years[0], years[-1]
     notes = (*read.notes, *_describe(years, read, source))
     warnings = (*read.warnings, *_timing_warnings(read, source))
     return History(tuple(source.columns), log_returns, first, last, notes, warnings, read.rows)
@@ -69,19 +71,24 @@ def _yearly_log_returns(series: Series, values: str) -> dict[int, float]:
         logs = np.add.reduceat(np.log1p(series.values), starts)
         if values == "yields":
             logs /= counts
-    whole = slice(0 if has_start else 1, None if has_end else -1)
-    return dict(zip(years[whole].tolist(), logs[whole].tolist(), strict=True))
+    if not has_start:
+        years, logs = years[1:], logs[1:]
+    if not has_end:
+        years, logs = years[:-1], logs[:-1]
+    return dict(zip(years.tolist(), logs.tolist(), strict=True))
 
 
 def _check_years(
     years: list[int], yearly: list[dict[int, float]], read: DatedSeries, source: HistoryFile
 ) -> None:
     if len(years) < _FEWEST_YEARS:
-        spans = "; ".join(
-            f"{show(series.header)} has {len(column)}"
-            + (f", {min(column)} to {max(column)}" if column and read.dated else "")
-            for series, column in zip(read.series, yearly, strict=True)
-        )
+        counts = []
+        for series, column in zip(read.series, yearly, strict=True):
+            count = f"{show(series.header)} has {len(column)}"
+            if column and read.dated:
+                count += f", {min(column)} to {max(column)}"
+            counts.append(count)
+        spans = "; ".join(counts)
         raise InputError(
             f"{read.title} gives fewer than {_FEWEST_YEARS} whole years of returns ({spans})",
             "Use a longer history, in which the columns overlap",
@@ -97,18 +104,21 @@ def _check_years(
 
 
 def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> list[str]:
-    notes = [_METHODS[source.values]] if source.values in _METHODS else []
-    if source.values not in _METHODS and any(
-        series.frequency != "yearly" for series in read.series
-    ):
+    notes = []
+    if source.values in _METHODS:
+        notes.append(_METHODS[source.values])
+    elif any(series.frequency != "yearly" for series in read.series):
         notes.append("Returns were compounded within each year.")
     if read.deflator is not None:
         notes.append(f"Returns are real: each year's was deflated by {show(read.deflator.header)}.")
-    period = f", {years[0]} to {years[-1]}" if read.dated else ""
-    notes.append(f"Used {len(years)} whole years{period}.")
+    if read.dated:
+        notes.append(f"Used {len(years)} whole years, {years[0]} to {years[-1]}.")
+    else:
+        notes.append(f"Used {len(years)} whole years.")
     seen = {int(year) for series in read.series for year in np.unique(years_of(series.dates))}
-    opening = {years[0] - 1} if source.values == "prices" or source.price_index else set()
-    unused = sorted(seen - set(years) - opening)
+    if source.values == "prices" or source.price_index:
+        seen.discard(years[0] - 1)  # It gives the opening price.
+    unused = sorted(seen - set(years))
     sides = [[y for y in unused if y < years[0]], [y for y in unused if y > years[-1]]]
     spans = [f"{s[0]} to {s[-1]}" if len(s) > 1 else f"{s[0]}" for s in sides if s]
     if spans:

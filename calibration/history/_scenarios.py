@@ -10,6 +10,7 @@ from pydantic import Field
 from ...models import InputError, ScenarioReturns
 from ...models.values import Array, show
 from ..tables import Table, TableFile, full_column, what_was_read
+from ._units import IN_WORDS
 
 # Returns that are typically smaller than the first, or larger than the second, show their unit.
 _SURELY_FRACTIONS, _SURELY_PERCENT = 0.3, 2.0
@@ -38,7 +39,8 @@ class Scenarios:
 
 def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
     series = {f"columns.{name}": header for name, header in source.columns.items()}
-    series |= {"short_rate_column": source.short_rate_column} if source.short_rate_column else {}
+    if source.short_rate_column:
+        series["short_rate_column"] = source.short_rate_column
     if not source.columns:
         raise InputError("no columns", 'Name one, as in { equity = "Equity" }', "columns")
     table = source._read(
@@ -71,14 +73,12 @@ def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
             raise InputError(
                 problem, "Give yearly returns, not prices or growth factors, and check units", key
             )
-    returns = ScenarioReturns(
-        assets={name: values[f"columns.{name}"][order] for name in source.columns},
-        short_rate=values["short_rate_column"][order] if source.short_rate_column else None,
-    )
-    note = (
-        f"They hold {len(order):,} scenarios of {order.shape[1]} years, "
-        f"{'as fractions' if units == 'fraction' else 'in percent'}."
-    )
+    assets = {name: values[f"columns.{name}"][order] for name in source.columns}
+    short_rate = None
+    if source.short_rate_column:
+        short_rate = values["short_rate_column"][order]
+    returns = ScenarioReturns(assets=assets, short_rate=short_rate)
+    note = f"They hold {len(order):,} scenarios of {order.shape[1]} years, {IN_WORDS[units]}."
     return Scenarios(returns, what_was_read(table, note, *notes), table.warnings)
 
 
@@ -96,11 +96,15 @@ def _grid_of_rows(table: Table, source: ScenarioFile) -> np.ndarray:
     cells = np.array([positions[name] for name in names]) * len(years) + year_of
     present, counts = np.unique(cells, return_counts=True)
     if len(cells) != len(positions) * len(years) or counts.max() > 1:
-        absent = int(np.append(np.flatnonzero(present != np.arange(len(present))), len(present))[0])
-        cell, fault = (
-            (int(present[counts.argmax()]), "twice") if counts.max() > 1 else (absent, "not at all")
-        )
-        scenario, year = list(positions)[cell // len(years)], years[cell % len(years)]
+        if counts.max() > 1:
+            cell = int(present[counts.argmax()])
+            fault = "twice"
+        else:
+            displaced = np.flatnonzero(present != np.arange(len(present)))
+            cell = int(min(displaced, default=len(present)))
+            fault = "not at all"
+        scenario = list(positions)[cell // len(years)]
+        year = years[cell % len(years)]
         problem = f"{table.title} gives year {year:g} of scenario {show(scenario)} {fault}"
         raise InputError(problem, "Give every scenario the same years, once each", "file")
     return np.argsort(cells).reshape(len(positions), len(years))

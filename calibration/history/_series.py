@@ -52,10 +52,12 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
     )
     _check_series_run_down(tables[0], source)
     timeline = _within_years(_timeline(_choose_table(tables, source), source), source)
-    table, dated = timeline.table, timeline.place != _NO_COLUMN
-    rows = spell_rows(table.grid, table.rows)
-    dates = f", dated by column {show(table.headers[timeline.place])}" if dated else ""
-    notes = [f"Read {table.title}, {rows}{dates}.", *table.notes]
+    table = timeline.table
+    dated = timeline.place != _NO_COLUMN
+    origin = f"{table.title}, {spell_rows(table.grid, table.rows)}"
+    if dated:
+        origin += f", dated by column {show(table.headers[timeline.place])}"
+    notes = [f"Read {origin}.", *table.notes]
     steps = np.diff(timeline.dates).astype(np.int64)
     if (steps < 0).any():
         notes.append("Rows were put in order of date, oldest first.")
@@ -146,7 +148,9 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
     if any(table.grid.is_blank(row) for row in range(table.rows[0], table.rows[-1])):
         skipped = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
         table = replace(table, warnings=(*table.warnings, Caution("empty-rows", skipped)))
-    periods = np.arange(len(table)) + (source.values != "prices")
+    periods = np.arange(len(table))
+    if source.values != "prices":  # A first price opens the first period; a first return ends it.
+        periods += 1
     month_after = np.datetime64("0001-01") + periods * np.timedelta64(MONTHS_APART[frequency], "M")
     ends = month_after.astype("datetime64[D]") - np.timedelta64(1, "D")
     return Timeline(table, ends, _NO_COLUMN, has_days=False)
@@ -154,13 +158,16 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
 
 def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
     """Rows outside first_year and last_year are not read at all, so faults there do no harm."""
-    years, first, last = years_of(timeline.dates), source.first_year, source.last_year
+    years = years_of(timeline.dates)
+    first, last = source.first_year, source.last_year
     table = timeline.table
     for key, year in (("first_year", first), ("last_year", last)):
         if year is not None and year not in years:
             remedy = f"Use a year that it has, from {years.min()} to {years.max()}"
             raise InputError(f"{table.title} has no row for this year", remedy, key, year)
-    keep = (years >= (first or years.min())) & (years <= (years.max() if last is None else last))
+    keep = years >= (first or years.min())
+    if last is not None:
+        keep &= years <= last
     has_prices = source.values == "prices" or source.price_index is not None
     if first is not None and has_prices and (years == first - 1).any():
         # The first return starts from the last price before it, which may precede a holiday.

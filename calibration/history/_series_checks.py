@@ -23,14 +23,20 @@ def check_steps(series: Series, table: Table, dated: bool) -> None:
     if not dated:
         problem = f"{subject} has no value between rows {rows[0]} and {rows[1]}"
         raise InputError(problem, "Fill it in", series.key, series.header)
-    years = years_of(series.dates[at : at + 2])
-    last = years[0] - (
-        years[0] == years[1] or (not too_short.any() and series.frequency != "yearly")
-    )
-    first = years[1] + (too_short.any() or series.frequency != "yearly")
-    sides = [f"first_year = {first}"] * bool(first <= years_of(series.dates)[-1])
-    sides += [f"last_year = {last}"] * bool(last >= years_of(series.dates)[0])
-    avoid = f", or keep to one side with {' or '.join(sides)}" * bool(sides)
+    last, first = years_of(series.dates[at : at + 2])
+    # A year that holds the fault, or is cut short by it, belongs to neither side.
+    if last == first or (not too_short.any() and series.frequency != "yearly"):
+        last -= 1
+    if too_short.any() or series.frequency != "yearly":
+        first += 1
+    sides = []
+    if first <= years_of(series.dates)[-1]:
+        sides.append(f"first_year = {first}")
+    if last >= years_of(series.dates)[0]:
+        sides.append(f"last_year = {last}")
+    avoid = ""
+    if sides:
+        avoid = f", or keep to one side with {' or '.join(sides)}"
     if too_short.any():
         if before != after:
             problem = (
@@ -39,14 +45,14 @@ def check_steps(series: Series, table: Table, dated: bool) -> None:
             )
             raise InputError(problem, f"Correct the dates{avoid}", "last_year")
         problem = f"{subject} has {before} twice, in rows {rows[0]} and {rows[1]}"
-        if choice := _telling_column(table, rows):
+        if choice := _distinguishing_column(table, rows):
             raise InputError(problem, f"Choose one series, as in where = {show(choice)}", "where")
         raise InputError(problem, f"Remove one of the rows{avoid}", "where")
     problem = f"{subject} has a gap between {before} (row {rows[0]}) and {after} (row {rows[1]})"
     raise InputError(problem, f"Fill it in{avoid}", "first_year")
 
 
-def _telling_column(table: Table, row_numbers: list[int]) -> dict[str, str] | None:
+def _distinguishing_column(table: Table, row_numbers: list[int]) -> dict[str, str] | None:
     """The first column of words in which two rows differ, with its value in the first."""
     pair = table.take([table.row_numbers.index(number) for number in row_numbers])
     for place, header in enumerate(table.headers):
@@ -101,7 +107,12 @@ def check_zeros(series: Series, title: str) -> list[str]:
     values = series.values
     sizes = np.abs(values[values != 0])
     edges = np.flatnonzero(np.diff(np.concatenate([[0], values == 0, [0]])))
-    shortest = {"yearly": 2}.get(series.frequency, 3 if series.frequency in MONTHS_APART else 10)
+    if series.frequency == "yearly":
+        shortest = 2
+    elif series.frequency in MONTHS_APART:
+        shortest = 3
+    else:
+        shortest = 10
     subject = f"column {show(series.header)} of {title}"
     warnings: list[str] = []
     for start, stop in edges.reshape(-1, 2):

@@ -32,7 +32,8 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
     if source.missing and not any(map(table.count_stated_missing, source.headers.values())):
         problem = f"no value read from {table.title} is one of these"
         raise InputError(problem, "Remove this key", "missing", source.missing)
-    read, kinds = {}, {key: _kind(key, source) for key in source.headers}
+    read = {}
+    kinds = {key: _kind(key, source) for key in source.headers}
     notes: list[str] = []
     warnings: list[str] = []
     for key, header in source.headers.items():
@@ -51,7 +52,8 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
         if rates := [series for key, series in read.items() if kinds[key] == kind]:
             scaled = as_fractions(rates, table, source.model_copy(update={"values": kind}))
             read |= {series.key: series for series in scaled.series}
-            notes, warnings = notes + scaled.notes, warnings + scaled.warnings
+            notes += scaled.notes
+            warnings += scaled.warnings
     columns, rows = [], {}
     for name in source.columns:
         series = read[f"columns.{name}"]
@@ -68,7 +70,7 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
         if source.values == "log-returns":
             series = replace(series, values=np.expm1(series.values))
         columns.append(series)
-        rows[name] = _count(series, source, len(table), dated)
+        rows[name] = _row_summary(series, source, len(table), dated)
     if deflator := read.get("price_index") or read.get("inflation"):
         warnings += check_deflator(deflator, columns)
     return Columns(tuple(columns), deflator, rows, notes, list(dict.fromkeys(warnings)))
@@ -80,7 +82,9 @@ def _kind(key: str, source: HistoryFile) -> str:
 
 
 def _check_columns_differ(table: Table, source: HistoryFile) -> None:
-    users = {} if source.date_column is None else {table.place(source.date_column): "date_column"}
+    users = {}
+    if source.date_column is not None:
+        users[table.place(source.date_column)] = "date_column"
     for key, header in source.headers.items():
         user = users.setdefault(table.place(header), key)
         role = key.partition(".")[0]
@@ -116,21 +120,28 @@ def _column(timeline: Timeline, key: str, header: str, dated: bool) -> Series:
 def _describe(series: Series, kind: str, rows: int, dated: bool) -> str:
     count = len(series.values)
     first, last = (spell_date(series.dates[end], series.frequency) for end in (0, -1))
-    period = f", {first} to {last}" if dated else ""
-    empty = f"; left out {rows - count} with no value" if rows > count else ""
-    what = f"{count} {series.frequency} {'rates' if series.key == 'inflation' else kind}"
-    role = f"gives {series.name}:" if series.key.startswith("columns.") else "has"
-    return f"Column {show(series.header)} {role} {what}{period}{empty}."
+    if series.key == "inflation":
+        kind = "rates"
+    what = f"{count} {series.frequency} {kind}"
+    if dated:
+        what += f", {first} to {last}"
+    if rows > count:
+        what += f"; left out {rows - count} with no value"
+    if series.key.startswith("columns."):
+        return f"Column {show(series.header)} gives {series.name}: {what}."
+    return f"Column {show(series.header)} has {what}."
 
 
-def _count(series: Series, source: HistoryFile, rows: int, dated: bool) -> dict[str, Any]:
+def _row_summary(series: Series, source: HistoryFile, rows: int, dated: bool) -> dict[str, Any]:
     values = series.values
-    first, last = (spell_date(series.dates[end], series.frequency) for end in (0, -1))
+    first = last = None
+    if dated:
+        first, last = (spell_date(series.dates[end], series.frequency) for end in (0, -1))
     counts: dict[str, Any] = {
         "usable_rows": len(values),
         "missing_rows": rows - len(values),
-        "first_date": first if dated else None,
-        "last_date": last if dated else None,
+        "first_date": first,
+        "last_date": last,
     }
     if source.values == "yields" and len(values) > 1:
         levels = {"mean": values.mean(), "sd": values.std(ddof=1)}

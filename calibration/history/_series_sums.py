@@ -17,7 +17,8 @@ _STEEPEST_DEFLATION = 0.75
 
 def _shared_rows(series: Series, other: Series) -> tuple[Series, Series]:
     """Both over the period that they share, in which neither may lack a row."""
-    start, end = max(series.dates[0], other.dates[0]), min(series.dates[-1], other.dates[-1])
+    start = max(series.dates[0], other.dates[0])
+    end = min(series.dates[-1], other.dates[-1])
     one, two = (s.take((s.dates >= start) & (s.dates <= end)) for s in (series, other))
     odd = np.setxor1d(one.dates, two.dates)
     if odd.size or len(one.dates) < 2:
@@ -88,4 +89,7 @@ def check_deflator(deflator: Series, columns: Sequence[Series]) -> list[str]:
 
 
 def _year_end(series: Series) -> int:
-    return int(months_of(series.dates)[-1] % 12) if series.frequency == "yearly" else 11
+    """The month in which its years end, from 0 for January."""
+    if series.frequency == "yearly":
+        return int(months_of(series.dates)[-1] % 12)
+    return 11

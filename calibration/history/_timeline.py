@@ -72,7 +72,9 @@ def _parse_column(texts: Sequence[str], header: str) -> list[Stamp | None]:
 
     def mostly(pattern: str) -> list[re.Match[str] | None]:
         found = [re.fullmatch(pattern, text, re.ASCII) for text in texts]
-        return found if 2 * sum(map(bool, found)) > len(texts) else []
+        if 2 * sum(map(bool, found)) > len(texts):
+            return found
+        return []
 
     if _is_named(header, _YEAR) and all(len(text) == 2 for text in texts):
         return [parse_date(f"FY{text}") for text in texts]
@@ -99,7 +101,8 @@ def _from_spreadsheet(serial: int) -> Stamp:
 
 
 def _find_date_column(table: Table) -> int | None:
-    headers, taken = table.headers, set(table.places.values())
+    headers = table.headers
+    taken = set(table.places.values())
     sample = table.take(range(0, len(table), len(table) // _SAMPLE_ROWS + 1))
     named = [p for p, name in enumerate(headers) if p not in taken and _is_named(name, _ANY_DATE)]
     found: dict[int, list[Stamp | None]] = {}
@@ -120,7 +123,7 @@ def _find_date_column(table: Table) -> int | None:
     best = max(candidates, key=lambda place: len(set(found[place])))
     for other in candidates:
         if not all(map(_agree, found[best], found[other])):
-            first, second = (_choice(headers, place) for place in sorted((best, other)))
+            first, second = (_unique_header(headers, place) for place in sorted((best, other)))
             problem = f"{table.title} has more than one column of dates, and they differ"
             raise InputError(problem, f"Set date_column to {first} or {second}", "date_column")
     return best
@@ -132,10 +135,11 @@ def _agree(one: Stamp | None, other: Stamp | None) -> bool:
     return one.year == other.year and (one.month == other.month or 0 in (one.month, other.month))
 
 
-def _choice(headers: Sequence[str], place: int) -> str:
+def _unique_header(headers: Sequence[str], place: int) -> str:
     name = headers[place]
-    repeated = headers.count(name) > 1
-    return show(f"{name} #{headers[: place + 1].count(name)}" if repeated else name)
+    if headers.count(name) > 1:
+        name += f" #{headers[: place + 1].count(name)}"
+    return show(name)
 
 
 def _drop_undated_rows(
@@ -195,7 +199,9 @@ def _add_parts(table: Table, stamps: list[Stamp]) -> list[Stamp]:
 
 def _part_number(text: str) -> int:
     digits = re.fullmatch(r"[MQ]?(\d\d?)(?:\.0)?", text, re.IGNORECASE | re.ASCII)
-    return int(digits[1]) if digits else month_number(text) or 0
+    if digits:
+        return int(digits[1])
+    return month_number(text) or 0
 
 
 def _settle_order(
@@ -221,7 +227,7 @@ def _settle_order(
     def cite(index: int) -> str:
         return f"{show(table.text(place)[index])} in row {table.row_numbers[index]}"
 
-    possible = [name for name in ([order] if order else readings) if impossible[name] is None]
+    possible = [name for name in readings if order in (None, name) and impossible[name] is None]
     if not possible:
         faults = [f"{cite(i)} is not {name}" for name, i in impossible.items() if i is not None]
         remedy = "Write all the dates the same way, in the order that date_order names"

@@ -15,7 +15,8 @@ from ._calendar import Series, years_of
 from ._history_file import HistoryFile
 
 _SCALE = {"percent": 0.01, "fraction": 1.0}
-_IN_WORDS = {"percent": "in percent", "fraction": "as fractions"}
+IN_WORDS = {"percent": "in percent", "fraction": "as fractions"}
+_OTHER_UNIT = {"percent": "fraction", "fraction": "percent"}
 # "60% equity" names a portfolio; it does not state a unit.
 _SAYS_PERCENT = re.compile(r"(?<![\d ])%|(?<!\d) %|per ?cent(?!ile)|prozent|(?<![a-z])pct\b", re.I)
 _SAYS_LEVEL = re.compile(r"\b(prices?|close|index|level|nav|value)\b", re.IGNORECASE)
@@ -59,12 +60,16 @@ def as_fractions(columns: Sequence[Series], table: Table, source: HistoryFile) -
     readings: dict[str, list[str]] = {}
     for series in columns:
         sign = shown[series.name]
-        own = "percent" if sign else unit
-        scale = 1.0 if table.has_percent_signs(series.header) else _SCALE[own]
-        fractions = replace(series, values=series.values * scale)
+        if sign:
+            own, reason = "percent", f"by {sign}"
+        else:
+            own, reason = unit, why
+        fractions = series
+        if not table.has_percent_signs(series.header):  # Cells such as "5%" are scaled already.
+            fractions = replace(series, values=series.values * _SCALE[own])
         scaled.warnings += _check(fractions, own, sign is not None, table, source)
         scaled.series.append(fractions)
-        reading = f"{_IN_WORDS[own]}, " + (f"by {sign}" if sign else why)
+        reading = f"{IN_WORDS[own]}, {reason}"
         readings.setdefault(reading, []).append(show(series.header))
     scaled.notes = [f"Read {', '.join(names)} {reading}." for reading, names in readings.items()]
     return scaled
@@ -103,7 +108,7 @@ def _infer(columns: Sequence[Series], table: Table, source: HistoryFile) -> tupl
         raise InputError(problem, ask, "units")
     if not believable:
         reasons = "; ".join(
-            f"{_IN_WORDS[unit]}, column {show(found[0][0].header)} {found[0][1].reason}"
+            f"{IN_WORDS[unit]}, column {show(found[0][0].header)} {found[0][1].reason}"
             for unit, found in against.items()
         )
         if any(not any(o.absurd for _, o in found) for found in against.values()):
@@ -111,7 +116,7 @@ def _infer(columns: Sequence[Series], table: Table, source: HistoryFile) -> tupl
         problem = f"{table.title} cannot hold {source.values} in one unit: {reasons}"
         raise InputError(problem, _other_remedies(source), "values", source.values)
     unit = believable[0]
-    other = "fraction" if unit == "percent" else "percent"
+    other = _OTHER_UNIT[unit]
     for series in columns:
         says_percent = _SAYS_PERCENT.search(table.heading(series.header))
         if unit == "fraction" and says_percent and table.grid.sheet is None:
@@ -120,7 +125,7 @@ def _infer(columns: Sequence[Series], table: Table, source: HistoryFile) -> tupl
             )
             raise InputError(problem, ask, "units")
     series, objection = against[other][0]
-    return unit, f"because {_IN_WORDS[other]} {show(series.header)} {objection.reason}"
+    return unit, f"because {IN_WORDS[other]} {show(series.header)} {objection.reason}"
 
 
 def _other_remedies(source: HistoryFile) -> str:
@@ -138,14 +143,14 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
     as_written = replace(series, values=series.values / _SCALE[unit])
     objection = _too_large(series, is_yield) if shown else _object_to(as_written, unit, is_yield)
     if objection and objection.absurd:
-        problem = f"{_IN_WORDS[unit]}, {subject} {objection.reason}"
-        other = "fraction" if unit == "percent" else "percent"
+        problem = f"{IN_WORDS[unit]}, {subject} {objection.reason}"
+        other = _OTHER_UNIT[unit]
         if shown or _object_to(as_written, other, is_yield):
             raise InputError(problem, _other_remedies(source), "values", source.values)
         raise InputError(problem, f"Set units = {show(other)}", "units", source.units)
     warnings: list[str] = []
     if objection:
-        warning = f"Read {_IN_WORDS[unit]}, {subject} {objection.reason}."
+        warning = f"Read {IN_WORDS[unit]}, {subject} {objection.reason}."
         warnings.append(Caution("unlikely-units", warning))
     if not is_yield and (row := _change_of_unit(series)):
         problem = f"{subject} seems to change between percent and fractions at row {row}"
@@ -171,7 +176,9 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
 def _object_to(series: Series, unit: str, is_yield: bool) -> _Objection | None:
     fractions = replace(series, values=series.values * _SCALE[unit])
     objection = _too_large(fractions, is_yield)
-    return objection or (_too_small(fractions, is_yield) if unit == "percent" else None)
+    if objection is None and unit == "percent":
+        return _too_small(fractions, is_yield)
+    return objection
 
 
 def _log_by_year(series: Series, is_yield: bool) -> NDArray[np.float64]:
@@ -196,13 +203,15 @@ def _too_large(series: Series, is_yield: bool) -> _Objection | None:
 def _too_small(series: Series, is_yield: bool) -> _Objection | None:
     """Only cash stays within 1% a year, and then it moves slowly, and not for ever."""
     yearly = _log_by_year(series, is_yield)
-    sizes, years = np.abs(yearly), len(yearly)
+    sizes = np.abs(yearly)
+    years = len(yearly)
     if is_yield or yearly.min() >= 0 or _is_smooth(yearly):
         reason = f"would stay within {100 * sizes.max():.2g}% a year for {years} years"
         if sizes.max() < 0.01 and years > _LONGEST_SPELL_NEAR_ZERO:
             return _Objection(reason)
-        unlikely = sizes.max() < 0.001 and years >= _ENOUGH_YEARS
-        return _Objection(reason, absurd=False) if unlikely else None
+        if sizes.max() < 0.001 and years >= _ENOUGH_YEARS:
+            return _Objection(reason, absurd=False)
+        return None
     usual = float(np.quantile(sizes, 0.8, method="lower"))
     if usual >= 0.007:
         return None
@@ -228,13 +237,16 @@ def _change_of_unit(series: Series) -> int | None:
             count -= 1  # The first of the large ones may happen to be small.
         sides = values[:count], values[count:]
         if all(len(side) >= fewest and side.min() < 0 < side.max() for side in sides):
-            return int(series.row_numbers[::way][count - (way < 0)])
+            if way > 0:
+                return int(series.row_numbers[count])
+            return int(series.row_numbers[-count])
     return None
 
 
 def _doubt(series: Series, unit: str, is_yield: bool) -> str | None:
     """A sign that believable figures are something else."""
-    values, sizes = series.values, np.sort(np.abs(series.values))
+    values = series.values
+    sizes = np.sort(np.abs(values))
     if len(values) > 4 and sizes[-1] > 15 * sizes[-2] > 0:
         row = series.row_numbers[np.abs(values).argmax()]
         return f"has a value in row {row} that is {sizes[-1] / sizes[-2]:.0f} times any other"

@@ -30,15 +30,17 @@ def read_ages(table: Table, place: int) -> list[int]:
                 "file",
             )
         ages.append(int(match[1]))
-        open_ended += ages[-1:] if match[2] else []
+        if match[2]:
+            open_ended.append(ages[-1])
         if match[3] and int(match[3]) - ages[-1] not in (0, 1):
             problem = f"{table.title} is abridged: row {row} covers ages {text}"
             raise InputError(problem, _BY_SINGLE_YEARS, "file")
     _check_once_each(table, ages)
     _check_no_gap(table, sorted(ages))
-    for age in [age for age in open_ended if age < max(ages)]:
-        problem = f"{table.title} has a row for {age} and over, and also older ages"
-        raise InputError(problem, "Remove that row", "file")
+    for age in open_ended:
+        if age < max(ages):
+            problem = f"{table.title} has a row for {age} and over, and also older ages"
+            raise InputError(problem, "Remove that row", "file")
     return ages
 
 
@@ -57,23 +59,31 @@ def _check_once_each(table: Table, ages: list[int]) -> None:
         rows = [row for row, own in zip(table.row_numbers, ages, strict=True) if own == age]
         problem = f"age {age} is in both row {rows[0]} and row {rows[1]} of {table.title}"
         raise InputError(problem, "Give each age once", "file")
-    spans = " and ".join(f"{header} ({_values(texts)})" for header, texts in labels.items())
-    example = ", ".join(f"{_key(name)} = {_value(texts[-1])}" for name, texts in labels.items())
+    spans = " and ".join(f"{header} ({_summarise(texts)})" for header, texts in labels.items())
+    example = ", ".join(
+        f"{_toml_key(name)} = {_toml_value(texts[-1])}" for name, texts in labels.items()
+    )
     problem = f"{table.title} holds several life tables, one for each {spans}"
     raise InputError(problem, f"Choose one, as in where = {{ {example} }}", "where")
 
 
-def _values(texts: list[str]) -> str:
+def _summarise(texts: list[str]) -> str:
     kinds = list(dict.fromkeys(texts))
-    return ", ".join(kinds) if len(kinds) <= 4 else f"{kinds[0]} to {kinds[-1]}"
+    if len(kinds) <= 4:
+        return ", ".join(kinds)
+    return f"{kinds[0]} to {kinds[-1]}"
 
 
-def _key(header: str) -> str:
-    return header if re.fullmatch(r"[\w-]+", header, re.ASCII) else show(header)
+def _toml_key(header: str) -> str:
+    if re.fullmatch(r"[\w-]+", header, re.ASCII):
+        return header
+    return show(header)
 
 
-def _value(text: str) -> str:
-    return text if re.fullmatch(r"[1-9][0-9]*", text) else show(text)
+def _toml_value(text: str) -> str:
+    if re.fullmatch(r"[1-9][0-9]*", text):
+        return text
+    return show(text)
 
 
 def _check_no_gap(table: Table, ages: list[int]) -> None:

@@ -67,12 +67,16 @@ def find_columns(found: Candidate, column: str | None) -> tuple[int, int]:
     if len(places) > 1:
         choices = " or ".join(f"column = {show(column_name(table, p))}" for p in places[:8])
         problem = f"{len(places)} columns of {table.title} could be q"
-        raise InputError(problem, f"Set {choices}{' ...' * (len(places) > 8)}", "column", column)
+        if len(places) > 8:
+            choices += " ..."
+        raise InputError(problem, f"Set {choices}", "column", column)
     if not places or places[0] not in others or _NOT_Q.fullmatch(_name(table.headers[places[0]])):
         seen = ", ".join(show(table.headers[place]) for place in (places or others)[:8])
         problem = f"{table.title} gives no q, the chance of dying within a year"
+        if seen:
+            problem += f", in {seen}"
         remedy = "Name a column of q, adding one to the file if need be"
-        raise InputError(problem + f", in {seen}" * bool(seen), remedy, "column", column)
+        raise InputError(problem, remedy, "column", column)
     before = [place for place in found.age_places if place < places[0]]
     pair = max(before, default=found.age_places[0]), places[0]
     if pair[0] != found.age_places[0]:
@@ -125,7 +129,10 @@ def _candidates(source: LifeTableFile, path: Path) -> list[Candidate]:
     names = [source.column, source.age_column, *source.where, *source.where.values()]
     expected = [name for name in names if isinstance(name, str)]
     grids = read_grids(path, source.sheet, source.encoding, expected)
-    header, repeated = (source.age_column, False) if source.age_column else _age_header(grids)
+    if source.age_column:
+        header, repeated = source.age_column, False
+    else:
+        header, repeated = _age_header(grids)
     tables = find_tables(
         grids,
         columns={"age_column": f"{header} #1" if repeated else header},
@@ -145,8 +152,10 @@ def _age_header(grids: Sequence[Grid]) -> tuple[str, bool]:
     for grid in grids:
         for cells in grid.rows[:_ROWS_SEARCHED]:
             names = [_name(cell) for cell in cells]
+            if sum(map(bool, names)) < 2:
+                continue
             lacks_q = not any(map(_Q_NAME.fullmatch, names))
-            for name in set(names).intersection(_AGE_NAMES) if sum(map(bool, names)) > 1 else ():
+            for name in set(names).intersection(_AGE_NAMES):
                 header = tidy(cells[names.index(name)])
                 found.append((lacks_q, _AGE_NAMES.index(name), names.count(name) == 1, header))
     *_, single, header = min(found, default=(True, 0, True, "#1"))
@@ -171,16 +180,20 @@ def _is_select(found: Candidate) -> bool:
 
 
 def _choose(candidates: Sequence[Candidate], source: LifeTableFile) -> Candidate:
-    count, block, title = len(candidates), source.block, candidates[0].table.title
+    count = len(candidates)
+    block = source.block
+    title = candidates[0].table.title
     ultimate = [n for n, one in enumerate(candidates, 1) if not _is_select(one)]
+    notes = []
     if count == 1:
         choose_block([candidates[0].table], block)
-        chosen, notes = candidates[0], []
+        chosen = candidates[0]
     elif block is None and len(ultimate) == 1:
         chosen = candidates[ultimate[0] - 1]
-        notes = ["This is a select-and-ultimate table. Only its ultimate rates were used."]
+        notes.append("This is a select-and-ultimate table. Only its ultimate rates were used.")
     elif block is not None and block <= count:
-        chosen, notes = candidates[block - 1], [f"This is table {block} of {count} in the file."]
+        chosen = candidates[block - 1]
+        notes.append(f"This is table {block} of {count} in the file.")
     else:
         choices = "; ".join(
             f"block = {n} for {_tell_apart(one)}" for n, one in enumerate(candidates[:10], 1)
@@ -196,4 +209,6 @@ def _tell_apart(found: Candidate) -> str:
     table = found.table
     above = [table.grid.cell(row, 0) for row in rows_stacked_on(table.grid, table.header_row)[:1]]
     words = found.description or "".join(tidy(cell) for cell in above if not is_figure(cell))
-    return f'"{words[:300]}"' if words else spell_rows(table.grid, table.rows)
+    if words:
+        return f'"{words[:300]}"'
+    return spell_rows(table.grid, table.rows)

@@ -36,7 +36,9 @@ def read_life_table(source: LifeTableFile, folder: Path = Path()) -> LifeTableRe
 def with_closure(reading: LifeTableReading) -> LifeTableReading:
     """The same, with words on how the table ends."""
     table = reading.table
-    last, end, q = table.first_age + len(table.q) - 1, int(table.span[1]), table.q[-1]
+    last = table.first_age + len(table.q) - 1
+    end = int(table.span[1])
+    q = table.q[-1]
     warnings = []
     if end <= last:
         note = f"The life table closes itself: q is 1 at age {end}."
@@ -60,7 +62,8 @@ def with_closure(reading: LifeTableReading) -> LifeTableReading:
 
 def read_rates(source: LifeTableFile, folder: Path) -> LifeTableReading:
     found = find_life_table(source, folder)
-    table, warnings = found.table, [*found.table.warnings, *_check_content(found)]
+    table = found.table
+    warnings = [*table.warnings, *_check_content(found)]
     age_place, place = find_columns(found, source.column)
     name = show(column_name(table, place))
     values, units, doubts = as_fractions(found, place, _numbers(table, place), source.units)
@@ -70,7 +73,8 @@ def read_rates(source: LifeTableFile, folder: Path) -> LifeTableReading:
     order = np.array(rows)[np.argsort(ages)]
     filled = np.flatnonzero(~np.isnan(values[order]))
     kept = order[filled[0] : filled[-1] + 1]
-    first, q = int(ages.min() + filled[0]), values[kept]
+    first = int(ages.min() + filled[0])
+    q = values[kept]
     _check_rates(table.take(kept.tolist()), place, first, q, units)
     last = first + len(q) - 1
     notes = [f"Took q from column {name}, {units}, for ages {first} to {last}."]
@@ -107,8 +111,10 @@ def _numbers(table: Table, place: int) -> Array:
 
 def _check_content(found: Candidate) -> list[str]:
     """Tables of other things come in the same formats."""
-    content, axis = found.facts.get("contenttype", ""), found.facts.get("axisname") or "age"
-    title, remedy = found.table.title, "Use a table of mortality rates by age"
+    content = found.facts.get("contenttype", "")
+    axis = found.facts.get("axisname") or "age"
+    title = found.table.title
+    remedy = "Use a table of mortality rates by age"
     if _NOT_RATES.search(content):
         raise InputError(f"{title} holds a {show(content)}, not death rates", remedy, "file")
     if "age" not in axis.casefold():
@@ -120,15 +126,18 @@ def _check_content(found: Candidate) -> list[str]:
 
 
 def _check_rates(table: Table, place: int, first: int, q: Array, units: str) -> None:
-    for at in np.flatnonzero(~((q >= 0) & (q <= 1)))[:1]:
-        spot = f"at age {first + at}, in row {table.row_numbers[at]} of {table.title}"
-        if np.isnan(q[at]):
-            raise InputError(f"there is no q {spot}", "Fill it in", "file")
-        problem = f"q is {table.text(place)[at]} {spot}, which read {units} is"
-        if q[at] < 0:
-            raise InputError(f"{problem} below 0", "Correct it", "file")
-        remedy = 'Correct it, or set units = "percent" or units = "per-thousand"'
-        raise InputError(f"{problem} above 1", remedy, "units")
+    valid = (q >= 0) & (q <= 1)
+    if valid.all():
+        return
+    at = valid.argmin()
+    spot = f"at age {first + at}, in row {table.row_numbers[at]} of {table.title}"
+    if np.isnan(q[at]):
+        raise InputError(f"there is no q {spot}", "Fill it in", "file")
+    problem = f"q is {table.text(place)[at]} {spot}, which read {units} is"
+    if q[at] < 0:
+        raise InputError(f"{problem} below 0", "Correct it", "file")
+    remedy = 'Correct it, or set units = "percent" or units = "per-thousand"'
+    raise InputError(f"{problem} above 1", remedy, "units")
 
 
 def _oddities(first: int, q: Array) -> list[str]:

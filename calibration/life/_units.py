@@ -39,8 +39,14 @@ def as_fractions(
     titles = (tidy(cell) for row in table.grid.rows[: max(table.header_row, 0)] for cell in row)
     # A title may speak of another column, so it counts only if these cannot be fractions.
     hinted = {_scale_in(text) for text in titles} - {0}
-    titled = min(hinted) if len(hinted) == 1 and np.nanmax(values) > 1 else 1
-    scale = _SCALES[units] if units else own or titled
+    if units:
+        scale = _SCALES[units]
+    elif own:
+        scale = own
+    elif len(hinted) == 1 and np.nanmax(values) > 1:
+        scale = min(hinted)
+    else:
+        scale = 1
     warnings: list[str] = []
     if own and own != scale:
         warning = f"{table.title} says that q is {_words(own)}; it was read {_words(scale)}."
@@ -63,4 +69,6 @@ def _scaling_factor(found: Candidate) -> int:
     if not re.fullmatch(r"[0-9](\.0*)?", power):
         problem = f"{found.table.title} has a scaling factor of {show(power)}"
         raise InputError(problem, "Make it a power of ten from 0 to 9: 3 is per thousand", "file")
-    return int(10 ** int(power[0])) if power[0] != "0" else 0
+    if power[0] == "0":
+        return 0
+    return int(10 ** int(power[0]))

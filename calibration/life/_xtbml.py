@@ -34,7 +34,8 @@ def _parse(text: str, name: str) -> Element:
     if text.count("<") > _MOST_TAGS:
         problem = f"the file has over {_MOST_TAGS:,} tags"
         raise InputError(problem, "Check that it is the right file", "file", name)
-    builder, parser = TreeBuilder(), expat.ParserCreate()
+    builder = TreeBuilder()
+    parser = expat.ParserCreate()
     body = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(body))
 

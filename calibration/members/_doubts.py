@@ -52,7 +52,7 @@ def _holds_counts(table: Table, place: int) -> bool:
     if not all(map(is_figure, table.cells(place))):
         return False
     steps = np.diff(table.numbers(place))
-    return bool((steps == 1).mean() < 0.5) if len(steps) else True
+    return len(steps) == 0 or bool((steps == 1).mean() < 0.5)
 
 
 def doubts_about_grids(counts: Array, salaries: Array, title: str) -> list[str]:

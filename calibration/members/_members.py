@@ -39,10 +39,9 @@ class MemberFile(TableFile):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name in [name for name in self.columns if name not in _COLUMNS]:
-            raise InputError(
-                "unknown key", suggest(name, _COLUMNS), f"columns.{name}", self.columns[name]
-            )
+        for name, header in self.columns.items():
+            if name not in _COLUMNS:
+                raise InputError("unknown key", suggest(name, _COLUMNS), f"columns.{name}", header)
         return self
 
 
@@ -66,15 +65,15 @@ class Membership:
 
 
 def read_members(source: MemberFile | MemberGrids, folder: Path = Path()) -> Membership:
-    parts = (
-        [_read_list(source, folder)]
-        if isinstance(source, MemberFile)
-        else _read_grids(source, folder)
-    )
+    if isinstance(source, MemberFile):
+        parts = [_read_list(source, folder)]
+    else:
+        parts = _read_grids(source, folder)
     members = Members(
         **{name: np.concatenate([columns[name] for columns, _ in parts]) for name in _COLUMNS}
     )
-    tables, counts = [table for _, some in parts for table in some], members.counts
+    tables = [table for _, some in parts for table in some]
+    counts = members.counts
     totals = [
         f"{counts[amounts > 0].sum():,.0f} {who}, with {what} of {amounts @ counts:,.0f}"
         for who, what, amounts in (
@@ -104,7 +103,8 @@ def _read_list(source: MemberFile, folder: Path) -> tuple[dict[str, Array], list
                 f"If that is it, set columns.{name} = {show(alike[0])}; if not, rename it",
                 f"columns.{name}",
             )
-        headers = {name: name} | headers if exact else headers
+        if exact:
+            headers = {name: name} | headers
     missing = [name for name in ("service", "salary") if name not in headers]
     if missing and (len(missing) == 1 or "pension" not in headers):
         raise InputError(
@@ -115,9 +115,10 @@ def _read_list(source: MemberFile, folder: Path) -> tuple[dict[str, Array], list
     columns = {name: np.full(len(table), np.nan) for name in _COLUMNS}
     columns |= {name: table.numbers(header) for name, header in headers.items()}
     columns["age"] = full_column(table, headers["age"])
-    columns["count"] = (
-        full_column(table, headers["count"]) if "count" in headers else np.ones(len(table))
-    )
+    if "count" in headers:
+        columns["count"] = full_column(table, headers["count"])
+    else:
+        columns["count"] = np.ones(len(table))
     at_work, retired = columns["salary"] > 0, columns["pension"] > 0
     faults = {
         "has a negative figure": np.any([column < 0 for column in columns.values()], axis=0),
@@ -127,9 +128,10 @@ def _read_list(source: MemberFile, folder: Path) -> tuple[dict[str, Array], list
     }
     columns = {name: np.nan_to_num(column) for name, column in columns.items()}
     found = [(int(rows.argmax()), fault) for fault, rows in faults.items() if rows.any()]
-    for index, fault in filter(
-        None, [*found, member_fault(columns["age"], columns["service"], columns["salary"])]
-    ):
+    if impossible := member_fault(columns["age"], columns["service"], columns["salary"]):
+        found.append(impossible)
+    if found:
+        index, fault = found[0]
         raise InputError(
             f"row {table.row_numbers[index]} of {table.title} {fault}",
             "Correct it, or remove the row",
@@ -143,8 +145,11 @@ def _read_grids(source: MemberGrids, folder: Path) -> list[tuple[dict[str, Array
     (counts, first), (salaries, second) = (
         _read_grid(getattr(source, key), key, folder) for key in ("headcount", "salary")
     )
-    for age, service in sorted(counts.keys() ^ salaries.keys()):
-        has, lacks = (first, second) if (age, service) in counts else (second, first)
+    if unmatched := counts.keys() ^ salaries.keys():
+        age, service = min(unmatched)
+        has, lacks = first, second
+        if (age, service) in salaries:
+            has, lacks = second, first
         problem = (
             f"{has.title} has a figure at age {age:g} with {service:g} years of service, but "
             f"{lacks.title} has none"
@@ -166,13 +171,13 @@ def _read_grids(source: MemberGrids, folder: Path) -> list[tuple[dict[str, Array
         )
     doubts = doubts_about_grids(columns["count"], columns["salary"], second.title)
     second = replace(second, warnings=(*second.warnings, *doubts))
-    try:
-        return [
-            (columns, [first, second]),
-            *([_read_list(source.pensioners, folder)] if source.pensioners else []),
-        ]
-    except InputError as error:
-        raise error._under("pensioners") from None
+    parts = [(columns, [first, second])]
+    if source.pensioners:
+        try:
+            parts.append(_read_list(source.pensioners, folder))
+        except InputError as error:
+            raise error._under("pensioners") from None
+    return parts
 
 
 def _read_grid(

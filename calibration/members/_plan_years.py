@@ -35,18 +35,21 @@ class PlanYears:
 
 def read_by_year(source: ByYearFile, folder: Path = Path()) -> PlanYears:
     known = [*ByYear.model_fields, _YEAR]
-    for name in [name for name in source.columns if name not in known]:
-        raise InputError(
-            "unknown key", suggest(name, known), f"columns.{name}", source.columns[name]
-        )
-    headers, table = _find(source, folder, known)
+    for name, header in source.columns.items():
+        if name not in known:
+            raise InputError("unknown key", suggest(name, known), f"columns.{name}", header)
+    headers, table = _find_table(source, folder, known)
     figures = {name: full_column(table, text) for name, text in headers.items() if name != _YEAR}
     if dated := _years(table, headers):
-        headers[_YEAR] = dated[0]
-    years, notes = dated[1] if dated else np.arange(len(table)), []
+        headers[_YEAR], years = dated
+    else:
+        years = np.arange(len(table), dtype=float)
+    notes = []
     table = noting_unused(table, headers.values())
     order = np.argsort(years, kind="stable")
-    for at in np.flatnonzero(np.diff(years[order]) != 1)[:1]:
+    breaks = np.diff(years[order]) != 1
+    if breaks.any():
+        at = breaks.argmax()
         problem = (
             f"in {table.title}, year {years[order][at]:g} is followed by {years[order][at + 1]:g}"
         )
@@ -68,7 +71,9 @@ def read_by_year(source: ByYearFile, folder: Path = Path()) -> PlanYears:
 
 def _years(table: Table, headers: dict[str, str]) -> tuple[str, Array] | None:
     """The column of years, whatever it is called: to miss it could run the plan backwards."""
-    named = {table.place(headers[_YEAR]): headers[_YEAR]} if _YEAR in headers else {}
+    named = {}
+    if _YEAR in headers:
+        named[table.place(headers[_YEAR])] = headers[_YEAR]
     for place, header in (named or other_columns(table, headers.values())).items():
         texts = table.text(place)
         found = [_A_YEAR.search(text) for text in texts]
@@ -81,7 +86,7 @@ def _years(table: Table, headers: dict[str, str]) -> tuple[str, Array] | None:
     return None
 
 
-def _find(source: ByYearFile, folder: Path, known: list[str]) -> tuple[dict[str, str], Table]:
+def _find_table(source: ByYearFile, folder: Path, known: list[str]) -> tuple[dict[str, str], Table]:
     """A figure's own name may be written with spaces. Optional ones are used if present."""
     errors = []
     for space in (" ", "_"):

@@ -36,8 +36,9 @@ def split_aligned(lines: Sequence[str]) -> list[list[Cell]]:
 
 def _uncomment(line: str) -> str:
     """Programs often write the header as a comment."""
-    is_header = line.startswith("#") and not _is_mostly_figures(line)
-    return " " + line[1:] if is_header else line
+    if line.startswith("#") and not _is_mostly_figures(line):
+        return " " + line[1:]
+    return line
 
 
 def _is_mostly_figures(line: str) -> bool:

@@ -38,7 +38,9 @@ def find_block(grid: Grid, header: Header, stop: int, label_column: int | None =
     if label_column is None:
         label_column = _label_column(grid, rows, wanted)
     if label_column is None:
-        return Block(header, rows if _is_all_text(grid, rows, wanted) else [], None)
+        if _is_all_text(grid, rows, wanted):
+            return Block(header, rows, None)
+        return Block(header, [], None)
     labelled = {row for row in rows if _is_labelled(grid, row, label_column)}
     first = min(labelled, default=stop)
     ends = (row for row in rows if row > first and row not in labelled)
@@ -133,8 +135,12 @@ def spell_rows(grid: Grid, rows: Sequence[int]) -> str:
             ranges.append([row, row])
     numbers = grid.row_numbers
     parts = [f"{numbers[a]}" if a == b else f"{numbers[a]} to {numbers[b]}" for a, b in ranges]
-    more = " and others" if len(parts) > _MOST_RANGES else ""
-    return ("row " if len(rows) == 1 else "rows ") + ", ".join(parts[:_MOST_RANGES]) + more
+    if len(rows) == 1:
+        return f"row {parts[0]}"
+    listed = ", ".join(parts[:_MOST_RANGES])
+    if len(parts) > _MOST_RANGES:
+        listed += " and others"
+    return f"rows {listed}"
 
 
 def _label_column(grid: Grid, rows: Sequence[int], wanted: Sequence[int]) -> int | None:
@@ -185,6 +191,7 @@ def _starts_table(grid: Grid, row: int, header: Header, label_column: int) -> bo
     label = tidy(grid.cell(row, label_column)).casefold()
     if header.row >= 0 and label and label == tidy(grid.cell(header.row, label_column)).casefold():
         return True
-    set_apart = sum(cell != "" for cell in grid.rows[row - 1]) <= (len(cells) > 1)
+    most_above = 1 if len(cells) > 1 else 0  # Over a header of several cells there may be a title.
+    set_apart = sum(cell != "" for cell in grid.rows[row - 1]) <= most_above
     columns = {label_column, *header.columns.values()} - {0}
     return set_apart and any(is_word(grid.cell(row, column)) for column in columns)

@@ -75,12 +75,15 @@ def is_word(cell: Cell) -> bool:
 
 def parse_number(cell: Cell) -> Number | None:
     if not isinstance(cell, str):
-        return Number(cell, cell) if math.isfinite(cell) else None
+        if not math.isfinite(cell):
+            return None
+        return Number(cell, cell)
     if len(cell) > _LONGEST_NUMBER:
         return None
-    text, sign, percent = _undress(cell)
-    with_point = _finite(sign, re.sub("[, ']", "", text)) if _WITH_POINT.fullmatch(text) else None
-    with_comma = None
+    text, sign, percent = _split_number(cell)
+    with_point = with_comma = None
+    if _WITH_POINT.fullmatch(text):
+        with_point = _finite(sign, re.sub("[, ']", "", text))
     if _WITH_COMMA.fullmatch(text):
         with_comma = _finite(sign, re.sub("[. ']", "", text).replace(",", "."))
     if with_point is None and with_comma is None:
@@ -88,10 +91,11 @@ def parse_number(cell: Cell) -> Number | None:
     return Number(with_point, with_comma, percent)
 
 
-def _undress(cell: str) -> tuple[str, int, bool]:
+def _split_number(cell: str) -> tuple[str, int, bool]:
     """The digits, the sign, and whether there was a percent sign."""
     if _PLAIN.fullmatch(cell):
-        return cell.lstrip("+-"), -1 if cell[0] == "-" else 1, False
+        sign = -1 if cell[0] == "-" else 1
+        return cell.lstrip("+-"), sign, False
     text = tidy(cell)
     if text.startswith('="'):  # How exports stop a spreadsheet from reformatting a cell.
         text = text[1:].strip('"')
@@ -101,8 +105,10 @@ def _undress(cell: str) -> tuple[str, int, bool]:
         text = text.replace("%", "", 1).strip()
     if text.startswith("(") and text.endswith(")"):
         return text[1:-1].strip(), -1, percent
-    if text.startswith(("-", "+")):
-        return text[1:].strip(), -1 if text[0] == "-" else 1, percent
+    if text.startswith("-"):
+        return text[1:].strip(), -1, percent
+    if text.startswith("+"):
+        return text[1:].strip(), 1, percent
     if text.endswith("-"):
         return text[:-1].strip(), -1, percent
     return text, 1, percent

@@ -54,10 +54,11 @@ def parse_date(cell: str) -> Stamp | None:
         text = ornament.sub("", text)
     if not _ALLOWED.fullmatch(text):
         return None
-    words, numbers = re.findall("[a-z]+", text), re.findall("[0-9]+", text)
-    if not words:
-        return None if _TWO_NUMBERS.search(text) else _from_numbers(numbers)
-    if len(words) > 1 or not numbers:
+    words = re.findall("[a-z]+", text)
+    numbers = re.findall("[0-9]+", text)
+    if not words and not _TWO_NUMBERS.search(text):
+        return _from_numbers(numbers)
+    if len(words) != 1 or not numbers:
         return None
     return _from_word(words[0], numbers, text)
 
@@ -108,8 +109,8 @@ def _from_numbers(numbers: list[str]) -> Stamp | None:
         case [8]:
             return _checked(values[0] // 10_000, *divmod(values[0] % 10_000, 100))
         case [4, 2 | 4 as size] if values[1] > 12 or values[1] == 0:
-            follows = values[1] == (values[0] + 1) % 10**size  # A financial year, as 2019/20.
-            return Stamp(values[0] + 1) if follows else None
+            if values[1] == (values[0] + 1) % 10**size:  # A financial year, as 2019/20.
+                return Stamp(values[0] + 1)
         case [4, 1 | 2]:
             return _checked(values[0], values[1])
         case [1 | 2, 4]:
@@ -117,7 +118,8 @@ def _from_numbers(numbers: list[str]) -> Stamp | None:
         case [4, 1 | 2, 1 | 2]:
             return _checked(values[0], values[1], values[2])
         case [1 | 2, 1 | 2, 2 | 4 as size]:
-            year, (first, second) = _full_year(numbers[2]), values[:2]
+            year = _full_year(numbers[2])
+            first, second = values[:2]
             if is_real(year, first, second) or is_real(year, second, first):
                 return Stamp(year, first, second, either_order=True, short_year=size == 2)
     return None
@@ -130,10 +132,15 @@ def _from_word(word: str, numbers: list[str], text: str) -> Stamp | None:
             return Stamp(_full_year(numbers[0]), short_year=True)
         if sizes == [4, 2] and int(numbers[1]) == (int(numbers[0]) + 1) % 100:
             return Stamp(int(numbers[0]) + 1)
-        return _from_numbers(numbers) if sizes in ([4], [4, 4]) else None
+        if sizes in ([4], [4, 4]):
+            return _from_numbers(numbers)
+        return None
     if word in ("q", "m", "h") and len(numbers) == 2:
         year_first = sizes[0] == 4 or (sizes == [2, 1] and not text.startswith(word))
-        year, part = numbers if year_first else numbers[::-1]
+        if year_first:
+            year, part = numbers
+        else:
+            part, year = numbers
         months = {"m": 1, "q": 3, "h": 6}[word]
         if len(year) not in (2, 4):
             return None

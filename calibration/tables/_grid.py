@@ -35,7 +35,9 @@ class Grid:
 
     @property
     def title(self) -> str:
-        return self.file if self.sheet is None else f"{self.file}, sheet {show(self.sheet)}"
+        if self.sheet is None:
+            return self.file
+        return f"{self.file}, sheet {show(self.sheet)}"
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]

@@ -28,7 +28,8 @@ def find_headers(grid: Grid, names: Sequence[str]) -> list[tuple[int, dict[str, 
     """Each row that has all the names, with every column that each name could mean."""
     named = [name for name in names if position_of(name) is None]
     found = []
-    for row in _rows_worth_trying(grid, named) if named else _row_above_figures(grid):
+    rows = _rows_worth_trying(grid, named) if named else _row_above_figures(grid)
+    for row in rows:
         columns = {name: matching_columns(grid, row, name) for name in names}
         on_this_row = not named or any(grid.cell(row, c) != "" for n in named for c in columns[n])
         if all(columns.values()) and on_this_row:
@@ -41,14 +42,18 @@ def find_headers(grid: Grid, names: Sequence[str]) -> list[tuple[int, dict[str, 
 def position_of(name: str) -> int | None:
     """The column that a name such as "#3" stands for, counted from 0."""
     numbered = _NUMBERED.fullmatch(name.strip())
-    return int(numbered[2]) - 1 if numbered and not numbered[1] else None
+    if numbered and not numbered[1]:
+        return int(numbered[2]) - 1
+    return None
 
 
 def matching_columns(grid: Grid, row: int, name: str) -> list[int]:
     """The columns that ``name`` could mean: those of the closest kind of match."""
     if (position := position_of(name)) is not None:
         widest = max(map(len, grid.rows[max(row, 0) : row + 3]), default=0)
-        return [position] if position < widest else []
+        if position < widest:
+            return [position]
+        return []
     if row < 0:
         return []
     own = [tidy(cell) for cell in grid.rows[row]]

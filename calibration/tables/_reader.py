@@ -67,7 +67,8 @@ def find_tables(
     **options: Unpack[ReadingOptions],
 ) -> list[Table]:
     """`read_tables`, for a file that is already open."""
-    where, keys = options.get("where") or {}, _keys(columns, options)
+    where = options.get("where") or {}
+    keys = _keys(columns, options)
     grid, blocks = _find_sheet(grids, keys)
     tables = [
         replace(
@@ -119,9 +120,10 @@ def _find_sheet(grids: Sequence[Grid], keys: Mapping[str, str]) -> tuple[Grid, l
             "file",
         )
     # A sheet of explanations may name the columns too, with only words beneath.
-    filled = [
-        (g, blocks) for g, blocks in filled if blocks[0][0].label_column is not None
-    ] or filled
+    with_figures = [
+        (grid, blocks) for grid, blocks in filled if blocks[0][0].label_column is not None
+    ]
+    filled = with_figures or filled
     if len(filled) > 1:
         names = " or ".join(show(grid.sheet) for grid, _ in filled[:10])
         problem = f"{len(filled)} sheets of {grids[0].file} have these columns"
@@ -152,7 +154,8 @@ def _tables_of(grid: Grid, blocks: Sequence[Block]) -> list[Table]:
     tables = []
     stops = [*(block.header.row for block in blocks[1:]), len(grid.rows)]
     for block, stop in zip(blocks, stops, strict=True):
-        top, kept = block.header.row, set(block.rows)
+        top = block.header.row
+        kept = set(block.rows)
         unread = [row for row in range(top + 1, stop) if row not in kept and not grid.is_blank(row)]
         notes, warnings = describe_left_out(grid, unread, block)
         tables.append(

@@ -171,7 +171,8 @@ class Table:
     def _bad_cell(
         self, column: Column, index: int, problem: str, remedy: str, key: str = "file"
     ) -> InputError:
-        place, row = self.place(column), self.rows[index]
+        place = self.place(column)
+        row = self.rows[index]
         return InputError(
             f"{show(self.grid.cell(row, place))} in row {self.grid.row_numbers[row]}, column "
             f"{show(self._header(place))} of {self.title} {problem}",

@@ -74,7 +74,9 @@ class TableFile(Value):
     @field_validator("where", mode="before")
     @classmethod
     def _check_where(cls, value: Any) -> Any:
-        for column, wanted in value.items() if isinstance(value, dict) else ():
+        if not isinstance(value, dict):
+            return value
+        for column, wanted in value.items():
             if not is_cell(wanted):
                 remedy = "Give one number, or text in quotes"
                 raise InputError("a cell cannot hold this", remedy, str(column), wanted)
@@ -98,7 +100,8 @@ def is_cell(value: object) -> bool:
 def full_column(table: Table, header: str) -> Array:
     """A column's numbers, none of which may be missing."""
     values = table.numbers(header)
-    for index in np.flatnonzero(np.isnan(values))[:1]:
+    if np.isnan(values).any():
+        index = np.isnan(values).argmax()
         problem = f"row {table.row_numbers[index]} of {table.title} has no {show(header)}"
         raise InputError(problem, "Fill it in, or remove the row", "file")
     return values
@@ -113,8 +116,10 @@ def other_columns(table: Table, used: Iterable[str]) -> dict[int, str]:
 
 def noting_unused(table: Table, used: Iterable[str]) -> Table:
     names = list(other_columns(table, used).values())
+    if not names:
+        return table
     note = f"Columns of {table.title} that were not used: {show(names)}."
-    return replace(table, notes=(*table.notes, note)) if names else table
+    return replace(table, notes=(*table.notes, note))
 
 
 def what_was_read(table: Table, *more: str) -> tuple[str, ...]:

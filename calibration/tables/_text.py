@@ -87,7 +87,9 @@ def _nearest_file(path: Path) -> str:
         remedy = suggest(path.name, (entry.name for entry in path.parent.iterdir()))
     except OSError:
         return "Check the path: its folder is missing too"
-    return remedy if remedy.endswith("?") else "Check the path"
+    if remedy.endswith("?"):
+        return remedy
+    return "Check the path"
 
 
 def decode(
@@ -134,11 +136,12 @@ def _decode_unmarked(data: bytes, expected: Sequence[str]) -> str:
     except UnicodeDecodeError:
         pass
     telling = [word.casefold() for word in expected if not word.isascii()]
-    for code_page in _CODE_PAGES if telling else ():
-        text = data.decode(code_page, errors="replace")
-        folded = text.casefold()
-        if all(word in folded for word in telling):
-            return text
+    if telling:
+        for code_page in _CODE_PAGES:
+            text = data.decode(code_page, errors="replace")
+            folded = text.casefold()
+            if all(word in folded for word in telling):
+                return text
     return data.decode(_likely_code_page(data[:_SAMPLE]), errors="replace")
 
 

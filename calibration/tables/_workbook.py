@@ -57,7 +57,9 @@ def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, list[lis
     if not sheets:
         remedy = suggest(sheet, answer["names"])
         raise InputError(f"{name} has no such sheet", remedy, "sheet", sheet)
-    return {sheet: sheets[sheet]} if sheet in sheets else sheets
+    if sheet in sheets:
+        return {sheet: sheets[sheet]}
+    return sheets
 
 
 def _check_unpacked_size(data: bytes, name: str) -> None:
@@ -76,9 +78,11 @@ def _check_unpacked_size(data: bytes, name: str) -> None:
 
 def _failure(complaint: str, name: str) -> InputError:
     if "ModuleNotFoundError" in complaint:
-        problem, remedy = "workbooks need python-calamine", "Install it, or save the sheet as CSV"
+        problem = "workbooks need python-calamine"
+        remedy = "Install it, or save the sheet as CSV"
     elif "PasswordError" in complaint:
-        problem, remedy = "the workbook has a password", "Save a copy without one"
+        problem = "the workbook has a password"
+        remedy = "Save a copy without one"
     elif "memory" in complaint.casefold() or "Cell limit" in complaint:
         problem = "the workbook is damaged, or its cells span too large an area"
         remedy = _SAVE_A_PART

@@ -21,13 +21,15 @@ Solution = tuple[float, Boundary, Array | None, dict[str, float] | None]
 
 def solve_stopping(problem: StoppingProblem, whole: Array) -> Solution:
     """At the times ``whole``, of which the last is the last age's."""
-    person, errors = problem.annuitant, None
+    person = problem.annuitant
+    errors = None
     if problem.years == 0:
-        option, rule, timing = 0.0, Boundary(np.zeros(0, dtype=int), np.zeros(0)), None
-    elif person.step:
+        return 0.0, Boundary(np.zeros(0, dtype=int), np.zeros(0)), None, None
+    if person.step:
         lattice = Lattice(problem, problem.fixed_times(person.step), min(person.step, 1 / 32))
         option, boundary = lattice.solve()
-        rule, timing = _at(whole[:-1], lattice, boundary), _timing(lattice, boundary, whole)
+        rule = _boundary_at(whole[:-1], lattice, boundary)
+        timing: Array | None = _timing(lattice, boundary, whole)
     else:
         for per_year in _STEPS_PER_YEAR:
             option, rule, timing, errors = _in_continuous_time(problem, per_year, whole)
@@ -36,13 +38,15 @@ def solve_stopping(problem: StoppingProblem, whole: Array) -> Solution:
     return option, rule, timing, errors
 
 
-def _at(times: Array, lattice: Lattice, boundary: Boundary) -> Boundary:
+def _boundary_at(times: Array, lattice: Lattice, boundary: Boundary) -> Boundary:
     steps = lattice.terms.steps_at(times)
     return Boundary(boundary.regimes[steps], boundary.logs[steps])
 
 
 def buys_now(rule: Boundary) -> bool:
-    regime, log = (rule.regimes[0], rule.logs[0]) if len(rule.logs) else (ALWAYS, 0.0)
+    if not len(rule.logs):
+        return True
+    regime, log = rule.regimes[0], rule.logs[0]
     return bool(
         regime == ALWAYS or (regime == ABOVE and log <= 0) or (regime == BELOW and log >= 0)
     )
@@ -97,7 +101,9 @@ def _in_continuous_time(
 ) -> tuple[float, Boundary, Array | None, dict[str, float]]:
     """Each error is the change between the last two extrapolations."""
     lattices, options, boundaries = solve_boundary(problem, [per_year, 2 * per_year, 4 * per_year])
-    earlier, rule = (_at(whole[:-1], *pair) for pair in zip(lattices[1:], boundaries, strict=True))
+    earlier, rule = (
+        _boundary_at(whole[:-1], *pair) for pair in zip(lattices[1:], boundaries, strict=True)
+    )
     errors = dict.fromkeys(GOOD_ENOUGH, 0.0)
     errors["boundary"] = float(np.nan_to_num(np.abs(rule.logs - earlier.logs)).max())
     if buys_now(rule):
@@ -110,8 +116,6 @@ def _in_continuous_time(
     timing = 2 * fine - middle
     changes = np.abs(timing - (2 * middle - coarse))
     errors["value"] = abs(options[1] - options[0]) / max(1, options[1])
-    errors["probability_bought"], errors["mean_purchase_age"] = (
-        float(changes[:-2].max()),
-        float(changes[-2]),
-    )
+    errors["probability_bought"] = float(changes[:-2].max())
+    errors["mean_purchase_age"] = float(changes[-2])
     return options[1], rule, timing, errors

@@ -11,7 +11,9 @@ from ...models.values import Array
 from ._terms import ABOVE, ALWAYS, BELOW, NEVER, StoppingProblem, Terms
 from ._wiener_hopf import Factor
 
-_DEVIATIONS, _FURTHEST_BOUNDARY, _MOST_NODES = 5.5, 25.0, 40_000
+_DEVIATIONS = 5.5
+_FURTHEST_BOUNDARY = 25.0
+_MOST_NODES = 40_000
 _STEHFEST_TERMS = 12
 
 
@@ -32,23 +34,34 @@ def _bracket(terms: Terms) -> tuple[float, float]:
     steps = terms.steps_at(np.arange(np.ceil(terms.times[-1])))
     steps = np.append(steps, len(terms.steps) - 1)
     steps = steps[terms.regimes[steps] <= BELOW]
-    (rich, poor), gains = terms.asymptotes, (terms.per_wealth, terms.constant)
+    rich, poor = terms.asymptotes
+    gains = (terms.per_wealth, terms.constant)
     with np.errstate(all="ignore"):
         logs = np.log([-fixed[steps] / slope[steps] for slope, fixed in ((rich, poor), gains)])
     logs = logs[np.isfinite(logs)].clip(-_FURTHEST_BOUNDARY, _FURTHEST_BOUNDARY)
     return float(logs.min(initial=0)), float(logs.max(initial=0))
 
 
+def _towards_and_away(factors: tuple[Factor, Factor], regime: int) -> tuple[Factor, Factor]:
+    """The factor that moves wealth towards the purchase, and the one that moves it away."""
+    up, down = factors
+    if regime == BELOW:
+        return down, up
+    return up, down
+
+
 class Lattice:
     """The grid for one set of time steps; its spacing shrinks as their square root."""
 
     def __init__(self, problem: StoppingProblem, times: Array, step: float) -> None:
-        self.problem, self.terms, fund = problem, problem.terms(times), problem.fund
+        self.problem = problem
+        self.terms = problem.terms(times)
+        fund = problem.fund
         mean, variance = fund._log_moments
         travel = np.cumsum((mean - self.terms.payouts) * self.terms.steps)
-        reach = _DEVIATIONS * math.sqrt(variance * problem.years) + (
-            8 / min(fund._decays) if fund._decays else 0
-        )
+        reach = _DEVIATIONS * math.sqrt(variance * problem.years)
+        if fund._decays:
+            reach += 8 / min(fund._decays)
         low, high = _bracket(self.terms)
         low += min(travel.min(), 0) - reach
         high = min(high + max(travel.max(), 0) + reach, 300)
@@ -67,8 +80,11 @@ class Lattice:
 
     def solve(self) -> tuple[float, Boundary]:
         """The option value today, and the boundary."""
-        terms, wealth, factors = self.terms, np.exp(self.logs), self._factors(self.terms.rates)
-        option, logs = np.zeros(len(wealth)), np.full(len(terms.steps), np.nan)
+        terms = self.terms
+        wealth = np.exp(self.logs)
+        factors = self._factors(terms.rates)
+        option = np.zeros(len(wealth))
+        logs = np.full(len(terms.steps), np.nan)
         for step in reversed(range(len(logs))):
             regime = int(terms.regimes[step])
             if regime == ALWAYS:
@@ -77,7 +93,7 @@ class Lattice:
             gain = (
                 option / terms.steps[step] + terms.per_wealth[step] * wealth + terms.constant[step]
             )
-            towards, away = factors[regime == BELOW], factors[regime != BELOW]
+            towards, away = _towards_and_away(factors, regime)
             worth = away.mean(step, gain)
             if regime != NEVER:
                 logs[step], worth = self._positive_part(worth, step, towards.sharpening[step])
@@ -91,15 +107,16 @@ class Lattice:
 
         Beyond the grid, the zero is where the asymptotes cross.
         """
-        waits, positive = worth > 0, np.maximum(worth, 0)
+        waits = worth > 0
+        positive = np.maximum(worth, 0)
         after = int((waits != waits[0]).argmax())
         if not 2 <= after < len(worth) - 1:
             rich, poor = self.terms.asymptotes
-            guess, is_high = (
-                math.log(-poor[step] / rich[step]),
-                waits[2] == (self.terms.regimes[step] == ABOVE),
-            )
-            return max(guess, self.logs[-2]) if is_high else min(guess, self.logs[1]), positive
+            guess = math.log(-poor[step] / rich[step])
+            is_high = waits[2] == (self.terms.regimes[step] == ABOVE)
+            if is_high:
+                return max(guess, self.logs[-2]), positive
+            return min(guess, self.logs[1]), positive
         first, near, far, last = worth[after - 2 : after + 2].tolist()
         share = near / (near - far)
         for _ in range(3):  # To the zero of the cubic through four nodes.
@@ -132,14 +149,16 @@ class Lattice:
         """The chance of buying in each step, death aside, by carrying the density forwards."""
         factors = self._factors(1 / self.terms.steps)
         masses: Array = np.zeros(len(self.logs))
-        masses[self.origin], chances = 1, np.zeros(len(boundary.logs))
+        masses[self.origin] = 1
+        chances = np.zeros(len(boundary.logs))
         for step, (regime, log) in enumerate(
             zip(boundary.regimes.tolist(), boundary.logs.tolist(), strict=True)
         ):
             if regime == ALWAYS:
                 chances[step] = 1 - chances.sum()
                 break
-            masses = factors[regime == BELOW].move(step, masses)
+            towards, away = _towards_and_away(factors, regime)
+            masses = towards.move(step, masses)
             if regime != NEVER:
                 shares = self._waiting(regime, log)
                 waiting = masses * shares
@@ -147,13 +166,15 @@ class Lattice:
                     # The density slopes across the cell that the boundary cuts.
                     slope = (masses[cell + 1] - masses[cell - 1]) / (2 if regime == ABOVE else -2)
                     waiting[cell] -= slope * shares[cell] * (1 - shares[cell]) / 2
-                chances[step], masses = (masses - waiting).sum(), waiting
-            masses = factors[regime != BELOW].move(step, masses)
+                chances[step] = (masses - waiting).sum()
+                masses = waiting
+            masses = away.move(step, masses)
         return chances
 
     def gaver_stehfest(self, boundary: Boundary, years: float) -> float:
         """P(τ ≤ years) by the published inversion, which smears the forced purchase."""
-        total, half = 0.0, _STEHFEST_TERMS // 2
+        total = 0.0
+        half = _STEHFEST_TERMS // 2
         for j in range(1, _STEHFEST_TERMS + 1):
             weight = sum(
                 k**half
@@ -171,14 +192,15 @@ class Lattice:
 
     def _discounted_purchase(self, boundary: Boundary, rate: float) -> float:
         rates = 1 / self.terms.steps + rate
-        factors, later = self._factors(rates), np.ones(len(self.logs))
+        factors = self._factors(rates)
+        later = np.ones(len(self.logs))
         for step in reversed(range(len(rates))):
             regime = int(boundary.regimes[step])
-            change = factors[regime != BELOW].mean(
-                step, later / self.terms.steps[step] - rates[step]
-            )
-            change *= (
-                self._waiting(regime, boundary.logs[step]) if regime <= BELOW else regime == NEVER
-            )
-            later = 1 + factors[regime == BELOW].mean(step, change) / rates[step]
+            towards, away = _towards_and_away(factors, regime)
+            change = away.mean(step, later / self.terms.steps[step] - rates[step])
+            if regime == ALWAYS:
+                change[:] = 0
+            elif regime != NEVER:
+                change *= self._waiting(regime, boundary.logs[step])
+            later = 1 + towards.mean(step, change) / rates[step]
         return float(later[self.origin])

@@ -47,11 +47,13 @@ class Terms:
         """The worth of waiting at least one step: per unit of a huge wealth, and with none."""
         found = []
         for gains, rates in ((self.per_wealth, self.growth_rates), (self.constant, self.rates)):
-            later, worths = 0.0, []
+            later = 0.0
+            worths = []
             for gain, rate, step in zip(
                 *(array[::-1].tolist() for array in (gains, rates, self.steps)), strict=True
             ):
-                worths.append(later := (max(later, 0) / step + gain) / rate)
+                later = (max(later, 0) / step + gain) / rate
+                worths.append(later)
             found.append(np.array(worths[::-1]))
         return found[0], found[1]
 
@@ -67,20 +69,22 @@ class Terms:
 
 class StoppingProblem:
     def __init__(self, annuitant: Annuitant, fund: FundModel, mortality: Mortality) -> None:
-        self.annuitant, self.fund, self.mortality = annuitant, fund, mortality
+        self.annuitant = annuitant
+        self.fund = fund
+        self.mortality = mortality
         self.years = annuitant.last_age - annuitant.age
         try:
             mortality._check_covers(annuitant.age, annuitant.last_age)
         except InputError as error:
             raise error._under("mortality") from None
         if isinstance(basis := annuitant.moneys_worth, InsurerBasis):
-            key = (
-                "annuitize.moneys_worth.insurer_mortality"
-                if basis.insurer_mortality
-                else "mortality"
+            self._member_annuities = self._annuities(
+                mortality, annuitant.discount_rate, "mortality"
             )
-            self._own = self._annuities(mortality, annuitant.discount_rate, "mortality")
-            self._priced = self._annuities(
+            key = "mortality"
+            if basis.insurer_mortality:
+                key = "annuitize.moneys_worth.insurer_mortality"
+            self._insurer_annuities = self._annuities(
                 basis.insurer_mortality or mortality, basis.insurer_rate, key
             )
         if (
@@ -94,7 +98,8 @@ class StoppingProblem:
 
     def _annuities(self, mortality: Mortality, rate: float, key: str) -> tuple[Array, Array]:
         """Times, and the value at each of 1 a year paid continuously for life."""
-        age, last = self.annuitant.age, mortality.span[1]
+        age = self.annuitant.age
+        last = mortality.span[1]
         try:
             mortality._check_covers(age, self.annuitant.last_age)
         except InputError as error:
@@ -107,7 +112,8 @@ class StoppingProblem:
             )
             raise InputError(problem, "Use one that runs to the end of life", key)
         times = np.linspace(0, last - age, math.ceil((last - age) / _FINE) + 1)
-        decays, step = np.diff(mortality.hazard(age + times) + rate * times), times[1]
+        decays = np.diff(mortality.hazard(age + times) + rate * times)
+        step = times[1]
         within = step * np.divide(
             -np.expm1(-decays), decays, out=np.ones(len(decays)), where=decays != 0
         )
@@ -121,25 +127,26 @@ class StoppingProblem:
         basis = self.annuitant.moneys_worth
         if not isinstance(basis, InsurerBasis):
             return along(basis, self.annuitant.age, times)
-        return np.asarray(
-            (1 - basis.loading) * np.interp(times, *self._own) / np.interp(times, *self._priced)
-        )
+        to_member = np.interp(times, *self._member_annuities)
+        to_insurer = np.interp(times, *self._insurer_annuities)
+        return np.asarray((1 - basis.loading) * to_member / to_insurer)
 
     def fixed_times(self, step: float) -> Array:
         return np.append(step * np.arange(math.ceil(self.years / step - 1e-9)), self.years)
 
     def terms(self, times: Array) -> Terms:
         """With a fixed step, as published, α and μ are taken at each step's start; else over it."""
-        person, steps = self.annuitant, np.diff(times)
+        person = self.annuitant
+        steps = np.diff(times)
         spans = np.minimum(steps, 1e-6) if person.step else steps
         ages = person.age + times[:-1]
         deaths = (self.mortality.hazard(ages + spans) - self.mortality.hazard(ages)) / spans
-        payouts, worth = (
-            along(person.payout_rate, person.age, times[:-1] + spans / 2),
-            self.moneys_worth(times),
-        )
-        discount, growth = person.discount_rate + deaths, float(self.fund.exponent(1)) - payouts
-        worth, rise = worth[:-1], np.diff(worth) / steps
+        payouts = along(person.payout_rate, person.age, times[:-1] + spans / 2)
+        discount = person.discount_rate + deaths
+        growth = float(self.fund.exponent(1)) - payouts
+        worth = self.moneys_worth(times)
+        rise = np.diff(worth) / steps
+        worth = worth[:-1]
         per_wealth = worth * (growth - discount) + payouts + deaths + rise
         return Terms(
             times=times,

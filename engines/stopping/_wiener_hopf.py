@@ -23,7 +23,8 @@ def exponentials(fund: FundModel, payouts: Array, rates: Array, side: int) -> tu
             drift > 0, 2 * rates / (root + drift), (root - drift) / fund.volatility**2
         )
         return decays[:, None], np.ones((len(rates), 1))
-    pole = fund._decays[side < 0]
+    up_decay, down_decay = fund._decays
+    pole = up_decay if side > 0 else down_decay
 
     def excess(decay: Array) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -37,7 +38,8 @@ def exponentials(fund: FundModel, payouts: Array, rates: Array, side: int) -> tu
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         above = np.where(middle == pole, [True, False], excess(middle) > 0)
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
+        low = np.where(above, low, middle)
+        high = np.where(above, middle, high)
     near, far = ((low + high) / 2).T
     share = np.divide(
         far * (pole - near), pole * (far - near), out=np.ones(len(near)), where=far > near
@@ -63,7 +65,8 @@ class Factor:
         decays, weights = exponentials(fund, payouts, rates, side)
         kept = np.exp(-decays * spacing)
         within_cell = -np.expm1(-decays * spacing) / (decays * spacing)
-        own, neighbour = 1 - within_cell, within_cell - kept
+        own = 1 - within_cell
+        neighbour = within_cell - kept
         # Straight lines blur a curve at each step. A second difference takes that back, and is
         # sized so that wealth itself, exp(x), comes through exactly.
         growth = np.exp(side * spacing)

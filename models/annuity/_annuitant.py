@@ -39,8 +39,9 @@ def _curve(read: Callable[[object], float]) -> Callable[[object], Curve]:
                 str(age): read_at(str(age), value[age], read) or 0.0
                 for age in sorted(value, key=int)
             }
-        for key in [key for key in value if key not in _LINE]:
-            raise InputError("unknown key", suggest(str(key), _LINE), str(key), value[key])
+        for key in value:
+            if key not in _LINE:
+                raise InputError("unknown key", suggest(str(key), _LINE), str(key), value[key])
         if len(value) < 2:
             raise InputError("not a line", "Give both start and slope", value=value)
         return {

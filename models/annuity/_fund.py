@@ -82,15 +82,19 @@ class KouFund(FundModel):
 
     @property
     def _decays(self) -> tuple[float, float] | None:
-        return (self.up_decay, self.down_decay) if self.jump_rate else None
+        if not self.jump_rate:
+            return None
+        return self.up_decay, self.down_decay
 
     def exponent(self, power: ArrayLike) -> Array:
-        z, up = np.asarray(power), self.up_probability
+        z = np.asarray(power)
+        up = self.up_probability
         jumps = up * z / (self.up_decay - z) - (1 - up) * z / (self.down_decay + z)
         return np.asarray(super().exponent(z) + self.jump_rate * jumps)
 
     @property
     def _log_moments(self) -> tuple[float, float]:
-        up, down = self.up_probability / self.up_decay, (1 - self.up_probability) / self.down_decay
+        up = self.up_probability / self.up_decay
+        down = (1 - self.up_probability) / self.down_decay
         spread = 2 * self.jump_rate * (up / self.up_decay + down / self.down_decay)
         return self.drift + self.jump_rate * (up - down), self.volatility**2 + spread

@@ -56,16 +56,19 @@ def check_asset_names(names: Collection[str]) -> None:
 def correlation_root(names: Sequence[str], pairs: Sequence[tuple[str, str, float]]) -> Array:
     """A square root of the correlation matrix. Pairs that are left out are uncorrelated."""
     position = {name: index for index, name in enumerate(names)}
-    matrix, seen = np.eye(len(names)), set()
+    matrix = np.eye(len(names))
+    seen = set()
     for pair in pairs:
         first, second, correlation = pair
-        for name in {first, second} - position.keys():
-            raise InputError(
-                f"no asset is named {show(name)}", suggest(name, names), "correlations", pair
-            )
-        if first == second or frozenset(pair[:2]) in seen:
-            problem = "an asset with itself" if first == second else "this pair is given twice"
-            raise InputError(problem, "Give each pair of two assets once", "correlations", pair)
+        for name in (first, second):
+            if name not in position:
+                problem = f"no asset is named {show(name)}"
+                raise InputError(problem, suggest(name, names), "correlations", pair)
+        remedy = "Give each pair of two assets once"
+        if first == second:
+            raise InputError("an asset with itself", remedy, "correlations", pair)
+        if frozenset(pair[:2]) in seen:
+            raise InputError("this pair is given twice", remedy, "correlations", pair)
         seen.add(frozenset(pair[:2]))
         row, column = position[first], position[second]
         matrix[row, column] = matrix[column, row] = correlation

@@ -103,8 +103,10 @@ class ScenarioReturns(SampledReturns):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        rate = {} if self.short_rate is None else {"short_rate": self.short_rate}
-        self._check_shapes(self.assets | rate, 2, "a row for each path and a column for each year")
+        arrays = dict(self.assets)
+        if self.short_rate is not None:
+            arrays["short_rate"] = self.short_rate
+        self._check_shapes(arrays, 2, "a row for each path and a column for each year")
         return self
 
     @property
@@ -118,7 +120,8 @@ class ScenarioReturns(SampledReturns):
         if self.short_rate is None:
             return plain
         # A state that moves no return, and only carries the short rate's mean and spread.
-        mean, assets = float(self.short_rate.mean()), len(self.assets)
+        mean = float(self.short_rate.mean())
+        assets = len(self.assets)
         spread = np.sqrt(max(2 * np.log(np.exp(mean - self.short_rate).mean()), 0))
         return StateSpace(
             np.zeros((1, 1)),

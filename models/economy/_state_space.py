@@ -55,7 +55,9 @@ class StateSpace:
 
     @cached_property
     def rate_loading(self) -> Array:
-        return self.short_rate.loading if self.short_rate else np.zeros(self.states)
+        if self.short_rate is None:
+            return np.zeros(self.states)
+        return self.short_rate.loading
 
     @cached_property
     def rate_variance(self) -> float:
@@ -76,16 +78,18 @@ class StateSpace:
     @cached_property
     def memory(self) -> int:
         """The years after which what is left of today's state is below rounding error."""
-        years, power = 1, self.transition
+        power = self.transition
         squares = []
         while np.abs(power).sum() > _FORGOTTEN:
             squares.append(power)
-            years, power = 2 * years, power @ power
+            power = power @ power
         # Bisect between the last two powers of two.
-        remembered, carried = 0, np.eye(self.states)
+        remembered = 0
+        carried = np.eye(self.states)
         for exponent, square in reversed(list(enumerate(squares))):
             if np.abs(carried @ square).sum() > _FORGOTTEN:
-                remembered, carried = remembered + 2**exponent, carried @ square
+                remembered += 2**exponent
+                carried = carried @ square
         return remembered + 1
 
     @cached_property

@@ -40,11 +40,10 @@ class VarReturns(ReturnModel):
         read = {self.short_rate}
         for table, members in (("assets", self.assets), ("factors", self.factors)):
             for name, series in members.items():
-                for lagged in [lagged for lagged in series.lags if lagged not in names]:
-                    key = f"{table}.{name}.lags.{lagged}"
-                    raise InputError(
-                        "no such series", suggest(lagged, names), key, series.lags[lagged]
-                    )
+                for lagged, coefficient in series.lags.items():
+                    if lagged not in names:
+                        key = f"{table}.{name}.lags.{lagged}"
+                        raise InputError("no such series", suggest(lagged, names), key, coefficient)
                 read |= series.lags.keys() - {name}
         if self.short_rate is not None and self.short_rate not in names:
             raise InputError(
@@ -75,16 +74,20 @@ class VarReturns(ReturnModel):
         return np.array(lags), deviations * correlation_root(list(everything), self.correlations)
 
     def _state_space(self) -> StateSpace:
-        (lags, shocks), held = self._equations(), len(self.assets)
+        lags, shocks = self._equations()
+        held = len(self.assets)
         is_rate = np.array([name == self.short_rate for name in self.assets | self.factors])
         # A series that nothing reads need not be remembered.
         kept = lags.any(axis=0) | is_rate
-        transition, loadings = lags[np.ix_(kept, kept)], lags[:, kept]
+        transition = lags[np.ix_(kept, kept)]
+        loadings = lags[:, kept]
         predictable = loadings @ stationary_covariance(transition, shocks[kept]) * loadings
         variances = predictable.sum(axis=1) + (shocks**2).sum(axis=1)
         means = np.array([series.mean for series in (self.assets | self.factors).values()])
         means[:held] = np.log1p(means[:held]) - variances[:held] / 2
-        rate = RateEquation(float(means @ is_rate), is_rate[kept] * 1.0) if is_rate.any() else None
+        rate = None
+        if is_rate.any():
+            rate = RateEquation(float(means @ is_rate), is_rate[kept].astype(float))
         return StateSpace(
             transition, shocks[kept], means[:held], loadings[:held], shocks[:held], short_rate=rate
         )

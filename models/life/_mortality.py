@@ -96,7 +96,8 @@ class Makeham(Mortality):
         return self
 
     def hazard(self, ages: ArrayLike) -> Array:
-        ages, growth = np.asarray(ages, dtype=float), math.log(self.c)
+        ages = np.asarray(ages, dtype=float)
+        growth = math.log(self.c)
         return np.asarray(self.a * ages + self.b * np.expm1(growth * ages) / growth)
 
 
@@ -150,7 +151,8 @@ class ForceTable(Mortality):
         return self.ages[0], self.ages[-1]
 
     def hazard(self, ages: ArrayLike) -> Array:
-        knots, forces = np.array(self.ages, dtype=float), np.array(self.forces)
+        knots = np.array(self.ages, dtype=float)
+        forces = np.array(self.forces)
         widths = np.diff(knots)
         growth = np.diff(np.log(forces)) / widths
         growth = np.where(growth == 0, 1e-300, growth)

@@ -37,14 +37,10 @@ class MemberPlan(Plan):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name in [name for name in _VALUED if name in self.model_fields_set]:
-            raise InputError(
-                "this is valued from the members, so it would be ignored",
-                "Remove it",
-                name,
-                getattr(self, name),
-            )
-        rate = self.valuation_rate
+        for name in _VALUED:
+            if name in self.model_fields_set:
+                problem = "this is valued from the members, so it would be ignored"
+                raise InputError(problem, "Remove it", name, getattr(self, name))
         if self.membership == "stationary" and not self._workforce.hires.any():
             raise InputError(
                 "no one is at work, so there is no hiring to go on",
@@ -52,11 +48,12 @@ class MemberPlan(Plan):
                 "membership",
                 self.membership,
             )
-        # Where the rate is searched, these only set the scale of the search.
-        typical = (
-            min(max(0.04, rate._ends()[0]), rate._ends()[1]) if isinstance(rate, Range) else rate
-        )
-        figures = {name: float(column[0]) for name, column in self._figures(0, typical).items()}
+        rate = self.valuation_rate
+        if isinstance(rate, Range):
+            # Where the rate is searched, these figures only set the scale of the search.
+            low, high = rate._ends()
+            rate = min(max(0.04, low), high)
+        figures = {name: float(column[0]) for name, column in self._figures(0, rate).items()}
         if not figures["liability"] > 0:
             raise InputError(
                 "these members have earned no benefit yet", "Check their service", "members"
@@ -132,13 +129,19 @@ class MemberPlan(Plan):
             )
 
     def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
-        figures = self._figures(years * self._has_yearly_figures, self._rate(valuation_rate))
-        unit = (1 + self._payroll_growth * self._has_yearly_figures) ** np.arange(years + 1.0)
+        rate = self._rate(valuation_rate)
+        if self._has_yearly_figures:
+            figures = self._figures(years, rate)
+            unit = (1 + self._payroll_growth) ** np.arange(years + 1.0)
+        else:
+            figures = self._figures(0, rate)
+            unit = np.ones(years + 1)
         return Schedule(**{name: column / unit for name, column in figures.items()}, unit=unit)
 
     def valuation(self) -> dict[str, Any]:
         """Today's members, valued by both cost methods."""
-        workforce, rate = self._workforce, self._rate(None)
+        workforce = self._workforce
+        rate = self._rate(None)
         methods: tuple[CostMethod, ...] = ("entry-age-normal", "projected-unit-credit")
         return {
             method: {

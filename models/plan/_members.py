@@ -69,11 +69,8 @@ class Members(Value):
                     name,
                 )
         if (self.salary is None) != (self.service is None):
-            raise InputError(
-                "this is missing",
-                "Give salary and service together",
-                "service" if self.service is None else "salary",
-            )
+            absent = "service" if self.service is None else "salary"
+            raise InputError("this is missing", "Give salary and service together", absent)
         if not (self.column("salary") + self.column("pension")) @ self.counts:
             raise InputError(
                 "no one has a salary or a pension", "Give salary and service, or pension"
@@ -89,16 +86,21 @@ class Members(Value):
 
     def column(self, name: str) -> Array:
         found: Array | None = getattr(self, name)
-        return np.zeros(len(self.age)) if found is None else found
+        if found is None:
+            return np.zeros(len(self.age))
+        return found
 
     @property
     def counts(self) -> Array:
-        return np.ones(len(self.age)) if self.count is None else self.column("count")
+        if self.count is None:
+            return np.ones(len(self.age))
+        return self.column("count")
 
     @cached_property
     def salaries(self) -> Array:
         """Total salary by age, and by age at entry."""
-        amounts, totals = self.column("salary") * self.counts, np.zeros(AGES * AGES)
+        amounts = self.column("salary") * self.counts
+        totals = np.zeros(AGES * AGES)
         # Entry by whole years of service, so that no one is given a negative one.
         for age, age_share in _either_side(self.age):
             for service, share in _either_side(self.column("service")):
@@ -123,13 +125,13 @@ class Members(Value):
 
 def member_fault(age: Array, service: Array, salary: Array) -> tuple[int, str] | None:
     """The first member who cannot exist, and why."""
-    for index in np.flatnonzero((age > 120) | ((salary > 0) & (age - service < YOUNGEST_ENTRY)))[
-        :1
-    ]:
-        if age[index] > 120:
-            return int(index), f"has an age of {age[index]:g}"
-        return int(index), f"has {service[index]:g} years of service at age {age[index]:g}"
-    return None
+    impossible = (age > 120) | ((salary > 0) & (age - service < YOUNGEST_ENTRY))
+    if not impossible.any():
+        return None
+    index = int(impossible.argmax())
+    if age[index] > 120:
+        return index, f"has an age of {age[index]:g}"
+    return index, f"has {service[index]:g} years of service at age {age[index]:g}"
 
 
 def _either_side(values: Array) -> list[tuple[np.ndarray, Array]]:

@@ -32,7 +32,8 @@ class Workforce:
     """How a membership ages, which does not depend on the valuation rate."""
 
     def __init__(self, members: Members, scheme: Scheme, mortality: Mortality | None) -> None:
-        self.scheme, self.retirement = scheme, scheme.retirement_age
+        self.scheme = scheme
+        self.retirement = scheme.retirement_age
         self.service = np.arange(AGES)[:, None] - np.arange(AGES)
         # Those already at the retirement age, or past it, retire today on their present salary.
         earned = (
@@ -54,21 +55,18 @@ class Workforce:
 
     def _chances(self, mortality: Mortality | None) -> tuple[Array, Array]:
         """By age, of living another year; and of still being at work in a year."""
-        at_work, paid = (
-            np.flatnonzero(self.today.salaries.any(axis=0)),
-            np.flatnonzero(self.today.pensions),
-        )
-        needed = [
-            *paid,
-            *([self.retirement] if len(at_work) and self.scheme.benefit == "annuity" else []),
-        ]
+        at_work = np.flatnonzero(self.today.salaries.any(axis=0))
+        needed = np.flatnonzero(self.today.pensions).tolist()
+        if len(at_work) and self.scheme.benefit == "annuity":
+            needed.append(self.retirement)
         if mortality is None and needed:
             raise InputError(
                 "this is missing",
                 "Pensions need a life table or a law: add [mortality]",
                 "mortality",
             )
-        lives, dies_at_work = np.ones(AGES), mortality is not None and self.scheme.deaths_in_service
+        lives = np.ones(AGES)
+        dies_at_work = mortality is not None and self.scheme.deaths_in_service
         if mortality is not None:
             if not needed and not dies_at_work:
                 raise InputError(
@@ -90,7 +88,9 @@ class Workforce:
                 )
             lives[last:] = 0
             lives[first:last] = np.exp(-np.diff(mortality.hazard(np.arange(first, last + 1))))
-        stays = (1 - self.scheme._withdrawal_rates()) * (lives if dies_at_work else 1)
+        stays = 1 - self.scheme._withdrawal_rates()
+        if dies_at_work:
+            stays = stays * lives
         return lives, stays[: self.retirement]
 
     def _aged(self, census: Census) -> Census:
@@ -107,7 +107,8 @@ class Workforce:
 
     def each_year(self, payroll_growth: float | None) -> Iterator[Census]:
         """From today. With a growth, new members are hired to keep payroll growing at that rate."""
-        census, wanted = self.today, self.today.salaries.sum()
+        census = self.today
+        wanted = census.salaries.sum()
         while True:
             yield census
             census = self._aged(census)
@@ -118,8 +119,9 @@ class Workforce:
     def stationary(self, payroll_growth: float) -> Census:
         """Where steady hiring leads, scaled to today's payroll."""
         census = Census(self.hires, np.zeros(AGES), 0.0)
+        shrink = 1 / (1 + payroll_growth)
         for _ in range(AGES):
-            aged, shrink = self._aged(census), 1 / (1 + payroll_growth)
+            aged = self._aged(census)
             census = Census(
                 aged.salaries * shrink + self.hires, aged.pensions * shrink, aged.lump_sums * shrink
             )
@@ -132,36 +134,37 @@ def value(
 ) -> dict[str, Array]:
     """Each figure of a `ByYear`, with the rates' shape and then an axis for the censuses."""
     distinct, position = np.unique(rates, return_inverse=True)
-    scheme, retirement, discount = workforce.scheme, workforce.retirement, 1 / (1 + distinct)
+    scheme, retirement = workforce.scheme, workforce.retirement
+    discount = 1 / (1 + distinct)
     # By age and rate, working back from the end: 1 of pension, and for 1 of salary the pay that is
     # to come and the benefit of one year's service.
-    annuity, pay, unit = (
-        np.zeros((AGES + 1, len(distinct))),
-        *np.zeros((2, retirement + 1, len(distinct))),
-    )
+    annuity = np.zeros((AGES + 1, len(distinct)))
+    pay = np.zeros((retirement + 1, len(distinct)))
+    unit = np.zeros((retirement + 1, len(distinct)))
     for age in reversed(range(AGES)):
         annuity[age] = (
             1 + discount * (1 + scheme.pension_growth) * workforce.lives[age] * annuity[age + 1]
         )
-    unit[-1] = (
-        scheme.accrual
-        * (annuity[retirement] if scheme.benefit == "annuity" else 1)
-        / (1 + scheme.salary_growth)
-    )
+    unit[-1] = scheme.accrual
+    if scheme.benefit == "annuity":
+        unit[-1] *= annuity[retirement]
+    unit[-1] /= 1 + scheme.salary_growth
     for age in reversed(range(retirement)):
         carried = discount * (1 + scheme.salary_growth) * workforce.stays[age]
-        pay[age], unit[age] = 1 + carried * pay[age + 1], carried * unit[age + 1]
-    pay, unit, career = pay[:-1], unit[:-1], retirement - np.arange(retirement)
+        pay[age] = 1 + carried * pay[age + 1]
+        unit[age] = carried * unit[age + 1]
+    pay, unit = pay[:-1], unit[:-1]
+    career = retirement - np.arange(retirement)
 
-    salaries, pensions = (
-        np.array([c.salaries for c in censuses]),
-        np.array([c.pensions for c in censuses]),
-    )
-    lump_sums, by_age = np.array([[c.lump_sums] for c in censuses]), salaries.sum(axis=2)
+    salaries = np.array([census.salaries for census in censuses])
+    pensions = np.array([census.pensions for census in censuses])
+    lump_sums = np.array([[census.lump_sums] for census in censuses])
+    by_age = salaries.sum(axis=2)
     in_payment = pensions @ annuity[:-1] + lump_sums
     all_benefits = salaries @ career @ unit + in_payment
     if method == "projected-unit-credit":
-        normal_cost, future_cost = by_age @ unit, (by_age * career) @ unit
+        normal_cost = by_age @ unit
+        future_cost = (by_age * career) @ unit
     else:
         share_of_pay = unit * career[:, None] / pay  # By age at entry.
         normal_cost = salaries.sum(axis=1) @ share_of_pay

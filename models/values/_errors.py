@@ -32,12 +32,17 @@ class InputError(PensionoptError, ValueError):
         return type(self)(self.problem, self.remedy, key, self.value)
 
     def __str__(self) -> str:
-        subject = [self.key] if self.key else []
+        subject = []
+        if self.key:
+            subject.append(self.key)
         if self.value is not None:
             subject.append(show(self.value))
-        lead = " = ".join(subject) + ": " if subject else ""
-        stop = "" if self.remedy.endswith("?") else "."
-        return f"{lead}{self.problem}. {self.remedy}{stop}"
+        text = f"{self.problem}. {self.remedy}"
+        if not self.remedy.endswith("?"):
+            text += "."
+        if subject:
+            return f"{' = '.join(subject)}: {text}"
+        return text
 
 
 class NoSuchCaseError(InputError):
@@ -53,7 +58,9 @@ class NonStationaryError(NoSuchCaseError):
 def show(value: object) -> str:
     """A value as a study file would spell it, cut short if it is long."""
     text = _spell(value, depth=0)
-    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 3] + "..."
+    if len(text) > _LONGEST_VALUE:
+        return text[: _LONGEST_VALUE - 3] + "..."
+    return text
 
 
 def _spell(value: object, depth: int) -> str:
@@ -78,5 +85,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     near = difflib.get_close_matches(name[:_LONGEST_VALUE].casefold(), by_folded, n=1)
     if near:
         return f"Did you mean {show(by_folded[near[0]])}?"
-    more = ", ..." if len(names) > _MOST_NAMES_LISTED else ""
-    return "Use one of: " + ", ".join(names[:_MOST_NAMES_LISTED]) + more
+    listed = ", ".join(names[:_MOST_NAMES_LISTED])
+    if len(names) > _MOST_NAMES_LISTED:
+        listed += ", ..."
+    return f"Use one of: {listed}"

@@ -63,12 +63,14 @@ def read_rate(value: object) -> float:
 
 def within(read: Reader, low: float, high: float = math.inf, *, strictly: bool = False) -> Reader:
     """``read``, refusing what lies outside the limits, and the limits too if ``strictly``."""
-    if high == math.inf:
-        wanted = f"above {low:g}" if strictly else f"of {low:g} or more"
+    if high == math.inf and strictly:
+        wanted = f"above {low:g}"
+    elif high == math.inf:
+        wanted = f"of {low:g} or more"
+    elif strictly:
+        wanted = f"strictly between {low:g} and {high:g}"
     else:
-        wanted = (
-            f"strictly between {low:g} and {high:g}" if strictly else f"from {low:g} to {high:g}"
-        )
+        wanted = f"from {low:g} to {high:g}"
 
     def read_within(value: object) -> float:
         number = read(value)
@@ -102,13 +104,20 @@ class Range:
 
     def _ends(self, low: float = -math.inf, high: float = math.inf) -> tuple[float, float]:
         """Both ends, with ``low`` and ``high`` for those that are open."""
-        return (low if self.min is None else self.min, high if self.max is None else self.max)
+        if self.min is not None:
+            low = self.min
+        if self.max is not None:
+            high = self.max
+        return low, high
 
     def __str__(self) -> str:
         ends = (("min", self.min), ("max", self.max))
         parts = [f"{name} = {end}" for name, end in ends if end is not None]
-        parts += ["integer = true"] * (self.integer is True)
-        return "{ " + ", ".join(parts) + " }" if parts else '"free"'
+        if self.integer is True:
+            parts.append("integer = true")
+        if not parts:
+            return '"free"'
+        return "{ " + ", ".join(parts) + " }"
 
 
 @dataclass(frozen=True)
@@ -125,11 +134,13 @@ def choosable(read: Callable[[object], Any]) -> Callable[[object], Any]:
     """``read``, or ``{ choices = [...] }`` of what it reads."""
 
     def read_choosable(value: object) -> Any:
-        if not isinstance(value, Choice) and not (
-            isinstance(value, Mapping) and "choices" in value
-        ):
+        table: Mapping[str, Any]
+        if isinstance(value, Choice):
+            table = {"choices": value.options}
+        elif isinstance(value, Mapping) and "choices" in value:
+            table = value
+        else:
             return read(value)
-        table = {"choices": value.options} if isinstance(value, Choice) else value
         if (
             len(table) > 1
             or not isinstance(table["choices"], list | tuple | range)
@@ -173,8 +184,9 @@ def ranged(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], fl
 
 def _read_range(table: Mapping[str, Any], read: Reader, may_be_whole: bool) -> Range:
     keys = ("min", "max", "integer")
-    for key in table.keys() - keys:
-        raise InputError("unknown key", suggest(str(key), keys), str(key), table[key])
+    for key in table:
+        if key not in keys:
+            raise InputError("unknown key", suggest(str(key), keys), str(key), table[key])
     low, high = (read_at(key, table.get(key), read) for key in ("min", "max"))
     integer = table.get("integer", False)
     if not isinstance(integer, bool):
@@ -192,8 +204,10 @@ def _read_range(table: Mapping[str, Any], read: Reader, may_be_whole: bool) -> R
 
 def read_at(key: str, value: object, read: Reader) -> float | None:
     """Read an optional entry of a table, naming its key in any error."""
+    if value is None:
+        return None
     try:
-        return None if value is None else read(value)
+        return read(value)
     except InputError as error:
         raise error._under(key) from None
 

@@ -54,7 +54,11 @@ def assumption_tables(record: Record, answer: object) -> list[Table]:
 
 def reading_tables(record: Record) -> list[Table]:
     def shown(key: str, value: Any) -> str:
-        return percent(value, 2) if key.endswith("_log") else "-" if value is None else str(value)
+        if key.endswith("_log"):
+            return percent(value, 2)
+        if value is None:
+            return "-"
+        return str(value)
 
     sample = record.get("sample")
     if not sample:
@@ -65,7 +69,8 @@ def reading_tables(record: Record) -> list[Table]:
 
 
 def _tables(name: str, table: Record, swept: Sequence[str]) -> list[Table]:
-    rest, apart = {k: v for k, v in table.items() if k != "subject_to"}, []
+    rest = {k: v for k, v in table.items() if k != "subject_to"}
+    apart = []
     if name == "returns" and isinstance(rest.get("assets"), Mapping):
         apart.append(_assets(rest.pop("assets"), swept))
         pairs = rest.pop("correlations", ())
@@ -99,12 +104,13 @@ def _assets(assets: Record, swept: Sequence[str]) -> Table:
 
 def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table:
     """The plan's other figures, unless they differ from one row to the next."""
-    source, note = record, ""
+    source = record
+    note = ""
     if "plan" not in record:
-        source = next(
-            iter(answer.rows if isinstance(answer, Sweep) else record.get("rows", ())), {}
-        )
-        source = source["rows"][0] if source.get("rows") else source
+        cells = answer.rows if isinstance(answer, Sweep) else record.get("rows", ())
+        source = next(iter(cells), {})
+        if source.get("rows"):
+            source = source["rows"][0]
         searched = "valuation_rate" in source.get("policy", ())
         if searched or any(key.partition(".")[0] == "plan" for key in swept):
             source = {}
@@ -152,32 +158,61 @@ def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
     last = path.rpartition(".")[2]
     is_rate = last in _RATES or last.endswith("_shock") or ".weights." in path
     text = _spelled(value, is_rate and not path.startswith("constants."))
-    return f"{text} (swept in part)" if any(key.startswith(f"{path}.") for key in swept) else text
+    if any(key.startswith(f"{path}.") for key in swept):
+        text += " (swept in part)"
+    return text
 
 
 def _spelled(value: Any, is_rate: bool = False) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        figure = 100 * value if is_rate else value
-        return (number(figure) if abs(figure) >= 1e5 else f"{figure:,.6g}") + "%" * is_rate
+        if is_rate:
+            return f"{_spelled_number(100 * value)}%"
+        return _spelled_number(value)
     if _is_range(value):
-        low, high = (_spelled(value.get(end), is_rate) for end in ("min", "max"))
-        text = f"{low} to {high}"
-        text = f"at most {high}" if value.get("min") is None else text
-        text = f"at least {low}" if value.get("max") is None else text
-        text += f", {_spelled(value['count'])} values" if "count" in value else ""
-        return text + ", whole numbers" * bool(value.get("integer"))
+        return _spelled_range(value, is_rate)
     if isinstance(value, Mapping):
         pairs = (f"{key} = {_spelled(item)}" for key, item in leaves(value))
         return ", ".join(pairs) or "nothing"
     if isinstance(value, list):
-        shown = [
-            f"({_spelled(item)})" if isinstance(item, list | Mapping) else _spelled(item, is_rate)
-            for item in value[:_MOST_LISTED]
-        ]
-        more = f" and {len(value) - len(shown):,} more" * (len(value) > len(shown))
-        return ", ".join(shown) + more or "none"
+        return _spelled_list(value, is_rate)
     if value is None:
         return "-"
-    return label(value) if isinstance(value, str) and value in EXACT_METRICS else str(value)
+    if isinstance(value, str) and value in EXACT_METRICS:
+        return label(value)
+    return str(value)
+
+
+def _spelled_number(value: float) -> str:
+    if abs(value) >= 1e5:
+        return number(value)
+    return f"{value:,.6g}"
+
+
+def _spelled_range(value: Record, is_rate: bool) -> str:
+    low, high = (_spelled(value.get(end), is_rate) for end in ("min", "max"))
+    if value.get("max") is None:
+        text = f"at least {low}"
+    elif value.get("min") is None:
+        text = f"at most {high}"
+    else:
+        text = f"{low} to {high}"
+    if "count" in value:
+        text += f", {_spelled(value['count'])} values"
+    if value.get("integer"):
+        text += ", whole numbers"
+    return text
+
+
+def _spelled_list(items: list[Any], is_rate: bool) -> str:
+    shown = []
+    for item in items[:_MOST_LISTED]:
+        if isinstance(item, list | Mapping):
+            shown.append(f"({_spelled(item)})")
+        else:
+            shown.append(_spelled(item, is_rate))
+    text = ", ".join(shown)
+    if len(items) > len(shown):
+        text += f" and {len(items) - len(shown):,} more"
+    return text or "none"

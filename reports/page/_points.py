@@ -43,13 +43,13 @@ def points_of(picture: Picture, answer: object) -> list[Point]:
             if not (name.startswith("weights.") and abs(value) < LEAST_WEIGHT)
             and (name != "reference_rate" or row.policy_values.get("rate_gain"))
         ]
-        corners = _own_ground([other - place for other in places])
+        corners = _voronoi_cell([other - place for other in places])
         outline = ",".join(f"{(1 + c.real) / 2:.1%} {(1 + c.imag) / 2:.1%}" for c in corners)
         points.append(Point(spot.row + 1, spot.x, spot.y, outline, objectives, policy))
     return points
 
 
-def _own_ground(others: Sequence[complex]) -> list[complex]:
+def _voronoi_cell(others: Sequence[complex]) -> list[complex]:
     """The part of a square about 0 that is nearer to 0 than to any other point.
 
     So the nearest point answers the pointer, however crowded they are.

@@ -16,11 +16,10 @@ _BUY: dict[str, Any] = {"facecolor": style.PALE_GREEN, "edgecolor": "#88BBAA", "
 
 def plot_boundary(result: AnnuityResult, ax: "Axes") -> "Axes":
     """The wealth at which to buy, by age, with today's fund marked. Where to buy is shaded."""
-    years, wealth = result.years[:-1] or result.years, result.annuitant.wealth
-    ages, regimes = (
-        np.array([year.age for year in years]),
-        np.array([year.buy_when for year in years]),
-    )
+    years = result.years[:-1] or result.years
+    wealth = result.annuitant.wealth
+    ages = np.array([year.age for year in years])
+    regimes = np.array([year.buy_when for year in years])
     if (regimes == "never").all():
         last = result.annuitant.last_age
         return style.say_instead(ax, f"Wait until {last:g}, whatever the fund.")
@@ -77,10 +76,10 @@ def plot_purchase_probabilities(result: AnnuityResult, ax: "Axes") -> "Axes":
         for k, (name, chances) in enumerate(lines.items())
     ]
     ax.set(xlabel="Age (years)", ylabel="Chance of having bought (%)")
-    ax.set_ylim(
-        top=max(ax.get_ylim()[1], 0.01),
-        bottom=min(ax.get_ylim()[0], 0) if result.gaver_stehfest else 0,
-    )
+    bottom, top = ax.get_ylim()
+    if not result.gaver_stehfest:  # Only the published inversion can go below 0.
+        bottom = 0
+    ax.set_ylim(bottom=min(bottom, 0), top=max(top, 0.01))
     style.whole_ticks(ax.xaxis)
     ax.yaxis.set_major_formatter(style.as_percentage)
     style.subtitle(ax, f"Everyone left buys at {result.annuitant.last_age:g}.")

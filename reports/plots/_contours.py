@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-_GRID, _CROWDED = 161, 40
+_GRID = 161
+_CROWDED = 40
 _LINES: dict[str, tuple[str, str, Any]] = {
     "var_contribution": ("contributions", style.VERMILION, "dashed"),
     "var_fund": ("the fund", style.BLUE, "solid"),
@@ -58,10 +59,13 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
     shown = np.append(ends[:, _CROWDED:], [0, own_gain])
     pad = 0.2 * np.ptp(shown) or 0.1 * result.plan.liability
     gains = np.linspace(shown.min() - pad, shown.max() + pad, _GRID)
-    left = max(0.0, min(own_factor, least) - 0.06 * most) if limited else min(own_factor, least)
+    left = min(own_factor, least)
+    if limited:
+        left = max(0.0, left - 0.06 * most)
     ax.set(xlim=(left, most), ylim=(gains[0], gains[-1]))
 
-    outcome, taken = profile.at(gains[:, None]), [_on_axes(ax, np.array([own_factor, own_gain]))]
+    outcome = profile.at(gains[:, None])
+    taken = [_on_axes(ax, np.array([own_factor, own_gain]))]
     keys = [_contours(ax, factors, gains, outcome[name], name, result, taken) for name in _LINES]
     detail = f"k1 = {amount(own_factor)}, k2 = {amount(own_gain)}"
     mark = style.mark_policy(ax, own_factor, own_gain, result.status, detail)
@@ -141,7 +145,8 @@ def _label_contour(ax: "Axes", points: Array, text: str, colour: str, taken: lis
     """At the point that is furthest from the frame and from other labels, if it has room."""
     if not len(points):
         return
-    places, reach = _on_axes(ax, points), np.array([0.02 + 0.012 * len(text), 0.05])
+    places = _on_axes(ax, points)
+    reach = np.array([0.02 + 0.012 * len(text), 0.05])
     to_labels = (np.abs(places[:, None] - np.array(taken)) / reach).max(axis=2).min(axis=1)
     to_frame = (2 * np.minimum(places, 1 - places) / reach).min(axis=1)
     room = np.minimum(np.minimum(to_labels, 1.5 * to_frame), 12 * places[:, 0])
@@ -154,7 +159,8 @@ def _label_contour(ax: "Axes", points: Array, text: str, colour: str, taken: lis
 
 def _periods_on_top(ax: "Axes", result: Result) -> None:
     periods = np.array([1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50])
-    (left, right), ticks = ax.get_xlim(), dict[float, str]()
+    left, right = ax.get_xlim()
+    ticks: dict[float, str] = {}
     for period, factor in zip(periods, _factors(result, periods), strict=True):
         if left <= factor <= right and min(ticks, default=9) - factor > 0.04 * (right - left):
             ticks[factor] = str(period)

@@ -63,12 +63,13 @@ def _say_why_empty(frontier: Frontier, ax: "Axes") -> "Axes":
 
 
 def _mark_current(ax: "Axes", comparison: Comparison, names: Sequence[str]) -> list["Artist"]:
-    now, keys = [comparison.current.metrics[name] for name in names], list["Artist"]()
+    now = [comparison.current.metrics[name] for name in names]
+    keys: list[Artist] = []
     drawable = bool(np.isfinite(now).all())
     if drawable:
-        text = "Current policy" + " (breaks a constraint)" * (
-            comparison.current.status == "infeasible"
-        )
+        text = "Current policy"
+        if comparison.current.status == "infeasible":
+            text += " (breaks a constraint)"
         keys += ax.plot(*now, "s", ms=8, color=style.VERMILION, label=text, gid="current")
     else:
         keys.append(style.line_key("The current policy has no finite risk to draw"))
@@ -106,10 +107,11 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
         layers.append((text, grouped, "#BBBBBB", ""))
 
     # An empty place between pieces; but whole spread periods make every policy a piece.
-    places = np.arange(len(mixes)) + np.array(frontier.pieces) * (
-        frontier.pieces[-1] < len(mixes) - 1
-    )
-    keys, reached = [], np.zeros((2, len(mixes)))
+    places = np.arange(len(mixes))
+    if frontier.pieces[-1] < len(mixes) - 1:
+        places += np.array(frontier.pieces)
+    keys = []
+    reached = np.zeros((2, len(mixes)))
     for text, names, fill, hatch in layers:
         look = {"facecolor": fill, "hatch": hatch, "edgecolor": "white"}
         # Long and short holdings are stacked apart, so that they do not cancel within a group.

@@ -64,10 +64,13 @@ def _shade(
 
 def _boundary(ax: "Axes", region: Region, expression: str, index: int) -> "Artist":
     excess = np.ma.masked_invalid(region.excesses[expression])
+    nowhere = f"{expression} (met nowhere here)"
+    if not excess.count():
+        return style.line_key(nowhere)
     # A rate gain chosen for each cell holds whole areas on a limit, give or take rounding.
-    edge = 1e-6 * np.quantile(np.abs(excess.compressed()), 0.9) if excess.count() else 0
-    if not excess.count() or excess.min() > edge:
-        return style.line_key(f"{expression} (met nowhere here)")
+    edge = 1e-6 * np.quantile(np.abs(excess.compressed()), 0.9)
+    if excess.min() > edge:
+        return style.line_key(nowhere)
     if excess.max() <= edge:
         return style.line_key(f"{expression} (no boundary here)")
     look = style.series_style(_LOOKS[index % len(_LOOKS)], markers=False)

@@ -27,7 +27,8 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
 
     An end that is unstable or infeasible has that word in place of a bar.
     """
-    base, effects = sensitivity.value, sensitivity.effects[:MOST_INPUTS]
+    base = sensitivity.value
+    effects = sensitivity.effects[:MOST_INPUTS]
     if not effects or not math.isfinite(base):
         return style.say_instead(ax, "There is no finite answer whose inputs could be moved.")
     for row, effect in enumerate(effects):
@@ -36,7 +37,8 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
             (effect.high, effect.at_high, effect.status_at_high),
         )
         for side, (end, answer, status) in enumerate(ends):
-            y, text = row + (side - 0.5) * _LANE, value_text(effect.key, end)
+            y = row + (side - 0.5) * _LANE
+            text = value_text(effect.key, end)
             if status in style.ANSWERED and math.isfinite(answer):
                 ax.barh(y, answer - base, _LANE, left=base).patches[0].set(**_PAIR[side])
                 _beside(ax, answer, y, text, leftwards=answer < base)
@@ -90,10 +92,15 @@ def plot_scenarios(robust: RobustResult, ax: "Axes") -> "Axes":
     """The objective of one policy under each scenario, with the worst marked."""
     name = ""
     for row, (scenario, result) in enumerate(robust.scenarios.items()):
-        name = result.objective.expression if result.objective else "var_contribution"
-        value = result.objective.value if result.objective else result.metrics[name]
+        if result.objective:
+            name = result.objective.expression
+            value = result.objective.value
+        else:
+            name = "var_contribution"
+            value = result.metrics[name]
         if result.status in style.ANSWERED and math.isfinite(value):
-            ax.barh(row, value, 0.6).patches[0].set(**_PAIR[scenario == robust.worst_scenario])
+            look = _PAIR[1] if scenario == robust.worst_scenario else _PAIR[0]
+            ax.barh(row, value, 0.6).patches[0].set(**look)
             _beside(ax, value, row, value_text(name, value), leftwards=value < 0)
         else:
             _no_answer(ax, 0, row, "", result.status)
@@ -103,18 +110,23 @@ def plot_scenarios(robust: RobustResult, ax: "Axes") -> "Axes":
         style.label_axis(ax.xaxis, name)
     else:
         ax.set(xlim=(-0.05, 1), xticks=[])
-    worst_is_drawn = any(bar.get_hatch() for bar in ax.patches)
-    keys = [style.area_key("The worst scenario", _PAIR[1])] * worst_is_drawn
+    keys = []
+    if any(bar.get_hatch() for bar in ax.patches):
+        keys.append(style.area_key("The worst scenario", _PAIR[1]))
     return style.finish(ax, keys, grid="x")
 
 
 def _beside(ax: "Axes", x: float, y: float, text: str, leftwards: bool = False) -> None:
+    if leftwards:
+        offset, alignment = -6, "right"
+    else:
+        offset, alignment = 6, "left"
     ax.annotate(
         text,
         (x, y),
-        xytext=(-6 if leftwards else 6, 0),
+        xytext=(offset, 0),
         textcoords="offset points",
-        ha="right" if leftwards else "left",
+        ha=alignment,
         va="center",
         size=style.SMALL,
     )
@@ -122,7 +134,9 @@ def _beside(ax: "Axes", x: float, y: float, text: str, leftwards: bool = False) 
 
 def _no_answer(ax: "Axes", x: float, y: float, prefix: str, status: str) -> None:
     ax.plot(x, y, "X", color=style.VERMILION, markersize=8, zorder=4, clip_on=False)
-    _beside(ax, x, y, prefix + ("infinite" if status in style.ANSWERED else status))
+    if status in style.ANSWERED:
+        status = "infinite"
+    _beside(ax, x, y, prefix + status)
 
 
 def _name_rows(ax: "Axes", names: Sequence[str], total: int) -> None:

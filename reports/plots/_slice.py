@@ -15,8 +15,10 @@ from ._style import ANSWERED, COLOURS
 from ._text import digits_apart, value_text, words
 
 SPEED_KEYS = ("policy.spread_period", "policy.spread_factor")
-_MOST_ALONG_LINE, _MOST_ALONG_MAP, _MOST_NAMED = 1000, 150, 24
-_FEW = 5
+_MOST_ALONG_LINE = 1000
+_MOST_ALONG_MAP = 150
+_MOST_NAMED = 24
+_MOST_NUMERIC_LINES = 5
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,14 @@ class Key:
         given = sweep.axes[name]
         numbers = _as_numbers(given)
         if numbers is None:
-            order, most = np.arange(len(given)), min(most, _MOST_NAMED)
+            order = np.arange(len(given))
+            most = min(most, _MOST_NAMED)
         else:
             order = np.unique(numbers, return_index=True)[1]
         kept = order[np.linspace(0, len(order) - 1, min(most, len(order))).round().astype(int)]
-        values = [given[k] for k in kept] if numbers is None else numbers[kept].tolist()
-        return cls(name, kept.tolist(), values, numbers is not None)
+        if numbers is None:
+            return cls(name, kept.tolist(), [given[k] for k in kept], numeric=False)
+        return cls(name, kept.tolist(), numbers[kept].tolist(), numeric=True)
 
     def labels(self) -> list[str]:
         digits = digits_apart(self.values) if self.numeric else 3
@@ -67,18 +71,28 @@ class Slice:
                 key != x,
                 len(sweep.axes[key]) == 1,
                 not (curves and key in SPEED_KEYS),
-                -len(sweep.axes[key]) * numeric[key],
+                -len(sweep.axes[key]) if numeric[key] else 0,
             ),
         )
         if not free or x in held:
             raise InputError("this holds the key to draw along", "Leave it out", "at", dict(at))
         sizes = [len(sweep.axes[key]) for key in free]
         paired = len(free) > 1 and sizes[1] > 1 and not of_frontiers
-        is_map = paired and not curves and sizes[1] > (_FEW if numeric[free[1]] else len(COLOURS))
-        most = len(COLOURS) if of_frontiers else _MOST_ALONG_MAP if is_map else _MOST_ALONG_LINE
-        along = Key.of(sweep, free[0], most)
-        across = Key.of(sweep, free[1], most if is_map else len(COLOURS)) if paired else None
-        drawn = [along, across] if across else [along]
+        is_map = False
+        if paired and not curves:
+            most_lines = _MOST_NUMERIC_LINES if numeric[free[1]] else len(COLOURS)
+            is_map = sizes[1] > most_lines
+        if of_frontiers:
+            most = [len(COLOURS)]
+        elif is_map:
+            most = [_MOST_ALONG_MAP, _MOST_ALONG_MAP]
+        elif paired:
+            most = [_MOST_ALONG_LINE, len(COLOURS)]
+        else:
+            most = [_MOST_ALONG_LINE]
+        drawn = [Key.of(sweep, key, count) for key, count in zip(free, most, strict=False)]
+        along = drawn[0]
+        across = drawn[1] if paired else None
         held |= {key: (len(sweep.axes[key]) - 1) // 2 for key in free[len(drawn) :]}
 
         places: dict[str, Any] = {**held, along.name: [along.positions]}
@@ -134,14 +148,17 @@ def _position(sweep: Sweep, key: str, value: object) -> int:
         return values.index(value)
     numbers, wanted = _as_numbers(values), _as_numbers([value])
     if numbers is not None and wanted is not None:
-        for position in np.flatnonzero(np.isclose(numbers, wanted, rtol=1e-9, atol=0)):
-            return int(position)
+        matches = np.isclose(numbers, wanted, rtol=1e-9, atol=0)
+        if matches.any():
+            return int(matches.argmax())
     raise InputError("not a swept value", f"Use one of {show(values)}", f"at.{key}", value)
 
 
 def _note(sweep: Sweep, held: Mapping[str, int], drawn: Sequence[Key]) -> str:
     fixed = [f"{words(key)} = {value_text(key, sweep.axes[key][k], 6)}" for key, k in held.items()]
-    notes = [f"One slice of the sweep, at: {'; '.join(fixed)}."] if fixed else []
+    notes = []
+    if fixed:
+        notes.append(f"One slice of the sweep, at: {'; '.join(fixed)}.")
     for key in drawn:
         if len(key.values) < (total := len(sweep.axes[key.name])):
             notes.append(f"{words(key.name)}: {len(key.values):,} of {total:,} values are drawn.")

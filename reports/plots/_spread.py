@@ -40,8 +40,11 @@ def plot_spread_curve(
     if result.horizon or result.simulation:
         raise InputError("this curve is of the exact long run", "Use plot_fan for a projection")
     names = (f"{measure}_fund", f"{measure}_contribution")
-    own, limit = result.policy_values["spread_period"], result.metrics["max_spread_period"]
-    longest = max(min(_LONGEST, 1 + _NEAR_LIMIT * (limit - 1)), own if own < limit else 1)
+    own = result.policy_values["spread_period"]
+    limit = result.metrics["max_spread_period"]
+    longest = max(min(_LONGEST, 1 + _NEAR_LIMIT * (limit - 1)), 1)
+    if own < limit:
+        longest = max(longest, own)
     periods, risks = _trace(result, names, longest)
     if not np.isfinite(risks).any():
         return style.say_instead(ax, "No spread period gives this policy a finite risk.")
@@ -97,8 +100,10 @@ def _mark_efficient(ax: "Axes", periods: Array, risks: Array) -> "Artist":
         part = risks[:, start:stop]
         ax.plot(*part, "o-", markevery=ends, color=style.GREEN, lw=4, ms=7, gid="efficient")
         spans.append(" to ".join(dict.fromkeys(amount(m) for m in periods[start:stop][ends])))
-    more = " (the longest drawn)" * bool(changes[-1] == len(periods))
-    return style.line_key(f"Efficient: M = {series(spans)}{more}", color=style.GREEN, linewidth=4)
+    text = f"Efficient: M = {series(spans)}"
+    if changes[-1] == len(periods):
+        text += " (the longest drawn)"
+    return style.line_key(text, color=style.GREEN, linewidth=4)
 
 
 def _mark_limit(ax: "Axes", risks: Array, limit: float) -> "Artist":
@@ -125,7 +130,9 @@ def _mark_limit(ax: "Axes", risks: Array, limit: float) -> "Artist":
 def _label_periods(ax: "Axes", periods: Array, risks: Array) -> None:
     """Beside the curve, the roundest periods first, for as long as there is room."""
     places = (ax.transScale + ax.transLimits).transform(risks.T)
-    taken = [places[-1]] if any(line.get_gid() == "limit" for line in ax.lines) else []
+    taken = []
+    if any(line.get_gid() == "limit" for line in ax.lines):
+        taken.append(places[-1])
     for period in _LABELLED:
         k = int(np.searchsorted(periods, period))
         if k == len(periods) or not np.isfinite(places[k]).all():

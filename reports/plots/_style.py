@@ -15,8 +15,15 @@ if TYPE_CHECKING:
     from matplotlib.lines import Line2D
 
 # Okabe and Ito's palette.
-BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-PURPLE, SKY, YELLOW, INK, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#222222", "#777777"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
+INK = "#222222"
+GREY = "#777777"
 PALE_GREEN = "#CCECE3"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK, GREY)
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (1, 3)), (0, (3, 3)))
@@ -48,8 +55,10 @@ def label_axis(axis: "Axis", name: str) -> None:
     def tick(value: float, _position: float) -> str:
         low, high = sorted(axis.get_view_interval())
         ticks = [value, *(tick for tick in axis.get_majorticklocs() if low <= tick <= high)]
-        rounding = 1e-9 * (high - low) * (axis.get_scale() == "linear")
-        return tick_texts(name, [float(tick) * bool(abs(tick) > rounding) for tick in ticks])[0]
+        rounding = 0.0
+        if axis.get_scale() == "linear":
+            rounding = 1e-9 * (high - low)
+        return tick_texts(name, np.where(np.abs(ticks) > rounding, ticks, 0.0).tolist())[0]
 
     title_axis(axis, name)
     axis.set_major_formatter(tick)
@@ -87,13 +96,17 @@ def span_ratio(values: ArrayLike) -> float:
     """The greatest finite value over the least; 1 unless all are positive."""
     finite = np.asarray(values, dtype=float)
     finite = finite[np.isfinite(finite)]
-    return float(finite.max() / finite.min()) if finite.size and finite.min() > 0 else 1.0
+    if not finite.size or finite.min() <= 0:
+        return 1.0
+    return float(finite.max() / finite.min())
 
 
 def mark_policy(ax: "Axes", x: float, y: float, status: str, detail: str = "") -> "Line2D":
     name, marker, size = _POLICY_MARKS[status]
     (mark,) = ax.plot(x, y, marker, ms=size, mfc=YELLOW, mec=INK, zorder=6, gid="policy")
-    mark.set_label(f"{name}: {detail}" if detail else name)
+    if detail:
+        name += f": {detail}"
+    mark.set_label(name)
     return mark
 
 

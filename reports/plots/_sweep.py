@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
-_MOST_MARKERS, _MOST_TICKS, _MOST_WRITTEN = 40, 12, 8
+_MOST_MARKERS = 40
+_MOST_TICKS = 12
+_MOST_WRITTEN = 8
 
 
 class _Gap(NamedTuple):
@@ -55,7 +57,9 @@ def draw_slice(part: Slice, ax: "Axes", value: str | None = None, x: str | None 
         style.subtitle(ax, part.note)
     if frontier := next((row for row in rows if row.get("rows")), None):
         first, second = frontier["objectives"]
-        return _frontiers(ax, part, first if x in (None, part.along.name) else x, value or second)
+        if x is None or x == part.along.name:
+            x = first
+        return _frontiers(ax, part, x, value or second)
     goals = (row["objective"]["expression"] for row in rows if "objective" in row)
     name = value or next(goals, "var_contribution")
     values = part.column(name)
@@ -80,7 +84,8 @@ def _gaps(part: Slice, values: Array) -> Iterator[_Gap]:
 def _family(ax: "Axes", part: Slice, xs: Any, ys: Array, joined: bool = True) -> list["Artist"]:
     """A line for each value of the second key; and their legend entries, if there is one."""
     lines: list[Artist] = []
-    for k, text in enumerate(part.across.labels() if part.across else [""]):
+    labels = part.across.labels() if part.across else [""]
+    for k, text in enumerate(labels):
         look = style.series_style(k)
         if not joined:
             look.update(linestyle="", markersize=7)
@@ -88,7 +93,15 @@ def _family(ax: "Axes", part: Slice, xs: Any, ys: Array, joined: bool = True) ->
             known = np.pad(np.isfinite(ys[k]), 1)
             look["markevery"] = (known[1:-1] & ~known[2:] & ~known[:-2]).tolist()
         lines += ax.plot(xs[k], ys[k], label=text, gid="sweep", **look)
-    return lines if part.across else []
+    if part.across is None:
+        return []
+    return lines
+
+
+def _legend_title(part: Slice) -> str:
+    if part.across is None:
+        return ""
+    return words(part.across.name)
 
 
 def _lines(ax: "Axes", part: Slice, name: str, values: Array) -> "Axes":
@@ -112,7 +125,7 @@ def _lines(ax: "Axes", part: Slice, name: str, values: Array) -> "Axes":
     if not np.isfinite(values).any():
         ax.set_yticks([])
         ax.text(0.5, 0.5, "No cell has an answer to draw.", ha="center", transform=ax.transAxes)
-    return style.finish(ax, keys, words(part.across.name) if part.across else "")
+    return style.finish(ax, keys, _legend_title(part))
 
 
 def _curves(ax: "Axes", part: Slice, x: str, name: str, values: Array) -> "Axes":
@@ -140,7 +153,7 @@ def _curves(ax: "Axes", part: Slice, x: str, name: str, values: Array) -> "Axes"
     )
     for gap in _gaps(part, xs + values):
         keys.append(style.line_key(f"{gap.reason}, not drawn: {gap.cells.sum():,} of the cells"))
-    return style.finish(ax, keys, words(part.across.name) if part.across else "")
+    return style.finish(ax, keys, _legend_title(part))
 
 
 def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
@@ -180,7 +193,8 @@ def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) ->
         bar.ax.tick_params(labelsize=9)
     else:
         style.subtitle(ax, f"No cell has an answer for: {with_unit(name)}. {part.note}")
-    corners, keys = np.asarray(mesh.get_coordinates()), []
+    corners = np.asarray(mesh.get_coordinates())
+    keys = []
     for gap in _gaps(part, values):
         _hatch(ax, corners, gap)
         keys.append(style.area_key(gap.reason, gap.area))
@@ -210,7 +224,8 @@ def _lay_out(axis: "Axis", key: Key, to_scale: bool) -> Array:
         style.label_axis(axis, key.name)
         return np.array(key.values)
     style.title_axis(axis, key.name)
-    places, labels = np.arange(len(key.values), dtype=float), key.labels()
+    places = np.arange(len(key.values), dtype=float)
+    labels = key.labels()
     if getattr(axis, "axis_name", "") == "y":
         axis.set_ticks(places, [literal(text, 24, 1) for text in labels])
     elif key.numeric:  # A number is never broken, so some may have to go.

@@ -39,15 +39,19 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
         return
     optimised = "optimal" in sweep.counts
     whose = "the best policy in each case" if optimised else "the given policy"
-    reading = "Colour gives the value" if part.is_map else "The height gives the value"
-    marks = "Hatched cells" if part.is_map else "Marks above the frame"
+    if part.is_map:
+        reading, marks = "Colour gives the value", "Hatched cells"
+    else:
+        reading, marks = "The height gives the value", "Marks above the frame"
     for number, column in enumerate(_columns(part, study, optimised), 1):
-        is_ours = column in (*EXACT_METRICS, *ANNUITY_METRICS, *POLICY_VALUES)
+        name = f"sweep-{number}"  # A user's own expression may be no name for a file.
+        if column in (*EXACT_METRICS, *ANNUITY_METRICS, *POLICY_VALUES):
+            name = f"sweep-{column.replace('_', '-')}"
         caption = f"{reading} for {whose}."
         if not np.isfinite(part.column(column)).all():
             caption += f" {marks} are cases with no answer, for the reason in the key."
         yield Chart(
-            f"sweep-{column.replace('_', '-') if is_ours else number}",
+            name,
             f"{words(column)} across the sweep",
             caption,
             partial(draw_slice, part, value=column),

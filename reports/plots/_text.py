@@ -45,16 +45,21 @@ def literal(text: str, width: int = 70, lines: int = 2) -> str:
     wrapped = textwrap.wrap(text, width)
     if len(wrapped) > lines:
         # Long names often differ only at the end.
-        head, tail = wrapped[lines - 1][: width // 2], text[1 - width // 2 :]
+        head = wrapped[lines - 1][: width // 2]
+        tail = text[1 - width // 2 :]
         wrapped[lines - 1 :] = [f"{head}…{tail}"]
     text = "\n".join(wrapped)
-    return text.replace("$", r"\$") if rcParams["text.parse_math"] else text
+    if rcParams["text.parse_math"]:
+        return text.replace("$", r"\$")
+    return text
 
 
 def _bare(name: str) -> str:
     """A study's key as the name of the value that it sets."""
     bare = re.sub(r"^(policy|plan)\.", "", name)
-    return bare if label(bare) != bare else name
+    if label(bare) != bare:
+        return bare
+    return name
 
 
 def words(name: str) -> str:
@@ -77,9 +82,12 @@ def is_percentage(name: str) -> bool:
 
 
 def with_unit(name: str) -> str:
-    units = (unit for pattern, unit in _UNITS.items() if re.fullmatch(pattern, _bare(name)))
-    unit = "%" if is_percentage(name) else next(units, None)
-    return f"{words(name)} ({unit})" if unit else words(name)
+    if is_percentage(name):
+        return f"{words(name)} (%)"
+    for pattern, unit in _UNITS.items():
+        if re.fullmatch(pattern, _bare(name)):
+            return f"{words(name)} ({unit})"
+    return words(name)
 
 
 def _needs_power(value: float) -> bool:
@@ -95,15 +103,20 @@ def amount(value: float, digits: int = 3, as_power: bool = False) -> str:
         text = f"{float(mantissa):.{digits}g}×10{str(int(exponent)).translate(_RAISED)}"
     else:
         text = f"{value + 0.0:,.{max(digits - 1 - int(exponent), 0)}f}"
-        text = text.rstrip("0").rstrip(".") if "." in text else text
+        if "." in text:
+            text = text.rstrip("0").rstrip(".")
     return text.replace("-", "−")
 
 
 def value_text(name: str, value: object, digits: int = 3) -> str:
     """One value of a named quantity. It may be the user's text, so pass it through `literal`."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return value if isinstance(value, str) else show(value)
-    return f"{amount(100 * value, digits)}%" if is_percentage(name) else amount(value, digits)
+        return show(value)
+    if is_percentage(name):
+        return f"{amount(100 * value, digits)}%"
+    return amount(value, digits)
 
 
 def tick_texts(name: str, values: Sequence[float]) -> list[str]:

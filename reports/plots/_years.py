@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FANS = (("5% to 95% of paths", 0.05, 0.95, 0.2), ("25% to 75% of paths", 0.25, 0.75, 0.45))
-_BASES = {"fund": ("liability", "Funded ratio"), "contribution": ("payroll", "Contribution rate")}
+_BASES = {
+    "fund": ("liability", "Funded ratio (% of the liability)"),
+    "contribution": ("payroll", "Contribution rate (% of payroll)"),
+}
 
 
 def plot_fan(
@@ -36,7 +39,10 @@ def plot_fan(
     years = np.arange(len(result.years))
 
     def series(of: Result, name: str) -> Array:
-        values = np.array([year[name] / (year[base] if is_share else 1) for year in of.years])
+        if is_share:
+            values = np.array([year[name] / year[base] for year in of.years])
+        else:
+            values = np.array([year[name] for year in of.years])
         return np.where(np.isfinite(values), values, np.nan)
 
     def lines(of: Result) -> tuple[Array, list[tuple[str, Array, Array, float]]]:
@@ -67,7 +73,7 @@ def plot_fan(
     ax.set(xlim=(0, years[-1]), xlabel="Years from today")
     style.whole_ticks(ax.xaxis)
     if is_share:
-        ax.set_ylabel(f"{title} (% of {'the liability' if amount == 'fund' else 'payroll'})")
+        ax.set_ylabel(title)
         ax.yaxis.set_major_formatter(style.as_percentage)
     else:
         style.label_axis(ax.yaxis, f"mean_{amount}")

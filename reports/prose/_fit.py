@@ -74,7 +74,9 @@ def _lines(
 
     def error(*parts: object) -> str:
         found = errors.get(".".join(map(str, parts)))
-        return "" if found is None else f"  # ± {found:.2g}"
+        if found is None:
+            return ""
+        return f"  # ± {found:.2g}"
 
     for key, value in table.items():
         here = (*path, key)
@@ -98,7 +100,9 @@ def _spell(value: object) -> str:
         # Correlations near a singular matrix stay valid only with more digits.
         items = (f"{item:.12g}" if isinstance(item, float) else _spell(item) for item in value)
         return f"[{', '.join(items)}]"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return str(value)
 
 
 def _printable(text: str) -> str:

@@ -11,7 +11,9 @@ import numpy as np
 
 from ....models.values import Array, Mask
 
-_FEASIBLE, _COVERED, _SMALLEST_BLIND_STEP = 1e-9, 1e-7, 1 / 256
+_FEASIBLE = 1e-9
+_COVERED = 1e-7
+_SMALLEST_BLIND_STEP = 1 / 256
 
 End = tuple[Array, Mask]
 """A mix, and the limits that are likely to bind beyond it."""
@@ -34,7 +36,8 @@ def corners_of(programme: Programme) -> Array | None:
     import cvxpy as cp
     from scipy.optimize import linprog
 
-    p, means = programme, programme.equal[-1]
+    p = programme
+    means = programme.equal[-1]
     ends = [
         linprog(sign * means, p.below, p.caps, p.equal[:-1], p.totals[:-1], bounds=(None, None))
         for sign in (1, -1)
@@ -44,16 +47,21 @@ def corners_of(programme: Programme) -> Array | None:
     lowest, highest = (float(means @ np.asarray(end.x)) for end in ends)
     if highest - lowest < 1e-7:
         return None
-    mix, mean, last = cp.Variable(len(means)), cp.Parameter(), np.eye(len(p.totals))[-1]
+    mix = cp.Variable(len(means))
+    mean = cp.Parameter()
+    last = np.eye(len(p.totals))[-1]
     limits: list[Any] = [p.below @ mix <= p.caps, p.equal @ mix == p.totals + mean * last]
     risk = cp.sum_squares(p.root @ mix + p.offset) / 2  # type: ignore[attr-defined]
     convex = cp.Problem(cp.Minimize(risk), limits)
 
-    corners, width = list[Array](), highest - lowest
+    corners: list[Array] = []
+    width = highest - lowest
     uncovered: list[tuple[float, float, tuple[Mask, float] | None]] = [(lowest, highest, None)]
     while uncovered:
         left, right, guess = uncovered.pop()
-        found = _straight_stretch(p, *guess, left, right) if guess else []
+        found = []
+        if guess:
+            found = _straight_stretch(p, *guess, left, right)
         if not found or means @ (found[1][0] - found[0][0]) <= _COVERED * width:
             # Off centre, since round numbers are where corners tend to be.
             mean.value = middle = left + 0.4871 * (right - left)
@@ -91,7 +99,8 @@ def _straight_stretch(
 
     They are linear in the mean. Nothing is returned where they are degenerate.
     """
-    normals, count = np.vstack([p.below[active], p.equal]), p.root.shape[1]
+    normals = np.vstack([p.below[active], p.equal])
+    count = p.root.shape[1]
     system = np.block([[p.root.T @ p.root, normals.T], [normals, np.zeros((len(normals),) * 2)]])
     sides = np.zeros((len(system), 2))
     sides[:, 0] = np.concatenate([-p.root.T @ p.offset, p.caps[active], p.totals])
@@ -102,7 +111,8 @@ def _straight_stretch(
     room, slope = np.vstack([slack, solution[count : count + int(active.sum())]]).T
     if np.abs(system @ solution - sides).max() > _FEASIBLE or room.min() < -_FEASIBLE:
         return []
-    owners, ends = np.concatenate([np.flatnonzero(~active), np.flatnonzero(active)]), []
+    owners = np.concatenate([np.flatnonzero(~active), np.flatnonzero(active)])
+    ends = []
     for way, furthest in ((-1, mean - left), (1, right - mean)):
         closing = way * slope < -1e-10
         reaches = np.divide(room, -way * slope, out=np.full(len(room), np.inf), where=closing)

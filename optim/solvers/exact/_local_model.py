@@ -42,7 +42,8 @@ class LocalModel:
 
     def _differentiate(self, point: Array) -> Slopes:
         """Second-order differences, which turn one-sided at a bound."""
-        (low, high), count = self.bounds, len(point)
+        low, high = self.bounds
+        count = len(point)
         step = np.minimum(self._step * np.maximum(1, np.abs(point)), (high - low) / 4)
         first = np.where(point + step > high, -step, step)
         second = np.where((point - step < low) | (point + step > high), 2 * first, -step)

@@ -16,10 +16,14 @@ from ...problems import Problem, shortening
 from ._scan import Indices, scaled_excesses
 
 MOST_VALUES = 7
-_STEP, _LONGEST_MOVE, _ARRIVED, _MET = 3e-5, 0.2, 2e-7, 1e-10
-_MOST_STEPS, _MOST_SWAPS = 30, 10
-# A tenth of a square scan's spacing; and too few starts to be worth comparing.
-_TOGETHER, _FEW = 2e-3, 24
+_STEP = 3e-5
+_LONGEST_MOVE = 0.2
+_CONVERGED_MOVE = 2e-7
+_ON_BOUND = 1e-10
+_MOST_STEPS = 30
+_MOST_SWAPS = 10
+_SAME_START = 2e-3  # A tenth of a square scan's spacing.
+_TOO_FEW_TO_COMPARE = 24
 _MOST_ROOM_USED = 0.75
 
 
@@ -49,19 +53,23 @@ def newton(
 ) -> Arrivals:
     """``members`` says which problem of the family each start is for; ``sizes`` has a row for
     each limit and a column for each start. Only the ``wanted`` starts are moved."""
-    space, (total, count), limits = problem.space, starts.shape, len(problem.limits)
+    space = problem.space
+    total, count = starts.shape
+    limits = len(problem.limits)
     low, high = space.bounds
     # After the limits come the bounds, and then the weights' sum, if there is one.
     linear = np.vstack([-np.eye(count), np.eye(count), space.weight_sum_gradient])
-    ends = np.concatenate([-low, high, [space.weight_total] * bool(space.weights)])
-    equal = np.array(
-        [c.sense == "==" for c in problem.limits]
-        + [False] * 2 * count
-        + [True] * bool(space.weights)
-    )
-    points, converged = starts.copy(), np.zeros(total, dtype=bool)
-    active, multipliers = np.tile(equal, (total, 1)), np.zeros((total, len(equal)))
-    unit, live = np.ones(total), np.flatnonzero(wanted)
+    ends = np.concatenate([-low, high])
+    equal = np.array([c.sense == "==" for c in problem.limits] + [False] * 2 * count, dtype=bool)
+    if space.weights:
+        ends = np.append(ends, space.weight_total)
+        equal = np.append(equal, True)
+    points = starts.copy()
+    converged = np.zeros(total, dtype=bool)
+    active = np.tile(equal, (total, 1))
+    multipliers = np.zeros((total, len(equal)))
+    unit = np.ones(total)
+    live = np.flatnonzero(wanted)
     leaders = np.arange(total)
     rooms = np.full(total, np.inf)
     minds_pole = problem.has_pole and problem.keep_stable
@@ -90,7 +98,7 @@ def newton(
         )
         length = np.abs(move).max(axis=1)
         move *= (_LONGEST_MOVE / np.maximum(length, _LONGEST_MOVE))[:, None]
-        converged[live] = solved & (length < _ARRIVED * shares[sound])
+        converged[live] = solved & (length < _CONVERGED_MOVE * shares[sound])
         if minds_pole:
             # The last limit is stability. Near the pole, its excess is minus the room.
             # Differences that were long beside the room may have straddled the pole.
@@ -98,13 +106,16 @@ def newton(
             rise = np.einsum("bi,bi->b", slopes[:, -1], move)
             move, rooms[live] = _short_of_the_pole(move, rise, -values[:, -1])
         moved = points[live] + move
-        points[live] = np.where(moved < low + _MET, low, np.where(moved > high - _MET, high, moved))
+        points[live] = np.where(
+            moved < low + _ON_BOUND, low, np.where(moved > high - _ON_BOUND, high, moved)
+        )
         # Far from a solution the multipliers say little, and can wreck the curvature.
         multipliers[live[~solved]] = 0
         live = live[~converged[live] & (solved | (step < 3))]
-        if len(live) > _FEW:
+        if len(live) > _TOO_FEW_TO_COMPARE:
             leaders[live] = _first_alike(live, members, points, rooms)
-            leaders, live = leaders[leaders], live[leaders[live] == live]
+            live = live[leaders[live] == live]
+            leaders = leaders[leaders]
     prices = multipliers[:, :limits] * unit[:, None] / sizes.T
     return Arrivals(points[leaders], converged[leaders], prices[leaders], active[leaders])
 
@@ -112,7 +123,7 @@ def newton(
 def _first_alike(live: Indices, members: Indices, points: Array, rooms: Array) -> Indices:
     """Starts of one problem that have come together go on as the first of them."""
     alone = np.where(shortening(rooms[live]) < 1, live, -1)  # Near a pole, no distance is small.
-    keys = np.column_stack([members[live], np.round(points[live] / _TOGETHER), alone])
+    keys = np.column_stack([members[live], np.round(points[live] / _SAME_START), alone])
     order = np.lexsort(keys.T)
     is_first = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
     firsts = np.empty_like(live)
@@ -131,7 +142,8 @@ def _differences(
     problem: Problem, points: Array, sizes: Array, shares: Array
 ) -> tuple[Array, Array, Array]:
     """Values, slopes and curvatures of the cost and of each scaled excess, by start and row."""
-    (low, high), count = problem.space.bounds, points.shape[1]
+    low, high = problem.space.bounds
+    count = points.shape[1]
     offsets, first, second = _stencil(count)
     step = np.minimum(_STEP * shares[:, None] * np.maximum(1, np.abs(points)), (high - low) / 4)
     centre = points.clip(low + step, high - step)
@@ -142,7 +154,8 @@ def _differences(
         [problem.cost(outcome)[None], scaled_excesses(problem, outcome, sizes)]
     ).swapaxes(0, 1)
     with np.errstate(invalid="ignore", over="ignore"):
-        rises, width = rows[..., 1:-1] - rows[..., :1], step[:, None]
+        rises = rows[..., 1:-1] - rows[..., :1]
+        width = step[:, None]
         up, down, both = rises[..., :count], rises[..., count : 2 * count], rises[..., 2 * count :]
         curves = np.empty((*rows.shape[:2], count, count))
         curves[..., range(count), range(count)] = (up + down) / width**2
@@ -157,7 +170,8 @@ def _quadratic_step(
 ) -> tuple[Array, Array, Mask, Mask]:
     """The least of each quadratic model under gaps + normals·move ≤ 0, by swapping limits in and
     out one at a time. Also gives its multipliers, its active limits, and whether it was found."""
-    (total, rows, count), each = normals.shape, np.arange(len(normals))
+    total, rows, count = normals.shape
+    each = np.arange(total)
     lengths = np.maximum(np.linalg.norm(normals, axis=2), 1e-9)
     normals, gaps = normals / lengths[..., None], gaps / lengths
     # Only curvature along the active limits matters, so make it plainly positive across them.
@@ -172,7 +186,8 @@ def _quadratic_step(
     diagonal = np.arange(count, count + rows)
     for _ in range(_MOST_SWAPS):
         held = normals * active[..., None]
-        system[:, count:, :count], system[:, :count, count:] = held, held.swapaxes(1, 2)
+        system[:, count:, :count] = held
+        system[:, :count, count:] = held.swapaxes(1, 2)
         system[:, diagonal, diagonal] = np.where(active, -1e-13 / np.maximum(lengths, 1), -1.0)
         sides = np.concatenate([-pull, -gaps * active], axis=1)
         try:
@@ -181,7 +196,8 @@ def _quadratic_step(
             return 0 * slope, 0 * gaps, active, np.zeros(total, dtype=bool)
         move, multipliers = solution[:, :count], solution[:, count:]
         excess = gaps + np.einsum("bri,bi->br", normals, move)
-        pushing, broken = np.where(active & ~equal, multipliers, 0), np.where(active, 0, excess)
+        pushing = np.where(active & ~equal, multipliers, 0)
+        broken = np.where(active, 0, excess)
         drop = pushing.min(axis=1) < -1e-9
         add = ~drop & (broken.max(axis=1) > 1e-12)
         if not (drop | add).any():

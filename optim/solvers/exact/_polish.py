@@ -15,8 +15,14 @@ _ON_BOUND = 1e-10
 _MOST_REPAIRS = 6
 _WORST = 1e3
 # Counted in evaluations.
-_BUDGET, _PATIENCE, _RESTING = 250, 25, 8
-_NEARLY_MET, _SAME_POINT, _SAME_OPTIMUM, _NEARBY = 1e-7, 1e-7, 1e-3, 0.05
+_BUDGET = 250
+_PATIENCE = 25
+_RESTING = 8
+
+_NEARLY_MET = 1e-7
+_SAME_POINT = 1e-7
+_SAME_OPTIMUM = 1e-3
+_NEARBY = 0.05
 
 
 @dataclass(frozen=True)
@@ -32,26 +38,34 @@ class Descent:
 
 class _StopError(Exception):
     def __init__(self, point: Array, converged: bool) -> None:
-        self.point, self.converged = point, converged
+        self.point = point
+        self.converged = converged
 
 
-class _Watch:
+class _StallGuard:
     """Stops SLSQP, which otherwise spends thousands of evaluations on rounding noise, or on
     constraints that cannot be met."""
 
     def __init__(self, problem: Problem, start: Array, known: Sequence[Array]) -> None:
-        self._problem, self._known = problem, known
-        self._least_violation, self._closest, self._anchor = np.inf, start, start
+        self._problem = problem
+        self._known = known
+        self._least_violation = np.inf
+        self._closest = self._anchor = start
         self._spent = self._idle = self._resting = 0
         self.iterate = start
 
-    def see(self, point: Array, excesses: Array) -> None:
-        self._spent, self._idle, self._resting = self._spent + 1, self._idle + 1, self._resting + 1
+    def on_evaluation(self, point: Array, excesses: Array) -> None:
+        self._spent += 1
+        self._idle += 1
+        self._resting += 1
         if np.abs(point - self._anchor).max() > _SAME_POINT:
-            self._anchor, self._resting = point.copy(), 0
+            self._anchor = point.copy()
+            self._resting = 0
         violation = float(total_violation(self._problem, excesses))
         if violation < max(0.9 * self._least_violation, _NEARLY_MET):
-            self._least_violation, self._closest, self._idle = violation, point.copy(), 0
+            self._least_violation = violation
+            self._closest = point.copy()
+            self._idle = 0
         if self._resting > _RESTING:
             raise _StopError(point.copy(), violation < 1e-5)
         if self._idle > _PATIENCE and self._least_violation > 1e-3:
@@ -59,7 +73,7 @@ class _Watch:
         if self._spent > _BUDGET + 10 * len(point):
             raise _StopError(self.iterate, False)
 
-    def step(self, point: Array) -> None:
+    def on_step(self, point: Array) -> None:
         for optimum in self._known:
             if max(np.abs(end - optimum).max() for end in (point, self.iterate)) < _SAME_OPTIMUM:
                 raise _StopError(optimum, True)
@@ -75,11 +89,12 @@ def descend(problem: Problem, start: Array, known: Sequence[Array] = ()) -> Desc
     if not np.isfinite(model.centre_cost):
         return Descent(start, first, True)
     try:
-        end, converged = _slsqp(model, start, _Watch(problem, start, known))
+        end, converged = _slsqp(model, start, _StallGuard(problem, start, known))
     except _StopError as stop:
         end, converged = stop.point, stop.converged
     end = _repair(model, end)
-    last, travelled = problem.candidate(end), np.abs(end - start).max()
+    last = problem.candidate(end)
+    travelled = np.abs(end - start).max()
     if last is None:
         return Descent(end, first, bool(travelled < _SAME_POINT))
     noise = 1e-13 * problem.objective.size(last.outcome)
@@ -93,11 +108,12 @@ def descend(problem: Problem, start: Array, known: Sequence[Array] = ()) -> Desc
 def settle(problem: Problem, optimum: Array) -> Descent:
     """For a local optimum that is already found, and needs only its rounding put right."""
     point = _repair(LocalModel(problem, optimum), optimum)
-    best = problem.candidate(point)
-    return Descent(point, best, True) if best else descend(problem, optimum)
+    if best := problem.candidate(point):
+        return Descent(point, best, True)
+    return descend(problem, optimum)
 
 
-def _slsqp(model: LocalModel, start: Array, watch: _Watch) -> tuple[Array, bool]:
+def _slsqp(model: LocalModel, start: Array, guard: _StallGuard) -> tuple[Array, bool]:
     from scipy.optimize import Bounds, minimize
 
     steepest = float(np.abs(model.slopes(start).gradients[0]).max())
@@ -106,7 +122,7 @@ def _slsqp(model: LocalModel, start: Array, watch: _Watch) -> tuple[Array, bool]
 
     def cost(point: Array) -> tuple[float, Array]:
         slopes = model.slopes(point)
-        watch.see(point, slopes.values[1:])
+        guard.on_evaluation(point, slopes.values[1:])
         rise = (slopes.values[0] - model.centre_cost) / unit
         if not np.isfinite(rise):
             return float(np.copysign(_WORST, rise)), np.zeros_like(point)
@@ -120,8 +136,8 @@ def _slsqp(model: LocalModel, start: Array, watch: _Watch) -> tuple[Array, bool]
         }
 
     constraints: list[Any] = [rows("ineq", ~model.equalities)]
-    equalities = _independent_equalities(model, start)
-    constraints += [rows("eq", equalities)] * bool(equalities)
+    if equalities := _independent_equalities(model, start):
+        constraints.append(rows("eq", equalities))
     if model.problem.space.weights:
         gradient = model.weight_sum_gradient
         constraints.append({"type": "eq", "fun": model.weight_sum_gap, "jac": lambda _: gradient})
@@ -132,15 +148,18 @@ def _slsqp(model: LocalModel, start: Array, watch: _Watch) -> tuple[Array, bool]
         method="SLSQP",
         bounds=Bounds(*model.bounds),
         constraints=constraints,
-        callback=watch.step,
+        callback=guard.on_step,
         options={"ftol": 1e-12, "maxiter": 1000},
     )
-    return (found.x, bool(found.success)) if np.isfinite(found.x).all() else (start, False)
+    if not np.isfinite(found.x).all():
+        return start, False
+    return found.x, bool(found.success)
 
 
 def _independent_equalities(model: LocalModel, point: Array) -> list[int]:
     """SLSQP fails on equalities that repeat each other. All are checked on the answer."""
-    gradients, kept = model.slopes(point).gradients[1:], []
+    gradients = model.slopes(point).gradients[1:]
+    kept = []
     basis = model.weight_sum_gradient
     for index in np.flatnonzero(model.equalities):
         length = np.linalg.norm(gradients[index])
@@ -168,16 +187,17 @@ def _repair(model: LocalModel, point: Array) -> Array:
         gradients = np.vstack([slopes.gradients[1:][active], model.weight_sum_gradient])
         point = point.copy()
         point[free] -= np.linalg.lstsq(gradients[:, free], gaps, rcond=1e-9)[0].clip(-0.1, 0.1)
-    return _on_budget(model, point)
+    return _with_exact_weight_sum(model, point)
 
 
-def _on_budget(model: LocalModel, point: Array) -> Array:
+def _with_exact_weight_sum(model: LocalModel, point: Array) -> Array:
     """The point with its weights summing exactly to their total, even where a repair failed."""
     space = model.problem.space
     if not space.weights:
         return point
     point = point.copy()
-    weights, (low, high) = point[space.weight_columns], model.bounds[:, space.weight_columns]
+    weights = point[space.weight_columns]
+    low, high = model.bounds[:, space.weight_columns]
     for index in np.argsort(-np.minimum(weights - low, high - weights), kind="stable"):
         gap = weights.sum() - space.weight_total
         if abs(gap) > 1e-15:

@@ -30,9 +30,11 @@ def gains_to_try(problem: Problem, profile: Profile, limits: tuple[float, float]
         closed = not others or lone_deviation
         for constraint in problem.constraints:
             quadratic = _zero_condition(difference(constraint), profile)
-            closed &= quadratic is not None
-            roots = [] if quadratic is None else _roots(*quadratic)
-            if quadratic and constraint.sense == "==" and _is_curved(quadratic, profile):
+            if quadratic is None:
+                closed = False
+                continue
+            roots = _roots(*quadratic)
+            if constraint.sense == "==" and _is_curved(quadratic, profile):
                 return _stacked(roots, profile, limits)  # No other gain can meet it.
             gains += roots
         if not closed:
@@ -59,7 +61,8 @@ def _stacked(gains: list[Array], profile: Profile, limits: tuple[float, float]) 
 def _split(objective: Objective, profile: Profile) -> tuple[list[Array], dict[Term, float]]:
     """The three coefficients of the part that is a polynomial in k2, and the other terms."""
     terms, constant = parts(objective)
-    coefficients, others = [np.asarray(constant), np.zeros(()), np.zeros(())], {}
+    coefficients = [np.asarray(constant), np.zeros(()), np.zeros(())]
+    others = {}
     for term, factor in terms.items():
         if term.function is None and term.name == "rate_gain":
             coefficients[1] = coefficients[1] + factor
@@ -75,8 +78,10 @@ def _split(objective: Objective, profile: Profile) -> tuple[list[Array], dict[Te
 
 def _kind(terms: Iterable[Term]) -> str | None:
     """``sd`` or ``cv``, if that is the only term."""
-    kinds = [None if term.function else term.name.partition("_")[0] for term in terms]
-    return kinds[0] if len(kinds) == 1 else None
+    match list(terms):
+        case [term] if not term.function:
+            return term.name.partition("_")[0]
+    return None
 
 
 def _zero_condition(objective: Objective, profile: Profile) -> list[Array] | None:
@@ -84,7 +89,8 @@ def _zero_condition(objective: Objective, profile: Profile) -> list[Array] | Non
     coefficients, others = _split(objective, profile)
     if not others:
         return coefficients
-    kind, (constant, slope, curvature) = _kind(others), coefficients
+    kind = _kind(others)
+    constant, slope, curvature = coefficients
     if kind not in ("sd", "cv") or curvature.any() or (kind == "cv" and slope.any()):
         return None
     ((term, factor),) = others.items()

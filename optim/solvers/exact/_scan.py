@@ -17,8 +17,10 @@ from ...problems import STABLE, Problem, SearchSpace, typical_size
 from ._rate_gain import gains_to_try
 
 _GRID_SIDES = {0: 1, 1: 401, 2: 49, 3: 17, 4: 9}
-_CLOUD_POINTS, _CLOUD_NEIGHBOURS = 2048, 16
-_MOST_STARTS, _MOST_POCKETS = 16, 4
+_CLOUD_POINTS = 2048
+_CLOUD_NEIGHBOURS = 16
+_MOST_STARTS = 16
+_MOST_POCKETS = 4
 _WORST = 60.0
 _CELLS_AT_ONCE = 64_000
 
@@ -61,7 +63,10 @@ def scaled_excesses(
     """A row for each limit: its excess as a share of its size, compressed where that is large."""
     rows = np.empty((len(sizes), *outcome.shape))
     for row, (limit, size) in enumerate(zip(problem.limits, sizes, strict=True)):
-        excess = limit.excess(outcome if limit is not STABLE else _without_repeats(outcome))
+        if limit is STABLE:
+            excess = limit.excess(_without_repeats(outcome))
+        else:
+            excess = limit.excess(outcome)
         rows[row] = np.arcsinh(excess / size).clip(-_WORST, _WORST)
     return rows
 
@@ -78,27 +83,33 @@ def _without_repeats(outcome: Outcome) -> Outcome:
 def total_violation(problem: Problem, excesses: Array) -> Array:
     total = np.zeros(excesses.shape[1:])
     for limit, excess in zip(problem.limits, excesses, strict=True):
-        total += np.maximum((np.abs(excess) if limit.sense == "==" else excess) - TOLERANCE, 0)
+        if limit.sense == "==":
+            excess = np.abs(excess)
+        total += np.maximum(excess - TOLERANCE, 0)
     return total
 
 
 def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array, list[Array]]:
     """For each policy of a batch, its best rate gain, and there its cost and scaled excesses;
     then the scales."""
-    plain, limits = profile.at(), problem.space.gain
+    plain = profile.at()
+    limits = problem.space.gain
     sizes = [typical_size(limit, plain) for limit in problem.limits]
     if not limits:
         return np.zeros(()), problem.cost(plain), scaled_excesses(problem, plain, sizes), sizes
     gains = gains_to_try(problem, profile, limits)
     outcome = profile.at(gains)
-    costs, excesses = problem.cost(outcome), scaled_excesses(problem, outcome, sizes)
+    costs = problem.cost(outcome)
+    excesses = scaled_excesses(problem, outcome, sizes)
     violation = total_violation(problem, excesses)
     least_broken = violation <= violation.min(axis=0) + TOLERANCE
     ranks = np.where(least_broken, np.minimum(costs, np.finfo(float).max), np.inf)
-    least, best = ranks[0].ravel(), np.arange(ranks[0].size)  # Places in the flattened arrays.
+    least = ranks[0].ravel()
+    best = np.arange(ranks[0].size)  # Places in the flattened arrays.
     for k, rank in enumerate(ranks.reshape(len(ranks), -1)[1:], 1):
         lower = np.flatnonzero(rank < least)
-        least[lower], best[lower] = rank[lower], lower + k * len(least)
+        least[lower] = rank[lower]
+        best[lower] = lower + k * len(least)
     best = best.reshape(profile.shape)
     chosen = excesses.reshape(len(excesses), gains.size).take(best, axis=1)
     return gains.take(best), costs.take(best), chosen, sizes
@@ -128,15 +139,18 @@ def _scan(problem: Problem, members: Indices) -> Starts:
     space = problem.space
     neighbours = design(space.scanned_dimensions)[1]
     points, profile = _scanned(problem.engine, space)
-    shape, given = (len(members), len(points)), problem.members(members[:, None]).given
+    shape = (len(members), len(points))
+    given = problem.members(members[:, None]).given
     profile = replace(profile, values={**profile.values, **given}, shape=shape)
     gains, costs, excesses, sizes = best_gains(problem, profile)
     violation = total_violation(problem, excesses)
 
     # An equality, or a thin feasible band, passes between the points of any grid.
     steep = 2 * violation <= _around(np.maximum, violation, neighbours)
-    # Neighbours with unlike rate gains can each meet one constraint, far from meeting both.
-    close = (costs < np.inf) & (steep if space.gain else True)
+    close = costs < np.inf
+    if space.gain:
+        # Neighbours with unlike rate gains can each meet one constraint, far from meeting both.
+        close = close & steep
     for limit, excess in zip(problem.limits, excesses, strict=True):
         if excess.max() > TOLERANCE:
             close &= _around(np.minimum, excess, neighbours) <= TOLERANCE
@@ -158,16 +172,13 @@ def _scan(problem: Problem, members: Indices) -> Starts:
             *inside[1:_MOST_STARTS],
             *hidden[:_MOST_POCKETS],
         ]
-        found += [(row, column) for column in {points[k].tobytes(): k for k in order}.values()][
-            :most
-        ]
+        distinct = list({points[k].tobytes(): k for k in order}.values())
+        found += [(row, column) for column in distinct[:most]]
     rows, columns = np.array(found, dtype=np.intp).reshape(-1, 2).T
     around = costs[rows, neighbours[:, columns]]
     finite = np.isfinite(around)
-    least, greatest = (
-        around.min(axis=0, initial=np.inf, where=finite),
-        around.max(axis=0, initial=-np.inf, where=finite),
-    )
+    least = around.min(axis=0, initial=np.inf, where=finite)
+    greatest = around.max(axis=0, initial=-np.inf, where=finite)
     hopes = np.full(len(rows), -np.inf)
     np.subtract(2 * least, greatest, out=hopes, where=finite.sum(axis=0) > 1)
     starts = points[columns]
@@ -188,7 +199,8 @@ def _around(extreme: np.ufunc, heights: Array, neighbours: Indices) -> Array:
         sides = [_GRID_SIDES[1]] if len(neighbours) == 3 else [_GRID_SIDES[2]] * 2
         cube = heights.reshape(-1, *sides)
         for axis in range(1, cube.ndim):
-            before, cube = cube.swapaxes(0, axis), cube.copy()
+            before = cube.swapaxes(0, axis)
+            cube = cube.copy()
             after = cube.swapaxes(0, axis)
             extreme(after[1:], before[:-1], out=after[1:])
             extreme(after[:-1], before[1:], out=after[:-1])
@@ -205,7 +217,8 @@ def _dips(heights: Array, neighbours: Indices, eligible: ArrayLike = True) -> li
     if lowest.any():
         lowest &= heights == _around(np.minimum, heights, neighbours)
     rows, columns = np.divmod(np.flatnonzero(lowest), heights.shape[1])
-    own, others = heights[rows, columns], neighbours[:, columns]
+    own = heights[rows, columns]
+    others = neighbours[:, columns]
     # Of equal neighbours only the first counts, so that a plateau gives one point and not all.
     first = ~((heights[rows, others] == own) & (others < columns)).any(axis=0)
     dips: list[list[int]] = [[] for _ in heights]
