@@ -30,19 +30,26 @@ _VALUES_PER_FIGURE = 5
 
 @dataclass(frozen=True)
 class Fit:
-    """A return model, and the history that it was fitted to."""
+    """A return model, and the history that it was fitted to.
+
+    Args:
+        returns: The fitted model.
+        table: The model as the [returns] table of a study.
+        history: The history that it was fitted to.
+        warnings: Those of the history, and then those of the fit. Each has a ``code``.
+        options: The options of `fit_returns` that fit the same structure again, with no search.
+        standard_errors: That of each fitted figure, in the figure's own unit, by its dotted key,
+            such as ``"assets.equity.mean"``.
+        notes: What the fit chose. The history's own notes say what was read.
+    """
 
     returns: ReturnModel
     table: dict[str, Any]
-    """The model as the [returns] table of a study."""
     history: History
     warnings: tuple[str, ...]
     options: dict[str, Any]
-    """The options of `fit_returns` that fit the same structure again, with no search."""
     standard_errors: dict[str, float]
-    """Of each fitted figure, by its dotted key, such as ``"assets.equity.mean"``."""
     notes: tuple[str, ...]
-    """What the fit chose. The history's own notes say what was read."""
 
     @property
     def sample(self) -> dict[str, dict[str, Any]]:
@@ -92,10 +99,28 @@ def check_options(model: str, options: Mapping[str, Any]) -> None:
 
 
 def fit_returns(history: History, model: str, **options: Any) -> Fit:
-    """Fit the model that a study would name as ``returns.model``.
+    """Fit a return model to a history.
 
-    The options are ``order`` (arma), ``short_rate`` (var), ``mixing`` (three-asset) and
-    ``block_years`` (bootstrap).
+    Args:
+        history: At least three years of returns, as from `read_history`.
+        model: As a study names it in ``returns.model``: ``"iid"``, ``"arma"``, ``"assets"``,
+            ``"var"``, ``"three-asset"`` or ``"bootstrap"``.
+        **options: For ``"arma"``, ``order`` is ``[p, q]``, by default the one with the least BIC.
+            For ``"var"``, ``short_rate`` names a column. For ``"three-asset"``, ``mixing`` is that
+            of `ThreeAssetReturns`. For ``"bootstrap"``, ``block_years`` is the length of a run, in
+            years.
+
+    Returns:
+        The model, with its standard errors and any warnings.
+
+    Example:
+        >>> logs = np.log1p([[0.12], [-0.08], [0.21], [0.05]])
+        >>> history = History(("fund",), logs, first=2020, last=2023, notes=(), warnings=())
+        >>> fit = fit_returns(history, "iid")
+        >>> round(fit.returns.mean, 3), round(fit.standard_errors["mean"], 3)
+        (0.075, 0.061)
+        >>> [warning.code for warning in fit.warnings]
+        ['short-history']
     """
     check_options(model, options)
     years = len(history.log_returns)

@@ -27,10 +27,22 @@ _STARTS = (
 
 @dataclass(frozen=True)
 class FundFit:
+    """A model of a member's fund, and how well it fits the prices.
+
+    Args:
+        fund: The fitted `BrownianFund` or `KouFund`, with yearly figures.
+        standard_errors: That of each fitted figure, in the figure's own unit, by its name.
+        log_likelihoods: That of the log returns, under each model that the sample is long enough
+            for.
+        sample: By the column's name, the dates and the number of prices used, and the mean and
+            standard deviation of their log returns.
+        notes: What was read, and what was fitted.
+        warnings: Doubts about the file or the fit. Each has a ``code``.
+    """
+
     fund: FundModel
     standard_errors: dict[str, float]
     log_likelihoods: dict[str, float]
-    """Of the log returns, under each model that the sample is long enough for."""
     sample: dict[str, dict[str, Any]]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -44,7 +56,19 @@ def fit_fund(
     start: datetime.date | None = None,
     end: datetime.date | None = None,
 ) -> FundFit:
-    """Fit ``"kou"`` or ``"brownian"`` to one column of prices, from ``start`` to ``end``."""
+    """Fit a model of a member's fund to one column of prices, by maximum likelihood.
+
+    Args:
+        source: The file, with one column and ``values="prices"``. The prices are used at their own
+            frequency.
+        model: ``"kou"``, which needs 200 returns, or ``"brownian"``, which needs 10.
+        folder: The folder from which a relative path in ``source`` starts.
+        start: The first date to use. By default it is the file's first.
+        end: The last date to use. By default it is the file's last.
+
+    Returns:
+        The model, with its standard errors and any warnings.
+    """
     if model not in FUND_MODELS:
         raise InputError("not a model of the fund", suggest(model, FUND_MODELS), "model", model)
     if len(source.columns) != 1:

@@ -24,23 +24,50 @@ _METHODS = {
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Yearly log returns over the whole, consecutive years that all the columns share."""
+    """Yearly log returns over the whole, consecutive years that all the columns share.
+
+    Args:
+        names: The name of each series.
+        log_returns: ln(1 + return), with a row for each year, oldest first, and a column for each
+            name.
+        first: The first year, or None if the file has no dates.
+        last: The last year, likewise.
+        notes: What was read, how, and what was left out.
+        warnings: Doubts about the reading. Each has a ``code``.
+        rows: For each name, the count and dates of the file's own rows; for yields, their levels
+            too.
+    """
 
     names: tuple[str, ...]
     log_returns: NDArray[np.float64]
-    """One row for each year, oldest first, and one column for each name."""
     first: int | None
-    """The first year, or None if the file has no dates."""
     last: int | None
     notes: tuple[str, ...]
-    """What was read, how, and what was left out."""
     warnings: tuple[str, ...]
     rows: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """For each name, the count and dates of the file's own rows; for yields, their levels too."""
 
 
 def read_history(source: HistoryFile, folder: Path = Path()) -> History:
-    """Read ``source``, whose file is relative to ``folder``, and compound it to whole years."""
+    """Read a file of returns, prices or yields, and compound it to whole years.
+
+    Args:
+        source: Where the history is, and how to read it.
+        folder: The folder from which a relative path in ``source`` starts.
+
+    Returns:
+        Yearly log returns, with notes on what was read.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     path = Path(folder, "returns.csv")
+        ...     _ = path.write_text("Year,Stocks\\n2021,12%\\n2022,-8%\\n2023,21%\\n")
+        ...     history = read_history(HistoryFile(file=path, columns={"equity": "Stocks"}))
+        >>> history.first, history.last
+        (2021, 2023)
+        >>> np.expm1(history.log_returns[:, 0]).round(2).tolist()
+        [0.12, -0.08, 0.21]
+    """
     read = read_series(source, folder)
     yearly = [_yearly_log_returns(series, source.values) for series in read.series]
     if read.deflator is not None:

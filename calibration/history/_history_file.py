@@ -10,7 +10,35 @@ from ..tables import TableFile
 
 
 class HistoryFile(TableFile):
-    """A file of returns, prices or yields. Only ``file`` and ``columns`` are always needed."""
+    """A file of returns, prices or yields. Only ``file`` and ``columns`` are always needed.
+
+    Args:
+        file: The path of a CSV, text or workbook file.
+        columns: The header of each asset, as ``{"equity": "S&P 500"}``; or its place, as ``"#2"``.
+        values: What the columns hold: ``"returns"``, ``"log-returns"``, ``"prices"`` or
+            ``"yields"``. A return is over one row's period, and a yield is a yearly rate.
+        units: ``"percent"`` if 5% is written 5, or ``"fraction"`` if 0.05. By default it is
+            inferred.
+        excess_over: For an asset whose returns are in excess of cash, the header of the cash to
+            add.
+        dividends: For an asset's prices, the header of the dividends to reinvest. They are a yearly
+            rate, in the units of the prices.
+        price_index: The header of a price index, by which to deflate the returns.
+        inflation: The header of rates of inflation, each over one row's period, by which to deflate
+            the returns instead.
+        date_column: The header of the dates. By default it is found.
+        date_order: How to read a date such as 01/02/2020: ``"day-first"`` or ``"month-first"``.
+        frequency: The period of one row, in a file without dates: ``"yearly"``, ``"quarterly"`` or
+            ``"monthly"``.
+        first_year: The first year to use.
+        last_year: The last year to use.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing. ``[]`` says that zeros are real.
+    """
 
     columns: dict[str, str] = Field(description='the header of each asset, as { equity = "S&P" }')
     values: Literal["returns", "log-returns", "prices", "yields"] = Field(

@@ -17,7 +17,23 @@ _SURELY_FRACTIONS, _SURELY_PERCENT = 0.3, 2.0
 
 
 class ScenarioFile(TableFile):
-    """One row for each year of each scenario, in any order."""
+    """A file of return scenarios: one row for each year of each scenario, in any order.
+
+    Args:
+        file: The path of a CSV, text or workbook file.
+        columns: The header of each asset's yearly returns, as ``{"equity": "Equity"}``.
+        scenario_column: The header of the scenarios' names or numbers.
+        year_column: The header of the years, which go up in steps of 1.
+        short_rate_column: The header of the yearly short rate at the start of each year.
+        units: ``"percent"`` if 5% is written 5, or ``"fraction"`` if 0.05. By default it is
+            inferred.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing.
+    """
 
     columns: dict[str, str] = Field(
         description='the header of each asset, as { equity = "Equity" }'
@@ -38,6 +54,15 @@ class Scenarios:
 
 
 def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
+    """Read paths of yearly returns that another generator has made.
+
+    Args:
+        source: Where the scenarios are, and how to read them.
+        folder: The folder from which a relative path in ``source`` starts.
+
+    Returns:
+        The `ScenarioReturns` as ``returns``, with ``notes`` and ``warnings``.
+    """
     series = {f"columns.{name}": header for name, header in source.columns.items()}
     if source.short_rate_column:
         series["short_rate_column"] = source.short_rate_column

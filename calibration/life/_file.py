@@ -10,7 +10,21 @@ from ..tables import Table, TableFile
 
 
 class LifeTableFile(TableFile):
-    """A table of q, the chance of dying within a year, for each whole age."""
+    """A table of q, the chance of dying within a year, for each whole age.
+
+    Args:
+        file: The path of a CSV, text, workbook or XTbML file.
+        column: The header of q, where more than one column could be q.
+        age_column: The header of the ages, if it is not a usual one.
+        units: Those of q, where the file does not say: ``"fraction"``, ``"percent"``,
+            ``"per-thousand"`` or ``"per-100000"``.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing.
+    """
 
     file: str = Field(description="the path of a CSV, text, workbook or XTbML file")
     column: str | None = Field(default=None, description="the header of q, if it is in doubt")

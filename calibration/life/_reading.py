@@ -23,13 +23,38 @@ _OF_DEATHS = re.compile(r"mortality|life|CSO|CET", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class LifeTableReading:
+    """A life table, and an account of how it was read.
+
+    Args:
+        table: The table, with q as fractions.
+        notes: What was read, and how the table is closed at its last age.
+        warnings: Doubts about the reading. Each has a ``code``.
+    """
+
     table: LifeTable
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
 def read_life_table(source: LifeTableFile, folder: Path = Path()) -> LifeTableReading:
-    """The table that ``source`` describes. Its notes say what was read and how it is closed."""
+    """Read a life table from a CSV, text, workbook or XTbML file.
+
+    Args:
+        source: Where the table is, and how to read it.
+        folder: The folder from which a relative path in ``source`` starts.
+
+    Returns:
+        The table, with notes on what was read and how it is closed.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     path = Path(folder, "table.csv")
+        ...     _ = path.write_text("age,qx\\n98,0.3\\n99,0.5\\n100,1\\n")
+        ...     table = read_life_table(LifeTableFile(file=path)).table
+        >>> table.first_age, table.q
+        (98, (0.3, 0.5, 1.0))
+    """
     return with_closure(read_rates(source, folder))
 
 

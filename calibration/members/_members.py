@@ -30,7 +30,21 @@ _TOTAL = re.compile(r"(grand )?(totals?|all|sum|average|mean)\b", re.IGNORECASE)
 
 
 class MemberFile(TableFile):
-    """A row for each member, with age, and service and salary or a pension; optionally a count."""
+    """A row for each member, with age, and service and salary or a pension; optionally a count.
+
+    Ages and service are in years. Salaries and pensions are yearly, in the plan's money.
+
+    Args:
+        file: The path of a CSV, text or workbook file.
+        columns: The header of ``age``, ``service``, ``salary``, ``pension`` or ``count``, where it
+            is not that word, as ``{"salary": "Pay"}``.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing.
+    """
 
     columns: dict[str, str] = Field(
         default_factory=dict,
@@ -52,6 +66,18 @@ class GridFile(TableFile):
 
 
 class MemberGrids(Value):
+    """Members as two grids, each with a row for each age and a column for each length of service.
+
+    Rows and columns are headed in years, by a number or by a band such as 25-29. Each grid is given
+    as a table with a ``file``; it may also have an ``age_column``, and the other arguments of
+    `MemberFile` apart from ``columns``.
+
+    Args:
+        headcount: The grid of the number of members in each cell.
+        salary: The grid of the mean yearly salary in each cell, in the plan's money.
+        pensioners: A `MemberFile` that lists the pensioners, with age and pension.
+    """
+
     headcount: GridFile = Field(description='{ file = "headcount.csv" }')
     salary: GridFile = Field(description='{ file = "salary.csv" }, of mean salaries')
     pensioners: MemberFile | None = Field(default=None, description="a list, with age and pension")
@@ -65,6 +91,15 @@ class Membership:
 
 
 def read_members(source: MemberFile | MemberGrids, folder: Path = Path()) -> Membership:
+    """Read a plan's members from a list, or from grids by age and service.
+
+    Args:
+        source: Where the members are, and how to read them.
+        folder: The folder from which a relative path in ``source`` starts.
+
+    Returns:
+        The `Members` as ``members``, with ``notes`` and ``warnings``.
+    """
     if isinstance(source, MemberFile):
         parts = [_read_list(source, folder)]
     else:

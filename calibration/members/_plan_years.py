@@ -18,7 +18,22 @@ _SAYS_YEAR = re.compile(r"(?:\w+[ _])?\b(?:year|yr|fy|fye|date|time|t|jahr|anné
 
 
 class ByYearFile(TableFile):
-    """A row for each year, today's first; or in any order, with a column of years."""
+    """A row for each year, today's first; or in any order, with a column of years.
+
+    The figures are those of `ByYear`, each in its own year's money. The file must have
+    ``liability``, ``normal_cost`` and ``benefits``.
+
+    Args:
+        file: The path of a CSV, text or workbook file.
+        columns: The header of a figure or of ``year``, where it is not that name, as
+            ``{"liability": "AL"}``.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing.
+    """
 
     columns: dict[str, str] = Field(
         default_factory=dict,
@@ -34,6 +49,15 @@ class PlanYears:
 
 
 def read_by_year(source: ByYearFile, folder: Path = Path()) -> PlanYears:
+    """Read a projection of a plan's liability, normal cost and benefits.
+
+    Args:
+        source: Where the projection is, and how to read it.
+        folder: The folder from which a relative path in ``source`` starts.
+
+    Returns:
+        The `ByYear` as ``by_year``, with ``notes`` and ``warnings``.
+    """
     known = [*ByYear.model_fields, _YEAR]
     for name, header in source.columns.items():
         if name not in known:

@@ -62,7 +62,13 @@ def along(curve: Curve, age: float, years: Array) -> Array:
 
 
 class InsurerBasis(Value):
-    """The money's worth is (1 − loading) × the member's annuity factor over the insurer's."""
+    """The money's worth is (1 − loading) × the member's annuity factor over the insurer's.
+
+    Args:
+        insurer_rate: The insurer's yearly discount rate, continuously compounded.
+        loading: The share of the premium that the insurer keeps, from -0.5 to 0.9.
+        insurer_mortality: The mortality by which the insurer prices. By default it is the member's.
+    """
 
     insurer_rate: Rate = Field(description="the insurer's rate, continuously compounded")
     loading: Annotated[float, PlainValidator(within(read_rate, -0.5, 0.9)), WithJsonSchema({})] = (
@@ -85,8 +91,25 @@ _Age = Annotated[float, PlainValidator(within(read_number, 0, 130)), WithJsonSch
 
 
 class Annuitant(Value):
-    """The fund pays out at ``payout_rate`` and goes to heirs at death. Buying turns wealth W into
-    an annuity that is worth ``moneys_worth`` × (W − ``fee``). Rates are continuously compounded.
+    """A member who may turn a fund into a life annuity, once, by a last age.
+
+    The fund pays out at ``payout_rate`` and goes to heirs at death. Buying turns wealth W into an
+    annuity that is worth ``moneys_worth`` × (W − ``fee``). Rates are continuously compounded.
+
+    A curve is a number; ``{"start": ..., "slope": ...}``, with the slope per year from today; or a
+    table of values by age, joined by straight lines.
+
+    Args:
+        age: Today's age, in years.
+        last_age: The age by which the annuity must be bought, in years.
+        wealth: The fund today, in the member's money.
+        fee: K, paid on buying, in the same money. It is negative for an incentive.
+        discount_rate: ρ, the member's own yearly discount rate, as ``0.03`` or ``"3%"``.
+        payout_rate: α, the yearly rate at which the fund pays out, as a curve.
+        moneys_worth: f, the worth of the annuity that 1 buys, as a curve or an `InsurerBasis`.
+        step: A fixed time step, in years. By default time is continuous.
+        comparison: ``"gaver-stehfest"`` also gives the purchase probabilities of the published
+            inversion, which can be negative.
     """
 
     age: _Age = Field(description="today's")

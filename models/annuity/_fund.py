@@ -25,13 +25,24 @@ _Volatility = Annotated[
 
 
 class FundModel(Value):
-    """The logarithm of the fund, before its payouts, has independent increments."""
+    """The logarithm of the fund, before its payouts, has independent increments.
+
+    This is the base of `BrownianFund` and `KouFund`.
+
+    Args:
+        drift: θ, the yearly drift of the logarithm, jumps aside, as ``0.05`` or ``"5%"``.
+        volatility: σ, the yearly volatility of the Brownian part; at least 0.1%.
+    """
 
     drift: Rate = Field(description="θ, the yearly drift of the logarithm, jumps aside")
     volatility: _Volatility = Field(description="σ, of the Brownian part")
 
     def exponent(self, power: ArrayLike) -> Array:
-        """ψ(z) = ln E[(W(1)/W(0))ᶻ], with no payout."""
+        """ψ(z) = ln E[(W(1)/W(0))ᶻ], with no payout.
+
+        Args:
+            power: z, a number or an array.
+        """
         z = np.asarray(power)
         return np.asarray(self.drift * z + self.volatility**2 * z**2 / 2)
 
@@ -47,11 +58,29 @@ class FundModel(Value):
 
 
 class BrownianFund(FundModel):
+    """A fund whose logarithm is a Brownian motion.
+
+    Args:
+        drift: θ, the yearly drift of the logarithm, as ``0.05`` or ``"5%"``.
+        volatility: σ, the yearly volatility; at least 0.1%.
+        model: Always ``"brownian"``, its name in a study.
+    """
+
     model: Literal["brownian"] = "brownian"
 
 
 class KouFund(FundModel):
-    """Kou's jump diffusion: jumps in the logarithm are exponential, up or down."""
+    """Kou's jump diffusion: jumps in the logarithm are exponential, up or down.
+
+    Args:
+        drift: θ, the yearly drift of the logarithm, jumps aside, as ``0.05`` or ``"5%"``.
+        volatility: σ, the yearly volatility of the Brownian part; at least 0.1%.
+        jump_rate: λ, the mean number of jumps a year.
+        up_probability: p, the chance that a jump is up, from 0 to 1.
+        up_decay: 1 over the mean jump up in the logarithm: 20 for jumps of 5%. It must exceed 1.
+        down_decay: 1 over the mean jump down, as a positive number.
+        model: Always ``"kou"``, its name in a study.
+    """
 
     model: Literal["kou"] = "kou"
     jump_rate: Amount = Field(description="λ, the mean number of jumps a year")

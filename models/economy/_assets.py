@@ -112,7 +112,12 @@ def from_log_moments(names: Sequence[str], means: Array, covariance: Array) -> d
 
 
 class Asset(Value):
-    """The mean and standard deviation of an asset's yearly return."""
+    """The mean and standard deviation of an asset's yearly return.
+
+    Args:
+        mean: The arithmetic mean of the yearly return, as ``0.05`` or ``"5%"``.
+        sd: The standard deviation of the yearly return, written likewise.
+    """
 
     mean: Rate = Field(description='the mean yearly return, such as "5%"')
     sd: Deviation = Field(description='the standard deviation of the return, such as "15%"')
@@ -121,7 +126,21 @@ class Asset(Value):
 class AssetReturns(ReturnModel):
     """Named lognormal assets in a fund that is kept at its weights.
 
-    ``correlations`` are those of the log returns, as ``[("equity", "bond", 0.2)]``.
+    Returns are independent from year to year.
+
+    Args:
+        assets: An `Asset`, or a table of its arguments, for each name.
+        correlations: Those of the log returns, each as two names and a number from -1 to 1. Pairs
+            that are left out are uncorrelated.
+        model: Always ``"assets"``, its name in a study.
+
+    Example:
+        >>> returns = AssetReturns(
+        ...     assets={"equity": Asset(mean="7%", sd="18%"), "bond": Asset(mean="3%", sd="6%")},
+        ...     correlations=[("equity", "bond", 0.2)],
+        ... )
+        >>> returns.asset_names
+        ('equity', 'bond')
     """
 
     model: Literal["assets"] = "assets"

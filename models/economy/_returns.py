@@ -15,7 +15,10 @@ _MOST_LAGS = 100
 
 
 class ReturnModel(Value):
-    """Yearly investment returns. A new model needs only `_state_space`, and its asset names."""
+    """Yearly investment returns: the base of every return model.
+
+    It has no arguments of its own. A new model needs only `_state_space`, and its asset names.
+    """
 
     @property
     def asset_names(self) -> tuple[str, ...]:
@@ -34,7 +37,17 @@ def lognormal(mean: float, sd: float) -> tuple[float, float]:
 
 
 class IidReturns(ReturnModel):
-    """Returns independent from year to year. Exact moments hold for any distribution."""
+    """Returns independent from year to year. Exact moments hold for any distribution.
+
+    Args:
+        mean: The arithmetic mean of the yearly return, as ``0.05`` or ``"5%"``.
+        sd: The standard deviation of the yearly return, written likewise.
+        model: Always ``"iid"``, its name in a study.
+
+    Example:
+        >>> IidReturns(mean="5%", sd="15%")
+        IidReturns(mean=0.05, sd=0.15)
+    """
 
     model: Literal["iid"] = "iid"
     mean: Rate = Field(description='the mean yearly return, such as "5%"')
@@ -47,7 +60,19 @@ class IidReturns(ReturnModel):
 
 
 class ArmaReturns(ReturnModel):
-    """Log returns that follow a stationary Gaussian ARMA(p, q), signed as in statsmodels."""
+    """Log returns that follow a stationary Gaussian ARMA(p, q), signed as in statsmodels.
+
+    Args:
+        mean: The arithmetic mean of the yearly return, as ``0.05`` or ``"5%"``.
+        log_sd: The stationary standard deviation of ln(1 + return), not that of its innovations.
+        ar: The autoregressive coefficients, starting at a lag of one year.
+        ma: The moving-average coefficients, starting at a lag of one year.
+        model: Always ``"arma"``, its name in a study.
+
+    Example:
+        >>> ArmaReturns(mean="5%", log_sd="15%", ar=[0.3])
+        ArmaReturns(mean=0.05, log_sd=0.15, ar=(0.3,))
+    """
 
     model: Literal["arma"] = "arma"
     mean: Rate = Field(description='the mean yearly return, such as "5%"')

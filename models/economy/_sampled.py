@@ -80,6 +80,12 @@ class BootstrapReturns(SampledReturns):
     """Runs of ``block_years`` consecutive years of a history, drawn at random and joined.
 
     The history wraps round, so that every year is as likely as any other.
+
+    Args:
+        assets: For each name, its yearly returns as fractions, oldest first. All cover the same
+            years.
+        block_years: The length of a run, in years; at most half of the history.
+        model: Always ``"bootstrap"``, its name in a study.
     """
 
     model: Literal["bootstrap"] = "bootstrap"
@@ -96,7 +102,14 @@ class BootstrapReturns(SampledReturns):
 
 
 class ScenarioReturns(SampledReturns):
-    """Paths from your own generator: for each asset, a row of yearly returns for each path."""
+    """Paths from your own generator: for each asset, a row of yearly returns for each path.
+
+    Args:
+        assets: For each name, its returns as fractions, with a row for each path and a column for
+            each year.
+        short_rate: The yearly short rate at the start of each year, as fractions in the same shape.
+        model: Always ``"scenarios"``, its name in a study.
+    """
 
     model: Literal["scenarios"] = "scenarios"
     short_rate: _Returns | None = Field(default=None, description="at the start of each year")

@@ -11,7 +11,14 @@ from ._state_space import RateEquation, StateSpace, check_stationary
 
 
 class ShortRate(Value):
-    """y(t) = mean + persistence·(y(t−1) − mean) + shock·Zy(t), continuously compounded."""
+    """y(t) = mean + persistence·(y(t−1) − mean) + shock·Zy(t), continuously compounded.
+
+    Args:
+        mean: The long-run mean of the yearly rate, as ``0.03`` or ``"3%"``.
+        persistence: φ, the share of a departure from the mean that is left a year later; between -1
+            and 1.
+        shock: σy, the standard deviation of the yearly surprise in the rate.
+    """
 
     mean: Rate = Field(description="the long-run mean of the short rate, y")
     persistence: Number = Field(description="φ, between -1 and 1")
@@ -24,7 +31,13 @@ class ShortRate(Value):
 
 
 class Bond(Value):
-    """The bond's log return over cash: premium + rate_shock·Zy + own_shock·Zb."""
+    """The bond's log return over cash: premium + rate_shock·Zy + own_shock·Zb.
+
+    Args:
+        premium: Δb, the mean yearly log return over cash, as ``0.01`` or ``"1%"``.
+        rate_shock: σby, the log return for a surprise of one standard deviation in the short rate.
+        own_shock: σb, the standard deviation of the bond's own yearly surprise.
+    """
 
     premium: Rate = Field(description="Δb, the mean log return over cash")
     rate_shock: Rate = Field(description="σby, the response to the short rate's surprise")
@@ -32,7 +45,14 @@ class Bond(Value):
 
 
 class Equity(Value):
-    """The equity log return over cash: premium + rate_shock·Zy + bond_shock·Zb + own_shock·Ze."""
+    """The equity log return over cash: premium + rate_shock·Zy + bond_shock·Zb + own_shock·Ze.
+
+    Args:
+        premium: Δe, the mean yearly log return over cash, as ``0.02`` or ``"2%"``.
+        rate_shock: σey, the log return for a surprise of one standard deviation in the short rate.
+        bond_shock: σeb, the log return for one standard deviation of the bond's own surprise.
+        own_shock: σe, the standard deviation of equity's own yearly surprise.
+    """
 
     premium: Rate = Field(description="Δe, the mean log return over cash")
     rate_shock: Rate = Field(description="σey, the response to the short rate's surprise")
@@ -43,8 +63,24 @@ class Equity(Value):
 class ThreeAssetReturns(ReturnModel):
     """Assets named ``equity``, ``bond`` and ``cash``. Cash earns last year's short rate.
 
-    ``mixing="log-linear"`` averages the log returns, as the paper does. ``"rebalanced"`` adds
-    what a fund gains by being kept at its weights.
+    This is the model of Huang & Cairns.
+
+    Args:
+        short_rate: A `ShortRate`, or a table of its arguments.
+        equity: An `Equity`, or a table of its arguments.
+        bond: A `Bond`, or a table of its arguments.
+        mixing: ``"log-linear"`` averages the log returns, as the paper does. ``"rebalanced"`` adds
+            what a fund gains by being kept at its weights.
+        model: Always ``"three-asset"``, its name in a study.
+
+    Example:
+        >>> returns = ThreeAssetReturns(
+        ...     short_rate=ShortRate(mean="3%", persistence=0.7, shock="3%"),
+        ...     equity=Equity(premium="2%", rate_shock="-3%", bond_shock="2%", own_shock="12%"),
+        ...     bond=Bond(premium="1%", rate_shock="-5%", own_shock="3%"),
+        ... )
+        >>> returns.asset_names
+        ('equity', 'bond', 'cash')
     """
 
     model: Literal["three-asset"] = "three-asset"

@@ -12,7 +12,14 @@ from ._state_space import RateEquation, StateSpace, check_stationary, stationary
 
 
 class VarSeries(Value):
-    """One equation: the series less its mean is Σ lags·(last year's, less theirs) + a shock."""
+    """One equation: the series less its mean is Σ lags·(last year's, less theirs) + a shock.
+
+    Args:
+        mean: For an asset, the arithmetic mean of its yearly return; for a factor, its mean level.
+            Write ``0.05`` or ``"5%"``.
+        shock: The standard deviation of the yearly surprise in the log return, or in the level.
+        lags: The coefficient on last year's value of each series, by name. Those left out are 0.
+    """
 
     mean: Rate = Field(description="of an asset's yearly return, or of a factor's level")
     shock: Deviation = Field(description="the deviation of the yearly surprise")
@@ -22,8 +29,22 @@ class VarSeries(Value):
 class VarReturns(ReturnModel):
     """A vector autoregression of the assets' log returns and of any ``factors``.
 
-    Factors help to predict, but cannot be held: a yield, say. ``correlations`` are those of the
-    shocks. ``short_rate`` names the series that the interest-rate term reads.
+    Args:
+        assets: A `VarSeries`, or a table of its arguments, for each asset's name.
+        factors: Likewise, for series that help to predict but cannot be held, such as a yield.
+        correlations: Those of the shocks, each as two names and a number from -1 to 1. Pairs that
+            are left out are uncorrelated.
+        short_rate: The name of the asset or factor that a policy's ``rate_gain`` responds to.
+        model: Always ``"var"``, its name in a study.
+
+    Example:
+        >>> returns = VarReturns(
+        ...     assets={"equity": VarSeries(mean="7%", shock="17%", lags={"yield": 0.5})},
+        ...     factors={"yield": VarSeries(mean="3%", shock="1%", lags={"yield": 0.8})},
+        ...     correlations=[("equity", "yield", -0.3)],
+        ... )
+        >>> returns.asset_names
+        ('equity',)
     """
 
     model: Literal["var"] = "var"

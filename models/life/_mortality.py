@@ -30,7 +30,10 @@ _Force = Annotated[
 
 
 class Mortality(Value):
-    """The chance of surviving from any age to any other."""
+    """The chance of surviving from any age to any other.
+
+    This is the base of `Makeham`, `LifeTable` and `ForceTable`. It has no arguments of its own.
+    """
 
     @property
     def span(self) -> tuple[float, float]:
@@ -39,7 +42,11 @@ class Mortality(Value):
 
     @abstractmethod
     def hazard(self, ages: ArrayLike) -> Array:
-        """The force of mortality, integrated up to each age from the first."""
+        """The force of mortality, integrated up to each age from the first.
+
+        Args:
+            ages: In years; a number or an array.
+        """
 
     def _check_covers(self, youngest: float, oldest: float) -> None:
         first, last = self.span
@@ -53,28 +60,55 @@ class Mortality(Value):
             raise InputError(problem, "Use a table that covers these ages")
 
     def survival(self, age: float, years: ArrayLike) -> Array:
-        """The chance that someone of this age lives that many more years."""
+        """The chance that someone of this age lives that many more years.
+
+        Args:
+            age: In years.
+            years: A number or an array. They need not be whole.
+        """
         self._check_covers(age, age)
         ages = age + np.asarray(years, dtype=float)
         alive = np.exp(self.hazard(age) - self.hazard(np.minimum(ages, self.span[1])))
         return np.where(ages <= self.span[1], alive, 0.0)
 
     def death_chance(self, age: float) -> float:
-        """q: the chance of dying within a year."""
+        """q: the chance of dying within a year.
+
+        Args:
+            age: In years.
+        """
         return float(1 - self.survival(age, 1))
 
     def annuity_due(self, age: float, rate: float) -> float:
-        """The value of 1 now and at the start of each later year of life."""
+        """The value of 1 now and at the start of each later year of life.
+
+        Args:
+            age: In years.
+            rate: The effective yearly discount rate, as a fraction.
+        """
         years = np.arange(OLDEST + 1)
         return float((self.survival(age, years) * (1 + rate) ** -years.astype(float)).sum())
 
     def life_expectancy(self, age: float) -> float:
-        """The complete expectation of life, with each death in the middle of its year."""
+        """The complete expectation of life, with each death in the middle of its year.
+
+        Args:
+            age: In years.
+
+        Returns:
+            The years still to be lived.
+        """
         return self.annuity_due(age, 0) - 0.5
 
 
 class Makeham(Mortality):
-    """The Gompertz–Makeham law: a force of mortality of a + b·c^age."""
+    """The Gompertz–Makeham law: a force of mortality of a + b·c^age.
+
+    Args:
+        a: The part of the yearly force that is the same at every age, such as 0.0005.
+        b: The part that grows with age, as it is at age 0, such as 0.00003.
+        c: The factor by which that part grows with each year of age; above 1 and up to 2.
+    """
 
     a: Amount = Field(description="the force at every age")
     b: Amount = Field(description="the scale of the part that grows with age")
@@ -106,6 +140,10 @@ class LifeTable(Mortality):
 
     The force is constant within each year. If the last q is below 1, those who outlive that year
     die in the next, so an annuity makes one more payment.
+
+    Args:
+        first_age: The age of the first q, in whole years.
+        q: A chance from 0 to 1 for each age, youngest first.
     """
 
     first_age: Age
@@ -131,7 +169,12 @@ class LifeTable(Mortality):
 
 
 class ForceTable(Mortality):
-    """The force of mortality at some ages, growing geometrically between them."""
+    """The force of mortality at some ages, growing geometrically between them.
+
+    Args:
+        ages: Two or more ages in whole years, in rising order.
+        forces: The yearly force of mortality at each of them, as ``0.01`` or ``"1%"``.
+    """
 
     ages: tuple[Age, ...] = Field(description="a list, in rising order")
     forces: tuple[_Force, ...] = Field(description="a list, one for each age")

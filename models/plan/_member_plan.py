@@ -20,12 +20,39 @@ _LEAST_FINAL_DEATH_CHANCE = 0.3
 
 
 class MemberPlan(Plan):
-    """Give ``members`` and a ``scheme`` in place of a plan's figures, which are then valued.
+    """A plan whose figures are valued from its ``members`` and their ``scheme``.
 
     A ``"closed"`` membership takes no one new. A ``"replenished"`` one hires, at the ages at which
-    its newest members joined, to keep payroll growing at ``growth`` (by default, as salaries do).
-    Both need a horizon. ``"stationary"`` is the mature state to which such hiring leads, scaled to
-    today's payroll; it has a long run. A search over the valuation rate revalues the plan.
+    its newest members joined, to keep payroll growing at ``growth``. Both need a horizon.
+    ``"stationary"`` is the mature state to which such hiring leads, scaled to today's payroll; it
+    has a long run.
+
+    The other fields, which are those of `Plan`, are valued and cannot be given: ``liability``,
+    ``normal_cost``, ``benefits``, ``payroll``, ``present_value_salaries`` and
+    ``present_value_benefits``. Nor can ``by_year``.
+
+    Args:
+        members: The `Members`, at work and retired.
+        scheme: The `Scheme`, which sets their benefits.
+        valuation_rate: The yearly discount rate, as ``0.06`` or ``"6%"``. With a `Range`, a search
+            revalues the plan at each rate.
+        mortality: A life table or a law. Pensions need one.
+        cost_method: ``"entry-age-normal"`` or ``"projected-unit-credit"``.
+        membership: ``"closed"``, ``"replenished"`` or ``"stationary"``.
+        growth: The yearly growth of payroll. By default it is the scheme's ``salary_growth``.
+        assets: Today's assets, in the same money as the salaries. By default they equal the
+            liability.
+
+    Example:
+        >>> from pensionopt.models import Makeham
+        >>> plan = MemberPlan(
+        ...     members=Members(age=[35, 55], service=[5, 25], salary=[50_000, 80_000]),
+        ...     scheme=Scheme(accrual="1.6%", retirement_age=65, salary_growth="3%"),
+        ...     mortality=Makeham(a=0.0005, b=0.00003, c=1.1),
+        ...     valuation_rate="6%",
+        ... )
+        >>> round(plan.payroll), round(plan.liability)
+        (130000, 280891)
     """
 
     liability: float = 0.0
@@ -139,7 +166,12 @@ class MemberPlan(Plan):
         return Schedule(**{name: column / unit for name, column in figures.items()}, unit=unit)
 
     def valuation(self) -> dict[str, Any]:
-        """Today's members, valued by both cost methods."""
+        """Today's members, valued by both cost methods.
+
+        Returns:
+            For each cost method, the liability, the normal cost and the plan's other figures by
+            name, in the same money as the salaries.
+        """
         workforce = self._workforce
         rate = self._rate(None)
         methods: tuple[CostMethod, ...] = ("entry-age-normal", "projected-unit-credit")

@@ -51,6 +51,13 @@ class Members(Value):
 
     A member at work has a ``salary`` and ``service``; a pensioner has a yearly ``pension``. An age
     or a service that is not whole is shared between the whole years on either side.
+
+    Args:
+        age: Each member's age, in years.
+        service: Each member's service to date, in years. Give it with ``salary``.
+        salary: Each member's yearly salary, in the plan's money; 0 for a pensioner.
+        pension: Each member's yearly pension in payment, in the same money; 0 for one at work.
+        count: How many members each entry stands for. By default it is one.
     """
 
     age: _Column = Field(description="a list, in years")
@@ -85,6 +92,11 @@ class Members(Value):
         return [(name, getattr(self, name)) for name in Members.model_fields]
 
     def column(self, name: str) -> Array:
+        """One of the lists as an array, or zeros if it was not given.
+
+        Args:
+            name: ``"age"``, ``"service"``, ``"salary"`` or ``"pension"``.
+        """
         found: Array | None = getattr(self, name)
         if found is None:
             return np.zeros(len(self.age))
@@ -169,6 +181,17 @@ class Scheme(Value):
     """The benefit is ``accrual`` × service × the last year's salary, from ``retirement_age``.
 
     Those who die or withdraw before then receive nothing.
+
+    Args:
+        accrual: The share of final salary earned by each year of service, as ``0.016`` or
+            ``"1.6%"``.
+        retirement_age: In whole years, from 20 to 100.
+        benefit: ``"annuity"`` pays the benefit each year for life, and ``"lump-sum"`` pays it once.
+        salary_growth: The yearly rise of each member's salary, as ``0.03`` or ``"3%"``.
+        pension_growth: The yearly rise of pensions in payment.
+        withdrawal: The share of members who leave each year; or a table of it by age, joined by
+            straight lines.
+        deaths_in_service: Whether mortality applies to members at work, as well as to pensioners.
     """
 
     accrual: Annotated[float, PlainValidator(_read_accrual), WithJsonSchema(SHARE_SCHEMA)] = Field(

@@ -26,7 +26,14 @@ def model_plan_keys() -> dict[str, Any]:
 def model_plan(valuation_rate: float | Range) -> MemberPlan:
     """One member at each age from 25 to 65, who earns a lump sum of 1 for each year served.
 
-    >>> round(model_plan(0.02).liability, 2)
-    644.87
+    Args:
+        valuation_rate: The yearly discount rate, as a fraction; or a `Range` to search.
+
+    Returns:
+        A stationary plan, valued by the projected unit credit method, in units of one salary.
+
+    Example:
+        >>> round(model_plan(0.02).liability, 2)
+        644.87
     """
     return MemberPlan(valuation_rate=valuation_rate, **model_plan_keys())

@@ -10,13 +10,22 @@ _MOST_NAMES_LISTED = 30
 
 
 class PensionoptError(Exception):
-    """The base of every error that pensionopt raises on purpose."""
+    """The base of every error that pensionopt raises on purpose.
+
+    Its arguments are those of `Exception`.
+    """
 
 
 class InputError(PensionoptError, ValueError):
     """Input that cannot be used: the key, its value, what is wrong, and the remedy.
 
     It reads ``key = value: problem. Remedy.`` Neither sentence needs its full stop.
+
+    Args:
+        problem: What is wrong.
+        remedy: What to do about it.
+        key: The argument or the dotted key of a study that is at fault, if there is one.
+        value: What was given for it, or None to leave that out.
     """
 
     def __init__(self, problem: str, remedy: str, key: str = "", value: object = None) -> None:

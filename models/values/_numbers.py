@@ -96,7 +96,19 @@ def whole(low: int, high: int) -> Callable[[object], int]:
 
 @dataclass(frozen=True)
 class Range:
-    """A value for a solver to choose. An end left as None is open; ``Range()`` is free."""
+    """A value for a solver to choose. An end left as None is open; ``Range()`` is free.
+
+    Args:
+        min: The least value allowed, in the unit of the value that is searched.
+        max: The greatest value allowed.
+        integer: Whether to allow only whole numbers, as for an amortization period in whole years.
+
+    Example:
+        >>> from pensionopt.models import SpreadPolicy
+        >>> policy = SpreadPolicy(spread_period=Range(5, 30, integer=True))
+        >>> policy.spread_period
+        Range(min=5.0, max=30.0, integer=True)
+    """
 
     min: float | None = None
     max: float | None = None
@@ -122,7 +134,11 @@ class Range:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of several values, for a simulated search to choose: ``Choice([10, 20, 30])``."""
+    """One of several values, for a simulated search to choose: ``Choice([10, 20, 30])``.
+
+    Args:
+        options: From 1 to 1,000 fixed values, in the unit of the value that is searched.
+    """
 
     options: Sequence[Any]
 

@@ -15,7 +15,15 @@ _BUY: dict[str, Any] = {"facecolor": style.PALE_GREEN, "edgecolor": "#88BBAA", "
 
 
 def plot_boundary(result: AnnuityResult, ax: "Axes") -> "Axes":
-    """The wealth at which to buy, by age, with today's fund marked. Where to buy is shaded."""
+    """The wealth at which to buy, by age, with today's fund marked. Where to buy is shaded.
+
+    Args:
+        result: The answer of `annuitize`. Wealth is drawn in the member's money, and age in years.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
+    """
     years = result.years[:-1] or result.years
     wealth = result.annuitant.wealth
     ages = np.array([year.age for year in years])
@@ -60,7 +68,15 @@ def plot_boundary(result: AnnuityResult, ax: "Axes") -> "Axes":
 
 
 def plot_purchase_probabilities(result: AnnuityResult, ax: "Axes") -> "Axes":
-    """The chance of having bought by each age before the last, with and without death."""
+    """The chance of having bought by each age before the last, with and without death.
+
+    Args:
+        result: The answer of `annuitize`. Chances are drawn in percent, and age in years.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
+    """
     if result.buy_now:
         return style.say_instead(ax, "The annuity is bought today, for certain.")
     years = result.years[:-1]

@@ -40,6 +40,14 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
 
     Also drawn: the efficient band between k2f and k2c, the part of it that beats k2 = 0, the
     stability limit and the policy. It needs the spread method and a short rate that moves.
+
+    Args:
+        result: An exact long-run answer of `evaluate` or `minimize`. Variances are drawn in the
+            plan's money squared.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
     """
     if not has_contours(result):
         raise InputError(

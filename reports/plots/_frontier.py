@@ -24,7 +24,28 @@ _HATCHES = ("", "//", "..", "\\\\", "xx", "--")
 
 
 def plot_frontier(frontier: Frontier, ax: "Axes") -> "Axes":
-    """The second objective against the first, with the current policy and any that beats it."""
+    """The second objective against the first, with the current policy and any that beats it.
+
+    Args:
+        frontier: The answer of `frontier`. Each axis is in the unit of its objective.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> from pensionopt.models import IidReturns, Plan, Range, SpreadPolicy
+        >>> from pensionopt.objectives import var_contribution, var_fund
+        >>> from pensionopt.optim import frontier
+        >>> plan = Plan(liability=100, benefits=8, valuation_rate="5%")
+        >>> returns = IidReturns(mean="5%", sd="10%")
+        >>> policy = SpreadPolicy(spread_period=Range(1, 30))
+        >>> found = frontier([var_fund, var_contribution], plan, returns, policy, points=5)
+        >>> ax = plot_frontier(found, Figure().subplots())
+        >>> ax.get_xlabel()
+        "Variance of the fund (plan's money squared)"
+    """
     if not frontier.rows:
         return _say_why_empty(frontier, ax)
     points = frontier_points(frontier)
@@ -88,6 +109,14 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
     """A stacked bar of asset weights for each policy on the frontier; borrowing is below zero.
 
     The six assets with the largest weights are named, and the others are grouped.
+
+    Args:
+        frontier: The answer of `frontier`, for returns with named assets. Weights are drawn in
+            percent of the fund.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
     """
     if not frontier.rows:
         return _say_why_empty(frontier, ax)

@@ -19,7 +19,16 @@ _LOOKS = (0, 1, 3, 6, 4, 5, 7)
 
 
 def plot_region(region: Region, ax: "Axes", *, result: Result | None = None) -> "Axes":
-    """The feasible area, each constraint's boundary, the unstable area and a result's policy."""
+    """The feasible area, each constraint's boundary, the unstable area and a result's policy.
+
+    Args:
+        region: The answer of `feasible_region`.
+        ax: The matplotlib axes to draw on.
+        result: An answer to the same problem, whose policy is marked.
+
+    Returns:
+        The same axes.
+    """
     for name, values in zip(region.over, (region.x, region.y), strict=True):
         if not np.ptp(values):
             return style.say_instead(ax, f"{words(name)} takes one value, so there is no area.")

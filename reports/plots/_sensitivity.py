@@ -26,6 +26,14 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
     """The answer at the low and the high end of each input, the widest swing on top.
 
     An end that is unstable or infeasible has that word in place of a bar.
+
+    Args:
+        sensitivity: The ``sensitivity`` of a study's result. The 15 inputs that matter most are
+            drawn.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
     """
     base = sensitivity.value
     effects = sensitivity.effects[:MOST_INPUTS]
@@ -58,7 +66,16 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
 
 
 def plot_sobol(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
-    """Each input's first-order and total Sobol index, with 95% intervals."""
+    """Each input's first-order and total Sobol index, with 95% intervals.
+
+    Args:
+        sensitivity: The ``sensitivity`` of the result of a study that has [sensitivity.ranges]. The
+            indices are drawn in percent of the answer's variance.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
+    """
     sobol = sensitivity.sobol
     if sobol is None:
         raise InputError("there are no Sobol indices", "Give [sensitivity.ranges] in the study")
@@ -89,7 +106,15 @@ def plot_sobol(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
 
 
 def plot_scenarios(robust: RobustResult, ax: "Axes") -> "Axes":
-    """The objective of one policy under each scenario, with the worst marked."""
+    """The objective of one policy under each scenario, with the worst marked.
+
+    Args:
+        robust: The answer of `minimize_worst`. The bars are in the unit of its objective.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
+    """
     name = ""
     for row, (scenario, result) in enumerate(robust.scenarios.items()):
         if result.objective:

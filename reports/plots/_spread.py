@@ -29,9 +29,17 @@ def plot_spread_curve(
 ) -> "Axes":
     """Var C against Var F along the spread period M, with the rest of the result's policy held.
 
-    The efficient periods, the stability limit M2 and the policy are marked. Efficiency here
-    ignores any constraints. ``measure`` puts standard deviations or coefficients of variation
-    in place of variances.
+    The efficient periods, the stability limit M2 and the policy are marked, in years. Efficiency
+    here ignores any constraints.
+
+    Args:
+        result: An exact long-run answer of `evaluate` or `minimize`, for a `SpreadPolicy`.
+        ax: The matplotlib axes to draw on.
+        measure: ``"var"`` for variances, in the plan's money squared; ``"sd"`` for standard
+            deviations, in its money; or ``"cv"`` for coefficients of variation, in percent.
+
+    Returns:
+        The same axes.
     """
     if measure not in ("var", "sd", "cv"):
         raise InputError("not a measure of risk", 'Use "var", "sd" or "cv"', "measure", measure)

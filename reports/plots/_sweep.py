@@ -43,10 +43,18 @@ def plot_sweep(
 ) -> "Axes":
     """One column of `Sweep.to_frame` over the swept keys: lines, or a heat map.
 
-    ``value`` is by default the objective, or else ``var_contribution``. ``x`` is the swept key
-    to draw along, or another column, for curves of one result against another. ``at`` holds
-    swept keys at chosen values; beyond two, the others are held at their middle values. Cells
-    that are frontiers are drawn as a family of frontiers.
+    Cells that are frontiers are drawn as a family of frontiers.
+
+    Args:
+        sweep: The answer of a study that has a [sweep].
+        ax: The matplotlib axes to draw on.
+        value: The column to draw. By default it is the objective, or else ``var_contribution``.
+        x: The swept key to draw along; or another column, for curves of one result against another.
+        at: Swept keys to hold, each at one of its swept values. If more than two keys are left, the
+            others are held at their middle values.
+
+    Returns:
+        The same axes.
     """
     return draw_slice(Slice.of(sweep, x, at or {}), ax, value, x)
 

@@ -26,10 +26,31 @@ def plot_fan(
     *,
     beside: Result | None = None,
 ) -> "Axes":
-    """The fund or the contribution year by year: quantiles if simulated, else the mean and a
-    standard deviation each side. ``beside`` adds another policy in outline.
+    """The fund or the contribution year by year.
 
-    The fund is shown as a share of the liability, and the contribution of any payroll.
+    A simulated result is drawn as quantiles, and an exact one as the mean and a standard deviation
+    each side.
+
+    Args:
+        result: An answer of `evaluate` or `minimize` that has a horizon.
+        ax: The matplotlib axes to draw on.
+        amount: ``"fund"`` is drawn in percent of the liability. ``"contribution"`` is drawn in
+            percent of payroll, or in the plan's money if there is no payroll.
+        beside: The result of the current policy over the same horizon, to add in outline.
+
+    Returns:
+        The same axes.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> from pensionopt.models import Horizon, IidReturns, Plan, SpreadPolicy
+        >>> from pensionopt.optim import evaluate
+        >>> plan = Plan(liability=100, benefits=8, assets=80, valuation_rate="5%")
+        >>> returns = IidReturns(mean="5%", sd="10%")
+        >>> policy = SpreadPolicy(spread_period=10)
+        >>> result = evaluate(plan, returns, policy, horizon=Horizon(years=20))
+        >>> plot_fan(result, Figure().subplots()).get_ylabel()
+        'Funded ratio (% of the liability)'
     """
     if not result.years or amount not in _BASES:
         remedy = 'Use a result with a horizon, and the amount "fund" or "contribution"'
@@ -82,7 +103,15 @@ def plot_fan(
 
 
 def plot_recovery(plan: RecoveryPlan, ax: "Axes") -> "Axes":
-    """The contribution of each year of a recovery plan, beside the normal cost."""
+    """The contribution of each year of a recovery plan, beside the normal cost.
+
+    Args:
+        plan: The answer of `recover`. Contributions are drawn in the plan's money.
+        ax: The matplotlib axes to draw on.
+
+    Returns:
+        The same axes.
+    """
     years = np.arange(len(plan.contributions))
     schedule = plan.fresh.plan._schedule(len(years))
     ax.bar(years, plan.contributions, color=style.SKY, gid="schedule")
