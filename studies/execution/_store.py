@@ -55,7 +55,12 @@ class ResumeStore:
         with self._opened() as database:
             query = "SELECT result FROM tasks WHERE study = ? AND kind = ? AND key = ?"
             found = database.execute(query, (self._study, kind, key)).fetchone()
-            return json.loads(zlib.decompress(found[0])) if found else None
+        if found is None:
+            return None
+        try:
+            return json.loads(zlib.decompress(found[0]))
+        except (zlib.error, TypeError, ValueError):
+            raise self._not_ours() from None
 
     def put(self, kind: str, key: str, result: Any) -> None:
         packed = zlib.compress(json.dumps(result).encode(), 1)
@@ -77,10 +82,10 @@ class ResumeStore:
         except sqlite3.OperationalError as error:
             raise InputError(
                 f"cannot store finished work in {self._path}: {error}",
-                "Check that the disk has room and the file can be written, and run again: "
-                "what is stored is kept",
+                "Check that the disk has room, that the file can be written and that no other "
+                "program has it open, and run again: what is stored is kept",
             ) from None
-        except (sqlite3.DatabaseError, zlib.error):
+        except sqlite3.DatabaseError:
             raise self._not_ours() from None
 
     def _not_ours(self) -> InputError:
@@ -91,6 +96,9 @@ class ResumeStore:
         def one(query: str, *values: object) -> Any:
             return database.execute(query, values).fetchall()[0][0]
 
+        # Set before the first read, this keeps SQLite from using shared memory, which some
+        # network drives lack.
+        database.executescript("PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON")
         owner, version = one("PRAGMA application_id"), one("PRAGMA user_version")
         if not (owner or version or one("SELECT count(*) FROM sqlite_master")):
             database.executescript(_TABLES)
@@ -99,10 +107,7 @@ class ResumeStore:
         elif version != STORE_FORMAT:
             problem = f"a later release wrote {self._path}, in format {version}"
             raise InputError(problem, "Upgrade pensionopt, or choose another folder")
-        # With a write-ahead log, a commit is cheap and a kill cannot tear it.
-        database.executescript(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON"
-        )
+        _choose_journal(database)
         database.execute("INSERT OR IGNORE INTO studies VALUES (NULL, ?, 0)", [self._fingerprint])
         self._study = one("SELECT id FROM studies WHERE fingerprint = ?", self._fingerprint)
         latest = one("SELECT max(last_run) + 1 FROM studies")
@@ -111,3 +116,16 @@ class ResumeStore:
         database.execute(f"DELETE FROM studies WHERE id NOT IN ({kept})")
         if finished := one("SELECT count(*) FROM tasks WHERE study = ?", self._study):
             log.info("Resuming from %s. Tasks already finished: %d.", self._path, finished)
+
+
+def _choose_journal(database: sqlite3.Connection) -> None:
+    """With a write-ahead log, a commit is cheap and a kill cannot tear it."""
+    try:
+        [(journal,)] = database.execute("PRAGMA journal_mode = WAL")
+    except sqlite3.OperationalError:
+        journal = None
+    if journal == "wal":
+        database.execute("PRAGMA synchronous = NORMAL")
+    else:
+        # SQLite keeps its rollback journal, which is as safe only if it waits for the disk.
+        database.execute("PRAGMA synchronous = FULL")

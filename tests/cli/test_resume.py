@@ -4,9 +4,12 @@ import contextlib
 import os
 import signal
 import sqlite3
+import zlib
+from functools import partial
 
 import pytest
 
+from pensionopt.models import InputError
 from pensionopt.optim.solvers.simulated._trials import TrialJob
 from pensionopt.studies import run_study
 from pensionopt.studies.sweep._plan import SweepPlan
@@ -24,7 +27,11 @@ def paid_for(monkeypatch):
     tasks = []
 
     def counting(real):
-        return lambda self, task: tasks.append(task) or real(self, task)
+        def counted(self, task):
+            tasks.append(task)
+            return real(self, task)
+
+        return counted
 
     monkeypatch.setattr(SweepPlan, "_cell", counting(SweepPlan._cell))
     monkeypatch.setattr(TrialJob, "__call__", counting(TrialJob.__call__))
@@ -138,3 +145,54 @@ def test_a_store_that_is_not_ours_to_read_is_left_as_it_is(tmp_path, script, phr
     before = store.read_bytes()
     refused = pensionopt("run", saved(tmp_path / "study.json", SHORT), "--out", tmp_path)
     assert (refused.status, phrase in refused.err, store.read_bytes()) == (2, True, before)
+
+
+def assert_resumes(folder, paid_for):
+    expected = run_study(SHORT).to_dict()
+    paid_for.clear()
+    for _ in range(2):
+        assert run_study(SHORT, resume=folder).to_dict() == expected
+    assert len(paid_for) == 2
+
+
+def test_the_store_needs_no_file_of_shared_memory(tmp_path, paid_for):
+    (tmp_path / "resume.sqlite-shm").mkdir()
+    assert_resumes(tmp_path, paid_for)
+
+
+@posix
+def test_a_store_moves_to_a_drive_with_no_shared_memory(tmp_path, paid_for, monkeypatch):
+    expected, connect = run_study(SHORT, resume=tmp_path).to_dict(), sqlite3.connect
+
+    def without_shared_memory(path, **options):
+        return connect(f"{path.as_uri()}?vfs=unix-dotfile", uri=True, **options)
+
+    monkeypatch.setattr(sqlite3, "connect", without_shared_memory)
+    paid_for.clear()
+    assert run_study(SHORT, resume=tmp_path).to_dict() == expected
+    assert not paid_for
+
+
+@pytest.mark.parametrize("answer", ["PRAGMA journal_mode", "SELECT an_error"])
+def test_a_drive_that_refuses_the_log_gets_a_journal(tmp_path, paid_for, monkeypatch, answer):
+    safety = set()
+
+    class Refusing(sqlite3.Connection):
+        def execute(self, query, *values):
+            if query.startswith("INSERT INTO tasks"):
+                safety.update(super().execute("PRAGMA synchronous"))
+                safety.update(super().execute("PRAGMA journal_mode"))
+            return super().execute(query.replace("PRAGMA journal_mode = WAL", answer), *values)
+
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Refusing))
+    assert_resumes(tmp_path, paid_for)
+    assert safety == {("delete",), (2,)}
+
+
+@pytest.mark.parametrize("damage", [None, "text", b"bytes", zlib.compress(b"[[0], [")])
+def test_a_damaged_task_is_never_taken_for_an_answer(tmp_path, damage):
+    run_study(SHORT, resume=tmp_path)
+    with contextlib.closing(sqlite3.connect(tmp_path / "resume.sqlite")) as database, database:
+        database.execute("UPDATE tasks SET result = ?", [damage])
+    with pytest.raises(InputError, match="has been damaged"):
+        run_study(SHORT, resume=tmp_path)

@@ -2,10 +2,13 @@
 
 import contextlib
 import json
+import shutil
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "pensionopt.cli"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -34,13 +37,19 @@ def wait_until(is_true, process=None):
 
 
 def stored(folder):
-    """Each finished task's row number in the store, by its study, kind and key."""
-    address = (folder / "resume.sqlite").as_uri() + "?mode=ro"
-    try:
-        with contextlib.closing(sqlite3.connect(address, uri=True)) as store:
-            rows = store.execute("SELECT study, kind, key, rowid FROM tasks").fetchall()
-    except sqlite3.OperationalError:  # It is not made yet.
-        return {}
+    """Each finished task's row number in the store, by its study, kind and key.
+
+    A run keeps every other reader out of its store, so this reads a copy.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in ("resume.sqlite", "resume.sqlite-wal"):
+            with contextlib.suppress(FileNotFoundError):
+                shutil.copy(folder / name, scratch)
+        try:
+            with contextlib.closing(sqlite3.connect(Path(scratch, "resume.sqlite"))) as store:
+                rows = store.execute("SELECT study, kind, key, rowid FROM tasks").fetchall()
+        except sqlite3.DatabaseError:  # It is not made yet, or it changed as it was copied.
+            return {}
     return {row[:3]: row[3] for row in rows}
 
 
