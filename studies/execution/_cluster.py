@@ -10,13 +10,14 @@ import queue
 import threading
 import time
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
 from ...engines.core import Job, Keyed
 from ...models import InputError, PensionoptError
 from ..file import package_version
+from ._worker import hold_to_one_thread, reply_to, result_of
 
 _CONNECT_SECONDS, _WORKERLESS_SECONDS = 10, 60
 _TASKS_PER_THREAD = 4
@@ -35,6 +36,7 @@ class ClusterPool:
             raise InputError("Dask is not installed", remedy, "cluster", address) from None
         self._dask: Any = distributed
         self._address, self.was_used = address, False
+        self._versions = {"pensionopt": package_version()}
         self._sent: tuple[Job, Any] | None = None
         # Dask would log a traceback for each loss that it recovers from, or that we explain.
         self._levels = {name: logging.getLogger(name).level for name in _NOISY}
@@ -62,30 +64,44 @@ class ClusterPool:
 
     def _check_versions(self) -> None:
         """With a function of the standard library, which a machine without us can still run."""
-        ask = importlib.metadata.version, "pensionopt"
-        found = self._client.run(*ask, on_error="return")
-        try:
-            found["the scheduler"] = self._client.run_on_scheduler(*ask)
-        except ImportError as error:
-            found["the scheduler"] = error
-        for machine, version in found.items():
-            if not isinstance(version, OSError):  # A worker that has just died does not count.
-                _check_version(machine, package_version(), version)
+        for library in self._versions:
+            ask = importlib.metadata.version, library
+            found = self._client.run(*ask, on_error="return")
+            try:
+                found["the scheduler"] = self._client.run_on_scheduler(*ask)
+            except ImportError as error:
+                found["the scheduler"] = error
+            for machine, version in found.items():
+                has_just_died = isinstance(version, OSError)
+                if version != self._versions[library] and not has_just_died:
+                    raise self._wrong_version(machine, library, version)
+
+    def _wrong_version(self, machine: str, library: str, theirs: object) -> InputError:
+        has = f"{library} {theirs}" if isinstance(theirs, str) else f"no {library}"
+        remedy = f"Install version {self._versions[library]} there"
+        return InputError(f"{machine} has {has}", remedy, "cluster")
 
     def results(self, job: Job, tasks: Iterable[Keyed]) -> Iterator[Keyed]:
-        """Only a few tasks for each worker are out at a time, however many there are."""
         self.was_used = True
+        for key, reply in self._replies(job, tasks):
+            if not isinstance(reply, bytes):
+                raise self._wrong_version(*reply)
+            yield key, result_of(reply)
+
+    def _replies(self, job: Job, tasks: Iterable[Keyed]) -> Iterator[Keyed]:
+        """Only a few tasks for each worker are out at a time, however many there are."""
         waiting, out, finished = iter(tasks), dict[Any, str](), queue.SimpleQueue[Any]()
+        run = _guarded_run(self._versions)
         with self._explained():
-            packed, version, threads, checked = self._send(job), package_version(), 0, 0.0
+            packed, threads, checked = self._send(job), 0, 0.0
             while True:
                 if not threads or time.monotonic() - checked > 1:
                     threads, checked = self._wait_for_threads(), time.monotonic()
                 room = max(_TASKS_PER_THREAD * threads - len(out), 0)
                 for key, task in itertools.islice(waiting, room):
                     # Pickled, or Dask would take a tuple or a string in it for a task or a key.
-                    sent = _run, version, packed, pickle.dumps(task)
-                    out[future := self._client.submit(*sent, pure=False)] = key
+                    future = self._client.submit(run, packed, pickle.dumps(task), pure=False)
+                    out[future] = key
                     future.add_done_callback(finished.put)
                 if not out:
                     return
@@ -143,17 +159,38 @@ class ClusterPool:
             logging.getLogger(name).setLevel(level)
 
 
-def _check_version(machine: str, ours: str, theirs: object) -> None:
-    if theirs != ours:
-        has = f"pensionopt {theirs}" if isinstance(theirs, str) else "no pensionopt"
-        raise InputError(f"{machine} has {has}", f"Install version {ours} there", "cluster")
+def _guarded_run(versions: dict[str, str]) -> Callable[[bytes, bytes], Any]:
+    """`_run`, behind a check for workers that join late.
+
+    Dask sends an inner function by value, so a worker without pensionopt can still load it. For
+    that, it must use no name from this module.
+    """
+    module = __name__
+
+    def run(job: bytes, task: bytes) -> object:
+        """The task's reply, or else the machine, the library that is wrong, and its version."""
+        from importlib import import_module, metadata
+
+        from distributed import get_worker
+
+        machine = get_worker().address
+        for library, ours in versions.items():
+            try:
+                theirs = metadata.version(library)
+            except metadata.PackageNotFoundError:
+                theirs = None
+            if theirs != ours:
+                return machine, library, theirs
+        return import_module(module)._run(job, task)
+
+    return run
 
 
 _one_at_a_time = threading.Lock()  # The libraries that fit models change settings of the process.
 _unpacked = functools.lru_cache(maxsize=1)(pickle.loads)
 
 
-def _run(version: str, job: bytes, task: bytes) -> Any:
-    _check_version("a worker", version, package_version())
+def _run(job: bytes, task: bytes) -> bytes:
     with _one_at_a_time:
-        return _unpacked(job)(pickle.loads(task))
+        hold_to_one_thread()
+        return reply_to(_unpacked(job), pickle.loads(task))

@@ -7,7 +7,6 @@ as it writes leaves the others, and the exit of the program, waiting for ever.
 import contextlib
 import multiprocessing
 import os
-import pickle
 import signal
 import sys
 import threading
@@ -20,6 +19,7 @@ from typing import cast
 
 from ...engines.core import Job, Keyed
 from ...models import PensionoptError
+from ._worker import hold_to_one_thread, reply_to, result_of
 
 # Windows can wait on no more pipes than this.
 _MOST_PROCESSES = 61 if os.name == "nt" else 1024
@@ -44,6 +44,10 @@ class ProcessPool:
         return bool(self._workers)
 
     def results(self, job: Job, tasks: Iterable[Keyed]) -> Iterator[Keyed]:
+        for key, reply in self._replies(job, tasks):
+            yield key, result_of(reply)
+
+    def _replies(self, job: Job, tasks: Iterable[Keyed]) -> Iterator[tuple[str, bytes]]:
         waiting = list(tasks)[::-1]
         while len(self._workers) < min(self._size, len(waiting)):
             self._start_one()
@@ -53,20 +57,25 @@ class ProcessPool:
                 while waiting and idle:
                     pipe = idle.pop()
                     busy[pipe], task = waiting.pop()
-                    pipe.send((None if self._workers[pipe].job is job else job, task))
-                    self._workers[pipe].job = job
+                    self._send(pipe, job, task)
                 # Without a timeout, Ctrl-C would not be heard on Windows.
                 for pipe in cast(list[Connection], wait(list(busy), timeout=1)):
-                    result = pipe.recv()
-                    if isinstance(result, Exception):
-                        raise result
+                    reply = pipe.recv_bytes()
                     idle.append(pipe)
-                    yield busy.pop(pipe), result
+                    yield busy.pop(pipe), reply
         except (EOFError, ConnectionError):
             raise PensionoptError(
                 "A worker process ended before its task did. If memory ran out, use fewer "
                 'workers. A script must start its work under `if __name__ == "__main__":`.'
             ) from None
+
+    def _send(self, pipe: Connection, job: Job, task: object) -> None:
+        worker = self._workers[pipe]
+        if worker.job is job:
+            pipe.send((None, task))
+        else:
+            pipe.send((job, task))
+            worker.job = job
 
     def _start_one(self) -> None:
         context = multiprocessing.get_context("spawn")  # The same on every system.
@@ -100,7 +109,7 @@ def _deferring_ctrl_c() -> Iterator[None]:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
-    os.environ["PENSIONOPT_THREADS"] = "1"
+    hold_to_one_thread()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     job = None
     try:
@@ -108,11 +117,7 @@ def _serve(pipe: Connection) -> None:
             new, task = pipe.recv()
             job = new or job
             assert job, "the first task comes with its job"
-            try:
-                reply = pickle.dumps(job(task))
-            except Exception as error:
-                reply = pickle.dumps(error)
-            pipe.send_bytes(reply)
+            pipe.send_bytes(reply_to(job, task))
     except (EOFError, ConnectionError):
         return
 

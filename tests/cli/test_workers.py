@@ -3,18 +3,20 @@ import multiprocessing
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
 from pensionopt.models import InputError, PensionoptError
 from pensionopt.studies import run_study
 from pensionopt.studies.execution import _cluster
+from pensionopt.studies.execution._processes import ProcessPool
 from support.command import pensionopt
 from support.long_work import SWEEP, with_files
 from support.processes import running, saved, started, stored, wait_until
 
 KINDS = ["sweep", "batches", "bootstrap", "sensitivity", "search"]
+DASK = [sys.executable, "-m", "dask"]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
@@ -68,27 +70,112 @@ def test_the_missing_extra_is_named(monkeypatch):
         run_study(SWEEP, cluster="tcp://127.0.0.1:1")
 
 
+@contextmanager
+def dask_worker(address, folder, launcher=DASK):
+    flags = "--no-nanny", "--nthreads=1", f"--local-directory={folder}"
+    with started(*launcher, "worker", address, *flags, *LOOPBACK, cwd=folder, **QUIET) as worker:
+        yield worker
+
+
 @pytest.fixture
-def cluster(tmp_path_factory):
-    """A real scheduler and two workers, in a folder of their own: the address and the processes."""
+def many_threads(monkeypatch):
+    """For the processes that start after this."""
+    for variable in ("PENSIONOPT_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        monkeypatch.setenv(variable, "2")
+
+
+@pytest.fixture
+def scheduler(tmp_path_factory):
+    """A real scheduler, in a folder of its own: the address, the process and the folder."""
+    folder = tmp_path_factory.mktemp("cluster")
+    card = folder / "scheduler.json"
+    command = *DASK, "scheduler", "--port=0", *LOOPBACK, "--scheduler-file", card
+    with started(*command, cwd=folder, **QUIET) as process:
+        wait_until(lambda: card.exists() and card.read_text().endswith("}"), process)
+        yield json.loads(card.read_text())["address"], process, folder
+
+
+@pytest.fixture
+def cluster(scheduler):
+    """A scheduler with two workers: the address and the processes."""
     from distributed import Client
 
-    folder, dask = tmp_path_factory.mktemp("cluster"), [sys.executable, "-m", "dask"]
-    card = folder / "scheduler.json"
-    with ExitStack() as stack:
-
-        def start(*arguments):
-            command = *dask, *arguments, *LOOPBACK, "--scheduler-file", card
-            return stack.enter_context(started(*command, cwd=folder, **QUIET))
-
-        scheduler = start("scheduler", "--port=0")
-        flags = "--no-nanny", "--nthreads=1", f"--local-directory={folder}"
-        workers = [start("worker", *flags) for _ in range(2)]
-        wait_until(lambda: card.exists() and card.read_text().endswith("}"), scheduler)
-        address = json.loads(card.read_text())["address"]
+    address, process, folder = scheduler
+    with dask_worker(address, folder) as first, dask_worker(address, folder) as second:
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
-        yield address, scheduler, workers
+        yield address, process, [first, second]
+
+
+@pytest.fixture(params=["processes", "cluster"])
+def pool(request, many_threads):
+    if request.param == "processes":
+        opened = ProcessPool(2)
+    else:
+        opened = _cluster.ClusterPool(request.getfixturevalue("cluster")[0])
+    with closing(opened):
+        yield opened
+
+
+def on_worker(pool, function, argument):
+    """The tests cannot be imported there, so the task is source text for a built-in function."""
+    return dict(pool.results(function, [("only", argument)]))["only"]
+
+
+def test_a_worker_keeps_to_one_thread(pool):
+    ours = "__import__('os').environ['PENSIONOPT_THREADS']"
+    assert on_worker(pool, eval, ours) == "1"
+    on_worker(pool, exec, "import numpy, scipy.linalg")  # Each brings a BLAS of its own.
+    libraries = on_worker(pool, eval, "__import__('threadpoolctl').threadpool_info()")
+    assert all(library["num_threads"] == 1 for library in libraries)
+
+
+def test_a_tasks_own_error_is_not_taken_for_a_lost_worker(pool):
+    for kind in (OSError, ConnectionError, EOFError, TimeoutError):
+        with pytest.raises(kind, match="its own"):
+            on_worker(pool, exec, f"raise {kind.__name__}('its own')")
+    with pytest.raises(RuntimeError, match="ValueError: <function"):
+        on_worker(pool, exec, "raise ValueError(lambda: 'which cannot be pickled')")
+
+
+def launcher_with(library, version):
+    """Starts Dask as if another version of a library were installed, or none."""
+    script = f"""
+import importlib.metadata as metadata, runpy, sys
+real, library, pretended = metadata.version, {library!r}, {version!r}
+def version(name):
+    if name != library:
+        return real(name)
+    if pretended is None:
+        raise metadata.PackageNotFoundError(name)
+    return pretended
+metadata.version = version
+if pretended is None:
+    sys.modules[library] = None
+runpy.run_module("dask", run_name="__main__")
+"""
+    return [sys.executable, "-c", script]
+
+
+@pytest.mark.parametrize(
+    ("study", "library", "version", "phrase"),
+    [
+        (SWEEP, "pensionopt", None, "has no pensionopt. Install version"),
+        (SWEEP, "pensionopt", "0.0.1", "has pensionopt 0.0.1. Install version"),
+    ],
+)
+def test_a_late_worker_is_checked_too(scheduler, monkeypatch, study, library, version, phrase):
+    address, _, folder = scheduler
+    with ExitStack() as stack:
+
+        class JoinedLate(_cluster.ClusterPool):
+            def results(self, job, tasks):
+                stack.enter_context(dask_worker(address, folder, launcher_with(library, version)))
+                return super().results(job, tasks)
+
+        monkeypatch.setattr(_cluster, "ClusterPool", JoinedLate)
+        with pytest.raises(InputError, match=rf"tcp://127\.0\.0\.1:\d+ {phrase}"):
+            run_study(study, cluster=address)
 
 
 def test_a_cluster_needs_no_files_and_checks_its_version(cluster, tmp_path, monkeypatch):
