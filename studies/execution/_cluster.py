@@ -10,7 +10,7 @@ import queue
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -28,7 +28,8 @@ log = logging.getLogger(__name__)
 
 
 class ClusterPool:
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, streams: Mapping[str, str]) -> None:
+        """Workers must have our version of pensionopt, and of each library in ``streams``."""
         try:
             import distributed
         except ImportError:
@@ -36,7 +37,7 @@ class ClusterPool:
             raise InputError("Dask is not installed", remedy, "cluster", address) from None
         self._dask: Any = distributed
         self._address, self.was_used = address, False
-        self._versions = {"pensionopt": package_version()}
+        self._versions = {"pensionopt": package_version(), **streams}
         self._sent: tuple[Job, Any] | None = None
         # Dask would log a traceback for each loss that it recovers from, or that we explain.
         self._levels = {name: logging.getLogger(name).level for name in _NOISY}
@@ -67,10 +68,11 @@ class ClusterPool:
         for library in self._versions:
             ask = importlib.metadata.version, library
             found = self._client.run(*ask, on_error="return")
-            try:
-                found["the scheduler"] = self._client.run_on_scheduler(*ask)
-            except ImportError as error:
-                found["the scheduler"] = error
+            if library == "pensionopt":  # The scheduler draws no random numbers.
+                try:
+                    found["the scheduler"] = self._client.run_on_scheduler(*ask)
+                except ImportError as error:
+                    found["the scheduler"] = error
             for machine, version in found.items():
                 has_just_died = isinstance(version, OSError)
                 if version != self._versions[library] and not has_just_died:

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ from ..file import Document
 from ..resolve import Inputs
 from ._lock import only_run_in
 from ._store import ResumeStore, fingerprint
+from ._streams import stream_versions
 
 if TYPE_CHECKING:
     from ._cluster import ClusterPool
@@ -36,29 +37,35 @@ class Sharing:
             raise InputError(problem, "Keep one of the two", "workers", workers)
         if cluster is not None and not (isinstance(cluster, str) and cluster.strip()):
             raise InputError("not an address", "Write tcp://host:8786, say", "cluster", cluster)
-        self._workers = int(read_at("workers", workers, whole(1, MOST_WORKERS)) or 0) or None
-        self._cluster, self._folder = cluster, None if resume is None else Path(resume)
+        count = read_at("workers", workers, whole(1, MOST_WORKERS))
+        self._workers = None if count is None else int(count)
+        self._cluster = cluster
+        self._folder = None if resume is None else Path(resume)
 
     @contextlib.contextmanager
     def work(self, document: Document, inputs: Inputs, progress: Progress) -> Iterator[Work]:
         """Every file of the study must have been read by now."""
+        streams = stream_versions(document)
         with contextlib.ExitStack() as stack:
             work = Work(progress, threads=self._workers)
             if self._folder is not None:
                 stack.enter_context(only_run_in(self._folder))
-                store = ResumeStore(self._folder, fingerprint(document, inputs.digests))
+                store = ResumeStore(self._folder, fingerprint(document, inputs.digests), streams)
                 work = replace(work, store=stack.enter_context(contextlib.closing(store)))
-            if pool := self._pool():
+            if pool := self._pool(streams):
                 work = replace(work, pool=stack.enter_context(contextlib.closing(pool)))
             yield work
             shared_paths = self._workers and document.keys() & {"simulation", "recover"}
             if pool and not pool.was_used and not shared_paths:
                 log.warning("This run had no tasks to share, so it used one process.")
 
-    def _pool(self) -> "ClusterPool | ProcessPool | None":
-        if not self._cluster and (self._workers or 1) == 1:
-            return None
-        from ._cluster import ClusterPool
-        from ._processes import ProcessPool
+    def _pool(self, streams: Mapping[str, str]) -> "ClusterPool | ProcessPool | None":
+        if self._cluster:
+            from ._cluster import ClusterPool
 
-        return ClusterPool(self._cluster) if self._cluster else ProcessPool(self._workers or 1)
+            return ClusterPool(self._cluster, streams)
+        if self._workers and self._workers > 1:
+            from ._processes import ProcessPool
+
+            return ProcessPool(self._workers)
+        return None

@@ -6,7 +6,7 @@ import json
 import logging
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ _TABLES = f"""
     CREATE TABLE studies (id INTEGER PRIMARY KEY, fingerprint TEXT UNIQUE, last_run INTEGER);
     CREATE TABLE tasks (
         study INTEGER REFERENCES studies ON DELETE CASCADE,
-        kind TEXT,
+        kind TEXT, -- then, if random numbers were drawn, @ and the libraries' versions
         key TEXT,
         result BLOB, -- JSON, compressed by zlib
         PRIMARY KEY (study, kind, key)
@@ -44,17 +44,22 @@ def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
 
 
 class ResumeStore:
-    """It opens at the first task, so a study with none leaves no file."""
+    """It opens at the first task, so a study with none leaves no file.
 
-    def __init__(self, folder: Path, fingerprint: str) -> None:
+    The versions in ``streams`` are recorded as part of each task's kind. So no release, not even
+    one that knows nothing of them, can take a task that was drawn under other versions.
+    """
+
+    def __init__(self, folder: Path, fingerprint: str, streams: Mapping[str, str]) -> None:
         self._path, self._fingerprint = folder / STORE, fingerprint
+        self._streams = ", ".join(f"{library} {version}" for library, version in streams.items())
         self._database: sqlite3.Connection | None = None
         self._study = 0
 
     def get(self, kind: str, key: str) -> Any:
         with self._opened() as database:
             query = "SELECT result FROM tasks WHERE study = ? AND kind = ? AND key = ?"
-            found = database.execute(query, (self._study, kind, key)).fetchone()
+            found = database.execute(query, (self._study, self._marked(kind), key)).fetchone()
         if found is None:
             return None
         try:
@@ -65,12 +70,15 @@ class ResumeStore:
     def put(self, kind: str, key: str, result: Any) -> None:
         packed = zlib.compress(json.dumps(result).encode(), 1)
         with self._opened() as database:
-            row = self._study, kind, key, packed
+            row = self._study, self._marked(kind), key, packed
             database.execute("INSERT INTO tasks VALUES (?, ?, ?, ?)", row)
 
     def close(self) -> None:
         if self._database:
             self._database.close()
+
+    def _marked(self, kind: str) -> str:
+        return f"{kind}@{self._streams}" if self._streams else kind
 
     @contextlib.contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:
@@ -114,8 +122,24 @@ class ResumeStore:
         database.execute("UPDATE studies SET last_run = ? WHERE id = ?", [latest, self._study])
         kept = f"SELECT id FROM studies ORDER BY last_run DESC LIMIT {_STUDIES_KEPT}"
         database.execute(f"DELETE FROM studies WHERE id NOT IN ({kept})")
-        if finished := one("SELECT count(*) FROM tasks WHERE study = ?", self._study):
+        self._say_what_is_stored(database)
+
+    def _say_what_is_stored(self, database: sqlite3.Connection) -> None:
+        finished = unusable = 0
+        query = "SELECT kind, count(*) FROM tasks WHERE study = ? GROUP BY kind"
+        for kind, count in database.execute(query, [self._study]):
+            if kind.partition("@")[2] == self._streams:
+                finished += count
+            else:
+                unusable += count
+        if finished:
             log.info("Resuming from %s. Tasks already finished: %d.", self._path, finished)
+        elif unusable:
+            log.info(
+                "Starting afresh: the tasks in %s may have other random numbers than those of %s.",
+                self._path,
+                self._streams,
+            )
 
 
 def _choose_journal(database: sqlite3.Connection) -> None:

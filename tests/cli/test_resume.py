@@ -6,12 +6,18 @@ import signal
 import sqlite3
 import zlib
 from functools import partial
+from importlib import metadata
 
 import pytest
 
 from pensionopt.models import InputError
 from pensionopt.optim.solvers.simulated._trials import TrialJob
 from pensionopt.studies import run_study
+from pensionopt.studies.execution._streams import stream_versions
+from pensionopt.studies.file import example_names
+from pensionopt.studies.questions import question_of
+from pensionopt.studies.resolve import Inputs
+from pensionopt.studies.running._run import load
 from pensionopt.studies.sweep._plan import SweepPlan
 from support.command import pensionopt
 from support.long_work import BEST_PERIOD, SEARCH, SWEEP, history
@@ -196,3 +202,61 @@ def test_a_damaged_task_is_never_taken_for_an_answer(tmp_path, damage):
         database.execute("UPDATE tasks SET result = ?", [damage])
     with pytest.raises(InputError, match="has been damaged"):
         run_study(SHORT, resume=tmp_path)
+
+
+DRAWN = {name: SHORT[name] for name in ("plan", "returns", "sweep")} | {
+    "horizon": {"years": 5},
+    "simulation": {"paths": 200},
+    "policy": {"spread_period": 5},
+}
+
+
+@pytest.mark.parametrize("library", ["numpy", "scipy", "optuna"])
+def test_tasks_of_two_random_streams_are_never_mixed(tmp_path, paid_for, monkeypatch, library):
+    def costs():
+        counts = []
+        for study in (DRAWN, SHORT):
+            paid_for.clear()
+            run_study(study, resume=tmp_path)
+            counts.append(len(paid_for))
+        return counts
+
+    assert [costs(), costs()] == [[2, 2], [0, 0]]
+    assert any(f"{library} {metadata.version(library)}" in kind for _, kind, _ in stored(tmp_path))
+    real = metadata.version
+    with monkeypatch.context() as upgraded:
+        upgraded.setattr(metadata, "version", lambda name: "99" if name == library else real(name))
+        assert [costs(), costs()] == [[2, 0], [0, 0]]
+    assert costs() == [0, 0]
+
+
+def test_drawn_tasks_with_no_recorded_version_are_done_again(tmp_path, paid_for):
+    path, out = saved(tmp_path / "study.json", DRAWN), tmp_path / "out"
+    run_study(path, resume=out)
+    with contextlib.closing(sqlite3.connect(out / "resume.sqlite")) as database, database:
+        database.execute("UPDATE tasks SET kind = 'cell'")  # As release 0.1.0 wrote them.
+    paid_for.clear()
+    assert "other random numbers" in pensionopt("run", path, "--out", out).err
+    assert len(paid_for) == 2
+
+
+@pytest.mark.parametrize("name", [name for name in example_names() if "sweep" not in load(name)[0]])
+def test_every_example_with_a_seed_is_known_to_draw(name):
+    document, folder = load(name)
+    has_seed = question_of(document, Inputs(folder)).seed is not None
+    assert bool(stream_versions(document)) == has_seed
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"uncertainty": {}},
+        {"sensitivity": {"ranges": {"returns.sd": [0.1, 0.2]}}},
+        {"sweep": {"simulation.seed": [1, 2]}},
+        {"sweep": {"simulation": {"seed": [1, 2]}}},
+        {"sweep": {"plan.benefits, uncertainty.samples": [60, 70]}},
+        {"sweep": {"sensitivity": [{"ranges": {"returns.sd": [0.1, 0.2]}}]}},
+    ],
+)
+def test_each_way_to_ask_for_random_numbers_is_seen(tables):
+    assert "numpy" in stream_versions(BEST_PERIOD | tables)

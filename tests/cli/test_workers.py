@@ -12,7 +12,7 @@ from pensionopt.studies import run_study
 from pensionopt.studies.execution import _cluster
 from pensionopt.studies.execution._processes import ProcessPool
 from support.command import pensionopt
-from support.long_work import SWEEP, with_files
+from support.long_work import SEARCH, SWEEP, with_files
 from support.processes import running, saved, started, stored, wait_until
 
 KINDS = ["sweep", "batches", "bootstrap", "sensitivity", "search"]
@@ -112,7 +112,7 @@ def pool(request, many_threads):
     if request.param == "processes":
         opened = ProcessPool(2)
     else:
-        opened = _cluster.ClusterPool(request.getfixturevalue("cluster")[0])
+        opened = _cluster.ClusterPool(request.getfixturevalue("cluster")[0], streams={})
     with closing(opened):
         yield opened
 
@@ -162,6 +162,7 @@ runpy.run_module("dask", run_name="__main__")
     [
         (SWEEP, "pensionopt", None, "has no pensionopt. Install version"),
         (SWEEP, "pensionopt", "0.0.1", "has pensionopt 0.0.1. Install version"),
+        (SEARCH, "numpy", "2.99.0", "has numpy 2.99.0. Install version"),
     ],
 )
 def test_a_late_worker_is_checked_too(scheduler, monkeypatch, study, library, version, phrase):
@@ -214,3 +215,13 @@ def test_a_cluster_outlives_a_worker_and_a_run_outlives_the_cluster(cluster, tmp
     assert (process.returncode, "Traceback" in message) == (1, False), message
     assert f"The cluster at {address} was lost" in message
     assert run_study(path, resume=out).to_dict() == json.loads(alone)
+
+
+@pytest.mark.filterwarnings("ignore:Mismatched versions")
+def test_only_a_study_that_draws_needs_the_same_numpy(scheduler):
+    address, _, folder = scheduler
+    exact = SWEEP | {"sweep": {"returns.sd": [0.1, 0.2]}}
+    with dask_worker(address, folder, launcher_with("numpy", "2.99.0")):
+        assert run_study(exact, cluster=address).to_dict() == run_study(exact).to_dict()
+        with pytest.raises(InputError, match=r"has numpy 2\.99\.0"):
+            run_study(SEARCH, cluster=address)
