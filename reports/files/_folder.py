@@ -6,7 +6,9 @@ import json
 import os
 import re
 import secrets
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +17,8 @@ from ...studies.execution import cannot_write, only_run_in
 
 MANIFEST = ".pensionopt-files.json"
 _STAGED = re.compile(r"\..+\.[0-9a-f]{12}\.pensionopt-part")
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)
+"""Seconds between tries at a file that another program has open."""
 
 Content = bytes | Iterable[bytes] | Callable[[BinaryIO], None]
 """A file's bytes, whole or in pieces, or a function that writes them."""
@@ -30,7 +34,7 @@ class OutputFolder:
         """Make the folder, and refuse it if a file of someone else's is in the way."""
         with self._explained():
             self.path.mkdir(parents=True, exist_ok=True)
-            self._stage(MANIFEST, b"").unlink()
+            _discard(self._stage(MANIFEST, b""))
             manifest = self._manifest()
             for name in names:
                 if os.path.lexists(self.path / name) and not self._is_ours(name, manifest):
@@ -40,7 +44,7 @@ class OutputFolder:
                         "Move it away, or choose another folder",
                     )
                 if name in manifest and (self.path / name).exists():
-                    (self.path / name).open("r+b").close()  # On Windows, Excel may hold it.
+                    _patiently(partial(_open_to_write, self.path / name))
 
     def write(self, files: Mapping[str, Content]) -> list[Path]:
         """Write all the files or none, and remove those of ours that an earlier run left."""
@@ -49,25 +53,52 @@ class OutputFolder:
             self.check(files)
             for path in self.path.iterdir():
                 if _STAGED.fullmatch(path.name):  # A run was killed as it wrote.
-                    path.unlink()
+                    _discard(path)
             try:
                 for name, content in files.items():
                     staged[name] = self._stage(name, content)
                 new = {name: [_digest(temporary)] for name, temporary in staged.items()}
                 self.check(files)  # Staging can take minutes, in which a file may have been saved.
-                old = self._manifest()
-                # Both versions are ours until the end, in case the run is killed on the way.
-                self._record({name: old.get(name, []) + new.get(name, []) for name in old | new})
-                for name, temporary in staged.items():
-                    temporary.replace(self.path / name)
-                for name in old.keys() - new.keys():
-                    if self._is_ours(name, old):
-                        (self.path / name).unlink()
-                self._record(new)
+                self._swap_in(staged, new)
             finally:
                 for temporary in staged.values():
-                    temporary.unlink(missing_ok=True)
+                    _discard(temporary)
         return [self.path / name for name in files]
+
+    def _swap_in(self, staged: Mapping[str, Path], new: dict[str, list[str]]) -> None:
+        """Every old file goes aside before any new one comes in, so the two never stand together.
+
+        On Windows, a file cannot be moved while another program reads it. Then all go back.
+        """
+        old = self._manifest()
+        # Both versions are ours until the end, in case the run is killed on the way.
+        self._record({name: old.get(name, []) + new.get(name, []) for name in old | new})
+        aside = {name: self._temporary(name) for name in old if self._is_ours(name, old)}
+        moves = [(self.path / name, temporary) for name, temporary in aside.items()]
+        moves += [(temporary, self.path / name) for name, temporary in staged.items()]
+        begun = []
+        try:
+            for source, target in moves:
+                begun.append((source, target))
+                _move(source, target)
+            self._record(new)
+        except BaseException:
+            self._undo(begun)
+            raise
+        for temporary in aside.values():
+            _discard(temporary)
+
+    def _undo(self, moves: list[tuple[Path, Path]]) -> None:
+        try:
+            for source, target in reversed(moves):
+                if not source.exists():  # The last may not have been made.
+                    _move(target, source)
+        except OSError as error:
+            # To go on would put old files beside a new one.
+            raise InputError(
+                f"the report in {self.path} is incomplete: {error.strerror}",
+                "Close its files, and run again",
+            ) from None
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
@@ -76,24 +107,32 @@ class OutputFolder:
         except OSError as error:
             raise cannot_write(self.path, error) from None
 
+    def _temporary(self, name: str) -> Path:
+        return self.path / f".{name}.{secrets.token_hex(6)}.pensionopt-part"
+
     def _stage(self, name: str, content: Content) -> Path:
-        temporary = self.path / f".{name}.{secrets.token_hex(6)}.pensionopt-part"
+        temporary = self._temporary(name)
         try:
             with temporary.open("xb") as file:
                 if callable(content):
                     content(file)
+                elif isinstance(content, bytes):
+                    file.write(content)
                 else:
-                    file.writelines([content] if isinstance(content, bytes) else content)
+                    file.writelines(content)
                 file.flush()
                 os.fsync(file.fileno())
         except BaseException:
-            with contextlib.suppress(OSError):
-                temporary.unlink()
+            _discard(temporary)
             raise
         return temporary
 
     def _record(self, manifest: Mapping[str, list[str]]) -> None:
-        self._stage(MANIFEST, json.dumps(manifest, indent=1).encode()).replace(self.path / MANIFEST)
+        temporary = self._stage(MANIFEST, json.dumps(manifest, indent=1).encode())
+        try:
+            _move(temporary, self.path / MANIFEST)
+        finally:
+            _discard(temporary)
 
     def _manifest(self) -> dict[str, list[str]]:
         try:
@@ -116,3 +155,30 @@ class OutputFolder:
 def _digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """On Windows, a virus scanner or a preview often holds a file for a moment."""
+    for pause in _PAUSES:
+        try:
+            action()
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    action()
+
+
+def _open_to_write(path: Path) -> None:
+    """On Windows, this fails while Excel has the file open."""
+    path.open("r+b").close()
+
+
+def _move(source: Path, target: Path) -> None:
+    _patiently(partial(source.replace, target))
+
+
+def _discard(temporary: Path) -> None:
+    """One that cannot be removed now does no harm, and the next run clears it."""
+    with contextlib.suppress(OSError):
+        _patiently(temporary.unlink)
