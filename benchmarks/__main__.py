@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from . import annuity, frontiers, optimum, scaling, simulation, surface
+from . import annuity, frontiers, optimum, report, scaling, simulation, surface
 
 BENCHMARKS = {
     "policies": surface.policies,
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "asset-frontier": frontiers.assets,
     "policy-frontier": frontiers.policies,
     "sweep": surface.sweep,
+    "report": report.sweep_report,
     "start": surface.start,
     "inner-loop": simulation.inner_loop,
     "annuity": annuity.annuity,

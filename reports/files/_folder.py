@@ -6,11 +6,12 @@ import json
 import os
 import re
 import secrets
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from ...models import InputError
 from ...studies.execution import cannot_write, only_run_in
@@ -64,6 +65,12 @@ class OutputFolder:
                 for temporary in staged.values():
                     _discard(temporary)
         return [self.path / name for name in files]
+
+    @contextlib.contextmanager
+    def scratch(self) -> Iterator[IO[bytes]]:
+        """A file that vanishes. It is here because the system's temporary folder may be memory."""
+        with self._explained(), tempfile.TemporaryFile(dir=self.path) as file:
+            yield file
 
     def _swap_in(self, staged: Mapping[str, Path], new: dict[str, list[str]]) -> None:
         """Every old file goes aside before any new one comes in, so the two never stand together.

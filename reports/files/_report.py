@@ -31,12 +31,27 @@ def json_parts(result: StudyResult) -> Iterator[str]:
     yield head + '\n  "rows": [\n'
     texts = row_texts(result.answer)
     for start in range(0, len(texts), _ROWS_AT_ONCE):
-        yield ",\n" * bool(start) + ",\n".join(texts[start : start + _ROWS_AT_ONCE])
+        if start:
+            yield ",\n"
+        yield ",\n".join(texts[start : start + _ROWS_AT_ONCE])
     yield "\n  ]" + tail + "\n"
 
 
 def as_json(result: StudyResult) -> str:
-    """One strict JSON object, in ASCII so that no console can garble it."""
+    """One strict JSON object, in ASCII so that no console can garble it.
+
+    Args:
+        result: What `run_study` returned.
+
+    Returns:
+        The text that ``--json`` prints and that result.json holds.
+
+    Example:
+        >>> import json
+        >>> from pensionopt.studies import run_study
+        >>> json.loads(as_json(run_study("fixed-policy")))["status"]
+        'evaluated'
+    """
     return "".join(json_parts(result))
 
 
@@ -45,17 +60,37 @@ def write_report(
 ) -> list[Path]:
     """Write result.json, report.html, report.xlsx, CSV tables and PNG figures into a folder.
 
-    Returns the paths. All are written or none, and no file of yours there is touched.
-    ``progress(work, done, total)`` is called as a long table is written.
+    All are written or none, and no file of yours there is touched.
+
+    Args:
+        result: What `run_study` returned.
+        folder: Where to write. It is made if need be, and an earlier report in it is replaced.
+        progress: Called as ``progress(work, done, total)`` while a long table is written.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InputError: The folder cannot be written to, or a file of yours is in the way.
+
+    Example:
+        >>> import tempfile
+        >>> from pensionopt.studies import run_study
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     paths = write_report(run_study("fixed-policy"), folder)
+        >>> [path.name for path in paths[:4]]
+        ['result.json', 'report.html', 'report.xlsx', 'summary.csv']
     """
     output = OutputFolder(folder)
     output.check(ALWAYS_WRITTEN)
-    sheets, (pictures, failures) = sheets_of(result, progress), pictures_of(result)
-    files: dict[str, Content] = {
-        "result.json": (part.encode() for part in json_parts(result)),
-        "report.html": page_of(result, pictures, failures).encode(),
-        "report.xlsx": partial(write_workbook, sheets, progress),
-    }
-    files |= {sheet.file_name: csv_parts(sheet, progress) for sheet in sheets}
-    files |= {picture.file_name: picture.png for picture in pictures}
-    return output.write(files)
+    with output.scratch() as scratch:
+        sheets = sheets_of(result, scratch, progress)
+        pictures, failures = pictures_of(result)
+        files: dict[str, Content] = {
+            "result.json": (part.encode() for part in json_parts(result)),
+            "report.html": page_of(result, pictures, failures).encode(),
+            "report.xlsx": partial(write_workbook, sheets, progress),
+        }
+        files |= {sheet.file_name: csv_parts(sheet, progress) for sheet in sheets}
+        files |= {picture.file_name: picture.png for picture in pictures}
+        return output.write(files)

@@ -3,18 +3,21 @@
 The tables follow from the shape of the result's JSON, so a new entry there needs no code here.
 """
 
-import json
+import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import islice
+from typing import IO, Any
 
 from ...engines.core import Progress, silent
 from ...optim.answers import Record, are_records, flat_lines, leaves
 from ...studies import StudyResult, Sweep
 from ...studies.running import outline
-from ..prose import plain
 
-_PROGRESS_EVERY = 5000
+Block = Sequence[Sequence[Any]]
+"""Some rows of a table, by column. None stands for a value that is missing or infinite."""
+
+_ROWS_AT_ONCE, _PROGRESS_ABOVE = 2000, 5000
 _SENTENCE_LISTS = {"warnings": "warning", "notes": "note"}
 _IN_SUMMARY = ("objective",)
 
@@ -24,66 +27,87 @@ class Sheet:
     name: str
     columns: Sequence[str]
     size: int
-    lines: Callable[[], Iterable[Record]]
-    """Makes the lines afresh each time, since a sweep's are too many to keep."""
+    blocks: Callable[[], Iterable[Block]]
+    """Gives the rows afresh each time, since a sweep's are too many to keep in memory."""
 
     @classmethod
     def of(cls, name: str, lines: Iterable[Record]) -> "Sheet":
         kept = list(lines)
-        return cls(name, *_survey(kept), lambda: kept)
+        cells = _by_column(kept)
+        columns = _warnings_last(cells)
+        return cls(name, columns, len(kept), lambda: [[cells[column] for column in columns]])
 
     @property
     def file_name(self) -> str:
         return f"{self.name}.csv"
 
-    def rows(self) -> Iterator[list[Any]]:
-        """None stands for a value that is missing or infinite."""
-        return (list(map(line.get, self.columns)) for line in self.lines())
 
-
-def cell_text(value: object) -> str:
-    """A cell that is not a number, on one line. A list or a table is written as JSON."""
-    return plain(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
-
-
-def counted(items: Iterable[Any], work: str, total: int, progress: Progress) -> Iterator[Any]:
-    for done, item in enumerate(items, 1):
-        yield item
-        if total > _PROGRESS_EVERY and (done % _PROGRESS_EVERY == 0 or done == total):
+def counted(blocks: Iterable[Block], work: str, total: int, progress: Progress) -> Iterator[Block]:
+    done = 0
+    for block in blocks:
+        yield block
+        done += len(block[0])
+        if total > _PROGRESS_ABOVE:
             progress(work, done, total)
 
 
-def sheets_of(result: StudyResult, progress: Progress = silent) -> list[Sheet]:
-    """The summary, then a table for each part of the result that has one."""
+def sheets_of(result: StudyResult, scratch: IO[bytes], progress: Progress = silent) -> list[Sheet]:
+    """The summary, then a table for each part of the result that has one.
+
+    A sweep's table is kept in ``scratch``, which must stay open while the sheets are in use.
+    """
     record = outline(result)
     summary: dict[str, Any] = {}
     sheets = []
     for key, value in record.items():
         if key == "rows" and isinstance(result.answer, Sweep):
-            sheets.append(_sweep(result.answer, progress))
+            sheets.append(_sweep(result.answer, scratch, progress))
         elif key == "rows" and "objectives" in record:
             sheets.append(Sheet.of("frontier", _lines(value)))
         else:
             sheets += _OWN_LAYOUT.get(key, _by_shape)(key, value, summary)
     sheets.insert(0, Sheet.of("summary", _pairs(summary)))
-    return [sheet for sheet in sheets if sheet.size]
+    return [sheet for sheet in sheets if sheet.columns]
 
 
-def _survey(lines: Iterable[Record]) -> tuple[list[str], int]:
-    seen: dict[str, Any] = {}
-    size = 0
+def _by_column(lines: Sequence[Record]) -> dict[str, Sequence[Any]]:
+    names: dict[str, Any] = {}
     for line in lines:
-        seen.update(line)
-        size += 1
-    return sorted(seen, key=lambda name: name == "warnings"), size
+        names.update(line)
+    return {name: [line.get(name) for line in lines] for name in names}
 
 
-def _sweep(sweep: Sweep, progress: Progress) -> Sheet:
-    def lines(rows: Iterable[Record]) -> Iterator[Record]:
-        return (line for row in rows for line in flat_lines(row))
+def _warnings_last(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=lambda name: name == "warnings")
 
-    surveyed = lines(counted(sweep.rows, "Laying out the rows", len(sweep.rows), progress))
-    return Sheet("sweep", *_survey(surveyed), lambda: lines(sweep.rows))
+
+def _sweep(sweep: Sweep, scratch: IO[bytes], progress: Progress) -> Sheet:
+    """Each row is parsed once. Its cells wait on disk, as the last row may still add a column."""
+
+    def all_lines() -> Iterator[Record]:
+        total = len(sweep.rows)
+        for done, row in enumerate(sweep.rows, 1):
+            yield from flat_lines(row)
+            if total > _PROGRESS_ABOVE and (done % _ROWS_AT_ONCE == 0 or done == total):
+                progress("Laying out the rows", done, total)
+
+    names: dict[str, None] = {}
+    places_and_sizes = []
+    waiting = all_lines()
+    while lines := list(islice(waiting, _ROWS_AT_ONCE)):
+        cells = _by_column(lines)
+        names |= dict.fromkeys(cells)
+        places_and_sizes.append((scratch.tell(), len(lines)))
+        pickle.dump(cells, scratch)
+    columns = _warnings_last(names)
+
+    def blocks() -> Iterator[Block]:
+        for place, size in places_and_sizes:
+            scratch.seek(place)
+            cells, missing = pickle.load(scratch), [None] * size
+            yield [cells.get(column, missing) for column in columns]
+
+    return Sheet("sweep", columns, sum(size for _, size in places_and_sizes), blocks)
 
 
 def _lines(records: Iterable[Record]) -> Iterator[Record]:
@@ -111,7 +135,9 @@ def _by_shape(key: str, value: Any, summary: dict[str, Any]) -> list[Sheet]:
     if are_records(value):
         return [Sheet.of(key, _lines(value))]
     if isinstance(value, Mapping) and key not in _IN_SUMMARY:
-        return [Sheet.of(key, _named(value) if are_records([*value.values()]) else _pairs(value))]
+        if are_records(list(value.values())):
+            return [Sheet.of(key, _named(value))]
+        return [Sheet.of(key, _pairs(value))]
     summary[key] = value
     return []
 
@@ -128,10 +154,10 @@ def _with_ends(record: Record) -> dict[str, Any]:
     """Each interval as two numbers."""
     flat: dict[str, Any] = {}
     for name, value in record.items():
-        is_interval = isinstance(value, list)
-        flat |= (
-            {f"{name}.low": value[0], f"{name}.high": value[1]} if is_interval else {name: value}
-        )
+        if isinstance(value, list):
+            flat[f"{name}.low"], flat[f"{name}.high"] = value
+        else:
+            flat[name] = value
     return flat
 
 
@@ -146,11 +172,12 @@ def _current(key: str, current: Record, summary: dict[str, Any]) -> list[Sheet]:
     shares = {name: change["share"] for name, change in current["changes"].items()}
     for name, change in current["changes"].items():
         today[name], better[name] = change["current"], change["better"]
-    lines = (
-        {"name": name, "current": today.get(name)}
-        | ({"better": better.get(name), "change_share": shares.get(name)} if better else {})
-        for name in sorted(today | better, key=lambda name: name == "warnings")
-    )
+    lines = []
+    for name in _warnings_last(today | better):
+        line = {"name": name, "current": today.get(name)}
+        if better:
+            line |= {"better": better.get(name), "change_share": shares.get(name)}
+        lines.append(line)
     return [Sheet.of(key, lines)]
 
 
@@ -169,7 +196,9 @@ def _sensitivity(key: str, sensitivity: Record, summary: dict[str, Any]) -> list
     rest = dict(sensitivity)
     effects, sobol = rest.pop("effects"), dict(rest.pop("sobol") or {})
     indices = sobol.pop("indices", [])
-    summary |= {key: rest} | ({"sobol": sobol} if sobol else {})
+    summary[key] = rest
+    if sobol:
+        summary["sobol"] = sobol
     return [Sheet.of(key, effects), Sheet.of("sobol", map(_with_ends, indices))]
 
 

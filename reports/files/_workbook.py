@@ -1,93 +1,203 @@
-"""All the tables in one Excel workbook, which holds no formula and no link."""
+"""All the tables in one Excel workbook, which holds no formula and no link.
 
+XlsxWriter makes the workbook, with each tab's notes, header and widths. The rows below the headers
+are added here, a block at a time, because its call for each cell takes several times as long.
+"""
+
+import io
 import re
-import tempfile
+import zipfile
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from dataclasses import dataclass
+from functools import lru_cache
+from html import escape
 from typing import Any, BinaryIO
 
 from ...engines.core import Progress
-from ._sheets import Sheet, cell_text, counted
+from ._cells import are_numbers, cell_text, number_texts
+from ._sheets import Block, Sheet, counted
 
 # Excel's limits.
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL, LONGEST_NAME = 1_048_576, 16_384, 32_767, 31
 PREVIEW_ROWS = 1000
 """A table that cannot be whole shows only its start: a million rows would pass for all of it."""
 
-
-def write_workbook(sheets: Sequence[Sheet], progress: Progress, file: BinaryIO) -> None:
-    import xlsxwriter
-    from xlsxwriter.exceptions import FileCreateError
-
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
-        book = xlsxwriter.Workbook(file, options)
-        for sheet, name in zip(sheets, _tab_names(sheets), strict=True):
-            _fill(book, name, sheet, progress)
-        try:
-            book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None  # The OSError that it wraps, such as a full disk.
+_ROWS_FOR_WIDTHS = 50
+_DIMENSION = re.compile(r'<dimension ref="[^"]*"/>')
+# Excel would read _x0041_ as the letter A.
+_CHARACTER_CODE = re.compile(r"_(?=x[0-9a-fA-F]{4}_)")
 
 
-def _tab_names(sheets: Sequence[Sheet]) -> Iterator[str]:
-    for place, sheet in enumerate(sheets, 1):
+@dataclass(frozen=True)
+class _Tab:
+    """As much of a table as Excel holds."""
+
+    sheet: Sheet
+    name: str
+    notes: Sequence[str]
+    columns: Sequence[str]
+    size: int
+
+    @classmethod
+    def of(cls, sheet: Sheet, place: int) -> "_Tab":
         name = re.sub(r"[\[\]:*?/\\']", "_", sheet.name)
         # Excel keeps the name History for itself.
-        fits = len(name) <= LONGEST_NAME and name.lower() != "history"
-        yield name if fits else f"{name[: LONGEST_NAME - 4]}~{place}"
+        if len(name) > LONGEST_NAME or name.lower() == "history":
+            name = f"{name[: LONGEST_NAME - 4]}~{place}"
+        notes = []
+        if name != sheet.name:
+            notes.append(f"This is the table {sheet.name}, as in {sheet.file_name}.")
+        if len(sheet.columns) > MOST_COLUMNS:
+            notes.append(
+                f"Excel holds only {MOST_COLUMNS:,} of the {len(sheet.columns):,} columns. "
+                f"All are in {sheet.file_name}."
+            )
+        size = sheet.size
+        if len(notes) + 1 + size > MOST_ROWS:
+            size = PREVIEW_ROWS
+            notes.append(
+                f"The {sheet.size:,} rows are more than Excel holds, so only the first {size:,} "
+                f"are here. All are in {sheet.file_name}."
+            )
+        return cls(sheet, name, notes, sheet.columns[:MOST_COLUMNS], size)
+
+    @property
+    def rows_above(self) -> int:
+        """The notes and the header."""
+        return len(self.notes) + 1
+
+    def blocks(self) -> Iterator[Block]:
+        left = self.size
+        for block in self.sheet.blocks():
+            yield [cells[:left] for cells in block[:MOST_COLUMNS]]
+            left -= len(block[0])
+            if left <= 0:
+                return
 
 
-def _fill(book: Any, name: str, sheet: Sheet, progress: Progress) -> None:
-    tab = book.add_worksheet(name)
-    notes = [f"This is the table {sheet.name}, as in {sheet.file_name}."] * (name != sheet.name)
-    columns, size = sheet.columns[:MOST_COLUMNS], sheet.size
-    if len(columns) < len(sheet.columns):
-        notes.append(
-            f"Excel holds only {MOST_COLUMNS:,} of the {len(sheet.columns):,} columns. "
-            f"All are in {sheet.file_name}."
+def write_workbook(sheets: Sequence[Sheet], progress: Progress, file: BinaryIO) -> None:
+    tabs = [_Tab.of(sheet, place) for place, sheet in enumerate(sheets, 1)]
+    try:
+        _write(tabs, progress, file, zip64=False)
+    except zipfile.LargeZipFile:
+        # Some spreadsheets refuse ZIP64, so it is used only once it has proved to be needed.
+        file.seek(0)
+        file.truncate()
+        _write(tabs, progress, file, zip64=True)
+
+
+def _write(tabs: Sequence[_Tab], progress: Progress, file: BinaryIO, zip64: bool) -> None:
+    tab_in = {f"xl/worksheets/sheet{place}.xml": tab for place, tab in enumerate(tabs, 1)}
+    with (
+        zipfile.ZipFile(_without_rows(tabs)) as frame,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
+    ):
+        for name in frame.namelist():
+            if name not in tab_in:
+                book.writestr(name, frame.read(name))
+                continue
+            with book.open(name, "w", force_zip64=zip64) as part:
+                size = 0
+                for xml in _with_rows(frame.read(name).decode(), tab_in[name], progress):
+                    data = xml.encode()
+                    size += len(data)
+                    if size > zipfile.ZIP64_LIMIT and not zip64:
+                        raise zipfile.LargeZipFile
+                    part.write(data)
+
+
+def _without_rows(tabs: Sequence[_Tab]) -> io.BytesIO:
+    import xlsxwriter
+
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        note_style = book.add_format({"bold": True, "font_color": "#9C4500"})
+        header_style = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"})
+        for tab in tabs:
+            page = book.add_worksheet(tab.name)
+            for row, note in enumerate(tab.notes):
+                _write_text(page, row, 0, _fitted(note, tab.sheet.file_name), note_style)
+            widest = 120 if len(tab.columns) <= 2 else 40
+            for column, cells in enumerate(next(tab.blocks())):
+                header = tab.columns[column]
+                texts = [cell for cell in cells[:_ROWS_FOR_WIDTHS] if isinstance(cell, str)]
+                longest = max(map(len, [header, *texts]))
+                page.set_column(column, column, min(max(13, longest + 3), widest))
+                text = _fitted(header, tab.sheet.file_name)
+                _write_text(page, len(tab.notes), column, text, header_style)
+            page.freeze_panes(tab.rows_above, 0)
+    return file
+
+
+def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own markup and copy it out unescaped.
+        page.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        page.write_string(row, column, text, style)
+
+
+def _with_rows(frame: str, tab: _Tab, progress: Progress) -> Iterator[str]:
+    """A tab's XML in pieces, from XlsxWriter's for the same tab with no rows."""
+    from xlsxwriter.utility import xl_col_to_name
+
+    letters = [xl_col_to_name(column) for column in range(len(tab.columns))]
+    head, tail = frame.split("</sheetData>")
+    yield _DIMENSION.sub(f'<dimension ref="A1:{letters[-1]}{tab.rows_above + tab.size}"/>', head)
+    first = tab.rows_above + 1
+    for block in counted(tab.blocks(), "Writing the workbook", tab.size, progress):
+        rows = [str(row) for row in range(first, first + len(block[0]))]
+        first += len(rows)
+        columns = [
+            _cells_xml(letter, rows, cells, tab.sheet.file_name)
+            for letter, cells in zip(letters, block, strict=True)
+        ]
+        yield "".join(
+            f'<row r="{row}">{"".join(cells)}</row>'
+            for row, cells in zip(rows, zip(*columns, strict=True), strict=True)
         )
-    if len(notes) + 1 + size > MOST_ROWS:
-        size = PREVIEW_ROWS
-        notes.append(
-            f"The {sheet.size:,} rows are more than Excel holds, so only the first {size:,} are "
-            f"here. All are in {sheet.file_name}."
-        )
-
-    def write(row: int, cells: Sequence[Any], style: Any = None) -> None:
-        for column, cell in enumerate(cells[:MOST_COLUMNS]):
-            if isinstance(cell, bool):
-                tab.write_boolean(row, column, cell)
-            elif isinstance(cell, float | int):
-                tab.write_number(row, column, cell)
-            elif cell is not None and cell != "":
-                _write_text(tab, row, column, _fitted(cell_text(cell), sheet), style)
-
-    first_rows = list(islice(sheet.rows(), 50))
-    for column, header in enumerate(columns):
-        texts = [header, *(row[column] for row in first_rows if isinstance(row[column], str))]
-        widest = 120 if len(columns) <= 2 else 40
-        tab.set_column(column, column, min(max(13, *(len(text) + 3 for text in texts)), widest))
-    for row, note in enumerate(notes):
-        write(row, [note], book.add_format({"bold": True, "font_color": "#9C4500"}))
-    write(len(notes), columns, book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"}))
-    tab.freeze_panes(len(notes) + 1, 0)
-    rows = counted(islice(sheet.rows(), size), "Writing the workbook", size, progress)
-    for row, cells in enumerate(rows, len(notes) + 1):
-        write(row, cells)
+    yield "</sheetData>" + tail
 
 
-def _fitted(text: str, sheet: Sheet) -> str:
+def _cells_xml(letter: str, rows: Sequence[str], cells: Sequence[Any], csv: str) -> list[str]:
+    """One column of a block. An empty cell is left out."""
+    if are_numbers(cells):
+        return [
+            f'<c r="{letter}{row}"><v>{text}</v></c>' if text else ""
+            for row, text in zip(rows, number_texts(cells), strict=True)
+        ]
+    contents = [_content(cell, csv) for cell in cells]
+    return [
+        f'<c r="{letter}{row}"{content}</c>' if content else ""
+        for row, content in zip(rows, contents, strict=True)
+    ]
+
+
+def _content(cell: object, csv: str) -> str:
+    """A cell's XML from its address to its closing tag."""
+    if isinstance(cell, str):
+        return _text_content(cell, csv)
+    if isinstance(cell, bool):
+        return f' t="b"><v>{cell:d}</v>'
+    if cell is None or isinstance(cell, float | int):
+        [text] = number_texts([cell])
+        return f"><v>{text}</v>" if text else ""
+    return _text_content(cell_text(cell), csv)
+
+
+@lru_cache(maxsize=256)
+def _text_content(text: str, csv: str) -> str:
+    if not text:
+        return ""
+    xml = escape(_CHARACTER_CODE.sub("_x005F_", _fitted(text, csv)), quote=False)
+    return f' t="inlineStr"><is><t xml:space="preserve">{xml}</t></is>'
+
+
+def _fitted(text: str, csv: str) -> str:
+    """On one line, with no character that XML forbids, and short enough for a cell."""
+    text = cell_text(text)
     units = text.encode("utf-16-le")  # Excel counts an emoji as two characters.
     if len(units) <= 2 * LONGEST_CELL:
         return text
-    note = f"[Cut to fit Excel; the whole text is in {sheet.file_name}] "
+    note = f"[Cut to fit Excel; the whole text is in {csv}] "
     return note + units[: 2 * (LONGEST_CELL - len(note))].decode("utf-16-le", "ignore")
-
-
-def _write_text(tab: Any, row: int, column: int, text: str, style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would take this for its own markup and copy it out unescaped.
-        tab.write_rich_string(row, column, text[0], text[1], text[2:], *[style] * bool(style))
-    else:
-        tab.write_string(row, column, text, style)

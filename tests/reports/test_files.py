@@ -1,6 +1,7 @@
 import codecs
 import csv
 import html
+import io
 import json
 import re
 import subprocess
@@ -10,13 +11,20 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
+import xlsxwriter
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from python_calamine import CalamineWorkbook
 
+from pensionopt.engines.core import silent
 from pensionopt.reports import write_report
-from pensionopt.reports.files import _workbook
+from pensionopt.reports.files import _sheets, _workbook
+from pensionopt.reports.files._cells import cell_text, number_texts
+from pensionopt.reports.files._csv import csv_parts
 from pensionopt.reports.files._folder import MANIFEST
 from pensionopt.reports.files._report import ALWAYS_WRITTEN
+from pensionopt.reports.files._sheets import Sheet
 from pensionopt.reports.views import _figures
 from pensionopt.studies import StudyResult, Sweep, run_study
 
@@ -69,7 +77,7 @@ def test_a_frontier_is_written_in_every_form(tmp_path, monkeypatch):
     variances = [row.metrics["var_fund"] for row in result.answer.rows]
     assert [float(line["var_fund"]) for line in table(tmp_path, "frontier")] == variances
     header, *rows = tab(tmp_path, "frontier")
-    assert [row[header.index("var_fund")] for row in rows] == pytest.approx(variances, rel=1e-15)
+    assert [row[header.index("var_fund")] for row in rows] == variances
     beside = {line["name"]: line for line in table(tmp_path, "current")}["var_contribution"]
     change = result.answer.current.changes["var_contribution"]
     assert [float(beside[k]) for k in ("current", "better")] == [change.current, change.better]
@@ -178,7 +186,12 @@ def test_headers_and_scenario_names_stay_text(tmp_path):
 @pytest.mark.parametrize(("count", "in_workbook"), [(29, 29), (30, 5), (5001, 5)])
 def test_a_sweep_is_streamed_and_excels_limit_is_stated(count, in_workbook, tmp_path, monkeypatch):
     to_dict, reported = Sweep.to_dict, []
-    monkeypatch.setattr(Sweep, "to_dict", lambda s: pytest.fail("whole") if s.rows else to_dict(s))
+
+    def only_without_rows(sweep):
+        assert not sweep.rows
+        return to_dict(sweep)
+
+    monkeypatch.setattr(Sweep, "to_dict", only_without_rows)
     monkeypatch.setattr(_workbook, "MOST_ROWS", 30)
     monkeypatch.setattr(_workbook, "PREVIEW_ROWS", 5)
     axis = {"min": 1, "max": 10, "count": count}
@@ -190,6 +203,121 @@ def test_a_sweep_is_streamed_and_excels_limit_is_stated(count, in_workbook, tmp_
     assert len(rows) == is_cut + 1 + in_workbook
     assert ("All are in sweep.csv" in rows[0][0]) == is_cut
     assert (("Writing sweep.csv", count, count) in reported) == (count > 5000)
+
+
+def test_a_sweep_is_laid_out_once_and_late_columns_are_kept(tmp_path, monkeypatch):
+    flat_lines, laid_out = _sheets.flat_lines, []
+
+    def counting(row):
+        laid_out.append(row)
+        return flat_lines(row)
+
+    monkeypatch.setattr(_sheets, "flat_lines", counting)
+    monkeypatch.setattr(_sheets, "_ROWS_AT_ONCE", 2)
+    axes = {"metrics": [["mean_fund"], ["2 * mean_fund"]], "policy.spread_period": [2, 5, 90]}
+    result = run_study("fixed-policy", {"sweep": axes})
+    write_report(result, tmp_path)
+    assert len(laid_out) == 6
+    lines = [next(flat_lines(row)) for row in result.answer.rows]
+    header, *rows = tab(tmp_path, "sweep")
+    assert header == list(result.answer.to_frame().columns) == list(table(tmp_path, "sweep")[0])
+    assert "2 * mean_fund" in header
+    assert rows == [[as_read(line.get(name)) for name in header] for line in lines]
+
+
+def as_read(cell):
+    """What a workbook's reader should give back."""
+    if cell is None:
+        return ""
+    return cell if isinstance(cell, float | int) else cell_text(cell)
+
+
+FINITE = st.floats(allow_nan=False, allow_infinity=False)
+NUMBERS = st.one_of(st.none(), FINITE, st.integers(-(2**53), 2**53))
+# Text that could start a formula has its own test.
+TEXTS = st.text(
+    st.one_of(
+        st.sampled_from(" ,\"'<>&\n_x"),
+        st.characters(min_codepoint=0x100, exclude_characters="＝＋－＠"),
+    )
+)
+CELLS = st.one_of(NUMBERS, st.booleans(), TEXTS, st.lists(TEXTS, max_size=2))
+COLUMNS = st.one_of(*(st.lists(cells, min_size=3, max_size=3) for cells in (NUMBERS, CELLS)))
+
+
+def sheet_of(columns):
+    rows = zip(*columns, strict=True)
+    return Sheet.of("t", ({f"c{k}": cell for k, cell in enumerate(row)} for row in rows))
+
+
+def workbook_of(sheet):
+    file = io.BytesIO()
+    _workbook.write_workbook([sheet], silent, file)
+    return file
+
+
+def rows_in(file):
+    file.seek(0)
+    return CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
+
+
+@settings(max_examples=300)
+@given(st.lists(NUMBERS, min_size=1))
+@example([sign * 1.5 * 10.0**power for power in range(-20, 25) for sign in (1, -1)])
+@example([0.0, -0.0, 1e-4, 1e-5, 1e15, 1e16, 5e-324, 10.00001, 10**30])
+def test_numbers_are_spelled_as_python_spells_them(numbers):
+    assert number_texts(numbers) == ["" if number is None else repr(number) for number in numbers]
+
+
+def test_a_number_that_is_not_finite_is_an_empty_cell():
+    assert number_texts([float("inf"), 1.0, float("nan")]) == ["", "1.0", ""]
+
+
+@given(st.lists(COLUMNS, min_size=1, max_size=4))
+@example([[None, "", 1]])
+def test_csv_is_what_the_standard_library_writes(columns):
+    sheet, expected = sheet_of(columns), io.StringIO()
+    rows = [[as_read(cell) for cell in row] for row in zip(*columns, strict=True)]
+    csv.writer(expected).writerows([sheet.columns, *rows])
+    assert b"".join(csv_parts(sheet, silent)).decode("utf-8-sig") == expected.getvalue()
+
+
+@given(st.lists(COLUMNS, max_size=30))
+@example([[" a ", "_x0041_", "_x0041_x0042_"], ["]]>", "&amp;", "<r><t>a</t></r>"]])
+@example([[0.1 + 0.2, 1e-7, True]] * 30)
+def test_the_workbook_gives_back_every_cell(columns):
+    columns = [[1, 2, 3], *columns]  # A reader drops empty rows at the end.
+    rows = rows_in(workbook_of(sheet_of(columns)))[1:]
+    assert rows == [[as_read(cell) for cell in row] for row in zip(*columns, strict=True)]
+
+
+def test_our_rows_have_the_markup_that_xlsxwriter_gives():
+    rows, theirs = [[1.5, " a<b ", True], [None, 2, False]], io.BytesIO()
+    with xlsxwriter.Workbook(theirs, {"constant_memory": True}) as book:
+        page = book.add_worksheet()
+        for place, row in enumerate([["c0", "c1", "c2"], *rows]):
+            page.write_row(place, 0, row)
+
+    def markup(file):
+        with zipfile.ZipFile(file) as book:
+            page = ElementTree.fromstring(book.read("xl/worksheets/sheet1.xml"))
+        parts = [page.find("{*}dimension"), *page.find("{*}sheetData")[1:]]
+        return [ElementTree.tostring(part) for part in parts]
+
+    assert markup(workbook_of(sheet_of(zip(*rows, strict=True)))) == markup(theirs)
+
+
+def test_zip64_is_used_only_where_it_is_needed(monkeypatch):
+    def needs_zip64(file):
+        with zipfile.ZipFile(file) as book:
+            return book.getinfo("xl/worksheets/sheet1.xml").extract_version >= 45
+
+    sheet = sheet_of([range(1000)])
+    ordinary = workbook_of(sheet)
+    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 20_000)
+    large = workbook_of(sheet)
+    assert (needs_zip64(ordinary), needs_zip64(large)) == (False, True)
+    assert rows_in(large) == rows_in(ordinary)
 
 
 def test_a_cell_too_long_for_excel_points_to_the_csv(fixed, tmp_path):
