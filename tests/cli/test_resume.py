@@ -14,9 +14,9 @@ from pensionopt.models import InputError
 from pensionopt.optim.solvers.simulated._trials import TrialJob
 from pensionopt.studies import run_study
 from pensionopt.studies.execution._streams import stream_versions
-from pensionopt.studies.file import example_names
-from pensionopt.studies.questions import question_of
-from pensionopt.studies.resolve import Inputs
+from pensionopt.studies.file._examples import example_names
+from pensionopt.studies.questions._question import question_of
+from pensionopt.studies.resolve._inputs import Inputs
 from pensionopt.studies.running._run import load
 from pensionopt.studies.sweep._plan import SweepPlan
 from support.command import pensionopt

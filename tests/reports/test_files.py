@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from python_calamine import CalamineWorkbook
 
-from pensionopt.engines.core import silent
+from pensionopt.engines.core._work import silent
 from pensionopt.reports import write_report
 from pensionopt.reports.files import _sheets, _workbook
 from pensionopt.reports.files._cells import cell_text, number_texts
