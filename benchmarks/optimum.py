@@ -42,7 +42,7 @@ class Variances:
     def __call__(self, points: Any) -> np.ndarray:
         """Var F and Var C, for M, k2 and p1 along the first axis. Unstable is merely huge."""
         names = ("spread_period", "rate_gain", "weights.equity")
-        found = self._surface(dict(zip(names, points, strict=True)))
+        found = self._surface.evaluate(dict(zip(names, points, strict=True)))
         return np.minimum([found.var_fund, found.var_contribution], 1e12)
 
 

@@ -6,18 +6,18 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from pensionopt.engines.core._case import Case
-from pensionopt.engines.simulation._draws import BLOCK
+from pensionopt.engines.rules._step import Setup
+from pensionopt.engines.simulation._draws import Draws
 from pensionopt.engines.simulation._engine import thread_count
-from pensionopt.engines.simulation._kernel import project
-from pensionopt.engines.simulation._rulebook import rulebook
-from pensionopt.models import IidReturns, Plan, SpreadPolicy
+from pensionopt.engines.simulation._years import project
+from pensionopt.models import Horizon, IidReturns, Plan, Simulation, SpreadPolicy
 
 from .process import run_study
 from .timing import Finding, agree, faster, timed
 
 PLAN = Plan(liability=100, assets=75, payroll=25, benefits=7, valuation_rate=0.06)
 POLICY = SpreadPolicy(method="losses", spread_period=20, smoothing_years=5, corridor=0.2, floor=0)
-PATHS, YEARS = 24 * BLOCK, 50
+PATHS, YEARS = 24 * 4096, 50
 RULES = '{method="losses", spread_period=20, smoothing_years=5, corridor=0.2, floor=0}'
 
 
@@ -42,15 +42,30 @@ def numpy_loop(growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return funds, paid
 
 
+class Grown:
+    """A year's market in which the mix's return is known already, as the numpy loop's is."""
+
+    short_rate = None
+
+    def __init__(self, factors: np.ndarray) -> None:
+        self.factors = factors
+
+    def growth(self, weights: np.ndarray, out: np.ndarray) -> np.ndarray:
+        return self.factors
+
+
 def inner_loop() -> Iterator[Finding]:
     growth = np.exp(np.random.default_rng(0).normal(0.05, 0.12, (YEARS, PATHS)))
-    blocks = [block.copy() for block in np.hsplit(growth, PATHS // BLOCK)]
-    funding = Case(PLAN, IidReturns(mean=0.06, sd=0.12), POLICY)
-    book = rulebook(funding, funding.linear_rule({}), PLAN._schedule(YEARS))
+    case = Case(PLAN, IidReturns(mean=0.06, sd=0.12), POLICY)
+    setup = Setup.of(case, {}, YEARS)
+    spans = Draws(case, Horizon(years=YEARS), Simulation(paths=PATHS), 0, None).blocks(
+        thread_count()
+    )
+    blocks = [growth[:, span.start : span.stop].copy() for span in spans]
 
     def last_year(block: np.ndarray) -> np.ndarray:
-        fund, paid, _ = project(book, block, np.empty((0, BLOCK)))
-        return np.array([fund[-1], paid[-1]])
+        paths = project(setup, map(Grown, [*block, block[-1]]), block.shape[1])
+        return np.array([paths.fund[-1], paths.contribution[-1]])
 
     with ThreadPoolExecutor(thread_count()) as pool:  # Block by block, as the simulator does.
         our_time, found = timed(lambda: np.hstack(list(pool.map(last_year, blocks))), 7)

@@ -17,12 +17,13 @@ _SAMPLE = 400
 
 
 def _beside_double_sums(
-    work: str, ours: float, least: float, policies: np.ndarray, variances: np.ndarray
+    work: str, ours: float, least: float, policies: np.ndarray, variances: np.ndarray, *sums: str
 ) -> Iterator[Finding]:
     """Rows hold k1, k2, p1 and p2; and our Var F and Var C."""
     every = len(policies) // _SAMPLE + 1
     sample = policies[::every].tolist()
-    for name, double_sum in (("plain", plain_double_sum), ("tuned", TunedDoubleSum())):
+    for name in sums:
+        double_sum = plain_double_sum if name == "plain" else TunedDoubleSum()
         seconds, found = timed(lambda: [double_sum(*policy) for policy in sample])  # noqa: B023
         agree(np.allclose(found, variances[::every], rtol=1e-6, atol=0), "both variances")
         theirs = seconds / len(sample) * len(policies)
@@ -48,7 +49,7 @@ def policies() -> Iterator[Finding]:
     ours, found = timed(variances, 7)
     work = "100,000 three-asset policies, each with its own mix"
     yield from _beside_double_sums(
-        work, ours, 1000, np.column_stack([factor, gain, equity, bond]), found
+        work, ours, 1000, np.column_stack([factor, gain, equity, bond]), found, "plain", "tuned"
     )
 
 
@@ -61,12 +62,12 @@ def grid(factors: int) -> list[str]:
 
 
 def sweep() -> Iterator[Finding]:
-    ran = quickest("fixed-policy", *grid(200), repeats=5)
+    ran = quickest("fixed-policy", *grid(2000), repeats=3)
     rows = json.loads(ran.output)["rows"]
     cells = np.array([[*row["at"].values(), 0.4, 0.3] for row in rows])
     found = [[row["metrics"][name] for name in ("var_fund", "var_contribution")] for row in rows]
-    work = "A 40,000-cell sweep with `--json`, the whole process"
-    yield from _beside_double_sums(work, ran.seconds, 30, cells, np.array(found))
+    work = "A 400,000-cell sweep with `--json`, the whole process"
+    yield from _beside_double_sums(work, ran.seconds, 50, cells, np.array(found), "tuned")
 
 
 def start() -> Iterator[Finding]:

@@ -9,16 +9,20 @@ from ._commands import app, examples, new, schema
 from ._exit import guarded
 from ._fit import fit
 from ._life_table import life_table
-from ._run import run
+from ._run import report, run
 
 __all__ = ["main"]
 
-for command in (run, examples, new, fit, life_table, schema):
+for command in (run, report, examples, new, fit, life_table, schema):
     app.command()(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run ``pensionopt`` with these arguments, or those of the process, and exit."""
+    """Run ``pensionopt`` with these arguments, or those of the process, and exit.
+
+    Args:
+        arguments: The words that follow ``pensionopt`` on a command line.
+    """
     # Our matrices are small, and BLAS's own threads would only fight the workers for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments is None:  # The process is ours. Collecting during imports and at exit is waste.

@@ -63,7 +63,9 @@ def new(
     from ..studies.file import copy_example
 
     name = f"{example}.toml"
-    destination = Path(name) if file is None else file / name if file.is_dir() else file
+    destination = file or Path(name)
+    if destination.is_dir():
+        destination /= name
     copy_example(example, destination)
     tell(f"Wrote {destination}. Edit it, then: pensionopt run {destination}")
 

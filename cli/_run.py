@@ -1,4 +1,4 @@
-"""The run command."""
+"""The run and report commands."""
 
 import contextlib
 import sys
@@ -42,6 +42,7 @@ def run(
     version: Version = False,
 ) -> None:
     """Answer a study. Exit status: 0 answered, 2 bad input, 3 no policy meets the constraints."""
+    from ..optim.answers import why_infeasible
     from ..reports import as_text, write_report
     from ..reports.files import json_parts
     from ..studies import run_study
@@ -62,8 +63,29 @@ def run(
         finally:  # A folder that fails must not cost the answer.
             sys.stdout.writelines(json_parts(result) if json else [as_text(result, screen_width())])
     if result.status == "infeasible":
-        tell(result.warnings[0])
+        tell(why_infeasible(result.warnings))
         raise typer.Exit(INFEASIBLE)
+
+
+def report(
+    result: Annotated[Path, typer.Argument(help="A result.json, or the saved output of --json.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the report, tables and figures into this folder."),
+    ] = None,
+    version: Version = False,
+) -> None:
+    """Show a stored result again, without searching or reading the study's files."""
+    from ..reports import as_text, write_report
+    from ..studies import open_result
+    from ._progress import progress_bar
+
+    stored = open_result(result / "result.json" if result.is_dir() else result)
+    if out is not None:
+        with progress_bar() as progress:
+            write_report(stored, out, progress=progress)
+        tell(f"Wrote the report to {out / 'report.html'}")
+    sys.stdout.write(as_text(stored, screen_width()))
 
 
 @contextlib.contextmanager

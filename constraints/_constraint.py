@@ -33,13 +33,19 @@ class Measurable(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """``left sense right``, as made by comparing objectives: ``var_fund <= 8000``."""
+    """``left sense right``, as made by comparing objectives: ``var_fund <= 8000``.
+
+    Args:
+        left: Anything measurable.
+        sense: ``"<="``, ``">="`` or ``"=="``.
+        right: The other side, in the same unit.
+        label: How to show the constraint, if not as its two sides.
+    """
 
     left: Measurable
     sense: Sense
     right: Measurable
     label: str = ""
-    """How to show the constraint, if not as its two sides."""
 
     @property
     def expression(self) -> str:

@@ -18,7 +18,17 @@ from .economy import (
 )
 from .life import ForceTable, LifeTable, Makeham, Mortality
 from .plan import ByYear, MemberPlan, Members, Plan, Scheme, model_plan
-from .policy import AggregatePolicy, Horizon, Policy, Recovery, Simulation, SpreadPolicy
+from .policy import (
+    AggregatePolicy,
+    Decision,
+    Horizon,
+    Policy,
+    Recovery,
+    Rule,
+    Simulation,
+    SpreadPolicy,
+    State,
+)
 from .values import Choice, InputError, PensionoptError, Range
 
 __all__ = [
@@ -32,6 +42,7 @@ __all__ = [
     "BrownianFund",
     "ByYear",
     "Choice",
+    "Decision",
     "Equity",
     "ForceTable",
     "FundModel",
@@ -51,11 +62,13 @@ __all__ = [
     "Range",
     "Recovery",
     "ReturnModel",
+    "Rule",
     "ScenarioReturns",
     "Scheme",
     "ShortRate",
     "Simulation",
     "SpreadPolicy",
+    "State",
     "ThreeAssetReturns",
     "VarReturns",
     "VarSeries",

@@ -4,6 +4,7 @@ from .answers import (
     Change,
     Comparison,
     ConstraintResult,
+    Frontier,
     InfeasibleError,
     ObjectiveResult,
     Result,
@@ -32,7 +33,6 @@ from .questions import (
     rate_gain_band,
     recover,
 )
-from .solvers.exact import Frontier
 
 __all__ = [
     "AnnuityResult",

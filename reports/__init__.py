@@ -16,7 +16,7 @@ from .plots import (
     plot_tornado,
     plot_variance_contours,
 )
-from .prose import as_text
+from .views import as_text
 
 __all__ = [
     "as_json",

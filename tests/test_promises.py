@@ -1,10 +1,14 @@
 """Programs and stored files that worked with a release go on working."""
 
+import json
 import shutil
 
+import numpy as np
 import pytest
 
-from pensionopt.models import InputError
+from pensionopt.engines import exact_moments
+from pensionopt.models import InputError, Plan, ReturnModel
+from pensionopt.models._state_space import StateSpace
 from pensionopt.studies import read_result, run_study
 from pensionopt.studies.sweep._plan import SweepPlan
 from support.command import pensionopt
@@ -15,9 +19,45 @@ KEPT = ROOT / "tests" / "promises"
 RESULT = KEPT / "result-format-1.json"
 
 
+def arguments(line):
+    name, _, listed = line.partition("(")
+    return name, listed.removesuffix(")").split(", ")
+
+
+def is_kept(pinned, today):
+    """A signature may gain arguments that have defaults, but only at its end."""
+    if pinned in today:
+        return True
+    name, old = arguments(pinned)
+    for own, new in map(arguments, today):
+        if own == name and new[: len(old)] == old:
+            return all("=" in added or added == "*" for added in new[len(old) :])
+    return False
+
+
 def test_public_names_signatures_flags_and_keys_are_as_pinned():
-    """Lines may be added, and arguments with defaults; see docs/architecture.md."""
-    assert public_surface() == (KEPT / "public.txt").read_text(encoding="utf-8").splitlines()
+    """Lines are only ever added to the file; see docs/architecture.md."""
+    pinned, today = (KEPT / "public.txt").read_text(encoding="utf-8").splitlines(), public_surface()
+    assert [line for line in pinned if not is_kept(line, today)] == []
+    assert [line for line in today if line not in pinned] == []
+
+
+def test_a_changed_signature_would_be_noticed():
+    assert is_kept("f(a, *, b=1)", ["f", "f(a, *, b=1, c=None)"])
+    for changed in ("f(a, *, b=2)", "f(a, *, b=1, c)", "f(x, a, *, b=1)", "g(a, *, b=1)"):
+        assert not is_kept("f(a, *, b=1)", ["f", changed])
+
+
+def test_a_return_model_written_for_the_first_release_still_works():
+    class LogNormal(ReturnModel):
+        centre: float
+
+        def _state_space(self):
+            return StateSpace.independent(np.array([self.centre]), np.array([[0.1]]))
+
+    plan = Plan(liability=100, benefits=7, valuation_rate=0.05)
+    found = exact_moments(plan, LogNormal(centre=0.04), spread_period=8)
+    assert found.sd_fund == pytest.approx(21.8, abs=0.05)
 
 
 def assert_holds(found, stored):
@@ -38,6 +78,13 @@ def test_a_result_of_format_1_opens_and_runs_again():
     stored = read_result(RESULT)
     assert stored["metrics"]["var_contribution"] == pytest.approx(370.4, abs=0.05)
     assert_holds(pensionopt("run", RESULT, "--json").json, stored)
+
+
+def test_a_result_of_format_1_is_drawn_again(tmp_path):
+    shown = pensionopt("report", RESULT, "--out", tmp_path)
+    assert (shown.status, shown.out) == (0, pensionopt("run", RESULT).out)
+    assert (tmp_path / "variance-contours.png").exists()
+    assert_holds(read_result(tmp_path / "result.json"), json.loads(RESULT.read_bytes()))
 
 
 def test_a_resume_store_of_format_1_gives_its_rows(tmp_path, monkeypatch):

@@ -2,26 +2,43 @@
 
 from ._case import Case, LinearRule
 from ._compiled import compiled
+from ._engine import FUNDED_TODAY, INSTABILITY, SIMULATE, Engine, Examination, Policies
+from ._measure import Estimate, Measure, Paths, check_needs
 from ._outcome import Outcome
 from ._profile import Polynomial, Profile
-from ._spread_factor import longest_period, spread_factor
+from ._spread_factor import instalment, layer_shares, longest_period, spread_factor
 from ._start import Start, start_of
 from ._work import ALONE, Job, Keyed, Progress, Work, silent
+from ._worst_case import WorstCaseEngine, marked
 
 __all__ = [
     "ALONE",
+    "FUNDED_TODAY",
+    "INSTABILITY",
+    "SIMULATE",
     "Case",
+    "Engine",
+    "Estimate",
+    "Examination",
     "Job",
     "Keyed",
     "LinearRule",
+    "Measure",
     "Outcome",
+    "Paths",
+    "Policies",
     "Polynomial",
     "Profile",
     "Progress",
     "Start",
     "Work",
+    "WorstCaseEngine",
+    "check_needs",
     "compiled",
+    "instalment",
+    "layer_shares",
     "longest_period",
+    "marked",
     "silent",
     "spread_factor",
     "start_of",

@@ -35,10 +35,17 @@ class Case:
     """What every engine starts from."""
 
     def __init__(
-        self, plan: Plan, returns: ReturnModel, policy: Policy, space: StateSpace | None = None
+        self,
+        plan: Plan,
+        returns: ReturnModel,
+        policy: Policy,
+        space: StateSpace | None = None,
+        contributions: Array | None = None,
     ) -> None:
+        """``contributions`` are paid whatever happens: by year, net of payroll growth."""
         self.plan, self.returns, self.policy = plan, returns, policy
         self.space = space or returns._state_space()
+        self.contributions = contributions
         self._check_weights()
         self._check_rate_term()
         self._check_aggregate()
@@ -62,7 +69,7 @@ class Case:
         """What only a simulated search can choose: categories, and the rules."""
         listed = {name: value for name, value in self.settings.items() if isinstance(value, Choice)}
         return listed | {
-            k: v for k, v in self.policy._rules().items() if isinstance(v, Range | Choice)
+            k: v for k, v in self.policy._rule_values().items() if isinstance(v, Range | Choice)
         }
 
     @cached_property
@@ -79,6 +86,8 @@ class Case:
 
     def fixed(self, chosen: Mapping[str, Any]) -> "Case":
         """The same, with these values set in the plan and the policy."""
+        if not chosen:
+            return self
         values, plan = dict(chosen), self.plan
         for name in values.keys() & {"valuation_rate", "reference_rate"}:
             if isinstance(values[name], float) and abs(values[name]) >= 1:
@@ -86,7 +95,7 @@ class Case:
         if "valuation_rate" in values:
             plan = plan.replace(valuation_rate=values.pop("valuation_rate"))
         policy = self.policy._with_settings(values) if values else self.policy
-        return Case(plan, self.returns, policy, self.space) if chosen else self
+        return Case(plan, self.returns, policy, self.space, self.contributions)
 
     def refuse_ranges(self, chosen: Container[str] = ()) -> None:
         """Raise if a range is left that nothing has chosen from."""
@@ -100,7 +109,7 @@ class Case:
                 )
 
     def linear_rule(self, chosen: Mapping[str, ArrayLike]) -> LinearRule:
-        """The rules for the policy, with ``chosen`` in place of some of its values."""
+        """The linear rule of the policy, with ``chosen`` in place of some of its values."""
         settings = {**self.settings, **chosen}
         self.refuse_ranges(chosen)
         values = {
@@ -109,6 +118,10 @@ class Case:
         weights = self._weight_matrix(settings, values)
         basis = self.plan._basis(values["valuation_rate"])
         return LinearRule(values, basis, self._fill_speed(values, basis), weights)
+
+    @property
+    def funded_today(self) -> float:
+        return self.plan._opening_assets / self.plan.liability
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""

@@ -1,5 +1,6 @@
 """What an engine returns: named numbers for one policy, or arrays of them for many."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -25,20 +26,35 @@ class Outcome(Mapping[str, Any]):
     ``outcome.var_fund`` is ``outcome["var_fund"]``, and ``outcome.weights["equity"]`` is
     ``outcome["weights.equity"]``. Each is a float for one policy, and for a batch an array of
     the batch's ``shape``. A moment that does not exist is ``inf``.
+
+    Args:
+        values: Numbers or arrays by name. Amounts are in the plan's money.
+        shape: That of the batch, or () for one policy.
     """
 
     def __init__(self, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> None:
         self._values = dict(values)
         self.shape = shape
+        self._influences: dict[str, Any] = {}  # For one simulated policy; see `Estimate`.
+
+    def _standard_error(self, factors: Mapping[str, float]) -> float:
+        """Of a sum of multiples of named values. Exact ones, and the policy's own, have none."""
+        known = [name for name in factors if name in self._influences]
+        if not known:
+            return 0.0
+        if any(math.isinf(self[name]) for name in known):
+            return math.inf
+        with np.errstate(all="ignore"):
+            influence = np.sum([factors[name] * self._influences[name] for name in known], axis=0)
+            return float(np.std(influence, ddof=1) / math.sqrt(len(influence)))
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._values and name in self:
             amount = name[3:]
             deviation = np.sqrt(self[f"var_{amount}"])
-            is_cv = name.startswith("cv_")
-            self._values[name] = (
-                _relative(deviation, self[f"mean_{amount}"]) if is_cv else deviation
-            )
+            if name.startswith("cv_"):
+                deviation = _relative(deviation, self[f"mean_{amount}"])
+            self._values[name] = deviation
         value = self._values[name]
         if callable(value):
             value = self._values[name] = value()

@@ -1,54 +1,78 @@
-"""The exact engine, bound to one plan, return model and policy."""
+"""The exact engine."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NoReturn
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from ...models import Horizon, InputError, Range
 from ...models.economy import SampledReturns
 from ...models.values import Array
-from ..core import Case, Outcome, Profile, Start, start_of
+from ..core import (
+    INSTABILITY,
+    SIMULATE,
+    Case,
+    Engine,
+    Examination,
+    Measure,
+    Outcome,
+    Policies,
+    Profile,
+    Start,
+    check_needs,
+    start_of,
+)
+from ..rules import Step, steps_of
 from ._autocovariance import long_run_autocovariances
 from ._horizon import Projection
 from ._long_run import long_run_profile
 from ._losses import LONGEST_LAYER, losses_profile, one_policy, terms_of
 
-SIMULATE = "Add [simulation], or in Python simulation=Simulation()"
-
 
 @dataclass(frozen=True, eq=False)
-class ExactEngine:
-    """Exact outcomes as a function of the values that a solver chooses."""
+class ExactEngine(Engine):
+    """Exact outcomes of a linear rule, as a function of the values that a solver chooses."""
 
     case: Case
     horizon: Horizon | None = None
+    simulation: None = None
 
     def __post_init__(self) -> None:
-        """Refuse what cannot be done exactly: a rule is never dropped."""
-        case, policy = self.case, self.case.policy
+        case = self.case
         if isinstance(case.returns, SampledReturns):
-            raise InputError(
-                "these returns have no exact moments",
-                SIMULATE,
-                "returns.model",
-                case.returns.model,
-            )
-        for name, value in policy._rules().items():
-            if (name, value) != ("method", "losses"):
-                raise InputError(
-                    "the exact engine cannot follow this rule", SIMULATE, f"policy.{name}", value
-                )
+            problem = "these returns have no exact moments"
+            raise InputError(problem, SIMULATE, "returns.model", case.returns.model)
         for name, value in case.choices.items():
+            if name not in case.settings:
+                raise _cannot_follow(name, value)
+            problem = "the exact solver searches ranges, not choices"
             remedy = f"Use [sweep] to see each choice. Or: {SIMULATE}"
-            raise InputError(
-                "the exact solver searches ranges, not choices", remedy, case.key_of(name), value
-            )
-        if policy.method == "losses":
-            self._check_losses()
+            raise InputError(problem, remedy, case.key_of(name), value)
+        self._check_steps()
         case.plan._check_reaches(self.horizon.years if self.horizon else None)
         self.start  # noqa: B018  It checks what is said about today.
+
+    def _check_steps(self) -> None:
+        policy = self.case.policy
+        if policy.rules:
+            raise _cannot_follow("rules", policy.rules)
+        steps = steps_of(self.case)
+        for step in steps:
+            if step.linear() is None:
+                self._refuse(step)
+        if policy.method == "losses":
+            self._check_losses()
+        for step in steps:
+            terms = step.linear()
+            if terms and not (terms.at_horizon if self.horizon else terms.in_long_run):
+                self._refuse(step)
+
+    def _refuse(self, step: Step) -> NoReturn:
+        in_force = self.case.policy._rule_values()
+        name = next((key for key in reversed(step.keys) if key in in_force), "method")
+        raise _cannot_follow(name, in_force.get(name))
 
     def _check_losses(self) -> None:
         if self.horizon or self.case.space.states:
@@ -63,29 +87,48 @@ class ExactEngine:
     def start(self) -> Start:
         return start_of(self.case, self.horizon)
 
-    def profile(self, chosen: Mapping[str, ArrayLike]) -> Profile:
+    @property
+    def has_stability_limits(self) -> bool:
+        return not self.case.plan._has_yearly_figures
+
+    def profile(self, policies: Policies) -> Profile:
         if self.horizon:
-            return Projection(self.case, self.start, self.horizon.years, chosen).profile()
+            return Projection(self.case, self.start, self.horizon.years, policies).profile()
         if self.case.policy.method == "losses":
-            return losses_profile(self.case, chosen)
-        return long_run_profile(self.case, chosen)
+            return losses_profile(self.case, policies)
+        return long_run_profile(self.case, policies)
 
-    def __call__(self, chosen: Mapping[str, ArrayLike]) -> Outcome:
-        return self.profile(chosen).at()
+    def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
+        return self.profile(policies).at()
 
-    def each_year(self) -> list[dict[str, float]]:
-        """For a fixed policy, the moments in every year up to the horizon, if there is one."""
-        return (
-            Projection(self.case, self.start, self.horizon.years, {}).each_year()
-            if self.horizon
-            else []
-        )
+    def examine(
+        self, policy: Policies, metrics: Sequence[Measure], with_years: bool
+    ) -> Examination:
+        outcome = self.evaluate(policy, metrics)
+        if not (with_years and self.horizon):
+            return Examination(outcome)
+        projection = Projection(self.case, self.start, self.horizon.years, policy)
+        return Examination(outcome, projection.each_year())
+
+    def check(self, metrics: Sequence[Measure]) -> None:
+        for metric in metrics:
+            if not metric.is_exact:
+                raise InputError(f"{metric.name} is measured on simulated paths", SIMULATE)
+        check_needs(metrics, self.case.plan, self.horizon)
+
+    def fixed(self, policy: Policies) -> "ExactEngine":
+        return replace(self, case=self.case.fixed(policy))
 
     def autocovariances(self, lags: int) -> Array:
-        """For a fixed and stable policy, a row for each lag from 0, with F's and then C's."""
         if self.horizon:
             return Projection(self.case, self.start, self.horizon.years, {}).autocovariances(lags)
+        if self.evaluate({})[INSTABILITY] >= 0:
+            return np.full((lags + 1, 2), np.inf)
         if self.case.policy.method == "losses":
             period, force, excess, risk = map(float, terms_of(self.case, self.case.linear_rule({})))
             return one_policy(period, force, excess, risk, lags)[2] * self.case.plan.liability**2
         return long_run_autocovariances(self.case, lags)
+
+
+def _cannot_follow(key: str, value: object) -> InputError:
+    return InputError("the exact engine cannot follow this rule", SIMULATE, f"policy.{key}", value)

@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 from ...models.economy import StateSpace
 from ...models.plan import Schedule
 from ...models.values import Array
-from ..core import Case, LinearRule, Polynomial, Profile, Start
+from ..core import FUNDED_TODAY, Case, Polynomial, Profile, Start
+from ..rules import Line, Setup, steps_of
 from ._any_state import orbit
 from ._long_run import stability_limits
 
-FUNDED_TODAY = "funded_today"
 _CELLS_AT_ONCE = 2_000_000
 
 
@@ -97,10 +97,12 @@ class Projection:
         self, case: Case, start: Start, years: int, chosen: Mapping[str, ArrayLike]
     ) -> None:
         self.case, self.start, self.years = case, start, years
-        self.linear = linear = case.linear_rule(chosen)
+        setup = Setup.of(case, chosen, years)
+        self.linear = linear = setup.linear
+        self.schedule = schedule = setup.schedule
         self.with_rate = case.uses_rate(chosen)
-        self.schedule = schedule = case.plan._schedule(years, linear.basis.valuation_rate)
-        factor, intercept = linear_rule(case, linear, schedule)
+        line = _line_of(setup)
+        factor, intercept = line.factor, line.intercept
         rate = case.space.short_rate
         eta = np.exp(linear.values["reference_rate"] - rate.mean) if rate else np.ones(())
         self.shape = np.broadcast_shapes(
@@ -168,7 +170,7 @@ class Projection:
                 )
         plan, values = self.case.plan, dict(self.linear.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
-        values[FUNDED_TODAY] = np.asarray(plan._opening_assets / plan.liability)
+        values[FUNDED_TODAY] = np.asarray(self.case.funded_today)
         return Profile(
             values,
             moments,
@@ -236,16 +238,11 @@ def year_record(year: int, schedule: Schedule, moments: Mapping[str, float]) -> 
     return {"year": year, **moments, **shown}
 
 
-def linear_rule(case: Case, linear: LinearRule, schedule: Schedule) -> tuple[Array, Array]:
-    """For each year, the k1 and the intercept of C = intercept − k1·F."""
-    salaries, payroll = schedule.present_value_salaries, schedule.payroll
-    if case.policy.method != "aggregate" or salaries is None or payroll is None:
-        factor = linear.values["spread_factor"][..., None] + 0 * schedule.unit
-        return factor, schedule.normal_cost + factor * schedule.liability
-    # With no one left at work, a deficit is paid at once.
-    factor = np.divide(payroll, salaries, out=np.ones_like(salaries), where=salaries > 0).clip(
-        max=1
-    )
-    if schedule.present_value_benefits is None:
-        return factor, schedule.normal_cost + factor * schedule.liability
-    return factor, factor * schedule.present_value_benefits
+def _line_of(setup: Setup) -> Line:
+    line = Line(setup.schedule.normal_cost, np.zeros(len(setup.years)))
+    for step in steps_of(setup.case):
+        terms = step.linear()
+        assert terms, "the engine refuses a step that is not linear"
+        assert terms.at_horizon
+        line = terms.at_horizon(setup, line)
+    return line

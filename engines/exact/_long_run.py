@@ -9,13 +9,10 @@ from numpy.typing import ArrayLike
 
 from ...models.economy import StateSpace
 from ...models.values import Array
-from ..core import Case, LinearRule, Polynomial, Profile, longest_period
+from ..core import INSTABILITY, Case, LinearRule, Polynomial, Profile, longest_period
 from . import _one_state
 from ._any_state import any_state_sums
 from ._sums import Growth, independent_sums, row_count
-
-INSTABILITY = "log_variance_ratio"
-"""The outcome's ln q², which is negative just where the variances are finite."""
 
 # Batches are cut so that the working arrays stay in the processor's cache.
 _SERIES_BATCH = 4096

@@ -14,22 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.values import Array
-from ..core import Case, LinearRule, Profile, spread_factor
-from ._long_run import INSTABILITY
+from ..core import INSTABILITY, Case, LinearRule, Profile, layer_shares
 
 LONGEST_LAYER = 200
-
-
-def layer_shares(period: float, force: float) -> tuple[Array, Array]:
-    """For each year of a layer of 1, what is left of it and what is paid; the last payment is a
-    part one if the period is not whole."""
-    terms = period - np.arange(math.ceil(period))
-    left = spread_factor(np.asarray(period), np.asarray(force))[0] * _annuity(terms, force)
-    return left, left - math.exp(-force) * np.append(left[1:], 0)
-
-
-def _annuity(terms: Array, force: float) -> Array:
-    return terms if force == 0 else np.expm1(-force * terms) / math.expm1(-force)
 
 
 def _unit_autocovariances(coefficients: Array, count: int) -> Array:

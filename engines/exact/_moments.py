@@ -19,7 +19,7 @@ from ...models.policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE
 from ...models.values import Array, read_at, whole
 from ..core import Case, Outcome
 from ._engine import ExactEngine
-from ._long_run import INSTABILITY, batch_growth
+from ._long_run import batch_growth
 
 
 def exact_moments(
@@ -37,8 +37,20 @@ def exact_moments(
 ) -> Outcome:
     """The means and variances of F and C, in the long run or at a ``horizon``.
 
-    Each keyword replaces that value of ``policy`` (by default a spread policy) or of ``plan``.
-    Arrays broadcast against each other, so a whole surface is one call.
+    Each keyword replaces that value of ``policy`` or of ``plan``. Arrays broadcast against each
+    other, so a whole surface is one call.
+
+    Args:
+        plan: Its money is that of the outcome.
+        returns: Any model with exact moments.
+        policy: A linear one; by default a spread policy.
+        spread_period: Amortization periods, in years.
+        spread_factor: Shares of a deficit paid each year, in place of periods.
+        rate_gain: k2, in the plan's money.
+        reference_rate: Yearly rates, as fractions.
+        weights: Shares of the fund, by asset name.
+        valuation_rate: Discount rates, as fractions.
+        horizon: The year to describe; by default, the long run.
 
     >>> from pensionopt.models import IidReturns, Plan
     >>> plan = Plan(liability=1, normal_cost=0.2, valuation_rate=0.05)
@@ -54,7 +66,7 @@ def exact_moments(
         **{WEIGHT_PREFIX + name: weight for name, weight in (weights or {}).items()},
     }
     case, chosen = _prepare(plan, returns, policy, given)
-    return ExactEngine(case, horizon)(chosen)
+    return ExactEngine(case, horizon).evaluate(chosen)
 
 
 read_lags = whole(0, 100)
@@ -63,21 +75,19 @@ read_lags = whole(0, 100)
 def autocovariances(
     plan: Plan, returns: ReturnModel, policy: Policy, lags: int, *, horizon: Horizon | None = None
 ) -> dict[str, Array]:
-    """Cov(F(t), F(t − h)) under ``"fund"``, and the same of C under ``"contribution"``, for h from
-    0 to ``lags``. The year t is the ``horizon``, or else in the long run."""
-    count = int(
-        read_at("lags", lags, whole(0, min(horizon.years, 100)) if horizon else read_lags) or 0
-    )
-    fund, contribution = lagged_covariances(
-        ExactEngine(Case(plan, returns, policy), horizon), count
-    ).T
+    """Cov(F(t), F(t − h)) under ``"fund"``, and the same of C under ``"contribution"``.
+
+    Args:
+        plan: The covariances are in its money, squared.
+        returns: Any model with exact moments.
+        policy: A fixed, linear one.
+        lags: The greatest h, in years; up to 100.
+        horizon: The year t; by default, the long run.
+    """
+    read = whole(0, min(horizon.years, 100)) if horizon else read_lags
+    engine = ExactEngine(Case(plan, returns, policy), horizon)
+    fund, contribution = engine.autocovariances(int(read_at("lags", lags, read) or 0)).T
     return {"fund": fund, "contribution": contribution}
-
-
-def lagged_covariances(engine: ExactEngine, lags: int) -> Array:
-    if engine({}).get(INSTABILITY, -1) >= 0:
-        return np.full((lags + 1, 2), np.inf)
-    return engine.autocovariances(lags)
 
 
 def approximate_moments(
@@ -94,6 +104,14 @@ def approximate_moments(
     They keep only the first term of a series. That is exact for iid and MA(1) returns, and
     otherwise poor at short spread periods, where the variance can even come out negative.
     They have no interest-rate term.
+
+    Args:
+        plan: Its money is that of the outcome.
+        returns: Any model with exact moments.
+        policy: One that uses the spread method.
+        spread_period: Amortization periods, in years.
+        spread_factor: Shares of a deficit paid each year, in place of periods.
+        weights: Shares of the fund, by asset name.
     """
     given = {"spread_period": spread_period, "spread_factor": spread_factor}
     given |= {WEIGHT_PREFIX + name: weight for name, weight in (weights or {}).items()}

@@ -1,8 +1,9 @@
-"""Random returns, in blocks of paths. Each block has its own stream, so the numbers do not depend
-on which worker draws it, or when."""
+"""Random returns. Each run of 4,096 paths has a stream of its own, so the numbers do not depend on
+which worker draws them, or when."""
 
+import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,109 +11,135 @@ from ...models import BootstrapReturns, Horizon, IidReturns, InputError, Scenari
 from ...models.economy import SampledReturns
 from ...models.values import Array
 from ..core import Case, start_of
+from ..rules import Market
+from ._markets import ModelMarket, YearlyMarket
 
-BLOCK = 4096
 DEFAULT_PATHS = 10_000
-_MOST_KEPT = 25_000_000  # numbers
-
-Year = tuple[Array, Array | None]
-"""The assets' log returns in a year, by asset and path; and the short rate at its start."""
+MOST_KEPT = 25_000_000
+"""How many drawn numbers a search keeps in memory."""
+STREAM_PATHS = 4096
+_FEWEST_STREAMS_SHARED = 4
+# Wide blocks let threads spend their time in compiled loops, and not waiting for each other.
+_MOST_STREAMS_IN_BLOCK, _MOST_CELLS_IN_BLOCK = 12, 2_600_000
 
 
 class Draws:
-    """The paths of one stream. Stream 0 is searched on, and stream 1 is fresh."""
+    """The economy of a simulation. Set 0 of its paths is searched on, and set 1 is fresh."""
 
     def __init__(
         self,
         case: Case,
         horizon: Horizon,
         simulation: Simulation,
-        stream: int,
-        searching: bool,
+        path_set: int,
+        room: float | None,
     ) -> None:
+        """``room`` is how many numbers a search may keep, or None if there is no search."""
         self.returns, self.space, self.years = case.returns, case.space, horizon.years
-        self.simulation, self.stream = simulation, stream
+        self.simulation, self._path_set = simulation, path_set
         self._start = start_of(case, horizon)
-        self.paths, self._rows = simulation.paths or DEFAULT_PATHS, np.arange(0)
+        self.paths = simulation.paths or DEFAULT_PATHS
         if isinstance(self.returns, SampledReturns) and simulation.shocks != "normal":
             problem = "these returns are drawn from data, so it would be ignored"
             raise InputError(problem, "Remove it", "simulation.shocks", simulation.shocks)
         if isinstance(self.returns, ScenarioReturns):
             self._rows = _scenario_rows(
-                self.returns, self.years, simulation.paths, stream, searching
+                self.returns, self.years, simulation.paths, path_set, room is not None
             )
             self.paths = len(self._rows)
-        size = self.paths * self.years * (len(self.space.means) + 1)
-        self._keeps, self._kept = searching and size <= _MOST_KEPT, dict[int, list[Year]]()
-
-    @property
-    def blocks(self) -> range:
-        return range(math.ceil(self.paths / BLOCK))
+        self._keeps = self.paths * self.years * (len(self.space.means) + 1) <= (room or 0)
+        self._kept: dict[range, list[Market]] = {}
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_kept": {}}
 
-    def mixed(self, block: int, weights: Array, with_rate: bool) -> tuple[Array, Array]:
-        """By year and path: the mix's growth factor, and the short rate if it is wanted."""
-        count = min(BLOCK, self.paths - block * BLOCK)
-        years: Iterable[Year] = self._kept.get(block) or self._draw(block, count)
-        if self._keeps:
-            years = self._kept[block] = list(years)
-        growth, rates = (
-            np.empty((self.years, count)),
-            np.empty(((self.years + 1) * with_rate, count)),
-        )
-        from_data = isinstance(self.returns, SampledReturns)
-        for year, (logs, rate) in enumerate(years):
-            if with_rate:
-                rates[year] = rate
-            if year < self.years:
-                np.einsum("a,ap->p", weights, np.exp(logs) if from_data else logs, out=growth[year])
-        if from_data:
-            return growth.clip(min=0, out=growth), rates
-        growth += self.space.mean_log(weights) - weights @ self.space.means
-        return np.exp(growth, out=growth), rates
+    def blocks(self, threads: int) -> Sequence[range]:
+        streams = math.ceil(self.paths / STREAM_PATHS)
+        widest = _MOST_CELLS_IN_BLOCK // (STREAM_PATHS * (self.years + len(self.space.means)))
+        count = math.ceil(streams / min(max(widest, 1), _MOST_STREAMS_IN_BLOCK))
+        if streams >= _FEWEST_STREAMS_SHARED:  # The same number for each thread.
+            count = min(threads * math.ceil(count / threads), streams)
+        edges = [min(streams * k // count * STREAM_PATHS, self.paths) for k in range(count + 1)]
+        return [range(*ends) for ends in itertools.pairwise(edges)]
 
-    def _draw(self, block: int, count: int) -> Iterator[Year]:
-        """One more year than the horizon, for the last contribution's short rate."""
-        returns = self.returns
-        seed = np.random.SeedSequence(self.simulation.seed, spawn_key=(self.stream, block))
-        rng = np.random.default_rng(seed)
-        if isinstance(returns, ScenarioReturns):
-            rows = self._rows[block * BLOCK : (block + 1) * BLOCK]
-            for year in np.arange(self.years + 1).clip(max=returns.shape[1] - 1):
-                logs = np.log1p([table[rows, year] for table in returns.assets.values()])
-                yield logs, None if returns.short_rate is None else returns.short_rate[rows, year]
-        elif isinstance(returns, BootstrapReturns):
-            history = returns._log_returns().T
-            for year in range(self.years + 1):
-                if year % returns.block_years == 0:
-                    first = rng.integers(history.shape[1], size=count)
-                yield history[:, (first + year % returns.block_years) % history.shape[1]], None
-        else:
-            yield from self._from_model(rng, count)
+    def draw(self, block: range) -> Iterable[Market]:
+        if not self._keeps:
+            return self._draw(block)
+        if block not in self._kept:
+            self._kept[block] = list(self._draw(block))
+        return self._kept[block]
 
-    def _from_model(self, rng: np.random.Generator, count: int) -> Iterator[Year]:
+    def _draw(self, block: range) -> Iterator[Market]:
+        if isinstance(self.returns, ScenarioReturns):
+            return self._from_scenarios(self.returns, block)
+        streams = _Streams(self.simulation.seed, self._path_set, block)
+        if isinstance(self.returns, BootstrapReturns):
+            return self._from_history(self.returns, streams)
+        return self._from_model(streams)
+
+    def _from_scenarios(self, returns: ScenarioReturns, block: range) -> Iterator[Market]:
+        rows = self._rows[block.start : block.stop]
+        for year in np.arange(self.years + 1).clip(max=returns.shape[1] - 1):
+            factors = 1 + np.array([table[rows, year] for table in returns.assets.values()])
+            rate = None if returns.short_rate is None else returns.short_rate[rows, year]
+            yield YearlyMarket(factors, rate)
+
+    def _from_history(self, returns: BootstrapReturns, streams: "_Streams") -> Iterator[Market]:
+        history = 1 + np.array(list(returns.assets.values()))
+        length = history.shape[1]
+        for year in range(self.years + 1):
+            if year % returns.block_years == 0:
+                first = streams.each(lambda rng, count: rng.integers(length, size=count))
+            yield YearlyMarket(history.take((first + year % returns.block_years) % length, axis=1))
+
+    def _from_model(self, streams: "_Streams") -> Iterator[Market]:
         space, freedom = self.space, self.simulation.degrees_of_freedom
+        covariance = np.zeros((len(space.means),) * 2)
+        if space.rebalanced and len(space.means) > 1:
+            covariance = np.einsum("ak,bk->ab", space.asset_shocks, space.asset_shocks)
         values, vectors = np.linalg.eigh(space.state_covariance - self._start.explained)
         root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
-        state = self._start.mean[:, None] + _apply(root, rng.standard_normal((space.states, count)))
+        state = self._start.mean[:, None] + _apply(root, streams.normals(space.states))
         for _ in range(self.years + 1):
-            shocks = rng.standard_normal((space.asset_shocks.shape[1], count))
+            shocks = streams.normals(space.asset_shocks.shape[1])
             if freedom:  # One scale for all of a year's shocks, which keeps their variance at 1.
-                shocks *= np.sqrt((freedom - 2) / rng.chisquare(freedom, count))
+                squares = streams.each(lambda rng, count: rng.chisquare(freedom, count))
+                shocks *= np.sqrt((freedom - 2) / squares)
             if freedom and isinstance(self.returns, IidReturns):
                 # On the return itself, so that it keeps its mean and deviation.
                 logs = np.log((1 + self.returns.mean + self.returns.sd * shocks).clip(min=1e-300))
             else:
-                logs = space.means[:, None] + _apply(space.asset_shocks, shocks)
+                logs = _apply(space.asset_shocks, shocks)
+                logs += space.means[:, None]
             rate = None
             if space.short_rate:
                 rate = space.short_rate.mean + _apply(space.rate_loading[None], state)[0]
             if space.states:
                 logs += _apply(space.state_loadings, state)
                 state = _apply(space.transition, state) + _apply(space.state_shocks, shocks)
-            yield logs, rate
+            yield ModelMarket(logs, rate, covariance)
+
+
+class _Streams:
+    """The generators of one block, side by side."""
+
+    def __init__(self, seed: int, path_set: int, block: range) -> None:
+        self._paths = len(block)
+        self._streams = []
+        for first in range(0, len(block), STREAM_PATHS):
+            key = (path_set, block[first] // STREAM_PATHS)
+            rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+            self._streams.append((rng, slice(first, min(first + STREAM_PATHS, len(block)))))
+
+    def normals(self, rows: int) -> Array:
+        values = np.empty((rows, self._paths))
+        for rng, paths in self._streams:
+            for row in values:
+                rng.standard_normal(out=row[paths])
+        return values
+
+    def each(self, draw: Callable[[np.random.Generator, int], np.ndarray]) -> np.ndarray:
+        return np.concatenate([draw(rng, part.stop - part.start) for rng, part in self._streams])
 
 
 def _apply(matrix: Array, columns: Array) -> Array:
@@ -122,7 +149,7 @@ def _apply(matrix: Array, columns: Array) -> Array:
 
 
 def _scenario_rows(
-    returns: ScenarioReturns, years: int, paths: int | None, stream: int, searching: bool
+    returns: ScenarioReturns, years: int, paths: int | None, path_set: int, searching: bool
 ) -> np.ndarray:
     """A search uses every other scenario, which keeps the rest fresh."""
     count, length = returns.shape
@@ -133,11 +160,11 @@ def _scenario_rows(
             "horizon.years",
             years,
         )
-    rows = np.arange(stream, count // 2 * 2, 2) if searching else np.arange(count)
+    rows = np.arange(path_set, count // 2 * 2, 2) if searching else np.arange(count)
     if (paths or 2) > len(rows):
-        why = ", since a search keeps half of them to recheck its answer" * searching
+        problem = f"only {len(rows):,} scenarios can be used"
+        if searching:
+            problem += ", since a search keeps half of them to recheck its answer"
         remedy = "Leave it out to use them all, or give more scenarios"
-        raise InputError(
-            f"only {len(rows):,} scenarios can be used{why}", remedy, "simulation.paths", paths
-        )
+        raise InputError(problem, remedy, "simulation.paths", paths)
     return rows[:paths]

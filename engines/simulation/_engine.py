@@ -1,87 +1,69 @@
-"""The simulation engine, bound to one plan, return model and policy."""
+"""The simulation engine."""
 
 import contextlib
 import math
 import os
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ...models import Horizon, InputError, Simulation
-from ...models.values import Array
-from ..core import ALONE, Case, Outcome, Work
-from ..exact import FUNDED_TODAY, INSTABILITY, ExactEngine
-from ._draws import Draws
+from ...models import Choice, Horizon, InputError, Policy, Simulation
+from ...models.economy import SampledReturns
+from ...models.policy import own_values
+from ...models.values import Array, NoSuchCaseError
+from ..core import (
+    ALONE,
+    FUNDED_TODAY,
+    INSTABILITY,
+    Case,
+    Engine,
+    Estimate,
+    Examination,
+    Measure,
+    Outcome,
+    Paths,
+    Policies,
+    Progress,
+    Work,
+    check_needs,
+    silent,
+)
+from ..exact import ExactEngine
+from ..rules import Setup
+from ._draws import MOST_KEPT, STREAM_PATHS, Draws
 from ._fans import FAN_CELLS, Fans
-from ._path_metrics import KINDS, Estimate, PathMetric, Paths, mean_of, root_of, variance_of
-from ._rulebook import rulebook
-from ._trust import cautions
+from ._markets import Economy
+from ._trust import Run, cautions
+from ._years import project
 
 LONG_RUN_YEARS = 200
 """How far a simulation with no horizon goes."""
 _MOST_STEPS = 2_000_000_000
 
-
-class SimulatedOutcome(Outcome):
-    """One policy's estimates, with what is needed to judge them."""
-
-    def __init__(
-        self,
-        values: Mapping[str, Any],
-        estimates: Mapping[str, Estimate],
-        years: list[dict[str, Any]],
-        cautions: list[str],
-    ) -> None:
-        super().__init__({**values, **{name: value for name, (value, _) in estimates.items()}})
-        self._influences = {name: influence for name, (_, influence) in estimates.items()}
-        self.years, self.cautions = years, cautions
-
-    def standard_error(self, factors: Mapping[str, float]) -> float:
-        """Of a sum of multiples of named values. The policy's own values have none."""
-        parts = [
-            factor * self._influences[name]
-            for name, factor in factors.items()
-            if name in self._influences
-        ]
-        with np.errstate(all="ignore"):
-            return float(np.std(sum(parts), ddof=1) / math.sqrt(len(parts[0]))) if parts else 0.0
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True, eq=False)
-class SimulatedEngine:
+class SimulatedEngine(Engine):
     """Every policy meets the same paths, so that their differences are not noise."""
 
     case: Case
     horizon: Horizon | None
     simulation: Simulation
-    metrics: tuple[PathMetric, ...] = ()
-    contributions: Array | None = None
-    """If given, they are paid in place of what the policy would."""
-    splits_paths: bool = False
-    """Whether something is chosen on one set of paths, to be reported on a fresh one."""
     work: Work = ALONE
-    _draws: dict[int, Draws] = field(default_factory=dict)
+    path_set: int = 0
+    room: float | None = None
+    """How many drawn numbers a search may keep; None if there is no search."""
+    _drawn: dict[int, Draws] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        plan = self.case.plan
-        plan._check_reaches(self.horizon.years if self.horizon else None)
-        for metric in self.metrics:
-            if KINDS[metric.kind].needs_payroll and plan.payroll is None:
-                raise InputError(
-                    "this is missing",
-                    f"Add it, since {metric.name} is a share of it",
-                    "plan.payroll",
-                )
-            if KINDS[metric.kind].needs_horizon and self.horizon is None:
-                raise InputError(
-                    "this is missing",
-                    f"Add [horizon] years = 30, say, for {metric.name}",
-                    "horizon",
-                )
-        if self.draws(0).paths * self.years > _MOST_STEPS:
+        self.case.plan._check_reaches(self.horizon.years if self.horizon else None)
+        if self.draws.paths * self.years > _MOST_STEPS:
             remedy = f"Keep paths × years within {_MOST_STEPS:,}"
             raise InputError("too much work", remedy, "simulation.paths", self.simulation.paths)
 
@@ -92,115 +74,179 @@ class SimulatedEngine:
     def years(self) -> int:
         return self.horizon.years if self.horizon else LONG_RUN_YEARS
 
-    def draws(self, stream: int) -> Draws:
-        if stream not in self._draws:
+    @property
+    def draws(self) -> Draws:
+        if self.path_set not in self._drawn:
             horizon = self.horizon or Horizon(years=LONG_RUN_YEARS)
-            self._draws[stream] = Draws(
-                self.case, horizon, self.simulation, stream, self.splits_paths
-            )
-        return self._draws[stream]
+            draws = Draws(self.case, horizon, self.simulation, self.path_set, self.room)
+            self._drawn[self.path_set] = draws
+        return self._drawn[self.path_set]
 
-    def measuring(self, metrics: Iterable[PathMetric]) -> "SimulatedEngine":
-        return replace(self, metrics=tuple(dict.fromkeys([*self.metrics, *metrics])))
+    def check(self, metrics: Sequence[Measure]) -> None:
+        check_needs(metrics, self.case.plan, self.horizon)
 
-    def fixed(self, chosen: Mapping[str, Any]) -> "SimulatedEngine":
-        """With these values in place of the ranges and choices, on the same paths."""
-        return replace(self, case=self.case.fixed(chosen)) if chosen else self
+    def fixed(self, policy: Policies) -> "SimulatedEngine":
+        return replace(self, case=self.case.fixed(policy)) if policy else self
 
-    def __call__(self, chosen: Mapping[str, Any]) -> SimulatedOutcome:
-        """On the paths that answers are reported on."""
-        return self.fixed(chosen).run(int(self.splits_paths))
+    def for_search(self, memory_share: float = 1.0) -> "SimulatedEngine":
+        if self.room is not None and memory_share == 1:
+            return self
+        return replace(self, path_set=1, room=MOST_KEPT * memory_share, _drawn={})
 
-    def unstable_long_run(self) -> Outcome | None:
+    def on_searched_paths(self) -> "SimulatedEngine":
+        return replace(self, path_set=0)
+
+    def doing(self, work: Work) -> "SimulatedEngine":
+        return replace(self, work=work)
+
+    def linearised(self) -> Engine | None:
+        case, returns = self.case, self.case.returns
+        if isinstance(returns, SampledReturns):
+            if case.space.short_rate:
+                return None
+            returns = returns._nearest_lognormal()
+        firsts = {name: c.options[0] for name, c in case.settings.items() if isinstance(c, Choice)}
+        policy = case.policy._without_rules()._with_settings(firsts)
+        return ExactEngine(Case(case.plan, returns, policy), self.horizon)
+
+    def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
+        """In a batch, the metrics of an impossible policy are NaN."""
+        arrays = {name: value for name, value in policies.items() if isinstance(value, np.ndarray)}
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        outcomes = []
+        for index in np.ndindex(shape):
+            own = {
+                name: np.broadcast_to(array, shape)[index].item() for name, array in arrays.items()
+            }
+            try:
+                outcomes.append(self.fixed({**policies, **own})._run(metrics, False).outcome)
+            except NoSuchCaseError:
+                if not shape:
+                    raise
+                outcomes.append(Outcome({metric.name: math.nan for metric in metrics}))
+        if not shape:
+            return outcomes[0]
+        columns = {}
+        for name in dict.fromkeys(name for outcome in outcomes for name in outcome._values):
+            # Only an unstable policy has the entries on stability.
+            column = [outcome._values.get(name, -math.inf) for outcome in outcomes]
+            columns[name] = np.reshape(column, shape)
+        return Outcome(columns, shape)
+
+    def examine(
+        self, policy: Policies, metrics: Sequence[Measure], with_years: bool
+    ) -> Examination:
+        seen = self.fixed(policy)._run(metrics, in_full=True)
+        return seen if with_years and self.horizon else replace(seen, years=())
+
+    def autocovariances(self, lags: int) -> Array:
+        if self._unstable_long_run():
+            return np.full((lags + 1, 2), np.inf)
+
+        def moments(_: range, paths: Paths) -> tuple[int, Array, Array]:
+            latest = np.array([paths.fund[::-1][: lags + 1], paths.contribution[::-1][: lags + 1]])
+            means = latest.mean(axis=-1)
+            latest -= means[..., None]
+            return latest.shape[-1], means, np.einsum("klp,kp->kl", latest, latest[:, 0])
+
+        blocks = self._on_each_block(Setup.of(self.case, {}, self.years), moments)
+        counts, means, products = map(np.array, zip(*blocks, strict=True))
+        apart = means - np.average(means, axis=0, weights=counts)
+        between = np.einsum("b,bkl,bk->kl", counts, apart, apart[..., 0])
+        return np.asarray((products.sum(axis=0) + between).T / (counts.sum() - 1))
+
+    def _on_each_block(
+        self, setup: Setup, read: Callable[[range, Paths], Kept], progress: Progress = silent
+    ) -> list[Kept]:
+        """Paths are read a stream at a time, so that no figure depends on the threads."""
+        economy: Economy = self.draws
+
+        def simulate(block: range) -> list[Kept]:
+            with np.errstate(all="ignore"):  # A wild policy may overflow, and is then reported.
+                paths = project(setup, economy.draw(block), len(block))
+                parts = [slice(k, k + STREAM_PATHS) for k in range(0, len(block), STREAM_PATHS)]
+                return [read(block[part], paths.part(part)) for part in parts]
+
+        threads = self.work.threads or thread_count()
+        blocks = economy.blocks(threads)
+        # A user's rule may run a simulation of its own, which must not wait for its own thread.
+        is_nested = threading.current_thread().name.startswith("pensionopt")
+        results: Iterator[list[Kept]] = map(simulate, blocks)
+        if threads > 1 and len(blocks) > 1 and not is_nested:
+            results = _pool(threads).map(simulate, blocks)
+        readings = []
+        for done, some in enumerate(results, 1):
+            readings += some
+            progress("Simulating", done, len(blocks))
+        return readings
+
+    def _run(self, metrics: Sequence[Measure], in_full: bool) -> Examination:
+        """``in_full`` adds the yearly figures and the cautions."""
+        setup, fans = Setup.of(self.case, {}, self.years), None
+        if in_full:
+            fans = Fans(setup.schedule, min(self.draws.paths, FAN_CELLS // len(setup.years)))
+
+        def sample(block: range, paths: Paths) -> list[np.ndarray]:
+            if fans:
+                fans.add(block, paths)
+            return [paths.depleted, *(metric.sample(paths) for metric in metrics)]
+
+        blocks = self._on_each_block(setup, sample, self.work.progress if in_full else silent)
+        columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
+        depleted = float(next(columns).mean())
+        with np.errstate(all="ignore"):
+            estimates = {m.name: m.estimate(one) for m, one in zip(metrics, columns, strict=True)}
+            years = fans.records() if fans else []
+        outcome = self._outcome(setup, estimates)
+        if not in_full:
+            return Examination(outcome)
+        run = Run(setup, self.simulation, self.horizon, metrics, estimates, years, depleted)
+        return Examination(outcome, years, cautions(run), self.draws.paths)
+
+    def _outcome(self, setup: Setup, estimates: Mapping[str, Estimate]) -> Outcome:
+        values: dict[str, Any] = dict(setup.linear.values)
+        values |= own_numbers(self.case.policy)
+        values["liability"] = setup.schedule.liability[-1] * setup.schedule.unit[-1]
+        if self.horizon:
+            values[FUNDED_TODAY] = self.case.funded_today
+        values |= {name: value for name, (value, _) in estimates.items()}
+        if exact := self._unstable_long_run():
+            for name in (INSTABILITY, "max_spread_period", "max_spread_period_mean"):
+                values[name] = exact[name]
+            values |= {name: math.inf for name in estimates if math.isinf(exact.get(name, 0))}
+        outcome = Outcome(values)
+        outcome._influences = {name: influence for name, (_, influence) in estimates.items()}
+        return outcome
+
+    def _unstable_long_run(self) -> Outcome | None:
         """The exact outcome, where a simulation would give a finite number for an infinite one."""
         if self.horizon is None:
             with contextlib.suppress(InputError):  # Only simulation can follow this policy.
-                exact = ExactEngine(self.case)({})
-                return exact if exact[INSTABILITY] >= 0 else None
+                exact = ExactEngine(self.case).evaluate({})
+                if exact[INSTABILITY] >= 0:
+                    return exact
         return None
 
-    def run(self, stream: int, in_full: bool = False) -> SimulatedOutcome:
-        """``in_full`` adds the yearly figures and the cautions."""
-        case, draws = self.case, self.draws(stream)
-        linear = case.linear_rule({})
-        schedule = case.plan._schedule(self.years)
-        book, unit = rulebook(case, linear, schedule, self.contributions), schedule.unit
-        gain = float(linear.values.get("rate_gain", 0))
-        payroll = None if schedule.payroll is None else schedule.payroll * unit
-        to_nominal = book.deflator ** -np.arange(len(unit)) / unit / book.timing
-        fans = Fans(schedule, min(draws.paths, FAN_CELLS // len(unit))) if in_full else None
 
-        def simulate(block: int) -> list[Array]:
-            from ._kernel import project
-
-            with np.errstate(all="ignore"):  # A wild policy may overflow, and is then reported.
-                growth, rates = draws.mixed(block, linear.weights, bool(gain))
-                terms = gain * np.expm1(linear.values.get("reference_rate", 0) - rates)
-                fund, paid, depleted = project(book, growth, terms)
-                if case.plan._has_yearly_figures:
-                    fund, paid = fund * unit[:, None], paid * unit[:, None]
-                paths = Paths(
-                    fund,
-                    paid,
-                    depleted,
-                    schedule.liability * unit,
-                    payroll,
-                    float(linear.basis.valuation_rate),
-                    to_nominal,
-                )
-                if fans:
-                    fans.add(block, paths)
-                return [
-                    fund[-1].copy(),
-                    paid[-1].copy(),
-                    depleted,
-                    *(m.per_path(paths) for m in self.metrics),
-                ]
-
-        parts = []
-        with ThreadPoolExecutor(
-            min(self.work.threads or thread_count(), len(draws.blocks))
-        ) as pool:
-            try:
-                for part in (pool.map if len(draws.blocks) > 4 else map)(simulate, draws.blocks):
-                    parts.append(part)
-                    if in_full:
-                        self.work.progress("Simulating", len(parts), len(draws.blocks))
-            finally:
-                pool.shutdown(cancel_futures=True)
-        fund, paid, depleted, *others = (
-            np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)
-        )
-        with np.errstate(all="ignore"):
-            estimates = _moments("fund", fund) | _moments("contribution", paid)
-            estimates |= {
-                m.name: m.estimate(values) for m, values in zip(self.metrics, others, strict=True)
-            }
-            years = fans.records() if fans else []
-        values = {**linear.values, "liability": schedule.liability[-1] * unit[-1]}
-        if self.horizon:
-            values[FUNDED_TODAY] = case.plan._opening_assets / case.plan.liability
-        doubts = cautions(self, estimates, years, float(depleted.mean())) if in_full else []
-        if exact := self.unstable_long_run():
-            infinite = [name for name in estimates if name in exact and math.isinf(exact[name])]
-            estimates |= {name: (math.inf, estimates[name][1]) for name in infinite}
-        return SimulatedOutcome(values, estimates, years if self.horizon else [], doubts)
+def own_numbers(policy: Policy) -> dict[str, float]:
+    """Those of the user's own rules, so that a function of the outcome can read them."""
+    values = own_values(policy.rules).items()
+    return {name: value for name, value in values if not isinstance(value, str)}
 
 
-def _moments(amount: str, values: Array) -> dict[str, Estimate]:
-    mean, variance = mean_of(values), variance_of(values)
-    deviation, size = root_of(variance), np.float64(abs(mean[0]))
-    ratio = (
-        deviation[0] / size,
-        (deviation[1] - deviation[0] * mean[1] / np.float64(mean[0])) / size,
-    )
-    found = {"mean": mean, "var": variance, "sd": deviation, "cv": ratio}
-    return {
-        f"{k}_{amount}": (math.inf if math.isnan(v) else float(v), e) for k, (v, e) in found.items()
-    }
+@lru_cache(maxsize=1)
+def _pool_of(threads: int, process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, "pensionopt")
+
+
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """Its threads last, and so keep their memory from one policy to the next."""
+    return _pool_of(threads, os.getpid())  # A forked process has none of its parent's threads.
 
 
 def thread_count() -> int:
     """Capped, since each thread holds a block of paths in memory."""
     asked = os.environ.get("PENSIONOPT_THREADS", "")
-    return max(int(asked), 1) if asked.isdecimal() else min(os.cpu_count() or 1, 8)
+    if asked.isdecimal():
+        return max(int(asked), 1)
+    return min(os.cpu_count() or 1, 8)

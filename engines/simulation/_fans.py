@@ -6,9 +6,8 @@ import numpy as np
 
 from ...models.plan import Schedule
 from ...models.values import Array
+from ..core import Paths
 from ..exact import year_record
-from ._draws import BLOCK
-from ._path_metrics import Paths
 
 FAN_CELLS = 10_000_000
 """Yearly quantiles come from as many of the first paths as fit in this many path-years."""
@@ -22,11 +21,11 @@ class Fans:
         self._kept = np.empty((2, len(schedule.unit), kept_paths))
         self._blocks: dict[int, tuple[int, Array, Array]] = {}
 
-    def add(self, block: int, paths: Paths) -> None:
+    def add(self, block: range, paths: Paths) -> None:
         """Blocks may come in any order, from any thread."""
         means, squares = np.empty((2, 2, len(paths.fund)))
         for k, values in enumerate((paths.fund, paths.contribution)):
-            room = self._kept[k, :, block * BLOCK : (block + 1) * BLOCK]
+            room = self._kept[k, :, block.start : block.stop]
             room[:] = values[:, : room.shape[1]]
             # From the first path, so that a year with no risk has a variance of exactly 0.
             shifted = values - values[:, :1]
@@ -34,7 +33,7 @@ class Fans:
             shifted -= means[k][:, None]
             means[k] += values[:, 0]
             squares[k] = np.einsum("tp,tp->t", shifted, shifted)
-        self._blocks[block] = paths.fund.shape[1], means, squares
+        self._blocks[block.start] = paths.fund.shape[1], means, squares
 
     def records(self) -> list[dict[str, Any]]:
         counts, means, squares = map(
@@ -46,7 +45,7 @@ class Fans:
             counts.sum() - 1
         )
         found = {"mean": means[0] + shift, "var": variance, "sd": np.sqrt(variance)}
-        quantiles = np.quantile(self._kept, QUANTILES, axis=2, overwrite_input=True)
+        quantiles = _quantiles(self._kept)
         records = []
         for year in range(variance.shape[1]):
             figures = {
@@ -61,3 +60,11 @@ class Fans:
             }
             records.append(year_record(year, self._schedule, figures))
         return records
+
+
+def _quantiles(values: Array) -> Array:
+    """Along the last axis, as `numpy.quantile` gives them. Sorting is several times as fast."""
+    values.sort()
+    places = np.array(QUANTILES) * (values.shape[-1] - 1)
+    below, above = (values[..., edge(places).astype(int)] for edge in (np.floor, np.ceil))
+    return np.asarray(np.moveaxis(below + (above - below) * (places % 1), -1, 0))

@@ -1,99 +1,128 @@
 """When a simulated figure should not be trusted."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ...models import IidReturns
+from ...models import Horizon, IidReturns, Simulation
 from ...models.economy import SampledReturns
-from ._path_metrics import KINDS, Estimate
-
-if TYPE_CHECKING:
-    from ._engine import SimulatedEngine
+from ...models.values import Caution
+from ..core import Estimate, Measure
+from ..rules import Setup
 
 # Below this total variance of log returns, the horizon is too short for heavy tails to build.
 _SHORT = 0.25
 _ROUGH, _FEW_IN_TAIL = 0.1, 10
 _LASTING_SWING = 0.9
-ROUGH_VARIANCE = (
-    "A simulated variance has a standard error of more than a tenth of itself. Use more paths."
-)
-DEPLETION = "Assets run out"
 _DISTRUST = (
     "the simulated variances and their standard errors cannot be trusted; quantiles and "
     "chances can."
 )
 
 
-def cautions(
-    engine: "SimulatedEngine",
-    estimates: Mapping[str, Estimate],
-    years: Sequence[Mapping[str, Any]],
-    depleted: float,
-) -> list[str]:
-    paths = len(estimates["var_fund"][1])
-    found = [text] if (text := _heavy_tails(engine)) else []
-    with np.errstate(all="ignore"):
-        errors = {name: float(np.std(e)) / math.sqrt(paths) for name, (_, e) in estimates.items()}
-    if not found and any(
-        not errors[n] <= _ROUGH * estimates[n][0] for n in ("var_fund", "var_contribution")
-    ):
-        found.append(ROUGH_VARIANCE)
-    if depleted:
-        found.append(
-            f"{DEPLETION} on {100 * depleted:.3g}% of the paths; the sponsor then pays the "
-            "benefits."
+@dataclass(frozen=True)
+class Run:
+    """One policy's simulation."""
+
+    setup: Setup
+    simulation: Simulation
+    horizon: Horizon | None
+    metrics: Sequence[Measure]
+    estimates: Mapping[str, Estimate]
+    years: Sequence[Mapping[str, Any]]
+    depleted: float
+    """The share of paths on which assets ran out."""
+
+    @property
+    def paths(self) -> int:
+        return len(self.estimates["var_fund"][1])
+
+    def value(self, name: str) -> float:
+        return self.estimates[name][0]
+
+    def error(self, name: str) -> float:
+        with np.errstate(all="ignore"):
+            return float(np.std(self.estimates[name][1])) / math.sqrt(self.paths)
+
+
+def cautions(run: Run) -> list[Caution]:
+    checks = (_about_variances, _about_depletion, _about_lag, _about_metrics, _about_long_run)
+    return [caution for check in checks for caution in check(run)]
+
+
+def _about_variances(run: Run) -> Iterator[Caution]:
+    if text := _heavy_tails(run):
+        yield Caution("heavy-tails", text)
+    elif not all(run.error(n) <= _ROUGH * run.value(n) for n in ("var_fund", "var_contribution")):
+        yield Caution(
+            "rough-variance",
+            "A simulated variance has a standard error of more than a tenth of itself. Use more "
+            "paths.",
         )
-    found += _about_lag(engine)
-    unpaid = [k for k, year in enumerate(years) if year.get("payroll") == 0]
-    if unpaid and any(KINDS[metric.kind].needs_payroll for metric in engine.metrics):
-        found.append(
+
+
+def _about_depletion(run: Run) -> Iterator[Caution]:
+    if run.depleted:
+        yield Caution(
+            "assets-run-out",
+            f"Assets run out on {100 * run.depleted:.3g}% of the paths; the sponsor then pays the "
+            "benefits.",
+        )
+
+
+def _about_metrics(run: Run) -> Iterator[Caution]:
+    unpaid = [k for k, year in enumerate(run.years) if year.get("payroll") == 0]
+    if unpaid and any(metric.needs_payroll for metric in run.metrics):
+        yield Caution(
+            "no-payroll",
             f"There is no payroll from year {unpaid[0]}, so contribution rates count as 0 from "
-            "then, whatever is paid."
+            "then, whatever is paid.",
         )
-    for metric in engine.metrics:
-        share = estimates[metric.name][0] if metric.kind.startswith("prob_") else 0.0
-        share = metric.arguments[0] if metric.kind.startswith(("quantile_", "cvar_")) else share
-        if 0 < min(share, 1 - share) * paths < _FEW_IN_TAIL - 1e-6:
-            found.append(f"{metric.name} rests on fewer than {_FEW_IN_TAIL} paths. Use more.")
-    if engine.horizon is None:
-        earlier = years[3 * len(years) // 4]
-        moving = any(
-            abs(estimates[n][0] - earlier[n]) > 5 * errors[n] + 1e-6 * abs(earlier[n])
-            for n in ("mean_fund", "var_fund")
-        )
-        found.append(
-            f"With no [horizon], year {engine.years} stands for the long run"
-            + (", but the fund has not settled by then." if moving else ".")
-        )
-    return found
+    for metric in run.metrics:
+        share = metric.tail_share(run.value(metric.name))
+        if 0 < min(share, 1 - share) * run.paths < _FEW_IN_TAIL - 1e-6:
+            text = f"{metric.name} rests on fewer than {_FEW_IN_TAIL} paths. Use more."
+            yield Caution("few-paths", text)
 
 
-def _about_lag(engine: "SimulatedEngine") -> list[str]:
+def _about_long_run(run: Run) -> Iterator[Caution]:
+    if run.horizon:
+        return
+    earlier = run.years[3 * len(run.years) // 4]
+    text = f"With no [horizon], year {len(run.years) - 1} stands for the long run"
+    for name in ("mean_fund", "var_fund"):
+        if abs(run.value(name) - earlier[name]) > 5 * run.error(name) + 1e-6 * abs(earlier[name]):
+            yield Caution("long-run-unsettled", f"{text}, but the fund has not settled by then.")
+            return
+    yield Caution("long-run-simulated", f"{text}.")
+
+
+def _about_lag(run: Run) -> Iterator[Caution]:
     """A deficit then follows D(t+1) = u·(D(t) − k1·D(t − lag)), which swings if a root is complex
     and near the unit circle."""
-    case = engine.case
-    lag, linear = int(case.policy._rules().get("lag", 0)), case.linear_rule({})
-    if not lag or engine.contributions is not None:
-        return []
+    policy, linear = run.setup.case.policy, run.setup.linear
+    lag = int(policy._rule_values().get("lag", 0))
+    if not lag:
+        return
     growth, factor = math.exp(linear.basis.net_force), float(linear.values["spread_factor"])
     roots = np.roots([1, -growth, *[0] * (lag - 1), growth * factor])
     swings = (np.abs(roots[np.abs(np.angle(roots)) > 0.1]) > _LASTING_SWING).any()
-    if not (swings or case.policy.method in ("losses", "closed")):
-        return []
-    return [
-        "A valuation takes no account of payments that earlier ones have set but the lag still "
-        "holds back. So this rule overpays and then corrects itself, even with no risk; at "
-        "short periods, and once a closed period has run out, the swings can grow."
-    ]
+    if swings or policy.method in ("losses", "closed"):
+        yield Caution(
+            "lag-overshoots",
+            "A valuation takes no account of payments that earlier ones have set but the lag "
+            "still holds back. So this rule overpays and then corrects itself, even with no risk; "
+            "at short periods, and once a closed period has run out, the swings can grow.",
+        )
 
 
-def _heavy_tails(engine: "SimulatedEngine") -> str:
+def _heavy_tails(run: Run) -> str:
     """E F⁴ is finite in the long run only if Q·exp(θ + 2L) < 1, with Q the share of a large
     surplus that stays in the fund."""
-    case, freedom = engine.case, engine.simulation.degrees_of_freedom
+    case, linear, freedom = run.setup.case, run.setup.linear, run.simulation.degrees_of_freedom
     if freedom and not isinstance(case.returns, IidReturns):
         return (
             "With Student-t shocks to log returns the fourth moment is infinite, and in "
@@ -101,25 +130,26 @@ def _heavy_tails(engine: "SimulatedEngine") -> str:
         )
     if freedom and freedom <= 4:
         return f"With {freedom:g} degrees of freedom the fourth moment is infinite, so {_DISTRUST}"
-    linear, space, policy = case.linear_rule({}), case.space, case.policy
-    variance = float(space.long_run_variance(linear.weights))
-    if variance * engine.years < _SHORT:
+    variance = float(case.space.long_run_variance(linear.weights))
+    # What a user's own rule does with a surplus is not known.
+    if variance * (len(run.years) - 1) < _SHORT or case.policy.rules:
         return ""
-    has_floor = policy.floor is not None or engine.contributions is not None
-    factor = 0.0 if has_floor else float(linear.values["spread_factor"])
-    if not has_floor and policy.method in ("losses", "closed"):
+    share = _share_of_surplus_removed(run.setup)
+    growth = float(case.space.mean_log(linear.weights)) - math.log1p(linear.basis.growth)
+    if (1 - share) * math.exp(growth + 2 * variance) < 1:
+        return ""
+    text = "At this spread period" if share else "Nothing takes a large surplus out of the fund, so"
+    text += " the fund's long-run fourth moment is infinite"
+    if isinstance(case.returns, SampledReturns):
+        text += " (judged by a lognormal fit)"
+    return f"{text}. Its tail grows heavier each year, and {_DISTRUST}"
+
+
+def _share_of_surplus_removed(setup: Setup) -> float:
+    policy, factor = setup.case.policy, float(setup.linear.values["spread_factor"])
+    if policy.floor is not None or setup.case.contributions is not None:
+        return 0.0
+    if policy.method == "losses":
         # A layer is gone in M years, so it is paid about twice as fast as an open period is.
-        factor = min(2 * factor, 1.0) if policy.method == "losses" else 1.0
-    growth = float(space.mean_log(linear.weights)) - math.log1p(linear.basis.growth) + 2 * variance
-    if (1 - factor) * math.exp(growth) < 1:
-        return ""
-    cause = (
-        "Nothing takes a large surplus out of the fund, so"
-        if has_floor
-        else "At this spread period"
-    )
-    roughly = " (judged by a lognormal fit)" * isinstance(case.returns, SampledReturns)
-    return (
-        f"{cause} the fund's long-run fourth moment is infinite{roughly}. Its tail grows "
-        f"heavier each year, and {_DISTRUST}"
-    )
+        return min(2 * factor, 1.0)
+    return 1.0 if policy.method == "closed" else factor

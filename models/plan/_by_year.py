@@ -5,11 +5,20 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from ..values import Amount, Array, InputError, Number, Positive, Value
+from ..values import Amount, Array, Caution, InputError, Number, Positive, Value
 
 
 class ByYear(Value):
-    """One entry for each year from today, each in that year's own money."""
+    """One entry for each year from today, each in that year's own money.
+
+    Args:
+        liability: The actuarial liability at the start of each year.
+        normal_cost: Of each year.
+        benefits: Paid in each year.
+        payroll: Of each year.
+        present_value_salaries: For the aggregate method.
+        present_value_benefits: For the aggregate method.
+    """
 
     liability: tuple[Amount, ...] = Field(description="a list, today's first")
     normal_cost: tuple[Number, ...] = Field(description="a list, today's first")
@@ -42,11 +51,11 @@ class ByYear(Value):
             )
             rolled = carried * (1 + valuation_rate)
             if abs(self.liability[year] - rolled) > 0.25 * self.liability[year - 1]:
-                return [
-                    f"The liability in year {year} is {self.liability[year]:.6g}, but the "
-                    "year before "
-                    f"rolls forward to {rolled:.6g}. Check the figures and their units."
-                ]
+                text = (
+                    f"The liability in year {year} is {self.liability[year]:.6g}, but the year "
+                    f"before rolls forward to {rolled:.6g}. Check the figures and their units."
+                )
+                return [Caution("liability-jumps", text)]
         return []
 
 

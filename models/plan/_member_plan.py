@@ -183,6 +183,9 @@ class MemberPlan(Plan):
             for method in methods
         }
 
+    def _valuation(self) -> dict[str, Any]:
+        return self.valuation()
+
     def _cautions(self) -> list[str]:
         found: list[str] = []
         pays_pensions = self._workforce.today.pensions.any() or self.scheme.benefit == "annuity"

@@ -8,7 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from ..values import Amount, Array, InputError, Number, Positive, Range, Rate, SearchableRate, Value
+from ..values import (
+    Amount,
+    Array,
+    Caution,
+    InputError,
+    Number,
+    Positive,
+    Range,
+    Rate,
+    SearchableRate,
+    Value,
+)
 from ._by_year import ByYear, Schedule
 
 # Real plans imply 0 to 5%. Beyond these limits, the figures are almost surely in mixed units.
@@ -43,9 +54,22 @@ class Plan(Value):
 
     With ``by_year``, the figures come from it, and results are in each year's own money.
 
-    >>> plan = Plan(liability=644.87, benefits=40, valuation_rate=0.02)
-    >>> round(float(plan._basis().normal_cost), 2)
-    27.36
+    Amounts may be in any one unit of money. Rates are fractions, or text such as ``"5%"``.
+
+    Args:
+        liability: The actuarial liability.
+        valuation_rate: The yearly discount rate. It may be a `Range`, to be searched.
+        benefits: Those paid this year.
+        normal_cost: This year's.
+        growth: The yearly growth of payroll.
+        assets: Today's market value; by default the liability.
+        payroll: This year's.
+        present_value_salaries: For the aggregate method.
+        present_value_benefits: For the aggregate method; by default AL + NC × PVS / payroll.
+        by_year: The figures for each year, in place of those above.
+
+    >>> Plan(liability=644.87, benefits=40, valuation_rate="2%").valuation_rate
+    0.02
     """
 
     liability: Positive = Field(description="the actuarial liability, AL")
@@ -81,10 +105,9 @@ class Plan(Value):
             for name, column in by_year.columns.items()
             if column[0] or name in _FLOWS
         }
-        for name in [
-            name for name in by_year.columns if fields.get(name) not in (None, today.get(name))
-        ]:
-            raise InputError("by_year gives this too", "Remove it", name, fields[name])
+        for name in by_year.columns:
+            if fields.get(name) not in (None, today.get(name)):
+                raise InputError("by_year gives this too", "Remove it", name, fields[name])
         if fields.get("growth") is None and by_year.payroll and min(by_year.payroll) > 0:
             today["growth"] = (by_year.payroll[-1] / by_year.payroll[0]) ** (
                 1 / (len(by_year.payroll) - 1)
@@ -206,21 +229,40 @@ class Plan(Value):
         }
         return Schedule(**figures, unit=unit)
 
+    def _summary(self) -> dict[str, float]:
+        """The plan as a result records it, with whatever follows from its figures filled in."""
+        figures = {name: float(value) for name, value in vars(self._basis()).items()}
+        given = {"assets": self.assets, "payroll": self.payroll}
+        return figures | {name: value for name, value in given.items() if value is not None}
+
+    def _valuation(self) -> dict[str, Any] | None:
+        """Today's members by both cost methods, if the plan has members."""
+        return None
+
+    def _liability_in(self, year: int) -> float:
+        """In the money of results."""
+        schedule = self._schedule(year)
+        return float(schedule.liability[-1] * schedule.unit[-1])
+
     def _cautions(self) -> list[str]:
         """What is allowed in this plan, but odd enough to check."""
         if self.by_year:
             return self.by_year._cautions(float(self._basis().valuation_rate))
-        basis, found = self._basis(), []
+        basis = self._basis()
+        found: list[str] = []
         if not _USUAL_GROWTH[0] <= basis.growth <= _USUAL_GROWTH[1]:
-            found.append(
+            text = (
                 f"The plan's figures mean payroll growth of {basis.growth:.1%} a year, where real "
                 "plans show 0 to 5%. Check them."
             )
+            found.append(Caution("odd-growth", text))
         if basis.normal_cost < 0:
-            found.append(
+            text = (
                 f"The plan's normal cost is negative ({basis.normal_cost:.4g}): interest on the "
                 "liability is more than the benefits. Check the figures, or give plan.growth."
             )
+            found.append(Caution("negative-normal-cost", text))
         elif basis.benefits < _LEAST_USUAL_BENEFITS * self.liability:
-            found.append(f"Benefits are below 0.1% of the liability. {_SAME_UNIT}.")
+            text = f"Benefits are below 0.1% of the liability. {_SAME_UNIT}."
+            found.append(Caution("tiny-benefits", text))
         return found

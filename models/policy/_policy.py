@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
@@ -22,21 +23,25 @@ from ..values import (
     show,
     within,
 )
+from ._own_rule import OwnRules, own_values, with_own_values
 from ._rule_keys import (
-    IDLE_RULES,
     Amortization,
     Corridor,
-    Interval,
     Method,
     PayrollShare,
+    RuleKey,
     Timing,
     Years,
+    YearsApart,
 )
 
 WEIGHT_PREFIX = "weights."
 # Room for thirds written to six places, and for rounding in a solver's answer.
 WEIGHT_SUM_TOLERANCE = 2e-6
 _LARGEST_WEIGHT = 10.0
+_USUAL_PERIOD = 15
+# Every other key of a policy is a rule key, which an engine must follow or refuse.
+_LINEAR_KEYS = ("spread_period", "spread_factor", "rate_gain", "reference_rate")
 
 Weight = float | Range | Choice | Literal["rest"]
 _read_searchable_weight = searchable(read_share)
@@ -103,11 +108,23 @@ _Factor = Annotated[
 
 
 class Policy(Value):
-    """What every funding method shares: the asset weights and the interest-rate term.
+    """What every funding method shares. By itself it pays the normal cost, for ``rules`` to change.
 
-    The term adds k2·(exp(y′ − y) − 1) to the contribution, with y the short rate, k2 the
-    ``rate_gain`` and y′ the ``reference_rate``. Any number may be a `Range`, to be searched.
-    The rules from ``smoothing_years`` on need a simulation, and may also be a `Choice`.
+    Any number may be a `Range`, to be searched. With a simulation, any value may be a `Choice`.
+
+    Args:
+        rate_gain: k2, in the plan's money. It adds k2·(exp(y′ − y) − 1) to the contribution,
+            where y is the short rate.
+        reference_rate: y′, a yearly rate; by default the one that makes that term average zero.
+        weights: Shares of the fund by asset name. One may be ``"rest"``.
+        smoothing_years: The years over which the actuarial value recognises a gain.
+        corridor: Limits on the actuarial value, as shares of market value: (0.8, 1.2), or 0.2.
+        floor: The least contribution, as a share of payroll.
+        cap: The greatest contribution, as a share of payroll.
+        lag: The years from a valuation to the contribution that it sets.
+        valuation_interval: The years between valuations.
+        cash_flow_timing: ``"start"`` or ``"middle"`` of the year.
+        rules: Each `Rule` of your own. They act in order, after the method and before the limits.
     """
 
     method: object = None
@@ -118,15 +135,28 @@ class Policy(Value):
     weights: dict[str, _Weight] | None = Field(
         default=None, description='shares of the fund by asset name; one may be "rest"'
     )
-    smoothing_years: Years = Field(default=1, description="over which gains are recognised")
-    corridor: Corridor | None = Field(
-        default=None, description="on the smoothed value, as [0.8, 1.2]"
+    smoothing_years: Annotated[
+        Years, RuleKey("Smoothing (years)", "smooth assets over {} years", also_off=(0,))
+    ] = Field(default=1, description="over which gains are recognised")
+    corridor: Annotated[
+        Corridor | None, RuleKey("Corridor", "keep their smoothed value within {} of the market's")
+    ] = Field(default=None, description="on the smoothed value, as [0.8, 1.2]")
+    floor: Annotated[
+        PayrollShare | None,
+        RuleKey("Floor on contributions", "never pay less than {} of payroll", is_percentage=True),
+    ] = Field(default=None, description="as a share of payroll")
+    cap: Annotated[
+        PayrollShare | None,
+        RuleKey("Cap on contributions", "never pay more than {} of payroll", is_percentage=True),
+    ] = Field(default=None, description="as a share of payroll")
+    lag: Annotated[Years, RuleKey("Lag (years)", "pay with a {}-year lag")] = Field(
+        default=0, description="years from a valuation to its contribution"
     )
-    floor: PayrollShare | None = Field(default=None, description="as a share of payroll")
-    cap: PayrollShare | None = Field(default=None, description="as a share of payroll")
-    lag: Years = Field(default=0, description="years from a valuation to its contribution")
-    valuation_interval: Interval = Field(default=1, description="years between valuations")
-    cash_flow_timing: Timing = "start"
+    valuation_interval: Annotated[
+        YearsApart, RuleKey("Time between valuations (years)", "value the plan every {} years")
+    ] = Field(default=1, description="years between valuations")
+    cash_flow_timing: Annotated[Timing, RuleKey("Cash flows fall at the year's")] = "start"
+    rules: OwnRules = ()
 
     @model_validator(mode="after")
     def _check_shared(self) -> Self:
@@ -150,26 +180,57 @@ class Policy(Value):
             )
         return self
 
-    def _rules(self) -> dict[str, Any]:
-        """The rules that are in force beyond the plain linear one, or are searched."""
-        idle = {"method": (None, "spread", "aggregate"), **IDLE_RULES}
-        values = {name: getattr(self, name, off[0]) for name, off in idle.items()}
-        return {name: value for name, value in values.items() if value not in idle[name]}
+    def _rule_values(self) -> dict[str, Any]:
+        """The rule keys that are in force or are searched, and the numbers of your own rules."""
+        found = {
+            name: getattr(self, name)
+            for name, off in _values_when_off(type(self)).items()
+            if getattr(self, name) not in off
+        }
+        return found | own_values(self.rules)
 
     def _settings(self) -> dict[str, Any]:
         """Each number of the linear rule, by the name that expressions use (``weights.equity``)."""
-        flat = {
-            name: value for name, value in self if name not in ("method", "weights", *IDLE_RULES)
-        }
+        flat = {name: value for name, value in self if name in _LINEAR_KEYS}
         flat |= {WEIGHT_PREFIX + name: weight for name, weight in (self.weights or {}).items()}
         return {name: value for name, value in flat.items() if value is not None}
 
     def _with_settings(self, settings: Mapping[str, Any]) -> Self:
-        """A copy with some of `_settings` changed."""
+        """A copy with some of `_settings` or `_rule_values` changed."""
         changes, weights = split_weights(settings)
         if weights:
             changes["weights"] = {**(self.weights or {}), **weights}
+        if self.rules:
+            own = {name: changes.pop(name) for name in own_values(self.rules) if name in changes}
+            changes["rules"] = with_own_values(self.rules, own)
         return self.replace(**changes)
+
+    def _without_rules(self) -> "Policy":
+        """The nearest policy that the exact engine can follow."""
+        kept = {name: getattr(self, name) for name in self.model_fields_set}
+        kept = {name: kept[name] for name in (*_LINEAR_KEYS, "weights") if name in kept}
+        if self.method == "aggregate":
+            return AggregatePolicy(**kept)
+        if kept.get("spread_period") is None and kept.get("spread_factor") is None:
+            kept["spread_period"] = _USUAL_PERIOD
+        return SpreadPolicy(**kept)
+
+
+@cache
+def rule_keys(kind: type[Policy]) -> dict[str, RuleKey]:
+    """The keys of a kind of policy that turn a rule on."""
+    found = {}
+    for name, field in kind.model_fields.items():
+        if name not in (*_LINEAR_KEYS, "weights", "rules"):
+            described = (item for item in field.metadata if isinstance(item, RuleKey))
+            found[name] = next(described, RuleKey(name.replace("_", " ").capitalize()))
+    return found
+
+
+@cache
+def _values_when_off(kind: type[Policy]) -> dict[str, tuple[Any, ...]]:
+    fields = kind.model_fields
+    return {name: (fields[name].default, *key.also_off) for name, key in rule_keys(kind).items()}
 
 
 def split_weights(flat: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -180,15 +241,23 @@ def split_weights(flat: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, An
 
 
 class SpreadPolicy(Policy):
-    """Pay the normal cost and a share k1 of the deficit: C = NC + k1·(AL − F).
+    """Pay the normal cost, and amortize the unfunded liability: C = NC + k1·(AL − F).
 
-    Give the ``spread_period`` M, in years, or the ``spread_factor`` k1 = 1/ä(M). The period starts
-    afresh each year. With ``method="losses"`` each year's loss is instead a layer with a period of
-    its own, and with ``"closed"`` the period counts down to 1.
+    Args:
+        method: ``"spread"`` is an open period, which starts afresh each year. With ``"losses"``
+            each year's loss is a base with a period of its own. ``"closed"`` counts down to 1.
+        amortization: ``"level-percent"`` of payroll, or ``"level-dollar"``.
+        spread_period: M, the amortization period in years; 1 or more.
+        spread_factor: k1 = 1/ä(M), the share of a deficit paid each year, in place of M.
+
+    It also takes those of `Policy`.
+
+    >>> SpreadPolicy(spread_period=20, smoothing_years=5, floor=0).replace(floor="5%").floor
+    0.05
     """
 
     method: Method = "spread"
-    amortization: Amortization = "level-percent"
+    amortization: Annotated[Amortization, RuleKey("Payments", "make {} payments")] = "level-percent"
     spread_period: Period | None = Field(default=None, description="M, in years; 1 or more")
     spread_factor: _Factor | None = Field(
         default=None, description="k1, the share of a deficit paid"
@@ -212,6 +281,12 @@ class SpreadPolicy(Policy):
 
 
 class AggregatePolicy(Policy):
-    """Pay C = (PVB − F)·S/PVS. The plan gives ``payroll`` and ``present_value_salaries``."""
+    """Pay C = (PVB − F)·S/PVS. The plan gives ``payroll`` and ``present_value_salaries``.
+
+    Args:
+        method: Always ``"aggregate"``.
+
+    It also takes those of `Policy`.
+    """
 
     method: Literal["aggregate"] = "aggregate"

@@ -55,6 +55,11 @@ class Horizon(Value):
     """Metrics ``years`` from today, starting from the plan's assets, in place of the long run.
 
     Returns start in their stationary state, given whatever is said here about today.
+
+    Args:
+        years: How many years ahead, up to 1,000.
+        short_rate: Today's, as a fraction.
+        last_return: Last year's return; a list of the last few, oldest first; or a table by asset.
     """
 
     years: _Years = Field(description="how many years ahead")
@@ -68,7 +73,15 @@ class Horizon(Value):
 
 
 class Simulation(Value):
-    """Simulate, in place of the exact engine. One seed always gives the same numbers."""
+    """Simulate, in place of the exact engine. One seed always gives the same numbers.
+
+    Args:
+        paths: 10,000 by default, or all that a table of scenarios has.
+        seed: A whole number.
+        trials: How many policies a search may try.
+        shocks: ``"normal"`` or ``"student-t"``.
+        degrees_of_freedom: Of Student-t shocks; more than 2.
+    """
 
     paths: Annotated[int, PlainValidator(whole(2, MOST_PATHS)), WHOLE_SCHEMA] | None = Field(
         default=None, description="10,000 by default, or all that a table of scenarios has"
@@ -94,16 +107,24 @@ class Simulation(Value):
                 "this is missing", "Student-t shocks need it; 5 is usual", "degrees_of_freedom"
             )
         if self.shocks == "normal" and self.degrees_of_freedom is not None:
-            problem, remedy = (
-                "normal shocks would ignore this",
-                'Set shocks = "student-t", or remove it',
-            )
+            problem = "normal shocks would ignore this"
+            remedy = 'Set shocks = "student-t", or remove it'
             raise InputError(problem, remedy, "degrees_of_freedom", self.degrees_of_freedom)
         return self
 
 
 class Recovery(Value):
-    """The target and the limits of a recovery plan. The limits are shares of payroll."""
+    """The target and the limits of a recovery plan. The limits are shares of payroll.
+
+    Args:
+        years: The target year, up to 100.
+        level: Of the CVaR: 0.95 is the mean of the worst 5% of paths.
+        limit: The most that the CVaR of the deficit may be, in the plan's money.
+        floor: The least contribution.
+        cap: The greatest contribution.
+        largest_step: The greatest change in a year, up or down.
+        last_contribution: Last year's, from which the first step is measured.
+    """
 
     years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] = Field(
         description="the target year"

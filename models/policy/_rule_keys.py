@@ -1,6 +1,7 @@
-"""The funding rules that only simulation can follow, as fields of a policy."""
+"""The kinds of value that a policy's rule keys take."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator, WithJsonSchema
@@ -19,17 +20,17 @@ from ..values import (
     within,
 )
 
-IDLE_RULES: Mapping[str, tuple[Any, ...]] = {
-    "smoothing_years": (1, 0),
-    "corridor": (None,),
-    "floor": (None,),
-    "cap": (None,),
-    "lag": (0,),
-    "valuation_interval": (1,),
-    "amortization": ("level-percent",),
-    "cash_flow_timing": ("start",),
-}
-"""Each rule, with the values at which it is off."""
+
+@dataclass(frozen=True)
+class RuleKey:
+    """What reports need to know of a policy's key. It goes in the key's annotation."""
+
+    label: str
+    words: str = ""
+    """The rule as part of a sentence, with {} for the key's value."""
+    is_percentage: bool = False
+    also_off: tuple[Any, ...] = ()
+    """Values besides the default at which the rule does nothing."""
 
 
 def read_payroll_share(value: object) -> float:
@@ -45,11 +46,9 @@ def _years(low: int, high: int) -> Callable[[object], Any]:
 
     def read_years(value: object) -> Any:
         found = read(value)
-        return (
-            Range(*found._ends(low, max(10, found.min or 0)), True)
-            if isinstance(found, Range)
-            else found
-        )
+        if isinstance(found, Range):
+            return Range(*found._ends(low, max(10, found.min or 0)), integer=True)
+        return found
 
     return read_years
 
@@ -106,7 +105,7 @@ _CORRIDOR_SCHEMA = searchable_schema(
 )
 
 Years = Annotated[int | Range | Choice, PlainValidator(_years(0, 30)), _WHOLE_SCHEMA]
-Interval = Annotated[int | Range | Choice, PlainValidator(_years(1, 30)), _WHOLE_SCHEMA]
+YearsApart = Annotated[int | Range | Choice, PlainValidator(_years(1, 30)), _WHOLE_SCHEMA]
 PayrollShare = Annotated[
     float | Range | Choice,
     PlainValidator(_bounded(searchable(read_payroll_share))),

@@ -1,6 +1,6 @@
 """What every model is built on: frozen values, the numbers that users write, and errors."""
 
-from ._caution import Caution, codes_of, reworded
+from ._caution import UNCODED, Caution, code_of, codes_of, reworded, with_code, without_code
 from ._errors import InputError, NonStationaryError, NoSuchCaseError, PensionoptError, show, suggest
 from ._numbers import (
     LARGEST,
@@ -35,6 +35,7 @@ __all__ = [
     "LARGEST",
     "NUMBER_SCHEMA",
     "SHARE_SCHEMA",
+    "UNCODED",
     "WHOLE_SCHEMA",
     "Amount",
     "Array",
@@ -54,6 +55,7 @@ __all__ = [
     "SearchableRate",
     "Value",
     "choosable",
+    "code_of",
     "codes_of",
     "ranged",
     "read_at",
@@ -66,5 +68,7 @@ __all__ = [
     "show",
     "suggest",
     "whole",
+    "with_code",
     "within",
+    "without_code",
 ]

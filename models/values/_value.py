@@ -36,7 +36,7 @@ class Value(BaseModel):
                 raise _translate(type(self), error.errors()[0]) from None
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
+        """A validated copy with some fields changed, given as keywords."""
         given = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**{**given, **changes})
 

@@ -1,34 +1,22 @@
 """The metrics, each as one record."""
 
-from ._exact import (
+from ._estimators import cvar_of
+from ._moments import (
     EXACT_METRICS,
     MOMENTS,
-    PLAN_VALUES,
-    POLICY_VALUES,
     check_names,
     cv_contribution,
     cv_fund,
-    entry,
-    liability,
-    max_spread_period,
-    max_spread_period_mean,
     mean_contribution,
     mean_fund,
-    rate_gain,
-    reference_rate,
+    metrics_read,
     sd_contribution,
     sd_fund,
-    spread_factor,
-    spread_period,
-    valuation_rate,
     var_contribution,
     var_fund,
-    weight,
 )
 from ._paths import (
     cvar_deficit,
-    path_metric,
-    path_metrics_read,
     prob_contribution_above,
     prob_contribution_rise,
     prob_depleted,
@@ -40,6 +28,19 @@ from ._paths import (
     quantile_funded_ratio,
     sd_contribution_change,
 )
+from ._values import (
+    PLAN_VALUES,
+    POLICY_VALUES,
+    liability,
+    max_spread_period,
+    max_spread_period_mean,
+    rate_gain,
+    reference_rate,
+    spread_factor,
+    spread_period,
+    valuation_rate,
+    weight,
+)
 
 __all__ = [
     "EXACT_METRICS",
@@ -50,14 +51,13 @@ __all__ = [
     "cv_contribution",
     "cv_fund",
     "cvar_deficit",
-    "entry",
+    "cvar_of",
     "liability",
     "max_spread_period",
     "max_spread_period_mean",
     "mean_contribution",
     "mean_fund",
-    "path_metric",
-    "path_metrics_read",
+    "metrics_read",
     "prob_contribution_above",
     "prob_contribution_rise",
     "prob_depleted",

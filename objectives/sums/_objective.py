@@ -9,13 +9,12 @@ import numpy as np
 
 from ...constraints import Constraint, Sense
 from ...engines import Outcome
-from ...engines.simulation import PathMetric
 from ...models import InputError
 from ...models.values import read_number, suggest
+from ._metric import Metric, MetricCall, metric_named
 
 # A value that may be zero is judged against this share of its natural unit.
 _FLOOR = 1e-3
-_SIGNED_MONEY = ("mean_fund", "mean_contribution", "rate_gain", "cvar_", "pv_")
 GIVEN = "given:"
 """Starts the name of a constant that is passed to the engine, so that a batch can vary it."""
 SPREADS = ("var_", "sd_", "cv_")
@@ -28,8 +27,8 @@ class Term:
 
     name: str
     function: Callable[[Outcome], Any] | None = None
-    path: PathMetric | None = None
-    """What a simulation must measure to give this entry."""
+    metric: MetricCall | None = None
+    """The record of the entry, if it has one."""
 
     def measure(self, outcome: Outcome) -> Any:
         if self.function is not None:
@@ -43,12 +42,22 @@ class Term:
         size = np.abs(self.measure(outcome))
         if self.name.startswith(_NO_FLOOR):
             return size
-        unit = outcome["liability"] if self.name.startswith(_SIGNED_MONEY) else 1.0
-        return np.maximum(size, _FLOOR * unit)
+        is_money = self.metric is not None and self.metric.metric.unit == "money"
+        return np.maximum(size, _FLOOR * (outcome["liability"] if is_money else 1.0))
+
+    @property
+    def is_estimated(self) -> bool:
+        """Whether a simulation measures it on the paths."""
+        return self.metric is not None and self.metric.metric.sample is not None
 
 
 class Objective:
     """A weighted sum of metrics. Join them with ``+``, ``-`` and ``*``; compare to constrain.
+
+    Args:
+        terms: The factor of each metric. Build them from the metrics of this package.
+        constant: Added to them, in their unit.
+        label: The name to show; by default, the sum written out.
 
     >>> from pensionopt.objectives import var_contribution, var_fund
     >>> var_contribution + 0.01 * var_fund <= 600
@@ -192,6 +201,11 @@ def custom(
     The function is called with one policy at a time. If it is written for arrays, say
     ``vectorized=True`` and it is called once for a whole batch, which is much faster.
 
+    Args:
+        function: From an outcome to a number, in any unit.
+        name: How results show it; by default, the function's own name.
+        vectorized: Whether the function works on arrays.
+
     >>> downside = custom(lambda outcome: outcome.mean_fund - 2 * outcome.sd_fund, "downside")
     >>> downside >= 500
     Constraint(downside >= 500)
@@ -201,9 +215,18 @@ def custom(
     def measure(outcome: Outcome) -> Any:
         with np.errstate(all="ignore"):
             if vectorized or not outcome.shape:
-                return np.broadcast_to(np.asarray(function(outcome), dtype=float), outcome.shape)[
-                    ()
-                ]
+                values = np.asarray(function(outcome), dtype=float)
+                return np.broadcast_to(values, outcome.shape)[()]
             return np.reshape([float(function(one)) for one in outcome.each()], outcome.shape)
 
     return Objective({Term(label, measure): 1.0})
+
+
+def objective_of(metric: Metric, *arguments: object) -> Objective:
+    call = metric.call(*arguments)
+    return Objective({Term(call.name, metric=call): 1.0})
+
+
+def entry(name: str) -> Objective:
+    """The entry of the outcome with this name."""
+    return Objective({Term(name, metric=metric_named(name)): 1.0})

@@ -1,19 +1,23 @@
 """The policy in use today, set beside a better one."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ...engines import Outcome
-from ...objectives import Objective
 from ._display import Displayed
-from ._records import for_json
-from ._result import Result
+from ._records import Record, for_json, from_json
+from ._result import ModelsOf, Result
 
 
 @dataclass(frozen=True)
 class Change:
-    """An objective under the current policy, and under the better one."""
+    """An objective under the current policy, and under the better one.
+
+    Args:
+        current: Its value today, in its own unit.
+        better: Its value under the better policy.
+    """
 
     current: float
     better: float
@@ -26,13 +30,27 @@ class Change:
 
 @dataclass(frozen=True)
 class Comparison(Displayed):
+    """The policy in use today, judged against a search.
+
+    Args:
+        current: Its result.
+        efficient: Whether no policy of a frontier does better; it may still break a constraint.
+            None beside a single optimum, which cannot tell.
+        better: A policy that does better, if there is one.
+        changes: By objective, if there is a better policy.
+    """
+
     current: Result
     efficient: bool | None
-    """Whether no policy of a frontier does better; it may still break a constraint. None beside
-    a single optimum, which cannot tell."""
     better: Result | None = None
     changes: Mapping[str, Change] = field(default_factory=dict)
-    """By objective, if there is a better policy."""
+
+    @classmethod
+    def _from_dict(cls, record: Record, today: ModelsOf, searched: ModelsOf) -> "Comparison":
+        better = record["better"] and Result._from_dict(record["better"], searched)
+        moved = from_json(record["changes"], math.inf)
+        changes = {name: Change(one["current"], one["better"]) for name, one in moved.items()}
+        return cls(Result._from_dict(record, today), record["efficient"], better, changes)
 
     def to_dict(self) -> dict[str, Any]:
         changes = {name: {**asdict(c), "share": c.share} for name, c in self.changes.items()}
@@ -44,10 +62,9 @@ class Comparison(Displayed):
         }
 
 
-def changes(
-    objectives: Sequence[Objective], current: Outcome, better: Outcome
-) -> dict[str, Change]:
-    return {o.name: Change(float(o.measure(current)), float(o.measure(better))) for o in objectives}
+def improved_on(current: Result, better: Result, names: Sequence[str]) -> Comparison:
+    changes = {name: Change(current.metrics[name], better.metrics[name]) for name in names}
+    return Comparison(current, False, better, changes)
 
 
 def compare_with_optimum(current: Result, best: Result) -> Comparison:

@@ -19,7 +19,7 @@ _FIRST = (
     "constraints",
     "rows",
 )
-_HIDDEN = ("format", "version", "study", "feasible")
+_HIDDEN = ("format", "version", "study", "feasible", "stable", "excesses", "warning_codes")
 
 
 class Displayed(ABC):
@@ -46,7 +46,7 @@ def _sections(record: Mapping[str, Any]) -> str:
             parts.append(f"<p><b>{name}</b></p><ul>{items}</ul>")
         # A sweep's rows are parsed as they are read, so they are not looked through.
         elif isinstance(value, Mapping) or key == "rows" or are_records(value):
-            opened = ' open=""' * (key in _FIRST)
+            opened = ' open=""' if key in _FIRST else ""
             parts.append(
                 f"<details{opened}><summary><b>{name}</b></summary>{_body(value)}</details>"
             )
@@ -72,8 +72,10 @@ def _records(records: Sequence[Mapping[str, Any]]) -> str:
         lines.append(dict(leaves(record)))
     columns = list(dict.fromkeys(key for line in lines for key in line))
     table = _table(columns, [[line.get(key, "") for key in columns] for line in lines])
-    more = f"<p>The first {_MOST_ROWS} of {len(records):,}.</p>" * (len(records) > _MOST_ROWS)
-    return f'<div style="overflow-x: auto">{table}</div>{more}'
+    html = f'<div style="overflow-x: auto">{table}</div>'
+    if len(records) > _MOST_ROWS:
+        html += f"<p>The first {_MOST_ROWS} of {len(records):,}.</p>"
+    return html
 
 
 def _table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
@@ -84,10 +86,12 @@ def _table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, list | tuple):
-        more = ", …" * (len(value) > _MOST_ITEMS)
-        return (
-            "…" if are_records(value) else f"[{', '.join(map(_cell, value[:_MOST_ITEMS]))}{more}]"
-        )
+        if are_records(value):
+            return "…"
+        cells = [_cell(item) for item in value[:_MOST_ITEMS]]
+        if len(value) > _MOST_ITEMS:
+            cells.append("…")
+        return f"[{', '.join(cells)}]"
     if isinstance(value, float):
         return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
     return "–" if value is None else escape(str(value))

@@ -14,9 +14,12 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         yield from (line | inner for point in row["rows"] for inner in flat_lines(point))
         return
     for name, value in row.get("policy", {}).items():
-        line |= (
-            {f"weights.{k}": w for k, w in value.items()} if name == "weights" else {name: value}
-        )
+        if name == "weights":
+            line |= {f"weights.{asset}": weight for asset, weight in value.items()}
+        else:
+            line[name] = value
+    if "worst_scenario" in row:
+        line["worst_scenario"] = row["worst_scenario"]
     line |= row.get("metrics", {})
     line |= {f"standard_errors.{name}": e for name, e in row.get("standard_errors", {}).items()}
     if "objective" in row:
@@ -34,6 +37,7 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         line |= {f"{name}: {end}": interval[end] for end in ("low", "high")}
     if "piece" in row:
         line["piece"] = row["piece"]
+    line["warning_codes"] = " ".join(row.get("warning_codes", ()))
     yield line | {"warnings": " ".join(row["warnings"])}
 
 
@@ -54,5 +58,5 @@ def frame_of(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
         column += [None] * (count - len(column))
         if all(value is None for value in column):
             columns[name] = [float("nan")] * count
-    order = sorted(columns, key=lambda name: name == "warnings")
+    order = sorted(columns, key=lambda name: name in ("warning_codes", "warnings"))
     return pd.DataFrame({name: columns[name] for name in order})

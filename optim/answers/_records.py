@@ -1,8 +1,10 @@
 """Results as plain data: making it, and reading it whatever kind of answer it is."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+
+from ...models.values import Caution, codes_of
 
 Record = Mapping[str, Any]
 
@@ -29,3 +31,29 @@ def leaves(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 def are_records(items: object) -> bool:
     return isinstance(items, list) and bool(items) and all(isinstance(i, Mapping) for i in items)
+
+
+def warnings_record(warnings: Sequence[str]) -> dict[str, list[str]]:
+    return {"warnings": [str(text) for text in warnings], "warning_codes": codes_of(warnings)}
+
+
+def warnings_in(record: Record) -> tuple[str, ...]:
+    return tuple(map(Caution, record["warning_codes"], record["warnings"]))
+
+
+def from_json(value: Any, missing: float = math.nan) -> Any:
+    """The reverse of `for_json`, for data in which each None stands for the ``missing`` number."""
+    if isinstance(value, Mapping):
+        return {key: from_json(item, missing) for key, item in value.items()}
+    if isinstance(value, list):
+        return tuple(from_json(item, missing) for item in value)
+    return missing if value is None else value
+
+
+class Warned:
+    """An answer that has ``warnings``."""
+
+    @property
+    def warning_codes(self) -> tuple[str, ...]:
+        """A stable code for each of ``warnings``, in order."""
+        return tuple(codes_of(self.warnings))  # type: ignore[attr-defined]

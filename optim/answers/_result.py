@@ -1,65 +1,75 @@
 """The answer to one question about one policy."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...constraints import Constraint
 from ...engines import Outcome
-from ...engines.core import Case
-from ...engines.exact import ExactEngine
-from ...engines.simulation import SimulatedEngine
-from ...models import (
-    Horizon,
-    MemberPlan,
-    PensionoptError,
-    Plan,
-    Policy,
-    Range,
-    ReturnModel,
-    Simulation,
-)
-from ...models.policy import split_weights
+from ...engines.core import Case, Engine
+from ...models import Horizon, PensionoptError, Plan, Policy, Range, ReturnModel, Simulation
+from ...models.policy import WEIGHT_PREFIX, split_weights
+from ...models.values import with_code
 from ...objectives.metrics import EXACT_METRICS, MOMENTS
+from ..problems import is_within_noise, miss
 from ._display import Displayed
-from ._records import for_json
+from ._records import Record, Warned, for_json, from_json, warnings_in, warnings_record
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
 
 
 @dataclass(frozen=True)
 class ConstraintResult:
-    """A constraint, rechecked on the answer."""
+    """A constraint, rechecked on the answer. Its numbers are in the constraint's own unit.
+
+    Args:
+        expression: The constraint, as it was written.
+        value: The left-hand side; or the right, where the left is a plain number.
+        limit: The other side.
+        satisfied: Whether it is met.
+        binding: Whether the answer stands on the limit.
+        shadow_price: The change in the optimal objective per unit rise of the right-hand side.
+        in_conflict: Whether it is among a set of constraints that cannot all be met.
+        attainable: In an infeasible problem, the closest that ``value`` can come to ``limit``.
+        attainable_with_others: Whether that is reached with all the other constraints met.
+    """
 
     expression: str
     value: float
-    """The left-hand side; or the right, where the left is a plain number."""
     limit: float
-    """The other side."""
     satisfied: bool
     binding: bool
     shadow_price: float | None = None
-    """The change in the optimal objective per unit rise of the right-hand side."""
     in_conflict: bool = False
-    """Whether it is among a set of constraints that cannot all be met."""
     attainable: float | None = None
-    """In an infeasible problem, the closest that ``value`` can come to ``limit``."""
     attainable_with_others: bool | None = None
-    """Whether ``attainable`` is reached with all the other constraints met."""
 
     @classmethod
     def _check(cls, constraint: Constraint, outcome: Outcome) -> "ConstraintResult":
+        """Under simulation, a constraint binds if its limit is within the noise."""
         value, limit = (float(side.measure(outcome)) for side in constraint.sides)
-        met = bool(constraint.is_met(outcome))
-        return cls(
-            constraint.expression, value, limit, met, met and bool(constraint.binds(outcome))
-        )
+        met, binds = bool(constraint.is_met(outcome)), bool(constraint.binds(outcome))
+        if outcome._influences:
+            met = miss(constraint, outcome) <= 0
+            binds = binds or bool(is_within_noise(constraint, outcome))
+        return cls(constraint.expression, value, limit, met, met and binds)
+
+    @classmethod
+    def _from_dict(cls, record: Record) -> "ConstraintResult":
+        sides = {side: from_json(record[side], math.inf) for side in ("value", "limit")}
+        return cls(**{**record, **sides})
 
 
 @dataclass(frozen=True)
 class ObjectiveResult:
-    """The objective, and its value on the answer."""
+    """The objective, and its value on the answer.
+
+    Args:
+        sense: ``"minimize"`` or ``"maximize"``.
+        expression: The objective, as it was written.
+        value: In the objective's own unit.
+    """
 
     sense: Literal["minimize", "maximize"]
     expression: str
@@ -68,17 +78,55 @@ class ObjectiveResult:
 
 @dataclass(frozen=True)
 class Search:
-    """How a simulated search went."""
+    """How a simulated search went.
+
+    Args:
+        method: How the policies were chosen.
+        policies_tried: How many were simulated.
+    """
 
     method: Literal["enumeration", "optuna"]
     policies_tried: int
 
 
-@dataclass(frozen=True, kw_only=True)
-class Result(Displayed):
-    """A policy and what it does. Every range of the question is fixed in ``plan`` and ``policy``.
+class Models(NamedTuple):
+    """What a stored result was found for."""
 
-    ``metrics`` holds ``inf`` for a moment that does not exist; `to_dict` has None there.
+    plan: Plan
+    returns: ReturnModel
+    policy: Policy
+    horizon: Horizon | None
+    simulation: Simulation | None
+
+
+ModelsOf = Callable[[Record, str | None], Models]
+"""From a stored result, and the name of its scenario if it has one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Displayed, Warned):
+    """A policy and what it does. Amounts are in the plan's money.
+
+    Args:
+        status: ``"evaluated"``, ``"optimal"``, ``"unstable"`` or ``"infeasible"``.
+        plan: With any searched valuation rate fixed.
+        returns: The return model.
+        policy: With every range and choice fixed.
+        policy_values: The policy in full: M and k1, every weight, any rules, and the valuation
+            rate if it was searched.
+        metrics: By name. A moment that does not exist is ``inf``; `to_dict` has None there.
+        objective: Its value, if there was one.
+        constraints: Each one, rechecked.
+        warnings: Sentences that a reader must see. `warning_codes` names their kinds.
+        liability: At the time that the metrics describe.
+        horizon: That time; None for the long run.
+        years: With a horizon, the figures of each year from 0.
+        simulation: Its settings, if the metrics are estimates.
+        standard_errors: Of simulated metrics; NaN for a function of your own.
+        search: How a simulated search went.
+        scenarios: With several, the policy's result in each. The figures are then those of
+            ``worst_scenario``, but for a frontier's objectives, which are each at their own worst.
+        worst_scenario: The one in which the objective is worst; on a frontier, the second.
     """
 
     status: Status
@@ -86,74 +134,122 @@ class Result(Displayed):
     returns: ReturnModel
     policy: Policy
     policy_values: Mapping[str, Any]
-    """The policy in full: M and k1, every weight, any rules, and the valuation rate if searched."""
     metrics: Mapping[str, float]
     objective: ObjectiveResult | None = None
     constraints: tuple[ConstraintResult, ...] = ()
     warnings: tuple[str, ...] = ()
     liability: float = math.nan
-    """At the time that the metrics describe."""
     horizon: Horizon | None = None
     years: tuple[Mapping[str, float], ...] = ()
-    """With a horizon, the figures of each year from 0."""
     simulation: Simulation | None = None
     standard_errors: Mapping[str, float] | None = None
-    """Of simulated metrics; NaN for a function of your own."""
     search: Search | None = None
+    scenarios: Mapping[str, "Result"] | None = None
+    worst_scenario: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as it is written in JSON."""
+        return dict(for_json(self._record()))
+
+    def _record(self) -> dict[str, Any]:
+        """A sweep passes arrays through this in place of numbers, for many rows at once."""
         values, weights = split_weights(self.policy_values)
+        if weights:
+            values["weights"] = weights
+        record: dict[str, Any] = {
+            "status": self.status,
+            "policy": values,
+            "plan": self.plan._summary(),
+            "metrics": self.metrics,
+        }
         optional = {
-            "valuation": self.plan.valuation() if isinstance(self.plan, MemberPlan) else None,
+            "valuation": self.plan._valuation(),
             "standard_errors": self.standard_errors,
             "years": self.years,
-            "simulation": self.simulation
-            and {"paths": self.simulation.paths, "seed": self.simulation.seed},
+            "simulation": self.simulation and self.simulation.model_dump(include={"paths", "seed"}),
             "search": self.search and asdict(self.search),
+            "objective": self.objective and vars(self.objective),
         }
-        answer = {
-            "status": self.status,
-            "policy": values | ({"weights": weights} if weights else {}),
-            "plan": plan_figures(self.plan),
-            "metrics": self.metrics,
-            **{name: part for name, part in optional.items() if part},
-            **({"objective": asdict(self.objective)} if self.objective else {}),
-            "constraints": [asdict(constraint) for constraint in self.constraints],
-            "warnings": self.warnings,
-        }
-        ready: dict[str, Any] = for_json(answer)
-        return ready
+        record |= {name: part for name, part in optional.items() if part}
+        record["constraints"] = [vars(constraint) for constraint in self.constraints]
+        record |= warnings_record(self.warnings)
+        if self.scenarios:
+            record["worst_scenario"] = self.worst_scenario
+            record["scenarios"] = {name: one._record() for name, one in self.scenarios.items()}
+        return record
+
+    @classmethod
+    def _from_dict(
+        cls, record: Record, models_of: ModelsOf, scenario: str | None = None
+    ) -> "Result":
+        models = models_of(record, record.get("worst_scenario") or scenario)
+        values = dict(record["policy"])
+        values |= {WEIGHT_PREFIX + name: share for name, share in values.pop("weights", {}).items()}
+        if values.get("spread_period", 0) is None:
+            values["spread_period"] = math.inf
+        years = from_json(record.get("years", []), math.inf)
+        optional: dict[str, Any] = {}
+        if "objective" in record:
+            optional["objective"] = ObjectiveResult(**from_json(record["objective"], math.inf))
+        if "standard_errors" in record:
+            optional["standard_errors"] = from_json(record["standard_errors"])
+        if "search" in record:
+            optional["search"] = Search(**record["search"])
+        if "scenarios" in record:
+            each = record["scenarios"].items()
+            optional["scenarios"] = {n: cls._from_dict(one, models_of, n) for n, one in each}
+        return cls(
+            status=record["status"],
+            policy_values=values,
+            metrics=from_json(record["metrics"], math.inf),
+            constraints=tuple(map(ConstraintResult._from_dict, record["constraints"])),
+            warnings=warnings_in(record),
+            liability=years[-1]["liability"] if years else _liability_of(models),
+            years=years,
+            worst_scenario=record.get("worst_scenario"),
+            **models._asdict(),
+            **optional,
+        )
+
+
+def _liability_of(models: Models) -> float:
+    return models.plan._liability_in(models.horizon.years if models.horizon else 0)
 
 
 class InfeasibleError(PensionoptError):
-    """No policy meets the constraints. ``result`` holds the nearest one, and what can be had."""
+    """No policy meets the constraints. ``result`` holds the nearest one, and what can be had.
+
+    Args:
+        result: The nearest policy.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
 
     def __str__(self) -> str:
-        return self.result.warnings[0]
+        return why_infeasible(self.result.warnings)
 
 
-def plan_figures(plan: Plan) -> dict[str, float]:
-    """The plan with whatever follows from its figures filled in."""
-    figures = {name: float(value) for name, value in vars(plan._basis()).items()}
-    given = {"assets": plan.assets, "payroll": plan.payroll}
-    return figures | {name: value for name, value in given.items() if value is not None}
+def why_infeasible(warnings: Sequence[str]) -> str:
+    reasons = with_code(warnings, "infeasible", "constraint-missed", "infeasible-cells")
+    return reasons[0] if reasons else "No policy meets the constraints."
 
 
 def policy_value_names(case: Case) -> list[str]:
     """The entries of an outcome that describe the policy."""
-    names = ["spread_period", "spread_factor"]
-    names += ["rate_gain", "reference_rate"] * (case.space.short_rate is not None)
-    names *= case.policy.method is not None
-    names += ["valuation_rate"] * isinstance(case.plan.valuation_rate, Range)
-    return names + [f"weights.{name}" for name in case.returns.asset_names]
+    names = []
+    if case.policy.method is not None:
+        names += ["spread_period", "spread_factor"]
+        if case.space.short_rate:
+            names += ["rate_gain", "reference_rate"]
+    elif case.uses_rate(()):
+        names += ["rate_gain", "reference_rate"]
+    if isinstance(case.plan.valuation_rate, Range):
+        names.append("valuation_rate")
+    return names + [WEIGHT_PREFIX + name for name in case.returns.asset_names]
 
 
-def metric_names(engine: ExactEngine | SimulatedEngine) -> tuple[str, ...]:
-    """The metrics that every result of this engine has."""
-    has_limits = isinstance(engine, ExactEngine) and not engine.case.plan._has_yearly_figures
-    return EXACT_METRICS if has_limits else MOMENTS
+def usual_metrics(engine: Engine) -> tuple[str, ...]:
+    """Those that every result of this engine has."""
+    return EXACT_METRICS if engine.has_stability_limits else MOMENTS

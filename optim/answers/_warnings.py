@@ -1,27 +1,27 @@
 """What a reader of an answer must be told."""
 
 import math
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...engines import Outcome
-from ...engines.core import Case
-from ...engines.exact import FUNDED_TODAY, INSTABILITY, ExactEngine
-from ...engines.simulation import SimulatedEngine
+from ...engines.core import FUNDED_TODAY, INSTABILITY, Case, Engine
+from ...models.values import Caution
 from ..problems import STABILITY_MARGIN, SearchSpace, searched_limits
-from ._result import ConstraintResult
+from ._result import ConstraintResult, Result
 
 DRAINED = 0.75
 """A long-run mean fund below this share of the liability is called drained."""
 AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
-UNSTABLE = "Unstable: the variances of the fund and of contributions grow without limit."
-NONE_STABLE = "No policy in the search has finite variances; this one comes closest."
-UNSETTLED = (
+NONE_STABLE = Caution(
+    "none-stable", "No policy in the search has finite variances; this one comes closest."
+)
+UNSETTLED = Caution(
+    "search-unsettled",
     "The search was still making small gains when it stopped. This policy meets the constraints, "
-    "but a slightly better one may exist. Narrower ranges will help."
+    "but a slightly better one may exist. Narrower ranges will help.",
 )
 
 
@@ -33,17 +33,19 @@ def is_on_stability_limit(outcome: Outcome) -> bool:
     return INSTABILITY in outcome and bool(outcome[INSTABILITY] > -10 * STABILITY_MARGIN)
 
 
-def about_inputs(engine: ExactEngine | SimulatedEngine) -> list[str]:
+def about_inputs(engine: Engine) -> list[str]:
     """Settings that are allowed, but do less than a user may think."""
-    plan, policy, found = engine.case.plan, engine.case.policy, []
-    if policy.reference_rate is not None and "rate_gain" not in policy.model_fields_set:
-        found.append("reference_rate has no effect here, because rate_gain is left at 0.")
-    if plan._opening_assets != plan.liability and engine.horizon is None:
-        found.append(
-            f"The plan is {plan._opening_assets / plan.liability:.0%} funded today, but these are "
-            "long-run figures, which do not depend on today's assets. [horizon] projects "
-            "from today."
+    case = engine.case
+    found: list[str] = []
+    if case.policy.reference_rate is not None and "rate_gain" not in case.policy.model_fields_set:
+        text = "reference_rate has no effect here, because rate_gain is left at 0."
+        found.append(Caution("reference-rate-unused", text))
+    if case.funded_today != 1 and engine.horizon is None:
+        text = (
+            f"The plan is {case.funded_today:.0%} funded today, but these are long-run figures, "
+            "which do not depend on today's assets. [horizon] projects from today."
         )
+        found.append(Caution("assets-unused", text))
     return found
 
 
@@ -53,82 +55,84 @@ def is_drained(outcome: Outcome) -> Any:
     return outcome.mean_fund < least * outcome.liability
 
 
-def about_policy(outcome: Outcome) -> dict[int, str]:
-    """The warning, if it has one, of each policy of a flat batch or of a single policy."""
+def about_policy(outcome: Outcome) -> dict[int, list[str]]:
+    """The warnings of each policy of a flat batch that has any, or of a single policy."""
+    found: dict[int, list[str]] = {}
 
-    def at(name: str, cells: list[int]) -> list[float]:
-        return np.ravel(outcome[name])[cells].tolist() if cells else []
+    def warn(where: Any, words: Callable[..., str], *names: str) -> None:
+        cells = np.flatnonzero(where).tolist()
+        columns = [np.ravel(outcome[name])[cells].tolist() for name in names if cells]
+        for cell, *figures in zip(cells, *columns, strict=True):
+            found.setdefault(cell, []).append(words(*figures))
 
-    cells = np.flatnonzero(is_drained(outcome)).tolist()
-    pairs = zip(at("mean_fund", cells), at("liability", cells), strict=True)
-    found = {
-        cell: draining(fund / (owed or math.nan))
-        for cell, (fund, owed) in zip(cells, pairs, strict=True)
-    }
-    if INSTABILITY in outcome:
-        cells = np.flatnonzero(outcome[INSTABILITY] >= 0).tolist()
-        columns = (
-            at(name, cells) for name in ("max_spread_period", "max_spread_period_mean", "mean_fund")
-        )
-        for cell, limit, mean_limit, mean in zip(cells, *columns, strict=True):
-            found[cell] = instability(limit, mean_limit, math.isfinite(mean))
-    elif "max_spread_period" in outcome:
-        cells = np.flatnonzero(outcome.spread_period > outcome.max_spread_period).tolist()
-        for cell, limit in zip(cells, at("max_spread_period", cells), strict=True):
-            found[cell] = (
-                "Beyond the horizon the variances grow without limit: they settle only for a "
-                f"spread period below {limit:.2f} years. {found.get(cell, '')}"
-            ).strip()
+    unstable = np.asarray(outcome.get(INSTABILITY, -1.0) >= 0)
+    warn(unstable, _instability, "max_spread_period", "max_spread_period_mean", "mean_fund")
+    if INSTABILITY not in outcome and "max_spread_period" in outcome:
+        too_long = outcome.spread_period > outcome.max_spread_period
+        warn(too_long, _instability_later, "max_spread_period")
+    warn(is_drained(outcome) & ~unstable, _draining, "mean_fund", "liability")
     return found
 
 
-def draining(funded: float) -> str:
-    return (
-        f"This policy drains the fund: its mean is {funded:.0%} of the liability, and the plan "
-        "drifts towards pay-as-you-go. Contributions can look steady for that very reason. "
-        + AGAINST_DRAINING
+def _draining(fund: float, liability: float) -> Caution:
+    return Caution(
+        "underfunded",
+        f"This policy drains the fund: its mean is {fund / (liability or math.nan):.0%} of the "
+        "liability, and the plan drifts towards pay-as-you-go. Contributions can look steady for "
+        f"that very reason. {AGAINST_DRAINING}",
     )
 
 
-def about_drained(count: int, total: int) -> list[str]:
+def about_drained(rows: Sequence[Result]) -> list[str]:
     """For the policies of a frontier."""
-    return [
-        f"{count} of these {total} policies drain the fund to less than {DRAINED:.0%} of the "
+    count = sum("underfunded" in row.warning_codes for row in rows)
+    if not count:
+        return []
+    text = (
+        f"{count} of these {len(rows)} policies drain the fund to less than {DRAINED:.0%} of the "
         f"liability. {AGAINST_DRAINING}"
-    ] * bool(count)
+    )
+    return [Caution("underfunded", text)]
 
 
-def kind_of(warning: str) -> str:
-    """The same for warnings that differ only in their figures."""
-    return re.sub(r"[-\d.,]+", "", warning)
-
-
-def instability(limit: float, mean_limit: float, has_mean: bool) -> str:
-    text = UNSTABLE
+def _instability(limit: float, mean_limit: float, mean: float) -> Caution:
+    text = "Unstable: the variances of the fund and of contributions grow without limit."
     if math.isfinite(limit):
         text += f" They are finite only for a spread period below {limit:.2f} years."
     else:
         text += " They are finite for any spread period, but this spread factor pays less than any."
-    if not has_mean:
+    if not math.isfinite(mean):
         text += " The means do not settle either"
         text += f": their limit is {mean_limit:.2f} years." if math.isfinite(mean_limit) else "."
-    return text
+    return Caution("unstable", text)
+
+
+def _instability_later(limit: float) -> Caution:
+    return Caution(
+        "unstable-later",
+        "Beyond the horizon the variances grow without limit: they settle only for a spread "
+        f"period below {limit:.2f} years.",
+    )
 
 
 def about_bounds(entries: Sequence[str]) -> list[str]:
-    at_once = all(
-        entry.startswith(("spread_period = 1 ", "spread_factor = 1 ")) for entry in entries
-    )
-    advice = "That pays any deficit at once" if at_once else "A wider range might do better"
-    return [f"The optimum sits on a search bound: {', '.join(entries)}. {advice}."] * bool(entries)
+    if not entries:
+        return []
+    advice = "A wider range might do better"
+    if all(entry.startswith(("spread_period = 1 ", "spread_factor = 1 ")) for entry in entries):
+        advice = "That pays any deficit at once"
+    text = f"The optimum sits on a search bound: {', '.join(entries)}. {advice}."
+    return [Caution("on-bound", text)]
 
 
 def about_optimum(case: Case, space: SearchSpace, outcome: Outcome) -> list[str]:
     """Whether the optimum was stopped by a bound of the search, and not by the objective."""
-    on_bounds, on_open_ends = list[str](), list[str]()
+    on_bounds: list[str] = []
+    on_open_ends: list[str] = []
     for name in space.names:
         if name not in case.searched:  # The "rest", which may not be borrowed.
-            on_bounds += [f"{name} = 0 (its minimum)"] * bool(outcome[name] <= 1e-12)
+            if outcome[name] <= 1e-12:
+                on_bounds.append(f"{name} = 0 (its minimum)")
             continue
         span, (low, high) = case.searched[name], searched_limits(case, name)
         near = 1e-9 * (space.money if name == "rate_gain" else 1.0)
@@ -139,27 +143,29 @@ def about_optimum(case: Case, space: SearchSpace, outcome: Outcome) -> list[str]
                 listed.append(f"{name} = {end:g} (its {word})")
     found = about_bounds(on_bounds)
     if on_open_ends:
-        found.append(
+        text = (
             "The optimum sits on the bound at which an open search stops: "
-            f"{', '.join(on_open_ends)}"
-            ". The objective may improve without end that way; give that value a range."
+            f"{', '.join(on_open_ends)}. The objective may improve without end that way; give "
+            "that value a range."
         )
+        found.append(Caution("on-open-bound", text))
     if is_on_stability_limit(outcome):
-        found.append(
-            "The optimum sits on the stability limit, where the variances become infinite "
-            f"(a spread period of {outcome.max_spread_period:.2f} years). Constrain var_fund "
-            "or sd_fund."
+        text = (
+            "The optimum sits on the stability limit, where the variances become infinite (a "
+            f"spread period of {outcome.max_spread_period:.2f} years). Constrain var_fund or "
+            "sd_fund."
         )
+        found.append(Caution("on-stability-limit", text))
     return found
 
 
-def about_failures(failed: Sequence[tuple[str, float]]) -> str:
+def about_failures(failed: Sequence[tuple[str, float]]) -> Caution:
     """The message for a fixed policy, from each failing constraint and its value."""
     failures = (f"{expression} (it has {_figure(value)})" for expression, value in failed)
-    return f"This policy does not meet {'; '.join(failures)}."
+    return Caution("constraint-missed", f"This policy does not meet {'; '.join(failures)}.")
 
 
-def about_conflict(checks: Sequence[ConstraintResult]) -> str:
+def about_conflict(checks: Sequence[ConstraintResult]) -> Caution:
     """The one message of an infeasible problem."""
     conflict = [check.expression for check in checks if check.in_conflict]
     if len(conflict) == 1:
@@ -167,15 +173,14 @@ def about_conflict(checks: Sequence[ConstraintResult]) -> str:
     else:
         sentences = [f"No policy in the search meets these together: {'; '.join(conflict)}."]
     for check in checks:
-        if check.attainable is not None and (check.attainable_with_others or len(conflict) == 1):
-            if not check.attainable_with_others and not check.in_conflict:
-                continue
+        is_alone = check.in_conflict and len(conflict) == 1
+        if check.attainable is not None and (check.attainable_with_others or is_alone):
             given = ", with the other constraints met," if check.attainable_with_others else ""
             sentences.append(
                 f"The best attainable value for {check.expression}{given} is "
                 f"{_figure(check.attainable)}."
             )
-    return " ".join([*sentences, "Relax a constraint, or widen the search."])
+    return Caution("infeasible", " ".join([*sentences, "Relax a constraint, or widen the search."]))
 
 
 def _figure(value: float) -> str:

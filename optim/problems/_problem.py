@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 
 from ...constraints import Constraint, Measurable
 from ...engines import Outcome
-from ...engines.exact import INSTABILITY, ExactEngine
+from ...engines.core import INSTABILITY, Engine
+from ...models.policy import WEIGHT_PREFIX
 from ...models.values import Array
 from ...objectives import Objective, custom
-from ...objectives.metrics import EXACT_METRICS
 from ...objectives.sums import GIVEN, SPREADS, parts
 from ._space import SearchSpace
 
-SCENARIO_MARK = "@"
 STABILITY_MARGIN = 1e-6
 """A search stays this far inside the limit at which the variances become infinite."""
 
@@ -41,7 +40,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Problem:
-    engine: ExactEngine
+    engine: Engine
     space: SearchSpace
     objective: Objective
     """To be made least."""
@@ -66,7 +65,9 @@ class Problem:
     @property
     def limits(self) -> tuple[Constraint, ...]:
         """The user's constraints, then stability."""
-        return (*self.constraints, *[STABLE] * self.keep_stable)
+        if self.keep_stable:
+            return (*self.constraints, STABLE)
+        return tuple(self.constraints)
 
     @cached_property
     def has_pole(self) -> bool:
@@ -77,7 +78,7 @@ class Problem:
         return reads_one and self.engine.horizon is None
 
     def outcome(self, points: Array) -> Outcome:
-        return self.engine({**self.space.values(points), **self.given})
+        return self.engine.evaluate({**self.space.values(points), **self.given})
 
     def cost(self, outcome: Outcome) -> Array:
         """The objective, with a value that is not defined counted as the worst."""
@@ -113,11 +114,16 @@ def difference(constraint: Constraint) -> Objective:
 def is_on_policy(constraint: Constraint) -> bool:
     """Whether the constraint reads only the policy's own values, such as its weights."""
     terms = parts(difference(constraint))[0]
-    return all(
-        not (term.function or term.path)
-        and term.name.partition(SCENARIO_MARK)[0] not in EXACT_METRICS
+    limits = ("max_spread_period", "max_spread_period_mean")
+    return not any(
+        term.function or term.is_estimated or (term.metric and term.metric.kind in limits)
         for term in terms
     )
+
+
+def is_group_limit(constraint: Constraint) -> bool:
+    terms = parts(difference(constraint))[0]
+    return all(term.function is None and term.name.startswith(WEIGHT_PREFIX) for term in terms)
 
 
 def sides_of(constraint: Constraint) -> tuple[Measurable, Measurable]:

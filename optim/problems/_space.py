@@ -105,9 +105,8 @@ class SearchSpace:
 
     @property
     def names(self) -> list[str]:
-        return (
-            [axis.name for axis in self.axes] + list(self.weights) + ["rate_gain"] * bool(self.gain)
-        )
+        names = [axis.name for axis in self.axes] + list(self.weights)
+        return [*names, "rate_gain"] if self.gain else names
 
     @property
     def weight_columns(self) -> slice:
@@ -118,7 +117,7 @@ class SearchSpace:
         """One row if weights are searched, and none if not."""
         row = np.zeros((1, len(self.names)))
         row[:, self.weight_columns] = 1
-        return row[: bool(self.weights)]
+        return row if self.weights else row[:0]
 
     @cached_property
     def bounds(self) -> Array:
@@ -223,8 +222,12 @@ def searched_limits(case: Case, name: str) -> tuple[float, float]:
 
 def closed(span: Range, widest: tuple[float, float]) -> tuple[float, float]:
     low, high = span._ends(*widest)
-    low, high = (min(low, high), high) if span.min is None else (low, max(low, high))
-    return (float(math.ceil(low)), float(math.floor(high))) if span.integer else (low, high)
+    if span.min is None:
+        low = min(low, high)
+    high = max(low, high)
+    if span.integer:
+        return float(math.ceil(low)), float(math.floor(high))
+    return low, high
 
 
 def _open_weights(

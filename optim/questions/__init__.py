@@ -1,32 +1,38 @@
 """The questions that users ask, each put to any engine."""
 
 from ._annuitize import ANNUITY_METRICS, AnnuityResult, AnnuityYear, annuitize, solve_annuity
-from ._dispatch import (
-    Engine,
-    Goal,
-    answer_frontier,
-    answer_one,
-    beside_a_search,
-    check_measurable,
-    engine_for,
-    surface_of,
-)
+from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
-from ._optimum import evaluate, frontier, maximize, minimize, recover, recovery_simulator
-from ._recover import RecoveryPlan, solve_recovery
-from ._region import DEFAULT_COUNT, Region, check_axes, feasible_region, map_region, read_count
+from ._optimum import evaluate, frontier, maximize, minimize
+from ._recover import (
+    RecoveryPlan,
+    amounts_of,
+    paying,
+    recover,
+    recovery_engine,
+    refuse_all_but_weights,
+    solve_recovery,
+)
+from ._region import (
+    DEFAULT_COUNT,
+    SIMULATED_COUNT,
+    Region,
+    check_axes,
+    feasible_region,
+    map_region,
+    read_count,
+)
 from ._sensitivity import Effect, Reading, Sensitivity, Sobol, SobolIndex, one_at_a_time, sobol
-from ._uncertainty import Interval, Uncertainty, resampled_years, summarise
-from ._worst_case import RobustResult, check_scenarios, minimize_worst, solve_robust
+from ._uncertainty import Interval, Uncertainty, on_frontier, resampled_years, summarise
+from ._worst_case import RobustResult, by_scenario, minimize_worst
 
 __all__ = [
     "ANNUITY_METRICS",
     "DEFAULT_COUNT",
+    "SIMULATED_COUNT",
     "AnnuityResult",
     "AnnuityYear",
     "Effect",
-    "Engine",
-    "Goal",
     "Interval",
     "RateGainBand",
     "Reading",
@@ -37,14 +43,13 @@ __all__ = [
     "Sobol",
     "SobolIndex",
     "Uncertainty",
+    "amounts_of",
     "annuitize",
     "answer_frontier",
     "answer_one",
     "band_of",
-    "beside_a_search",
+    "by_scenario",
     "check_axes",
-    "check_measurable",
-    "check_scenarios",
     "engine_for",
     "evaluate",
     "feasible_region",
@@ -53,16 +58,17 @@ __all__ = [
     "maximize",
     "minimize",
     "minimize_worst",
+    "on_frontier",
     "one_at_a_time",
+    "paying",
     "rate_gain_band",
     "read_count",
     "recover",
-    "recovery_simulator",
+    "recovery_engine",
+    "refuse_all_but_weights",
     "resampled_years",
     "sobol",
     "solve_annuity",
     "solve_recovery",
-    "solve_robust",
     "summarise",
-    "surface_of",
 ]

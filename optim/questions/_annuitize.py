@@ -1,7 +1,7 @@
 """When to buy a life annuity: the rule, its worth, and the chances that follow from it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -18,8 +18,8 @@ from ...engines.stopping import (
     solve_stopping,
 )
 from ...models import Annuitant, FundModel, Mortality
-from ...models.values import Array
-from ..answers import Displayed, for_json
+from ...models.values import Array, Caution
+from ..answers import Displayed, Record, Warned, for_json, from_json, warnings_in, warnings_record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,47 +34,80 @@ ANNUITY_METRICS = (
     "boundary_today",
 )
 PAPER_STEP = 0.5
+_PUBLISHED = "gaver_stehfest_probability"
 
 
 @dataclass(frozen=True)
 class AnnuityYear:
+    """The rule for buying at one age.
+
+    Args:
+        age: In years.
+        buy_when: ``above`` or ``below`` the boundary, ``always``, or ``never`` at this age.
+        boundary: The fund at which to buy, in the member's money.
+        probability_bought: By this age, death aside.
+        probability_bought_alive: By this age, and before dying.
+        moneys_worth: What 1 of the fund buys, in the member's own valuation.
+    """
+
     age: float
     buy_when: str
-    """``above`` or ``below`` the boundary, ``always``, or ``never`` at this age."""
     boundary: float | None
     probability_bought: float
-    """By this age, death aside."""
     probability_bought_alive: float
-    """By this age, and before dying."""
     moneys_worth: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnnuityResult(Displayed):
+class AnnuityResult(Displayed, Warned):
+    """The best rule for buying an annuity. Amounts are in the member's money.
+
+    Args:
+        annuitant: The member.
+        buy_now: Whether it is best to buy today.
+        metrics: The rule's worth, and the ages and chances of buying.
+        years: The rule at each whole year from today, and at the last age.
+        errors: Estimates of numerical error; the boundary's is relative. None with a fixed step.
+        gaver_stehfest: If it was asked for, the published inversion's ``probability_bought``.
+        warnings: Sentences that a reader must see.
+        status: Always ``"optimal"``.
+    """
+
     annuitant: Annuitant
     buy_now: bool
     metrics: Mapping[str, float]
     years: tuple[AnnuityYear, ...]
     errors: Mapping[str, float] | None
-    """Estimates of numerical error; the boundary's is relative. None with a fixed step."""
     gaver_stehfest: tuple[float, ...] | None = None
-    """If it was asked for, the published inversion's ``probability_bought`` for each year."""
     warnings: tuple[str, ...] = ()
     status: Literal["optimal"] = "optimal"
 
     def to_dict(self) -> dict[str, Any]:
         years = [asdict(year) for year in self.years]
         for year, chance in zip(years, self.gaver_stehfest or (), strict=False):
-            year["gaver_stehfest_probability"] = chance
-        policy = {"buy_now": self.buy_now, "buy_when": self.years[0].buy_when}
+            year[_PUBLISHED] = chance
         record = {
             "status": self.status,
-            "policy": policy,
+            "policy": {"buy_now": self.buy_now, "buy_when": self.years[0].buy_when},
             "metrics": self.metrics,
             "errors": self.errors,
+            "years": years,
+            "constraints": [],
         }
-        return dict(
-            for_json(record | {"years": years, "constraints": [], "warnings": self.warnings})
+        return dict(for_json(record)) | warnings_record(self.warnings)
+
+    @classmethod
+    def _from_dict(cls, record: Record, annuitant: Annuitant) -> "AnnuityResult":
+        years = [dict(year) for year in record["years"]]
+        published = tuple(year.pop(_PUBLISHED) for year in years if _PUBLISHED in year)
+        return cls(
+            annuitant=annuitant,
+            buy_now=record["policy"]["buy_now"],
+            metrics=from_json(record["metrics"]),
+            years=tuple(AnnuityYear(**year) for year in years),
+            errors=record["errors"],
+            gaver_stehfest=published or None,
+            warnings=warnings_in(record),
         )
 
     def to_frame(self) -> "pd.DataFrame":
@@ -85,7 +118,13 @@ class AnnuityResult(Displayed):
 
 
 def annuitize(annuitant: Annuitant, fund: FundModel, mortality: Mortality) -> AnnuityResult:
-    """The best rule for buying, what it is worth, and when it leads to a purchase."""
+    """The best rule for buying, what it is worth, and when it leads to a purchase.
+
+    Args:
+        annuitant: The member, their fund today, and the terms of the annuity.
+        fund: How the fund moves.
+        mortality: The member's own.
+    """
     return solve_annuity(StoppingProblem(annuitant, fund, mortality))
 
 
@@ -107,10 +146,8 @@ def _describe(
         option, timing = 0.0, np.append(np.ones(2 * len(whole)), [float(problem.years > 0), 0, 0])
     # Extrapolation can leave a chance a hair outside its range.
     bought, alive = np.maximum.accumulate(timing[:-3].reshape(2, -1).clip(0, 1), axis=1)
-    bought[-1], (early, wait, alive_wait) = (
-        1,
-        timing[-3:].clip(0, [1, problem.years, problem.years]),
-    )
+    bought[-1] = 1
+    early, wait, alive_wait = timing[-3:].clip(0, [1, problem.years, problem.years])
     worths, option = problem.moneys_worth(whole), max(option, 0.0)
     boundaries = [
         *(None if math.isnan(log) else person.wealth * math.exp(log) for log in rule.logs),
@@ -137,17 +174,17 @@ def _describe(
         person.age + min(alive_wait / (alive[-1] or 1), problem.years),
         boundaries[0] or math.nan,
     )
-    warnings = _cautions(problem, errors)
+    published = None
+    if person.comparison and problem.years:
+        published = _published_inversion(problem, whole)
     return AnnuityResult(
         annuitant=person,
         buy_now=buy_now,
         metrics=dict(zip(ANNUITY_METRICS, map(float, figures), strict=True)),
         years=years,
         errors=errors and errors | {"value": errors["value"] * max(1, option) * person.wealth},
-        gaver_stehfest=_published_inversion(problem, whole)
-        if person.comparison and problem.years
-        else None,
-        warnings=tuple(warnings),
+        gaver_stehfest=published,
+        warnings=tuple(_cautions(problem, errors)),
     )
 
 
@@ -161,12 +198,13 @@ def _published_inversion(problem: StoppingProblem, whole: Array) -> tuple[float,
     )
 
 
-def _cautions(problem: StoppingProblem, errors: Mapping[str, float] | None) -> list[str]:
-    person, found = problem.annuitant, []
+def _cautions(problem: StoppingProblem, errors: Mapping[str, float] | None) -> Iterator[Caution]:
+    person = problem.annuitant
     if person.step:
-        found.append(
+        yield Caution(
+            "fixed-step",
             f"These figures are for steps of {person.step:g} years, whose error is not estimated. "
-            "A half year can misplace a boundary by 5% and the mean purchase age by a year."
+            "A half year can misplace a boundary by 5% and the mean purchase age by a year.",
         )
     rough = [
         f"{name} by {errors[name]:.2g}"
@@ -174,15 +212,16 @@ def _cautions(problem: StoppingProblem, errors: Mapping[str, float] | None) -> l
         if errors and errors[name] > 5 * limit
     ]
     if rough:
-        found.append(
-            "The refinement has not settled. In some year it may be off in: "
-            f"{', '.join(rough)} (the "
-            "value and the boundary as shares). That is usual next to a change of regime."
+        yield Caution(
+            "refinement-unsettled",
+            f"The refinement has not settled. In some year it may be off in: {', '.join(rough)} "
+            "(the value and the boundary as shares). That is usual next to a change of regime.",
         )
     if person.comparison:
-        found.append(
-            "The Gaver-Stehfest probabilities are for comparison only: they can even be negative."
+        yield Caution(
+            "published-inversion",
+            "The Gaver-Stehfest probabilities are for comparison only: they can even be negative.",
         )
     if person.fee >= person.wealth:
-        found.append("The fee is as large as the fund, so buying today would leave nothing.")
-    return found
+        text = "The fee is as large as the fund, so buying today would leave nothing."
+        yield Caution("fee-takes-all", text)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...engines.core import Case
+from ...engines.core import Case, Engine
 from ...engines.exact import ExactEngine
 from ...models import Horizon, InputError, Plan, Policy, ReturnModel
 from ..answers import Displayed, for_json
@@ -11,13 +11,17 @@ from ..answers import Displayed, for_json
 
 @dataclass(frozen=True)
 class RateGainBand(Displayed):
-    """Outside the band, a change of rate gain lowers both variances at once."""
+    """Outside the band, a change of rate gain lowers both variances at once.
+
+    Args:
+        spread_period: The one at which the band was found, in years.
+        least_var_fund: k2f, the gain with the least Var F, in the plan's money.
+        least_var_contribution: k2c, the gain with the least Var C.
+    """
 
     spread_period: float
     least_var_fund: float
-    """k2f."""
     least_var_contribution: float
-    """k2c."""
 
     @property
     def efficient(self) -> tuple[float, float]:
@@ -39,7 +43,7 @@ class RateGainBand(Displayed):
         )
 
 
-def band_of(engine: ExactEngine) -> RateGainBand | None:
+def band_of(engine: Engine) -> RateGainBand | None:
     """None if there is no short rate that moves, or the policy is unstable."""
     if not engine.case.space.rate_variance:
         return None
@@ -53,7 +57,14 @@ def band_of(engine: ExactEngine) -> RateGainBand | None:
 def rate_gain_band(
     plan: Plan, returns: ReturnModel, policy: Policy, *, horizon: Horizon | None = None
 ) -> RateGainBand:
-    """k2f, k2c and the band between them, at the policy's spread period and weights."""
+    """k2f, k2c and the band between them, at the policy's spread period and weights.
+
+    Args:
+        plan: Its money is that of the gains.
+        returns: A model with a short rate that moves.
+        policy: A fixed one. Its own rate gain does not matter.
+        horizon: The year that the variances describe; by default, the long run.
+    """
     band = band_of(ExactEngine(Case(plan, returns, policy), horizon))
     if band is None:
         raise InputError(

@@ -1,50 +1,51 @@
-"""The solvers as users call them.
-
-Each takes ``horizon`` for metrics at that year in place of the long run, and ``simulation`` for
-rules and metrics that have no closed form. ``metrics`` are reported beside the usual ones.
-"""
+"""What a policy does, and which is best, as users ask it."""
 
 from collections.abc import Iterable, Sequence
 
-from ...engines.core import Case
-from ...engines.simulation import SimulatedEngine
-from ...models import Horizon, InputError, Plan, Policy, Recovery, ReturnModel, Simulation
+from ...models import Horizon, Plan, Policy, ReturnModel, Rule, Simulation
 from ...models.values import read_at
 from ...objectives import Objective
-from ..answers import InfeasibleError, Result
-from ..solvers.exact import (
-    DEFAULT_POINTS,
-    Constraints,
-    Frontier,
-    as_constraints,
-    check_objective,
-    check_pair,
-    read_points,
-)
-from ._dispatch import answer_frontier, answer_one, engine_for
-from ._recover import RecoveryPlan, check_recovery, solve_recovery
+from ..answers import DEFAULT_POINTS, Frontier, Result, read_points
+from ..problems import Constraints, Goal, Request, as_constraints, check_objective, check_pair
+from ._dispatch import answer_frontier, answer_one, engine_for, feasible
 
 
 def evaluate(
     plan: Plan,
     returns: ReturnModel,
-    policy: Policy,
+    policy: Policy | Rule,
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
 ) -> Result:
-    """The metrics of a fixed policy, and a check of any constraints on it."""
+    """The metrics of a fixed policy, and a check of any constraints on it.
+
+    Args:
+        plan: Its money is that of every amount in the answer.
+        returns: The return model.
+        policy: With no range or choice in it. It may be a `Rule` of your own.
+        subject_to: Constraints, such as ``[var_fund <= 8000]``.
+        metrics: Reported beside the usual ones.
+        horizon: The year that the metrics describe; by default, the long run.
+        simulation: For rules and metrics that have no closed form.
+
+    >>> from pensionopt.models import IidReturns, Plan, SpreadPolicy
+    >>> plan = Plan(liability=1, normal_cost=0.2, valuation_rate=0.05)
+    >>> result = evaluate(plan, IidReturns(mean=0.05, sd=0.2), SpreadPolicy(spread_period=10))
+    >>> round(result.metrics["sd_fund"], 3)
+    0.545
+    """
     engine = engine_for(plan, returns, policy, horizon, simulation)
-    return answer_one(engine, None, as_constraints(subject_to), tuple(metrics))
+    return answer_one(engine, request_for(None, subject_to, metrics))
 
 
 def minimize(
     objective: Objective,
     plan: Plan,
     returns: ReturnModel,
-    policy: Policy,
+    policy: Policy | Rule,
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
@@ -53,8 +54,20 @@ def minimize(
 ) -> Result:
     """The policy with the least ``objective``, over each `Range` in ``policy`` and ``plan``.
 
-    In the long run, only policies with finite variances are considered. Raises `InfeasibleError`,
-    which holds the nearest policy, if none meets the constraints.
+    In the long run, only policies with finite variances are considered.
+
+    Args:
+        objective: A metric, a sum of them, or a function of your own.
+        plan: Its money is that of every amount in the answer.
+        returns: The return model.
+        policy: Its ranges and choices are searched. It may be a `Rule` of your own.
+        subject_to: Constraints, such as ``[var_fund <= 8000]``.
+        metrics: Reported beside the usual ones.
+        horizon: The year that the metrics describe; by default, the long run.
+        simulation: For rules and metrics that have no closed form.
+
+    Raises:
+        InfeasibleError: If no policy meets the constraints. It holds the nearest one.
 
     >>> from pensionopt.models import IidReturns, Plan, Range, SpreadPolicy
     >>> from pensionopt.objectives import var_contribution
@@ -64,104 +77,91 @@ def minimize(
     >>> round(best.policy.spread_period, 3)
     9.857
     """
-    check_objective(objective)
-    engine = engine_for(plan, returns, policy, horizon, simulation)
-    return _feasible(
-        answer_one(engine, ("minimize", objective), as_constraints(subject_to), tuple(metrics))
-    )
+    request = request_for(("minimize", objective), subject_to, metrics)
+    return feasible(answer_one(engine_for(plan, returns, policy, horizon, simulation), request))
 
 
 def maximize(
     objective: Objective,
     plan: Plan,
     returns: ReturnModel,
-    policy: Policy,
+    policy: Policy | Rule,
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
 ) -> Result:
-    """As `minimize`, for the greatest ``objective``."""
-    check_objective(objective)
-    engine = engine_for(plan, returns, policy, horizon, simulation)
-    return _feasible(
-        answer_one(engine, ("maximize", objective), as_constraints(subject_to), tuple(metrics))
-    )
+    """As `minimize`, for the greatest ``objective``.
+
+    Args:
+        objective: A metric, a sum of them, or a function of your own.
+        plan: Its money is that of every amount in the answer.
+        returns: The return model.
+        policy: Its ranges and choices are searched. It may be a `Rule` of your own.
+        subject_to: Constraints, such as ``[var_fund <= 8000]``.
+        metrics: Reported beside the usual ones.
+        horizon: The year that the metrics describe; by default, the long run.
+        simulation: For rules and metrics that have no closed form.
+    """
+    request = request_for(("maximize", objective), subject_to, metrics)
+    return feasible(answer_one(engine_for(plan, returns, policy, horizon, simulation), request))
 
 
 def frontier(
     objectives: Sequence[Objective],
     plan: Plan,
     returns: ReturnModel,
-    policy: Policy,
+    policy: Policy | Rule,
     *,
     points: int = DEFAULT_POINTS,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
-    current: Policy | None = None,
+    current: Policy | Rule | None = None,
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
 ) -> Frontier:
-    """The efficient policies for two objectives, both to be made small; negate one to raise it.
+    """The efficient policies for two objectives.
 
-    ``current`` is a fixed policy to judge against them. Raises `InfeasibleError` if no policy
-    meets the constraints.
+    Args:
+        objectives: Two, both to be made small. Negate one to raise it.
+        plan: Its money is that of every amount in the answer.
+        returns: The return model.
+        policy: Its ranges and choices are searched. It may be a `Rule` of your own.
+        points: How many policies to give, from 2 to 1,000.
+        current: A fixed policy to judge against them.
+        subject_to: Constraints, such as ``[var_fund <= 8000]``.
+        metrics: Reported beside the usual ones.
+        horizon: The year that the metrics describe; by default, the long run.
+        simulation: For rules and metrics that have no closed form.
+
+    Raises:
+        InfeasibleError: If no policy meets the constraints.
+
+    >>> from pensionopt.models import IidReturns, Plan, Range, SpreadPolicy
+    >>> from pensionopt.objectives import var_contribution, var_fund
+    >>> plan = Plan(liability=1, normal_cost=0.2, valuation_rate=0.05)
+    >>> returns, policy = IidReturns(mean=0.05, sd=0.2), SpreadPolicy(spread_period=Range(1, 30))
+    >>> curve = frontier([var_fund, var_contribution], plan, returns, policy)
+    >>> [round(period, 2) for period in curve.efficient_spread_periods[0]]
+    [1.0, 9.86]
     """
     engine = engine_for(plan, returns, policy, horizon, simulation)
     today = engine_for(plan, returns, current, horizon, simulation) if current else None
     count = int(read_at("points", points, read_points) or 0)
-    found = answer_frontier(
-        check_pair(objectives), engine, count, as_constraints(subject_to), tuple(metrics), today
+    request = Request(
+        pair=check_pair(objectives), constraints=as_constraints(subject_to), metrics=tuple(metrics)
     )
+    found = answer_frontier(engine, request, count, today)
     if found.nearest:
-        _feasible(found.nearest)
+        feasible(found.nearest)
     return found
 
 
-def recover(
-    recovery: Recovery,
-    plan: Plan,
-    returns: ReturnModel,
-    policy: Policy | None = None,
-    *,
-    metrics: Iterable[Objective] = (),
-    horizon: Horizon | None = None,
-    simulation: Simulation | None = None,
-) -> RecoveryPlan:
-    """The contributions with the least present value that keep the deficit's CVaR in a limit.
-
-    ``policy`` gives only the weights, as ``Policy(weights=...)``; ``horizon`` only says how returns
-    start. Raises `InfeasibleError` if the cap and the steps put the limit out of reach.
-    """
-    engine = recovery_simulator(recovery, plan, returns, policy or Policy(), horizon, simulation)
-    found = solve_recovery(engine, recovery, tuple(metrics))
-    _feasible(found.fresh)
-    return found
-
-
-def recovery_simulator(
-    recovery: Recovery,
-    plan: Plan,
-    returns: ReturnModel,
-    policy: Policy,
-    horizon: Horizon | None,
-    simulation: Simulation | None,
-) -> SimulatedEngine:
-    if horizon and horizon.years != recovery.years:
-        raise InputError(
-            f"the recovery plan runs for {recovery.years} years",
-            "Make them agree",
-            "horizon.years",
-            horizon.years,
-        )
-    case, horizon = Case(plan, returns, policy), horizon or Horizon(years=recovery.years)
-    engine = SimulatedEngine(case, horizon, simulation or Simulation(), splits_paths=True)
-    check_recovery(engine, recovery)
-    return engine
-
-
-def _feasible(result: Result) -> Result:
-    if result.status == "infeasible":
-        raise InfeasibleError(result)
-    return result
+def request_for(
+    goal: Goal | None, subject_to: Constraints, metrics: Iterable[Objective]
+) -> Request:
+    if goal:
+        check_objective(goal[1])
+    constraints = as_constraints(subject_to)
+    return Request(goal=goal, constraints=constraints, metrics=tuple(metrics), with_years=True)

@@ -2,26 +2,38 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...constraints import Constraint
-from ...engines.core import Case
-from ...engines.exact import ExactEngine
-from ...models import Horizon, InputError, Plan, Policy, ReturnModel
+from ...engines.core import ALONE, Case, Engine, Job, Work
+from ...models import Choice, Horizon, InputError, Plan, Policy, ReturnModel, Rule, Simulation
 from ...models.values import Array, read_at, suggest, whole
 from ...objectives import var_contribution
-from ..answers import Displayed, Result, for_json
-from ..problems import STABLE, Problem, SearchSpace, searched_limits
-from ..solvers.exact import Constraints, as_constraints, best_gains
+from ..answers import Displayed, Record, Result, for_json, from_json
+from ..problems import (
+    STABLE,
+    Constraints,
+    Problem,
+    Request,
+    SearchSpace,
+    as_constraints,
+    in_every_scenario,
+    searched_limits,
+)
+from ..solvers.exact import best_gains
+from ..solvers.simulated import TrialSpace
+from ._dispatch import engine_for
 
 DEFAULT_COUNT = 81
+SIMULATED_COUNT = 21
 read_count = whole(2, 500)
 # How far an open end is drawn.
 _SHOWN = {
     "spread_period": (1.0, 60.0),
+    "spread_factor": (0.0, 1.0),
     "reference_rate": (-0.05, 0.15),
     "valuation_rate": (-0.05, 0.15),
 }
@@ -29,59 +41,103 @@ _SHOWN = {
 
 @dataclass(frozen=True, eq=False)
 class Region(Displayed):
-    """Grids have a row for each of ``y`` and a column for each of ``x``."""
+    """Where the constraints are met. Grids have a row for each of ``y``.
+
+    Args:
+        over: The names of the two values.
+        x: Those of the first, in its own unit.
+        y: Those of the second.
+        feasible: Stable, and meeting every constraint. An equality marks the cells that it passes
+            through.
+        stable: Whether the long-run variances are finite.
+        excesses: For each constraint, a grid that is 0 on its limit and positive where it is
+            exceeded. It is NaN where there is no such policy, as when weights cannot sum to 1.
+        held: The other searched values. An exact engine chooses the rate gain for each cell.
+    """
 
     over: tuple[str, str]
     x: Array
     y: Array
     feasible: NDArray[np.bool_]
-    """Stable, and meeting every constraint. An equality marks the cells that it passes through."""
     stable: NDArray[np.bool_]
     excesses: Mapping[str, Array]
-    """For each constraint, a grid that is 0 on its limit and positive where it is exceeded.
-    It is NaN where the weights cannot sum to 1."""
     held: Mapping[str, float]
-    """The other searched values. A searched rate gain is not held, but chosen for each cell."""
 
     def to_dict(self) -> dict[str, Any]:
-        axes = {"over": self.over, "x": self.x.tolist(), "y": self.y.tolist(), "held": self.held}
-        grid = {"share_feasible": float(self.feasible.mean()), "feasible": self.feasible.tolist()}
-        return {**for_json(axes), **grid}
+        record = {"over": self.over, "x": self.x.tolist(), "y": self.y.tolist(), "held": self.held}
+        record |= {
+            "share_feasible": float(self.feasible.mean()),
+            "feasible": self.feasible.tolist(),
+        }
+        record["stable"] = self.stable.tolist()
+        record["excesses"] = {name: grid.tolist() for name, grid in self.excesses.items()}
+        return dict(for_json(record))
+
+    @classmethod
+    def _from_dict(cls, record: Record) -> "Region":
+        """Release 0.1 stored only which cells are feasible."""
+        feasible = np.array(record["feasible"])
+        stable = np.array(record.get("stable", np.ones_like(feasible)))
+        excesses = {}
+        for name, stored in record.get("excesses", {}).items():
+            grid = np.array(stored, dtype=float)
+            excesses[name] = np.where(np.isnan(grid) & ~stable, np.inf, grid)
+        x, y = np.array(record["x"]), np.array(record["y"])
+        return cls(from_json(record["over"]), x, y, feasible, stable, excesses, record["held"])
 
 
 def feasible_region(
     over: Sequence[str],
     plan: Plan,
     returns: ReturnModel,
-    policy: Policy,
+    policy: Policy | Rule,
     *,
     subject_to: Constraints = (),
     count: int = DEFAULT_COUNT,
     through: Result | None = None,
     horizon: Horizon | None = None,
+    simulation: Simulation | None = None,
 ) -> Region:
-    """Which policies meet the constraints, over two searched values such as ``"rate_gain"``.
+    """Which policies meet the constraints, over two searched values.
 
-    If other values are searched too, they are held as they are in the result ``through``.
+    Args:
+        over: Their names, such as ``["spread_period", "rate_gain"]``.
+        plan: Its money is that of the constraints.
+        returns: The return model.
+        policy: With a range for each of the two.
+        subject_to: The constraints.
+        count: The points along each side of the grid. With a simulation, 21 is usually enough.
+        through: A result, at whose values any others that are searched are held.
+        horizon: The year that the metrics describe; by default, the long run.
+        simulation: For rules and metrics that have no closed form.
     """
-    engine = ExactEngine(Case(plan, returns, policy), horizon)
-    values = through.policy_values if through else {}
-    return map_region(over, engine, as_constraints(subject_to), count, values)
+    engine = engine_for(plan, returns, policy, horizon, simulation)
+    request = Request(constraints=as_constraints(subject_to))
+    request.check(engine)
+    count = int(read_at("count", count, read_count) or 0)
+    return map_region(over, engine, request, count, through.policy_values if through else {})
 
 
-def check_axes(over: Sequence[str], space: SearchSpace) -> tuple[str, str]:
+def _linear_space(case: Case) -> SearchSpace:
+    return TrialSpace(case).linear if case.choices else SearchSpace.of(case)
+
+
+def check_axes(over: Sequence[str], case: Case) -> tuple[str, str]:
     if isinstance(over, str) or len(over) != 2 or over[0] == over[1]:
-        raise InputError(
-            "not two different values", 'Write ["spread_period", "rate_gain"], say', "over", over
-        )
+        remedy = 'Write ["spread_period", "rate_gain"], say'
+        raise InputError("not two different values", remedy, "over", over)
+    space = _linear_space(case)
+    searched = [*space.names, *case.choices]
     for name in over:
-        if name not in space.names:
-            remedy = (
-                suggest(name, space.names)
-                if len(space.names) > 1
-                else "Give both a range in the policy"
-            )
+        if name not in searched:
+            remedy = "Give both a range in the policy"
+            if len(searched) > 1:
+                remedy = suggest(name, searched)
             raise InputError(f"{name} is not searched", remedy, "over", over)
+        span = case.choices.get(name)
+        if isinstance(span, Choice) and not all(isinstance(v, int | float) for v in span.options):
+            problem = f"the choices of {name} are not numbers"
+            raise InputError(problem, "Use [sweep] to see each one", "over", over)
     if set(over) == set(space.weights):
         raise InputError(
             "each of these weights fixes the other", "Replace one of them", "over", over
@@ -91,63 +147,82 @@ def check_axes(over: Sequence[str], space: SearchSpace) -> tuple[str, str]:
 
 def map_region(
     over: Sequence[str],
-    engine: ExactEngine,
-    constraints: Sequence[Constraint],
+    engine: Engine,
+    request: Request,
     count: int,
-    through: Mapping[str, float],
+    through: Mapping[str, Any],
+    work: Work = ALONE,
 ) -> Region:
-    space = SearchSpace.of(engine.case)
-    names = check_axes(over, space)
-    count = int(read_at("count", count, read_count) or 0)
-    sharing = (
-        [name for name in space.weights if name not in names]
-        if space.weights.keys() & set(names)
-        else []
-    )
-    others = [n for n in space.names if n not in (*names, "rate_gain", *sharing)]
-    for name in others + sharing * (len(sharing) > 1):
+    case = engine.case
+    names, space = check_axes(over, case), _linear_space(case)
+    sharing = []
+    if space.weights.keys() & set(names):
+        sharing = [name for name in space.weights if name not in names]
+    chooses_gain = bool(space.gain) and engine.simulation is None and "rate_gain" not in names
+    moving = [*names, *sharing, "rate_gain"] if chooses_gain else [*names, *sharing]
+    others = [name for name in (*space.names, *case.choices) if name not in moving]
+    for name in [*others, *sharing] if len(sharing) > 1 else others:
         if name not in through:
-            raise InputError(
-                f"{name} is searched too", "Fix it, or pass a result as through", "over", over
-            )
+            remedy = "Fix it, or pass a result as through"
+            raise InputError(f"{name} is searched too", remedy, "over", over)
     held = {name: through[name] for name in others}
-
-    axes = {name: _axis(engine.case, name, count) for name in names if name != "rate_gain"}
+    axes = {name: _axis(case, name, count) for name in names if name != "rate_gain"}
     if "rate_gain" in names:
-        line, _ = _share_weights(space, {**held, **axes}, sharing, through)
-        axes["rate_gain"] = _gain_axis(engine, {**space.pinned, **line}, count, through)
+        line, _ = _share_weights(space, {**space.pinned, **held, **axes}, sharing, through)
+        axes["rate_gain"] = _gain_axis(engine, line, count, through)
     x, y = axes[names[0]], axes[names[1]]
     mesh = dict(zip(names, (grid.ravel() for grid in np.meshgrid(x, y)), strict=True))
     chosen, possible = _share_weights(space, {**space.pinned, **held, **mesh}, sharing, through)
-    if space.gain and "rate_gain" not in names:
+    limits = in_every_scenario(engine, request.constraints)
+    job = partial(_judge_cells, engine.doing(work), request, space if chooses_gain else None)
+    figures = _by_rows(job, chosen, len(x), work) if engine.simulation else job(chosen)
+    exists, stable, *checks = np.reshape(figures, (-1, len(y), len(x)))
+    exists = (exists > 0) & np.broadcast_to(possible, exists.size).reshape(exists.shape)
+    feasible, excesses = (stable > 0) & exists, {}
+    for limit, met, excess in zip(limits, checks[::2], checks[1::2], strict=True):
+        excesses[limit.expression] = np.where(exists, excess, np.nan)
+        feasible &= (met > 0) | (limit.sense == "==") & _crossed(excesses[limit.expression])
+    return Region(names, x, y, feasible, stable > 0, excesses, held)
+
+
+def _judge_cells(
+    engine: Engine, request: Request, gain_space: SearchSpace | None, chosen: Mapping[str, Any]
+) -> list[list[float]]:
+    """By cell: if it is a policy; if it is stable; then each limit's verdict and excess."""
+    limits = in_every_scenario(engine, request.constraints)
+    if gain_space:
         profile = engine.profile({**chosen, "rate_gain": 0.0})
-        outcome = profile.at(
-            best_gains(Problem(engine, space, var_contribution, constraints), profile)[0]
-        )
+        problem = Problem(engine, gain_space, var_contribution, limits)
+        outcome = profile.at(best_gains(problem, profile)[0])
     else:
-        outcome = engine(chosen)
+        outcome = engine.evaluate(chosen, request.measured)
+    rows = [~np.isnan(outcome.mean_fund), STABLE.is_met(outcome)]
+    for limit in limits:
+        rows += [limit.is_met(outcome), limit.excess(outcome)]
+    return [np.broadcast_to(row, outcome.shape).astype(float).tolist() for row in rows]
 
-    def grid(values: Any) -> Any:
-        return np.broadcast_to(values, outcome.shape).reshape(len(y), len(x))
 
-    stable, excesses = grid(STABLE.is_met(outcome)), {}
-    feasible = stable & grid(possible)
-    for constraint in constraints:
-        excess = excesses[constraint.expression] = grid(
-            np.where(possible, constraint.excess(outcome), np.nan)
-        )
-        feasible = feasible & (
-            grid(constraint.is_met(outcome)) | (constraint.sense == "==") & _crossed(excess)
-        )
-    return Region(names, x, y, feasible, stable, excesses, held)
+def _by_rows(job: Job, chosen: Mapping[str, Any], width: int, work: Work) -> Any:
+    """Simulated cells are long work, so each row of the grid is a task."""
+    arrays = {name: value for name, value in chosen.items() if isinstance(value, np.ndarray)}
+    tasks = {}
+    for first in range(0, max(array.size for array in arrays.values()), width):
+        row = {name: array[first : first + width] for name, array in arrays.items()}
+        tasks[str(first)] = {**chosen, **row}
+    rows = work.in_order(
+        "region", job, tasks, lambda done: work.progress("Mapping the region", done, len(tasks))
+    )
+    return np.hstack(rows)
 
 
 def _axis(case: Case, name: str, count: int) -> Array:
-    span = case.searched.get(name)
+    span = case.open_values.get(name)
     if span is None:  # The "rest".
         return np.linspace(0, 1, count)
-    low, high = searched_limits(case, name)
-    shown_low, shown_high = _SHOWN.get(name, (0.0, 1.0) if name == "spread_factor" else (-0.5, 1.5))
+    if isinstance(span, Choice):
+        return np.unique(span.options).astype(float)
+    low, high = searched_limits(case, name) if name in case.searched else span._ends()
+    shown_low, shown_high = _SHOWN.get(name, (-0.5, 1.5))
     if span.min is None and shown_low < high:
         low = max(low, shown_low)
     if span.max is None and shown_high > low:
@@ -157,16 +232,22 @@ def _axis(case: Case, name: str, count: int) -> Array:
 
 
 def _gain_axis(
-    engine: ExactEngine, line: Mapping[str, Any], count: int, through: Mapping[str, float]
+    engine: Engine, line: Mapping[str, Any], count: int, through: Mapping[str, float]
 ) -> Array:
     """An open end is drawn to somewhat beyond the efficient band."""
-    profile = engine.profile({**line, "rate_gain": 0.0})
-    gains = [profile.best_gain(name) for name in ("var_fund", "var_contribution")]
-    typical = np.append(np.quantile(gains, [0.1, 0.9]), [0, through.get("rate_gain", 0)])
+    if "rate_gain" in engine.case.choices:
+        return _axis(engine.case, "rate_gain", count)
+    typical = np.array([0, through.get("rate_gain", 0)])
+    if exact := engine.linearised():
+        linear = {name: value for name, value in line.items() if name in exact.case.settings}
+        profile = exact.profile({**linear, "rate_gain": 0.0})
+        gains = [profile.best_gain(name) for name in ("var_fund", "var_contribution")]
+        typical = np.append(np.quantile(gains, [0.1, 0.9]), typical)
     pad = np.ptp(typical) / 2 or engine.case.plan.liability
     low, high = engine.case.searched["rate_gain"]._ends()
     start = low if np.isfinite(low) else min(typical.min(), high) - pad
-    return np.linspace(start, high if np.isfinite(high) else max(typical.max(), low) + pad, count)
+    end = high if np.isfinite(high) else max(typical.max(), low) + pad
+    return np.linspace(start, end, count)
 
 
 def _share_weights(

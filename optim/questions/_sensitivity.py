@@ -1,14 +1,14 @@
 """How an answer moves with its inputs: elasticities, a tornado, and Sobol indices."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.values import Array
-from ..answers import Displayed, for_json
+from ...models.values import Array, Caution
+from ..answers import Displayed, Record, Warned, for_json, from_json
 
 CONFIDENCE = 0.95
 _RESAMPLES = 300
@@ -27,13 +27,25 @@ Model = Callable[[Sequence[Mapping[str, float]]], Iterable[Reading]]
 
 @dataclass(frozen=True)
 class Effect:
-    """One input, moved while the others are held."""
+    """One input, moved while the others are held.
+
+    Args:
+        key: The input's dotted key in the study.
+        base: Its value as given, in its own unit.
+        slope: The change in the answer per unit of it.
+        elasticity: The percentage change in the answer for 1% more of it.
+        low: The low end of its range.
+        high: The high end.
+        at_low: The answer at the low end.
+        at_high: The answer at the high end.
+        status_at_low: The answer's status at the low end.
+        status_at_high: Its status at the high end.
+    """
 
     key: str
     base: float
     slope: float
     elasticity: float
-    """The percentage change in the answer for 1% more of the input."""
     low: float
     high: float
     at_low: float
@@ -44,7 +56,15 @@ class Effect:
 
 @dataclass(frozen=True)
 class SobolIndex:
-    """An input's share of the answer's variance: alone, and with its interactions."""
+    """An input's share of the answer's variance.
+
+    Args:
+        key: The input's dotted key in the study.
+        first_order: Its share alone, from 0 to 1.
+        first_order_interval: A 95% bootstrap interval of that.
+        total: Its share with its interactions.
+        total_interval: A 95% bootstrap interval of that.
+    """
 
     key: str
     first_order: float
@@ -55,51 +75,79 @@ class SobolIndex:
 
 @dataclass(frozen=True)
 class Sobol:
+    """The inputs' shares of the answer's variance.
+
+    Args:
+        indices: The largest total first.
+        samples: How many base samples were drawn.
+        share_unstable: Of the sampled inputs.
+        share_infeasible: Of the sampled inputs.
+        of_ranks: Whether some answers were infinite or missing, so that their ranks were used.
+    """
+
     indices: tuple[SobolIndex, ...]
-    """The largest total first, with 95% bootstrap intervals."""
     samples: int
     share_unstable: float
     share_infeasible: float
     of_ranks: bool
-    """Whether some answers were infinite or missing, so that their ranks were used."""
 
 
 @dataclass(frozen=True)
-class Sensitivity(Displayed):
+class Sensitivity(Displayed, Warned):
+    """How an answer moves with its inputs.
+
+    Args:
+        of: The expression that is followed.
+        value: Its value with the inputs as given.
+        reoptimized: Whether the policy was chosen afresh each time.
+        effects: Of each input alone, the widest swing first.
+        sobol: With ranges, the inputs' shares of the variance.
+    """
+
     of: str
     value: float
     reoptimized: bool
     effects: tuple[Effect, ...]
-    """The widest swing first."""
     sobol: Sobol | None = None
 
     @property
     def warnings(self) -> list[str]:
-        found = [
-            f"At {effect.key} = {end:g} the answer is {status}."
-            for effect in self.effects
-            for end, status in (
-                (effect.low, effect.status_at_low),
-                (effect.high, effect.status_at_high),
-            )
-            if status not in ("evaluated", "optimal")
-        ]
-        if sobol := self.sobol:
-            shares = (("unstable", sobol.share_unstable), ("infeasible", sobol.share_infeasible))
-            found += [
-                f"{share:.1%} of the sampled inputs are {word}." for word, share in shares if share
-            ]
-            if sobol.of_ranks:
-                found.append(
-                    "Some sampled answers are infinite or missing, so the Sobol indices are those "
-                    "of the answer's rank, with these ranked worst."
-                )
-            if not any(index.total for index in sobol.indices):
-                found.append("The answer is the same at every sample, so each Sobol index is 0.")
-        return found
+        found: list[str] = []
+        for effect in self.effects:
+            ends = ((effect.low, effect.status_at_low), (effect.high, effect.status_at_high))
+            for end, status in ends:
+                if status not in ("evaluated", "optimal"):
+                    text = f"At {effect.key} = {end:g} the answer is {status}."
+                    found.append(Caution("no-answer-at-end", text))
+        return [*found, *_about_sobol(self.sobol)] if self.sobol else found
 
     def to_dict(self) -> dict[str, Any]:
         return dict(for_json(asdict(self)))
+
+    @classmethod
+    def _from_dict(cls, record: Record) -> "Sensitivity":
+        effects = tuple(Effect(**from_json(effect)) for effect in record["effects"])
+        shares = None
+        if stored := record["sobol"]:
+            indices = tuple(SobolIndex(**from_json(index)) for index in stored["indices"])
+            shares = Sobol(**{**stored, "indices": indices})
+        value = from_json(record["value"], math.inf)
+        return cls(record["of"], value, record["reoptimized"], effects, shares)
+
+
+def _about_sobol(sobol: Sobol) -> Iterator[Caution]:
+    for word, share in (("unstable", sobol.share_unstable), ("infeasible", sobol.share_infeasible)):
+        if share:
+            yield Caution("samples-unanswered", f"{share:.1%} of the sampled inputs are {word}.")
+    if sobol.of_ranks:
+        yield Caution(
+            "sobol-of-ranks",
+            "Some sampled answers are infinite or missing, so the Sobol indices are those of the "
+            "answer's rank, with these ranked worst.",
+        )
+    if not any(index.total for index in sobol.indices):
+        text = "The answer is the same at every sample, so each Sobol index is 0."
+        yield Caution("sobol-flat", text)
 
 
 def one_at_a_time(

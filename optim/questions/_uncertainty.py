@@ -6,30 +6,47 @@ from typing import Any
 
 import numpy as np
 
-from ..answers import Displayed, for_json
+from ...models.values import Caution
+from ..answers import Displayed, Record, Warned, for_json, from_json
 
 
 @dataclass(frozen=True)
 class Interval:
+    """A percentile interval of one value, in its own unit.
+
+    Args:
+        estimate: From the history as it is.
+        low: The interval's lower end.
+        median: Over the resampled histories.
+        high: The upper end.
+    """
+
     estimate: float
-    """From the history as it is."""
     low: float
     median: float
     high: float
 
 
 @dataclass(frozen=True)
-class Uncertainty(Displayed):
-    """Percentile intervals, from the resampled histories that have an optimum."""
+class Uncertainty(Displayed, Warned):
+    """Percentile intervals, from the resampled histories that have an answer.
+
+    Args:
+        samples: How many histories were drawn.
+        level: The share of them that each interval holds.
+        block_years: How many years were drawn together.
+        intervals: For each searched value, and for the objective. A frontier has them for each of
+            its policies, named as in ``"policy 3: var_fund"``.
+        share_infeasible: Those in which no policy met the constraints.
+        share_failed: Those that could not be fitted, or had no stable policy.
+    """
 
     samples: int
     level: float
     block_years: int
     intervals: Mapping[str, Interval]
-    """For each searched value, and for the objective."""
     share_infeasible: float
     share_failed: float
-    """Those that could not be fitted, or had no stable policy."""
 
     @property
     def warnings(self) -> list[str]:
@@ -38,14 +55,27 @@ class Uncertainty(Displayed):
             (self.share_failed, "there is no fit or no stable policy"),
         )
         return [
-            f"On {share:.0%} of the resampled histories {reason}. The ranges leave those out, "
-            "and so understate the doubt."
+            Caution(
+                "samples-unanswered",
+                f"On {share:.0%} of the resampled histories {reason}. The ranges leave those out, "
+                "and so understate the doubt.",
+            )
             for share, reason in reasons
             if share
         ]
 
     def to_dict(self) -> dict[str, Any]:
         return dict(for_json(asdict(self)))
+
+    @classmethod
+    def _from_dict(cls, record: Record) -> "Uncertainty":
+        intervals = {name: Interval(**one) for name, one in from_json(record["intervals"]).items()}
+        return cls(**{**record, "intervals": intervals})
+
+
+def on_frontier(row: int, name: str) -> str:
+    """The name of an interval of a frontier's row, counted from 0."""
+    return f"policy {row + 1}: {name}"
 
 
 def resampled_years(years: int, block_years: int, seed: int, sample: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...engines.core import Progress, silent
 from ...studies import StudyResult, Sweep
 from ...studies.running import outline
-from ...studies.sweep import row_texts
+from ...studies.sweep import in_pieces, row_texts
 from ..page import page_of
 from ..views import pictures_of
 from ._csv import csv_parts
@@ -18,7 +18,6 @@ from ._sheets import sheets_of
 from ._workbook import write_workbook
 
 ALWAYS_WRITTEN = ("result.json", "report.html", "report.xlsx", "summary.csv")
-_ROWS_AT_ONCE = 2000
 
 
 def json_parts(result: StudyResult) -> Iterator[str]:
@@ -29,11 +28,7 @@ def json_parts(result: StudyResult) -> Iterator[str]:
         return
     head, tail = text.split('\n  "rows": []', 1)
     yield head + '\n  "rows": [\n'
-    texts = row_texts(result.answer)
-    for start in range(0, len(texts), _ROWS_AT_ONCE):
-        if start:
-            yield ",\n"
-        yield ",\n".join(texts[start : start + _ROWS_AT_ONCE])
+    yield from in_pieces(row_texts(result.answer), ",\n")
     yield "\n  ]" + tail + "\n"
 
 

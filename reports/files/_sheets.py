@@ -78,7 +78,7 @@ def _by_column(lines: Sequence[Record]) -> dict[str, Sequence[Any]]:
 
 
 def _warnings_last(names: Iterable[str]) -> list[str]:
-    return sorted(names, key=lambda name: name == "warnings")
+    return sorted(names, key=lambda name: name in ("warning_codes", "warnings"))
 
 
 def _sweep(sweep: Sweep, scratch: IO[bytes], progress: Progress) -> Sheet:

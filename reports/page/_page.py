@@ -7,8 +7,8 @@ from importlib.resources import files
 from ...optim.answers import Record
 from ...studies import StudyResult
 from ...studies.running import outline
-from ..prose import Table, label, plain, summary_of
-from ..views import Picture
+from ..prose import Table, label, plain
+from ..views import Picture, summary_of
 from ._assumptions import assumption_tables, reading_tables
 from ._method import method_of
 from ._points import points_of
@@ -66,4 +66,6 @@ def _constraints_asked(record: Record) -> list[Table]:
     asked = [table["subject_to"] for table in tables if table.get("subject_to")]
     texts = [text for some in asked for text in ([some] if isinstance(some, str) else some)]
     note = "The standing of each, row by row, is in the workbook."
-    return [Table("Constraint", ("",), [(str(text),) for text in texts], note)] * bool(texts)
+    if not texts:
+        return []
+    return [Table("Constraint", ("",), [(str(text),) for text in texts], note)]

@@ -6,11 +6,13 @@ from ._frontier import frontier_points, plot_frontier, plot_frontier_weights
 from ._region import plot_region
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._spread import plot_spread_curve
+from ._style import GREY
 from ._sweep import plot_sweep
 from ._sweep_choice import sweep_charts
 from ._years import plot_fan, plot_recovery
 
 __all__ = [
+    "GREY",
     "MOST_INPUTS",
     "frontier_points",
     "has_contours",

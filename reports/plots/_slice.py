@@ -100,7 +100,8 @@ class Slice:
             places[across.name] = np.array(across.positions)[:, None]
         shape = [len(values) for values in sweep.axes.values()]
         cells = np.ravel_multi_index([places[key] for key in sweep.axes], shape)
-        rows = sweep.rows
+        stored = sweep.rows
+        rows = {cell: stored[cell] for cell in np.unique(cells).tolist()}  # In order, for speed.
         table = [[rows[cell] for cell in line] for line in np.asarray(cells).tolist()]
         return cls(along, across, is_map, table, _note(sweep, held, drawn))
 

@@ -6,15 +6,11 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from ...models.values import show
-from ..prose import PERCENTAGES, is_share, label, number, plain
+from ..prose import PERCENTAGES, is_share, label, number, plain, unit_of
 
 _UNITS = {
-    r"var_(fund|contribution)": "plan's money squared",
-    r"(mean|sd)_(fund|contribution)": "plan's money",
-    r"rate_gain|liability|normal_cost|benefits|assets|payroll": "plan's money",
-    r"pv_contributions|sd_contribution_change": "plan's money",
-    r"(cvar_deficit|quantile_(fund|contribution))\(.*\)": "plan's money",
-    r"spread_factor": "share of a deficit paid each year",
+    **dict.fromkeys(("normal_cost", "benefits", "assets", "payroll"), "plan's money"),
+    "spread_factor": "share of a deficit paid each year",
 }
 _PERCENTAGES = re.compile(
     "|".join([*PERCENTAGES, "cv_(fund|contribution)", r"returns\.(mean|sd|log_sd)"])
@@ -84,9 +80,11 @@ def is_percentage(name: str) -> bool:
 def with_unit(name: str) -> str:
     if is_percentage(name):
         return f"{words(name)} (%)"
-    for pattern, unit in _UNITS.items():
-        if re.fullmatch(pattern, _bare(name)):
-            return f"{words(name)} ({unit})"
+    unit = unit_of(_bare(name))
+    if unit in ("money", "money squared"):
+        return f"{words(name)} (plan's {unit})"
+    if _bare(name) in _UNITS:
+        return f"{words(name)} ({_UNITS[_bare(name)]})"
     return words(name)
 
 

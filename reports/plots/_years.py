@@ -113,9 +113,8 @@ def plot_recovery(plan: RecoveryPlan, ax: "Axes") -> "Axes":
         The same axes.
     """
     years = np.arange(len(plan.contributions))
-    schedule = plan.fresh.plan._schedule(len(years))
     ax.bar(years, plan.contributions, color=style.SKY, gid="schedule")
-    costs = (schedule.normal_cost * schedule.unit)[:-1]
+    costs = [year["normal_cost"] for year in plan.fresh.years[:-1]]
     line = ax.plot(years, costs, "o--", ms=4, color=style.INK, label="Normal cost")
     style.whole_ticks(ax.xaxis)
     style.label_axis(ax.yaxis, "mean_contribution")

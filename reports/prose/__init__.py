@@ -1,9 +1,12 @@
 """Answers in sentences and tables."""
 
-from ._blocks import Table
+from ._annuity import annuity_summary
+from ._blocks import Summary, Table, joined
+from ._choices import band_summary, comparison_summary, region_summary, robust_summary
 from ._fit import fit_record, fit_text, fund_record
-from ._study import summary_of
-from ._text import as_text
+from ._policy import policy_summary
+from ._rows import frontier_summary, sweep_summary
+from ._sensitivity import sensitivity_summary, uncertainty_summary
 from ._words import (
     LEAST_WEIGHT,
     PERCENTAGES,
@@ -13,23 +16,38 @@ from ._words import (
     percent,
     plain,
     series,
+    unit_of,
     value_of,
 )
+from ._years import autocovariance_summary, recovery_summary
 
 __all__ = [
     "LEAST_WEIGHT",
     "PERCENTAGES",
+    "Summary",
     "Table",
-    "as_text",
+    "annuity_summary",
+    "autocovariance_summary",
+    "band_summary",
+    "comparison_summary",
     "fit_record",
     "fit_text",
+    "frontier_summary",
     "fund_record",
     "is_share",
+    "joined",
     "label",
     "number",
     "percent",
     "plain",
+    "policy_summary",
+    "recovery_summary",
+    "region_summary",
+    "robust_summary",
+    "sensitivity_summary",
     "series",
-    "summary_of",
+    "sweep_summary",
+    "uncertainty_summary",
+    "unit_of",
     "value_of",
 ]

@@ -12,14 +12,12 @@ _EVERY = 5
 def annuity_summary(result: AnnuityResult) -> Summary:
     metrics, today = result.metrics, result.years[0]
     if result.buy_now:
-        why = (
-            ""
-            if today.boundary is None
-            else (
+        why = ""
+        if today.boundary is not None:
+            why = (
                 f": the fund of {number(result.annuitant.wealth)} is already {today.buy_when} "
                 f"{number(today.boundary)}"
             )
-        )
         sentences = [
             f"Buy now{why}.",
             f"The annuity is worth {number(metrics['value'])}, and waiting adds nothing.",
@@ -48,27 +46,18 @@ def annuity_summary(result: AnnuityResult) -> Summary:
         [(label(name), value_of(name, value)) for name, value in metrics.items()],
         note,
     )
-    published = result.gaver_stehfest
-    rows = [
-        (
-            f"{year.age:g}",
-            year.buy_when,
-            number(year.boundary),
-            percent(year.probability_bought, 2),
-            percent(year.probability_bought_alive, 2),
-            *([percent(published[k], 2)] if published else []),
-        )
-        for k, year in enumerate(result.years)
-    ]
-    columns = (
-        "",
-        "Buy when",
-        "Boundary",
-        "Bought by then",
-        "Bought while alive",
-        *["Gaver-Stehfest"] * bool(published),
-    )
-    return Summary(sentences, [figures, Table("Age", columns, rows)])
+    years = result.years
+    columns = {
+        "": [f"{year.age:g}" for year in years],
+        "Buy when": [year.buy_when for year in years],
+        "Boundary": [number(year.boundary) for year in years],
+        "Bought by then": [percent(year.probability_bought, 2) for year in years],
+        "Bought while alive": [percent(year.probability_bought_alive, 2) for year in years],
+    }
+    if result.gaver_stehfest:
+        columns["Gaver-Stehfest"] = [percent(chance, 2) for chance in result.gaver_stehfest]
+    rows = list(zip(*columns.values(), strict=True))
+    return Summary(sentences, [figures, Table("Age", list(columns), rows)])
 
 
 def _advice(result: AnnuityResult) -> list[str]:

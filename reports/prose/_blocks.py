@@ -1,6 +1,6 @@
 """What a report is made of, whether it is printed or written as a page."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 
@@ -21,3 +21,12 @@ class Summary:
 
     sentences: Sequence[str]
     tables: Sequence[Table] = ()
+
+
+def joined(parts: Iterable[Summary]) -> Summary:
+    """One after another, less any table that has no rows."""
+    summaries = list(parts)
+    return Summary(
+        [sentence for part in summaries for sentence in part.sentences],
+        [table for part in summaries for table in part.tables if table.rows],
+    )

@@ -2,8 +2,8 @@
 
 import math
 
-from ...optim import Comparison, RateGainBand, Region, RobustResult
-from ._blocks import Summary, Table
+from ...optim import Comparison, RateGainBand, Region, Result, RobustResult
+from ._blocks import Summary, Table, joined
 from ._policy import describe_policy, policy_summary
 from ._words import in_sentence, label, number, percent, series, value_of
 
@@ -31,21 +31,20 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
             gains.append(f"{in_sentence(name)} stays at {number(change.current)}")
         else:
             way = "lower" if change.better < change.current else "higher"
-            gains.append(
+            gain = (
                 f"{in_sentence(name)} goes from {value_of(name, change.current)} to "
                 f"{value_of(name, change.better)}"
-                + f" ({percent(abs(change.share))} {way})"
-                * math.isfinite(change.share)
             )
-    sentences += [
-        f"It is not {merit}. "
-        + (
-            "The optimum is above."
-            if merit == "optimal"
-            else f"A better one: {describe_policy(better)}"
-        ),
-        f"With that, {series(gains)}.",
-    ]
+            if math.isfinite(change.share):
+                gain += f" ({percent(abs(change.share))} {way})"
+            gains.append(gain)
+    if merit == "optimal":
+        sentences.append("It is not optimal. The optimum is above.")
+    else:
+        sentences.append(f"It is not efficient. A better one: {describe_policy(better)}")
+    sentences.append(f"With that, {series(gains)}.")
+    if current.scenarios:
+        sentences.append("Each of the two is shown in its own worst scenario.")
     both = [{**result.policy_values, **result.metrics} for result in (current, better)]
     names = [n for n in both[1] if n in both[0] and not n.startswith(("cv_", "max_", "reference_"))]
     rows = [(label(name), *(value_of(name, values[name]) for values in both)) for name in names]
@@ -72,7 +71,9 @@ def region_summary(region: Region) -> Summary:
         f"{in_sentence(name)} held at {value_of(name, value)}"
         for name, value in region.held.items()
     ]
-    lead = f"On a grid over {over}" + f", with {series(held)}" * bool(held)
+    lead = f"On a grid over {over}"
+    if held:
+        lead += f", with {series(held)}"
     if not region.feasible.any():
         return Summary([f"{lead}, no policy meets the constraints."])
     inside = (region.x[region.feasible.any(axis=0)], region.y[region.feasible.any(axis=1)])
@@ -87,12 +88,17 @@ def region_summary(region: Region) -> Summary:
 
 
 def robust_summary(robust: RobustResult) -> Summary:
-    worst = policy_summary(robust.worst)
-    goal = robust.worst.objective
+    return joined([scenario_summary(robust.worst), policy_summary(robust.worst)])
+
+
+def scenario_summary(worst: Result) -> Summary:
+    if not worst.scenarios:
+        return Summary(())
+    goal = worst.objective
     assert goal is not None
     lead = (
         f"Each policy is judged by {in_sentence(goal.expression)} in the worst of "
-        f"{len(robust.scenarios)} scenarios. For this one the worst is {robust.worst_scenario}, "
+        f"{len(worst.scenarios)} scenarios. For this one the worst is {worst.worst_scenario}, "
         "whose figures follow."
     )
     names = list(
@@ -100,11 +106,12 @@ def robust_summary(robust: RobustResult) -> Summary:
             [goal.expression, "mean_fund", "sd_fund", "mean_contribution", "sd_contribution"]
         )
     )
+    names = [name for name in names if name == goal.expression or name in worst.metrics]
     rows = []
-    for scenario, result in robust.scenarios.items():
+    for scenario, result in worst.scenarios.items():
         values = {
             **result.metrics,
             goal.expression: result.objective.value if result.objective else math.nan,
         }
         rows.append((scenario, *(number(values[name]) for name in names)))
-    return Summary([lead, *worst.sentences], [Table("Scenario", ("", *names), rows), *worst.tables])
+    return Summary([lead], [Table("Scenario", ("", *names), rows)])

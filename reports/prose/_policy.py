@@ -1,9 +1,9 @@
 """The summary of one policy, for a trustee's adviser to read."""
 
 import math
+from typing import Any
 
-from ...models import MemberPlan
-from ...models.policy import split_weights
+from ...models.policy import rule_keys, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import ConstraintResult, Result
 from ...optim.answers import NONE_STABLE
@@ -16,21 +16,12 @@ _BY_METHOD = {
     "losses": "pay off each year's loss or gain as a layer of its own, over {years}",
     "closed": "pay off any deficit or surplus by a fixed date, {years} from now",
 }
-_RULES = {
-    "amortization": "make {} payments",
-    "smoothing_years": "smooth assets over {} years",
-    "corridor": "keep their smoothed value within {} of the market's",
-    "floor": "never pay less than {} of payroll",
-    "cap": "never pay more than {} of payroll",
-    "lag": "pay with a {}-year lag",
-    "valuation_interval": "value the plan every {} years",
-}
 
 
 def policy_summary(result: Result) -> Summary:
     tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
     tables += [years_table(result), valuation_table(result)]
-    tables += [constraints_table(result)] * bool(result.constraints)
+    tables.append(constraints_table(result))
     sentences = [
         _lead(result),
         describe_policy(result),
@@ -47,14 +38,13 @@ def _lead(result: Result) -> str:
             return "Infeasible: no policy meets the constraints. The nearest one is shown."
         return "Infeasible: this policy does not meet the constraints."
     if result.status == "unstable":
-        limit = result.metrics["max_spread_period"]
-        bound = (
-            f" The spread period must be below {limit:.2f} years." if math.isfinite(limit) else ""
-        )
-        searched = NONE_STABLE in result.warnings
-        return (
-            NONE_STABLE if searched else "This policy is unstable: its variances are infinite."
-        ) + bound
+        lead = "This policy is unstable: its variances are infinite."
+        if "none-stable" in result.warning_codes:
+            lead = NONE_STABLE
+        limit = result.metrics.get("max_spread_period", math.inf)
+        if math.isfinite(limit):
+            lead += f" The spread period must be below {limit:.2f} years."
+        return lead
     if result.status == "optimal" and result.objective:
         goal = result.objective
         best = "least" if goal.sense == "minimize" else "greatest"
@@ -73,23 +63,26 @@ def _lead(result: Result) -> str:
     return "This policy meets the constraints." if result.constraints else ""
 
 
+def _method_in_words(result: Result) -> str:
+    values = result.policy_values
+    if result.policy.method is None:
+        return "pay the normal cost"
+    period, factor = values["spread_period"], values["spread_factor"]
+    if not math.isfinite(period):
+        return f"pay {percent(factor)} of any deficit each year"
+    years = "1 year" if period == 1 else f"{number(round(period, 2), 3)} years"
+    text = _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor))
+    if result.policy.method == "aggregate" and result.plan._has_yearly_figures:
+        text += " at first, and later as the members' future salaries dictate"
+    return text
+
+
 def describe_policy(result: Result) -> str:
     values, weights = split_weights(result.policy_values)
-    period, factor = values["spread_period"], values["spread_factor"]
-    if math.isfinite(period):
-        years = "1 year" if period == 1 else f"{number(round(period, 2), 3)} years"
-        actions = [
-            _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor))
-        ]
-        if result.policy.method == "aggregate" and result.plan._has_yearly_figures:
-            actions[0] += " at first, and later as the members' future salaries dictate"
-    else:
-        actions = [f"pay {percent(factor)} of any deficit each year"]
-    actions += [
-        words.format(value_of(name, values[name]))
-        for name, words in _RULES.items()
-        if values.get(name) is not None
-    ]
+    actions = [_method_in_words(result)]
+    for name, key in rule_keys(type(result.policy)).items():
+        if key.words and values.get(name) is not None:
+            actions.append(key.words.format(value_of(name, values[name])))
     if gain := values.get("rate_gain"):
         actions.append(
             f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
@@ -100,8 +93,10 @@ def describe_policy(result: Result) -> str:
     )
     if held:
         shares = [f"{percent(weight)} {name}" for weight, name in held[:_MOST_WEIGHTS_IN_WORDS]]
-        others = len(held) - len(shares)
-        actions.append("hold " + series(shares + [f"{others} more"] * bool(others)))
+        if len(held) > len(shares):
+            shares.append(f"{len(held) - len(shares)} more")
+        actions.append(f"hold {series(shares)}")
+    actions += [f"apply the rule {name}" for name in rules_by_name(result.policy.rules)]
     if "valuation_rate" in values:
         actions.append(f"value the plan at {percent(values['valuation_rate'], 2)}")
     text = "; ".join(actions)
@@ -115,23 +110,25 @@ def _when(result: Result) -> str:
 def simulation_sentence(result: Result) -> str:
     if result.simulation is None:
         return ""
-    fresh = "fresh " * bool(result.search or result.policy.method is None)
-    return f"These figures are estimates from {result.simulation.paths:,} {fresh}simulated paths."
+    kind = "simulated"
+    if result.search or not (result.policy.method or result.policy.rules):
+        kind = "fresh simulated"
+    return f"These figures are estimates from {result.simulation.paths:,} {kind} paths."
 
 
 def money_note(result: Result) -> str:
-    growth = result.plan._basis().growth
     if result.plan._has_yearly_figures:
         return "Amounts are in each year's own money."
-    return (
-        f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
-        * bool(growth)
-    )
+    if growth := result.plan._basis().growth:
+        return (
+            f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
+        )
+    return ""
 
 
 def _effect(result: Result) -> str:
     metrics, liability = result.metrics, result.liability
-    if not math.isfinite(metrics["var_fund"]) or not liability:
+    if not math.isfinite(metrics["var_fund"]) or not liability > 0:
         return ""
     return (
         f"{_when(result)} the fund averages {percent(metrics['mean_fund'] / liability)} of the "
@@ -174,28 +171,21 @@ def moments_table(result: Result) -> Table:
         for statistic in ("mean", "var", "sd", "cv")
     )
 
-    payroll = (
-        result.years[-1].get("payroll")
-        if result.years
-        else None
-        if plan._has_yearly_figures
-        else plan.payroll
-    )
+    payroll = None if plan._has_yearly_figures else plan.payroll
+    if result.years:
+        payroll = result.years[-1].get("payroll")
 
     def errors(statistic: str) -> list[tuple[str, ...]]:
-        found = result.standard_errors
-        return (
-            [("  standard error", *(number(found[f"{statistic}_{a}"], 2) for a in amounts))]
-            if found
-            else []
-        )
+        if not (found := result.standard_errors):
+            return []
+        return [("  standard error", *(number(found[f"{statistic}_{a}"], 2) for a in amounts))]
 
     def with_shares(words: str, figures: list[float]) -> list[tuple[str, ...]]:
         bases = [("the liability", result.liability), ("payroll", payroll)]
         return [(words, *map(number, figures))] + [
             (f"  as a share of {name}", *(percent(figure / base, 2) for figure in figures))
             for name, base in bases
-            if base
+            if base and math.isfinite(base)
         ]
 
     rows = [
@@ -216,36 +206,29 @@ def other_metrics_table(result: Result) -> Table:
     shown = [
         name for name in result.metrics if name.startswith("max_") or name not in EXACT_METRICS
     ]
-    errors = result.standard_errors
+    columns = {"Value": result.metrics}
+    if result.standard_errors:
+        columns["Standard error"] = result.standard_errors
     rows = [
-        (
-            label(name),
-            value_of(name, result.metrics[name]),
-            *([value_of(name, errors.get(name, math.nan))] if errors else []),
-        )
+        (label(name), *(value_of(name, column.get(name, math.nan)) for column in columns.values()))
         for name in shown
     ]
-    return Table("Other figures", ("", "Value", *["Standard error"] * bool(errors)), rows)
+    return Table("Other figures", ("", *columns), rows)
 
 
 def valuation_table(result: Result) -> Table:
-    if not isinstance(result.plan, MemberPlan):
+    plan: Any = result.plan
+    if not (methods := result.plan._valuation()):
         return Table("", (), ())
-    methods = result.plan.valuation()
     rows = [
         (label(name), *(number(one[name]) for one in methods.values()))
-        for name in methods[result.plan.cost_method]
+        for name in methods[plan.cost_method]
     ]
     note = (
-        f"The policy uses {result.plan.cost_method.replace('-', ' ')}, for a "
-        f"{result.plan.membership} membership."
+        f"The policy uses {plan.cost_method.replace('-', ' ')}, for a {plan.membership} membership."
     )
-    return Table(
-        "Today's members",
-        ("", *(name.replace("-", " ").capitalize() for name in methods)),
-        rows,
-        note,
-    )
+    columns = [name.replace("-", " ").capitalize() for name in methods]
+    return Table("Today's members", ("", *columns), rows, note)
 
 
 def years_table(result: Result) -> Table:
@@ -266,20 +249,21 @@ def years_table(result: Result) -> Table:
 
 
 def constraints_table(result: Result) -> Table:
-    last = {
-        "infeasible": ["Best attainable"],
-        "optimal": ["Shadow price"] * (not result.search),
-    }.get(result.status, [])
-    rows = [
-        [check.expression, number(check.value, 6), number(check.limit, 6), _standing(check)]
-        + [number(check.shadow_price if result.status == "optimal" else check.attainable)]
-        * len(last)
-        for check in result.constraints
-    ]
-    return Table(
-        "Constraints", ("", "Value", "Limit", "Standing", *last), rows, about_constraints=True
-    )
+    columns = {
+        "Value": [number(check.value, 6) for check in result.constraints],
+        "Limit": [number(check.limit, 6) for check in result.constraints],
+        "Standing": [_standing(check) for check in result.constraints],
+    }
+    if result.status == "infeasible":
+        columns["Best attainable"] = [number(check.attainable) for check in result.constraints]
+    elif result.status == "optimal" and not result.search:
+        columns["Shadow price"] = [number(check.shadow_price) for check in result.constraints]
+    names = [check.expression for check in result.constraints]
+    rows = list(zip(names, *columns.values(), strict=True))
+    return Table("Constraints", ("", *columns), rows, about_constraints=True)
 
 
 def _standing(check: ConstraintResult) -> str:
-    return "NOT MET" if not check.satisfied else "binds" if check.binding else "met"
+    if not check.satisfied:
+        return "NOT MET"
+    return "binds" if check.binding else "met"

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...models.policy import IDLE_RULES
+from ...models import SpreadPolicy
+from ...models.policy import rule_keys
 from ...models.values import show
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Frontier
-from ...optim.answers import flat_lines
+from ...optim.answers import flat_lines, leaves
 from ...studies import Sweep
 from ._blocks import Summary, Table
 from ._policy import describe_policy, policy_summary
@@ -40,6 +41,9 @@ def frontier_summary(frontier: Frontier) -> Summary:
         sentences.append(f"The efficient spread periods are {series(spans)} years.")
     if 0 < frontier.pieces[-1] < len(rows) - 1:
         sentences.append(f"The frontier comes in {frontier.pieces[-1] + 1} separate pieces.")
+    if rows[0].scenarios:
+        count = len(rows[0].scenarios)
+        sentences.append(f"Each of the two is taken at its worst over the {count} scenarios.")
     lines = [next(flat_lines(row.to_dict())) for row in rows]
     names = list(dict.fromkeys([first, second, *_varying(lines, list(rows[0].policy_values))]))
     shown = _thinned(len(lines))
@@ -57,7 +61,8 @@ def frontier_summary(frontier: Frontier) -> Summary:
 def sweep_summary(sweep: Sweep) -> Summary:
     total, keys = len(sweep.rows), list(sweep.axes)
     counts = series([f"{count:,} {status}" for status, count in sweep.counts.items()])
-    sentences = [f"The sweep over {series(keys)} has {total:,} cell{'s' * (total != 1)}: {counts}."]
+    size = "1 cell" if total == 1 else f"{total:,} cells"
+    sentences = [f"The sweep over {series(keys)} has {size}: {counts}."]
     shown = _thinned(total)
     rows = [sweep.rows[k] for k in shown]
     # Where each cell is a frontier, its two ends stand for it.
@@ -67,16 +72,8 @@ def sweep_summary(sweep: Sweep) -> Summary:
     ]
     lines = [line for row in ends for line in flat_lines(row)]
     samples = [row["rows"][0] if row.get("rows") else row for row in rows]
-    policy = next(
-        flat_lines(
-            {
-                "status": "",
-                "warnings": [],
-                "policy": max((row["policy"] for row in samples), key=len),
-            }
-        )
-    )
-    chosen = [name for name in list(policy)[1:-1] if f"policy.{name}" not in keys]
+    policy = dict(leaves(max((row["policy"] for row in samples), key=len)))
+    chosen = [name for name in policy if f"policy.{name}" not in keys]
     measured = list(dict.fromkeys(name for row in samples for name in row["metrics"]))
     metrics = [
         name
@@ -127,21 +124,15 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _cell(name: str, value: float | None) -> str:
-    return (
-        "-"
-        if value is None and name in (*IDLE_RULES, "boundary_today")
-        else value_of(name, math.inf if value is None else value)
-    )
+    if value is None and name in (*rule_keys(SpreadPolicy), "boundary_today"):
+        return "-"
+    return value_of(name, math.inf if value is None else value)
 
 
 def _swept(value: object) -> str:
-    return (
-        f"{value:.6g}"
-        if isinstance(value, float)
-        else value
-        if isinstance(value, str)
-        else show(value)
-    )
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return value if isinstance(value, str) else show(value)
 
 
 def _thinned(count: int) -> list[int]:
@@ -151,6 +142,6 @@ def _thinned(count: int) -> list[int]:
 
 
 def _left_out(shown: Sequence[int], count: int) -> str:
-    return f"{len(shown)} of {count:,} rows are shown; the files of the report hold all." * (
-        len(shown) < count
-    )
+    if len(shown) == count:
+        return ""
+    return f"{len(shown)} of {count:,} rows are shown; the files of the report hold all."

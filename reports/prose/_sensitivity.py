@@ -1,10 +1,14 @@
 """The summary of which assumptions an answer rests on."""
 
 import math
+import re
+from collections.abc import Mapping
 
-from ...optim import Sensitivity, Sobol, Uncertainty
+from ...optim import Interval, Sensitivity, Sobol, Uncertainty
 from ._blocks import Summary, Table
 from ._words import in_sentence, label, number, percent, series, value_of
+
+_ON_FRONTIER = re.compile(r"policy \d+: ")
 
 
 def sensitivity_summary(sensitivity: Sensitivity) -> Summary:
@@ -33,27 +37,41 @@ def sensitivity_summary(sensitivity: Sensitivity) -> Summary:
         f"it goes from {low} to {high}."
         for key, _, _, span, low, high in rows[:1]
     ]
-    return Summary(
-        sentences, tables + ([_sobol_table(sensitivity.sobol)] if sensitivity.sobol else [])
-    )
+    if sensitivity.sobol:
+        tables.append(_sobol_table(sensitivity.sobol))
+    return Summary(sentences, tables)
 
 
 def uncertainty_summary(uncertainty: Uncertainty) -> Summary:
-    rows = [
-        (name, *(value_of(name, value) for value in vars(interval).values()))
-        for name, interval in uncertainty.intervals.items()
-    ]
-    spans = [f"{in_sentence(name)} from {low} to {high}" for name, _, low, _, high in rows[:-1][:5]]
-    sentence = (
+    rows, spans = [], []
+    for key, interval in _few_of(uncertainty.intervals).items():
+        policy, _, name = key.partition(": ") if _ON_FRONTIER.match(key) else ("", "", key)
+        cells = [value_of(name, value) for value in vars(interval).values()]
+        rows.append((f"{policy.capitalize()}: {label(name)}" if policy else label(name), *cells))
+        spans.append(f"{in_sentence(name)} from {cells[1]} to {cells[3]}")
+    lead = (
         f"The history is only a sample. Across {percent(uncertainty.level, 0)} of its "
-        f"{uncertainty.samples} resamplings, the optimum has {series(spans)}."
+        f"{uncertainty.samples} resamplings"
     )
-    table = Table(
-        "Estimation error",
-        ("", "Optimum", "Low", "Median", "High"),
-        [(label(name), *rest) for name, *rest in rows],
+    sentences = []
+    if any(map(_ON_FRONTIER.match, uncertainty.intervals)):
+        sentences = [f"{lead}, each policy of the frontier moves as the table of errors shows."]
+    elif len(spans) > 1:
+        sentences = [f"{lead}, the optimum has {series(spans[:-1][:5])}."]
+    return Summary(
+        sentences, [Table("Estimation error", ("", "Optimum", "Low", "Median", "High"), rows)]
     )
-    return Summary([sentence] * bool(spans), [table])
+
+
+def _few_of(intervals: Mapping[str, Interval]) -> Mapping[str, Interval]:
+    """Of a frontier's, those of its two ends and its middle."""
+    policies = list(
+        dict.fromkeys(found[0] for key in intervals if (found := _ON_FRONTIER.match(key)))
+    )
+    if not policies:
+        return intervals
+    kept = (policies[0], policies[len(policies) // 2], policies[-1])
+    return {key: interval for key, interval in intervals.items() if key.startswith(kept)}
 
 
 def _answer(value: float, status: str) -> str:

@@ -4,17 +4,11 @@ import math
 import re
 from typing import Any
 
-from ...models.policy import WEIGHT_PREFIX
+from ...models import SpreadPolicy
+from ...models.policy import WEIGHT_PREFIX, rule_keys
+from ...objectives.sums import Unit, metric_named
 
 _LABELS = {
-    "spread_period": "Spread period M (years)",
-    "spread_factor": "Spread factor k1",
-    "rate_gain": "Interest-rate gain k2",
-    "reference_rate": "Reference rate y'",
-    "valuation_rate": "Valuation rate",
-    "max_spread_period": "Longest stable spread period (years)",
-    "max_spread_period_mean": "Longest spread period with a finite mean (years)",
-    "liability": "Liability",
     "normal_cost": "Normal cost",
     "benefits": "Benefits",
     "growth": "Payroll growth",
@@ -29,41 +23,16 @@ _LABELS = {
     "probability_alive_at_purchase": "Chance of living to buy",
     "mean_purchase_age_if_alive": "Mean age at purchase, if alive (years)",
     "boundary_today": "Boundary today",
-    "method": "Method",
-    "amortization": "Payments",
-    "smoothing_years": "Smoothing (years)",
-    "corridor": "Corridor",
-    "floor": "Floor on contributions",
-    "cap": "Cap on contributions",
-    "lag": "Lag (years)",
-    "valuation_interval": "Time between valuations (years)",
-    "cash_flow_timing": "Cash flows fall at the year's",
-    "prob_depleted": "Chance that assets run out",
-    "pv_contributions": "Present value of contributions",
-    "sd_contribution_change": "Deviation of the yearly change in contributions",
 }
-for _amount, _words in (("fund", "the fund"), ("contribution", "contributions")):
-    _LABELS |= {
-        f"mean_{_amount}": f"Mean of {_words}",
-        f"var_{_amount}": f"Variance of {_words}",
-        f"sd_{_amount}": f"Standard deviation of {_words}",
-        f"cv_{_amount}": f"Coefficient of variation of {_words}",
-    }
+_RULE_KEYS = rule_keys(SpreadPolicy)
 LEAST_WEIGHT = 5e-4
 """A smaller weight shows as 0.0%, and so is not held."""
-PERCENTAGES = ("reference_rate", "valuation_rate", "growth", "floor", "cap")
-_WITH_ARGUMENTS = {
-    "prob_funded_below": "Chance of ever being {} funded or less",
-    "prob_contribution_above": "Chance of ever paying {} of payroll or more",
-    "prob_contribution_rise": "Chance of a rise of {} of payroll within {} years",
-    "quantile_fund": "Fund at its {} quantile",
-    "quantile_funded_ratio": "Funded ratio at its {} quantile",
-    "quantile_contribution": "Contribution at its {} quantile",
-    "quantile_contribution_rate": "Contribution rate at its {} quantile",
-    "cvar_deficit": "Deficit's CVaR at {}",
-}
-_CALL = re.compile(r"(\w+)\((\d+\.?\d*)(?:, (\d+))?\)")
-_SHARES = re.compile(r"(prob(ability)?_\w+|quantile_(funded_ratio|contribution_rate))(\([^()]*\))?")
+PERCENTAGES = (
+    "reference_rate",
+    "valuation_rate",
+    "growth",
+    *(name for name, key in _RULE_KEYS.items() if key.is_percentage),
+)
 # Control characters, and those that reverse the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -77,16 +46,23 @@ def label(name: str) -> str:
     """A metric or a policy value in words. Any other expression is shown as it was written."""
     if name.startswith(WEIGHT_PREFIX) and not re.search(r" [-+*/] ", name):
         return f"Weight in {name.removeprefix(WEIGHT_PREFIX)}"
-    if (call := _CALL.fullmatch(name)) and call[1] in _WITH_ARGUMENTS:
-        return _WITH_ARGUMENTS[call[1]].format(f"{100 * float(call[2]):.6g}%", call[3])
+    if call := metric_named(name):
+        return call.words
+    if name in _RULE_KEYS:
+        return _RULE_KEYS[name].label
     return _LABELS.get(name, name)
+
+
+def unit_of(name: str) -> Unit | None:
+    call = metric_named(name)
+    return call.metric.unit if call else None
 
 
 def in_sentence(name: str) -> str:
     words = label(name)
-    return (
-        words if words == name else "the " + words[0].lower() + words[1:].removesuffix(" (years)")
-    )
+    if words == name:
+        return name
+    return "the " + words[0].lower() + words[1:].removesuffix(" (years)")
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -104,15 +80,15 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def percent(share: float, decimals: int = 1) -> str:
-    return (
-        f"{round(share, decimals + 2) + 0.0:,.{decimals}%}"
-        if abs(share) < 1e9
-        else number(100 * share) + "%" * math.isfinite(share)
-    )
+    if not math.isfinite(share):
+        return number(share)
+    if abs(share) >= 1e9:
+        return f"{number(100 * share)}%"
+    return f"{round(share, decimals + 2) + 0.0:,.{decimals}%}"
 
 
 def is_share(name: str) -> bool:
-    return bool(_SHARES.fullmatch(name))
+    return unit_of(name) == "share" or name.startswith("probability_")
 
 
 def value_of(name: str, value: Any) -> str:

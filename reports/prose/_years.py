@@ -3,19 +3,21 @@
 from collections.abc import Mapping, Sequence
 
 from ...optim import RecoveryPlan
-from ._blocks import Summary, Table
+from ._blocks import Summary, Table, joined
+from ._choices import scenario_summary
 from ._policy import constraints_table, money_note, other_metrics_table, simulation_sentence
 from ._words import number, percent
 
 
 def recovery_summary(plan: RecoveryPlan) -> Summary:
     fresh, paid = plan.fresh, plan.contributions
-    check, payrolls = fresh.constraints[0], [year.get("payroll") for year in fresh.years]
-    lead = (
-        "Infeasible: no schedule within the limits closes the deficit. The nearest one"
-        if plan.status == "infeasible"
-        else "The cheapest schedule that meets the target"
+    check, payrolls = (
+        max(fresh.constraints, key=lambda one: one.value),
+        [year.get("payroll") for year in fresh.years],
     )
+    lead = "The cheapest schedule that meets the target"
+    if plan.status == "infeasible":
+        lead = "Infeasible: no schedule within the limits closes the deficit. The nearest one"
     sentences = [
         f"{lead} pays {number(paid[0])} now and {number(paid[-1])} in its last year, "
         f"with a present value of {number(fresh.metrics['pv_contributions'])}.",
@@ -26,11 +28,12 @@ def recovery_summary(plan: RecoveryPlan) -> Summary:
         simulation_sentence(fresh),
     ]
     rows = [
-        (str(year), number(amount), *([percent(amount / payroll)] if payroll else ["-"]))
+        (str(year), number(amount), percent(amount / payroll) if payroll else "-")
         for year, (amount, payroll) in enumerate(zip(paid, payrolls, strict=False))
     ]
     schedule = Table("Year", ("", "Contribution", "Share of payroll"), rows, money_note(fresh))
-    return Summary(sentences, [schedule, other_metrics_table(fresh), constraints_table(fresh)])
+    tables = [schedule, other_metrics_table(fresh), constraints_table(fresh)]
+    return joined([scenario_summary(fresh), Summary(sentences, tables)])
 
 
 def autocovariance_summary(lags: Sequence[Mapping[str, float]]) -> Summary:

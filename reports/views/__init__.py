@@ -1,5 +1,19 @@
 """What is shown for each type of answer."""
 
+from ._figures import Hotspot, ReportFigure, drawn, height_for
 from ._pictures import Picture, pictures_of
+from ._text import as_text
+from ._view import View, register, summary_of
 
-__all__ = ["Picture", "pictures_of"]
+__all__ = [
+    "Hotspot",
+    "Picture",
+    "ReportFigure",
+    "View",
+    "as_text",
+    "drawn",
+    "height_for",
+    "pictures_of",
+    "register",
+    "summary_of",
+]

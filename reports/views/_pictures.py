@@ -30,7 +30,7 @@ def pictures_of(result: StudyResult) -> tuple[list[Picture], list[str]]:
     """The pictures, and a sentence for each failure."""
     pictures, failures = [], []
     try:
-        from ._figures import figures_of
+        from ._view import figures_of
 
         figures = figures_of(result)
     except Exception as error:

@@ -46,8 +46,8 @@ def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
 class ResumeStore:
     """It opens at the first task, so a study with none leaves no file.
 
-    The versions in ``streams`` are recorded as part of each task's kind. So no release, not even
-    one that knows nothing of them, can take a task that was drawn under other versions.
+    The versions in ``streams`` are recorded as part of each task's kind, so that no task is taken
+    that was drawn under others. Release 0.1 recorded none, and its tasks are taken as they are.
     """
 
     def __init__(self, folder: Path, fingerprint: str, streams: Mapping[str, str]) -> None:
@@ -58,8 +58,8 @@ class ResumeStore:
 
     def get(self, kind: str, key: str) -> Any:
         with self._opened() as database:
-            query = "SELECT result FROM tasks WHERE study = ? AND kind = ? AND key = ?"
-            found = database.execute(query, (self._study, self._marked(kind), key)).fetchone()
+            query = "SELECT result FROM tasks WHERE study = ? AND kind IN (?, ?) AND key = ?"
+            found = database.execute(query, (self._study, self._marked(kind), kind, key)).fetchone()
         if found is None:
             return None
         try:
@@ -128,7 +128,14 @@ class ResumeStore:
         finished = unusable = 0
         query = "SELECT kind, count(*) FROM tasks WHERE study = ? GROUP BY kind"
         for kind, count in database.execute(query, [self._study]):
-            if kind.partition("@")[2] == self._streams:
+            recorded = kind.partition("@")[2]
+            if self._streams and not recorded:
+                log.warning(
+                    "Release 0.1 did not record which numpy drew the tasks in %s. If you have "
+                    "upgraded numpy since, delete that file to get the numbers of a fresh run.",
+                    self._path,
+                )
+            if recorded in (self._streams, ""):
                 finished += count
             else:
                 unusable += count

@@ -1,17 +1,18 @@
 """The study file: its text, keys, tables and expressions."""
 
 from ._document import Document, as_key, read_document
+from ._early_codes import with_codes
 from ._examples import copy_example, example_names, example_path, examples
 from ._expressions import Vocabulary
 from ._keys import dotted, join_key, parse_setting, split_key, with_value
-from ._stored import FORMAT, package_version, read_result
+from ._stored import FORMAT, package_version, read_result, versions
 from ._tables import (
     METHODS,
     RETURN_MODELS,
-    SensitivityTable,
+    AnyValue,
+    Expressions,
     StudyTables,
     Table,
-    UncertaintyTable,
     build,
     choose,
     keyed,
@@ -21,11 +22,11 @@ __all__ = [
     "FORMAT",
     "METHODS",
     "RETURN_MODELS",
+    "AnyValue",
     "Document",
-    "SensitivityTable",
+    "Expressions",
     "StudyTables",
     "Table",
-    "UncertaintyTable",
     "Vocabulary",
     "as_key",
     "build",
@@ -42,5 +43,7 @@ __all__ = [
     "read_document",
     "read_result",
     "split_key",
+    "versions",
+    "with_codes",
     "with_value",
 ]

@@ -73,9 +73,9 @@ def _escape_backslashes(match: re.Match[str]) -> str:
 def _check_depth(value: object, depth: int = 0) -> None:
     if depth > DEEPEST:
         raise RecursionError
-    for item in (
-        value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    ):
+    if isinstance(value, dict):
+        value = list(value.values())
+    for item in value if isinstance(value, list) else ():
         if isinstance(item, dict | list):
             _check_depth(item, depth + 1)
 

@@ -14,7 +14,7 @@ def example_names() -> list[str]:
 
 
 def examples() -> dict[str, str]:
-    """The title of each bundled study, by its name."""
+    """The title of each bundled study, by its name. `run_study` takes the name."""
     texts = {name: example_path(name).read_text(encoding="utf-8") for name in example_names()}
     return {name: tomllib.loads(text)["title"] for name, text in texts.items()}
 

@@ -8,17 +8,16 @@
     factor     = ("+" | "-")* (number ["%"] | name | name "(" sum ("," sum)* ")" | "(" sum ")")
 """
 
+import operator
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 from ...constraints import Constraint
-from ...engines.simulation import KINDS
 from ...models import InputError
 from ...models.values import read_number, read_share, show, suggest
 from ...objectives import Objective
-from ...objectives.metrics import path_metric
-from ...objectives.sums import parts
+from ...objectives.sums import METRICS, objective_of, parts
 
 LONGEST_EXPRESSION = 10_000
 _DEEPEST = 30
@@ -31,7 +30,7 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
-_SENSES = ("<=", ">=", "==")
+_SENSES = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 _GRAMMAR = 'Use sums and multiples of metrics and numbers, as in "var_fund + 2 * var_contribution"'
 _HINTS = {
     "<": "Use <=",
@@ -73,20 +72,14 @@ class Vocabulary:
                 raise InputError("no comparison", 'Add <=, >= or ==, as in "var_fund <= 8000"')
             right = parser.sum()
             parser.expect_end()
-            compared = (
-                left <= right
-                if sense == "<="
-                else left >= right
-                if sense == ">="
-                else left == right
-            )
+            compared: Constraint = _SENSES[sense](left, right)
         except InputError as error:
             raise InputError(error.problem, error.remedy, key, text) from None
         return replace(compared, label=text.strip())
 
     def look_up(self, name: str) -> Objective:
         if name not in self.names:
-            remedy = suggest(name, [*self.names, *KINDS])
+            remedy = suggest(name, [*self.names, *filter(_is_estimated, METRICS)])
             if name.startswith("weights.") and any(re.search(r"\..*\W", n) for n in self.names):
                 remedy = (
                     "Put a name with spaces or dashes in quotes, as in weights.'US equity'. "
@@ -97,6 +90,11 @@ class Vocabulary:
             )
         self.used.add(name)
         return self.names[name]
+
+
+def _is_estimated(name: str) -> bool:
+    """Any study may name these; its engine says whether it can measure them."""
+    return name in METRICS and METRICS[name].sample is not None
 
 
 class _Parser:
@@ -169,8 +167,8 @@ class _Parser:
             digits = text.replace("_", "")
             number = read_share(digits) if "%" in digits else read_number(float(digits))
             return Objective({}, sign * number)
-        if text in KINDS:
-            return path_metric(text, *self._arguments(depth)) * sign
+        if text not in self._vocabulary.names and _is_estimated(text):
+            return objective_of(METRICS[text], *self._arguments(depth)) * sign
         table, dot, member = text.partition(".")
         name = table + dot + (member[1:-1] if member[:1] in ("'", '"') else member)
         return self._vocabulary.look_up(name) * sign

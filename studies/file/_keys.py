@@ -37,13 +37,11 @@ def dotted(table: Mapping[str, Any], is_value: Callable[[Mapping[str, Any]], boo
     for key, value in table.items():
         stem = join_key(split_key(key))
         nested = isinstance(value, Mapping) and value and not is_value(value)
-        inner = (
-            {f"{stem}.{k}": v for k, v in dotted(value, is_value).items()}
-            if nested
-            else {stem: value}
-        )
-        for repeated in inner.keys() & flat.keys():
-            raise InputError("this key is given twice", "Keep one", repeated)
+        inner = {stem: value}
+        if nested:
+            inner = {f"{stem}.{k}": v for k, v in dotted(value, is_value).items()}
+        if repeated := inner.keys() & flat.keys():
+            raise InputError("this key is given twice", "Keep one", min(repeated))
         flat |= inner
     return flat
 

@@ -7,8 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...calibration.tables import read_text
 from ...models import InputError
+from ._early_codes import with_codes
 
 FORMAT = 1
 """The version of result.json."""
@@ -21,6 +24,11 @@ def package_version() -> str:
     from importlib.metadata import version
 
     return version("pensionopt")
+
+
+def versions() -> dict[str, str]:
+    """numpy's is recorded too, since its random streams may change between versions."""
+    return {"version": package_version(), "numpy_version": np.__version__}
 
 
 def opens_like_a_result(path: Path) -> bool:
@@ -43,11 +51,15 @@ def in_todays_format(record: dict[str, Any]) -> dict[str, Any]:
     if record["format"] != FORMAT:
         problem = "a later release wrote this result"
         raise InputError(problem, "Upgrade pensionopt", "format", record["format"])
-    return record
+    return with_codes(record)
 
 
 def read_result(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """A stored result.json, as `StudyResult.to_dict` of this release would give it."""
+    """A stored result.json, as `StudyResult.to_dict` of this release would give it.
+
+    Args:
+        path: The file that ``--out`` wrote, or the saved output of ``--json``.
+    """
     text = read_text(Path(path), limit=_LARGEST_RESULT)
     try:
         record = json.loads(text)

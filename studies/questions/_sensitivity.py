@@ -2,111 +2,175 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, PlainValidator, StrictBool, WithJsonSchema, model_validator
 
 from ...engines.core import Work
-from ...models import InputError
-from ...models.values import NoSuchCaseError, read_share, suggest
+from ...models import InputError, Range
+from ...models.policy import Seed
+from ...models.values import (
+    SHARE_SCHEMA,
+    WHOLE_SCHEMA,
+    NoSuchCaseError,
+    Value,
+    ranged,
+    read_share,
+    suggest,
+    whole,
+    within,
+)
+from ...objectives import Objective
 from ...optim import Sensitivity
+from ...optim.answers import Record
 from ...optim.questions import Reading, one_at_a_time, sobol
-from ..file import SensitivityTable, join_key, split_key, with_value
-from ..resolve import Inputs
-from ._annuity import AnnuityStudy
-from ._study import FundingStudy
-
-Study = FundingStudy | AnnuityStudy
+from ..asking import Addition, Answer, Findings, Study
+from ..file import Expressions, Vocabulary, dotted, join_key, keyed, split_key
+from ..restoring import StoredModels
+from ._readings import NO_OPTIMUM, reader_of
 
 _MOVABLE_TABLES = ("plan", "returns", "policy", "constants", "annuitize", "fund", "mortality")
-_EXTRAS = ("current", "region", "autocovariance", "uncertainty")
 # Columns of data, and whole numbers, are moved only if they are named.
 _DATA = ("by_year.", "members.", "mortality.q.", "mortality.ages.", "mortality.forces.")
 _WHOLE = ("first_age", "retirement_age", "smoothing_years", ".lag", "valuation_interval")
-_DEFAULT_SAMPLES = {True: 128, False: 1024}
+_SAMPLES, _SAMPLES_OF_OPTIMA = 1024, 128
 _MOST_READINGS = 1_000_000
 
 
-@dataclass(frozen=True)
-class SensitivityPlan:
-    """The inputs to move, checked before any work."""
+def _read_ranges(table: object) -> dict[str, tuple[float, float]]:
+    example = 'Write it as "returns.mean" = { min = 0.04, max = 0.06 }'
+    if not isinstance(table, Mapping):
+        raise InputError("not a table", example, value=table)
+    ranges = {}
+    for key, value in dotted(table, lambda inner: bool(inner.keys() & {"min", "max"})).items():
+        with keyed(f'"{key}"'):
+            span = ranged(read_share)(value)
+            if (
+                not isinstance(span, Range)
+                or span.min is None
+                or span.max is None
+                or span.min == span.max
+            ):
+                raise InputError("not a range with two different ends", example, value=value)
+        ranges[key] = (span.min, span.max)
+    return ranges
 
-    study: Study
-    inputs: Inputs
-    seed: int
-    reoptimize: bool
-    bases: dict[str, float]
-    ends: dict[str, tuple[float, float]]
-    ranges: dict[str, tuple[float, float]]
-    samples: int
+
+def _read_samples(value: object) -> int:
+    samples = whole(8, 2**18)(value)
+    if samples & (samples - 1):
+        remedy = f"Write {2 ** samples.bit_length()}, say"
+        raise InputError("Sobol samples come in powers of 2", remedy, value=value)
+    return samples
+
+
+class SensitivityTable(Value):
+    """Rank the inputs by their effect on the answer."""
+
+    of: str | None = Field(
+        default=None, description="by default the objective, or var_contribution"
+    )
+    inputs: Expressions | None = Field(default=None, description="dotted keys; by default, all")
+    step: Annotated[
+        float, PlainValidator(within(read_share, 0, 1, strictly=True)), WithJsonSchema(SHARE_SCHEMA)
+    ] = Field(default=0.1, description="the tornado's swing, for an input with no range")
+    reoptimize: StrictBool | None = Field(default=None, description="false holds the policy")
+    ranges: Annotated[
+        dict[str, tuple[float, float]],
+        PlainValidator(_read_ranges),
+        WithJsonSchema({"type": "object"}),
+    ] = Field(default={}, description='"dotted.key" = { min, max }, for Sobol indices')
+    samples: Annotated[int, PlainValidator(_read_samples), WHOLE_SCHEMA] | None = None
+    seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("samples", "seed"):
+            if key in self.model_fields_set and not self.ranges:
+                problem = "only Sobol indices use this, so it would be ignored"
+                raise InputError(problem, "Add ranges, or remove it", key, getattr(self, key))
+        if (
+            "step" in self.model_fields_set
+            and self.ranges
+            and set(self.inputs or ()) <= set(self.ranges)
+        ):
+            problem = "every input has its own range, so this would be ignored"
+            raise InputError(problem, "Remove it, or list more inputs", "step", self.step)
+        return self
+
+
+class MoveInputs(Addition):
+    name = "sensitivity"
+    table_type = SensitivityTable
+    place = 20
+    apart_from: ClassVar = {"frontier": "a frontier has no one figure to follow"}
+
+    def __init__(self, table: SensitivityTable, study: Study) -> None:
+        self._study, self._reader = study, reader_of(study)
+        self._reoptimize = self._reader.reoptimizes(table.reoptimize)
+        self._ranges = {join_key(split_key(key)): ends for key, ends in table.ranges.items()}
+        self.moved = self._values_to_move(table)
+        self._ends = {
+            key: self._ranges.get(
+                key, (base - table.step * abs(base), base + table.step * abs(base))
+            )
+            for key, base in self.moved.items()
+        }
+        self.seed = table.seed if self._ranges else None
+        self._samples = table.samples or (_SAMPLES_OF_OPTIMA if self._reoptimize else _SAMPLES)
+        if self._samples * (len(self._ranges) + 2) > _MOST_READINGS:
+            remedy = f"Keep samples × (ranges + 2) within {_MOST_READINGS:,}"
+            raise InputError("too much work", remedy, "sensitivity.samples", self._samples)
+        for key, pair in self._ranges.items():
+            for end in pair:
+                self._check_end(key, end)
 
     @classmethod
-    def of(cls, study: Study, table: SensitivityTable, inputs: Inputs) -> "SensitivityPlan":
-        reoptimize = study.reoptimizes(table.reoptimize)
-        known = dict(_numbers({name: study.resolved.get(name, {}) for name in _MOVABLE_TABLES}))
-        ranges = {join_key(split_key(key)): ends for key, ends in table.ranges.items()}
-        keys = [join_key(split_key(key)) for key in table.inputs or ()] + list(ranges)
-        stuck, idle = study.unmovable(reoptimize)
+    def expressions(cls, table: SensitivityTable, words: Vocabulary) -> tuple[Objective, ...]:
+        return () if table.of is None else (words.objective(table.of, "sensitivity.of"),)
+
+    def _values_to_move(self, table: SensitivityTable) -> dict[str, float]:
+        tables = {name: self._study.resolved.get(name, {}) for name in _MOVABLE_TABLES}
+        known, stuck = dict(_numbers(tables)), self._reader.stuck()
+        keys = [join_key(split_key(key)) for key in table.inputs or ()] + list(self._ranges)
         for key in keys:
             if key not in known:
-                raise InputError(
-                    f"the study has no fixed number at {key}", suggest(key, known), "sensitivity"
-                )
+                problem = f"the study has no fixed number at {key}"
+                raise InputError(problem, suggest(key, known), "sensitivity")
             if key.startswith(stuck):
-                raise InputError(
-                    f"{key} cannot move alone", 'Give another asset the "rest"', "sensitivity"
-                )
-        keys = keys or [
-            key
-            for key in known
-            if not (
-                key.startswith(stuck + idle)
-                or key.endswith(_WHOLE)
-                or any(part in key for part in _DATA)
-            )
-        ]
-        bases = {key: known[key] for key in keys}
-        ends = {
-            key: ranges.get(key, (base - table.step * abs(base), base + table.step * abs(base)))
-            for key, base in bases.items()
-        }
-        samples = table.samples or _DEFAULT_SAMPLES[reoptimize]
-        if samples * (len(ranges) + 2) > _MOST_READINGS:
-            remedy = f"Keep samples × (ranges + 2) within {_MOST_READINGS:,}"
-            raise InputError("too much work", remedy, "sensitivity.samples", samples)
-        plan = cls(study, inputs, table.seed, reoptimize, bases, ends, ranges, samples)
-        for key, pair in ranges.items():
-            for end in pair:
-                plan._check_end(key, end)
-        return plan
-
-    def _changed(self, changes: Mapping[str, float]) -> Study:
-        document = {name: part for name, part in self.study.resolved.items() if name not in _EXTRAS}
-        for key, value in changes.items():
-            document = with_value(document, key, value)
-        return self.study.of(document, self.inputs)
+                remedy = 'Give another asset the "rest"'
+                raise InputError(f"{key} cannot move alone", remedy, "sensitivity")
+        if not keys:
+            idle = stuck + self._reader.idle(self._reoptimize)
+            keys = [key for key in known if not (key.startswith(idle) or _is_data(key))]
+        return {key: known[key] for key in keys}
 
     def _check_end(self, key: str, end: float) -> None:
         try:
-            self._changed({key: end})
+            self._study.changed({key: end})
         except NoSuchCaseError:
             pass  # These are counted, as the share that is unstable or infeasible.
         except InputError as error:
-            raise InputError(
-                error.problem, error.remedy, f'sensitivity.ranges."{key}"', end
-            ) from None
+            place = f'sensitivity.ranges."{key}"'
+            raise InputError(error.problem, error.remedy, place, end) from None
 
-    def read(self, best: Any, changes: Mapping[str, float]) -> Reading:
+    def _read(self, held: Answer | None, changes: Mapping[str, float]) -> Reading:
         try:
-            return self._changed(changes).reading(best)
-        except InputError as error:
-            return Reading(
-                math.nan, error.status if isinstance(error, NoSuchCaseError) else "invalid"
-            )
+            return reader_of(self._study.changed(changes)).reading(held)
+        except NoSuchCaseError as error:
+            return Reading(math.nan, error.status)
+        except InputError:
+            return Reading(math.nan, "invalid")
 
-    def run(self, best: Any, work: Work) -> Sensitivity:
-        total = 4 * len(self.bases) + self.samples * (len(self.ranges) + 2) * bool(self.ranges)
-        job, before = partial(self.read, None if self.reoptimize else best), 0
+    def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
+        reader = self._reader
+        if found.status == "infeasible" and reader.reoptimizes(None):
+            return found._with_cautions(NO_OPTIMUM)
+        total, before = 4 * len(self.moved), 0
+        if self._ranges:
+            total += self._samples * (len(self._ranges) + 2)
+        job = partial(self._read, None if self._reoptimize else found.answer)
 
         def model(trials: Sequence[Mapping[str, float]]) -> list[Reading]:
             nonlocal before
@@ -119,13 +183,21 @@ class SensitivityPlan:
             before += len(trials)
             return [Reading(*reading) for reading in readings]  # Stored ones are lists.
 
-        study = self.study
-        value = study.reading(best).value
-        effects = one_at_a_time(model, value, self.bases, self.ends, study.slope_step)
-        indices = (
-            sobol(model, self.ranges, self.samples, self.seed, study.worst) if self.ranges else None
-        )
-        return Sensitivity(study.watched.name, value, self.reoptimize, effects, indices)
+        value = reader.reading(found.answer).value
+        effects = one_at_a_time(model, value, self.moved, self._ends, reader.slope_step)
+        shares = None
+        if self.seed is not None:
+            shares = sobol(model, self._ranges, self._samples, self.seed, reader.worst)
+        moves = Sensitivity(reader.watched.name, value, self._reoptimize, effects, shares)
+        return found._with_part(self.name, moves)
+
+    @classmethod
+    def restore(cls, record: Record, models: StoredModels) -> Sensitivity:
+        return Sensitivity._from_dict(record)
+
+
+def _is_data(key: str) -> bool:
+    return key.endswith(_WHOLE) or any(part in key for part in _DATA)
 
 
 def _numbers(value: Any, path: tuple[object, ...] = ()) -> Iterator[tuple[str, float]]:

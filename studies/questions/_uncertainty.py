@@ -1,88 +1,100 @@
-"""The [uncertainty] table: bootstrap the history, fit again, and optimise again."""
+"""[uncertainty]: bootstrap the history, fit again, and answer again."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Annotated, cast
+
+from pydantic import PlainValidator, WithJsonSchema
 
 from ...calibration import Fit, fit_returns
 from ...engines.core import Work
 from ...models import InputError
-from ...optim import Result, Uncertainty
+from ...models.policy import Seed, read_level
+from ...models.values import SHARE_SCHEMA, WHOLE_SCHEMA, Value, whole
+from ...optim import Uncertainty
+from ...optim.answers import Record
 from ...optim.questions import resampled_years, summarise
-from ..file import Document, UncertaintyTable
-from ..resolve import Inputs
-from ._study import FundingStudy, headline
+from ..asking import Addition, Findings, FundingStudy
+from ..resolve import changes_the_fit, scenario_changes
+from ..restoring import StoredModels
+from ._readings import NO_OPTIMUM
 
 _INDEPENDENT = ("iid", "assets")
-_EXTRAS = ("uncertainty", "sensitivity", "current", "region", "autocovariance")
 
 
-@dataclass(frozen=True)
-class UncertaintyPlan:
-    document: Document
-    inputs: Inputs
-    table: UncertaintyTable
-    fit: Fit
-    block_years: int
-    searched: tuple[str, ...]
+class UncertaintyTable(Value):
+    """Give a range for the optimum, by resampling the history."""
 
-    @classmethod
-    def of(cls, study: FundingStudy, table: UncertaintyTable, inputs: Inputs) -> "UncertaintyPlan":
-        fit = next(
-            (one for one in inputs.loaded("fit") if one.table is study.resolved["returns"]), None
-        )
-        if fit is None:
-            raise InputError(
-                "there is no history to resample",
-                "Give returns.history in place of the figures",
-                "uncertainty",
-            )
-        if not (study.asked.goal and study.engine.case.open_values):
-            raise InputError(
-                "there is no optimum to vary",
-                "Add [optimize], and a range to search",
-                "uncertainty",
-            )
-        years = len(fit.history.log_returns)
+    samples: Annotated[int, PlainValidator(whole(10, 100_000)), WHOLE_SCHEMA] = 200
+    level: Annotated[float, PlainValidator(read_level), WithJsonSchema(SHARE_SCHEMA)] = 0.9
+    block_years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] | None = None
+    seed: Seed = 0
+
+
+class Resample(Addition):
+    name = "uncertainty"
+    table_type = UncertaintyTable
+    place = 19
+
+    def __init__(self, table: UncertaintyTable, study: FundingStudy) -> None:
+        self._table, self._study, self.seed = table, study, table.seed
+        self._fit = _fit_of(study)
+        if not study.question.searches:
+            remedy = "Add [optimize], and a range to search"
+            raise InputError("there is no optimum to vary", remedy, self.name)
+        years = len(self._fit.history.log_returns)
         # Blocks keep the autocorrelation that a model with memory is fitted to.
-        block = table.block_years or (
-            1 if fit.table["model"] in _INDEPENDENT else math.isqrt(years)
-        )
-        if 2 * block > years:
+        usual = 1 if self._fit.table["model"] in _INDEPENDENT else math.isqrt(years)
+        self._block = table.block_years or usual
+        if 2 * self._block > years:
             problem = f"a history of {years} years holds fewer than two such blocks"
-            raise InputError(problem, f"Use {years // 2} or less", "uncertainty.block_years", block)
-        document = {name: part for name, part in study.resolved.items() if name not in _EXTRAS}
-        case = study.engine.case
-        rest = [name for name, value in case.settings.items() if value == "rest"]
-        return cls(document, inputs, table, fit, block, (*case.open_values, *rest))
+            remedy = f"Use {years // 2} or less"
+            raise InputError(problem, remedy, "uncertainty.block_years", self._block)
 
-    def optimum(self, sample: int) -> dict[str, float] | str:
-        history = self.fit.history
-        rows = resampled_years(len(history.log_returns), self.block_years, self.table.seed, sample)
+    def _answer(self, sample: int) -> dict[str, float] | str:
+        fit, history = self._fit, self._fit.history
+        rows = resampled_years(len(history.log_returns), self._block, self.seed, sample)
         try:
-            fit = fit_returns(
-                replace(history, log_returns=history.log_returns[rows]),
-                self.fit.table["model"],
-                **self.fit.options,
-            )
-            study = FundingStudy.of(self.document | {"returns": fit.table}, self.inputs)
-            best = headline(study.answer())
+            drawn = replace(history, log_returns=history.log_returns[rows])
+            refitted = fit_returns(drawn, fit.table["model"], **fit.options)
+            document = self._study.resolved | {"returns": refitted.table}
+            document.pop("current", None)
+            study = FundingStudy(document, self._study.inputs)
+            answer = study.answer()
         except InputError:
             return "failed"
-        return self._numbers_of(best) if best.status == "optimal" else best.status
+        return (
+            study.question.chosen_numbers(answer) if answer.status == "optimal" else answer.status
+        )
 
-    def run(self, best: Result, work: Work) -> Uncertainty:
-        total = self.table.samples
-        optima = work.in_order(
+    def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
+        if found.status != "optimal":
+            return found._with_cautions(NO_OPTIMUM)
+        total = self._table.samples
+        answers = work.in_order(
             "bootstrap",
-            self.optimum,
+            self._answer,
             {str(sample): sample for sample in range(total)},
             lambda done: work.progress("Resampling the history", done, total),
         )
-        return summarise(self._numbers_of(best), optima, self.table.level, self.block_years)
+        estimates = self._study.question.chosen_numbers(found.answer)
+        return found._with_part(
+            self.name, summarise(estimates, answers, self._table.level, self._block)
+        )
 
-    def _numbers_of(self, result: Result) -> dict[str, float]:
-        values = {name: result.policy_values[name] for name in self.searched}
-        values |= {result.objective.expression: result.objective.value} if result.objective else {}
-        return {
-            name: float(value) for name, value in values.items() if isinstance(value, int | float)
-        }
+    @classmethod
+    def restore(cls, record: Record, models: StoredModels) -> Uncertainty:
+        return Uncertainty._from_dict(record)
+
+
+def _fit_of(study: FundingStudy) -> Fit:
+    for name, table in (study.tables.scenarios or {}).items():
+        if changes_the_fit(scenario_changes(table)):
+            problem = "it fits another history, which [uncertainty] would not resample"
+            remedy = "Change the fitted figures instead, such as returns.mean"
+            raise InputError(problem, remedy, f"scenarios.{name}")
+    for fit in study.inputs.loaded("fit"):
+        if fit.table is study.resolved["returns"]:
+            return cast(Fit, fit)
+    remedy = "Give returns.history in place of the figures"
+    raise InputError("there is no history to resample", remedy, "uncertainty")

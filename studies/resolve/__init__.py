@@ -1,19 +1,31 @@
 """From a study's tables and files to models and an engine."""
 
-from ._inputs import Inputs
+from ._inputs import Inputs, names_a_file
 from ._mortality import resolve_mortality
-from ._plan import PRESETS, with_figures_by_year
+from ._plan import PRESETS, resolve_plan, with_figures_by_year
 from ._returns import changes_the_fit, resolve_returns
-from ._setting import Setting, scenario_changes, tables_to_reread
+from ._setting import (
+    Setting,
+    in_scenario_of,
+    policy_engine,
+    policy_of,
+    scenario_changes,
+    with_current_policy,
+)
 
 __all__ = [
     "PRESETS",
     "Inputs",
     "Setting",
     "changes_the_fit",
+    "in_scenario_of",
+    "names_a_file",
+    "policy_engine",
+    "policy_of",
     "resolve_mortality",
+    "resolve_plan",
     "resolve_returns",
     "scenario_changes",
-    "tables_to_reread",
+    "with_current_policy",
     "with_figures_by_year",
 ]

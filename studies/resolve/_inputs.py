@@ -1,7 +1,7 @@
 """The user's files, each read once however many cells or samples need it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
@@ -56,3 +56,10 @@ class Inputs:
         if not isinstance(table, dict) or key.endswith((".columns", ".where")):
             return table
         return {name: self.with_full_paths(part, f"{key}.{name}") for name, part in table.items()}
+
+
+def names_a_file(table: Any, key: str) -> bool:
+    """Whether the table at this key of a study reads one."""
+    if isinstance(table, Mapping):
+        return any(names_a_file(part, f"{key}.{name}") for name, part in table.items())
+    return isinstance(table, str | PurePath) and bool(_PATH_KEY.search(f".{key}"))

@@ -40,14 +40,16 @@ def resolve_mortality(table: Table, inputs: Inputs) -> tuple[Mortality, Table]:
 
 def _kind(table: Table) -> str:
     known = dict.fromkeys(key for keys in _KEYS.values() for key in keys)
-    for key in [key for key in table if key not in known]:
-        raise InputError("unknown key", suggest(key, known), key, table[key])
+    for key, value in table.items():
+        if key not in known:
+            raise InputError("unknown key", suggest(key, known), key, value)
     kind = next((kind for kind in _KEYS if kind in table), None)
     if kind is None:
         raise InputError("no mortality is given", f"Give one of: {_WAYS}")
-    for key in [key for key in table if key not in _KEYS[kind]]:
-        problem = f"{kind} is given, so this would be ignored"
-        raise InputError(problem, f"Give just one of: {_WAYS}", key, table[key])
+    for key, value in table.items():
+        if key not in _KEYS[kind]:
+            problem = f"{kind} is given, so this would be ignored"
+            raise InputError(problem, f"Give just one of: {_WAYS}", key, value)
     return kind
 
 

@@ -16,29 +16,13 @@ _ONLY_WITH_MEMBERS = MemberPlan.model_fields.keys() - Plan.model_fields.keys()
 
 def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple[Plan, Table]:
     """The plan; and its tables again, made so that they can be run from any folder."""
-    for key in [
-        key
-        for key in table
-        if key not in (*MemberPlan.model_fields, "preset") or key == "mortality"
-    ]:
-        remedy = (
-            "Make it a table of its own: [mortality]"
-            if key == "mortality"
-            else suggest(key, [*MemberPlan.model_fields, "preset"])
-        )
-        raise InputError("unknown key", remedy, f"plan.{key}", table[key])
+    _check_keys(table)
     if "members" not in table and "preset" not in table:
-        for key, value in [
-            *((f"plan.{k}", table[k]) for k in table if k in _ONLY_WITH_MEMBERS),
-            ("mortality", mortality),
-        ]:
+        unread = {f"plan.{key}": table[key] for key in table if key in _ONLY_WITH_MEMBERS}
+        for key, value in (unread | {"mortality": mortality}).items():
             if value is not None:
-                raise InputError(
-                    "with no members to value, it would be ignored",
-                    "Add plan.members, or remove it",
-                    key,
-                    value,
-                )
+                problem = "with no members to value, it would be ignored"
+                raise InputError(problem, "Add plan.members, or remove it", key, value)
         table = with_figures_by_year(table, inputs)
         return build(Plan, table, "plan"), {"plan": table}
     keys, resolved = dict(table), {"plan": table}
@@ -61,6 +45,16 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
         raise (error if error.key == "mortality" else error._under("plan")) from None
 
 
+def _check_keys(table: Table) -> None:
+    known = [*MemberPlan.model_fields, "preset"]
+    for key, value in table.items():
+        if key == "mortality":
+            remedy = "Make it a table of its own: [mortality]"
+            raise InputError("unknown key", remedy, "plan.mortality", value)
+        if key not in known:
+            raise InputError("unknown key", suggest(key, known), f"plan.{key}", value)
+
+
 def _names_a_file(members: object) -> bool:
     return isinstance(members, str) or (isinstance(members, dict) and "age" not in members)
 
@@ -79,11 +73,11 @@ def _as_tables(members: Any) -> Table:
 def _read_members(members: object, inputs: Inputs) -> object:
     table = _as_tables(members)
     is_grids = table.keys() & MemberGrids.model_fields.keys()
-    source = (
-        build(MemberGrids, table, "plan.members")
-        if is_grids
-        else build(MemberFile, table, "plan.members")
-    )
+    source: MemberGrids | MemberFile
+    if is_grids:
+        source = build(MemberGrids, table, "plan.members")
+    else:
+        source = build(MemberFile, table, "plan.members")
     with keyed("plan.members"):
         return inputs.once("members", table, lambda: read_members(source, inputs.folder)).members
 

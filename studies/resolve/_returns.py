@@ -40,9 +40,10 @@ def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
             raise InputError("unknown key", remedy, f"returns.{key}", value)
     if "history" not in table:
         return ResolvedReturns(build(kind, table, "returns"), table)
-    for key in [key for key in table if key not in ("model", "history", *not_fitted)]:
-        problem = "the history is fitted, so this figure would be ignored"
-        raise InputError(problem, "Remove it, or remove history", f"returns.{key}", table[key])
+    for key, value in table.items():
+        if key not in ("model", "history", *not_fitted):
+            problem = "the history is fitted, so this figure would be ignored"
+            raise InputError(problem, "Remove it, or remove history", f"returns.{key}", value)
     if not isinstance(table["history"], dict):
         remedy = 'Write history = { file = "returns.csv", columns = { equity = "its header" } }'
         raise InputError("not a table", remedy, "returns.history", table["history"])

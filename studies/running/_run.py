@@ -2,68 +2,21 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...calibration import Fit
 from ...engines.core import Progress, silent
 from ...models import InputError
 from ...models.values import suggest
-from ...optim.answers import as_html, for_json
+from ..asking import Findings, study_of
 from ..execution import Sharing
-from ..file import (
-    FORMAT,
-    Document,
-    example_names,
-    example_path,
-    package_version,
-    read_document,
-    with_value,
-)
-from ..questions import Findings, question_of
+from ..file import Document, example_names, example_path, read_document, with_value
 from ..resolve import Inputs, changes_the_fit, resolve_returns, with_figures_by_year
-from ..sweep import Grid, Sweep, SweepPlan
+from ..sweep import Grid, SweepPlan
+from ._result import StudyResult
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 Changes = Mapping[str, Any] | Iterable[tuple[str, Any]]
-
-
-@dataclass(frozen=True, kw_only=True)
-class StudyResult(Findings):
-    """What a study found, with the study that found it."""
-
-    title: str
-    study: Document
-    """The study as it was run: with any changes made, and fitted figures in place of files."""
-    seed: int | None = None
-    fit: Fit | None = None
-    notes: tuple[str, ...] = ()
-    """What was read from the user's files."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
-        record = {"format": FORMAT, "title": self.title, **super().to_dict()}
-        if self.fit:
-            record["sample"] = for_json(self.fit.sample)
-        if self.notes:
-            record["notes"] = list(self.notes)
-        return record | {
-            "study": for_json(self.study),
-            "seed": self.seed,
-            "version": package_version(),
-        }
-
-    def _repr_html_(self) -> str:
-        rows = {"rows": self.answer.rows} if isinstance(self.answer, Sweep) else {}
-        return as_html(outline(self) | rows)
-
-
-def outline(result: StudyResult) -> dict[str, Any]:
-    """The result's JSON, less the rows of a sweep, which may run to millions."""
-    if isinstance(result.answer, Sweep):
-        result = replace(result, answer=replace(result.answer, _texts=[]))
-    return result.to_dict()
 
 
 def load(source: StudySource, changes: Changes = ()) -> tuple[Document, Path]:
@@ -105,13 +58,16 @@ def run_study(
 ) -> StudyResult:
     """Answer a study: a file, the name of a bundled example, or a file's tables as a dictionary.
 
-    ``changes`` sets values by dotted key, as ``--set`` does; None removes a key. An infeasible
-    study is an answer, with that ``status``. ``progress(work, done, total)`` is called as long
-    work goes on.
+    An infeasible study is an answer, with that ``status``. The result is the same however the
+    work is shared.
 
-    Long work is shared among ``workers`` processes, or sent to the Dask scheduler at the address
-    ``cluster``, with the same result. It is stored as it finishes in the folder ``resume``, and
-    taken from there by a later run of the same study.
+    Args:
+        source: The study.
+        changes: Values by dotted key, as ``--set`` gives them. None removes a key.
+        progress: Called as ``progress(work, done, total)`` while long work goes on.
+        workers: How many processes share long work.
+        cluster: The address of a Dask scheduler, in place of ``workers``.
+        resume: A folder in which work is stored as it finishes, for a later run of the same study.
 
     >>> result = run_study("steadiest-contributions", {"constants.vf": 4000})
     >>> round(result.answer.metrics["var_contribution"], 1)
@@ -129,25 +85,22 @@ def run_study(
         document = _with_figures(document, grid, inputs)
         plan = SweepPlan.of(document, grid, inputs, progress)
         with sharing.work(document | {"sweep": sweep}, inputs, progress) as work:
-            question, found = plan.first, Findings(answer=plan.run(work))
+            study, found = plan.first, Findings(answer=plan.run(work))
         recorded = inputs.with_full_paths(document | {"sweep": sweep})
     else:
-        question = question_of(document, inputs)
+        study = study_of(document, inputs)
         with sharing.work(document, inputs, progress) as work:
-            found, recorded = question.findings(work), question.study.resolved
-        if question.uncertainty:  # It needs the history, and not only its fit.
+            found, recorded = study.findings(work), study.resolved
+        if "uncertainty" in study.asked:  # It needs the history, and not only its fit.
             recorded = recorded | {"returns": inputs.with_full_paths(document["returns"])}
-    found = replace(
-        found,
-        cautions=(*found.cautions, *question.study.side_effects(varied), *inputs.said("warnings")),
-    )
+    found = found._with_cautions(*study.side_effects(varied), *inputs.said("warnings"))
     fits = inputs.loaded("fit")
     return StudyResult(
         **vars(found),
-        title=question.study.tables.title,
+        title=study.title,
         notes=inputs.said("notes"),
         study=recorded,
-        seed=question.seed,
+        seed=study.seed,
         fit=fits[0] if len(fits) == 1 else None,
     )
 

@@ -28,8 +28,8 @@ from ...models import (
     SpreadPolicy,
 )
 from ...models.values import SHARE_SCHEMA
-from ..file import METHODS, RETURN_MODELS, StudyTables
-from ..questions import AnnuityTables
+from ..asking import annuity_tables, funding_tables
+from ..file import METHODS, RETURN_MODELS
 from ..resolve import PRESETS
 
 Schema = dict[str, Any]
@@ -45,6 +45,12 @@ class _ForToml(GenerateJsonSchema):
     def default_schema(self, schema: Any) -> Schema:
         found = super().default_schema(schema)
         return {key: part for key, part in found.items() if part is not None}
+
+    def model_schema(self, schema: Any) -> Schema:
+        found = super().model_schema(schema)
+        if "description" in found:  # The rest of a docstring is for those who write Python.
+            found["description"] = found["description"].partition("\n\n")[0]
+        return found
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
@@ -127,7 +133,7 @@ def study_schema() -> dict[str, Any]:
     policy = tables.of(SpreadPolicy, method=_any_of({"enum": list(METHODS)}, searched))
     today = policy | {"properties": policy["properties"] | {"valuation_rate": SHARE_SCHEMA}}
     funding = tables.of(
-        StudyTables,
+        funding_tables(),
         plan=_plan(tables),
         returns=_returns(tables),
         policy=policy,
@@ -136,7 +142,7 @@ def study_schema() -> dict[str, Any]:
         **link,
     )
     annuity = tables.of(
-        AnnuityTables,
+        annuity_tables(),
         annuitize=_annuitant(tables, mortality),
         fund=_any_of(*map(tables.of, FUND_MODELS.values())),
         mortality=mortality,

@@ -2,21 +2,20 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...engines import Outcome
-from ...engines.core import Case
-from ...engines.exact import ExactEngine
+from ...engines.core import Case, Engine
 from ...models import InputError, Range
 from ...models.policy import WEIGHT_SUM_TOLERANCE
 from ...models.values import Array, read_number, read_rate, read_share
 from ...objectives.sums import GIVEN
-from ...optim.problems import Problem, SearchSpace
-from ...optim.solvers.exact import Solved, solve_family, suits_a_family
-from ..questions import Asked, FundingStudy
+from ...optim.problems import Request, SearchSpace
+from ...optim.solvers.exact import Solved, problem_of, solve_family, suits_a_family
+from ..asking import FundingStudy
 from ._cells import Cells, Grid
 
 _READERS = {
@@ -35,19 +34,21 @@ _BATCHED_TABLES = {
 
 def batchable_axes(first: FundingStudy, grid: Grid) -> dict[str, Array]:
     """The swept keys that the exact engine can take as arrays, with their values."""
-    tables = first.tables.model_fields_set | {key.partition(".")[0] for key in grid.keys}
+    tables = {*first.tables.model_fields_set, *first.asked}
+    tables |= {key.partition(".")[0] for key in grid.keys}
     searches = bool(first.engine.case.open_values)
     if tables - _BATCHED_TABLES or (not _is_family(first) if searches else _may_search(grid)):
         return {}
     found: dict[str, Array] = {}
     for key, values in grid.axes.items():
         if match := _CONSTANT_KEY.fullmatch(key):
-            numbers = _numbers(values, read_share) if _asked(first, [match[1]]) else None
+            numbers = _numbers(values, read_share) if _request(first, [match[1]]) else None
         elif (match := _POLICY_KEY.fullmatch(key)) and not searches:
             numbers = _numbers(values, _READERS.get(match[1], read_share))
         else:
             continue
-        found |= {} if numbers is None else {key: numbers}
+        if numbers is not None:
+            found[key] = numbers
     return found
 
 
@@ -66,10 +67,10 @@ def _numbers(values: Sequence[Any], read: Any) -> Array | None:
         return None
 
 
-def _asked(study: FundingStudy, constants: Sequence[str]) -> Asked | None:
+def _request(study: FundingStudy, constants: Sequence[str]) -> Request | None:
     """None if one of the constants multiplies a metric, and so cannot be a term of a sum."""
     try:
-        return Asked.of(study.tables, study.engine, constants) if constants else study.asked
+        return study.parse(constants)[0] if constants else study.request
     except InputError:
         return None
 
@@ -77,14 +78,14 @@ def _asked(study: FundingStudy, constants: Sequence[str]) -> Asked | None:
 def _is_family(study: FundingStudy) -> bool:
     """A searched valuation rate would give each row a plan of its own."""
     case = study.engine.case
-    is_plain = study.asked.goal and "valuation_rate" not in case.searched
+    is_plain = study.request.goal and "valuation_rate" not in case.searched
     return bool(is_plain and suits_a_family(SearchSpace.of(case)))
 
 
 @dataclass(frozen=True)
 class Batch:
-    engine: ExactEngine
-    asked: Asked
+    engine: Engine
+    request: Request
     answered: Cells
     """Places among the values. The others are left, to be solved or explained one by one."""
     outcome: Outcome
@@ -96,21 +97,23 @@ class Batch:
         constants = {m[1]: v for k, v in values.items() if (m := _CONSTANT_KEY.fullmatch(k))}
         chosen = {m[1]: v for k, v in values.items() if (m := _POLICY_KEY.fullmatch(k))}
         given = {GIVEN + name: array for name, array in constants.items()}
-        engine, asked = study.engine, _asked(study, list(constants))
-        if asked is None or not isinstance(engine, ExactEngine):
+        engine, request = study.engine, _request(study, list(constants))
+        if request is None:
             return None
         if engine.case.open_values.keys() <= chosen.keys():
             chosen |= given
             count = len(next(iter(chosen.values())))
             places = np.flatnonzero(np.ones(count, bool) & _is_possible(engine.case, chosen))
             kept = {name: array[places] for name, array in chosen.items()}
-            return cls(engine, asked, places, engine(kept)) if len(places) else None
-        if not (asked.goal and _is_family(study)):
+            return (
+                cls(engine, request, places, engine.evaluate(kept, request.measured))
+                if len(places)
+                else None
+            )
+        if not (request.goal and _is_family(study)):
             return None
-        cost = asked.goal[1] if asked.goal[0] == "minimize" else -asked.goal[1]
-        space = SearchSpace.of(engine.case)
-        optima = solve_family(Problem(engine, space, cost, asked.constraints, given=given))
-        return cls(engine, asked, optima.members, optima.outcome, optima) if optima else None
+        optima = solve_family(replace(problem_of(engine, request), given=given))
+        return cls(engine, request, optima.members, optima.outcome, optima) if optima else None
 
 
 def _is_possible(case: Case, chosen: Mapping[str, Array]) -> Any:

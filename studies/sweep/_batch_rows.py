@@ -1,9 +1,9 @@
-"""A batch's rows as JSON: what a `Result` for each cell would give, many times as fast."""
+"""A batch's rows as JSON. One `Result` holds arrays in place of numbers, and its record is
+written once, with holes for them."""
 
-import itertools
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,87 +11,101 @@ from pydantic_core import to_json
 
 from ...constraints import Constraint
 from ...engines import Outcome
-from ...engines.exact import INSTABILITY
-from ...models import MemberPlan
-from ...models.policy import split_weights
-from ...optim import ConstraintResult
-from ...optim.answers import _warnings, metric_names, plan_figures, policy_value_names
+from ...engines.core import INSTABILITY
+from ...optim import ConstraintResult, ObjectiveResult, Result
+from ...optim.answers import (
+    about_failures,
+    about_inputs,
+    about_policy,
+    policy_value_names,
+    shown_metrics,
+    warnings_record,
+)
 from ...optim.problems import sides_of
 from ._batch import Batch
+from ._row_texts import PackedRows
+from ._tally import Warnings
 
 _HOLE = "\0"  # JSON never holds it unescaped.
 
 
-def batch_rows(batch: Batch, at: Mapping[str, Any]) -> tuple[list[str], list[str]]:
-    """Statuses and rows. An entry of ``at`` that varies is an array of its JSON texts."""
-    case, outcome, asked = batch.engine.case, batch.outcome, batch.asked
-    checks = [_check(constraint, outcome) for constraint in asked.constraints]
-    met = np.all([np.ones(outcome.shape, bool), *(check["satisfied"] for check in checks)], axis=0)
-    unstable = outcome[INSTABILITY] >= 0 if INSTABILITY in outcome else False
-    statuses = np.where(met, np.where(unstable, "unstable", "evaluated"), "infeasible")
+def batch_rows(batch: Batch, at: Mapping[str, Any]) -> tuple[list[str], PackedRows, list[Warnings]]:
+    """Statuses, rows and warnings. An entry of ``at`` that varies is an array of its JSON texts."""
+    result = _result_of(batch)
+    warnings = _warnings_of(batch, result.constraints)
+    row = {"at": at, **result._record()}
+    distinct = set(warnings)
+    for key in warnings_record(()):
+        texts = {some: json.dumps(warnings_record(some)[key]) for some in distinct}
+        row[key] = np.array(
+            [texts[some] for some in (warnings if len(texts) > 1 else texts)], dtype=object
+        )
+    columns: list[str | list[str]] = []
+    pieces = _template(row, columns).split(_HOLE)
+    packed = PackedRows(count=len(warnings), pieces=pieces, columns=columns)
+    return row["status"].tolist(), packed, warnings
+
+
+def _result_of(batch: Batch) -> Result:
+    case, outcome, request = batch.engine.case, batch.outcome, batch.request
+    checks = [_check(constraint, outcome) for constraint in request.constraints]
+    statuses: Any = np.full(outcome.shape, "optimal")
     if batch.optima:
-        statuses = np.full(outcome.shape, "optimal")
-        sign = -1 if asked.goal and asked.goal[0] == "maximize" else 1
-        for check, prices in zip(checks, batch.optima.prices, strict=True):
-            check["shadow_price"] = sign * prices + 0.0
-    values, weights = split_weights({name: outcome[name] for name in policy_value_names(case)})
-    row = {
-        "at": at,
-        "status": statuses,
-        "policy": values | case.policy._rules() | ({"weights": weights} if weights else {}),
-        "plan": plan_figures(case.plan),
-        "metrics": {name: outcome[name] for name in metric_names(batch.engine)}
-        | {metric.name: metric.measure(outcome) for metric in asked.metrics},
-    }
-    if isinstance(case.plan, MemberPlan):
-        row["valuation"] = case.plan.valuation()
-    if asked.goal:
-        sense, objective = asked.goal
-        row["objective"] = {
-            "sense": sense,
-            "expression": objective.name,
-            "value": objective.measure(outcome),
-        }
-    row |= {"constraints": checks, "warnings": _warning_lists(batch, checks, met)}
-    columns: list[list[str]] = []
-    first, *between = _template(row, columns).split(_HOLE)
-    pieces: list[Iterable[str]] = [[first] * len(statuses)]
-    for column, text in zip(columns, between, strict=True):
-        pieces += [column, itertools.repeat(text)]
-    return statuses.tolist(), list(map("".join, zip(*pieces, strict=False)))
-
-
-def _check(constraint: Constraint, outcome: Outcome) -> dict[str, Any]:
-    value, limit = (
-        np.broadcast_to(side.measure(outcome), outcome.shape) for side in sides_of(constraint)
+        sign = -1 if request.goal and request.goal[0] == "maximize" else 1
+        for index, prices in enumerate(batch.optima.prices):
+            checks[index] = replace(checks[index], shadow_price=sign * prices + 0.0)
+    else:
+        met = np.full(outcome.shape, np.all([check.satisfied for check in checks], axis=0))
+        stable = np.where(outcome.get(INSTABILITY, -1) >= 0, "unstable", "evaluated")
+        statuses = np.where(met, stable, "infeasible")
+    objective = None
+    if request.goal:
+        direction, goal = request.goal
+        objective = ObjectiveResult(direction, goal.name, goal.measure(outcome))
+    values = {name: outcome[name] for name in policy_value_names(case)}
+    return Result(
+        status=statuses,
+        plan=case.plan,
+        returns=case.returns,
+        policy=case.policy,
+        policy_values=values | case.policy._rule_values(),
+        metrics={
+            metric.name: metric.measure(outcome) for metric in shown_metrics(request, outcome)
+        },
+        objective=objective,
+        constraints=tuple(checks),
     )
-    met = np.broadcast_to(constraint.is_met(outcome), outcome.shape)
-    return asdict(ConstraintResult(constraint.expression, 0, 0, True, True)) | {
-        "value": value,
-        "limit": limit,
-        "satisfied": met,
-        "binding": met & constraint.binds(outcome),
-        "attainable": np.where(met, np.nan, value),
-    }
 
 
-def _warning_lists(batch: Batch, checks: list[dict[str, Any]], met: Any) -> Any:
+def _check(constraint: Constraint, outcome: Outcome) -> ConstraintResult:
+    def by_cell(values: Any) -> Any:
+        return np.broadcast_to(values, outcome.shape)
+
+    value, limit = (by_cell(side.measure(outcome)) for side in sides_of(constraint))
+    met = by_cell(constraint.is_met(outcome))
+    binding, attainable = met & constraint.binds(outcome), by_cell(np.where(met, np.nan, value))
+    return ConstraintResult(
+        constraint.expression, value, limit, met, binding, attainable=attainable
+    )
+
+
+def _warnings_of(batch: Batch, checks: Sequence[Any]) -> list[Warnings]:
     own: dict[int, list[str]] = {}
-    for cell in np.flatnonzero(~met).tolist():
-        failed = [(c["expression"], c["value"][cell]) for c in checks if not c["satisfied"][cell]]
-        own[cell] = [_warnings.about_failures(failed)]
+    for cell in np.flatnonzero(~np.all([check.satisfied for check in checks], axis=0)).tolist():
+        failed = [(c.expression, c.value[cell]) for c in checks if not c.satisfied[cell]]
+        own[cell] = [about_failures(failed)]
     if batch.optima:
         own |= enumerate(batch.optima.warnings)
-    for cell, text in _warnings.about_policy(batch.outcome).items():
-        own[cell] = [*own.get(cell, ()), text]
-    shared = [*batch.engine.case.plan._cautions(), *_warnings.about_inputs(batch.engine)]
-    lists = np.full(batch.outcome.shape, json.dumps(shared), dtype=object)
+    for cell, texts in about_policy(batch.outcome).items():
+        own[cell] = [*own.get(cell, ()), *texts]
+    shared = (*batch.engine.case.plan._cautions(), *about_inputs(batch.engine))
+    warnings = [shared] * len(batch.answered)
     for cell, texts in own.items():
-        lists[cell] = json.dumps(texts + shared)
-    return lists
+        warnings[cell] = (*texts, *shared)
+    return warnings
 
 
-def _template(value: Any, columns: list[list[str]]) -> str:
+def _template(value: Any, columns: list[str | list[str]]) -> str:
     """JSON with a hole for each array, whose entries' texts are added to ``columns``."""
     if isinstance(value, Mapping):
         pairs = (
@@ -102,15 +116,21 @@ def _template(value: Any, columns: list[list[str]]) -> str:
         return "[" + ", ".join(_template(item, columns) for item in value) + "]"
     if not isinstance(value, np.ndarray):
         return json.dumps(value)
-    if value.dtype == object:
-        columns.append(value.tolist())
-    elif (value == value[0]).all():
-        return _texts(value[:1])[0]
-    else:
-        columns.append(_texts(value))
+    is_missing = value.dtype.kind == "f" and np.isnan(value).all()
+    if is_missing or (value == value[0]).all():
+        return str(value[0]) if value.dtype == object else _listed(value[:1])
+    columns.append(value.tolist() if value.dtype == object else _column(value))
     return _HOLE
 
 
-def _texts(values: np.ndarray) -> list[str]:
+def _column(values: np.ndarray) -> str | list[str]:
+    distinct = np.unique(values)
+    if 4 * len(distinct) > len(values):
+        return _listed(values)
+    texts = np.array(_listed(distinct).split(","), dtype=object)  # As along one axis of a grid.
+    return list(texts[np.searchsorted(distinct, values)].tolist())
+
+
+def _listed(values: np.ndarray) -> str:
     """Several times as fast as Python's own formatting of floats."""
-    return to_json(values.tolist(), inf_nan_mode="null").decode()[1:-1].split(",")
+    return to_json(values.tolist(), inf_nan_mode="null").decode()[1:-1]

@@ -98,12 +98,12 @@ def _is_span(table: Mapping[str, Any]) -> bool:
 def _count(key: str, values: object) -> int:
     place = f'sweep."{key}"'
     if isinstance(values, Mapping):
-        for name in [name for name in values if name not in _SPAN_KEYS]:
-            raise InputError(
-                "unknown key", suggest(name, _SPAN_KEYS), f"{place}.{name}", values[name]
-            )
-        for name in [name for name in _SPAN_KEYS if values.get(name) is None]:
-            raise InputError("this is missing", "Give min, max and count", f"{place}.{name}")
+        for name, value in values.items():
+            if name not in _SPAN_KEYS:
+                raise InputError("unknown key", suggest(name, _SPAN_KEYS), f"{place}.{name}", value)
+        for name in _SPAN_KEYS:
+            if values.get(name) is None:
+                raise InputError("this is missing", "Give min, max and count", f"{place}.{name}")
         return int(read_at(f"{place}.count", values["count"], whole(1, MOST_CELLS)) or 0)
     if not isinstance(values, list | tuple | range | np.ndarray) or not len(values):
         raise InputError("no values to sweep", "Give a list, or { min, max, count }", place, values)

@@ -2,28 +2,31 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...engines.core import Keyed, Progress, Work
 from ...models import InputError, Range
-from ...models.values import Array, NoSuchCaseError, show
-from ...optim.answers import for_json
-from ..file import Document, with_value
-from ..questions import FundingStudy, Question, question_of
+from ...models.values import Array, Caution, NoSuchCaseError, show
+from ...optim.answers import Record, for_json, warnings_in, warnings_record
+from ..asking import FundingStudy, Study, study_of
+from ..file import Document, with_codes, with_value
 from ..resolve import Inputs
 from ._batch import Batch, batchable_axes
 from ._batch_rows import batch_rows
 from ._cells import Cells, Grid, linked
-from ._sweep import Sweep, sweep_of
+from ._row_texts import PackedRows, RowTexts
+from ._sweep import Sweep
+from ._tally import Tally, sweep_warnings, tally_of
 
 _POLICIES_AT_ONCE, _OPTIMA_AT_ONCE = 8192, 256
 
-Finished = tuple[list[int], list[str], list[str]]
-"""Cells, their statuses, and their rows."""
+Finished = tuple[list[int], list[str], list[str] | PackedRows, Tally]
+"""Cells, their statuses, their rows, and the rows' warnings."""
+_NONE_FINISHED: Finished = ([], [], [], Tally(warned=0, kinds=[]))
 
 
 @dataclass
@@ -34,13 +37,13 @@ class SweepPlan:
     grid: Grid
     inputs: Inputs
     batched: dict[str, Array]
-    first: Question
+    first: Study
     """The first cell that describes a study."""
 
     @classmethod
     def of(cls, document: Document, grid: Grid, inputs: Inputs, progress: Progress) -> "SweepPlan":
-        first = _first_question(document, grid, inputs)
-        batched = batchable_axes(first.study, grid) if isinstance(first.study, FundingStudy) else {}
+        first = _first_study(document, grid, inputs)
+        batched = batchable_axes(first, grid) if isinstance(first, FundingStudy) else {}
         plan = cls(document, grid, inputs, batched, first)
         for done, cells in enumerate(grid.groups(list(batched))):
             plan._check(cells)
@@ -55,28 +58,32 @@ class SweepPlan:
                 key: self.grid.axes[key][int(pick(array))] for key, array in self.batched.items()
             }
             try:
-                _question_at(self.document, at | ends, self.inputs)
+                _study_at(self.document, at | ends, self.inputs)
             except NoSuchCaseError:
                 continue
 
     def run(self, work: Work) -> Sweep:
         """Batches first; then, one by one, the cells that they left."""
-        texts, counts = [""] * self.grid.size, Counter[str]()
+        texts, counts = RowTexts(self.grid.size), Counter[str]()
+        tallies: list[Tally] = []
 
         def gather(results: Iterator[Keyed]) -> None:
-            for _, (cells, statuses, rows) in results:
-                for cell, row in zip(cells, rows, strict=True):
-                    texts[cell] = row
+            for _, finished in results:
+                cells, statuses, rows, tally = _in_todays_form(finished)
+                tallies.append(tally)
+                texts.add(cells, rows)
                 counts.update(statuses)
                 work.progress("Sweep", counts.total(), self.grid.size)
 
         gather(work.each("batch", self._batch, self._batches()))
-        left = ((str(cell), cell) for cell, text in enumerate(texts) if not text)
+        left = ((str(cell), cell) for cell in texts.missing())
         gather(work.each("cell", self._cell, left))
-        return sweep_of(self.grid.axes, counts, texts, self.first.study.metric_names)
+        warnings = tuple(sweep_warnings(self.grid, counts, tallies))
+        counted = dict(sorted(counts.items()))
+        return Sweep(self.grid.axes, counted, warnings, texts, self.first.metric_names)
 
     def _batches(self) -> Iterator[Keyed]:
-        study = self.first.study
+        study = self.first
         if self.batched and isinstance(study, FundingStudy):
             size = _OPTIMA_AT_ONCE if study.engine.case.open_values else _POLICIES_AT_ONCE
             for group in self.grid.groups(list(self.batched)):
@@ -86,13 +93,11 @@ class SweepPlan:
     def _cell(self, cell: int) -> Finished:
         at = self.grid.at(cell)
         try:
-            record = _question_at(self.document, at, self.inputs).findings(in_sweep=True).to_dict()
+            record = _study_at(self.document, at, self.inputs).findings(in_full=False).to_dict()
         except NoSuchCaseError as error:
             record = {"status": error.status, "policy": {}, "metrics": {}, "constraints": []}
-            record["warnings"] = [str(error)]
-        record["warnings"] = record.pop("warnings")  # Last, where the summary looks.
-        text = json.dumps({"at": for_json(at), **record}, allow_nan=False)
-        return [cell], [record["status"]], [text]
+            record |= warnings_record([Caution("no-such-case", str(error))])
+        return _finished([cell], [{"at": for_json(at), **record}])
 
     def _batch(self, cells: Cells) -> Finished:
         at, positions = self.grid.at(int(cells[0])), self.grid.positions(cells)
@@ -102,18 +107,33 @@ class SweepPlan:
             if key.startswith("policy.")
         }
         try:
-            study = FundingStudy.of(_changed(self.document, at | spans), self.inputs, batched=True)
+            study = FundingStudy(_changed(self.document, at | spans), self.inputs, batched=True)
         except InputError:  # Each cell was checked, so it is only the ranges that do not suit.
-            return [], [], []
+            return _NONE_FINISHED
         values = {key: array[positions[key]] for key, array in self.batched.items()}
         if not (batch := Batch.of(study, values)):
-            return [], [], []
+            return _NONE_FINISHED
         labels = for_json(at)
         for key in self.batched:
             used, places = np.unique(positions[key][batch.answered], return_inverse=True)
             texts = [json.dumps(for_json(self.grid.axes[key][k])) for k in used.tolist()]
             labels[key] = np.array(texts, dtype=object)[places]
-        return cells[batch.answered].tolist(), *batch_rows(batch, labels)
+        answered = cells[batch.answered].tolist()
+        statuses, rows, warnings = batch_rows(batch, labels)
+        return answered, statuses, rows, tally_of(answered, warnings)
+
+
+def _finished(cells: list[int], rows: Sequence[Record]) -> Finished:
+    texts = [json.dumps(row, allow_nan=False) for row in rows]
+    tally = tally_of(cells, [warnings_in(row) for row in rows])
+    return cells, [row["status"] for row in rows], texts, tally
+
+
+def _in_todays_form(stored: Any) -> Finished:
+    """Release 0.1 stored no tally, and rows with no codes."""
+    if len(stored) == 3:
+        return _finished(stored[0], [with_codes(json.loads(text)) for text in stored[2]])
+    return cast(Finished, stored)
 
 
 def _changed(document: Document, at: Mapping[str, Any]) -> Document:
@@ -123,9 +143,9 @@ def _changed(document: Document, at: Mapping[str, Any]) -> Document:
     return document
 
 
-def _question_at(document: Document, at: Mapping[str, Any], inputs: Inputs) -> Question:
+def _study_at(document: Document, at: Mapping[str, Any], inputs: Inputs) -> Study:
     try:
-        return question_of(_changed(document, at), inputs)
+        return study_of(_changed(document, at), inputs)
     except NoSuchCaseError:
         raise
     except InputError as error:
@@ -136,11 +156,11 @@ def _question_at(document: Document, at: Mapping[str, Any], inputs: Inputs) -> Q
         raise InputError(problem, error.remedy, error.key, error.value) from None
 
 
-def _first_question(document: Document, grid: Grid, inputs: Inputs) -> Question:
+def _first_study(document: Document, grid: Grid, inputs: Inputs) -> Study:
     errors: list[NoSuchCaseError] = []
     for cell in range(grid.size):
         try:
-            return _question_at(document, grid.at(cell), inputs)
+            return _study_at(document, grid.at(cell), inputs)
         except NoSuchCaseError as error:
             errors = errors or [error]
     raise errors[0]

@@ -6,15 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
-from pydantic_core import from_json
+import pydantic_core
 
-from ...models.values import show
-from ...optim.answers import as_html, frame_of, kind_of
+from ...optim.answers import Record, Warned, as_html, frame_of, warnings_in, warnings_record
+from ._cells import Grid
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_SAMPLED_FOR_WARNINGS, _MOST_WARNINGS = 500, 6
 
 
 class Rows(Sequence[dict[str, Any]]):
@@ -33,7 +31,7 @@ class Rows(Sequence[dict[str, Any]]):
     def __getitem__(self, index: int | slice) -> "dict[str, Any] | Rows":
         if isinstance(index, slice):
             return Rows(self._texts[index])
-        row: dict[str, Any] = from_json(self._texts[index])
+        row: dict[str, Any] = pydantic_core.from_json(self._texts[index])
         return row
 
 
@@ -42,16 +40,29 @@ def row_texts(sweep: "Sweep") -> Sequence[str]:
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep:
-    """One row for each combination of ``axes``, the last key varying fastest."""
+class Sweep(Warned):
+    """One row for each combination of ``axes``, the last key varying fastest.
+
+    Args:
+        axes: The values of each swept key.
+        counts: How many rows have each status.
+        warnings: How many rows carry any, and the first of each kind.
+        asked: The metrics that the study asks for by name.
+    """
 
     axes: Mapping[str, Sequence[Any]]
     counts: Mapping[str, int]
-    """How many rows have each status."""
     warnings: tuple[str, ...]
     _texts: Sequence[str]
     asked: tuple[str, ...] = ()
-    """The metrics that the study asks for by name."""
+
+    @classmethod
+    def _from_dict(cls, record: Record) -> "Sweep":
+        rows, named = record["rows"], record["study"].get("metrics", ())
+        counts = dict(sorted(Counter(row["status"] for row in rows).items()))
+        asked = tuple(name.strip() for name in ([named] if isinstance(named, str) else named))
+        axes = Grid.of(record["study"]["sweep"]).axes
+        return cls(axes, counts, warnings_in(record), [json.dumps(row) for row in rows], asked)
 
     @property
     def rows(self) -> Sequence[dict[str, Any]]:
@@ -66,7 +77,7 @@ class Sweep:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {"status": self.status, "rows": list(self.rows), "warnings": list(self.warnings)}
+        return {"status": self.status, "rows": list(self.rows), **warnings_record(self.warnings)}
 
     def to_frame(self) -> "pd.DataFrame":
         """One line for each row, or for each point where the rows are frontiers."""
@@ -77,34 +88,3 @@ class Sweep:
 
     def __repr__(self) -> str:
         return f"Sweep(over={list(self.axes)}, counts={dict(self.counts)})"
-
-
-def sweep_of(
-    axes: Mapping[str, Sequence[Any]],
-    counts: Counter[str],
-    texts: Sequence[str],
-    asked: tuple[str, ...],
-) -> Sweep:
-    return Sweep(axes, dict(sorted(counts.items())), _summary(counts, texts), texts, asked)
-
-
-def _summary(counts: Counter[str], texts: Sequence[str]) -> tuple[str, ...]:
-    total = len(texts)
-    found = [
-        f"{counts[status]:,} of the {total:,} cells {'is' if counts[status] == 1 else 'are'} "
-        f"{status}."
-        for status in ("infeasible", "unstable")
-        if counts[status]
-    ]
-    warned = [text for text in texts if not text.endswith('"warnings": []}')]
-    # One of each kind, as far as an even sample shows: messages that differ only in figures.
-    kinds: dict[str, str] = {}
-    for row in Rows(warned[:: len(warned) // _SAMPLED_FOR_WARNINGS + 1]):
-        for text in row["warnings"]:
-            if (kind := kind_of(text)) not in kinds:
-                quoted = json.dumps(text)
-                everywhere = all(quoted in other for other in texts)
-                kinds[kind] = text if everywhere else f"At {show(row['at'])}: {text}"
-    if warned:
-        found.append(f"{len(warned):,} of the {total:,} rows carry warnings, such as these.")
-    return (*found, *list(kinds.values())[:_MOST_WARNINGS])

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from pensionopt.reports import write_report
-from pensionopt.reports.views._figures import figures_of
+from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import run_study
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")

@@ -13,9 +13,9 @@ import pytest
 from pensionopt.models import InputError
 from pensionopt.optim.solvers.simulated._trials import TrialJob
 from pensionopt.studies import run_study
+from pensionopt.studies.asking._annuity import study_of
 from pensionopt.studies.execution._streams import stream_versions
 from pensionopt.studies.file._examples import example_names
-from pensionopt.studies.questions._question import question_of
 from pensionopt.studies.resolve._inputs import Inputs
 from pensionopt.studies.running._run import load
 from pensionopt.studies.sweep._plan import SweepPlan
@@ -230,20 +230,20 @@ def test_tasks_of_two_random_streams_are_never_mixed(tmp_path, paid_for, monkeyp
     assert costs() == [0, 0]
 
 
-def test_drawn_tasks_with_no_recorded_version_are_done_again(tmp_path, paid_for):
+def test_drawn_tasks_with_no_recorded_version_are_kept_with_a_caution(tmp_path, paid_for):
     path, out = saved(tmp_path / "study.json", DRAWN), tmp_path / "out"
     run_study(path, resume=out)
     with contextlib.closing(sqlite3.connect(out / "resume.sqlite")) as database, database:
         database.execute("UPDATE tasks SET kind = 'cell'")  # As release 0.1.0 wrote them.
     paid_for.clear()
-    assert "other random numbers" in pensionopt("run", path, "--out", out).err
-    assert len(paid_for) == 2
+    assert "did not record which numpy" in pensionopt("run", path, "--out", out).err
+    assert not paid_for
 
 
 @pytest.mark.parametrize("name", [name for name in example_names() if "sweep" not in load(name)[0]])
 def test_every_example_with_a_seed_is_known_to_draw(name):
     document, folder = load(name)
-    has_seed = question_of(document, Inputs(folder)).seed is not None
+    has_seed = study_of(document, Inputs(folder)).seed is not None
     assert bool(stream_versions(document)) == has_seed
 
 

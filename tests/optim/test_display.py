@@ -26,7 +26,25 @@ def test_every_kind_of_answer_is_shown(name, phrase):
     result = run_study(name)
     for shown in (text_of(result), text_of(result.answer)):
         assert phrase in shown
-        assert all(warning in shown for warning in result.answer.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("best-policy", {"policy.spread_period.max": 4}),
+        ("efficient-frontier", {"plan.assets": 1, "frontier.points": 3}),
+        ("worst-case", {"plan.assets": 1}),
+        ("recovery-plan", {"recover.limit": -1e9, "simulation.paths": 200}),
+        ("annuity-worth-waiting", {"annuitize.step": 0.5}),
+        ("spread-period", {"optimize": None, "sweep": {"policy.spread_period": [2, 900]}}),
+    ],
+)
+def test_every_kind_of_answer_shows_its_warnings(name, changes):
+    result = run_study(name, changes)
+    assert result.answer.warnings
+    for shown in (result, result.answer):
+        listed = ElementTree.fromstring(shown._repr_html_()).findall("ul/li")
+        assert [item.text for item in listed] == list(shown.warnings)
 
 
 def test_a_users_text_stays_text():

@@ -20,7 +20,7 @@ from pensionopt.models import InputError
 from pensionopt.optim import rate_gain_band
 from pensionopt.reports.plots._style import BLUE
 from pensionopt.reports.plots._text import tick_texts
-from pensionopt.reports.views._figures import figures_of
+from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import Sweep, run_study
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -25,18 +25,19 @@ from pensionopt.reports.files._csv import csv_parts
 from pensionopt.reports.files._folder import MANIFEST
 from pensionopt.reports.files._report import ALWAYS_WRITTEN
 from pensionopt.reports.files._sheets import Sheet
-from pensionopt.reports.views import _figures
+from pensionopt.reports.views import _view
+from pensionopt.reports.views._figures import ReportFigure
 from pensionopt.studies import StudyResult, Sweep, run_study
 
 FORMULAS = ["=1+1", "+x", "-mean_fund", "@x", "{=1}", "\t=1+1"]
 MARKUP = ["<script>alert(1)</script>", "$x$", "[bold]", "http://localhost/", "<r><f>1</f></r>", "é"]
-FIGURES_OF = _figures.figures_of
+FIGURES_OF = _view.figures_of
 
 
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
     """Drawing is most of the time that a report takes."""
-    monkeypatch.setattr(_figures, "figures_of", lambda result: [])
+    monkeypatch.setattr(_view, "figures_of", lambda result: [])
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +65,7 @@ def words(folder, section):
 
 
 def test_a_frontier_is_written_in_every_form(tmp_path, monkeypatch):
-    monkeypatch.setattr(_figures, "figures_of", FIGURES_OF)
+    monkeypatch.setattr(_view, "figures_of", FIGURES_OF)
     result = run_study("efficient-frontier", {"frontier.points": 5})
     paths = write_report(result, tmp_path)
     assert {*paths, tmp_path / MANIFEST} == set(tmp_path.iterdir())
@@ -333,17 +334,17 @@ def test_a_figure_that_fails_costs_only_itself(fixed, tmp_path, monkeypatch, cap
     broken = Figure()
     broken.text(0, 0, r"$\nonsense$")
     figures = [
-        _figures.ReportFigure(name, name, "", figure, ())
+        ReportFigure(name, name, "", figure, ())
         for name, figure in (("bad", broken), ("good", Figure()))
     ]
-    monkeypatch.setattr(_figures, "figures_of", lambda result: figures)
+    monkeypatch.setattr(_view, "figures_of", lambda result: figures)
     assert [path.name for path in write_report(fixed, tmp_path) if path.suffix == ".png"] == [
         "good.png"
     ]
     assert "“bad” could not be drawn" in words(tmp_path, "figures")
     assert "“bad” could not be drawn" in caplog.text
 
-    monkeypatch.setattr(_figures, "figures_of", lambda result: 1 / 0)
+    monkeypatch.setattr(_view, "figures_of", lambda result: 1 / 0)
     write_report(fixed, tmp_path)
     assert "The figures could not be drawn" in words(tmp_path, "figures")
     assert not (tmp_path / "good.png").exists()

@@ -35,7 +35,10 @@ def test_an_unstable_current_policy_is_never_called_optimal():
 def test_a_simulated_long_run_meets_no_limit_on_an_infinite_variance():
     question = {"simulation": {"paths": 200}, "optimize": {"subject_to": "var_fund <= 1e12"}}
     result = run_study(RISKY | question | {"policy": {"spread_period": 40}})
-    assert (result.status, result.warnings[1][:8]) == ("infeasible", "Unstable")
+    assert (result.status, result.warning_codes[:2]) == (
+        "infeasible",
+        ("constraint-missed", "unstable"),
+    )
 
 
 def test_no_name_replaces_another():
@@ -50,7 +53,21 @@ def test_no_name_replaces_another():
 def test_a_simulated_equality_may_be_on_a_path_metric():
     question = {"minimize": "sd_contribution", "subject_to": "quantile_fund(0.05) == 650"}
     how = {"horizon": {"years": 10}, "simulation": {"paths": 400, "trials": 20}}
-    assert run_study(BEST_PERIOD | how | {"optimize": question}).status == "optimal"
+    best = run_study(BEST_PERIOD | how | {"optimize": question}).answer
+    error = best.standard_errors["quantile_fund(0.05)"]
+    assert best.status == "optimal"
+    assert abs(best.metrics["quantile_fund(0.05)"] - 650) <= 2 * error < 60
+
+    def on_many_paths(period):
+        fixed = {"policy": {"spread_period": period}, "metrics": "quantile_fund(0.05)"}
+        study = BEST_PERIOD | how | fixed | {"simulation": {"paths": 100_000}}
+        return run_study(study, {"optimize": None}).answer.metrics
+
+    # The limit holds the period back: the longest is steadier, and far from meeting it.
+    found, longest = on_many_paths(best.policy.spread_period), on_many_paths(40)
+    assert abs(found["quantile_fund(0.05)"] - 650) < 4 * error
+    assert longest["quantile_fund(0.05)"] < found["quantile_fund(0.05)"] - 2 * error
+    assert longest["sd_contribution"] < found["sd_contribution"]
 
 
 def test_a_sweep_claims_no_warnings_that_its_rows_lack():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from pensionopt.engines import Outcome
 from pensionopt.models import InputError
-from pensionopt.objectives.metrics._exact import entry
+from pensionopt.objectives.sums._objective import entry
 from pensionopt.studies.file._expressions import Vocabulary
 
 VALUES = {

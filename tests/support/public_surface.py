@@ -1,4 +1,4 @@
-"""Everything that a user's program can rest on, a line for each. Run it to print them."""
+"""Everything that a user's program can rest on, a line for each. Run it to pin what is new."""
 
 import dataclasses
 import importlib
@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from pensionopt.cli._commands import app
 from pensionopt.studies import study_schema
+from support.shared import ROOT
 
 PACKAGES = "models engines constraints objectives optim calibration studies reports cli".split()  # noqa: SIM905
 
@@ -80,4 +81,6 @@ def public_surface():
 
 
 if __name__ == "__main__":
-    print(*public_surface(), sep="\n")
+    path = ROOT / "tests" / "promises" / "public.txt"
+    lines = dict.fromkeys([*path.read_text(encoding="utf-8").splitlines(), *public_surface()])
+    path.write_text("\n".join([*lines, ""]), encoding="utf-8")

@@ -11,12 +11,12 @@ from functools import lru_cache
 import numpy as np
 
 from ....constraints import Constraint
-from ....engines.exact import INSTABILITY, ExactEngine
+from ....engines.core import INSTABILITY, Engine
 from ....models.policy import WEIGHT_PREFIX
 from ....objectives import Objective
 from ....objectives.metrics import PLAN_VALUES, POLICY_VALUES
 from ....objectives.sums import parts
-from ...problems import Problem, SearchSpace, WeightPath, difference
+from ...problems import Problem, SearchSpace, WeightPath, difference, is_group_limit
 from ._corners import Programme, corners_of
 
 FEWEST_WEIGHTS = 4
@@ -30,11 +30,6 @@ _RISES_WITH_RISK = {
     "max_spread_period": -1,
     INSTABILITY: 1,
 }
-
-
-def is_group_limit(constraint: Constraint) -> bool:
-    terms = parts(difference(constraint))[0]
-    return all(term.function is None and term.name.startswith(WEIGHT_PREFIX) for term in terms)
 
 
 def lies_on_path(problem: Problem) -> bool:
@@ -74,7 +69,7 @@ def _along(space: SearchSpace, path: WeightPath) -> SearchSpace:
 
 @lru_cache(maxsize=8)
 def _path(
-    engine: ExactEngine,
+    engine: Engine,
     weights: Sequence[tuple[str, tuple[float, float]]],
     total: float,
     held: Sequence[tuple[str, float]],

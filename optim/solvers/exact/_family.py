@@ -7,7 +7,7 @@ import numpy as np
 
 from ....engines import Outcome
 from ....models.values import Array
-from ...answers import _warnings
+from ...answers import about_optimum
 from ...problems import Problem
 from ._prices import shadow_prices
 from ._scan import Indices
@@ -16,7 +16,7 @@ from ._search import Optima, search_family
 
 @dataclass(frozen=True)
 class Solved:
-    """Members that are left out, such as infeasible ones, need `solve`."""
+    """Members that are left out, such as infeasible ones, are solved one by one."""
 
     members: Indices
     outcome: Outcome
@@ -31,13 +31,13 @@ def solve_family(problem: Problem) -> Solved | None:
         return None
     outcome = found.outcome
     if space.gain_runs_away(outcome):
-        return None  # `solve` says why there is no optimum.
+        return None  # Solving it alone says why there is no optimum.
     prices, is_plain = _multipliers(problem, found)
     each = list(outcome.each())
     for k in np.flatnonzero(~is_plain).tolist():
         own = shadow_prices(problem.members(found.members[k]), each[k])
         prices[:, k] = [math.nan if price is None else price for price in own]
-    warnings = [_warnings.about_optimum(problem.engine.case, space, one) for one in each]
+    warnings = [about_optimum(problem.engine.case, space, one) for one in each]
     return Solved(found.members, outcome, prices, warnings)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....engines.exact import INSTABILITY
+from ....engines.core import INSTABILITY
 from ....models.values import Array
 from ...problems import Problem, shortening, typical_size
 from ._scan import scaled_excesses

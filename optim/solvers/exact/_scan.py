@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ....constraints import TOLERANCE
 from ....engines import Outcome
-from ....engines.core import Profile
-from ....engines.exact import INSTABILITY, ExactEngine
+from ....engines.core import INSTABILITY, Engine, Profile
 from ....models.values import Array
 from ...problems import STABLE, Problem, SearchSpace, typical_size
 from ._rate_gain import gains_to_try
@@ -116,7 +115,7 @@ def best_gains(problem: Problem, profile: Profile) -> tuple[Array, Array, Array,
 
 
 @lru_cache(maxsize=4)
-def _scanned(engine: ExactEngine, space: SearchSpace) -> tuple[Array, Profile]:
+def _scanned(engine: Engine, space: SearchSpace) -> tuple[Array, Profile]:
     """Kept, since a frontier asks many questions of one space."""
     points = space.spread_out(design(space.scanned_dimensions)[0])
     return points, engine.profile(space.values(points))

@@ -10,8 +10,16 @@ import numpy as np
 
 from ....engines import Outcome
 from ....models.values import Array
-from ...problems import Candidate, Problem, SearchSpace
-from ._allocation import FEWEST_WEIGHTS, is_group_limit, lies_on_path, space_along_path
+from ...problems import (
+    Candidate,
+    Problem,
+    SearchSpace,
+    WorstOf,
+    is_group_limit,
+    where_worst,
+    worst_branch,
+)
+from ._allocation import FEWEST_WEIGHTS, lies_on_path, space_along_path
 from ._newton import MOST_VALUES, Arrivals, newton
 from ._polish import Descent, descend, settle
 from ._scan import Indices, Starts, scan
@@ -23,13 +31,16 @@ _FOLLOWED, _CLOSE, _MOST_ROUNDS = 3, 0.003, 6
 
 def search(problem: Problem, guesses: Sequence[Mapping[str, float]] = ()) -> Candidate | None:
     """The best policy that meets the constraints, if one is found. ``guesses`` are also tried."""
+    if isinstance(problem.objective, WorstOf):
+        return _search_worst(problem, guesses)
     if len(problem.space.weights) >= FEWEST_WEIGHTS and (along := _along_path(problem)):
         found = search(along, guesses)
         if lies_on_path(problem) and (
             not found or all(c.is_met(found.outcome) for c in problem.limits)
         ):
             return found
-        guesses = [*([found.outcome] if found else []), *guesses]
+        if found:
+            guesses = [found.outcome, *guesses]
     if not (problem.space.whole_period and problem.space.period_limits):
         return _search_real(problem, guesses)
     # The optimum over real periods bounds that over whole ones, so the first whole one wins.
@@ -50,6 +61,25 @@ def search(problem: Problem, guesses: Sequence[Mapping[str, float]] = ()) -> Can
             return found
         halves = ((limits[0], math.floor(period)), (math.ceil(period), limits[1]))
         branches = [replace(branch, space=branch.space.with_periods(*half)) for half in halves]
+
+
+def _search_worst(problem: Problem, guesses: Sequence[Mapping[str, float]]) -> Candidate | None:
+    """The least of the worst of some scenarios bounds that of all. So scenarios are added only as
+    they turn out worse. Among those, each is made least where it is the worst, which is smooth."""
+    rivals = [0]
+    if guesses:
+        known = problem.outcome(problem.space.point(guesses[0]))
+        rivals = [worst_branch(problem.objective, known)]
+    while True:
+        found = (search(where_worst(problem, own, rivals), guesses) for own in rivals)
+        best = min(filter(None, found), key=lambda policy: policy.cost, default=None)
+        if best is None:
+            return None
+        worst = worst_branch(problem.objective, best.outcome)
+        if worst in rivals:
+            return replace(best, cost=float(problem.cost(best.outcome)))
+        rivals.append(worst)
+        guesses = [best.outcome, *guesses]
 
 
 def _along_path(problem: Problem) -> Problem | None:
@@ -77,6 +107,8 @@ def suits_a_family(space: SearchSpace) -> bool:
 
 def search_family(problem: Problem) -> Optima | None:
     """Many problems at once, or None if they are not of a kind that can be."""
+    if isinstance(problem.objective, WorstOf):
+        return None
     if len(problem.space.weights) >= FEWEST_WEIGHTS:
         along = _along_path(problem) if lies_on_path(problem) else None
         return search_family(along) if along else None

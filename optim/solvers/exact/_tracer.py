@@ -13,9 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....objectives import Objective
-from ....objectives.metrics import entry
-from ....objectives.sums import GIVEN
-from ...problems import Candidate, Problem, furthest, unbeaten
+from ....objectives.sums import GIVEN, entry
+from ...problems import Candidate, Problem, at_most, furthest, unbeaten
 from ._search import search, search_family
 
 # Distances are shares of the frontier's extent in each objective.
@@ -51,7 +50,7 @@ class Tracer:
 
     def bounded(self, axis: int, limit: float | Objective) -> Problem:
         """The least of the other objective, with this one at most ``limit``."""
-        constraints = [*self.problem.constraints, self.objectives[axis] <= limit]
+        constraints = [*self.problem.constraints, *at_most(self.objectives[axis], limit)]
         return replace(self.problem, objective=self.objectives[1 - axis], constraints=constraints)
 
     def least(self, axis: int, limit: float, near: Iterable[Point]) -> Point | None:
@@ -123,7 +122,8 @@ class Tracer:
             }
             solved = self._least_of_many(axis, list(limits.values())) if limits else {}
             for member, (k, limit) in enumerate(limits.items()):
-                ends = targets[k][:2][:: -1 if axis else 1]
+                left, right, _ = targets[k]
+                ends = (right, left) if axis else (left, right)
                 if not self._is_in_gap(axis, limit):
                     found = solved.get(member) or self.least(axis, limit, ends)
                     placed[k] = self._place(axis, limit, found and self.add(found), ends[1])
@@ -153,7 +153,8 @@ class Tracer:
         beyond = self.least(other, found.costs[other] - step, [outside])
         beyond = beyond and self.add(beyond)
         if beyond and self.distance(found, beyond) > _SMALLEST_GAP:
-            (found if axis == 0 else beyond).ends_piece = True
+            earlier = found if axis == 0 else beyond
+            earlier.ends_piece = True
         return None
 
     def joined_pairs(self) -> list[tuple[Point, Point]]:
@@ -164,7 +165,8 @@ class Tracer:
         pieces: list[list[Point]] = [[]]
         for point in self.points:
             pieces[-1].append(point)
-            pieces += [[]] if point.ends_piece else []
+            if point.ends_piece:
+                pieces.append([])
         return [piece for piece in pieces if piece]
 
     def explore(self) -> None:

@@ -1,6 +1,7 @@
 """The solver for simulated engines."""
 
-from ._frontier import trace_simulated
-from ._optimum import measuring, searching, simulated_result, solve_simulated
+from ._frontier import simulated_frontier
+from ._optimum import simulated_optimum
+from ._trial_space import TrialSpace
 
-__all__ = ["measuring", "searching", "simulated_result", "solve_simulated", "trace_simulated"]
+__all__ = ["TrialSpace", "simulated_frontier", "simulated_optimum"]

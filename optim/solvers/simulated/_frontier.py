@@ -5,29 +5,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....constraints import Constraint
-from ....engines.simulation import SimulatedEngine
-from ....objectives import Objective
-from ...answers import AGAINST_DRAINING, Change, Comparison, Result, about_drained, kind_of
-from ...problems import furthest, unbeaten
-from ..exact import Frontier, check_pair, held_first, refuse_fixed_policy
-from ._optimum import SimulatedSearch, searching, simulated_result
+from ....engines.core import Engine, Work
+from ....models.values import code_of, reworded, without_code
+from ...answers import (
+    Comparison,
+    Frontier,
+    Result,
+    about_drained,
+    about_few_points,
+    fixed_result,
+    held_first,
+    improved_on,
+    names_of,
+    no_frontier,
+)
+from ...problems import Request, furthest, unbeaten
+from ._optimum import SimulatedSearch
 from ._trials import Trial
 
 
-def trace_simulated(
-    objectives: Sequence[Objective],
-    engine: SimulatedEngine,
-    points: int,
-    constraints: Sequence[Constraint],
-    metrics: Sequence[Objective],
-    today: SimulatedEngine | None = None,
+def simulated_frontier(
+    engine: Engine, request: Request, points: int, today: Engine | None, work: Work
 ) -> Frontier:
-    pair = check_pair(objectives)
-    names, metrics = (pair[0].name, pair[1].name), (*pair, *metrics)
-    if not engine.case.open_values:
-        refuse_fixed_policy()
-    found = SimulatedSearch(engine, pair, constraints)
+    found, names = SimulatedSearch(engine, request, work), names_of(request)
     feasible = [trial for trial in found.trials if trial.is_feasible]
     checked: list[Trial] = []
     # Dropping a policy that fails on fresh paths may bring one behind it on to the frontier.
@@ -35,35 +35,25 @@ def trace_simulated(
         checked += [trial for trial in unchecked if found.holds_on_fresh_paths(trial)]
         feasible = [trial for trial in feasible if trial in checked or trial not in unchecked]
     if not feasible:
-        nearest = found.nearest(metrics)
+        nearest = found.result(found.nearest())
         if nearest.status != "optimal":
-            return Frontier(names, (), (), nearest=nearest, warnings=nearest.warnings)
+            return no_frontier(request, nearest)
         return Frontier(names, (nearest,), (0,), warnings=nearest.warnings)
-    fresh = [
-        replace(trial, costs=[float(objective.measure(outcome)) for objective in pair])
-        for trial in _efficient(feasible)
-        for outcome in [found.engine(trial.chosen)]
-    ]
-    efficient = _efficient(fresh)
-    rows = tuple(
-        replace(found.result(trial, metrics), years=()) for trial in _spread(efficient, points)
-    )
+    efficient = _efficient([_on_fresh_paths(found, trial) for trial in _efficient(feasible)])
+    rows = tuple(found.result(found.verdict(trial)) for trial in _spread(efficient, points))
     warnings = _about_rows(rows)
     if len(rows) < points:
-        hint = " More trials may find more." * (found.record.method == "optuna")
-        warnings.insert(
-            0, f"Only {len(rows)} efficient policies were found, of the {points} asked for.{hint}"
-        )
+        remedy = "" if found.record.method == "enumeration" else "More trials may find more."
+        warnings.insert(0, about_few_points(len(rows), points, remedy))
     current = None
     if today:
-        current = _judge(
-            simulated_result(searching(today), constraints, metrics),
-            names,
-            efficient,
-            found,
-            metrics,
-        )
+        current = _judge(fixed_result(today.for_search(), request), efficient, found)
     return Frontier(names, rows, (0,) * len(rows), current=current, warnings=tuple(warnings))
+
+
+def _on_fresh_paths(found: SimulatedSearch, trial: Trial) -> Trial:
+    outcome = found.fresh(trial)
+    return replace(trial, costs=[float(cost.measure(outcome)) for cost in found.costs])
 
 
 def _efficient(trials: Sequence[Trial]) -> list[Trial]:
@@ -79,25 +69,19 @@ def _spread(trials: Sequence[Trial], count: int) -> list[Trial]:
 
 def _about_rows(rows: Sequence[Result]) -> list[str]:
     """One warning of each kind, which says so if it is not every policy's."""
-    drained = sum(any(AGAINST_DRAINING in text for text in row.warnings) for row in rows)
-    kinds = {kind_of(text): text for row in rows for text in row.warnings}
-    return about_drained(drained, len(rows)) + [
-        text
-        if all(text in row.warnings for row in rows)
-        else f"For at least one of these policies: {text}"
-        for text in kinds.values()
-        if AGAINST_DRAINING not in text
-    ]
+    found = about_drained(rows)
+    kinds = {code_of(text): text for row in rows for text in row.warnings}
+    for text in without_code(kinds.values(), "underfunded"):
+        if all(text in row.warnings for row in rows):
+            found.append(text)
+        else:
+            found.append(reworded(text, f"For at least one of these policies: {text}"))
+    return found
 
 
-def _judge(
-    current: Result,
-    names: tuple[str, str],
-    efficient: Sequence[Trial],
-    found: SimulatedSearch,
-    metrics: Sequence[Objective],
-) -> Comparison:
-    costs, current = [current.metrics[name] for name in names], replace(current, years=())
+def _judge(current: Result, efficient: Sequence[Trial], found: SimulatedSearch) -> Comparison:
+    names = names_of(found.request)
+    costs = [current.metrics[name] for name in names]
     no_worse = [
         t
         for t in efficient
@@ -105,10 +89,6 @@ def _judge(
     ]
     if not no_worse:
         return Comparison(current, efficient=True)
-    other = 1 - held_first(names)[0]
-    better = replace(
-        found.result(min(no_worse, key=lambda trial: trial.costs[other]), metrics), years=()
-    )
-    return Comparison(
-        current, False, better, {n: Change(current.metrics[n], better.metrics[n]) for n in names}
-    )
+    other = held_first(names)[1]
+    best = min(no_worse, key=lambda trial: trial.costs[other])
+    return improved_on(current, found.result(found.verdict(best)), names)

@@ -6,16 +6,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from ....constraints import TOLERANCE, Constraint
-from ....engines.simulation import SimulatedEngine, SimulatedOutcome
+from ....constraints import Constraint
+from ....engines.core import Engine, Work
+from ....models import Simulation
 from ....models.values import NoSuchCaseError
 from ....objectives import Objective
-from ....objectives.sums import parts
-from ...problems import difference
+from ....objectives.sums import MetricCall
+from ...problems import miss
 from ._trial_space import Chosen, TrialSpace
 
-EQUALITY_ERRORS = 2
-"""A simulated equality is met when it is within this many standard errors."""
 # Optuna is asked for this many at a time, whatever the number of workers, so that the answer does
 # not depend on that.
 _BATCH = 4
@@ -31,45 +30,28 @@ class Trial:
 
     @property
     def total_miss(self) -> float:
-        return (
-            sum(max(miss, 0) ** 2 for miss in self.misses)
-            if all(map(math.isfinite, self.costs))
-            else math.inf
-        )
+        if not all(map(math.isfinite, self.costs)):
+            return math.inf
+        return sum(max(miss, 0) ** 2 for miss in self.misses)
 
     @property
     def is_feasible(self) -> bool:
         return all(miss <= 0 for miss in self.misses) and all(map(math.isfinite, self.costs))
 
 
-def standard_error(objective: Objective, outcome: SimulatedOutcome) -> float:
-    """NaN if a user's own function is part of it."""
-    terms = parts(objective)[0]
-    if any(term.function for term in terms):
-        return math.nan
-    return outcome.standard_error({term.name: factor for term, factor in terms.items()})
-
-
-def miss(constraint: Constraint, outcome: SimulatedOutcome) -> float:
-    size, short = float(constraint.size(outcome)) or 1.0, -float(constraint.margin(outcome))
-    if constraint.sense == "==":
-        error = standard_error(difference(constraint), outcome)
-        short -= EQUALITY_ERRORS * error if math.isfinite(error) else 0.01 * size
-    return min(short / size - TOLERANCE, 1e6)
-
-
 @dataclass(frozen=True)
 class TrialJob:
     """Judges one policy on the paths that are searched."""
 
-    engine: SimulatedEngine
+    engine: Engine
+    metrics: Sequence[MetricCall]
     costs: Sequence[Objective]
     constraints: Sequence[Constraint]
 
     def __call__(self, chosen: Chosen) -> list[list[float]]:
         """A trial's costs and misses."""
         try:
-            outcome = self.engine.fixed(chosen).run(0)
+            outcome = self.engine.evaluate(chosen, self.metrics)
         except NoSuchCaseError:  # A floor above the cap, say.
             return [[math.inf] * len(self.costs), [1e6] * len(self.constraints)]
         costs = [float(cost.measure(outcome)) for cost in self.costs]
@@ -82,11 +64,14 @@ class TrialJob:
 class Trials:
     """Every policy tried so far. None is paid for twice.
 
-    A resumed search is told its stored trials as it proposes them, so it goes on as if unbroken.
+    A resumed search skips the trials that it has finished.
     """
 
-    def __init__(self, job: TrialJob, space: TrialSpace) -> None:
-        self._job, self._space, self._budget = job, space, job.engine.simulation.trials
+    def __init__(
+        self, job: TrialJob, space: TrialSpace, simulation: Simulation, work: Work
+    ) -> None:
+        self._job, self._space, self._work = job, space, work
+        self._budget, self._seed = simulation.trials, simulation.seed
         self.tried: dict[str, Trial] = {}
         self.is_complete = space.size <= self._budget
 
@@ -100,7 +85,7 @@ class Trials:
 
     def _try(self, batch: Sequence[Chosen]) -> list[Trial]:
         new = {repr(chosen): chosen for chosen in batch if repr(chosen) not in self.tried}
-        work, total = self._job.engine.work, int(min(self._budget, self._space.size))
+        work, total = self._work, int(min(self._budget, self._space.size))
         figures = work.in_order(
             "trial",
             self._job,
@@ -113,7 +98,7 @@ class Trials:
     def _sample(self, guesses: Sequence[Mapping[str, Any]]) -> None:
         import optuna
 
-        kinds, seed = self._space.distributions(), self._job.engine.simulation.seed
+        kinds, seed = self._space.distributions(), self._seed
         sampler = optuna.samplers.TPESampler(
             seed=seed % 2**32, n_startup_trials=max(12, self._budget // 8)
         )

@@ -5,15 +5,19 @@ import textwrap
 from rich.cells import cell_len
 
 from ...studies import StudyResult
-from ._blocks import Table
-from ._study import summary_of
-from ._words import plain
+from ..prose import Table, plain
+from ._view import summary_of
 
 
 def as_text(result: StudyResult, width: int = 88) -> str:
-    """The answer in sentences and tables, then its warnings and what was read."""
+    """The answer in sentences and tables, then its warnings and what was read.
+
+    Args:
+        result: What `run_study` or `open_result` gave.
+        width: Of the lines, in characters. Tables are never folded.
+    """
     summary = summary_of(result)
-    parts = [_wrap(result.title, width)] * bool(result.title)
+    parts = [_wrap(result.title, width)] if result.title else []
     parts.append("\n".join(_wrap(sentence, width) for sentence in summary.sentences))
     parts += [table_text(table, width) for table in summary.tables]
     for heading, items in (("What was read", result.notes), ("Warnings", result.warnings)):
@@ -44,4 +48,6 @@ def table_text(table: Table, width: int) -> str:
             for cell, size in zip(figures, widths[1:], strict=True)
         ]
         lines.append("  ".join(cells).rstrip())
-    return "\n".join(lines + [_wrap(table.note, width)] * bool(table.note))
+    if table.note:
+        lines.append(_wrap(table.note, width))
+    return "\n".join(lines)

@@ -1,0 +1,16 @@
+"""The steps of a plan's year. A policy's keys compile to these, and every engine reads them."""
+
+from ._loops import add_multiple
+from ._order import steps_of
+from ._step import Line, Market, PathDecision, PathState, Setup, Step
+
+__all__ = [
+    "Line",
+    "Market",
+    "PathDecision",
+    "PathState",
+    "Setup",
+    "Step",
+    "add_multiple",
+    "steps_of",
+]

@@ -1,0 +1,21 @@
+"""Pieces of the steps' compiled loops."""
+
+from ...models.values import Array
+from ..core import compiled
+
+
+@compiled
+def larger(one: float, other: float) -> float:
+    """The built-in max, with its care for NaN, is not vectorised."""
+    return other if one < other else one
+
+
+@compiled
+def clipped(value: float, low: float, high: float) -> float:
+    return high if value > high else larger(value, low)
+
+
+@compiled
+def add_multiple(factor: float, terms: Array, totals: Array) -> None:
+    for path in range(len(totals)):
+        totals[path] += factor * terms[path]

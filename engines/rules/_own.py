@@ -1,0 +1,87 @@
+"""A rule of the user's own as a step. It works in each year's own money, and is checked."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...models import Decision, InputError, Policy, State
+from ...models.policy import WEIGHT_SUM_TOLERANCE, own_values, rules_by_name
+from ...models.values import Array, show, suggest
+from ._step import PathDecision, PathState, Step
+
+
+def own_steps(policy: Policy) -> list[Step]:
+    return [OwnStep(policy, name) for name in rules_by_name(policy.rules)]
+
+
+class OwnStep(Step):
+    gains_read = 1
+
+    def __init__(self, policy: Policy, name: str) -> None:
+        super().__init__(policy)
+        self._rule = rules_by_name(policy.rules)[name]
+        self.keys = tuple(key for key in own_values(policy.rules) if key.startswith(f"{name}."))
+        self._memory: dict[str, Any] = {}
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        size = self.setup.deflator**-year
+        names = self.setup.case.returns.asset_names
+        weights = dict(zip(names, decision.weights.copy(), strict=False))
+        decided = Decision(contribution=decision.contribution * size, weights=weights)
+        self._rule.apply(year, self._seen(year, state, size), decided)
+        contribution = self._by_path("the contribution", decided.contribution, year, state)
+        np.divide(contribution, size, out=decision.contribution)
+        for name in decided.weights:
+            if name not in names:
+                remedy = suggest(name, names) if names else "Use returns with named assets"
+                raise self._error(f"it gives a weight to {show(name)}, which is no asset", remedy)
+        if names:
+            decision.weights = self._mix(names, decided.weights, year, state)
+
+    def _seen(self, year: int, state: PathState, size: float) -> State:
+        def shown(values: Array, scale: float = size) -> Array:
+            copy = values * scale
+            copy.flags.writeable = False  # A change to it would be lost in silence.
+            return copy
+
+        last, rate = state.last_contribution, state.market.short_rate
+        return State(
+            assets=shown(state.assets),
+            actuarial_assets=shown(state.actuarial_assets),
+            liability=shown(state.liability),
+            normal_cost=shown(state.normal_cost),
+            benefits=state.benefits * size,
+            payroll=None if state.payroll is None else state.payroll * size,
+            gain=shown(state.gains[year % len(state.gains), : len(state.assets)]),
+            last_contribution=None if last is None else shown(last, size * self.setup.deflator),
+            short_rate=None if rate is None else shown(rate, 1.0),
+            memory=self._memory,
+        )
+
+    def _mix(
+        self, names: Sequence[str], weights: Mapping[str, Any], year: int, state: PathState
+    ) -> Array:
+        mix = np.array([self._by_path("a weight", weights.get(n, 0), year, state) for n in names])
+        totals = mix.sum(axis=0)
+        wrong = totals[np.abs(totals - 1) > WEIGHT_SUM_TOLERANCE]
+        if len(wrong):
+            problem = f"in year {year} its weights sum to {wrong[0]:.6g}"
+            raise self._error(problem, "Set every asset's weight, so that they sum to 1")
+        if (mix == mix[:, :1]).all():
+            return mix[:, 0].copy()
+        return mix
+
+    def _by_path(self, what: str, value: Any, year: int, state: PathState) -> Array:
+        remedy = "Give one finite number, or an array of them shaped as state.assets is"
+        try:
+            values = np.broadcast_to(np.asarray(value, dtype=float), state.assets.shape)
+        except (TypeError, ValueError):
+            raise self._error(f"in year {year} {what} is not a number by path", remedy) from None
+        # A wild policy may overflow by itself, which the result then shows.
+        if (np.isfinite(state.assets) & ~np.isfinite(values)).any():
+            raise self._error(f"in year {year} {what} is not finite on some paths", remedy)
+        return values
+
+    def _error(self, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, "policy.rules", self._rule)

@@ -1,0 +1,147 @@
+"""What a step of the year is, and what it works on.
+
+Amounts have payroll growth divided out, so that a steady plan's figures never change.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...models import Policy
+from ...models.plan import Schedule
+from ...models.values import Array
+from ..core import Case, LinearRule, Policies
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What is known before the first year. For the exact engine, arrays have a batch's axes."""
+
+    case: Case
+    linear: LinearRule
+    schedule: Schedule
+
+    @classmethod
+    def of(cls, case: Case, policies: Policies, years: int) -> "Setup":
+        linear = case.linear_rule(policies)
+        return cls(case, linear, case.plan._schedule(years, linear.basis.valuation_rate))
+
+    @property
+    def years(self) -> np.ndarray:
+        """From 0 to the horizon."""
+        return np.arange(len(self.schedule.unit))
+
+    @property
+    def deflator(self) -> float:
+        """What a fixed amount of money shrinks to in a year."""
+        return 1 / (1 + self.linear.basis.growth)
+
+    @property
+    def interest(self) -> float:
+        """What 1 grows to in a year at the valuation rate."""
+        return (1 + float(self.linear.basis.valuation_rate)) * self.deflator
+
+    @property
+    def timing(self) -> float:
+        """The interest that a cash flow carries by the time that it is paid."""
+        if self.case.policy.cash_flow_timing == "middle":
+            return math.sqrt(1 + float(self.linear.basis.valuation_rate))
+        return 1.0
+
+
+class Market(Protocol):
+    """One year's returns, for a block of paths."""
+
+    @property
+    def short_rate(self) -> Array | None:
+        """At the start of the year."""
+
+    def growth(self, weights: Array, out: Array) -> Array:
+        """1 + the return of a mix. ``weights`` is by asset, or by asset and path."""
+
+
+class Memory(Protocol):
+    """Arrays by path, which last as long as the block does."""
+
+    def rows(self, count: int) -> Array:
+        """With a column for each path."""
+
+    def ring(self, count: int) -> Array:
+        """For a compiled loop to take whole. It has some spare columns."""
+
+
+class PathState:
+    """A block of paths at the start of a year. Cash flows are the amounts that are paid."""
+
+    assets: Array
+    actuarial_assets: Array
+    liability: Array
+    normal_cost: Array
+    benefits: float
+    payroll: float | None
+    last_contribution: Array | None
+    gains: Array
+    """A ring, in which the gain of the year before t has the row t modulo its length."""
+    shortfall: Array
+    """The most that the sponsor has had to add so far, for the benefits to be paid."""
+    market: Market
+    next_assets: Array
+
+    def __init__(self, memory: Memory) -> None:
+        self.memory = memory
+
+
+@dataclass(slots=True)
+class PathDecision:
+    """What the steps so far have decided for the year."""
+
+    contribution: Array
+    weights: Array
+    """By asset, or by asset and path."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """C = intercept − factor·F, with the years along the last axis."""
+
+    intercept: Array
+    factor: Array
+
+
+@dataclass(frozen=True)
+class LinearTerms:
+    """Where the exact engine can follow a step."""
+
+    at_horizon: Callable[[Setup, Line], Line] | None
+    """What the step makes of the contribution that those before it have set."""
+    in_long_run: bool
+
+
+NO_CHANGE = LinearTerms(lambda setup, line: line, in_long_run=True)
+
+
+class Step(ABC):
+    """One rule, for one block of paths. Its loops are compiled, or written with numpy."""
+
+    keys: tuple[str, ...] = ()
+    """The policy's rule keys that it follows."""
+    gains_read = 0
+    """How many years of past gains it looks at."""
+
+    def __init__(self, policy: Policy) -> None:
+        self.policy: Any = policy  # When it starts, nothing in it is a range or a choice.
+
+    def start(self, setup: Setup, state: PathState) -> None:
+        """Work out its tables and take its memory, before year 0."""
+        self.setup = setup
+
+    @abstractmethod
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None: ...
+
+    def linear(self) -> LinearTerms | None:
+        """None unless a step says otherwise, so that the exact engine never drops one."""
+        return None

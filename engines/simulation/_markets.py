@@ -1,0 +1,87 @@
+"""One year's returns by asset, and what a mix of them earns."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...models.values import Array
+from ..core import compiled
+from ..rules import Market, add_multiple
+
+
+class Economy(Protocol):
+    """Where a projection's returns come from."""
+
+    def blocks(self, threads: int) -> Sequence[range]:
+        """The paths, in the sets that are projected together."""
+
+    def draw(self, block: range) -> Iterable[Market]:
+        """For each year from 0 to the horizon. Of the last, only the short rate is read."""
+
+
+@dataclass(frozen=True)
+class YearlyMarket:
+    """Returns from data. A mix is put back to its weights once a year."""
+
+    factors: Array
+    """1 + the return, by asset and path."""
+    short_rate: Array | None = None
+
+    def growth(self, weights: Array, out: Array) -> Array:
+        if weights.ndim == 1:
+            _weigh(weights, self.factors, 0.0, out)
+        else:
+            np.einsum("ap,ap->p", weights, self.factors, out=out)
+        return np.maximum(out, 0, out=out)
+
+
+@dataclass(frozen=True)
+class ModelMarket:
+    """Returns from a model. A mix is kept at its weights throughout the year."""
+
+    logs: Array
+    """By asset and path."""
+    short_rate: Array | None
+    covariance: Array
+    """Of the year's surprises, from which rebalancing gains; zeros if logs are only averaged."""
+
+    def growth(self, weights: Array, out: Array) -> Array:
+        if weights.ndim == 1:
+            _mix_logs(weights, self.logs, self.covariance, out)
+        else:
+            _mix_logs_by_path(weights, self.logs, self.covariance, out)
+        return np.exp(out, out=out)
+
+
+@compiled
+def _weigh(weights: Array, values: Array, constant: float, out: Array) -> None:
+    first = values[0]
+    for path in range(len(out)):
+        out[path] = constant + weights[0] * first[path]
+    for asset in range(1, len(weights)):
+        add_multiple(weights[asset], values[asset], out)
+
+
+@compiled
+def _mix_logs(weights: Array, logs: Array, covariance: Array, out: Array) -> None:
+    rebalancing = 0.0
+    for asset in range(len(weights)):
+        rebalancing += weights[asset] * covariance[asset, asset] / 2
+        for other in range(len(weights)):
+            rebalancing -= weights[asset] * weights[other] * covariance[asset, other] / 2
+    _weigh(weights, logs, rebalancing, out)
+
+
+@compiled
+def _mix_logs_by_path(weights: Array, logs: Array, covariance: Array, out: Array) -> None:
+    out[:] = 0.0
+    for asset in range(len(weights)):
+        weight, log, half = weights[asset], logs[asset], covariance[asset, asset] / 2
+        for path in range(len(out)):
+            out[path] += weight[path] * (log[path] + half * (1 - weight[path]))
+        for other in range(asset):
+            second, shared = weights[other], covariance[asset, other]
+            for path in range(len(out)):
+                out[path] -= shared * weight[path] * second[path]

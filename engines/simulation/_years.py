@@ -1,0 +1,90 @@
+"""A block of paths, taken through the steps of each year. Arrays are by year and then path."""
+
+import threading
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...models.values import Array
+from ..core import Paths
+from ..rules import Market, PathDecision, PathState, Setup, steps_of
+
+_workspace = threading.local()
+
+
+class _Memory:
+    """Rows cut from one array that each thread keeps, as fresh memory costs as much as the loop."""
+
+    def __init__(self, paths: int) -> None:
+        self._paths = paths
+        # Rows that are a power of two apart would compete for the same places in the cache.
+        self._width = (paths // 512 + 1) * 512 + 40
+        self._kept: Array = getattr(_workspace, "memory", np.empty(0))
+        self._used = -self._kept.ctypes.data % 64 // 8  # From the start of a line of the cache.
+        _workspace.memory = np.empty(0)  # A user's rule may run a simulation of its own.
+
+    def ring(self, count: int) -> Array:
+        start = self._used
+        self._used += count * self._width
+        if self._used > len(self._kept):
+            return np.empty((count, self._width))
+        return self._kept[start : self._used].reshape(count, self._width)
+
+    def rows(self, count: int) -> Array:
+        return self.ring(count)[:, : self._paths]
+
+    def hand_back(self) -> None:
+        is_enough = self._used <= len(self._kept)
+        _workspace.memory = self._kept if is_enough else np.empty(self._used + 8)
+
+
+def project(setup: Setup, markets: Iterable[Market], paths: int) -> Paths:
+    """Years 0 to the horizon. The arrays last only until this thread's next projection."""
+    schedule, timing, memory = setup.schedule, setup.timing, _Memory(paths)
+    steps = steps_of(setup.case)
+    funds = memory.rows(len(setup.years) + 1)
+    contributions = memory.rows(len(setup.years))
+    state = PathState(memory)
+    state.gains = memory.ring(max(step.gains_read for step in steps) + 1)
+    state.liability, state.normal_cost, state.shortfall = memory.rows(3)
+    funds[0] = setup.case.plan._opening_assets
+    state.gains[0] = state.shortfall[:] = 0.0
+    state.last_contribution = None
+    for step in steps:
+        step.start(setup, state)
+    liabilities = schedule.liability.tolist()
+    normal_costs = (schedule.normal_cost * timing).tolist()
+    benefits = (schedule.benefits * timing).tolist()
+    for year, market in enumerate(markets):
+        state.market = market
+        if year == 0 or liabilities[year] != liabilities[year - 1]:
+            state.liability[:] = liabilities[year]
+        if year == 0 or normal_costs[year] != normal_costs[year - 1]:
+            state.normal_cost[:] = normal_costs[year]
+        state.benefits = benefits[year]
+        state.payroll = None if schedule.payroll is None else float(schedule.payroll[year])
+        state.assets = state.actuarial_assets = funds[year]
+        state.next_assets = funds[year + 1]
+        decision = PathDecision(contributions[year], setup.linear.weights)
+        for step in steps:
+            step.apply(year, state, decision)
+        state.last_contribution = decision.contribution
+    memory.hand_back()
+    return _in_results_money(setup, funds[:-1], contributions, state.shortfall)
+
+
+def _in_results_money(setup: Setup, funds: Array, contributions: Array, shortfall: Array) -> Paths:
+    plan, schedule = setup.case.plan, setup.schedule
+    unit = schedule.unit[:, None]
+    if plan._has_yearly_figures:
+        funds *= unit
+        contributions *= unit
+    return Paths(
+        fund=funds,
+        contribution=contributions,
+        depleted=shortfall > 1e-12 * plan.liability,
+        liability=schedule.liability[:, None] * unit,
+        payroll=None if schedule.payroll is None else schedule.payroll[:, None] * unit,
+        valuation_rate=float(setup.linear.basis.valuation_rate),
+        to_nominal=setup.deflator**-setup.years / schedule.unit / setup.timing,
+    )

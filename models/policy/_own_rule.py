@@ -1,0 +1,147 @@
+"""A funding or investment rule of the user's own, and what it sees and sets."""
+
+import numbers
+import re
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import ConfigDict, PlainValidator, field_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from ..values import Array, Choice, InputError, Range, Value, choosable, ranged
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """The plan at the start of a year. Amounts are in that year's own money.
+
+    Each array has an entry for every path of a block.
+
+    Args:
+        assets: The market value of the fund, before this year's cash flows.
+        actuarial_assets: Their smoothed value; with no smoothing, the market value.
+        liability: The actuarial liability.
+        normal_cost: This year's.
+        benefits: This year's.
+        payroll: This year's, or None if the plan gives none.
+        gain: Last year's investment gain over the discount rate; 0 in year 0.
+        last_contribution: What was paid last year, or None in year 0.
+        short_rate: Continuously compounded, or None if the returns have none.
+        memory: For whatever the rule carries from year to year. It is empty in year 0.
+    """
+
+    assets: Array
+    actuarial_assets: Array
+    liability: Array
+    normal_cost: Array
+    benefits: float
+    payroll: float | None
+    gain: Array
+    last_contribution: Array | None
+    short_rate: Array | None
+    memory: dict[str, Any]
+
+    @property
+    def funded_ratio(self) -> Array:
+        """At market value; 1 where there is no liability."""
+        ratio = np.ones(len(self.assets))
+        np.divide(self.assets, self.liability, out=ratio, where=self.liability > 0)
+        return ratio
+
+
+@dataclass(kw_only=True, slots=True)
+class Decision:
+    """What the rules before this one have decided for the year. Change it, or leave it.
+
+    Args:
+        contribution: The total, in that year's own money: an array by path, or one number.
+        weights: Shares of the fund by asset name, summing to 1. Each is an array or a number.
+    """
+
+    contribution: Any
+    weights: dict[str, Any]
+
+
+class Rule(Value):
+    """A rule of your own. Subclass it, declare its numbers, and write `apply` with numpy.
+
+    Args:
+        **fields: Those that the subclass declares. Each may be a `Range` with both ends, or a
+            `Choice`, for a search to settle.
+
+    >>> class TopUp(Rule):
+    ...     trigger: float = 0.7
+    ...
+    ...     def apply(self, year, state, decision):
+    ...         decision.contribution += (self.trigger * state.liability - state.assets).clip(0)
+    >>> TopUp(trigger=Range(0.5, 0.9)).trigger.max
+    0.9
+    """
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _allow_searches(cls, value: Any, read: Callable[[Any], Any]) -> Any:
+        if isinstance(value, Choice):
+            return choosable(read)(value)
+        if not isinstance(value, Range):
+            return read(value)
+        if value.min is None or value.max is None:
+            remedy = "Give min and max"
+            raise InputError("this cannot be searched without bounds", remedy, value=value)
+        is_whole = value.integer or isinstance(read(value.min), int)
+        return ranged(read, may_be_whole=True)(replace(value, integer=is_whole))
+
+    @abstractmethod
+    def apply(self, year: int, state: State, decision: Decision) -> None:
+        """Change the ``decision`` for this ``year``, counted from 0, on a block of paths.
+
+        Blocks may run side by side, so keep nothing on the rule itself: use ``state.memory``.
+        """
+
+
+def _read_rules(value: object) -> tuple[Rule, ...]:
+    rules: Sequence[Any] = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(rule, Rule) for rule in rules):
+        remedy = "In Python, subclass pensionopt.models.Rule and give rules=[YourRule()]"
+        raise InputError("not a list of rules", remedy, value=value)
+    return tuple(rules)
+
+
+OwnRules = Annotated[tuple[Rule, ...], PlainValidator(_read_rules), SkipJsonSchema()]
+
+
+def rules_by_name(rules: Sequence[Rule]) -> dict[str, Rule]:
+    """``TopUp`` is named ``top_up``, and a second one ``top_up_2``."""
+    named = {}
+    counts = Counter(["weights"])
+    for rule in rules:
+        name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(rule).__name__).lower()
+        counts[name] += 1
+        if counts[name] > 1:
+            name = f"{name}_{counts[name]}"
+        named[name] = rule
+    return named
+
+
+def own_values(rules: Sequence[Rule]) -> dict[str, Any]:
+    """Their numbers and words, by names such as ``top_up.trigger``."""
+    return {
+        f"{name}.{field}": value
+        for name, rule in rules_by_name(rules).items()
+        for field, value in rule
+        if isinstance(value, numbers.Real | str | Range | Choice)
+    }
+
+
+def with_own_values(rules: Sequence[Rule], values: Mapping[str, Any]) -> tuple[Rule, ...]:
+    changed = []
+    for name, rule in rules_by_name(rules).items():
+        keys = {field: f"{name}.{field}" for field, _ in rule}
+        changed.append(rule.replace(**{f: values[key] for f, key in keys.items() if key in values}))
+    return tuple(changed)

@@ -1,0 +1,56 @@
+"""Estimates from a sample of paths. Each takes the metric's arguments after the sample."""
+
+import math
+
+import numpy as np
+
+from ...engines.core import Estimate
+from ...models.values import Array
+
+
+def mean_of(values: Array, *_: float) -> Estimate:
+    mean = float(values.mean())
+    return mean, values - mean
+
+
+def variance_of(values: Array) -> Estimate:
+    squares = (values - values[0] - (values - values[0]).mean()) ** 2
+    variance = float(squares.sum() / (len(values) - 1))
+    return variance, squares - variance
+
+
+def root_of(variance: Estimate) -> Estimate:
+    deviation = math.sqrt(max(variance[0], 0))
+    return deviation, variance[1] / (2 * deviation) if deviation else 0 * variance[1]
+
+
+def quantile_of(values: Array, share: float) -> Estimate:
+    reach = 2 * math.sqrt(share * (1 - share) / len(values))
+    shares = [max(share - reach, 0), share, min(share + reach, 1)]
+    low, middle, high = np.quantile(values, shares)
+    below = np.zeros(len(values), dtype=bool)
+    below[np.argsort(values, kind="stable")[: math.ceil(share * len(values))]] = True
+    return float(middle), (share - below) * (high - low) / (shares[2] - shares[0])
+
+
+def cvar_of(values: Array, level: float) -> Estimate:
+    """Rockafellar and Uryasev's form, which splits the path that straddles the tail's edge."""
+    edge = np.quantile(values, level, method="inverted_cdf")
+    return mean_of(edge + np.maximum(values - edge, 0) / (1 - level))
+
+
+def pooled_deviation_of(sums: Array) -> Estimate:
+    """From the mean and the mean square along each path."""
+    (mean, mean_error), (square, square_error) = mean_of(sums[0]), mean_of(sums[1])
+    return root_of((square - mean**2, square_error - 2 * mean * mean_error))
+
+
+def deviation_of(values: Array) -> Estimate:
+    return root_of(variance_of(values))
+
+
+def variation_of(values: Array) -> Estimate:
+    """The standard deviation over the size of the mean."""
+    (mean, mean_error), (deviation, error) = mean_of(values), deviation_of(values)
+    size = np.float64(abs(mean))
+    return deviation / size, (error - deviation * mean_error / np.float64(mean)) / size

@@ -1,0 +1,32 @@
+"""Values that are not estimated: the policy's own, the plan's, and the limits of stability."""
+
+from ...models.policy import WEIGHT_PREFIX
+from ..sums import Metric, Objective, Unit, entry, objective_of
+
+POLICY_VALUES = ("spread_period", "spread_factor", "rate_gain", "reference_rate", "valuation_rate")
+PLAN_VALUES = ("liability",)
+
+
+def _value(name: str, unit: Unit, words: str) -> Objective:
+    return objective_of(Metric(name, unit, words, is_exact=True))
+
+
+spread_period = _value("spread_period", "years", "Spread period M (years)")
+spread_factor = _value("spread_factor", "number", "Spread factor k1")
+rate_gain = _value("rate_gain", "money", "Interest-rate gain k2")
+reference_rate = _value("reference_rate", "share", "Reference rate y'")
+valuation_rate = _value("valuation_rate", "share", "Valuation rate")
+liability = _value("liability", "money", "Liability")
+max_spread_period = _value("max_spread_period", "years", "Longest stable spread period (years)")
+max_spread_period_mean = _value(
+    "max_spread_period_mean", "years", "Longest spread period with a finite mean (years)"
+)
+
+
+def weight(asset: str) -> Objective:
+    """The share of the fund in an asset: ``weight("equity") + weight("property") <= 0.6``.
+
+    Args:
+        asset: Its name in the return model.
+    """
+    return entry(WEIGHT_PREFIX + asset)

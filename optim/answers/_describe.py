@@ -1,0 +1,167 @@
+"""From what a solver concluded to a `Result`, on any engine."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from ...constraints import Constraint
+from ...engines import Outcome
+from ...engines.core import Engine, Examination
+from ...models.values import reworded, with_code, without_code
+from ...objectives import Objective, var_contribution
+from ...objectives.metrics import EXACT_METRICS, MOMENTS
+from ...objectives.sums import entry
+from ..problems import Request, in_every_scenario, standard_error, worst_branch, worst_of
+from ._result import ConstraintResult, ObjectiveResult, Result, Search, Status, policy_value_names
+from ._warnings import about_failures, about_inputs, about_policy, is_unstable
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What was concluded about one policy."""
+
+    status: Status
+    values: Mapping[str, Any]
+    """Of everything that the case left open."""
+    checks: Sequence[ConstraintResult] = ()
+    warnings: Sequence[str] = ()
+    search: Search | None = None
+    outcome: Outcome | None = None
+    """If it is exact, so that it need not be found again."""
+
+
+def verdict_on(
+    outcome: Outcome, limits: Sequence[Constraint], values: Mapping[str, Any]
+) -> Verdict:
+    """For a policy that was given, not searched."""
+    checks = [ConstraintResult._check(limit, outcome) for limit in limits]
+    failed = [(check.expression, check.value) for check in checks if not check.satisfied]
+    if not failed:
+        return Verdict("unstable" if is_unstable(outcome) else "evaluated", values, checks)
+    checks = [c if c.satisfied else replace(c, attainable=c.value) for c in checks]
+    return Verdict("infeasible", values, checks, [about_failures(failed)])
+
+
+def fixed_result(
+    engine: Engine, request: Request, values: Mapping[str, Any] | None = None
+) -> Result:
+    values = values or {}
+    seen = engine.examine(values, request.measured, request.with_years)
+    verdict = verdict_on(seen.outcome, in_every_scenario(engine, request.constraints), values)
+    return _result(engine, request, verdict, seen)
+
+
+def result_of(engine: Engine, request: Request, verdict: Verdict) -> Result:
+    needs_more = engine.scenarios or (request.with_years and engine.horizon)
+    if verdict.outcome is None or needs_more:
+        seen = engine.examine(verdict.values, request.measured, request.with_years)
+    else:
+        seen = Examination(verdict.outcome)
+    return _result(engine, request, verdict, seen)
+
+
+def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examination) -> Result:
+    if engine.scenarios:
+        return _in_worst_scenario(engine, request, verdict, seen)
+    outcome, case = seen.outcome, engine.case.fixed(verdict.values)
+    shown = shown_metrics(request, outcome)
+    values = {name: float(outcome[name]) for name in policy_value_names(engine.case)}
+    own = about_policy(outcome).get(0, [])
+    warnings = (
+        *without_code(verdict.warnings, "none-stable"),
+        *with_code(own, "unstable"),
+        *seen.cautions,
+        *without_code(own, "unstable"),
+        *case.plan._cautions(),
+        *about_inputs(engine),
+        *with_code(verdict.warnings, "none-stable"),
+    )
+    result = Result(
+        status=verdict.status,
+        plan=case.plan,
+        returns=case.returns,
+        policy=case.policy,
+        policy_values=values | case.policy._rule_values() | dict(verdict.values),
+        metrics={metric.name: float(metric.measure(outcome)) for metric in shown},
+        constraints=tuple(verdict.checks),
+        warnings=warnings,
+        liability=float(outcome.liability),
+        horizon=engine.horizon,
+        years=tuple(seen.years),
+        search=verdict.search,
+    )
+    if request.goal:
+        direction, objective = request.goal
+        value = ObjectiveResult(direction, objective.name, float(objective.measure(outcome)))
+        result = replace(result, objective=value)
+        shown.append(objective)
+    if engine.simulation:
+        result = replace(
+            result,
+            simulation=engine.simulation.replace(paths=seen.paths),
+            standard_errors={metric.name: standard_error(metric, outcome) for metric in shown},
+        )
+    return result
+
+
+def shown_metrics(request: Request, outcome: Outcome) -> list[Objective]:
+    """The usual ones, any others that the question reads, and those that it asks for."""
+    names = [name for name in EXACT_METRICS if name in outcome]
+    names += [metric.name for metric in request.measured if metric.name not in names]
+    return [*map(_entry, names), *request.reported]
+
+
+_entry = lru_cache(maxsize=256)(entry)
+
+
+def _in_worst_scenario(
+    engine: Engine, request: Request, verdict: Verdict, seen: Examination
+) -> Result:
+    results = {}
+    for name, member in engine.scenarios.items():
+        own = seen.scenarios[name]
+        checked = verdict_on(own.outcome, request.constraints, verdict.values)
+        results[name] = _result(member, request, checked, own)
+
+    def worst_for(cost: Objective) -> str:
+        return list(results)[worst_branch(worst_of(engine, cost), seen.outcome)]
+
+    worst = worst_for(request.costs[-1] if request.costs else var_contribution)
+    headline = results[worst]
+    if request.pair:
+        headline = _with_metric(headline, request.pair[0].name, results[worst_for(request.pair[0])])
+    return replace(
+        headline,
+        status=verdict.status,
+        constraints=tuple(verdict.checks),
+        warnings=(*verdict.warnings, *_warnings_by_scenario(results)),
+        search=verdict.search,
+        scenarios=results,
+        worst_scenario=worst,
+    )
+
+
+def _with_metric(result: Result, name: str, source: Result) -> Result:
+    """One metric from another scenario. A variance and its square root go together."""
+    names = [name]
+    if name in MOMENTS and name.startswith(("var_", "sd_")):
+        names = [f"{statistic}_{name.partition('_')[2]}" for statistic in ("var", "sd")]
+    result = replace(result, metrics={**result.metrics, **{n: source.metrics[n] for n in names}})
+    if result.standard_errors and source.standard_errors:
+        errors = {n: source.standard_errors[n] for n in names}
+        result = replace(result, standard_errors={**result.standard_errors, **errors})
+    return result
+
+
+def _warnings_by_scenario(results: Mapping[str, Result]) -> list[str]:
+    """One that is not every scenario's names its own."""
+    own = {name: without_code(r.warnings, "constraint-missed") for name, r in results.items()}
+    shared = [t for t in next(iter(own.values())) if all(t in texts for texts in own.values())]
+    named: list[str] = [
+        reworded(text, f"In {name}: {text}")
+        for name, texts in own.items()
+        for text in texts
+        if text not in shared
+    ]
+    return named + shared

@@ -1,0 +1,84 @@
+"""What is asked of a policy, whichever engine and solver serve it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from ...constraints import Constraint
+from ...engines.core import Engine
+from ...models import InputError
+from ...objectives import Objective
+from ...objectives.metrics import MOMENTS, check_names, metrics_read
+from ...objectives.sums import MetricCall, entry
+from ._scenarios import in_every_scenario
+
+Direction = Literal["minimize", "maximize"]
+Goal = tuple[Direction, Objective]
+Constraints = Constraint | Iterable[Constraint]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    goal: Goal | None = None
+    pair: tuple[Objective, Objective] | None = None
+    """A frontier's two objectives, in place of a goal."""
+    constraints: tuple[Constraint, ...] = ()
+    metrics: tuple[Objective, ...] = ()
+    """To be reported beside the usual ones."""
+    with_years: bool = False
+
+    @property
+    def costs(self) -> tuple[Objective, ...]:
+        """What a search makes least."""
+        if self.goal is None:
+            return self.pair or ()
+        direction, objective = self.goal
+        return (objective if direction == "minimize" else -objective,)
+
+    @property
+    def reported(self) -> tuple[Objective, ...]:
+        return (*(self.pair or ()), *self.metrics)
+
+    @cached_property
+    def measured(self) -> tuple[MetricCall, ...]:
+        """All that an engine must measure for a result."""
+        moments = map(entry, MOMENTS)
+        return metrics_read([*moments, *self.reported, *self.costs], self.constraints)
+
+    def check(self, engine: Engine, others: Sequence[Objective] = ()) -> None:
+        """Raise unless the engine can answer this, and measure the ``others``."""
+        check_names([*self.reported, *(self.goal[1:] if self.goal else ()), *others])
+        engine.check([*self.measured, *metrics_read(others)])
+        in_every_scenario(engine, self.constraints)
+
+
+def as_constraints(given: Constraints) -> tuple[Constraint, ...]:
+    constraints: tuple[Any, ...] = (given,)
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        constraints = tuple(given)
+    for constraint in constraints:
+        if not isinstance(constraint, Constraint):
+            remedy = "Compare an objective with a limit, as in subject_to=[var_fund <= 8000]"
+            raise InputError("not a constraint", remedy, "subject_to", constraint)
+    return constraints
+
+
+def check_objective(objective: object) -> None:
+    if not isinstance(objective, Objective) or objective.is_constant:
+        remedy = "Give a metric such as var_contribution, or wrap your own function in custom()"
+        raise InputError("nothing to optimise", remedy, "objective", objective)
+
+
+def check_pair(objectives: Sequence[Objective]) -> tuple[Objective, Objective]:
+    if not isinstance(objectives, Sequence) or len(objectives) != 2:
+        remedy = "Give two, such as var_fund and var_contribution"
+        raise InputError("a frontier needs two objectives", remedy)
+    first, second = objectives
+    check_objective(first)
+    check_objective(second)
+    if (first - second).is_constant or first.name == second.name:
+        raise InputError(
+            "the two objectives are the same, or have one name", "Give two that differ"
+        )
+    return first, second

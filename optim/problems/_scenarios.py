@@ -1,0 +1,97 @@
+"""Objectives and constraints on an engine of scenarios. On any other engine they stay as they are.
+
+A cost is its greatest over the scenarios, and a constraint must hold in each.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from ...constraints import Constraint
+from ...engines import Outcome
+from ...engines.core import Engine, marked
+from ...models import InputError
+from ...objectives import Objective
+from ...objectives.sums import Term, parts
+from ._problem import Problem, as_objectives, is_group_limit, is_on_policy
+
+
+class WorstOf(Objective):
+    """The greatest of several objectives. Each of these branches is smooth, where it is not."""
+
+    def __init__(self, branches: Sequence[Objective], name: str) -> None:
+        self.branches = tuple(branches)
+        super().__init__({Term(name, partial(_greatest, self.branches)): 1.0})
+
+
+def _greatest(branches: Sequence[Objective], outcome: Outcome) -> Any:
+    return reduce(np.maximum, (branch.measure(outcome) for branch in branches))
+
+
+def branches_of(cost: Objective) -> tuple[Objective, ...]:
+    return cost.branches if isinstance(cost, WorstOf) else (cost,)
+
+
+def worst_branch(cost: Objective, outcome: Outcome) -> int:
+    return int(np.argmax([branch.measure(outcome) for branch in branches_of(cost)]))
+
+
+def in_scenario(objective: Objective, index: int) -> Objective:
+    terms, constant = parts(objective)
+    moved = {}
+    for term, factor in terms.items():
+        if term.function is None:
+            moved[replace(term, name=marked(term.name, index))] = factor
+        else:
+            moved[replace(term, function=partial(_measure_in, index, term))] = factor
+    return Objective(moved, constant)
+
+
+def _measure_in(index: int, term: Term, outcome: Outcome) -> Any:
+    names = (name for name in outcome if marked(name, index) in outcome)
+    own = {name: outcome[marked(name, index)] for name in names}
+    return term.measure(Outcome(own, outcome.shape))
+
+
+def worst_of(engine: Engine, cost: Objective) -> Objective:
+    if not engine.scenarios:
+        return cost
+    return WorstOf([in_scenario(cost, k) for k in range(len(engine.scenarios))], cost.name)
+
+
+def at_most(cost: Objective, limit: float | Objective) -> list[Constraint]:
+    return [branch <= limit for branch in branches_of(cost)]
+
+
+def in_every_scenario(engine: Engine, constraints: Iterable[Constraint]) -> list[Constraint]:
+    found = []
+    for constraint in constraints:
+        is_equality = constraint.sense == "=="
+        if is_equality and len(engine.scenarios) > 1 and not is_on_policy(constraint):
+            problem = "one policy cannot hit this exactly in every scenario"
+            raise InputError(problem, "Use <= or >=", "subject_to", constraint.expression)
+        if not engine.scenarios or is_equality or is_group_limit(constraint):
+            found.append(constraint)
+            continue
+        for index, name in enumerate(engine.scenarios):
+            left, right = (in_scenario(side, index) for side in as_objectives(constraint))
+            label = f"{constraint.expression} [{name}]"
+            found.append(Constraint(left, constraint.sense, right, label))
+    return found
+
+
+def where_worst(problem: Problem, own: int, rivals: Iterable[int]) -> Problem:
+    """The smooth problem of one branch, among the policies for which no rival is worse."""
+    branches = branches_of(problem.objective)
+    others = [branches[k] for k in rivals if not (branches[k] - branches[own]).is_constant]
+    limits = [*problem.constraints, *(other <= branches[own] for other in others)]
+    return replace(problem, objective=branches[own], constraints=limits)
+
+
+def smooth_at(problem: Problem, outcome: Outcome) -> Problem:
+    """The smooth problem that is the same as this one around a policy."""
+    count = len(branches_of(problem.objective))
+    return where_worst(problem, worst_branch(problem.objective, outcome), range(count))

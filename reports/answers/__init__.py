@@ -1,0 +1,1 @@
+"""The view of each type of answer: its sentences, tables and figures."""

@@ -1,0 +1,58 @@
+"""What a study adds to its answer."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...optim import Comparison, RateGainBand, Region, Result, Sensitivity, Uncertainty
+from ...studies import StudyResult
+from ...studies.asking import Autocovariances
+from ..plots import MOST_INPUTS, plot_region, plot_sobol, plot_tornado
+from ..prose import (
+    autocovariance_summary,
+    band_summary,
+    comparison_summary,
+    region_summary,
+    sensitivity_summary,
+    uncertainty_summary,
+)
+from ..views import ReportFigure, View, drawn, height_for, register
+
+
+def _of_region(region: Region, study: StudyResult) -> Iterator[ReportFigure]:
+    result = getattr(study.answer, "worst", study.answer)
+    yield drawn(
+        "region",
+        "The policies that meet the constraints",
+        "Policies in the plain shaded area are stable and meet every constraint. Each line is "
+        "where one constraint reaches its limit.",
+        partial(plot_region, region, result=result if isinstance(result, Result) else None),
+    )
+
+
+def _of_inputs(sensitivity: Sensitivity, _: StudyResult) -> Iterator[ReportFigure]:
+    policy = "chosen afresh each time" if sensitivity.reoptimized else "held"
+    yield drawn(
+        "tornado",
+        "How the answer moves with each assumption",
+        f"Each bar shows the answer with one input moved to the value written beside it, and the "
+        f"policy {policy}. The longer the bars, the more that input matters.",
+        partial(plot_tornado, sensitivity),
+        height_for(min(len(sensitivity.effects), MOST_INPUTS)),
+    )
+    if sensitivity.sobol:
+        yield drawn(
+            "sobol",
+            "Each assumption's share of the uncertainty",
+            "With all inputs varying over their ranges at once, the bars give the share of the "
+            "answer's variance that is due to each: alone, and together with the others.",
+            partial(plot_sobol, sensitivity),
+            height_for(min(len(sensitivity.sobol.indices), MOST_INPUTS)),
+        )
+
+
+register(Comparison, View(lambda part, study: comparison_summary(part, study.status == "optimal")))
+register(RateGainBand, View(lambda band, _: band_summary(band)))
+register(Autocovariances, View(lambda lags, _: autocovariance_summary(lags)))
+register(Region, View(lambda region, _: region_summary(region), _of_region))
+register(Uncertainty, View(lambda uncertainty, _: uncertainty_summary(uncertainty)))
+register(Sensitivity, View(lambda sensitivity, _: sensitivity_summary(sensitivity), _of_inputs))

@@ -1,0 +1,79 @@
+"""One policy: alone, under scenarios, or as a recovery plan."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, cast
+
+from ...models import SpreadPolicy
+from ...optim import RecoveryPlan, Result, RobustResult
+from ...studies import StudyResult
+from ...studies.restoring import RecordedReturns
+from ..plots import (
+    has_contours,
+    plot_fan,
+    plot_recovery,
+    plot_scenarios,
+    plot_spread_curve,
+    plot_variance_contours,
+)
+from ..prose import policy_summary, recovery_summary, robust_summary
+from ..views import ReportFigure, View, drawn, height_for, register
+
+
+def policy_figures(result: Result, study: StudyResult, where: str = "") -> Iterator[ReportFigure]:
+    spread = "The line is the mean, and the band is one standard deviation each side of it."
+    if result.simulation:
+        spread = (
+            "In each year, half the paths lie in the dark band and nine in ten in the light one."
+        )
+    current = study.current.current if study.current else None
+    if result.years:
+        for amount, title in (("fund", "The fund"), ("contribution", "Contributions")):
+            plot = partial(plot_fan, result, amount=cast(Any, amount), beside=current)
+            yield drawn(f"{amount}-fan", f"{title}, year by year{where}", spread, plot)
+    if result.simulation or result.horizon or isinstance(result.returns, RecordedReturns):
+        return
+    if has_contours(result):
+        yield drawn(
+            "variance-contours",
+            f"Both risks, by spread factor and interest-rate gain{where}",
+            "Each contour joins policies with the same variance, with the asset mix held. Outside "
+            "the shaded band, a change of interest-rate gain lowers both variances at once.",
+            partial(plot_variance_contours, result),
+            height=6.0,
+        )
+    if isinstance(result.policy, SpreadPolicy):
+        yield drawn(
+            "spread-curve",
+            f"Both risks as the spread period grows{where}",
+            "Lower and further left is steadier; the rest of the policy is held, and constraints "
+            "are ignored. Off the thick part of the curve, another period lowers both risks.",
+            partial(plot_spread_curve, result),
+        )
+
+
+def _of_scenarios(robust: RobustResult, study: StudyResult) -> Iterator[ReportFigure]:
+    yield drawn(
+        "scenarios",
+        "The policy under each scenario",
+        "Each bar is the objective that the same policy gives in one scenario. A cross marks a "
+        "scenario in which it is unstable or breaks a constraint.",
+        partial(plot_scenarios, robust),
+        height_for(len(robust.scenarios)),
+    )
+    yield from policy_figures(robust.worst, study, ", in the worst scenario")
+
+
+def _of_recovery(plan: RecoveryPlan, study: StudyResult) -> Iterator[ReportFigure]:
+    yield drawn(
+        "schedule",
+        "The schedule of contributions",
+        "What a bar has above the normal cost goes towards the deficit.",
+        partial(plot_recovery, plan),
+    )
+    yield next(policy_figures(plan.fresh, study))  # The fund's fan.
+
+
+register(Result, View(lambda result, _: policy_summary(result), policy_figures))
+register(RobustResult, View(lambda robust, _: robust_summary(robust), _of_scenarios))
+register(RecoveryPlan, View(lambda plan, _: recovery_summary(plan), _of_recovery))

@@ -1,0 +1,72 @@
+"""Answers with many rows: frontiers and sweeps."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ...optim import Frontier, Uncertainty
+from ...optim.questions import on_frontier
+from ...studies import StudyResult, Sweep
+from ..plots import GREY, frontier_points, plot_frontier, plot_frontier_weights, sweep_charts
+from ..prose import Summary, comparison_summary, frontier_summary, joined, sweep_summary
+from ..views import Hotspot, ReportFigure, View, drawn, register
+from ._policy import policy_figures
+
+
+def _of_frontier(frontier: Frontier, study: StudyResult) -> Iterator[ReportFigure]:
+    if frontier.nearest:
+        yield from policy_figures(frontier.nearest, study)
+        return
+    caption = (
+        "Each point is a policy that no other beats on both counts. Moving along the curve "
+        "improves one at the cost of the other."
+    )
+    if study.uncertainty:
+        caption += " The grey lines show how far each moves when the history is resampled."
+    curve = drawn(
+        "frontier",
+        "The efficient frontier",
+        caption,
+        partial(_plot_with_doubt, frontier, study.uncertainty),
+    )
+    pixels = curve.figure.axes[0].transData.transform(frontier_points(frontier))
+    places = curve.figure.transFigure.inverted().transform(pixels).tolist()
+    yield replace(curve, hotspots=tuple(Hotspot(x, 1 - y, k) for k, (x, y) in enumerate(places)))
+    if len(frontier.rows[0].returns.asset_names) > 1:
+        yield drawn(
+            "frontier-weights",
+            "The asset mix along the frontier",
+            "Each bar is the asset mix of one efficient policy, in the frontier's order from left "
+            "to right. Anything below zero is borrowed.",
+            partial(plot_frontier_weights, frontier),
+        )
+
+
+def _plot_with_doubt(frontier: Frontier, uncertainty: Uncertainty | None, ax: Any) -> None:
+    plot_frontier(frontier, ax)
+    if uncertainty is None:
+        return
+    for row in itertools.count():
+        names = [on_frontier(row, name) for name in frontier.objectives]
+        if names[0] not in uncertainty.intervals:
+            return
+        x, y = (uncertainty.intervals[name] for name in names)
+        ax.plot([x.low, x.high], [y.estimate] * 2, color=GREY, lw=0.8, zorder=1, gid="doubt")
+        ax.plot([x.estimate] * 2, [y.low, y.high], color=GREY, lw=0.8, zorder=1, gid="doubt")
+
+
+def _frontier_summary(frontier: Frontier, _: StudyResult) -> Summary:
+    parts = [frontier_summary(frontier)]
+    if frontier.current:
+        parts.append(comparison_summary(frontier.current, frontier.status == "optimal"))
+    return joined(parts)
+
+
+def _of_sweep(sweep: Sweep, study: StudyResult) -> Iterator[ReportFigure]:
+    return (drawn(*chart) for chart in sweep_charts(sweep, study.study))
+
+
+register(Frontier, View(_frontier_summary, _of_frontier))
+register(Sweep, View(lambda sweep, _: sweep_summary(sweep), _of_sweep))

@@ -1,0 +1,86 @@
+"""Everything that one study, or one cell of a sweep, finds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, Self
+
+from ...optim import Comparison, RateGainBand, Region, Sensitivity, Uncertainty
+from ...optim.answers import Warned, for_json, warnings_record
+
+
+class Part(Protocol):
+    """What a question finds. It may also have ``warnings``."""
+
+    def to_dict(self) -> Any: ...
+
+
+class Answer(Protocol):
+    """The answer to a study's main question: a `Result`, a `Frontier`, a `Sweep`, and so on."""
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+class Autocovariances(tuple[Mapping[str, float], ...]):
+    """For each lag, those of the fund and of the contribution."""
+
+    def to_dict(self) -> Any:
+        return for_json(self)
+
+
+_OWN_FIELDS = (
+    "current",
+    "rate_gain_band",
+    "autocovariances",
+    "region",
+    "uncertainty",
+    "sensitivity",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings(Warned):
+    """An answer, and what the other tables of the study add to it."""
+
+    answer: Answer
+    rate_gain_band: RateGainBand | None = None
+    current: Comparison | None = None
+    region: Region | None = None
+    sensitivity: Sensitivity | None = None
+    uncertainty: Uncertainty | None = None
+    autocovariances: tuple[Mapping[str, float], ...] = ()
+    cautions: tuple[str, ...] = ()
+    _others: Mapping[str, Part] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        return self.answer.status
+
+    @property
+    def _parts(self) -> dict[str, Part]:
+        """Everything that was added to the answer, by its key in the result."""
+        own = {key: getattr(self, key) for key in _OWN_FIELDS}
+        own["autocovariances"] = Autocovariances(self.autocovariances)
+        return {key: part for key, part in own.items() if part} | dict(self._others)
+
+    def _with_part(self, key: str, part: Any) -> Self:
+        if key in _OWN_FIELDS:
+            return replace(self, **{key: part})
+        return replace(self, _others={**self._others, key: part})
+
+    def _with_cautions(self, *cautions: str) -> Self:
+        return replace(self, cautions=tuple(dict.fromkeys([*self.cautions, *cautions])))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        added = [text for part in self._parts.values() for text in getattr(part, "warnings", ())]
+        return (*self.answer.warnings, *added, *self.cautions)
+
+    def to_dict(self) -> dict[str, Any]:
+        added = {key: part.to_dict() for key, part in self._parts.items()}
+        return self.answer.to_dict() | added | warnings_record(self.warnings)

@@ -1,0 +1,158 @@
+"""What a question is. Each module of the `questions` folder defines one, and so registers it."""
+
+import importlib
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Container, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import Field, create_model
+
+from ...engines.core import Case, Engine, Policies, Work
+from ...models import InputError, Plan, ReturnModel
+from ...objectives import Objective
+from ...optim import Result
+from ...optim.answers import Record
+from ...optim.problems import Request
+from ..file import AnyValue, StudyTables, Vocabulary
+from ..resolve import policy_engine
+from ..restoring import StoredModels
+from ._findings import Answer, Findings, Part
+
+if TYPE_CHECKING:
+    from ._study import FundingStudy
+
+_REGISTERED: list[type["Question"]] = []
+
+
+class Question(ABC):
+    """One table of a study file. Making one checks it against the study, before any work."""
+
+    name: ClassVar[str]
+    """That of its table, and of its entry in the result if it has one."""
+    table_type: ClassVar[Any] = None
+    """None for one that needs no table, and is always asked."""
+    description: ClassVar[str | None] = None
+    place: ClassVar[int] = 50
+    """Questions are answered and shown in rising order of this."""
+    apart_from: ClassVar[Mapping[str, str]] = {}
+    """The tables beside which it means nothing, each with the reason."""
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            _REGISTERED.append(cls)
+
+    @classmethod
+    def expressions(cls, table: Any, words: Vocabulary) -> tuple[Objective, ...]:
+        """Any of its own that the engine must be able to measure."""
+        return ()
+
+
+class MainQuestion(Question):
+    """The question whose answer leads the result. A study has one."""
+
+    is_default: ClassVar[bool] = False
+
+    def __init__(self, table: Any, study: "FundingStudy") -> None:
+        self.table, self.study = table, study
+
+    @classmethod
+    def engine(cls, table: Any, plan: Plan, returns: ReturnModel, tables: StudyTables) -> Engine:
+        return policy_engine(plan, returns, tables)
+
+    @classmethod
+    @abstractmethod
+    def request(cls, table: Any, words: Vocabulary) -> Request: ...
+
+    @abstractmethod
+    def answer(self, work: Work, in_full: bool) -> Answer:
+        """A sweep's rows are not ``in_full``, and leave out the years."""
+
+    @abstractmethod
+    def headline(self, answer: Any) -> Result:
+        """The one policy that stands for an answer."""
+
+    @property
+    def searches(self) -> bool:
+        return bool(self.study.request.costs and self.study.engine.case.open_values)
+
+    def holding(self, answer: Any) -> tuple[Engine, Policies]:
+        """What gives this study's outcome for the policy of an answer, which may be another's."""
+        engine, values = self.study.engine, self.headline(answer).policy_values
+        return engine, {name: values[name] for name in engine.case.open_values}
+
+    def chosen_numbers(self, answer: Any) -> dict[str, float]:
+        """What [uncertainty] follows: the searched values and the objective."""
+        return searched_numbers(self.study.engine.case, self.headline(answer))
+
+    @classmethod
+    @abstractmethod
+    def restore(cls, record: Record, models: StoredModels) -> Answer:
+        """The answer, from the whole stored result."""
+
+
+def searched_numbers(case: Case, result: Result) -> dict[str, float]:
+    rest = [name for name, value in case.settings.items() if value == "rest"]
+    values = {name: result.policy_values[name] for name in (*case.open_values, *rest)}
+    if result.objective:
+        values[result.objective.expression] = result.objective.value
+    return {name: float(value) for name, value in values.items() if isinstance(value, int | float)}
+
+
+class Addition(Question):
+    """A question that builds on the main one's answer, and adds an entry to the result."""
+
+    @abstractmethod
+    def __init__(self, table: Any, study: Any) -> None: ...
+
+    @classmethod
+    def key(cls) -> str:
+        return cls.name
+
+    @abstractmethod
+    def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings: ...
+
+    @classmethod
+    @abstractmethod
+    def restore(cls, record: Any, models: StoredModels) -> Part:
+        """Its part, from its own entry of a stored result."""
+
+
+@cache
+def questions() -> tuple[type[Question], ...]:
+    folder = importlib.import_module("..questions", __package__)
+    for module in pkgutil.iter_modules(folder.__path__, f"{folder.__name__}."):
+        importlib.import_module(module.name)
+    return tuple(sorted(_REGISTERED, key=lambda kind: (kind.place, kind.name)))
+
+
+def additions() -> list[type[Addition]]:
+    return [kind for kind in questions() if issubclass(kind, Addition)]
+
+
+def main_question(tables: Container[str]) -> type[MainQuestion]:
+    """That of a study with these tables, once no two of them are seen to clash."""
+    for kind in questions():
+        for other, reason in kind.apart_from.items():
+            if kind.name in tables and other in tables:
+                problem = f"this cannot be combined with [{other}], since {reason}"
+                raise InputError(problem, "Put them in two studies", kind.name)
+    mains = [kind for kind in questions() if issubclass(kind, MainQuestion)]
+    asked = [kind for kind in mains if kind.name in tables]
+    if len(asked) > 1:
+        problem = f"this cannot be combined with [{asked[0].name}], since a study has one answer"
+        raise InputError(problem, "Put them in two studies", asked[1].name)
+    return asked[0] if asked else next(kind for kind in mains if kind.is_default)
+
+
+def with_questions(base: type[AnyValue], names: Container[str] | None = None) -> type[AnyValue]:
+    """The top level of a study file, with a table for each of these questions, or for all."""
+    tables: dict[str, Any] = {
+        kind.name: (kind.table_type | None, Field(default=None, description=kind.description))
+        for kind in questions()
+        if kind.table_type is not None and (names is None or kind.name in names)
+    }
+    name = f"Whole{base.__name__}"
+    whole: type[AnyValue] = create_model(name, __base__=base, __doc__=base.__doc__, **tables)
+    return whole

@@ -1,0 +1,181 @@
+"""A study with no sweep: the tables of its file, checked and turned into objects."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, cached_property, partial
+from typing import Any, Self
+
+from ...engines.core import ALONE, Engine, Work
+from ...models import InputError
+from ...models.values import Caution
+from ...objectives import Objective
+from ...objectives.metrics import PLAN_VALUES
+from ...objectives.sums import GIVEN, entry
+from ...optim.answers import policy_value_names, usual_metrics
+from ...optim.problems import Request
+from ..file import Document, StudyTables, Vocabulary, build, with_value
+from ..resolve import Inputs, Setting, policy_engine, scenario_changes, with_current_policy
+from ._findings import Answer, Findings
+from ._question import Addition, additions, main_question, questions, with_questions
+
+
+class Study(ABC):
+    title: str
+    asked: Mapping[str, Any]
+    """The table of each question that is asked, by name."""
+    resolved: Document
+    """The study's tables again, with figures in place of files where they are few enough."""
+    inputs: Inputs
+
+    @abstractmethod
+    def __init__(self, document: Mapping[str, Any], inputs: Inputs) -> None: ...
+
+    def _take(self, tables: Any, inputs: Inputs) -> None:
+        self.title, self.inputs = tables.title, inputs
+        given = {kind.name: getattr(tables, kind.name, None) for kind in questions()}
+        self.asked = {name: table for name, table in given.items() if table is not None}
+
+    @cached_property
+    def additions(self) -> list[Addition]:
+        """Made only when asked for, since some of them make changed studies in their turn."""
+        kinds = [kind for kind in additions() if kind.name in self.asked or not kind.table_type]
+        return [kind(self.asked.get(kind.name), self) for kind in kinds]
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        document = self.resolved
+        for key, value in changes.items():
+            document = with_value(document, key, value)
+        return type(self)(document, self.inputs)
+
+    def findings(self, work: Work = ALONE, in_full: bool = True) -> Findings:
+        """A sweep's rows are not ``in_full``: they leave out the years and the band of gains."""
+        found = Findings(answer=self.answer(work, in_full))
+        for addition in self.additions:
+            found = addition.add_to(found, work, in_full)
+        return found
+
+    @abstractmethod
+    def answer(self, work: Work = ALONE, in_full: bool = False) -> Answer: ...
+
+    @property
+    def seed(self) -> int | None:
+        """That of whatever is drawn first. The study records them all."""
+        seeds = (getattr(addition, "seed", None) for addition in self.additions)
+        return next((seed for seed in seeds if seed is not None), None)
+
+    @property
+    def metric_names(self) -> tuple[str, ...]:
+        """Those that are asked for by name."""
+        return ()
+
+    def side_effects(self, varied: Sequence[str]) -> list[str]:
+        """Warnings of what else moves, or fails to, when these keys are changed."""
+        return []
+
+    def _parsed(self, words: Vocabulary) -> dict[str, tuple[Objective, ...]]:
+        kinds = [kind for kind in questions() if kind.name in self.asked]
+        return {kind.name: kind.expressions(self.asked[kind.name], words) for kind in kinds}
+
+
+@cache
+def funding_tables() -> type[StudyTables]:
+    return with_questions(StudyTables)
+
+
+class FundingStudy(Study):
+    """One main question about one plan."""
+
+    def __init__(self, document: Mapping[str, Any], inputs: Inputs, batched: bool = False) -> None:
+        """With ``batched``, ranges stand for arrays that the caller will supply."""
+        tables = build(funding_tables(), document, "")
+        self._take(tables, inputs)
+        own = tables.model_fields_set & StudyTables.model_fields.keys()
+        # A class that is made as the program runs could not be sent to a worker.
+        self.tables = StudyTables.model_construct(**{name: getattr(tables, name) for name in own})
+        self._kind = main_question(self.asked)
+        make = partial(self._kind.engine, self.asked.get(self._kind.name))
+        setting = Setting.of(document, self.tables, inputs, make)
+        self.engine, self.resolved = setting.engine, setting.resolved
+        self.request, self.expressions = self.parse()
+        self.question = self._kind(self.asked.get(self._kind.name), self)
+        if not (self.request.costs or batched):
+            self.engine.case.refuse_ranges()
+        simulation = tables.simulation
+        if (
+            simulation
+            and "trials" in simulation.model_fields_set
+            and not self.engine.case.open_values
+        ):
+            problem = "nothing is searched, so this would be ignored"
+            raise InputError(problem, "Remove it", "simulation.trials", simulation.trials)
+
+    def parse(
+        self, given: Collection[str] = ()
+    ) -> tuple[Request, dict[str, tuple[Objective, ...]]]:
+        """The ``given`` constants are read from the outcome, so that a batch can vary them."""
+        engine, constants = self.engine, self.tables.constants
+        names = [*usual_metrics(engine), *policy_value_names(engine.case), "valuation_rate"]
+        words = Vocabulary({name: entry(name) for name in (*names, *PLAN_VALUES)}, constants)
+        words.names |= {name: entry(GIVEN + name) for name in given}
+        request = self._kind.request(self.asked.get(self._kind.name), words)
+        expressions = self._parsed(words)
+        metrics = tuple(words.objective(text, "metrics") for text in self.tables.metrics)
+        for name, value in constants.items():
+            if name not in words.used:
+                problem = "no expression uses this constant, so it would be ignored"
+                raise InputError(problem, "Use it, or remove it", f"constants.{name}", value)
+        request = replace(request, metrics=metrics)
+        request.check(engine, [one for some in expressions.values() for one in some])
+        return request, expressions
+
+    @cached_property
+    def today(self) -> Engine | None:
+        """The engine of the [current] policy."""
+        if "current" not in self.asked:
+            return None
+        try:
+            document = with_current_policy(self.resolved)
+            tables = self.tables.replace(**{n: document[n] for n in ("plan", "returns", "policy")})
+            engine = Setting.of(document, tables, self.inputs, policy_engine).engine
+        except InputError as error:
+            key = error.key.replace("policy.", "current.")
+            raise InputError(error.problem, error.remedy, key, error.value) from None
+        if engine.case.open_values:
+            name, span = next(iter(engine.case.open_values.items()))
+            problem = f"the study searches this ({span}), so today's value is needed"
+            raise InputError(problem, "Add it", f"current.{name}")
+        # On the paths that the search reports on, so that the difference is not noise.
+        return engine.for_search() if self.engine.case.open_values else engine
+
+    def answer(self, work: Work = ALONE, in_full: bool = False) -> Answer:
+        return self.question.answer(work, in_full)
+
+    @property
+    def seed(self) -> int | None:
+        return self.engine.simulation.seed if self.engine.simulation else super().seed
+
+    @property
+    def metric_names(self) -> tuple[str, ...]:
+        return tuple(metric.name for metric in self.request.metrics)
+
+    def side_effects(self, varied: Sequence[str]) -> list[str]:
+        moved = {*varied, *(key for one in self.additions for key in getattr(one, "moved", ()))}
+        for table in (self.tables.scenarios or {}).values():
+            moved |= scenario_changes(table).keys()
+        plan = self.engine.case.plan
+        if "plan.valuation_rate" not in moved:
+            return []
+        if plan.by_year:
+            text = (
+                "The plan's figures by year were made at one valuation rate, and are held as that "
+                "rate moves. A real valuation would change them."
+            )
+            return [Caution("liability-held", text)]
+        if plan._implies_growth:
+            text = (
+                "The plan gives both benefits and normal_cost, so its payroll growth moves in step "
+                "with the valuation rate. To hold growth, give plan.growth in place of normal_cost."
+            )
+            return [Caution("growth-moves", text)]
+        return []

@@ -1,0 +1,74 @@
+"""[optimize]: the best policy. With no table, what a fixed policy does."""
+
+from dataclasses import replace
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from ...engines.core import Work
+from ...models import InputError
+from ...models.values import Value
+from ...objectives import var_contribution
+from ...optim import Result, RobustResult
+from ...optim.answers import Record
+from ...optim.problems import Goal, Request
+from ...optim.questions import answer_one, by_scenario
+from ..asking import MainQuestion
+from ..file import Expressions, Vocabulary
+from ..restoring import StoredModels
+
+
+class OptimizeTable(Value):
+    """Find the best policy."""
+
+    minimize: str | None = Field(default=None, description="the expression to make least")
+    maximize: str | None = Field(default=None, description="the expression to make greatest")
+    subject_to: Expressions = Field(
+        default=(), description='constraints, such as "var_fund <= 8000"'
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.minimize is not None and self.maximize is not None:
+            remedy = "Keep one, and move the other into subject_to"
+            raise InputError("minimize is given too", remedy, "maximize", self.maximize)
+        if self.minimize is None and self.maximize is None and not self.subject_to:
+            raise InputError("this is missing", 'Add minimize = "var_contribution"', "minimize")
+        return self
+
+
+class Optimize(MainQuestion):
+    name = "optimize"
+    table_type = OptimizeTable
+    place = 0
+    is_default = True
+
+    @classmethod
+    def request(cls, table: OptimizeTable | None, words: Vocabulary) -> Request:
+        if table is None:
+            return Request()
+        goal: Goal | None = None
+        if table.minimize is not None:
+            goal = "minimize", words.objective(table.minimize, "optimize.minimize")
+        if table.maximize is not None:
+            goal = "maximize", words.objective(table.maximize, "optimize.maximize")
+        limits = tuple(words.constraint(text, "optimize.subject_to") for text in table.subject_to)
+        return Request(goal=goal, constraints=limits)
+
+    def answer(self, work: Work, in_full: bool) -> Result | RobustResult:
+        request = replace(self.study.request, with_years=in_full)
+        if self.study.engine.scenarios and not request.goal:
+            self.study.engine.case.refuse_ranges()
+            request = replace(request, goal=("minimize", var_contribution))
+        return _typed(answer_one(self.study.engine, request, work))
+
+    def headline(self, answer: Result | RobustResult) -> Result:
+        return answer.worst if isinstance(answer, RobustResult) else answer
+
+    @classmethod
+    def restore(cls, record: Record, models: StoredModels) -> Result | RobustResult:
+        return _typed(Result._from_dict(record, models))
+
+
+def _typed(result: Result) -> Result | RobustResult:
+    return by_scenario(result) if result.scenarios else result

@@ -1,0 +1,103 @@
+"""How [sensitivity] reads the answer of each kind of study."""
+
+import math
+from typing import Any
+
+from ...engines import Outcome
+from ...models import InputError, Range
+from ...models.economy import SampledReturns
+from ...models.values import Caution
+from ...objectives import var_contribution
+from ...objectives.metrics import metrics_read
+from ...objectives.sums import entry
+from ...optim.answers import is_unstable
+from ...optim.problems import in_scenario, worst_branch, worst_of
+from ...optim.questions import Reading
+from ..asking import AnnuityStudy, Answer, FundingStudy, Study
+
+NO_OPTIMUM = Caution(
+    "no-optimum-to-move", "There is no optimum, so how it moves with the inputs was not measured."
+)
+
+
+class FundingReader:
+    def __init__(self, study: FundingStudy) -> None:
+        self._study = study
+        goal, named = study.request.goal, study.expressions.get("sensitivity", ())
+        self.watched = goal[1] if goal else var_contribution
+        if named:
+            (self.watched,) = named
+        self.worst = math.inf
+        """Where a sample with no answer ranks."""
+        if goal and goal[0] == "maximize" and not named:
+            self.worst = -math.inf
+        # A simulated chance moves in jumps of one path, which a tiny step would fall between.
+        self.slope_step = 0.02 if study.engine.simulation else 1e-4
+
+    def reoptimizes(self, asked: bool | None) -> bool:
+        if asked and not self._study.question.searches:
+            remedy = "Remove it, or add [optimize] and a range to search"
+            raise InputError("there is nothing to optimise", remedy, "sensitivity.reoptimize", True)
+        return self._study.question.searches and asked is not False
+
+    def stuck(self) -> tuple[str, ...]:
+        """Keys that cannot move alone."""
+        weights = (self._study.engine.case.policy.weights or {}).values()
+        has_slack = any(isinstance(weight, str | Range) for weight in weights)
+        return () if has_slack else ("policy.weights.",)
+
+    def idle(self, reoptimize: bool) -> tuple[str, ...]:
+        """Keys that are not moved unless they are named."""
+        keys = ["returns.history."]
+        if isinstance(self._study.engine.case.returns, SampledReturns):
+            keys.append("returns.")
+        if not reoptimize:
+            keys.append("constants.")
+        return tuple(keys)
+
+    def reading(self, held: Answer | None) -> Reading:
+        """The watched value under the policy of an answer; with none, under the optimum."""
+        answer = held or self._study.answer()
+        if held is None and answer.status == "infeasible":
+            return Reading(math.nan, "infeasible")
+        engine, values = self._study.question.holding(answer)
+        cost, watched = (self._study.request.costs or [self.watched])[0], self.watched
+        outcome = engine.evaluate(values, metrics_read([watched, cost]))
+        if engine.scenarios:
+            watched = in_scenario(watched, worst_branch(worst_of(engine, cost), outcome))
+        status = "evaluated" if held else "optimal"
+        return Reading(
+            float(watched.measure(outcome)), "unstable" if is_unstable(outcome) else status
+        )
+
+
+class AnnuityReader:
+    slope_step = 2e-3  # Large beside the solver's own error.
+    worst = math.inf
+
+    def __init__(self, study: AnnuityStudy) -> None:
+        self._study = study
+        (self.watched,) = study.expressions["sensitivity"] or [entry("value")]
+
+    def reoptimizes(self, asked: bool | None) -> bool:
+        if asked is False:
+            problem = "the rule for buying is always found afresh"
+            raise InputError(problem, "Remove it", "sensitivity.reoptimize", False)
+        return True
+
+    def stuck(self) -> tuple[str, ...]:
+        return ()
+
+    def idle(self, reoptimize: bool) -> tuple[str, ...]:
+        return ("annuitize.step",)
+
+    def reading(self, held: Any) -> Reading:
+        value = float(self.watched.measure(Outcome((held or self._study.answer()).metrics)))
+        return Reading(value, "invalid" if math.isnan(value) else "optimal")
+
+
+def reader_of(study: Study) -> FundingReader | AnnuityReader:
+    if isinstance(study, AnnuityStudy):
+        return AnnuityReader(study)
+    assert isinstance(study, FundingStudy)
+    return FundingReader(study)

@@ -1,0 +1,66 @@
+"""The plan, the returns and the policy of each answer in a stored result."""
+
+from pathlib import Path
+
+from ...models import Choice, Horizon, Plan, Policy, Range, ReturnModel, Simulation
+from ...optim.answers import Models, Record, leaves
+from ..file import Document, Table, build
+from ..resolve import (
+    Inputs,
+    in_scenario_of,
+    names_a_file,
+    policy_of,
+    resolve_plan,
+    resolve_returns,
+    scenario_changes,
+    with_current_policy,
+)
+from ._stand_ins import RecordedPlan, RecordedReturns
+
+
+class StoredModels:
+    """No file is read: it may be gone, or have changed since."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._inputs = Inputs(Path())
+
+    def __call__(self, record: Record, scenario: str | None) -> Models:
+        document = self._document
+        if scenario is not None:
+            document = in_scenario_of(document, scenario_changes(document["scenarios"][scenario]))
+        horizon = simulation = None
+        if "horizon" in document or "recover" in document:
+            horizon = Horizon(**document.get("horizon") or {"years": document["recover"]["years"]})
+        if "simulation" in record:
+            simulation = Simulation(**document.get("simulation", {}) | record["simulation"])
+        plan, returns = self._plan(document, record), self._returns(document["returns"], record)
+        return Models(plan, returns, _policy(document, record), horizon, simulation)
+
+    def today(self) -> "StoredModels":
+        """Those of the [current] policy."""
+        if "current" not in self._document:
+            return self
+        return StoredModels(with_current_policy(self._document))
+
+    def _plan(self, document: Document, record: Record) -> Plan:
+        table, mortality = document["plan"], document.get("mortality")
+        if names_a_file(table, "plan") or names_a_file(mortality, "mortality"):
+            return RecordedPlan.of(record, table)
+        if "valuation_rate" in record["policy"]:  # It was searched.
+            table = table | {"valuation_rate": record["plan"]["valuation_rate"]}
+        return resolve_plan(table, mortality, self._inputs)[0]
+
+    def _returns(self, table: Table, record: Record) -> ReturnModel:
+        if names_a_file(table, "returns"):
+            return RecordedReturns(names=tuple(record["policy"].get("weights", ())))
+        return resolve_returns(table, self._inputs).model
+
+
+def _policy(document: Document, record: Record) -> Policy:
+    table = document.get("policy", {})
+    policy = build(Policy, table, "policy") if "recover" in document else policy_of(table)
+    chosen = dict(leaves(record["policy"]))
+    given = policy._settings() | policy._rule_values()
+    searched = [name for name, value in given.items() if isinstance(value, Range | Choice)]
+    return policy._with_settings({name: chosen[name] for name in searched})

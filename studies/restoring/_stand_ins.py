@@ -1,0 +1,55 @@
+"""What stands for a plan or returns that were read from files, which a result does not hold."""
+
+import math
+from typing import Any
+
+from ...models import InputError, Plan, ReturnModel
+from ...models.economy import StateSpace
+from ...optim.answers import Record
+from ..file import Table
+from ..resolve import PRESETS
+
+
+class RecordedPlan(Plan):
+    """A plan, as far as a stored result describes it."""
+
+    valuation: dict[str, Any] | None = None
+    cost_method: str = "entry-age-normal"
+    membership: str = "replenished"
+
+    @classmethod
+    def of(cls, record: Record, table: Table) -> "RecordedPlan":
+        given = PRESETS[table["preset"]]() | table if "preset" in table else table
+        own = {key: given[key] for key in ("cost_method", "membership") if key in given}
+        return cls.model_construct(**record["plan"], **own, valuation=record.get("valuation"))
+
+    @property
+    def _has_yearly_figures(self) -> bool:
+        return self.membership != "stationary"
+
+    @property
+    def _is_tabulated(self) -> bool:
+        return True
+
+    @property
+    def _implies_growth(self) -> bool:
+        return False
+
+    def _valuation(self) -> dict[str, Any] | None:
+        return self.valuation
+
+    def _liability_in(self, year: int) -> float:
+        return math.nan if year and self._has_yearly_figures else self.liability
+
+
+class RecordedReturns(ReturnModel):
+    """Returns of which only the assets' names are known."""
+
+    names: tuple[str, ...]
+
+    @property
+    def asset_names(self) -> tuple[str, ...]:
+        return self.names
+
+    def _state_space(self) -> StateSpace:
+        raise InputError("a stored result does not hold these returns", "Run its study again")

@@ -1,0 +1,83 @@
+"""A stored result is shown again as it was, with no search and none of its study's files."""
+
+import json
+
+import pytest
+
+from pensionopt.reports import as_json, as_text
+from pensionopt.reports.views._view import figures_of
+from pensionopt.studies import open_result, read_result, run_study
+from pensionopt.studies.asking._study import Study
+from support.command import pensionopt
+from support.long_work import with_files
+from support.processes import saved
+
+EXAMPLES = [
+    "aggregate-method",
+    "annuity-iran",
+    "asset-allocation",
+    "efficient-frontier",
+    "huang-cairns-example-1",
+    "huang-cairns-fig-2",
+    "huang-cairns-figs-3-4",
+    "projection",
+    "staff-list",
+    "thesis-simulation-check",
+    "worst-case",
+]
+
+
+def without_codes(record):
+    if isinstance(record, dict):
+        return {key: without_codes(part) for key, part in record.items() if key != "warning_codes"}
+    return [without_codes(part) for part in record] if isinstance(record, list) else record
+
+
+def assert_opens_whole(result, path, monkeypatch):
+    path.write_text(as_json(result), encoding="utf-8")
+    monkeypatch.setattr(Study, "findings", None)
+    stored, record = open_result(path), json.loads(as_json(result))
+    assert json.loads(as_json(stored)) == record
+    assert as_text(stored) == as_text(result)
+    assert type(stored.answer) is type(result.answer)
+    everything = {key: record[key] for key in ("warnings", "warning_codes")}
+    assert stored.answer.to_dict() == result.answer.to_dict() | everything
+    assert {key: part.to_dict() for key, part in stored._parts.items()} == {
+        key: record[key] for key in result._parts
+    }
+    # Release 0.1 stored no codes.
+    path.write_text(json.dumps(without_codes(record)), encoding="utf-8")
+    assert read_result(path) == record
+    return stored
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_opens_whole(name, tmp_path, monkeypatch):
+    assert_opens_whole(run_study(name), tmp_path / "result.json", monkeypatch)
+
+
+@pytest.mark.parametrize("name", ["sweep", "bootstrap", "sensitivity", "search"])
+def test_a_result_is_drawn_when_its_files_are_gone(name, tmp_path, monkeypatch):
+    result = run_study(saved(tmp_path / "study.json", with_files(tmp_path)[name]))
+    for path in list(tmp_path.iterdir()):
+        path.unlink()
+    stored = assert_opens_whole(result, tmp_path / "result.json", monkeypatch)
+    assert [f.name for f in figures_of(stored)] == [f.name for f in figures_of(result)] != []
+
+
+def test_the_report_command_writes_what_run_wrote(tmp_path):
+    first, again = tmp_path / "first", tmp_path / "again"
+    ran = pensionopt("run", "projection", "--out", first)
+    shown = pensionopt("report", first / "result.json", "--out", again)
+    assert (shown.status, shown.out) == (0, ran.out)
+    for path in first.glob("*.*"):
+        if path.suffix in (".csv", ".png", ".html"):
+            assert path.read_bytes() == (again / path.name).read_bytes(), path.name
+
+
+def test_what_is_not_a_whole_result_is_refused(tmp_path):
+    record = run_study("spread-period").to_dict()
+    del record["metrics"]
+    for content in (record, record["study"]):
+        refused = pensionopt("report", saved(tmp_path / "result.json", content))
+        assert (refused.status, "not a whole result" in refused.err) == (2, True)
