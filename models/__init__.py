@@ -17,7 +17,7 @@ from .economy import (
     VarSeries,
 )
 from .life import ForceTable, LifeTable, Makeham, Mortality
-from .plan import ByYear, MemberPlan, Members, Plan, Scheme, model_plan
+from .plan import AmortizationBase, ByYear, MemberPlan, Members, Plan, Scheme, model_plan
 from .policy import (
     AggregatePolicy,
     Decision,
@@ -33,6 +33,7 @@ from .values import Choice, InputError, PensionoptError, Range
 
 __all__ = [
     "AggregatePolicy",
+    "AmortizationBase",
     "Annuitant",
     "ArmaReturns",
     "Asset",
