@@ -17,10 +17,11 @@ from .economy import (
     VarSeries,
 )
 from .life import ForceTable, LifeTable, Makeham, Mortality
-from .plan import AmortizationBase, ByYear, MemberPlan, Members, Plan, Scheme, model_plan
+from .plan import AmortizationBase, ByYear, MemberPlan, Members, Plan, Scheme, StatedAt, model_plan
 from .policy import (
     AggregatePolicy,
     Decision,
+    FixedPolicy,
     Horizon,
     Policy,
     Recovery,
@@ -28,6 +29,7 @@ from .policy import (
     Simulation,
     SpreadPolicy,
     State,
+    StressPath,
 )
 from .values import Choice, InputError, PensionoptError, Range
 
@@ -45,6 +47,7 @@ __all__ = [
     "Choice",
     "Decision",
     "Equity",
+    "FixedPolicy",
     "ForceTable",
     "FundModel",
     "Horizon",
@@ -70,6 +73,8 @@ __all__ = [
     "Simulation",
     "SpreadPolicy",
     "State",
+    "StatedAt",
+    "StressPath",
     "ThreeAssetReturns",
     "VarReturns",
     "VarSeries",

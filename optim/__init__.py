@@ -22,6 +22,7 @@ from .questions import (
     Sensitivity,
     Sobol,
     SobolIndex,
+    StressResult,
     Uncertainty,
     annuitize,
     evaluate,
@@ -32,6 +33,7 @@ from .questions import (
     minimize_worst,
     rate_gain_band,
     recover,
+    stress,
 )
 
 __all__ = [
@@ -54,6 +56,7 @@ __all__ = [
     "Sensitivity",
     "Sobol",
     "SobolIndex",
+    "StressResult",
     "Uncertainty",
     "annuitize",
     "evaluate",
@@ -64,4 +67,5 @@ __all__ = [
     "minimize_worst",
     "rate_gain_band",
     "recover",
+    "stress",
 ]

@@ -2,12 +2,13 @@
 
 from ._case import Case, LinearRule
 from ._compiled import compiled
-from ._engine import FUNDED_TODAY, INSTABILITY, SIMULATE, Engine, Examination, Policies
-from ._measure import Estimate, Measure, Paths, check_needs
+from ._engine import FUNDED_TODAY, INSTABILITY, MEMBERS, SIMULATE, Engine, Examination, Policies
+from ._measure import Estimate, Measure, Paths, check_needs, share_of
 from ._outcome import Outcome
 from ._profile import Polynomial, Profile
 from ._spread_factor import instalment, layer_shares, longest_period, spread_factor
 from ._start import Start, start_of
+from ._unmeasured import UnmeasuredEngine
 from ._work import ALONE, Job, Keyed, Progress, Work, silent
 from ._worst_case import WorstCaseEngine, marked
 
@@ -15,6 +16,7 @@ __all__ = [
     "ALONE",
     "FUNDED_TODAY",
     "INSTABILITY",
+    "MEMBERS",
     "SIMULATE",
     "Case",
     "Engine",
@@ -31,6 +33,7 @@ __all__ = [
     "Profile",
     "Progress",
     "Start",
+    "UnmeasuredEngine",
     "Work",
     "WorstCaseEngine",
     "check_needs",
@@ -39,6 +42,7 @@ __all__ = [
     "layer_shares",
     "longest_period",
     "marked",
+    "share_of",
     "silent",
     "spread_factor",
     "start_of",

@@ -1,14 +1,24 @@
 """A plan, a return model and a policy, checked against each other and turned into arrays."""
 
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models import AggregatePolicy, Choice, InputError, Plan, Policy, Range, ReturnModel
+from ...models import (
+    AggregatePolicy,
+    AmortizationBase,
+    Choice,
+    InputError,
+    Plan,
+    Policy,
+    Range,
+    ReturnModel,
+    SpreadPolicy,
+)
 from ...models.economy import StateSpace
 from ...models.plan import Basis
 from ...models.policy import WEIGHT_PREFIX
@@ -25,10 +35,13 @@ class LinearRule:
     values: dict[str, Array]
     """The policy's own values, by the names that expressions use."""
     basis: Basis
+    """Expenses are among both the normal cost and the benefits, since they come in and go out."""
     inflow: Array
     """R: what the fund would gain from contributions less benefits if it were empty."""
     weights: Array
     """By asset, along the last axis."""
+    payment_force: Array
+    """The force of interest, net of the growth of amortization payments."""
 
 
 class Case:
@@ -49,7 +62,10 @@ class Case:
         self._check_weights()
         self._check_rate_term()
         self._check_aggregate()
-        self._check_payroll()
+        if plan.payroll is None:
+            self._check_payroll()
+        if plan.timing == "middle":
+            self._check_timing()
         self.settings = {**policy._settings(), "valuation_rate": plan.valuation_rate}
         if self.space.short_rate is None:
             del self.settings["rate_gain"]
@@ -68,9 +84,9 @@ class Case:
     def choices(self) -> dict[str, Range | Choice]:
         """What only a simulated search can choose: categories, and the rules."""
         listed = {name: value for name, value in self.settings.items() if isinstance(value, Choice)}
-        return listed | {
-            k: v for k, v in self.policy._rule_values().items() if isinstance(v, Range | Choice)
-        }
+        rules = self.policy._rule_numbers().items()
+        open_rules = {name: value for name, value in rules if isinstance(value, Range | Choice)}
+        return listed | {n: value for n, value in open_rules.items() if n not in self.settings}
 
     @cached_property
     def open_values(self) -> dict[str, Range | Choice]:
@@ -117,11 +133,42 @@ class Case:
         }
         weights = self._weight_matrix(settings, values)
         basis = self.plan._basis(values["valuation_rate"])
-        return LinearRule(values, basis, self._fill_speed(values, basis), weights)
+        force = self._payment_force(values, basis)
+        inflow = self._fill_speed(values, basis, force)
+        if self.plan.expenses:
+            spent = (
+                self.plan.expenses
+                * (self.plan.payroll or 0)
+                / self.plan._timing(basis.valuation_rate)
+            )
+            basis = replace(
+                basis, normal_cost=basis.normal_cost + spent, benefits=basis.benefits + spent
+            )
+        return LinearRule(values, basis, inflow, weights, force)
+
+    def _payment_force(self, values: Mapping[str, Array], basis: Basis) -> Array:
+        if "payment_growth" in values:
+            return np.log1p(basis.valuation_rate) - np.log1p(values["payment_growth"])
+        if getattr(self.policy, "amortization", "") == "level-dollar":
+            return np.log1p(basis.valuation_rate)
+        return basis.net_force
+
+    @property
+    def is_mid_year(self) -> bool:
+        return "middle" in (self.plan.timing, self.policy.cash_flow_timing)
+
+    @property
+    def bases(self) -> tuple[AmortizationBase, ...]:
+        """The existing ones that the policy goes on paying."""
+        is_kept = self.policy.existing_bases == "keep"
+        return self.plan.bases if is_kept and isinstance(self.policy, SpreadPolicy) else ()
 
     @property
     def funded_today(self) -> float:
-        return self.plan._opening_assets / self.plan.liability
+        plan = self.plan
+        if plan.stated_at and not isinstance(plan.valuation_rate, Range):
+            return plan._opening_assets / float(plan._basis().liability)
+        return plan._opening_assets / plan.liability
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""
@@ -142,11 +189,12 @@ class Case:
         columns = [values.setdefault(key, np.zeros(())) for key in keys]
         return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
-    def _fill_speed(self, values: dict[str, Array], basis: Basis) -> Array:
-        """Add whichever of M and k1 is missing, and give the inflow R."""
-        plan, force = self.plan, basis.net_force
-        if getattr(self.policy, "amortization", "") == "level-dollar":
-            force = np.log1p(basis.valuation_rate)
+    def _fill_speed(self, values: dict[str, Array], basis: Basis, force: Array) -> Array:
+        """Add whichever of M and k1 is missing, and give the inflow R.
+
+        Only the long run reads R, where payments grow with payroll.
+        """
+        plan = self.plan
         if "spread_period" in values:
             values["spread_factor"], excess = spread_factor(values["spread_period"], force)
             return excess * basis.liability
@@ -192,13 +240,17 @@ class Case:
                 )
 
     def _check_payroll(self) -> None:
-        for name in ("floor", "cap"):
-            if getattr(self.policy, name) not in (None, 0) and self.plan.payroll is None:
-                raise InputError(
-                    "this is missing",
-                    f"Add it, since policy.{name} is a share of it",
-                    "plan.payroll",
-                )
+        for name in ("floor", "cap", "largest_step", "contribution_rate"):
+            is_zero_limit = name in ("floor", "cap") and getattr(self.policy, name) == 0
+            if name in self.policy._rule_values() and not is_zero_limit:
+                remedy = f"Add it, since policy.{name} is a share of it"
+                raise InputError("this is missing", remedy, "plan.payroll")
+
+    def _check_timing(self) -> None:
+        timing = self.policy.cash_flow_timing
+        if "cash_flow_timing" in self.policy.model_fields_set and timing != "middle":
+            problem = 'plan.timing = "middle" puts contributions at mid-year too'
+            raise InputError(problem, "Remove it", "policy.cash_flow_timing", timing)
 
     def _check_aggregate(self) -> None:
         plan = self.plan

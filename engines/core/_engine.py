@@ -18,6 +18,8 @@ INSTABILITY = "log_variance_ratio"
 """An outcome's ln q², which is negative just where the long-run variances are finite."""
 FUNDED_TODAY = "funded_today"
 """The funded ratio that an outcome at a horizon started from."""
+MEMBERS = "member_contributions"
+"""In an exact outcome, if the plan has a member rate."""
 
 Policies = Mapping[str, Any]
 """Values in place of the case's own, by name. Arrays broadcast, and make a batch of policies."""

@@ -30,6 +30,12 @@ class Paths:
     valuation_rate: float
     to_nominal: Array
     """By year: what turns a contribution into money of its day, valued at its year's start."""
+    members: Array
+    """Their part of the contribution."""
+    actuarial_assets: Array | None = None
+    """For a projection in full, unless they are the fund itself."""
+    amortization: Array | None = None
+    """For a projection in full: what is required, before any limit."""
 
     def part(self, paths: slice) -> "Paths":
         count = len(self.depleted)

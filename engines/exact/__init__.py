@@ -1,7 +1,7 @@
 """Exact moments of linear rules, in the long run and at a horizon."""
 
 from ._engine import ExactEngine
-from ._horizon import year_record
+from ._horizon import year_labels, year_records
 from ._losses import LONGEST_LAYER
 from ._moments import approximate_moments, autocovariances, exact_moments, read_lags
 
@@ -12,5 +12,6 @@ __all__ = [
     "autocovariances",
     "exact_moments",
     "read_lags",
-    "year_record",
+    "year_labels",
+    "year_records",
 ]

@@ -12,6 +12,7 @@ from ...models.economy import SampledReturns
 from ...models.values import Array
 from ..core import (
     INSTABILITY,
+    MEMBERS,
     SIMULATE,
     Case,
     Engine,
@@ -26,7 +27,7 @@ from ..core import (
 )
 from ..rules import Step, steps_of
 from ._autocovariance import long_run_autocovariances
-from ._horizon import Projection
+from ._horizon import Projection, has_stability_limits
 from ._long_run import long_run_profile
 from ._losses import LONGEST_LAYER, losses_profile, one_policy, terms_of
 
@@ -71,8 +72,12 @@ class ExactEngine(Engine):
 
     def _refuse(self, step: Step) -> NoReturn:
         in_force = self.case.policy._rule_values()
-        name = next((key for key in reversed(step.keys) if key in in_force), "method")
-        raise _cannot_follow(name, in_force.get(name))
+        name = next((key for key in reversed(step.keys) if key in in_force), None)
+        key, value = (f"policy.{name}", in_force[name]) if name else ("plan.timing", "middle")
+        if step.linear() is None:
+            raise InputError("the exact engine cannot follow this rule", SIMULATE, key, value)
+        problem = "the exact engine cannot follow this rule into the long run"
+        raise InputError(problem, f"Add [horizon]. Or: {SIMULATE}", key, value)
 
     def _check_losses(self) -> None:
         if self.horizon or self.case.space.states:
@@ -89,14 +94,16 @@ class ExactEngine(Engine):
 
     @property
     def has_stability_limits(self) -> bool:
-        return not self.case.plan._has_yearly_figures
+        return has_stability_limits(self.case)
 
     def profile(self, policies: Policies) -> Profile:
         if self.horizon:
             return Projection(self.case, self.start, self.horizon.years, policies).profile()
-        if self.case.policy.method == "losses":
-            return losses_profile(self.case, policies)
-        return long_run_profile(self.case, policies)
+        find = losses_profile if self.case.policy.method == "losses" else long_run_profile
+        profile, plan = find(self.case, policies), self.case.plan
+        if plan.member_rate is not None:
+            profile.values[MEMBERS] = np.asarray(plan.member_rate * (plan.payroll or 0.0))
+        return profile
 
     def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
         return self.profile(policies).at()
@@ -125,8 +132,9 @@ class ExactEngine(Engine):
         if self.evaluate({})[INSTABILITY] >= 0:
             return np.full((lags + 1, 2), np.inf)
         if self.case.policy.method == "losses":
-            period, force, excess, risk = map(float, terms_of(self.case, self.case.linear_rule({})))
-            return one_policy(period, force, excess, risk, lags)[2] * self.case.plan.liability**2
+            linear = self.case.linear_rule({})
+            period, force, excess, risk = map(float, terms_of(self.case, linear))
+            return one_policy(period, force, excess, risk, lags)[2] * linear.basis.liability**2
         return long_run_autocovariances(self.case, lags)
 
 

@@ -5,18 +5,21 @@ exp(S(s)) and exp(S(s) − ỹ(s)) for each s below t, and of exp(−ỹ(t)).
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...models import Plan
 from ...models.economy import StateSpace
-from ...models.plan import Schedule
 from ...models.values import Array
-from ..core import FUNDED_TODAY, Case, Polynomial, Profile, Start
+from ..core import FUNDED_TODAY, MEMBERS, Case, Polynomial, Profile, Start
 from ..rules import Line, Setup, steps_of
 from ._any_state import orbit
+from ._independent import IndependentYears
 from ._long_run import stability_limits
 
 _CELLS_AT_ONCE = 2_000_000
@@ -97,7 +100,7 @@ class Projection:
         self, case: Case, start: Start, years: int, chosen: Mapping[str, ArrayLike]
     ) -> None:
         self.case, self.start, self.years = case, start, years
-        setup = Setup.of(case, chosen, years)
+        self.setup = setup = Setup.of(case, chosen, years)
         self.linear = linear = setup.linear
         self.schedule = schedule = setup.schedule
         self.with_rate = case.uses_rate(chosen)
@@ -106,10 +109,15 @@ class Projection:
         rate = case.space.short_rate
         eta = np.exp(linear.values["reference_rate"] - rate.mean) if rate else np.ones(())
         self.shape = np.broadcast_shapes(
-            factor.shape[:-1], intercept.shape[:-1], eta.shape, linear.weights.shape[:-1]
+            factor.shape[:-1],
+            intercept.shape[:-1],
+            linear.basis.valuation_rate.shape,
+            eta.shape,
+            linear.weights.shape[:-1],
         )
         self._factor, self._intercept, self._benefits = (
-            self._flat(array, years + 1) for array in (factor, intercept, schedule.benefits)
+            self._flat(array, years + 1)
+            for array in (factor, intercept, schedule.benefits + setup.expenses)
         )
         self._eta = self._flat(eta[..., None], 1)
         self._weights = self._flat(linear.weights, linear.weights.shape[-1])
@@ -170,18 +178,24 @@ class Projection:
                 )
         plan, values = self.case.plan, dict(self.linear.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
-        values[FUNDED_TODAY] = np.asarray(self.case.funded_today)
+        values[FUNDED_TODAY] = np.asarray(plan._opening_assets / self.linear.basis.liability)
+        if plan.member_rate is not None:
+            values[MEMBERS] = np.asarray(self.setup.members[year] * self.schedule.unit[year])
         return Profile(
             values,
             moments,
             np.broadcast_shapes(
                 self.shape, *(v.shape for k, v in values.items() if k != "rate_gain")
             ),
-            {} if plan._has_yearly_figures else stability_limits(self.case.space, self.linear),
+            stability_limits(self.case.space, self.linear)
+            if has_stability_limits(self.case)
+            else {},
         )
 
     def profile(self) -> Profile:
         """At the horizon."""
+        if not self.case.space.states:
+            return self._profile(self.years, *self._independent.moments(self.years))
         size = max(1, _CELLS_AT_ONCE // ((1 + self.with_rate) * self.years + 1) ** 2)
         parts = []
         for first in range(0, len(self._weights), size):
@@ -191,20 +205,31 @@ class Projection:
                 parts.append(self._moments(self._joint(mixes), mix_of.ravel(), self.years, rows))
         return self._profile(self.years, *map(np.concatenate, zip(*parts, strict=True)))
 
+    @cached_property
+    def _independent(self) -> IndependentYears:
+        timing = self._flat(np.asarray(self.setup.timing) * np.ones(1), 1)[:, 0]
+        line = Line(self._intercept, self._factor)
+        return IndependentYears(self.setup, self._weights, line, self._benefits, timing)
+
     def each_year(self) -> list[dict[str, float]]:
         """For one policy, from year 0."""
-        joint, years = self._joint(self._weights), []
+        columns: dict[str, list[float]] = {name: [] for name in YEARLY}
+        joint = self._joint(self._weights) if self.case.space.states else None
         for year in range(self.years + 1):
             with np.errstate(over="ignore", invalid="ignore"):
-                moments = self._moments(joint, np.zeros(1, dtype=int), year, slice(None))
+                if joint:
+                    moments = self._moments(joint, np.zeros(1, dtype=int), year, slice(None))
+                else:
+                    moments = self._independent.moments(year)
             outcome = self._profile(year, *moments).at()
-            years.append(
-                year_record(year, self.schedule, {name: float(outcome[name]) for name in YEARLY})
-            )
-        return years
+            for name, column in columns.items():
+                column.append(float(outcome[name]))
+        return year_records(self.setup, columns)
 
     def autocovariances(self, lags: int) -> Array:
         """For one policy, of F and of C at the horizon with each of the years before it."""
+        if not self.case.space.states:
+            return self._independent.autocovariances(lags)
         joint, with_rate = self._joint(self._weights), self.with_rate
         powers = np.array([1.0, float(self.linear.values.get("rate_gain", 0))])
 
@@ -225,17 +250,38 @@ YEARLY = tuple(
 )
 
 
-def year_record(year: int, schedule: Schedule, moments: Mapping[str, float]) -> dict[str, float]:
-    """One entry of a result's ``years``."""
-    figures = {
-        name: getattr(schedule, name)
-        for name in ("liability", "normal_cost", "benefits", "payroll")
+def year_labels(plan: Plan, year: int) -> dict[str, Any]:
+    return (
+        {"year": year} if plan.year is None else {"year": year, "calendar_year": plan.year + year}
+    )
+
+
+def year_records(setup: Setup, columns: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
+    """A result's ``years``: these columns, and the plan's own figures."""
+    plan, schedule = setup.case.plan, setup.schedule
+    timing = plan._timing(setup.linear.basis.valuation_rate)
+    own = {
+        "liability": schedule.liability,
+        "normal_cost": schedule.normal_cost * timing,
+        "benefits": schedule.benefits * timing,
+        "payroll": schedule.payroll,
     }
-    unit = schedule.unit[year]
     shown = {
-        name: float(array[year] * unit) for name, array in figures.items() if array is not None
+        name: (array * schedule.unit).tolist() for name, array in own.items() if array is not None
     }
-    return {"year": year, **moments, **shown}
+    return [
+        year_labels(plan, year)
+        | {name: column[year] for name, column in {**columns, **shown}.items()}
+        for year in setup.years.tolist()
+    ]
+
+
+def has_stability_limits(case: Case) -> bool:
+    """Whether the fund would go on for ever as under a plain open period, or under layers."""
+    if case.plan._has_yearly_figures or case.is_mid_year:
+        return False
+    keys = case.policy._rule_values().keys() - {"existing_bases", "amortization", "payment_growth"}
+    return not keys or case.policy.method == "losses"
 
 
 def _line_of(setup: Setup) -> Line:

@@ -52,7 +52,7 @@ def stability_limits(space: StateSpace, linear: LinearRule) -> dict[str, Callabl
     def limit(share: float) -> Array:
         mean_log = space.mean_log(linear.weights) - math.log1p(linear.basis.growth)
         variance = space.long_run_variance(linear.weights)
-        return longest_period(mean_log + share * variance, linear.basis.net_force)
+        return longest_period(mean_log + share * variance, linear.payment_force)
 
     return {"max_spread_period": partial(limit, 1), "max_spread_period_mean": partial(limit, 0.5)}
 

@@ -1,5 +1,7 @@
 """The steps of a plan's year. A policy's keys compile to these, and every engine reads them."""
 
+from ._existing_bases import base_schedules
+from ._layers import new_base
 from ._loops import add_multiple
 from ._order import steps_of
 from ._step import Line, Market, PathDecision, PathState, Setup, Step
@@ -12,5 +14,7 @@ __all__ = [
     "Setup",
     "Step",
     "add_multiple",
+    "base_schedules",
+    "new_base",
     "steps_of",
 ]

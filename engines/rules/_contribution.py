@@ -1,23 +1,80 @@
 """The contribution that a funding method requires."""
 
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from ...models import Policy
 from ...models.values import Array
 from ..core import Case
-from ._amortization import Layers, OnePeriod
-from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step
+from ._amortization import LaggedClosedPeriod, OnePeriod
+from ._layers import Layers
+from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
 
 
 def contribution_steps(case: Case) -> list[Step]:
     policy = case.policy
     if case.contributions is not None:
         return [GivenSchedule(policy)]
+    if policy.method == "fixed":
+        return [StatutoryRate(policy)]
+    # Layers and a closed period allow for the lag themselves, as valuations do.
+    is_delayed = policy.lag != 0 and policy.method not in ("losses", "closed")
     steps: list[Step] = [_METHODS[policy.method](policy)]
+    if policy.method == "closed" and policy.lag != 0:
+        steps = [LaggedClosedPeriod(policy)]
     if policy.rate_gain != 0:
-        steps.append(RateTerm(policy))
-    if policy.lag != 0:
+        steps.append(RateTerm(policy, lag=0 if is_delayed else policy.lag))
+    if is_delayed:
         steps.append(Lag(policy))
+    if case.bases or case.plan.expenses or policy.existing_bases != "keep":
+        steps.append(KnownPayments(policy))
     return steps
+
+
+class StatutoryRate(Step):
+    keys = ("existing_bases", "method", "contribution_rate")
+
+    def start(self, setup: Setup, state: PathState) -> None:
+        self._amounts = _statutory_amounts(setup)
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        decision.contribution[:] = self._amounts[year]
+
+    def linear(self) -> LinearTerms:
+        return LinearTerms(
+            lambda setup, _: Line(_statutory_amounts(setup) / setup.timing, 0.0 * setup.years),
+            in_long_run=False,
+        )
+
+
+def _statutory_amounts(setup: Setup) -> Array:
+    if "contribution_rate" in setup.linear.values:
+        return np.asarray(by_policy(setup.linear.values["contribution_rate"]) * setup.payroll)
+    rates = np.array(setup.case.policy._rule_values()["contribution_rate"])
+    return np.asarray(rates[setup.years.clip(max=len(rates) - 1)] * setup.payroll)
+
+
+class KnownPayments(Step):
+    """Expenses, and the payments on the existing bases. No later valuation changes them."""
+
+    keys = ("existing_bases",)
+
+    def start(self, setup: Setup, state: PathState) -> None:
+        self._amounts = (setup.expenses + setup.existing.payments) * setup.timing
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        decision.contribution += self._amounts[year]
+
+    def linear(self) -> LinearTerms:
+        def add(setup: Setup, line: Line) -> Line:
+            return replace(
+                line, intercept=line.intercept + setup.expenses + setup.existing.payments
+            )
+
+        return LinearTerms(add, in_long_run=True)
 
 
 class NormalCostOnly(Step):
@@ -55,10 +112,12 @@ class Aggregate(Step):
     def linear(self) -> LinearTerms | None:
         if self.policy.valuation_interval != 1:
             return None
-        return LinearTerms(lambda setup, _: _aggregate_line(setup), in_long_run=True)
+        return LinearTerms(
+            lambda setup, line: _aggregate_line(setup, line.deferred), in_long_run=True
+        )
 
 
-def _aggregate_line(setup: Setup) -> Line:
+def _aggregate_line(setup: Setup, deferred: Any = 0.0) -> Line:
     schedule = setup.schedule
     salaries, payroll = schedule.present_value_salaries, schedule.payroll
     assert salaries is not None
@@ -67,14 +126,19 @@ def _aggregate_line(setup: Setup) -> Line:
     factor = np.divide(payroll, salaries, out=np.ones_like(salaries), where=salaries > 0)
     factor = factor.clip(max=1)
     if schedule.present_value_benefits is None:
-        return Line(schedule.normal_cost + factor * schedule.liability, factor)
-    return Line(factor * schedule.present_value_benefits, factor)
+        return Line(schedule.normal_cost + factor * (schedule.liability + deferred), factor)
+    return Line(factor * (schedule.present_value_benefits + deferred), factor)
 
 
 class RateTerm(Step):
     """Huang and Cairns' term: more is paid when the last valuation's short rate was low."""
 
+    def __init__(self, policy: Policy, lag: Any) -> None:
+        super().__init__(policy)
+        self._lag = lag
+
     def start(self, setup: Setup, state: PathState) -> None:
+        self._terms: deque[Array] = deque(maxlen=self._lag + 1)
         self._gain = float(setup.linear.values["rate_gain"]) * setup.timing
         self._reference = float(setup.linear.values["reference_rate"])
 
@@ -82,14 +146,16 @@ class RateTerm(Step):
         assert state.market.short_rate is not None
         if year % self.policy.valuation_interval == 0:
             self._term = self._gain * np.expm1(self._reference - state.market.short_rate)
-        decision.contribution += self._term
+        self._terms.append(self._term)
+        decision.contribution += self._terms[0]
 
     def linear(self) -> LinearTerms:
         return NO_CHANGE  # The exact engine has this term in closed form.
 
 
 class Lag(Step):
-    """A valuation sets the share of payroll for a later year. Today's also covers the first."""
+    """The literature's delay: a valuation sets the share of payroll for a later year, and takes no
+    account of what earlier ones have set. Today's also covers the first years."""
 
     keys = ("lag",)
 

@@ -1,32 +1,91 @@
-"""Limits on the total contribution."""
+"""What is paid of the required contribution: the employer's share of it, and the limits."""
 
 import math
 
-from ...models import Policy
+import numpy as np
+
 from ...models.values import Array
-from ..core import compiled
+from ..core import Case, compiled
 from ._loops import clipped
-from ._step import PathDecision, PathState, Step
+from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
 
 
-def limit_steps(policy: Policy) -> list[Step]:
-    if policy.floor is None and policy.cap is None:
-        return []
-    return [FloorAndCap(policy)]
+def limit_steps(case: Case) -> list[Step]:
+    policy = case.policy
+    steps: list[Step] = []
+    if policy.share_paid != 1:
+        steps.append(PartPaid(policy))
+    has_members = case.plan.member_rate is not None and case.contributions is None
+    if has_members or policy._rule_values().keys() & set(Limits.keys):
+        steps.append(Limits(policy))
+    return steps
 
 
-class FloorAndCap(Step):
-    keys = ("floor", "cap")
+class PartPaid(Step):
+    """The employer pays a share of what the members' contributions leave."""
+
+    keys = ("share_paid",)
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        payroll = state.payroll or 0.0  # Only a limit of 0 is allowed with none.
-        floor, cap = self.policy.floor, self.policy.cap
-        low = -math.inf if floor is None else floor * payroll
-        high = math.inf if cap is None else cap * payroll
-        _limit(low, high, decision.contribution)
+        decision.contribution *= self.policy.share_paid
+        decision.contribution += (1 - self.policy.share_paid) * self.setup.members[year]
+
+    def linear(self) -> LinearTerms | None:
+        if self.policy.rate_gain != 0:  # The exact engine adds that term last, and whole.
+            return None
+        return LinearTerms(_part_paid_line, in_long_run=False)
+
+
+def _part_paid_line(setup: Setup, line: Line) -> Line:
+    share = by_policy(setup.linear.values["share_paid"])
+    intercept = share * line.intercept + (1 - share) * setup.members / setup.timing
+    return Line(intercept, share * line.factor)
+
+
+class Limits(Step):
+    """On the total: the collar around last year's rate, the floor and the cap; and last, that the
+    employer never pays less than nothing."""
+
+    keys = ("last_rate", "largest_step", "cap", "floor")
+
+    def start(self, setup: Setup, state: PathState) -> None:
+        policy, years = self.policy, len(setup.years)
+        # Only a limit of 0 is allowed with no payroll.
+        low = np.full(years, -np.inf) if policy.floor is None else policy.floor * setup.payroll
+        high = np.full(years, np.inf) if policy.cap is None else policy.cap * setup.payroll
+        if setup.case.plan.member_rate is not None:
+            low, high = np.maximum(low, setup.members), np.maximum(high, setup.members)
+        self._limits = list(zip(low.tolist(), high.tolist(), strict=True))
+        (self._last_rate,) = state.memory.rows(1)
+        self._last_rate[:] = policy.last_rate or 0.0
+        self._knows_last_rate = policy.last_rate is not None
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        if self.policy.largest_step is None or not state.payroll:
+            _limit(*self._limits[year], decision.contribution)
+            return
+        step = self.policy.largest_step if self._knows_last_rate else math.inf
+        _limit_with_collar(
+            *self._limits[year], step, state.payroll, self._last_rate, decision.contribution
+        )
+        self._knows_last_rate = True
+
+    def linear(self) -> LinearTerms | None:
+        """The exact engine lets the employer's part go negative, and warns where that matters."""
+        return None if self.policy._rule_values().keys() & set(self.keys) else NO_CHANGE
 
 
 @compiled
 def _limit(low: float, high: float, contribution: Array) -> None:
     for path in range(len(contribution)):
         contribution[path] = clipped(contribution[path], low, high)
+
+
+@compiled
+def _limit_with_collar(
+    low: float, high: float, step: float, payroll: float, last_rate: Array, contribution: Array
+) -> None:
+    for path in range(len(contribution)):
+        least, most = (last_rate[path] - step) * payroll, (last_rate[path] + step) * payroll
+        contribution[path] = clipped(clipped(contribution[path], least, most), low, high)
+        last_rate[path] = contribution[path] * (1 / payroll)

@@ -1,27 +1,43 @@
 """A policy's keys, compiled to the steps of a year in their order."""
 
+import numpy as np
+
 from ...models import InputError
 from ..core import Case
 from ._contribution import contribution_steps
 from ._limits import limit_steps
 from ._own import own_steps
-from ._roll_forward import roll_forward_step
+from ._roll_forward import RollForward
 from ._smoothing import smoothing_steps
-from ._step import Step
+from ._step import PathDecision, PathState, Setup, Step
 
 
-def steps_of(case: Case) -> list[Step]:
+def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
     policy = case.policy
-    steps = [
-        *smoothing_steps(policy),
-        *contribution_steps(case),
-        *own_steps(policy),
-        *limit_steps(policy),
-        roll_forward_step(policy),
-    ]
+    steps = [*smoothing_steps(case), *contribution_steps(case), *own_steps(policy)]
+    if keeps_records:
+        steps.append(RecordValuation(policy))
+    steps += [*limit_steps(case), RollForward(case)]
     followed = {key for step in steps for key in step.keys}
     for name, value in policy._rule_values().items():
         if name not in followed:
             problem = "no rule of this policy reads it, so it would be ignored"
             raise InputError(problem, "Remove it", f"policy.{name}", value)
     return steps
+
+
+class RecordValuation(Step):
+    """Keeps the actuarial value, and the amortization that is required before any limit."""
+
+    def start(self, setup: Setup, state: PathState) -> None:
+        self._amortization = state.records["amortization"] = state.memory.rows(len(setup.years))
+        self._years = len(setup.years)
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        np.subtract(decision.contribution, state.normal_cost, out=self._amortization[year])
+        if state.expenses:
+            self._amortization[year] -= state.expenses
+        if state.actuarial_assets is not state.assets:
+            if year == 0:
+                state.records["actuarial_assets"] = state.memory.rows(self._years)
+            state.records["actuarial_assets"][year] = state.actuarial_assets

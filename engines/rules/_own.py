@@ -16,8 +16,6 @@ def own_steps(policy: Policy) -> list[Step]:
 
 
 class OwnStep(Step):
-    gains_read = 1
-
     def __init__(self, policy: Policy, name: str) -> None:
         super().__init__(policy)
         self._rule = rules_by_name(policy.rules)[name]
@@ -52,6 +50,7 @@ class OwnStep(Step):
             liability=shown(state.liability),
             normal_cost=shown(state.normal_cost),
             benefits=state.benefits * size,
+            expenses=state.expenses * size,
             payroll=None if state.payroll is None else state.payroll * size,
             gain=shown(state.gains[year % len(state.gains), : len(state.assets)]),
             last_contribution=None if last is None else shown(last, size * self.setup.deflator),

@@ -1,16 +1,13 @@
 """The year's last step: the cash flows are paid, and the fund earns its return."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...models import Policy
 from ...models.values import Array
-from ..core import compiled
+from ..core import Case, compiled
 from ._loops import larger
 from ._step import NO_CHANGE, LinearTerms, PathDecision, PathState, Setup, Step
-
-
-def roll_forward_step(policy: Policy) -> Step:
-    return RollForward(policy)
 
 
 class RollForward(Step):
@@ -18,10 +15,13 @@ class RollForward(Step):
 
     keys = ("cash_flow_timing",)
 
+    def __init__(self, case: Case) -> None:
+        super().__init__(case.policy)
+        self._is_mid_year, self._has_memory = case.is_mid_year, bool(case.space.states)
+
     def start(self, setup: Setup, state: PathState) -> None:
         self._factors = (setup.timing, setup.interest, setup.deflator)
         self._last_year = len(setup.years) - 1
-        self._is_mid_year = self.policy.cash_flow_timing == "middle"
         (self._growth,) = state.memory.rows(1)
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
@@ -34,7 +34,7 @@ class RollForward(Step):
         gain = state.gains[(year + 1) % len(state.gains)]
         grow(
             self._factors,
-            state.benefits,
+            state.benefits + state.expenses,
             state.assets,
             decision.contribution,
             growth,
@@ -44,7 +44,10 @@ class RollForward(Step):
         )
 
     def linear(self) -> LinearTerms | None:
-        return NO_CHANGE if self.policy.cash_flow_timing == "start" else None
+        if not self._is_mid_year:
+            return NO_CHANGE
+        # Half a year's return has exact moments only if each year's is independent.
+        return None if self._has_memory else replace(NO_CHANGE, in_long_run=False)
 
 
 @compiled

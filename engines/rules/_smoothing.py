@@ -1,38 +1,97 @@
 """The actuarial value of the assets."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...models import Policy
+from ...models.plan import deferred_by_year, deferred_today
 from ...models.values import Array
-from ..core import compiled
+from ..core import Case, compiled
 from ._loops import add_multiple, clipped
-from ._step import PathDecision, PathState, Setup, Step
+from ._step import LinearTerms, PathDecision, PathState, Setup, Step
 
 
-def smoothing_steps(policy: Policy) -> list[Step]:
-    if policy._rule_values().keys() & set(Smoothing.keys):
-        return [Smoothing(policy)]
+def smoothing_steps(case: Case) -> list[Step]:
+    policy = case.policy
+    if policy.smoothing == "gap":
+        return [GapSmoothing(policy)]
+    has_opening = case.plan.deferred_gains or case.plan.actuarial_assets is not None
+    if has_opening or policy._rule_values().keys() & set(LayerSmoothing.keys):
+        return [LayerSmoothing(policy)]
     return []
 
 
-class Smoothing(Step):
+class LayerSmoothing(Step):
     """Each gain is recognised evenly over some years. The corridor then limits the result."""
 
-    keys = ("smoothing_years", "corridor")
+    keys = ("smoothing", "corridor", "smoothing_years")
 
-    def __init__(self, policy: Policy) -> None:
-        super().__init__(policy)
-        self.gains_read = max(self.policy.smoothing_years, 1) - 1
+    @property
+    def gains_read(self) -> int:
+        return int(max(self.policy.smoothing_years, 1) - 1)
 
     def start(self, setup: Setup, state: PathState) -> None:
         ages = np.arange(self.gains_read)
         self._unrecognised = (self.gains_read - ages) / (self.gains_read + 1) * setup.deflator**ages
+        self._opening = self._opening_deferred(setup).tolist()
         self._corridor = _limits_of(self.policy.corridor)
         (self._value,) = state.memory.rows(1)
 
+    def _opening_deferred(self, setup: Setup) -> Array:
+        own = deferred_by_year(setup.case.plan, self.policy.smoothing_years, len(setup.years) - 1)
+        return np.asarray(own * setup.deflator**setup.years)
+
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        _smooth(year, state.assets, self._unrecognised, state.gains, *self._corridor, self._value)
+        opening, unrecognised = self._opening[year], self._unrecognised
+        _smooth(
+            year, state.assets, opening, unrecognised, state.gains, *self._corridor, self._value
+        )
         state.actuarial_assets = self._value
+
+    def linear(self) -> LinearTerms | None:
+        if self.policy._rule_values().keys() & set(self.keys):
+            return None
+        return LinearTerms(
+            lambda setup, line: replace(line, deferred=self._opening_deferred(setup)),
+            in_long_run=True,
+        )
+
+
+class GapSmoothing(Step):
+    """A share of the gap between market value and the expected actuarial value is recognised."""
+
+    keys = LayerSmoothing.keys
+
+    def start(self, setup: Setup, state: PathState) -> None:
+        self._interest, self._kept = setup.interest, 1 - 1 / max(self.policy.smoothing_years, 1)
+        self._corridor = _limits_of(self.policy.corridor)
+        self._value, self._deferred = state.memory.rows(2)
+        self._deferred[:] = deferred_today(setup.case.plan)
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        interest, kept = (self._interest, self._kept) if year else (1.0, 1.0)
+        gain = state.gains[year % len(state.gains)]
+        _close_gap(interest, kept, *self._corridor, state.assets, gain, self._deferred, self._value)
+        state.actuarial_assets = self._value
+
+
+@compiled
+def _close_gap(
+    interest: float,
+    kept: float,
+    low: float,
+    high: float,
+    assets: Array,
+    gain: Array,
+    deferred: Array,
+    value: Array,
+) -> None:
+    for path in range(len(assets)):
+        smoothed = assets[path] - kept * (interest * deferred[path] + gain[path])
+        if high:
+            smoothed = clipped(smoothed, low * assets[path], high * assets[path])
+        value[path] = smoothed
+        deferred[path] = assets[path] - smoothed
 
 
 def _limits_of(corridor: float | tuple[float, float] | None) -> tuple[float, float]:
@@ -48,6 +107,7 @@ def _limits_of(corridor: float | tuple[float, float] | None) -> tuple[float, flo
 def _smooth(
     year: int,
     assets: Array,
+    opening: float,
     unrecognised: Array,
     gains: Array,
     low: float,
@@ -59,7 +119,7 @@ def _smooth(
     for first in range(0, len(assets), 1024):
         market, smoothed = assets[first : first + 1024], value[first : first + 1024]
         for path in range(len(market)):
-            smoothed[path] = market[path]
+            smoothed[path] = market[path] - opening
         for age in range(0, count - 1, 2):
             newer, older = (
                 gains[(year - age) % len(gains), first:],

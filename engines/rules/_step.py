@@ -3,10 +3,10 @@
 Amounts have payroll growth divided out, so that a steady plan's figures never change.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...models import Policy
 from ...models.plan import Schedule
 from ...models.values import Array
 from ..core import Case, LinearRule, Policies
+from ._existing_bases import BaseSchedules, base_schedules
 
 
 @dataclass(frozen=True)
@@ -40,17 +41,44 @@ class Setup:
         """What a fixed amount of money shrinks to in a year."""
         return 1 / (1 + self.linear.basis.growth)
 
-    @property
-    def interest(self) -> float:
+    @cached_property
+    def interest(self) -> Any:
         """What 1 grows to in a year at the valuation rate."""
-        return (1 + float(self.linear.basis.valuation_rate)) * self.deflator
+        return by_policy((1 + self.linear.basis.valuation_rate) * self.deflator)
 
-    @property
-    def timing(self) -> float:
+    @cached_property
+    def timing(self) -> Any:
         """The interest that a cash flow carries by the time that it is paid."""
-        if self.case.policy.cash_flow_timing == "middle":
-            return math.sqrt(1 + float(self.linear.basis.valuation_rate))
-        return 1.0
+        power = 0.5 if self.case.is_mid_year else 0.0
+        return by_policy((1 + self.linear.basis.valuation_rate) ** power)
+
+    @cached_property
+    def payroll(self) -> Array:
+        """Zeros if the plan gives none."""
+        return 0.0 * self.years if self.schedule.payroll is None else self.schedule.payroll
+
+    @cached_property
+    def expenses(self) -> Array:
+        """By year, at their worth at its start."""
+        plan = self.case.plan
+        timing = by_policy(plan._timing(self.linear.basis.valuation_rate))
+        return np.asarray(plan.expenses * self.payroll / timing)
+
+    @cached_property
+    def members(self) -> Array:
+        """Their contributions by year, as they are paid."""
+        return (self.case.plan.member_rate or 0.0) * self.payroll
+
+    @cached_property
+    def existing(self) -> BaseSchedules:
+        """The totals of the existing bases, by year."""
+        each = base_schedules(self.case.bases, self.linear, self.timing, len(self.years))
+        return BaseSchedules(*(part.sum(axis=-2) * self.deflator**self.years for part in each))
+
+
+def by_policy(value: Any) -> Any:
+    """A number for one policy; for a batch, an array with room for an axis of years."""
+    return float(value) if np.ndim(value) == 0 else value[..., None]
 
 
 class Market(Protocol):
@@ -82,6 +110,7 @@ class PathState:
     liability: Array
     normal_cost: Array
     benefits: float
+    expenses: float
     payroll: float | None
     last_contribution: Array | None
     gains: Array
@@ -90,6 +119,8 @@ class PathState:
     """The most that the sponsor has had to add so far, for the benefits to be paid."""
     market: Market
     next_assets: Array
+    records: dict[str, Array]
+    """By year and path, for a projection that is shown in full."""
 
     def __init__(self, memory: Memory) -> None:
         self.memory = memory
@@ -110,6 +141,8 @@ class Line:
 
     intercept: Array
     factor: Array
+    deferred: Any = 0.0
+    """The market value less the actuarial value, which must be the same on every path."""
 
 
 @dataclass(frozen=True)
@@ -129,11 +162,14 @@ class Step(ABC):
 
     keys: tuple[str, ...] = ()
     """The policy's rule keys that it follows."""
-    gains_read = 0
-    """How many years of past gains it looks at."""
 
     def __init__(self, policy: Policy) -> None:
         self.policy: Any = policy  # When it starts, nothing in it is a range or a choice.
+
+    @property
+    def gains_read(self) -> int:
+        """How many years of past gains it looks at, if more than the last."""
+        return 0
 
     def start(self, setup: Setup, state: PathState) -> None:
         """Work out its tables and take its memory, before year 0."""

@@ -28,10 +28,8 @@ from ..core import (
     Outcome,
     Paths,
     Policies,
-    Progress,
     Work,
     check_needs,
-    silent,
 )
 from ..exact import ExactEngine
 from ..rules import Setup
@@ -105,8 +103,11 @@ class SimulatedEngine(Engine):
             if case.space.short_rate:
                 return None
             returns = returns._nearest_lognormal()
-        firsts = {name: c.options[0] for name, c in case.settings.items() if isinstance(c, Choice)}
-        policy = case.policy._without_rules()._with_settings(firsts)
+        policy = case.policy._without_rules()
+        listed = policy._settings().items()
+        policy = policy._with_settings(
+            {n: c.options[0] for n, c in listed if isinstance(c, Choice)}
+        )
         return ExactEngine(Case(case.plan, returns, policy), self.horizon)
 
     def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
@@ -156,14 +157,14 @@ class SimulatedEngine(Engine):
         return np.asarray((products.sum(axis=0) + between).T / (counts.sum() - 1))
 
     def _on_each_block(
-        self, setup: Setup, read: Callable[[range, Paths], Kept], progress: Progress = silent
+        self, setup: Setup, read: Callable[[range, Paths], Kept], in_full: bool = False
     ) -> list[Kept]:
         """Paths are read a stream at a time, so that no figure depends on the threads."""
         economy: Economy = self.draws
 
         def simulate(block: range) -> list[Kept]:
             with np.errstate(all="ignore"):  # A wild policy may overflow, and is then reported.
-                paths = project(setup, economy.draw(block), len(block))
+                paths = project(setup, economy.draw(block), len(block), in_full)
                 parts = [slice(k, k + STREAM_PATHS) for k in range(0, len(block), STREAM_PATHS)]
                 return [read(block[part], paths.part(part)) for part in parts]
 
@@ -177,21 +178,22 @@ class SimulatedEngine(Engine):
         readings = []
         for done, some in enumerate(results, 1):
             readings += some
-            progress("Simulating", done, len(blocks))
+            if in_full:
+                self.work.progress("Simulating", done, len(blocks))
         return readings
 
     def _run(self, metrics: Sequence[Measure], in_full: bool) -> Examination:
         """``in_full`` adds the yearly figures and the cautions."""
         setup, fans = Setup.of(self.case, {}, self.years), None
         if in_full:
-            fans = Fans(setup.schedule, min(self.draws.paths, FAN_CELLS // len(setup.years)))
+            fans = Fans(setup, min(self.draws.paths, FAN_CELLS // len(setup.years)))
 
         def sample(block: range, paths: Paths) -> list[np.ndarray]:
             if fans:
                 fans.add(block, paths)
             return [paths.depleted, *(metric.sample(paths) for metric in metrics)]
 
-        blocks = self._on_each_block(setup, sample, self.work.progress if in_full else silent)
+        blocks = self._on_each_block(setup, sample, in_full)
         columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
         depleted = float(next(columns).mean())
         with np.errstate(all="ignore"):

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ...models.plan import Schedule
 from ...models.values import Array
 from ..core import Paths
-from ..exact import year_record
+from ..exact import year_records
+from ..rules import Setup
+from ._ledger import valuation_figures
 
 FAN_CELLS = 10_000_000
 """Yearly quantiles come from as many of the first paths as fit in this many path-years."""
@@ -16,17 +17,24 @@ _AMOUNTS = ("fund", "contribution")
 
 
 class Fans:
-    def __init__(self, schedule: Schedule, kept_paths: int) -> None:
-        self._schedule = schedule
-        self._kept = np.empty((2, len(schedule.unit), kept_paths))
+    def __init__(self, setup: Setup, kept_paths: int) -> None:
+        self._setup = setup
+        self._kept = np.empty(
+            (4, len(setup.years), kept_paths)
+        )  # Rows that are not used cost nothing.
+        self._is_smoothed = False
         self._blocks: dict[int, tuple[int, Array, Array]] = {}
 
     def add(self, block: range, paths: Paths) -> None:
         """Blocks may come in any order, from any thread."""
+        self._is_smoothed = paths.actuarial_assets is not None
+        amounts = (paths.fund, paths.contribution, paths.amortization, paths.actuarial_assets)
+        for kept, shown in zip(self._kept, amounts, strict=True):
+            if shown is not None:
+                room = kept[:, block.start : block.stop]
+                room[:] = shown[:, : room.shape[1]]
         means, squares = np.empty((2, 2, len(paths.fund)))
         for k, values in enumerate((paths.fund, paths.contribution)):
-            room = self._kept[k, :, block.start : block.stop]
-            room[:] = values[:, : room.shape[1]]
             # From the first path, so that a year with no risk has a variance of exactly 0.
             shifted = values - values[:, :1]
             means[k] = shifted.mean(axis=1)
@@ -45,21 +53,22 @@ class Fans:
             counts.sum() - 1
         )
         found = {"mean": means[0] + shift, "var": variance, "sd": np.sqrt(variance)}
-        quantiles = _quantiles(self._kept)
-        records = []
-        for year in range(variance.shape[1]):
-            figures = {
-                f"{kind}_{amount}": float(table[k, year])
-                for k, amount in enumerate(_AMOUNTS)
-                for kind, table in found.items()
-            }
-            figures |= {
-                f"quantile_{amount}({share})": float(quantiles[j, k, year])
-                for k, amount in enumerate(_AMOUNTS)
-                for j, share in enumerate(QUANTILES)
-            }
-            records.append(year_record(year, self._schedule, figures))
-        return records
+        columns = {
+            f"{kind}_{amount}": table[k].tolist()
+            for k, amount in enumerate(_AMOUNTS)
+            for kind, table in found.items()
+        }
+        for name, rows in self._quantiles().items():
+            for share, row in zip(QUANTILES, rows.tolist(), strict=True):
+                columns[f"quantile_{name}({share})"] = row
+        return year_records(self._setup, columns)
+
+    def _quantiles(self) -> dict[str, Array]:
+        fund, contribution, amortization = map(_quantiles, self._kept[:3])
+        actuarial = _quantiles(self._kept[3]) if self._is_smoothed else fund
+        figures = valuation_figures(self._setup, fund, actuarial, contribution, amortization)
+        figures["unfunded_liability"] = figures["unfunded_liability"][::-1]
+        return {"fund": fund, "contribution": contribution} | figures
 
 
 def _quantiles(values: Array) -> Array:

@@ -105,17 +105,17 @@ def _about_lag(run: Run) -> Iterator[Caution]:
     and near the unit circle."""
     policy, linear = run.setup.case.policy, run.setup.linear
     lag = int(policy._rule_values().get("lag", 0))
-    if not lag:
+    if not lag or policy.method not in ("spread", "aggregate"):
         return
     growth, factor = math.exp(linear.basis.net_force), float(linear.values["spread_factor"])
     roots = np.roots([1, -growth, *[0] * (lag - 1), growth * factor])
     swings = (np.abs(roots[np.abs(np.angle(roots)) > 0.1]) > _LASTING_SWING).any()
-    if swings or policy.method in ("losses", "closed"):
+    if swings:
         yield Caution(
             "lag-overshoots",
             "A valuation takes no account of payments that earlier ones have set but the lag "
             "still holds back. So this rule overpays and then corrects itself, even with no risk; "
-            "at short periods, and once a closed period has run out, the swings can grow.",
+            "at short periods the swings can grow.",
         )
 
 
@@ -147,7 +147,7 @@ def _heavy_tails(run: Run) -> str:
 
 def _share_of_surplus_removed(setup: Setup) -> float:
     policy, factor = setup.case.policy, float(setup.linear.values["spread_factor"])
-    if policy.floor is not None or setup.case.contributions is not None:
+    if policy.floor is not None or setup.case.plan.member_rate is not None:
         return 0.0
     if policy.method == "losses":
         # A layer is gone in M years, so it is paid about twice as fast as an open period is.

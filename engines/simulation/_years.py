@@ -38,10 +38,10 @@ class _Memory:
         _workspace.memory = self._kept if is_enough else np.empty(self._used + 8)
 
 
-def project(setup: Setup, markets: Iterable[Market], paths: int) -> Paths:
+def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool = False) -> Paths:
     """Years 0 to the horizon. The arrays last only until this thread's next projection."""
     schedule, timing, memory = setup.schedule, setup.timing, _Memory(paths)
-    steps = steps_of(setup.case)
+    steps = steps_of(setup.case, keeps_records=in_full)
     funds = memory.rows(len(setup.years) + 1)
     contributions = memory.rows(len(setup.years))
     state = PathState(memory)
@@ -49,19 +49,20 @@ def project(setup: Setup, markets: Iterable[Market], paths: int) -> Paths:
     state.liability, state.normal_cost, state.shortfall = memory.rows(3)
     funds[0] = setup.case.plan._opening_assets
     state.gains[0] = state.shortfall[:] = 0.0
-    state.last_contribution = None
+    state.last_contribution, state.records = None, {}
     for step in steps:
         step.start(setup, state)
     liabilities = schedule.liability.tolist()
     normal_costs = (schedule.normal_cost * timing).tolist()
     benefits = (schedule.benefits * timing).tolist()
+    expenses = (setup.expenses * timing).tolist()
     for year, market in enumerate(markets):
         state.market = market
         if year == 0 or liabilities[year] != liabilities[year - 1]:
             state.liability[:] = liabilities[year]
         if year == 0 or normal_costs[year] != normal_costs[year - 1]:
             state.normal_cost[:] = normal_costs[year]
-        state.benefits = benefits[year]
+        state.benefits, state.expenses = benefits[year], expenses[year]
         state.payroll = None if schedule.payroll is None else float(schedule.payroll[year])
         state.assets = state.actuarial_assets = funds[year]
         state.next_assets = funds[year + 1]
@@ -70,21 +71,23 @@ def project(setup: Setup, markets: Iterable[Market], paths: int) -> Paths:
             step.apply(year, state, decision)
         state.last_contribution = decision.contribution
     memory.hand_back()
-    return _in_results_money(setup, funds[:-1], contributions, state.shortfall)
+    return _in_results_money(setup, funds[:-1], contributions, state)
 
 
-def _in_results_money(setup: Setup, funds: Array, contributions: Array, shortfall: Array) -> Paths:
+def _in_results_money(setup: Setup, funds: Array, contributions: Array, state: PathState) -> Paths:
     plan, schedule = setup.case.plan, setup.schedule
     unit = schedule.unit[:, None]
     if plan._has_yearly_figures:
-        funds *= unit
-        contributions *= unit
+        for amounts in (funds, contributions, *state.records.values()):
+            amounts *= unit
     return Paths(
         fund=funds,
         contribution=contributions,
-        depleted=shortfall > 1e-12 * plan.liability,
+        depleted=state.shortfall > 1e-12 * plan.liability,
         liability=schedule.liability[:, None] * unit,
         payroll=None if schedule.payroll is None else schedule.payroll[:, None] * unit,
         valuation_rate=float(setup.linear.basis.valuation_rate),
         to_nominal=setup.deflator**-setup.years / schedule.unit / setup.timing,
+        members=setup.members[:, None] * unit,
+        **state.records,
     )

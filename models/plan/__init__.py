@@ -1,13 +1,16 @@
 """A plan's figures, as they are given or as they are valued from its members."""
 
-from ._bases import AmortizationBase
+from ._bases import LONGEST_BASE, AmortizationBase
 from ._by_year import ByYear, Schedule
 from ._member_plan import MemberPlan
 from ._members import Members, Scheme, member_fault
 from ._model_plan import model_plan, model_plan_keys
+from ._opening import deferred_by_year, deferred_today
 from ._plan import Basis, Plan
+from ._stated_at import StatedAt
 
 __all__ = [
+    "LONGEST_BASE",
     "AmortizationBase",
     "Basis",
     "ByYear",
@@ -16,6 +19,9 @@ __all__ = [
     "Plan",
     "Schedule",
     "Scheme",
+    "StatedAt",
+    "deferred_by_year",
+    "deferred_today",
     "member_fault",
     "model_plan",
     "model_plan_keys",

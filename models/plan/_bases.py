@@ -33,7 +33,7 @@ class AmortizationBase(Value):
         payment: This year's, if an earlier valuation has fixed it.
         ramp_up: The years over which its payments phase in.
         ramp_down: The years over which they phase out.
-        payments_made: How many came before those that ``years`` counts, which places it on its ramp.
+        payments_made: How many came before those that ``years`` counts: its place on the ramp.
         payments: A schedule of its own, this year's first, in place of ``years``.
     """
 

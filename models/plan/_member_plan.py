@@ -12,10 +12,11 @@ from ..life import Mortality
 from ..values import Array, Caution, InputError, Range
 from ._by_year import ByYear, Schedule
 from ._members import Members, Scheme
+from ._opening import about_bases, check_opening
 from ._plan import Basis, Plan
 from ._valuation import Census, CostMethod, Workforce, value
 
-_VALUED = (*ByYear.model_fields, "by_year")
+_VALUED = (*ByYear.model_fields, "by_year", "timing", "benefit_growth", "stated_at")
 _LEAST_FINAL_DEATH_CHANCE = 0.3
 
 
@@ -92,6 +93,7 @@ class MemberPlan(Plan):
             raise InputError(
                 problem, "Give it in the same unit as the salaries", "assets", self.assets
             )
+        check_opening(self, figures["liability"], figures["payroll"] or None)
         # Set past the frozen fields, and left out of those that `replace` passes on.
         self.__dict__.update(figures | {name: figures[name] or None for name in list(figures)[3:]})
         return self
@@ -124,8 +126,12 @@ class MemberPlan(Plan):
         )
 
     @property
-    def _implies_growth(self) -> bool:
+    def _has_both_flows(self) -> bool:
         return False
+
+    @property
+    def _moves_with_rate(self) -> bool:
+        return True
 
     @property
     def _has_yearly_figures(self) -> bool:
@@ -187,7 +193,7 @@ class MemberPlan(Plan):
         return self.valuation()
 
     def _cautions(self) -> list[str]:
-        found: list[str] = []
+        found: list[str] = about_bases(self)
         pays_pensions = self._workforce.today.pensions.any() or self.scheme.benefit == "annuity"
         if self.mortality and pays_pensions:
             last = self.mortality.span[1]

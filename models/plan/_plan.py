@@ -1,14 +1,17 @@
 """A defined-benefit plan in its steady state."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ..values import (
+    SHARE_SCHEMA,
+    WHOLE_SCHEMA,
     Amount,
     Array,
     Caution,
@@ -19,20 +22,42 @@ from ..values import (
     Rate,
     SearchableRate,
     Value,
+    read_share,
+    whole,
+    within,
 )
+from ._bases import AmortizationBase
 from ._by_year import ByYear, Schedule
+from ._opening import SAME_UNIT, about_bases, check_opening
+from ._stated_at import StatedAt
 
 # Real plans imply 0 to 5%. Beyond these limits, the figures are almost surely in mixed units.
 _BELIEVABLE_GROWTH = (-0.2, 0.25)
 _USUAL_GROWTH = (-0.03, 0.08)
 _LEAST_USUAL_BENEFITS = 0.001
+_LONGEST_PROJECTION = 1000
 _FLOWS = ("normal_cost", "benefits")
-_SAME_UNIT = "Give every amount in the same unit (all in dollars, or all in thousands)"
+
+
+def _read_share_of_payroll(value: object) -> float:
+    share = read_share(value)
+    if share >= 1 and not isinstance(value, str):
+        remedy = f'For {share:g} percent write "{share:g}%" or {share / 100:g}'
+        raise InputError(f"that is {share:.0%} of payroll", remedy, value=value)
+    return within(read_share, 0, 1)(value)
+
+
+_ShareOfPayroll = Annotated[
+    float, PlainValidator(_read_share_of_payroll), WithJsonSchema(SHARE_SCHEMA)
+]
 
 
 @dataclass(frozen=True)
 class Basis:
-    """A plan's figures, all filled in, at one valuation rate or at an array of them."""
+    """A plan's figures, all filled in, at one valuation rate or at an array of them.
+
+    Cash flows are at their worth at the start of the year.
+    """
 
     liability: Array
     normal_cost: Array
@@ -52,7 +77,8 @@ class Plan(Value):
     Give ``benefits`` or ``normal_cost`` and the other follows, with ``growth`` (default 0).
     Give both and growth follows, from 1 + g = (1 + i)(AL + NC − B)/AL.
 
-    With ``by_year``, the figures come from it, and results are in each year's own money.
+    Give all three and the liability rolls forward; or give ``by_year``. Results are then in each
+    year's own money.
 
     Amounts may be in any one unit of money. Rates are fractions, or text such as ``"5%"``.
 
@@ -67,6 +93,15 @@ class Plan(Value):
         present_value_salaries: For the aggregate method.
         present_value_benefits: For the aggregate method; by default AL + NC × PVS / payroll.
         by_year: The figures for each year, in place of those above.
+        year: The valuation's calendar year, for labels.
+        timing: ``"middle"`` if the normal cost, benefits and expenses are paid at mid-year.
+        benefit_growth: Of a liability that rolls forward; by default ``growth``.
+        member_rate: The members' contributions, as a share of payroll.
+        expenses: As a share of payroll.
+        bases: The existing amortization bases.
+        deferred_gains: What each coming valuation will recognise; losses are negative.
+        actuarial_assets: Today's actuarial value; by default, assets less the deferred gains.
+        stated_at: How the figures move with ``valuation_rate``.
 
     >>> Plan(liability=644.87, benefits=40, valuation_rate="2%").valuation_rate
     0.02
@@ -89,6 +124,23 @@ class Plan(Value):
     )
 
     by_year: ByYear | None = Field(default=None, description="the figures for each year")
+    year: Annotated[int, PlainValidator(whole(1800, 2500)), WHOLE_SCHEMA] | None = Field(
+        default=None, description="the valuation's calendar year"
+    )
+    timing: Literal["start", "middle"] = Field(
+        default="start", description="when in the year the figures' cash flows are paid"
+    )
+    benefit_growth: Rate | None = Field(default=None, description="by default, that of payroll")
+    member_rate: _ShareOfPayroll | None = Field(default=None, description="as a share of payroll")
+    expenses: _ShareOfPayroll = Field(default=0.0, description="as a share of payroll")
+    bases: tuple[AmortizationBase, ...] = Field(
+        default=(), description="{ balance, years } for each"
+    )
+    deferred_gains: tuple[Number, ...] | None = Field(
+        default=None, description="what each coming valuation will recognise, the next one first"
+    )
+    actuarial_assets: Amount | None = Field(default=None, description="today's actuarial value")
+    stated_at: StatedAt | None = Field(default=None, description="{ rate, duration }")
 
     @model_validator(mode="before")
     @classmethod
@@ -121,20 +173,37 @@ class Plan(Value):
             raise InputError(problem, "Give that rate", "valuation_rate", self.valuation_rate)
         if self.benefits is None and self.normal_cost is None:
             raise InputError("this is missing", "Give benefits or normal_cost, or both", "benefits")
+        if self.stated_at:
+            self._check_stated_at(self.stated_at)
+        if self.benefit_growth is not None and not self._rolls_forward:
+            problem = "only a liability that rolls forward reads this, so it would be ignored"
+            remedy = "Give normal_cost, benefits and growth too, or remove it"
+            raise InputError(problem, remedy, "benefit_growth", self.benefit_growth)
         if self._implies_growth:
             self._check_implied_growth()
         for key, most in (("normal_cost", 1), ("benefits", 2), ("assets", 100), ("payroll", 100)):
             amount = getattr(self, key)
             if amount is not None and abs(amount) > most * self.liability:
                 problem = f"that is {amount / self.liability:,.3g} times the liability"
-                raise InputError(problem, _SAME_UNIT, key, amount)
+                raise InputError(problem, SAME_UNIT, key, amount)
+        check_opening(self, self.liability, self.payroll)
         return self
 
+    def _check_stated_at(self, stated: StatedAt) -> None:
+        for key in ("by_year", "present_value_salaries", "present_value_benefits"):
+            if getattr(self, key) is not None:
+                problem = f"{key} was made at one rate, and cannot move with it"
+                raise InputError(problem, "Remove one of the two", "stated_at")
+        if stated.normal_cost_duration is not None and None in (self.normal_cost, self.benefits):
+            raise InputError(
+                "the normal cost follows from the other figures, so this would be ignored",
+                "Give normal_cost, benefits and growth, or remove it",
+                "stated_at.normal_cost_duration",
+                stated.normal_cost_duration,
+            )
+        stated._check_against(self.liability)
+
     def _check_implied_growth(self) -> None:
-        if self.growth is not None:
-            remedy = "Remove growth, benefits or normal_cost"
-            problem = "benefits and normal_cost together already fix the growth"
-            raise InputError(problem, remedy, "growth", self.growth)
         if isinstance(self.valuation_rate, Range):
             raise InputError(
                 "with both benefits and normal_cost given, payroll growth would move with the rate",
@@ -149,7 +218,7 @@ class Plan(Value):
             raise InputError(
                 f"with liability = {self.liability:.12g} and {other} = {getattr(self, other):.12g},"
                 f" this implies payroll growth of {growth:,.0%} a year",
-                _SAME_UNIT,
+                SAME_UNIT,
                 key,
                 getattr(self, key),
             )
@@ -157,7 +226,21 @@ class Plan(Value):
     @property
     def _implies_growth(self) -> bool:
         """Whether payroll growth follows from the other figures."""
+        return self._has_both_flows and self.growth is None
+
+    @property
+    def _rolls_forward(self) -> bool:
+        """Whether the liability follows from the other figures, year by year."""
+        return self._has_both_flows and self.growth is not None
+
+    @property
+    def _has_both_flows(self) -> bool:
         return self.benefits is not None and self.normal_cost is not None and not self.by_year
+
+    @property
+    def _moves_with_rate(self) -> bool:
+        """Whether the liability is valued afresh at another rate."""
+        return self.stated_at is not None
 
     @property
     def _opening_assets(self) -> float:
@@ -167,7 +250,7 @@ class Plan(Value):
     @property
     def _has_yearly_figures(self) -> bool:
         """Whether the figures do more than grow with payroll."""
-        return self.by_year is not None
+        return self.by_year is not None or self._rolls_forward
 
     @property
     def _is_tabulated(self) -> bool:
@@ -180,36 +263,76 @@ class Plan(Value):
             raise InputError("no single rate", remedy, "valuation_rate", self.valuation_rate)
         return np.asarray(self.valuation_rate if given is None else given, dtype=float)
 
+    def _timing(self, rate: ArrayLike) -> Array:
+        """The interest that the plan's own cash flows carry by the time that they are paid."""
+        return np.asarray((1 + np.asarray(rate)) ** (0.5 if self.timing == "middle" else 0.0))
+
+    def _moved_to(self, rate: Array) -> tuple[Array, Array]:
+        """The liability, and any normal cost that was given, as it is paid."""
+        cost, stated = self.normal_cost or 0.0, self.stated_at
+        if stated is None:
+            return np.asarray(self.liability), np.asarray(cost)
+        moved = stated._moved(cost, stated.normal_cost_duration, rate)
+        return stated._liability(self.liability, rate), moved
+
     def _basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
-        """The plan's figures at its own valuation rate, or at others with the liability held."""
-        both_given = self.benefits is not None and self.normal_cost is not None
-        growth = self.growth or 0.0
-        rate = self._rate(valuation_rate)
+        """The plan's figures at its own valuation rate, or at others."""
+        rate, growth = self._rate(valuation_rate), self.growth or 0.0
         if self._implies_growth:
-            carried = 1 + ((self.normal_cost or 0) - (self.benefits or 0)) / self.liability
-            growth = (1 + float(self._rate(None))) * carried - 1
-        interest = self.liability * (rate - growth) / (1 + rate)  # d × AL
-        if self.benefits is None:
-            normal_cost = np.asarray(self.normal_cost, dtype=float)
-            benefits = normal_cost + interest
-        else:
-            benefits = np.asarray(self.benefits)
-            normal_cost = benefits - interest
-            if both_given:
-                normal_cost = np.where(
-                    rate == self.valuation_rate, self.normal_cost or 0, normal_cost
-                )
-        return Basis(np.asarray(self.liability), normal_cost, benefits, rate, growth)
+            own = self._rate(None)
+            liability, cost = self._moved_to(own)
+            carried = 1 + (cost - (self.benefits or 0)) / self._timing(own) / liability
+            growth = float((1 + own) * carried - 1)
+        timing, (liability, cost) = self._timing(rate), self._moved_to(rate)
+        interest = liability * (rate - growth) / (1 + rate)  # d × AL
+        if self.benefits is None and self.stated_at is None:
+            return Basis(liability, cost / timing, cost / timing + interest, rate, growth)
+        benefits = self._benefits(growth) / timing
+        if None in (self.benefits, self.normal_cost):
+            return Basis(liability, benefits - interest, benefits, rate, growth)
+        return Basis(liability, cost / timing, benefits, rate, growth)
+
+    def _benefits(self, growth: float) -> Array:
+        """As they are paid. Those that follow from the other figures do so at the stated rate."""
+        if self.benefits is not None or self.stated_at is None:
+            return np.asarray(self.benefits)
+        rate = self.stated_at.rate
+        interest = self.liability * (rate - growth) / (1 + rate)
+        return (self.normal_cost or 0) + interest * self._timing(rate)
+
+    def _last_year(self) -> float:
+        """The last for which there are figures."""
+        if self.by_year:
+            return len(self.by_year.liability) - 1
+        if self._rolls_forward and not isinstance(self.valuation_rate, Range):
+            with np.errstate(all="ignore"):
+                is_owed = self._schedule(_LONGEST_PROJECTION).liability >= 0
+            return math.inf if is_owed.all() else int(is_owed.argmin()) - 1
+        return math.inf
 
     def _check_reaches(self, years: int | None) -> None:
         """Raise unless there are figures up to that year; None is the long run."""
-        last = len(self.by_year.liability) - 1 if self.by_year else math.inf
-        if self.by_year and years is None:
+        last = self._last_year()
+        if years is None and self.by_year:
             remedy = f"Add [horizon] years = {last}"
             raise InputError("figures by year have no long run", remedy, "plan.by_year")
+        if years is None and self._rolls_forward:
+            problem = (
+                "with benefits and normal_cost too, the liability rolls forward to no long run"
+            )
+            remedy = "Add [horizon] years = 30, say; or remove growth, benefits or normal_cost"
+            raise InputError(problem, remedy, "plan.growth", self.growth)
         if years is not None and years > last:
             problem = f"the plan's figures run from year 0 to year {last}"
-            raise InputError(problem, f"Use {last} or less, or extend them", "horizon.years", years)
+            remedy = f"Use {last} or less, or extend them"
+            if self._rolls_forward:
+                problem = f"the benefits use up the whole liability after year {last}"
+                remedy = f"Use {last} or less, or check plan.benefits and plan.benefit_growth"
+            raise InputError(problem, remedy, "horizon.years", years)
+        if years is not None and self._rolls_forward and isinstance(self.valuation_rate, Range):
+            for end in (self.valuation_rate.min, self.valuation_rate.max):
+                if end is not None:
+                    self.replace(valuation_rate=end)._check_reaches(years)
 
     def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
         """The figures from today to that year, as the engines read them."""
@@ -220,19 +343,41 @@ class Plan(Value):
             name: None if value is None else np.asarray(value)[..., None] * ones
             for name, value in steady.items()
         }
-        if self.by_year is None:
+        if not self._has_yearly_figures:
             return Schedule(**figures, unit=ones)
         unit = (1 + basis.growth) ** np.arange(years + 1.0)
-        figures |= {
-            name: np.array(column[: years + 1]) / unit
-            for name, column in self.by_year.columns.items()
-        }
+        if self.by_year is None:
+            return Schedule(**figures | self._rolled(basis, years), unit=unit)
+        for name, column in self.by_year.columns.items():
+            figures[name] = np.array(column[: years + 1]) / unit
+            if name in _FLOWS:
+                figures[name] /= self._timing(basis.valuation_rate)
         return Schedule(**figures, unit=unit)
+
+    def _rolled(self, basis: Basis, years: int) -> dict[str, Array]:
+        """The benefits, and the liability that they leave each year."""
+        rise = (
+            1.0 if self.benefit_growth is None else (1 + self.benefit_growth) / (1 + basis.growth)
+        )
+        benefits = basis.benefits[..., None] * rise ** np.arange(years + 1)
+        compound = np.exp(basis.net_force[..., None] * np.arange(years + 1))
+        flows = (basis.normal_cost[..., None] - benefits) / compound
+        earlier = np.cumsum(flows, axis=-1) - flows
+        return {
+            "benefits": benefits,
+            "liability": (basis.liability[..., None] + earlier) * compound,
+        }
 
     def _summary(self) -> dict[str, float]:
         """The plan as a result records it, with whatever follows from its figures filled in."""
-        figures = {name: float(value) for name, value in vars(self._basis()).items()}
-        given = {"assets": self.assets, "payroll": self.payroll}
+        basis = self._basis()
+        figures = {name: float(value) for name, value in vars(basis).items()}
+        figures |= {
+            name: figures[name] * float(self._timing(basis.valuation_rate)) for name in _FLOWS
+        }
+        given = {"assets": self.assets, "payroll": self.payroll, "year": self.year}
+        if self.stated_at and self.assets is not None:
+            given["net_pension_liability"] = figures["liability"] - self.assets
         return figures | {name: value for name, value in given.items() if value is not None}
 
     def _valuation(self) -> dict[str, Any] | None:
@@ -244,12 +389,28 @@ class Plan(Value):
         schedule = self._schedule(year)
         return float(schedule.liability[-1] * schedule.unit[-1])
 
+    def _about_moving(self, stated: StatedAt) -> Iterator[str]:
+        if self._has_both_flows and stated.normal_cost_duration is None:
+            yield Caution(
+                "normal-cost-held",
+                "The liability has moved with the discount rate, but the normal cost has not. "
+                "Give plan.stated_at.normal_cost_duration.",
+            )
+        known = [stated.rate, *(stated.liabilities or ())]
+        if min(abs(float(self._rate(None)) - rate) for rate in known) > 0.03:
+            yield Caution(
+                "far-from-stated-rate",
+                "The discount rate is more than 3 points from any at which the liability is "
+                "stated, so the liability is only a rough estimate.",
+            )
+
     def _cautions(self) -> list[str]:
         """What is allowed in this plan, but odd enough to check."""
+        basis, found = self._basis(), about_bases(self)
         if self.by_year:
-            return self.by_year._cautions(float(self._basis().valuation_rate))
-        basis = self._basis()
-        found: list[str] = []
+            return found + self.by_year._cautions(float(basis.valuation_rate))
+        if (stated := self.stated_at) and stated.rate != self.valuation_rate:
+            found += self._about_moving(stated)
         if not _USUAL_GROWTH[0] <= basis.growth <= _USUAL_GROWTH[1]:
             text = (
                 f"The plan's figures mean payroll growth of {basis.growth:.1%} a year, where real "
@@ -263,6 +424,6 @@ class Plan(Value):
             )
             found.append(Caution("negative-normal-cost", text))
         elif basis.benefits < _LEAST_USUAL_BENEFITS * self.liability:
-            text = f"Benefits are below 0.1% of the liability. {_SAME_UNIT}."
+            text = f"Benefits are below 0.1% of the liability. {SAME_UNIT}."
             found.append(Caution("tiny-benefits", text))
         return found

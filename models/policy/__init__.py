@@ -1,25 +1,32 @@
 """Funding policies, and the settings of a projection."""
 
+from ._nested import inner_values
 from ._own_rule import Decision, Rule, State, own_values, rules_by_name
 from ._policy import (
+    RAMPS,
+    RULE_KEYS,
     WEIGHT_PREFIX,
     WEIGHT_SUM_TOLERANCE,
     AggregatePolicy,
+    FixedPolicy,
     Policy,
     SpreadPolicy,
     rule_keys,
     split_weights,
     weight_limits,
 )
-from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, read_level
+from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, StressPath, read_level
 from ._rule_keys import read_payroll_share
 
 __all__ = [
     "MOST_YEARS",
+    "RAMPS",
+    "RULE_KEYS",
     "WEIGHT_PREFIX",
     "WEIGHT_SUM_TOLERANCE",
     "AggregatePolicy",
     "Decision",
+    "FixedPolicy",
     "Horizon",
     "Policy",
     "Recovery",
@@ -28,6 +35,8 @@ __all__ = [
     "Simulation",
     "SpreadPolicy",
     "State",
+    "StressPath",
+    "inner_values",
     "own_values",
     "read_level",
     "read_payroll_share",

@@ -27,6 +27,7 @@ class State:
         liability: The actuarial liability.
         normal_cost: This year's.
         benefits: This year's.
+        expenses: This year's.
         payroll: This year's, or None if the plan gives none.
         gain: Last year's investment gain over the discount rate; 0 in year 0.
         last_contribution: What was paid last year, or None in year 0.
@@ -39,6 +40,7 @@ class State:
     liability: Array
     normal_cost: Array
     benefits: float
+    expenses: float
     payroll: float | None
     gain: Array
     last_contribution: Array | None

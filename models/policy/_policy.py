@@ -23,13 +23,20 @@ from ..values import (
     show,
     within,
 )
+from ._nested import inner_values, with_inner_values
 from ._own_rule import OwnRules, own_values, with_own_values
 from ._rule_keys import (
     Amortization,
     Corridor,
+    ExistingBases,
     Method,
+    PaymentGrowth,
     PayrollShare,
+    RatesByYear,
+    RateStep,
     RuleKey,
+    SharePaid,
+    SmoothingMethod,
     Timing,
     Years,
     YearsApart,
@@ -40,6 +47,7 @@ WEIGHT_PREFIX = "weights."
 WEIGHT_SUM_TOLERANCE = 2e-6
 _LARGEST_WEIGHT = 10.0
 _USUAL_PERIOD = 15
+RAMPS = ("ramp_up", "ramp_down")
 # Every other key of a policy is a rule key, which an engine must follow or refuse.
 _LINEAR_KEYS = ("spread_period", "spread_factor", "rate_gain", "reference_rate")
 
@@ -124,6 +132,12 @@ class Policy(Value):
         lag: The years from a valuation to the contribution that it sets.
         valuation_interval: The years between valuations.
         cash_flow_timing: ``"start"`` or ``"middle"`` of the year.
+        smoothing: ``"layers"`` recognises each year's gain evenly. ``"gap"`` recognises
+            1/``smoothing_years`` of the gap to market value each year.
+        existing_bases: ``"keep"`` the plan's bases, or ``"restart"`` as if it had none.
+        share_paid: The share of its required contribution that the employer pays.
+        largest_step: The most that the total rate may move in a year, as a share of payroll.
+        last_rate: Last year's total rate, from which the first step is measured.
         rules: Each `Rule` of your own. They act in order, after the method and before the limits.
     """
 
@@ -156,6 +170,29 @@ class Policy(Value):
         YearsApart, RuleKey("Time between valuations (years)", "value the plan every {} years")
     ] = Field(default=1, description="years between valuations")
     cash_flow_timing: Annotated[Timing, RuleKey("Cash flows fall at the year's")] = "start"
+    smoothing: Annotated[
+        SmoothingMethod, RuleKey("Smoothing method", "smooth by the {} method")
+    ] = "layers"
+    existing_bases: Annotated[ExistingBases, RuleKey("Existing bases", "{} the existing bases")] = (
+        "keep"
+    )
+    share_paid: Annotated[
+        SharePaid,
+        RuleKey(
+            "Share paid", "pay {} of what the employer owes", is_percentage=True, is_smooth=True
+        ),
+    ] = Field(default=1.0, description="of its required contribution, by the employer")
+    largest_step: Annotated[
+        RateStep | None,
+        RuleKey(
+            "Largest yearly step",
+            "move the rate by at most {} of payroll a year",
+            is_percentage=True,
+        ),
+    ] = Field(default=None, description="in the total rate, as a share of payroll")
+    last_rate: Annotated[PayrollShare | None, RuleKey("Last year's rate", is_percentage=True)] = (
+        Field(default=None, description="last year's total rate, for largest_step")
+    )
     rules: OwnRules = ()
 
     @model_validator(mode="after")
@@ -174,6 +211,9 @@ class Policy(Value):
             raise InputError(
                 problem, "Add smoothing_years, or remove it", "corridor", self.corridor
             )
+        if self.last_rate is not None and self.largest_step is None:
+            problem = "only largest_step reads this, so it would be ignored"
+            raise InputError(problem, "Add largest_step, or remove it", "last_rate", self.last_rate)
         if isinstance(self.floor, float) and isinstance(self.cap, float) and self.floor > self.cap:
             raise NoSuchCaseError(
                 f"it is below the floor of {self.floor:g}", "Raise it", "cap", self.cap
@@ -189,9 +229,19 @@ class Policy(Value):
         }
         return found | own_values(self.rules)
 
+    def _rule_numbers(self) -> dict[str, Any]:
+        """`_rule_values`, with each value inside a list or a table under a name of its own."""
+        found: dict[str, Any] = {}
+        for name, value in self._rule_values().items():
+            found |= {name: value} if name == "corridor" else inner_values(name, value)
+        return found
+
     def _settings(self) -> dict[str, Any]:
         """Each number of the linear rule, by the name that expressions use (``weights.equity``)."""
         flat = {name: value for name, value in self if name in _LINEAR_KEYS}
+        for name, value in self._rule_values().items():
+            if name in _smooth_keys(type(self)) and not isinstance(value, tuple):
+                flat[name] = value
         flat |= {WEIGHT_PREFIX + name: weight for name, weight in (self.weights or {}).items()}
         return {name: value for name, value in flat.items() if value is not None}
 
@@ -203,6 +253,12 @@ class Policy(Value):
         if self.rules:
             own = {name: changes.pop(name) for name in own_values(self.rules) if name in changes}
             changes["rules"] = with_own_values(self.rules, own)
+        for name in rule_keys(type(self)):
+            inner = {key: changes.pop(key) for key in list(changes) if key.startswith(f"{name}.")}
+            if inner:
+                changes[name] = with_inner_values(name, getattr(self, name), inner)
+        if isinstance(self.method, Choice) and changes.get("method") in ("spread", "closed"):
+            changes |= dict.fromkeys(RAMPS, 1)  # They were given for the choice of layers.
         return self.replace(**changes)
 
     def _without_rules(self) -> "Policy":
@@ -228,6 +284,11 @@ def rule_keys(kind: type[Policy]) -> dict[str, RuleKey]:
 
 
 @cache
+def _smooth_keys(kind: type[Policy]) -> set[str]:
+    return {name for name, key in rule_keys(kind).items() if key.is_smooth}
+
+
+@cache
 def _values_when_off(kind: type[Policy]) -> dict[str, tuple[Any, ...]]:
     fields = kind.model_fields
     return {name: (fields[name].default, *key.also_off) for name, key in rule_keys(kind).items()}
@@ -249,6 +310,10 @@ class SpreadPolicy(Policy):
         amortization: ``"level-percent"`` of payroll, or ``"level-dollar"``.
         spread_period: M, the amortization period in years; 1 or more.
         spread_factor: k1 = 1/ä(M), the share of a deficit paid each year, in place of M.
+        payment_growth: The yearly growth of amortization payments; by default payroll's, or 0 for
+            level dollar.
+        ramp_up: With ``"losses"``, the years over which a new base's payments phase in.
+        ramp_down: The years over which they phase out.
 
     It also takes those of `Policy`.
 
@@ -262,6 +327,36 @@ class SpreadPolicy(Policy):
     spread_factor: _Factor | None = Field(
         default=None, description="k1, the share of a deficit paid"
     )
+
+    payment_growth: Annotated[
+        PaymentGrowth | None,
+        RuleKey(
+            "Growth of payments",
+            "let payments grow by {} a year",
+            is_percentage=True,
+            is_smooth=True,
+        ),
+    ] = Field(default=None, description="by default payroll's, or 0 for level dollar")
+    ramp_up: Annotated[
+        Years, RuleKey("Ramp up (years)", "phase each base in over {} years", also_off=(0,))
+    ] = Field(default=1, description="years over which a new base's payments phase in")
+    ramp_down: Annotated[
+        Years, RuleKey("Ramp down (years)", "phase each base out over {} years", also_off=(0,))
+    ] = Field(default=1, description="years over which they phase out")
+
+    @model_validator(mode="after")
+    def _check_payments(self) -> Self:
+        if self.amortization != "level-percent" and self.payment_growth not in (None, 0):
+            problem = "level-dollar payments do not grow"
+            remedy = "Remove amortization or payment_growth"
+            raise InputError(problem, remedy, "payment_growth", self.payment_growth)
+        methods = self.method.options if isinstance(self.method, Choice) else [self.method]
+        for key in RAMPS:
+            if key in self._rule_values() and "losses" not in methods:
+                problem = "a ramp shapes each new base, and this method makes none"
+                remedy = 'Set method = "losses", or remove it'
+                raise InputError(problem, remedy, key, getattr(self, key))
+        return self
 
     @model_validator(mode="after")
     def _check_speed(self) -> Self:
@@ -290,3 +385,35 @@ class AggregatePolicy(Policy):
     """
 
     method: Literal["aggregate"] = "aggregate"
+
+
+class FixedPolicy(Policy):
+    """Pay a statutory rate, whatever the plan's funding.
+
+    Args:
+        method: Always ``"fixed"``.
+        contribution_rate: The members' and the employer's together, as a share of payroll; or a
+            list by year, whose last value runs on.
+
+    It also takes those of `Policy`.
+    """
+
+    method: Literal["fixed"] = "fixed"
+    contribution_rate: Annotated[
+        RatesByYear, RuleKey("Contribution rate", is_percentage=True, is_smooth=True)
+    ] = Field(description="the total, as a share of payroll; or a list by year")
+
+    @model_validator(mode="after")
+    def _check_unread(self) -> Self:
+        for key, off in (("lag", 0), ("valuation_interval", 1), ("rate_gain", 0)):
+            if getattr(self, key) != off:
+                problem = "no valuation sets a fixed rate, so this would be ignored"
+                raise InputError(problem, "Remove it", key, getattr(self, key))
+        return self
+
+    def _rule_values(self) -> dict[str, Any]:
+        return {"method": self.method} | super()._rule_values()
+
+
+RULE_KEYS = rule_keys(SpreadPolicy) | rule_keys(FixedPolicy)
+"""Those of every method."""

@@ -159,3 +159,22 @@ class Recovery(Value):
                 problem = "one step from this cannot come between the floor and the cap"
                 raise InputError(problem, "Allow a larger step", "last_contribution", last)
         return self
+
+
+class StressPath(Value):
+    """A path of the whole fund's yearly returns, as fractions or as text such as ``"-20%"``.
+
+    Args:
+        returns: Those of the first years.
+        then: That of every later year; by default, the discount rate.
+    """
+
+    returns: tuple[Rate, ...] = Field(default=(), description="those of the first years")
+    then: Rate | None = Field(default=None, description="by default, the discount rate")
+
+    def _by_year(self, years: int, valuation_rate: float) -> list[float]:
+        if len(self.returns) > years:
+            problem = f"the horizon is {years} years, so the later ones would be ignored"
+            raise InputError(problem, "Give fewer, or a longer horizon", "returns", self.returns)
+        later = valuation_rate if self.then is None else self.then
+        return [*self.returns, *[later] * (years - len(self.returns))]

@@ -12,6 +12,8 @@ from ..values import (
     InputError,
     Range,
     choosable,
+    read_at,
+    read_rate,
     read_share,
     searchable,
     searchable_schema,
@@ -29,6 +31,8 @@ class RuleKey:
     words: str = ""
     """The rule as part of a sentence, with {} for the key's value."""
     is_percentage: bool = False
+    is_smooth: bool = False
+    """Whether a linear rule stays so at any value, so that the exact solver can search it."""
     also_off: tuple[Any, ...] = ()
     """Values besides the default at which the rule does nothing."""
 
@@ -89,6 +93,27 @@ def _read_corridor(value: object) -> Any:
     return choosable(_read_limits)(value)
 
 
+def _read_rates(value: object) -> Any:
+    read = _bounded(searchable(within(read_payroll_share, 0)))
+    if not isinstance(value, list | tuple):
+        return read(value)
+    if not 1 <= len(value) <= 1001:
+        raise InputError(f"{len(value):,} rates", "Give from 1 to 1,001", value=value)
+    return tuple(read_at(str(year), rate, read) for year, rate in enumerate(value))
+
+
+def _read_share_paid(value: object) -> float:
+    share = read_share(value)
+    if share > 3 and not isinstance(value, str):
+        remedy = f'For {share:g} percent write "{share:g}%" or {share / 100:g}'
+        raise InputError(f"that is {share:g} times what is required", remedy, value=value)
+    return within(read_share, 0, 3)(value)
+
+
+def _read_step(value: object) -> float:
+    return within(read_rate, 0)(value)
+
+
 def one_of(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
     def read_word(value: object) -> str:
         if not isinstance(value, str) or value not in words:
@@ -123,3 +148,28 @@ Amortization = Annotated[
     Literal["level-percent", "level-dollar"] | Choice, *one_of("level-percent", "level-dollar")
 ]
 Timing = Annotated[Literal["start", "middle"] | Choice, *one_of("start", "middle")]
+
+
+_SHARE_SCHEMA = searchable_schema(SHARE_SCHEMA)
+PaymentGrowth = Annotated[
+    float | Range | Choice,
+    PlainValidator(_bounded(searchable(read_rate))),
+    WithJsonSchema(_SHARE_SCHEMA),
+]
+SharePaid = Annotated[
+    float | Range | Choice,
+    PlainValidator(_bounded(searchable(_read_share_paid))),
+    WithJsonSchema(_SHARE_SCHEMA),
+]
+RateStep = Annotated[
+    float | Range | Choice,
+    PlainValidator(_bounded(searchable(_read_step))),
+    WithJsonSchema(_SHARE_SCHEMA),
+]
+RatesByYear = Annotated[
+    Any,
+    PlainValidator(_read_rates),
+    WithJsonSchema({"anyOf": [_SHARE_SCHEMA, {"type": "array", "items": _SHARE_SCHEMA}]}),
+]
+SmoothingMethod = Annotated[Literal["layers", "gap"] | Choice, *one_of("layers", "gap")]
+ExistingBases = Annotated[Literal["keep", "restart"] | Choice, *one_of("keep", "restart")]

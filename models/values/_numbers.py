@@ -57,7 +57,8 @@ def read_rate(value: object) -> float:
             value=value,
         )
     if not -1 < rate <= 10:
-        raise InputError("out of range", 'Write a rate above "-100%", up to "1000%"', value=value)
+        problem = "out of range: nothing loses 100% or more" if rate < 0 else "out of range"
+        raise InputError(problem, 'Write a rate above "-100%", up to "1000%"', value=value)
     return rate
 
 

@@ -33,11 +33,13 @@ from ._result import (
     Result,
     Search,
     Status,
+    chosen_in,
     policy_value_names,
     usual_metrics,
     why_infeasible,
 )
 from ._warnings import (
+    LIABILITY_HELD,
     NONE_STABLE,
     UNSETTLED,
     about_bounds,
@@ -53,6 +55,7 @@ from ._warnings import (
 
 __all__ = [
     "DEFAULT_POINTS",
+    "LIABILITY_HELD",
     "NONE_STABLE",
     "UNSETTLED",
     "Change",
@@ -80,6 +83,7 @@ __all__ = [
     "about_policy",
     "are_records",
     "as_html",
+    "chosen_in",
     "compare_with_optimum",
     "fixed_result",
     "flat_lines",

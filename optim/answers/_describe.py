@@ -8,6 +8,8 @@ from typing import Any
 from ...constraints import Constraint
 from ...engines import Outcome
 from ...engines.core import Engine, Examination
+from ...models import Policy
+from ...models.policy import RULE_KEYS
 from ...models.values import reworded, with_code, without_code
 from ...objectives import Objective, var_contribution
 from ...objectives.metrics import EXACT_METRICS, MOMENTS
@@ -82,7 +84,7 @@ def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examinatio
         plan=case.plan,
         returns=case.returns,
         policy=case.policy,
-        policy_values=values | case.policy._rule_values() | dict(verdict.values),
+        policy_values=values | case.policy._rule_values() | _searched_keys(case.policy, verdict),
         metrics={metric.name: float(metric.measure(outcome)) for metric in shown},
         constraints=tuple(verdict.checks),
         warnings=warnings,
@@ -103,6 +105,11 @@ def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examinatio
             standard_errors={metric.name: standard_error(metric, outcome) for metric in shown},
         )
     return result
+
+
+def _searched_keys(policy: Policy, verdict: Verdict) -> dict[str, Any]:
+    """Also those that were chosen at the value at which they are off."""
+    return {name: getattr(policy, name) for name in verdict.values if name in RULE_KEYS}
 
 
 def shown_metrics(request: Request, outcome: Outcome) -> list[Objective]:

@@ -20,7 +20,14 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
             line[name] = value
     if "worst_scenario" in row:
         line["worst_scenario"] = row["worst_scenario"]
+    if "net_pension_liability" in row.get("plan", ()):
+        line |= {name: row["plan"][name] for name in ("liability", "net_pension_liability")}
     line |= row.get("metrics", {})
+    for name, path in row.get("stress", {}).items():
+        paid = "employer_rate" if path["years"][0]["payroll"] else "employer_contribution"
+        amounts = [year[paid] for year in path["years"] if year[paid] is not None]
+        line[f"{name}: highest {paid}"] = max(amounts, default=None)
+        line[f"{name}: last funded_ratio"] = path["years"][-1]["funded_ratio"]
     line |= {f"standard_errors.{name}": e for name, e in row.get("standard_errors", {}).items()}
     if "objective" in row:
         line.setdefault(row["objective"]["expression"], row["objective"]["value"])

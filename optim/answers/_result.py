@@ -185,6 +185,9 @@ class Result(Displayed, Warned):
         models = models_of(record, record.get("worst_scenario") or scenario)
         values = dict(record["policy"])
         values |= {WEIGHT_PREFIX + name: share for name, share in values.pop("weights", {}).items()}
+        values |= {
+            name: from_json(one) for name, one in values.items() if isinstance(one, list | dict)
+        }
         if values.get("spread_period", 0) is None:
             values["spread_period"] = math.inf
         years = from_json(record.get("years", []), math.inf)
@@ -239,7 +242,7 @@ def why_infeasible(warnings: Sequence[str]) -> str:
 def policy_value_names(case: Case) -> list[str]:
     """The entries of an outcome that describe the policy."""
     names = []
-    if case.policy.method is not None:
+    if case.policy.method not in (None, "fixed"):
         names += ["spread_period", "spread_factor"]
         if case.space.short_rate:
             names += ["rate_gain", "reference_rate"]
@@ -253,3 +256,11 @@ def policy_value_names(case: Case) -> list[str]:
 def usual_metrics(engine: Engine) -> tuple[str, ...]:
     """Those that every result of this engine has."""
     return EXACT_METRICS if engine.has_stability_limits else MOMENTS
+
+
+def chosen_in(result: Result, case: Case) -> dict[str, Any]:
+    """A result's policy values, with any others that this case searches."""
+    inner = result.policy._rule_numbers()
+    return {name: inner[name] for name in case.open_values if name in inner} | dict(
+        result.policy_values
+    )

@@ -1,13 +1,15 @@
 """What a reader of an answer must be told."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...engines import Outcome
-from ...engines.core import FUNDED_TODAY, INSTABILITY, Case, Engine
+from ...engines.core import FUNDED_TODAY, INSTABILITY, MEMBERS, Case, Engine
+from ...models import Range, SpreadPolicy
+from ...models.plan import deferred_today
 from ...models.values import Caution
 from ..problems import STABILITY_MARGIN, SearchSpace, searched_limits
 from ._result import ConstraintResult, Result
@@ -15,6 +17,13 @@ from ._result import ConstraintResult, Result
 DRAINED = 0.75
 """A long-run mean fund below this share of the liability is called drained."""
 AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
+_RARELY = 1.645  # Standard deviations, which one year in twenty lies beyond.
+_EMPLOYER_REFUNDED = Caution(
+    "employer-refunded",
+    "The exact figures let the employer's contribution go below zero, which here happens in about "
+    "one year in twenty or more. A real employer would pay nothing in those years. Add "
+    "[simulation] to apply that limit.",
+)
 NONE_STABLE = Caution(
     "none-stable", "No policy in the search has finite variances; this one comes closest."
 )
@@ -40,13 +49,41 @@ def about_inputs(engine: Engine) -> list[str]:
     if case.policy.reference_rate is not None and "rate_gain" not in case.policy.model_fields_set:
         text = "reference_rate has no effect here, because rate_gain is left at 0."
         found.append(Caution("reference-rate-unused", text))
-    if case.funded_today != 1 and engine.horizon is None:
+    found += _about_plan(engine)
+    if case.plan.assets is not None and case.funded_today != 1 and engine.horizon is None:
         text = (
             f"The plan is {case.funded_today:.0%} funded today, but these are long-run figures, "
             "which do not depend on today's assets. [horizon] projects from today."
         )
         found.append(Caution("assets-unused", text))
     return found
+
+
+LIABILITY_HELD = Caution(
+    "liability-held",
+    "The discount rate was moved, but the liability stayed as it was given, where a real valuation "
+    "would change it. To move it too, give plan.stated_at = { rate, duration }.",
+)
+
+
+def _about_plan(engine: Engine) -> Iterator[str]:
+    plan, policy = engine.case.plan, engine.case.policy
+    if isinstance(plan.valuation_rate, Range) and not plan._moves_with_rate:
+        yield LIABILITY_HELD
+    if policy.existing_bases != "keep" and not plan.bases:
+        yield Caution(
+            "bases-unused", "existing_bases has no effect, since the plan gives no bases."
+        )
+    if plan.bases and not isinstance(policy, SpreadPolicy):
+        yield Caution(
+            "bases-unused", "This method amortizes nothing, so the plan's bases are not used."
+        )
+    elif engine.horizon is None and (plan.bases or deferred_today(plan)):
+        yield Caution(
+            "bases-unused",
+            "Today's bases and deferred gains run off, so long-run figures do not depend on them. "
+            "[horizon] projects from today.",
+        )
 
 
 def is_drained(outcome: Outcome) -> Any:
@@ -71,6 +108,9 @@ def about_policy(outcome: Outcome) -> dict[int, list[str]]:
         too_long = outcome.spread_period > outcome.max_spread_period
         warn(too_long, _instability_later, "max_spread_period")
     warn(is_drained(outcome) & ~unstable, _draining, "mean_fund", "liability")
+    if MEMBERS in outcome:
+        room = (outcome.mean_contribution - outcome[MEMBERS]) - _RARELY * outcome.sd_contribution
+        warn((room < 0) & ~unstable, lambda _: _EMPLOYER_REFUNDED, MEMBERS)
     return found
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...engines.core import Case, spread_factor
 from ...engines.exact import LONGEST_LAYER
 from ...models import Range
-from ...models.policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE, weight_limits
+from ...models.policy import RULE_KEYS, WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE, weight_limits
 from ...models.values import Array
 
 # Where an open end of a range stops.
@@ -93,6 +93,7 @@ class SearchSpace:
             "reference_rate": (0.03, 0.05),
             "valuation_rate": (0.03, 0.05),
         }
+        shapes |= {name: (0.0, 10.0) for name in RULE_KEYS if name in limits}
         axes = tuple(
             Axis(name, *limits[name], *shape)
             for name, shape in shapes.items()

@@ -23,17 +23,21 @@ from ._region import (
     read_count,
 )
 from ._sensitivity import Effect, Reading, Sensitivity, Sobol, SobolIndex, one_at_a_time, sobol
+from ._standards import Standards, standards_of
+from ._stress import RISKLESS, Ledger, StressResult, check_stresses, follow_stresses, stress
 from ._uncertainty import Interval, Uncertainty, on_frontier, resampled_years, summarise
 from ._worst_case import RobustResult, by_scenario, minimize_worst
 
 __all__ = [
     "ANNUITY_METRICS",
     "DEFAULT_COUNT",
+    "RISKLESS",
     "SIMULATED_COUNT",
     "AnnuityResult",
     "AnnuityYear",
     "Effect",
     "Interval",
+    "Ledger",
     "RateGainBand",
     "Reading",
     "RecoveryPlan",
@@ -42,6 +46,8 @@ __all__ = [
     "Sensitivity",
     "Sobol",
     "SobolIndex",
+    "Standards",
+    "StressResult",
     "Uncertainty",
     "amounts_of",
     "annuitize",
@@ -50,9 +56,11 @@ __all__ = [
     "band_of",
     "by_scenario",
     "check_axes",
+    "check_stresses",
     "engine_for",
     "evaluate",
     "feasible_region",
+    "follow_stresses",
     "frontier",
     "map_region",
     "maximize",
@@ -70,5 +78,7 @@ __all__ = [
     "sobol",
     "solve_annuity",
     "solve_recovery",
+    "standards_of",
+    "stress",
     "summarise",
 ]

@@ -133,7 +133,8 @@ def paying(engine: Engine, amounts: Array) -> Engine:
     setup = Setup.of(case, {}, len(amounts))
     # The target year's own payment is past the schedule.
     paid = np.append(
-        amounts * setup.deflator ** setup.years[:-1], max(setup.schedule.normal_cost[-1], 0)
+        amounts * setup.deflator ** setup.years[:-1],
+        max(setup.schedule.normal_cost[-1] + setup.expenses[-1], 0) * setup.timing,
     )
     return _simulating(engine, Case(case.plan, case.returns, case.policy, case.space, paid))
 
@@ -163,7 +164,7 @@ def solve_recovery(
     best = solve_programme(scenarios, recovery, meets_limit=True)
     solved = best or solve_programme(scenarios, recovery, meets_limit=False)
     if solved is None:
-        problem = "no schedule is within the floor, the cap and the steps in every scenario"
+        problem = "no schedule is within the floor, the cap, the steps and the members' own rate"
         raise NoSuchCaseError(problem, "Widen them", "recover")
     searched = [
         cvar_of(paths.deficits(solved.contributions), recovery.level)[0] * paths.unit

@@ -30,11 +30,15 @@ class RecoveryPaths:
         # Entry [path, t]: what 1 paid in year t has become by the target year.
         grown = np.cumprod(factors[::-1] * setup.deflator, axis=0)[::-1].T
         fund = grown[:, 0] * engine.case.plan._opening_assets
-        fund -= np.einsum("pt,t->p", grown, schedule.benefits[:-1])
+        if engine.case.is_mid_year:  # A cash flow then misses half of its year's return.
+            grown = grown / np.sqrt(factors.T)
+        outgo = (schedule.benefits + setup.expenses) * setup.timing
+        fund -= np.einsum("pt,t->p", grown, outgo[:-1])
         own_money = ((1 + growth) * setup.deflator) ** years
         self.grown = grown * own_money
         self.unpaid = (schedule.liability[-1] - fund) / money
-        self.discounts = np.exp(-setup.linear.basis.net_force * years) * own_money
+        self.discounts = np.exp(-setup.linear.basis.net_force * years) * own_money / setup.timing
+        self.members = setup.members[:-1] / money / own_money
         payroll = np.ones(len(years)) if schedule.payroll is None else schedule.payroll[:-1]
         self.payroll = payroll / money / own_money
         self.unit = float(money * schedule.unit[-1])
@@ -94,6 +98,8 @@ def _solve_on(
         cvar = threshold + np.ones(len(tail)) @ beyond / ((1 - recovery.level) * len(paths.unpaid))
         limits.append(beyond >= paths.unpaid[tail] - paths.grown[tail] @ paid - threshold)
         limits += _limits_on(paid, paths.payroll, recovery)
+        if paths.members.any():
+            limits.append(paid >= paths.members)
         if meets_limit:
             targets.append(cvar <= recovery.limit / paths.unit)
             costs.append(paths.discounts @ paid)

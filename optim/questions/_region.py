@@ -12,7 +12,7 @@ from ...engines.core import ALONE, Case, Engine, Job, Work
 from ...models import Choice, Horizon, InputError, Plan, Policy, ReturnModel, Rule, Simulation
 from ...models.values import Array, read_at, suggest, whole
 from ...objectives import var_contribution
-from ..answers import Displayed, Record, Result, for_json, from_json
+from ..answers import Displayed, Record, Result, chosen_in, for_json, from_json
 from ..problems import (
     STABLE,
     Constraints,
@@ -115,7 +115,9 @@ def feasible_region(
     request = Request(constraints=as_constraints(subject_to))
     request.check(engine)
     count = int(read_at("count", count, read_count) or 0)
-    return map_region(over, engine, request, count, through.policy_values if through else {})
+    return map_region(
+        over, engine, request, count, chosen_in(through, engine.case) if through else {}
+    )
 
 
 def _linear_space(case: Case) -> SearchSpace:

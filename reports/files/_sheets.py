@@ -207,7 +207,38 @@ def _uncertainty(key: str, uncertainty: Record, summary: dict[str, Any]) -> list
     return [Sheet.of(key, _named(uncertainty["intervals"]))]
 
 
+def _stress(key: str, paths: Record, summary: dict[str, Any]) -> list[Sheet]:
+    lines = []
+    for name, path in paths.items():
+        for policy, run in (("proposed", path), ("current", path.get("current"))):
+            lines += (
+                [{"path": name, "policy": policy, **year} for year in run["years"]] if run else []
+            )
+    return [Sheet.of(key, lines)]
+
+
+def _standards(key: str, standards: Record, summary: dict[str, Any]) -> list[Sheet]:
+    today = standards.get("current")
+    figures = [
+        {"name": name, "value": standards[name]}
+        for name in standards
+        if name not in ("bases", "current")
+    ]
+    if today:
+        figures = [line | {"current": today.get(line["name"])} for line in figures]
+    bases = [
+        {"base": base["name"], "year": year, "balance": balance, "payment": payment}
+        for base in standards["bases"]
+        for year, (balance, payment) in enumerate(
+            zip(base["balances"], base["payments"], strict=True)
+        )
+    ]
+    return [Sheet.of(key, figures), Sheet.of("bases", bases)]
+
+
 _OWN_LAYOUT: dict[str, Callable[[str, Any, dict[str, Any]], list[Sheet]]] = {
+    "stress": _stress,
+    "standards": _standards,
     "uncertainty": _uncertainty,
     "current": _current,
     "efficient_spread_periods": _intervals,

@@ -8,10 +8,14 @@ _METHODS = {
         "Each year the sponsor pays the normal cost, plus a share of any deficit or less a share "
         "of any surplus. Benefits are paid, and the fund earns an uncertain return."
     ),
-    "plan -horizon -simulation -recover": (
+    "plan -horizon -simulation -recover -no_moments": (
         "The means and variances are those that the fund and contributions settle to in the long "
         "run. They are calculated exactly, with no simulation. A policy is unstable if its "
         "variances grow without limit."
+    ),
+    "stress": (
+        "Each stress path gives the whole fund's return for every year. The plan is followed along "
+        "it with no simulation, and every other assumption is met."
     ),
     "horizon -simulation -recover": (
         "The means and variances start from today's assets, and are calculated exactly for each "
@@ -73,6 +77,10 @@ _CAVEAT = "The figures follow from the assumptions above, and are no more certai
 
 def method_of(record: Record) -> list[str]:
     keys = [f"{key}." for key, _ in leaves(record["study"])]
+    if record.get("metrics") == {} or "returns" not in record["study"]:  # No moments were found.
+        keys = [key for key in keys if not key.startswith("horizon.")] + ["no_moments."]
+    if record["study"].get("policy", {}).get("method") == "fixed":
+        keys = [key for key in keys if key != "policy.method."]
 
     def applies(names: str) -> bool:
         found = {

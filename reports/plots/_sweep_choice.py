@@ -9,6 +9,7 @@ import numpy as np
 from ...models import Range
 from ...models.policy import WEIGHT_PREFIX
 from ...objectives.metrics import EXACT_METRICS, POLICY_VALUES
+from ...optim.answers import flat_lines
 from ...optim.questions import ANNUITY_METRICS
 from ...studies import Sweep
 from ._slice import SPEED_KEYS, Slice, holds_frontiers
@@ -73,6 +74,8 @@ def _columns(part: Slice, study: Mapping[str, Any], optimised: bool) -> list[str
         return ["pv_contributions"]
     if not rows:
         return ["var_contribution"]
+    if not rows[0]["metrics"]:  # Only stress paths were asked for.
+        return [name for name in next(flat_lines(rows[0])) if ": " in name][:_MOST_WEIGHTS]
     if "annuitize" in study:
         shown = ("value", "boundary_today", "mean_purchase_age")
         return [name for name in shown if np.isfinite(part.column(name)).any()]
@@ -80,7 +83,7 @@ def _columns(part: Slice, study: Mapping[str, Any], optimised: bool) -> list[str
         goals = [row["objective"]["expression"] for row in rows[:1] if "objective" in row]
         outcomes = [*goals, "var_contribution", "mean_contribution", "mean_fund"]
         return list(dict.fromkeys([*_moving(part, _searched(study)), *outcomes]))
-    periods = {row["policy"]["spread_period"] for row in rows}
+    periods = {row["policy"].get("spread_period") for row in rows}
     if periods == {1} and not np.isin(part.statuses(), "unstable").any():
         return ["max_spread_period"]
     return ["var_fund", "var_contribution"]

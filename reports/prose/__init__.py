@@ -5,6 +5,7 @@ from ._blocks import Summary, Table, joined
 from ._choices import band_summary, comparison_summary, region_summary, robust_summary
 from ._fit import fit_record, fit_text, fund_record
 from ._policy import policy_summary
+from ._real_plan import employer_key, standards_summary, stress_summary, year_name
 from ._rows import frontier_summary, sweep_summary
 from ._sensitivity import sensitivity_summary, uncertainty_summary
 from ._words import (
@@ -30,6 +31,7 @@ __all__ = [
     "autocovariance_summary",
     "band_summary",
     "comparison_summary",
+    "employer_key",
     "fit_record",
     "fit_text",
     "frontier_summary",
@@ -46,8 +48,11 @@ __all__ = [
     "robust_summary",
     "sensitivity_summary",
     "series",
+    "standards_summary",
+    "stress_summary",
     "sweep_summary",
     "uncertainty_summary",
     "unit_of",
     "value_of",
+    "year_name",
 ]

@@ -19,6 +19,8 @@ _BY_METHOD = {
 
 
 def policy_summary(result: Result) -> Summary:
+    if not result.metrics:  # It is only followed along stress paths.
+        return Summary([describe_policy(result)], [policy_table(result), valuation_table(result)])
     tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
     tables += [years_table(result), valuation_table(result)]
     tables.append(constraints_table(result))
@@ -67,6 +69,14 @@ def _method_in_words(result: Result) -> str:
     values = result.policy_values
     if result.policy.method is None:
         return "pay the normal cost"
+    if result.policy.method == "fixed":
+        rates = values["contribution_rate"]
+        if not isinstance(rates, list | tuple):
+            return f"pay a fixed {percent(rates, 2)} of payroll in all"
+        return (
+            f"pay a fixed schedule of rates, from {percent(rates[0], 2)} of payroll in all to "
+            f"{percent(rates[-1], 2)}"
+        )
     period, factor = values["spread_period"], values["spread_factor"]
     if not math.isfinite(period):
         return f"pay {percent(factor)} of any deficit each year"
@@ -81,7 +91,7 @@ def describe_policy(result: Result) -> str:
     values, weights = split_weights(result.policy_values)
     actions = [_method_in_words(result)]
     for name, key in rule_keys(type(result.policy)).items():
-        if key.words and values.get(name) is not None:
+        if key.words and name in result.policy._rule_values():
             actions.append(key.words.format(value_of(name, values[name])))
     if gain := values.get("rate_gain"):
         actions.append(
@@ -237,7 +247,7 @@ def years_table(result: Result) -> Table:
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if last <= 12 * step)
     names = ("liability", "mean_fund", "sd_fund", "mean_contribution", "sd_contribution")
     rows = [
-        (str(index), *(number(year[name]) for name in names))
+        (str(year.get("calendar_year", index)), *(number(year[name]) for name in names))
         for index, year in enumerate(result.years)
         if index % step == 0 or index == last
     ]

@@ -1,11 +1,11 @@
 """Summaries of answers that have many rows: frontiers and sweeps."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...models import SpreadPolicy
-from ...models.policy import rule_keys
+from ...models.policy import RULE_KEYS
 from ...models.values import show
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Frontier
@@ -17,6 +17,7 @@ from ._words import LEAST_WEIGHT, in_sentence, number, series, value_of
 
 _MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
 _LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive")
+_ALSO_SHOWN = re.compile(r"(: elasticity| current|^(net_pension_)?liability)$|: (highest|last) ")
 _HEADLINE_METRICS = ("mean_fund", "var_fund", "mean_contribution", "var_contribution")
 
 
@@ -81,7 +82,7 @@ def sweep_summary(sweep: Sweep) -> Summary:
         if name in (*_HEADLINE_METRICS, *sweep.asked)
         or name not in (*EXACT_METRICS, *_LESSER_METRICS)
     ]
-    metrics += [name for name in lines[0] if name.endswith((": elasticity", " current"))]
+    metrics += [name for name in lines[0] if _ALSO_SHOWN.search(name)]
     names = list(dict.fromkeys([*_varying(lines, chosen), *metrics]))
     cells = [
         [
@@ -124,7 +125,7 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _cell(name: str, value: float | None) -> str:
-    if value is None and name in (*rule_keys(SpreadPolicy), "boundary_today"):
+    if value is None and name in (*RULE_KEYS, "boundary_today"):
         return "-"
     return value_of(name, math.inf if value is None else value)
 

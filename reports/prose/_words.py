@@ -4,11 +4,11 @@ import math
 import re
 from typing import Any
 
-from ...models import SpreadPolicy
-from ...models.policy import WEIGHT_PREFIX, rule_keys
+from ...models.policy import RULE_KEYS, WEIGHT_PREFIX
 from ...objectives.sums import Unit, metric_named
 
 _LABELS = {
+    "net_pension_liability": "Net pension liability",
     "normal_cost": "Normal cost",
     "benefits": "Benefits",
     "growth": "Payroll growth",
@@ -24,14 +24,16 @@ _LABELS = {
     "mean_purchase_age_if_alive": "Mean age at purchase, if alive (years)",
     "boundary_today": "Boundary today",
 }
-_RULE_KEYS = rule_keys(SpreadPolicy)
 LEAST_WEIGHT = 5e-4
 """A smaller weight shows as 0.0%, and so is not held."""
 PERCENTAGES = (
     "reference_rate",
     "valuation_rate",
     "growth",
-    *(name for name, key in _RULE_KEYS.items() if key.is_percentage),
+    "benefit_growth",
+    "member_rate",
+    "expenses",
+    *(name for name, key in RULE_KEYS.items() if key.is_percentage),
 )
 # Control characters, and those that reverse the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -48,8 +50,8 @@ def label(name: str) -> str:
         return f"Weight in {name.removeprefix(WEIGHT_PREFIX)}"
     if call := metric_named(name):
         return call.words
-    if name in _RULE_KEYS:
-        return _RULE_KEYS[name].label
+    if name in RULE_KEYS:
+        return RULE_KEYS[name].label
     return _LABELS.get(name, name)
 
 
@@ -100,7 +102,11 @@ def value_of(name: str, value: Any) -> str:
     if name == "corridor":
         limits = value if isinstance(value, list | tuple) else (1 - value, 1 + value)
         return " to ".join(percent(limit, 0) for limit in limits)
-    if is_share(name):
+    if isinstance(value, list | tuple):
+        return series([value_of(name, item) for item in value])
+    if name == "year":
+        return f"{value:.0f}"
+    if is_share(name) or name.endswith((": highest employer_rate", ": last funded_ratio")):
         return percent(value, 2)
     if label(name).startswith("Weight in "):
         return percent(value)

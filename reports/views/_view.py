@@ -40,7 +40,10 @@ def _with_views(result: StudyResult) -> list[tuple[Any, View]]:
 
 
 def summary_of(result: StudyResult) -> Summary:
-    return joined(view.summary(part, result) for part, view in _with_views(result))
+    parts = [view.summary(part, result) for part, view in _with_views(result)]
+    if money := result.study.get("money"):
+        parts.append(Summary([f"Amounts are in {money}."]))
+    return joined(parts)
 
 
 def figures_of(result: StudyResult) -> list[ReportFigure]:

@@ -79,7 +79,8 @@ class Findings(Warned):
     @property
     def warnings(self) -> tuple[str, ...]:
         added = [text for part in self._parts.values() for text in getattr(part, "warnings", ())]
-        return (*self.answer.warnings, *added, *self.cautions)
+        cautions = [text for text in self.cautions if text not in self.answer.warnings]
+        return (*self.answer.warnings, *added, *cautions)
 
     def to_dict(self) -> dict[str, Any]:
         added = {key: part.to_dict() for key, part in self._parts.items()}

@@ -13,7 +13,7 @@ from ...engines.core import Case, Engine, Policies, Work
 from ...models import InputError, Plan, ReturnModel
 from ...objectives import Objective
 from ...optim import Result
-from ...optim.answers import Record
+from ...optim.answers import Record, chosen_in
 from ...optim.problems import Request
 from ..file import AnyValue, StudyTables, Vocabulary
 from ..resolve import policy_engine
@@ -62,6 +62,11 @@ class MainQuestion(Question):
         return policy_engine(plan, returns, tables)
 
     @classmethod
+    def stands_in(cls, document: Mapping[str, Any]) -> bool:
+        """Whether it can serve a study that has no returns, or no engine for its policy."""
+        return False
+
+    @classmethod
     @abstractmethod
     def request(cls, table: Any, words: Vocabulary) -> Request: ...
 
@@ -79,8 +84,16 @@ class MainQuestion(Question):
 
     def holding(self, answer: Any) -> tuple[Engine, Policies]:
         """What gives this study's outcome for the policy of an answer, which may be another's."""
-        engine, values = self.study.engine, self.headline(answer).policy_values
+        engine = self.study.engine
+        values = chosen_in(self.headline(answer), engine.case)
         return engine, {name: values[name] for name in engine.case.open_values}
+
+    def case_of(self, answer: Any) -> Case:
+        """With the answer's policy fixed; of scenarios, the worst."""
+        engine, values = self.holding(answer)
+        if worst := self.headline(answer).worst_scenario:
+            engine = engine.scenarios[worst]
+        return engine.case.fixed(values)
 
     def chosen_numbers(self, answer: Any) -> dict[str, float]:
         """What [uncertainty] follows: the searched values and the objective."""
@@ -94,7 +107,8 @@ class MainQuestion(Question):
 
 def searched_numbers(case: Case, result: Result) -> dict[str, float]:
     rest = [name for name, value in case.settings.items() if value == "rest"]
-    values = {name: result.policy_values[name] for name in (*case.open_values, *rest)}
+    chosen = chosen_in(result, case)
+    values = {name: chosen[name] for name in (*case.open_values, *rest)}
     if result.objective:
         values[result.objective.expression] = result.objective.value
     return {name: float(value) for name, value in values.items() if isinstance(value, int | float)}
@@ -144,6 +158,11 @@ def main_question(tables: Container[str]) -> type[MainQuestion]:
         problem = f"this cannot be combined with [{asked[0].name}], since a study has one answer"
         raise InputError(problem, "Put them in two studies", asked[1].name)
     return asked[0] if asked else next(kind for kind in mains if kind.is_default)
+
+
+def stand_in(document: Mapping[str, Any]) -> type[MainQuestion] | None:
+    mains = (kind for kind in questions() if issubclass(kind, MainQuestion))
+    return next((kind for kind in mains if kind.stands_in(document)), None)
 
 
 def with_questions(base: type[AnyValue], names: Container[str] | None = None) -> type[AnyValue]:

@@ -6,18 +6,43 @@ from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any, Self
 
-from ...engines.core import ALONE, Engine, Work
+from ...engines.core import ALONE, SIMULATE, Engine, Work
 from ...models import InputError
 from ...models.values import Caution
 from ...objectives import Objective
 from ...objectives.metrics import PLAN_VALUES
 from ...objectives.sums import GIVEN, entry
-from ...optim.answers import policy_value_names, usual_metrics
+from ...optim.answers import LIABILITY_HELD, policy_value_names, usual_metrics
 from ...optim.problems import Request
-from ..file import Document, StudyTables, Vocabulary, build, with_value
-from ..resolve import Inputs, Setting, policy_engine, scenario_changes, with_current_policy
+from ..file import (
+    OTHER_NAMES,
+    Document,
+    StudyTables,
+    Vocabulary,
+    build,
+    join_key,
+    released_key,
+    split_key,
+    with_value,
+)
+from ..resolve import (
+    Inputs,
+    Setting,
+    policy_engine,
+    scenario_changes,
+    unmeasured_engine,
+    with_current_policy,
+)
 from ._findings import Answer, Findings
-from ._question import Addition, additions, main_question, questions, with_questions
+from ._question import (
+    Addition,
+    MainQuestion,
+    additions,
+    main_question,
+    questions,
+    stand_in,
+    with_questions,
+)
 
 
 class Study(ABC):
@@ -94,8 +119,7 @@ class FundingStudy(Study):
         # A class that is made as the program runs could not be sent to a worker.
         self.tables = StudyTables.model_construct(**{name: getattr(tables, name) for name in own})
         self._kind = main_question(self.asked)
-        make = partial(self._kind.engine, self.asked.get(self._kind.name))
-        setting = Setting.of(document, self.tables, inputs, make)
+        setting = self._setting(document, stand_in(document))
         self.engine, self.resolved = setting.engine, setting.resolved
         self.request, self.expressions = self.parse()
         self.question = self._kind(self.asked.get(self._kind.name), self)
@@ -110,6 +134,21 @@ class FundingStudy(Study):
             problem = "nothing is searched, so this would be ignored"
             raise InputError(problem, "Remove it", "simulation.trials", simulation.trials)
 
+    def _setting(self, document: Mapping[str, Any], other: type[MainQuestion] | None) -> Setting:
+        if self.tables.returns is None:
+            if other is None:
+                remedy = 'Add it: [returns], such as model = "iid" with mean and sd'
+                raise InputError("this is missing", remedy, "returns")
+            self._kind = other
+        try:
+            make = partial(self._kind.engine, self.asked.get(self._kind.name))
+            return Setting.of(document, self.tables, self.inputs, make)
+        except InputError as error:
+            if other in (None, self._kind) or SIMULATE not in error.remedy:
+                raise
+        self._kind = other or self._kind
+        return self._setting(document, None if self.tables.returns else other)
+
     def parse(
         self, given: Collection[str] = ()
     ) -> tuple[Request, dict[str, tuple[Objective, ...]]]:
@@ -117,6 +156,7 @@ class FundingStudy(Study):
         engine, constants = self.engine, self.tables.constants
         names = [*usual_metrics(engine), *policy_value_names(engine.case), "valuation_rate"]
         words = Vocabulary({name: entry(name) for name in (*names, *PLAN_VALUES)}, constants)
+        words.other_names = OTHER_NAMES
         words.names |= {name: entry(GIVEN + name) for name in given}
         request = self._kind.request(self.asked.get(self._kind.name), words)
         expressions = self._parsed(words)
@@ -136,8 +176,12 @@ class FundingStudy(Study):
             return None
         try:
             document = with_current_policy(self.resolved)
-            tables = self.tables.replace(**{n: document[n] for n in ("plan", "returns", "policy")})
-            engine = Setting.of(document, tables, self.inputs, policy_engine).engine
+            tables = self.tables.replace(
+                **{n: document.get(n) for n in ("plan", "returns", "policy")}
+            )
+            # With no search to judge it against, it is only followed along given paths.
+            make = policy_engine if self.request.costs else unmeasured_engine
+            engine = Setting.of(document, tables, self.inputs, make).engine
         except InputError as error:
             key = error.key.replace("policy.", "current.")
             raise InputError(error.problem, error.remedy, key, error.value) from None
@@ -163,19 +207,25 @@ class FundingStudy(Study):
         moved = {*varied, *(key for one in self.additions for key in getattr(one, "moved", ()))}
         for table in (self.tables.scenarios or {}).values():
             moved |= scenario_changes(table).keys()
-        plan = self.engine.case.plan
-        if "plan.valuation_rate" not in moved:
+        plan, today = self.engine.case.plan, self.asked.get("current", {})
+        if today.get("valuation_rate") and self.today and self.today.case.plan != plan:
+            moved.add("plan.valuation_rate")
+        keys = {join_key(split_key(released_key(key))[:2]) for key in moved}
+        if "plan.valuation_rate" not in keys:
             return []
+        found: list[str] = []
         if plan.by_year:
             text = (
                 "The plan's figures by year were made at one valuation rate, and are held as that "
                 "rate moves. A real valuation would change them."
             )
-            return [Caution("liability-held", text)]
+            found.append(Caution("liability-held", text))
+        elif not plan._moves_with_rate:
+            found.append(LIABILITY_HELD)
         if plan._implies_growth:
             text = (
                 "The plan gives both benefits and normal_cost, so its payroll growth moves in step "
                 "with the valuation rate. To hold growth, give plan.growth in place of normal_cost."
             )
-            return [Caution("growth-moves", text)]
-        return []
+            found.append(Caution("growth-moves", text))
+        return found

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import json
 import logging
+import re
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,8 +17,6 @@ from ..file import Document, as_key
 STORE = "resume.sqlite"
 STORE_FORMAT = 1
 _APPLICATION = int.from_bytes(b"Pens")
-_EDITION = 1
-"""Raise it in a release that corrects a result, so that no wrong row is taken from a store."""
 _STUDIES_KEPT = 10
 _TABLES = f"""
     BEGIN;
@@ -40,7 +39,17 @@ log = logging.getLogger(__name__)
 def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
     """Of everything that an answer depends on."""
     tables = {name: part for name, part in document.items() if name != "title"}
-    return hashlib.sha256(as_key([_EDITION, tables, list(file_digests)]).encode()).hexdigest()
+    return hashlib.sha256(
+        as_key([_edition(tables), tables, list(file_digests)]).encode()
+    ).hexdigest()
+
+
+def _edition(tables: Document) -> int:
+    """Raise it for studies whose results a release corrects, so that no wrong task is reused."""
+    text = as_key(tables)
+    if re.search(r'\blag"', text) and re.search(r'"(losses|closed)"', text):
+        return 2  # Release 0.1 overpaid these.
+    return 1
 
 
 class ResumeStore:

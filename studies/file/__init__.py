@@ -4,7 +4,16 @@ from ._document import Document, as_key, read_document
 from ._early_codes import with_codes
 from ._examples import copy_example, example_names, example_path, examples
 from ._expressions import Vocabulary
-from ._keys import dotted, join_key, parse_setting, split_key, with_value
+from ._keys import (
+    OTHER_NAMES,
+    dotted,
+    join_key,
+    parse_setting,
+    released_key,
+    split_key,
+    with_released_names,
+    with_value,
+)
 from ._stored import FORMAT, package_version, read_result, versions
 from ._tables import (
     METHODS,
@@ -21,6 +30,7 @@ from ._tables import (
 __all__ = [
     "FORMAT",
     "METHODS",
+    "OTHER_NAMES",
     "RETURN_MODELS",
     "AnyValue",
     "Document",
@@ -42,8 +52,10 @@ __all__ = [
     "parse_setting",
     "read_document",
     "read_result",
+    "released_key",
     "split_key",
     "versions",
     "with_codes",
+    "with_released_names",
     "with_value",
 ]

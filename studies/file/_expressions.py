@@ -48,6 +48,7 @@ class Vocabulary:
 
     def __init__(self, names: Mapping[str, Objective], constants: Mapping[str, float]) -> None:
         self.names = {**names, **{name: Objective({}, value) for name, value in constants.items()}}
+        self.other_names: Mapping[str, str] = {}
         self.used: set[str] = set()
 
     def objective(self, text: str, key: str) -> Objective:
@@ -78,6 +79,8 @@ class Vocabulary:
         return replace(compared, label=text.strip())
 
     def look_up(self, name: str) -> Objective:
+        if name not in self.names and self.other_names.get(name) in self.names:
+            name = self.other_names[name]
         if name not in self.names:
             remedy = suggest(name, [*self.names, *filter(_is_estimated, METRICS)])
             if name.startswith("weights.") and any(re.search(r"\..*\W", n) for n in self.names):

@@ -12,6 +12,29 @@ from ._document import DEEPEST, Document
 _KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']*[^."'\s]))\s*(?:\.(?!$)|$)""")
 # Either of these fixes the other, so setting one replaces the other.
 _RIVALS = {"spread_period": "spread_factor", "spread_factor": "spread_period"}
+OTHER_NAMES = {"amortization_period": "spread_period", "discount_rate": "valuation_rate"}
+"""The profession's words, and the keys that they stand for."""
+_WITH_OTHER_NAMES = ("plan", "policy", "current")
+
+
+def released_key(key: str) -> str:
+    parts = split_key(key)
+    if len(parts) < 2 or parts[0] not in _WITH_OTHER_NAMES or parts[1] not in OTHER_NAMES:
+        return key
+    return join_key([parts[0], OTHER_NAMES[parts[1]], *parts[2:]])
+
+
+def with_released_names(document: Mapping[str, Any]) -> Document:
+    renamed = dict(document)
+    for name in _WITH_OTHER_NAMES:
+        table = document.get(name)
+        if isinstance(table, Mapping) and table.keys() & OTHER_NAMES.keys():
+            for other, own in OTHER_NAMES.items():
+                if other in table and own in table:
+                    problem = f"it means {own}, which is given too"
+                    raise InputError(problem, "Keep one", f"{name}.{other}", table[other])
+            renamed[name] = {OTHER_NAMES.get(key, key): value for key, value in table.items()}
+    return renamed
 
 
 def split_key(key: str) -> list[str]:
@@ -48,9 +71,7 @@ def dotted(table: Mapping[str, Any], is_value: Callable[[Mapping[str, Any]], boo
 
 def with_value(document: Mapping[str, Any], key: str, value: object) -> Document:
     """A copy with the value at a dotted key set, or removed if it is None."""
-    parts = split_key(key)
-    changed: Document = _with_value(document, parts, 0, value)
-    return changed
+    return with_released_names(_with_value(document, split_key(released_key(key)), 0, value))
 
 
 def _with_value(holder: Any, parts: list[str], depth: int, value: object) -> Any:

@@ -18,6 +18,7 @@ from ...models import (
     ArmaReturns,
     AssetReturns,
     BootstrapReturns,
+    FixedPolicy,
     Horizon,
     IidReturns,
     InputError,
@@ -45,6 +46,7 @@ RETURN_MODELS: dict[str, type[ReturnModel]] = {
 METHODS: dict[str, type[Policy]] = {
     **dict.fromkeys(("spread", "losses", "closed"), SpreadPolicy),
     "aggregate": AggregatePolicy,
+    "fixed": FixedPolicy,
 }
 _MOST_EXPRESSIONS = 200
 AnyValue = TypeVar("AnyValue", bound=Value)
@@ -66,8 +68,11 @@ class StudyTables(Value):
     """The top level of a study file. Each question adds a table of its own."""
 
     title: str = ""
+    money: str = Field(default="", description='the unit of amounts, such as "$ million"')
     plan: Table = Field(description="[plan], with liability, benefits and valuation_rate")
-    returns: Table = Field(description='[returns], such as model = "iid" with mean and sd')
+    returns: Table | None = Field(
+        default=None, description='[returns], such as model = "iid" with mean and sd'
+    )
     policy: Table = Field(default={}, description="[policy], with spread_period")
     mortality: Table | None = Field(default=None, description="a life table or a law")
     horizon: Horizon | None = None

@@ -27,7 +27,8 @@ class Current(Addition):
     apart_from: ClassVar = {"recover": "a recovery plan is a schedule, with no policy to compare"}
 
     def __init__(self, table: Table, study: FundingStudy) -> None:
-        check_beside_a_search(self.name, study)
+        if "stress" not in study.asked:
+            check_beside_a_search(self.name, study)
         assert study.today
         self._study, self._today = study, study.today
 

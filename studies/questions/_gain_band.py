@@ -22,6 +22,8 @@ class GainBand(Addition):
         study = self._study
         if not (study and in_full) or study.engine.simulation or study.engine.scenarios:
             return found
+        if not study.question.headline(found.answer).metrics:
+            return found
         engine, values = study.question.holding(found.answer)
         return found._with_part(self.name, band_of(engine.fixed(values)))
 

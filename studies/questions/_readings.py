@@ -51,6 +51,9 @@ class FundingReader:
         keys = ["returns.history."]
         if isinstance(self._study.engine.case.returns, SampledReturns):
             keys.append("returns.")
+        plan = self._study.engine.case.plan
+        if plan.deferred_gains is not None and plan.actuarial_assets is not None:
+            keys += ["plan.assets", "plan.actuarial_assets"]  # Either alone would disagree.
         if not reoptimize:
             keys.append("constants.")
         return tuple(keys)

@@ -7,10 +7,10 @@ from pydantic import Field, PlainValidator
 from ...engines.core import Work
 from ...models.values import WHOLE_SCHEMA, Value
 from ...optim import Region
-from ...optim.answers import Record
+from ...optim.answers import Record, chosen_in
 from ...optim.questions import DEFAULT_COUNT, SIMULATED_COUNT, check_axes, map_region, read_count
 from ..asking import Addition, Findings, FundingStudy
-from ..file import keyed
+from ..file import OTHER_NAMES, keyed
 from ..restoring import StoredModels
 from ._current import check_beside_a_search
 
@@ -35,13 +35,15 @@ class MapRegion(Addition):
     def __init__(self, table: RegionTable, study: FundingStudy) -> None:
         check_beside_a_search(self.name, study)
         with keyed(self.name):
-            self._over = check_axes(table.over, study.engine.case)
+            self._over = check_axes(
+                [OTHER_NAMES.get(name, name) for name in table.over], study.engine.case
+            )
         self._count = table.count or (SIMULATED_COUNT if study.engine.simulation else DEFAULT_COUNT)
         self._study = study
 
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
         study = self._study
-        through = study.question.headline(found.answer).policy_values
+        through = chosen_in(study.question.headline(found.answer), study.engine.case)
         region = map_region(self._over, study.engine, study.request, self._count, through, work)
         return found._with_part(self.name, region)
 

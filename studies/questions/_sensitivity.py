@@ -26,14 +26,32 @@ from ...optim import Sensitivity
 from ...optim.answers import Record
 from ...optim.questions import Reading, one_at_a_time, sobol
 from ..asking import Addition, Answer, Findings, Study
-from ..file import Expressions, Vocabulary, dotted, join_key, keyed, split_key
+from ..file import Expressions, Vocabulary, dotted, join_key, keyed, released_key, split_key
 from ..restoring import StoredModels
 from ._readings import NO_OPTIMUM, reader_of
 
 _MOVABLE_TABLES = ("plan", "returns", "policy", "constants", "annuitize", "fund", "mortality")
 # Columns of data, and whole numbers, are moved only if they are named.
-_DATA = ("by_year.", "members.", "mortality.q.", "mortality.ages.", "mortality.forces.")
-_WHOLE = ("first_age", "retirement_age", "smoothing_years", ".lag", "valuation_interval")
+_DATA = (
+    "by_year.",
+    "members.",
+    "mortality.q.",
+    "mortality.ages.",
+    "mortality.forces.",
+    "plan.bases.",
+    "plan.deferred_gains.",
+    "plan.stated_at.",
+)
+_WHOLE = (
+    "first_age",
+    "retirement_age",
+    "smoothing_years",
+    ".lag",
+    "valuation_interval",
+    "plan.year",
+    "ramp_up",
+    "ramp_down",
+)
 _SAMPLES, _SAMPLES_OF_OPTIMA = 1024, 128
 _MOST_READINGS = 1_000_000
 
@@ -109,7 +127,9 @@ class MoveInputs(Addition):
     def __init__(self, table: SensitivityTable, study: Study) -> None:
         self._study, self._reader = study, reader_of(study)
         self._reoptimize = self._reader.reoptimizes(table.reoptimize)
-        self._ranges = {join_key(split_key(key)): ends for key, ends in table.ranges.items()}
+        self._ranges = {
+            join_key(split_key(released_key(key))): ends for key, ends in table.ranges.items()
+        }
         self.moved = self._values_to_move(table)
         self._ends = {
             key: self._ranges.get(
@@ -133,7 +153,9 @@ class MoveInputs(Addition):
     def _values_to_move(self, table: SensitivityTable) -> dict[str, float]:
         tables = {name: self._study.resolved.get(name, {}) for name in _MOVABLE_TABLES}
         known, stuck = dict(_numbers(tables)), self._reader.stuck()
-        keys = [join_key(split_key(key)) for key in table.inputs or ()] + list(self._ranges)
+        keys = [join_key(split_key(released_key(key))) for key in table.inputs or ()] + list(
+            self._ranges
+        )
         for key in keys:
             if key not in known:
                 problem = f"the study has no fixed number at {key}"

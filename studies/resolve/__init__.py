@@ -10,6 +10,7 @@ from ._setting import (
     policy_engine,
     policy_of,
     scenario_changes,
+    unmeasured_engine,
     with_current_policy,
 )
 
@@ -26,6 +27,7 @@ __all__ = [
     "resolve_plan",
     "resolve_returns",
     "scenario_changes",
+    "unmeasured_engine",
     "with_current_policy",
     "with_figures_by_year",
 ]

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...calibration import ByYearFile, LifeTableFile
-from ...engines.core import Case, Engine, WorstCaseEngine
+from ...calibration.tables import TableFile
+from ...engines.core import Case, Engine, UnmeasuredEngine, WorstCaseEngine
 from ...models import InputError, Plan, Policy, ReturnModel
-from ...optim.questions import engine_for
+from ...models.policy import RAMPS
+from ...optim.questions import RISKLESS, engine_for
 from ..file import METHODS, Document, StudyTables, Table, build, choose, dotted, keyed, with_value
 from ._inputs import Inputs
 from ._plan import resolve_plan
@@ -18,6 +20,10 @@ EngineMaker = Callable[[Plan, ReturnModel, StudyTables], Engine]
 
 def policy_engine(plan: Plan, returns: ReturnModel, tables: StudyTables) -> Engine:
     return engine_for(plan, returns, policy_of(tables.policy), tables.horizon, tables.simulation)
+
+
+def unmeasured_engine(plan: Plan, returns: ReturnModel, tables: StudyTables) -> Engine:
+    return UnmeasuredEngine(Case(plan, returns, policy_of(tables.policy)), tables.horizon)
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,8 @@ class Setting:
         cls, document: Mapping[str, Any], tables: StudyTables, inputs: Inputs, make: EngineMaker
     ) -> "Setting":
         plan, resolved = resolve_plan(tables.plan, tables.mortality, inputs)
+        if tables.returns is None:
+            return cls(make(plan, RISKLESS, tables), {**document, **resolved})
         returns = resolve_returns(tables.returns, inputs)
         engine = make(plan, returns.model, tables)
         return cls(engine, {**document, **resolved, "returns": returns.table})
@@ -73,16 +81,23 @@ def in_scenario_of(document: Document, changes: Mapping[str, Any]) -> Document:
 def with_current_policy(document: Document) -> Document:
     """The study, with the [current] table's values in place of its policy's own."""
     policy, table = dict(document.get("policy", {})), document["current"]
-    if "method" in table and (table["method"] == "aggregate") != (
-        policy.get("method") == "aggregate"
-    ):
-        policy = {key: value for key, value in policy.items() if key in Policy.model_fields}
+    if "method" in table:
+        policy = _kept_for(table["method"], policy)
     if "rate_gain" not in table:  # Few plans have the term today.
         policy = {k: v for k, v in policy.items() if k not in ("rate_gain", "reference_rate")}
     document = document | {"policy": policy}
     for key, value in table.items():
         document = with_value(document, Case.key_of(key), value)
     return document
+
+
+def _kept_for(method: object, policy: Table) -> Table:
+    """The keys of a policy that still mean something under another method."""
+    if not isinstance(method, str) or method not in METHODS:
+        return policy
+    unread = {"losses": (), "fixed": ("lag", "valuation_interval")}.get(method, RAMPS)
+    known = METHODS[method].model_fields
+    return {key: value for key, value in policy.items() if key in known and key not in unread}
 
 
 def scenario_changes(table: Table) -> Document:
@@ -94,7 +109,10 @@ def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
     """The tables whose files these keys read another way. Other keys change the figures read."""
     options = {
         "mortality": [f"mortality.{k}" for k in (*LifeTableFile.model_fields, "fit")],
-        "plan": [f"plan.by_year.{k}" for k in ByYearFile.model_fields],
+        "plan": [
+            *(f"plan.by_year.{k}" for k in ByYearFile.model_fields),
+            *(f"plan.bases.{k}" for k in TableFile.model_fields),
+        ],
     }
     names = [name for name, own in options.items() if any(k.startswith(tuple(own)) for k in keys)]
     if changes_the_fit(keys):

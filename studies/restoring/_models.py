@@ -3,7 +3,9 @@
 from pathlib import Path
 
 from ...models import Choice, Horizon, Plan, Policy, Range, ReturnModel, Simulation
-from ...optim.answers import Models, Record, leaves
+from ...models.policy import inner_values
+from ...optim.answers import Models, Record, from_json, leaves
+from ...optim.questions import RISKLESS
 from ..file import Document, Table, build
 from ..resolve import (
     Inputs,
@@ -34,7 +36,7 @@ class StoredModels:
             horizon = Horizon(**document.get("horizon") or {"years": document["recover"]["years"]})
         if "simulation" in record:
             simulation = Simulation(**document.get("simulation", {}) | record["simulation"])
-        plan, returns = self._plan(document, record), self._returns(document["returns"], record)
+        plan, returns = self._plan(document, record), self._returns(document.get("returns"), record)
         return Models(plan, returns, _policy(document, record), horizon, simulation)
 
     def today(self) -> "StoredModels":
@@ -51,7 +53,9 @@ class StoredModels:
             table = table | {"valuation_rate": record["plan"]["valuation_rate"]}
         return resolve_plan(table, mortality, self._inputs)[0]
 
-    def _returns(self, table: Table, record: Record) -> ReturnModel:
+    def _returns(self, table: Table | None, record: Record) -> ReturnModel:
+        if table is None:
+            return RISKLESS
         if names_a_file(table, "returns"):
             return RecordedReturns(names=tuple(record["policy"].get("weights", ())))
         return resolve_returns(table, self._inputs).model
@@ -61,6 +65,8 @@ def _policy(document: Document, record: Record) -> Policy:
     table = document.get("policy", {})
     policy = build(Policy, table, "policy") if "recover" in document else policy_of(table)
     chosen = dict(leaves(record["policy"]))
-    given = policy._settings() | policy._rule_values()
+    for name, value in record["policy"].items():
+        chosen |= inner_values(name, from_json(value)) | {name: value}
+    given = policy._settings() | policy._rule_numbers()
     searched = [name for name, value in given.items() if isinstance(value, Range | Choice)]
     return policy._with_settings({name: chosen[name] for name in searched})

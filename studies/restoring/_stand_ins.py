@@ -21,7 +21,8 @@ class RecordedPlan(Plan):
     def of(cls, record: Record, table: Table) -> "RecordedPlan":
         given = PRESETS[table["preset"]]() | table if "preset" in table else table
         own = {key: given[key] for key in ("cost_method", "membership") if key in given}
-        return cls.model_construct(**record["plan"], **own, valuation=record.get("valuation"))
+        own |= {key: value for key, value in record["plan"].items() if key in cls.model_fields}
+        return cls.model_construct(**own, valuation=record.get("valuation"))
 
     @property
     def _has_yearly_figures(self) -> bool:
@@ -32,7 +33,7 @@ class RecordedPlan(Plan):
         return True
 
     @property
-    def _implies_growth(self) -> bool:
+    def _has_both_flows(self) -> bool:
         return False
 
     def _valuation(self) -> dict[str, Any] | None:

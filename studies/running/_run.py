@@ -10,7 +10,14 @@ from ...models import InputError
 from ...models.values import suggest
 from ..asking import Findings, study_of
 from ..execution import Sharing
-from ..file import Document, example_names, example_path, read_document, with_value
+from ..file import (
+    Document,
+    example_names,
+    example_path,
+    read_document,
+    with_released_names,
+    with_value,
+)
 from ..resolve import Inputs, changes_the_fit, resolve_returns, with_figures_by_year
 from ..sweep import Grid, SweepPlan
 from ._result import StudyResult
@@ -26,6 +33,7 @@ def load(source: StudySource, changes: Changes = ()) -> tuple[Document, Path]:
     else:
         path = _locate(source)
         document, folder = read_document(path), path.parent
+    document = with_released_names(document)
     for key, value in changes.items() if isinstance(changes, Mapping) else changes:
         document = with_value(document, key, value)
     return document, folder

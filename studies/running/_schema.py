@@ -19,6 +19,7 @@ from ...calibration.life import LawFit
 from ...models import (
     Annuitant,
     ByYear,
+    FixedPolicy,
     ForceTable,
     InsurerBasis,
     LifeTable,
@@ -111,6 +112,7 @@ def _plan(tables: _Tables) -> Schema:
         MemberPlan,
         members=_any_of(_TEXT, member_file, grids, tables.of(Members)),
         by_year=_any_of(tables.of(ByYearFile), tables.of(ByYear)),
+        discount_rate=tables.of(MemberPlan)["properties"]["valuation_rate"],
         preset={"enum": list(PRESETS)},
         mortality=None,
     )
@@ -130,8 +132,13 @@ def study_schema() -> dict[str, Any]:
     laws = tables.of(LifeTableFile, LifeTable, ForceTable, LawFit, makeham=tables.of(Makeham))
     mortality, link = tables.named("MortalityTable", laws), {"$schema": _TEXT}
     searched = tables.of(SpreadPolicy)["properties"]["method"]
-    policy = tables.of(SpreadPolicy, method=_any_of({"enum": list(METHODS)}, searched))
-    today = policy | {"properties": policy["properties"] | {"valuation_rate": SHARE_SCHEMA}}
+    method = _any_of({"enum": list(METHODS)}, searched)
+    period = tables.of(SpreadPolicy)["properties"]["spread_period"]
+    policy = tables.of(SpreadPolicy, FixedPolicy, method=method, amortization_period=period)
+    today = policy | {
+        "properties": policy["properties"]
+        | dict.fromkeys(("valuation_rate", "discount_rate"), SHARE_SCHEMA)
+    }
     funding = tables.of(
         funding_tables(),
         plan=_plan(tables),
@@ -156,7 +163,8 @@ def study_schema() -> dict[str, Any]:
         "properties": funding["properties"] | annuity["properties"],
         "if": {"required": ["annuitize"]},
         "then": _only(annuity, "fund", "mortality"),
-        "else": _only(funding, "plan", "returns"),
+        "else": _only(funding, "plan")
+        | _any_of({"required": ["returns"]}, {"required": ["stress"]}),
         "$defs": tables.definitions,
     }
 

@@ -16,10 +16,12 @@ from ...objectives.sums import GIVEN
 from ...optim.problems import Request, SearchSpace
 from ...optim.solvers.exact import Solved, problem_of, solve_family, suits_a_family
 from ..asking import FundingStudy
+from ..file import OTHER_NAMES
 from ._cells import Cells, Grid
 
 _READERS = {
     "spread_period": read_number,
+    "amortization_period": read_number,
     "spread_factor": read_share,
     "rate_gain": read_number,
     "reference_rate": read_rate,
@@ -27,7 +29,7 @@ _READERS = {
 _POLICY_KEY = re.compile(rf"policy\.({'|'.join(_READERS)}|weights\.[^.\",]+)")
 _CONSTANT_KEY = re.compile(r"constants\.(\w+)")
 _BATCHED_TABLES = {
-    *("title", "plan", "returns", "policy", "mortality"),
+    *("title", "money", "plan", "returns", "policy", "mortality"),
     *("optimize", "horizon", "constants", "metrics"),
 }
 
@@ -96,6 +98,7 @@ class Batch:
         """``study`` has a range in place of each policy key among the values."""
         constants = {m[1]: v for k, v in values.items() if (m := _CONSTANT_KEY.fullmatch(k))}
         chosen = {m[1]: v for k, v in values.items() if (m := _POLICY_KEY.fullmatch(k))}
+        chosen = {OTHER_NAMES.get(name, name): array for name, array in chosen.items()}
         given = {GIVEN + name: array for name, array in constants.items()}
         engine, request = study.engine, _request(study, list(constants))
         if request is None:

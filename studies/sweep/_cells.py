@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...models import InputError
 from ...models.values import read_at, read_share, suggest, whole
-from ..file import dotted, split_key
+from ..file import dotted, released_key, split_key
 
 MOST_CELLS = 2_000_000
 _SPAN_KEYS = ("min", "max", "count")
@@ -56,7 +56,7 @@ class Grid:
 
     def refuse_overwritten(self, changed: Sequence[str]) -> None:
         """A change that every cell would replace must not pass in silence."""
-        for key in changed:
+        for key in map(released_key, changed):
             for swept in self.keys:
                 if _is_within(key, swept):
                     remedy = f"Set the values of the sweep instead, with sweep.{swept}=[...]"
@@ -85,7 +85,7 @@ class Grid:
 
 def linked(axis: str) -> list[str]:
     """``"plan.valuation_rate, returns.mean"`` sets both keys to each value."""
-    return [key.strip() for key in re.findall(r'(?:"[^"]*"|[^,])+', axis)]
+    return [released_key(key.strip()) for key in re.findall(r'(?:"[^"]*"|[^,])+', axis)]
 
 
 def _is_span(table: Mapping[str, Any]) -> bool:

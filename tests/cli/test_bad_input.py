@@ -64,7 +64,7 @@ def assert_refused(finished, *phrases):
         (
             IID,
             "plan={liability=1, normal_cost=0.2, benefits=0.25, growth=0, valuation_rate=0.05}",
-            ["plan.growth = 0", "Remove"],
+            ["plan.growth = 0", "Add [horizon]", "remove growth"],
         ),
         (IID, "plan.present_value_salaries=3", ["plan.present_value_salaries = 3", "aggregate"]),
         (IID, "policy.rate_gain=240", ["policy.rate_gain = 240", "ignored"]),

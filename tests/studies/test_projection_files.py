@@ -160,7 +160,7 @@ def test_a_search_over_methods_and_a_sweep_of_recoveries_are_reported(tmp_path):
     [
         ({"spread_period": 15}, False),
         ({"spread_period": 2}, True),
-        ({"spread_period": 15, "method": "closed"}, True),
+        ({"spread_period": 15, "method": "closed"}, False),
     ],
 )
 def test_a_lag_that_causes_swings_is_named(tmp_path, policy, is_warned):

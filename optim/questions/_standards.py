@@ -1,0 +1,129 @@
+"""The measures that actuarial standards ask for, if every assumption is met."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...engines.core import Case
+from ...engines.rules import Setup, base_schedules, new_base
+from ...engines.simulation import follow_path
+from ...models import Horizon
+from ...models.plan import LONGEST_BASE
+from ...models.values import Caution
+from ..answers import Record, for_json
+
+_YEARS_AHEAD = 100
+
+
+@dataclass(frozen=True)
+class Standards:
+    """Amounts are in each year's own money, and rates are shares of payroll."""
+
+    figures: Mapping[str, Any]
+    bases: Sequence[Mapping[str, Any]]
+    current: "Standards | None" = None
+
+    @property
+    def warnings(self) -> list[str]:
+        found: list[str] = []
+        for whose, one in (
+            ("This year's", self),
+            ("Under the current policy, this year's", self.current),
+        ):
+            if one and one.figures["negative_amortization"]:
+                paid, interest = (one.figures[name] for name in ("amortization_paid", "interest"))
+                text = (
+                    f"{whose} payment on the unfunded liability, {_amount(paid)}, is less than its "
+                    f"interest of {_amount(interest)}. So it grows even if every assumption is met."
+                )
+                found.append(Caution("negative-amortization", text))
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        record = dict(for_json({**self.figures, "bases": self.bases}))
+        return record | {"current": self.current.to_dict()} if self.current else record
+
+    @classmethod
+    def _from_dict(cls, record: Record) -> "Standards":
+        figures = {key: value for key, value in record.items() if key not in ("bases", "current")}
+        current = cls._from_dict(record["current"]) if "current" in record else None
+        return cls(figures, record["bases"], current)
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def standards_of(case: Case, horizon: Horizon | None) -> Standards:
+    plan, policy = case.plan, case.policy
+    years = int(min(max(_YEARS_AHEAD, horizon.years if horizon else 0), plan._last_year()))
+    setup = Setup.of(case, {}, years)
+    rate = float(setup.linear.basis.valuation_rate)
+    ledger = follow_path(case, [rate] * years)
+    today, lag = ledger[0], min(policy._rule_values().get("lag", 0), years)
+    unfunded, cost = today["unfunded_liability"], today["normal_cost"] + today["expenses"]
+    interest, paid = unfunded * rate / (1 + rate) * setup.timing, today["contribution"] - cost
+    members, rounding = float(setup.members[0]), 1e-9 * today["liability"]
+    funded = (row for row in ledger if row["unfunded_liability"] <= 1e-9 * row["liability"])
+    full = next(funded, {})
+    figures = {
+        "actuarial_assets": today["actuarial_assets"],
+        "unfunded_liability": unfunded,
+        "unexplained_by_bases": unfunded - float(setup.existing.balances[0])
+        if case.bases
+        else None,
+        **_determined(case, today, "adc"),
+        **(_determined(case, ledger[lag], "next_adc") | {"next_adc_year": lag} if lag else {}),
+        "employer_contribution": today["employer_contribution"],
+        "employer_rate": today["employer_rate"],
+        "interest": interest,
+        "amortization_paid": paid,
+        "negative_amortization": unfunded > rounding and paid < interest - rounding,
+        "tread_water_rate": _over(cost + interest, today["payroll"]),
+        "employer_tread_water_rate": _over(cost + interest - members, today["payroll"]),
+        "years_to_full_funding": full.get("year"),
+        "full_funding_year": full.get("calendar_year"),
+        "years_projected": years,
+        "assets_over_payroll": _over(today["assets"], today["payroll"]),
+        "liability_over_payroll": _over(today["liability"], today["payroll"]),
+        "net_cash_flow_over_assets": _over(
+            today["contribution"] - today["benefits"] - today["expenses"], today["assets"]
+        ),
+    }
+    return Standards(figures, _schedules(setup, figures["unexplained_by_bases"], unfunded))
+
+
+def _over(amount: float, base: float | None) -> float | None:
+    return amount / base if base else None
+
+
+def _determined(case: Case, row: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """The employer's actuarially determined contribution. A statutory rate determines none."""
+    if case.policy.method == "fixed":
+        return {name: None, f"{name}_rate": None}
+    members = row["contribution"] - row["employer_contribution"]
+    amount = row["normal_cost"] + row["expenses"] + row["amortization"] - members
+    if case.plan.member_rate is not None:
+        amount = max(amount, 0.0)
+    return {name: amount, f"{name}_rate": _over(amount, row["payroll"])}
+
+
+def _schedules(setup: Setup, unexplained: float | None, unfunded: float) -> list[dict[str, Any]]:
+    """Of each existing base; and under layers, of the one that today's valuation adds."""
+    bases, policy = setup.case.bases, setup.case.policy
+    each = base_schedules(bases, setup.linear, setup.timing, LONGEST_BASE + 1)
+    names = [base.name or f"Base {place}" for place, base in enumerate(bases, 1)]
+    rows = list(zip(names, each.payments, each.balances, strict=True))
+    rest = unfunded if unexplained is None else unexplained
+    if policy.method == "losses" and abs(rest) > 1e-9 * setup.case.plan.liability:
+        new = new_base(setup, policy._rule_values().get("lag", 0) if bases else 0, LONGEST_BASE + 1)
+        own_money = rest * setup.deflator ** -np.arange(len(new.payments))
+        rows.append(("New at this valuation", new.payments * own_money, new.balances * own_money))
+    schedules = []
+    for name, payments, balances in rows:
+        count = max(len(np.trim_zeros(payments, "b")), 1)
+        paid = (payments[:count] * setup.timing).tolist()
+        schedules.append({"name": name, "balances": balances[:count].tolist(), "payments": paid})
+    return schedules
