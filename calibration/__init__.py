@@ -3,9 +3,18 @@
 from .fits import Fit, FundFit, fit_fund, fit_returns
 from .history import History, HistoryFile, ScenarioFile, read_history, read_scenarios
 from .life import LifeTableFile, LifeTableReading, read_life_table
-from .members import ByYearFile, MemberFile, MemberGrids, read_by_year, read_members
+from .members import (
+    BasesFile,
+    ByYearFile,
+    MemberFile,
+    MemberGrids,
+    read_bases,
+    read_by_year,
+    read_members,
+)
 
 __all__ = [
+    "BasesFile",
     "ByYearFile",
     "Fit",
     "FundFit",
@@ -18,6 +27,7 @@ __all__ = [
     "ScenarioFile",
     "fit_fund",
     "fit_returns",
+    "read_bases",
     "read_by_year",
     "read_history",
     "read_life_table",
