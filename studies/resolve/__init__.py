@@ -2,7 +2,7 @@
 
 from ._inputs import Inputs, names_a_file
 from ._mortality import resolve_mortality
-from ._plan import PRESETS, resolve_plan, with_figures_by_year
+from ._plan import PRESETS, resolve_plan, with_figures_from_files
 from ._returns import changes_the_fit, resolve_returns
 from ._setting import (
     Setting,
@@ -29,5 +29,5 @@ __all__ = [
     "scenario_changes",
     "unmeasured_engine",
     "with_current_policy",
-    "with_figures_by_year",
+    "with_figures_from_files",
 ]

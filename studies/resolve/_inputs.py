@@ -9,7 +9,7 @@ from ...calibration.tables import noting_reads
 from ..file import as_key
 
 Loaded = TypeVar("Loaded")
-_PATH_KEY = re.compile(r"\.(file|members(\.(headcount|salary|pensioners))?)$")
+_PATH_KEY = re.compile(r"\.(file|plan\.bases|members(\.(headcount|salary|pensioners))?)$")
 
 
 class Inputs:
@@ -53,7 +53,7 @@ class Inputs:
             return str(self._root / str(table).replace("\\", "/"))
         if isinstance(table, list) and key.startswith(".sweep."):
             return [self.with_full_paths(value, key) for value in table]
-        if not isinstance(table, dict) or key.endswith((".columns", ".where")):
+        if not isinstance(table, dict) or key.endswith((".columns", ".where", ".schedules")):
             return table
         return {name: self.with_full_paths(part, f"{key}.{name}") for name, part in table.items()}
 

@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from ...calibration import ByYearFile, MemberFile, MemberGrids, read_by_year, read_members
+from ...calibration import (
+    BasesFile,
+    ByYearFile,
+    MemberFile,
+    MemberGrids,
+    read_bases,
+    read_by_year,
+    read_members,
+)
 from ...models import InputError, MemberPlan, Plan
 from ...models.plan import model_plan_keys
 from ...models.values import suggest
@@ -23,8 +31,9 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
             if value is not None:
                 problem = "with no members to value, it would be ignored"
                 raise InputError(problem, "Add plan.members, or remove it", key, value)
-        table = with_figures_by_year(table, inputs)
+        table = with_figures_from_files(table, inputs)
         return build(Plan, table, "plan"), {"plan": table}
+    table = _with_bases(table, inputs)
     keys, resolved = dict(table), {"plan": table}
     if "preset" in keys:
         name = keys.pop("preset")
@@ -82,7 +91,27 @@ def _read_members(members: object, inputs: Inputs) -> object:
         return inputs.once("members", table, lambda: read_members(source, inputs.folder)).members
 
 
-def with_figures_by_year(table: Table, inputs: Inputs) -> Table:
+def with_figures_from_files(table: Table, inputs: Inputs) -> Table:
+    return _with_bases(_with_figures_by_year(table, inputs), inputs)
+
+
+def _with_bases(table: Table, inputs: Inputs) -> Table:
+    given = table.get("bases")
+    if isinstance(given, str):
+        given = {"file": given}
+    if not isinstance(given, dict):
+        return table
+    if given.keys() & {"balance", "years"}:
+        remedy = "Put even one base in a list: bases = [{ balance = 100, years = 20 }]"
+        raise InputError("not a list of bases", remedy, "plan.bases", given)
+    source = build(BasesFile, given, "plan.bases")
+    with keyed("plan.bases"):
+        read = inputs.once("bases", given, lambda: read_bases(source, inputs.folder))
+    bases = [base.model_dump(mode="json", exclude_defaults=True) for base in read.bases]
+    return table | {"bases": bases}
+
+
+def _with_figures_by_year(table: Table, inputs: Inputs) -> Table:
     by_year = table.get("by_year")
     if not isinstance(by_year, dict) or not by_year.keys() & ByYearFile.model_fields.keys():
         return table

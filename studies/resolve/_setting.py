@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...calibration import ByYearFile, LifeTableFile
-from ...calibration.tables import TableFile
+from ...calibration import BasesFile, ByYearFile, LifeTableFile
 from ...engines.core import Case, Engine, UnmeasuredEngine, WorstCaseEngine
 from ...models import InputError, Plan, Policy, ReturnModel
 from ...models.policy import RAMPS
@@ -111,7 +110,7 @@ def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
         "mortality": [f"mortality.{k}" for k in (*LifeTableFile.model_fields, "fit")],
         "plan": [
             *(f"plan.by_year.{k}" for k in ByYearFile.model_fields),
-            *(f"plan.bases.{k}" for k in TableFile.model_fields),
+            *(f"plan.bases.{k}" for k in BasesFile.model_fields),
         ],
     }
     names = [name for name, own in options.items() if any(k.startswith(tuple(own)) for k in keys)]

@@ -18,7 +18,7 @@ from ..file import (
     with_released_names,
     with_value,
 )
-from ..resolve import Inputs, changes_the_fit, resolve_returns, with_figures_by_year
+from ..resolve import Inputs, changes_the_fit, resolve_returns, with_figures_from_files
 from ..sweep import Grid, SweepPlan
 from ._result import StudyResult
 
@@ -116,8 +116,9 @@ def run_study(
 def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     """Fit any history first, so that its figures can be swept; unless the sweep changes the fit."""
     plan, table = document.get("plan"), document.get("returns")
-    if isinstance(plan, dict) and not any(key.startswith("plan.by_year") for key in grid.keys):
-        document = document | {"plan": with_figures_by_year(plan, inputs)}
+    is_swept = any(key.startswith(("plan.by_year", "plan.bases")) for key in grid.keys)
+    if isinstance(plan, dict) and not is_swept:
+        document = document | {"plan": with_figures_from_files(plan, inputs)}
     if not isinstance(table, dict) or not table.keys() & {"history", "file"}:
         return document
     if changes_the_fit(grid.keys) or "uncertainty" in document:

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
 from ...calibration import (
+    BasesFile,
     ByYearFile,
     HistoryFile,
     LifeTableFile,
@@ -112,6 +113,7 @@ def _plan(tables: _Tables) -> Schema:
         MemberPlan,
         members=_any_of(_TEXT, member_file, grids, tables.of(Members)),
         by_year=_any_of(tables.of(ByYearFile), tables.of(ByYear)),
+        bases=_any_of(_TEXT, tables.of(BasesFile), tables.of(MemberPlan)["properties"]["bases"]),
         discount_rate=tables.of(MemberPlan)["properties"]["valuation_rate"],
         preset={"enum": list(PRESETS)},
         mortality=None,
