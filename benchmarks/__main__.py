@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from . import annuity, frontiers, optimum, report, scaling, simulation, surface
+from . import annuity, frontiers, optimum, real_plan, report, scaling, simulation, surface
 
 BENCHMARKS = {
     "policies": surface.policies,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "report": report.sweep_report,
     "start": surface.start,
     "inner-loop": simulation.inner_loop,
+    "bases": real_plan.bases,
     "annuity": annuity.annuity,
     "memory": simulation.memory,
     "cells": scaling.cells,

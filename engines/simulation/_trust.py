@@ -147,7 +147,8 @@ def _heavy_tails(run: Run) -> str:
 
 def _share_of_surplus_removed(setup: Setup) -> float:
     policy, factor = setup.case.policy, float(setup.linear.values["spread_factor"])
-    if policy.floor is not None or setup.case.plan.member_rate is not None:
+    limits = (policy.floor, policy.largest_step, setup.case.plan.member_rate)
+    if any(limit is not None for limit in limits):
         return 0.0
     if policy.method == "losses":
         # A layer is gone in M years, so it is paid about twice as fast as an open period is.

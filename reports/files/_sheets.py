@@ -233,7 +233,7 @@ def _standards(key: str, standards: Record, summary: dict[str, Any]) -> list[She
             zip(base["balances"], base["payments"], strict=True)
         )
     ]
-    return [Sheet.of(key, figures), Sheet.of("bases", bases)]
+    return [Sheet.of(key, figures), Sheet.of("base_schedules", bases)]
 
 
 _OWN_LAYOUT: dict[str, Callable[[str, Any, dict[str, Any]], list[Sheet]]] = {

@@ -6,31 +6,17 @@ from ._frontier import frontier_points, plot_frontier, plot_frontier_weights
 from ._region import plot_region
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._spread import plot_spread_curve
-from ._style import (
-    COLOURS,
-    GREY,
-    as_percentage,
-    finish,
-    label_axis,
-    line_key,
-    series_style,
-    subtitle,
-    whole_ticks,
-)
+from ._stress import plot_stress
+from ._style import GREY
 from ._sweep import plot_sweep
 from ._sweep_choice import sweep_charts
 from ._years import plot_fan, plot_recovery
 
 __all__ = [
-    "COLOURS",
     "GREY",
     "MOST_INPUTS",
-    "as_percentage",
-    "finish",
     "frontier_points",
     "has_contours",
-    "label_axis",
-    "line_key",
     "plot_boundary",
     "plot_fan",
     "plot_frontier",
@@ -41,11 +27,9 @@ __all__ = [
     "plot_scenarios",
     "plot_sobol",
     "plot_spread_curve",
+    "plot_stress",
     "plot_sweep",
     "plot_tornado",
     "plot_variance_contours",
-    "series_style",
-    "subtitle",
     "sweep_charts",
-    "whole_ticks",
 ]

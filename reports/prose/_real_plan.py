@@ -126,11 +126,16 @@ def employer_key(years: Ledger) -> str:
 
 def _extremes(years: Ledger) -> str:
     key = employer_key(years)
-    peak = max(years, key=lambda row: row[key] or 0)
-    when = peak.get("calendar_year") or f"year {peak['year']}"
+    shown = [_measure(key, row[key]) for row in years]
+    highest = _measure(key, max(row[key] or 0 for row in years))
+    course = f"stays at {highest}"
+    if len(set(shown)) > 1:
+        peak = years[shown.index(highest)]
+        when = peak.get("calendar_year") or f"year {peak['year']}"
+        course = f"peaks at {highest} in {when}"
     return (
-        f"the employer's {key.removeprefix('employer_')} peaks at {_measure(key, peak[key])} in "
-        f"{when}, and the plan ends {percent(years[-1]['funded_ratio'] or 0)} funded"
+        f"the employer's {key.removeprefix('employer_')} {course}, and the plan ends "
+        f"{percent(years[-1]['funded_ratio'] or 0)} funded"
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ...calibration import BasesFile
 from ...engines.core import Progress, silent
 from ...models import InputError
 from ...models.values import suggest
@@ -116,7 +117,8 @@ def run_study(
 def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     """Fit any history first, so that its figures can be swept; unless the sweep changes the fit."""
     plan, table = document.get("plan"), document.get("returns")
-    is_swept = any(key.startswith(("plan.by_year", "plan.bases")) for key in grid.keys)
+    rereading = ("plan.by_year", *(f"plan.bases.{key}" for key in BasesFile.model_fields))
+    is_swept = any(key.startswith(rereading) for key in grid.keys)
     if isinstance(plan, dict) and not is_swept:
         document = document | {"plan": with_figures_from_files(plan, inputs)}
     if not isinstance(table, dict) or not table.keys() & {"history", "file"}:
