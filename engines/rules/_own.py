@@ -1,6 +1,6 @@
 """A rule of the user's own as a step. It works in each year's own money, and is checked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,8 @@ class OwnStep(Step):
         names = self.setup.case.returns.asset_names
         weights = dict(zip(names, decision.weights.copy(), strict=False))
         decided = Decision(contribution=decision.contribution * size, weights=weights)
-        self._rule.apply(year, self._seen(year, state, size), decided)
+        apply: Callable[..., object] = self._rule.apply
+        self._check_form(apply(year, self._seen(year, state, size), decided), decided, year)
         contribution = self._by_path("the contribution", decided.contribution, year, state)
         np.divide(contribution, size, out=decision.contribution)
         for name in decided.weights:
@@ -36,6 +37,16 @@ class OwnStep(Step):
                 raise self._error(f"it gives a weight to {show(name)}, which is no asset", remedy)
         if names:
             decision.weights = self._mix(names, decided.weights, year, state)
+
+    def _check_form(self, returned: object, decided: Decision, year: int) -> None:
+        if returned is not None and returned is not decided:
+            problem = f"in year {year} apply returns a value, which would be ignored"
+            remedy = "Change the decision in place, as in decision.contribution += 100"
+            raise self._error(problem, remedy)
+        if not isinstance(decided.weights, Mapping):
+            problem = f"in year {year} decision.weights is not a dictionary"
+            remedy = 'Give shares by asset name, as in {"equity": 0.6, "bond": 0.4}'
+            raise self._error(problem, remedy)
 
     def _seen(self, year: int, state: PathState, size: float) -> State:
         def shown(values: Array, scale: float = size) -> Array:

@@ -103,6 +103,7 @@ class Rule(Value):
     def apply(self, year: int, state: State, decision: Decision) -> None:
         """Change the ``decision`` for this ``year``, counted from 0, on a block of paths.
 
+        Change it in place: nothing else may be returned. The horizon's own year is called too.
         Blocks may run side by side, so keep nothing on the rule itself: use ``state.memory``.
         """
 

@@ -5,6 +5,7 @@ import pytest
 
 from pensionopt.models import (
     Choice,
+    Decision,
     Horizon,
     InputError,
     Plan,
@@ -114,6 +115,10 @@ def test_its_numbers_are_searched_as_ours_are():
         (lambda y, s, d: setattr(d, "contribution", np.ones(3)), "not a number by path"),
         (lambda y, s, d: d.weights.update(equity=0.5), "sum to 0.5"),
         (lambda y, s, d: d.weights.update(equities=0), 'Did you mean "equity"'),
+        (lambda y, s, d: d.contribution + 100, "returns a value.*in place"),
+        (lambda y, s, d: Decision(contribution=9, weights=d.weights), "returns a value"),
+        (lambda y, s, d: setattr(d, "weights", [0.6, 0.4]), "not a dictionary"),
+        (lambda y, s, d: setattr(d, "weights", None), "not a dictionary"),
     ],
 )
 def test_a_rule_that_goes_wrong_is_named(apply, phrase):
@@ -136,3 +141,9 @@ def test_a_rule_is_never_dropped():
     for how in ({}, HOW):
         with pytest.raises(InputError, match=r"policy\.holiday.*would be ignored"):
             evaluate(PLAN, IID, WithNewKey(spread_period=5, holiday=True), **how)
+
+
+def test_it_may_return_its_decision_and_is_called_in_the_last_year():
+    years = set()
+    evaluate(PLAN, IID, rule_of(lambda year, state, decision: years.add(year) or decision), **HOW)
+    assert years == set(range(13))
