@@ -17,6 +17,14 @@ from ._display import Displayed
 from ._records import Record, Warned, for_json, from_json, warnings_in, warnings_record
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
+# Policy values run: these, the weights, then the rules. JSON holds the weights apart.
+_BEFORE_WEIGHTS = (
+    "spread_period",
+    "spread_factor",
+    "rate_gain",
+    "reference_rate",
+    "valuation_rate",
+)
 
 
 @dataclass(frozen=True)
@@ -183,8 +191,10 @@ class Result(Displayed, Warned):
         cls, record: Record, models_of: ModelsOf, scenario: str | None = None
     ) -> "Result":
         models = models_of(record, record.get("worst_scenario") or scenario)
-        values = dict(record["policy"])
-        values |= {WEIGHT_PREFIX + name: share for name, share in values.pop("weights", {}).items()}
+        stored = dict(record["policy"])
+        weights = {WEIGHT_PREFIX + name: share for name, share in stored.pop("weights", {}).items()}
+        values = {name: stored[name] for name in stored if name in _BEFORE_WEIGHTS}
+        values |= weights | stored
         values |= {
             name: from_json(one) for name, one in values.items() if isinstance(one, list | dict)
         }

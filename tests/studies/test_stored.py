@@ -9,7 +9,7 @@ from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import open_result, read_result, run_study
 from pensionopt.studies.asking._study import Study
 from support.command import pensionopt
-from support.long_work import with_files
+from support.long_work import PLAN, with_files
 from support.processes import saved
 
 EXAMPLES = [
@@ -25,6 +25,12 @@ EXAMPLES = [
     "thesis-simulation-check",
     "worst-case",
 ]
+SIMULATED = {"plan": PLAN, "horizon": {"years": 5}, "simulation": {"paths": 200}}
+TWO_ASSETS = {
+    "model": "assets",
+    "assets": {"equity": {"mean": 0.08, "sd": 0.17}, "bond": {"mean": 0.04, "sd": 0.06}},
+}
+HALVES = {"equity": 0.5, "bond": 0.5}
 
 
 def without_codes(record):
@@ -63,6 +69,13 @@ def test_a_result_is_drawn_when_its_files_are_gone(name, tmp_path, monkeypatch):
         path.unlink()
     stored = assert_opens_whole(result, tmp_path / "result.json", monkeypatch)
     assert [f.name for f in figures_of(stored)] == [f.name for f in figures_of(result)] != []
+
+
+def test_weights_keep_their_place_among_the_rules(tmp_path, monkeypatch):
+    policy = {"method": "closed", "spread_period": 8, "lag": 1, "weights": HALVES}
+    result = run_study(SIMULATED | {"returns": TWO_ASSETS, "policy": policy})
+    stored = assert_opens_whole(result, tmp_path / "result.json", monkeypatch)
+    assert list(stored.answer.policy_values) == list(result.answer.policy_values)
 
 
 def test_the_report_command_writes_what_run_wrote(tmp_path):
