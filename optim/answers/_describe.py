@@ -3,7 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from ...constraints import Constraint
 from ...engines import Outcome
@@ -14,9 +17,12 @@ from ...models.values import reworded, with_code, without_code
 from ...objectives import Objective, var_contribution
 from ...objectives.metrics import EXACT_METRICS, MOMENTS
 from ...objectives.sums import entry
-from ..problems import Request, in_every_scenario, standard_error, worst_branch, worst_of
+from ..problems import Request, in_every_scenario, standard_error
 from ._result import ConstraintResult, ObjectiveResult, Result, Search, Status, policy_value_names
 from ._warnings import about_failures, about_inputs, about_policy, is_unstable
+
+_TIE = 1e-12
+"""Costs that differ by less than this share differ only by rounding."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +138,10 @@ def _in_worst_scenario(
         results[name] = _result(member, request, checked, own)
 
     def worst_for(cost: Objective) -> str:
-        return list(results)[worst_branch(worst_of(engine, cost), seen.outcome)]
+        costs = np.array([cost.measure(seen.scenarios[name].outcome) for name in results])
+        ties = np.isclose(costs, costs.max(), rtol=_TIE, atol=0, equal_nan=True)
+        tied = {name: seen.scenarios[name].outcome for name in compress(results, ties)}
+        return _most_strained(tied, request.constraints)
 
     worst = worst_for(request.costs[-1] if request.costs else var_contribution)
     headline = results[worst]
@@ -147,6 +156,16 @@ def _in_worst_scenario(
         scenarios=results,
         worst_scenario=worst,
     )
+
+
+def _most_strained(outcomes: Mapping[str, Outcome], limits: Sequence[Constraint]) -> str:
+    """The one with the greatest excess over a limit, as a share of that constraint's size."""
+    excesses: dict[str, list[float]] = {name: [] for name in outcomes}
+    for limit in limits:
+        size = max(float(limit.size(outcome)) for outcome in outcomes.values()) or 1.0
+        for name, outcome in outcomes.items():
+            excesses[name].append(-float(limit.margin(outcome)) / size)
+    return max(excesses, key=lambda name: sorted(excesses[name], reverse=True))
 
 
 def _with_metric(result: Result, name: str, source: Result) -> Result:

@@ -134,7 +134,8 @@ class Result(Displayed, Warned):
         search: How a simulated search went.
         scenarios: With several, the policy's result in each. The figures are then those of
             ``worst_scenario``, but for a frontier's objectives, which are each at their own worst.
-        worst_scenario: The one in which the objective is worst; on a frontier, the second.
+        worst_scenario: The one in which the objective is worst; on a frontier, the second. Of
+            several that tie, it is the one that is furthest over a limit, or nearest to one.
     """
 
     status: Status

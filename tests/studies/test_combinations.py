@@ -127,3 +127,16 @@ def test_a_report_that_another_program_holds_is_refused_whole(tmp_path, monkeypa
     with pytest.raises(InputError, match="close its files"):
         write_report(run_study("fixed-policy"), tmp_path)
     assert (tmp_path / "result.json").read_bytes() == before
+
+
+SCENARIOS = {
+    "scenarios": {"base": {}, "lean": {"returns.mean": 0.04}, "wild": {"returns.sd": 0.21}}
+}
+
+
+@pytest.mark.parametrize(("cap", "status"), [(2, "optimal"), (0.01, "infeasible")])
+def test_of_scenarios_that_cost_the_same_the_worst_misses_the_limit_most(cap, status):
+    study = RISKY | SCENARIOS | {"plan": PLAN | {"payroll": 250}, "simulation": {"paths": 300}}
+    fresh = run_study(study | {"recover": {"years": 3, "limit": 100, "cap": cap}}).answer.fresh
+    assert len({one.objective.value for one in fresh.scenarios.values()}) == 1
+    assert (fresh.status, fresh.worst_scenario) == (status, "lean")
