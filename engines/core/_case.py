@@ -212,6 +212,11 @@ class Case:
         if weights is None and len(names) > 1:
             example = f'{{ {names[0]} = 0.6, {names[1]} = "rest" }}'
             remedy = f"Give the weights by name, as in weights = {example}"
+            if self.policy.rules and self.policy.method is None:
+                mix = f'{{"{names[0]}": 0.6, "{names[1]}": "rest"}}'
+                remedy = (
+                    f"Give the mix that a rule starts from: Policy(weights={mix}, rules=[rule])"
+                )
             raise InputError("this is missing", remedy, "policy.weights")
         if weights is not None and not names:
             raise InputError(

@@ -99,6 +99,20 @@ class Rule(Value):
         is_whole = value.integer or isinstance(read(value.min), int)
         return ranged(read, may_be_whole=True)(replace(value, integer=is_whole))
 
+    def __str__(self) -> str:
+        return repr(self)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Once a rule is made, pydantic keeps its private attributes.
+        if not (name.startswith("_") and hasattr(self, "__pydantic_fields_set__")):
+            remedy = (
+                "Declare its numbers as fields of the class, as in share: float = 0.2, with no "
+                "__init__. Keep what changes from year to year in state.memory"
+            )
+            key = f"{type(self).__name__}.{name}"
+            raise InputError("a rule cannot set its own attributes", remedy, key)
+        super().__setattr__(name, value)
+
     @abstractmethod
     def apply(self, year: int, state: State, decision: Decision) -> None:
         """Change the ``decision`` for this ``year``, counted from 0, on a block of paths.

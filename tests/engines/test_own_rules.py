@@ -123,12 +123,12 @@ def test_its_numbers_are_searched_as_ours_are():
 )
 def test_a_rule_that_goes_wrong_is_named(apply, phrase):
     policy = Policy(weights={"equity": 1}, rules=[rule_of(apply)])
-    with pytest.raises(InputError, match=rf"policy\.rules.*{phrase}"):
+    with pytest.raises(InputError, match=rf"policy\.rules = Made\(\): .*{phrase}"):
         evaluate(PLAN, NAMED_ASSETS, policy, **HOW)
 
 
 def test_a_rule_is_never_dropped():
-    with pytest.raises(InputError, match=r"cannot follow this rule.*\[simulation\]"):
+    with pytest.raises(InputError, match=r"\[PayShare\(\)\]: .*cannot follow.*\[simulation\]"):
         evaluate(PLAN, IID, SpreadPolicy(spread_period=5, rules=[PayShare()]))
     with pytest.raises(ValueError, match="read-only"):
         evaluate(PLAN, IID, rule_of(lambda year, state, decision: state.assets.fill(0)), **HOW)
@@ -147,3 +147,23 @@ def test_it_may_return_its_decision_and_is_called_in_the_last_year():
     years = set()
     evaluate(PLAN, IID, rule_of(lambda year, state, decision: years.add(year) or decision), **HOW)
     assert years == set(range(13))
+
+
+def test_a_rule_alone_is_told_where_its_weights_go():
+    with pytest.raises(InputError, match=r"Policy\(weights=.*, rules=\[rule\]\)"):
+        evaluate(PLAN, NAMED_ASSETS, PayShare(), **HOW)
+
+
+def test_a_rule_that_sets_its_own_attributes_is_told_what_to_do():
+    class Remembers(Rule):
+        def apply(self, year, state, decision):
+            self.last = state.assets
+
+    class Built(PayShare):
+        def __init__(self, share):
+            self.share = share
+
+    with pytest.raises(InputError, match=r"Remembers\.last: .*state\.memory"):
+        evaluate(PLAN, IID, Remembers(), **HOW)
+    with pytest.raises(InputError, match=r"Built\.share: .*fields"):
+        Built(0.2)
