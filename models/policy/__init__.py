@@ -1,7 +1,16 @@
 """Funding policies, and the settings of a projection."""
 
 from ._nested import inner_values
-from ._own_rule import Decision, Rule, State, own_values, rules_by_name
+from ._own_rule import (
+    Decision,
+    Rule,
+    State,
+    is_rule_record,
+    own_values,
+    rule_record,
+    rules_by_name,
+    with_own_values,
+)
 from ._policy import (
     RAMPS,
     RULE_KEYS,
@@ -37,11 +46,14 @@ __all__ = [
     "State",
     "StressPath",
     "inner_values",
+    "is_rule_record",
     "own_values",
     "read_level",
     "read_payroll_share",
     "rule_keys",
+    "rule_record",
     "rules_by_name",
     "split_weights",
     "weight_limits",
+    "with_own_values",
 ]

@@ -122,8 +122,39 @@ class Rule(Value):
         """
 
 
+def rule_record(rule: Rule) -> dict[str, Any]:
+    """What a result keeps of a rule: enough to show it, but not to run it."""
+    return {"rule": type(rule).__name__, "fields": _plain(dict(rule))}
+
+
+def is_rule_record(value: object) -> bool:
+    return isinstance(value, Mapping) and value.keys() == {"rule", "fields"}
+
+
+def _plain(value: Any) -> Any:
+    """As a study file would hold it. Any other object is kept as words."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Range):
+        whole = {"integer": True} if value.integer else {}
+        value = {"min": value.min, "max": value.max} | whole
+    if isinstance(value, Choice):
+        value = {"choices": value.options}
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if value is None or isinstance(value, int | float | str):
+        return value
+    return getattr(value, "__name__", None) or repr(value)
+
+
 def _read_rules(value: object) -> tuple[Rule, ...]:
     rules: Sequence[Any] = value if isinstance(value, list | tuple) else [value]
+    for rule in filter(is_rule_record, rules):
+        problem = f"a result records the name and fields of {rule['rule']}, but not its code"
+        remedy = 'In Python, give it again: run_study(path, {"policy.rules": [YourRule()]})'
+        raise InputError(problem, remedy)
     if not all(isinstance(rule, Rule) for rule in rules):
         remedy = "In Python, subclass pensionopt.models.Rule and give rules=[YourRule()]"
         raise InputError("not a list of rules", remedy, value=value)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ...models.policy import Rule, rule_record
 from ...models.values import Caution, codes_of
 
 Record = Mapping[str, Any]
@@ -13,11 +14,13 @@ def for_json(value: Any) -> Any:
     """Plain lists and dictionaries, with None for numbers that strict JSON cannot hold."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
     if isinstance(value, Mapping):
         return {key: for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [for_json(item) for item in value]
-    return value
+    return for_json(rule_record(value)) if isinstance(value, Rule) else value
 
 
 def leaves(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

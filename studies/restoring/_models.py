@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ...models import Choice, Horizon, Plan, Policy, Range, ReturnModel, Simulation
-from ...models.policy import inner_values
+from ...models.policy import inner_values, is_rule_record, with_own_values
 from ...optim.answers import Models, Record, from_json, leaves
 from ...optim.questions import RISKLESS
 from ..file import Document, Table, build
@@ -17,7 +17,7 @@ from ..resolve import (
     scenario_changes,
     with_current_policy,
 )
-from ._stand_ins import RecordedPlan, RecordedReturns
+from ._stand_ins import RecordedPlan, RecordedReturns, RecordedRule
 
 
 class StoredModels:
@@ -63,6 +63,10 @@ class StoredModels:
 
 def _policy(document: Document, record: Record) -> Policy:
     table = document.get("policy", {})
+    if given_rules := table.get("rules"):
+        records = [given_rules] if is_rule_record(given_rules) else given_rules
+        rules = [RecordedRule.of(one) for one in records]
+        table = table | {"rules": with_own_values(rules, record["policy"])}
     policy = build(Policy, table, "policy") if "recover" in document else policy_of(table)
     chosen = dict(leaves(record["policy"]))
     for name, value in record["policy"].items():

@@ -1,9 +1,11 @@
-"""What stands for a plan or returns that were read from files, which a result does not hold."""
+"""What stands for what a result does not hold: a plan or returns from files, or a rule's code."""
 
 import math
 from typing import Any
 
-from ...models import InputError, Plan, ReturnModel
+from pydantic import create_model
+
+from ...models import Decision, InputError, Plan, ReturnModel, Rule, State
 from ...models.economy import StateSpace
 from ...optim.answers import Record
 from ..file import Table
@@ -54,3 +56,16 @@ class RecordedReturns(ReturnModel):
 
     def _state_space(self) -> StateSpace:
         raise InputError("a stored result does not hold these returns", "Run its study again")
+
+
+class RecordedRule(Rule):
+    """A rule of which only the name and the fields are known."""
+
+    @classmethod
+    def of(cls, record: Record) -> Rule:
+        fields: dict[str, Any] = dict.fromkeys(record["fields"], (Any, ...))
+        return create_model(record["rule"], __base__=cls, **fields)(**record["fields"])
+
+    def apply(self, year: int, state: State, decision: Decision) -> None:
+        problem = "a stored result does not hold this rule's code"
+        raise InputError(problem, "Give the rule itself again", "policy.rules", self)

@@ -2,14 +2,17 @@
 
 import json
 
+import numpy as np
 import pytest
 
-from pensionopt.reports import as_json, as_text
+from pensionopt.models import InputError, Range, Rule
+from pensionopt.optim import evaluate
+from pensionopt.reports import as_json, as_text, write_report
 from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import open_result, read_result, run_study
 from pensionopt.studies.asking._study import Study
 from support.command import pensionopt
-from support.long_work import PLAN, with_files
+from support.long_work import IID, PLAN, with_files
 from support.processes import saved
 
 EXAMPLES = [
@@ -76,6 +79,40 @@ def test_weights_keep_their_place_among_the_rules(tmp_path, monkeypatch):
     result = run_study(SIMULATED | {"returns": TWO_ASSETS, "policy": policy})
     stored = assert_opens_whole(result, tmp_path / "result.json", monkeypatch)
     assert list(stored.answer.policy_values) == list(result.answer.policy_values)
+
+
+class TopUp(Rule):
+    share: float = 0.1
+    by_year: np.ndarray = np.ones(6)
+
+    def apply(self, year, state, decision):
+        decision.contribution += (
+            self.by_year[min(year, 5)] * self.share * (state.liability - state.assets)
+        )
+
+
+def test_a_rule_is_recorded_and_drawn_again_but_never_dropped(tmp_path, monkeypatch):
+    rules, path = [TopUp(share=Range(0, 1))], tmp_path / "out" / "result.json"
+    search = {"optimize": {"minimize": "sd_fund"}, "simulation": {"paths": 200, "trials": 8}}
+    policy = {"spread_period": 10, "rules": rules}
+    result = run_study(SIMULATED | search | {"returns": IID, "policy": policy})
+    write_report(result, path.parent)
+    assert read_result(path)["study"]["policy"]["rules"] == [
+        {"rule": "TopUp", "fields": {"share": {"min": 0, "max": 1}, "by_year": [1] * 6}}
+    ]
+    with pytest.raises(InputError, match=r"policy\.rules: .*TopUp, but not its code"):
+        run_study(path)
+    assert run_study(path, {"policy.rules": rules}).answer.metrics == result.answer.metrics
+    stored = assert_opens_whole(result, path, monkeypatch).answer
+    assert stored.policy.rules[0].share == result.answer.policy.rules[0].share
+    with pytest.raises(InputError, match="does not hold this rule's code"):
+        evaluate(
+            stored.plan,
+            stored.returns,
+            stored.policy,
+            simulation=stored.simulation,
+            horizon=stored.horizon,
+        )
 
 
 def test_the_report_command_writes_what_run_wrote(tmp_path):
