@@ -48,7 +48,26 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
     both = [{**result.policy_values, **result.metrics} for result in (current, better)]
     names = [n for n in both[1] if n in both[0] and not n.startswith(("cv_", "max_", "reference_"))]
     rows = [(label(name), *(value_of(name, values[name]) for values in both)) for name in names]
-    return Summary(sentences, [Table("Comparison", ("", "Current", merit.capitalize()), rows)])
+    columns = {"Current": current, merit.capitalize(): better}
+    note = " ".join(
+        f"{column}: {_scenarios_of(result, names)}."
+        for column, result in columns.items()
+        if result.scenarios
+    )
+    return Summary(sentences, [Table("Comparison", ("", *columns), rows, note)])
+
+
+def _scenarios_of(result: Result, names: list[str]) -> str:
+    """Where its figures come from. A frontier takes each objective in that one's own worst."""
+    assert result.scenarios
+    order = [result.worst_scenario or "", *result.scenarios]
+    apart: dict[str, list[str]] = {}
+    for name in (name for name in names if name in result.metrics):
+        same = (s for s in order if result.scenarios[s].metrics[name] == result.metrics[name])
+        if (source := next(same, order[0])) != order[0]:
+            apart.setdefault(source, []).append(in_sentence(name))
+    others = "".join(f", but {series(words)} from {source}" for source, words in apart.items())
+    return f"figures are from the scenario {order[0]}{others}"
 
 
 def band_summary(band: RateGainBand) -> Summary:

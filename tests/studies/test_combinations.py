@@ -140,3 +140,17 @@ def test_of_scenarios_that_cost_the_same_the_worst_misses_the_limit_most(cap, st
     fresh = run_study(study | {"recover": {"years": 3, "limit": 100, "cap": cap}}).answer.fresh
     assert len({one.objective.value for one in fresh.scenarios.values()}) == 1
     assert (fresh.status, fresh.worst_scenario) == (status, "lean")
+
+
+def words_of(study):
+    return " ".join(as_text(run_study(study)).split())
+
+
+def test_a_comparison_on_a_frontier_names_the_scenario_of_each_figure():
+    question = {
+        "policy": {"spread_period": {"min": 1, "max": 10}},
+        "frontier": {"minimize": ["-mean_fund", "sd_fund"], "points": 3},
+        "current": {"spread_period": 12},
+    }
+    note = "Current: figures are from the scenario wild, but -mean_fund from lean. Efficient: "
+    assert note in words_of(RISKY | SCENARIOS | question)
