@@ -69,4 +69,4 @@ def _of_sweep(sweep: Sweep, study: StudyResult) -> Iterator[ReportFigure]:
 
 
 register(Frontier, View(_frontier_summary, _of_frontier))
-register(Sweep, View(lambda sweep, _: sweep_summary(sweep), _of_sweep))
+register(Sweep, View(lambda sweep, study: sweep_summary(sweep, study.study), _of_sweep))

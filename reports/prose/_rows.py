@@ -11,6 +11,8 @@ from ...objectives.metrics import EXACT_METRICS
 from ...optim import Frontier
 from ...optim.answers import flat_lines, leaves
 from ...studies import Sweep
+from ...studies.resolve import scenario_changes
+from ...studies.sweep import Grid
 from ._blocks import Summary, Table
 from ._policy import describe_policy, policy_summary
 from ._words import LEAST_WEIGHT, in_sentence, number, series, value_of
@@ -59,7 +61,7 @@ def frontier_summary(frontier: Frontier) -> Summary:
     )
 
 
-def sweep_summary(sweep: Sweep) -> Summary:
+def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
     total, keys = len(sweep.rows), list(sweep.axes)
     counts = series([f"{count:,} {status}" for status, count in sweep.counts.items()])
     size = "1 cell" if total == 1 else f"{total:,} cells"
@@ -84,6 +86,9 @@ def sweep_summary(sweep: Sweep) -> Summary:
     ]
     metrics += [name for name in lines[0] if _ALSO_SHOWN.search(name)]
     names = list(dict.fromkeys([*_varying(lines, chosen), *metrics]))
+    if any("worst_scenario" in line for line in lines):
+        names.insert(0, "worst_scenario")
+        sentences += [_worst_cases(rows, study), *_overrides(sweep, study)]
     cells = [
         [
             *(_swept(line[key]) for key in keys),
@@ -100,6 +105,30 @@ def sweep_summary(sweep: Sweep) -> Summary:
     return Summary(
         sentences, [Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())]
     )
+
+
+def _worst_cases(rows: Sequence[Mapping[str, Any]], study: Mapping[str, Any]) -> str:
+    if "frontier" in study:
+        return (
+            "Each row is a worst case: each objective is taken at its worst over the scenarios, "
+            "and the other figures are those of the worst scenario for the second."
+        )
+    goals = {row["objective"]["expression"] for row in rows if "objective" in row}
+    goal = (
+        "its objective" if len(goals) > 1 else in_sentence(min(goals, default="var_contribution"))
+    )
+    return (
+        f"Each row is a worst case: its figures are those of the scenario in which {goal} is worst."
+    )
+
+
+def _overrides(sweep: Sweep, study: Mapping[str, Any]) -> list[str]:
+    grid = Grid(sweep.axes)
+    return [
+        f"The scenario {name} sets {series(keys)} itself, so the swept values do not apply there."
+        for name, table in study.get("scenarios", {}).items()
+        if (keys := grid.overridden_by(scenario_changes(table)))
+    ]
 
 
 def _varying(lines: Sequence[Mapping[str, Any]], names: Sequence[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,6 +63,17 @@ class Grid:
                     raise InputError(
                         "the sweep sets this, so the change would be ignored", remedy, key
                     )
+
+    def overridden_by(self, changed: Iterable[str]) -> list[str]:
+        """The swept keys, or the parts of them, that these later changes replace."""
+        found = []
+        for key in map(released_key, changed):
+            for swept in self.keys:
+                if _is_within(swept, key):
+                    found.append(swept)
+                elif _is_within(key, swept):
+                    found.append(key)
+        return list(dict.fromkeys(found))
 
     def positions(self, cells: Cells) -> dict[str, Cells]:
         """For each key, which of its values these cells have."""

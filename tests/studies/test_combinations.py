@@ -154,3 +154,15 @@ def test_a_comparison_on_a_frontier_names_the_scenario_of_each_figure():
     }
     note = "Current: figures are from the scenario wild, but -mean_fund from lean. Efficient: "
     assert note in words_of(RISKY | SCENARIOS | question)
+
+
+def test_a_sweep_says_that_its_rows_are_worst_cases_and_what_a_scenario_overrides():
+    study = RISKY | SCENARIOS | {"policy": {"spread_period": 5}}
+    words = words_of(study | {"sweep": {"policy.spread_period": [5, 10]}})
+    assert "in which the variance of contributions is worst" in words
+    assert "status worst_scenario" in words
+    assert "5 evaluated wild" in words
+    assert "do not apply" not in words
+    words = words_of(study | {"sweep": {"returns.mean": [0.05, 0.06]}})
+    assert "The scenario lean sets returns.mean itself" in words
+    assert words.count("do not apply") == 1
