@@ -90,7 +90,8 @@ def _method_in_words(result: Result) -> str:
 def describe_policy(result: Result) -> str:
     values, weights = split_weights(result.policy_values)
     actions = [_method_in_words(result)]
-    for name, key in rule_keys(type(result.policy)).items():
+    keys = rule_keys(type(result.policy)).items()
+    for name, key in sorted(keys, key=lambda pair: pair[0] != "amortization"):  # Beside the method.
         if key.words and name in result.policy._rule_values():
             actions.append(key.words.format(value_of(name, values[name])))
     if gain := values.get("rate_gain"):

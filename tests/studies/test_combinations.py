@@ -166,3 +166,10 @@ def test_a_sweep_says_that_its_rows_are_worst_cases_and_what_a_scenario_override
     words = words_of(study | {"sweep": {"returns.mean": [0.05, 0.06]}})
     assert "The scenario lean sets returns.mean itself" in words
     assert words.count("do not apply") == 1
+
+
+def test_the_kind_of_payment_is_told_beside_the_method():
+    policy = {"method": "closed", "spread_period": 8, "floor": 0, "amortization": "level-dollar"}
+    how = {"plan": PLAN | {"payroll": 250}, "horizon": {"years": 3}, "simulation": {"paths": 200}}
+    words = words_of(RISKY | how | {"policy": policy})
+    assert "from now; make level-dollar payments; never pay less" in words
