@@ -122,28 +122,25 @@ class Rule(Value):
         """
 
 
-def rule_record(rule: Rule) -> dict[str, Any]:
-    """What a result keeps of a rule: enough to show it, but not to run it."""
-    return {"rule": type(rule).__name__, "fields": _plain(dict(rule))}
-
-
 def is_rule_record(value: object) -> bool:
     return isinstance(value, Mapping) and value.keys() == {"rule", "fields"}
 
 
-def _plain(value: Any) -> Any:
-    """As a study file would hold it. Any other object is kept as words."""
+def as_recorded(value: Any) -> Any:
+    """As a result holds it. A rule can then be shown but not run, and other objects are words."""
+    if isinstance(value, Rule):
+        value = {"rule": type(value).__name__, "fields": dict(value)}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Range):
-        whole = {"integer": True} if value.integer else {}
-        value = {"min": value.min, "max": value.max} | whole
+        parts = {"min": value.min, "max": value.max, "integer": value.integer or None}
+        value = {name: part for name, part in parts.items() if part is not None} or "free"
     if isinstance(value, Choice):
         value = {"choices": value.options}
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): as_recorded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [as_recorded(item) for item in value]
     if value is None or isinstance(value, int | float | str):
         return value
     return getattr(value, "__name__", None) or repr(value)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ...models.policy import Rule, rule_record
-from ...models.values import Caution, codes_of
+from ...models.policy import Rule, as_recorded
+from ...models.values import Caution, Choice, Range, codes_of
 
 Record = Mapping[str, Any]
 
@@ -20,7 +20,7 @@ def for_json(value: Any) -> Any:
         return {key: for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [for_json(item) for item in value]
-    return for_json(rule_record(value)) if isinstance(value, Rule) else value
+    return for_json(as_recorded(value)) if isinstance(value, Rule | Range | Choice) else value
 
 
 def leaves(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -12,7 +12,7 @@ from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import open_result, read_result, run_study
 from pensionopt.studies.asking._study import Study
 from support.command import pensionopt
-from support.long_work import IID, PLAN, with_files
+from support.long_work import BEST_PERIOD, IID, PLAN, with_files
 from support.processes import saved
 
 EXAMPLES = [
@@ -113,6 +113,13 @@ def test_a_rule_is_recorded_and_drawn_again_but_never_dropped(tmp_path, monkeypa
             simulation=stored.simulation,
             horizon=stored.horizon,
         )
+
+
+def test_a_range_in_a_dictionary_is_recorded_as_a_file_gives_it(tmp_path):
+    policy = {"spread_period": Range(1, 40, integer=True)}
+    result = run_study(BEST_PERIOD | {"policy": policy})
+    again = run_study(saved(tmp_path / "result.json", result.to_dict()))
+    assert as_json(again) == as_json(result)
 
 
 def test_the_report_command_writes_what_run_wrote(tmp_path):
