@@ -152,8 +152,11 @@ class Policy(Value):
     smoothing_years: Annotated[
         Years, RuleKey("Smoothing (years)", "smooth assets over {} years", also_off=(0,))
     ] = Field(default=1, description="over which gains are recognised")
+    smoothing: Annotated[
+        SmoothingMethod, RuleKey("Smoothing method", "use the {} method of smoothing")
+    ] = "layers"
     corridor: Annotated[
-        Corridor | None, RuleKey("Corridor", "keep their smoothed value within {} of the market's")
+        Corridor | None, RuleKey("Corridor", "keep the smoothed assets within {} of market value")
     ] = Field(default=None, description="on the smoothed value, as [0.8, 1.2]")
     floor: Annotated[
         PayrollShare | None,
@@ -170,9 +173,6 @@ class Policy(Value):
         YearsApart, RuleKey("Time between valuations (years)", "value the plan every {} years")
     ] = Field(default=1, description="years between valuations")
     cash_flow_timing: Annotated[Timing, RuleKey("Cash flows fall at the year's")] = "start"
-    smoothing: Annotated[
-        SmoothingMethod, RuleKey("Smoothing method", "smooth by the {} method")
-    ] = "layers"
     existing_bases: Annotated[ExistingBases, RuleKey("Existing bases", "{} the existing bases")] = (
         "keep"
     )

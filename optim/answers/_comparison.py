@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ...objectives.metrics import EXACT_METRICS
 from ._display import Displayed
 from ._records import Record, for_json, from_json
 from ._result import ModelsOf, Result
@@ -75,7 +76,8 @@ def compare_with_optimum(current: Result, best: Result) -> Comparison:
     gain = (value - goal.value) * (1 if goal.sense == "minimize" else -1)
     if gain <= 1e-6 * abs(goal.value) and current.status == "evaluated":
         return Comparison(current, None)
-    risks = {
-        n: Change(current.metrics[n], best.metrics[n]) for n in ("var_fund", "var_contribution")
-    }
+    # The price of a gain shows in whatever else the study reads.
+    others = [n for n in best.metrics if n not in (*EXACT_METRICS, goal.expression)]
+    names = [*others, "var_fund", "var_contribution"]
+    risks = {n: Change(current.metrics[n], best.metrics[n]) for n in names}
     return Comparison(current, None, best, {goal.expression: Change(value, goal.value)} | risks)

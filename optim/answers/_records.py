@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ...models.policy import Rule, as_recorded
-from ...models.values import Caution, Choice, Range, codes_of
+from ...models import Choice, Range, Rule
+from ...models.policy import as_recorded
+from ...models.values import Caution, codes_of
 
 Record = Mapping[str, Any]
 

@@ -27,19 +27,22 @@ class Standards:
 
     @property
     def warnings(self) -> list[str]:
-        found: list[str] = []
-        for whose, one in (
-            ("This year's", self),
-            ("Under the current policy, this year's", self.current),
+        whose = {"This year's": self.figures}
+        if (
+            self.current
+            and self.current.figures["amortization_paid"] != self.figures["amortization_paid"]
         ):
-            if one and one.figures["negative_amortization"]:
-                paid, interest = (one.figures[name] for name in ("amortization_paid", "interest"))
-                text = (
-                    f"{whose} payment on the unfunded liability, {_amount(paid)}, is less than its "
-                    f"interest of {_amount(interest)}. So it grows even if every assumption is met."
-                )
-                found.append(Caution("negative-amortization", text))
-        return found
+            whose["Under the current policy, this year's"] = self.current.figures
+        return [
+            Caution(
+                "negative-amortization",
+                f"{lead} payment on the unfunded liability, {_amount(one['amortization_paid'])}, "
+                f"is less than its interest of {_amount(one['interest'])}. So the unfunded "
+                "liability grows even if every assumption is met.",
+            )
+            for lead, one in whose.items()
+            if one["negative_amortization"]
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         record = dict(for_json({**self.figures, "bases": self.bases}))
@@ -58,7 +61,10 @@ def _amount(value: float) -> str:
 
 def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     plan, policy = case.plan, case.policy
-    years = int(min(max(_YEARS_AHEAD, horizon.years if horizon else 0), plan._last_year()))
+    ahead = max(_YEARS_AHEAD, horizon.years if horizon else 0)
+    if policy.rules and horizon:  # A user's rule may know nothing of later years.
+        ahead = horizon.years
+    years = int(min(ahead, plan._last_year()))
     setup = Setup.of(case, {}, years)
     rate = float(setup.linear.basis.valuation_rate)
     ledger = follow_path(case, [rate] * years)
@@ -68,12 +74,14 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     members, rounding = float(setup.members[0]), 1e-9 * today["liability"]
     funded = (row for row in ledger if row["unfunded_liability"] <= 1e-9 * row["liability"])
     full = next(funded, {})
+    rest = unfunded - float(setup.existing.balances[0])
+    if abs(rest) < 1e-3 * rounding:
+        rest = 0.0
     figures = {
         "actuarial_assets": today["actuarial_assets"],
         "unfunded_liability": unfunded,
-        "unexplained_by_bases": unfunded - float(setup.existing.balances[0])
-        if case.bases
-        else None,
+        "net_pension_liability": today["liability"] - today["assets"],
+        "unexplained_by_bases": rest if case.bases else None,
         **_determined(case, today, "adc"),
         **(_determined(case, ledger[lag], "next_adc") | {"next_adc_year": lag} if lag else {}),
         "employer_contribution": today["employer_contribution"],
@@ -125,5 +133,6 @@ def _schedules(setup: Setup, unexplained: float | None, unfunded: float) -> list
     for name, payments, balances in rows:
         count = max(len(np.trim_zeros(payments, "b")), 1)
         paid = (payments[:count] * setup.timing).tolist()
-        schedules.append({"name": name, "balances": balances[:count].tolist(), "payments": paid})
+        schedule = {"name": name, "balances": balances[:count].tolist(), "payments": paid}
+        schedules.append(schedule | {"first_year": setup.case.plan.year})
     return schedules

@@ -6,9 +6,7 @@ from functools import partial
 from ...optim import StressResult
 from ...optim.questions import Standards
 from ...studies import StudyResult
-from ..plots import (
-    plot_stress,
-)
+from ..plots import plot_stress
 from ..prose import standards_summary, stress_summary
 from ..views import ReportFigure, View, drawn, register
 

@@ -226,13 +226,13 @@ def _standards(key: str, standards: Record, summary: dict[str, Any]) -> list[She
     ]
     if today:
         figures = [line | {"current": today.get(line["name"])} for line in figures]
-    bases = [
-        {"base": base["name"], "year": year, "balance": balance, "payment": payment}
-        for base in standards["bases"]
-        for year, (balance, payment) in enumerate(
-            zip(base["balances"], base["payments"], strict=True)
-        )
-    ]
+    bases = []
+    for base in standards["bases"]:
+        for year, balance in enumerate(base["balances"]):
+            line = {"base": base["name"], "year": year}
+            if base["first_year"]:
+                line["calendar_year"] = base["first_year"] + year
+            bases.append(line | {"balance": balance, "payment": base["payments"][year]})
     return [Sheet.of(key, figures), Sheet.of("base_schedules", bases)]
 
 

@@ -1,6 +1,6 @@
 """A plan along its stress paths."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ...models import InputError
 from ...optim import StressResult
@@ -45,19 +45,18 @@ def plot_stress(
             "not one of the choices", 'Use "employer" or "funded_ratio"', "amount", amount
         )
     key = employer_key(next(iter(stress.paths.values()))) if amount == "employer" else amount
-    keys = []
+    keys: list[Any] = []
     for index, (name, years) in enumerate(list(stress.paths.items())[: len(COLOURS)]):
-        look = series_style(index) | {"linestyle": "-", "markevery": max(len(years) // 10, 1)}
+        look: dict[str, Any] = series_style(index) | {
+            "linestyle": "-",
+            "markevery": max(len(years) // 10, 1),
+        }
         when = [int(year_name(row)) for row in years]
         keys += ax.plot(when, [row[key] for row in years], label=name, gid="stress", **look)
         if stress.current:
             values = [row[key] for row in stress.current[name]]
-            ax.plot(
-                when,
-                values,
-                gid="current",
-                **look | {"linestyle": "--", "markerfacecolor": "white"},
-            )
+            look.update(linestyle="--", markerfacecolor="white")
+            ax.plot(when, values, gid="current", **look)
     if stress.current:
         keys.append(line_key("Dashed: the current policy", color=GREY, linestyle="--"))
     if len(stress.paths) > len(COLOURS):

@@ -57,7 +57,7 @@ def plot_fan(
         raise InputError("there is nothing to draw year by year", remedy)
     base, title = _BASES[amount]
     is_share = all(year.get(base, 0) > 0 for year in result.years)
-    years = np.arange(len(result.years))
+    years = (result.plan.year or 0) + np.arange(len(result.years))
 
     def series(of: Result, name: str) -> Array:
         if is_share:
@@ -91,7 +91,7 @@ def plot_fan(
         ax.plot(years, high, ":", color=style.VERMILION)
     if amount == "fund" and is_share:
         ax.axhline(1, color=style.GREY, linewidth=0.8)
-    ax.set(xlim=(0, years[-1]), xlabel="Years from today")
+    ax.set(xlim=(years[0], years[-1]), xlabel="Year" if result.plan.year else "Years from today")
     style.whole_ticks(ax.xaxis)
     if is_share:
         ax.set_ylabel(title)

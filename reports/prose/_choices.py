@@ -23,12 +23,16 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
         if broken:
             verdict = "No policy that meets the constraints does better."
         return Summary([*sentences, verdict])
-    gains = []
+    gains, distrusted = [], set()
+    if "heavy-tails" in better.warning_codes and better.objective:
+        distrusted = {"var_fund", "var_contribution"} - {better.objective.expression}
     for name, change in comparison.changes.items():
+        if name in distrusted:
+            continue
         if not math.isfinite(change.current):
             gains.append(f"{in_sentence(name)} becomes finite, at {number(change.better)}")
         elif abs(change.share) < 5e-5:
-            gains.append(f"{in_sentence(name)} stays at {number(change.current)}")
+            gains.append(f"{in_sentence(name)} stays at {value_of(name, change.current)}")
         else:
             way = "lower" if change.better < change.current else "higher"
             gain = (
@@ -39,7 +43,9 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
                 gain += f" ({percent(abs(change.share))} {way})"
             gains.append(gain)
     if merit == "optimal":
-        sentences.append("It is not optimal. The optimum is above.")
+        sentences.append(
+            "The optimum is above." if broken else "It is not optimal. The optimum is above."
+        )
     else:
         sentences.append(f"It is not efficient. A better one: {describe_policy(better)}")
     sentences.append(f"With that, {series(gains)}.")

@@ -115,7 +115,11 @@ def describe_policy(result: Result) -> str:
 
 
 def _when(result: Result) -> str:
-    return f"In year {result.horizon.years}" if result.horizon else "In the long run"
+    if result.horizon is None:
+        return "In the long run"
+    if result.plan.year:
+        return f"In {result.plan.year + result.horizon.years}"
+    return f"In year {result.horizon.years}"
 
 
 def simulation_sentence(result: Result) -> str:

@@ -14,6 +14,7 @@ _MEASURES = {
     "actuarial_assets": "Actuarial value of assets",
     "unfunded_liability": "Unfunded liability (UAAL)",
     "unexplained_by_bases": "  not explained by the existing bases",
+    "net_pension_liability": "Net pension liability (at market value)",
     "adc": "Employer's actuarially determined contribution (ADC)",
     "adc_rate": "  as a share of payroll",
     "next_adc": "The ADC that this valuation sets",
@@ -38,18 +39,23 @@ def standards_summary(standards: Standards) -> Summary:
     if standards.current:
         sets = {"Current": standards.current.figures, "Proposed": standards.figures}
         sentences.append(_about_full_funding(sets["Current"], "the current policy has it"))
-    if (rest := standards.figures["unexplained_by_bases"]) is not None:
-        unfunded = standards.figures["unfunded_liability"]
-        shown = number(0.0 if abs(rest) < 1e-9 * abs(unfunded) else rest)
+    rest, unfunded = (standards.figures[n] for n in ("unexplained_by_bases", "unfunded_liability"))
+    if rest:
         sentences.append(
-            f"The bases leave {shown} of the unfunded liability of {number(unfunded)} unexplained."
+            f"The bases leave {number(rest)} of the unfunded liability of {number(unfunded)} "
+            "unexplained."
         )
+    elif rest is not None:
+        sentences.append(f"The bases explain the whole unfunded liability of {number(unfunded)}.")
     rows = [
         (words, *(_measure(name, one.get(name)) for one in sets.values()))
         for name, words in _MEASURES.items()
         if any(one.get(name) is not None for one in sets.values())
     ]
-    note = "The tread-water rate keeps the unfunded liability from growing."
+    note = (
+        "The tread-water rate keeps the unfunded liability from growing. Interest is valued when "
+        "contributions are paid."
+    )
     return Summary(
         sentences, [Table("This year", ("", *sets), rows, note), _bases_table(standards)]
     )
@@ -95,10 +101,10 @@ def _bases_table(standards: Standards) -> Table:
                 number(base["balances"][0]),
                 number(this),
                 number(following),
-                str(len(base["payments"])),
+                str(sum(map(bool, base["payments"]))),
             )
         )
-    columns = ("", "Balance", "This year", "Next year", "Years to go")
+    columns = ("", "Balance", "This year", "Next year", "Payments left")
     return Table("Base", columns, rows, "The files of the report have each base's whole schedule.")
 
 
@@ -106,13 +112,17 @@ def stress_summary(stress: StressResult) -> Summary:
     sentences, tables = [], []
     for name, years in stress.paths.items():
         today = stress.current[name] if stress.current else None
-        sentence = f"On the path {name}, {_extremes(years)}"
+        sentence = f'On the path "{name}", {_extremes(years)}'
         sentences.append(
             f"{sentence}; under the current policy, {_extremes(today)}."
             if today
             else f"{sentence}."
         )
         tables.append(_stress_table(name, years, today))
+    if stress.current:
+        sentences.append(
+            "On a stress path both policies earn the same returns, whatever their mix."
+        )
     return Summary(sentences, tables)
 
 
@@ -144,7 +154,7 @@ def _stress_table(name: str, years: Ledger, today: Ledger | None) -> Table:
     columns = {
         "Liability": [number(row["liability"]) for row in years],
         "Assets": [number(row["assets"]) for row in years],
-        "Actuarial value": [number(row["actuarial_assets"]) for row in years],
+        "AVA": [number(row["actuarial_assets"]) for row in years],
         "UAAL": [_beside(row["unfunded_liability"], row["liability"]) for row in years],
         "Amortization": [_beside(row["amortization"], row["benefits"]) for row in years],
         "Employer": [number(row["employer_contribution"]) for row in years],
@@ -153,11 +163,16 @@ def _stress_table(name: str, years: Ledger, today: Ledger | None) -> Table:
         columns["Its rate"] = [_measure(key, row[key]) for row in years]
     columns["Funded"] = [percent(row["funded_ratio"] or 0) for row in years]
     if today:
-        columns["Current: employer"] = [_measure(key, row[key]) for row in today]
-        columns["Current: funded"] = [percent(row["funded_ratio"] or 0) for row in today]
+        columns[f"Current {'rate' if key == 'employer_rate' else 'cost'}"] = [
+            _measure(key, row[key]) for row in today
+        ]
+        columns["Current funded"] = [percent(row["funded_ratio"] or 0) for row in today]
     rows = list(zip(map(year_name, years), *columns.values(), strict=True))
     step = math.ceil(len(rows) / _MOST_YEARS)
-    note = "Amounts are in each year's own money. The funded ratio is at market value."
+    note = (
+        "Amounts are in each year's own money. AVA is the actuarial value of the assets, and UAAL "
+        "the liability less that. The funded ratio is at market value."
+    )
     return Table(f"Stress: {name}", ("", *columns), [*rows[:-1:step], rows[-1]], note)
 
 
