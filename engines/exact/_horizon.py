@@ -131,9 +131,11 @@ class Projection:
     def _amounts(self, year: int, log_means: Array, rows: slice) -> tuple[Array, Array]:
         """F and C as a constant plus terms of mean 1, by policy, amount and power of k2."""
         factor, intercept, eta = self._factor[rows], self._intercept[rows], self._eta[rows]
+        kept = np.pad(1 - factor[:, 1:year], ((0, 0), (0, 1)), constant_values=1)[:, :year]
         with np.errstate(divide="ignore"):
-            log_kept = np.log1p(-factor[:, 1:year])
-        log_kept = np.pad(_from_each(log_kept, 1), ((0, 0), (0, 1)))[:, :year]
+            log_kept = _from_each(np.log(np.abs(kept)), 1)
+        # An employer that pays more than its share may overshoot a deficit.
+        sign = np.flip(np.flip(np.sign(kept), 1).cumprod(1), 1)
         inflow, assets = (
             (intercept - self._benefits[rows])[:, :year],
             self.case.plan._opening_assets,
@@ -143,11 +145,11 @@ class Projection:
             np.zeros((len(factor), 2, 2)),
             np.zeros((len(factor), 2, 2, log_means.shape[1])),
         )
-        grown = np.exp(log_kept + log_means[:, :year])
+        grown = sign * np.exp(log_kept + log_means[:, :year])
         constants[:, 0, 0], terms[:, 0, 0, :year] = assets * (year == 0), inflow * grown
         if self.with_rate:
             terms[:, 0, 1, :year] = -grown
-            terms[:, 0, 1, year:-1] = eta * np.exp(log_kept + log_means[:, year:-1])
+            terms[:, 0, 1, year:-1] = eta * sign * np.exp(log_kept + log_means[:, year:-1])
         terms[:, 1] = -factor[:, year, None, None] * terms[:, 0]
         constants[:, 1, 0] = intercept[:, year] - factor[:, year] * constants[:, 0, 0]
         if self.with_rate:
