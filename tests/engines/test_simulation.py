@@ -74,7 +74,7 @@ policies = st.builds(
 
 @settings(max_examples=150)
 @given(policies)
-def test_any_combination_of_rules_matches_a_ledger_kept_by_hand(policy):
+def test_any_combination_of_rules_matches_a_ledger_kept_base_by_base(policy):
     rng = np.random.default_rng(0)
     returns, rates = np.expm1(rng.normal(0.04, 0.15, (3, 71))), rng.normal(0.03, 0.02, (3, 71))
     policy = policy.replace(reference_rate=0.03)
