@@ -6,6 +6,7 @@ import numpy as np
 
 from ...models.values import Array
 from ..core import compiled, instalment, spread_factor
+from ._loops import on_path
 from ._step import Line, LinearTerms, PathDecision, PathState, Setup, Step
 
 AMORTIZATION_KEYS = ("method", "amortization", "payment_growth", "valuation_interval")
@@ -109,6 +110,6 @@ def _pay_share(
 ) -> None:
     if is_valuation:
         for path in range(len(assets)):
-            unfunded[path] = liability[path] - assets[path] - explained
+            unfunded[path] = on_path(liability, path) - assets[path] - explained
     for path in range(len(assets)):
-        contribution[path] = normal_cost[path] + share * unfunded[path]
+        contribution[path] = on_path(normal_cost, path) + share * unfunded[path]

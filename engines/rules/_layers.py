@@ -9,7 +9,7 @@ from ...models.values import Array
 from ..core import compiled
 from ._amortization import AMORTIZATION_KEYS, payment_terms
 from ._existing_bases import BaseSchedules, payment_weights
-from ._loops import add_multiple
+from ._loops import add_multiple, on_path
 from ._step import LinearTerms, PathDecision, PathState, Setup, Step
 
 # The layers' running totals are added up afresh before their rounding has grown this much.
@@ -42,7 +42,7 @@ class Layers(Step):
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         bases, payment, balance = self._bases, self._payment, self._balance
         if year == 0 and self.policy.lag and not self.setup.case.bases:
-            self._pay_opening_deficit(float(state.liability[0] - state.actuarial_assets[0]))
+            self._pay_opening_deficit(float(state.liability.flat[0] - state.actuarial_assets[0]))
         if year % self._refresh == 0:
             _add_up(year, self._left, self._paid, bases, payment, balance)
         _add_base(
@@ -122,10 +122,14 @@ def _add_base(
     interest, step, timing, first_share = factors
     new = bases[year % len(bases)]
     for path in range(len(assets)):
-        base = liability[path] - assets[path] - explained - balance[path] if is_valuation else 0.0
+        base = (
+            on_path(liability, path) - assets[path] - explained - balance[path]
+            if is_valuation
+            else 0.0
+        )
         due = payment[path] + first_share * base
         new[path] = base
-        contribution[path] = normal_cost[path] + timing * (due + opening_payment)
+        contribution[path] = on_path(normal_cost, path) + timing * (due + opening_payment)
         balance[path] = (balance[path] + base - due) * interest
         payment[path] = step * due
     for index, age in enumerate(ages):

@@ -1,5 +1,7 @@
 """Pieces of the steps' compiled loops."""
 
+from typing import Any
+
 from ...models.values import Array
 from ..core import compiled
 
@@ -19,3 +21,11 @@ def clipped(value: float, low: float, high: float) -> float:
 def add_multiple(factor: float, terms: Array, totals: Array) -> None:
     for path in range(len(totals)):
         totals[path] += factor * terms[path]
+
+
+@compiled
+def on_path(values: Array, path: int) -> Any:
+    """An array with no axes stands for every path, which spares a loop the reading of one."""
+    if values.ndim == 0:
+        return values[()]
+    return values[path]

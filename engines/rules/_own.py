@@ -50,7 +50,7 @@ class OwnStep(Step):
 
     def _seen(self, year: int, state: PathState, size: float) -> State:
         def shown(values: Array, scale: float = size) -> Array:
-            copy = values * scale
+            copy = np.broadcast_to(values, state.assets.shape) * scale
             copy.flags.writeable = False  # A change to it would be lost in silence.
             return copy
 

@@ -108,6 +108,7 @@ class PathState:
     assets: Array
     actuarial_assets: Array
     liability: Array
+    """By path; or, like the normal cost, with no axes if all paths share it."""
     normal_cost: Array
     benefits: float
     expenses: float

@@ -46,22 +46,19 @@ def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool =
     contributions = memory.rows(len(setup.years))
     state = PathState(memory)
     state.gains = memory.ring(max(step.gains_read for step in steps) + 1)
-    state.liability, state.normal_cost, state.shortfall = memory.rows(3)
+    (state.shortfall,) = memory.rows(1)
     funds[0] = setup.case.plan._opening_assets
     state.gains[0] = state.shortfall[:] = 0.0
     state.last_contribution, state.records = None, {}
     for step in steps:
         step.start(setup, state)
-    liabilities = schedule.liability.tolist()
-    normal_costs = (schedule.normal_cost * timing).tolist()
+    liabilities = np.array(schedule.liability, dtype=float)
+    normal_costs = schedule.normal_cost * timing
     benefits = (schedule.benefits * timing).tolist()
     expenses = (setup.expenses * timing).tolist()
     for year, market in enumerate(markets):
         state.market = market
-        if year == 0 or liabilities[year] != liabilities[year - 1]:
-            state.liability[:] = liabilities[year]
-        if year == 0 or normal_costs[year] != normal_costs[year - 1]:
-            state.normal_cost[:] = normal_costs[year]
+        state.liability, state.normal_cost = liabilities[year, ...], normal_costs[year, ...]
         state.benefits, state.expenses = benefits[year], expenses[year]
         state.payroll = None if schedule.payroll is None else float(schedule.payroll[year])
         state.assets = state.actuarial_assets = funds[year]
