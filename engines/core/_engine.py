@@ -90,8 +90,8 @@ class Engine(ABC):
         """The engine that reports on a search. If it draws paths, they are fresh ones."""
         return self
 
-    def on_searched_paths(self) -> "Engine":
-        """The engine on which that search makes its choice."""
+    def on_searched_paths(self, most: int | None = None) -> "Engine":
+        """The engine on which that search makes its choice; with ``most``, a rougher one."""
         return self
 
     def doing(self, work: Work) -> "Engine":

@@ -103,8 +103,8 @@ class WorstCaseEngine(Engine):
     def for_search(self, memory_share: float = 1.0) -> Engine:
         return self._with_each(lambda member: member.for_search(memory_share / len(self._members)))
 
-    def on_searched_paths(self) -> Engine:
-        return self._with_each(lambda member: member.on_searched_paths())
+    def on_searched_paths(self, most: int | None = None) -> Engine:
+        return self._with_each(lambda member: member.on_searched_paths(most))
 
     def doing(self, work: Work) -> Engine:
         return self._with_each(lambda member: member.doing(work))

@@ -91,8 +91,10 @@ class SimulatedEngine(Engine):
             return self
         return replace(self, path_set=1, room=MOST_KEPT * memory_share, _drawn={})
 
-    def on_searched_paths(self) -> "SimulatedEngine":
-        return replace(self, path_set=0)
+    def on_searched_paths(self, most: int | None = None) -> "SimulatedEngine":
+        if most is None or most >= self.draws.paths:
+            return replace(self, path_set=0)
+        return replace(self, path_set=0, simulation=self.simulation.replace(paths=most), _drawn={})
 
     def doing(self, work: Work) -> "SimulatedEngine":
         return replace(self, work=work)

@@ -31,13 +31,13 @@ from ._result import (
     ModelsOf,
     ObjectiveResult,
     Result,
-    Search,
     Status,
     chosen_in,
     policy_value_names,
     usual_metrics,
     why_infeasible,
 )
+from ._search import Search
 from ._warnings import (
     LIABILITY_HELD,
     NONE_STABLE,

@@ -18,7 +18,8 @@ from ...objectives import Objective, var_contribution
 from ...objectives.metrics import EXACT_METRICS, MOMENTS
 from ...objectives.sums import entry
 from ..problems import Request, in_every_scenario, standard_error
-from ._result import ConstraintResult, ObjectiveResult, Result, Search, Status, policy_value_names
+from ._result import ConstraintResult, ObjectiveResult, Result, Status, policy_value_names
+from ._search import Search
 from ._warnings import about_failures, about_inputs, about_policy, is_unstable
 
 _TIE = 1e-12

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from ...constraints import Constraint
@@ -15,6 +15,7 @@ from ...objectives.metrics import EXACT_METRICS, MOMENTS
 from ..problems import is_within_noise, miss
 from ._display import Displayed
 from ._records import Record, Warned, for_json, from_json, warnings_in, warnings_record
+from ._search import Search
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
 # Policy values run: these, the weights, then the rules. JSON holds the weights apart.
@@ -82,19 +83,6 @@ class ObjectiveResult:
     sense: Literal["minimize", "maximize"]
     expression: str
     value: float
-
-
-@dataclass(frozen=True)
-class Search:
-    """How a simulated search went.
-
-    Args:
-        method: How the policies were chosen.
-        policies_tried: How many were simulated.
-    """
-
-    method: Literal["enumeration", "optuna"]
-    policies_tried: int
 
 
 class Models(NamedTuple):
@@ -176,7 +164,7 @@ class Result(Displayed, Warned):
             "standard_errors": self.standard_errors,
             "years": self.years,
             "simulation": self.simulation and self.simulation.model_dump(include={"paths", "seed"}),
-            "search": self.search and asdict(self.search),
+            "search": self.search and self.search._to_dict(),
             "objective": self.objective and vars(self.objective),
         }
         record |= {name: part for name, part in optional.items() if part}
@@ -208,7 +196,7 @@ class Result(Displayed, Warned):
         if "standard_errors" in record:
             optional["standard_errors"] = from_json(record["standard_errors"])
         if "search" in record:
-            optional["search"] = Search(**record["search"])
+            optional["search"] = Search._from_dict(record["search"])
         if "scenarios" in record:
             each = record["scenarios"].items()
             optional["scenarios"] = {n: cls._from_dict(one, models_of, n) for n, one in each}
