@@ -74,6 +74,11 @@ class Engine(ABC):
         return {}
 
     @property
+    def paths(self) -> int:
+        """How many it simulates for each policy."""
+        return max((member.paths for member in self.scenarios.values()), default=0)
+
+    @property
     def has_stability_limits(self) -> bool:
         """Whether every outcome has ``max_spread_period``."""
         return False

@@ -73,6 +73,10 @@ class SimulatedEngine(Engine):
         return self.horizon.years if self.horizon else LONG_RUN_YEARS
 
     @property
+    def paths(self) -> int:
+        return self.draws.paths
+
+    @property
     def draws(self) -> Draws:
         if self.path_set not in self._drawn:
             horizon = self.horizon or Horizon(years=LONG_RUN_YEARS)

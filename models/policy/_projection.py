@@ -78,9 +78,10 @@ class Simulation(Value):
     Args:
         paths: 10,000 by default, or all that a table of scenarios has.
         seed: A whole number.
-        trials: How many policies a search may try.
+        trials: A search's budget of work. Each pays for five simulations of all the paths.
         shocks: ``"normal"`` or ``"student-t"``.
         degrees_of_freedom: Of Student-t shocks; more than 2.
+        sampler: ``"optuna"`` searches with Optuna's TPE, and tries one policy for each trial.
     """
 
     paths: Annotated[int, PlainValidator(whole(2, MOST_PATHS)), WHOLE_SCHEMA] | None = Field(
@@ -88,7 +89,7 @@ class Simulation(Value):
     )
     seed: Seed = 0
     trials: Annotated[int, PlainValidator(whole(2, 100_000)), WHOLE_SCHEMA] = Field(
-        default=200, description="how many policies a search may try"
+        default=200, description="a search's budget of work"
     )
     shocks: Literal["normal", "student-t"] = "normal"
     degrees_of_freedom: (
@@ -99,6 +100,7 @@ class Simulation(Value):
         ]
         | None
     ) = Field(default=None, description="of Student-t shocks; more than 2")
+    sampler: Literal["auto", "optuna"] = Field(default="auto", description="how a search is made")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,7 +1,6 @@
 """The efficient policies for two objectives, among those that a simulated search tries."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -27,19 +26,20 @@ from ._trials import Trial
 def simulated_frontier(
     engine: Engine, request: Request, points: int, today: Engine | None, work: Work
 ) -> Frontier:
-    found, names = SimulatedSearch(engine, request, work), names_of(request)
+    found, names = SimulatedSearch(engine, request, work, points), names_of(request)
     feasible = [trial for trial in found.trials if trial.is_feasible]
     checked: list[Trial] = []
     # Dropping a policy that fails on fresh paths may bring one behind it on to the frontier.
     while unchecked := [t for t in _efficient(feasible) if t not in checked]:
-        checked += [trial for trial in unchecked if found.holds_on_fresh_paths(trial)]
+        fresh = found.on_fresh_paths(unchecked)
+        checked += [trial for trial, one in zip(unchecked, fresh, strict=True) if one.is_feasible]
         feasible = [trial for trial in feasible if trial in checked or trial not in unchecked]
     if not feasible:
         nearest = found.result(found.nearest())
         if nearest.status != "optimal":
             return no_frontier(request, nearest)
         return Frontier(names, (nearest,), (0,), warnings=nearest.warnings)
-    efficient = _efficient([_on_fresh_paths(found, trial) for trial in _efficient(feasible)])
+    efficient = _efficient(found.on_fresh_paths(_efficient(feasible)))
     rows = tuple(found.result(found.verdict(trial)) for trial in _spread(efficient, points))
     warnings = _about_rows(rows)
     if len(rows) < points:
@@ -49,11 +49,6 @@ def simulated_frontier(
     if today:
         current = _judge(fixed_result(today.for_search(), request), efficient, found)
     return Frontier(names, rows, (0,) * len(rows), current=current, warnings=tuple(warnings))
-
-
-def _on_fresh_paths(found: SimulatedSearch, trial: Trial) -> Trial:
-    outcome = found.fresh(trial)
-    return replace(trial, costs=[float(cost.measure(outcome)) for cost in found.costs])
 
 
 def _efficient(trials: Sequence[Trial]) -> list[Trial]:

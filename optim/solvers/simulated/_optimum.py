@@ -1,13 +1,18 @@
 """Answers by simulation. What is chosen on one set of paths is reported on a fresh one."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
+
+from ....constraints import Constraint
 from ....engines import Outcome
-from ....engines.core import Engine, Work
-from ....models import InputError
-from ....models.values import Caution, NoSuchCaseError
+from ....engines.core import Case, Engine, Work
+from ....models import InputError, Range
+from ....models.policy import WEIGHT_PREFIX
+from ....models.values import Array, Caution, NoSuchCaseError
 from ....objectives import Objective, var_contribution
 from ....objectives.metrics import metrics_read
 from ....objectives.sums import parts
@@ -27,38 +32,76 @@ from ...problems import (
     difference,
     in_every_scenario,
     is_on_policy,
-    miss,
+    standard_error,
     worst_of,
 )
 from ..exact import search
-from ._trial_space import TrialSpace
-from ._trials import Trial, TrialJob, Trials
+from ._campaign import Campaign
+from ._optuna import sample_with_optuna
+from ._sureness import TIE, about_ties, ranges_over, tied_with_best
+from ._trial_space import Options, TrialSpace
+from ._trials import Budget, Trial, TrialJob, Trials
+
+WORK_PER_TRIAL = 5
+"""The simulations of all the paths that each of ``simulation.trials`` pays for."""
+_ROUGH_SHARE, _FEWEST_ROUGH_PATHS = 8, 1000
+_OVERHEAD = 0.1
+"""What a policy costs besides its paths, as a share of a simulation of them all."""
+_NOISE_ERRORS = 2
+_FAR_BEHIND = 0.02
+_NONE = np.zeros(1)
 
 
 class SimulatedSearch:
     """The trials for a request's costs, and verdicts on them from fresh paths."""
 
-    def __init__(self, engine: Engine, request: Request, work: Work) -> None:
+    def __init__(self, engine: Engine, request: Request, work: Work, points: int = 1) -> None:
+        """``points`` is how many policies a frontier wants."""
         assert engine.simulation
         self.engine, self.request = engine.for_search().doing(work), request
         self.costs = [worst_of(engine, cost) for cost in request.costs]
         self.limits = in_every_scenario(engine, request.constraints)
-        self.metrics = metrics_read(request.costs, request.constraints)
-        self.space = TrialSpace(engine.case)
-        self._check_equalities()
-        job = TrialJob(self.engine.on_searched_paths(), self.metrics, self.costs, self.limits)
-        trials = Trials(job, self.space, engine.simulation, work)
-        self.trials = trials.run([] if trials.is_complete else self._exact_optima())
-        self.record = Search("enumeration" if trials.is_complete else "optuna", len(self.trials))
+        self.metrics = metrics_read([*request.costs, var_contribution], request.constraints)
+        self.space = TrialSpace(engine.case, _real_equalities(engine.case, self.limits))
+        self._work, simulation = work, engine.simulation
+        is_sampled = simulation.sampler == "optuna"
+        self._budget = Budget(simulation.trials * (1 if is_sampled else WORK_PER_TRIAL))
+        is_small = self.space.size <= self._budget.total
+        self._full = self._trials("trial", self.engine.on_searched_paths())
+        self._rough, self._fresh = self._full, self._trials("fresh-trial", self.engine)
+        self.ends: list[Trial] = []
+        method: Literal["enumeration", "optuna", "response-surface"]
+        if is_small:
+            method, self._budget.total = "enumeration", self.space.size
+            self._full.judge(self.space.every())
+        elif is_sampled or not self.space.dimensions:
+            method, self._budget.total = "optuna", simulation.trials
+            guesses = self._exact_optima()
+            sample_with_optuna(self._full, self.space, guesses, len(self.costs), simulation)
+        else:
+            method = "response-surface"
+            self._campaign(simulation.seed, points)
+        self.trials = self._full.tried
+        self.record = Search(method, len(self._rough.keys | self._full.keys))
 
-    def _check_equalities(self) -> None:
-        for limit in self.limits:
-            names = {term.name for term in parts(difference(limit))[0]}
-            is_real = self.space.real_names and names - self.space.whole.keys()
-            if limit.sense == "==" and is_on_policy(limit) and is_real:
-                problem = "a simulated search cannot land exactly on this"
-                remedy = "Fix the value in the policy, or use <= or >="
-                raise InputError(problem, remedy, "subject_to", limit.expression)
+    def _trials(self, kind: str, engine: Engine, price: float = 1.0) -> Trials:
+        unsteadiness = worst_of(engine, var_contribution)
+        job = TrialJob(engine, self.metrics, self.costs, self.limits, unsteadiness)
+        return Trials(kind, job, self._work, self._budget, price)
+
+    def _campaign(self, seed: int, points: int) -> None:
+        paths = self.engine.paths
+        few = max(paths // _ROUGH_SHARE, _FEWEST_ROUGH_PATHS)
+        if 2 * few <= paths:
+            rough = self.engine.on_searched_paths(few)
+            self._rough = self._trials("rough-trial", rough, few / paths + _OVERHEAD)
+        fresh = self._fresh if self.limits else None
+        campaign = Campaign(self.space, self._rough, self._full, fresh, self._budget, seed)
+        campaign.scan(self._exact_optima())
+        if self.request.pair:
+            campaign.frontier(points)
+        else:
+            self.ends = campaign.optimum()
 
     def _exact_optima(self) -> list[dict[str, Any]]:
         """For each cost, the optimum with the extra rules off and the path metrics left out."""
@@ -76,11 +119,28 @@ class SimulatedSearch:
     def fresh(self, trial: Trial) -> Outcome:
         return self.engine.evaluate(trial.chosen, self.metrics)
 
-    def holds_on_fresh_paths(self, trial: Trial) -> bool:
+    def on_fresh_paths(self, trials: Sequence[Trial]) -> list[Trial]:
+        return self._fresh.judge([trial.chosen for trial in trials])
+
+    def first_to_hold(self, ranked: Sequence[Trial]) -> Trial | None:
+        """On fresh paths. Those that would miss as the last one did are left to the end."""
         if not self.limits:
-            return True
-        outcome = self.fresh(trial)
-        return all(miss(limit, outcome) <= 0 for limit in self.limits)
+            return next(iter(ranked), None)
+        checked, put_off = self._fresh.keys, []
+        shifts: dict[Options, Array] = {}
+        for trial in ranked:
+            options = self.space.options_of(trial.chosen)
+            if (
+                repr(trial.chosen) not in checked
+                and (trial.gaps + shifts.get(options, _NONE) > 0).any()
+            ):
+                put_off.append(trial)
+                continue
+            (fresh,) = self.on_fresh_paths([trial])
+            if fresh.is_feasible:
+                return trial
+            shifts[options] = np.subtract(fresh.gaps, trial.gaps)
+        return next((one for one in put_off if self.on_fresh_paths([one])[0].is_feasible), None)
 
     def verdict(self, trial: Trial) -> Verdict:
         verdict = verdict_on(self.fresh(trial), self.limits, trial.chosen)
@@ -104,7 +164,9 @@ class SimulatedSearch:
         can_be_met_alone = min(trial.misses[blamed[0]] for trial in self.trials) <= 0
         if len(blamed) == 1 and checks[blamed[0]].attainable_with_others and can_be_met_alone:
             checks = [replace(check, in_conflict=True) for check in checks]
-        return replace(verdict, checks=checks, warnings=[about_conflict(checks)])
+        is_proved = self.record.method == "enumeration"
+        warning = about_conflict(checks) if is_proved else _about_budget(self.record, checks)
+        return replace(verdict, checks=checks, warnings=[warning])
 
     def _diagnosed(self, index: int, check: ConstraintResult) -> ConstraintResult:
         others_met = [
@@ -126,18 +188,70 @@ def _is_exact(objective: Objective) -> bool:
     return not any(term.function or (term.metric and not term.metric.is_exact) for term in terms)
 
 
+def _real_equalities(case: Case, limits: Sequence[Constraint]) -> list[Objective]:
+    """Those on the policy's own real values, which no sampler would land on."""
+    spans = case.open_values.items()
+    real = {name for name, span in spans if isinstance(span, Range) and not span.integer}
+    found = []
+    for limit in (one for one in limits if one.sense == "==" and is_on_policy(one)):
+        names = {term.name for term in parts(difference(limit))[0]}
+        if any(name.startswith(WEIGHT_PREFIX) for name in real):
+            real |= {name for name in names if isinstance(case.settings.get(name), str)}
+        derived = {n for n in names if n not in case.settings and not n.startswith(WEIGHT_PREFIX)}
+        if real and derived:
+            problem = "a simulated search cannot land exactly on this"
+            remedy = "Fix the value in the policy, or use <= or >="
+            raise InputError(problem, remedy, "subject_to", limit.expression)
+        if names & real:
+            found.append(difference(limit))
+    return found
+
+
+def _about_budget(search: Search, checks: Sequence[ConstraintResult]) -> Caution:
+    missed = "; ".join(check.expression for check in checks if check.in_conflict)
+    return Caution(
+        "infeasible",
+        f"The budget ran out after {search.policies_tried:,} policies, and none of them met "
+        f"{missed}. That does not prove that none can. Raise simulation.trials, relax a "
+        "constraint, or widen the search.",
+    )
+
+
 def simulated_optimum(engine: Engine, request: Request, work: Work) -> Result:
     """The best policy tried that meets the constraints on the searched paths and on fresh ones."""
     found = SimulatedSearch(engine, request, work)
+    tied = tied_with_best(found.trials)
     feasible = [trial for trial in found.trials if trial.is_feasible]
-    for place, trial in enumerate(sorted(feasible, key=lambda trial: trial.costs[0])):
-        if found.holds_on_fresh_paths(trial):
-            warnings = about_bounds(found.space.on_bounds(trial.chosen))
-            if place:
-                text = (
-                    f"{place} {'policy' if place == 1 else 'policies'} did better on the searched "
-                    "paths, but broke a constraint on fresh ones. More paths would narrow that gap."
-                )
-                warnings.append(Caution("failed-on-fresh-paths", text))
-            return found.result(replace(found.verdict(trial), warnings=warnings))
-    return found.result(found.nearest())
+    ranked = [*tied, *sorted(feasible, key=lambda trial: (trial.costs[0], trial.unsteadiness))]
+    answer = found.first_to_hold(ranked)
+    if answer is None:
+        return found.result(found.nearest())
+    cost, noise = answer.costs[0], standard_error(found.costs[0], found.fresh(answer))
+    noise = _NOISE_ERRORS * noise if math.isfinite(noise) else 0.01 * abs(cost)
+    alike = [trial for trial in feasible if trial.costs[0] <= cost + noise + TIE * abs(cost)]
+    search = replace(
+        found.record,
+        starts=len(found.ends),
+        starts_agreeing=sum(end in alike for end in found.ends),
+        ranges=ranges_over(alike, found.space),
+    )
+    warnings = about_bounds(found.space.on_bounds(answer.chosen)) + about_ties(answer, tied, alike)
+    far = max(noise, _FAR_BEHIND * abs(cost))
+    if ranked[0].costs[0] < cost - far:
+        text = (
+            "Other policies did better on the searched paths, but broke a constraint on fresh "
+            "ones. More paths would narrow that gap."
+        )
+        warnings.append(Caution("failed-on-fresh-paths", text))
+    kind = found.space.options_of(answer.chosen)
+    rivals = [end for end in found.ends if found.space.options_of(end.chosen) == kind]
+    if (
+        len(rivals) > 1
+        and sum(one.is_feasible and one.costs[0] <= cost + far for one in rivals) < 2
+    ):
+        text = (
+            "Only one start of the search did this well, so a better policy may have been missed. "
+            "Raise simulation.trials, or try another seed."
+        )
+        warnings.append(Caution("search-unsettled", text))
+    return found.result(replace(found.verdict(answer), warnings=warnings, search=search))

@@ -1,24 +1,19 @@
-"""Try policies by simulation: all of a small space, or those that Optuna proposes."""
+"""Policies judged by simulation, within a budget of work."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ....constraints import Constraint
 from ....engines.core import Engine, Work
-from ....models import Simulation
 from ....models.values import NoSuchCaseError
 from ....objectives import Objective
 from ....objectives.sums import MetricCall
 from ...problems import miss
-from ._trial_space import Chosen, TrialSpace
+from ._trial_space import Chosen
 
-# Optuna is asked for this many at a time, whatever the number of workers, so that the answer does
-# not depend on that.
-_BATCH = 4
-_MOST_REPEATS = 5
+_IMPOSSIBLE = 1e6
 
 
 @dataclass(frozen=True)
@@ -27,6 +22,10 @@ class Trial:
     costs: Sequence[float]
     misses: Sequence[float]
     """For each constraint, how far it is missed as a share of its size; at most 0 if it is met."""
+    gaps: Sequence[float]
+    """The same, but smooth: an equality has one for each side."""
+    unsteadiness: float
+    """The variance of contributions, which settles ties."""
 
     @property
     def total_miss(self) -> float:
@@ -41,90 +40,86 @@ class Trial:
 
 @dataclass(frozen=True)
 class TrialJob:
-    """Judges one policy on the paths that are searched."""
+    """Judges one policy on one set of paths."""
 
     engine: Engine
     metrics: Sequence[MetricCall]
     costs: Sequence[Objective]
     constraints: Sequence[Constraint]
+    unsteadiness: Objective
 
-    def __call__(self, chosen: Chosen) -> list[list[float]]:
-        """A trial's costs and misses."""
+    def __call__(self, chosen: Chosen) -> list[Any]:
+        """A trial's figures, as they are stored."""
         try:
             outcome = self.engine.evaluate(chosen, self.metrics)
         except NoSuchCaseError:  # A floor above the cap, say.
-            return [[math.inf] * len(self.costs), [1e6] * len(self.constraints)]
-        costs = [float(cost.measure(outcome)) for cost in self.costs]
-        return [
-            [math.inf if math.isnan(cost) else cost for cost in costs],
-            [miss(constraint, outcome) for constraint in self.constraints],
+            return [[math.inf] * len(self.costs), [_IMPOSSIBLE] * len(self.constraints)]
+        costs = [float(cost.measure(outcome)) for cost in (*self.costs, self.unsteadiness)]
+        *costs, unsteadiness = (math.inf if math.isnan(cost) else cost for cost in costs)
+        misses = [miss(constraint, outcome) for constraint in self.constraints]
+        excesses = [
+            float(one.excess(outcome)) / (float(one.size(outcome)) or 1.0)
+            for one in self.constraints
         ]
+        return [costs, misses, excesses, unsteadiness]
+
+    def trial(self, chosen: Chosen, figures: Sequence[Any]) -> Trial:
+        """Release 0.1 stored only the first two figures."""
+        costs, misses, *more = figures
+        excesses, unsteadiness = more or (misses, math.inf)
+        gaps = []
+        for constraint, missed, excess in zip(self.constraints, misses, excesses, strict=True):
+            if constraint.sense == "==":
+                allowed = abs(excess) - missed
+                gaps += [excess - allowed, -excess - allowed]
+            else:
+                gaps.append(missed)
+        return Trial(chosen, costs, misses, gaps, unsteadiness)
+
+
+@dataclass
+class Budget:
+    """Counted in simulations of all the paths."""
+
+    total: float
+    spent: float = 0.0
+
+    @property
+    def left(self) -> float:
+        return self.total - self.spent
 
 
 class Trials:
-    """Every policy tried so far. None is paid for twice.
+    """Every policy tried so far on one set of paths. None is paid for twice.
 
     A resumed search skips the trials that it has finished.
     """
 
     def __init__(
-        self, job: TrialJob, space: TrialSpace, simulation: Simulation, work: Work
+        self, kind: str, job: TrialJob, work: Work, budget: Budget, price: float = 1.0
     ) -> None:
-        self._job, self._space, self._work = job, space, work
-        self._budget, self._seed = simulation.trials, simulation.seed
-        self.tried: dict[str, Trial] = {}
-        self.is_complete = space.size <= self._budget
+        self._kind, self._job, self._work, self._budget = kind, job, work, budget
+        self.price = price
+        self._tried: dict[str, Trial] = {}
 
-    def run(self, guesses: Sequence[Mapping[str, Any]]) -> list[Trial]:
-        if self.is_complete:
-            self._try(self._space.every())
-        else:
-            with _quiet_optuna():
-                self._sample(guesses)
-        return list(self.tried.values())
+    @property
+    def tried(self) -> list[Trial]:
+        return list(self._tried.values())
 
-    def _try(self, batch: Sequence[Chosen]) -> list[Trial]:
-        new = {repr(chosen): chosen for chosen in batch if repr(chosen) not in self.tried}
-        work, total = self._work, int(min(self._budget, self._space.size))
-        figures = work.in_order(
-            "trial",
-            self._job,
-            new,
-            lambda done: work.progress("Searching", len(self.tried) + done, total),
-        )
-        self.tried |= {key: Trial(new[key], *one) for key, one in zip(new, figures, strict=True)}
-        return [self.tried[repr(chosen)] for chosen in batch]
+    @property
+    def keys(self) -> set[str]:
+        return set(self._tried)
 
-    def _sample(self, guesses: Sequence[Mapping[str, Any]]) -> None:
-        import optuna
+    def judge(self, batch: Sequence[Chosen]) -> list[Trial]:
+        keys, budget = list(map(repr, batch)), self._budget
+        new = {key: one for key, one in zip(keys, batch, strict=True) if key not in self._tried}
 
-        kinds, seed = self._space.distributions(), self._seed
-        sampler = optuna.samplers.TPESampler(
-            seed=seed % 2**32, n_startup_trials=max(12, self._budget // 8)
-        )
-        study = optuna.create_study(directions=["minimize"] * len(self._job.costs), sampler=sampler)
-        for guess in guesses:
-            study.enqueue_trial(self._space.parameters(guess))
-        asked = 0
-        while len(self.tried) < self._budget and asked < _MOST_REPEATS * self._budget:
-            proposals = [
-                study.ask(kinds) for _ in range(min(_BATCH, self._budget - len(self.tried)))
-            ]
-            asked += len(proposals)
-            trials = self._try([self._space.chosen(proposal.params) for proposal in proposals])
-            for proposal, trial in zip(proposals, trials, strict=True):
-                for index, missed in enumerate(trial.misses):
-                    proposal.set_constraint(str(index), missed)
-                study.tell(proposal, [min(cost, 1e300) for cost in trial.costs])
+        def advance(done: int) -> None:
+            spent = min(budget.spent + done * self.price, budget.total)
+            self._work.progress("Searching", int(spent), int(budget.total))
 
-
-@contextmanager
-def _quiet_optuna() -> Iterator[None]:
-    import optuna
-
-    level = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        yield
-    finally:
-        optuna.logging.set_verbosity(level)
+        figures = self._work.in_order(self._kind, self._job, new, advance)
+        budget.spent += len(new) * self.price
+        for (key, chosen), one in zip(new.items(), figures, strict=True):
+            self._tried[key] = self._job.trial(chosen, one)
+        return [self._tried[key] for key in keys]
