@@ -21,7 +21,7 @@ from ...models import (
 )
 from ...models.economy import StateSpace
 from ...models.plan import Basis
-from ...models.policy import WEIGHT_PREFIX
+from ...models.policy import WEIGHT_PREFIX, glide_mixes
 from ...models.values import Array, suggest
 from ._spread_factor import spread_factor, spread_period
 
@@ -39,7 +39,7 @@ class LinearRule:
     inflow: Array
     """R: what the fund would gain from contributions less benefits if it were empty."""
     weights: Array
-    """By asset, along the last axis."""
+    """By asset, along the last axis. Of a glide path, the mix that a large surplus is held in."""
     payment_force: Array
     """The force of interest, net of the growth of amortization payments."""
 
@@ -72,7 +72,7 @@ class Case:
         else:
             neutral = self.space.short_rate.mean - self.space.rate_variance / 2
             self.settings.setdefault("reference_rate", neutral)
-        if policy.weights is None and returns.asset_names:
+        if policy.weights is None and policy.glide_path is None and returns.asset_names:
             self.settings[WEIGHT_PREFIX + returns.asset_names[0]] = 1.0
 
     @cached_property
@@ -170,6 +170,15 @@ class Case:
             return plan._opening_assets / float(plan._basis().liability)
         return plan._opening_assets / plan.liability
 
+    @cached_property
+    def glide_mixes(self) -> Array:
+        """The weights of a fixed glide path, by asset and point."""
+        assert self.policy.glide_path
+        mixes = glide_mixes(self.policy.glide_path)
+        return np.array(
+            [[mix.get(name, 0.0) for mix in mixes] for name in self.returns.asset_names]
+        )
+
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""
         settings = {**self.settings, **chosen}
@@ -181,6 +190,8 @@ class Case:
         keys = [WEIGHT_PREFIX + name for name in self.returns.asset_names]
         if not keys:
             return np.ones(1)
+        if self.policy.glide_path:
+            return self.glide_mixes[:, -1]
         for key in keys:
             if isinstance(settings.get(key), str):
                 taken = sum((values[other] for other in keys if other in values), np.zeros(()))
@@ -209,6 +220,9 @@ class Case:
 
     def _check_weights(self) -> None:
         names, weights = self.returns.asset_names, self.policy.weights
+        key = "policy.weights"
+        if self.policy.glide_path:
+            key, weights = "policy.glide_path.weights", self.policy.glide_path["weights"]
         if weights is None and len(names) > 1:
             example = f'{{ {names[0]} = 0.6, {names[1]} = "rest" }}'
             remedy = f"Give the weights by name, as in weights = {example}"
@@ -217,20 +231,18 @@ class Case:
                 remedy = (
                     f"Give the mix that a rule starts from: Policy(weights={mix}, rules=[rule])"
                 )
-            raise InputError("this is missing", remedy, "policy.weights")
+            raise InputError("this is missing", remedy, key)
         if weights is not None and not names:
             raise InputError(
                 "these returns are the whole fund's, so weights would be ignored",
                 'Remove them, or use returns.model = "assets" or "three-asset"',
-                "policy.weights",
+                key,
                 weights,
             )
         for name, weight in (weights or {}).items():
             if name not in names:
-                key = f"policy.weights.{name}"
-                raise InputError(
-                    "the returns have no such asset", suggest(name, names), key, weight
-                )
+                problem = "the returns have no such asset"
+                raise InputError(problem, suggest(name, names), f"{key}.{name}", weight)
 
     def _check_rate_term(self) -> None:
         if self.space.short_rate is not None:

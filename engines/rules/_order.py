@@ -5,6 +5,7 @@ import numpy as np
 from ...models import InputError
 from ..core import Case
 from ._contribution import contribution_steps
+from ._glide_path import glide_steps
 from ._limits import limit_steps
 from ._own import own_steps
 from ._roll_forward import RollForward
@@ -14,7 +15,12 @@ from ._step import PathDecision, PathState, Setup, Step
 
 def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
     policy = case.policy
-    steps = [*smoothing_steps(case), *contribution_steps(case), *own_steps(policy)]
+    steps = [
+        *smoothing_steps(case),
+        *contribution_steps(case),
+        *glide_steps(case),
+        *own_steps(policy),
+    ]
     if keeps_records:
         steps.append(RecordValuation(policy))
     steps += [*limit_steps(case), RollForward(case)]

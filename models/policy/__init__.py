@@ -1,5 +1,6 @@
 """Funding policies, and the settings of a projection."""
 
+from ._glide_path import glide_mixes
 from ._nested import inner_values
 from ._own_rule import (
     Decision,
@@ -15,17 +16,16 @@ from ._policy import (
     RAMPS,
     RULE_KEYS,
     WEIGHT_PREFIX,
-    WEIGHT_SUM_TOLERANCE,
     AggregatePolicy,
     FixedPolicy,
     Policy,
     SpreadPolicy,
     rule_keys,
     split_weights,
-    weight_limits,
 )
 from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, StressPath, read_level
 from ._rule_keys import read_payroll_share
+from ._weights import WEIGHT_SUM_TOLERANCE, weight_limits
 
 __all__ = [
     "MOST_YEARS",
@@ -46,6 +46,7 @@ __all__ = [
     "State",
     "StressPath",
     "as_recorded",
+    "glide_mixes",
     "inner_values",
     "is_rule_record",
     "own_values",

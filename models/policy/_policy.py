@@ -1,6 +1,5 @@
 """Funding policies: how contributions answer to the fund, and how the fund is invested."""
 
-import math
 from collections.abc import Mapping
 from functools import cache
 from typing import Annotated, Any, Literal, Self
@@ -23,6 +22,7 @@ from ..values import (
     show,
     within,
 )
+from ._glide_path import GlidePath, typical_mix
 from ._nested import inner_values, with_inner_values
 from ._own_rule import OwnRules, own_values, with_own_values
 from ._rule_keys import (
@@ -41,63 +41,14 @@ from ._rule_keys import (
     Years,
     YearsApart,
 )
+from ._weights import SearchableWeight, check_weights
 
 WEIGHT_PREFIX = "weights."
-# Room for thirds written to six places, and for rounding in a solver's answer.
-WEIGHT_SUM_TOLERANCE = 2e-6
-_LARGEST_WEIGHT = 10.0
 _USUAL_PERIOD = 15
 RAMPS = ("ramp_up", "ramp_down")
 # Every other key of a policy is a rule key, which an engine must follow or refuse.
 _LINEAR_KEYS = ("spread_period", "spread_factor", "rate_gain", "reference_rate")
 
-Weight = float | Range | Choice | Literal["rest"]
-_read_searchable_weight = searchable(read_share)
-
-
-def _read_weight(value: object) -> Weight:
-    if isinstance(value, str) and value == "rest":
-        return "rest"
-    weight: Weight = _read_searchable_weight(value)
-    for end in filter(math.isfinite, weight_limits(weight)):
-        if abs(end) > _LARGEST_WEIGHT:
-            remedy = f'For {end:g} percent write "{end:g}%" or {end / 100:g}'
-            raise InputError(f"that is {end:g} times the fund", remedy, value=value)
-    return weight
-
-
-def weight_limits(weight: Weight) -> tuple[float, float]:
-    """The least and the most that a weight may be. The rest is never borrowed."""
-    if isinstance(weight, Range):
-        return weight._ends()
-    if isinstance(weight, Choice):
-        return min(weight.options), max(weight.options)
-    return (0.0, math.inf) if weight == "rest" else (weight, weight)
-
-
-def _check_weights(weights: Mapping[str, Weight]) -> None:
-    if sum(weight == "rest" for weight in weights.values()) > 1:
-        raise InputError('only one asset can take the "rest"', "Fix the others", "weights", weights)
-    if {Choice, Range} <= set(map(type, weights.values())):
-        raise InputError(
-            "choices and ranges cannot share the fund", "Use one kind", "weights", weights
-        )
-    limits = [weight_limits(weight) for weight in weights.values()]
-    least, most = math.fsum(low for low, _ in limits), math.fsum(high for _, high in limits)
-    if least > 1 + WEIGHT_SUM_TOLERANCE:
-        problem = f"the weights cannot sum to 1: they come to {least:.6g} at least"
-        remedy = "Lower one of them; to borrow, give an asset a negative weight"
-        raise NoSuchCaseError(problem, remedy, "weights", weights)
-    if most < 1 - WEIGHT_SUM_TOLERANCE:
-        problem = f"the weights cannot sum to 1: they come to {most:.6g} at most"
-        raise NoSuchCaseError(
-            problem, 'Raise one of them, or give one asset "rest"', "weights", weights
-        )
-
-
-_Weight = Annotated[
-    Weight, PlainValidator(_read_weight), WithJsonSchema(searchable_schema(SHARE_SCHEMA, "rest"))
-]
 _Gain = Annotated[
     float | Range | Choice,
     PlainValidator(searchable(read_number)),
@@ -138,6 +89,9 @@ class Policy(Value):
         share_paid: The share of its required contribution that the employer pays.
         largest_step: The most that the total rate may move in a year, as a share of payroll.
         last_rate: Last year's total rate, from which the first step is measured.
+        glide_path: In place of ``weights``, a mix that follows the funded ratio at market value:
+            ``{"funded_ratio": [0.7, 1.1], "weights": {"equity": [0.8, 0.2], "bond": "rest"}}``.
+            With ``"one_way": True`` it follows the highest funded ratio so far.
         rules: Each `Rule` of your own. They act in order, after the method and before the limits.
     """
 
@@ -146,7 +100,7 @@ class Policy(Value):
     reference_rate: SearchableRate | None = Field(
         default=None, description="y′; by default, the one that makes the term average zero"
     )
-    weights: dict[str, _Weight] | None = Field(
+    weights: dict[str, SearchableWeight] | None = Field(
         default=None, description='shares of the fund by asset name; one may be "rest"'
     )
     smoothing_years: Annotated[
@@ -193,12 +147,18 @@ class Policy(Value):
     last_rate: Annotated[PayrollShare | None, RuleKey("Last year's rate", is_percentage=True)] = (
         Field(default=None, description="last year's total rate, for largest_step")
     )
+    glide_path: Annotated[GlidePath | None, RuleKey("Glide path", "hold {}")] = Field(
+        default=None, description="in place of weights, a mix that follows the funded ratio"
+    )
     rules: OwnRules = ()
 
     @model_validator(mode="after")
     def _check_shared(self) -> Self:
         if self.weights is not None:
-            _check_weights(self.weights)
+            check_weights(self.weights)
+        if self.weights is not None and self.glide_path is not None:
+            problem = "glide_path sets the mix, so these would be ignored"
+            raise InputError(problem, "Remove weights or glide_path", "weights", self.weights)
         if isinstance(self.reference_rate, Range) and self.rate_gain == 0:
             raise InputError(
                 "with rate_gain = 0 the reference rate has no effect, so it cannot be searched",
@@ -265,6 +225,8 @@ class Policy(Value):
         """The nearest policy that the exact engine can follow."""
         kept = {name: getattr(self, name) for name in self.model_fields_set}
         kept = {name: kept[name] for name in (*_LINEAR_KEYS, "weights") if name in kept}
+        if self.glide_path:
+            kept["weights"] = typical_mix(self.glide_path)
         if self.method == "aggregate":
             return AggregatePolicy(**kept)
         if kept.get("spread_period") is None and kept.get("spread_factor") is None:

@@ -57,7 +57,7 @@ def _years(low: int, high: int) -> Callable[[object], Any]:
     return read_years
 
 
-def _bounded(read: Callable[[object], Any]) -> Callable[[object], Any]:
+def bounded(read: Callable[[object], Any]) -> Callable[[object], Any]:
     def read_bounded(value: object) -> Any:
         found = read(value)
         if isinstance(found, Range) and None in (found.min, found.max):
@@ -89,12 +89,12 @@ def _read_corridor(value: object) -> Any:
     ):
         return _read_limits([value["min"], value["max"]])  # No half-width is that large.
     if isinstance(value, Range) or (isinstance(value, Mapping) and "choices" not in value):
-        return _bounded(searchable(within(read_share, 0, 1)))(value)
+        return bounded(searchable(within(read_share, 0, 1)))(value)
     return choosable(_read_limits)(value)
 
 
 def _read_rates(value: object) -> Any:
-    read = _bounded(searchable(within(read_payroll_share, 0)))
+    read = bounded(searchable(within(read_payroll_share, 0)))
     if not isinstance(value, list | tuple):
         return read(value)
     if not 1 <= len(value) <= 1001:
@@ -133,7 +133,7 @@ Years = Annotated[int | Range | Choice, PlainValidator(_years(0, 30)), _WHOLE_SC
 YearsApart = Annotated[int | Range | Choice, PlainValidator(_years(1, 30)), _WHOLE_SCHEMA]
 PayrollShare = Annotated[
     float | Range | Choice,
-    PlainValidator(_bounded(searchable(read_payroll_share))),
+    PlainValidator(bounded(searchable(read_payroll_share))),
     WithJsonSchema(searchable_schema(SHARE_SCHEMA)),
 ]
 Corridor = Annotated[
@@ -153,17 +153,17 @@ Timing = Annotated[Literal["start", "middle"] | Choice, *one_of("start", "middle
 _SHARE_SCHEMA = searchable_schema(SHARE_SCHEMA)
 PaymentGrowth = Annotated[
     float | Range | Choice,
-    PlainValidator(_bounded(searchable(read_rate))),
+    PlainValidator(bounded(searchable(read_rate))),
     WithJsonSchema(_SHARE_SCHEMA),
 ]
 SharePaid = Annotated[
     float | Range | Choice,
-    PlainValidator(_bounded(searchable(_read_share_paid))),
+    PlainValidator(bounded(searchable(_read_share_paid))),
     WithJsonSchema(_SHARE_SCHEMA),
 ]
 RateStep = Annotated[
     float | Range | Choice,
-    PlainValidator(_bounded(searchable(_read_step))),
+    PlainValidator(bounded(searchable(_read_step))),
     WithJsonSchema(_SHARE_SCHEMA),
 ]
 RatesByYear = Annotated[

@@ -249,6 +249,8 @@ def policy_value_names(case: Case) -> list[str]:
         names += ["rate_gain", "reference_rate"]
     if isinstance(case.plan.valuation_rate, Range):
         names.append("valuation_rate")
+    if case.policy.glide_path:
+        return names
     return names + [WEIGHT_PREFIX + name for name in case.returns.asset_names]
 
 

@@ -115,6 +115,9 @@ def recovery_engine(
 
 def refuse_all_but_weights(policy: Mapping[str, Any]) -> None:
     for name, value in policy.items():
+        if name == "glide_path":
+            problem = "a recovery plan is for one fixed mix"
+            raise InputError(problem, "Give weights in its place", "policy.glide_path", value)
         if name != "weights":
             problem = "a recovery plan sets the contributions itself, so this would be ignored"
             raise InputError(problem, "Keep only the weights", f"policy.{name}", value)

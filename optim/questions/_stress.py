@@ -52,7 +52,7 @@ def stress(
     Args:
         paths: By name.
         plan: Its money is that of the answer.
-        policy: A fixed one. Its weights and its rate gain play no part.
+        policy: A fixed one. Its weights, glide path and rate gain play no part.
         horizon: How many years to follow.
         current: Today's policy, to follow beside it.
 
@@ -65,7 +65,7 @@ def stress(
     """
 
     def case_of(given: Policy) -> Case:
-        bare = given.replace(weights=None, rate_gain=0, reference_rate=None)
+        bare = given.replace(weights=None, glide_path=None, rate_gain=0, reference_rate=None)
         return Case(plan, RISKLESS, bare)
 
     plan._check_reaches(horizon.years)

@@ -2,9 +2,10 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any
 
-from ...models.policy import RULE_KEYS, WEIGHT_PREFIX
+from ...models.policy import RULE_KEYS, WEIGHT_PREFIX, glide_mixes
 from ...objectives.sums import Unit, metric_named
 
 _LABELS = {
@@ -99,6 +100,8 @@ def value_of(name: str, value: Any) -> str:
         return value
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if name == "glide_path":
+        return _glide_path_in_words(value)
     if name == "corridor":
         limits = value if isinstance(value, list | tuple) else (1 - value, 1 + value)
         return " to ".join(percent(limit, 0) for limit in limits)
@@ -113,6 +116,15 @@ def value_of(name: str, value: Any) -> str:
     if name in PERCENTAGES:
         return percent(value, 2)
     return "no limit" if name.startswith("max_") and math.isinf(value) else number(value)
+
+
+def _glide_path_in_words(path: Mapping[str, Any]) -> str:
+    points = []
+    for ratio, mix in zip(path["funded_ratio"], glide_mixes(path), strict=True):
+        held = [f"{percent(w)} {name}" for name, w in mix.items() if abs(w) >= LEAST_WEIGHT]
+        points.append(f"{series(held)} at {percent(ratio)} funded")
+    text = ", moving to ".join(points[:2]) + "".join(f", then to {one}" for one in points[2:])
+    return f"{text}, and never back" if path.get("one_way") else text
 
 
 def series(items: list[str]) -> str:

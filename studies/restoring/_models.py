@@ -57,7 +57,8 @@ class StoredModels:
         if table is None:
             return RISKLESS
         if names_a_file(table, "returns"):
-            return RecordedReturns(names=tuple(record["policy"].get("weights", ())))
+            mix = record["policy"].get("glide_path", record["policy"])
+            return RecordedReturns(names=tuple(mix.get("weights", ())))
         return resolve_returns(table, self._inputs).model
 
 
