@@ -179,6 +179,14 @@ class Case:
             [[mix.get(name, 0.0) for mix in mixes] for name in self.returns.asset_names]
         )
 
+    def glide_weights_today(self) -> dict[str, float]:
+        """By the names that expressions use; none without a glide path."""
+        if not self.policy.glide_path:
+            return {}
+        points, today = self.policy.glide_path["funded_ratio"], self.funded_today
+        rows = zip(self.returns.asset_names, self.glide_mixes, strict=True)
+        return {WEIGHT_PREFIX + name: float(np.interp(today, points, row)) for name, row in rows}
+
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""
         settings = {**self.settings, **chosen}

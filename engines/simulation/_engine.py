@@ -213,7 +213,7 @@ class SimulatedEngine(Engine):
 
     def _outcome(self, setup: Setup, estimates: Mapping[str, Estimate]) -> Outcome:
         values: dict[str, Any] = dict(setup.linear.values)
-        values |= own_numbers(self.case.policy)
+        values |= own_numbers(self.case.policy) | self.case.glide_weights_today()
         values["liability"] = setup.schedule.liability[-1] * setup.schedule.unit[-1]
         if self.horizon:
             values[FUNDED_TODAY] = self.case.funded_today

@@ -8,9 +8,11 @@ from typing import Any, Literal
 from ...constraints import Constraint
 from ...engines.core import Engine
 from ...models import InputError
+from ...models.policy import WEIGHT_PREFIX
 from ...objectives import Objective
 from ...objectives.metrics import MOMENTS, check_names, metrics_read
-from ...objectives.sums import MetricCall, entry
+from ...objectives.sums import MetricCall, entry, parts
+from ._problem import as_objectives
 from ._scenarios import in_every_scenario
 
 Direction = Literal["minimize", "maximize"]
@@ -51,6 +53,16 @@ class Request:
         check_names([*self.reported, *(self.goal[1:] if self.goal else ()), *others])
         engine.check([*self.measured, *metrics_read(others)])
         in_every_scenario(engine, self.constraints)
+        if any(name.startswith("glide_path.") for name in engine.case.open_values):
+            self._refuse_weights()
+
+    def _refuse_weights(self) -> None:
+        """A limit on today's weight would leave the rest of a glide path free."""
+        sides = (side for one in self.constraints for side in as_objectives(one))
+        for term in (term for one in (*self.costs, *sides) for term in parts(one)[0]):
+            if term.function is None and term.name.startswith(WEIGHT_PREFIX):
+                problem = "a glide path has no one weight for an asset"
+                raise InputError(problem, "Bound the weight at each point instead", term.name)
 
 
 def as_constraints(given: Constraints) -> tuple[Constraint, ...]:

@@ -11,7 +11,8 @@ from ._document import DEEPEST, Document
 
 _KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']*[^."'\s]))\s*(?:\.(?!$)|$)""")
 # Either of these fixes the other, so setting one replaces the other.
-_RIVALS = {"spread_period": "spread_factor", "spread_factor": "spread_period"}
+_RIVALS = {"spread_period": "spread_factor", "weights": "glide_path"}
+_RIVALS |= {other: one for one, other in _RIVALS.items()}
 OTHER_NAMES = {"amortization_period": "spread_period", "discount_rate": "valuation_rate"}
 """The profession's words, and the keys that they stand for."""
 _WITH_OTHER_NAMES = ("plan", "policy", "current")

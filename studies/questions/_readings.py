@@ -42,7 +42,11 @@ class FundingReader:
 
     def stuck(self) -> tuple[str, ...]:
         """Keys that cannot move alone."""
-        weights = (self._study.engine.case.policy.weights or {}).values()
+        policy = self._study.engine.case.policy
+        if policy.glide_path:
+            has_rest = "rest" in policy.glide_path["weights"].values()
+            return () if has_rest else ("policy.glide_path.weights.",)
+        weights = (policy.weights or {}).values()
         has_slack = any(isinstance(weight, str | Range) for weight in weights)
         return () if has_slack else ("policy.weights.",)
 

@@ -80,6 +80,11 @@ def in_scenario_of(document: Document, changes: Mapping[str, Any]) -> Document:
 def with_current_policy(document: Document) -> Document:
     """The study, with the [current] table's values in place of its policy's own."""
     policy, table = dict(document.get("policy", {})), document["current"]
+    if "weights" in table and "glide_path" in table:
+        problem = "glide_path sets the mix, so these would be ignored"
+        raise InputError(
+            problem, "Remove weights or glide_path", "current.weights", table["weights"]
+        )
     if "method" in table:
         policy = _kept_for(table["method"], policy)
     if "rate_gain" not in table:  # Few plans have the term today.
