@@ -3,7 +3,7 @@
 from ._comparison import Change, Comparison, compare_with_optimum, improved_on
 from ._describe import Verdict, fixed_result, result_of, shown_metrics, verdict_on
 from ._display import Displayed, as_html
-from ._frames import flat_lines, frame_of
+from ._frames import flat_lines, flat_policy, frame_of
 from ._frontier import (
     DEFAULT_POINTS,
     Frontier,
@@ -87,6 +87,7 @@ __all__ = [
     "compare_with_optimum",
     "fixed_result",
     "flat_lines",
+    "flat_policy",
     "for_json",
     "frame_of",
     "from_json",

@@ -3,8 +3,24 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from ...models.policy import inner_values
+from ._records import from_json
+
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def flat_policy(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Each weight, and each number of a glide path, under its dotted name."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        if name == "weights":
+            flat |= {f"weights.{asset}": weight for asset, weight in value.items()}
+        elif name == "glide_path":
+            flat |= inner_values(name, from_json(value))
+        else:
+            flat[name] = value
+    return flat
 
 
 def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
@@ -13,11 +29,7 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     if row.get("rows"):
         yield from (line | inner for point in row["rows"] for inner in flat_lines(point))
         return
-    for name, value in row.get("policy", {}).items():
-        if name == "weights":
-            line |= {f"weights.{asset}": weight for asset, weight in value.items()}
-        else:
-            line[name] = value
+    line |= flat_policy(row.get("policy", {}))
     if "worst_scenario" in row:
         line["worst_scenario"] = row["worst_scenario"]
     if "net_pension_liability" in row.get("plan", ()):

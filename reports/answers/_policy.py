@@ -11,6 +11,7 @@ from ...studies.restoring import RecordedReturns
 from ..plots import (
     has_contours,
     plot_fan,
+    plot_glide_path,
     plot_recovery,
     plot_scenarios,
     plot_spread_curve,
@@ -27,6 +28,14 @@ def policy_figures(result: Result, study: StudyResult, where: str = "") -> Itera
             "In each year, half the paths lie in the dark band and nine in ten in the light one."
         )
     current = study.current.current if study.current else None
+    if result.policy.glide_path:
+        yield drawn(
+            "glide-path",
+            "The mix at each funded ratio",
+            "Each line is an asset's share of the fund, which is set once a year from the funded "
+            "ratio at market value. The marks are the glide path's points.",
+            partial(plot_glide_path, result),
+        )
     if result.years:
         for amount, title in (("fund", "The fund"), ("contribution", "Contributions")):
             plot = partial(plot_fan, result, amount=cast(Any, amount), beside=current)

@@ -34,7 +34,7 @@ def _of_frontier(frontier: Frontier, study: StudyResult) -> Iterator[ReportFigur
     pixels = curve.figure.axes[0].transData.transform(frontier_points(frontier))
     places = curve.figure.transFigure.inverted().transform(pixels).tolist()
     yield replace(curve, hotspots=tuple(Hotspot(x, 1 - y, k) for k, (x, y) in enumerate(places)))
-    if len(frontier.rows[0].returns.asset_names) > 1:
+    if len(frontier.rows[0].returns.asset_names) > 1 and not frontier.rows[0].policy.glide_path:
         yield drawn(
             "frontier-weights",
             "The asset mix along the frontier",

@@ -157,6 +157,7 @@ def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
         return "swept"
     last = path.rpartition(".")[2]
     is_rate = last in _RATES or last.endswith("_shock") or ".weights." in path
+    is_rate = is_rate or path.endswith(".glide_path.funded_ratio")
     text = _spelled(value, is_rate and not path.startswith("constants."))
     if any(key.startswith(f"{path}.") for key in swept):
         text += " (swept in part)"
@@ -208,7 +209,9 @@ def _spelled_range(value: Record, is_rate: bool) -> str:
 def _spelled_list(items: list[Any], is_rate: bool) -> str:
     shown = []
     for item in items[:_MOST_LISTED]:
-        if isinstance(item, list | Mapping):
+        if _is_range(item):
+            shown.append(f"({_spelled(item, is_rate)})")
+        elif isinstance(item, list | Mapping):
             shown.append(f"({_spelled(item)})")
         else:
             shown.append(_spelled(item, is_rate))

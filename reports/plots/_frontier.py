@@ -121,6 +121,9 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
     if not frontier.rows:
         return _say_why_empty(frontier, ax)
     mixes = [split_weights(row.policy_values)[1] for row in frontier.rows]
+    if frontier.rows[0].policy.glide_path:
+        remedy = "Draw one of the frontier's rows with plot_glide_path"
+        raise InputError("a glide path has no one mix", remedy)
     if not mixes[0]:
         raise InputError("these returns have no assets to weigh", "Use a model with named assets")
     weights = {name: np.array([mix[name] for mix in mixes]) for name in mixes[0]}

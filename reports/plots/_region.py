@@ -51,7 +51,8 @@ def plot_region(region: Region, ax: "Axes", *, result: Result | None = None) -> 
             keys.append(style.area_key(text, look))
     keys += [_boundary(ax, region, name, k) for k, name in enumerate(region.excesses)]
     if result:
-        x, y = (result.policy_values[name] for name in region.over)
+        own = result.policy._rule_numbers() | dict(result.policy_values)
+        x, y = (own[name] for name in region.over)
         mark = style.mark_policy(ax, x, y, result.status)
         mark.set_clip_on(False)
         keys.append(mark)

@@ -9,7 +9,7 @@ from ...models.policy import RULE_KEYS
 from ...models.values import show
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Frontier
-from ...optim.answers import flat_lines, leaves
+from ...optim.answers import flat_lines, flat_policy
 from ...studies import Sweep
 from ...studies.resolve import scenario_changes
 from ...studies.sweep import Grid
@@ -48,7 +48,9 @@ def frontier_summary(frontier: Frontier) -> Summary:
         count = len(rows[0].scenarios)
         sentences.append(f"Each of the two is taken at its worst over the {count} scenarios.")
     lines = [next(flat_lines(row.to_dict())) for row in rows]
-    names = list(dict.fromkeys([first, second, *_varying(lines, list(rows[0].policy_values))]))
+    names = list(
+        dict.fromkeys([first, second, *_varying(lines, list(flat_policy(rows[0].policy_values)))])
+    )
     shown = _thinned(len(lines))
     cells = [[str(k + 1), *(_cell(name, lines[k].get(name)) for name in names)] for k in shown]
     return Summary(
@@ -75,7 +77,7 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
     ]
     lines = [line for row in ends for line in flat_lines(row)]
     samples = [row["rows"][0] if row.get("rows") else row for row in rows]
-    policy = dict(leaves(max((row["policy"] for row in samples), key=len)))
+    policy = max((flat_policy(row["policy"]) for row in samples), key=len)
     chosen = [name for name in policy if f"policy.{name}" not in keys]
     measured = list(dict.fromkeys(name for row in samples for name in row["metrics"]))
     metrics = [
@@ -154,7 +156,7 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _cell(name: str, value: float | None) -> str:
-    if value is None and name in (*RULE_KEYS, "boundary_today"):
+    if value is None and name.partition(".")[0] in (*RULE_KEYS, "boundary_today"):
         return "-"
     return value_of(name, math.inf if value is None else value)
 

@@ -23,6 +23,7 @@ _LABELS = {
     "probability_bought_early": "Chance of buying before the last age",
     "probability_alive_at_purchase": "Chance of living to buy",
     "mean_purchase_age_if_alive": "Mean age at purchase, if alive (years)",
+    "glide_path.one_way": "Glide path is one way",
     "boundary_today": "Boundary today",
 }
 LEAST_WEIGHT = 5e-4
@@ -35,6 +36,9 @@ PERCENTAGES = (
     "member_rate",
     "expenses",
     *(name for name, key in RULE_KEYS.items() if key.is_percentage),
+)
+_GLIDE_NUMBER = re.compile(
+    r"glide_path\.(?:funded_ratio|weights\.(?P<asset>.+?))(?:\.(?P<point>\d+))?"
 )
 # Control characters, and those that reverse the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -49,6 +53,11 @@ def label(name: str) -> str:
     """A metric or a policy value in words. Any other expression is shown as it was written."""
     if name.startswith(WEIGHT_PREFIX) and not re.search(r" [-+*/] ", name):
         return f"Weight in {name.removeprefix(WEIGHT_PREFIX)}"
+    if found := _GLIDE_NUMBER.fullmatch(name):
+        words = f"Weight in {found['asset']}" if found["asset"] else "Funded ratio"
+        return words + (
+            f" at point {int(found['point']) + 1}" if found["point"] else " on the glide path"
+        )
     if call := metric_named(name):
         return call.words
     if name in RULE_KEYS:
@@ -111,7 +120,7 @@ def value_of(name: str, value: Any) -> str:
         return f"{value:.0f}"
     if is_share(name) or name.endswith((": highest employer_rate", ": last funded_ratio")):
         return percent(value, 2)
-    if label(name).startswith("Weight in "):
+    if label(name).startswith("Weight in ") or _GLIDE_NUMBER.fullmatch(name):
         return percent(value)
     if name in PERCENTAGES:
         return percent(value, 2)
