@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from . import annuity, frontiers, optimum, real_plan, report, scaling, simulation, surface
+from . import annuity, frontiers, optimum, real_plan, report, scaling, search, simulation, surface
 
 BENCHMARKS = {
     "policies": surface.policies,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "start": surface.start,
     "inner-loop": simulation.inner_loop,
     "bases": real_plan.bases,
+    "search": search.search,
     "annuity": annuity.annuity,
     "memory": simulation.memory,
     "cells": scaling.cells,

@@ -51,12 +51,16 @@ def paid_for(monkeypatch):
         (SWEEP, 150, "SIGKILL", []),
         (SWEEP, 150, "SIGINT", []),
         (SWEEP, 150, "SIGKILL", ["--workers=2"]),
-        (SEARCH, 60, "SIGKILL", []),
-        (SEARCH, 60, "SIGINT", ["--workers=2"]),
+        (SEARCH, None, "SIGKILL", []),
+        (SEARCH, None, "SIGINT", ["--workers=2"]),
     ],
 )
 def test_a_stopped_run_goes_on_to_the_same_answer(tmp_path, paid_for, study, tasks, stop, flags):
     path, out = saved(tmp_path / "study.json", study), tmp_path / "out"
+
+    unbroken = pensionopt("run", path, "--json").json
+    tasks = tasks or len(paid_for)
+    paid_for.clear()
 
     def hear_ctrl_c():  # A shell's background jobs are deaf to it.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -73,7 +77,7 @@ def test_a_stopped_run_goes_on_to_the_same_answer(tmp_path, paid_for, study, tas
     resumed = pensionopt("run", path, "--json", "--out", out)
     assert f"already finished: {finished}." in resumed.err
     assert len(paid_for) == tasks - finished
-    assert resumed.json == pensionopt("run", path, "--json").json
+    assert resumed.json == unbroken
 
 
 def test_only_the_same_study_on_the_same_files_reuses_rows(tmp_path, paid_for):

@@ -41,8 +41,9 @@ DISCRETE = SpreadPolicy(
 )
 
 
-def how(trials=40, paths=1500):
-    return {"horizon": HORIZON, "simulation": Simulation(paths=paths, seed=2, trials=trials)}
+def how(trials=40, paths=1500, **more):
+    simulation = Simulation(paths=paths, seed=2, trials=trials, **more)
+    return {"horizon": HORIZON, "simulation": simulation}
 
 
 @pytest.fixture
@@ -70,7 +71,9 @@ def test_a_small_space_is_enumerated_and_the_winner_is_reported_on_fresh_paths(t
     ]
     feasible = [result for result in every if result.status == "evaluated"]
     winner = min(feasible, key=lambda result: result.metrics["sd_contribution_change"])
-    assert (len(feasible) < 18, len(tried), best.search.method) == (True, 18, "enumeration")
+    assert len(feasible) < 18
+    assert (best.search.policies_tried, best.search.method) == (18, "enumeration")
+    assert len(tried) == 19  # The winner is tried on fresh paths too.
     assert best.policy.model_dump() == winner.policy.model_dump()
     assert 0 < abs(best.objective.value / winner.metrics["sd_contribution_change"] - 1) < 0.05
 
@@ -78,7 +81,7 @@ def test_a_small_space_is_enumerated_and_the_winner_is_reported_on_fresh_paths(t
 def test_optuna_starts_from_the_exact_optimum_and_pays_for_no_policy_twice(tried):
     policy = SpreadPolicy(spread_period=Range(1, 60, integer=True), lag=Choice([0, 1]))
     objective = var_contribution + 0.02 * var_fund
-    best = minimize(objective, PLAN, RETURNS, policy, **how())
+    best = minimize(objective, PLAN, RETURNS, policy, **how(sampler="optuna"))
     exact = minimize(objective, PLAN, RETURNS, policy.replace(lag=0), horizon=HORIZON)
     assert tried[0] == {"spread_period": exact.policy.spread_period, "lag": 0}
     assert len(tried) == len({repr(one) for one in tried}) == best.search.policies_tried <= 40
@@ -103,7 +106,7 @@ def test_a_search_over_real_values_nears_the_exact_optimum_and_repeats():
     ]
     assert best.to_dict() == again.to_dict()
     assert all(check.satisfied for check in best.constraints)
-    assert truly == pytest.approx(exact.objective.value, rel=0.2)
+    assert truly == pytest.approx(exact.objective.value, rel=0.1)
     assert sum(best.policy_values[f"weights.{name}"] for name in weights) == pytest.approx(1)
 
 

@@ -1,0 +1,137 @@
+"""The search by response surfaces, beside stronger searches. All figures are made up."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from pensionopt.optim.solvers.simulated import _trials
+from pensionopt.reports import as_text
+from pensionopt.studies import open_result, run_study
+from support.processes import saved
+
+PROBLEMS = json.loads((Path(__file__).parents[1] / "reference/search.json").read_text())
+ASSETS = {
+    "equity": {"mean": "8%", "sd": "18%"},
+    "property": {"mean": "6%", "sd": "12%"},
+    "bond": {"mean": "4%", "sd": "7%"},
+}
+MIX = {"equity": {"min": 0, "max": 1}, "property": {"min": 0, "max": 0.4}, "bond": "rest"}
+PLAN = {"liability": 1000, "assets": 800, "benefits": 70, "valuation_rate": "5%", "payroll": 300}
+LINEAR = {
+    "plan": PLAN,
+    "returns": {"model": "assets", "assets": ASSETS},
+    "horizon": {"years": 15},
+    "policy": {"spread_period": {"min": 2, "max": 30}, "weights": MIX},
+    "optimize": {"minimize": "sd_contribution", "subject_to": ["mean_fund >= 1000"]},
+}
+STUDY = LINEAR | {"simulation": {"paths": 2000, "trials": 50}}
+
+
+def pasted(study, answer, **tables):
+    policy = {key: value for key, value in answer["policy"].items() if key != "spread_factor"}
+    return run_study(study | {"policy": policy} | tables).to_dict()
+
+
+def test_it_nears_the_exact_optimum_for_19_seeds_in_20():
+    exact, good = run_study(LINEAR).answer, 0
+    for seed in range(20):
+        changes = {"simulation.seed": seed, "simulation.paths": 8000, "simulation.trials": 30}
+        found = run_study(STUDY, changes).to_dict()
+        truly, error = pasted(LINEAR, found)["metrics"], found["standard_errors"]["mean_fund"]
+        is_near = truly["sd_contribution"] <= 1.04 * exact.objective.value
+        good += is_near and truly["mean_fund"] >= 1000 - 2 * error
+    assert good >= 19
+
+
+def test_it_finds_the_open_period_that_is_cheapest_for_texas():
+    problem = PROBLEMS[0]
+    found = run_study(problem["study"], {"simulation.trials": 80}).to_dict()
+    judged = pasted(problem["study"], found, simulation={"paths": 200_000, "seed": 99})
+    assert found["policy"]["method"] == "spread"
+    assert judged["objective"]["value"] <= 1.02 * problem["best_known"]
+    assert found["search"]["ranges"]["method"] == ["spread"]
+
+
+@pytest.mark.parametrize("trials", [2, 7, 60])
+def test_the_budget_bounds_the_work(monkeypatch, trials):
+    paths, original = [], _trials.TrialJob.__call__
+
+    def counted(job, chosen):
+        paths.append(job.engine.paths)
+        return original(job, chosen)
+
+    monkeypatch.setattr(_trials.TrialJob, "__call__", counted)
+    run_study(STUDY, {"simulation.trials": trials, "simulation.paths": 8000})
+    assert 2 * trials <= sum(paths) / 8000 <= 5 * trials
+
+
+def test_it_says_how_sure_it_is_and_stores_that(tmp_path):
+    # A cap this high is never reached, so any value of it is as good as another.
+    found = run_study(STUDY, {"policy.cap": {"min": 1.5, "max": 2}, "simulation.trials": 100})
+    search, period = found.answer.search, found.answer.policy.spread_period
+    assert search.starts_agreeing == search.starts >= 2
+    assert search.ranges["cap"] == [1.5, 2]
+    assert 2 < search.ranges["spread_period"][0] <= period <= search.ranges["spread_period"][1]
+    assert "tie" not in found.answer.warning_codes
+    assert "independent starts" in " ".join(as_text(found).split())
+    assert as_text(open_result(saved(tmp_path / "r.json", found.to_dict()))) == as_text(found)
+
+
+def test_a_spent_budget_is_not_called_a_proof():
+    found = run_study(STUDY, {"optimize.subject_to": ["sd_fund <= 1"], "simulation.trials": 10})
+    text = " ".join(as_text(found).split())
+    assert found.status == "infeasible"
+    assert "The budget ran out" in text
+    assert "no policy meets" not in text.lower()
+
+
+def test_ranges_of_floor_and_cap_may_overlap():
+    limits = {"policy.floor": {"min": 0.1, "max": 0.3}, "policy.cap": {"min": 0.05, "max": 0.2}}
+    found = run_study(STUDY, limits).answer
+    assert found.status == "optimal"
+    assert 0.1 <= found.policy.floor <= found.policy.cap <= 0.2
+
+
+@pytest.mark.parametrize("sampler", ["auto", "optuna"])
+@pytest.mark.parametrize(
+    "equality", ["weights.equity + weights.property == 0.7", "weights.bond == 2 * weights.property"]
+)
+def test_an_equality_on_weights_is_met_exactly(equality, sampler):
+    limits = {"optimize.subject_to": ["mean_fund >= 950", equality]}
+    found = run_study(STUDY, limits | {"simulation.sampler": sampler}).to_dict()
+    check = found["constraints"][1]
+    assert found["status"] == "optimal"
+    assert check["value"] == pytest.approx(check["limit"], abs=1e-9)
+    assert sum(found["policy"]["weights"].values()) == pytest.approx(1, abs=1e-9)
+    if sampler == "auto":
+        best = run_study(LINEAR, limits).answer.objective.value
+        assert pasted(LINEAR, found)["objective"]["value"] <= 1.1 * best
+
+
+def test_of_policies_with_the_same_chance_the_steadiest_is_given():
+    question = {"optimize": {"minimize": "prob_depleted"}}
+    found = run_study(STUDY | question).to_dict()
+    steadiest = run_study(LINEAR | {"optimize": {"minimize": "var_contribution"}}).answer
+    assert "tie" in found["warning_codes"]
+    assert pasted(LINEAR, found)["metrics"]["var_contribution"] <= 1.05 * steadiest.objective.value
+
+
+def test_a_frontier_lies_on_the_exact_one():
+    question = {"minimize": ["sd_fund", "sd_contribution"], "points": 8}
+    changes = {"optimize": None, "frontier": question | {"subject_to": ["mean_fund >= 950"]}}
+    rows = run_study(STUDY, changes | {"simulation": {"paths": 20_000}}).to_dict()["rows"]
+    assert len(rows) == 8
+    for row in rows[1:]:
+        truly = pasted(LINEAR, row)["metrics"]
+        limits = [f"mean_fund >= {min(truly['mean_fund'], 950)}", f"sd_fund <= {truly['sd_fund']}"]
+        best = run_study(LINEAR, {"optimize.subject_to": limits}).answer.objective.value
+        assert truly["sd_contribution"] <= 1.05 * best
+
+
+def test_the_points_of_a_glide_path_may_have_overlapping_ranges():
+    ratios = [{"min": 0.8, "max": 1.2}, {"min": 0.6, "max": 1.5}]
+    glide = {"funded_ratio": ratios, "weights": {"equity": [0.8, 0.2], "bond": "rest"}}
+    found = run_study(STUDY | {"policy": {"spread_period": 10, "glide_path": glide}}).to_dict()
+    first, second = found["policy"]["glide_path"]["funded_ratio"]
+    assert (found["status"], first <= second) == ("optimal", True)
