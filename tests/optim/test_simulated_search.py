@@ -33,15 +33,16 @@ def pasted(study, answer, **tables):
     return run_study(study | {"policy": policy} | tables).to_dict()
 
 
-def test_it_nears_the_exact_optimum_for_19_seeds_in_20():
-    exact, good = run_study(LINEAR).answer, 0
-    for seed in range(20):
-        changes = {"simulation.seed": seed, "simulation.paths": 8000, "simulation.trials": 30}
-        found = run_study(STUDY, changes).to_dict()
-        truly, error = pasted(LINEAR, found)["metrics"], found["standard_errors"]["mean_fund"]
-        is_near = truly["sd_contribution"] <= 1.04 * exact.objective.value
-        good += is_near and truly["mean_fund"] >= 1000 - 2 * error
-    assert good >= 19
+@pytest.mark.parametrize("seed", range(8))
+def test_it_finds_the_exact_optimum_but_for_the_noise_in_its_limit(seed):
+    simulation = {"seed": seed, "paths": 8000, "trials": 30}
+    found = run_study(LINEAR | {"simulation": simulation}).to_dict()
+    searched = pasted(LINEAR, found, simulation=simulation)["metrics"]["mean_fund"]
+    error = found["standard_errors"]["mean_fund"]
+    assert 1000 - 1e-3 <= min(searched, found["metrics"]["mean_fund"]) <= 1000 + error / 2
+    truly = pasted(LINEAR, found)["metrics"]
+    best = run_study(LINEAR, {"optimize.subject_to": f"mean_fund >= {truly['mean_fund']}"}).answer
+    assert truly["sd_contribution"] == pytest.approx(best.objective.value, rel=0.005)
 
 
 def test_it_finds_the_open_period_that_is_cheapest_for_texas():
