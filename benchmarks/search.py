@@ -13,13 +13,13 @@ import numpy as np
 import optuna
 from scipy import optimize
 
-from pensionopt.engines.core import ALONE
+from pensionopt.engines.core._work import ALONE
 from pensionopt.optim.solvers.simulated._optimum import SimulatedSearch
 from pensionopt.optim.solvers.simulated._optuna import _distributions
 from pensionopt.optim.solvers.simulated._trials import Trial
 from pensionopt.studies import run_study
-from pensionopt.studies.asking import study_of
-from pensionopt.studies.resolve import Inputs
+from pensionopt.studies.asking._annuity import study_of
+from pensionopt.studies.resolve._inputs import Inputs
 
 from .timing import Finding, timed, within
 
@@ -36,7 +36,7 @@ def judged(problem: Study, answer: Study) -> tuple[float, float]:
     """On 400,000 new paths: the share above the best known, and the worst miss in errors."""
     if answer["status"] != "optimal":
         return math.inf, math.inf
-    policy = {key: value for key, value in answer["policy"].items() if key != "spread_factor"}
+    policy = answer["policy"]
     study = with_simulation(problem["study"], paths=400_000, seed=10**6) | {"policy": policy}
     found, misses = run_study(study).to_dict(), [-math.inf]
     for check in found["constraints"]:

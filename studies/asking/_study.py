@@ -125,14 +125,13 @@ class FundingStudy(Study):
         self.question = self._kind(self.asked.get(self._kind.name), self)
         if not (self.request.costs or batched):
             self.engine.case.refuse_ranges()
-        simulation = tables.simulation
-        if (
-            simulation
-            and "trials" in simulation.model_fields_set
-            and not self.engine.case.open_values
-        ):
-            problem = "nothing is searched, so this would be ignored"
-            raise InputError(problem, "Remove it", "simulation.trials", simulation.trials)
+        if tables.simulation and not self.engine.case.open_values:
+            for key in sorted(tables.simulation.model_fields_set & {"trials", "sampler"}):
+                problem, value = (
+                    "nothing is searched, so this would be ignored",
+                    getattr(tables.simulation, key),
+                )
+                raise InputError(problem, "Remove it", f"simulation.{key}", value)
 
     def _setting(self, document: Mapping[str, Any], other: type[MainQuestion] | None) -> Setting:
         if self.tables.returns is None:

@@ -12,6 +12,7 @@ from ._setting import (
     scenario_changes,
     unmeasured_engine,
     with_current_policy,
+    without_factor,
 )
 
 __all__ = [
@@ -30,4 +31,5 @@ __all__ = [
     "unmeasured_engine",
     "with_current_policy",
     "with_figures_from_files",
+    "without_factor",
 ]

@@ -1,5 +1,6 @@
 """The tables that say what is studied (plan, returns, policy), turned into an engine."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,11 +19,33 @@ EngineMaker = Callable[[Plan, ReturnModel, StudyTables], Engine]
 
 
 def policy_engine(plan: Plan, returns: ReturnModel, tables: StudyTables) -> Engine:
-    return engine_for(plan, returns, policy_of(tables.policy), tables.horizon, tables.simulation)
+    policy = _pasted_policy(plan, returns, tables.policy)
+    return engine_for(plan, returns, policy, tables.horizon, tables.simulation)
 
 
 def unmeasured_engine(plan: Plan, returns: ReturnModel, tables: StudyTables) -> Engine:
-    return UnmeasuredEngine(Case(plan, returns, policy_of(tables.policy)), tables.horizon)
+    return UnmeasuredEngine(
+        Case(plan, returns, _pasted_policy(plan, returns, tables.policy)), tables.horizon
+    )
+
+
+def _pasted_policy(plan: Plan, returns: ReturnModel, table: Table) -> Policy:
+    """A result gives both the period and its factor, so the two may be given if they agree."""
+    factor = table.get("spread_factor")
+    if isinstance(factor, float | int) and isinstance(table.get("spread_period"), float | int):
+        policy = policy_of(without_factor(table))
+        case = Case(plan, returns, policy)
+        own = math.nan if case.open_values else case.linear_rule({}).values["spread_factor"]
+        if math.isclose(own, factor, rel_tol=1e-9):
+            return policy
+    return policy_of(table)
+
+
+def without_factor(table: Table) -> Table:
+    """Where a period stands beside it."""
+    if "spread_period" not in table:
+        return table
+    return {key: value for key, value in table.items() if key != "spread_factor"}
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from ..resolve import (
     resolve_returns,
     scenario_changes,
     with_current_policy,
+    without_factor,
 )
 from ._stand_ins import RecordedPlan, RecordedReturns, RecordedRule
 
@@ -63,7 +64,7 @@ class StoredModels:
 
 
 def _policy(document: Document, record: Record) -> Policy:
-    table = document.get("policy", {})
+    table = without_factor(document.get("policy", {}))
     if given_rules := table.get("rules"):
         records = [given_rules] if is_rule_record(given_rules) else given_rules
         rules = [RecordedRule.of(one) for one in records]

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pensionopt.engines.core import Case
-from pensionopt.engines.simulation import SimulatedEngine
+from pensionopt.engines.core._case import Case
+from pensionopt.engines.simulation._engine import SimulatedEngine
 from pensionopt.models import (
     AssetReturns,
     Choice,
@@ -18,7 +18,7 @@ from pensionopt.models import (
     SpreadPolicy,
     StressPath,
 )
-from pensionopt.models.values import NoSuchCaseError
+from pensionopt.models.values._errors import NoSuchCaseError
 from pensionopt.objectives import sd_fund, weight
 from pensionopt.optim import evaluate, minimize, stress
 from support.cases import IID

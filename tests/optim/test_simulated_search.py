@@ -29,14 +29,13 @@ STUDY = LINEAR | {"simulation": {"paths": 2000, "trials": 50}}
 
 
 def pasted(study, answer, **tables):
-    policy = {key: value for key, value in answer["policy"].items() if key != "spread_factor"}
-    return run_study(study | {"policy": policy} | tables).to_dict()
+    return run_study(study | {"policy": answer["policy"]} | tables).to_dict()
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_it_finds_the_exact_optimum_but_for_the_noise_in_its_limit(seed):
-    simulation = {"seed": seed, "paths": 8000, "trials": 30}
-    found = run_study(LINEAR | {"simulation": simulation}).to_dict()
+    simulation = {"seed": seed, "paths": 8000}
+    found = run_study(LINEAR | {"simulation": simulation | {"trials": 30}}).to_dict()
     searched = pasted(LINEAR, found, simulation=simulation)["metrics"]["mean_fund"]
     error = found["standard_errors"]["mean_fund"]
     assert 1000 - 1e-3 <= min(searched, found["metrics"]["mean_fund"]) <= 1000 + error / 2

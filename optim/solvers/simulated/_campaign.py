@@ -15,10 +15,12 @@ from ._trial_space import Chosen, Options, TrialSpace
 from ._trials import Budget, Trial, Trials
 
 _ROUNDS, _MOST_STARTS, _FINALISTS = 9, 16, 3
-_ROUGH_RADII, _FINE_RADII, _LAST_RADII = (0.3, 0.05), (0.12, 0.025), (0.02, 0.004)
+_ROUGH_RADII, _FINE_RADII, _LAST_RADII = (0.3, 0.05), (0.12, 0.03), (0.1, 0.004)
 _APART = 0.2
 """Two points are distinct if any coordinate differs by this much."""
 _MOST_SWAPS = 60
+_CLOSE = 0.1
+"""Other options go on to all the paths if they cost no more than this share above the best."""
 
 
 class Campaign:
@@ -137,9 +139,11 @@ class Campaign:
         kinds = {space.options_of(start.centre) for start in chosen}
         others = [start for start in starts if space.options_of(start.centre) not in kinds]
         if others and len(chosen) == _FINALISTS:
-            chosen[-1] = others[0]
+            least, (missed, cost) = aim.rank(starts[0].best)[1], aim.rank(others[0].best)
+            if not missed and cost <= least + _CLOSE * abs(least):
+                chosen[-1] = others[0]
         finalists = [Descent(aim, start.best.chosen) for start in chosen]
-        self._follow(self._fine, finalists, _FINE_RADII, 0.72 * share)
+        self._follow(self._fine, finalists, _FINE_RADII, 0.55 * share)
         winner = min(finalists, key=lambda one: aim.rank(one.best))
         self._probe(winner, 0.3 * (self._budget.left - stop))
         winner.centre = winner.best.chosen
@@ -152,7 +156,7 @@ class Campaign:
         space, best = self._space, descent.best.chosen
         point, options = space.point_of(best), space.options_of(best)
         policies = self._swaps(best)
-        for reach, column, end in itertools.product((1, 0.5), range(len(point)), (0, 1)):
+        for reach, column, end in itertools.product((1, 0.5, 0.75), range(len(point)), (0, 1)):
             moved = point.copy()
             moved[column] += reach * (end - moved[column])
             policies.append(space.policy_at(moved, options))
