@@ -1,5 +1,6 @@
 """The answers that solvers give, their warnings, and their form in JSON."""
 
+from ._blind_spots import about_deficit_left, about_last_year
 from ._comparison import Change, Comparison, compare_with_optimum, improved_on
 from ._describe import Verdict, fixed_result, result_of, shown_metrics, verdict_on
 from ._display import Displayed, as_html
@@ -38,6 +39,7 @@ from ._result import (
     why_infeasible,
 )
 from ._search import Search
+from ._ties import AS_GOOD, about_tie, cost_scale, loose_values, material_spans
 from ._warnings import (
     LIABILITY_HELD,
     NONE_STABLE,
@@ -49,11 +51,13 @@ from ._warnings import (
     about_inputs,
     about_optimum,
     about_policy,
+    about_rows,
     is_on_stability_limit,
     is_unstable,
 )
 
 __all__ = [
+    "AS_GOOD",
     "DEFAULT_POINTS",
     "LIABILITY_HELD",
     "NONE_STABLE",
@@ -75,16 +79,21 @@ __all__ = [
     "Warned",
     "about_bounds",
     "about_conflict",
+    "about_deficit_left",
     "about_drained",
     "about_failures",
     "about_few_points",
     "about_inputs",
+    "about_last_year",
     "about_optimum",
     "about_policy",
+    "about_rows",
+    "about_tie",
     "are_records",
     "as_html",
     "chosen_in",
     "compare_with_optimum",
+    "cost_scale",
     "fixed_result",
     "flat_lines",
     "flat_policy",
@@ -96,6 +105,8 @@ __all__ = [
     "is_on_stability_limit",
     "is_unstable",
     "leaves",
+    "loose_values",
+    "material_spans",
     "names_of",
     "no_frontier",
     "policy_value_names",

@@ -13,14 +13,15 @@ from ...engines import Outcome
 from ...engines.core import Engine, Examination
 from ...models import Policy
 from ...models.policy import RULE_KEYS
-from ...models.values import reworded, with_code, without_code
-from ...objectives import Objective, var_contribution
-from ...objectives.metrics import EXACT_METRICS, MOMENTS
+from ...models.values import Caution, reworded, with_code, without_code
+from ...objectives import Objective
+from ...objectives.metrics import EXACT_METRICS, MOMENTS, metrics_read
 from ...objectives.sums import entry
 from ..problems import Request, in_every_scenario, standard_error
+from ._blind_spots import about_deficit_left, about_last_year, about_today, already_below
 from ._result import ConstraintResult, ObjectiveResult, Result, Status, policy_value_names
 from ._search import Search
-from ._warnings import about_failures, about_inputs, about_policy, is_unstable
+from ._warnings import about_failures, about_inputs, about_policy, about_years, is_unstable
 
 _TIE = 1e-12
 """Costs that differ by less than this share differ only by rounding."""
@@ -67,7 +68,37 @@ def result_of(engine: Engine, request: Request, verdict: Verdict) -> Result:
         seen = engine.examine(verdict.values, request.measured, request.with_years)
     else:
         seen = Examination(verdict.outcome)
+    if verdict.status == "optimal":
+        said = [*about_last_year(engine, request), *_deficit_left(engine, request, seen)]
+        verdict = replace(verdict, warnings=[*said, *verdict.warnings])
+    elif verdict.status == "infeasible" and (reason := _ruled_out(engine, request, seen)):
+        verdict = replace(verdict, warnings=[reason])
     return _result(engine, request, verdict, seen)
+
+
+def _deficit_left(engine: Engine, request: Request, seen: Examination) -> list[str]:
+    if not engine.scenarios:
+        return list(about_deficit_left(engine, request, seen.outcome).values())
+    return [
+        reworded(text, f"In {name}: {text}")
+        for name, member in engine.scenarios.items()
+        for text in _deficit_left(member, request, seen.scenarios[name])
+    ]
+
+
+def _ruled_out(engine: Engine, request: Request, seen: Examination) -> str | None:
+    """Why no search could succeed, if today's funded ratio breaks a limit."""
+    if "valuation_rate" in engine.case.open_values and engine.case.plan._moves_with_rate:
+        return None  # Another rate would give another ratio.
+    outcomes = [one.outcome for one in seen.scenarios.values()] or [seen.outcome]
+    for limit in request.constraints:
+        read = metrics_read((), [limit])
+        if any(
+            len(read) == len(already_below(read, o)) > 0 and not limit.is_met(o) for o in outcomes
+        ):
+            text = f"No policy can meet {limit.expression}: today's funded ratio already breaks it."
+            return Caution("infeasible", text)
+    return None
 
 
 def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examination) -> Result:
@@ -76,9 +107,10 @@ def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examinatio
     outcome, case = seen.outcome, engine.case.fixed(verdict.values)
     shown = shown_metrics(request, outcome)
     values = {name: float(outcome[name]) for name in policy_value_names(engine.case)}
-    own = about_policy(outcome).get(0, [])
+    own = [*about_policy(case, outcome).get(0, []), *about_years(case, seen.years)]
     warnings = (
         *without_code(verdict.warnings, "none-stable"),
+        *about_today(request, outcome),
         *with_code(own, "unstable"),
         *seen.cautions,
         *without_code(own, "unstable"),
@@ -144,8 +176,8 @@ def _in_worst_scenario(
         tied = {name: seen.scenarios[name].outcome for name in compress(results, ties)}
         return _most_strained(tied, request.constraints)
 
-    worst = worst_for(request.costs[-1] if request.costs else var_contribution)
-    headline = results[worst]
+    worst = worst_for(request.costs[-1]) if request.costs else None
+    headline = results[next(iter(results)) if worst is None else worst]
     if request.pair:
         headline = _with_metric(headline, request.pair[0].name, results[worst_for(request.pair[0])])
     return replace(

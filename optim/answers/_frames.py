@@ -30,8 +30,11 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         yield from (line | inner for point in row["rows"] for inner in flat_lines(point))
         return
     line |= flat_policy(row.get("policy", {}))
-    if "worst_scenario" in row:
+    if row.get("worst_scenario"):
         line["worst_scenario"] = row["worst_scenario"]
+    else:
+        for name, own in row.get("scenarios", {}).items():
+            line |= {f"{metric} [{name}]": value for metric, value in own["metrics"].items()}
     if "net_pension_liability" in row.get("plan", ()):
         line |= {name: row["plan"][name] for name in ("liability", "net_pension_liability")}
     line |= row.get("metrics", {})
@@ -52,6 +55,8 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
             line[f"{name}: share above or below current"] = change["share"]
     for effect in row.get("sensitivity", {}).get("effects", ()):
         line[f"{effect['key']}: elasticity"] = effect["elasticity"]
+        if error := effect.get("standard_error"):
+            line[f"{effect['key']}: elasticity's standard error"] = error
     for name, interval in row.get("uncertainty", {}).get("intervals", {}).items():
         line |= {f"{name}: {end}": interval[end] for end in ("low", "high")}
     if "piece" in row:

@@ -124,6 +124,7 @@ class Result(Displayed, Warned):
             ``worst_scenario``, but for a frontier's objectives, which are each at their own worst.
         worst_scenario: The one in which the objective is worst; on a frontier, the second. Of
             several that tie, it is the one that is furthest over a limit, or nearest to one.
+            With no objective it is None, and the figures are those of the first scenario.
     """
 
     status: Status
@@ -179,7 +180,8 @@ class Result(Displayed, Warned):
     def _from_dict(
         cls, record: Record, models_of: ModelsOf, scenario: str | None = None
     ) -> "Result":
-        models = models_of(record, record.get("worst_scenario") or scenario)
+        first = next(iter(record.get("scenarios", ())), scenario)
+        models = models_of(record, record.get("worst_scenario") or first)
         stored = dict(record["policy"])
         weights = {WEIGHT_PREFIX + name: share for name, share in stored.pop("weights", {}).items()}
         values = {name: stored[name] for name in stored if name in _BEFORE_WEIGHTS}

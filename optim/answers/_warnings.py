@@ -1,7 +1,8 @@
 """What a reader of an answer must be told."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from ...engines import Outcome
 from ...engines.core import FUNDED_TODAY, INSTABILITY, MEMBERS, Case, Engine
 from ...models import Range, SpreadPolicy
 from ...models.plan import deferred_today
-from ...models.values import Caution
+from ...models.values import Caution, code_of, reworded
 from ..problems import STABILITY_MARGIN, SearchSpace, searched_limits
 from ._result import ConstraintResult, Result
 
-DRAINED = 0.75
-"""A long-run mean fund below this share of the liability is called drained."""
-AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
+UNDERFUNDED = 0.75
+"""A mean fund that ends below this share of the liability is warned of."""
+ROUNDING = 1e-9
+"""An amount below this share of today's liability may be 0."""
+_AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
 _RARELY = 1.645  # Standard deviations, which one year in twenty lies beyond.
 _EMPLOYER_REFUNDED = Caution(
     "employer-refunded",
@@ -86,13 +89,7 @@ def _about_plan(engine: Engine) -> Iterator[str]:
         )
 
 
-def is_drained(outcome: Outcome) -> Any:
-    """At a horizon, a plan that is better funded than today is not being drained."""
-    least = np.minimum(DRAINED, outcome.get(FUNDED_TODAY, 1.0) - 0.005)
-    return outcome.mean_fund < least * outcome.liability
-
-
-def about_policy(outcome: Outcome) -> dict[int, list[str]]:
+def about_policy(case: Case, outcome: Outcome) -> dict[int, list[str]]:
     """The warnings of each policy of a flat batch that has any, or of a single policy."""
     found: dict[int, list[str]] = {}
 
@@ -107,20 +104,66 @@ def about_policy(outcome: Outcome) -> dict[int, list[str]]:
     if INSTABILITY not in outcome and "max_spread_period" in outcome:
         too_long = outcome.spread_period > outcome.max_spread_period
         warn(too_long, _instability_later, "max_spread_period")
-    warn(is_drained(outcome) & ~unstable, _draining, "mean_fund", "liability")
+    nothing = ROUNDING * case.plan.liability
+    is_short = outcome.mean_fund < UNDERFUNDED * outcome.liability - nothing
+    today = [FUNDED_TODAY] if FUNDED_TODAY in outcome else []
+    warn(is_short & ~unstable, _underfunded, "mean_fund", "liability", *today)
+    when = "at the horizon" if today else "in the long run"
+    for name, words in _BELOW_ZERO.items():
+        warn((outcome[name] < -nothing) & ~unstable, partial(words, when), name)
     if MEMBERS in outcome:
         room = (outcome.mean_contribution - outcome[MEMBERS]) - _RARELY * outcome.sd_contribution
         warn((room < 0) & ~unstable, lambda _: _EMPLOYER_REFUNDED, MEMBERS)
     return found
 
 
-def _draining(fund: float, liability: float) -> Caution:
+def _underfunded(fund: float, liability: float, today: float = math.inf) -> Caution:
+    if fund < 0 or liability <= 0:
+        text = "This policy drains the fund: on average nothing is left of it."
+    elif fund / liability < today - 0.005:
+        text = (
+            f"This policy drains the fund: its mean is {_short_share(fund / liability)} of the "
+            "liability, and the plan drifts towards pay-as-you-go. Contributions can look steady "
+            "for that very reason."
+        )
+    else:
+        text = (
+            f"This policy leaves the plan underfunded: the mean fund is {today:.0%} of the "
+            f"liability today, and still only {_short_share(fund / liability)} at the horizon."
+        )
+    return Caution("underfunded", f"{text} {_AGAINST_DRAINING}")
+
+
+def _short_share(share: float) -> str:
+    return f"{min(share, UNDERFUNDED - 0.01):.0%}"  # Never rounded up to the limit itself.
+
+
+def _fund_negative(when: str, fund: float) -> Caution:
     return Caution(
-        "underfunded",
-        f"This policy drains the fund: its mean is {fund / (liability or math.nan):.0%} of the "
-        "liability, and the plan drifts towards pay-as-you-go. Contributions can look steady for "
-        f"that very reason. {AGAINST_DRAINING}",
+        "fund-negative",
+        f"The mean fund is negative {when}, at {amount_text(fund)}: these figures pay benefits "
+        "with borrowed money. A real plan would run out, and its sponsor would have to pay them.",
     )
+
+
+def _refunds(when: str, paid: float) -> Caution:
+    return Caution(
+        "refunds",
+        f"The mean contribution is negative {when}: the sponsor is refunded {amount_text(-paid)} a "
+        "year, which few plans allow. To rule that out, set policy.floor = 0, with [simulation].",
+    )
+
+
+_BELOW_ZERO = {"mean_fund": _fund_negative, "mean_contribution": _refunds}
+
+
+def about_years(case: Case, years: Sequence[Mapping[str, float]]) -> Iterator[str]:
+    """Of amounts that are below zero on the way, though not at the horizon."""
+    nothing = ROUNDING * case.plan.liability
+    for name, words in _BELOW_ZERO.items():
+        amounts = [year.get(name, 0.0) for year in years]
+        if amounts and min(amounts) < -nothing <= amounts[-1]:
+            yield words(f"in year {amounts.index(min(amounts))}", min(amounts))
 
 
 def about_drained(rows: Sequence[Result]) -> list[str]:
@@ -129,10 +172,23 @@ def about_drained(rows: Sequence[Result]) -> list[str]:
     if not count:
         return []
     text = (
-        f"{count} of these {len(rows)} policies drain the fund to less than {DRAINED:.0%} of the "
-        f"liability. {AGAINST_DRAINING}"
+        f"With {count} of these {len(rows)} policies, the mean fund ends below {UNDERFUNDED:.0%} "
+        f"of the liability. {_AGAINST_DRAINING}"
     )
     return [Caution("underfunded", text)]
+
+
+def about_rows(rows: Sequence[Result], said: Sequence[str]) -> Iterator[str]:
+    """For a frontier: one warning of each kind that its policies have, and it has not ``said``."""
+    codes = {code_of(text) for text in said}
+    for code, text in {code_of(text): text for row in rows for text in row.warnings}.items():
+        if code in codes:
+            continue
+        if all(text in row.warnings for row in rows):
+            yield text
+        else:
+            count = sum(code in row.warning_codes for row in rows)
+            yield reworded(text, f"For {count} of these {len(rows)} policies, such as this: {text}")
 
 
 def _instability(limit: float, mean_limit: float, mean: float) -> Caution:
@@ -165,11 +221,16 @@ def about_bounds(entries: Sequence[str]) -> list[str]:
     return [Caution("on-bound", text)]
 
 
-def about_optimum(case: Case, space: SearchSpace, outcome: Outcome) -> list[str]:
-    """Whether the optimum was stopped by a bound of the search, and not by the objective."""
+def about_optimum(
+    case: Case, space: SearchSpace, outcome: Outcome, tied: Container[str] = ()
+) -> list[str]:
+    """Whether the optimum was stopped by a bound of the search, and not by the objective.
+
+    No bound stopped the ``tied`` values, since others are as good.
+    """
     on_bounds: list[str] = []
     on_open_ends: list[str] = []
-    for name in space.names:
+    for name in (name for name in space.names if name not in tied):
         if name not in case.searched:  # The "rest", which may not be borrowed.
             if outcome[name] <= 1e-12:
                 on_bounds.append(f"{name} = 0 (its minimum)")
@@ -190,10 +251,13 @@ def about_optimum(case: Case, space: SearchSpace, outcome: Outcome) -> list[str]
         )
         found.append(Caution("on-open-bound", text))
     if is_on_stability_limit(outcome):
+        limit = outcome.max_spread_period
+        where = f"a spread period of {limit:.2f} years"
+        if not math.isfinite(limit):
+            where = "a payment so slow that a deficit is never paid off"
         text = (
-            "The optimum sits on the stability limit, where the variances become infinite (a "
-            f"spread period of {outcome.max_spread_period:.2f} years). Constrain var_fund or "
-            "sd_fund."
+            f"The optimum sits on the stability limit, where the variances become infinite "
+            f"({where}). Constrain var_fund or sd_fund."
         )
         found.append(Caution("on-stability-limit", text))
     return found
@@ -221,6 +285,10 @@ def about_conflict(checks: Sequence[ConstraintResult]) -> Caution:
                 f"{_figure(check.attainable)}."
             )
     return Caution("infeasible", " ".join([*sentences, "Relax a constraint, or widen the search."]))
+
+
+def amount_text(value: float) -> str:
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
 def _figure(value: float) -> str:

@@ -1,13 +1,21 @@
 """The engine for a policy, and the solver for an engine."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...engines.core import ALONE, Case, Engine, Work
 from ...engines.exact import ExactEngine
 from ...engines.simulation import SimulatedEngine
 from ...models import Horizon, InputError, Plan, Policy, ReturnModel, Rule, Simulation
-from ..answers import Frontier, InfeasibleError, Result, fixed_result, refuse_fixed_policy
+from ..answers import (
+    Frontier,
+    InfeasibleError,
+    Result,
+    about_rows,
+    fixed_result,
+    refuse_fixed_policy,
+)
 from ..problems import Request
 from ..solvers.exact import exact_frontier, exact_optimum
 from ..solvers.simulated import simulated_frontier, simulated_optimum
@@ -58,7 +66,8 @@ def answer_frontier(
     request.check(engine)
     if not engine.case.open_values:
         refuse_fixed_policy()
-    return _solver_for(engine).frontier(engine, request, points, today, work)
+    found = _solver_for(engine).frontier(engine, request, points, today, work)
+    return replace(found, warnings=(*found.warnings, *about_rows(found.rows, found.warnings)))
 
 
 def feasible(result: Result) -> Result:

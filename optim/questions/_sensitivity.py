@@ -12,6 +12,7 @@ from ..answers import Displayed, Record, Warned, for_json, from_json
 
 CONFIDENCE = 0.95
 _RESAMPLES = 300
+_WIDEST_INTERVAL, _OVERSHOOT = 0.5, 0.02  # Of a Sobol index that still says something.
 
 
 class Reading(NamedTuple):
@@ -19,6 +20,11 @@ class Reading(NamedTuple):
 
     value: float
     status: str
+    errors: Sequence[float] | None = ()
+    """If simulated, how far each group of paths lies from the value; None if that is unknown.
+    Readings share their paths, so the noise in a difference is the difference of these."""
+    grain: float = 0.0
+    """For a simulated chance, what one path adds to it."""
 
 
 Model = Callable[[Sequence[Mapping[str, float]]], Iterable[Reading]]
@@ -40,6 +46,7 @@ class Effect:
         at_high: The answer at the high end.
         status_at_low: The answer's status at the low end.
         status_at_high: Its status at the high end.
+        standard_error: Of the elasticity, from a simulation's paths; 0 for an exact answer.
     """
 
     key: str
@@ -52,6 +59,7 @@ class Effect:
     at_high: float
     status_at_low: str
     status_at_high: str
+    standard_error: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -119,6 +127,12 @@ class Sensitivity(Displayed, Warned):
                 if status not in ("evaluated", "optimal"):
                     text = f"At {effect.key} = {end:g} the answer is {status}."
                     found.append(Caution("no-answer-at-end", text))
+        if noisy := [e.key for e in self.effects if abs(e.elasticity) < 2 * e.standard_error]:
+            text = (
+                f"For {', '.join(noisy)}, the elasticity is within two standard errors of 0, so "
+                "even its sign is unknown. Four times simulation.paths would halve the error."
+            )
+            found.append(Caution("noisy", text))
         return [*found, *_about_sobol(self.sobol)] if self.sobol else found
 
     def to_dict(self) -> dict[str, Any]:
@@ -148,11 +162,28 @@ def _about_sobol(sobol: Sobol) -> Iterator[Caution]:
     if not any(index.total for index in sobol.indices):
         text = "The answer is the same at every sample, so each Sobol index is 0."
         yield Caution("sobol-flat", text)
+    if rough := {index.key: width for index in sobol.indices if (width := _roughness(index))}:
+        # An interval narrows with the root of the samples; the aim is 10 points each way.
+        enough = sobol.samples * 2 ** max(math.ceil(2 * math.log2(max(rough.values()) / 0.2)), 2)
+        yield Caution(
+            "noisy",
+            f"The Sobol indices of {', '.join(rough)} are too rough to read: a share lies from 0% "
+            f"to 100%, and these fall outside that or have very wide intervals. It would take "
+            f"about {enough:,} sensitivity.samples to settle them. If a few extreme answers "
+            "dominate, as near the stability limit, narrow the ranges instead.",
+        )
+
+
+def _roughness(index: SobolIndex) -> float:
+    """The width of its wider interval, if it cannot be relied on; or else 0."""
+    width = max(high - low for low, high in (index.first_order_interval, index.total_interval))
+    is_share = all(-_OVERSHOOT <= one <= 1 + _OVERSHOOT for one in (index.first_order, index.total))
+    return 0.0 if is_share and width <= _WIDEST_INTERVAL else width
 
 
 def one_at_a_time(
     model: Model,
-    value: float,
+    given: Reading,
     bases: Mapping[str, float],
     ends: Mapping[str, tuple[float, float]],
     step: float,
@@ -166,12 +197,14 @@ def one_at_a_time(
         for key, base in bases.items()
         for x in (base - steps[key], base + steps[key], *ends[key])
     ]
-    readings, effects = iter(model(trials)), []
+    value, readings, effects = given.value, iter(model(trials)), []
     for key, base in bases.items():
         below, above, low, high = (next(readings) for _ in range(4))
         rises = [rise for rise in (value - below.value, above.value - value) if math.isfinite(rise)]
         slope = sum(rises) / len(rises) / steps[key] if rises else math.nan
         elasticity = slope * base / value + 0.0 if value else math.nan
+        is_idle = all(one.value == value for one in (below, above, low, high))
+        error = 0.0 if is_idle else abs(base) * _relative_error(below, given, above) / steps[key]
         effects.append(
             Effect(
                 key,
@@ -183,6 +216,7 @@ def one_at_a_time(
                 high.value,
                 low.status,
                 high.status,
+                error,
             )
         )
 
@@ -192,6 +226,22 @@ def one_at_a_time(
         return max(values) - min(values) if all(map(math.isfinite, values)) else math.inf
 
     return tuple(sorted(effects, key=swing, reverse=True))
+
+
+def _relative_error(below: Reading, given: Reading, above: Reading) -> float:
+    """The standard error of the rise over one step, as a share of the given value."""
+    known = [one for one in (below, given, above) if math.isfinite(one.value)]
+    if given.errors is not None and not given.errors:
+        return 0.0
+    sizes = {len(one.errors or ()) for one in known}
+    if len(known) < 2 or sizes != {len(given.errors or ())} or 0 in sizes or not given.value:
+        return math.nan
+    first, last = known[0], known[-1]
+    share = (last.value - first.value) / given.value
+    errors = np.array(last.errors) - np.array(first.errors) - share * np.array(given.errors)
+    # A step that no path happened to cross is not thereby known to have no effect.
+    error = max(float(errors.std(ddof=1)) / math.sqrt(len(errors)), given.grain)
+    return error / abs(given.value) / (len(known) - 1)
 
 
 def sobol(

@@ -19,8 +19,10 @@ class RobustResult(Displayed, Warned):
 
     Args:
         scenarios: Its result in each, by name.
-        worst_scenario: The name of the one in which the objective is worst.
-        worst: The policy in that scenario, with the constraints of every scenario and all warnings.
+        worst_scenario: The name of the one in which the objective is worst; empty if there is no
+            objective.
+        worst: The policy in that scenario, or else in the first, with the constraints of every
+            scenario and all warnings.
     """
 
     scenarios: Mapping[str, Result]
@@ -36,8 +38,8 @@ class RobustResult(Displayed, Warned):
         return self.worst.warnings
 
     def to_dict(self) -> dict[str, Any]:
-        whole = replace(self.worst, scenarios=self.scenarios, worst_scenario=self.worst_scenario)
-        return whole.to_dict()
+        name = self.worst_scenario or None
+        return replace(self.worst, scenarios=self.scenarios, worst_scenario=name).to_dict()
 
 
 def by_scenario(result: Result) -> RobustResult:

@@ -62,15 +62,17 @@ def policy_figures(result: Result, study: StudyResult, where: str = "") -> Itera
 
 
 def _of_scenarios(robust: RobustResult, study: StudyResult) -> Iterator[ReportFigure]:
+    shown = "objective" if robust.worst.objective else "variance of contributions"
     yield drawn(
         "scenarios",
         "The policy under each scenario",
-        "Each bar is the objective that the same policy gives in one scenario. A cross marks a "
+        f"Each bar is the {shown} that the same policy gives in one scenario. A cross marks a "
         "scenario in which it is unstable or breaks a constraint.",
         partial(plot_scenarios, robust),
         height_for(len(robust.scenarios)),
     )
-    yield from policy_figures(robust.worst, study, ", in the worst scenario")
+    which = "worst" if robust.worst_scenario else "first"
+    yield from policy_figures(robust.worst, study, f", in the {which} scenario")
 
 
 def _of_recovery(plan: RecoveryPlan, study: StudyResult) -> Iterator[ReportFigure]:

@@ -117,7 +117,8 @@ def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table
     elif "valuation_rate" in record.get("policy", ()):
         note = "At the valuation rate that was chosen."
     if "worst_scenario" in source:
-        note = f"In the scenario {source['worst_scenario']}. {note}".strip()
+        scenario = source["worst_scenario"] or next(iter(source["scenarios"]))
+        note = f"In the scenario {scenario}. {note}".strip()
     given = record["study"]["plan"]
     figures = {k: v for k, v in source.get("plan", {}).items() if k not in given and v is not None}
     rows = [(_words(key), value_of(key, value)) for key, value in figures.items()]

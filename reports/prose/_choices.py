@@ -2,9 +2,10 @@
 
 import math
 
+from ...objectives.metrics import EXACT_METRICS
 from ...optim import Comparison, RateGainBand, Region, Result, RobustResult
 from ._blocks import Summary, Table, joined
-from ._policy import describe_policy, policy_summary
+from ._policy import dated, describe_policy, policy_summary
 from ._words import in_sentence, label, number, percent, series, value_of
 
 
@@ -29,14 +30,15 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
     for name, change in comparison.changes.items():
         if name in distrusted:
             continue
+        words = dated(name, better)
         if not math.isfinite(change.current):
-            gains.append(f"{in_sentence(name)} becomes finite, at {number(change.better)}")
+            gains.append(f"{words} becomes finite, at {number(change.better)}")
         elif abs(change.share) < 5e-5:
-            gains.append(f"{in_sentence(name)} stays at {value_of(name, change.current)}")
+            gains.append(f"{words} stays at {value_of(name, change.current)}")
         else:
             way = "lower" if change.better < change.current else "higher"
             gain = (
-                f"{in_sentence(name)} goes from {value_of(name, change.current)} to "
+                f"{words} goes from {value_of(name, change.current)} to "
                 f"{value_of(name, change.better)}"
             )
             if math.isfinite(change.share):
@@ -119,24 +121,25 @@ def robust_summary(robust: RobustResult) -> Summary:
 def scenario_summary(worst: Result) -> Summary:
     if not worst.scenarios:
         return Summary(())
-    goal = worst.objective
-    assert goal is not None
-    lead = (
-        f"Each policy is judged by {in_sentence(goal.expression)} in the worst of "
-        f"{len(worst.scenarios)} scenarios. For this one the worst is {worst.worst_scenario}, "
-        "whose figures follow."
-    )
-    names = list(
-        dict.fromkeys(
-            [goal.expression, "mean_fund", "sd_fund", "mean_contribution", "sd_contribution"]
+    goal, count = worst.objective, len(worst.scenarios)
+    names = ["mean_fund", "sd_fund", "mean_contribution", "sd_contribution"]
+    names = [name for name in names if name in worst.metrics]
+    if goal is None:
+        names += [name for name in worst.metrics if name not in EXACT_METRICS]
+        lead = (
+            f"The table shows this policy in each of {count} scenarios, with no objective to rank "
+            f"them by. All other figures are those of the first, {next(iter(worst.scenarios))}."
         )
-    )
-    names = [name for name in names if name == goal.expression or name in worst.metrics]
+    else:
+        names = list(dict.fromkeys([goal.expression, *names]))
+        lead = (
+            f"Each policy is judged by {dated(goal.expression, worst)} in the worst of {count} "
+            f"scenarios. For this one the worst is {worst.worst_scenario}, whose figures follow."
+        )
     rows = []
     for scenario, result in worst.scenarios.items():
-        values = {
-            **result.metrics,
-            goal.expression: result.objective.value if result.objective else math.nan,
-        }
+        values = dict(result.metrics)
+        if goal:
+            values[goal.expression] = result.objective.value if result.objective else math.nan
         rows.append((scenario, *(number(values[name]) for name in names)))
     return Summary([lead], [Table("Scenario", ("", *names), rows)])

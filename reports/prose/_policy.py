@@ -1,16 +1,19 @@
 """The summary of one policy, for a trustee's adviser to read."""
 
 import math
+import re
 from typing import Any
 
 from ...models.policy import rule_keys, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
+from ...objectives.sums import metric_named
 from ...optim import ConstraintResult, Result
 from ...optim.answers import NONE_STABLE
 from ._blocks import Summary, Table
 from ._words import LEAST_WEIGHT, in_sentence, label, number, percent, series, value_of
 
 _MOST_WEIGHTS_IN_WORDS = 6
+_OF_ONE_YEAR = re.compile(r"(mean|var|sd|cv|quantile|cvar)_(?!contribution_change)\w+(\(.*\))?")
 _BY_METHOD = {
     "spread": "spread any deficit or surplus over {years} ({share} of it a year)",
     "losses": "pay off each year's loss or gain as a layer of its own, over {years}",
@@ -51,18 +54,26 @@ def _lead(result: Result) -> str:
         goal = result.objective
         best = "least" if goal.sense == "minimize" else "greatest"
         within = " within the constraints" if result.constraints else ""
+        aim = f"{dated(goal.expression, result)} {best}{within}"
+        aim += f", at {value_of(goal.expression, goal.value)}."
         if result.search:
-            tried = "all " if result.search.method == "enumeration" else "the "
-            return (
-                f"Of {tried}{result.search.policies_tried:,} policies tried, this one makes "
-                f"{in_sentence(goal.expression)} {best}{within}, at "
-                f"{value_of(goal.expression, goal.value)}."
-            )
-        return (
-            f"The optimal policy makes {in_sentence(goal.expression)} {best}{within}, at "
-            f"{number(goal.value)}."
-        )
+            which = "all" if result.search.method == "enumeration" else "the"
+            count = result.search.policies_tried
+            return f"Of {which} {count:,} policies tried, this one makes {aim}"
+        if "tie" in result.warning_codes:
+            return f"More than one policy makes {aim} None has steadier contributions than this."
+        return f"The optimal policy makes {aim}"
     return "This policy meets the constraints." if result.constraints else ""
+
+
+def dated(name: str, result: Result) -> str:
+    """An expression in a sentence, with its year if it reads only the horizon's."""
+    words = re.findall(r"[a-z]\w+(?:\([^()]*\))?", name)
+    read = [word for word in words if metric_named(word) and word != "liability"]
+    is_whole = not re.search(r"\b(average|highest|lowest)\(", name)
+    if result.horizon and is_whole and read and all(map(_OF_ONE_YEAR.fullmatch, read)):
+        return f"{in_sentence(name)} {_when(result).lower()}"
+    return in_sentence(name)
 
 
 def _method_in_words(result: Result) -> str:
@@ -212,9 +223,13 @@ def moments_table(result: Result) -> Table:
     rows += [
         ("Variance", *map(number, variances)),
         *errors("var"),
-        ("Coefficient of variation", *map(number, ratios)),
+        ("Coefficient of variation", *map(_ratio, ratios, deviations)),
     ]
     return Table(_when(result), ("", "Fund", "Contribution"), rows, money_note(result))
+
+
+def _ratio(ratio: float, deviation: float) -> str:
+    return "not defined" if deviation == 0 and not math.isfinite(ratio) else number(ratio)
 
 
 def other_metrics_table(result: Result) -> Table:

@@ -14,7 +14,7 @@ from ...studies import Sweep
 from ...studies.resolve import scenario_changes
 from ...studies.sweep import Grid
 from ._blocks import Summary, Table
-from ._policy import describe_policy, policy_summary
+from ._policy import dated, describe_policy, policy_summary
 from ._words import LEAST_WEIGHT, in_sentence, number, series, value_of
 
 _MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
@@ -33,8 +33,8 @@ def frontier_summary(frontier: Frontier) -> Summary:
             [number(row.metrics[name]) for row in (rows[0], rows[-1])] for name in (first, second)
         ]
         sentences = [
-            f"Among the efficient policies, {in_sentence(second)} can fall from {ends[1][0]} to "
-            f"{ends[1][1]}, at the price of {in_sentence(first)} rising from {ends[0][0]} to "
+            f"Among the efficient policies, {dated(second, rows[0])} can fall from {ends[1][0]} to "
+            f"{ends[1][1]}, at the price of {dated(first, rows[0])} rising from {ends[0][0]} to "
             f"{ends[0][1]}.",
             f"At one end: {describe_policy(rows[0])}",
             f"At the other: {describe_policy(rows[-1])}",
@@ -91,6 +91,13 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
     if any("worst_scenario" in line for line in lines):
         names.insert(0, "worst_scenario")
         sentences += [_worst_cases(rows, study), *_overrides(sweep, study)]
+    elif each := next((list(row["scenarios"]) for row in rows if "scenarios" in row), None):
+        names = [name for name in names if name not in measured]
+        names += [f"{name} [{one}]" for name in metrics if name in measured for one in each]
+        lead = (
+            f"Each scenario has its own columns. Any other figure is that of the first, {each[0]}."
+        )
+        sentences += [lead, *_overrides(sweep, study)]
     cells = [
         [
             *(_swept(line[key]) for key in keys),
@@ -158,6 +165,7 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
 def _cell(name: str, value: float | None) -> str:
     if value is None and name.partition(".")[0] in (*RULE_KEYS, "boundary_today"):
         return "-"
+    name = re.sub(r" \[.*\]$", "", name)  # A scenario's column.
     return value_of(name, math.inf if value is None else value)
 
 

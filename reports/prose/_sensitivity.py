@@ -28,9 +28,13 @@ def sensitivity_summary(sensitivity: Sensitivity) -> Summary:
         f"An elasticity of 2 means 2% more of {in_sentence(sensitivity.of)} for 1% more of "
         "the input."
     )
-    tables = [
-        Table("Sensitivity", ("", "Value", "Elasticity", "Range", "At low", "At high"), rows, note)
-    ]
+    columns = ["", "Value", "Elasticity", "Range", "At low", "At high"]
+    cells = [list(row) for row in rows]
+    if any(effect.standard_error > 0 for effect in sensitivity.effects):
+        columns.insert(3, "Its standard error")
+        for row, effect in zip(cells, sensitivity.effects, strict=True):
+            row.insert(3, number(effect.standard_error, 2))
+    tables = [Table("Sensitivity", columns, cells, note)]
     sentences = [
         f"With the policy {policy}, {in_sentence(sensitivity.of)} rests most on {key}: over "
         f"{span}, "

@@ -39,8 +39,9 @@ class Autocovariance(Addition):
 
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
         engine, values = self._question.holding(found.answer)
-        if worst := self._question.headline(found.answer).worst_scenario:
-            engine = engine.scenarios[worst]
+        if engine.scenarios:
+            worst = self._question.headline(found.answer).worst_scenario
+            engine = engine.scenarios[worst or next(iter(engine.scenarios))]
         pairs = engine.fixed(values).doing(work).autocovariances(self._lags).tolist()
         lags = Autocovariances(
             {"lag": lag, "fund": fund, "contribution": paid}

@@ -8,7 +8,6 @@ from pydantic import Field, model_validator
 from ...engines.core import Work
 from ...models import InputError
 from ...models.values import Value
-from ...objectives import var_contribution
 from ...optim import Result, RobustResult
 from ...optim.answers import Record
 from ...optim.problems import Goal, Request
@@ -57,9 +56,6 @@ class Optimize(MainQuestion):
 
     def answer(self, work: Work, in_full: bool) -> Result | RobustResult:
         request = replace(self.study.request, with_years=in_full)
-        if self.study.engine.scenarios and not request.goal:
-            self.study.engine.case.refuse_ranges()
-            request = replace(request, goal=("minimize", var_contribution))
         return _typed(answer_one(self.study.engine, request, work))
 
     def headline(self, answer: Result | RobustResult) -> Result:

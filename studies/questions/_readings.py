@@ -3,13 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from ...engines import Outcome
 from ...models import InputError, Range
 from ...models.economy import SampledReturns
 from ...models.values import Caution
-from ...objectives import var_contribution
+from ...objectives import Objective, var_contribution
 from ...objectives.metrics import metrics_read
-from ...objectives.sums import entry
+from ...objectives.sums import entry, parts
 from ...optim.answers import is_unstable
 from ...optim.problems import in_scenario, worst_branch, worst_of
 from ...optim.questions import Reading
@@ -18,6 +20,7 @@ from ..asking import AnnuityStudy, Answer, FundingStudy, Study
 NO_OPTIMUM = Caution(
     "no-optimum-to-move", "There is no optimum, so how it moves with the inputs was not measured."
 )
+_GROUPS = 100
 
 
 class FundingReader:
@@ -71,11 +74,30 @@ class FundingReader:
         cost, watched = (self._study.request.costs or [self.watched])[0], self.watched
         outcome = engine.evaluate(values, metrics_read([watched, cost]))
         if engine.scenarios:
-            watched = in_scenario(watched, worst_branch(worst_of(engine, cost), outcome))
+            has_worst = bool(self._study.request.costs)
+            index = worst_branch(worst_of(engine, cost), outcome) if has_worst else 0
+            watched = in_scenario(watched, index)
         status = "evaluated" if held else "optimal"
-        return Reading(
-            float(watched.measure(outcome)), "unstable" if is_unstable(outcome) else status
-        )
+        status = "unstable" if is_unstable(outcome) else status
+        value = float(watched.measure(outcome))
+        if not engine.simulation:
+            return Reading(value, status)
+        return Reading(value, status, *_noise(watched, outcome))
+
+
+def _noise(watched: Objective, outcome: Outcome) -> tuple[list[float] | None, float]:
+    """A simulated reading's ``errors`` and ``grain``."""
+    terms = parts(watched)[0]
+    if any(term.function for term in terms):
+        return None, 0.0
+    drawn = {term: factor for term, factor in terms.items() if term.name in outcome._influences}
+    if not drawn:
+        return [], 0.0
+    with np.errstate(all="ignore"):
+        paths = np.sum([f * outcome._influences[term.name] for term, f in drawn.items()], axis=0)
+        errors = [float(g.mean()) for g in np.array_split(paths, min(_GROUPS, len(paths)))]
+    chances = [abs(f) for t, f in drawn.items() if t.metric and t.metric.metric.tail == "value"]
+    return errors if np.isfinite(errors).all() else None, max(chances, default=0.0) / len(paths)
 
 
 class AnnuityReader:

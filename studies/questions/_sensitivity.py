@@ -205,12 +205,12 @@ class MoveInputs(Addition):
             before += len(trials)
             return [Reading(*reading) for reading in readings]  # Stored ones are lists.
 
-        value = reader.reading(found.answer).value
-        effects = one_at_a_time(model, value, self.moved, self._ends, reader.slope_step)
+        given = reader.reading(found.answer)
+        effects = one_at_a_time(model, given, self.moved, self._ends, reader.slope_step)
         shares = None
         if self.seed is not None:
             shares = sobol(model, self._ranges, self._samples, self.seed, reader.worst)
-        moves = Sensitivity(reader.watched.name, value, self._reoptimize, effects, shares)
+        moves = Sensitivity(reader.watched.name, given.value, self._reoptimize, effects, shares)
         return found._with_part(self.name, moves)
 
     @classmethod

@@ -13,7 +13,8 @@ from ...models import InputError, Range
 from ...models.policy import WEIGHT_SUM_TOLERANCE
 from ...models.values import Array, read_number, read_rate, read_share
 from ...objectives.sums import GIVEN
-from ...optim.problems import Request, SearchSpace
+from ...optim.answers import loose_values
+from ...optim.problems import Problem, Request, SearchSpace
 from ...optim.solvers.exact import Solved, problem_of, solve_family, suits_a_family
 from ..asking import FundingStudy
 from ..file import OTHER_NAMES
@@ -115,8 +116,24 @@ class Batch:
             )
         if not (request.goal and _is_family(study)):
             return None
-        optima = solve_family(replace(problem_of(engine, request), given=given))
+        optima = _untied_optima(replace(problem_of(engine, request), given=given))
         return cls(engine, request, optima.members, optima.outcome, optima) if optima else None
+
+
+def _untied_optima(problem: Problem) -> Solved | None:
+    """An optimum that may have equals is left out, to be solved alone."""
+    found = solve_family(problem)
+    if found is None:
+        return None
+    loose = loose_values(problem.members(found.members), found.outcome)
+    if not any(loose):
+        return found
+    kept = [place for place, name in enumerate(loose) if name is None]
+    if not kept:
+        return None
+    outcome = Outcome({name: values[kept] for name, values in found.outcome.items()}, (len(kept),))
+    warnings = [found.warnings[place] for place in kept]
+    return Solved(found.members[kept], outcome, found.prices[:, kept], warnings)
 
 
 def _is_possible(case: Case, chosen: Mapping[str, Array]) -> Any:

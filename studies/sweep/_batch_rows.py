@@ -14,8 +14,10 @@ from ...engines import Outcome
 from ...engines.core import INSTABILITY
 from ...optim import ConstraintResult, ObjectiveResult, Result
 from ...optim.answers import (
+    about_deficit_left,
     about_failures,
     about_inputs,
+    about_last_year,
     about_policy,
     policy_value_names,
     shown_metrics,
@@ -95,8 +97,11 @@ def _warnings_of(batch: Batch, checks: Sequence[Any]) -> list[Warnings]:
         failed = [(c.expression, c.value[cell]) for c in checks if not c.satisfied[cell]]
         own[cell] = [about_failures(failed)]
     if batch.optima:
-        own |= enumerate(batch.optima.warnings)
-    for cell, texts in about_policy(batch.outcome).items():
+        blind = about_last_year(batch.engine, batch.request)
+        left = about_deficit_left(batch.engine, batch.request, batch.outcome)
+        for cell, texts in enumerate(batch.optima.warnings):
+            own[cell] = [*blind, *([left[cell]] if cell in left else []), *texts]
+    for cell, texts in about_policy(batch.engine.case, batch.outcome).items():
         own[cell] = [*own.get(cell, ()), *texts]
     shared = (*batch.engine.case.plan._cautions(), *about_inputs(batch.engine))
     warnings = [shared] * len(batch.answered)

@@ -1,5 +1,7 @@
 """The best policy on an exact engine, or the reason why there is none."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +9,10 @@ import numpy as np
 from ....engines import Outcome
 from ....engines.core import INSTABILITY, Engine, Work
 from ....models import InputError
+from ....objectives import Objective, var_contribution
 from ....objectives.sums import entry
 from ...answers import (
+    AS_GOOD,
     NONE_STABLE,
     UNSETTLED,
     ConstraintResult,
@@ -16,8 +20,12 @@ from ...answers import (
     Verdict,
     about_conflict,
     about_optimum,
+    about_tie,
+    cost_scale,
     fixed_result,
     is_unstable,
+    loose_values,
+    material_spans,
     result_of,
     verdict_on,
 )
@@ -26,6 +34,7 @@ from ...problems import (
     Problem,
     Request,
     SearchSpace,
+    at_most,
     in_every_scenario,
     smooth_at,
     worst_of,
@@ -46,9 +55,56 @@ def exact_optimum(engine: Engine, request: Request, work: Work) -> Result:
     checks = list(verdict.checks)
     if request.goal and request.goal[0] == "maximize":  # Prices are found for the negative.
         checks = [replace(c, shadow_price=-c.shadow_price) if c.shadow_price else c for c in checks]
-    on_bounds = about_optimum(engine.case, problem.space, best.outcome)
-    verdict = replace(verdict, checks=checks, warnings=[*on_bounds, *verdict.warnings])
+    outcome, warnings, equals = best.outcome, list(verdict.warnings), _equals(problem, best)
+    if tied := material_spans(problem.space, equals):
+        outcome = _steadiest(problem, equals)
+        warnings.append(about_tie(tied))
+        # The prices are those of the least cost, which the equals share.
+        checks = [
+            replace(ConstraintResult._check(limit, outcome), shadow_price=check.shadow_price)
+            for limit, check in zip(problem.constraints, checks, strict=True)
+        ]
+    warnings[:0] = about_optimum(engine.case, problem.space, outcome, tied)
+    verdict = Verdict("optimal", _values_of(problem, outcome), checks, warnings, outcome=outcome)
     return result_of(engine, request, verdict)
+
+
+def _equals(problem: Problem, best: Candidate) -> list[Outcome]:
+    """The optimum; and if others may be as good, the two furthest apart and the steadiest."""
+    equals, smooth = [best.outcome], smooth_at(problem, best.outcome)
+    if not math.isfinite(best.cost) or not (name := loose_values(smooth, best.outcome)[0]):
+        return equals
+    level = best.cost + AS_GOOD * float(cost_scale(smooth, best.outcome))
+    limits = [*problem.constraints, *at_most(problem.objective, level)]
+
+    def add_least(objective: Objective) -> None:
+        if found := search(replace(problem, objective=objective, constraints=limits), equals):
+            equals.append(found.outcome)
+
+    add_least(entry(name))
+    add_least(-entry(name))
+    add_least(worst_of(problem.engine, var_contribution))
+    return equals
+
+
+def _steadiest(problem: Problem, equals: Sequence[Outcome]) -> Outcome:
+    """By the variance of contributions; then by that over all years; then the quickest to pay."""
+    engine, rounding = problem.engine, (AS_GOOD * problem.space.money) ** 2
+
+    def over_all_years(outcome: Outcome) -> float:
+        seen = engine.examine(_values_of(problem, outcome), (), with_years=True)
+        return max(
+            float(np.mean([year["sd_contribution"] ** 2 for year in one.years]))
+            + float(np.var([year["mean_contribution"] for year in one.years]))
+            for one in seen.scenarios.values() or [seen]
+        )
+
+    for unrest in (worst_of(engine, var_contribution).measure, over_all_years):
+        if len(equals) > 1 and (engine.horizon or unrest is not over_all_years):
+            values = [float(unrest(one)) for one in equals]
+            least = min(values) * (1 + AS_GOOD) + rounding
+            equals = [one for one, v in zip(equals, values, strict=True) if not v > least]
+    return max(equals, key=lambda one: one.get("spread_factor", 0.0))
 
 
 def problem_of(engine: Engine, request: Request) -> Problem:
