@@ -1,6 +1,6 @@
 """The answers that solvers give, their warnings, and their form in JSON."""
 
-from ._blind_spots import about_deficit_left, about_last_year
+from ._blind_spots import about_choice, about_last_year
 from ._comparison import Change, Comparison, compare_with_optimum, improved_on
 from ._describe import Verdict, fixed_result, result_of, shown_metrics, verdict_on
 from ._display import Displayed, as_html
@@ -78,8 +78,8 @@ __all__ = [
     "Verdict",
     "Warned",
     "about_bounds",
+    "about_choice",
     "about_conflict",
-    "about_deficit_left",
     "about_drained",
     "about_failures",
     "about_few_points",

@@ -1,7 +1,8 @@
-"""What a question cannot see: the years before the horizon, the deficit after it, and today."""
+"""What a question cannot see: the years before the horizon, what is left after it, and today."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ...engines import Outcome
 from ...engines.core import FUNDED_TODAY, Engine
 from ...models.values import Caution
 from ...objectives import Objective, mean_fund
+from ...objectives.metrics import metrics_read
 from ...objectives.sums import MetricCall, Term, parts
 from ..problems import Request, standard_error
 from ._warnings import ROUNDING, amount_text
@@ -20,6 +22,9 @@ _ANY_PAYMENT = re.compile("contribution|employer|pv_cost")
 _PRESENT_VALUE = re.compile(r"pv_(employer_)?contributions(\(.*\))?")
 _FUND_LEVEL = re.compile(r"(mean|quantile)_(fund|surplus)|cvar_deficit|pv_cost")
 _LEAST_DEFICIT = 0.005  # Of the liability.
+_LONGEST_PERIOD = 50
+
+ByCell = Iterator[tuple[int, str]]
 
 
 def _terms(objective: Objective) -> list[Term]:
@@ -43,25 +48,61 @@ def about_last_year(engine: Engine, request: Request) -> list[str]:
     return []
 
 
-def about_deficit_left(engine: Engine, request: Request, outcome: Outcome) -> dict[int, str]:
-    """For each optimum of a flat batch, or for a single one, that gains by paying late."""
+def about_choice(engine: Engine, request: Request, outcome: Outcome) -> dict[int, list[str]]:
+    """What each optimum of a flat batch, or a single one, gave up for its objective."""
+    found: dict[int, list[str]] = {}
+    for find in (_deficits_left, _long_periods, _wild_funds):
+        for cell, text in find(engine, request, outcome):
+            found.setdefault(cell, []).append(text)
+    return found
+
+
+def _cells(where: Any, values: Any) -> Iterator[tuple[int, float]]:
+    cells = np.flatnonzero(where)
+    return zip(cells.tolist(), np.ravel(values)[cells].tolist(), strict=True)
+
+
+def _deficits_left(engine: Engine, request: Request, outcome: Outcome) -> ByCell:
     terms = [pair for cost in request.costs for pair in parts(cost)[0].items()]
     if not any(factor > 0 and _PRESENT_VALUE.fullmatch(term.name) for term, factor in terms):
-        return {}
+        return
     if any(_FUND_LEVEL.search(term.name) for term, _ in terms):
-        return {}
+        return
     deficits = outcome.liability - outcome.mean_fund
     doubt = max(2 * standard_error(mean_fund, outcome), ROUNDING * engine.case.plan.liability)
-    left = np.flatnonzero(deficits > np.maximum(_LEAST_DEFICIT * outcome.liability, doubt))
-    return {
-        cell: Caution(
-            "deficit-left",
+    least = np.maximum(_LEAST_DEFICIT * outcome.liability, doubt)
+    for cell, deficit in _cells(deficits > least, deficits):
+        text = (
             f"This policy leaves a mean deficit of {amount_text(deficit)} at the horizon, which "
             "the present value of contributions does not count, so putting payments off looks "
-            "like a saving. pv_cost counts it.",
+            "like a saving. pv_cost counts it."
         )
-        for cell, deficit in zip(left.tolist(), np.ravel(deficits)[left].tolist(), strict=True)
-    }
+        yield cell, Caution("deficit-left", text)
+
+
+def _long_periods(engine: Engine, request: Request, outcome: Outcome) -> ByCell:
+    if "spread_period" not in engine.case.open_values:
+        return
+    for cell, years in _cells(outcome.spread_period > _LONGEST_PERIOD, outcome.spread_period):
+        text = (
+            f"A spread period of {years:,.0f} years leaves a deficit to later generations, and "
+            "the objective puts no price on that. Give spread_period a max that you could defend."
+        )
+        yield cell, Caution("long-period", text)
+
+
+def _wild_funds(engine: Engine, request: Request, outcome: Outcome) -> ByCell:
+    """A frontier shows its risks, and one who limits the fund's has chosen it."""
+    read = metrics_read(request.costs, request.constraints)
+    if request.pair or any(re.search("(var|sd|cv)_(fund|surplus)", call.name) for call in read):
+        return
+    risk, liability = outcome.sd_fund, outcome.liability
+    for cell, size in _cells((risk > liability) & (liability > 0) & np.isfinite(risk), risk):
+        text = (
+            f"The fund's standard deviation, {amount_text(size)}, is more than the whole "
+            "liability, so its mean says little. To limit that risk, constrain sd_fund."
+        )
+        yield cell, Caution("wild-fund", text)
 
 
 def already_below(metrics: Iterable[MetricCall], outcome: Outcome) -> list[MetricCall]:

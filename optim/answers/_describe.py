@@ -18,7 +18,7 @@ from ...objectives import Objective
 from ...objectives.metrics import EXACT_METRICS, MOMENTS, metrics_read
 from ...objectives.sums import entry
 from ..problems import Request, in_every_scenario, standard_error
-from ._blind_spots import about_deficit_left, about_last_year, about_today, already_below
+from ._blind_spots import about_choice, about_last_year, about_today, already_below
 from ._result import ConstraintResult, ObjectiveResult, Result, Status, policy_value_names
 from ._search import Search
 from ._warnings import about_failures, about_inputs, about_policy, about_years, is_unstable
@@ -69,21 +69,18 @@ def result_of(engine: Engine, request: Request, verdict: Verdict) -> Result:
     else:
         seen = Examination(verdict.outcome)
     if verdict.status == "optimal":
-        said = [*about_last_year(engine, request), *_deficit_left(engine, request, seen)]
+        said = [*about_last_year(engine, request), *_about_choice(engine, request, seen)]
         verdict = replace(verdict, warnings=[*said, *verdict.warnings])
     elif verdict.status == "infeasible" and (reason := _ruled_out(engine, request, seen)):
         verdict = replace(verdict, warnings=[reason])
     return _result(engine, request, verdict, seen)
 
 
-def _deficit_left(engine: Engine, request: Request, seen: Examination) -> list[str]:
+def _about_choice(engine: Engine, request: Request, seen: Examination) -> list[str]:
     if not engine.scenarios:
-        return list(about_deficit_left(engine, request, seen.outcome).values())
-    return [
-        reworded(text, f"In {name}: {text}")
-        for name, member in engine.scenarios.items()
-        for text in _deficit_left(member, request, seen.scenarios[name])
-    ]
+        return about_choice(engine, request, seen.outcome).get(0, [])
+    members = engine.scenarios.items()
+    return _by_scenario({n: _about_choice(one, request, seen.scenarios[n]) for n, one in members})
 
 
 def _ruled_out(engine: Engine, request: Request, seen: Examination) -> str | None:
@@ -180,11 +177,12 @@ def _in_worst_scenario(
     headline = results[next(iter(results)) if worst is None else worst]
     if request.pair:
         headline = _with_metric(headline, request.pair[0].name, results[worst_for(request.pair[0])])
+    own = {name: without_code(r.warnings, "constraint-missed") for name, r in results.items()}
     return replace(
         headline,
         status=verdict.status,
         constraints=tuple(verdict.checks),
-        warnings=(*verdict.warnings, *_warnings_by_scenario(results)),
+        warnings=(*verdict.warnings, *_by_scenario(own)),
         search=verdict.search,
         scenarios=results,
         worst_scenario=worst,
@@ -213,9 +211,8 @@ def _with_metric(result: Result, name: str, source: Result) -> Result:
     return result
 
 
-def _warnings_by_scenario(results: Mapping[str, Result]) -> list[str]:
+def _by_scenario(own: Mapping[str, Sequence[str]]) -> list[str]:
     """One that is not every scenario's names its own."""
-    own = {name: without_code(r.warnings, "constraint-missed") for name, r in results.items()}
     shared = [t for t in next(iter(own.values())) if all(t in texts for texts in own.values())]
     named: list[str] = [
         reworded(text, f"In {name}: {text}")

@@ -102,9 +102,12 @@ def material_spans(space: SearchSpace, equals: Sequence[Outcome]) -> dict[str, t
     """The least and greatest of each value in which these policies differ enough to matter."""
     spans = {}
     for name in space.names:
-        low, high = (float(end(one[name] for one in equals)) for end in (min, max))
+        low, high = _span(name, equals)
         least = 0.1 * abs(low)
-        if name.startswith(WEIGHT_PREFIX):
+        if name.startswith("spread_"):  # Very long periods all pay about the same.
+            slowest, quickest = _span("spread_factor", equals)
+            least = 0.0 if quickest - slowest > 0.05 * abs(slowest) else np.inf
+        elif name.startswith(WEIGHT_PREFIX):
             least = 0.02
         elif name == "rate_gain":
             least = 0.02 * space.money
@@ -113,6 +116,11 @@ def material_spans(space: SearchSpace, equals: Sequence[Outcome]) -> dict[str, t
         if high - low > least:
             spans[name] = (low, high)
     return spans
+
+
+def _span(name: str, outcomes: Sequence[Outcome]) -> tuple[float, float]:
+    values = [float(one[name]) for one in outcomes]
+    return min(values), max(values)
 
 
 def about_tie(spans: Mapping[str, tuple[float, float]]) -> Caution:

@@ -172,8 +172,8 @@ def about_drained(rows: Sequence[Result]) -> list[str]:
     if not count:
         return []
     text = (
-        f"With {count} of these {len(rows)} policies, the mean fund ends below {UNDERFUNDED:.0%} "
-        f"of the liability. {_AGAINST_DRAINING}"
+        f"{count} of these {len(rows)} policies drain the fund to less than {UNDERFUNDED:.0%} of "
+        f"the liability, or leave it there. {_AGAINST_DRAINING}"
     )
     return [Caution("underfunded", text)]
 

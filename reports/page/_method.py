@@ -57,8 +57,8 @@ _METHODS = {
         "The choice among them is a matter of judgement."
     ),
     "scenarios": (
-        "One policy must serve in every scenario and meet the constraints in each. It is judged by "
-        "the scenario in which it does worst; the scenarios are given no probabilities."
+        "One policy must serve in every scenario and meet the constraints in each. Any objective "
+        "is read in the scenario in which it does worst; the scenarios are given no probabilities."
     ),
     "sweep": "The question is answered afresh for each combination of the swept values.",
     "region": (

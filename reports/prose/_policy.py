@@ -91,7 +91,7 @@ def _method_in_words(result: Result) -> str:
     period, factor = values["spread_period"], values["spread_factor"]
     if not math.isfinite(period):
         return f"pay {percent(factor)} of any deficit each year"
-    years = "1 year" if period == 1 else f"{number(round(period, 2), 3)} years"
+    years = "1 year" if round(period, 2) == 1 else f"{number(round(period, 2), 3)} years"
     text = _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor))
     if result.policy.method == "aggregate" and result.plan._has_yearly_figures:
         text += " at first, and later as the members' future salaries dictate"

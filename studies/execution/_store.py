@@ -47,9 +47,11 @@ def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
 def _edition(tables: Document) -> int:
     """Raise it for studies whose results a release corrects, so that no wrong task is reused."""
     text = as_key(tables)
-    is_repeated = tables.keys() & {"sweep", "sensitivity", "uncertainty"}
-    if is_repeated and "simulation" in tables and tables.keys() & {"optimize", "frontier"}:
-        return 2  # Each task is a whole search, which in release 0.1 often missed the optimum.
+    if tables.keys() & {"sweep", "sensitivity", "uncertainty"}:
+        # Each task is a whole answer. Release 0.1 missed optima, ties or warnings in these.
+        is_of_a_mean = re.search(r'imize": ?"[^"]*mean_', text)
+        if is_of_a_mean or tables.keys() & {"horizon", "scenarios", "simulation"}:
+            return 2
     if re.search(r'\blag"', text) and re.search(r'"(losses|closed)"', text):
         return 2  # Release 0.1 overpaid these.
     return 1

@@ -14,7 +14,7 @@ from ...engines import Outcome
 from ...engines.core import INSTABILITY
 from ...optim import ConstraintResult, ObjectiveResult, Result
 from ...optim.answers import (
-    about_deficit_left,
+    about_choice,
     about_failures,
     about_inputs,
     about_last_year,
@@ -98,9 +98,9 @@ def _warnings_of(batch: Batch, checks: Sequence[Any]) -> list[Warnings]:
         own[cell] = [about_failures(failed)]
     if batch.optima:
         blind = about_last_year(batch.engine, batch.request)
-        left = about_deficit_left(batch.engine, batch.request, batch.outcome)
+        chosen = about_choice(batch.engine, batch.request, batch.outcome)
         for cell, texts in enumerate(batch.optima.warnings):
-            own[cell] = [*blind, *([left[cell]] if cell in left else []), *texts]
+            own[cell] = [*blind, *chosen.get(cell, ()), *texts]
     for cell, texts in about_policy(batch.engine.case, batch.outcome).items():
         own[cell] = [*own.get(cell, ()), *texts]
     shared = (*batch.engine.case.plan._cautions(), *about_inputs(batch.engine))

@@ -158,6 +158,7 @@ def test_a_comparison_on_a_frontier_names_the_scenario_of_each_figure():
 
 def test_a_sweep_says_that_its_rows_are_worst_cases_and_what_a_scenario_overrides():
     study = RISKY | SCENARIOS | {"policy": {"spread_period": 5}}
+    study |= {"optimize": {"minimize": "var_contribution"}}
     words = words_of(study | {"sweep": {"policy.spread_period": [5, 10]}})
     assert "in which the variance of contributions is worst" in words
     assert "status worst_scenario" in words

@@ -33,6 +33,7 @@ TWO_ASSETS = {
     "model": "assets",
     "assets": {"equity": {"mean": 0.08, "sd": 0.17}, "bond": {"mean": 0.04, "sd": 0.06}},
 }
+LATER_CODES = ("last-year-only", "refunds", "tie", "long-period", "noisy")
 HALVES = {"equity": 0.5, "bond": 0.5}
 
 
@@ -40,6 +41,20 @@ def without_codes(record):
     if isinstance(record, dict):
         return {key: without_codes(part) for key, part in record.items() if key != "warning_codes"}
     return [without_codes(part) for part in record] if isinstance(record, list) else record
+
+
+def with_early_warnings(record):
+    """Without the kinds that release 0.1 never gave."""
+    if isinstance(record, list):
+        return [with_early_warnings(part) for part in record]
+    if not isinstance(record, dict):
+        return record
+    kept = {key: with_early_warnings(part) for key, part in record.items()}
+    if codes := record.get("warning_codes"):
+        for key in ("warnings", "warning_codes"):
+            pairs = zip(record[key], codes, strict=True)
+            kept[key] = [one for one, code in pairs if code not in LATER_CODES]
+    return kept
 
 
 def assert_opens_whole(result, path, monkeypatch):
@@ -55,6 +70,7 @@ def assert_opens_whole(result, path, monkeypatch):
         key: record[key] for key in result._parts
     }
     # Release 0.1 stored no codes.
+    record = with_early_warnings(record)
     path.write_text(json.dumps(without_codes(record)), encoding="utf-8")
     assert read_result(path) == record
     return stored

@@ -88,7 +88,10 @@ def _equals(problem: Problem, best: Candidate) -> list[Outcome]:
 
 
 def _steadiest(problem: Problem, equals: Sequence[Outcome]) -> Outcome:
-    """By the variance of contributions; then by that over all years; then the quickest to pay."""
+    """By the variance of contributions; then by that over all years; then the quickest to pay.
+
+    Of those that hardly differ the first is taken, since it has the very least cost.
+    """
     engine, rounding = problem.engine, (AS_GOOD * problem.space.money) ** 2
 
     def over_all_years(outcome: Outcome) -> float:
@@ -102,9 +105,10 @@ def _steadiest(problem: Problem, equals: Sequence[Outcome]) -> Outcome:
     for unrest in (worst_of(engine, var_contribution).measure, over_all_years):
         if len(equals) > 1 and (engine.horizon or unrest is not over_all_years):
             values = [float(unrest(one)) for one in equals]
-            least = min(values) * (1 + AS_GOOD) + rounding
+            least = min(values) * (1 + 100 * AS_GOOD) + rounding
             equals = [one for one, v in zip(equals, values, strict=True) if not v > least]
-    return max(equals, key=lambda one: one.get("spread_factor", 0.0))
+    factors = [float(one.get("spread_factor", 0.0)) for one in equals]
+    return equals[int(np.argmax(np.isclose(factors, max(factors), rtol=0.05)))]
 
 
 def problem_of(engine: Engine, request: Request) -> Problem:
