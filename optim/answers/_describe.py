@@ -177,12 +177,12 @@ def _in_worst_scenario(
     headline = results[next(iter(results)) if worst is None else worst]
     if request.pair:
         headline = _with_metric(headline, request.pair[0].name, results[worst_for(request.pair[0])])
-    own = {name: without_code(r.warnings, "constraint-missed") for name, r in results.items()}
+    said = {name: without_code(r.warnings, "constraint-missed") for name, r in results.items()}
     return replace(
         headline,
         status=verdict.status,
         constraints=tuple(verdict.checks),
-        warnings=(*verdict.warnings, *_by_scenario(own)),
+        warnings=(*verdict.warnings, *_by_scenario(said)),
         search=verdict.search,
         scenarios=results,
         worst_scenario=worst,

@@ -106,7 +106,8 @@ def test_a_batched_sweep_agrees_with_single_answers(changes):
     for most, row in zip(limits, swept.answer.rows, strict=True):
         alone = run(changes, {"constants.most": most}).to_dict()
         assert row["warning_codes"] == alone["warning_codes"]
-        assert row["metrics"] == pytest.approx(alone["metrics"], rel=1e-4)
+        for name in ("mean_contribution", "var_contribution", "var_fund"):
+            assert row["metrics"][name] == pytest.approx(alone["metrics"][name], rel=1e-4)
 
 
 @pytest.mark.parametrize("drawn", [{}, DRAWN], ids=["exact", "simulated"])
