@@ -17,7 +17,7 @@ class Search:
         starts: From how many independent starting points the search was followed to its end.
         starts_agreeing: How many of them ended as well as the answer, but for noise.
         ranges: For each searched value, the least and the greatest among the policies tried that
-            noise cannot tell from the answer; or, for a choice, the options among them.
+            noise cannot tell from the answer; or, for a choice of words, those among them.
     """
 
     method: Literal["enumeration", "optuna", "response-surface"]

@@ -8,7 +8,7 @@ from ...models.policy import rule_keys, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
 from ...objectives.sums import metric_named
 from ...optim import ConstraintResult, Result
-from ...optim.answers import NONE_STABLE
+from ...optim.answers import NONE_STABLE, flat_policy
 from ._blocks import Summary, Table
 from ._words import LEAST_WEIGHT, in_sentence, label, number, percent, series, value_of
 
@@ -32,6 +32,7 @@ def policy_summary(result: Result) -> Summary:
         describe_policy(result),
         _effect(result),
         *_what_binds(result),
+        _about_starts(result),
         simulation_sentence(result),
     ]
     return Summary([sentence for sentence in sentences if sentence], tables)
@@ -40,6 +41,11 @@ def policy_summary(result: Result) -> Summary:
 def _lead(result: Result) -> str:
     if result.status == "infeasible":
         if any(check.in_conflict for check in result.constraints):
+            if result.search and result.search.method != "enumeration":
+                return (
+                    f"Infeasible: none of the {result.search.policies_tried:,} policies tried "
+                    "meets the constraints. The nearest one is shown."
+                )
             return "Infeasible: no policy meets the constraints. The nearest one is shown."
         return "Infeasible: this policy does not meet the constraints."
     if result.status == "unstable":
@@ -64,6 +70,18 @@ def _lead(result: Result) -> str:
             return f"More than one policy makes {aim} None has steadier contributions than this."
         return f"The optimal policy makes {aim}"
     return "This policy meets the constraints." if result.constraints else ""
+
+
+def _about_starts(result: Result) -> str:
+    search = result.search
+    if search is None or search.starts < 2:
+        return ""
+    if search.starts_agreeing == search.starts:
+        return f"All {search.starts} independent starts of the search ended as well, but for noise."
+    return (
+        f"Of {search.starts} independent starts of the search, {search.starts_agreeing} ended as "
+        "well, but for noise."
+    )
 
 
 def dated(name: str, result: Result) -> str:
@@ -183,11 +201,27 @@ def _what_binds(result: Result) -> list[str]:
 
 
 def policy_table(result: Result) -> Table:
-    values = dict(result.policy_values)
+    values = flat_policy(result.policy_values)
     if not values.get("rate_gain"):
         values.pop("reference_rate", None)
     heading = "Nearest policy" if any(c.in_conflict for c in result.constraints) else "Policy"
-    return Table(heading, ("", "Value"), [(label(k), value_of(k, v)) for k, v in values.items()])
+    rows = [(label(name), value_of(name, value)) for name, value in values.items()]
+    if not (result.search and result.search.ranges):
+        return Table(heading, ("", "Value"), rows)
+    spans = [_span(result, name) for name in values]
+    note = "The last column spans the policies tried that noise cannot tell from this one."
+    wider = [(*row, span) for row, span in zip(rows, spans, strict=True)]
+    return Table(heading, ("", "Value", "About as good"), wider, note)
+
+
+def _span(result: Result, name: str) -> str:
+    assert result.search
+    values = result.search.ranges.get(name, ())
+    shown = list(dict.fromkeys(value_of(name, value) for value in values))
+    is_span = all(
+        isinstance(value, int | float) and not isinstance(value, bool) for value in values
+    )
+    return (" to " if is_span else " or ").join(shown)
 
 
 def moments_table(result: Result) -> Table:

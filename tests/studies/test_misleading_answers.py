@@ -9,14 +9,15 @@ import pytest
 
 from pensionopt.engines import Outcome
 from pensionopt.objectives import Objective
-from pensionopt.objectives.sums import MetricCall, Term
-from pensionopt.optim.answers import about_choice, about_last_year
-from pensionopt.optim.problems import Request
+from pensionopt.objectives.sums._metric import MetricCall
+from pensionopt.objectives.sums._objective import Term
+from pensionopt.optim.answers._blind_spots import about_choice, about_last_year
+from pensionopt.optim.problems._request import Request
 from pensionopt.optim.solvers.exact import _optimum
 from pensionopt.reports import as_text, write_report
 from pensionopt.studies import open_result, run_study
-from pensionopt.studies.asking import study_of
-from pensionopt.studies.resolve import Inputs
+from pensionopt.studies.asking._annuity import study_of
+from pensionopt.studies.resolve._inputs import Inputs
 
 BASE = {
     "plan": {"liability": 1000, "benefits": 70, "valuation_rate": 0.05, "payroll": 300},

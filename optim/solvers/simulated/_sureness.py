@@ -26,7 +26,9 @@ def ranges_over(trials: Sequence[Trial], space: TrialSpace) -> dict[str, list[An
     found = {}
     for name in (name for name in trials[0].chosen if name not in space.pinned):
         values = [trial.chosen[name] for trial in trials]
-        if name in space.listed:
+        if not all(
+            isinstance(value, int | float) and not isinstance(value, bool) for value in values
+        ):
             found[name] = [option for option in space.listed[name] if option in values]
         else:
             found[name] = [min(values), max(values)]
