@@ -3,9 +3,11 @@
 from ._case import Case, LinearRule
 from ._compiled import compiled
 from ._engine import FUNDED_TODAY, INSTABILITY, MEMBERS, SIMULATE, Engine, Examination, Policies
-from ._measure import Estimate, Measure, Paths, check_needs, share_of
-from ._outcome import Outcome
-from ._profile import Polynomial, Profile
+from ._figures import Figures
+from ._formula import Course, Formula, Polynomial, variance_at, weighted_sum
+from ._measure import Estimate, Measure, Paths, Summary, about_payroll, check_needs, share_of
+from ._outcome import Outcome, scenario_of, variation
+from ._profile import Profile
 from ._spread_factor import instalment, layer_shares, longest_period, spread_factor
 from ._start import Start, start_of
 from ._unmeasured import UnmeasuredEngine
@@ -19,9 +21,12 @@ __all__ = [
     "MEMBERS",
     "SIMULATE",
     "Case",
+    "Course",
     "Engine",
     "Estimate",
     "Examination",
+    "Figures",
+    "Formula",
     "Job",
     "Keyed",
     "LinearRule",
@@ -33,17 +38,23 @@ __all__ = [
     "Profile",
     "Progress",
     "Start",
+    "Summary",
     "UnmeasuredEngine",
     "Work",
     "WorstCaseEngine",
+    "about_payroll",
     "check_needs",
     "compiled",
     "instalment",
     "layer_shares",
     "longest_period",
     "marked",
+    "scenario_of",
     "share_of",
     "silent",
     "spread_factor",
     "start_of",
+    "variance_at",
+    "variation",
+    "weighted_sum",
 ]

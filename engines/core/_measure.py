@@ -1,18 +1,20 @@
 """What an engine needs to know of a metric, and the simulated paths that one is measured on."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
 from ...models import Horizon, InputError, Plan
-from ...models.values import Array, Mask
+from ...models.values import Array, Caution, Mask
+from ._formula import Course, Formula
 
 Estimate = tuple[float, Array]
 """A value and its influence values, whose mean is its error to first order. So the standard error
 of any sum of metrics follows, with their correlations allowed for."""
+Summary = Literal["average", "highest", "lowest"]
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,16 @@ class Paths:
         }
         return replace(self, **by_path)
 
+    def during(self, years: slice) -> "Paths":
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        by_year = {name: value[years] for name, value in values.items() if np.ndim(value) == 2}
+        return replace(self, **by_year, to_nominal=self.to_nominal[years])
+
+    @cached_property
+    def last(self) -> "Paths":
+        """The horizon's year alone."""
+        return self.during(slice(-1, None))
+
     @cached_property
     def funded_ratio(self) -> Array:
         return share_of(self.fund, self.liability, 1.0)
@@ -54,6 +66,15 @@ class Paths:
     def contribution_rate(self) -> Array:
         assert self.payroll is not None
         return share_of(self.contribution, self.payroll, 0.0)
+
+    @cached_property
+    def employer_contribution(self) -> Array:
+        return self.contribution - self.members
+
+    @cached_property
+    def employer_rate(self) -> Array:
+        assert self.payroll is not None
+        return share_of(self.employer_contribution, self.payroll, 0.0)
 
 
 def share_of(amounts: Array, bases: Array, if_none: float) -> Array:
@@ -80,6 +101,20 @@ class Measure(Protocol):
     @property
     def needs_horizon(self) -> bool: ...
 
+    @property
+    def summary(self) -> Summary | None:
+        """How it sums up years 1 to the horizon, if it does."""
+
+    @property
+    def yearly(self) -> "Measure":
+        """The metric that it sums up."""
+
+    def formula(self, course: Course) -> Formula:
+        """For one that is exact."""
+
+    def series(self, paths: Paths) -> Array:
+        """For a yearly metric, its sample in each year."""
+
     def sample(self, paths: Paths) -> Array:
         """What is kept of each path, which is the last axis."""
 
@@ -89,10 +124,25 @@ class Measure(Protocol):
         """The share of the paths on one side of a chance or a quantile; otherwise 0."""
 
 
+def about_payroll(
+    years: Sequence[Mapping[str, float]], metrics: Iterable[Measure]
+) -> Iterator[Caution]:
+    unpaid = [k for k, year in enumerate(years) if year.get("payroll") == 0]
+    if unpaid and any(metric.needs_payroll for metric in metrics):
+        yield Caution(
+            "no-payroll",
+            f"There is no payroll from year {unpaid[0]}, so contribution rates count as 0 from "
+            "then, whatever is paid.",
+        )
+
+
 def check_needs(metrics: Iterable[Measure], plan: Plan, horizon: Horizon | None) -> None:
     for metric in metrics:
         if metric.needs_payroll and plan.payroll is None:
-            remedy = f"Add it, since {metric.name} is a share of it"
+            reason = "an expression reads it"
+            if metric.name != "payroll":
+                reason = f"{metric.name} is a share of it"
+            remedy = f"Add it, since {reason}"
             raise InputError("this is missing", remedy, "plan.payroll")
         if metric.needs_horizon and horizon is None:
             remedy = f"Add [horizon] years = 30, say, for {metric.name}"

@@ -1,16 +1,24 @@
 """What an engine returns: named numbers for one policy, or arrays of them for many."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...models.policy import WEIGHT_PREFIX
 from ...models.values import suggest
+from ._measure import Measure
+
+SCENARIO_MARK = "@"
 
 
-def _relative(deviation: Any, mean: Any) -> Any:
+def scenario_of(name: str) -> int:
+    return int(name.partition(SCENARIO_MARK)[2] or 0)
+
+
+def variation(deviation: Any, mean: Any) -> Any:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.divide(deviation, np.abs(mean))
     return np.where(np.isnan(ratio), np.inf, ratio)[()]
@@ -36,6 +44,23 @@ class Outcome(Mapping[str, Any]):
         self._values = dict(values)
         self.shape = shape
         self._influences: dict[str, Any] = {}  # For one simulated policy; see `Estimate`.
+        # For each scenario of an exact outcome, what works out a metric that is not among these.
+        self._derivers: tuple[Callable[[Measure], Any], ...] = ()
+        self._derived: dict[tuple[str, int], Any] = {}
+
+    def _derive(self, metric: Measure, scenario: int = 0) -> Any:
+        key = metric.name, scenario
+        if key not in self._derived:
+            self._derived[key] = np.broadcast_to(self._derivers[scenario](metric), self.shape)
+        return self._derived[key][()]
+
+    def _one(self, index: tuple[int, ...], values: Mapping[str, Any]) -> "Outcome":
+        one = Outcome(values)
+        one._derivers = tuple(partial(self._pick, index, k) for k in range(len(self._derivers)))
+        return one
+
+    def _pick(self, index: tuple[int, ...], scenario: int, metric: Measure) -> Any:
+        return self._derive(metric, scenario)[index]
 
     def _standard_error(self, factors: Mapping[str, float]) -> float:
         """Of a sum of multiples of named values. Exact ones, and the policy's own, have none."""
@@ -53,7 +78,7 @@ class Outcome(Mapping[str, Any]):
             amount = name[3:]
             deviation = np.sqrt(self[f"var_{amount}"])
             if name.startswith("cv_"):
-                deviation = _relative(deviation, self[f"mean_{amount}"])
+                deviation = variation(deviation, self[f"mean_{amount}"])
             self._values[name] = deviation
         value = self._values[name]
         if callable(value):
@@ -101,10 +126,11 @@ class Outcome(Mapping[str, Any]):
 
     def at(self, *index: int) -> "Outcome":
         """The outcome of one policy in a batch."""
-        return Outcome({name: self[name][index] for name in self._values})
+        return self._one(index, {name: self[name][index] for name in self._values})
 
     def each(self) -> Iterator["Outcome"]:
         """The outcome of every policy in a batch, the last axis varying fastest."""
         names = list(self._values)
         columns = [np.ravel(self[name]).tolist() for name in names]
-        return (Outcome(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True))
+        rows = zip(np.ndindex(self.shape), zip(*columns, strict=True), strict=True)
+        return (self._one(index, dict(zip(names, row, strict=True))) for index, row in rows)

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.values import Array
-from ._outcome import Outcome
-
-Polynomial = tuple[Array, ...]
-"""Coefficients, the constant first."""
+from ._formula import Formula, Polynomial, value_at, variance_at
+from ._measure import Measure
+from ._outcome import Outcome, scenario_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,8 @@ class Profile:
     shape: tuple[int, ...]
     costly: Mapping[str, Callable[[], Array]] = field(default_factory=dict)
     """Values that are worked out only if they are read."""
+    formulas: tuple[Callable[[Measure], Formula], ...] = ()
+    """For each scenario, what gives any other exact metric."""
 
     def at(self, rate_gain: ArrayLike | None = None) -> Outcome:
         """The outcome at the batch's own rate gain, or at others, which broadcast against it."""
@@ -33,8 +34,23 @@ class Profile:
             values["rate_gain"] = np.asarray(rate_gain, dtype=float)
         gain = values.get("rate_gain", np.zeros(()))
         for name, coefficients in self.moments.items():
-            values[name] = partial(_moment, name, coefficients, gain)
-        return Outcome(values, np.broadcast_shapes(self.shape, gain.shape))
+            at = variance_at if name.startswith("var_") else value_at
+            values[name] = partial(at, coefficients, gain)
+        outcome = Outcome(values, np.broadcast_shapes(self.shape, gain.shape))
+        outcome._derivers = tuple(partial(_derive, find, gain) for find in self.formulas)
+        return outcome
+
+    def polynomial(self, name: str, metric: Measure | None) -> Polynomial | None:
+        """That of a metric, if it is one. The name may be marked with a scenario."""
+        if name in self.moments:
+            return self.moments[name]
+        return self.formulas[scenario_of(name)](metric).polynomial if metric else None
+
+    def variance(self, name: str, metric: Measure | None) -> Polynomial | None:
+        """That behind a standard deviation or a coefficient of variation."""
+        if (own := f"var_{name.partition('_')[2]}") in self.moments:
+            return self.moments[own]
+        return self.formulas[scenario_of(name)](metric).square if metric else None
 
     def value(self, name: str) -> Array:
         return self.values[name] if name in self.values else self.costly[name]()
@@ -46,9 +62,7 @@ class Profile:
             return np.where(curvature > 0, -slope / (2 * curvature), 0.0)
 
 
-def _moment(name: str, coefficients: Polynomial, gain: Array) -> Array:
-    moment = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
-        moment = moment * gain + coefficient
-    # Rounding can take a variance of zero just below it.
-    return np.maximum(moment, 0) if name.startswith("var_") else moment
+def _derive(find: Callable[[Measure], Formula], gain: Array, metric: Measure) -> Array:
+    with np.errstate(all="ignore"):
+        value = find(metric).at(gain)
+    return np.where(np.isnan(value), np.inf, value)  # It has overflowed.

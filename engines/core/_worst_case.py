@@ -10,11 +10,10 @@ from ...models import InputError
 from ...models.values import Array
 from ._engine import INSTABILITY, Engine, Examination, Policies
 from ._measure import Measure
-from ._outcome import Outcome
+from ._outcome import SCENARIO_MARK, Outcome
 from ._profile import Profile
 from ._work import Work
 
-SCENARIO_MARK = "@"
 MOST_SCENARIOS = 50
 
 
@@ -83,7 +82,8 @@ class WorstCaseEngine(Engine):
             values[INSTABILITY] = reduce(np.maximum, (one.values[INSTABILITY] for one in profiles))
             costly["max_spread_period"] = partial(_least_limit, [one.at() for one in profiles])
         moments = _joined([one.moments for one in profiles])
-        return Profile(values, moments, profiles[0].shape, costly)
+        formulas = tuple(find for one in profiles for find in one.formulas)
+        return Profile(values, moments, profiles[0].shape, costly, formulas)
 
     def check(self, metrics: Sequence[Measure]) -> None:
         for member in self._members.values():
@@ -117,6 +117,7 @@ def _together(outcomes: Sequence[Outcome]) -> Outcome:
         values["max_spread_period"] = partial(_least_limit, limited)
     joined = Outcome(values, outcomes[0].shape)
     joined._influences = _joined([outcome._influences for outcome in outcomes])
+    joined._derivers = tuple(derive for outcome in outcomes for derive in outcome._derivers)
     return joined
 
 

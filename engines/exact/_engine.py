@@ -1,8 +1,8 @@
 """The exact engine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NoReturn
 
 import numpy as np
@@ -15,13 +15,17 @@ from ..core import (
     MEMBERS,
     SIMULATE,
     Case,
+    Course,
     Engine,
     Examination,
+    Figures,
+    Formula,
     Measure,
     Outcome,
     Policies,
     Profile,
     Start,
+    about_payroll,
     check_needs,
     start_of,
 )
@@ -98,7 +102,22 @@ class ExactEngine(Engine):
 
     def profile(self, policies: Policies) -> Profile:
         if self.horizon:
-            return Projection(self.case, self.start, self.horizon.years, policies).profile()
+            projection = Projection(self.case, self.start, self.horizon.years, policies)
+            profile, years = projection.profile(), self.horizon.years
+        else:
+            profile, years = self._long_run(policies), 0
+        figures = Figures(self.case, years, profile.values["valuation_rate"])
+        course = Course(figures, projection.moments if years else lambda _: profile.moments)
+        flows = {name: partial(figures.at_horizon, name) for name in figures.flows}
+        formula: Callable[..., Formula] = cache(partial(self._formula, course))
+        return replace(profile, costly={**profile.costly, **flows}, formulas=(formula,))
+
+    def _formula(self, course: Course, metric: Measure) -> Formula:
+        self.check([metric])
+        with np.errstate(all="ignore"):
+            return metric.formula(course)
+
+    def _long_run(self, policies: Policies) -> Profile:
         find = losses_profile if self.case.policy.method == "losses" else long_run_profile
         profile, plan = find(self.case, policies), self.case.plan
         if plan.member_rate is not None:
@@ -106,7 +125,10 @@ class ExactEngine(Engine):
         return profile
 
     def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
-        return self.profile(policies).at()
+        outcome = self.profile(policies).at()
+        for metric in (one for one in metrics if one.is_exact and one.name not in outcome):
+            outcome._values[metric.name] = outcome._derive(metric)
+        return outcome
 
     def examine(
         self, policy: Policies, metrics: Sequence[Measure], with_years: bool
@@ -115,7 +137,8 @@ class ExactEngine(Engine):
         if not (with_years and self.horizon):
             return Examination(outcome)
         projection = Projection(self.case, self.start, self.horizon.years, policy)
-        return Examination(outcome, projection.each_year())
+        years = projection.each_year()
+        return Examination(outcome, years, list(about_payroll(years, metrics)))
 
     def check(self, metrics: Sequence[Measure]) -> None:
         for metric in metrics:

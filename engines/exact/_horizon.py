@@ -5,7 +5,7 @@ exp(S(s)) and exp(S(s) − ỹ(s)) for each s below t, and of exp(−ỹ(t)).
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -121,6 +121,7 @@ class Projection:
         )
         self._eta = self._flat(eta[..., None], 1)
         self._weights = self._flat(linear.weights, linear.weights.shape[-1])
+        self._found: dict[int, dict[str, Polynomial]] = {}
 
     def _flat(self, array: Array, width: int) -> Array:
         return np.broadcast_to(array, (*self.shape, width)).reshape(-1, width)
@@ -167,7 +168,7 @@ class Projection:
         weighted = terms @ (relative[0] if len(relative) == 1 else relative[mix_of][:, None])
         return constants + terms.sum(axis=-1), weighted @ terms.swapaxes(-1, -2)
 
-    def _profile(self, year: int, means: Array, products: Array) -> Profile:
+    def _polynomials(self, means: Array, products: Array) -> dict[str, Polynomial]:
         moments: dict[str, Polynomial] = {}
         for k, amount in enumerate(("fund", "contribution")):
             mean, product = means[:, k].T, products[:, k].T
@@ -178,6 +179,9 @@ class Projection:
                     np.where(finite, part, 0.0 if power else np.inf).reshape(self.shape)
                     for power, part in enumerate(parts if self.with_rate else parts[:1])
                 )
+        return moments
+
+    def _profile(self, year: int, moments: dict[str, Polynomial]) -> Profile:
         plan, values = self.case.plan, dict(self.linear.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
         values[FUNDED_TODAY] = np.asarray(plan._opening_assets / self.linear.basis.liability)
@@ -196,16 +200,29 @@ class Projection:
 
     def profile(self) -> Profile:
         """At the horizon."""
+        return self._profile(self.years, self.moments(self.years))
+
+    def moments(self, year: int) -> dict[str, Polynomial]:
+        """Few questions read any year but the horizon, and those that do read them all."""
+        if year not in self._found:
+            years = [year] if year == self.years else range(self.years)
+            for one, moments in zip(years, self._in_years(years), strict=True):
+                self._found[one] = self._polynomials(*moments)
+        return self._found[year]
+
+    def _in_years(self, years: Sequence[int]) -> Iterator[Sequence[Array]]:
         if not self.case.space.states:
-            return self._profile(self.years, *self._independent.moments(self.years))
+            return map(self._independent.moments, years)
         size = max(1, _CELLS_AT_ONCE // ((1 + self.with_rate) * self.years + 1) ** 2)
         parts = []
         for first in range(0, len(self._weights), size):
             rows = slice(first, first + size)
             mixes, mix_of = np.unique(self._weights[rows], axis=0, return_inverse=True)
             with np.errstate(over="ignore", invalid="ignore"):
-                parts.append(self._moments(self._joint(mixes), mix_of.ravel(), self.years, rows))
-        return self._profile(self.years, *map(np.concatenate, zip(*parts, strict=True)))
+                joint = self._joint(mixes)
+                parts.append([self._moments(joint, mix_of.ravel(), year, rows) for year in years])
+        by_year = zip(*parts, strict=True)
+        return ([*map(np.concatenate, zip(*chunks, strict=True))] for chunks in by_year)
 
     @cached_property
     def _independent(self) -> IndependentYears:
@@ -216,14 +233,8 @@ class Projection:
     def each_year(self) -> list[dict[str, float]]:
         """For one policy, from year 0."""
         columns: dict[str, list[float]] = {name: [] for name in YEARLY}
-        joint = self._joint(self._weights) if self.case.space.states else None
         for year in range(self.years + 1):
-            with np.errstate(over="ignore", invalid="ignore"):
-                if joint:
-                    moments = self._moments(joint, np.zeros(1, dtype=int), year, slice(None))
-                else:
-                    moments = self._independent.moments(year)
-            outcome = self._profile(year, *moments).at()
+            outcome = self._profile(year, self.moments(year)).at()
             for name, column in columns.items():
                 column.append(float(outcome[name]))
         return year_records(self.setup, columns)

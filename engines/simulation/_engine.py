@@ -24,6 +24,7 @@ from ..core import (
     Engine,
     Estimate,
     Examination,
+    Figures,
     Measure,
     Outcome,
     Paths,
@@ -36,6 +37,7 @@ from ..rules import Setup
 from ._draws import MOST_KEPT, STREAM_PATHS, Draws
 from ._fans import FAN_CELLS, Fans
 from ._markets import Economy
+from ._over_years import OverYears
 from ._trust import Run, cautions
 from ._years import project
 
@@ -193,32 +195,44 @@ class SimulatedEngine(Engine):
         setup, fans = Setup.of(self.case, {}, self.years), None
         if in_full:
             fans = Fans(setup, min(self.draws.paths, FAN_CELLS // len(setup.years)))
+        summed = OverYears([one for one in metrics if one.summary], self.years, self.draws.paths)
+        plain = [one for one in metrics if not one.summary]
 
         def sample(block: range, paths: Paths) -> list[np.ndarray]:
             if fans:
                 fans.add(block, paths)
-            return [paths.depleted, *(metric.sample(paths) for metric in metrics)]
+            summed.add(block, paths)
+            return [paths.depleted, *(metric.sample(paths) for metric in plain)]
 
         blocks = self._on_each_block(setup, sample, in_full)
         columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
         depleted = float(next(columns).mean())
         with np.errstate(all="ignore"):
-            estimates = {m.name: m.estimate(one) for m, one in zip(metrics, columns, strict=True)}
+            estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
             years = fans.records() if fans else []
-        outcome = self._outcome(setup, estimates)
+            summed.fold()
+            while summed.wants_more:
+                self._on_each_block(setup, summed.add)
+                summed.fold()
+        estimates |= summed.estimates
+        outcome = self._outcome(setup, metrics, estimates)
         if not in_full:
             return Examination(outcome)
         run = Run(setup, self.simulation, self.horizon, metrics, estimates, years, depleted)
         return Examination(outcome, years, cautions(run), self.draws.paths)
 
-    def _outcome(self, setup: Setup, estimates: Mapping[str, Estimate]) -> Outcome:
+    def _outcome(
+        self, setup: Setup, metrics: Sequence[Measure], estimates: Mapping[str, Estimate]
+    ) -> Outcome:
         values: dict[str, Any] = dict(setup.linear.values)
+        figures = Figures(self.case, self.years, setup.linear.basis.valuation_rate)
+        values |= {name: figures.at_horizon(name) for name in figures.flows}
         values |= own_numbers(self.case.policy) | self.case.glide_weights_today()
         values["liability"] = setup.schedule.liability[-1] * setup.schedule.unit[-1]
         if self.horizon:
             values[FUNDED_TODAY] = self.case.funded_today
         values |= {name: value for name, (value, _) in estimates.items()}
-        if exact := self._unstable_long_run():
+        if exact := self._unstable_long_run(metrics):
             for name in (INSTABILITY, "max_spread_period", "max_spread_period_mean"):
                 values[name] = exact[name]
             values |= {name: math.inf for name in estimates if math.isinf(exact.get(name, 0))}
@@ -226,11 +240,11 @@ class SimulatedEngine(Engine):
         outcome._influences = {name: influence for name, (_, influence) in estimates.items()}
         return outcome
 
-    def _unstable_long_run(self) -> Outcome | None:
+    def _unstable_long_run(self, metrics: Sequence[Measure] = ()) -> Outcome | None:
         """The exact outcome, where a simulation would give a finite number for an infinite one."""
         if self.horizon is None:
             with contextlib.suppress(InputError):  # Only simulation can follow this policy.
-                exact = ExactEngine(self.case).evaluate({})
+                exact = ExactEngine(self.case).evaluate({}, metrics)
                 if exact[INSTABILITY] >= 0:
                     return exact
         return None

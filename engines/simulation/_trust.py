@@ -10,7 +10,7 @@ import numpy as np
 from ...models import Horizon, IidReturns, Simulation
 from ...models.economy import SampledReturns
 from ...models.values import Caution
-from ..core import Estimate, Measure
+from ..core import Estimate, Measure, about_payroll
 from ..rules import Setup
 
 # Below this total variance of log returns, the horizon is too short for heavy tails to build.
@@ -74,13 +74,7 @@ def _about_depletion(run: Run) -> Iterator[Caution]:
 
 
 def _about_metrics(run: Run) -> Iterator[Caution]:
-    unpaid = [k for k, year in enumerate(run.years) if year.get("payroll") == 0]
-    if unpaid and any(metric.needs_payroll for metric in run.metrics):
-        yield Caution(
-            "no-payroll",
-            f"There is no payroll from year {unpaid[0]}, so contribution rates count as 0 from "
-            "then, whatever is paid.",
-        )
+    yield from about_payroll(run.years, run.metrics)
     for metric in run.metrics:
         share = metric.tail_share(run.value(metric.name))
         if 0 < min(share, 1 - share) * run.paths < _FEW_IN_TAIL - 1e-6:

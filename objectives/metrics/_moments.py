@@ -1,42 +1,86 @@
-"""The moments of the fund and the contribution, in the long run or at the horizon."""
+"""The moments of yearly amounts, in the long run or at the horizon."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from functools import partial
 
-from ...constraints import Constraint
-from ...engines.core import Estimate
-from ...models import InputError
-from ..sums import Metric, MetricCall, Objective, Unit, entry, objective_of, parts
+import numpy as np
+
+from ...engines.core import Course, Estimate, Formula, variance_at, variation
+from ..sums import Metric, Objective, Unit, objective_of
+from ._amounts import (
+    CONTRIBUTION,
+    CONTRIBUTION_RATE,
+    EMPLOYER_RATE,
+    FUND,
+    FUNDED_RATIO,
+    LIABILITY,
+    SURPLUS,
+    Amount,
+)
 from ._estimators import deviation_of, mean_of, variance_of, variation_of
 
 
-def _moment(statistic: str, amount: str, words: str) -> Objective:
-    kinds: dict[str, tuple[Unit, str, Callable[..., Estimate]]] = {
-        "mean": ("money", "Mean", mean_of),
-        "var": ("money squared", "Variance", variance_of),
-        "sd": ("money", "Standard deviation", deviation_of),
-        "cv": ("number", "Coefficient of variation", variation_of),
-    }
-    unit, lead, estimate = kinds[statistic]
+def _mean(amount: Amount, course: Course, year: int) -> Formula:
+    return Formula.of(amount.mean(course, year))
+
+
+def _variance(amount: Amount, course: Course, year: int) -> Formula:
+    variance = amount.variance(course, year)
+    return Formula(partial(variance_at, variance), variance)
+
+
+def _deviation(amount: Amount, course: Course, year: int) -> Formula:
+    variance = amount.variance(course, year)
+    return Formula(lambda gain: np.sqrt(variance_at(variance, gain)), square=variance)
+
+
+def _variation(amount: Amount, course: Course, year: int) -> Formula:
+    deviation, mean = _deviation(amount, course, year), _mean(amount, course, year)
+    return Formula(lambda gain: variation(deviation.at(gain), mean.at(gain)))
+
+
+_STATISTICS: dict[str, tuple[Unit, str, Callable[..., Estimate], Callable[..., Formula]]] = {
+    "mean": ("money", "Mean", mean_of, _mean),
+    "var": ("money squared", "Variance", variance_of, _variance),
+    "sd": ("money", "Standard deviation", deviation_of, _deviation),
+    "cv": ("number", "Coefficient of variation", variation_of, _variation),
+}
+
+
+def _moment(statistic: str, amount: Amount) -> Objective:
+    unit, lead, estimate, formula = _STATISTICS[statistic]
     return objective_of(
         Metric(
-            f"{statistic}_{amount}",
-            unit,
-            f"{lead} of {words}",
-            lambda paths: getattr(paths, amount)[-1],
-            estimate,
-            is_exact=True,
+            f"{statistic}_{amount.name}",
+            "share" if amount.per else unit,
+            f"{lead} of {amount.words}",
+            estimate=estimate,
+            series=amount.series,
+            formula=partial(formula, amount),
+            needs_payroll=amount.per == "payroll",
         )
     )
 
 
-mean_fund = _moment("mean", "fund", "the fund")
-var_fund = _moment("var", "fund", "the fund")
-sd_fund = _moment("sd", "fund", "the fund")
-cv_fund = _moment("cv", "fund", "the fund")
-mean_contribution = _moment("mean", "contribution", "contributions")
-var_contribution = _moment("var", "contribution", "contributions")
-sd_contribution = _moment("sd", "contribution", "contributions")
-cv_contribution = _moment("cv", "contribution", "contributions")
+mean_fund = _moment("mean", FUND)
+var_fund = _moment("var", FUND)
+sd_fund = _moment("sd", FUND)
+cv_fund = _moment("cv", FUND)
+mean_contribution = _moment("mean", CONTRIBUTION)
+var_contribution = _moment("var", CONTRIBUTION)
+sd_contribution = _moment("sd", CONTRIBUTION)
+cv_contribution = _moment("cv", CONTRIBUTION)
+mean_funded_ratio = _moment("mean", FUNDED_RATIO)
+sd_funded_ratio = _moment("sd", FUNDED_RATIO)
+mean_contribution_rate = _moment("mean", CONTRIBUTION_RATE)
+sd_contribution_rate = _moment("sd", CONTRIBUTION_RATE)
+mean_employer_rate = _moment("mean", EMPLOYER_RATE)
+sd_employer_rate = _moment("sd", EMPLOYER_RATE)
+mean_surplus = _moment("mean", SURPLUS)
+var_surplus = _moment("var", SURPLUS)
+sd_surplus = _moment("sd", SURPLUS)
+mean_liability = _moment("mean", LIABILITY)
+sd_liability = _moment("sd", LIABILITY)
 
 MOMENTS = tuple(
     f"{statistic}_{amount}"
@@ -45,25 +89,3 @@ MOMENTS = tuple(
 )
 EXACT_METRICS = (*MOMENTS, "max_spread_period", "max_spread_period_mean")
 """What an exact result has, without being asked."""
-
-
-def check_names(objectives: Iterable[Objective]) -> None:
-    """A result holds its metrics by name, where one would replace another."""
-    known = {name: parts(entry(name)) for name in EXACT_METRICS}
-    for objective in (one for one in objectives if isinstance(one, Objective)):
-        if known.setdefault(objective.name, parts(objective)) != parts(objective):
-            remedy = 'Give yours a name of its own, as in custom(function, "downside")'
-            raise InputError("two different metrics have this name", remedy, value=objective.name)
-
-
-def metrics_read(
-    objectives: Iterable[Objective], constraints: Iterable[Constraint] = ()
-) -> tuple[MetricCall, ...]:
-    """What an engine must measure for these. A user's own function may read any moment."""
-    found: list[MetricCall] = []
-    for side in [*objectives, *(side for constraint in constraints for side in constraint.sides)]:
-        terms = parts(side)[0] if isinstance(side, Objective) else None
-        if terms is None or any(term.function for term in terms):
-            found += map(MetricCall, MOMENTS)
-        found += [term.metric for term in terms or () if term.metric and term.is_estimated]
-    return tuple(dict.fromkeys(found))

@@ -8,11 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ...engines.core import Paths
 from ...models import InputError
 from ...models.policy import MOST_YEARS, read_level, read_payroll_share
-from ...models.values import Array, Mask, read_rate, read_share, whole, within
-from ..sums import Argument, Metric, Objective, Unit, objective_of
+from ...models.values import Array, Mask, read_share, whole, within
+from ..sums import Argument, Metric, Objective, objective_of
+from ._amounts import (
+    CONTRIBUTION,
+    CONTRIBUTION_RATE,
+    EMPLOYER_CONTRIBUTION,
+    EMPLOYER_RATE,
+    FUND,
+    FUNDED_RATIO,
+    Amount,
+)
 from ._estimators import cvar_of, mean_of, pooled_deviation_of, quantile_of
 
 # A floor or a cap puts many paths exactly on a round number, give or take rounding.
@@ -62,12 +70,23 @@ def prob_funded_below(ratio: float) -> Objective:
     return objective_of(_FUNDED_BELOW, ratio)
 
 
-_CONTRIBUTION_ABOVE = _chance(
-    "prob_contribution_above",
-    "Chance of ever paying {} of payroll or more",
-    lambda paths, rate: paths.contribution_rate.max(axis=0) >= rate - _ROUNDING,
-    Argument(read_payroll_share, "0.3"),
-    of_payroll=True,
+def _above(name: str, words: str, rates: Amount) -> Metric:
+    return _chance(
+        name,
+        words,
+        lambda paths, rate: rates.series(paths).max(axis=0) >= rate - _ROUNDING,
+        Argument(read_payroll_share, "0.3"),
+        of_payroll=True,
+    )
+
+
+_CONTRIBUTION_ABOVE = _above(
+    "prob_contribution_above", "Chance of ever paying {} of payroll or more", CONTRIBUTION_RATE
+)
+_EMPLOYER_ABOVE = _above(
+    "prob_employer_rate_above",
+    "Chance that the employer ever pays {} of payroll or more",
+    EMPLOYER_RATE,
 )
 
 
@@ -80,6 +99,15 @@ def prob_contribution_above(rate: float) -> Objective:
     return objective_of(_CONTRIBUTION_ABOVE, rate)
 
 
+def prob_employer_rate_above(rate: float) -> Objective:
+    """The chance that the employer's part is at or above a rate in any year.
+
+    Args:
+        rate: A share of payroll, such as 0.3.
+    """
+    return objective_of(_EMPLOYER_ABOVE, rate)
+
+
 def _ever_rises(rates: Array, rise: float, years: int) -> Mask:
     found = np.zeros(rates.shape[1], dtype=bool)
     for year in range(1, len(rates)):
@@ -87,13 +115,20 @@ def _ever_rises(rates: Array, rise: float, years: int) -> Mask:
     return found
 
 
-_CONTRIBUTION_RISE = _chance(
-    "prob_contribution_rise",
-    "Chance of a rise of {} of payroll within {} years",
-    lambda paths, rise, years: _ever_rises(paths.contribution_rate, rise, years),
-    Argument(read_payroll_share, "0.1"),
-    Argument(whole(1, MOST_YEARS), "5", is_percentage=False),
-    of_payroll=True,
+def _rise(name: str, words: str, rates: Amount) -> Metric:
+    return _chance(
+        name,
+        words + " of {} of payroll within {} years",
+        lambda paths, rise, years: _ever_rises(rates.series(paths), rise, years),
+        Argument(read_payroll_share, "0.1"),
+        Argument(whole(1, MOST_YEARS), "5", is_percentage=False),
+        of_payroll=True,
+    )
+
+
+_CONTRIBUTION_RISE = _rise("prob_contribution_rise", "Chance of a rise", CONTRIBUTION_RATE)
+_EMPLOYER_RISE = _rise(
+    "prob_employer_rate_rise", "Chance of a rise for the employer", EMPLOYER_RATE
 )
 
 
@@ -107,28 +142,40 @@ def prob_contribution_rise(rise: float, years: int) -> Objective:
     return objective_of(_CONTRIBUTION_RISE, rise, years)
 
 
+def prob_employer_rate_rise(rise: float, years: int) -> Objective:
+    """The chance that the employer's rate ever rises by so much within so long.
+
+    Args:
+        rise: A share of payroll, such as 0.1.
+        years: The span, in whole years.
+    """
+    return objective_of(_EMPLOYER_RISE, rise, years)
+
+
 prob_depleted = objective_of(
     _chance("prob_depleted", "Chance that assets run out", lambda paths: paths.depleted)
 )
 
 
-def _quantile(amount: str, unit: Unit, words: str, of_payroll: bool = False) -> Metric:
+def _quantile(amount: Amount, words: str) -> Metric:
     return Metric(
-        f"quantile_{amount}",
-        unit,
+        f"quantile_{amount.name}",
+        "share" if amount.per else "money",
         words + " at its {} quantile",
-        lambda paths, _: getattr(paths, amount)[-1],
-        quantile_of,
-        (Argument(within(read_share, 0, 1, strictly=True), "0.05"),),
-        needs_payroll=of_payroll,
+        estimate=quantile_of,
+        arguments=(Argument(within(read_share, 0, 1, strictly=True), "0.05"),),
+        series=amount.series,
+        needs_payroll=amount.per == "payroll",
         tail="argument",
     )
 
 
-_FUND = _quantile("fund", "money", "Fund")
-_FUNDED_RATIO = _quantile("funded_ratio", "share", "Funded ratio")
-_CONTRIBUTION = _quantile("contribution", "money", "Contribution")
-_CONTRIBUTION_RATE = _quantile("contribution_rate", "share", "Contribution rate", of_payroll=True)
+_FUND = _quantile(FUND, "Fund")
+_FUNDED_RATIO = _quantile(FUNDED_RATIO, "Funded ratio")
+_CONTRIBUTION = _quantile(CONTRIBUTION, "Contribution")
+_CONTRIBUTION_RATE = _quantile(CONTRIBUTION_RATE, "Contribution rate")
+_EMPLOYER_CONTRIBUTION = _quantile(EMPLOYER_CONTRIBUTION, "Employer's contribution")
+_EMPLOYER_RATE = _quantile(EMPLOYER_RATE, "Employer's rate")
 
 
 def quantile_fund(share: float) -> Objective:
@@ -167,13 +214,31 @@ def quantile_contribution_rate(share: float) -> Objective:
     return objective_of(_CONTRIBUTION_RATE, share)
 
 
+def quantile_employer_contribution(share: float) -> Objective:
+    """A quantile of the employer's part of the contribution, in the plan's money.
+
+    Args:
+        share: That of the paths which lie below it, such as 0.95.
+    """
+    return objective_of(_EMPLOYER_CONTRIBUTION, share)
+
+
+def quantile_employer_rate(share: float) -> Objective:
+    """A quantile of the employer's part of the contribution, as a share of payroll.
+
+    Args:
+        share: That of the paths which lie below it, such as 0.95.
+    """
+    return objective_of(_EMPLOYER_RATE, share)
+
+
 _CVAR_DEFICIT = Metric(
     "cvar_deficit",
     "money",
     "Deficit's CVaR at {}",
-    lambda paths, _: paths.liability[-1] - paths.fund[-1],
-    cvar_of,
-    (Argument(read_level, "0.95"),),
+    estimate=cvar_of,
+    arguments=(Argument(read_level, "0.95"),),
+    series=lambda paths: paths.liability - paths.fund,
     tail="argument",
 )
 
@@ -187,48 +252,23 @@ def cvar_deficit(level: float) -> Objective:
     return objective_of(_CVAR_DEFICIT, level)
 
 
-def _present_value(paths: Paths, amounts: Array, rate: float | None) -> Array:
-    if rate is None:
-        rate = paths.valuation_rate
-    factors = paths.to_nominal[:-1] / (1 + rate) ** np.arange(len(amounts) - 1)
-    values: Array = np.einsum("t,tp->p", factors, amounts[:-1])
-    return values
-
-
-_PV_CONTRIBUTIONS = Metric(
-    "pv_contributions",
-    "money",
-    "Present value of contributions",
-    lambda paths, rate=None: _present_value(paths, paths.contribution, rate),
-    mean_of,
-    (Argument(read_rate, None),),
-    needs_horizon=True,
-)
-
-
-def pv_contributions(rate: float | None = None) -> Objective:
-    """The mean present value of contributions before the horizon, in the plan's money.
-
-    Args:
-        rate: The yearly discount rate, as a fraction; by default the plan's.
-    """
-    if rate is None:
-        return objective_of(_PV_CONTRIBUTIONS)
-    return objective_of(_PV_CONTRIBUTIONS, rate)
-
-
 def _changes(amounts: Array) -> Array:
     changes = np.diff(amounts, axis=0)
     return np.stack([changes.mean(axis=0), np.einsum("tp,tp->p", changes, changes) / len(changes)])
 
 
-sd_contribution_change = objective_of(
-    Metric(
-        "sd_contribution_change",
-        "money",
-        "Deviation of the yearly change in contributions",
-        lambda paths: _changes(paths.contribution),
-        pooled_deviation_of,
-        needs_horizon=True,
+def _change(amount: Amount) -> Objective:
+    return objective_of(
+        Metric(
+            f"sd_{amount.name}_change",
+            "money",
+            f"Deviation of the yearly change in {amount.words}",
+            lambda paths: _changes(amount.series(paths)),
+            pooled_deviation_of,
+            needs_horizon=True,
+        )
     )
-)
+
+
+sd_contribution_change = _change(CONTRIBUTION)
+sd_employer_contribution_change = _change(EMPLOYER_CONTRIBUTION)

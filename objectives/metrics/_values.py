@@ -4,11 +4,10 @@ from ...models.policy import WEIGHT_PREFIX
 from ..sums import Metric, Objective, Unit, entry, objective_of
 
 POLICY_VALUES = ("spread_period", "spread_factor", "rate_gain", "reference_rate", "valuation_rate")
-PLAN_VALUES = ("liability",)
 
 
 def _value(name: str, unit: Unit, words: str) -> Objective:
-    return objective_of(Metric(name, unit, words, is_exact=True))
+    return objective_of(Metric(name, unit, words, needs_payroll=name == "payroll"))
 
 
 spread_period = _value("spread_period", "years", "Spread period M (years)")
@@ -17,6 +16,9 @@ rate_gain = _value("rate_gain", "money", "Interest-rate gain k2")
 reference_rate = _value("reference_rate", "share", "Reference rate y'")
 valuation_rate = _value("valuation_rate", "share", "Valuation rate")
 liability = _value("liability", "money", "Liability")
+payroll = _value("payroll", "money", "Payroll")
+normal_cost = _value("normal_cost", "money", "Normal cost")
+benefits = _value("benefits", "money", "Benefits")
 max_spread_period = _value("max_spread_period", "years", "Longest stable spread period (years)")
 max_spread_period_mean = _value(
     "max_spread_period_mean", "years", "Longest spread period with a finite mean (years)"

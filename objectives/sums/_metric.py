@@ -3,13 +3,13 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
 from typing import Any, Literal
 
 import numpy as np
 
-from ...engines.core import Estimate, Paths
+from ...engines.core import Course, Estimate, Formula, Paths, Summary, weighted_sum
 from ...models import InputError
 from ...models.values import Array, show
 
@@ -17,6 +17,11 @@ Unit = Literal["money", "money squared", "share", "years", "number"]
 
 METRICS: dict[str, "Metric"] = {}
 """Every metric, by name. Expressions, engines and reports all read this."""
+SUMMARIES: dict[Summary, str] = {
+    "average": "averaged over the years",
+    "highest": "in its highest year",
+    "lowest": "in its lowest year",
+}
 
 
 @dataclass(frozen=True)
@@ -37,11 +42,14 @@ class Metric:
     """With {} for each argument that must be given."""
     sample: Callable[..., Any] | None = None
     """From `Paths` and the arguments, what a simulation keeps of each path. None for a value that
-    is not estimated, such as one of the policy's own."""
+    is not estimated, such as one of the policy's own, or that has a ``series``."""
     estimate: Callable[..., Estimate] | None = None
     """From that sample and the arguments."""
     arguments: tuple[Argument, ...] = ()
-    is_exact: bool = False
+    series: Callable[[Paths], Array] | None = None
+    """In place of ``sample``, for a metric of any one year: the sample by year and path."""
+    formula: Callable[..., Formula] | None = None
+    """From a `Course`, the year and the arguments, if the exact engine can give it."""
     needs_payroll: bool = False
     needs_horizon: bool = False
     tail: Literal["value", "argument"] | None = None
@@ -49,6 +57,11 @@ class Metric:
 
     def __post_init__(self) -> None:
         METRICS[self.name] = self
+
+    @property
+    def is_estimated(self) -> bool:
+        """Whether a simulation measures it on the paths."""
+        return self.estimate is not None
 
     def call(self, *given: object) -> "MetricCall":
         examples = [argument.example for argument in self.arguments if argument.example]
@@ -69,6 +82,7 @@ class MetricCall:
 
     kind: str
     arguments: tuple[float, ...] = ()
+    summary: Summary | None = None
 
     @property
     def metric(self) -> Metric:
@@ -77,7 +91,8 @@ class MetricCall:
     @property
     def name(self) -> str:
         listed = ", ".join(f"{argument:.12g}" for argument in self.arguments)
-        return f"{self.kind}({listed})" if listed else self.kind
+        name = f"{self.kind}({listed})" if listed else self.kind
+        return f"{self.summary}({name})" if self.summary else name
 
     @property
     def words(self) -> str:
@@ -86,11 +101,20 @@ class MetricCall:
             for argument, value in zip(self.metric.arguments, self.arguments, strict=False)
         ]
         optional = shown[self.metric.words.count("{}") :]
-        return " at ".join([self.metric.words.format(*shown), *optional])
+        words = " at ".join([self.metric.words.format(*shown), *optional])
+        return f"{words}, {SUMMARIES[self.summary]}" if self.summary else words
 
     @property
     def is_exact(self) -> bool:
-        return self.metric.is_exact
+        return self.metric.formula is not None or not self.metric.is_estimated
+
+    @property
+    def is_yearly(self) -> bool:
+        return self.metric.series is not None and self.summary is None
+
+    @property
+    def yearly(self) -> "MetricCall":
+        return replace(self, summary=None)
 
     @property
     def needs_payroll(self) -> bool:
@@ -98,9 +122,25 @@ class MetricCall:
 
     @property
     def needs_horizon(self) -> bool:
-        return self.metric.needs_horizon
+        return self.metric.needs_horizon or self.summary is not None
+
+    def formula(self, course: Course) -> Formula:
+        in_year, horizon = self.metric.formula, course.figures.years
+        if in_year is None:
+            problem = "this plan, return model and policy have no such value"
+            raise InputError(problem, "Use another metric", value=self.name)
+        if self.summary is None:
+            return in_year(course, horizon, *self.arguments)
+        years = range(1, horizon + 1)
+        return _summed_up(self.summary, [in_year(course, year, *self.arguments) for year in years])
+
+    def series(self, paths: Paths) -> Array:
+        assert self.metric.series
+        return np.broadcast_to(self.metric.series(paths), paths.fund.shape)
 
     def sample(self, paths: Paths) -> Array:
+        if self.metric.series:
+            return np.array(self.series(paths.last)[0], dtype=float)
         assert self.metric.sample
         return np.array(self.metric.sample(paths, *self.arguments), dtype=float)
 
@@ -115,12 +155,31 @@ class MetricCall:
         return value if self.metric.tail == "value" else 0.0
 
 
+def _summed_up(summary: Summary, years: list[Formula]) -> Formula:
+    if summary != "average":
+        extreme = np.maximum if summary == "highest" else np.minimum
+        return Formula(lambda gain: reduce(extreme, (year.at(gain) for year in years)))
+    polynomials = [(1 / len(years), year.polynomial) for year in years if year.polynomial]
+    return Formula(
+        lambda gain: np.asarray(sum(year.at(gain) for year in years)) / len(years),
+        weighted_sum(polynomials) or None,
+    )
+
+
 _CALL = re.compile(r"(\w+)(?:\(([^()]*)\))?")
 
 
 @lru_cache(maxsize=1024)
 def metric_named(name: str) -> MetricCall | None:
     """The metric that a name such as ``cvar_deficit(0.95)`` stands for, if it is one."""
+    for summary in SUMMARIES:
+        if name.startswith(f"{summary}(") and name.endswith(")"):
+            call = _plain_metric(name[len(summary) + 1 : -1])
+            return replace(call, summary=summary) if call and call.is_yearly else None
+    return _plain_metric(name)
+
+
+def _plain_metric(name: str) -> MetricCall | None:
     found = _CALL.fullmatch(name)
     if not found or found[1] not in METRICS:
         return None

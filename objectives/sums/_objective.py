@@ -1,7 +1,7 @@
 """Numbers read from an outcome, and sums and multiples of them."""
 
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...constraints import Constraint, Sense
 from ...engines import Outcome
+from ...engines.core import scenario_of
 from ...models import InputError
 from ...models.values import read_number, suggest
 from ._metric import Metric, MetricCall, metric_named
@@ -19,6 +20,8 @@ GIVEN = "given:"
 """Starts the name of a constant that is passed to the engine, so that a batch can vary it."""
 SPREADS = ("var_", "sd_", "cv_")
 _NO_FLOOR = (*SPREADS, GIVEN)
+PLAN_VALUES = ("liability", "payroll", "normal_cost", "benefits")
+"""The plan's figures, by which an objective may be divided."""
 
 
 @dataclass(frozen=True)
@@ -34,13 +37,17 @@ class Term:
         if self.function is not None:
             return self.function(outcome)
         if self.name not in outcome:
+            if self.metric and self.metric.metric.formula and outcome._derivers:
+                return outcome._derive(self.metric, scenario_of(self.name))
             problem = "this plan, return model and policy have no such value"
             raise InputError(problem, suggest(self.name, outcome), value=self.name)
         return outcome[self.name]
 
     def size(self, outcome: Outcome) -> Any:
+        if isinstance(self.function, Quotient):
+            return self.function.size(outcome)
         size = np.abs(self.measure(outcome))
-        if self.name.startswith(_NO_FLOOR):
+        if (self.metric.kind if self.metric else self.name).startswith(_NO_FLOOR):
             return size
         is_money = self.metric is not None and self.metric.metric.unit == "money"
         return np.maximum(size, _FLOOR * (outcome["liability"] if is_money else 1.0))
@@ -48,11 +55,46 @@ class Term:
     @property
     def is_estimated(self) -> bool:
         """Whether a simulation measures it on the paths."""
-        return self.metric is not None and self.metric.metric.sample is not None
+        return self.metric is not None and self.metric.metric.is_estimated
+
+    @property
+    def leaves(self) -> Iterator["Term"]:
+        """Itself, or those of which it is the quotient."""
+        if not isinstance(self.function, Quotient):
+            yield self
+            return
+        if self.function.above:
+            yield from self.function.above.leaves
+        yield self.function.below
+
+
+@dataclass(frozen=True)
+class Quotient:
+    """A term, or else 1, over one of the plan's figures."""
+
+    above: Term | None
+    below: Term
+
+    def __call__(self, outcome: Outcome) -> Any:
+        return self._over(self.above.measure(outcome) if self.above else 1.0, outcome)
+
+    def size(self, outcome: Outcome) -> Any:
+        return np.abs(self._over(self.above.size(outcome) if self.above else 1.0, outcome))
+
+    def _over(self, value: Any, outcome: Outcome) -> Any:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.divide(value, self.below.measure(outcome))
+        return np.where(np.isnan(ratio) & ~np.isnan(value), np.inf, ratio)[()]
+
+    @property
+    def term(self) -> Term:
+        return Term(f"{self.above.name if self.above else 1} / {self.below.name}", self)
 
 
 class Objective:
     """A weighted sum of metrics. Join them with ``+``, ``-`` and ``*``; compare to constrain.
+
+    One may be divided by a number, ``liability``, ``payroll``, ``normal_cost`` or ``benefits``.
 
     Args:
         terms: The factor of each metric. Build them from the metrics of this package.
@@ -127,10 +169,17 @@ class Objective:
     def __truediv__(self, other: "Objective | float") -> "Objective":
         divisor = _as_objective(other)
         if not divisor.is_constant:
-            _refuse_nonlinear(f"({self.name}) / ({divisor.name})")
+            return self._per(divisor)
         if divisor._constant == 0:
             raise InputError("division by zero", "Divide by another number")
         return self * (1 / divisor._constant)
+
+    def _per(self, divisor: "Objective") -> "Objective":
+        (below, scale), *others = divisor._terms.items()
+        if others or divisor._constant or below.function or below.name not in PLAN_VALUES:
+            _refuse_nonlinear(f"({self.name}) / ({divisor.name})")
+        factors = [*self._terms.items(), (None, self._constant)]
+        return Objective({Quotient(term, below).term: factor for term, factor in factors}) / scale
 
     def __rtruediv__(self, other: float) -> "Objective":
         return _as_objective(other) / self
@@ -184,7 +233,8 @@ def _as_objective(value: object) -> Objective:
 def _refuse_nonlinear(text: str) -> NoReturn:
     raise InputError(
         f"{text} is not a sum or a multiple of metrics",
-        "Multiply or divide by numbers only; in Python, custom() takes any function",
+        "Multiply by numbers only, and divide by numbers, liability, payroll, normal_cost or "
+        "benefits; in Python, custom() takes any function",
     )
 
 

@@ -5,7 +5,7 @@ import math
 from ...constraints import TOLERANCE, Constraint
 from ...engines import Outcome
 from ...objectives import Objective
-from ...objectives.sums import parts
+from ...objectives.sums import Quotient, Term, parts
 from ._problem import difference
 from ._scenarios import branches_of, worst_branch
 
@@ -19,9 +19,21 @@ def standard_error(objective: Objective, outcome: Outcome) -> float:
     if not outcome._influences:
         return 0.0
     terms = parts(branches_of(objective)[worst_branch(objective, outcome)])[0]
-    if any(term.function for term in terms):
+    if any(leaf.function for term in terms for leaf in term.leaves):
         return math.nan
-    return outcome._standard_error({term.name: factor for term, factor in terms.items()})
+    factors: dict[str, float] = {}
+    for term, factor in terms.items():
+        name, scale = _as_multiple(term, outcome)
+        factors[name] = factors.get(name, 0.0) + factor * scale
+    return outcome._standard_error(factors)
+
+
+def _as_multiple(term: Term | None, outcome: Outcome) -> tuple[str, float]:
+    """The plan's figures have no error, so a quotient is a multiple of what is divided."""
+    if term is None or not isinstance(term.function, Quotient):
+        return term.name if term else "", 1.0
+    name, scale = _as_multiple(term.function.above, outcome)
+    return name, scale * float(Quotient(None, term.function.below)(outcome))
 
 
 def miss(constraint: Constraint, outcome: Outcome) -> float:

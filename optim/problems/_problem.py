@@ -73,7 +73,7 @@ class Problem:
     def has_pole(self) -> bool:
         """Whether it reads anything that becomes infinite at the stability limit."""
         read = [self.objective, *map(difference, self.constraints)]
-        terms = (term for objective in read for term in parts(objective)[0])
+        terms = (leaf for objective in read for term in parts(objective)[0] for leaf in term.leaves)
         reads_one = any(term.function or term.name.startswith(SPREADS) for term in terms)
         return reads_one and self.engine.horizon is None
 
@@ -113,7 +113,7 @@ def difference(constraint: Constraint) -> Objective:
 
 def is_on_policy(constraint: Constraint) -> bool:
     """Whether the constraint reads only the policy's own values, such as its weights."""
-    terms = parts(difference(constraint))[0]
+    terms = [leaf for term in parts(difference(constraint))[0] for leaf in term.leaves]
     limits = ("max_spread_period", "max_spread_period_mean")
     return not any(
         term.function or term.is_estimated or (term.metric and term.metric.kind in limits)

@@ -10,7 +10,7 @@ from ...engines.core import Engine
 from ...models import InputError
 from ...models.policy import WEIGHT_PREFIX
 from ...objectives import Objective
-from ...objectives.metrics import MOMENTS, check_names, metrics_read
+from ...objectives.metrics import MOMENTS, check_chance, check_names, metrics_read, values_read
 from ...objectives.sums import MetricCall, entry, parts
 from ._problem import as_objectives
 from ._scenarios import in_every_scenario
@@ -51,7 +51,10 @@ class Request:
     def check(self, engine: Engine, others: Sequence[Objective] = ()) -> None:
         """Raise unless the engine can answer this, and measure the ``others``."""
         check_names([*self.reported, *(self.goal[1:] if self.goal else ()), *others])
-        engine.check([*self.measured, *metrics_read(others)])
+        read = values_read([*self.reported, *self.costs, *others], self.constraints)
+        engine.check([*self.measured, *read])
+        for constraint in self.constraints:
+            check_chance(constraint)
         in_every_scenario(engine, self.constraints)
         if any(name.startswith("glide_path.") for name in engine.case.open_values):
             self._refuse_weights()

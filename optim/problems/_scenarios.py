@@ -15,7 +15,7 @@ from ...engines import Outcome
 from ...engines.core import Engine, marked
 from ...models import InputError
 from ...objectives import Objective
-from ...objectives.sums import Term, parts
+from ...objectives.sums import Quotient, Term, parts
 from ._problem import Problem, as_objectives, is_group_limit, is_on_policy
 
 
@@ -41,19 +41,24 @@ def worst_branch(cost: Objective, outcome: Outcome) -> int:
 
 def in_scenario(objective: Objective, index: int) -> Objective:
     terms, constant = parts(objective)
-    moved = {}
-    for term, factor in terms.items():
-        if term.function is None:
-            moved[replace(term, name=marked(term.name, index))] = factor
-        else:
-            moved[replace(term, function=partial(_measure_in, index, term))] = factor
-    return Objective(moved, constant)
+    return Objective({_moved(term, index): factor for term, factor in terms.items()}, constant)
+
+
+def _moved(term: Term, index: int) -> Term:
+    if term.function is None:
+        return replace(term, name=marked(term.name, index))
+    if isinstance(term.function, Quotient):
+        above, below = term.function.above, term.function.below
+        return Quotient(above and _moved(above, index), _moved(below, index)).term
+    return replace(term, function=partial(_measure_in, index, term))
 
 
 def _measure_in(index: int, term: Term, outcome: Outcome) -> Any:
     names = (name for name in outcome if marked(name, index) in outcome)
     own = {name: outcome[marked(name, index)] for name in names}
-    return term.measure(Outcome(own, outcome.shape))
+    alone = Outcome(own, outcome.shape)
+    alone._derivers = outcome._derivers[index : index + 1]
+    return term.measure(alone)
 
 
 def worst_of(engine: Engine, cost: Objective) -> Objective:

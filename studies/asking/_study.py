@@ -156,6 +156,9 @@ class FundingStudy(Study):
         names = [*usual_metrics(engine), *policy_value_names(engine.case), "valuation_rate"]
         words = Vocabulary({name: entry(name) for name in (*names, *PLAN_VALUES)}, constants)
         words.other_names = OTHER_NAMES
+        written = self.resolved.get("constants", {})
+        words.percentages = {n for n, v in constants.items() if v and "%" in str(written.get(n))}
+        words.money_is_share = 1 in (engine.case.plan.liability, engine.case.plan.payroll)
         words.names |= {name: entry(GIVEN + name) for name in given}
         request = self._kind.request(self.asked.get(self._kind.name), words)
         expressions = self._parsed(words)

@@ -4,20 +4,22 @@
 
     constraint = sum ("<=" | ">=" | "==") sum
     sum        = product (("+" | "-") product)*
-    product    = factor (("*" | "/") factor)*          one side must be a plain number
+    product    = factor (("*" | "/") factor)*          by a number; or / a plan's figure
     factor     = ("+" | "-")* (number ["%"] | name | name "(" sum ("," sum)* ")" | "(" sum ")")
 """
 
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from ...constraints import Constraint
 from ...models import InputError
 from ...models.values import read_number, read_share, show, suggest
 from ...objectives import Objective
-from ...objectives.sums import METRICS, objective_of, parts
+from ...objectives.metrics import check_chance, over_years
+from ...objectives.sums import METRICS, SUMMARIES, objective_of, parts
+from ._units import Quantity
 
 LONGEST_EXPRESSION = 10_000
 _DEEPEST = 30
@@ -50,13 +52,19 @@ class Vocabulary:
         self.names = {**names, **{name: Objective({}, value) for name, value in constants.items()}}
         self.other_names: Mapping[str, str] = {}
         self.used: set[str] = set()
+        self.percentages: Collection[str] = ()
+        """The constants that were written as percentages."""
+        self.money_is_share = False
+        """Whether the liability or the payroll is 1, so that a percentage is an amount too."""
 
     def objective(self, text: str, key: str) -> Objective:
         """Parse an expression that is to be measured. ``key`` says where it was written."""
         try:
             parser = _Parser(text, self)
-            objective = parser.sum()
+            whole = parser.sum()
             parser.expect_end()
+            self._check_units(whole)
+            objective = whole.objective
             if objective.is_constant:
                 raise InputError("nothing in this depends on the policy", "Name a metric")
         except InputError as error:
@@ -73,16 +81,22 @@ class Vocabulary:
                 raise InputError("no comparison", 'Add <=, >= or ==, as in "var_fund <= 8000"')
             right = parser.sum()
             parser.expect_end()
-            compared: Constraint = _SENSES[sense](left, right)
+            compared: Constraint = _SENSES[sense](left.objective, right.objective)
+            self._check_units(left + -right)
+            check_chance(compared)
         except InputError as error:
             raise InputError(error.problem, error.remedy, key, text) from None
         return replace(compared, label=text.strip())
+
+    def _check_units(self, quantity: Quantity) -> None:
+        if not self.money_is_share:
+            quantity.refuse_mixture()
 
     def look_up(self, name: str) -> Objective:
         if name not in self.names and self.other_names.get(name) in self.names:
             name = self.other_names[name]
         if name not in self.names:
-            remedy = suggest(name, [*self.names, *filter(_is_estimated, METRICS)])
+            remedy = suggest(name, [*self.names, *filter(_is_estimated, METRICS), *SUMMARIES])
             if name.startswith("weights.") and any(re.search(r"\..*\W", n) for n in self.names):
                 remedy = (
                     "Put a name with spaces or dashes in quotes, as in weights.'US equity'. "
@@ -97,7 +111,7 @@ class Vocabulary:
 
 def _is_estimated(name: str) -> bool:
     """Any study may name these; its engine says whether it can measure them."""
-    return name in METRICS and METRICS[name].sample is not None
+    return name in METRICS and METRICS[name].is_estimated
 
 
 class _Parser:
@@ -124,21 +138,21 @@ class _Parser:
         text = self._tokens[-1][1]
         return InputError(f"{show(text)} is not allowed here", _HINTS.get(text, _GRAMMAR))
 
-    def sum(self, depth: int = 0) -> Objective:
+    def sum(self, depth: int = 0) -> Quantity:
         total = self._product(depth)
         while symbol := self.take("+", "-"):
             term = self._product(depth)
-            total = total + term if symbol == "+" else total - term
+            total = total + (term if symbol == "+" else -term)
         return total
 
-    def _product(self, depth: int) -> Objective:
+    def _product(self, depth: int) -> Quantity:
         product = self._factor(depth)
         while symbol := self.take("*", "/"):
             factor = self._factor(depth)
             product = product * factor if symbol == "*" else product / factor
         return product
 
-    def _arguments(self, depth: int) -> list[float]:
+    def _arguments(self, depth: int) -> list[Objective]:
         if depth >= _DEEPEST:
             raise InputError("too many brackets", f"Nest them at most {_DEEPEST} deep")
         if not self.take("(") or self.take(")"):
@@ -148,30 +162,49 @@ class _Parser:
             arguments.append(self.sum(depth + 1))
         if not self.take(")"):
             raise self._unexpected()
-        if not all(argument.is_constant for argument in arguments):
-            raise InputError("an argument depends on the policy", "Give numbers or constants")
-        return [parts(argument)[1] for argument in arguments]
+        return [argument.objective for argument in arguments]
 
-    def _factor(self, depth: int) -> Objective:
-        sign = 1
+    def _factor(self, depth: int) -> Quantity:
+        is_negative = False
         while symbol := self.take("+", "-"):
-            sign = -sign if symbol == "-" else sign
+            is_negative ^= symbol == "-"
+        value = self._unsigned(depth)
+        return -value if is_negative else value
+
+    def _unsigned(self, depth: int) -> Quantity:
         if self.take("("):
             if depth >= _DEEPEST:
                 raise InputError("too many brackets", f"Nest them at most {_DEEPEST} deep")
             inside = self.sum(depth + 1)
             if not self.take(")"):
                 raise self._unexpected()
-            return inside * sign
+            return inside
         if not self._tokens or self._tokens[-1][0] == "symbol":
             raise self._unexpected()
         kind, text = self._tokens.pop()
         if kind == "number":
             digits = text.replace("_", "")
             number = read_share(digits) if "%" in digits else read_number(float(digits))
-            return Objective({}, sign * number)
-        if text not in self._vocabulary.names and _is_estimated(text):
-            return objective_of(METRICS[text], *self._arguments(depth)) * sign
+            return Quantity(
+                Objective({}, number), percentage=text if number and "%" in text else ""
+            )
+        if text in self._vocabulary.percentages:
+            return Quantity(self._vocabulary.look_up(text), percentage=text)
+        return Quantity.of(self._named(text, depth))
+
+    def _named(self, text: str, depth: int) -> Objective:
+        is_hidden = text in self._vocabulary.names
+        if text in SUMMARIES and not is_hidden:
+            arguments = self._arguments(depth)
+            if len(arguments) != 1:
+                remedy = f"Write {text}(sd_contribution_rate)"
+                raise InputError(f"{text} has the wrong number of arguments", remedy)
+            return over_years(text, arguments[0])
+        if _is_estimated(text) and not is_hidden:
+            arguments = self._arguments(depth)
+            if not all(argument.is_constant for argument in arguments):
+                raise InputError("an argument depends on the policy", "Give numbers or constants")
+            return objective_of(METRICS[text], *(parts(argument)[1] for argument in arguments))
         table, dot, member = text.partition(".")
         name = table + dot + (member[1:-1] if member[:1] in ("'", '"') else member)
-        return self._vocabulary.look_up(name) * sign
+        return self._vocabulary.look_up(name)

@@ -31,7 +31,6 @@ from ...models import (
     VarReturns,
 )
 from ...models.values import SHARE_SCHEMA, Value, read_share, suggest
-from ...objectives.sums import METRICS
 from ._expressions import NAME
 
 RETURN_MODELS: dict[str, type[ReturnModel]] = {
@@ -49,6 +48,14 @@ METHODS: dict[str, type[Policy]] = {
     "fixed": FixedPolicy,
 }
 _MOST_EXPRESSIONS = 200
+# The names of release 0.1. A constant hides any later one, so that no new name breaks a study.
+_RESERVED = frozenset(
+    """mean_fund var_fund sd_fund cv_fund mean_contribution var_contribution sd_contribution
+    cv_contribution max_spread_period max_spread_period_mean spread_period spread_factor rate_gain
+    reference_rate valuation_rate liability prob_funded_below prob_contribution_above
+    prob_contribution_rise prob_depleted quantile_fund quantile_funded_ratio quantile_contribution
+    quantile_contribution_rate cvar_deficit pv_contributions sd_contribution_change""".split()  # noqa: SIM905
+)
 AnyValue = TypeVar("AnyValue", bound=Value)
 
 
@@ -89,7 +96,7 @@ class StudyTables(Value):
             if not re.fullmatch(NAME, name):
                 remedy = "Use letters, digits and underscores, starting with a letter"
                 raise InputError("an expression cannot use this name", remedy, key, value)
-            if name in METRICS:
+            if name in _RESERVED:
                 problem = "a metric or policy value has this name"
                 raise InputError(problem, "Choose another name", key, value)
         return self

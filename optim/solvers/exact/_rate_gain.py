@@ -68,8 +68,8 @@ def _split(objective: Objective, profile: Profile) -> tuple[list[Array], dict[Te
             coefficients[1] = coefficients[1] + factor
         elif term.function is None and term.name in {*profile.values, *profile.costly}:
             coefficients[0] = coefficients[0] + factor * profile.value(term.name)
-        elif term.function is None and term.name in profile.moments:
-            for power, coefficient in enumerate(profile.moments[term.name]):
+        elif term.function is None and (polynomial := profile.polynomial(term.name, term.metric)):
+            for power, coefficient in enumerate(polynomial):
                 coefficients[power] = coefficients[power] + factor * coefficient
         else:
             others[term] = factor
@@ -98,7 +98,9 @@ def _zero_condition(objective: Objective, profile: Profile) -> list[Array] | Non
     if kind == "cv":
         constant, slope = (constant * part for part in profile.moments[f"mean_{amount}"])
     squared_line = (constant**2, 2 * constant * slope, slope**2)
-    variance = profile.moments[f"var_{amount}"]
+    variance = profile.variance(term.name, term.metric)
+    if variance is None or len(variance) < len(squared_line):  # The gain has no hold on it.
+        return None
     return [factor**2 * part - line for part, line in zip(variance, squared_line, strict=True)]
 
 

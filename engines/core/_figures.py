@@ -1,0 +1,67 @@
+"""The plan's own figures by year, in the result's money."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...models.plan import Schedule
+from ...models.values import Array
+from ._case import Case
+
+
+class Figures:
+    """For a batch of valuation rates. Years are the last axis; the long run has year 0 alone."""
+
+    def __init__(self, case: Case, years: int, valuation_rate: Array) -> None:
+        self._case, self.years, self.valuation_rate = case, years, valuation_rate
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return self._case.plan._schedule(self.years, self.valuation_rate)
+
+    @cached_property
+    def _as_paid(self) -> Array:
+        timing = np.asarray(self._case.plan._timing(self.valuation_rate))
+        return np.asarray(timing[..., None] * self._schedule.unit)
+
+    @cached_property
+    def liability(self) -> Array:
+        return self._schedule.liability * self._schedule.unit
+
+    @cached_property
+    def normal_cost(self) -> Array:
+        return self._schedule.normal_cost * self._as_paid
+
+    @cached_property
+    def benefits(self) -> Array:
+        return self._schedule.benefits * self._as_paid
+
+    @cached_property
+    def payroll(self) -> Array:
+        """Zeros if the plan gives none."""
+        payroll = self._schedule.payroll
+        return (0.0 if payroll is None else payroll) * self._schedule.unit
+
+    @cached_property
+    def members(self) -> Array:
+        """Their contributions."""
+        return (self._case.plan.member_rate or 0.0) * self.payroll
+
+    @cached_property
+    def to_nominal(self) -> Array:
+        """What turns a contribution into money of its day, valued at its year's start."""
+        growth = self._case.plan._basis(self.valuation_rate).growth
+        timing = (1 + self.valuation_rate[..., None]) ** (0.5 if self._case.is_mid_year else 0.0)
+        return np.asarray((1 + growth) ** np.arange(self.years + 1) / self._schedule.unit / timing)
+
+    @property
+    def flows(self) -> tuple[str, ...]:
+        """The names of those that an outcome has beside the liability."""
+        return (
+            "normal_cost",
+            "benefits",
+            *(() if self._case.plan.payroll is None else ["payroll"]),
+        )
+
+    def at_horizon(self, name: str) -> Array:
+        return np.asarray(getattr(self, name)[..., -1])
