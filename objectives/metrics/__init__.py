@@ -1,6 +1,5 @@
 """The metrics, each as one record."""
 
-from ..sums import PLAN_VALUES
 from ._estimators import cvar_of
 from ._moments import (
     EXACT_METRICS,
@@ -64,7 +63,6 @@ from ._values import (
 __all__ = [
     "EXACT_METRICS",
     "MOMENTS",
-    "PLAN_VALUES",
     "POLICY_VALUES",
     "average",
     "benefits",

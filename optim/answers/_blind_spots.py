@@ -20,7 +20,7 @@ _ONE_YEARS_PAYMENT = re.compile(
 )
 _ANY_PAYMENT = re.compile("contribution|employer|pv_cost")
 _PRESENT_VALUE = re.compile(r"pv_(employer_)?contributions(\(.*\))?")
-_FUND_LEVEL = re.compile(r"(mean|quantile)_(fund|surplus)|cvar_deficit|pv_cost")
+_FUND_LEVEL = re.compile(r"(mean|quantile)_(fund|surplus)|cvar_deficit|pv_(employer_)?cost")
 _LEAST_DEFICIT = 0.005  # Of the liability.
 _LONGEST_PERIOD = 50
 

@@ -10,8 +10,7 @@ from ...engines.core import ALONE, SIMULATE, Engine, Work
 from ...models import InputError
 from ...models.values import Caution
 from ...objectives import Objective
-from ...objectives.metrics import PLAN_VALUES
-from ...objectives.sums import GIVEN, entry
+from ...objectives.sums import GIVEN, PLAN_VALUES, entry
 from ...optim.answers import LIABILITY_HELD, policy_value_names, usual_metrics
 from ...optim.problems import Request
 from ..file import (

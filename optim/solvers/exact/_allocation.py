@@ -14,8 +14,8 @@ from ....constraints import Constraint
 from ....engines.core import INSTABILITY, Engine
 from ....models.policy import WEIGHT_PREFIX
 from ....objectives import Objective
-from ....objectives.metrics import PLAN_VALUES, POLICY_VALUES
-from ....objectives.sums import parts
+from ....objectives.metrics import POLICY_VALUES
+from ....objectives.sums import PLAN_VALUES, parts
 from ...problems import Problem, SearchSpace, WeightPath, difference, is_group_limit
 from ._corners import Programme, corners_of
 
