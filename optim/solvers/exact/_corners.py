@@ -1,10 +1,12 @@
 """The corners of a mean-variance frontier, between which the mix moves in a straight line.
 
-cvxpy finds which limits bind at one mean. The optimality conditions then give that stretch, and
-say which limit comes or goes at each end; cvxpy is asked again wherever they fail to.
+Least squares suggests which limits bind at one mean. The optimality conditions then check that,
+give the stretch, and say which limit comes or goes at each end. cvxpy is asked wherever they fail.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from ....models.values import Array, Mask
 _FEASIBLE = 1e-9
 _COVERED = 1e-7
 _SMALLEST_BLIND_STEP = 1 / 256
+_RIDGE = 1e-8
 
 End = tuple[Array, Mask]
 """A mix, and the limits that are likely to bind beyond it."""
@@ -21,7 +24,11 @@ End = tuple[Array, Mask]
 
 @dataclass(frozen=True)
 class Programme:
-    """Least |root·w + offset|², with equal·w = totals + (0, …, 0, mean) and below·w ≤ caps."""
+    """Least |root·w + offset|², with equal·w = totals + (0, …, 0, mean) and below·w ≤ caps.
+
+    The first row of ``equal`` sums the weights; ``below`` starts with their lower bounds, then
+    their upper ones.
+    """
 
     root: Array
     offset: Array
@@ -30,29 +37,45 @@ class Programme:
     below: Array
     caps: Array
 
+    @cached_property
+    def conditions(self) -> tuple[Array, Array]:
+        """The optimality conditions at a mean of 0, if every limit were to bind."""
+        normals = np.vstack([self.below, self.equal])
+        blank = np.zeros((len(normals),) * 2)
+        system = np.block([[self.root.T @ self.root, normals.T], [normals, blank]])
+        return system, np.concatenate([-self.root.T @ self.offset, self.caps, self.totals])
+
+    @cached_property
+    def solver(self) -> Callable[[float], tuple[Array, Mask] | None]:
+        """From a mean to its best mix and the limits that bind there, by cvxpy."""
+        import cvxpy as cp
+
+        mix, mean = cp.Variable(self.root.shape[1]), cp.Parameter()
+        totals = self.totals + mean * np.eye(len(self.totals))[-1]
+        limits: list[Any] = [self.below @ mix <= self.caps, self.equal @ mix == totals]
+        risk = cp.sum_squares(self.root @ mix + self.offset) / 2  # type: ignore[attr-defined]
+        convex = cp.Problem(cp.Minimize(risk), limits)
+
+        def solve(value: float) -> tuple[Array, Mask] | None:
+            mean.value = value
+            convex.solve(cp.CLARABEL, tol_gap_abs=1e-11, tol_gap_rel=1e-11, tol_feas=1e-11)  # type: ignore[no-untyped-call]
+            if mix.value is None:
+                return None
+            return np.asarray(mix.value), limits[0].dual_value > self.caps - self.below @ mix.value
+
+        return solve
+
 
 def corners_of(programme: Programme) -> Array | None:
     """The mixes between which the frontier is straight, in rising order of mean."""
-    import cvxpy as cp
-    from scipy.optimize import linprog
-
     p = programme
     means = programme.equal[-1]
-    ends = [
-        linprog(sign * means, p.below, p.caps, p.equal[:-1], p.totals[:-1], bounds=(None, None))
-        for sign in (1, -1)
-    ]
-    if not all(end.success for end in ends):
+    ends = [end for sign in (1, -1) if (end := _least_mix(p, sign * means)) is not None]
+    if len(ends) < 2:
         return None
-    lowest, highest = (float(means @ np.asarray(end.x)) for end in ends)
+    lowest, highest = (float(means @ end) for end in ends)
     if highest - lowest < 1e-7:
         return None
-    mix = cp.Variable(len(means))
-    mean = cp.Parameter()
-    last = np.eye(len(p.totals))[-1]
-    limits: list[Any] = [p.below @ mix <= p.caps, p.equal @ mix == p.totals + mean * last]
-    risk = cp.sum_squares(p.root @ mix + p.offset) / 2  # type: ignore[attr-defined]
-    convex = cp.Problem(cp.Minimize(risk), limits)
 
     corners: list[Array] = []
     width = highest - lowest
@@ -64,11 +87,12 @@ def corners_of(programme: Programme) -> Array | None:
             found = _straight_stretch(p, *guess, left, right)
         if not found or means @ (found[1][0] - found[0][0]) <= _COVERED * width:
             # Off centre, since round numbers are where corners tend to be.
-            mean.value = middle = left + 0.4871 * (right - left)
-            convex.solve(cp.CLARABEL, tol_gap_abs=1e-11, tol_gap_rel=1e-11, tol_feas=1e-11)  # type: ignore[no-untyped-call]
-            if mix.value is None:
+            middle = left + 0.4871 * (right - left)
+            found = _straight_stretch(p, _likely_to_bind(p, middle), middle, left, right)
+        if not found:
+            if (solved := p.solver(middle)) is None:
                 continue
-            active = limits[0].dual_value > p.caps - p.below @ mix.value
+            mix, active = solved
             found = _straight_stretch(p, active, middle, left, right)
         if found:
             (first, before), (final, after) = found
@@ -77,19 +101,53 @@ def corners_of(programme: Programme) -> Array | None:
             parts = [(left, start, (before, start)), (end, right, (after, end))]
             uncovered += [part for part in parts if part[1] - part[0] > _COVERED * width]
         else:
-            corners.append(np.asarray(mix.value))
+            corners.append(mix)
             halves = [(left, middle, None), (middle, right, None)]
             uncovered += [
                 part for part in halves if part[1] - part[0] > _SMALLEST_BLIND_STEP * width
             ]
     corners.sort(key=lambda corner: float(means @ corner))
     if not corners or means @ corners[0] > lowest + _COVERED * width:
-        corners.insert(0, np.asarray(ends[0].x))
+        corners.insert(0, ends[0])
     if means @ corners[-1] < highest - _COVERED * width:
-        corners.append(np.asarray(ends[1].x))
+        corners.append(ends[1])
     stacked = np.array(corners)
     distinct: Array = stacked[np.diff(stacked @ means, prepend=-np.inf) > 1e-12]
     return distinct
+
+
+def _least_mix(p: Programme, costs: Array) -> Array | None:
+    """The mix within the limits that has the least costs·w, if there is any."""
+    from scipy.optimize import linprog
+
+    count, order = len(costs), costs.argsort()
+    mix, high = -p.caps[:count], p.caps[count : 2 * count]
+    room = (high - mix)[order]
+    mix[order] += (p.totals[0] - mix.sum() - (room.cumsum() - room)).clip(0, room)
+    # That fills the cheapest assets first, which is best unless it breaks a group limit.
+    gaps = [*(p.below @ mix - p.caps), *np.abs(p.equal @ mix - p.totals)[:-1]]
+    if max(gaps) < 1e-12:
+        return mix
+    found = linprog(costs, p.below, p.caps, p.equal[:-1], p.totals[:-1], bounds=(None, None))
+    return np.asarray(found.x) if found.success else None
+
+
+def _likely_to_bind(p: Programme, mean: float) -> Mask:
+    """With a slight ridge this is a least-distance problem, whose dual is non-negative least
+    squares."""
+    from scipy.optimize import nnls
+
+    count = p.root.shape[1]
+    totals = np.append(p.totals[:-1], p.totals[-1] + mean)
+    factor = np.linalg.cholesky(p.root.T @ p.root + _RIDGE * np.eye(count))
+    normals = np.linalg.solve(factor, np.vstack([p.below, p.equal, -p.equal]).T)
+    shift = np.linalg.solve(factor, p.root.T @ p.offset)
+    dual = np.vstack([normals, np.concatenate([p.caps, totals, -totals]) + shift @ normals])
+    try:
+        multipliers = nnls(-dual, np.eye(count + 1)[-1])[0]
+    except RuntimeError:  # Out of iterations.
+        return np.zeros(len(p.caps), dtype=bool)
+    return multipliers[: len(p.caps)] > 0
 
 
 def _straight_stretch(
@@ -99,11 +157,11 @@ def _straight_stretch(
 
     They are linear in the mean. Nothing is returned where they are degenerate.
     """
-    normals = np.vstack([p.below[active], p.equal])
     count = p.root.shape[1]
-    system = np.block([[p.root.T @ p.root, normals.T], [normals, np.zeros((len(normals),) * 2)]])
+    kept = np.concatenate([np.ones(count, dtype=bool), active, np.ones(len(p.totals), dtype=bool)])
+    system = p.conditions[0][kept][:, kept]
     sides = np.zeros((len(system), 2))
-    sides[:, 0] = np.concatenate([-p.root.T @ p.offset, p.caps[active], p.totals])
+    sides[:, 0] = p.conditions[1][kept]
     sides[-1] = mean, 1
     solution = np.linalg.lstsq(system, sides, rcond=1e-12)[0]  # The point, and its slope.
     slack = -p.below[~active] @ solution[:count]
