@@ -21,8 +21,10 @@ _LONGEST_MOVE = 0.2
 _CONVERGED_MOVE = 2e-7
 _ON_BOUND = 1e-10
 _MOST_STEPS = 30
+_FREE_STEPS = 5
 _MOST_SWAPS = 10
 _SAME_START = 2e-3  # A tenth of a square scan's spacing.
+_BESIDE = 0.04
 _TOO_FEW_TO_COMPARE = 24
 _MOST_ROOM_USED = 0.75
 
@@ -71,58 +73,86 @@ def newton(
     unit = np.ones(total)
     live = np.flatnonzero(wanted)
     leaders = np.arange(total)
-    rooms = np.full(total, np.inf)
+    shares = np.ones(total)
+    moves = np.zeros((total, count))
+    normals = np.empty((total, len(equal), count))
+    normals[:, limits:] = linear
     minds_pole = problem.has_pole and problem.keep_stable
     for step in range(_MOST_STEPS):
         if not len(live):
             break
-        family = problem.members(members[live, None])
-        shares = shortening(rooms[live])
-        values, slopes, curves = _differences(family, points[live], sizes[:, live, None], shares)
-        sound = np.isfinite(curves).all(axis=(1, 2, 3)) & np.isfinite(values).all(axis=1)
-        live, values, slopes, curves = live[sound], values[sound], slopes[sound], curves[sound]
+        family, here, share = problem.members(members[live, None]), points[live], shares[live]
+        values, slopes, curves = _differences(family, here, sizes[:, live, None], share)
+        if not (np.isfinite(curves).all() and np.isfinite(values).all()):
+            sound = np.isfinite(curves).all(axis=(1, 2, 3)) & np.isfinite(values).all(axis=1)
+            live, here, share, values, slopes, curves = (
+                part[sound] for part in (live, here, share, values, slopes, curves)
+            )
         if step == 0:
             unit[live] = (
                 np.maximum(np.abs(slopes[:, 0]).max(axis=1), 1e-2 * np.abs(values[:, 0])) + 1e-300
             )
-        factors = np.column_stack([1 / unit[live], multipliers[live, :limits]])
-        normals = np.concatenate([slopes[:, 1:], np.tile(linear, (len(live), 1, 1))], axis=1)
-        gaps = np.column_stack([values[:, 1:], points[live] @ linear.T - ends])
-        move, multipliers[live], active[live], solved = _quadratic_step(
+            multipliers[live, :limits] = _first_multipliers(values, slopes) / unit[live, None]
+            active[live, :limits] |= multipliers[live, :limits] > 0
+        scale = 1 / unit[live, None]
+        factors = np.concatenate([scale, multipliers[live, :limits]], axis=1)
+        normals[: len(live), :limits] = slopes[:, 1:]
+        move, found, active[live], solved = _quadratic_step(
             np.einsum("br,brij->bij", factors, curves),
-            slopes[:, 0] / unit[live, None],
-            normals,
-            gaps,
+            slopes[:, 0] * scale,
+            normals[: len(live)],
+            np.concatenate([values[:, 1:], here @ linear.T - ends], axis=1),
             active[live],
             equal,
         )
+        # Far from a solution the multipliers say little, and can wreck the curvature.
+        multipliers[live] = np.where(solved[:, None], found, 0)
         length = np.abs(move).max(axis=1)
-        move *= (_LONGEST_MOVE / np.maximum(length, _LONGEST_MOVE))[:, None]
-        converged[live] = solved & (length < _CONVERGED_MOVE * shares[sound])
+        arrived = solved & (length < _CONVERGED_MOVE * share)
+        move *= _damping(move, length, moves[live] * (step >= _FREE_STEPS))[:, None]
+        # The last limit is stability. Near the pole, its excess is minus the room.
         if minds_pole:
-            # The last limit is stability. Near the pole, its excess is minus the room.
-            # Differences that were long beside the room may have straddled the pole.
-            converged[live] &= shares[sound] <= 2 * shortening(-values[:, -1])
             rise = np.einsum("bi,bi->b", slopes[:, -1], move)
-            move, rooms[live] = _short_of_the_pole(move, rise, -values[:, -1])
-        moved = points[live] + move
+            move, room = _short_of_the_pole(move, rise, -values[:, -1])
+            before, shares[live] = shortening(np.array([-values[:, -1], room]))
+            # Differences that were long beside the room may have straddled the pole.
+            arrived &= share <= 2 * before
+        moved = here + move
         points[live] = np.where(
             moved < low + _ON_BOUND, low, np.where(moved > high - _ON_BOUND, high, moved)
         )
-        # Far from a solution the multipliers say little, and can wreck the curvature.
-        multipliers[live[~solved]] = 0
-        live = live[~converged[live] & (solved | (step < 3))]
-        if len(live) > _TOO_FEW_TO_COMPARE:
-            leaders[live] = _first_alike(live, members, points, rooms)
+        converged[live], moves[live] = arrived, move
+        live = live[~arrived & (solved | (step < 3))]
+        if len(live) > _TOO_FEW_TO_COMPARE or (len(live) and converged.any()):
+            rivals = np.concatenate([np.flatnonzero(converged), live])
+            leaders[live] = _first_alike(rivals, members, points, shares)[-len(live) :]
             live = live[leaders[live] == live]
             leaders = leaders[leaders]
     prices = multipliers[:, :limits] * unit[:, None] / sizes.T
     return Arrivals(points[leaders], converged[leaders], prices[leaders], active[leaders])
 
 
-def _first_alike(live: Indices, members: Indices, points: Array, rooms: Array) -> Indices:
+def _first_multipliers(values: Array, slopes: Array) -> Array:
+    """A guess for the limit that a start is beside, so that the first step follows its curve."""
+    normals = slopes[:, 1:]
+    lengths = np.maximum(np.linalg.norm(normals, axis=2), 1e-9)
+    distances = np.abs(values[:, 1:]) / lengths
+    beside = distances <= distances.min(axis=1, keepdims=True, initial=_BESIDE)
+    pushes = -np.einsum("bri,bi->br", normals, slopes[:, 0]) / lengths**2
+    return np.where(beside & (pushes > 0), pushes, 0.0)
+
+
+def _damping(move: Array, length: Array, last: Array) -> Array:
+    """The share of each move to take. One that turns back goes at most halfway, which ends a
+    cycle about a corner of the path."""
+    turns = np.einsum("bi,bi->b", move, last) < 0
+    longest = np.where(turns, np.abs(last).max(axis=1) / 2, _LONGEST_MOVE)
+    return longest / np.maximum(length, longest)
+
+
+def _first_alike(live: Indices, members: Indices, points: Array, shares: Array) -> Indices:
     """Starts of one problem that have come together go on as the first of them."""
-    alone = np.where(shortening(rooms[live]) < 1, live, -1)  # Near a pole, no distance is small.
+    alone = np.where(shares[live] < 1, live, -1)  # Near a pole, no distance is small.
     keys = np.column_stack([members[live], np.round(points[live] / _SAME_START), alone])
     order = np.lexsort(keys.T)
     is_first = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
@@ -146,7 +176,7 @@ def _differences(
     count = points.shape[1]
     offsets, first, second = _stencil(count)
     step = np.minimum(_STEP * shares[:, None] * np.maximum(1, np.abs(points)), (high - low) / 4)
-    centre = points.clip(low + step, high - step)
+    centre = np.minimum(np.maximum(points, low + step), high - step)
     outcome = problem.outcome(
         np.concatenate([centre[:, None] + offsets * step[:, None], points[:, None]], axis=1)
     )
@@ -158,7 +188,8 @@ def _differences(
         width = step[:, None]
         up, down, both = rises[..., :count], rises[..., count : 2 * count], rises[..., 2 * count :]
         curves = np.empty((*rows.shape[:2], count, count))
-        curves[..., range(count), range(count)] = (up + down) / width**2
+        each = np.arange(count)
+        curves[..., each, each] = (up + down) / width**2
         mixed = (both - up[..., first] - up[..., second]) / (width[..., first] * width[..., second])
         curves[..., first, second] = curves[..., second, first] = mixed
         slopes = (up - down) / (2 * width) + np.einsum("brij,bj->bri", curves, points - centre)
@@ -171,8 +202,7 @@ def _quadratic_step(
     """The least of each quadratic model under gaps + normals·move ≤ 0, by swapping limits in and
     out one at a time. Also gives its multipliers, its active limits, and whether it was found."""
     total, rows, count = normals.shape
-    each = np.arange(total)
-    lengths = np.maximum(np.linalg.norm(normals, axis=2), 1e-9)
+    lengths = np.maximum(np.sqrt(np.einsum("bri,bri->br", normals, normals)), 1e-9)
     normals, gaps = normals / lengths[..., None], gaps / lengths
     # Only curvature along the active limits matters, so make it plainly positive across them.
     held = normals * active[..., None]
@@ -183,26 +213,35 @@ def _quadratic_step(
         vectors * np.maximum(np.abs(values), 1e-4)[:, None]
     ) @ vectors.swapaxes(1, 2)
     pull = slope + stiffness * np.einsum("br,bri->bi", gaps, held)
-    diagonal = np.arange(count, count + rows)
+    give = -1e-13 / np.maximum(lengths, 1)
+    system[:, :count, count:] = normals.swapaxes(1, 2)
+    system[:, count:, :count] = normals
+    diagonal = system.reshape(total, (count + rows) ** 2)[
+        :, count * (count + rows + 1) :: count + rows + 1
+    ]
+    diagonal[:] = give
+    sides = -np.concatenate([pull, gaps], axis=1)[..., None]
+    # An idle limit's row and column are those of the identity.
+    kept = np.concatenate([np.ones((total, count), dtype=bool), active], axis=1)
+    active, idle = kept[:, count:], np.eye(count + rows)
+    solution, unsettled = np.empty((total, count + rows)), np.arange(total)
+    move, multipliers = solution[:, :count], solution[:, count:]
     for _ in range(_MOST_SWAPS):
-        held = normals * active[..., None]
-        system[:, count:, :count] = held
-        system[:, :count, count:] = held.swapaxes(1, 2)
-        system[:, diagonal, diagonal] = np.where(active, -1e-13 / np.maximum(lengths, 1), -1.0)
-        sides = np.concatenate([-pull, -gaps * active], axis=1)
+        used = kept[unsettled, :, None]
+        matrix = np.where(used & used.swapaxes(1, 2), system[unsettled], idle)
         try:
-            solution = np.linalg.solve(system, sides[..., None])[..., 0]
+            solution[unsettled] = np.linalg.solve(matrix, sides[unsettled] * used)[..., 0]
         except np.linalg.LinAlgError:
             return 0 * slope, 0 * gaps, active, np.zeros(total, dtype=bool)
-        move, multipliers = solution[:, :count], solution[:, count:]
         excess = gaps + np.einsum("bri,bi->br", normals, move)
-        pushing = np.where(active & ~equal, multipliers, 0)
+        pushing = np.where(equal, 0, multipliers)
         broken = np.where(active, 0, excess)
-        drop = pushing.min(axis=1) < -1e-9
-        add = ~drop & (broken.max(axis=1) > 1e-12)
-        if not (drop | add).any():
+        drop = (pushing < -1e-9).any(axis=1)
+        swap = drop | (broken > 1e-12).any(axis=1)
+        unsettled = swap.nonzero()[0]
+        if not len(unsettled):
             break
-        active[each[drop], pushing[drop].argmin(axis=1)] = False
-        active[each[add], broken[add].argmax(axis=1)] = True
-    consistent = np.abs(excess * active).max(axis=1) < 1e-9
-    return move, multipliers / lengths, active, ~(drop | add) & consistent
+        worst = np.where(drop, pushing.argmin(axis=1), broken.argmax(axis=1))
+        active[unsettled, worst[unsettled]] = ~drop[unsettled]
+    consistent = (np.abs(excess * active) < 1e-9).all(axis=1)
+    return move, multipliers / lengths, active, ~swap & consistent
