@@ -14,7 +14,7 @@ from pensionopt.objectives import (
     weight,
 )
 from pensionopt.optim import InfeasibleError, frontier, minimize
-from pensionopt.optim.solvers.exact import _search
+from pensionopt.optim.solvers.exact import _corners, _scan, _search
 from support.markets import market
 
 PLAN = Plan(liability=1000, benefits=70, valuation_rate=0.05)
@@ -145,3 +145,32 @@ def test_a_frontier_that_runs_to_the_stability_limit_is_cut_short():
     limit = sd_contribution <= last["sd_contribution"]
     alone = minimize(mean_contribution, PLAN, returns, any_mix(returns), subject_to=limit)
     assert alone.metrics["mean_contribution"] == pytest.approx(last["mean_contribution"])
+
+
+@pytest.mark.parametrize("count", [2, 3, 8])
+@pytest.mark.parametrize("limits", [[], [FUNDED, var_fund <= 1e5]], ids=str)
+def test_one_scan_for_all_of_a_frontiers_caps_gives_the_starts_of_each(count, limits, monkeypatch):
+    ladder, compared = _scan._scan_ladder, []
+
+    def both(problem):
+        starts = ladder(problem)
+        plain = _scan._scan(problem, np.arange(problem.family_size))
+        for name, expected in vars(plain).items():
+            np.testing.assert_allclose(getattr(starts, name), expected, rtol=1e-12, err_msg=name)
+        compared.append(problem)
+        return starts
+
+    monkeypatch.setattr(_scan, "_scan_ladder", both)
+    returns, costs = market(count)[0], [sd_contribution, mean_contribution]
+    frontier(costs, PLAN, returns, any_mix(returns), points=10, subject_to=limits)
+    assert compared
+
+
+@pytest.mark.parametrize("bounds", [(0, 1), (-0.1, 0.3)])
+def test_corners_are_those_that_cvxpy_leads_to(bounds, monkeypatch):
+    returns = market(12)[0]
+    limits = [FUNDED, weight("asset 0") + weight("asset 2") <= 0.15]
+    question = (var_contribution, PLAN, returns, any_mix(returns, bounds))
+    best = minimize(*question, subject_to=limits)
+    monkeypatch.setattr(_corners, "_likely_to_bind", lambda p, _: np.zeros(len(p.caps), dtype=bool))
+    assert mix_of(best) == pytest.approx(mix_of(minimize(*question, subject_to=limits)), abs=1e-6)

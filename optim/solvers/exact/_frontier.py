@@ -130,7 +130,8 @@ def _every_whole_period(problem: Problem, low: float, high: float) -> list[Candi
 def _row(tracer: Tracer, point: Point, request: Request) -> Result:
     """Shadow prices are those of the second objective, with the first held."""
     shown = len(tracer.problem.constraints)
-    verdict = optimal_verdict(tracer.bounded(0, point.costs[0]), point.policy, shown)
+    problem = tracer.bounded(0, point.costs[0]) if shown else tracer.problem
+    verdict = optimal_verdict(problem, point.policy, shown)
     return result_of(tracer.problem.engine, request, verdict)
 
 

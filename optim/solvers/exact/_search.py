@@ -8,8 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....constraints import Measurable
 from ....engines import Outcome
 from ....models.values import Array
+from ....objectives import Objective, custom
+from ....objectives.sums import GIVEN
 from ...problems import (
     Candidate,
     Problem,
@@ -27,6 +30,7 @@ from ._scan import Indices, Starts, scan
 # A later optimum must win by more than rounding, so that ties fall the same way in any unit.
 _TIE = 1e-10
 _FOLLOWED, _CLOSE, _MOST_ROUNDS = 3, 0.003, 6
+_FAMILY = GIVEN + "family"
 
 
 def search(problem: Problem, guesses: Sequence[Mapping[str, float]] = ()) -> Candidate | None:
@@ -105,16 +109,25 @@ def suits_a_family(space: SearchSpace) -> bool:
     return is_smooth and len(space.weights) < FEWEST_WEIGHTS and 0 < len(space.names) <= MOST_VALUES
 
 
-def search_family(problem: Problem) -> Optima | None:
-    """Many problems at once, or None if they are not of a kind that can be."""
-    if isinstance(problem.objective, WorstOf):
+def search_family(*families: Problem) -> Optima | None:
+    """Many problems at once, or None if they are not of a kind that can be.
+
+    Several families must share a space, the names of their given numbers, and the sense and right
+    side of each constraint. Their members are numbered on from one family to the next.
+    """
+    if any(isinstance(family.objective, WorstOf) for family in families):
         return None
-    if len(problem.space.weights) >= FEWEST_WEIGHTS:
-        along = _along_path(problem) if lies_on_path(problem) else None
-        return search_family(along) if along else None
-    if not suits_a_family(problem.space):
+    if len(families[0].space.weights) >= FEWEST_WEIGHTS:
+        along = [p for family in families if lies_on_path(family) and (p := _along_path(family))]
+        return search_family(*along) if len(along) == len(families) else None
+    if not suits_a_family(families[0].space):
         return None
-    starts = scan(problem)
+    scans, count = [], 0
+    for family in families:
+        own = scan(family)
+        scans.append(replace(own, members=own.members + count))
+        count += family.family_size
+    problem, starts = _as_one(families), Starts.joined(scans)
     if not len(starts.members):
         return None
     arrivals, costs = _arrive(problem, starts)
@@ -130,6 +143,31 @@ def search_family(problem: Problem) -> Optima | None:
         return None
     rows = best[first]
     return Optima(members, problem.members(members).outcome(arrivals.points[rows]), arrivals, rows)
+
+
+def _as_one(families: Sequence[Problem]) -> Problem:
+    """A family in which each member reads the objective and the constraints of its own."""
+    first = families[0]
+    if len(families) == 1:
+        return first
+
+    def own(options: Sequence[Measurable]) -> Objective:
+        def measure(outcome: Outcome) -> Array:
+            value: Array = options[0].measure(outcome)
+            for k, option in enumerate(options[1:], 1):
+                value = np.where(outcome[_FAMILY] == k, option.measure(outcome), value)
+            return value
+
+        return custom(measure, "own_objective", vectorized=True)
+
+    constraints = [
+        c[0] if all(one is c[0] for one in c) else replace(c[0], left=own([one.left for one in c]))
+        for c in zip(*(family.constraints for family in families), strict=True)
+    ]
+    given = {name: np.concatenate([f.given[name] for f in families]) for name in first.given}
+    given[_FAMILY] = np.repeat(np.arange(len(families)), [f.family_size for f in families])
+    objective = own([family.objective for family in families])
+    return replace(first, objective=objective, constraints=constraints, given=given)
 
 
 def _arrive(problem: Problem, starts: Starts) -> tuple[Arrivals, Array]:

@@ -12,9 +12,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....engines import Outcome
 from ....objectives import Objective
 from ....objectives.sums import GIVEN, entry
-from ...problems import Candidate, Problem, at_most, furthest, unbeaten
+from ...problems import Candidate, Problem, WorstOf, at_most, furthest, unbeaten
 from ._search import search, search_family
 
 # Distances are shares of the frontier's extent in each objective.
@@ -36,6 +37,11 @@ Target = tuple[Point, Point, float]
 """Two neighbours, and a share of the way between them."""
 
 
+def _limit(target: Target, axis: int) -> float:
+    left, right, share = target
+    return left.costs[axis] + share * (right.costs[axis] - left.costs[axis])
+
+
 class Tracer:
     """Holds the efficient points found so far, in rising order of the first objective."""
 
@@ -43,6 +49,7 @@ class Tracer:
         self.problem, self.objectives = problem, objectives
         self.points: list[Point] = []
         self.extent = (1.0, 1.0)
+        self._solved: dict[tuple[int, float], Point | None] = {}
 
     def point(self, policy: Candidate) -> Point:
         first, second = (float(objective.measure(policy.outcome)) for objective in self.objectives)
@@ -69,13 +76,20 @@ class Tracer:
             if extent[axis] <= noise[axis]:  # The other objective's best is this one's too.
                 self.points = [ends[1 - axis]]
                 return
-        for axis, end in enumerate(list(ends)):
-            # A tie shows as a large gain in the other objective for a hair of this one.
-            clear_gain = end.costs[1 - axis] - _TIE * extent[1 - axis]
-            probe = self._least_of_many(axis, [end.costs[axis] + _HAIR * extent[axis]]).get(0)
-            if probe is None or probe.costs[1 - axis] < clear_gain:
+        # A tie shows as a large gain in the other objective for a hair of this one. Both ends
+        # are probed for one in the same batch as the first round of `explore`.
+        hair = [ends[axis].costs[axis] + _HAIR * extent[axis] for axis in (0, 1)]
+        gain = [ends[axis].costs[1 - axis] - _TIE * extent[1 - axis] for axis in (0, 1)]
+        steps = [
+            _limit((ends[0], ends[1], k / _FIRST_SEGMENTS), 0) for k in range(1, _FIRST_SEGMENTS)
+        ]
+        probes = self._least_of_many([(0, limit) for limit in (hair[0], gain[1], *steps)])
+        for axis, (end, probe, tied) in enumerate(
+            zip(ends[:], probes, (gain[0], hair[1]), strict=False)
+        ):
+            if probe is None or probe.costs[1] < tied:
                 rival = self.least(axis, end.costs[axis], [end])
-                if rival and rival.costs[1 - axis] < clear_gain:
+                if rival and rival.costs[1 - axis] < gain[axis]:
                     ends[axis] = rival
         first, second = (max(ends[1 - k].costs[k] - ends[k].costs[k], noise[k]) for k in (0, 1))
         self.extent = (first, second)
@@ -91,7 +105,8 @@ class Tracer:
         self.extent = (first or 1.0, second or 1.0)
 
     def distance(self, one: Point, other: Point) -> float:
-        return math.hypot(*((one.costs[k] - other.costs[k]) / self.extent[k] for k in (0, 1)))
+        (a, b), (c, d) = one.costs, other.costs
+        return math.hypot((a - c) / self.extent[0], (b - d) / self.extent[1])
 
     def add(self, new: Point) -> Point | None:
         """The point as it stands on the curve: itself, its twin, or None if it is beaten."""
@@ -114,33 +129,43 @@ class Tracer:
     def split_all(self, targets: Sequence[Target]) -> list[Point | None]:
         """For each target, the point that share of the way along, or None if a gap lies there."""
         placed: list[Point | None] = [None] * len(targets)
-        for axis in (0, 1):
-            limits = {
-                k: left.costs[axis] + share * (right.costs[axis] - left.costs[axis])
-                for k, (left, right, share) in enumerate(targets)
-                if self._longer_axis(left, right) == axis
-            }
-            solved = self._least_of_many(axis, list(limits.values())) if limits else {}
-            for member, (k, limit) in enumerate(limits.items()):
-                left, right, _ = targets[k]
-                ends = (right, left) if axis else (left, right)
-                if not self._is_in_gap(axis, limit):
-                    found = solved.get(member) or self.least(axis, limit, ends)
-                    placed[k] = self._place(axis, limit, found and self.add(found), ends[1])
+        axes = [self._longer_axis(left, right) for left, right, _ in targets]
+        bounds = [(axis, _limit(target, axis)) for axis, target in zip(axes, targets, strict=True)]
+        solved = self._least_of_many(bounds)
+        for k in sorted(range(len(targets)), key=axes.__getitem__):
+            (axis, limit), (left, right, _) = bounds[k], targets[k]
+            ends = (right, left) if axis else (left, right)
+            if not self._is_in_gap(axis, limit):
+                found = solved[k] or self.least(axis, limit, ends)
+                placed[k] = self._place(axis, limit, found and self.add(found), ends[1])
         return placed
 
     def _longer_axis(self, left: Point, right: Point) -> int:
         first, second = (abs(right.costs[k] - left.costs[k]) / self.extent[k] for k in (0, 1))
         return int(second > first)
 
-    def _least_of_many(self, axis: int, limits: list[float]) -> dict[int, Point]:
-        family = replace(self.bounded(axis, entry(_LIMIT)), given={_LIMIT: np.array(limits)})
-        found = search_family(family)
-        pairs = zip(found.members.tolist(), found.outcome.each(), strict=True) if found else ()
-        return {member: self.point(Candidate(outcome, math.nan)) for member, outcome in pairs}
+    def _least_of_many(self, bounds: Sequence[tuple[int, float]]) -> list[Point | None]:
+        """As `least` for each axis and limit, with None where it needs a search of its own."""
+        new = sorted(set(bounds) - self._solved.keys())
+        self._solved |= dict.fromkeys(new)
+        new = [bound for bound in new if not isinstance(self.objectives[1 - bound[0]], WorstOf)]
+        families = [
+            replace(self.bounded(axis, entry(_LIMIT)), given={_LIMIT: np.array(limits)})
+            for axis in (0, 1)
+            if (limits := [limit for own, limit in new if own == axis])
+        ]
+        if families and (found := search_family(*families)):
+            # Reading the whole batch works out what is derived once, and not row by row.
+            batch = Outcome(found.outcome, found.outcome.shape)
+            costs = (
+                np.broadcast_to(o.measure(batch), batch.shape).tolist() for o in self.objectives
+            )
+            for k, outcome, first, second in zip(found.members, batch.each(), *costs, strict=True):
+                self._solved[new[k]] = Point(Candidate(outcome, math.nan), (first, second))
+        return [self._solved[bound] for bound in bounds]
 
     def _is_in_gap(self, axis: int, limit: float) -> bool:
-        gaps = (pair for pair in itertools.pairwise(self.points) if pair[0].ends_piece)
+        gaps = [pair for pair in itertools.pairwise(self.points) if pair[0].ends_piece]
         return any((one.costs[axis] - limit) * (two.costs[axis] - limit) < 0 for one, two in gaps)
 
     def _place(self, axis: int, limit: float, found: Point | None, outside: Point) -> Point | None:
@@ -206,8 +231,9 @@ class Tracer:
             np.cumsum([0, *itertools.starmap(self.distance, itertools.pairwise(p))]) for p in pieces
         ]
         steps = np.ones(len(pieces), dtype=int)
-        for _ in range(count if any(arc[-1] for arc in arcs) else 0):
-            steps[np.argmax([arc[-1] / step for arc, step in zip(arcs, steps, strict=True)])] += 1
+        lengths = np.array([arc[-1] for arc in arcs])
+        for _ in range(count if lengths.any() else 0):
+            steps[(lengths / steps).argmax()] += 1
         targets = []
         for piece, arc, step in zip(pieces, arcs, steps, strict=True):
             for along in np.linspace(0, arc[-1], step + 1)[1:-1]:
