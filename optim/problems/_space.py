@@ -57,13 +57,20 @@ class WeightPath:
     corners: Array
     safest: float
 
+    @cached_property
+    def _stretches(self) -> tuple[Array, Array, Array]:
+        """Each corner's position; and by asset, its weight there and its slope beyond."""
+        positions, mixes = self.corners @ self.means, self.corners.T.copy()
+        slopes = np.diff(mixes, append=mixes[:, -1:]) / np.diff(positions, append=np.inf)
+        return positions, mixes, slopes
+
     def weights(self, position: Array) -> dict[str, Array]:
-        positions = self.corners @ self.means
-        stretch = np.searchsorted(positions, position).clip(1, len(positions) - 1)
-        start, end = self.corners[stretch - 1], self.corners[stretch]
-        share = (position - positions[stretch - 1]) / np.diff(positions)[stretch - 1]
-        mixes = np.where(share[..., None] >= 1, end, start + share[..., None] * (end - start))
-        return {name: mixes[..., k] for k, name in enumerate(self.names)}
+        positions, starts, slopes = self._stretches
+        stretch = positions[1:].searchsorted(position, side="right")
+        mixes = slopes.take(stretch, axis=1)
+        mixes *= position - positions[stretch]
+        mixes += starts.take(stretch, axis=1)
+        return {name: mixes[k, ...] for k, name in enumerate(self.names)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,7 +199,7 @@ class SearchSpace:
 
     def along(self, path: WeightPath) -> "SearchSpace":
         """The same space, with the weights held to a path."""
-        low, high = path.corners[[0, -1]] @ path.means
+        low, high = path._stretches[0][[0, -1]]
         axis = Axis(_POSITION, float(low), float(high), path.safest, 1.0)
         return replace(self, axes=(*self.axes, axis), weights={}, path=path)
 
