@@ -114,11 +114,16 @@ class Objective:
         self._label = label
         self._terms = {term: factor for term, factor in terms.items() if factor}
         self._constant = constant
+        # Most are one plain entry of the outcome, which solvers read thousands of times.
+        plain = [t.name for t, factor in self._terms.items() if factor == 1 and not t.function]
+        self._entry = plain[0] if len(plain) == len(self._terms) == 1 else None
 
     @property
     def name(self) -> str:
         if self._label:
             return self._label
+        if self._entry and not self._constant:
+            return self._entry
         parts = [(factor, term.name) for term, factor in self._terms.items()]
         if self._constant or not parts:
             parts.append((self._constant, ""))
@@ -139,6 +144,8 @@ class Objective:
     def measure(self, outcome: Outcome) -> Any:
         """The value, for each policy of the outcome."""
         total = self._constant
+        if self._entry is not None and self._entry in outcome:
+            return total + outcome[self._entry]
         with np.errstate(invalid="ignore"):
             for term, factor in self._terms.items():
                 total = total + factor * term.measure(outcome)
