@@ -25,7 +25,9 @@ Reader = Callable[[object], float]
 
 def read_number(value: object) -> float:
     """A finite number. True and false are not numbers."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) is not float and (
+        isinstance(value, bool) or not isinstance(value, numbers.Real)
+    ):
         remedy = "Write a plain number, with no quotes or separators"
         raise InputError("not a number", remedy, value=value)
     if not -LARGEST <= value <= LARGEST:  # type: ignore[operator]
@@ -178,7 +180,8 @@ def choosable(read: Callable[[object], Any]) -> Callable[[object], Any]:
 
 def searchable(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], Any]:
     """A reader of a fixed number, a range, or choices."""
-    return choosable(ranged(read, may_be_whole=may_be_whole))
+    read_any = choosable(ranged(read, may_be_whole=may_be_whole))
+    return lambda value: read(value) if type(value) is float else read_any(value)
 
 
 def ranged(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], float | Range]:
