@@ -104,14 +104,18 @@ class Case:
         """The same, with these values set in the plan and the policy."""
         if not chosen:
             return self
+        plan, policy = self.plan_and_policy(chosen)
+        return Case(plan, self.returns, policy, self.space, self.contributions)
+
+    def plan_and_policy(self, chosen: Mapping[str, Any]) -> tuple[Plan, Policy]:
+        """Those of the `fixed` case."""
         values, plan = dict(chosen), self.plan
         for name in values.keys() & {"valuation_rate", "reference_rate"}:
             if isinstance(values[name], float) and abs(values[name]) >= 1:
                 values[name] = f"{100 * values[name]}%"  # Bare, it would be taken for a slip.
         if "valuation_rate" in values:
             plan = plan.replace(valuation_rate=values.pop("valuation_rate"))
-        policy = self.policy._with_settings(values) if values else self.policy
-        return Case(plan, self.returns, policy, self.space, self.contributions)
+        return plan, self.policy._with_settings(values) if values else self.policy
 
     def refuse_ranges(self, chosen: Container[str] = ()) -> None:
         """Raise if a range is left that nothing has chosen from."""

@@ -101,7 +101,7 @@ def _ruled_out(engine: Engine, request: Request, seen: Examination) -> str | Non
 def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examination) -> Result:
     if engine.scenarios:
         return _in_worst_scenario(engine, request, verdict, seen)
-    outcome, case = seen.outcome, engine.case.fixed(verdict.values)
+    outcome, (plan, policy) = seen.outcome, engine.case.plan_and_policy(verdict.values)
     shown = shown_metrics(request, outcome)
     values = {name: float(outcome[name]) for name in policy_value_names(engine.case)}
     own = [*about_policy(case, outcome).get(0, []), *about_years(case, seen.years)]
@@ -111,16 +111,16 @@ def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examinatio
         *with_code(own, "unstable"),
         *seen.cautions,
         *without_code(own, "unstable"),
-        *case.plan._cautions(),
+        *plan._cautions(),
         *about_inputs(engine),
         *with_code(verdict.warnings, "none-stable"),
     )
     result = Result(
         status=verdict.status,
-        plan=case.plan,
-        returns=case.returns,
-        policy=case.policy,
-        policy_values=values | case.policy._rule_values() | _searched_keys(case.policy, verdict),
+        plan=plan,
+        returns=engine.case.returns,
+        policy=policy,
+        policy_values=values | policy._rule_values() | _searched_keys(policy, verdict),
         metrics={metric.name: float(metric.measure(outcome)) for metric in shown},
         constraints=tuple(verdict.checks),
         warnings=warnings,
