@@ -44,7 +44,7 @@ def assets() -> Iterator[Finding]:
     agree(len(mixes) == POINTS and above.sum() > 40, "the number of points")
     agree(np.abs(weights - mixes)[above].max() < 1e-3, "the weights at each mean")
     work = "A 50-point frontier of 10 assets and the spread period, beside PyPortfolioOpt"
-    yield within(work, ours, theirs, 2)
+    yield within(work, ours, theirs, 1)
 
 
 class _Policies(Problem):
