@@ -213,7 +213,7 @@ class Policy(Value):
         if self.rules:
             own = {name: changes.pop(name) for name in own_values(self.rules) if name in changes}
             changes["rules"] = with_own_values(self.rules, own)
-        for name in rule_keys(type(self)):
+        for name in rule_keys(type(self)) if any("." in key for key in changes) else ():
             inner = {key: changes.pop(key) for key in list(changes) if key.startswith(f"{name}.")}
             if inner:
                 changes[name] = with_inner_values(name, getattr(self, name), inner)
