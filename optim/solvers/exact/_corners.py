@@ -70,7 +70,7 @@ def corners_of(programme: Programme) -> Array | None:
     """The mixes between which the frontier is straight, in rising order of mean."""
     p = programme
     means = programme.equal[-1]
-    ends = [end for sign in (1, -1) if (end := _least_mix(p, sign * means)) is not None]
+    ends = [best for sign in (1, -1) if (best := _least_mix(p, sign * means)) is not None]
     if len(ends) < 2:
         return None
     lowest, highest = (float(means @ end) for end in ends)

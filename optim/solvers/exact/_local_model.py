@@ -27,13 +27,22 @@ class LocalModel:
         self.problem = problem
         self.bounds = problem.space.bounds
         self.weight_sum_gradient = problem.space.weight_sum_gradient
-        outcome = problem.outcome(centre)
+        outcome = self.centre = problem.outcome(centre)
         self.sizes = [float(typical_size(limit, outcome)) for limit in problem.limits]
         room = -outcome.get(INSTABILITY, -1.0) if problem.has_pole else np.ones(())
         self._step = _STEP * shortening(room)
         self.centre_cost = float(problem.cost(outcome))
         self.equalities = np.array([limit.sense == "==" for limit in problem.limits], dtype=bool)
         self._last: tuple[bytes, Slopes] | None = None
+
+    @property
+    def centre_is_exact(self) -> bool:
+        """Whether the centre meets every limit with no rounding to put right."""
+        if self.problem.space.weights:
+            return False
+        excesses = scaled_excesses(self.problem, self.centre, self.sizes)
+        is_near = (np.where(self.equalities, np.abs(excesses), excesses) < 1e-12).all()
+        return bool(is_near) and all(limit.is_met(self.centre) for limit in self.problem.limits)
 
     def slopes(self, point: Array) -> Slopes:
         if self._last is None or self._last[0] != point.tobytes():

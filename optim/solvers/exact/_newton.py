@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....models.values import Array, Mask
-from ...problems import Problem, shortening
+from ...problems import Problem, SearchSpace, shortening
 from ._scan import Indices, scaled_excesses
 
 MOST_VALUES = 7
@@ -21,10 +21,12 @@ _LONGEST_MOVE = 0.2
 _CONVERGED_MOVE = 2e-7
 _ON_BOUND = 1e-10
 _MOST_STEPS = 30
-_FREE_STEPS = 5
+_FREE_STEPS, _USUAL_STEPS = 2, 7
+_RECOVERY = 1.3
 _MOST_SWAPS = 10
 _SAME_START = 2e-3  # A tenth of a square scan's spacing.
 _BESIDE = 0.04
+_LEAST_CURVE = 1e-4
 _TOO_FEW_TO_COMPARE = 24
 _MOST_ROOM_USED = 0.75
 
@@ -40,14 +42,9 @@ class Arrivals:
 
 
 @lru_cache(maxsize=MOST_VALUES)
-def _stencil(count: int) -> tuple[Array, Indices, Indices]:
-    pairs = np.array(list(itertools.combinations(range(count), 2)), dtype=np.intp).reshape(-1, 2).T
-    unit = np.eye(count)
-    return (
-        np.vstack([np.zeros(count), unit, -unit, unit[pairs[0]] + unit[pairs[1]]]),
-        pairs[0],
-        pairs[1],
-    )
+def _stencil(count: int) -> tuple[Array, list[tuple[int, int]]]:
+    pairs, unit = list(itertools.combinations(range(count), 2)), np.eye(count)
+    return np.vstack([np.zeros(count), unit, -unit, *(unit[i] + unit[j] for i, j in pairs)]), pairs
 
 
 def newton(
@@ -74,20 +71,19 @@ def newton(
     live = np.flatnonzero(wanted)
     leaders = np.arange(total)
     shares = np.ones(total)
-    moves = np.zeros((total, count))
+    moves, reach = np.zeros((total, count)), np.full(total, _LONGEST_MOVE)
     normals = np.empty((total, len(equal), count))
     normals[:, limits:] = linear
     minds_pole = problem.has_pole and problem.keep_stable
     for step in range(_MOST_STEPS):
         if not len(live):
             break
-        family, here, share = problem.members(members[live, None]), points[live], shares[live]
-        values, slopes, curves = _differences(family, here, sizes[:, live, None], share)
+        family, here, share = problem.members(members[live]), points[live], shares[live]
+        values, slopes, curves = _differences(family, here, sizes[:, live], share)
         if not (np.isfinite(curves).all() and np.isfinite(values).all()):
             sound = np.isfinite(curves).all(axis=(1, 2, 3)) & np.isfinite(values).all(axis=1)
-            live, here, share, values, slopes, curves = (
-                part[sound] for part in (live, here, share, values, slopes, curves)
-            )
+            live, here, share = live[sound], here[sound], share[sound]
+            values, slopes, curves = values[sound], slopes[sound], curves[sound]
         if step == 0:
             unit[live] = (
                 np.maximum(np.abs(slopes[:, 0]).max(axis=1), 1e-2 * np.abs(values[:, 0])) + 1e-300
@@ -109,7 +105,10 @@ def newton(
         multipliers[live] = np.where(solved[:, None], found, 0)
         length = np.abs(move).max(axis=1)
         arrived = solved & (length < _CONVERGED_MOVE * share)
-        move *= _damping(move, length, moves[live] * (step >= _FREE_STEPS))[:, None]
+        if step >= _FREE_STEPS:
+            most = _LONGEST_MOVE if step < _USUAL_STEPS else _RECOVERY * reach[live]
+            reach[live] = _next_reach(most, move, moves[live])
+        move *= (reach[live] / np.maximum(length, reach[live]))[:, None]
         # The last limit is stability. Near the pole, its excess is minus the room.
         if minds_pole:
             rise = np.einsum("bi,bi->b", slopes[:, -1], move)
@@ -128,6 +127,7 @@ def newton(
             leaders[live] = _first_alike(rivals, members, points, shares)[-len(live) :]
             live = live[leaders[live] == live]
             leaders = leaders[leaders]
+    converged &= ~_straddles_a_corner(space, points)
     prices = multipliers[:, :limits] * unit[:, None] / sizes.T
     return Arrivals(points[leaders], converged[leaders], prices[leaders], active[leaders])
 
@@ -142,20 +142,29 @@ def _first_multipliers(values: Array, slopes: Array) -> Array:
     return np.where(beside & (pushes > 0), pushes, 0.0)
 
 
-def _damping(move: Array, length: Array, last: Array) -> Array:
-    """The share of each move to take. One that turns back goes at most halfway, which ends a
-    cycle about a corner of the path."""
+def _next_reach(most: Array | float, move: Array, last: Array) -> Array:
+    """The longest move allowed. One that turns back goes at most halfway, which ends a cycle
+    about a corner of the path."""
     turns = np.einsum("bi,bi->b", move, last) < 0
-    longest = np.where(turns, np.abs(last).max(axis=1) / 2, _LONGEST_MOVE)
-    return longest / np.maximum(length, longest)
+    return np.where(turns, np.abs(last).max(axis=1) / 2, np.minimum(most, _LONGEST_MOVE))
+
+
+def _straddles_a_corner(space: SearchSpace, points: Array) -> Mask:
+    """Differences across a corner of the path round off a kink, and so misplace its optimum."""
+    if space.path is None:
+        return np.zeros(len(points), dtype=bool)
+    ends = space.axes[-1].value(points[:, len(space.axes) - 1] + np.array([[-_STEP], [_STEP]]))
+    before, after = (space.path.corners[1:-1] @ space.path.means).searchsorted(ends)
+    return np.asarray(before != after)
 
 
 def _first_alike(live: Indices, members: Indices, points: Array, shares: Array) -> Indices:
     """Starts of one problem that have come together go on as the first of them."""
     alone = np.where(shares[live] < 1, live, -1)  # Near a pole, no distance is small.
-    keys = np.column_stack([members[live], np.round(points[live] / _SAME_START), alone])
-    order = np.lexsort(keys.T)
-    is_first = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
+    keys = np.array([members[live], *np.rint(points[live].T / _SAME_START), alone])
+    order = np.lexsort(keys)
+    keys, is_first = keys.take(order, axis=1), np.ones(len(live), dtype=bool)
+    is_first[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
     firsts = np.empty_like(live)
     firsts[order] = live[order[is_first]][is_first.cumsum() - 1]
     return firsts
@@ -174,26 +183,38 @@ def _differences(
     """Values, slopes and curvatures of the cost and of each scaled excess, by start and row."""
     low, high = problem.space.bounds
     count = points.shape[1]
-    offsets, first, second = _stencil(count)
+    offsets, pairs = _stencil(count)
     step = np.minimum(_STEP * shares[:, None] * np.maximum(1, np.abs(points)), (high - low) / 4)
     centre = np.minimum(np.maximum(points, low + step), high - step)
-    outcome = problem.outcome(
-        np.concatenate([centre[:, None] + offsets * step[:, None], points[:, None]], axis=1)
-    )
-    rows = np.concatenate(
-        [problem.cost(outcome)[None], scaled_excesses(problem, outcome, sizes)]
-    ).swapaxes(0, 1)
+    # The starts run along the last axis, since numpy is slow over a short one.
+    width, shift = step.T.copy(), (points - centre).T
+    trials = np.empty((count, len(offsets) + 1, len(points)))
+    trials[:, :-1] = centre.T[:, None] + offsets.T[..., None] * width[:, None]
+    trials[:, -1] = points.T
+    outcome = problem.outcome(trials.transpose(1, 2, 0))
+    rows = np.concatenate([problem.cost(outcome)[None], scaled_excesses(problem, outcome, sizes)])
     with np.errstate(invalid="ignore", over="ignore"):
-        rises = rows[..., 1:-1] - rows[..., :1]
-        width = step[:, None]
-        up, down, both = rises[..., :count], rises[..., count : 2 * count], rises[..., 2 * count :]
-        curves = np.empty((*rows.shape[:2], count, count))
-        each = np.arange(count)
-        curves[..., each, each] = (up + down) / width**2
-        mixed = (both - up[..., first] - up[..., second]) / (width[..., first] * width[..., second])
-        curves[..., first, second] = curves[..., second, first] = mixed
-        slopes = (up - down) / (2 * width) + np.einsum("brij,bj->bri", curves, points - centre)
-    return rows[..., -1], slopes, curves
+        rises = rows[:, 1:-1] - rows[:, :1]
+        up, down, both = rises[:, :count], rises[:, count : 2 * count], rises[:, 2 * count :]
+        curves, each = np.empty((len(rows), count, count, len(points))), np.arange(count)
+        curves[:, each, each] = (up + down) / width**2
+        for k, (i, j) in enumerate(pairs):
+            mixed = (both[:, k] - up[:, i] - up[:, j]) / (width[i] * width[j])
+            curves[:, i, j] = curves[:, j, i] = mixed
+        slopes = (up - down) / (2 * width) + (curves * shift).sum(axis=2)
+    return rows[:, -1].T, slopes.transpose(2, 0, 1), curves.transpose(3, 0, 1, 2)
+
+
+def _positive(curves: Array) -> Array:
+    """Each symmetric matrix, with its eigenvalues made plainly positive."""
+    doubtful: slice | Mask = slice(None)
+    if curves.shape[1] == 2 and len(curves) > _TOO_FEW_TO_COMPARE:  # Most are so already.
+        first, second = curves[:, 0, 0] - _LEAST_CURVE, curves[:, 1, 1] - _LEAST_CURVE
+        doubtful = (first <= 0) | (first * second <= curves[:, 0, 1] ** 2)
+    values, vectors = np.linalg.eigh(curves[doubtful])
+    sizes = np.maximum(np.abs(values), _LEAST_CURVE)
+    curves[doubtful] = (vectors * sizes[:, None]) @ vectors.swapaxes(1, 2)
+    return curves
 
 
 def _quadratic_step(
@@ -207,11 +228,10 @@ def _quadratic_step(
     # Only curvature along the active limits matters, so make it plainly positive across them.
     held = normals * active[..., None]
     stiffness = 10 * np.abs(curve).max(axis=(1, 2))[:, None] + 1e-3
-    values, vectors = np.linalg.eigh(curve + stiffness[..., None] * (held.swapaxes(1, 2) @ held))
     system = np.zeros((total, count + rows, count + rows))
-    system[:, :count, :count] = (
-        vectors * np.maximum(np.abs(values), 1e-4)[:, None]
-    ) @ vectors.swapaxes(1, 2)
+    system[:, :count, :count] = _positive(
+        curve + stiffness[..., None] * (held.swapaxes(1, 2) @ held)
+    )
     pull = slope + stiffness * np.einsum("br,bri->bi", gaps, held)
     give = -1e-13 / np.maximum(lengths, 1)
     system[:, :count, count:] = normals.swapaxes(1, 2)
@@ -236,9 +256,9 @@ def _quadratic_step(
         excess = gaps + np.einsum("bri,bi->br", normals, move)
         pushing = np.where(equal, 0, multipliers)
         broken = np.where(active, 0, excess)
-        drop = (pushing < -1e-9).any(axis=1)
+        drop = np.asarray((pushing < -1e-9).any(axis=1))
         swap = drop | (broken > 1e-12).any(axis=1)
-        unsettled = swap.nonzero()[0]
+        unsettled = np.flatnonzero(swap)
         if not len(unsettled):
             break
         worst = np.where(drop, pushing.argmin(axis=1), broken.argmax(axis=1))

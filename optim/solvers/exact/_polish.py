@@ -107,7 +107,10 @@ def descend(problem: Problem, start: Array, known: Sequence[Array] = ()) -> Desc
 
 def settle(problem: Problem, optimum: Array) -> Descent:
     """For a local optimum that is already found, and needs only its rounding put right."""
-    point = _repair(LocalModel(problem, optimum), optimum)
+    model = LocalModel(problem, optimum)
+    if model.centre_is_exact:
+        return Descent(optimum, Candidate(model.centre, model.centre_cost), True)
+    point = _repair(model, optimum)
     if best := problem.candidate(point):
         return Descent(point, best, True)
     return descend(problem, optimum)

@@ -80,7 +80,7 @@ def scaled_excesses(
 
 
 def _scaled(excess: Array, size: ArrayLike) -> Array:
-    scaled: Array = np.minimum(np.maximum(np.arcsinh(excess / size), -_WORST), _WORST)
+    scaled: Array = np.minimum(np.maximum(np.arcsinh(np.divide(excess, size)), -_WORST), _WORST)
     return scaled
 
 
@@ -240,7 +240,8 @@ def _ladder_pockets(
     """For each cap, the steep dips in the violation. ``broken`` is that of the other limits."""
 
     def violation(cap: Array, at: Indices) -> Array:
-        return np.maximum(_scaled(levels[at] - cap, np.abs(cap)) - TOLERANCE, 0) + broken[at]
+        over = _scaled(levels[at] - cap, np.abs(cap))
+        return np.asarray(np.maximum(over - TOLERANCE, 0) + broken[at])
 
     # No cap makes a dip of a point that a neighbour beats on both counts.
     level, other = levels[neighbours], broken[neighbours]
@@ -305,7 +306,7 @@ def _around(extreme: np.ufunc, heights: NDArray[Any], neighbours: Indices) -> ND
             extreme(before[:, 0], before[:, 1], out=after[:, 0])
             extreme(before[:, -1], before[:, -2], out=after[:, -1])
         return flat.reshape(heights.shape)
-    found = heights.take(neighbours[0], axis=1)
+    found: NDArray[Any] = heights.take(neighbours[0], axis=1)
     for others in neighbours[1:]:
         extreme(found, heights.take(others, axis=1), out=found)
     return found
