@@ -102,7 +102,7 @@ class MetricCall:
         ]
         optional = shown[self.metric.words.count("{}") :]
         words = " at ".join([self.metric.words.format(*shown), *optional])
-        return f"{words}, {SUMMARIES[self.summary]}" if self.summary else words
+        return f"{words} ({SUMMARIES[self.summary]})" if self.summary else words
 
     @property
     def is_exact(self) -> bool:

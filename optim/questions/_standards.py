@@ -74,6 +74,7 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     members, rounding = float(setup.members[0]), 1e-9 * today["liability"]
     funded = (row for row in ledger if row["unfunded_liability"] <= 1e-9 * row["liability"])
     full = next(funded, {})
+    nearly = (row for row in ledger if row["unfunded_liability"] <= 0.01 * row["liability"])
     rest = unfunded - float(setup.existing.balances[0])
     if abs(rest) < 1e-3 * rounding:
         rest = 0.0
@@ -93,6 +94,7 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
         "employer_tread_water_rate": _over(cost + interest - members, today["payroll"]),
         "years_to_full_funding": full.get("year"),
         "full_funding_year": full.get("calendar_year"),
+        "years_to_99_percent": next(nearly, {}).get("year"),
         "years_projected": years,
         "assets_over_payroll": _over(today["assets"], today["payroll"]),
         "liability_over_payroll": _over(today["liability"], today["payroll"]),

@@ -77,10 +77,10 @@ def _about_starts(result: Result) -> str:
     if search is None or search.starts < 2:
         return ""
     if search.starts_agreeing == search.starts:
-        return f"All {search.starts} independent starts of the search ended as well, but for noise."
+        return f"All {search.starts} independent starts of the search agree, within noise."
     return (
-        f"Of {search.starts} independent starts of the search, {search.starts_agreeing} ended as "
-        "well, but for noise."
+        f"Of {search.starts} independent starts of the search, {search.starts_agreeing} did this "
+        "well, within noise."
     )
 
 

@@ -38,7 +38,9 @@ def standards_summary(standards: Standards) -> Summary:
     ]
     if standards.current:
         sets = {"Current": standards.current.figures, "Proposed": standards.figures}
-        sentences.append(_about_full_funding(sets["Current"], "the current policy has it"))
+        sentences.append(
+            _about_full_funding(sets["Current"], "under the current policy the plan is")
+        )
     rest, unfunded = (standards.figures[n] for n in ("unexplained_by_bases", "unfunded_liability"))
     if rest:
         sentences.append(
@@ -84,6 +86,9 @@ def _about_payment(figures: Mapping[str, Any]) -> str:
 
 def _about_full_funding(figures: Mapping[str, Any], subject: str) -> str:
     years, lead = figures["years_to_full_funding"], f"If every assumption is met, {subject}"
+    if years is None and (nearly := figures["years_to_99_percent"]) is not None:
+        last = figures["years_projected"]
+        return f"{lead} 99% funded after {nearly} years, but not fully within {last}."
     if years is None:
         return f"{lead} not fully funded within {figures['years_projected']} years."
     if years == 0:

@@ -27,6 +27,14 @@ _OPEN_ENDS = {
     "reference_rate": (-0.05, 0.15),
 }
 _OPEN_WEIGHTS, _OPEN_GAIN = (-1.0, 2.0), 1.5
+# No wider range could go below these.
+_RULE_IS_OFF = {
+    "smoothing_years": 1,
+    "lag": 0,
+    "valuation_interval": 1,
+    "ramp_up": 1,
+    "ramp_down": 1,
+}
 
 
 # Whole values are spaced by the logarithm of this much above their least, as one year more counts
@@ -194,5 +202,6 @@ class TrialSpace:
             for end, word in zip(ends, ("minimum", "maximum"), strict=True)
             if ends[0] != ends[1]
             and name not in self.pinned
+            and end > _RULE_IS_OFF.get(name, -math.inf)
             and abs(chosen[name] - end) <= 1e-9 * (ends[1] - ends[0])
         ]
