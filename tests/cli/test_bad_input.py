@@ -135,7 +135,7 @@ def assert_refused(finished, *phrases):
         ("texas-teachers-2019", 'metrics=["prob_funded_below(40)"]', ["0.4"]),
         ("texas-teachers-2019", 'metrics=["cvar_deficit(0.05)"]', ["0.95"]),
         ("texas-teachers-2019", 'metrics=["prob_contribution_rise(0.1)"]', ["(0.1, 5)"]),
-        ("texas-teachers-2019", "horizon=", ["horizon", "pv_contributions"]),
+        ("texas-teachers-2019", "horizon=", ["horizon", "pv_cost"]),
         ("recovery-plan", "policy.spread_period=5", ["policy.spread_period = 5", "ignored"]),
         ("recovery-plan", "recover.last_contribution=0.9", ["recover.last_contribution"]),
         (IID, "current={}", ["current.spread_period", "Add it"]),

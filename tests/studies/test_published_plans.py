@@ -75,7 +75,7 @@ def test_floridas_best_policy_is_steadier_and_safer_and_keeps_the_old_bases():
     record = answer("florida-2022")
     assert record["status"] == "optimal"
     best, today = record["metrics"], record["current"]["metrics"]
-    for name in ("sd_contribution_change", "prob_funded_below(0.5)"):
+    for name in ("average(sd_employer_rate)", "prob_funded_below(0.5)"):
         assert best[name] < today[name]
     assert best["quantile_funded_ratio(0.5)"] >= 1
     assert record["standards"]["bases"] == record["standards"]["current"]["bases"]

@@ -157,6 +157,7 @@ class Tracer:
         if families and (found := search_family(*families)):
             # Reading the whole batch works out what is derived once, and not row by row.
             batch = Outcome(found.outcome, found.outcome.shape)
+            batch._derivers = found.outcome._derivers
             costs = (
                 np.broadcast_to(o.measure(batch), batch.shape).tolist() for o in self.objectives
             )
