@@ -1,7 +1,7 @@
 """What an engine returns: named numbers for one policy, or arrays of them for many."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -54,12 +54,19 @@ class Outcome(Mapping[str, Any]):
             self._derived[key] = np.broadcast_to(self._derivers[scenario](metric), self.shape)
         return self._derived[key][()]
 
-    def _one(self, index: tuple[int, ...], values: Mapping[str, Any]) -> "Outcome":
+    def _one(self, index: tuple[Any, ...], values: Mapping[str, Any]) -> "Outcome":
         one = Outcome(values)
         one._derivers = tuple(partial(self._pick, index, k) for k in range(len(self._derivers)))
         return one
 
-    def _pick(self, index: tuple[int, ...], scenario: int, metric: Measure) -> Any:
+    def _part(self, rows: Sequence[int]) -> "Outcome":
+        """Some policies of a flat batch, with every value worked out."""
+        index = (np.asarray(rows, dtype=int),)
+        part = self._one(index, {name: values[index] for name, values in self.items()})
+        part.shape = (len(rows),)
+        return part
+
+    def _pick(self, index: tuple[Any, ...], scenario: int, metric: Measure) -> Any:
         return self._derive(metric, scenario)[index]
 
     def _standard_error(self, factors: Mapping[str, float]) -> float:

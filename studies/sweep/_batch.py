@@ -131,9 +131,8 @@ def _untied_optima(problem: Problem) -> Solved | None:
     kept = [place for place, name in enumerate(loose) if name is None]
     if not kept:
         return None
-    outcome = Outcome({name: values[kept] for name, values in found.outcome.items()}, (len(kept),))
     warnings = [found.warnings[place] for place in kept]
-    return Solved(found.members[kept], outcome, found.prices[:, kept], warnings)
+    return Solved(found.members[kept], found.outcome._part(kept), found.prices[:, kept], warnings)
 
 
 def _is_possible(case: Case, chosen: Mapping[str, Array]) -> Any:

@@ -264,3 +264,34 @@ def test_in_python_each_policy_of_a_batch_has_them_and_needs_are_named():
     assert risk.measure(batch.at(1)) == risk.measure(batch)[1]
     with pytest.raises(InputError, match=r"plan\.payroll"):
         objectives.sd_employer_rate.measure(batch)
+
+
+def test_a_sweep_keeps_its_metrics_where_only_some_cells_tie(run):
+    # At a mean return of 5%, the discount rate, every period costs the same.
+    study = {
+        "plan": {"liability": 1000, "assets": 800, "benefits": 70, "valuation_rate": "5%"},
+        "returns": {"model": "iid", "mean": "5%", "sd": "10%"},
+        "horizon": {"years": 10},
+        "policy": {"spread_period": {"min": 2, "max": 20}},
+        "optimize": {"minimize": "pv_cost - k * average(sd_contribution)"},
+    }
+    sizes = [0, *np.linspace(0.5, 2, 11).tolist()]
+    rows = run(study, constants={"k": 1}, sweep={"constants.k": sizes})["rows"]
+    assert ["tie" in row["warning_codes"] for row in rows] == [size == 0 for size in sizes]
+    alone = run(study, constants={"k": 2})
+    assert rows[-1]["metrics"]["pv_cost"] == pytest.approx(alone["metrics"]["pv_cost"])
+
+
+def test_an_exact_present_value_warns_of_the_deficit_that_it_leaves(run):
+    study = {
+        "plan": {"liability": 1000, "assets": 500, "benefits": 70, "valuation_rate": "5%"},
+        "returns": {"model": "iid", "mean": "5%", "sd": "10%"},
+        "horizon": {"years": 10},
+        "policy": {"spread_period": {"min": 2, "max": 40}},
+    }
+    codes = [
+        run(study, optimize={"minimize": name})["warning_codes"]
+        for name in ("pv_contributions", "pv_cost", "average(sd_contribution)")
+    ]
+    assert ["deficit-left" in found for found in codes] == [True, False, False]
+    assert not any("last-year-only" in found for found in codes)

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....engines import Outcome
 from ....objectives import Objective
 from ....objectives.sums import GIVEN, entry
 from ...problems import Candidate, Problem, WorstOf, at_most, furthest, unbeaten
@@ -156,8 +155,7 @@ class Tracer:
         ]
         if families and (found := search_family(*families)):
             # Reading the whole batch works out what is derived once, and not row by row.
-            batch = Outcome(found.outcome, found.outcome.shape)
-            batch._derivers = found.outcome._derivers
+            batch = found.outcome._part(range(len(found.members)))
             costs = (
                 np.broadcast_to(o.measure(batch), batch.shape).tolist() for o in self.objectives
             )
