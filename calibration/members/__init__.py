@@ -1,6 +1,7 @@
 """A plan's own files: its members, and its figures by year."""
 
-from ._bases import BasesFile, read_bases
+from ._bases import read_bases
+from ._bases_file import BasesFile
 from ._members import MemberFile, MemberGrids, read_members
 from ._plan_years import ByYearFile, read_by_year
 

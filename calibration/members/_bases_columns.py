@@ -1,0 +1,272 @@
+"""Finding a table of amortization bases, its columns and their units."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...models import InputError
+from ...models.values import show
+from ..tables import (
+    Cell,
+    Grid,
+    Table,
+    choose_block,
+    find_tables,
+    is_figure,
+    is_word,
+    matching_columns,
+    parse_number,
+    read_grids,
+    rows_stacked_on,
+    tidy,
+)
+from ._bases_file import BASE_COLUMNS, NEEDED_COLUMNS, TOTAL_WORDS, BasesFile, BasesRemarks
+
+# A header stands for the first of these that it matches: "Payments remaining" are years.
+_USUAL_HEADERS = {
+    "payments_made": r"^payments made$",
+    "ramp_up": r"^ramp ?up( years| period)?$",
+    "ramp_down": r"^ramp ?down( years| period)?$",
+    "years": r"^(?=.*\b(remaining|left)\b).*\b(years?|yrs|period|payments|term)\b|^years[ \d]*$",
+    "balance": r"\bbalances?\b|\b(outstanding|unamorti[sz]ed|remaining) (amount|base|ua?al)\b",
+    "payment": r"\b(payment|install?ment)s?\b|\bamorti[sz]ation (amount|charge)\b",
+    "name": r"\b(description|reason|source)\b|^(base )?(name|type)( of base)?$|^base$",
+}
+_NOT_TODAYS = re.compile(
+    r"\b(original|initial|prior|previous|last|next|projected|first|final|date|factor|rate|"
+    r"percent|payroll|monthly|quarterly|number|change in)\b|%"
+)
+_LOOKS_LIKE = {
+    ("payment",): re.compile(
+        r"payment(?!s (made|left|remaining))|pmt|pymt|install?ment|contribution|charge|"
+        r"(annual|yearly) am|^amorti[sz]ation[ \d]*$"
+    ),
+    ("ramp_up", "ramp_down"): re.compile(r"ramp|phase"),
+}
+_UNITS = {
+    1e9: r"(?<!\d )\bbillions?\b|[$€£(] ?bn?\b",
+    1e6: r"(?<!\d )\bmillions?\b|[$€£(] ?m(m|n|il)?\b|(?<![\d,])000,000",
+    1e3: r"(?<!\d )\bthousands?\b|[$€£(] ?k\b|(?<![\d,.])(1,?)?000(?!,?\d)",
+}
+_PLAIN_MONEY = re.compile(r"[$€£]|\b(dollars|usd)\b", re.IGNORECASE)
+_TITLE_ROWS = 6
+
+
+def _plain(header: str) -> str:
+    return " ".join(re.sub(r"[^\w%]|_", " ", header.casefold()).split())
+
+
+def _meaning(header: str) -> str | None:
+    words = _plain(header)
+    if _NOT_TODAYS.search(words):
+        return None
+    return next((key for key, usual in _USUAL_HEADERS.items() if re.search(usual, words)), None)
+
+
+def _fitting(key: str, headers: Mapping[int, str]) -> list[int]:
+    """The columns with the key's very name; or else those with a usual header for it."""
+    exact = [place for place, header in headers.items() if _plain(header) == _plain(key)]
+    return exact or [place for place, header in headers.items() if _meaning(header) == key]
+
+
+def _full_headers(grid: Grid, row: int, below: Sequence[int] = ()) -> dict[int, str]:
+    """Each header with the lines over and under it. A line of one cell above is a title."""
+    above = [
+        other
+        for other in reversed(rows_stacked_on(grid, row))
+        if sum(cell != "" for cell in grid.rows[other]) > 1
+    ]
+    lines = [line for line in (*above, row, *below) if line >= 0]
+    width = max((len(grid.rows[line]) for line in lines), default=0)
+    return {
+        place: tidy(" ".join(tidy(grid.cell(line, place)) for line in lines))
+        for place in range(width)
+    }
+
+
+def _several(key: str, headers: Sequence[str], title: str) -> InputError:
+    remedy = f"Set columns.{key} to the one that you mean"
+    if key not in NEEDED_COLUMNS:
+        remedy += ', or to "" for none'
+    listed = " and ".join(map(show, headers))
+    return InputError(f"in {title}, {listed} could each be the {key}", remedy, f"columns.{key}")
+
+
+def find_bases_table(source: BasesFile, folder: Path) -> tuple[Table, int]:
+    """The table, and the place of its balances."""
+    named = {key: header for key, header in source.columns.items() if header.strip()}
+    values = [value for value in source.where.values() if isinstance(value, str)]
+    expected = [*named.values(), *source.where, *values]
+    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
+    if "balance" not in named:
+        named = {"balance": _balance_header(grids, named.get("years"))} | named
+    tables = find_tables(
+        grids,
+        columns={f"columns.{key}": header for key, header in named.items()},
+        where=source.where,
+        decimal_mark=source.decimal_mark,
+        missing=source.missing,
+    )
+    table = choose_block(tables, source.block)
+    return table, table.place(named["balance"])
+
+
+def _balance_header(grids: Sequence[Grid], years: str | None) -> str:
+    """The one header of balances in the file. Those beside a column of years come first."""
+    with_years: list[str] = []
+    others: list[str] = []
+    for grid in grids:
+        last_found = -2
+        for row, cells in enumerate(grid.rows):
+            if sum(map(is_word, cells)) < 2 or row == last_found + 1:
+                continue
+            headers = _full_headers(grid, row)
+            own = [tidy(cell) for cell in cells]
+            found = [
+                own[place] if own.count(own[place]) == 1 else headers[place]
+                for place in _fitting("balance", headers)
+                if is_word(grid.cell(row, place))
+            ]
+            beside = matching_columns(grid, row, years) if years else _fitting("years", headers)
+            if found and beside:
+                with_years += found
+                last_found = row
+            elif not any(map(is_figure, cells)):
+                others += found
+    choices = list(dict.fromkeys(with_years or others))
+    if len(choices) > 1:
+        raise _several("balance", choices, grids[0].file)
+    return choices[0] if choices else "balance"
+
+
+def _same(cell: Cell, wanted: Cell) -> bool:
+    if number := parse_number(cell):
+        return number == parse_number(wanted)
+    return tidy(cell).casefold() == tidy(wanted).casefold()
+
+
+def with_all_rows(table: Table, balance: int, source: BasesFile) -> Table:
+    """Take back the totals, and any base that lacks a date or is called "Average pay change"."""
+    grid = table.grid
+    rows = set(table.rows)
+    past_total = False
+    for row in range(table.header_row + 1, len(grid.rows)):
+        cells = grid.rows[row]
+        is_below = row > table.rows[-1]
+        amount = grid.cell(row, balance)
+        # A balance that is mistyped or left out must be refused, not passed over.
+        is_heading = is_word(amount) and not re.search(r"^\W*[1-9]", tidy(amount))
+        if is_heading and is_below and not any(map(is_figure, cells)):
+            break  # The header of another table.
+        if not any(map(is_figure, cells)) or (is_heading and not is_below):
+            continue
+        is_total = any(TOTAL_WORDS.search(tidy(cell)) for cell in cells)
+        if past_total and not is_total and sum(map(is_figure, cells)) < 2:
+            break  # A reconciliation under the table.
+        past_total = past_total or (is_below and is_total)
+        if all(_same(grid.cell(row, table.place(k)), v) for k, v in source.where.items()):
+            rows.add(row)
+    if rows == set(table.rows):
+        return table
+    taken = tuple(f"Row {grid.row_numbers[row]} of " for row in rows)
+    return replace(
+        table,
+        rows=sorted(rows),
+        subheader_rows=[row for row in table.subheader_rows if row < min(rows)],
+        notes=tuple(note for note in table.notes if not note.startswith("Left out as")),
+        warnings=tuple(text for text in table.warnings if not text.startswith(taken)),
+    )
+
+
+def _headers_of(table: Table) -> dict[int, str]:
+    # A line with words only at its start heads a group of rows, and is no part of the header.
+    below = [row for row in table.subheader_rows if any(table.grid.rows[row][1:])]
+    return _full_headers(table.grid, table.header_row, below)
+
+
+def choose_base_columns(
+    table: Table, balance: int, source: BasesFile, remarks: BasesRemarks
+) -> dict[str, int]:
+    headers = _headers_of(table)
+    places = {key: table.place(header) for key, header in source.columns.items() if header.strip()}
+    places["balance"] = balance
+    for key, place in places.items():
+        if twins := [other for other in places if other != key and places[other] == place]:
+            problem = f"{key} and {twins[0]} are the same column of {table.title}"
+            raise InputError(problem, "Give each its own", f"columns.{key}")
+
+    def unused() -> dict[int, str]:
+        taken = {*places.values(), *map(table.place, source.where)}
+        return {place: text for place, text in headers.items() if text and place not in taken}
+
+    for key in BASE_COLUMNS:
+        if key in places or key in source.columns:
+            continue
+        found = _fitting(key, unused())
+        if len(found) > 1:
+            raise _several(key, [headers[place] for place in found], table.title)
+        if found:
+            places[key] = found[0]
+    if "years" not in places:
+        problem = f"no column of {table.title} is plainly the years that are left"
+        remedy = f"Name it; the other columns are {show(list(unused().values()))}"
+        raise InputError(problem, remedy, "columns.years")
+
+    used = (f"{show(headers.get(at) or f'#{at + 1}')} as {key}" for key, at in places.items())
+    remarks.notes.append(f"Used {', '.join(used)}.")
+    if names := list(unused().values()):
+        remarks.notes.append(f"Columns of {table.title} that were not used: {show(names)}.")
+    for keys, pattern in _LOOKS_LIKE.items():
+        alike = [name for name in names if pattern.search(_plain(name))]
+        if alike and not any(key in places for key in keys):
+            remarks.warn(
+                "bases-unused-column",
+                f"{show(alike)} in {table.title} was not used, though it would change the "
+                f"payments. To use it, set {' and '.join(f'columns.{key}' for key in keys)}.",
+            )
+    if "payment" in places:
+        meaning = "The payments were read as this year's, and the years as those that follow it."
+        if "payment" in source.columns or _plain(headers[places["payment"]]) == "payment":
+            remarks.notes.append(meaning)
+        else:
+            # Many reports count this year among the years, which would add one to every base.
+            header = show(headers[places["payment"]])
+            remarks.warn(
+                "bases-years-after-payment",
+                f"{meaning} If that is right for {table.title}, set columns.payment = {header}. "
+                'If its years include this one, set columns.payment = "".',
+            )
+    return places
+
+
+def _scale_in(text: str) -> float | None:
+    text = text.casefold().replace("_", " ")
+    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, text)), None)
+
+
+def units_of_bases(
+    table: Table, places: Mapping[str, int], remarks: BasesRemarks
+) -> tuple[float | None, float]:
+    """The unit of the balances, and what puts the payments in that unit."""
+    grid, headers = table.grid, _headers_of(table)
+    near = range(max(table.header_row - _TITLE_ROWS, 0), table.rows[0])
+    lines = [[tidy(cell) for cell in grid.rows[row] if cell != ""] for row in reversed(near)]
+    in_title = next(filter(None, (_scale_in(line[0]) for line in lines if len(line) == 1)), None)
+
+    def unit_of(key: str) -> float | None:
+        header = headers.get(places[key], "")
+        stated = _scale_in(header) or in_title
+        if stated is None and _PLAIN_MONEY.search(header):
+            return 1.0
+        return stated
+
+    unit = unit_of("balance")
+    if "payment" not in places or (of_payments := unit_of("payment")) == unit:
+        return unit, 1.0
+    if unit is None or of_payments is None:
+        remarks.notes.append("The balances and the payments were taken to be in the same unit.")
+        return unit, 1.0
+    scale = of_payments / unit
+    remarks.notes.append(f"The payments were multiplied by {scale:g}, to the balances' unit.")
+    return unit, scale

@@ -1,0 +1,78 @@
+"""Where a table of amortization bases is, and what its reading has to say."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from ...models import AmortizationBase, InputError
+from ...models.values import Caution, Number, suggest
+from ..tables import TableFile
+
+NEEDED_COLUMNS = ("balance", "years")
+RAMP_COLUMNS = ("ramp_up", "ramp_down", "payments_made")
+BASE_COLUMNS = (*NEEDED_COLUMNS, "name", "payment", *RAMP_COLUMNS)
+TOTAL_WORDS = re.compile(r"\b(sub)?totals?\b|^sum\b", re.IGNORECASE)
+
+
+class BasesFile(TableFile):
+    """A row for each amortization base, with its balance and the years that are left.
+
+    The figures are those of `AmortizationBase`. So where there is a ``payment``, ``years`` counts
+    the payments that follow it. Amounts are in the unit of the balance column.
+
+    Args:
+        file: The path of a CSV, text or workbook file.
+        columns: The header of ``balance``, ``years``, ``name``, ``payment``, ``ramp_up``,
+            ``ramp_down`` or ``payments_made``, where it is not that name or a usual one, as
+            ``{"balance": "UAL 2024"}``. An empty header says to use no column.
+        schedules: For each base with a schedule of its own, its name and its payments, this
+            year's first. They replace the years, payment and ramps in its row.
+        more: Further bases, which follow the file's.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing.
+    """
+
+    columns: dict[str, str] = Field(
+        default_factory=dict,
+        description='each header that is not found unasked, as { balance = "UAL 2024" }',
+    )
+    schedules: dict[str, tuple[Number, ...]] = Field(
+        default_factory=dict, description="a base's name, and its payments, this year's first"
+    )
+    more: tuple[AmortizationBase, ...] = Field(
+        default=(), description="further bases, in the unit of the file's balances"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, header in self.columns.items():
+            if key not in BASE_COLUMNS:
+                raise InputError(
+                    "unknown key", suggest(key, BASE_COLUMNS), f"columns.{key}", header
+                )
+            if key in NEEDED_COLUMNS and not header.strip():
+                raise InputError("this is empty", "Give the header", f"columns.{key}", header)
+        return self
+
+
+@dataclass(frozen=True)
+class BasesReading:
+    bases: tuple[AmortizationBase, ...]
+    unit: float | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass
+class BasesRemarks:
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, code: str, text: str) -> None:
+        self.warnings.append(Caution(code, text))
