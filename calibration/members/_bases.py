@@ -10,12 +10,7 @@ from typing import Any
 
 from ...models import AmortizationBase, InputError
 from ...models.values import show, suggest
-from ..tables import (
-    Table,
-    spell_rows,
-    tidy,
-    what_was_read,
-)
+from ..tables import Table, spell_rows, tidy, what_was_read
 from ._bases_columns import choose_base_columns, find_bases_table, units_of_bases, with_all_rows
 from ._bases_file import RAMP_COLUMNS, BasesFile, BasesReading, BasesRemarks
 from ._bases_rows import BaseRow, read_base_rows, spell_money, without_totals

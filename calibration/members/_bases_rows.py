@@ -7,11 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import (
-    Table,
-    is_word,
-    tidy,
-)
+from ..tables import Table, is_word, tidy
 from ._bases_file import TOTAL_WORDS, BasesRemarks
 
 _ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum):?", re.IGNORECASE)

@@ -100,7 +100,7 @@ def summarise(
             *np.quantile([one[name] for one in found], shares).tolist(),
         )
         for name, estimate in estimates.items()
-        if found
+        if found and all(name in one for one in found)  # A choice may be a number only at times.
     }
     infeasible, count = sum(optimum == "infeasible" for optimum in optima), len(optima)
     return Uncertainty(

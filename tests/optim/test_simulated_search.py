@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from pensionopt.optim.questions import summarise
 from pensionopt.optim.solvers.simulated import _trials
 from pensionopt.reports import as_text
 from pensionopt.studies import open_result, run_study
@@ -135,3 +136,20 @@ def test_the_points_of_a_glide_path_may_have_overlapping_ranges():
     found = run_study(STUDY | {"policy": {"spread_period": 10, "glide_path": glide}}).to_dict()
     first, second = found["policy"]["glide_path"]["funded_ratio"]
     assert (found["status"], first <= second) == ("optimal", True)
+
+
+def test_a_glide_path_is_searched_though_few_draws_of_it_are_possible():
+    share = {"min": 0, "max": 1}
+    weights = {"equity": [share] * 7, "property": share, "bond": "rest"}
+    glide = {"funded_ratio": [{"min": 0.5, "max": 1.5}] * 7, "weights": weights}
+    study = STUDY | {"policy": {"spread_period": 10, "glide_path": glide}}
+    found = run_study(study).to_dict()
+    ratios = found["policy"]["glide_path"]["funded_ratio"]
+    assert (found["status"], ratios) == ("optimal", sorted(ratios))
+    fixed_mix = run_study(LINEAR, {"policy.spread_period": 10}).answer.objective.value
+    assert found["objective"]["value"] <= 1.1 * fixed_mix
+
+
+def test_a_choice_that_is_not_always_a_number_gets_no_interval():
+    optima = [{"corridor": 0.1, "spread_period": 5.0}, {"spread_period": 7.0}]
+    assert list(summarise(optima[0], optima, 0.9, 1).intervals) == ["spread_period"]

@@ -154,7 +154,7 @@ class SimulatedSearch:
         """With nothing feasible: the policy that missed least, and what can be attained."""
         trial = min(self.trials, key=lambda trial: (trial.total_miss, max(trial.misses, default=0)))
         if math.isinf(trial.total_miss):
-            problem = "no policy of the search is possible and has a finite objective"
+            problem = "none of the policies tried is possible and has a finite objective"
             raise NoSuchCaseError(problem, "Check its ranges", "policy")
         verdict = self.verdict(trial)
         if verdict.status != "infeasible":  # It missed only by the noise of the searched paths.

@@ -15,6 +15,7 @@ from ....models.values import Array, NoSuchCaseError
 from ....objectives import Objective
 from ...problems import SearchSpace, closed
 from ._mixes import Mixes, onto_equalities
+from ._possible import made_possible
 
 Chosen = dict[str, Any]
 Options = tuple[int, ...]
@@ -61,9 +62,12 @@ def _with_some_rules(case: Case, ranges: dict[str, Range]) -> Case:
         value = rng.choice([*span._ends(), rng.uniform(*span._ends())])
         return round(value) if span.integer else value
 
+    spans = case.choices.items()
+    ends = {name: span._ends() for name, span in spans if isinstance(span, Range)}
     for _ in range(1000):
+        values = {name: some(span) for name, span in spans}
         try:
-            return case.fixed({name: some(span) for name, span in case.choices.items()} | ranges)
+            return case.fixed(values | made_possible(case.policy, values, ends) | ranges)
         except NoSuchCaseError as error:
             last = error
     raise last
@@ -136,6 +140,7 @@ class TrialSpace:
         }
         values |= {n: low * (1 - unit[n]) + high * unit[n] for n, (low, high) in self.plain.items()}
         values |= self._mixes.at(np.array([unit[name] for name in self.weights]))
+        values |= made_possible(self.case.policy, values, self.plain)
         if self._equalities:
             values |= self._on_equalities(values)
         return {name: values[name] for name in self.case.open_values}
