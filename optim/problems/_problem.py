@@ -87,6 +87,9 @@ class Problem:
 
     def candidate(self, point: Array) -> Candidate | None:
         """The policy at a point, evaluated afresh; None unless it meets every constraint."""
+        total = point[self.space.weight_columns].sum()
+        if self.space.weights and abs(total - self.space.weight_total) > 1e-8:
+            return None  # A search that was cut short may stand beside the mixes.
         outcome = self.outcome(point)
         if not all(limit.is_met(outcome) for limit in self.limits):
             return None

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import NonlinearConstraint, brentq, differential_evolution
 
 from pensionopt.engines import exact_moments
-from pensionopt.models import InputError, Range, SpreadPolicy
+from pensionopt.models import AssetReturns, InputError, Plan, Range, SpreadPolicy
 from pensionopt.objectives import (
     custom,
     liability,
@@ -338,3 +338,21 @@ def test_a_limit_just_inside_the_stability_limit_is_reached(limit):
         mean_contribution, UNIT_PLAN, returns, ANY_PERIOD, subject_to=sd_contribution <= limit
     )
     assert best.policy.spread_period == pytest.approx(period, abs=1e-7)
+
+
+def test_an_unfinished_step_is_not_taken_for_a_mix():
+    plan = Plan(liability=1000, benefits=65.39659787225459, valuation_rate=0.054072026842228546)
+    returns = AssetReturns(
+        assets={
+            "bond": {"mean": 0.027799531493744357, "sd": 0.03521852337661631},
+            "equity": {"mean": 0.0825277972328016, "sd": 0.18689680329264738},
+        }
+    )
+    weights = {"bond": Range(0, 0.6), "equity": Range(0, 1)}
+    policy = SpreadPolicy(spread_period=Range(1, 60), weights=weights)
+    best, held = (
+        minimize(sd_contribution, plan, returns, one, subject_to=sd_fund <= 268)
+        for one in (policy, policy.replace(weights={"bond": 0.6, "equity": 0.4}))
+    )
+    assert sum(best.policy.weights.values()) == pytest.approx(1, abs=1e-9)
+    assert best.objective.value <= held.objective.value * (1 + 1e-9)
