@@ -1,7 +1,6 @@
 """A defined-benefit plan in its steady state."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
@@ -14,7 +13,6 @@ from ..values import (
     WHOLE_SCHEMA,
     Amount,
     Array,
-    Caution,
     InputError,
     Number,
     Positive,
@@ -22,19 +20,19 @@ from ..values import (
     Rate,
     SearchableRate,
     Value,
+    percent_remedy,
     read_share,
     whole,
     within,
 )
 from ._bases import AmortizationBase
 from ._by_year import ByYear, Schedule
-from ._opening import SAME_UNIT, about_bases, check_opening
+from ._oddities import about_plan
+from ._opening import SAME_UNIT, check_opening
 from ._stated_at import StatedAt
 
 # Real plans imply 0 to 5%. Beyond these limits, the figures are almost surely in mixed units.
 _BELIEVABLE_GROWTH = (-0.2, 0.25)
-_USUAL_GROWTH = (-0.03, 0.08)
-_LEAST_USUAL_BENEFITS = 0.001
 _LONGEST_PROJECTION = 1000
 _FLOWS = ("normal_cost", "benefits")
 
@@ -42,7 +40,7 @@ _FLOWS = ("normal_cost", "benefits")
 def _read_share_of_payroll(value: object) -> float:
     share = read_share(value)
     if share >= 1 and not isinstance(value, str):
-        remedy = f'For {share:g} percent write "{share:g}%" or {share / 100:g}'
+        remedy = percent_remedy(share)
         raise InputError(f"that is {share:.0%} of payroll", remedy, value=value)
     return within(read_share, 0, 1)(value)
 
@@ -389,41 +387,5 @@ class Plan(Value):
         schedule = self._schedule(year)
         return float(schedule.liability[-1] * schedule.unit[-1])
 
-    def _about_moving(self, stated: StatedAt) -> Iterator[str]:
-        if self._has_both_flows and stated.normal_cost_duration is None:
-            yield Caution(
-                "normal-cost-held",
-                "The liability has moved with the discount rate, but the normal cost has not. "
-                "Give plan.stated_at.normal_cost_duration.",
-            )
-        known = [stated.rate, *(stated.liabilities or ())]
-        if min(abs(float(self._rate(None)) - rate) for rate in known) > 0.03:
-            yield Caution(
-                "far-from-stated-rate",
-                "The discount rate is more than 3 points from any at which the liability is "
-                "stated, so the liability is only a rough estimate.",
-            )
-
     def _cautions(self) -> list[str]:
-        """What is allowed in this plan, but odd enough to check."""
-        basis, found = self._basis(), about_bases(self)
-        if self.by_year:
-            return found + self.by_year._cautions(float(basis.valuation_rate))
-        if (stated := self.stated_at) and stated.rate != self.valuation_rate:
-            found += self._about_moving(stated)
-        if not _USUAL_GROWTH[0] <= basis.growth <= _USUAL_GROWTH[1]:
-            text = (
-                f"The plan's figures mean payroll growth of {basis.growth:.1%} a year, where real "
-                "plans show 0 to 5%. Check them."
-            )
-            found.append(Caution("odd-growth", text))
-        if basis.normal_cost < 0:
-            text = (
-                f"The plan's normal cost is negative ({basis.normal_cost:.4g}): interest on the "
-                "liability is more than the benefits. Check the figures, or give plan.growth."
-            )
-            found.append(Caution("negative-normal-cost", text))
-        elif basis.benefits < _LEAST_USUAL_BENEFITS * self.liability:
-            text = f"Benefits are below 0.1% of the liability. {SAME_UNIT}."
-            found.append(Caution("tiny-benefits", text))
-        return found
+        return about_plan(self)

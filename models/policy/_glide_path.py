@@ -14,6 +14,7 @@ from ..values import (
     NoSuchCaseError,
     Range,
     choosable,
+    percent_remedy,
     read_at,
     read_share,
     searchable,
@@ -32,7 +33,7 @@ _EXAMPLE = '{ funded_ratio = [0.7, 1.1], weights = { equity = [0.8, 0.2], bond =
 def _read_ratio(value: object) -> float:
     ratio = within(read_share, 0)(value)
     if ratio > 10 and not isinstance(value, str):
-        remedy = f'For {ratio:g} percent write "{ratio:g}%" or {ratio / 100:g}'
+        remedy = percent_remedy(ratio)
         raise InputError(f"that is {ratio:g} times the liability", remedy, value=value)
     return ratio
 

@@ -12,6 +12,7 @@ from ..values import (
     InputError,
     Range,
     choosable,
+    percent_remedy,
     read_at,
     read_rate,
     read_share,
@@ -40,7 +41,7 @@ class RuleKey:
 def read_payroll_share(value: object) -> float:
     share = read_share(value)
     if abs(share) > 2 and not isinstance(value, str):
-        remedy = f'For {share:g} percent write "{share:g}%" or {share / 100:g}'
+        remedy = percent_remedy(share)
         raise InputError(f"that is {share:g} times the payroll", remedy, value=value)
     return share
 
@@ -105,7 +106,7 @@ def _read_rates(value: object) -> Any:
 def _read_share_paid(value: object) -> float:
     share = read_share(value)
     if share > 3 and not isinstance(value, str):
-        remedy = f'For {share:g} percent write "{share:g}%" or {share / 100:g}'
+        remedy = percent_remedy(share)
         raise InputError(f"that is {share:g} times what is required", remedy, value=value)
     return within(read_share, 0, 3)(value)
 

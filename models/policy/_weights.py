@@ -12,6 +12,7 @@ from ..values import (
     InputError,
     NoSuchCaseError,
     Range,
+    percent_remedy,
     read_share,
     searchable,
     searchable_schema,
@@ -31,7 +32,7 @@ def read_weight(value: object) -> Weight:
     weight: Weight = _read_searchable_weight(value)
     for end in filter(math.isfinite, weight_limits(weight)):
         if abs(end) > _LARGEST_WEIGHT:
-            remedy = f'For {end:g} percent write "{end:g}%" or {end / 100:g}'
+            remedy = percent_remedy(end)
             raise InputError(f"that is {end:g} times the fund", remedy, value=value)
     return weight
 

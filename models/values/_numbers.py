@@ -49,13 +49,18 @@ def read_share(value: object) -> float:
     return read_number(float(Decimal(match[1]) / 100))
 
 
+def percent_remedy(number: float) -> str:
+    """For a number that looks like a percentage without its sign."""
+    return f'For {number:g} percent write "{number:g}%" or {number / 100:g}'
+
+
 def read_rate(value: object) -> float:
     """A yearly rate. A bare number of 1 or more is taken for a forgotten percent sign."""
     rate = read_share(value)
     if abs(rate) >= 1 and not isinstance(value, str):
         raise InputError(
             f"that is {rate * 100:,.10g}% a year",
-            f'For {rate:g} percent write "{rate:g}%" or {rate / 100:g}',
+            percent_remedy(rate),
             value=value,
         )
     if not -1 < rate <= 10:

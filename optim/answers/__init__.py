@@ -52,6 +52,7 @@ from ._warnings import (
     about_optimum,
     about_policy,
     about_rows,
+    amount_text,
     is_on_stability_limit,
     is_unstable,
 )
@@ -89,6 +90,7 @@ __all__ = [
     "about_policy",
     "about_rows",
     "about_tie",
+    "amount_text",
     "are_records",
     "as_html",
     "chosen_in",

@@ -12,7 +12,7 @@ from ...engines.simulation import follow_path
 from ...models import Horizon
 from ...models.plan import LONGEST_BASE
 from ...models.values import Caution
-from ..answers import Record, for_json
+from ..answers import Record, amount_text, for_json
 
 _YEARS_AHEAD = 100
 
@@ -36,9 +36,10 @@ class Standards:
         return [
             Caution(
                 "negative-amortization",
-                f"{lead} payment on the unfunded liability, {_amount(one['amortization_paid'])}, "
-                f"is less than its interest of {_amount(one['interest'])}. So the unfunded "
-                "liability grows even if every assumption is met.",
+                f"{lead} payment on the unfunded liability, "
+                f"{amount_text(one['amortization_paid'])}, is less than its interest of "
+                f"{amount_text(one['interest'])}. So the unfunded liability grows even if every "
+                "assumption is met.",
             )
             for lead, one in whose.items()
             if one["negative_amortization"]
@@ -53,10 +54,6 @@ class Standards:
         figures = {key: value for key, value in record.items() if key not in ("bases", "current")}
         current = cls._from_dict(record["current"]) if "current" in record else None
         return cls(figures, record["bases"], current)
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def standards_of(case: Case, horizon: Horizon | None) -> Standards:

@@ -142,8 +142,10 @@ class SimulatedSearch:
             shifts[options] = np.subtract(fresh.gaps, trial.gaps)
         return next((one for one in put_off if self.on_fresh_paths([one])[0].is_feasible), None)
 
-    def verdict(self, trial: Trial) -> Verdict:
-        verdict = verdict_on(self.fresh(trial), self.limits, trial.chosen)
+    def verdict(self, trial: Trial, fresh: Outcome | None = None) -> Verdict:
+        if fresh is None:
+            fresh = self.fresh(trial)
+        verdict = verdict_on(fresh, self.limits, trial.chosen)
         status = "optimal" if verdict.status == "evaluated" else verdict.status
         return replace(verdict, status=status, search=self.record)
 
@@ -226,7 +228,8 @@ def simulated_optimum(engine: Engine, request: Request, work: Work) -> Result:
     answer = found.first_to_hold(ranked)
     if answer is None:
         return found.result(found.nearest())
-    cost, noise = answer.costs[0], standard_error(found.costs[0], found.fresh(answer))
+    fresh = found.fresh(answer)
+    cost, noise = answer.costs[0], standard_error(found.costs[0], fresh)
     noise = _NOISE_ERRORS * noise if math.isfinite(noise) else 0.01 * abs(cost)
     alike = [trial for trial in feasible if trial.costs[0] <= cost + noise + TIE * abs(cost)]
     search = replace(
@@ -254,4 +257,4 @@ def simulated_optimum(engine: Engine, request: Request, work: Work) -> Result:
             "Raise simulation.trials, or try another seed."
         )
         warnings.append(Caution("search-unsettled", text))
-    return found.result(replace(found.verdict(answer), warnings=warnings, search=search))
+    return found.result(replace(found.verdict(answer, fresh), warnings=warnings, search=search))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....engines.core import Case
 from ....models import Choice, Range
+from ....models.policy import RULE_KEYS
 from ....models.values import Array, NoSuchCaseError
 from ....objectives import Objective
 from ...problems import SearchSpace, closed
@@ -28,16 +29,6 @@ _OPEN_ENDS = {
     "reference_rate": (-0.05, 0.15),
 }
 _OPEN_WEIGHTS, _OPEN_GAIN = (-1.0, 2.0), 1.5
-# No wider range could go below these.
-_RULE_IS_OFF = {
-    "smoothing_years": 1,
-    "lag": 0,
-    "valuation_interval": 1,
-    "ramp_up": 1,
-    "ramp_down": 1,
-}
-
-
 # Whole values are spaced by the logarithm of this much above their least, as one year more counts
 # for less the more there are.
 _STEP_ORIGIN = 3
@@ -201,12 +192,15 @@ class TrialSpace:
         return np.pad(rows, ((0, 0), (before, len(self.steps)))), limits
 
     def on_bounds(self, chosen: Chosen) -> list[str]:
+        # A rule that counts years is off at its default, and no wider range could go below that.
+        fields = type(self.case.policy).model_fields
+        off = {name: fields[name].default for name in self.whole if name in RULE_KEYS}
         return [
             f"{name} = {end:g} (its {word})"
             for name, ends in self.limits.items()
             for end, word in zip(ends, ("minimum", "maximum"), strict=True)
             if ends[0] != ends[1]
             and name not in self.pinned
-            and end > _RULE_IS_OFF.get(name, -math.inf)
+            and end > off.get(name, -math.inf)
             and abs(chosen[name] - end) <= 1e-9 * (ends[1] - ends[0])
         ]

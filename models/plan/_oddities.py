@@ -1,0 +1,54 @@
+"""What is allowed in a plan, but odd enough to check."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..values import Caution
+from ._opening import SAME_UNIT, about_bases
+from ._stated_at import StatedAt
+
+if TYPE_CHECKING:
+    from ._plan import Plan
+
+_USUAL_GROWTH = (-0.03, 0.08)
+_LEAST_USUAL_BENEFITS = 0.001
+
+
+def about_plan(plan: "Plan") -> list[str]:
+    basis, found = plan._basis(), about_bases(plan)
+    if plan.by_year:
+        return found + plan.by_year._cautions(float(basis.valuation_rate))
+    if (stated := plan.stated_at) and stated.rate != plan.valuation_rate:
+        found += _about_moving(plan, stated)
+    if not _USUAL_GROWTH[0] <= basis.growth <= _USUAL_GROWTH[1]:
+        text = (
+            f"The plan's figures mean payroll growth of {basis.growth:.1%} a year, where real "
+            "plans show 0 to 5%. Check them."
+        )
+        found.append(Caution("odd-growth", text))
+    if basis.normal_cost < 0:
+        text = (
+            f"The plan's normal cost is negative ({basis.normal_cost:.4g}): interest on the "
+            "liability is more than the benefits. Check the figures, or give plan.growth."
+        )
+        found.append(Caution("negative-normal-cost", text))
+    elif basis.benefits < _LEAST_USUAL_BENEFITS * plan.liability:
+        text = f"Benefits are below 0.1% of the liability. {SAME_UNIT}."
+        found.append(Caution("tiny-benefits", text))
+    return found
+
+
+def _about_moving(plan: "Plan", stated: StatedAt) -> Iterator[str]:
+    if plan._has_both_flows and stated.normal_cost_duration is None:
+        yield Caution(
+            "normal-cost-held",
+            "The liability has moved with the discount rate, but the normal cost has not. "
+            "Give plan.stated_at.normal_cost_duration.",
+        )
+    known = [stated.rate, *(stated.liabilities or ())]
+    if min(abs(float(plan._rate(None)) - rate) for rate in known) > 0.03:
+        yield Caution(
+            "far-from-stated-rate",
+            "The discount rate is more than 3 points from any at which the liability is "
+            "stated, so the liability is only a rough estimate.",
+        )
