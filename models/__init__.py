@@ -16,7 +16,15 @@ from .economy import (
     VarReturns,
     VarSeries,
 )
-from .life import ForceTable, LifeTable, Makeham, Mortality
+from .life import (
+    ForceTable,
+    Improvement,
+    LifeTable,
+    Makeham,
+    Mortality,
+    MortalityBasis,
+    MortalityBySex,
+)
 from .plan import AmortizationBase, ByYear, MemberPlan, Members, Plan, Scheme, StatedAt, model_plan
 from .policy import (
     AggregatePolicy,
@@ -52,6 +60,7 @@ __all__ = [
     "FundModel",
     "Horizon",
     "IidReturns",
+    "Improvement",
     "InputError",
     "InsurerBasis",
     "KouFund",
@@ -60,6 +69,8 @@ __all__ = [
     "MemberPlan",
     "Members",
     "Mortality",
+    "MortalityBasis",
+    "MortalityBySex",
     "PensionoptError",
     "Plan",
     "Policy",

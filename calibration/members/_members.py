@@ -22,7 +22,7 @@ from ..tables import (
 )
 from ._doubts import doubts_about_grids, doubts_about_list
 
-_COLUMNS = tuple(Members.model_fields)
+_COLUMNS = ("age", "service", "salary", "pension", "count")
 _BAND = re.compile(
     r"\D*?(\d+(?:[.,]\d+)?)(?:\s*(?:-|–|to)\s*(\d+))?\s*(?:years?|yrs?)?", re.IGNORECASE
 )

@@ -1,5 +1,18 @@
 """Mortality."""
 
+from ._basis import Improvement, MortalityBasis, MortalityBySex, PlanMortality, Year
 from ._mortality import OLDEST, Age, ForceTable, LifeTable, Makeham, Mortality
 
-__all__ = ["OLDEST", "Age", "ForceTable", "LifeTable", "Makeham", "Mortality"]
+__all__ = [
+    "OLDEST",
+    "Age",
+    "ForceTable",
+    "Improvement",
+    "LifeTable",
+    "Makeham",
+    "Mortality",
+    "MortalityBasis",
+    "MortalityBySex",
+    "PlanMortality",
+    "Year",
+]

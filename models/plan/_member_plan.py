@@ -1,6 +1,7 @@
 """A plan whose figures are valued from its members."""
 
 import itertools
+from datetime import date
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -37,6 +38,7 @@ class MemberPlan(Plan):
         scheme: The `Scheme`, which sets their benefits.
         valuation_rate: The yearly discount rate, as ``0.06`` or ``"6%"``. With a `Range`, a search
             revalues the plan at each rate.
+        valuation_date: From which a file's dates give ages and service.
         mortality: A life table or a law. Pensions need one.
         cost_method: ``"entry-age-normal"`` or ``"projected-unit-credit"``.
         membership: ``"closed"``, ``"replenished"`` or ``"stationary"``.
@@ -62,6 +64,7 @@ class MemberPlan(Plan):
     mortality: InstanceOf[Mortality] | None = None
     cost_method: CostMethod = "entry-age-normal"
     membership: Literal["closed", "replenished", "stationary"] = "replenished"
+    valuation_date: date | None = Field(default=None, description="such as 2024-12-31")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

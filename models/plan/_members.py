@@ -46,6 +46,22 @@ _Column = Annotated[
 ]
 
 
+def _read_sexes(value: object) -> np.ndarray:
+    column = np.array(value, dtype=str)
+    if column.ndim != 1 or not np.isin(column, ["female", "male", ""]).all():
+        remedy = 'Give "female", "male" or "" for each member'
+        raise InputError("not a list of sexes", remedy, value=value)
+    column.flags.writeable = False
+    return column
+
+
+_Sexes = Annotated[
+    Any,
+    PlainValidator(_read_sexes),
+    WithJsonSchema({"type": "array", "items": {"enum": ["female", "male", ""]}}),
+]
+
+
 class Members(Value):
     """One entry in each list for each member, or for each group of ``count`` alike.
 
@@ -58,6 +74,9 @@ class Members(Value):
         salary: Each member's yearly salary, in the plan's money; 0 for a pensioner.
         pension: Each member's yearly pension in payment, in the same money; 0 for one at work.
         count: How many members each entry stands for. By default it is one.
+        deferred_pension: The yearly pension that a member who has left will draw from the
+            retirement age, in today's amount; 0 for the others.
+        sex: ``"female"``, ``"male"``, or ``""`` where it is not known.
     """
 
     age: _Column = Field(description="a list, in years")
@@ -65,6 +84,8 @@ class Members(Value):
     salary: _Column | None = None
     pension: _Column | None = None
     count: _Column | None = None
+    deferred_pension: _Column | None = None
+    sex: _Sexes | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -78,7 +99,8 @@ class Members(Value):
         if (self.salary is None) != (self.service is None):
             absent = "service" if self.service is None else "salary"
             raise InputError("this is missing", "Give salary and service together", absent)
-        if not (self.column("salary") + self.column("pension")) @ self.counts:
+        amounts = self.column("salary") + self.column("pension") + self.column("deferred_pension")
+        if not amounts @ self.counts:
             raise InputError(
                 "no one has a salary or a pension", "Give salary and service, or pension"
             )
@@ -95,7 +117,8 @@ class Members(Value):
         """One of the lists as an array, or zeros if it was not given.
 
         Args:
-            name: ``"age"``, ``"service"``, ``"salary"`` or ``"pension"``.
+            name: ``"age"``, ``"service"``, ``"salary"``, ``"pension"`` or
+                ``"deferred_pension"``.
         """
         found: Array | None = getattr(self, name)
         if found is None:

@@ -1,21 +1,17 @@
 """The [plan] table: figures as they are given, read from a table, or valued from members."""
 
-from typing import Any
-
 from ...calibration import (
     BasesFile,
     ByYearFile,
-    MemberFile,
-    MemberGrids,
     read_bases,
     read_by_year,
-    read_members,
 )
 from ...models import InputError, MemberPlan, Plan
 from ...models.plan import model_plan_keys
 from ...models.values import suggest
 from ..file import Table, build, keyed
 from ._inputs import Inputs
+from ._members import resolve_members
 from ._mortality import resolve_mortality
 
 PRESETS = {"huang-cairns": model_plan_keys}
@@ -42,10 +38,12 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
                 "not one of the choices", suggest(str(name), PRESETS), "plan.preset", name
             )
         keys = PRESETS[name]() | keys
-    if _names_a_file(table.get("members")):
-        keys["members"] = _read_members(table["members"], inputs)
-        # The members themselves are personal data, and stay out of the result.
-        resolved["plan"] = table | {"members": inputs.with_full_paths(_as_tables(table["members"]))}
+    if "members" in table:
+        with keyed("plan.members"):
+            keys["members"], recorded = resolve_members(
+                table["members"], table.get("valuation_date"), inputs
+            )
+        resolved["plan"] = table | {"members": recorded}
     if mortality is not None:
         keys["mortality"], resolved["mortality"] = resolve_mortality(mortality, inputs)
     try:
@@ -62,33 +60,6 @@ def _check_keys(table: Table) -> None:
             raise InputError("unknown key", remedy, "plan.mortality", value)
         if key not in known:
             raise InputError("unknown key", suggest(key, known), f"plan.{key}", value)
-
-
-def _names_a_file(members: object) -> bool:
-    return isinstance(members, str) or (isinstance(members, dict) and "age" not in members)
-
-
-def _as_tables(members: Any) -> Table:
-    """A bare path stands for ``{ file = path }``."""
-    if isinstance(members, str):
-        return {"file": members}
-    files = MemberGrids.model_fields
-    return {
-        key: {"file": value} if key in files and isinstance(value, str) else value
-        for key, value in members.items()
-    }
-
-
-def _read_members(members: object, inputs: Inputs) -> object:
-    table = _as_tables(members)
-    is_grids = table.keys() & MemberGrids.model_fields.keys()
-    source: MemberGrids | MemberFile
-    if is_grids:
-        source = build(MemberGrids, table, "plan.members")
-    else:
-        source = build(MemberFile, table, "plan.members")
-    with keyed("plan.members"):
-        return inputs.once("members", table, lambda: read_members(source, inputs.folder)).members
 
 
 def with_figures_from_files(table: Table, inputs: Inputs) -> Table:
