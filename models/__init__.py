@@ -25,7 +25,8 @@ from .life import (
     MortalityBasis,
     MortalityBySex,
 )
-from .plan import AmortizationBase, ByYear, MemberPlan, Members, Plan, Scheme, StatedAt, model_plan
+from .members import Members, Refund, Scheme, Tier, Unreduced
+from .plan import AmortizationBase, ByYear, MemberPlan, Plan, Published, StatedAt, model_plan
 from .policy import (
     AggregatePolicy,
     Decision,
@@ -74,8 +75,10 @@ __all__ = [
     "PensionoptError",
     "Plan",
     "Policy",
+    "Published",
     "Range",
     "Recovery",
+    "Refund",
     "ReturnModel",
     "Rule",
     "ScenarioReturns",
@@ -87,6 +90,8 @@ __all__ = [
     "StatedAt",
     "StressPath",
     "ThreeAssetReturns",
+    "Tier",
+    "Unreduced",
     "VarReturns",
     "VarSeries",
     "model_plan",

@@ -1,12 +1,13 @@
 """A plan's figures, as they are given or as they are valued from its members."""
 
+from ..members import member_fault
 from ._bases import LONGEST_BASE, AmortizationBase
 from ._by_year import ByYear, Schedule
 from ._member_plan import MemberPlan
-from ._members import Members, Scheme, member_fault
 from ._model_plan import model_plan, model_plan_keys
 from ._opening import deferred_by_year, deferred_today
 from ._plan import Basis, Plan
+from ._published import Published
 from ._stated_at import StatedAt
 
 __all__ = [
@@ -15,10 +16,9 @@ __all__ = [
     "Basis",
     "ByYear",
     "MemberPlan",
-    "Members",
     "Plan",
+    "Published",
     "Schedule",
-    "Scheme",
     "StatedAt",
     "deferred_by_year",
     "deferred_today",

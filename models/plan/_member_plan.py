@@ -1,6 +1,5 @@
 """A plan whose figures are valued from its members."""
 
-import itertools
 from datetime import date
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -9,16 +8,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, InstanceOf, model_validator
 
-from ..life import Mortality
-from ..values import Array, Caution, InputError, Range
+from ..life import Mortality, MortalityBasis, MortalityBySex
+from ..members import (
+    COST_METHODS,
+    CostMethod,
+    Factors,
+    Members,
+    Scheme,
+    Tier,
+    Workforce,
+    value_by_year,
+    value_stationary,
+    value_today,
+)
+from ..values import Array, Caution, Chance, InputError, Range
 from ._by_year import ByYear, Schedule
-from ._members import Members, Scheme
 from ._opening import about_bases, check_opening
 from ._plan import Basis, Plan
-from ._valuation import Census, CostMethod, Workforce, value
+from ._published import Published, about_factors
 
 _VALUED = (*ByYear.model_fields, "by_year", "timing", "benefit_growth", "stated_at")
-_LEAST_FINAL_DEATH_CHANCE = 0.3
 
 
 class MemberPlan(Plan):
@@ -38,8 +47,12 @@ class MemberPlan(Plan):
         scheme: The `Scheme`, which sets their benefits.
         valuation_rate: The yearly discount rate, as ``0.06`` or ``"6%"``. With a `Range`, a search
             revalues the plan at each rate.
-        valuation_date: From which a file's dates give ages and service.
-        mortality: A life table or a law. Pensions need one.
+        valuation_date: The day on which a file's dates give ages and service. It sets ``year``.
+        mortality: A life table or a law, a `MortalityBasis` or a `MortalityBySex`. Pensions need
+            one.
+        female_share: Of the members whose sex is not known, where mortality is by sex.
+        tiers: Further members, each `Tier` with a scheme of its own. All are added up.
+        published: The `Published` liability and normal cost, to which the values are scaled.
         cost_method: ``"entry-age-normal"`` or ``"projected-unit-credit"``.
         membership: ``"closed"``, ``"replenished"`` or ``"stationary"``.
         growth: The yearly growth of payroll. By default it is the scheme's ``salary_growth``.
@@ -61,18 +74,32 @@ class MemberPlan(Plan):
     liability: float = 0.0
     members: Members = Field(description="a list of members, or grids of headcount and salary")
     scheme: Scheme = Field(description="{ accrual, retirement_age, salary_growth }")
-    mortality: InstanceOf[Mortality] | None = None
+    mortality: (
+        InstanceOf[Mortality] | InstanceOf[MortalityBasis] | InstanceOf[MortalityBySex] | None
+    ) = None
     cost_method: CostMethod = "entry-age-normal"
     membership: Literal["closed", "replenished", "stationary"] = "replenished"
     valuation_date: date | None = Field(default=None, description="such as 2024-12-31")
+    female_share: Chance | None = Field(default=None, description="of members with no sex given")
+    tiers: tuple[Tier, ...] = Field(
+        default=(), description="{ members, scheme } for each further tier"
+    )
+    published: Published | None = Field(
+        default=None, description="{ rate, liability, normal_cost }, to calibrate to"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name in _VALUED:
             if name in self.model_fields_set:
                 problem = "this is valued from the members, so it would be ignored"
-                raise InputError(problem, "Remove it", name, getattr(self, name))
-        if self.membership == "stationary" and not self._workforce.hires.any():
+                remedy = "Remove it"
+                if name in Published.model_fields:
+                    remedy += f"; or to scale to it, give published = {{ rate = …, {name} = … }}"
+                raise InputError(problem, remedy, name, getattr(self, name))
+        if self.valuation_date and self.year is None:
+            self.__dict__["year"] = self.valuation_date.year
+        if self.membership == "stationary" and not self._workforce.today.payroll[0]:
             raise InputError(
                 "no one is at work, so there is no hiring to go on",
                 'Use "closed"',
@@ -85,7 +112,7 @@ class MemberPlan(Plan):
             low, high = rate._ends()
             rate = min(max(0.04, low), high)
         figures = {name: float(column[0]) for name, column in self._figures(0, rate).items()}
-        if not figures["liability"] > 0:
+        if not figures["liability"] > 1e-12 * figures["present_value_benefits"]:
             raise InputError(
                 "these members have earned no benefit yet", "Check their service", "members"
             )
@@ -103,30 +130,37 @@ class MemberPlan(Plan):
 
     @cached_property
     def _workforce(self) -> Workforce:
-        return Workforce(self.members, self.scheme, self.mortality)
+        tiers = [(tier.members, tier.scheme or self.scheme) for tier in self.tiers]
+        everyone = [(self.members, self.scheme), *tiers]
+        return Workforce(everyone, self.mortality, self.year, self.female_share)
 
     @property
     def _payroll_growth(self) -> float:
         return self.scheme.salary_growth if self.growth is None else self.growth
 
     @cached_property
-    def _known_years(self) -> dict[int, list[Census]]:
-        return {}
+    def _factors(self) -> Factors:
+        if self.published is None:
+            return Factors()
+        valued = self._figures(0, self.published.rate, Factors())
+        return self.published._factors({name: float(own[0]) for name, own in valued.items()})
 
-    def _figures(self, years: int, rate: ArrayLike) -> dict[str, Array]:
-        if years not in self._known_years:
-            if self.membership == "stationary":
-                censuses = [self._workforce.stationary(self._payroll_growth)]
-            else:
-                growth = None if self.membership == "closed" else self._payroll_growth
-                censuses = list(itertools.islice(self._workforce.each_year(growth), years + 1))
-            self._known_years[years] = censuses
-        return value(
-            self._workforce,
-            self._known_years[years],
-            np.asarray(rate, dtype=float),
-            self.cost_method,
-        )
+    def _hiring(self, years: int) -> Array:
+        if self.membership == "closed":
+            return np.zeros(years + 1)
+        return self._workforce.hiring(years, self._payroll_growth)
+
+    def _figures(
+        self, years: int, rate: ArrayLike, factors: Factors | None = None
+    ) -> dict[str, Array]:
+        """Each figure of a `ByYear`, with the rates' shape and then an axis for the years."""
+        distinct, position = np.unique(np.asarray(rate, dtype=float), return_inverse=True)
+        basis = (distinct, self.cost_method, factors or self._factors)
+        if self.membership == "stationary":
+            figures = value_stationary(self._workforce, self._payroll_growth, *basis)
+        else:
+            figures = value_by_year(self._workforce, self._hiring(years), *basis)
+        return {name: table.T[position.reshape(np.shape(rate))] for name, table in figures.items()}
 
     @property
     def _has_both_flows(self) -> bool:
@@ -175,47 +209,32 @@ class MemberPlan(Plan):
         return Schedule(**{name: column / unit for name, column in figures.items()}, unit=unit)
 
     def valuation(self) -> dict[str, Any]:
-        """Today's members, valued by both cost methods.
+        """Today's members, valued by both cost methods, before any scaling to ``published``.
 
         Returns:
             For each cost method, the liability, the normal cost and the plan's other figures by
-            name, in the same money as the salaries.
+            name, in the same money as the salaries. The liability is also given by status.
         """
-        workforce = self._workforce
-        rate = self._rate(None)
-        methods: tuple[CostMethod, ...] = ("entry-age-normal", "projected-unit-credit")
-        return {
-            method: {
-                name: float(column[0])
-                for name, column in value(workforce, [workforce.today], rate, method).items()
-            }
-            for method in methods
-        }
+        rate = float(self._rate(None))
+        return {method: value_today(self._workforce, rate, method) for method in COST_METHODS}
 
     def _valuation(self) -> dict[str, Any]:
         return self.valuation()
 
+    @property
+    def _scaling(self) -> dict[str, float]:
+        if self.published is None:
+            return {}
+        return {f"{name}_factor": factor for name, factor in self._factors._asdict().items()}
+
     def _cautions(self) -> list[str]:
-        found: list[str] = about_bases(self)
-        pays_pensions = self._workforce.today.pensions.any() or self.scheme.benefit == "annuity"
-        if self.mortality and pays_pensions:
-            last = self.mortality.span[1]
-            if last < 105 and self.mortality.death_chance(last - 1) < _LEAST_FINAL_DEATH_CHANCE:
-                warning = f"The life table ends at age {last:g}, so pensions are undervalued."
-                found.append(Caution("pensions-undervalued", warning))
-        past = self.members.column("age") > self.scheme.retirement_age
-        if late := self.members.counts[past & (self.members.column("salary") > 0)].sum():
+        found = [*about_bases(self), *self._workforce.cautions(), *about_factors(self._factors)]
+        if self.membership == "stationary" and self._workforce.improves:
             warning = (
-                f"Members still at work past the retirement age ({late:,.0f} of them) retire "
-                "today, so their salaries are not in the payroll."
+                "A stationary plan cannot go on improving, so all its members live as long as "
+                "those who join today will."
             )
-            found.append(Caution("past-retirement-age", warning))
-        if self.scheme.withdrawal:
-            warning = (
-                "Members who withdraw are given no benefit. If they keep one, the liability "
-                "is understated."
-            )
-            found.append(Caution("no-withdrawal-benefit", warning))
+            found.append(Caution("improvement-held", warning))
         if self.assets and self.assets < 0.01 * self.liability:
             warning = (
                 "Assets are below 1% of the liability. Give them in the same unit as the salaries."

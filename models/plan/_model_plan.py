@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ..members import Members, Scheme
 from ..values import Range
 from ._member_plan import MemberPlan
-from ._members import Members, Scheme
 
 _ENTRY_AGE, _RETIREMENT_AGE = 25, 65
 

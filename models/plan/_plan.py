@@ -376,7 +376,13 @@ class Plan(Value):
         given = {"assets": self.assets, "payroll": self.payroll, "year": self.year}
         if self.stated_at and self.assets is not None:
             given["net_pension_liability"] = figures["liability"] - self.assets
-        return figures | {name: value for name, value in given.items() if value is not None}
+        figures |= {name: value for name, value in given.items() if value is not None}
+        return figures | self._scaling
+
+    @property
+    def _scaling(self) -> dict[str, float]:
+        """The factors by which valued figures were scaled to given ones."""
+        return {}
 
     def _valuation(self) -> dict[str, Any] | None:
         """Today's members by both cost methods, if the plan has members."""

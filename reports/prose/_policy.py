@@ -291,6 +291,12 @@ def valuation_table(result: Result) -> Table:
     note = (
         f"The policy uses {plan.cost_method.replace('-', ' ')}, for a {plan.membership} membership."
     )
+    if factors := result.plan._scaling:
+        note += (
+            f" To match the published figures, it multiplies the liability by "
+            f"{factors['liability_factor']:.3f} and the normal cost by "
+            f"{factors['normal_cost_factor']:.3f}."
+        )
     columns = [name.replace("-", " ").capitalize() for name in methods]
     return Table("Today's members", ("", *columns), rows, note)
 

@@ -51,7 +51,7 @@ class Inputs:
         """The table with each file in it named so that it is found from any folder."""
         if isinstance(table, str | PurePath) and _PATH_KEY.search(key):
             return str(self._root / str(table).replace("\\", "/"))
-        if isinstance(table, list) and key.startswith(".sweep."):
+        if isinstance(table, list) and (key.startswith(".sweep.") or key.endswith(".plan.tiers")):
             return [self.with_full_paths(value, key) for value in table]
         if not isinstance(table, dict) or key.endswith((".columns", ".where", ".schedules")):
             return table
@@ -62,4 +62,6 @@ def names_a_file(table: Any, key: str) -> bool:
     """Whether the table at this key of a study reads one."""
     if isinstance(table, Mapping):
         return any(names_a_file(part, f"{key}.{name}") for name, part in table.items())
+    if isinstance(table, list) and key == "plan.tiers":
+        return any(names_a_file(tier, key) for tier in table)
     return isinstance(table, str | PurePath) and bool(_PATH_KEY.search(f".{key}"))

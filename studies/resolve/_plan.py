@@ -13,6 +13,7 @@ from ..file import Table, build, keyed
 from ._inputs import Inputs
 from ._members import resolve_members
 from ._mortality import resolve_mortality
+from ._scheme import resolve_tiers, with_rates_from_files
 
 PRESETS = {"huang-cairns": model_plan_keys}
 _ONLY_WITH_MEMBERS = MemberPlan.model_fields.keys() - Plan.model_fields.keys()
@@ -30,7 +31,10 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
         table = with_figures_from_files(table, inputs)
         return build(Plan, table, "plan"), {"plan": table}
     table = _with_bases(table, inputs)
-    keys, resolved = dict(table), {"plan": table}
+    if "scheme" in table:
+        with keyed("plan.scheme"):
+            table = table | {"scheme": with_rates_from_files(table["scheme"], inputs)}
+    keys, resolved = dict(table), {"plan": dict(table)}
     if "preset" in keys:
         name = keys.pop("preset")
         if not isinstance(name, str) or name not in PRESETS:
@@ -43,7 +47,10 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
             keys["members"], recorded = resolve_members(
                 table["members"], table.get("valuation_date"), inputs
             )
-        resolved["plan"] = table | {"members": recorded}
+        resolved["plan"]["members"] = recorded
+    if "tiers" in table:
+        with keyed("plan"):
+            keys["tiers"], resolved["plan"]["tiers"] = resolve_tiers(table, inputs)
     if mortality is not None:
         keys["mortality"], resolved["mortality"] = resolve_mortality(mortality, inputs)
     try:

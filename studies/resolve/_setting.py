@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...calibration import BasesFile, ByYearFile, LifeTableFile
+from ...calibration.members import RatesFile
 from ...engines.core import Case, Engine, UnmeasuredEngine, WorstCaseEngine
 from ...models import InputError, Plan, Policy, ReturnModel
+from ...models.members import RATE_TABLES
 from ...models.policy import RAMPS
 from ...optim.questions import RISKLESS, engine_for
 from ..file import METHODS, Document, StudyTables, Table, build, choose, dotted, keyed, with_value
@@ -139,6 +141,7 @@ def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
         "plan": [
             *(f"plan.by_year.{k}" for k in ByYearFile.model_fields),
             *(f"plan.bases.{k}" for k in BasesFile.model_fields),
+            *(f"plan.scheme.{t}.{k}" for t in RATE_TABLES for k in RatesFile.model_fields),
         ],
     }
     names = [name for name, own in options.items() if any(k.startswith(tuple(own)) for k in keys)]

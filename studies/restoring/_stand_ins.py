@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from pydantic import create_model
+from pydantic import Field, create_model
 
 from ...models import Decision, InputError, Plan, ReturnModel, Rule, State
 from ...models.economy import StateSpace
@@ -16,14 +16,16 @@ class RecordedPlan(Plan):
     """A plan, as far as a stored result describes it."""
 
     valuation: dict[str, Any] | None = None
+    scaling: dict[str, float] = Field(default_factory=dict)
     cost_method: str = "entry-age-normal"
     membership: str = "replenished"
 
     @classmethod
     def of(cls, record: Record, table: Table) -> "RecordedPlan":
         given = PRESETS[table["preset"]]() | table if "preset" in table else table
-        own = {key: given[key] for key in ("cost_method", "membership") if key in given}
+        own: Table = {key: given[key] for key in ("cost_method", "membership") if key in given}
         own |= {key: value for key, value in record["plan"].items() if key in cls.model_fields}
+        own["scaling"] = {k: v for k, v in record["plan"].items() if k.endswith("_factor")}
         return cls.model_construct(**own, valuation=record.get("valuation"))
 
     @property
@@ -37,6 +39,10 @@ class RecordedPlan(Plan):
     @property
     def _has_both_flows(self) -> bool:
         return False
+
+    @property
+    def _scaling(self) -> dict[str, float]:
+        return self.scaling
 
     def _valuation(self) -> dict[str, Any] | None:
         return self.valuation

@@ -28,6 +28,7 @@ from ...models import (
     MemberPlan,
     Members,
     SpreadPolicy,
+    Tier,
 )
 from ...models.values import SHARE_SCHEMA
 from ..asking import annuity_tables, funding_tables
@@ -109,9 +110,11 @@ def _plan(tables: _Tables) -> Schema:
     member_file = tables.named("MemberFile", tables.of(MemberFile))
     paths: Mapping[str, Any] = tables.of(MemberGrids)["properties"]
     grids = tables.of(**{key: _any_of(_TEXT, inner) for key, inner in paths.items()})
+    members = tables.named("MemberSource", _any_of(_TEXT, member_file, grids, tables.of(Members)))
     return tables.of(
         MemberPlan,
-        members=_any_of(_TEXT, member_file, grids, tables.of(Members)),
+        members=members,
+        tiers={"type": "array", "items": tables.of(Tier, members=members)},
         by_year=_any_of(tables.of(ByYearFile), tables.of(ByYear)),
         bases=_any_of(_TEXT, tables.of(BasesFile), tables.of(MemberPlan)["properties"]["bases"]),
         discount_rate=tables.of(MemberPlan)["properties"]["valuation_rate"],

@@ -1,29 +1,22 @@
-"""A plan's members, and the benefits that they are promised."""
+"""A plan's members, and their totals by age."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, StrictBool, WithJsonSchema, model_validator
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
-from ..life import OLDEST, Age
+from ..life import OLDEST
 from ..values import (
     LARGEST,
-    SHARE_SCHEMA,
     Array,
     InputError,
-    Rate,
     Value,
-    read_at,
-    read_rate,
-    read_share,
-    within,
 )
 
 AGES = OLDEST + 1
 YOUNGEST_ENTRY = 10
-_read_leaving = within(read_rate, 0, 1)
 
 
 def _read_column(value: object) -> Array:
@@ -62,11 +55,22 @@ _Sexes = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class Totals:
+    """All that a valuation needs of any number of members."""
+
+    salaries: Array
+    """By age, and by age at entry."""
+    pensions: Array
+    deferred_pensions: Array
+
+
 class Members(Value):
     """One entry in each list for each member, or for each group of ``count`` alike.
 
-    A member at work has a ``salary`` and ``service``; a pensioner has a yearly ``pension``. An age
-    or a service that is not whole is shared between the whole years on either side.
+    A member at work has a ``salary`` and ``service``; a pensioner has a yearly ``pension``; one who
+    has left has a ``deferred_pension``. An age or a service that is not whole is shared between the
+    whole years on either side.
 
     Args:
         age: Each member's age, in years.
@@ -134,23 +138,39 @@ class Members(Value):
     @cached_property
     def salaries(self) -> Array:
         """Total salary by age, and by age at entry."""
-        amounts = self.column("salary") * self.counts
-        totals = np.zeros(AGES * AGES)
-        # Entry by whole years of service, so that no one is given a negative one.
-        for age, age_share in _either_side(self.age):
-            for service, share in _either_side(self.column("service")):
-                cells = age * AGES + (age - service).clip(0)
-                totals += np.bincount(cells, amounts * age_share * share, AGES * AGES)
-        return totals.reshape(AGES, AGES)
+        return self._totals(self.counts).salaries
 
     @cached_property
     def pensions(self) -> Array:
         """Total pension by age."""
-        amounts = self.column("pension") * self.counts
-        below, above = (
-            np.bincount(age, amounts * share, AGES) for age, share in _either_side(self.age)
-        )
-        return np.asarray(below + above, dtype=float)
+        return self._totals(self.counts).pensions
+
+    @property
+    def _has_unknown_sex(self) -> bool:
+        return self.sex is None or bool(((self.sex == "") & (self.counts > 0)).any())
+
+    def _counts_of(self, sex: str, share_of_unknown: float) -> Array:
+        if self.sex is None:
+            return self.counts * share_of_unknown
+        shares = np.where(self.sex == "", share_of_unknown, self.sex == sex)
+        return np.asarray(self.counts * shares)
+
+    def _totals(self, counts: Array) -> Totals:
+        ages = _either_side(self.age)
+        amounts = self.column("salary") * counts
+        salaries = np.zeros(AGES * AGES)
+        # Entry by whole years of service, so that no one is given a negative one.
+        for service, share in _either_side(self.column("service")):
+            for age, age_share in ages:
+                cells = age * AGES + (age - service).clip(0)
+                salaries += np.bincount(cells, amounts * age_share * share, AGES * AGES)
+
+        def by_age(name: str) -> Array:
+            amounts = self.column(name) * counts
+            below, above = (np.bincount(age, amounts * share, AGES) for age, share in ages)
+            return np.asarray(below + above, dtype=float)
+
+        return Totals(salaries.reshape(AGES, AGES), by_age("pension"), by_age("deferred_pension"))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Members):
@@ -175,74 +195,3 @@ def _either_side(values: Array) -> list[tuple[np.ndarray, Array]]:
         (below.astype(np.intp), 1 - (values - below)),
         (below.astype(np.intp) + 1, values - below),
     ]
-
-
-def _read_withdrawal(value: object) -> float | dict[int, float]:
-    if not isinstance(value, Mapping):
-        return _read_leaving(value)
-    if not value or not all(str(age).isdecimal() and len(str(age)) <= 3 for age in value):
-        raise InputError("not rates by age", 'Write { 25 = "10%", 55 = "1%" }, say', value=value)
-    return dict(
-        sorted(
-            (int(age), read_at(str(age), rate, _read_leaving) or 0.0) for age, rate in value.items()
-        )
-    )
-
-
-def _read_accrual(value: object) -> float:
-    accrual = within(read_share, 0, strictly=True)(value)
-    if accrual > 1 and not isinstance(value, str):
-        raise InputError(
-            f"that is {accrual:g} salaries for each year",
-            f'For {accrual:g} percent write "{accrual:g}%"',
-            value=value,
-        )
-    return accrual
-
-
-class Scheme(Value):
-    """The benefit is ``accrual`` × service × the last year's salary, from ``retirement_age``.
-
-    Those who die or withdraw before then receive nothing.
-
-    Args:
-        accrual: The share of final salary earned by each year of service, as ``0.016`` or
-            ``"1.6%"``.
-        retirement_age: In whole years, from 20 to 100.
-        benefit: ``"annuity"`` pays the benefit each year for life, and ``"lump-sum"`` pays it once.
-        salary_growth: The yearly rise of each member's salary, as ``0.03`` or ``"3%"``.
-        pension_growth: The yearly rise of pensions in payment.
-        withdrawal: The share of members who leave each year; or a table of it by age, joined by
-            straight lines.
-        deaths_in_service: Whether mortality applies to members at work, as well as to pensioners.
-    """
-
-    accrual: Annotated[float, PlainValidator(_read_accrual), WithJsonSchema(SHARE_SCHEMA)] = Field(
-        description='the share of final salary for each year of service, such as "1.6%"'
-    )
-    retirement_age: Age = Field(description="in whole years")
-    benefit: Literal["annuity", "lump-sum"] = "annuity"
-    salary_growth: Rate = Field(description="each member's yearly rise")
-    pension_growth: Rate = Field(default=0.0, description="the yearly rise of pensions in payment")
-    withdrawal: Annotated[
-        float | dict[int, float], PlainValidator(_read_withdrawal), WithJsonSchema({})
-    ] = Field(default=0.0, description="the share who leave each year, or a table of it by age")
-    deaths_in_service: StrictBool = Field(
-        default=True, description="false applies mortality to pensioners only"
-    )
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not 20 <= self.retirement_age <= 100:
-            raise InputError(
-                "out of range", "Write an age from 20 to 100", "retirement_age", self.retirement_age
-            )
-        if self.benefit == "annuity" and self.accrual > 0.2:
-            problem = f"that is a pension of {self.accrual:.0%} of salary for each year of service"
-            raise InputError(problem, 'Write one such as "1.6%"', "accrual", self.accrual)
-        return self
-
-    def _withdrawal_rates(self) -> Array:
-        """By age; between the ages of a table, on a straight line."""
-        table = self.withdrawal if isinstance(self.withdrawal, dict) else {0: self.withdrawal}
-        return np.asarray(np.interp(np.arange(AGES), list(table), list(table.values())))

@@ -1,0 +1,30 @@
+"""A plan's members, the benefits that they are promised, and the value of those benefits."""
+
+from ._members import Members, member_fault
+from ._scheme import RATE_TABLES, Refund, Scheme, Tier, Unreduced
+from ._valuation import (
+    COST_METHODS,
+    CostMethod,
+    Factors,
+    value_by_year,
+    value_stationary,
+    value_today,
+)
+from ._workforce import Workforce
+
+__all__ = [
+    "COST_METHODS",
+    "RATE_TABLES",
+    "CostMethod",
+    "Factors",
+    "Members",
+    "Refund",
+    "Scheme",
+    "Tier",
+    "Unreduced",
+    "Workforce",
+    "member_fault",
+    "value_by_year",
+    "value_stationary",
+    "value_today",
+]
