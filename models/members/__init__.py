@@ -10,7 +10,7 @@ from ._valuation import (
     value_stationary,
     value_today,
 )
-from ._workforce import Workforce
+from ._workforce import Workforce, workforce_of
 
 __all__ = [
     "COST_METHODS",
@@ -27,4 +27,5 @@ __all__ = [
     "value_by_year",
     "value_stationary",
     "value_today",
+    "workforce_of",
 ]

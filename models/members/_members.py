@@ -173,6 +173,8 @@ class Members(Value):
         return Totals(salaries.reshape(AGES, AGES), by_age("pension"), by_age("deferred_pension"))
 
     def __eq__(self, other: object) -> bool:
+        if self is other:
+            return True
         if not isinstance(other, Members):
             return False
         return all(np.array_equal(column, getattr(other, name)) for name, column in self._columns())

@@ -174,6 +174,26 @@ class Workforce:
             yield Caution("no-withdrawal-benefit", warning)
 
 
+_latest: list[tuple[object, Workforce]] = []
+
+
+def workforce_of(
+    tiers: Sequence[tuple[Members, Scheme]],
+    mortality: PlanMortality | None,
+    year: int | None,
+    female_share: float | None,
+) -> Workforce:
+    """The latest is kept, since a sweep over the rate values the same members again and again."""
+    inputs = (tiers, mortality, year, female_share)
+    described = (inputs, [scheme.model_fields_set for _, scheme in tiers])
+    for known, workforce in _latest:
+        if known == described:
+            return workforce
+    workforce = Workforce(*inputs)
+    _latest[:] = [(described, workforce)]
+    return workforce
+
+
 def _by_sex(
     members: Members, mortality: PlanMortality | None, female_share: float
 ) -> list[tuple[Array, Mortality | MortalityBasis | None]]:

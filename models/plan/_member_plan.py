@@ -20,6 +20,7 @@ from ..members import (
     value_by_year,
     value_stationary,
     value_today,
+    workforce_of,
 )
 from ..values import Array, Caution, Chance, InputError, Range
 from ._by_year import ByYear, Schedule
@@ -132,7 +133,7 @@ class MemberPlan(Plan):
     def _workforce(self) -> Workforce:
         tiers = [(tier.members, tier.scheme or self.scheme) for tier in self.tiers]
         everyone = [(self.members, self.scheme), *tiers]
-        return Workforce(everyone, self.mortality, self.year, self.female_share)
+        return workforce_of(everyone, self.mortality, self.year, self.female_share)
 
     @property
     def _payroll_growth(self) -> float:
