@@ -7,6 +7,7 @@ import re
 import stat
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
+from itertools import chain
 from pathlib import Path
 
 from ...models import InputError
@@ -26,6 +27,7 @@ _CODE_PAGES = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _SAMPLE = 65_536
+_STRAY = re.compile(r"[\udc80-\udcff]")  # What surrogateescape makes of a byte that is not UTF-8.
 
 
 _digests: ContextVar[list[str] | None] = ContextVar("digests", default=None)
@@ -135,14 +137,31 @@ def _decode_unmarked(data: bytes, expected: Sequence[str]) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         pass
+    mended = _mostly_utf8(data)
     telling = [word.casefold() for word in expected if not word.isascii()]
     if telling:
-        for code_page in _CODE_PAGES:
-            text = data.decode(code_page, errors="replace")
+        readings = (data.decode(code_page, errors="replace") for code_page in _CODE_PAGES)
+        for text in chain([mended or ""], readings):
             folded = text.casefold()
             if all(word in folded for word in telling):
                 return text
-    return data.decode(_likely_code_page(data[:_SAMPLE]), errors="replace")
+    return mended or data.decode(_likely_code_page(data[:_SAMPLE]), errors="replace")
+
+
+def _mostly_utf8(data: bytes) -> str | None:
+    """UTF-8 into which a few bytes of Windows text have strayed; or None if it is not that."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    sound, strays = _STRAY.subn("", text)
+    accents = len(sound) - len(sound.encode("ascii", errors="ignore"))
+    # Other scripts make valid UTF-8 by chance, but seldom mostly, and seldom Western letters.
+    is_western = len(sound.encode("cp1252", errors="ignore")) == len(sound)
+    if accents < (strays if is_western else 4 * strays):
+        return None
+    return _STRAY.sub(lambda stray: _as_windows_text(stray[0]), text)
+
+
+def _as_windows_text(stray: str) -> str:
+    return stray.encode("utf-8", errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _likely_code_page(sample: bytes) -> str:
@@ -152,4 +171,18 @@ def _likely_code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
-    return best.encoding if best else "cp1252"
+    if best is None:
+        return "cp1252"
+    if best.encoding in ("cp949", "cp950", "gb18030"):
+        return _korean_or_chinese(sample) or best.encoding
+    return best.encoding
+
+
+def _korean_or_chinese(sample: bytes) -> str | None:
+    """The two share their bytes, but Korean is nearly all Hangul, and Chinese read so is not."""
+    pairs = re.findall(rb"[\x81-\xfe].", sample, re.DOTALL)
+    if any(pair[1] < 0xA1 for pair in pairs):
+        return None  # Beyond the everyday letters of both.
+    letters = [pair[0] for pair in pairs if pair[0] >= 0xB0]
+    beyond_hangul = sum(lead > 0xC8 for lead in letters)
+    return "gb18030" if 10 * beyond_hangul > len(letters) else "cp949"

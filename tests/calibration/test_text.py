@@ -62,3 +62,25 @@ def test_unusable_paths_are_refused(tmp_path, name, message):
     (tmp_path / "study.toml").touch()
     with pytest.raises(InputError, match=message):
         read_text(tmp_path / name, limit=100)
+
+
+@pytest.mark.parametrize(
+    ("text", "codec"),
+    [
+        ("年龄,死亡率\n60,0.01\n", "gbk"),
+        ("姓名,年龄,工资\n", "gbk"),
+        ("养老金计划成员的年龄和工资\n", "gbk"),
+        ("연령,사망률\n60,0.01\n", "cp949"),
+        ("국민연금 가입자의 나이와 급여\n", "cp949"),
+        ("年齢,死亡率\n厚生年金の加入者\n", "cp932"),
+        ("退休金計畫成員的年齡與薪資\n", "cp950"),
+    ],
+)
+def test_scripts_that_share_their_bytes_are_told_apart(tmp_path, text, codec):
+    assert read(tmp_path, text.encode(codec)) == text
+
+
+def test_a_stray_byte_leaves_the_rest_of_utf8_as_it_is(tmp_path):
+    assert (
+        read(tmp_path, "Société, Łódź, Zürich ".encode() + b"\xa35") == "Société, Łódź, Zürich £5"
+    )
