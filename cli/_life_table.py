@@ -1,15 +1,26 @@
 """The life-table command."""
 
+import re
 import textwrap
 from json import dumps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ._commands import AsJson, Version, screen_width
 
+if TYPE_CHECKING:
+    from ..models import InputError, LifeTable
+
 _LOWEST_RATE = -0.5
+_SCALE_FLAGS = {
+    "file": "improvement",
+    "sheet": "improvement_sheet",
+    "column": "improvement_column",
+    "units": "improvement_units",
+    "base_year": "base_year",
+}
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -37,6 +48,20 @@ def life_table(
     fit_ages: Annotated[
         tuple[int, int] | None, _option("LOW HIGH", "The ages to fit it to.")
     ] = None,
+    q_covers: Annotated[
+        str | None, _option("TIME", "In an abridged table, what each q is for: year or band.")
+    ] = None,
+    retirement_age: Annotated[
+        int | None, _option("YEARS", "Use the file's rates for employees below this age.")
+    ] = None,
+    improvement: Annotated[str | None, _option("FILE", "A scale of mortality improvement.")] = None,
+    improvement_sheet: Annotated[str | None, _option("NAME", "The scale's sheet.")] = None,
+    improvement_column: Annotated[
+        str | None, _option("NAME", "Its column, if it is by age alone.")
+    ] = None,
+    improvement_units: Annotated[str | None, _option("UNIT", "Its units, such as percent.")] = None,
+    base_year: Annotated[int | None, _option("YEAR", "The year that the table describes.")] = None,
+    year: Annotated[int | None, _option("YEAR", "The year in which the life is that age.")] = None,
     json: AsJson = False,
     version: Version = False,
 ) -> None:
@@ -48,22 +73,49 @@ def life_table(
     from ..reports.prose import plain
     from ._flags import Flags, read_where
 
-    flags = Flags({*LifeTableFile.model_fields, *LawFit.model_fields, "age", "rate"})
+    keys = {*LifeTableFile.model_fields, *LawFit.model_fields, *_SCALE_FLAGS.values()}
+    flags = Flags({*keys, "age", "rate", "retirement_age", "year"})
 
-    given = {"file": file, "column": column, "sheet": sheet, "block": block, "units": units}
-    given |= {"age_column": age_column, "decimal_mark": decimal_mark, "encoding": encoding}
-    table = {key: value for key, value in given.items() if value is not None}
-    law = {key: value for key, value in (("fit", fit), ("fit_ages", fit_ages)) if value is not None}
+    table = _given(file=file, column=column, sheet=sheet, block=block, units=units, year=year)
+    table |= _given(age_column=age_column, decimal_mark=decimal_mark, encoding=encoding)
+    table |= _given(q_covers=q_covers, fit=fit, fit_ages=fit_ages)
+    scale = _given(file=improvement, sheet=improvement_sheet, column=improvement_column)
+    scale |= _given(units=improvement_units, base_year=base_year)
     try:
-        record = _record({**table, **law, "where": read_where(where or [])}, age, _rate(rate))
+        if scale and improvement is None:
+            key, value = next(iter(scale.items()))
+            problem = "with no scale, this would be ignored"
+            raise InputError(problem, "Remove it, or set improvement", _SCALE_FLAGS[key], value)
+        if scale:
+            table["improvement"] = scale
+        table["where"] = read_where(where or [])
+        record = _record(table, age, _rate(rate), retirement_age)
     except InputError as error:
-        key = error.key.removeprefix("mortality").removeprefix(".")
-        raise flags.error(InputError(error.problem, error.remedy, key, error.value)) from None
+        raise flags.error(_in_terms_of_flags(error)) from None
     record["warnings"] = [reworded(text, flags.reword(text)) for text in record["warnings"]]
     if json:
         print(dumps(record, allow_nan=False))
     else:
         print("\n".join(map(plain, _lines(record))))
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def _in_terms_of_flags(error: "InputError") -> "InputError":
+    from ..calibration.life import AS_A_SCALE
+    from ..models import InputError
+
+    key = error.key.removeprefix("mortality").removeprefix(".")
+    remedy = error.remedy.replace(AS_A_SCALE, "--improvement, with --base-year and --year")
+    if key.startswith("improvement."):
+        name = key.removeprefix("improvement.")
+        key = _SCALE_FLAGS.get(name, "improvement")
+        if name not in _SCALE_FLAGS:
+            remedy = f"Save the scale as a plain table by itself, or use a study, which has {name}"
+        remedy = re.sub(r"\b(sheet|column|units)(?= = | to )", r"improvement_\1", remedy)
+    return InputError(error.problem, remedy, key, error.value)
 
 
 def _rate(text: str) -> float:
@@ -80,23 +132,24 @@ def _rate(text: str) -> float:
         raise error._under("rate") from None
 
 
-def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
+def _record(
+    table: dict[str, Any], age: int, rate: float, retirement_age: int | None
+) -> dict[str, Any]:
+    from ..models import LifeTable
     from ..models.values import codes_of
     from ..studies.file import FORMAT
-    from ..studies.resolve import Inputs, resolve_mortality
+    from ..studies.resolve import Inputs, resolve_life
 
     inputs = Inputs(Path())
-    model, resolved = resolve_mortality(table, inputs)
-    life = (inputs.loaded("life_table") or inputs.loaded("life_rates"))[0].table
-    first, last = life.first_age, life.first_age + len(life.q) - 1
-    if "makeham" in resolved:
+    model, resolved = resolve_life(table, inputs, age, retirement_age)
+    if isinstance(model, LifeTable) and "fit" not in table:
+        life = model
+        _check_age(age, "table", life.first_age, min(_last_age(life), model.span[1]))
+        q = life.q[age - life.first_age]
+    else:
+        life = inputs.loaded("life_rates")[0].table
         _check_age(age, "law", *model.span)
         q = model.death_chance(age)
-        law = resolved
-    else:
-        _check_age(age, "table", first, min(last, model.span[1]))
-        q = life.q[age - first]
-        law = {}
     warnings = inputs.said("warnings")
     return {
         "format": FORMAT,
@@ -105,14 +158,18 @@ def _record(table: dict[str, Any], age: int, rate: float) -> dict[str, Any]:
         "q": q,
         "annuity_due": model.annuity_due(age, rate),
         "life_expectancy": model.life_expectancy(age),
-        "first_age": first,
-        "last_age": last,
+        "first_age": life.first_age,
+        "last_age": _last_age(life),
         "q_last": life.q[-1],
-        **law,
+        **_given(makeham=resolved.get("makeham")),
         "notes": list(inputs.said("notes")),
         "warnings": list(warnings),
         "warning_codes": codes_of(warnings),
     }
+
+
+def _last_age(life: "LifeTable") -> int:
+    return life.first_age + len(life.q) - 1
 
 
 def _check_age(age: int, source: str, youngest: float, oldest: float) -> None:

@@ -1,7 +1,8 @@
-"""The ages of a life table: whole, each once, and with none left out."""
+"""The ages of a life table: single years or bands, each once."""
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 from itertools import pairwise
 
 from ...models import InputError
@@ -10,38 +11,61 @@ from ...models.values import show
 from ..tables import Table
 
 _AGE = re.compile(
-    r"([0-9]{1,3})(?:[.,]0*)?(?: ?(?:years?|yrs?))? ?"
-    r"(?:(\+|(?:and|or|&) (?:over|older|above|more|up))|(?:[-–]|to) ?([0-9]{1,3}))?",
+    r"(?:(?:≤|<=) ?)?(?P<under>< ?|under |less than )?"
+    r"(?P<age>[0-9]{1,3})(?:[.,]0*)?(?: ?(?:years?|yrs?))? ?"
+    r"(?:(?P<open>\+|(?:and|or|&) (?:over|older|above|more|up))|(?:[-–]|to) ?(?P<end>[0-9]{1,3})"
+    r"|(?:and|or|&) (?:under|younger|below|less))?(?: ?(?:years?|yrs?))?",
     re.IGNORECASE,
 )
-_BY_SINGLE_YEARS = "Use the complete table, with a row for each year of age"
+_WIDEST_STEP = 10
 
 
-def read_ages(table: Table, place: int) -> list[int]:
-    """The age of each row, in the file's order."""
+@dataclass(frozen=True)
+class Ages:
+    """The first and last age of each row, in the file's order. They differ only in a band."""
+
+    firsts: tuple[int, ...]
+    lasts: tuple[int, ...]
+    ends_open: bool
+    """Whether the oldest row is for that age and over."""
+
+    @property
+    def is_abridged(self) -> bool:
+        return max(self.lasts) - min(self.firsts) >= len(self.firsts)
+
+
+def read_ages(table: Table, place: int) -> Ages:
     ages, open_ended = [], []
+    ends: dict[int, int] = {}
     for text, row in zip(table.text(place), table.row_numbers, strict=True):
         match = _AGE.fullmatch(text.lstrip("'"))
-        if not match or int(match[1]) > OLDEST:
+        if not match or not int(match["age"]) <= int(match["end"] or match["age"]) <= OLDEST:
             raise InputError(
                 f"{show(text)} in row {row}, column {show(table.headers[place])} of "
                 f"{table.title} is not a whole age from 0 to {OLDEST}",
                 "Correct it, or set age_column to the header of the ages",
                 "file",
             )
-        ages.append(int(match[1]))
-        if match[2]:
-            open_ended.append(ages[-1])
-        if match[3] and int(match[3]) - ages[-1] not in (0, 1):
-            problem = f"{table.title} is abridged: row {row} covers ages {text}"
-            raise InputError(problem, _BY_SINGLE_YEARS, "file")
+        age = int(match["age"])
+        if match["under"]:
+            age = max(age - 1, 0)
+        ages.append(age)
+        if match["open"]:
+            open_ended.append(age)
+        if match["end"]:
+            ends[age] = int(match["end"])
     _check_once_each(table, ages)
-    _check_no_gap(table, sorted(ages))
     for age in open_ended:
         if age < max(ages):
             problem = f"{table.title} has a row for {age} and over, and also older ages"
             raise InputError(problem, "Remove that row", "file")
-    return ages
+    # Some publishers write 60-65 for the five years up to the 65th birthday.
+    if any(end > age and end in ages for age, end in ends.items()):
+        ends = {age: max(end - 1, age) for age, end in ends.items()}
+    if all(end - age <= 1 for age, end in ends.items()) and len(ends) < 2:
+        ends = {}
+    _check_no_gap(table, sorted(ages), ends)
+    return Ages(tuple(ages), tuple(ends.get(age, age) for age in ages), bool(open_ended))
 
 
 def _check_once_each(table: Table, ages: list[int]) -> None:
@@ -86,11 +110,12 @@ def _toml_value(text: str) -> str:
     return show(text)
 
 
-def _check_no_gap(table: Table, ages: list[int]) -> None:
-    gaps = [(low, high) for low, high in pairwise(ages) if high > low + 1]
-    if not gaps:
-        return
-    jump = f"age {gaps[0][0]} is followed by {gaps[0][1]}"
-    if len(gaps) > 1 and 2 * len(gaps) >= len(ages) - 1:
-        raise InputError(f"{table.title} is abridged: {jump}", _BY_SINGLE_YEARS, "file")
-    raise InputError(f"in {table.title}, {jump}", "Add the ages between", "file")
+def _check_no_gap(table: Table, ages: list[int], ends: dict[int, int]) -> None:
+    """Steps of several years are in order if they are the table's habit."""
+    gaps = [(low, high) for low, high in pairwise(ages) if high != ends.get(low, low) + 1]
+    if not ends and len(gaps) > 1 and 2 * len(gaps) >= len(ages) - 1:
+        gaps = [(low, high) for low, high in gaps if high - low > _WIDEST_STEP]
+    if gaps:
+        low, high = gaps[0]
+        problem = f"in {table.title}, age {ends.get(low, low)} is followed by {high}"
+        raise InputError(problem, "Give each of the ages between them once", "file")

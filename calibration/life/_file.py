@@ -1,15 +1,29 @@
-"""A study's description of a life table in a file, and a table as it is found there."""
+"""A study's description of a life table or a scale, and a table as it is found in a file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, WithJsonSchema
 
-from ..tables import Table, TableFile
+from ...models.life import Improvement, Year
+from ...models.values import SHARE_SCHEMA, Value, read_rate, within
+from ..tables import Table, TableFile, is_figure
 
 
-class LifeTableFile(TableFile):
+class RatesFile(TableFile):
+    """Rates by age."""
+
+    file: str = Field(description="the path of a CSV, text, workbook or XTbML file")
+    column: str | None = Field(default=None, description="the header of the rates, if in doubt")
+    age_column: str | None = Field(default=None, description="the header of the ages, if unusual")
+    units: Literal["fraction", "percent", "per-thousand", "per-100000"] | None = Field(
+        default=None, description="of the rates, where the file does not say"
+    )
+
+
+class LifeTableFile(RatesFile):
     """A table of q, the chance of dying within a year, for each whole age.
 
     Args:
@@ -24,14 +38,33 @@ class LifeTableFile(TableFile):
         decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
         encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
         missing: Further cell values that stand for missing.
+        q_covers: In a table that gives only some ages, whether each q is for one ``"year"`` or
+            for the whole ``"band"`` up to the next row. It is needed where the file leaves doubt.
     """
 
-    file: str = Field(description="the path of a CSV, text, workbook or XTbML file")
-    column: str | None = Field(default=None, description="the header of q, if it is in doubt")
-    age_column: str | None = Field(default=None, description="the header of the ages, if unusual")
-    units: Literal["fraction", "percent", "per-thousand", "per-100000"] | None = Field(
-        default=None, description="of q, where the file does not say"
+    q_covers: Literal["year", "band"] | None = Field(
+        default=None, description="in an abridged table, the time that each q is for"
     )
+
+
+class ImprovementFile(RatesFile):
+    """A scale of the yearly falls in q: by age and calendar year, or by age alone."""
+
+    base_year: Year = Field(description="the year that the life table describes")
+
+
+class ImprovementRate(Value):
+    """The same yearly fall in q at every age."""
+
+    rate: Annotated[
+        float, PlainValidator(within(read_rate, -0.1, 0.1)), WithJsonSchema(SHARE_SCHEMA)
+    ]
+    base_year: Year = Field(description="the year that the life table describes")
+
+    @property
+    def improvement(self) -> Improvement:
+        year = self.base_year
+        return Improvement(base_year=year, first_age=0, first_year=year, rates=((self.rate,),))
 
 
 @dataclass(frozen=True)
@@ -43,6 +76,16 @@ class Candidate:
     """Tables side by side each have their own column of ages."""
     facts: Mapping[str, str]
     """What the file says of it, by names in small letters with no spaces, as "scalingfactor"."""
+    years_since_issue: int = 0
+    """What must be added to its ages, where they are ages at issue."""
+
+    @cached_property
+    def value_places(self) -> list[int]:
+        """The columns of figures, other than the ages and those that choose rows."""
+        table = self.table
+        taken = {*self.age_places, *table.places.values()}
+        places = [place for place in range(len(table.headers)) if place not in taken]
+        return [place for place in places if any(map(is_figure, table.cells(place)))]
 
     @property
     def description(self) -> str:

@@ -16,6 +16,7 @@ from ..tables import (
     decode,
     find_tables,
     is_figure,
+    is_word,
     matching_columns,
     read_bytes,
     read_grids,
@@ -23,7 +24,10 @@ from ..tables import (
     spell_rows,
     tidy,
 )
-from ._file import Candidate, LifeTableFile
+from ._content import YEAR_HEADER
+from ._file import Candidate, RatesFile
+from ._lives import Chooser, Lives, Option, lives_of, sex_named, without_lives
+from ._select import is_select, years_since_issue
 from ._units import without_units
 from ._xtbml import is_xml, read_xtbml
 
@@ -33,43 +37,84 @@ _AGE_NAMES = (
     *("x", "alter", "âge", "edad", "età", "leeftijd", "idade"),
 )
 _Q_NAME = re.compile(
-    r"[1n]?qx?|(mortalityrate|deathprobability|probabilityof(death|dying))(qx?)?|"
+    r"(1|n|5|10)?qx?|qxn|(mortalityrate|deathprobability|probabilityof(death|dying))(qx?)?|"
     r"sterbewahrscheinlichkeit(qx)?"
 )
 _NOT_Q = re.compile(r"[1n]?(m|mu|μ|l|d|e|p|a|t)x|mu|force.*|central.*|survi.*|lifeexpect.*|deaths")
 _ROWS_SEARCHED = 200
 
 
-def find_life_table(source: LifeTableFile, folder: Path) -> Candidate:
+def find_life_table(source: RatesFile, folder: Path, chooser: Chooser) -> Candidate:
     path = source._path(folder)
     data = read_bytes(path, limit=MOST_BYTES, key="file")
     if not is_xml(data):
-        return _choose(_candidates(source, path), source)
+        found = _choose(_candidates(source, path, chooser), source, chooser)
+        return _with_chosen_rows(found, chooser)
     for key in ("sheet", "where", "age_column", "decimal_mark", "missing"):
         if getattr(source, key):
             problem = f"{path.name} is XTbML, where this has no meaning"
             raise InputError(problem, "Remove this key", key, getattr(source, key))
     text = decode(data, path.name, source.encoding, key="file")
-    return _choose(read_xtbml(text, path.name), source)
+    return _choose(read_xtbml(text, path.name), source, chooser)
 
 
-def find_columns(found: Candidate, column: str | None) -> tuple[int, int]:
-    """The places of the ages and of q."""
+def choose_column(
+    found: Candidate, likely: Sequence[int], column: str | None, chooser: Chooser, what: str
+) -> int:
+    """The column that is named; or else the likely one that is for the wanted lives."""
     table = found.table
-    others = _value_places(found)
-    usual = [place for place in others if _Q_NAME.fullmatch(_name(table.headers[place]))]
-    if column is None:
-        places = usual or [p for p in others if not _NOT_Q.fullmatch(_name(table.headers[p]))]
-    else:
-        grouped = [place for place in usual if _name(_group(table, place)) == _name(column)]
-        named = matching_columns(table.grid, table.header_row, column)
-        places = named or grouped or [table.place(column, "column")]
+    places = list(likely) if column is None else _named_columns(table, likely, column)
+    if not places:
+        raise InputError(f"{table.title} has no figures beside its ages", "Add them", "file")
+    options = [Option(table.headers[place], _column_lives(table, place)) for place in places]
+    places = [places[index] for index in chooser.pick(options)]
     if len(places) > 1:
         choices = " or ".join(f"column = {show(column_name(table, p))}" for p in places[:8])
-        problem = f"{len(places)} columns of {table.title} could be q"
+        problem = f"{len(places)} columns of {table.title} could be {what}{chooser.whose()}"
         if len(places) > 8:
             choices += " ..."
         raise InputError(problem, f"Set {choices}", "column", column)
+    return places[0]
+
+
+def _named_columns(table: Table, likely: Sequence[int], column: str) -> list[int]:
+    """A name may also be that of a group of columns, or a sex."""
+    sex = sex_named(column)
+    return (
+        matching_columns(table.grid, table.header_row, column)
+        or [place for place in likely if _name(_group(table, place)) == _name(column)]
+        or [place for place in likely if sex and _column_lives(table, place).sex == sex]
+        or [table.place(column, "column")]
+    )
+
+
+def _column_lives(table: Table, place: int) -> Lives:
+    return lives_of(table.headers[place], _group(table, place))
+
+
+def lives_in(found: Candidate, place: int, source: RatesFile, chooser: Chooser) -> Lives:
+    """Whose rates the file says that a column holds."""
+    table = found.table
+    rows = [*chooser.labels, *map(str, source.where.values())]
+    around = (_group(table, place), found.description, table.grid.sheet or "")
+    return lives_of(table.headers[place], *rows, *around)
+
+
+def likely_q(found: Candidate) -> list[int]:
+    names = {place: found.table.headers[place] for place in found.value_places}
+    usual = [place for place, name in names.items() if is_usual(name)]
+    bare = {place: _name(without_lives(without_units(name))) for place, name in names.items()}
+    return usual or [place for place in names if not _NOT_Q.fullmatch(bare[place])]
+
+
+def find_columns(found: Candidate, column: str | None, chooser: Chooser) -> tuple[int, int]:
+    """The places of the ages and of q."""
+    table = found.table
+    others = found.value_places
+    likely = likely_q(found)
+    places = []
+    if likely or column is not None:
+        places = [choose_column(found, likely, column, chooser, "q")]
     if not places or places[0] not in others or _NOT_Q.fullmatch(_name(table.headers[places[0]])):
         seen = ", ".join(show(table.headers[place]) for place in (places or others)[:8])
         problem = f"{table.title} gives no q, the chance of dying within a year"
@@ -118,17 +163,14 @@ def _group(table: Table, place: int) -> str:
     return next(filter(None, cells), "")
 
 
-def _value_places(found: Candidate) -> list[int]:
-    table = found.table
-    taken = {*found.age_places, *table.places.values()}
-    places = [place for place in range(len(table.headers)) if place not in taken]
-    return [place for place in places if any(map(is_figure, table.cells(place)))]
-
-
-def _candidates(source: LifeTableFile, path: Path) -> list[Candidate]:
+def _candidates(source: RatesFile, path: Path, chooser: Chooser) -> list[Candidate]:
     names = [source.column, source.age_column, *source.where, *source.where.values()]
     expected = [name for name in names if isinstance(name, str)]
     grids = read_grids(path, source.sheet, source.encoding, expected)
+    sheets = [Option(grid.sheet or "", lives_of(grid.sheet or "")) for grid in grids]
+    grids = [grids[index] for index in chooser.pick(sheets, keep_unlabelled=True)]
+    if not source.age_column and _age_header(grids)[0] == "#1":
+        grids = [_with_corner_named(grid) for grid in grids]
     if source.age_column:
         header, repeated = source.age_column, False
     else:
@@ -144,6 +186,38 @@ def _candidates(source: LifeTableFile, path: Path) -> list[Candidate]:
         Candidate(one, tuple(matching_columns(one.grid, one.header_row, header)), _facts(one))
         for one in tables
     ]
+
+
+def _with_corner_named(grid: Grid) -> Grid:
+    """Where years run across, the ages often have no header, and the years would pass for data."""
+    for row, cells in enumerate(grid.rows[:_ROWS_SEARCHED]):
+        years = [place for place, cell in enumerate(cells) if YEAR_HEADER.fullmatch(tidy(cell))]
+        if len(years) < 2 or years[0] == 0 or is_figure(cells[years[0] - 1]):
+            continue
+        below = (one for one in range(row + 1, len(grid.rows)) if not grid.is_blank(one))
+        if is_figure(grid.cell(next(below, row), years[0])):
+            named = [*cells[: years[0] - 1], "Age", *cells[years[0] :]]
+            return replace(grid, rows=[*grid.rows[:row], named, *grid.rows[row + 1 :]])
+    return grid
+
+
+def _with_chosen_rows(found: Candidate, chooser: Chooser) -> Candidate:
+    """In a long table, a column says whose each row is."""
+    table = found.table
+    ages = table.text(found.age_places[0])
+    if len(set(ages)) == len(ages):
+        return found
+    for place, header in enumerate(table.headers):
+        texts = table.text(place)
+        labels = [label for label in dict.fromkeys(texts) if is_word(label)]
+        options = [Option(label, lives_of(label)) for label in labels]
+        kept = [labels[index] for index in chooser.pick(options)]
+        if len(kept) < len(labels):
+            chooser.labels += kept
+            rows = [index for index, text in enumerate(texts) if text in kept or not is_word(text)]
+            note = f"Kept the rows where {header} is {' or '.join(map(show, kept))}."
+            table = replace(table.take(rows), notes=(*table.notes, note))
+    return replace(found, table=table)
 
 
 def _age_header(grids: Sequence[Grid]) -> tuple[str, bool]:
@@ -164,26 +238,26 @@ def _age_header(grids: Sequence[Grid]) -> tuple[str, bool]:
 
 def _facts(table: Table) -> dict[str, str]:
     """Lines of "Name:,value" above the header. The nearest of each name counts."""
-    rows = (row for row in table.grid.rows[: max(table.header_row, 0)] if len(row) > 1)
-    return {
-        _name(tidy(row[0]).rpartition("->")[2]): tidy(row[1])
-        for row in rows
-        if tidy(row[0]).endswith(":")
-    }
+    facts = {}
+    for row in table.grid.rows[: max(table.header_row, 0)]:
+        if len(row) > 1 and tidy(row[0]).endswith(":"):
+            name = _name(tidy(row[0]).rpartition("->")[2])
+            facts[name] = tidy(row[1])
+            facts[f"column{name}"] = tidy(row[2]) if len(row) > 2 else ""
+    return facts
 
 
-def _is_select(found: Candidate) -> bool:
-    """Whether the columns are the years since selection."""
-    headers = [found.table.headers[place] for place in _value_places(found)]
-    counts = ([str(start + n) for n in range(len(headers))] for start in (0, 1))
-    return len(headers) > 1 and headers in counts
-
-
-def _choose(candidates: Sequence[Candidate], source: LifeTableFile) -> Candidate:
+def _choose(candidates: Sequence[Candidate], source: RatesFile, chooser: Chooser) -> Candidate:
     count = len(candidates)
     block = source.block
     title = candidates[0].table.title
-    ultimate = [n for n, one in enumerate(candidates, 1) if not _is_select(one)]
+    select = [one for one in candidates if is_select(one, candidates)]
+    ultimate = [n for n, one in enumerate(candidates, 1) if not is_select(one, candidates)]
+    if block is None and len(ultimate) > 1:
+        labels = [_label(candidates[n - 1]) for n in ultimate]
+        picked = chooser.pick([Option(label, lives_of(label)) for label in labels])
+        if len(picked) == 1:
+            block = ultimate[picked[0]]
     notes = []
     if count == 1:
         choose_block([candidates[0].table], block)
@@ -199,16 +273,22 @@ def _choose(candidates: Sequence[Candidate], source: LifeTableFile) -> Candidate
             f"block = {n} for {_tell_apart(one)}" for n, one in enumerate(candidates[:10], 1)
         )
         raise InputError(f"{title} has {count} tables", f"Set {choices}", "block", block)
-    if _is_select(chosen):
+    if is_select(chosen, candidates):
         problem = f"this table of {title} has select rates, by age at entry and years since"
         raise InputError(problem, "Use an ultimate table, by age alone", "block", block)
+    if count == 2 and select and (years := years_since_issue(select[0], chosen)):
+        chosen = replace(chosen, years_since_issue=years)
+        notes.append(f"The ultimate rates are by age at issue, so {years} was added to each age.")
     return replace(chosen, table=replace(chosen.table, notes=(*chosen.table.notes, *notes)))
 
 
-def _tell_apart(found: Candidate) -> str:
+def _label(found: Candidate) -> str:
     table = found.table
     above = [table.grid.cell(row, 0) for row in rows_stacked_on(table.grid, table.header_row)[:1]]
-    words = found.description or "".join(tidy(cell) for cell in above if not is_figure(cell))
-    if words:
+    return found.description or "".join(tidy(cell) for cell in above if not is_figure(cell))
+
+
+def _tell_apart(found: Candidate) -> str:
+    if words := _label(found):
         return f'"{words[:300]}"'
-    return spell_rows(table.grid, table.rows)
+    return spell_rows(found.table.grid, found.table.rows)

@@ -5,20 +5,23 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...models import InputError, LifeTable
+from ...models.life import OLDEST
 from ...models.values import Array, Caution, show
 from ..tables import Table, what_was_read
+from ._abridged import fill_in
 from ._ages import read_ages
+from ._content import check_content, check_death_rates
 from ._file import Candidate, LifeTableFile
-from ._layout import column_name, find_columns, find_life_table, is_usual
+from ._layout import column_name, find_columns, find_life_table, is_usual, likely_q, lives_in
+from ._lives import Chooser, Lives
 from ._units import as_fractions
 
 _ENDS_YOUNG = 0.3
 _ADULT = 40
 _ODD_STEP = 5
-_NOT_RATES = re.compile(r"projection|improvement|factor", re.IGNORECASE)
-_OF_DEATHS = re.compile(r"mortality|life|CSO|CET", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,16 @@ class LifeTableReading:
     table: LifeTable
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class RatesReading(LifeTableReading):
+    """Also says whose rates they are."""
+
+    sex: str | None = None
+    """The one that the file says they are for."""
+    chosen_by: frozenset[str] = frozenset()
+    """Which of "sex" and "status" the file has other rates for."""
 
 
 def read_life_table(source: LifeTableFile, folder: Path = Path()) -> LifeTableReading:
@@ -55,7 +68,7 @@ def read_life_table(source: LifeTableFile, folder: Path = Path()) -> LifeTableRe
         >>> table.first_age, table.q
         (98, (0.3, 0.5, 1.0))
     """
-    return with_closure(read_rates(source, folder))
+    return with_closure(read_rates(source, folder, Lives()))
 
 
 def with_closure(reading: LifeTableReading) -> LifeTableReading:
@@ -85,41 +98,81 @@ def with_closure(reading: LifeTableReading) -> LifeTableReading:
     return LifeTableReading(table, (*reading.notes, note), (*reading.warnings, *warnings))
 
 
-def read_rates(source: LifeTableFile, folder: Path) -> LifeTableReading:
-    found = find_life_table(source, folder)
+def read_rates(source: LifeTableFile, folder: Path, wanted: Lives) -> RatesReading:
+    """``wanted`` chooses where the file has both sexes, or both employees and retirees."""
+    chooser = Chooser(wanted)
+    found = find_life_table(source, folder, chooser)
     table = found.table
-    warnings = [*table.warnings, *_check_content(found)]
-    age_place, place = find_columns(found, source.column)
+    warnings = [*table.warnings, *check_content(found)]
+    try:
+        age_place, place = find_columns(found, source.column, chooser)
+    except InputError:
+        _check_not_a_scale(found)
+        raise
     name = show(column_name(table, place))
-    values, units, doubts = as_fractions(found, place, _numbers(table, place), source.units)
-    # Tables side by side may differ in length.
-    rows = [i for i, text in enumerate(table.text(age_place)) if text or not np.isnan(values[i])]
-    ages = np.array(read_ages(table.take(rows), age_place))
-    order = np.array(rows)[np.argsort(ages)]
+    written = _numbers(table, place)
+    values, units, doubts = as_fractions(found, place, written, source.units)
+    order = _rows_by_age(table, age_place, values)
     filled = np.flatnonzero(~np.isnan(values[order]))
     kept = order[filled[0] : filled[-1] + 1]
-    first = int(ages.min() + filled[0])
-    q = values[kept]
-    _check_rates(table.take(kept.tolist()), place, first, q, units)
+    rows = table.take(kept.tolist())
+    ages = read_ages(rows, age_place)
+    listed = np.array(ages.firsts) + found.years_since_issue
+    first, q = int(listed[0]), values[kept]
+    check_death_rates(table.title, table.headers[place], listed, written[kept])
+    _check_rates(rows, place, listed, q, units)
+    notes = []
+    if ages.is_abridged:
+        complete = fill_in(rows, place, ages, q, source.q_covers)
+        q = complete.q[: OLDEST + 1 - first]
+        notes.append(complete.note)
+        warnings += complete.warnings
+    elif source.q_covers:
+        problem = f"{table.title} has a row for each age, so this would be ignored"
+        raise InputError(problem, "Remove this key", "q_covers", source.q_covers)
     last = first + len(q) - 1
-    notes = [f"Took q from column {name}, {units}, for ages {first} to {last}."]
+    notes.insert(
+        0, f"Took q{chooser.whose()} from column {name}, {units}, for ages {first} to {last}."
+    )
     if len(kept) < len(order):
         notes.append(f"Left out {len(order) - len(kept)} ages at the ends, which have no q.")
     if found.description:
         notes.append(f"The file describes it as: {found.description[:300].rstrip('.')}.")
     header = table.headers[place]
-    if source.column is None and not is_usual(header) and not re.fullmatch(r"#?\d+", header):
+    is_told = is_usual(header) or chooser.chosen_by
+    if source.column is None and not is_told and not re.fullmatch(r"#?\d+", header):
         warning = f"No column is named q, so {name} was taken to be q. Check that it is."
         warnings.append(Caution("guessed-q-column", warning))
     stated = found.facts.get("maxscalevalue", "")
-    if re.fullmatch("[0-9]{1,3}", stated) and int(stated) != last:
+    if re.fullmatch("[0-9]{1,3}", stated) and int(stated) != ages.firsts[-1]:
         warning = f"{table.title} says that it ends at age {stated}, but it ends at {last}."
         warnings.append(Caution("last-age-mismatch", warning))
-    return LifeTableReading(
+    return RatesReading(
         LifeTable(first_age=first, q=tuple(float(f"{value:.15g}") for value in q)),
         what_was_read(table, *notes),
-        (*warnings, *doubts, *_oddities(first, q)),
+        (*warnings, *chooser.warnings(table.title), *doubts, *_oddities(first, q)),
+        lives_in(found, place, source, chooser).sex,
+        frozenset(chooser.chosen_by),
     )
+
+
+def _rows_by_age(table: Table, age_place: int, values: Array) -> NDArray[np.intp]:
+    # Tables side by side may differ in length.
+    rows = [i for i, text in enumerate(table.text(age_place)) if text or not np.isnan(values[i])]
+    return np.array(rows)[np.argsort(read_ages(table.take(rows), age_place).firsts)]
+
+
+def _check_not_a_scale(found: Candidate) -> None:
+    """It would be no help to ask which column of a scale is q."""
+    table = found.table
+    for place in likely_q(found)[-1:]:
+        try:
+            values = table.numbers(place)
+            ages = np.array(read_ages(table, found.age_places[0]).firsts)
+        except InputError:
+            return
+        order = np.argsort(ages)
+        check_death_rates(table.title, table.headers[place], ages[order], values[order])
 
 
 def _numbers(table: Table, place: int) -> Array:
@@ -134,28 +187,12 @@ def _numbers(table: Table, place: int) -> Array:
     return values
 
 
-def _check_content(found: Candidate) -> list[str]:
-    """Tables of other things come in the same formats."""
-    content = found.facts.get("contenttype", "")
-    axis = found.facts.get("axisname") or "age"
-    title = found.table.title
-    remedy = "Use a table of mortality rates by age"
-    if _NOT_RATES.search(content):
-        raise InputError(f"{title} holds a {show(content)}, not death rates", remedy, "file")
-    if "age" not in axis.casefold():
-        raise InputError(f"the rows of {title} are by {show(axis)}, not by age", remedy, "file")
-    if content and not _OF_DEATHS.search(content):
-        warning = f"{title} says that it holds {show(content)}, which may not be death rates."
-        return [Caution("possibly-not-mortality", warning)]
-    return []
-
-
-def _check_rates(table: Table, place: int, first: int, q: Array, units: str) -> None:
+def _check_rates(table: Table, place: int, ages: Array, q: Array, units: str) -> None:
     valid = (q >= 0) & (q <= 1)
     if valid.all():
         return
     at = valid.argmin()
-    spot = f"at age {first + at}, in row {table.row_numbers[at]} of {table.title}"
+    spot = f"at age {ages[at]}, in row {table.row_numbers[at]} of {table.title}"
     if np.isnan(q[at]):
         raise InputError(f"there is no q {spot}", "Fill it in", "file")
     problem = f"q is {table.text(place)[at]} {spot}, which read {units} is"

@@ -81,5 +81,7 @@ def _candidate(element: Element, name: str, shared: dict[str, str]) -> Candidate
     lines = [int(one.attrib[_LINE]) for one in (element, *(row for row, _ in rows))]
     grid = Grid(name, [["Age", *columns], *cells], lines)
     first_axis = _facts(element.iterfind("MetaData/AxisDef[1]/*"))
+    second_axis = _facts(element.iterfind("MetaData/AxisDef[2]/*"))
     facts = shared | _facts(element.iterfind("MetaData/*")) | first_axis
+    facts |= {f"column{name}": value for name, value in second_axis.items()}
     return Candidate(Table(grid, 0, range(1, len(lines)), {}, decimal_mark="."), (0,), facts)

@@ -1,6 +1,7 @@
 """Mortality."""
 
 from ._basis import Improvement, MortalityBasis, MortalityBySex, PlanMortality, Year
+from ._cohort import cohort_table, joined, tabulated
 from ._mortality import OLDEST, Age, ForceTable, LifeTable, Makeham, Mortality
 
 __all__ = [
@@ -15,4 +16,7 @@ __all__ = [
     "MortalityBySex",
     "PlanMortality",
     "Year",
+    "cohort_table",
+    "joined",
+    "tabulated",
 ]

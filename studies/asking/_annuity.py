@@ -15,7 +15,7 @@ from ...objectives.sums import entry
 from ...optim import AnnuityResult
 from ...optim.questions import ANNUITY_METRICS, solve_annuity
 from ..file import Table, Vocabulary, build, choose
-from ..resolve import Inputs, resolve_mortality
+from ..resolve import Inputs, resolve_life
 from ._question import with_questions
 from ._study import FundingStudy, Study, funding_tables
 
@@ -49,8 +49,8 @@ class AnnuityStudy(Study):
                 raise InputError("an annuity study would ignore this", remedy, name)
         tables = build(annuity_tables(), document, "")
         self._take(tables, inputs)
-        mortality, mortality_table = resolve_mortality(tables.mortality, inputs)
         annuitant, annuitant_table = resolve_annuitant(tables.annuitize, inputs)
+        mortality, mortality_table = resolve_life(tables.mortality, inputs, annuitant.age)
         fund = build(choose(FUND_MODELS, tables.fund, "fund.model"), tables.fund, "fund")
         self.problem = StoppingProblem(annuitant, fund, mortality)
         self.resolved = {**document, "annuitize": annuitant_table, "mortality": mortality_table}
@@ -65,8 +65,9 @@ def resolve_annuitant(table: Table, inputs: Inputs) -> tuple[Annuitant, Table]:
     worth = table.get("moneys_worth")
     if not (isinstance(worth, dict) and isinstance(worth.get("insurer_mortality"), dict)):
         return build(Annuitant, table, "annuitize"), table
+    age = build(Annuitant, table | {"moneys_worth": 1}, "annuitize").age
     try:
-        model, figures = resolve_mortality(worth["insurer_mortality"], inputs)
+        model, figures = resolve_life(worth["insurer_mortality"], inputs, age)
     except InputError as error:
         key = "annuitize.moneys_worth.insurer_" + error.key
         raise InputError(error.problem, error.remedy, key, error.value) from None

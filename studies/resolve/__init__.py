@@ -1,7 +1,7 @@
 """From a study's tables and files to models and an engine."""
 
 from ._inputs import Inputs, names_a_file
-from ._mortality import resolve_mortality
+from ._mortality import CohortYear, resolve_life, resolve_mortality
 from ._plan import PRESETS, resolve_plan, with_figures_from_files
 from ._returns import changes_the_fit, resolve_returns
 from ._setting import (
@@ -17,6 +17,7 @@ from ._setting import (
 
 __all__ = [
     "PRESETS",
+    "CohortYear",
     "Inputs",
     "Setting",
     "changes_the_fit",
@@ -24,6 +25,7 @@ __all__ = [
     "names_a_file",
     "policy_engine",
     "policy_of",
+    "resolve_life",
     "resolve_mortality",
     "resolve_plan",
     "resolve_returns",

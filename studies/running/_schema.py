@@ -16,7 +16,7 @@ from ...calibration import (
     ScenarioFile,
 )
 from ...calibration.fits import FIT_OPTIONS, FUND_MODELS
-from ...calibration.life import LawFit
+from ...calibration.life import ImprovementFile, ImprovementRate, LawFit
 from ...models import (
     Annuitant,
     ByYear,
@@ -30,10 +30,11 @@ from ...models import (
     SpreadPolicy,
     Tier,
 )
+from ...models.life import Improvement
 from ...models.values import SHARE_SCHEMA
 from ..asking import annuity_tables, funding_tables
 from ..file import METHODS, RETURN_MODELS
-from ..resolve import PRESETS
+from ..resolve import PRESETS, CohortYear
 
 Schema = dict[str, Any]
 _TEXT = {"type": "string"}
@@ -131,11 +132,33 @@ def _annuitant(tables: _Tables, mortality: Schema) -> Schema:
     return tables.of(Annuitant, payout_rate=curve, moneys_worth=_any_of(curve, basis))
 
 
+def _mortality(tables: _Tables) -> tuple[Schema, Schema]:
+    """That of [mortality], and that of an insurer."""
+    forms = (LifeTableFile, LifeTable, ForceTable, LawFit)
+    law = tables.of(Makeham)
+    scale = tables.named(
+        "ImprovementTable", tables.of(ImprovementFile, ImprovementRate, Improvement)
+    )
+    rates = tables.named("DeathRates", tables.of(*forms, makeham=law))
+    before = tables.of(*forms, makeham=law, female=rates, male=rates)
+    sex = tables.named(
+        "MortalityOfOneSex",
+        tables.of(*forms, makeham=law, improvement=scale, before_retirement=rates),
+    )
+    plan = tables.of(
+        *forms, makeham=law, improvement=scale, before_retirement=before, female=sex, male=sex
+    )
+    person = tables.of(*forms, CohortYear, makeham=law, improvement=scale)
+    # [mortality] serves both kinds of study, so it offers the keys of both.
+    either = plan | {"properties": plan["properties"] | person["properties"]}
+    return tables.named("MortalityTable", either), tables.named("PersonMortality", person)
+
+
 def study_schema() -> dict[str, Any]:
     """The JSON Schema of a study file, which ``pensionopt schema`` prints."""
     tables = _Tables()
-    laws = tables.of(LifeTableFile, LifeTable, ForceTable, LawFit, makeham=tables.of(Makeham))
-    mortality, link = tables.named("MortalityTable", laws), {"$schema": _TEXT}
+    mortality, insurer_mortality = _mortality(tables)
+    link = {"$schema": _TEXT}
     searched = tables.of(SpreadPolicy)["properties"]["method"]
     method = _any_of({"enum": list(METHODS)}, searched)
     period = tables.of(SpreadPolicy)["properties"]["spread_period"]
@@ -155,7 +178,7 @@ def study_schema() -> dict[str, Any]:
     )
     annuity = tables.of(
         annuity_tables(),
-        annuitize=_annuitant(tables, mortality),
+        annuitize=_annuitant(tables, insurer_mortality),
         fund=_any_of(*map(tables.of, FUND_MODELS.values())),
         mortality=mortality,
         **link,

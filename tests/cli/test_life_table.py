@@ -94,7 +94,7 @@ BAD = {
     "no meaning": (TWO, "--sheet", "A"),
     "age 69 is followed by 71": (PLAIN.replace(f"70,{Q[70]}\n", ""),),
     "age 70 is in both row 12 and row 53": (PLAIN + "70,0.1\n",),
-    "abridged": ("age,qx\n" + rows("{x},{q}", ages=AGES[::5]),),
+    "age 60 is followed by 80": ("age,qx\n" + rows("{x},{q}", ages=AGES[::20]),),
     "--units percent": ("age,qx\n" + rows("{x},{q}", 100),),
     "no q at age 70": (PLAIN.replace(f"70,{Q[70]}", "70,"),),
     "not a number": (PLAIN.replace(f"70,{Q[70]}", "70,abc"),),
@@ -212,3 +212,146 @@ def test_published_social_security_table(rate, value, digits):
     figures = [record[key] for key in ("first_age", "last_age", "q_last", "q", "warnings")]
     assert figures == [0, 119, 0.895041, 0.016013, []]
     assert round(record["annuity_due"], digits) == value
+
+
+def survivors(age):
+    return math.prod(1 - Q[x] for x in range(60, age))
+
+
+def bands(pattern):
+    """An abridged table of the same lives."""
+    return "".join(
+        pattern.format(
+            x=x, to=x + 4, next=x + 5, q=1 - survivors(x + 5) / survivors(x), l=1e5 * survivors(x)
+        )
+        + "\n"
+        for x in range(60, 110, 5)
+    )
+
+
+MIDDLES = "".join(f"{x}-{x + 4},{Q[x + 2]}\n" for x in range(60, 110, 5))
+ABRIDGED = {
+    "every fifth age": ("age,qx\n" + rows("{x},{q}", ages=AGES[::5]), []),
+    "yearly rates by band": ("age,qx\n" + MIDDLES, []),
+    "nqx": ("Age,nqx\n" + bands("{x}-{to} years,{q}") + "110+,1\n", []),
+    "up to the next birthday": ("Age,5qx\n" + bands("{x}-{next},{q}"), []),
+    "beside survivors": ("x,qx,lx\n" + bands("{x},{q},{l:.0f}"), []),
+    "high rates": ("x,qx\n" + bands("{x},{q}"), ["guessed-q-period"]),
+}
+
+
+@pytest.mark.parametrize("name", ABRIDGED)
+def test_an_abridged_table_gives_nearly_the_complete_tables_annuity(run, name):
+    text, codes = ABRIDGED[name]
+    record = run(text, "--json").json
+    assert record["annuity_due"] == pytest.approx(annuity(Q), rel=0.002)
+    assert any("interpolated" in note for note in record["notes"])
+    assert record["warning_codes"] == codes
+
+
+def test_a_table_from_birth_keeps_each_bands_chance(run):
+    text = "Age,nqx\n<1,0.01\n1-4,0.004\n5-9,0.002\n10-14,0.003\n15+,1\n"
+    record = run(text, "--age", 0, "--rate", 0, "--json").json
+    assert (record["q"], record["last_age"]) == (pytest.approx(0.01), 14)
+    assert record["warning_codes"] == ["life-table-ends-young"]
+
+
+def test_rates_that_could_be_for_a_year_or_a_band_are_a_question(run):
+    text = "age,qx\n70,0.05\n75,0.08\n80,0.13\n"
+    assert "--q-covers year" in run(text).err
+    assert run(text, "--age", 75, "--q-covers", "year", "--json").json["q"] == 0.08
+    yearly = [
+        run(text, "--age", x, "--q-covers", "band", "--json").json["q"] for x in range(75, 80)
+    ]
+    assert math.prod(1 - q for q in yearly) == pytest.approx(0.92)
+    assert "would be ignored" in run(PLAIN, "--q-covers", "band").err
+
+
+def test_employees_and_retirees(run):
+    staff = {x: round(Q[x] / 2, 6) for x in range(60, 81)}
+    text = "Age,Employee,Retiree\n" + "".join(f"{x},{staff.get(x, '')},{Q[x]}\n" for x in AGES)
+    record = run(text, "--json").json
+    assert (record["annuity_due"], record["warnings"]) == (pytest.approx(annuity(Q)), [])
+    later = run(text, "--retirement-age", 70, "--json").json
+    assert later["annuity_due"] == pytest.approx(annuity(Q | {x: staff[x] for x in range(60, 70)}))
+    assert "would be ignored" in run(PLAIN, "--retirement-age", 70).err
+
+
+@pytest.mark.parametrize(
+    ("header", "scale", "flags"),
+    [
+        ("2033,2034", 1, ()),
+        ("Male,Female", 1, ("--improvement-column", "Female")),
+        ("2033,2034", 100, ("--improvement-units", "percent")),
+    ],
+)
+def test_a_scale_is_refused_as_a_life_table_and_the_remedy_works(
+    run, tmp_path, header, scale, flags
+):
+    falls = {x: 0.01 * min(1, (110 - x) / 20) for x in AGES}
+    text = f"Age,{header}\n" + "".join(
+        f"{x},{scale * r:.6f},{scale * r:.6f}\n" for x, r in falls.items()
+    )
+    for options in ((), ("--column", header.split(",")[1])):
+        assert "--improvement, with --base-year and --year" in run(text, *options).err
+    (tmp_path / "scale.csv").write_text(text, encoding="utf-8")
+    options = ("--improvement", tmp_path / "scale.csv", "--base-year", 2032, "--year", 2035)
+    if flags:
+        assert " ".join(flags) in run(PLAIN, *options).err
+    cohort = {x: Q[x] * (1 - falls[x]) ** (3 + x - 65) for x in AGES}
+    record = run(PLAIN, *options, *flags, "--json").json
+    assert record["annuity_due"] == pytest.approx(annuity(cohort))
+
+
+@pytest.mark.parametrize("flag", ["--base-year", "--year", "--improvement-sheet"])
+def test_flags_of_a_scale_need_one(run, flag):
+    error = run(PLAIN, flag, 2020).err
+    assert f"{flag} 2020" in error
+    assert "set --improvement" in error
+
+
+def test_a_published_scale_on_a_published_table():
+    path, scale = (
+        shared_file("soa_t3400_PubG2010_male_retiree.xml"),
+        shared_file("soa_scale_mp2020.xlsx"),
+    )
+    options = ("--improvement", scale, "--base-year", 2010, "--year", 2025, "--json")
+    record = pensionopt("life-table", path, *options).json
+    assert (round(record["q"], 7), round(record["annuity_due"], 5)) == (0.0090601, 15.75569)
+
+
+@pytest.mark.parametrize(
+    ("number", "key", "value"),
+    [
+        (3123, "q", 0.011013),
+        (3601, "q", 0.0195),
+        (2332, "annuity_due", pytest.approx(16.13, abs=0.005)),
+    ],
+)
+def test_published_files_of_several_tables(number, key, value):
+    assert pensionopt("life-table", shared_file(f"soa_t{number}.xml"), "--json").json[key] == value
+
+
+def test_published_factors_are_not_death_rates():
+    assert "not death rates" in pensionopt("life-table", shared_file("soa_t3139.xml")).err
+
+
+def test_ultimate_rates_by_age_at_issue(run):
+    def select(x):
+        return "".join(f'<Y t="{n + 1}">{0.9 * Q[max(x + n, 60)]}</Y>' for n in range(5))
+
+    issued = range(55, 106)
+    first = xml_table("".join(f'<Axis t="{x}"><Axis>{select(x)}</Axis></Axis>' for x in issued))
+    for shift in (5, 0):
+        values = "".join(f'<Y t="{x}">{Q[max(x + shift, 60)]}</Y>' for x in issued)
+        assert run(xml(first, xml_table(f"<Axis>{values}</Axis>")), "--json").json["q"] == Q[65]
+
+
+def test_a_select_period_of_one_year(run):
+    def part(duration, values):
+        axis = f"<AxisDef><AxisName>Duration</AxisName><MinScaleValue>{duration}</MinScaleValue>"
+        return xml_table(values).replace("</AxisDef>", f"</AxisDef>{axis}</AxisDef>")
+
+    text = xml(part(1, by_age(0.5)), part(2, by_age()))
+    assert run(text, "--json").json["q"] == Q[65]
+    assert "select rates" in run(text, "--block", 1).err

@@ -1,0 +1,116 @@
+"""Whose rates a sheet, a table, a column or a row holds, as told by its label."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ...models.values import Caution, show
+
+SEXES = ("female", "male")
+EMPLOYEE, RETIRED = "employee", "retired"
+
+_SEX_WORDS = {
+    "female": r"females?|wom[ae]n|femmes?|frauen|weiblich|mujeres|vrouwen|^(qx? )?f( qx?)?$",
+    "male": r"males?|m[ae]n|hommes?|männer|männlich|hombres|mannen|^(qx? )?m( qx?)?$",
+}
+_STATUS_WORDS = {
+    EMPLOYEE: r"employees?|actives?|(pre|before) ?retire\w*|non ?annuitants?|in service",
+    RETIRED: r"(?<!pre )(?<!non )(retire[ed]s?|annuitants?|pensioners?)|(post|after) ?retire\w*",
+}
+_OTHER_STATUS = r"(?<!non )disab\w*|survivors?|contingent|beneficiar\w*|spouses?|ill health"
+
+
+@dataclass(frozen=True)
+class Lives:
+    """A sex and a status. Each is None where it is not said."""
+
+    sex: str | None = None
+    status: str | None = None
+
+
+@dataclass(frozen=True)
+class Option:
+    """One of several things to choose from."""
+
+    name: str
+    lives: Lives
+
+
+def lives_of(*labels: str) -> Lives:
+    """The nearest label comes first, and the first that tells each trait counts."""
+    texts = [_words(label) for label in labels]
+    sexes = (_only_match(_SEX_WORDS, text) for text in texts)
+    return Lives(next(filter(None, sexes), None), next(filter(None, map(_status, texts)), None))
+
+
+def sex_named(label: str) -> str | None:
+    """The sex, if the label says that and no more."""
+    return next((s for s, words in _SEX_WORDS.items() if re.fullmatch(words, _words(label))), None)
+
+
+def without_lives(label: str) -> str:
+    every = "|".join((*_SEX_WORDS.values(), *_STATUS_WORDS.values(), "healthy"))
+    return re.sub(rf"\b(?:{every})\b", "", _words(label))
+
+
+def _words(label: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label)
+    return " ".join(re.findall(r"[^\W\d_]+", spaced.casefold()))
+
+
+def _status(text: str) -> str | None:
+    if re.search(rf"\b(?:{_OTHER_STATUS})\b", text):
+        return "other"
+    return _only_match(_STATUS_WORDS, text)
+
+
+def _only_match(spellings: Mapping[str, str], text: str) -> str | None:
+    found = [name for name, words in spellings.items() if re.search(rf"\b(?:{words})\b", text)]
+    return found[0] if len(found) == 1 else None
+
+
+@dataclass
+class Chooser:
+    """Picks the wanted lives wherever a file offers both sexes, or employees and retirees."""
+
+    wanted: Lives
+    chosen_by: set[str] = field(default_factory=set)
+    """Which of "sex" and "status" settled a choice."""
+    labels: list[str] = field(default_factory=list)
+    """Those of the rows that were chosen."""
+    _passed_over: dict[str, None] = field(default_factory=dict)
+
+    def pick(self, options: Sequence[Option], keep_unlabelled: bool = False) -> list[int]:
+        """The places of the options that remain."""
+        places = list(range(len(options)))
+        for trait, pair in (("sex", SEXES), ("status", (EMPLOYEE, RETIRED))):
+            wanted = getattr(self.wanted, trait)
+            offered = {place: getattr(options[place].lives, trait) for place in places}
+            if wanted is None or not set(pair) <= set(offered.values()):
+                continue
+            self.chosen_by.add(trait)
+            allowed = (wanted, None) if keep_unlabelled else (wanted,)
+            places = [place for place, own in offered.items() if own in allowed]
+            for place, own in offered.items():
+                if own not in (*pair, *allowed):
+                    self._passed_over[options[place].name] = None
+        return places
+
+    def warnings(self, title: str) -> list[str]:
+        if not self._passed_over:
+            return []
+        names = ", ".join(show(name) for name in list(self._passed_over)[:6])
+        warning = (
+            f"{title} also has rates for {names}, which were not used. Check that the rates "
+            "named in the notes suit everyone who is valued."
+        )
+        return [Caution("rates-left-out", warning)]
+
+    def whose(self) -> str:
+        """Words for a note, such as " for women after retirement"."""
+        words = ""
+        if "sex" in self.chosen_by:
+            words += " for women" if self.wanted.sex == "female" else " for men"
+        if "status" in self.chosen_by:
+            words += " after retirement" if self.wanted.status == RETIRED else " before retirement"
+        return words
