@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator, StrictBool, WithJsonSchema, model_va
 
 from ...engines.core import Work
 from ...models import InputError, Range
+from ...models.members import RATE_TABLES
 from ...models.policy import Seed
 from ...models.values import (
     SHARE_SCHEMA,
@@ -35,15 +36,25 @@ _MOVABLE_TABLES = ("plan", "returns", "policy", "constants", "annuitize", "fund"
 _DATA = (
     "by_year.",
     "members.",
-    "mortality.q.",
-    "mortality.ages.",
-    "mortality.forces.",
+    ".q.",
+    ".ages.",
+    ".forces.",
+    "improvement.rates.",
+    "plan.published.",
+    "scheme.unreduced.",
+    *(f"scheme.{table}." for table in RATE_TABLES if table != "withdrawal"),
     "plan.bases.",
     "plan.deferred_gains.",
     "plan.stated_at.",
 )
 _WHOLE = (
     "first_age",
+    "first_year",
+    "base_year",
+    "mortality.year",
+    "final_average_years",
+    "payments_per_year",
+    "vesting_years",
     "retirement_age",
     "smoothing_years",
     ".lag",

@@ -137,7 +137,12 @@ def scenario_changes(table: Table) -> Document:
 def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
     """The tables whose files these keys read another way. Other keys change the figures read."""
     options = {
-        "mortality": [f"mortality.{k}" for k in (*LifeTableFile.model_fields, "fit")],
+        "mortality": [
+            f"mortality.{sex}{part}{k}"
+            for sex in ("", "female.", "male.")
+            for part in ("", "before_retirement.", "improvement.")
+            for k in (*LifeTableFile.model_fields, "fit")
+        ],
         "plan": [
             *(f"plan.by_year.{k}" for k in ByYearFile.model_fields),
             *(f"plan.bases.{k}" for k in BasesFile.model_fields),
