@@ -1,6 +1,7 @@
 """Models of investment returns and interest rates."""
 
-from ._assets import Asset, AssetReturns, correlation_list, from_log_moments
+from ._assets import MOST_ASSETS, Asset, AssetReturns, correlation_list, from_log_moments
+from ._correlations import is_valid_but_for_rounding, lone_faults
 from ._returns import ArmaReturns, IidReturns, ReturnModel
 from ._sampled import BootstrapReturns, SampledReturns, ScenarioReturns
 from ._state_space import LARGEST_ROOT, StateSpace, stationary_covariance
@@ -9,6 +10,7 @@ from ._var import VarReturns, VarSeries
 
 __all__ = [
     "LARGEST_ROOT",
+    "MOST_ASSETS",
     "ArmaReturns",
     "Asset",
     "AssetReturns",
@@ -26,5 +28,7 @@ __all__ = [
     "VarSeries",
     "correlation_list",
     "from_log_moments",
+    "is_valid_but_for_rounding",
+    "lone_faults",
     "stationary_covariance",
 ]

@@ -1,7 +1,9 @@
 """Any number of named assets, with returns independent from year to year."""
 
 import itertools
+import math
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -10,6 +12,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 from ..values import (
     NUMBER_SCHEMA,
     Array,
+    Caution,
     Deviation,
     InputError,
     NoSuchCaseError,
@@ -20,11 +23,11 @@ from ..values import (
     suggest,
     within,
 )
+from ._correlations import describe_fault, is_valid, is_valid_but_for_rounding, nearest_valid
 from ._returns import ReturnModel, lognormal
 from ._state_space import StateSpace
 
 MOST_ASSETS = 200
-_ROUNDING = 1e-10
 _read_correlation = within(read_share, -1, 1)
 
 
@@ -53,8 +56,8 @@ def check_asset_names(names: Collection[str]) -> None:
             raise InputError("an asset has no name", "Name it", "assets", name)
 
 
-def correlation_root(names: Sequence[str], pairs: Sequence[tuple[str, str, float]]) -> Array:
-    """A square root of the correlation matrix. Pairs that are left out are uncorrelated."""
+def _given_matrix(names: Sequence[str], pairs: Sequence[tuple[str, str, float]]) -> Array:
+    """Pairs that are left out are uncorrelated."""
     position = {name: index for index, name in enumerate(names)}
     matrix = np.eye(len(names))
     seen = set()
@@ -72,18 +75,52 @@ def correlation_root(names: Sequence[str], pairs: Sequence[tuple[str, str, float
         seen.add(frozenset(pair[:2]))
         row, column = position[first], position[second]
         matrix[row, column] = matrix[column, row] = correlation
-    eigenvalues, vectors = np.linalg.eigh(matrix)
-    if eigenvalues[0] < -_ROUNDING:
+    return matrix
+
+
+# A sweep or a sensitivity builds the same matrix many times.
+@lru_cache(maxsize=16)
+def _valid_matrix(
+    names: tuple[str, ...], pairs: tuple[tuple[str, str, float], ...]
+) -> tuple[Array, tuple[Caution, ...]]:
+    """The matrix as it is given, or the nearest valid one and a warning."""
+    given = _given_matrix(names, pairs)
+    if is_valid(given):
+        return given, ()
+    if not is_valid_but_for_rounding(given):
+        least = np.linalg.eigvalsh(given)[0]
+        shrinkage = math.ceil(1000 * (1 - 1 / (1 - least))) / 1000
         raise NoSuchCaseError(
             "no assets can have these correlations together: some mix would have a negative "
-            f"variance (the matrix is not positive semidefinite; eigenvalue {eigenvalues[0]:.3g})",
-            f"Check their signs, or shrink them all by {1 - 1 / (1 - eigenvalues[0]):.1%} or more",
+            f"variance (the matrix is not positive semidefinite; eigenvalue {least:.3g}), and "
+            f"rounding does not explain it. {describe_fault(names, given)}",
+            f"Check those figures and their signs, or shrink them all by {shrinkage:.1%} or more",
             "correlations",
             pairs,
         )
+    nearest = nearest_valid(given)
+    changes = np.triu(np.abs(nearest - given), 1)
+    j, k = divmod(int(changes.round(12).argmax()), len(names))
+    text = (
+        "The correlations are not valid together as they stand, but only through rounding, so the "
+        f"nearest valid matrix was used. The largest change is {changes[j, k]:.2g}: that of "
+        f"{show(names[j])} and {show(names[k])} went from {given[j, k]:.6g} to {nearest[j, k]:.6g}."
+    )
+    return nearest, (Caution("correlations-repaired", text),)
+
+
+def correlation_root(names: Sequence[str], pairs: Sequence[tuple[str, str, float]]) -> Array:
+    """A square root of the correlation matrix, once any fault of rounding is repaired."""
+    eigenvalues, vectors = np.linalg.eigh(_valid_matrix(tuple(names), tuple(pairs))[0])
     # The symmetric root is unique, so simulated paths do not depend on the eigensolver.
     root: Array = (vectors * np.sqrt(eigenvalues.clip(0))) @ vectors.T
     return root
+
+
+def correlation_cautions(
+    names: Sequence[str], pairs: Sequence[tuple[str, str, float]]
+) -> tuple[Caution, ...]:
+    return _valid_matrix(tuple(names), tuple(pairs))[1]
 
 
 def correlation_list(names: Sequence[str], covariance: Array) -> list[list[Any]]:
@@ -131,7 +168,8 @@ class AssetReturns(ReturnModel):
     Args:
         assets: An `Asset`, or a table of its arguments, for each name.
         correlations: Those of the log returns, each as two names and a number from -1 to 1. Pairs
-            that are left out are uncorrelated.
+            that are left out are uncorrelated. If they are impossible together only through
+            rounding, the nearest valid matrix is used, and answers carry a warning.
         model: Always ``"assets"``, its name in a study.
 
     Example:
@@ -156,6 +194,9 @@ class AssetReturns(ReturnModel):
     @property
     def asset_names(self) -> tuple[str, ...]:
         return tuple(self.assets)
+
+    def _cautions(self) -> tuple[Caution, ...]:
+        return correlation_cautions(self.asset_names, self.correlations)
 
     def _state_space(self) -> StateSpace:
         means, deviations = np.array([lognormal(a.mean, a.sd) for a in self.assets.values()]).T
