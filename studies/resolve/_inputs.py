@@ -9,7 +9,10 @@ from ...calibration.tables import noting_reads
 from ..file import as_key
 
 Loaded = TypeVar("Loaded")
-_PATH_KEY = re.compile(r"\.(file|plan\.bases|members(\.(headcount|salary|pensioners))?)$")
+_PATH_KEY = re.compile(
+    r"\.(file|plan\.bases|members(\.(headcount|salary|pensioners))?)$"
+    r"|\.returns\.(assumptions|correlation_matrix)$"
+)
 
 
 class Inputs:

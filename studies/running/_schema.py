@@ -15,6 +15,7 @@ from ...calibration import (
     MemberGrids,
     ScenarioFile,
 )
+from ...calibration.assumptions import AssumptionsFile, CorrelationFile
 from ...calibration.fits import FIT_OPTIONS, FUND_MODELS
 from ...calibration.life import ImprovementFile, ImprovementRate, LawFit
 from ...models import (
@@ -91,6 +92,15 @@ def _any_of(*choices: Schema) -> Schema:
     return {"anyOf": list(choices)}
 
 
+def _assumption_keys(tables: _Tables) -> Schema:
+    names = {"type": "array", "items": _TEXT}
+    return {
+        "assumptions": _any_of(_TEXT, tables.of(AssumptionsFile)),
+        "correlation_matrix": _any_of(_TEXT, tables.of(CorrelationFile)),
+        "use": _any_of(_TEXT, names, {"type": "object", "additionalProperties": _TEXT}),
+    }
+
+
 def _returns(tables: _Tables) -> Schema:
     history = tables.named("History", tables.of(HistoryFile))
     choices = []
@@ -101,6 +111,8 @@ def _returns(tables: _Tables) -> Schema:
             options: Schema = {
                 key: {} for key in FIT_OPTIONS[name] if key not in model.model_fields
             }
+            if name == "assets":
+                options |= _assumption_keys(tables)
             choices.append(tables.of(model, history=history, **options))
         else:
             choices.append(tables.of(model))

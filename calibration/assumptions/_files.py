@@ -1,0 +1,40 @@
+"""A study's descriptions of the two files."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from ...models.values import Value
+from ..tables import TableFile
+
+
+class AssumptionColumns(Value):
+    """The headers of the columns that are not found by themselves."""
+
+    asset: str | None = Field(default=None, description="the header over the assets' names")
+    mean: str | None = Field(default=None, description="the header over the expected returns")
+    sd: str | None = Field(default=None, description="the header over the volatilities")
+
+
+class AssumptionsFile(TableFile):
+    """A table with a row for each asset: its name, expected yearly return and volatility."""
+
+    columns: AssumptionColumns = AssumptionColumns()
+    average: Literal["arithmetic", "compound", "geometric"] | None = Field(
+        default=None, description="the kind of expected return, where the header does not say"
+    )
+    units: Literal["percent", "fraction"] | None = Field(
+        default=None, description="whether 5% is written 5 or 0.05, where that is unclear"
+    )
+
+
+class CorrelationColumns(Value):
+    """The header of the column of names, where it is not found by itself."""
+
+    asset: str | None = Field(default=None, description="the header over the assets' names")
+
+
+class CorrelationFile(TableFile):
+    """A full or triangular matrix of correlations, with the assets' names."""
+
+    columns: CorrelationColumns = CorrelationColumns()
