@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..values import Array, Deviation, InputError, Number, Rate, Value
+from ..values import Array, Caution, Deviation, InputError, Number, Rate, Value
 from ._state_space import StateSpace, check_stationary, stationary_covariance
 
 _MOST_LAGS = 100
@@ -23,6 +23,10 @@ class ReturnModel(Value):
     @property
     def asset_names(self) -> tuple[str, ...]:
         """The assets that weights may name, in the order of the state space's rows."""
+        return ()
+
+    def _cautions(self) -> tuple[Caution, ...]:
+        """What every answer that rests on these returns must say."""
         return ()
 
     @abstractmethod

@@ -5,8 +5,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..values import Array, Deviation, InputError, Number, Rate, Value, suggest
-from ._assets import Correlation, check_asset_names, correlation_root
+from ..values import Array, Caution, Deviation, InputError, Number, Rate, Value, suggest
+from ._assets import Correlation, check_asset_names, correlation_cautions, correlation_root
 from ._returns import ReturnModel
 from ._state_space import RateEquation, StateSpace, check_stationary, stationary_covariance
 
@@ -85,6 +85,9 @@ class VarReturns(ReturnModel):
     @property
     def asset_names(self) -> tuple[str, ...]:
         return tuple(self.assets)
+
+    def _cautions(self) -> tuple[Caution, ...]:
+        return correlation_cautions([*self.assets, *self.factors], self.correlations)
 
     def _equations(self) -> tuple[Array, Array]:
         everything = self.assets | self.factors

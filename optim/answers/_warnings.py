@@ -53,6 +53,7 @@ def about_inputs(engine: Engine) -> list[str]:
         text = "reference_rate has no effect here, because rate_gain is left at 0."
         found.append(Caution("reference-rate-unused", text))
     found += _about_plan(engine)
+    found += case.returns._cautions()
     if case.plan.assets is not None and case.funded_today != 1 and engine.horizon is None:
         text = (
             f"The plan is {case.funded_today:.0%} funded today, but these are long-run figures, "

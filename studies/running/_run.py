@@ -121,7 +121,8 @@ def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     is_swept = any(key.startswith(rereading) for key in grid.keys)
     if isinstance(plan, dict) and not is_swept:
         document = document | {"plan": with_figures_from_files(plan, inputs)}
-    if not isinstance(table, dict) or not table.keys() & {"history", "file"}:
+    sources = {"history", "file", "assumptions", "correlation_matrix"}
+    if not isinstance(table, dict) or not table.keys() & sources:
         return document
     if changes_the_fit(grid.keys) or "uncertainty" in document:
         return document

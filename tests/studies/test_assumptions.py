@@ -12,7 +12,8 @@ from scipy import integrate, stats
 
 from pensionopt.calibration.assumptions._returns import arithmetic_mean
 from pensionopt.calibration.tables import read_grids
-from pensionopt.models import InputError
+from pensionopt.models import AssetReturns, InputError, Plan, SpreadPolicy, VarReturns
+from pensionopt.optim import evaluate
 from pensionopt.studies import run_study, study_schema
 from support.command import run_json
 from support.shared import shared_file
@@ -281,6 +282,45 @@ def test_files_can_be_swept_and_changed_by_a_scenario(run, tmp_path):
     assert swept.study["sweep"]["returns.assumptions"][0] == str(tmp_path / "low.csv")
     found = run(changes={"scenarios": {"low": {"returns.assumptions": "low.csv"}}})
     assert found.to_dict()["metrics"]["mean_fund"] == expected[0]["mean_fund"]
+
+
+def test_a_sweep_of_the_figures_records_them(run):
+    swept = run(changes={"sweep": {"returns.correlations.0.2": [0.2, 0.4]}})
+    assert swept.study["returns"] == FIGURES
+    first, second = (row["metrics"]["var_fund"] for row in swept.to_dict()["rows"])
+    assert first == pytest.approx(run().answer.metrics["var_fund"])
+    assert second > first
+
+
+ROUNDED = TOP + "U.S. Equity,1\nBonds,0.97,1\nReal Estate,0.88,0.97,1\n"
+SEARCH = {"policy.spread_period": {"min": 2, "max": 10}}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"horizon.years": 5, "simulation.paths": 500},
+        {"sweep": {"policy.spread_period": [5, 10]}},
+        {"scenarios": {"low": {"returns.assets.Bonds.mean": 0.03}}},
+        {"sensitivity.inputs": ["returns.correlations.1.2"]},
+        SEARCH | {"optimize.minimize": "var_contribution"},
+        SEARCH | {"frontier.minimize": ["var_fund", "var_contribution"]},
+    ],
+)
+def test_a_repair_is_reported_by_every_kind_of_answer(run, changes):
+    assert run(matrix=ROUNDED, changes=changes).warning_codes.count("correlations-repaired") == 1
+
+
+def test_a_repair_of_typed_figures_reaches_the_command_line_and_python(run, tmp_path):
+    figures = run(matrix=ROUNDED).study["returns"]
+    printed = run_json(tmp_path, STUDY | {"returns": figures}).json
+    assert printed["warning_codes"] == ["correlations-repaired"]
+    series = {name: {"mean": 0.05, "shock": 0.1} for name in figures["assets"]}
+    lagged = VarReturns(assets=series, correlations=figures["correlations"])
+    for returns in (AssetReturns(**figures), lagged):
+        found = evaluate(Plan(**STUDY["plan"]), returns, SpreadPolicy(**STUDY["policy"]))
+        assert list(found.warnings) == printed["warnings"]
 
 
 def test_the_schema_knows_the_keys():
