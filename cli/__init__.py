@@ -28,4 +28,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # The process is ours. Collecting during imports and at exit is waste.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-    guarded(lambda: app(arguments, prog_name="pensionopt"))
+    # On Windows typer would expand *, ~ and %NAME%, even in a quoted header or expression.
+    guarded(lambda: app(arguments, prog_name="pensionopt", windows_expand_args=False))

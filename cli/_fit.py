@@ -1,5 +1,7 @@
 """The ``fit`` command. Its flags are the keys of a study's ``history``, and the fit's options."""
 
+import codecs
+import re
 import sys
 from functools import partial
 from typing import Annotated, Any
@@ -33,7 +35,8 @@ def fit(
     column: Annotated[list[str], _option(_NAMED, "A column to fit. Give one for each asset.")],
     more: Annotated[Texts, typer.Argument(hidden=True, metavar="HEADER")] = None,
     values: Annotated[
-        Text, _option("KIND", "returns (the default), log-returns, prices or yields.")
+        Text,
+        _option("KIND", "returns (the default), log-returns, growth-factors, prices or yields."),
     ] = None,
     units: Annotated[Text, _option("percent|fraction", "Whether 5% is written 5 or 0.05.")] = None,
     excess_over: Annotated[Texts, _option(_NAMED, "Cash to add to excess returns.")] = None,
@@ -139,7 +142,23 @@ def fit(
     if json:
         print(dumps(record, indent=2, allow_nan=False))
     else:
-        sys.stdout.write(fit_text(record, screen_width(), "fund" if is_fund else "returns"))
+        _write_toml(fit_text(record, screen_width(), "fund" if is_fund else "returns"))
+
+
+def _write_toml(text: str) -> None:
+    """TOML is UTF-8. Under any other encoding only ASCII is safe, so the rest is escaped."""
+    if codecs.lookup(sys.stdout.encoding or "utf-8").name != "utf-8":
+        text = re.sub(r"(?m)(?<=^# After )±|(?<=  # )±(?= [\w.+-]+$)", "+/-", text)
+        text = "".join(map(_in_ascii, text))
+    sys.stdout.write(text)
+
+
+def _in_ascii(letter: str) -> str:
+    if letter.isascii():
+        return letter
+    if ord(letter) <= 0xFFFF:
+        return f"\\u{ord(letter):04X}"
+    return f"\\U{ord(letter):08X}"
 
 
 def _given(**settings: Any) -> dict[str, Any]:
