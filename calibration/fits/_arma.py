@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ...models import InputError
 from ...models.economy import LARGEST_ROOT
 from ...models.values import Array, Caution
 from ..history import History
+from ._arma_optima import Arma, local_optima
 from ._estimate import (
     Estimate,
     check_varies,
@@ -25,16 +25,7 @@ _MOST_LAGS_SEARCHED = 2
 _YEARS_PER_LAG = 4
 _EDGE_OF_INVERTIBLE = 0.98
 _FREQUENCIES = 2048
-
-
-class _Arma(NamedTuple):
-    """A fit to a series of mean 0 and variance 1."""
-
-    bic: float
-    mean: float
-    ar: Array
-    ma: Array
-    innovation_variance: float
+_SAME_BIC = 0.002
 
 
 def fit_arma(history: History, order: object = None) -> Estimate:
@@ -53,7 +44,7 @@ def fit_arma(history: History, order: object = None) -> Estimate:
             "with p and q at most 2.",
         )
     else:
-        best = _fit(standard, *_read_order(order, years))
+        best = _fit_order(standard, *_read_order(order, years))
     cautions = root_warnings(_largest_root(-best.ar))
     if _largest_root(best.ma) > _EDGE_OF_INVERTIBLE:
         warning = (
@@ -97,28 +88,48 @@ def _fewest_years(lags: int) -> int:
     return 3 + _YEARS_PER_LAG * lags
 
 
-def _search(series: Array) -> _Arma:
+def _search(series: Array) -> Arma:
     fits = []
     for p, q in itertools.product(range(_MOST_LAGS_SEARCHED + 1), repeat=2):
         if len(series) >= _fewest_years(p + q):
-            with contextlib.suppress(InputError):
-                fits.append(_fit(series, p, q))
+            fits += _fits(series, p, q)
     # In short samples the likelihood piles up at a unit moving-average root, by accident.
     usable = [
         fit
         for fit in fits
         if _largest_root(-fit.ar) <= LARGEST_ROOT and _largest_root(fit.ma) <= _EDGE_OF_INVERTIBLE
     ]
-    return min(usable, key=lambda fit: fit.bic)
+    return _best(usable)
 
 
-def _fit(series: Array, p: int, q: int) -> _Arma:
-    from statsmodels.tsa.arima.model import ARIMA
+def _fit_order(series: Array, p: int, q: int) -> Arma:
+    fits = _fits(series, p, q)
+    if not fits:
+        raise InputError("the fit did not converge", "Use a lower order", "order", [p, q])
+    return _best([fit for fit in fits if _largest_root(-fit.ar) <= LARGEST_ROOT] or fits)
 
+
+def _best(fits: list[Arma]) -> Arma:
+    """Climbs to one peak end a hair apart. The first is given, so that results are steady."""
+    least = min(fit.bic for fit in fits)
+    return next(fit for fit in fits if fit.bic <= least + _SAME_BIC)
+
+
+def _fits(series: Array, p: int, q: int) -> list[Arma]:
+    """The peaks of the likelihood that were found, statsmodels' own first."""
     years = len(series)
     if p == q == 0:
         bic = years * (np.log(2 * np.pi) + 1) + 2 * np.log(years)
-        return _Arma(float(bic), 0.0, np.empty(0), np.empty(0), 1.0)
+        return [Arma(float(bic), 0.0, np.empty(0), np.empty(0), 1.0)]
+    fits = _from_usual_start(series, p, q)
+    if q or not fits:  # It is a moving average that gives the likelihood several peaks.
+        fits += local_optima(series, p, q)
+    return fits
+
+
+def _from_usual_start(series: Array, p: int, q: int) -> list[Arma]:
+    from statsmodels.tsa.arima.model import ARIMA
+
     with warnings.catch_warnings(), np.errstate(all="ignore"), contextlib.suppress(ValueError):
         warnings.simplefilter("ignore")
         model = ARIMA(series, order=(p, 0, q), trend="c")
@@ -129,15 +140,15 @@ def _fit(series: Array, p: int, q: int) -> _Arma:
             found = model.fit(start_params=start, cov_type="none", method_kwargs=settings)
             start = found.params
             if found.mle_retvals["converged"] and np.isfinite(found.bic) and found.llf != 0:
-                return _Arma(found.bic, start[0], found.arparams, found.maparams, start[-1])
-    raise InputError("the fit did not converge", "Use a lower order", "order", [p, q])
+                return [Arma(found.bic, start[0], found.arparams, found.maparams, start[-1])]
+    return []
 
 
 def _largest_root(coefficients: Array) -> float:
     return float(np.abs(np.roots(np.r_[1, coefficients])).max(initial=0))
 
 
-def _coefficient_errors(fit: _Arma, years: int) -> Array:
+def _coefficient_errors(fit: Arma, years: int) -> Array:
     """From Whittle's information, which unlike a numerical Hessian is never indefinite."""
     turns = np.exp(-1j * np.pi * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES)[:, None]
     slopes = []
