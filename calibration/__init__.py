@@ -1,17 +1,17 @@
 """From users' files to models."""
 
 from .fits import Fit, FundFit, fit_fund, fit_returns
-from .history import History, HistoryFile, ScenarioFile, read_history, read_scenarios
+from .flows import ByYearFile, read_by_year
+from .history import History, HistoryFile, read_history
 from .life import LifeTableFile, LifeTableReading, read_life_table
 from .members import (
     BasesFile,
-    ByYearFile,
     MemberFile,
     MemberGrids,
     read_bases,
-    read_by_year,
     read_members,
 )
+from .scenarios import ScenarioFile, read_scenarios
 
 __all__ = [
     "BasesFile",

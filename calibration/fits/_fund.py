@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models import BrownianFund, FundModel, InputError, KouFund
 from ...models.values import Array, Caution, suggest
-from ..history import HistoryFile, read_series
+from ..history import GROWTH_FACTORS, HistoryFile, read_series
 
 FUND_MODELS: dict[str, type[FundModel]] = {"kou": KouFund, "brownian": BrownianFund}
 _FEWEST = {"brownian": 10, "kou": 200}
@@ -59,8 +59,8 @@ def fit_fund(
     """Fit a model of a member's fund to one column of prices, by maximum likelihood.
 
     Args:
-        source: The file, with one column and ``values="prices"``. The prices are used at their own
-            frequency.
+        source: The file, with one column and ``values="prices"`` or ``"growth-factors"``. They are
+            used at their own frequency.
         model: ``"kou"``, which needs 200 returns, or ``"brownian"``, which needs 10.
         folder: The folder from which a relative path in ``source`` starts.
         start: The first date to use. By default it is the file's first.
@@ -75,7 +75,7 @@ def fit_fund(
         raise InputError(
             "this model takes one series", "Name one column", "columns", source.columns
         )
-    if source.values != "prices":
+    if source.values not in ("prices", GROWTH_FACTORS):
         raise InputError(
             "this model is fitted to prices", 'Set values = "prices"', "values", source.values
         )
@@ -91,7 +91,10 @@ def fit_fund(
     latest = np.datetime64(end or datetime.date.max)
     inside = (dates >= earliest) & (dates <= latest)
     dates = dates[inside]
-    returns = np.diff(np.log(series.values[inside]))
+    if source.values == GROWTH_FACTORS:  # The first only dates the opening price.
+        returns = np.log1p(series.values[inside][1:])
+    else:
+        returns = np.diff(np.log(series.values[inside]))
     if len(returns) < _FEWEST[model] or not returns.std():
         problem = (
             f"{read.title} has {len(returns)} returns in that period, which is too few or too "

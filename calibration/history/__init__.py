@@ -1,15 +1,17 @@
-"""Histories and scenarios of returns."""
+"""Histories of returns, prices and yields."""
 
+from ._growth import GROWTH_FACTORS, stays_near_one
 from ._history import History, read_history
 from ._history_file import HistoryFile
-from ._scenarios import ScenarioFile, read_scenarios
 from ._series import read_series
+from ._units import IN_WORDS
 
 __all__ = [
+    "GROWTH_FACTORS",
+    "IN_WORDS",
     "History",
     "HistoryFile",
-    "ScenarioFile",
     "read_history",
-    "read_scenarios",
     "read_series",
+    "stays_near_one",
 ]

@@ -15,8 +15,9 @@ class HistoryFile(TableFile):
     Args:
         file: The path of a CSV, text or workbook file.
         columns: The header of each asset, as ``{"equity": "S&P 500"}``; or its place, as ``"#2"``.
-        values: What the columns hold: ``"returns"``, ``"log-returns"``, ``"prices"`` or
-            ``"yields"``. A return is over one row's period, and a yield is a yearly rate.
+        values: What the columns hold: ``"returns"``, ``"log-returns"``, ``"growth-factors"``
+            (1.06 for 6%), ``"prices"`` or ``"yields"``. A return is over one row's period, and a
+            yield is a yearly rate.
         units: ``"percent"`` if 5% is written 5, or ``"fraction"`` if 0.05. By default it is
             inferred.
         excess_over: For an asset whose returns are in excess of cash, the header of the cash to
@@ -41,7 +42,7 @@ class HistoryFile(TableFile):
     """
 
     columns: dict[str, str] = Field(description='the header of each asset, as { equity = "S&P" }')
-    values: Literal["returns", "log-returns", "prices", "yields"] = Field(
+    values: Literal["returns", "log-returns", "growth-factors", "prices", "yields"] = Field(
         default="returns", description="what the columns hold"
     )
     units: Literal["percent", "fraction"] | None = Field(

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Caution, show
+from ..flows import stated_months, title_of
 from ..tables import Table, choose_block, is_figure, read_tables, spell_rows
-from ._calendar import MONTHS_APART, Series, find_frequency, years_of
+from ._calendar import MONTHS_APART, Frequency, Series, find_frequency, years_of
 from ._history_file import HistoryFile
 from ._series_columns import read_columns
 from ._timeline import Timeline, find_timeline
@@ -130,13 +131,14 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
         if (value := getattr(source, key)) is not None:
             remedy = "Remove this key, or name the dates as date_column"
             raise InputError(f"no dates were found in {table.title}", remedy, key, value)
-    if source.frequency is None and len(table) > _MOST_UNDATED_YEARS:
+    stated = source.frequency or _headed_frequency(table, source)
+    if stated is None and len(table) > _MOST_UNDATED_YEARS:
         raise InputError(
             f"no dates were found in {table.title}, and its {len(table)} rows are many for years",
             'Set frequency to "yearly", "quarterly" or "monthly", or name the dates as date_column',
             "frequency",
         )
-    frequency = source.frequency or "yearly"
+    frequency = stated or "yearly"
     remark = (
         f"No dates were found in {table.title}: its rows were taken as {frequency}, oldest first"
     )
@@ -154,6 +156,15 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
     month_after = np.datetime64("0001-01") + periods * np.timedelta64(MONTHS_APART[frequency], "M")
     ends = month_after.astype("datetime64[D]") - np.timedelta64(1, "D")
     return Timeline(table, ends, _NO_COLUMN, has_days=False)
+
+
+def _headed_frequency(table: Table, source: HistoryFile) -> Frequency | None:
+    """The period that the headers or the title name, if it is shorter than a year."""
+    texts = [table.heading(header) for header in source.columns.values()]
+    said = stated_months("; ".join([*texts, title_of(table.grid, table.header_row)]))
+    return next(
+        (name for name, months in MONTHS_APART.items() if months == said and said < 12), None
+    )
 
 
 def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:

@@ -9,6 +9,12 @@ from ...models import InputError
 from ...models.values import show
 from ..tables import Table
 from ._calendar import Series, find_frequency, spell_date
+from ._growth import (
+    GROWTH_FACTORS,
+    check_prices_are_not_factors,
+    check_returns_are_not_factors,
+    from_growth_factors,
+)
 from ._history_file import HistoryFile
 from ._series_checks import check_prices, check_steps, check_zeros, trim_zero_prices
 from ._series_sums import add_cash, add_dividends, check_deflator
@@ -44,13 +50,21 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
         check_steps(series, table, dated)
         if kinds[key] == "prices":
             warnings += check_prices(series, table.title)
+            if key.startswith("columns."):
+                warnings += check_prices_are_not_factors(series, table)
         elif source.missing is None:
             warnings += check_zeros(series, table.title)
         notes.append(_describe(series, kinds[key], len(table), dated))
         read[key] = series
-    for kind in ("returns", "log-returns", "yields"):
+    if source.values in ("returns", "log-returns"):
+        assets = [read[f"columns.{name}"] for name in source.columns]
+        check_returns_are_not_factors(assets, table, source)
+    for kind in ("returns", "log-returns", "yields", GROWTH_FACTORS):
         if rates := [series for key, series in read.items() if kinds[key] == kind]:
-            scaled = as_fractions(rates, table, source.model_copy(update={"values": kind}))
+            if kind == GROWTH_FACTORS:
+                scaled = from_growth_factors(rates, table, source)
+            else:
+                scaled = as_fractions(rates, table, source.model_copy(update={"values": kind}))
             read |= {series.key: series for series in scaled.series}
             notes += scaled.notes
             warnings += scaled.warnings

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...models import InputError
 from ...models.values import Caution, show
+from ..flows import says_yearly_rate
 from ..tables import Table
 from ._calendar import Series, years_of
 from ._history_file import HistoryFile
@@ -129,7 +130,8 @@ def _infer(columns: Sequence[Series], table: Table, source: HistoryFile) -> tupl
 
 
 def _other_remedies(source: HistoryFile) -> str:
-    kinds = " or ".join(show(k) for k in ("returns", "prices", "yields") if k != source.values)
+    others = ("returns", "growth-factors", "prices", "yields")
+    kinds = " or ".join(show(kind) for kind in others if kind != source.values)
     return (
         f"Set values to {kinds} if that is what they are; list a value that stands for none "
         "under missing; or write all the values in one unit"
@@ -141,7 +143,7 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
     is_yield = source.values == "yields"
     subject = f"column {show(series.header)} of {table.title}"
     as_written = replace(series, values=series.values / _SCALE[unit])
-    objection = _too_large(series, is_yield) if shown else _object_to(as_written, unit, is_yield)
+    objection = too_large(series, is_yield) if shown else _object_to(as_written, unit, is_yield)
     if objection and objection.absurd:
         problem = f"{IN_WORDS[unit]}, {subject} {objection.reason}"
         other = _OTHER_UNIT[unit]
@@ -164,6 +166,16 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
             remedy = f"{_other_remedies(source)}. If it is right as it is, set units = {show(unit)}"
             raise InputError(f"{subject} {doubt}", remedy, "values", source.values)
         warnings.append(Caution("suspect-values", f"Check {subject}: it {doubt}."))
+    if (
+        not is_yield
+        and series.frequency != "yearly"
+        and says_yearly_rate(table.heading(series.header))
+    ):
+        warning = (
+            f"Each {series.frequency} value in {subject} was read as that period's own return, "
+            'though it is headed as a yearly rate. If it is one, set values = "yields".'
+        )
+        warnings.append(Caution("unclear-period", warning))
     if source.values == "returns" and _SAYS_LOG.search(series.header):
         warning = (
             f"Despite its name, {subject} was read as simple returns, not logarithms. "
@@ -175,7 +187,7 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
 
 def _object_to(series: Series, unit: str, is_yield: bool) -> _Objection | None:
     fractions = replace(series, values=series.values * _SCALE[unit])
-    objection = _too_large(fractions, is_yield)
+    objection = too_large(fractions, is_yield)
     if objection is None and unit == "percent":
         return _too_small(fractions, is_yield)
     return objection
@@ -187,7 +199,7 @@ def _log_by_year(series: Series, is_yield: bool) -> NDArray[np.float64]:
     return sums / counts if is_yield else sums
 
 
-def _too_large(series: Series, is_yield: bool) -> _Objection | None:
+def too_large(series: Series, is_yield: bool) -> _Objection | None:
     worst, best = int(series.values.argmin()), int(series.values.argmax())
     for at in (worst, best):
         if not _TOTAL_LOSS < series.values[at] < _MOST_GAIN_IN_A_YEAR:
@@ -205,7 +217,7 @@ def _too_small(series: Series, is_yield: bool) -> _Objection | None:
     yearly = _log_by_year(series, is_yield)
     sizes = np.abs(yearly)
     years = len(yearly)
-    if is_yield or yearly.min() >= 0 or _is_smooth(yearly):
+    if is_yield or yearly.min() >= 0 or is_smooth(yearly):
         reason = f"would stay within {100 * sizes.max():.2g}% a year for {years} years"
         if sizes.max() < 0.01 and years > _LONGEST_SPELL_NEAR_ZERO:
             return _Objection(reason)
@@ -219,7 +231,7 @@ def _too_small(series: Series, is_yield: bool) -> _Objection | None:
     return _Objection(reason, absurd=usual < 0.005 and years >= _ENOUGH_YEARS)
 
 
-def _is_smooth(values: NDArray[np.float64]) -> bool:
+def is_smooth(values: NDArray[np.float64]) -> bool:
     """Whether each value is near the last: a lag-one correlation above about a half."""
     return len(values) > 3 and bool(np.mean(np.diff(values) ** 2) < values.var())
 
@@ -254,9 +266,9 @@ def _doubt(series: Series, unit: str, is_yield: bool) -> str | None:
         return None
     written = values / _SCALE[unit]
     if 0.4 < written.min() < written.max() < 2 and 0.95 < np.median(written) < 1.25:
-        return "stays near 1, like a price or one plus a return"
+        return 'stays near 1, like a price or one plus a return (values = "growth-factors")'
     rises = np.mean(np.diff(values) > 0) >= 0.8 and len(values) >= 8
     high = _log_by_year(series, False).mean() > 0.14
-    if rises or (_is_smooth(values) and (high or _SAYS_LEVEL.search(series.header))):
+    if rises or (is_smooth(values) and (high or _SAYS_LEVEL.search(series.header))):
         return "never shows a loss and drifts like a price or a yield"
     return None

@@ -1,0 +1,28 @@
+"""Figures by year, whether the years run down or across, and the units in their headers."""
+
+from ._across import across_error, across_words, turned
+from ._headings import bare_name, says_percent, says_yearly_rate, stated_months, title_of
+from ._periods import PERIOD_NAMES, Periods, names_periods, period_column, read_periods
+from ._plan_years import ByYearFile, read_by_year
+from ._yearly_table import Figure, YearlyTable, read_yearly_table
+
+__all__ = [
+    "PERIOD_NAMES",
+    "ByYearFile",
+    "Figure",
+    "Periods",
+    "YearlyTable",
+    "across_error",
+    "across_words",
+    "bare_name",
+    "names_periods",
+    "period_column",
+    "read_by_year",
+    "read_periods",
+    "read_yearly_table",
+    "says_percent",
+    "says_yearly_rate",
+    "stated_months",
+    "title_of",
+    "turned",
+]

@@ -1,0 +1,101 @@
+"""A study's description of a file of scenarios, and what any layout of one yields."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from ...models.values import Array
+from ..flows import Periods
+from ..tables import TableFile
+
+SHORT_RATE = "short_rate_column"
+ONLY_ASSET = "fund"
+SCENARIO_WORDS = r"(?:scenario|scen|path|trial|sim|simulation|run|iteration|szenario)s?"
+
+
+class ScenarioFile(TableFile):
+    """A file of return scenarios, in a long table or a wide one.
+
+    A long table has a row for each period of each scenario, in any order. A wide one has a row for
+    each scenario and a column for each period, with a sheet or a block of rows for each asset.
+
+    Args:
+        file: The path of a CSV, text or workbook file.
+        columns: The header of each asset's returns, as ``{"equity": "Equity"}``; in a wide file,
+            the name of its sheet or of its rows. A file of one asset needs none, and the asset is
+            then called ``fund``.
+        scenario_column: The header of the scenarios' names or numbers.
+        year_column: The header of the years, quarters or months.
+        short_rate_column: The header of the yearly short rate at the start of each period.
+        units: ``"percent"`` if 5% is written 5, or ``"fraction"`` if 0.05. By default it is
+            inferred.
+        values: What the assets' figures are: ``"returns"``, ``"log-returns"``,
+            ``"growth-factors"`` (1.06 for 6%) or ``"prices"`` (an index, from today's level on).
+        frequency: The length of a period, where the file does not say: ``"yearly"``,
+            ``"quarterly"`` or ``"monthly"``. Shorter periods are compounded into years.
+        scenarios_in: Whether a wide table's scenarios are its ``"rows"`` or its ``"columns"``,
+            where its labels do not say.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing.
+    """
+
+    columns: dict[str, str] = Field(
+        default_factory=dict,
+        description='the header or the sheet of each asset, as { equity = "Equity" }',
+    )
+    scenario_column: str = "scenario"
+    year_column: str = "year"
+    short_rate_column: str | None = Field(default=None, description="the rate at each year's start")
+    units: Literal["percent", "fraction"] | None = Field(
+        default=None, description="whether 5% is written 5 or 0.05"
+    )
+    values: Literal["returns", "log-returns", "growth-factors", "prices"] | None = Field(
+        default=None, description="what the assets' figures are; by default, returns"
+    )
+    frequency: Literal["yearly", "quarterly", "monthly"] | None = Field(
+        default=None, description="the length of a period, where the file does not say"
+    )
+    scenarios_in: Literal["rows", "columns"] | None = Field(
+        default=None, description="where a wide table has its scenarios"
+    )
+
+    def _series(self) -> dict[str, str]:
+        """The header of each series that is named, by the key that names it."""
+        series = {f"columns.{name}": header for name, header in self.columns.items()}
+        if self.short_rate_column:
+            series[SHORT_RATE] = self.short_rate_column
+        return series
+
+
+@dataclass(frozen=True)
+class Paths:
+    """One series as it is written, with a row for each scenario and a column for each period."""
+
+    values: Array
+    subject: str
+    """What to call it in a message."""
+    heading: str
+    """Its own header, or the name of its sheet."""
+    title: str
+    """The words above its table."""
+    has_percent_signs: bool
+    """If so, ``values`` are fractions already."""
+    is_from_workbook: bool
+
+
+@dataclass(frozen=True)
+class WrittenScenarios:
+    series: dict[str, Paths]
+    """By the key that names each."""
+    title: str
+    periods: Periods | None
+    step: int
+    """The months from one period to the next, going by their labels alone."""
+    is_wide: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]

@@ -1,0 +1,162 @@
+"""Scenarios in a long table: a row for each period of each scenario."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models import InputError
+from ...models.values import Caution, show
+from ..flows import PERIOD_NAMES, Periods, bare_name, names_periods, period_column, title_of
+from ..tables import (
+    Grid,
+    Table,
+    choose_block,
+    find_tables,
+    full_column,
+    is_figure,
+    is_word,
+    noting_unused,
+    other_columns,
+    tidy,
+    what_was_read,
+)
+from ._file import ONLY_ASSET, SCENARIO_WORDS, SHORT_RATE, Paths, ScenarioFile, WrittenScenarios
+
+_ROWS_SEARCHED = 60
+_SCENARIO = re.compile(rf"{SCENARIO_WORDS}(?: ?(?:id|no|nr|number|name))?")
+_WEIGHT = re.compile(r"(?:scenario )?(?:weights?|prob|probability|likelihood)")
+
+
+def find_long_table(grids: Sequence[Grid], source: ScenarioFile) -> tuple[Table, ScenarioFile]:
+    """The table, and the source with the headers that its scenarios and periods have there."""
+    source = _with_usual_headers(grids, source)
+    keys = {"scenario_column": source.scenario_column, "year_column": source.year_column}
+    tables = find_tables(
+        grids,
+        columns=source._series() | keys,
+        where=source.where,
+        decimal_mark=source.decimal_mark,
+        missing=source.missing,
+    )
+    return choose_block(tables, source.block), source
+
+
+def _with_usual_headers(grids: Sequence[Grid], source: ScenarioFile) -> ScenarioFile:
+    rows = [
+        [tidy(cell) for cell in row if is_word(cell)]
+        for grid in grids
+        for row in grid.rows[:_ROWS_SEARCHED]
+    ]
+    for words in rows:
+        scenarios = _candidates(words, source.scenario_column, "scenario")
+        periods = _candidates(words, source.year_column, "year")
+        if len(scenarios) == 1 and periods:
+            return source.replace(scenario_column=scenarios[0], year_column=periods[0])
+    return source
+
+
+def _candidates(words: Sequence[str], given: str, default: str) -> list[str]:
+    if given != default or any(word.casefold() == default for word in words):
+        return [given for word in words if word.casefold() == given.casefold()][:1]
+    unnumbered = [word for word in words if not re.search(r"\d", word)]
+    if default == "year":
+        return [word for word in unnumbered if names_periods(word)]
+    return [word for word in unnumbered if _SCENARIO.fullmatch(bare_name(word))]
+
+
+def read_long(table: Table, source: ScenarioFile) -> WrittenScenarios:
+    if source.scenarios_in:
+        problem = f"{table.title} has a row for each period of each scenario"
+        raise InputError(problem, "Remove this key", "scenarios_in", source.scenarios_in)
+    series = source._series()
+    labels = [source.scenario_column, source.year_column, *source.where]
+    if not source.columns:
+        series = {f"columns.{ONLY_ASSET}": _only_asset(table, [*labels, *series.values()])} | series
+    taken = {table.place(header) for header in series.values()}
+    periods = period_column(table, table.place(source.year_column), taken, "year_column")
+    step = periods.step(table.title, "Give every period, with none left out", "year_column")
+    order = _grid_of_rows(table, source, periods, step)
+    title = title_of(table.grid, table.header_row)
+    paths = {
+        key: Paths(
+            full_column(table, header)[order],
+            f"column {show(header)} of {table.title}",
+            table.heading(header),
+            title,
+            table.has_percent_signs(header),
+            table.grid.sheet is not None,
+        )
+        for key, header in series.items()
+    }
+    used = [*labels, *series.values()]
+    warnings = [*table.warnings]
+    for place, header in other_columns(table, used).items():
+        warnings += weight_warnings(header, table.text(place), table.title)
+    notes = what_was_read(noting_unused(table, used))
+    return WrittenScenarios(paths, table.title, periods, step, False, notes, tuple(warnings))
+
+
+def is_weight(header: str) -> bool:
+    return _WEIGHT.fullmatch(bare_name(header)) is not None
+
+
+def weight_warnings(header: str, texts: Sequence[str], title: str) -> list[str]:
+    if not is_weight(header) or len(set(texts)) == 1:
+        return []
+    warning = (
+        f"{show(header)} of {title} was not used: every scenario counts equally. To weight them, "
+        "repeat each in proportion, under a new name."
+    )
+    return [Caution("scenario-weights", warning)]
+
+
+def _only_asset(table: Table, used: Sequence[str]) -> str:
+    headers = [
+        header
+        for place, header in other_columns(table, used).items()
+        if is_figure(table.grid.cell(table.rows[-1], place))
+        and not names_periods(header)
+        and not is_weight(header)
+    ]
+    if len(headers) == 1:
+        return headers[0]
+    example = {re.sub(r"\W+", "_", bare_name(header)) or ONLY_ASSET: header for header in headers}
+    raise InputError(
+        f"{table.title} has {len(headers)} columns that could hold returns",
+        f"Name the assets, as in columns = {show(example or {'equity': 'Equity'})}, and any short "
+        f"rate as {SHORT_RATE}",
+        "columns",
+    )
+
+
+def _grid_of_rows(
+    table: Table, source: ScenarioFile, periods: Periods, step: int
+) -> NDArray[np.intp]:
+    """For each scenario, in the file's order, its row for each period."""
+    names = table.text(source.scenario_column)
+    positions = {name: position for position, name in enumerate(dict.fromkeys(names))}
+    if "" in positions:
+        problem = f"row {table.row_numbers[names.index('')]} of {table.title} names no scenario"
+        raise InputError(problem, "Name it on every row", "scenario_column", source.scenario_column)
+    _, first_row, period_of = np.unique(periods.months, return_index=True, return_inverse=True)
+    length = len(first_row)
+    cells = np.array([positions[name] for name in names]) * length + period_of
+    present, counts = np.unique(cells, return_counts=True)
+    if len(cells) == len(positions) * length and counts.max() == 1:
+        return np.argsort(cells).reshape(len(positions), length)
+    period = PERIOD_NAMES[step]
+    remedy = f"Give every scenario the same {period}s, once each"
+    if counts.max() > 1:
+        cell = int(present[counts.argmax()])
+        fault = "twice"
+        remedy += "; where picks one set of several"
+    else:
+        displaced = np.flatnonzero(present != np.arange(len(present)))
+        cell = int(min(displaced, default=len(present)))
+        fault = "not at all"
+    scenario = list(positions)[cell // length]
+    label = periods.labels[first_row[cell % length]]
+    problem = f"{table.title} gives {period} {label} of scenario {show(scenario)} {fault}"
+    raise InputError(problem, remedy, "file")

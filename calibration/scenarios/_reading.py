@@ -1,0 +1,194 @@
+"""From a file of scenarios, in any layout, to yearly returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...models import InputError, ScenarioReturns
+from ...models.values import Array, Caution, show
+from ..flows import PERIOD_NAMES, says_yearly_rate, stated_months
+from ..tables import read_grids
+from ._file import SHORT_RATE, Paths, ScenarioFile, WrittenScenarios
+from ._long import find_long_table, read_long
+from ._panels import Panel, find_panels
+from ._values import as_fractions
+from ._wide import read_wide
+
+_MONTHS = {"yearly": 12, "quarterly": 3, "monthly": 1}
+_MOST_UNSTATED_YEARS = 200
+_LEAST_USUAL_YEARLY_RETURN = 0.03
+_SET_FREQUENCY = 'Set frequency = "yearly", frequency = "quarterly" or frequency = "monthly"'
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    returns: ScenarioReturns
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
+    """Read paths of returns that another generator has made, and compound them to whole years.
+
+    Args:
+        source: Where the scenarios are, and how to read them.
+        folder: The folder from which a relative path in ``source`` starts.
+
+    Returns:
+        The `ScenarioReturns` as ``returns``, with ``notes`` and ``warnings``.
+    """
+    written = _read_either_layout(source, folder)
+    stated = _stated_months(written, source)
+    months = stated or 12
+    read = as_fractions(written.series, source, months)
+    notes, warnings = [], [*written.warnings, *read.warnings]
+    short_rate = read.series.pop(SHORT_RATE, None)
+    assets = read.series
+    if _starts_with_today(assets):
+        if short_rate is not None:
+            problem = f"every return of the first year in {written.title} is 0, as if it were today"
+            remedy = "Give on each row a year's returns, and the short rate at that year's start"
+            raise InputError(problem, remedy, "year_column", source.year_column)
+        assets = {key: values[:, 1:] for key, values in assets.items()}
+        notes.append(
+            f"Every return of the first {PERIOD_NAMES[months]} is 0, so it was taken for today, "
+            "and left out."
+        )
+    if stated is None:
+        warnings += _check_could_be_years(assets, written)
+        notes.append(
+            f"Nothing in {written.title} says how long a period is; each was read as a year."
+        )
+    if months < 12:
+        warnings += _check_whole_years(assets, months, written.title)
+        notes.append(f"The returns of its {PERIOD_NAMES[months]}s were compounded into years.")
+        assets = {k: _compound(v, months, written.series[k], notes) for k, v in assets.items()}
+    for key, values in assets.items():
+        _check_size(values, written.series[key], key)
+    scenarios, years = next(iter(assets.values())).shape
+    if short_rate is not None:
+        short_rate = short_rate[:, :: 12 // months][:, :years]
+        _check_size(short_rate, written.series[SHORT_RATE], SHORT_RATE)
+    named = {key.removeprefix("columns."): values for key, values in assets.items()}
+    returns = ScenarioReturns(assets=named, short_rate=short_rate)
+    size = f"They hold {scenarios:,} scenarios of {years} years, {read.reading}."
+    first, *rest = written.notes
+    return Scenarios(returns, (first, size, *notes, *rest), tuple(warnings))
+
+
+def _read_either_layout(source: ScenarioFile, folder: Path) -> WrittenScenarios:
+    expected = [*source._series().values(), source.scenario_column, source.year_column]
+    expected += [text for text in (*source.where, *source.where.values()) if isinstance(text, str)]
+    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
+    try:
+        table, source = find_long_table(grids, source)
+    except InputError as error:
+        if not error.key.startswith(("columns.", "where.")) and "_column" not in error.key:
+            raise
+        panels = [panel for grid in grids for panel in find_panels(grid, source)]
+        if not panels or not all(_has_named_columns(panel, source) for panel in panels):
+            raise
+    else:
+        return read_long(table, source)
+    return read_wide(panels, source)
+
+
+def _has_named_columns(panel: Panel, source: ScenarioFile) -> bool:
+    """A wide table cannot be what was meant if it lacks a column that the user named."""
+    named = {source.scenario_column.casefold(), source.year_column.casefold()}
+    present = {panel.table.headers[place].casefold() for place in panel.label_places}
+    return named - {"scenario", "year"} <= present
+
+
+def _stated_months(written: WrittenScenarios, source: ScenarioFile) -> int | None:
+    """The length of a period, if the user, the labels, the headers or the title give it."""
+    periods = written.periods
+    is_labelled = periods is not None and periods.is_stated
+    is_certain = periods is not None and is_labelled and (periods.is_dated or written.step < 12)
+    if source.frequency:
+        if is_certain and _MONTHS[source.frequency] != written.step:
+            problem = (
+                f"by their labels, the periods of {written.title} are {PERIOD_NAMES[written.step]}s"
+            )
+            raise InputError(problem, "Remove this key", "frequency", source.frequency)
+        return _MONTHS[source.frequency]
+    texts = [
+        f"{paths.heading}; {paths.title}"
+        for key, paths in written.series.items()
+        if key != SHORT_RATE
+    ]
+    said = {stated_months(text) or 0 for text in texts if not _is_only_a_rate(text)} - {0}
+    shortest = min(said, default=None)
+    if not is_labelled:
+        return shortest
+    if shortest and shortest < written.step:
+        problem = (
+            f"the periods of {written.title} are labelled as {PERIOD_NAMES[written.step]}s, but a "
+            f"header or its title speaks of {PERIOD_NAMES[shortest]}s"
+        )
+        raise InputError(problem, f"{_SET_FREQUENCY}: the period of each return", "frequency")
+    return written.step
+
+
+def _is_only_a_rate(text: str) -> bool:
+    """An annualised return may be that of any period."""
+    return says_yearly_rate(text) and stated_months(text) == 12
+
+
+def _starts_with_today(assets: dict[str, Array]) -> bool:
+    return all(values.shape[1] > 1 and not values[:, 0].any() for values in assets.values())
+
+
+def _check_could_be_years(assets: dict[str, Array], written: WrittenScenarios) -> list[str]:
+    """Periods that are only counted may be months or quarters, whose returns are small."""
+    count = next(iter(assets.values())).shape[1]
+    best = max(float(values.mean()) for values in assets.values())
+    is_small = best < _LEAST_USUAL_YEARLY_RETURN
+    doubt = (
+        f"nothing in {written.title} says how long its {count} periods are, and the mean return of "
+        f"one is at most {best:.2%}"
+    )
+    remedy = _SET_FREQUENCY
+    if count > _MOST_UNSTATED_YEARS or (is_small and count >= 8 and count % 4 == 0):
+        if written.is_wide:
+            remedy += '; or scenarios_in = "columns" if each column is a scenario'
+        raise InputError(doubt, remedy, "frequency")
+    if is_small and count >= 4:
+        return [Caution("unclear-period", f"They were read as years, but {doubt}. {remedy}.")]
+    return []
+
+
+def _check_whole_years(assets: dict[str, Array], months: int, title: str) -> list[str]:
+    count, period = next(iter(assets.values())).shape[1], PERIOD_NAMES[months]
+    years, left_over = divmod(count, 12 // months)
+    if not years:
+        problem = f"the {period}s of {title} make no whole year"
+        raise InputError(problem, "Give a year or more", "file")
+    if not left_over:
+        return []
+    warning = (
+        f"The last {left_over} of the {period}s in {title} do not make a whole year, and were left "
+        "out. If the first stands for today, remove it."
+    )
+    return [Caution("part-year", warning)]
+
+
+def _compound(returns: Array, months: int, paths: Paths, notes: list[str]) -> Array:
+    in_a_year = 12 // months
+    years = returns.shape[1] // in_a_year
+    growth = (1 + returns[:, : years * in_a_year]).clip(0, 1e6)
+    if says_yearly_rate(f"{paths.heading}; {paths.title}"):
+        notes.append(f"Each figure in {paths.subject} was read as an effective yearly rate.")
+        growth = growth ** (1 / in_a_year)
+    yearly: Array = growth.reshape(len(growth), years, in_a_year).prod(axis=2) - 1
+    return yearly
+
+
+def _check_size(values: Array, paths: Paths, key: str) -> None:
+    if -0.3 < np.median(values) < 0.5 and values.min() > -1 and values.max() <= 10:
+        return
+    problem = f"{paths.subject} runs from {values.min():.0%} to {values.max():.0%} a year"
+    kinds = " or ".join(map(show, ("growth-factors", "prices")))
+    remedy = f"Check units and frequency, or set values to {kinds} if that is what they are"
+    raise InputError(problem, remedy, key)

@@ -1,0 +1,199 @@
+"""From scenarios as they are written to returns as fractions, for each period."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...models import InputError
+from ...models.values import Array, Caution
+from ..flows import says_percent
+from ..history import GROWTH_FACTORS, IN_WORDS, stays_near_one
+from ._file import SHORT_RATE, Paths, ScenarioFile
+
+# Yearly returns typically smaller than the first, or larger than the second, show their unit.
+_SURELY_FRACTIONS, _SURELY_PERCENT = 0.3, 2.0
+_ASK_UNITS = 'Set units = "percent" if 5% is written 5, or units = "fraction" if it is written 0.05'
+_SAYS_LOG = re.compile(r"(?<![a-z])(log|ln)(?![a-z])", re.IGNORECASE)
+_SAYS_BASIS_POINTS = re.compile(r"(?<!\d )\b(bps?|basis points)\b", re.IGNORECASE)
+
+
+@dataclass
+class Fractions:
+    series: dict[str, Array] = field(default_factory=dict)
+    reading: str = ""
+    """How the assets' figures are written."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def as_fractions(series: Mapping[str, Paths], source: ScenarioFile, months: int) -> Fractions:
+    """Each period's simple returns, and the short rate. ``months`` is a period's length."""
+    assets = {key: paths for key, paths in series.items() if key != SHORT_RATE}
+    if source.values not in (GROWTH_FACTORS, "prices"):
+        read = _rates(series, source, months, _check_not_levels(assets, source))
+        for key, paths in assets.items():
+            if source.values == "log-returns":
+                read.series[key] = np.expm1(read.series[key].clip(max=50))
+            elif source.values is None and _SAYS_LOG.search(f"{paths.heading} {paths.title}"):
+                warning = (
+                    f"Despite its name, {paths.subject} was read as simple returns. Set values = "
+                    '"log-returns" if it holds logarithms, or values = "returns" to confirm.'
+                )
+                read.warnings.append(Caution("possible-log-returns", warning))
+        return read
+    read = Fractions()
+    if SHORT_RATE in series:
+        read = _rates({SHORT_RATE: series[SHORT_RATE]}, source, 12, [])
+    elif source.units == "percent" or (source.units and source.values == "prices"):
+        raise InputError(f"{source.values} need no units", "Remove this key", "units", source.units)
+    for key, paths in assets.items():
+        if source.values == "prices":
+            read.series[key] = _from_prices(paths)
+        else:
+            read.series[key] = _from_growth_factors(paths, read.warnings)
+    if source.values == "prices" and SHORT_RATE in series:
+        read.series[SHORT_RATE] = read.series[SHORT_RATE][:, :-1]
+    read.reading = f"as {source.values}".replace("-", " ")
+    return read
+
+
+def _drifts(values: Array) -> bool:
+    """Whether each value is near the one before it, as an index is and a return is not."""
+    if values.shape[1] < 2 or values.min() <= 0:
+        return False
+    logs = np.log(values)
+    return bool(np.diff(logs).var() < logs[:, 1:].var())
+
+
+def _is_index(values: Array) -> bool:
+    """It starts from one level in every scenario, and wanders off."""
+    return bool(np.ptp(values[:, 0]) == 0 and _drifts(values))
+
+
+def _check_not_levels(assets: Mapping[str, Paths], source: ScenarioFile) -> list[str]:
+    """Refuse growth factors or an index given as returns; warn if the user insists."""
+    bare = [paths for paths in assets.values() if not paths.has_percent_signs]
+    near_one = [paths for paths in bare if stays_near_one(paths.values)]
+    indices = [
+        paths for paths in bare if _is_index(paths.values) and paths.values[0, 0] in (1, 100)
+    ]
+    suspects = indices or near_one
+    if not suspects:
+        return []
+    problem = f"{suspects[0].subject} stays near 1, like one plus a return"
+    remedy = f'Set values = "{GROWTH_FACTORS}" if 1.06 stands for 6%'
+    if indices:
+        problem = f"{suspects[0].subject} starts from one level and drifts, like an index"
+        remedy = f'Set values = "prices" if it is one. {remedy}'
+    if source.values and source.units == "percent":
+        return []
+    if len(suspects) < len(assets) and (source.units or says_percent(suspects[0].heading)):
+        return [Caution("suspect-values", f"Check that this is meant: {problem}.")]
+    if source.units:
+        remedy += ", and remove units"
+    remedy += '. Only if it stands for 1.06%, set values = "returns" and units = "percent"'
+    raise InputError(problem, remedy, "values", source.values)
+
+
+def _from_growth_factors(paths: Paths, warnings: list[str]) -> Array:
+    values = paths.values
+    if values.min() <= 0 or not 0.7 < np.median(values) < 1.5:
+        problem = (
+            f"{paths.subject} runs from {values.min():g} to {values.max():g}, where growth factors "
+            "are near 1"
+        )
+        remedy = 'Set values = "returns", or values = "prices" for an index'
+        raise InputError(problem, remedy, "values", GROWTH_FACTORS)
+    if _drifts(values) and values[:, -1].std() > 0.05:
+        warning = (
+            f"Each value of {paths.subject} is near the one before, as in an index. If it is the "
+            'growth since today, begin each scenario with 1, and set values = "prices".'
+        )
+        warnings.append(Caution("suspect-values", warning))
+    return values - 1
+
+
+def _from_prices(paths: Paths) -> Array:
+    values = paths.values
+    if values.min() <= 0:
+        problem = f"{paths.subject} has {values.min():g}, which cannot be a price"
+        raise InputError(problem, 'Set values = "returns" if it holds those', "values", "prices")
+    is_factors = stays_near_one(values) and values.shape[1] > 3 and not _drifts(values)
+    if is_factors or values.shape[1] < 2 or np.ptp(values[:, 0]) > 1e-9 * values[0, 0]:
+        problem = (
+            f"{paths.subject} is not an index that starts from today's level in every scenario"
+        )
+        remedy = (
+            f'Set values = "{GROWTH_FACTORS}" if each is one plus that period\'s return; otherwise '
+            "begin each scenario with today's level"
+        )
+        raise InputError(problem, remedy, "values", "prices")
+    return values[:, 1:] / values[:, :-1] - 1
+
+
+def _rates(
+    series: Mapping[str, Paths], source: ScenarioFile, months: int, warnings: list[str]
+) -> Fractions:
+    read = Fractions({key: paths.values for key, paths in series.items()}, "in percent", warnings)
+    bare = {key: paths for key, paths in series.items() if not paths.has_percent_signs}
+    if not bare and source.units == "fraction":
+        problem = f"{next(iter(series.values())).subject} has percent signs"
+        raise InputError(problem, "Remove this key", "units", source.units)
+    small = _SURELY_FRACTIONS * (months / 12) ** 0.5
+    for key, paths in list(bare.items()):
+        typical = np.abs(paths.values).mean()
+        if _SAYS_BASIS_POINTS.search(paths.heading) and typical > _SURELY_PERCENT:
+            read.series[key] = bare.pop(key).values / 10_000
+            read.reading = "in basis points"
+        elif says_percent(paths.heading) and typical > small and source.units != "fraction":
+            read.series[key] = paths.values / 100
+    unsettled = {key: paths for key, paths in bare.items() if read.series[key] is paths.values}
+    if not unsettled:
+        return read
+    # Without a stated unit, columns that do not show their own share that of the rest.
+    units = source.units or _infer(bare, months)
+    read.reading = IN_WORDS[units]
+    for key, paths in unsettled.items():
+        if units == "percent":
+            read.series[key] = paths.values / 100
+            if key != SHORT_RATE and all(_is_tiny(one.values, small) for one in bare.values()):
+                warning = f"In percent, {paths.subject} hardly gains or loses. Check units."
+                read.warnings.append(Caution("unlikely-units", warning))
+        elif not source.units and not paths.is_from_workbook and _said_percent(paths):
+            problem = f"{paths.subject} says percent, but its values look like fractions"
+            if months < 12 or paths.values.min() >= 0:
+                raise InputError(problem, _ASK_UNITS, "units")
+            warning = f'Read as fractions, though {problem}. Set units = "fraction" to confirm.'
+            read.warnings.append(Caution("unlikely-units", warning))
+    return read
+
+
+def _is_tiny(values: Array, small: float) -> bool:
+    return bool(values.min() < 0 and np.abs(values).mean() < small)
+
+
+def _said_percent(paths: Paths) -> bool:
+    return says_percent(paths.heading) or says_percent(paths.title)
+
+
+def _infer(bare: Mapping[str, Paths], months: int) -> str:
+    """Returns spread with the root of their period, and so do the sizes that show a unit."""
+    root = (months / 12) ** 0.5
+    typical = [
+        float(np.abs(paths.values).mean()) / (1 if key == SHORT_RATE else root)
+        for key, paths in bare.items()
+    ]
+    if max(typical) > _SURELY_FRACTIONS and all(map(_said_percent, bare.values())):
+        return "percent"
+    # A month's cash return of 0.02 is likelier to be in percent than to make 27% a year.
+    gain = max(paths.values.mean() for paths in bare.values()) * 12 / months
+    has_losses = any(paths.values.min() < 0 for paths in bare.values())
+    if 0.01 * root < max(typical) < _SURELY_FRACTIONS and (
+        months == 12 or has_losses or gain < 0.1
+    ):
+        return "fraction"
+    if max(typical) > _SURELY_PERCENT and min(typical) > _SURELY_FRACTIONS:
+        return "percent"
+    subject = next(iter(bare.values())).subject
+    raise InputError(f"the units of {subject} are unclear", _ASK_UNITS, "units")
