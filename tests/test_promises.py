@@ -25,8 +25,8 @@ def arguments(line):
 
 
 def is_kept(pinned, today):
-    """A signature may gain arguments that have defaults, but only at its end."""
-    if pinned in today:
+    """A signature may gain arguments with defaults at its end, and a field may gain a default."""
+    if any(line == pinned or line.startswith(f"{pinned} = ") for line in today):
         return True
     name, old = arguments(pinned)
     for own, new in map(arguments, today):

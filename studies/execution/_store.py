@@ -47,6 +47,8 @@ def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
 def _edition(tables: Document) -> int:
     """Raise it for studies whose results a release corrects, so that no wrong task is reused."""
     text = as_key(tables)
+    if re.search(r'[".](file|headcount|members)": ?"', text):
+        return 3  # Release 0.1 misread some files, and some fits missed their optimum.
     if tables.keys() & {"sweep", "sensitivity", "uncertainty"}:
         # Each task is a whole answer. Release 0.1 missed optima, ties or warnings in these.
         is_of_a_mean = re.search(r'imize": ?"[^"]*mean_', text)
