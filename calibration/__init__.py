@@ -1,14 +1,13 @@
 """From users' files to models."""
 
+from .bases import BasesFile, read_bases
 from .fits import Fit, FundFit, fit_fund, fit_returns
 from .flows import ByYearFile, read_by_year
 from .history import History, HistoryFile, read_history
 from .life import LifeTableFile, LifeTableReading, read_life_table
 from .members import (
-    BasesFile,
     MemberFile,
     MemberGrids,
-    read_bases,
     read_members,
 )
 from .scenarios import ScenarioFile, read_scenarios
