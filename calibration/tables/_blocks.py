@@ -51,7 +51,7 @@ def find_block(grid: Grid, header: Header, stop: int, label_column: int | None =
 
     def continues(row: int) -> bool:
         """A row whose label is missing, or mistyped beside other figures, is still data."""
-        if not header.row < row < stop or _is_summary(grid, row):
+        if not header.row < row < stop or is_summary(grid, row):
             return False
         figures = [is_figure(grid.cell(row, column)) for column in wanted]
         label = grid.cell(row, label_column)
@@ -106,7 +106,7 @@ def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[li
     for row in above[-1:] + below[:1]:
         label = tidy(grid.cell(row, block.label_column or 0))
         has_figure = any(is_figure(grid.cell(row, c)) for c in block.header.columns.values())
-        explained = not label or _is_summary(grid, row) or _SPAN_OF_YEARS.search(label)
+        explained = not label or is_summary(grid, row) or _SPAN_OF_YEARS.search(label)
         is_metadata = row in above and not any(map(str.isdigit, label))
         neighbour = block.rows[0] if row in above else block.rows[-1]
         figures, usual = (sum(map(is_figure, grid.rows[one])) for one in (row, neighbour))
@@ -114,7 +114,7 @@ def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[li
             row == neighbour + 1
             and figures >= max(usual - 1, 2)
             and is_missing(grid.cell(row, block.label_column or 0))
-            and not _is_summary(grid, row)
+            and not is_summary(grid, row)
         )
         if lacks_only_label or (has_figure and not explained and not is_metadata):
             warning = (
@@ -123,6 +123,19 @@ def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[li
             )
             warnings.append(Caution("row-left-out", warning))
     return notes, warnings
+
+
+def describe_error_rows(grid: Grid, block: Block) -> list[str]:
+    """A row of nothing but errors looks empty, and would otherwise go unmentioned."""
+    near = range(block.header.row + 1, min(block.rows[-1] + 2, len(grid.rows)))
+    lost = {row: text for row, _, text in grid.errors or () if row in near and grid.is_blank(row)}
+    if not lost:
+        return []
+    warning = (
+        f"Left out of {grid.title}, for holding only errors such as {lost[min(lost)]}: "
+        f"{spell_rows(grid, list(lost))}."
+    )
+    return [Caution("row-left-out", warning)]
 
 
 def spell_rows(grid: Grid, rows: Sequence[int]) -> str:
@@ -163,17 +176,17 @@ def _is_all_text(grid: Grid, rows: Sequence[int], wanted: Sequence[int]) -> bool
 
 
 def _is_labelled(grid: Grid, row: int, label_column: int) -> bool:
-    return is_figure(grid.cell(row, label_column)) and not (label_column and _is_summary(grid, row))
+    return is_figure(grid.cell(row, label_column)) and not (label_column and is_summary(grid, row))
 
 
-def _is_summary(grid: Grid, row: int) -> bool:
+def is_summary(grid: Grid, row: int) -> bool:
     first = next((cell for cell in grid.rows[row] if cell != ""), "")
     return isinstance(first, str) and _SUMMARY.match(first) is not None
 
 
 def _is_remark(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
     """A subtotal or a line of words. A word in a wanted column may be a slip, so it stays."""
-    if _is_summary(grid, row):
+    if is_summary(grid, row):
         return True
     if any(map(is_figure, grid.rows[row])):
         return False
@@ -186,7 +199,7 @@ def _starts_table(grid: Grid, row: int, header: Header, label_column: int) -> bo
     cells = grid.rows[row]
     if any(map(is_figure, cells)):
         return False
-    if label_column in header.columns.values() and _is_summary(grid, row):
+    if label_column in header.columns.values() and is_summary(grid, row):
         return True  # A lone "Average", with its figure on the next row.
     label = tidy(grid.cell(row, label_column)).casefold()
     if header.row >= 0 and label and label == tidy(grid.cell(header.row, label_column)).casefold():

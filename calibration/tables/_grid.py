@@ -1,11 +1,14 @@
 """Any table file as plain rows of cells, with the file's own row numbers."""
 
 import csv
+import datetime
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 from ...models import InputError
 from ...models.values import show
@@ -32,6 +35,12 @@ class Grid:
     row_numbers: Sequence[int]
     sheet: str | None = None
     separator: str | None = None
+    merged: Sequence[tuple[int, int, int, int]] = ()
+    """The top, left, bottom and right of each merged cell. Only its first cell has the value."""
+    errors: Sequence[tuple[int, int, str]] | None = ()
+    """The row, column and text of each error, which is empty in `rows`. None if not known."""
+    from_1904: bool = False
+    """Whether day numbers count from 1904, as in old workbooks from a Mac."""
 
     @property
     def title(self) -> str:
@@ -44,7 +53,31 @@ class Grid:
         return cells[column] if column < len(cells) else ""
 
     def is_blank(self, row: int) -> bool:
-        return all(cell == "" for cell in self.rows[row])
+        return self.rows[row].count("") == len(self.rows[row])
+
+    def day_of(self, number: int) -> datetime.date:
+        """The date that a spreadsheet's day number stands for."""
+        start = datetime.date(1904, 1, 1) if self.from_1904 else datetime.date(1899, 12, 30)
+        return start + datetime.timedelta(days=number)
+
+    @cached_property
+    def covered(self) -> dict[int, dict[int, int]]:
+        """By column and row, the row at which the merged cell that covers it starts."""
+        tops: dict[int, dict[int, int]] = {}
+        for top, left, bottom, _ in self.merged:
+            for row in range(top + 1, min(bottom + 1, len(self.rows))):
+                tops.setdefault(left, {})[row] = top
+        return tops
+
+    def showing_errors(self) -> Self:
+        """The grid with each error written out, as it would be in a CSV file."""
+        if not self.errors:
+            return self
+        rows = [list(row) for row in self.rows]
+        for row, column, text in self.errors:
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
+        return replace(self, rows=rows, errors=())
 
 
 def read_grids(
@@ -57,8 +90,8 @@ def read_grids(
             problem = f"{path.name} is a workbook, which knows its own encoding"
             raise InputError(problem, "Remove this key", "encoding", encoding)
         return [
-            Grid(path.name, rows, range(1, len(rows) + 1), sheet=name)
-            for name, rows in read_sheets(data, path.name, sheet).items()
+            Grid(path.name, row_numbers=range(1, len(found["rows"]) + 1), sheet=name, **found)
+            for name, found in read_sheets(data, path.name, sheet).items()
         ]
     text = decode(data, path.name, encoding, expected, key="file")
     _check_text(text, path.name)

@@ -6,8 +6,16 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from ...models import InputError
-from ...models.values import show, suggest
-from ._blocks import Block, check_widths, describe_left_out, find_block, spell_rows
+from ...models.values import Caution, show, suggest
+from ._blocks import (
+    Block,
+    check_widths,
+    describe_error_rows,
+    describe_left_out,
+    find_block,
+    is_summary,
+    spell_rows,
+)
 from ._cells import Cell, DecimalMark, parse_number, tidy
 from ._dates import parse_date
 from ._grid import Grid, read_grids
@@ -76,6 +84,11 @@ def find_tables(
         )
         for table in _tables_of(grid, blocks)
     ]
+    return narrow_tables(tables, where)
+
+
+def narrow_tables(tables: list[Table], where: Mapping[str, str | float]) -> list[Table]:
+    """The tables with only the rows that ``where`` keeps."""
     for name, value in where.items():
         tables = _select(tables, name, value)
     _check_decimal_mark_applies(tables)
@@ -158,6 +171,7 @@ def _tables_of(grid: Grid, blocks: Sequence[Block]) -> list[Table]:
         kept = set(block.rows)
         unread = [row for row in range(top + 1, stop) if row not in kept and not grid.is_blank(row)]
         notes, warnings = describe_left_out(grid, unread, block)
+        warnings += describe_error_rows(grid, block)
         tables.append(
             Table(
                 grid,
@@ -180,13 +194,34 @@ def _select(tables: Sequence[Table], name: str, value: str | float) -> list[Tabl
         matching = {cell for cell in set(cells) if _identity(cell) == wanted}
         if indices := [index for index, cell in enumerate(cells) if cell in matching]:
             note = f"Kept the {len(indices)} of {len(table)} rows where {name} is {show(value)}."
-            selected.append(replace(table.take(indices), notes=(*table.notes, note)))
+            notes = (*table.notes, note)
+            warnings = (*table.warnings, *_about_empty_cells(table, name, cells, indices))
+            selected.append(replace(table.take(indices), notes=notes, warnings=warnings))
     if not selected:
         known = dict.fromkeys(text for table in tables for text in table.text(name) if text)
         problem = f"no row of {tables[0].title} has this value"
         remedy = suggest(tidy(value), known) if known else "Its column is empty; name another"
         raise InputError(problem, remedy, f"where.{name}", value)
     return selected
+
+
+def _about_empty_cells(
+    table: Table, name: str, cells: Sequence[Cell], kept: Sequence[int]
+) -> list[str]:
+    """A group's name may stand in its first row only, as a merged cell does once saved as text."""
+    if len(kept) > 1 and kept[0] + 1 == kept[1]:
+        return []
+    for index in kept:
+        if index + 1 < len(cells) and cells[index + 1] == "":
+            row = table.rows[index + 1]
+            if not is_summary(table.grid, row):
+                warning = (
+                    f"Row {table.grid.row_numbers[row]} of {table.title} was left out, like any "
+                    f"other whose {show(name)} is empty. If it belongs to the row above, write "
+                    f"{show(cells[index])} in each such row."
+                )
+                return [Caution("row-left-out", warning)]
+    return []
 
 
 def _identity(cell: Cell) -> object:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -20,6 +21,11 @@ Column = str | int
 
 _ROWS_OF_EVIDENCE = 500
 _WHOLE_HUNDREDS = re.compile(r"-?\d{3}")
+_UNAMBIGUOUS = re.compile(r"[0-9]{1,20}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+_OF_DAYS = re.compile(
+    r"\b(dates?|datum|fecha|data|day|tag|jour|period|time|timestamp|month|quarter|year)\b|_date",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Table:
     def row_numbers(self) -> list[int]:
         return [self.grid.row_numbers[row] for row in self.rows]
 
-    @property
+    @cached_property
     def headers(self) -> list[str]:
         """The name of every column; one without a name is called by its place, as "#1"."""
         width = max(len(self.grid.rows[row]) for row in (max(self.header_row, 0), *self.rows))
@@ -77,17 +83,36 @@ class Table:
         return replace(self, rows=[self.rows[index] for index in indices])
 
     def cells(self, column: Column) -> list[Cell]:
-        place = self.place(column)
-        return [self.grid.cell(row, place) for row in self.rows]
+        """A merged cell gives its value to each of its rows."""
+        place, rows = self.place(column), self.rows
+        if tops := self.grid.covered.get(place):
+            rows = [tops[row] if tops.get(row, -1) > self.header_row else row for row in rows]
+        lines = map(self.grid.rows.__getitem__, rows)
+        return [line[place] if place < len(line) else "" for line in lines]
 
     def text(self, column: Column) -> list[str]:
-        return [tidy(cell) for cell in self.cells(column)]
+        cells = self.cells(column)
+        if self.grid.from_1904 and _OF_DAYS.search(self._header(self.place(column))):
+            cells = self._with_days_spelt(cells)
+        tidied = {cell: tidy(cell) for cell in set(cells)}
+        return [tidied[cell] for cell in cells]
+
+    def _with_days_spelt(self, cells: list[Cell]) -> list[Cell]:
+        """As text, a day number would be taken to count from 1900."""
+        days = {cell for cell in cells if not isinstance(cell, str)}
+        if not days or not 9999 < max(days) < 100_000 or min(days) < 0:
+            return cells
+        spelt: dict[Cell, Cell] = {day: self.grid.day_of(int(day)).isoformat() for day in days}
+        return [spelt.get(cell, cell) for cell in cells]
 
     def has_percent_signs(self, column: Column) -> bool:
-        return any("%" in text for text in self.text(column) if parse_number(text))
+        texts = (tidy(cell) for cell in set(self.cells(column)) if re.search("[%％]", str(cell)))
+        return any(map(parse_number, texts))
 
     def numbers(self, column: Column) -> NDArray[np.float64]:
         """The column's values, NaN where one is missing. A cell written "5%" gives 0.05."""
+        if (plain := self._plain_numbers(column)) is not None:
+            return plain
         written, parsed = self._as_written(column)
         marked = np.array([number is not None and number.percent for number in parsed], dtype=bool)
         written[self._stated_missing(column, written)] = np.nan
@@ -104,6 +129,17 @@ class Table:
     def count_stated_missing(self, column: Column) -> int:
         """How many cells hold one of the values that were said to stand for missing."""
         return int(self._stated_missing(column, self._as_written(column)[0]).sum())
+
+    def _plain_numbers(self, column: Column) -> NDArray[np.float64] | None:
+        """A quick way through a long column that leaves no doubt."""
+        if self.missing or self.decimal_mark == ",":
+            return None
+        cells = self.cells(column)
+        texts = (cell for cell in set(cells) if isinstance(cell, str) and cell)
+        if not all(map(_UNAMBIGUOUS.fullmatch, texts)):
+            return None
+        values = np.array([np.nan if cell == "" else float(cell) for cell in cells])
+        return None if np.isinf(values).any() else values
 
     def _header(self, place: int) -> str:
         rows = (self.header_row, *rows_stacked_on(self.grid, self.header_row)[:1])
@@ -126,15 +162,16 @@ class Table:
     def _as_written(self, column: Column) -> tuple[NDArray[np.float64], list[Number | None]]:
         cells = self.cells(column)
         words = {tidy(value).casefold() for value in self.missing if isinstance(value, str)}
-        parsed = [
-            None if words and tidy(cell).casefold() in words else parse_number(cell)
-            for cell in cells
-        ]
+        known = {
+            cell: None if words and tidy(cell).casefold() in words else parse_number(cell)
+            for cell in set(cells)
+        }
+        parsed = [known[cell] for cell in cells]
         mark = self.decimal_mark or self._find_decimal_mark(column, parsed)
         values = np.full(len(cells), np.nan)
         for index, (cell, number) in enumerate(zip(cells, parsed, strict=True)):
             if number is None:
-                if not is_missing(cell) and tidy(cell).casefold() not in words:
+                if cell != "" and not is_missing(cell) and tidy(cell).casefold() not in words:
                     remedy = f"Correct it; or, if it means no value, set missing = [{show(cell)}]"
                     raise self._bad_cell(column, index, "is not a number", remedy, "missing")
             elif (value := number.value(mark)) is None:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from typing import TypedDict
 
 from ...models import InputError
 from ...models.values import show, suggest
@@ -17,13 +18,20 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _SAVE_A_PART = "Save only the rows and columns that are needed, as .xlsx or CSV"
 
 
+class Sheet(TypedDict):
+    rows: list[list[Cell]]
+    merged: list[tuple[int, int, int, int]]
+    errors: list[tuple[int, int, str]] | None
+    from_1904: bool
+
+
 def is_workbook(data: bytes) -> bool:
     """Judged by content, since many a download named .xls is text."""
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, list[list[Cell]]]:
-    """The rows of the named sheet, or of every sheet. Dates arrive as ISO text."""
+def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, Sheet]:
+    """The named sheet, or every sheet. Dates arrive as ISO text."""
     if data.startswith(_ZIP):
         _check_unpacked_size(data, name)
     script = Path(__file__).with_name("_workbook_process.py")
@@ -51,7 +59,7 @@ def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, list[lis
             f"{_limits.MOST_CELLS:,} cells"
         )
         raise InputError(problem, _SAVE_A_PART, "file", name)
-    sheets: dict[str, list[list[Cell]]] = answer["sheets"]
+    sheets: dict[str, Sheet] = answer["sheets"]
     if sheet is None:
         return sheets
     if not sheets:
