@@ -8,6 +8,7 @@ from .life import LifeTableFile, LifeTableReading, read_life_table
 from .members import (
     MemberFile,
     MemberGrids,
+    MemberLists,
     read_members,
 )
 from .scenarios import ScenarioFile, read_scenarios
@@ -23,6 +24,7 @@ __all__ = [
     "LifeTableReading",
     "MemberFile",
     "MemberGrids",
+    "MemberLists",
     "ScenarioFile",
     "fit_fund",
     "fit_returns",

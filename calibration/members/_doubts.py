@@ -7,59 +7,210 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
-from ..tables import Table, is_figure, other_columns
+from ...models.values import Array, show
+from ..tables import is_missing, parse_number
+from ._columns import HEADS, Columns, has_figures, roles_of, words_of
+from ._finding import Found
+from ._statuses import meaning_of
+from ._units import MONEY, is_period, read_unit
 
-_COUNT = re.compile(r"(number|no\.?|num)([ _]of[ _]\w+)?|members|lives|head ?count|n", re.I)
-_STATUS = re.compile(r"(\w+[ _])?status", re.IGNORECASE)
-_NOT_AT_WORK = re.compile(r"termin|retire|defer|inactive|left|leaver|withdr|dead|deceas", re.I)
-_IDENTITY = re.compile(r"(\w+[ _])?id", re.IGNORECASE)
+_COUNT = re.compile(
+    r"(number|no|num|nbr|nr)( (?!.*(child|depend|year|month|hour|day))[\w ]+)?|n|cnt|qty|"
+    r"quantity|freq(uency)?|weight|anzahl|aantal|effectifs?|nombre|(fe)?males?|(wo)?men|staff"
+)
+_MAY_NUMBER_ROWS = re.compile(r"(number|no|num|nbr|nr|n)?")
+_OF_AMOUNTS = re.compile(r"pay\b|salar|earning|wage|bonus|pension|benefit|service|\bfte\b")
+_NOT_AN_AMOUNT = re.compile(r"\b(id|no|number|ref|code|grade|step|date|age)\b")
+_IDENTITY = re.compile(r"(\w+ )?(id|ssn|nino)|(member|employee|staff|payroll) (no|number|ref)")
+_PART_TIME = re.compile(r"\b(fte|wte|(part|full) ?time|hours)\b")
+_ENDED = re.compile(r"\b(term\w*|leav\w+|left|exit|death|died|dod|dot|separation|end)\b")
+_OF_GROUPS = re.compile(r"currency|ccy|((plan|fiscal|valuation|census) )?(year|date)|fy|as (at|of)")
+_HARMLESS = re.compile(
+    r"\b(id|no|nr|number|ref|reference|code|zip|postcode|postal|phone|telephone|ssn|grade|step|"
+    r"dept|department|division|location|unit|row|index|unnamed|date|dob|born|birth|hired?|joined|"
+    r"year|age|children|dependents|dependants|name)\b"
+)
+_NO = frozenset({"0", "N", "No", "no", "False", "FALSE"})
+_YES_OR_NO = _NO | {"1", "Y", "Yes", "yes", "True", "TRUE", "x", "X"}
+_MOST_OF_MEMBERS = 0.2
 
 
-def doubts_about_list(table: Table, headers: Mapping[str, str], at_work: np.ndarray) -> list[str]:
-    """What the columns that were not used say against the reading."""
-    found: list[str] = []
-    for place, header in other_columns(table, headers.values()).items():
-        if _COUNT.fullmatch(header) and "count" not in headers and _holds_counts(table, place):
-            raise InputError(
-                f"column {show(header)} of {table.title} may say how many members each row is",
-                f"If it does, set columns.count = {show(header)}; if not, rename it",
-                "columns.count",
+def _plain(header: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()))
+
+
+def _numbers(found: Found, place: int) -> Array:
+    """A column that is not used may hold anything, and is never refused."""
+    cells = found.cells(place)
+    parsed = {cell: parse_number(cell) for cell in set(cells)}
+    values = {
+        cell: (number.with_point or number.with_comma or 0.0)
+        for cell, number in parsed.items()
+        if number
+    }
+    return np.array([values.get(cell, np.nan) for cell in cells])
+
+
+def _numbers_the_rows(values: Array) -> bool:
+    return len(values) > 1 and bool((np.diff(values) == 1).mean() >= 0.5)
+
+
+def doubt_unused_columns(
+    found: Found, columns: Columns, status: np.ndarray, figures: Mapping[str, Array]
+) -> None:
+    """Ask or warn about each column that was not used, and could change the answer."""
+    quiet = []
+    for place in columns.unused:
+        if place in found.table.places.values() and place != found.age_place:
+            continue  # `where` has used it.
+        texts = found.table.text(place)
+        if all(map(is_missing, set(texts))):
+            continue
+        _warn_of_repeats(found, place, texts)
+        doubt = _about_words(found, place, texts, status)
+        if doubt is None and has_figures(found, place):
+            doubt = _about_figures(found, place, columns, status, figures)
+        if doubt is None:
+            quiet.append(found.table.headers[place])
+        else:
+            found.warn(
+                "unused-column",
+                f"The figures take no account of {found.name(place)}. {doubt}. If it does not "
+                f"matter, set ignore = [{show(found.key_of(place))}].",
             )
-        if _STATUS.fullmatch(header):
-            texts = np.array(table.text(place))[at_work].tolist()
-            if gone := [text for text in texts if _NOT_AT_WORK.match(text)]:
-                warning = (
-                    f"In {table.title}, {len(gone):,} with a salary and a status such as "
-                    f"{show(gone[0])} were valued as members at work. Keep those who are with "
-                    "where, or give pensioners a pension in place of a salary."
-                )
-                found.append(Caution("inactive-members", warning))
-        if _IDENTITY.fullmatch(header):
-            counts = Counter(filter(None, table.text(place)))
-            repeated = [text for text, count in counts.items() if count > 1]
-            if 0 < 2 * len(repeated) <= len(counts):  # Mostly repeats would name groups.
-                warning = (
-                    f"Column {show(header)} of {table.title} repeats {show(repeated)}. "
-                    "Every row was counted."
-                )
-                found.append(Caution("repeated-members", warning))
-    return found
+    if quiet:
+        found.note(f"Columns of {found.title} that were not used: {show(quiet)}.")
 
 
-def _holds_counts(table: Table, place: int) -> bool:
-    """Not the rows' own numbers, which step up by 1."""
-    if not all(map(is_figure, table.cells(place))):
-        return False
-    steps = np.diff(table.numbers(place))
-    return len(steps) == 0 or bool((steps == 1).mean() < 0.5)
+def _warn_of_repeats(found: Found, place: int, texts: list[str]) -> None:
+    if _IDENTITY.fullmatch(_plain(found.table.headers[place])):
+        counts = Counter(filter(None, texts))
+        repeated = [text for text, count in counts.items() if count > 1]
+        if 0 < 2 * len(repeated) <= len(counts):  # Mostly repeats would name groups.
+            found.warn(
+                "repeated-members",
+                f"Column {show(found.table.headers[place])} of {found.title} repeats "
+                f"{show(repeated)}. Every row was counted.",
+            )
 
 
-def doubts_about_grids(counts: Array, salaries: Array, title: str) -> list[str]:
-    if len(counts) < 3 or 2 * np.log(salaries / counts).std() >= np.log(salaries).std():
-        return []
-    warning = (
-        f"The figures of {title} rise with the headcount, as totals would. They were read as the "
-        "mean salary of each cell."
-    )
-    return [Caution("possible-salary-totals", warning)]
+def _about_words(found: Found, place: int, texts: list[str], status: np.ndarray) -> str | None:
+    header, name = _plain(found.table.headers[place]), show(found.key_of(place))
+    distinct = [text for text in dict.fromkeys(texts) if not is_missing(text)]
+    at_work = {texts[row] for row in np.flatnonzero(status == "active")} & set(distinct)
+    if _ENDED.search(header) and at_work - _NO:
+        return "It is filled for some who were valued as at work; give them a status"
+    if len(distinct) > 30:
+        return None
+    if len(distinct) > 1 and _OF_GROUPS.fullmatch(header):
+        keep = f"where = {{ {name} = {show(distinct[-1])} }}"
+        return f"Rows of {show(distinct[:2])} were added together; {keep} keeps one"
+    if periods := [text for text in distinct if is_period(text)]:
+        return f"It has {show(periods[0])}; make every amount yearly, or set units if all are alike"
+    if _PART_TIME.search(header) or re.search(r"marital|name|title|job|dep|spouse|option", header):
+        return None
+    if re.search(r"retire|defer|pensioner|active", header) and set(distinct) <= _YES_OR_NO:
+        return f"If it is the status, set columns.status = {name}, and statuses for its words"
+    meanings = {text: meaning_of(text) for text in distinct if len(text) > 2}
+    known = {text: meaning for text, meaning in meanings.items() if meaning != "unknown"}
+    if 2 * len(known) >= len(distinct) and any(
+        known.get(text, read) != read for text, read in set(zip(texts, status, strict=True)) if read
+    ):
+        return f"If it is the status, set columns.status = {name}"
+    return None
+
+
+def _about_figures(
+    found: Found, place: int, columns: Columns, status: np.ndarray, figures: Mapping[str, Array]
+) -> str | None:
+    written = found.table.headers[place]
+    header, name = _plain(written), show(found.key_of(place))
+    counts_heads = _COUNT.fullmatch(header) or words_of(written) & HEADS or written == "#"
+    is_amount = _OF_AMOUNTS.search(header) and not _NOT_AN_AMOUNT.search(header)
+    is_harmless = _HARMLESS.search(header) and not counts_heads and not is_amount
+    if is_harmless or place in columns.spare.values():
+        return None
+    values = _numbers(found, place)
+    if not np.nan_to_num(values).any():
+        return None
+    if _numbers_the_rows(values) and (not counts_heads or _MAY_NUMBER_ROWS.fullmatch(header)):
+        return None
+    if _PART_TIME.search(header):
+        shares = set(values[(status == "active") & ~np.isnan(values)].tolist())
+        if shares <= {1.0} or shares <= {100.0}:
+            return None
+        if "hours" in header:
+            return "If salaries are not what is paid in a year, correct them in the file"
+        return f"If salaries are full-time rates, set columns.fte = {name}"
+    if "count" not in columns.places and counts_heads and not (values == 1).all():
+        rivals = [
+            other
+            for other in columns.unused
+            if _COUNT.fullmatch(_plain(found.table.headers[other])) and other != place
+            if not _numbers_the_rows(_numbers(found, other)) and has_figures(found, other)
+        ]
+        remedy = f"If it does, set columns.count = {name}; if not, set ignore = [{name}]"
+        if rivals:
+            remedy = f"If several columns do, give each group its own row, with one count. {remedy}"
+        problem = f"{found.name(place)} may say how many members each row is"
+        raise InputError(problem, remedy, "columns.count")
+    if _repeats_what_was_read(found, place, values, figures):
+        return None
+    if words_of(written) & HEADS or _COUNT.fullmatch(header):
+        return "If it counts further members, give them rows of their own"
+    if roles_of(written) & {"service"} or "service" in header:
+        return f"If it is the service that earns a pension, set columns.service = {name}"
+    doubt = "If it is pensionable pay or a pension, add it to that column, or name it in columns"
+    if "count" not in columns.places and (values == values.round()).all():
+        doubt += f". If it counts members, set columns.count = {name}"
+    return doubt
+
+
+def _repeats_what_was_read(
+    found: Found, place: int, values: Array, figures: Mapping[str, Array]
+) -> bool:
+    """As a monthly salary does beside the yearly one, or a total beside the mean."""
+    for role in (*MONEY, "service", "count"):
+        try:
+            unit = read_unit(role, found.labels(place), "units")
+        except InputError:
+            continue
+        ours = np.nan_to_num(figures[role])
+        for expected in (ours, ours * figures["count"], 100 * ours / max(ours.sum(), 1)):
+            if np.allclose(np.nan_to_num(values) * unit.factor, expected, rtol=0.005):
+                return True
+    return False
+
+
+def doubt_means(found: Found, counts: Array, means: Array, were_totals: bool, key: str) -> None:
+    """Totals rise with the head count, and means do not."""
+    if len(counts) < 3:
+        return
+    other = means * counts if were_totals else means / counts
+    if 2 * np.log(other).std() >= np.log(means).std():
+        return
+    if were_totals:
+        text = "do not rise with the head count, as totals would. They were read as totals; if "
+        text += f'they are means, set {key} = "mean"'
+    else:
+        text = "rise with the head count, as totals would. They were read as means; if they are "
+        text += f'totals, set {key} = "total"'
+    found.warn("possible-salary-totals", f"The amounts of {found.title} {text}.")
+
+
+def doubt_odd_cells(found: Found, names: list[str], odd_heads: float, heads: float) -> None:
+    """``names`` are of the groups whose service is too long for their age."""
+    if odd_heads > _MOST_OF_MEMBERS * heads:
+        raise InputError(
+            f"in {found.title}, {odd_heads:,.0f} of {heads:,.0f} members have too much service for "
+            f"their age, such as those of {names[0]}",
+            "Give both in years. In a grid, put ages down the side and service across the top",
+            "file",
+        )
+    if names:
+        found.warn(
+            "odd-cell",
+            f"In {found.title}, {odd_heads:,.0f} would have joined as children: "
+            f"{'; '.join(names[:4])}. They are counted, with as much of that service as their "
+            "age allows. Check those figures.",
+        )

@@ -1,6 +1,7 @@
 """From a study's tables and files to models and an engine."""
 
 from ._inputs import Inputs, names_a_file
+from ._members import MEMBER_FILES
 from ._mortality import CohortYear, resolve_life, resolve_mortality
 from ._plan import PRESETS, resolve_plan, with_figures_from_files
 from ._returns import changes_the_fit, resolve_returns
@@ -16,6 +17,7 @@ from ._setting import (
 )
 
 __all__ = [
+    "MEMBER_FILES",
     "PRESETS",
     "CohortYear",
     "Inputs",

@@ -10,7 +10,7 @@ from ..file import as_key
 
 Loaded = TypeVar("Loaded")
 _PATH_KEY = re.compile(
-    r"\.(file|plan\.bases|members(\.(headcount|salary|pensioners))?)$"
+    r"\.(file|plan\.bases|members(\.(headcount|salary|pensioners|deferred))?)$"
     r"|\.returns\.(assumptions|correlation_matrix)$"
 )
 

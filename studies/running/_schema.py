@@ -11,8 +11,8 @@ from ...calibration import (
     ByYearFile,
     HistoryFile,
     LifeTableFile,
-    MemberFile,
     MemberGrids,
+    MemberLists,
     ScenarioFile,
 )
 from ...calibration.assumptions import AssumptionsFile, CorrelationFile
@@ -35,7 +35,7 @@ from ...models.life import Improvement
 from ...models.values import SHARE_SCHEMA
 from ..asking import annuity_tables, funding_tables
 from ..file import METHODS, RETURN_MODELS
-from ..resolve import PRESETS, CohortYear
+from ..resolve import MEMBER_FILES, PRESETS, CohortYear
 
 Schema = dict[str, Any]
 _TEXT = {"type": "string"}
@@ -120,9 +120,10 @@ def _returns(tables: _Tables) -> Schema:
 
 
 def _plan(tables: _Tables) -> Schema:
-    member_file = tables.named("MemberFile", tables.of(MemberFile))
     paths: Mapping[str, Any] = tables.of(MemberGrids)["properties"]
-    grids = tables.of(**{key: _any_of(_TEXT, inner) for key, inner in paths.items()})
+    files = {key: _any_of(_TEXT, paths[key]) for key in MEMBER_FILES}
+    grids = tables.of(MemberGrids, **files)
+    member_file = tables.of(MemberLists, pensioners=files["pensioners"], deferred=files["deferred"])
     members = tables.named("MemberSource", _any_of(_TEXT, member_file, grids, tables.of(Members)))
     return tables.of(
         MemberPlan,

@@ -22,11 +22,11 @@ def listed(tmp_path, content):
     return read_members(MemberFile(file="staff.csv", columns={"salary": "Pay"}), tmp_path)
 
 
-def gridded(tmp_path, salary):
+def gridded(tmp_path, salary, **keys):
     for name, content in (("n.csv", HEADCOUNT), ("s.csv", salary)):
         (tmp_path / name).write_text(content, encoding="utf-8")
     return read_members(
-        MemberGrids(headcount={"file": "n.csv"}, salary={"file": "s.csv"}), tmp_path
+        MemberGrids(headcount={"file": "n.csv"}, salary={"file": "s.csv"}, **keys), tmp_path
     )
 
 
@@ -41,7 +41,7 @@ def test_a_list_with_pensioners(tmp_path):
 
 
 def test_grids_with_bands_and_totals(tmp_path):
-    salaries = gridded(tmp_path, SALARY).members.salaries
+    salaries = gridded(tmp_path, SALARY, spread_bands=False).members.salaries
     assert (salaries[27, 25], salaries[32, 30], salaries[32, 25], salaries.sum()) == (
         300,
         220,
@@ -56,9 +56,9 @@ def test_grids_with_bands_and_totals(tmp_path):
         (listed, STAFF.replace("40,10", "40,"), "row 4 .* no service"),
         (listed, STAFF.replace("40,10", "40,120"), "row 4 .* 120 years of service"),
         (listed, STAFF.replace('"9,000.00"', ""), "row 6 .* neither"),
-        (listed, STAFF.replace("Pension", "Annual pension"), "columns.pension"),
-        (gridded, SALARY.replace("150", ""), "age 32 with 7 years"),
-        (gridded, SALARY.replace("5-9", "5+"), "not an age or a length of service"),
+        (listed, STAFF.replace("Pension", "Spouse pension"), "columns.pension"),
+        (gridded, SALARY.replace("150", ""), "age 30-34 with service of 5-9"),
+        (gridded, SALARY.replace("5-9", "long"), "not an age or a length of service"),
     ],
 )
 def test_a_fault_is_named(tmp_path, read, content, message):

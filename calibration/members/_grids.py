@@ -1,0 +1,290 @@
+"""Grids of head count and of salary, by age and service."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...models import InputError
+from ...models.values import Array, show
+from ..tables import Cell, is_figure, is_missing, is_word, parse_number, tidy
+from ._bands import OLDEST_AGE, Band, Label, close_bands, not_a_band, read_label, spread_over
+from ._columns import roles_of, words_of
+from ._doubts import doubt_means, doubt_odd_cells
+from ._finding import Found, Search, check_rows, find_members, is_error
+from ._part import Part, make_part
+from ._source import GridFile, MemberGrids
+from ._totals import half_a_digit, spell
+from ._units import Labels, Unit, read_unit, unit_note
+
+_SUMMARY = re.compile(r"\b(totals?|subtotal|all|sum|average|avg|mean|overall)\b", re.IGNORECASE)
+_OF_OTHER_THINGS = {
+    "count": re.compile(r"pay|salar|earn|comp|percent|%|\$|average|avg|mean", re.IGNORECASE),
+    "salary": re.compile(
+        r"(average|avg|mean)\W+(age|service)|percent|%|count|number|members", re.IGNORECASE
+    ),
+}
+_CORNER = frozenset({"age", "ages", "service", "years", "of", "by", "and", "attained", "current"})
+Place = tuple[Band, Band]
+
+
+@dataclass(frozen=True)
+class _Margin:
+    """A figure that a grid gives for some of its cells together."""
+
+    name: str
+    figure: float
+    ages: Sequence[Band]
+    services: Sequence[Band]
+
+
+@dataclass(frozen=True)
+class _Grid:
+    found: Found
+    unit: Unit
+    cells: dict[Place, float]
+    """Those that are filled, as they are written."""
+    names: dict[Place, str]
+    margins: list[_Margin]
+
+
+def read_grids(source: MemberGrids, folder: Path) -> Part:
+    counts, pay = (_read_grid(source, key, folder) for key in ("headcount", "salary"))
+    if unmatched := counts.cells.keys() ^ pay.cells.keys():
+        cell = min(unmatched)
+        has, lacks = (pay, counts) if cell in pay.cells else (counts, pay)
+        problem = f"{has.found.title} has a figure at {has.names[cell]}, but {lacks.found.title}"
+        raise InputError(f"{problem} has none", "Fill the same cells in both grids", "salary")
+    places = sorted(counts.cells)
+    heads = np.array([counts.cells[place] for place in places]) * counts.unit.factor
+    written = np.array([pay.cells[place] for place in places])
+    if np.array_equal(written * counts.unit.factor, heads):
+        problem = f"{pay.found.title} has the same figures as the head count"
+        raise InputError(
+            problem, "Give the grid of salaries, by its file, sheet or block", "salary"
+        )
+    salaries = written * pay.unit.factor
+    if pay.unit.is_total:
+        salaries = salaries / heads
+    _compare_margins(counts, None)
+    _compare_margins(pay, dict(zip(places, heads.tolist(), strict=True)))
+    if not pay.unit.is_confirmed:
+        doubt_means(pay.found, heads, salaries, pay.unit.is_total, "salary.units")
+
+    ages, services = np.array(places, dtype=float).transpose(1, 0, 2)
+    spread = spread_over(ages, services, np.ones(len(heads), dtype=bool), source.spread_bands)
+    odd = [counts.names[places[index]] for index in np.flatnonzero(spread.odd)]
+    try:
+        doubt_odd_cells(counts.found, odd, heads[spread.odd].sum(), heads.sum())
+    except InputError as error:
+        raise error._under("headcount") from None
+    rows = {
+        "status": np.full(len(heads), "active"),
+        "count": heads,
+        "amount": salaries,
+        "sex": np.full(len(heads), source.sex or ""),
+    }
+    return make_part([counts.found, pay.found], spread, rows, has_bands=True)
+
+
+def _place_of_ages(cells: Sequence[Cell]) -> int | None:
+    for place, cell in enumerate(cells):
+        words = words_of(cell)
+        if "age" in roles_of(cell) or (words & {"age", "ages"} and words <= _CORNER):
+            return None if read_label(cell) else place
+    return None
+
+
+def _read_grid(grids: MemberGrids, key: str, folder: Path) -> _Grid:
+    source: GridFile = getattr(grids, key)
+    name = None if source.age_column == "age" else source.age_column
+    try:
+        found = find_members(
+            source, folder, Search("age_column", name, _place_of_ages, is_grid=True)
+        )
+        return _read_cells(
+            found, source, "count" if key == "headcount" else key, grids.spread_bands
+        )
+    except InputError as error:
+        raise error._under(key) from None
+
+
+def _read_cells(found: Found, source: GridFile, role: str, spread: bool) -> _Grid:
+    check_rows(found)
+    if role == "salary":  # The mean of no one is #DIV/0!. A cell that has members is still missed.
+        found.table = replace(found.table, missing=(*found.table.missing, "#DIV/0!"))
+    across, total_columns = _columns(found, source)
+    down, total_rows = _rows(found)
+    ages = _bands(found, down, True, spread)
+    services = _bands(found, across, False, spread)
+    body = found.table.take(list(down))
+    cells, names = {}, {}
+    for place, service in services.items():
+        if body.has_percent_signs(place):
+            problem = f"{found.name(place)} has percentages"
+            raise InputError(problem, "Give the figures themselves", "file")
+        values = body.numbers(place)
+        if (values < 0).any():
+            raise InputError(f"{found.title} has a negative figure", "Correct it", "file")
+        for (row, age), value in zip(ages.items(), values.tolist(), strict=True):
+            if value > 0:
+                cells[age, service] = value
+                names[age, service] = f"age {tidy(down[row])} with service of {tidy(across[place])}"
+    if not cells:
+        raise InputError(f"{found.title} has no figures", "Fill in the grid", "file")
+    margins = _margins(found, role, ages, services, total_rows, total_columns)
+    if total_rows:
+        found.note(f"Not counted as members of {found.title}: {found.spell(list(total_rows))}.")
+    unit = _unit(found, source, role, list(across))
+    found.table = body
+    return _Grid(found, unit, cells, names, margins)
+
+
+def _unit(found: Found, source: GridFile, role: str, places: Sequence[int]) -> Unit:
+    over = [cell for place in (found.age_place, *places) for cell in found.header_cells(place)]
+    words = [tidy(cell) for cell in dict.fromkeys(over) if not read_label(cell) or "$" in str(cell)]
+    labels = Labels(found.title, "", [*found.titles, *words], is_alone=True)
+    if read_unit("service", labels, "file").factor != 1:
+        problem = f"the service in {found.title} is not in years"
+        raise InputError(problem, "Head it in years", "file")
+    unit = read_unit(role, labels, "units", source.units)
+    found.notes += unit_note(unit, found.title)
+    return unit
+
+
+def _columns(found: Found, source: GridFile) -> tuple[dict[int, Cell], dict[int, str]]:
+    """The label of each column of service, and the name of each column of totals."""
+    skipped = {
+        *found.table.places.values(),
+        *(found.place(name, "ignore") for name in source.ignore),
+    }
+    across: dict[int, Cell] = {}
+    totals = {}
+    unused = []
+    for place, header in enumerate(found.table.headers):
+        cells = found.cells(place)
+        if place in skipped or all(map(is_missing, cells)):
+            continue
+        over, heading = found.header_cells(place), found.heading(place)
+        choices = [" ".join(map(tidy, over[-2:])), *reversed(over)]
+        labels = [cell for cell in choices if read_label(cell) and "$" not in str(cell)]
+        if labels:
+            across[place] = labels[0]
+        elif _SUMMARY.search(heading):
+            totals[place] = tidy(over[-1]) if _SUMMARY.search(tidy(over[-1])) else heading
+        elif not any(map(is_figure, cells)) or (
+            place < found.age_place and not re.search(r"\d", heading)
+        ):
+            unused.append(header)
+        else:
+            more = f"; or set ignore = [{show(found.key_of(place))}] if it is no part of the grid"
+            raise not_a_band(heading, f"over column {place + 1} of {found.title}", more)
+    if unused:
+        found.note(f"Columns of {found.title} that were not used: {show(unused)}.")
+    return across, totals
+
+
+def _rows(found: Found) -> tuple[dict[int, Cell], dict[int, str]]:
+    """The label of each row of an age, and the name of each row of totals."""
+    down, totals = {}, {}
+    labels = found.cells(found.age_place)
+    for row, label in enumerate(labels):
+        line = found.table.grid.rows[found.table.rows[row]]
+        name = " ".join(tidy(cell) for cell in line[: found.age_place + 1] if is_word(cell))
+        if read_label(label):
+            down[row] = label
+        elif _SUMMARY.search(name) or "%" in name or name.casefold().startswith("percent"):
+            totals[row] = name
+        elif label == "" and row == len(labels) - 1:
+            totals[row] = "Total"
+        elif any(is_figure(cell) or is_error(cell) for cell in line):
+            raise not_a_band(label, f"in row {found.row_number(row)} of {found.title}")
+    return down, totals
+
+
+def _bands(found: Found, cells: dict[int, Cell], is_age: bool, spread: bool) -> dict[int, Band]:
+    labels: dict[Cell, Label] = {
+        cell: label for cell in cells.values() if (label := read_label(cell))
+    }
+    for cell, label in labels.items():
+        if not 0 <= label.low <= label.high <= OLDEST_AGE:
+            raise not_a_band(cell, f"in {found.title}")
+    bands, said = close_bands(labels, is_age, spread, middles=True)
+    if len(set(bands.values())) < len(cells):
+        raise InputError(
+            f"{found.title} repeats an age or a length of service",
+            "Give each once. If the file has several groups, add them up; where picks just one",
+            "file",
+        )
+    if said:
+        what = "ages" if is_age else "years of service"
+        found.note(f"In {found.title}, these {what} were read so: {'; '.join(said)}.")
+    return {index: bands[cell] for index, cell in cells.items()}
+
+
+def _margins(
+    found: Found,
+    role: str,
+    ages: dict[int, Band],
+    services: dict[int, Band],
+    total_rows: dict[int, str],
+    total_columns: dict[int, str],
+) -> list[_Margin]:
+    def covered(index: int, bands: dict[int, Band], totals: dict[int, str]) -> list[Band]:
+        """A total that has more bands after it, or is called a subtotal, is of those before."""
+        if index in bands:
+            return [bands[index]]
+        is_part = min(bands) < index < max(bands) or "sub" in totals[index].casefold()
+        start = max((other for other in totals if other < index), default=-1)
+        return [band for at, band in bands.items() if not is_part or start < at < index]
+
+    rows, columns = (
+        [index for index, name in totals.items() if not _OF_OTHER_THINGS[role].search(name)]
+        for totals in (total_rows, total_columns)
+    )
+    margins = []
+    for place in (*services, *columns):
+        wanted = [*rows, *(ages if place in columns else ())]
+        cells = found.cells(place)
+        wanted = [row for row in wanted if parse_number(cells[row])]
+        part = found.table.take(wanted)
+        for row, figure in zip(wanted, part.numbers(place) if wanted else (), strict=True):
+            name = f"row {found.row_number(row)}, column {place + 1}"
+            spans = covered(row, ages, total_rows), covered(place, services, total_columns)
+            margins.append(_Margin(name, float(figure), *spans))
+    return margins
+
+
+def _compare_margins(grid: _Grid, heads: dict[Place, float] | None) -> None:
+    """With ``heads`` the grid is of salaries, and a margin may be a mean or a payroll."""
+    step = half_a_digit(np.array(list(grid.cells.values())))
+    differences = []
+    for margin in grid.margins:
+        places = [(age, service) for age in margin.ages for service in margin.services]
+        places = [place for place in places if place in grid.cells]
+        values = np.array([grid.cells[place] for place in places])
+        slack = half_a_digit(np.array([margin.figure]))
+        choices = [(float(values.sum()), step * len(values) + slack)]
+        if heads is None and step == 0.5 and grid.unit.factor == 1:
+            choices = [(float(values.sum()), 0.0)]
+        elif heads is not None and places:
+            weights: Array = np.array([heads[place] for place in places])
+            payroll = float(values.sum() if grid.unit.is_total else values @ weights)
+            choices = [
+                (payroll / weights.sum(), step + slack),
+                (payroll, step * weights.sum() + slack),
+            ]
+        if not any(abs(margin.figure - ours) <= within for ours, within in choices):
+            ours = min((ours for ours, _ in choices), key=lambda ours: abs(ours - margin.figure))
+            differences.append(f"{margin.name} has {spell(margin.figure)}, not {spell(ours)}")
+    found = grid.found
+    if differences:
+        found.warn(
+            "members-total-differs",
+            f"{len(differences)} of the {len(grid.margins)} totals of {found.title} differ from "
+            f"what its cells give: {'; '.join(differences[:3])}. The cells were used.",
+        )
+    elif grid.margins:
+        found.note(f"The {len(grid.margins)} totals of {found.title} agree with its cells.")

@@ -1,0 +1,150 @@
+"""A study's description of its files of members."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, StrictBool, WithJsonSchema, field_validator, model_validator
+
+from ...models import InputError
+from ...models.values import Value, suggest
+from ..tables import TableFile
+from ._units import MEASURED, given_unit
+
+Status = Literal["active", "deferred", "retired"]
+Sex = Literal["female", "male"]
+DateOrder = Literal["day-first", "month-first"]
+ROLES = (*MEASURED, "birth_date", "hire_date", "status", "sex", "fte")
+_Headers = Annotated[tuple[str, ...], WithJsonSchema({"type": ["array", "string"]})]
+_SPREAD = "false puts the members of a band at its middle"
+
+
+class MemberTable(TableFile):
+    """What a list and a grid have in common."""
+
+    ignore: _Headers = Field(default=(), description="the headers of columns to leave out")
+
+    @field_validator("ignore", mode="before")
+    @classmethod
+    def _accept_one(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+
+class MemberFile(MemberTable):
+    """A row for each member or group, with age, and service and salary or a pension.
+
+    Columns are found by their usual headers, and read in the units that those state.
+
+    Args:
+        file: The path of a CSV, text or workbook file.
+        columns: Any header that is not found, as ``{"salary": "Lohn"}``. The keys are ``age``,
+            ``birth_date``, ``service``, ``hire_date``, ``salary``, ``pension``,
+            ``deferred_pension``, ``count``, ``status``, ``sex`` and ``fte``.
+        units: What outranks the file's own words for a column's unit, as ``{"salary": "monthly
+            thousands", "pension": "total"}``; or the number by which to multiply it.
+        ignore: The headers of columns to leave out without a warning.
+        status: ``"active"``, ``"deferred"`` or ``"retired"``, for the rows that state none.
+        statuses: What the file's own words mean, as ``{"T": "deferred", "X": "left-out"}``.
+        sex: ``"female"`` or ``"male"``, for the rows that state none.
+        sexes: What the file's own words mean, as ``{"1": "male", "2": "female"}``.
+        date_order: ``"day-first"`` or ``"month-first"``, where the dates do not show which.
+        spread_bands: Whether a band's members are spread over its years, or put at its middle.
+        sheet: The sheet of a workbook, where several have the columns.
+        where: Keeps only the rows with these values in these columns, as ``{"Plan": "A"}``.
+        block: Which table to read, counted from 1, where several have the columns.
+        decimal_mark: ``"."`` or ``","``, where the numbers do not show which.
+        encoding: That of a text file, such as ``"cp1250"``. By default it is detected.
+        missing: Further cell values that stand for missing.
+    """
+
+    columns: dict[str, str] = Field(
+        default_factory=dict, description='each header that is not found, as { salary = "Lohn" }'
+    )
+    units: dict[str, str | float] = Field(
+        default_factory=dict, description='in place of the headers\', as { salary = "monthly" }'
+    )
+    status: Status | None = Field(default=None, description="of the rows that state none")
+    statuses: dict[str, Literal["active", "deferred", "retired", "left-out"]] = Field(
+        default_factory=dict, description='what the file\'s words mean, as { T = "deferred" }'
+    )
+    sex: Sex | None = Field(default=None, description="of the rows that state none")
+    sexes: dict[str, Literal["female", "male", "unknown"]] = Field(
+        default_factory=dict, description='what the file\'s words mean, as { 1 = "male" }'
+    )
+    date_order: DateOrder | None = Field(default=None, description="of dates like 01/07/1980")
+    spread_bands: StrictBool = Field(default=True, description=_SPREAD)
+
+    @field_validator("units", mode="before")
+    @classmethod
+    def _check_units(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            for name, unit in value.items():
+                if name not in MEASURED:
+                    raise InputError("unknown key", suggest(str(name), MEASURED), str(name), unit)
+                given_unit(unit, name, key=name)
+        return value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name, header in self.columns.items():
+            key = f"columns.{name}"
+            if name not in ROLES:
+                raise InputError("unknown key", suggest(name, ROLES), key, header)
+            if not header.strip():
+                remedy = "Give a header; or, to leave a column out, list it in ignore"
+                raise InputError("this is empty", remedy, key, header)
+        return self
+
+
+class MemberLists(MemberFile):
+    """A list of members, with further lists of pensioners or of deferred members.
+
+    It also takes every argument of `MemberFile`, which describe the first list. Its ``sex`` and
+    ``spread_bands`` serve the others too, unless they state their own.
+
+    Args:
+        pensioners: A `MemberFile` that lists pensioners, with age and pension.
+        deferred: A `MemberFile` that lists deferred members, with age and pension.
+    """
+
+    pensioners: MemberFile | None = Field(default=None, description="a list, with age and pension")
+    deferred: MemberFile | None = Field(default=None, description="a list, with age and pension")
+
+
+class GridFile(MemberTable):
+    """A row for each age and a column for each length of service."""
+
+    age_column: str = "age"
+    units: str | float | None = Field(
+        default=None, description='in place of the title\'s, such as "monthly" or "total"'
+    )
+
+
+class MemberGrids(Value):
+    """Members as two grids, each with a row for each age and a column for each length of service.
+
+    Rows and columns are headed in years, by a number or by a band such as 25-29 or 65+. Each grid
+    is given as a table with a ``file``. It may also have an ``age_column``; ``units``, such as
+    ``"monthly"``; ``ignore``; and the arguments of `MemberFile` from ``sheet`` on.
+
+    Args:
+        headcount: The grid of the number of members in each cell.
+        salary: The grid of the mean yearly salary in each cell, in the plan's money.
+        pensioners: A `MemberFile` that lists the pensioners, with age and pension.
+        deferred: A `MemberFile` that lists the deferred members, with age and pension.
+        sex: ``"female"`` or ``"male"``, for every member whose own is not stated.
+        spread_bands: Whether a band's members are spread over its years, or put at its middle.
+    """
+
+    headcount: GridFile = Field(description='{ file = "headcount.csv" }')
+    salary: GridFile = Field(description='{ file = "salary.csv" }, of mean salaries')
+    pensioners: MemberFile | None = Field(default=None, description="a list, with age and pension")
+    deferred: MemberFile | None = Field(default=None, description="a list, with age and pension")
+    sex: Sex | None = Field(default=None, description="of every member whose own is not stated")
+    spread_bands: StrictBool = Field(default=True, description=_SPREAD)
+
+    @field_validator("headcount", "salary")
+    @classmethod
+    def _check_units(cls, grid: GridFile, info: Any) -> GridFile:
+        if grid.units is not None:
+            role = "count" if info.field_name == "headcount" else "salary"
+            given_unit(grid.units, role, key="units")
+        return grid
