@@ -144,6 +144,8 @@ def choose_columns(found: Found, source: MemberFile, only_pensions: bool) -> Col
         _find_statuses(found, places, unnamed, only_pensions)
     for role in ("salary", "pension"):
         fill(role, free if "status" in places else unnamed)
+    if "pension" not in source.columns and not source.status and _is_fringe(found, places):
+        del places["pension"]
     spare = {}
     for years, date in (("age", "birth_date"), ("service", "hire_date")):
         if date not in places:
@@ -157,6 +159,16 @@ def choose_columns(found: Found, source: MemberFile, only_pensions: bool) -> Col
     unused = [place for place in free if place not in places.values()]
     _check_nothing_is_missed(found, places, unused, only_pensions)
     return Columns(places, unused, spare)
+
+
+def _is_fringe(found: Found, places: dict[str, int]) -> bool:
+    """Benefits that only those with a salary have are no pensions in payment."""
+    if "status" in places or not places.keys() >= {"salary", "pension"}:
+        return False
+    if words_of(found.table.headers[places["pension"]]) & {"pension", "pensions"}:
+        return False
+    rows = zip(found.cells(places["salary"]), found.cells(places["pension"]), strict=True)
+    return all(is_figure(pay) and pay not in (0, "0") for pay, other in rows if is_figure(other))
 
 
 def _only_one(found: Found, role: str, among: Sequence[int]) -> int | None:

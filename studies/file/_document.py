@@ -20,7 +20,8 @@ LARGEST_STUDY = 20_000_000  # bytes; a sweep may list a million values
 DEEPEST = 20
 # A Windows path in double quotes, whose backslashes TOML would take for escapes.
 _WINDOWS_PATH = re.compile(
-    r"""(\b(?:file|members|headcount|salary|pensioners)"?\s*[=:]\s*")([^"\n]*\\[^"\n]*)(")"""
+    r"""(\b(?:file|members|headcount|salary|pensioners|deferred|bases|assumptions|correlation_matrix)"?\s*[=:]\s*")"""
+    r"""([^"\n]*\\[^"\n]*)(")"""
 )
 
 

@@ -67,3 +67,19 @@ def test_a_tier_gives_only_what_differs_and_its_members_stay_out_of_the_result(t
     both = run(tmp_path, "Age,Service,Salary\n30,2,40\n50,20,60\n", plan=tiers).json
     assert both["plan"]["liability"] == pytest.approx(1.5 * run(tmp_path).json["plan"]["liability"])
     assert both["study"]["plan"]["tiers"][0]["members"] == {"file": str(tmp_path / "rates.csv")}
+
+
+def test_a_valuation_date_is_recorded_and_sets_the_year(tmp_path):
+    staff = "Date of birth,Date of hire,Salary\n1985-03-14,2012-09-01,48000\n"
+    settings = ["plan.members=rates.csv", "plan.valuation_date=2024-12-31"]
+    result = run(tmp_path, staff, settings).json
+    assert result["study"]["plan"]["valuation_date"] == "2024-12-31"
+    assert result["plan"]["year"] == 2024
+    assert run_json(tmp_path, result["study"]).json["plan"] == result["plan"]
+
+
+def test_fringe_benefits_beside_salaries_are_warned_of_and_not_valued(tmp_path):
+    staff = "Age,Service,Salary,Benefits\n30,2,40,4\n50,20,60,6\n"
+    result = run(tmp_path, staff, ["plan.members=rates.csv"]).json
+    assert result["plan"] == run(tmp_path).json["plan"]
+    assert '"Benefits"' in " ".join(result["warnings"])
