@@ -26,7 +26,17 @@ from .life import (
     MortalityBySex,
 )
 from .members import Members, Refund, Scheme, Tier, Unreduced
-from .plan import AmortizationBase, ByYear, MemberPlan, Plan, Published, StatedAt, model_plan
+from .plan import (
+    AmortizationBase,
+    ByYear,
+    CashFlowPlan,
+    MarketValuation,
+    MemberPlan,
+    Plan,
+    Published,
+    StatedAt,
+    model_plan,
+)
 from .policy import (
     AggregatePolicy,
     Decision,
@@ -53,6 +63,7 @@ __all__ = [
     "BootstrapReturns",
     "BrownianFund",
     "ByYear",
+    "CashFlowPlan",
     "Choice",
     "Decision",
     "Equity",
@@ -67,6 +78,7 @@ __all__ = [
     "KouFund",
     "LifeTable",
     "Makeham",
+    "MarketValuation",
     "MemberPlan",
     "Members",
     "Mortality",

@@ -5,6 +5,7 @@ from ._compiled import compiled
 from ._engine import FUNDED_TODAY, INSTABILITY, MEMBERS, SIMULATE, Engine, Examination, Policies
 from ._figures import Figures
 from ._formula import Course, Formula, Polynomial, variance_at, weighted_sum
+from ._market import RateExposure
 from ._measure import Estimate, Measure, Paths, Summary, about_payroll, check_needs, share_of
 from ._outcome import Outcome, scenario_of, variation
 from ._profile import Profile
@@ -37,6 +38,7 @@ __all__ = [
     "Polynomial",
     "Profile",
     "Progress",
+    "RateExposure",
     "Start",
     "Summary",
     "UnmeasuredEngine",

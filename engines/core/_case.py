@@ -23,6 +23,7 @@ from ...models.economy import StateSpace
 from ...models.plan import Basis
 from ...models.policy import WEIGHT_PREFIX, glide_mixes
 from ...models.values import Array, suggest
+from ._market import RateExposure
 from ._spread_factor import spread_factor, spread_period
 
 _AGGREGATE_KEYS = ("present_value_salaries", "present_value_benefits")
@@ -44,6 +45,23 @@ class LinearRule:
     """The force of interest, net of the growth of amortization payments."""
 
 
+def _space_of(plan: Plan, returns: ReturnModel) -> StateSpace:
+    market = plan.market
+    try:
+        space = returns._market_space(market.series, market.curve) if market else None
+    except InputError as error:
+        raise error._under("plan.market") from None
+    for name in returns._unread_factors:
+        if not (market and market.series == name):
+            problem = "nothing reads this factor, so it would be ignored"
+            remedy = (
+                "Name it in another series' lags, as short_rate, or as plan.market.series; or "
+                "remove it"
+            )
+            raise InputError(problem, remedy, f"returns.factors.{name}")
+    return space or returns._state_space()
+
+
 class Case:
     """What every engine starts from."""
 
@@ -57,7 +75,8 @@ class Case:
     ) -> None:
         """``contributions`` are paid whatever happens: by year, net of payroll growth."""
         self.plan, self.returns, self.policy = plan, returns, policy
-        self.space = space or returns._state_space()
+        self.space = space or _space_of(plan, returns)
+        self.exposure = RateExposure(self.space, plan.market.curve) if plan.market else None
         self.contributions = contributions
         self._check_weights()
         self._check_rate_term()
@@ -190,6 +209,15 @@ class Case:
         points, today = self.policy.glide_path["funded_ratio"], self.funded_today
         rows = zip(self.returns.asset_names, self.glide_mixes, strict=True)
         return {WEIGHT_PREFIX + name: float(np.interp(today, points, row)) for name, row in rows}
+
+    def hedge_ratio(self, linear: LinearRule, from_today: bool) -> Array:
+        """With today's assets and mix; in the long run, with a fund that equals the liability."""
+        assert self.exposure
+        terms = self.plan._by_term(0, linear.basis.valuation_rate)
+        assets = self.plan._opening_assets if from_today else linear.basis.liability
+        today = self.glide_weights_today()
+        weights = np.array(list(today.values())) if today else linear.weights
+        return self.exposure.hedge_ratio(terms, assets, weights)
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""

@@ -14,6 +14,8 @@ class Figures:
 
     def __init__(self, case: Case, years: int, valuation_rate: Array) -> None:
         self._case, self.years, self.valuation_rate = case, years, valuation_rate
+        self.is_at_market = case.exposure is not None
+        """If so, the liability and the normal cost here are those of a rate that never moves."""
 
     @cached_property
     def _schedule(self) -> Schedule:

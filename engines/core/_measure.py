@@ -38,6 +38,8 @@ class Paths:
     """For a projection in full, unless they are the fund itself."""
     amortization: Array | None = None
     """For a projection in full: what is required, before any limit."""
+    normal_cost: Array | None = None
+    """For a projection in full, if it is at market rates."""
 
     def part(self, paths: slice) -> "Paths":
         count = len(self.depleted)
@@ -102,6 +104,13 @@ class Measure(Protocol):
     def needs_horizon(self) -> bool: ...
 
     @property
+    def needs_market(self) -> bool: ...
+
+    @property
+    def is_share_of_liability(self) -> bool:
+        """If so, it is exact only where the liability is not random."""
+
+    @property
     def summary(self) -> Summary | None:
         """How it sums up years 1 to the horizon, if it does."""
 
@@ -144,6 +153,11 @@ def check_needs(metrics: Iterable[Measure], plan: Plan, horizon: Horizon | None)
                 reason = f"{metric.name} is a share of it"
             remedy = f"Add it, since {reason}"
             raise InputError("this is missing", remedy, "plan.payroll")
+        if metric.needs_market and plan.market is None:
+            remedy = (
+                f'{metric.name} needs a liability at market rates: add {{ curve = "expected" }}'
+            )
+            raise InputError("this is missing", remedy, "plan.market")
         if metric.needs_horizon and horizon is None:
             remedy = f"Add [horizon] years = 30, say, for {metric.name}"
             raise InputError("this is missing", remedy, "horizon")

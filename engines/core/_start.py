@@ -1,6 +1,7 @@
 """Today's state of the returns: stationary, given what the user has seen."""
 
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
@@ -19,6 +20,18 @@ class Start:
 
 
 def start_of(case: Case, horizon: Horizon | None) -> Start:
+    """Whatever a liability at market rates reads is known today: if not given, it is its mean."""
+    seen = _given_what_is_seen(case, horizon)
+    if horizon is None or case.exposure is None:
+        return seen
+    read, unknown = case.exposure.directions, case.space.state_covariance - seen.explained
+    values, vectors = np.linalg.eigh(read @ unknown @ read.T)
+    is_open = values > 1e-13 * np.trace(read @ case.space.state_covariance @ read.T)
+    root = unknown @ read.T @ vectors[:, is_open] / np.sqrt(values[is_open])
+    return Start(seen.mean, seen.explained + root @ root.T)
+
+
+def _given_what_is_seen(case: Case, horizon: Horizon | None) -> Start:
     """Condition the Gaussian state on today's short rate and on past returns."""
     space, states = case.space, case.space.states
     if horizon is None or (horizon.short_rate is None and horizon.last_return is None):
@@ -42,17 +55,14 @@ def start_of(case: Case, horizon: Horizon | None) -> Start:
     if seen and not np.abs(with_state).max(initial=0):
         _refuse("last_return", horizon.last_return, "past returns say nothing of later ones here")
     if horizon.short_rate is not None:
-        if (
-            space.short_rate is None
-            or not space.rate_variance
-            or isinstance(case.returns, SampledReturns)
-        ):
+        rate = space.short_rate or space.market_rate
+        with_own = space.state_covariance @ rate.loading if rate else np.zeros(states)
+        if rate is None or not with_own.any() or isinstance(case.returns, SampledReturns):
             _refuse("short_rate", horizon.short_rate, "these returns have no short rate to start")
-        assert space.short_rate is not None
-        with_rate = (with_state @ space.rate_loading)[:, None]
-        among = np.block([[among, with_rate], [with_rate.T, np.array([[space.rate_variance]])]])
-        with_state = np.vstack([with_state, space.state_covariance @ space.rate_loading])
-        surprises.append(horizon.short_rate - space.short_rate.mean)
+        with_rate = (with_state @ rate.loading)[:, None]
+        among = np.block([[among, with_rate], [with_rate.T, np.array([[rate.loading @ with_own]])]])
+        with_state = np.vstack([with_state, with_own])
+        surprises.append(horizon.short_rate - rate.mean)
     inverse = np.linalg.pinv(among, rcond=1e-12, hermitian=True)
     if np.abs(among @ inverse @ surprises - surprises).max() > 1e-6:
         problem = "the model cannot produce these figures together, as one of them fixes another"
@@ -60,7 +70,7 @@ def start_of(case: Case, horizon: Horizon | None) -> Start:
     return Start(with_state.T @ inverse @ surprises, with_state.T @ inverse @ with_state)
 
 
-def _refuse(key: str, value: object, reason: str) -> None:
+def _refuse(key: str, value: object, reason: str) -> NoReturn:
     raise InputError(f"{reason}, so it would be ignored", "Remove it", f"horizon.{key}", value)
 
 

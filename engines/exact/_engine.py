@@ -34,6 +34,7 @@ from ._autocovariance import long_run_autocovariances
 from ._horizon import Projection, has_stability_limits
 from ._long_run import long_run_profile
 from ._losses import LONGEST_LAYER, losses_profile, one_policy, terms_of
+from ._market_horizon import LONGEST_AT_MARKET, MarketProjection
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,10 @@ class ExactEngine(Engine):
             raise InputError(problem, remedy, case.key_of(name), value)
         self._check_steps()
         case.plan._check_reaches(self.horizon.years if self.horizon else None)
+        if case.exposure and self.horizon and self.horizon.years > LONGEST_AT_MARKET:
+            problem = "too long for exact moments at market rates"
+            remedy = f"Use {LONGEST_AT_MARKET} or less, or leave out [horizon] for the long run"
+            raise InputError(problem, remedy, "horizon.years", self.horizon.years)
         self.start  # noqa: B018  It checks what is said about today.
 
     def _check_steps(self) -> None:
@@ -102,7 +107,7 @@ class ExactEngine(Engine):
 
     def profile(self, policies: Policies) -> Profile:
         if self.horizon:
-            projection = Projection(self.case, self.start, self.horizon.years, policies)
+            projection = self._projection(policies)
             profile, years = projection.profile(), self.horizon.years
         else:
             profile, years = self._long_run(policies), 0
@@ -111,6 +116,11 @@ class ExactEngine(Engine):
         flows = {name: partial(figures.at_horizon, name) for name in figures.flows}
         formula: Callable[..., Formula] = cache(partial(self._formula, course))
         return replace(profile, costly={**profile.costly, **flows}, formulas=(formula,))
+
+    def _projection(self, policies: Policies) -> Projection:
+        assert self.horizon
+        kind = MarketProjection if self.case.exposure else Projection
+        return kind(self.case, self.start, self.horizon.years, policies)
 
     def _formula(self, course: Course, metric: Measure) -> Formula:
         self.check([metric])
@@ -136,22 +146,27 @@ class ExactEngine(Engine):
         outcome = self.evaluate(policy, metrics)
         if not (with_years and self.horizon):
             return Examination(outcome)
-        projection = Projection(self.case, self.start, self.horizon.years, policy)
-        years = projection.each_year()
+        years = self._projection(policy).each_year()
         return Examination(outcome, years, list(about_payroll(years, metrics)))
 
     def check(self, metrics: Sequence[Measure]) -> None:
         for metric in metrics:
             if not metric.is_exact:
                 raise InputError(f"{metric.name} is measured on simulated paths", SIMULATE)
+            if metric.is_share_of_liability and self.case.exposure:
+                problem = f"at market rates, {metric.name} is measured on simulated paths"
+                raise InputError(problem, f"Use mean_surplus or sd_surplus. Or: {SIMULATE}")
         check_needs(metrics, self.case.plan, self.horizon)
 
     def fixed(self, policy: Policies) -> "ExactEngine":
         return replace(self, case=self.case.fixed(policy))
 
     def autocovariances(self, lags: int) -> Array:
+        if self.case.exposure:
+            problem = "at market rates, autocovariances are measured on simulated paths"
+            raise InputError(problem, SIMULATE, "plan.market")
         if self.horizon:
-            return Projection(self.case, self.start, self.horizon.years, {}).autocovariances(lags)
+            return self._projection({}).autocovariances(lags)
         if self.evaluate({})[INSTABILITY] >= 0:
             return np.full((lags + 1, 2), np.inf)
         if self.case.policy.method == "losses":

@@ -63,13 +63,13 @@ class _Joint:
 
     def covariance(self, first: int, second: int, with_rate: bool) -> Array:
         """Of the exponents at one year, by row, with those at another."""
-        sums = _from_each(_from_each(self.returns[:, :first, :second], 1), 2)
+        sums = from_each(from_each(self.returns[:, :first, :second], 1), 2)
         if not with_rate:
             return sums
         # A sum that starts at the year itself is empty, which leaves −ỹ(t) alone.
         sums = np.pad(sums, ((0, 0), (0, 1), (0, 1)))
         down, across = (
-            np.pad(_from_each(self.mixed[:, :rows, : columns + 1], 1), ((0, 0), (0, 1), (0, 0)))
+            np.pad(from_each(self.mixed[:, :rows, : columns + 1], 1), ((0, 0), (0, 1), (0, 0)))
             for rows, columns in ((first, second), (second, first))
         )
         across, rates = across.swapaxes(1, 2), self.rates[: first + 1, : second + 1]
@@ -81,14 +81,14 @@ class _Joint:
         )
 
     def log_means(self, year: int, covariance: Array, with_rate: bool) -> Array:
-        means = _from_each(self.mean[:, :year], 1)
+        means = from_each(self.mean[:, :year], 1)
         if with_rate:
             means = np.hstack([means, np.pad(means, ((0, 0), (0, 1))) - self.rate_mean[: year + 1]])
         total: Array = means + np.diagonal(covariance, axis1=1, axis2=2) / 2
         return total
 
 
-def _from_each(terms: Array, axis: int) -> Array:
+def from_each(terms: Array, axis: int) -> Array:
     """The sum from each term to the last."""
     return np.flip(np.flip(terms, axis).cumsum(axis), axis)
 
@@ -105,7 +105,7 @@ class Projection:
         self.schedule = schedule = setup.schedule
         self.with_rate = case.uses_rate(chosen)
         line = _line_of(setup)
-        factor, intercept = line.factor, line.intercept
+        factor, intercept, self._cost_share = line.factor, line.intercept, line.cost_share
         rate = case.space.short_rate
         eta = np.exp(linear.values["reference_rate"] - rate.mean) if rate else np.ones(())
         self.shape = np.broadcast_shapes(
@@ -129,12 +129,17 @@ class Projection:
     def _joint(self, mixes: Array) -> _Joint:
         return _Joint.of(self.case.space, self.start, mixes, self.years, self.linear.basis.growth)
 
+    def _kept(self, year: int, rows: slice) -> Array:
+        """The share of each earlier year's inflow that later contributions have not undone."""
+        kept = np.pad(1 - self._factor[rows, 1:year], ((0, 0), (0, 1)), constant_values=1)[:, :year]
+        return np.flip(np.flip(kept, 1).cumprod(1), 1)
+
     def _amounts(self, year: int, log_means: Array, rows: slice) -> tuple[Array, Array]:
         """F and C as a constant plus terms of mean 1, by policy, amount and power of k2."""
         factor, intercept, eta = self._factor[rows], self._intercept[rows], self._eta[rows]
         kept = np.pad(1 - factor[:, 1:year], ((0, 0), (0, 1)), constant_values=1)[:, :year]
         with np.errstate(divide="ignore"):
-            log_kept = _from_each(np.log(np.abs(kept)), 1)
+            log_kept = from_each(np.log(np.abs(kept)), 1)
         # An employer that pays more than its share may overshoot a deficit.
         sign = np.flip(np.flip(np.sign(kept), 1).cumprod(1), 1)
         inflow, assets = (
@@ -184,6 +189,9 @@ class Projection:
     def _profile(self, year: int, moments: dict[str, Polynomial]) -> Profile:
         plan, values = self.case.plan, dict(self.linear.values)
         values["liability"] = self.schedule.liability[..., year] * self.schedule.unit[year]
+        if self.case.exposure:
+            values["liability"] = moments["mean_liability"][0]
+            values["hedge_ratio"] = self.case.hedge_ratio(self.linear, from_today=True)
         values[FUNDED_TODAY] = np.asarray(plan._opening_assets / self.linear.basis.liability)
         if plan.member_rate is not None:
             values[MEMBERS] = np.asarray(self.setup.members[year] * self.schedule.unit[year])
@@ -206,9 +214,11 @@ class Projection:
         """Few questions read any year but the horizon, and those that do read them all."""
         if year not in self._found:
             years = [year] if year == self.years else range(self.years)
-            for one, moments in zip(years, self._in_years(years), strict=True):
-                self._found[one] = self._polynomials(*moments)
+            self._found |= zip(years, self._moments_in(years), strict=True)
         return self._found[year]
+
+    def _moments_in(self, years: Sequence[int]) -> Iterator[dict[str, Polynomial]]:
+        return (self._polynomials(*moments) for moments in self._in_years(years))
 
     def _in_years(self, years: Sequence[int]) -> Iterator[Sequence[Array]]:
         if not self.case.space.states:
@@ -232,7 +242,13 @@ class Projection:
 
     def each_year(self) -> list[dict[str, float]]:
         """For one policy, from year 0."""
-        columns: dict[str, list[float]] = {name: [] for name in YEARLY}
+        amounts = (
+            "fund",
+            "contribution",
+            *(("liability", "surplus") if self.case.exposure else ()),
+        )
+        names = [f"{kind}_{amount}" for amount in amounts for kind in ("mean", "var", "sd")]
+        columns: dict[str, list[float]] = {name: [] for name in names}
         for year in range(self.years + 1):
             outcome = self._profile(year, self.moments(year)).at()
             for name, column in columns.items():
@@ -258,11 +274,6 @@ class Projection:
         return found
 
 
-YEARLY = tuple(
-    f"{kind}_{amount}" for amount in ("fund", "contribution") for kind in ("mean", "var", "sd")
-)
-
-
 def year_labels(plan: Plan, year: int) -> dict[str, Any]:
     return (
         {"year": year} if plan.year is None else {"year": year, "calendar_year": plan.year + year}
@@ -282,6 +293,8 @@ def year_records(setup: Setup, columns: Mapping[str, Sequence[float]]) -> list[d
     shown = {
         name: (array * schedule.unit).tolist() for name, array in own.items() if array is not None
     }
+    if "mean_liability" in columns:
+        shown["liability"] = columns["mean_liability"]
     return [
         year_labels(plan, year)
         | {name: column[year] for name, column in {**columns, **shown}.items()}

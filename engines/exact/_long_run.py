@@ -12,6 +12,7 @@ from ...models.values import Array
 from ..core import INSTABILITY, Case, LinearRule, Polynomial, Profile, longest_period
 from . import _one_state
 from ._any_state import any_state_sums
+from ._market_long_run import market_moments
 from ._sums import Growth, independent_sums, row_count
 
 # Batches are cut so that the working arrays stay in the processor's cache.
@@ -28,20 +29,28 @@ def long_run_profile(case: Case, chosen: Mapping[str, ArrayLike]) -> Profile:
     with_rate = case.uses_rate(chosen)
     growth, shape = batch_growth(space, linear)
     with np.errstate(all="ignore"):  # Unstable policies give nonsense here, replaced below.
-        weights = np.broadcast_to(linear.weights, (*shape, len(space.means)))
-        sums = _sums(space, weights.reshape(-1, len(space.means)), growth, with_rate)
-        moments = _moments(space, linear, sums.reshape(len(sums), *shape))
+        if case.exposure:
+            moments = market_moments(case, linear, growth, shape, with_rate)
+        else:
+            weights = np.broadcast_to(linear.weights, (*shape, len(space.means)))
+            sums = _sums(space, weights.reshape(-1, len(space.means)), growth, with_rate)
+            moments = _moments(space, linear, sums.reshape(len(sums), *shape))
 
     mean_ratio = growth.log_mean_ratio.reshape(shape)
     square_ratio = values[INSTABILITY] = growth.log_square_ratio.reshape(shape)
     if not (square_ratio < 0).all():
         for name, coefficients in moments.items():
+            if name.endswith("_liability"):
+                continue
             finite = (square_ratio if name.startswith("var_") else mean_ratio) < 0
             moments[name] = tuple(
                 np.where(finite, coefficient, 0.0 if power else np.inf)
                 for power, coefficient in enumerate(coefficients)
             )
     values["liability"] = linear.basis.liability
+    if case.exposure:
+        values["liability"] = moments["mean_liability"][0]
+        values["hedge_ratio"] = case.hedge_ratio(linear, from_today=False)
     fixed = (value.shape for name, value in values.items() if name != "rate_gain")
     return Profile(values, moments, np.broadcast_shapes(*fixed), stability_limits(space, linear))
 

@@ -123,6 +123,9 @@ def approximate_moments(
             "method",
             "losses",
         )
+    if plan.market:
+        problem = "the published limits are for a fixed liability"
+        raise InputError(problem, "Use exact_moments", "plan.market")
     if case.policy.rate_gain != 0:
         problem = "the published limits have no interest-rate term"
         raise InputError(problem, "Use exact_moments", "rate_gain", case.policy.rate_gain)

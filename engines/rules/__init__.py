@@ -4,13 +4,14 @@ from ._existing_bases import base_schedules
 from ._layers import new_base
 from ._loops import add_multiple
 from ._order import steps_of
-from ._step import Line, Market, PathDecision, PathState, Setup, Step
+from ._step import Line, Market, PathDecision, PathState, RateMoves, Setup, Step
 
 __all__ = [
     "Line",
     "Market",
     "PathDecision",
     "PathState",
+    "RateMoves",
     "Setup",
     "Step",
     "add_multiple",

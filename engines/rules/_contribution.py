@@ -44,10 +44,10 @@ class StatutoryRate(Step):
         decision.contribution[:] = self._amounts[year]
 
     def linear(self) -> LinearTerms:
-        return LinearTerms(
-            lambda setup, _: Line(_statutory_amounts(setup) / setup.timing, 0.0 * setup.years),
-            in_long_run=False,
-        )
+        def line(setup: Setup, _: Line) -> Line:
+            return Line(_statutory_amounts(setup) / setup.timing, 0.0 * setup.years, cost_share=0.0)
+
+        return LinearTerms(line, in_long_run=False)
 
 
 def _statutory_amounts(setup: Setup) -> Array:
@@ -98,7 +98,7 @@ class Aggregate(Step):
     keys = ("valuation_interval",)
 
     def start(self, setup: Setup, state: PathState) -> None:
-        self._line = _aggregate_line(setup)
+        self.setup, self._line = setup, _aggregate_line(setup)
         valued = setup.years - setup.years % self.policy.valuation_interval
         self._scale = setup.timing * _payroll_since(setup, valued)
         (self._required,) = state.memory.rows(1)
@@ -107,6 +107,12 @@ class Aggregate(Step):
         if year % self.policy.valuation_interval == 0:
             np.multiply(state.actuarial_assets, -self._line.factor[year], out=self._required)
             self._required += self._line.intercept[year]
+            if self.setup.case.exposure:
+                schedule = self.setup.schedule
+                self._required += self._line.factor[year] * (
+                    state.liability - schedule.liability[year]
+                )
+                self._required += state.normal_cost / self.setup.timing - schedule.normal_cost[year]
         np.multiply(self._required, self._scale[year], out=decision.contribution)
 
     def linear(self) -> LinearTerms | None:

@@ -39,7 +39,7 @@ class PartPaid(Step):
 def _part_paid_line(setup: Setup, line: Line) -> Line:
     share = by_policy(setup.linear.values["share_paid"])
     intercept = share * line.intercept + (1 - share) * setup.members / setup.timing
-    return Line(intercept, share * line.factor)
+    return Line(intercept, share * line.factor, cost_share=share * line.cost_share)
 
 
 class Limits(Step):

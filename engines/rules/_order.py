@@ -8,6 +8,7 @@ from ._contribution import contribution_steps
 from ._glide_path import glide_steps
 from ._limits import limit_steps
 from ._own import own_steps
+from ._revaluation import revaluation_steps
 from ._roll_forward import RollForward
 from ._smoothing import smoothing_steps
 from ._step import PathDecision, PathState, Setup, Step
@@ -16,6 +17,7 @@ from ._step import PathDecision, PathState, Setup, Step
 def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
     policy = case.policy
     steps = [
+        *revaluation_steps(case),
         *smoothing_steps(case),
         *contribution_steps(case),
         *glide_steps(case),

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...models import Policy
-from ...models.plan import Schedule
+from ...models.plan import ByTerm, Schedule
 from ...models.values import Array
 from ..core import Case, LinearRule, Policies
 from ._existing_bases import BaseSchedules, base_schedules
@@ -70,6 +70,10 @@ class Setup:
         return (self.case.plan.member_rate or 0.0) * self.payroll
 
     @cached_property
+    def terms(self) -> ByTerm:
+        return self.case.plan._by_term(len(self.years) - 1, self.linear.basis.valuation_rate)
+
+    @cached_property
     def existing(self) -> BaseSchedules:
         """The totals of the existing bases, by year."""
         each = base_schedules(self.case.bases, self.linear, self.timing, len(self.years))
@@ -81,12 +85,24 @@ def by_policy(value: Any) -> Any:
     return float(value) if np.ndim(value) == 0 else value[..., None]
 
 
+@dataclass
+class RateMoves:
+    moves: Array
+    """The state less its anchor, by state and path."""
+    valued: tuple[bytes, Array] | None = None
+    """What was last valued at them, since every policy of a search has the same liability."""
+
+
 class Market(Protocol):
     """One year's returns, for a block of paths."""
 
     @property
     def short_rate(self) -> Array | None:
         """At the start of the year."""
+
+    @property
+    def rates(self) -> "RateMoves | None":
+        """For a liability at market rates, at the start of the year."""
 
     def growth(self, weights: Array, out: Array) -> Array:
         """1 + the return of a mix. ``weights`` is by asset, or by asset and path."""
@@ -144,6 +160,9 @@ class Line:
     factor: Array
     deferred: Any = 0.0
     """The market value less the actuarial value, which must be the same on every path."""
+    cost_share: Any = 1.0
+    """At market rates, C also moves by this share of the normal cost's move, and by ``factor`` of
+    the liability's."""
 
 
 @dataclass(frozen=True)

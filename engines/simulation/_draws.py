@@ -11,7 +11,7 @@ from ...models import BootstrapReturns, Horizon, IidReturns, InputError, Scenari
 from ...models.economy import SampledReturns
 from ...models.values import Array
 from ..core import Case, start_of
-from ..rules import Market
+from ..rules import Market, RateMoves
 from ._markets import ModelMarket, YearlyMarket
 
 DEFAULT_PATHS = 10_000
@@ -37,7 +37,7 @@ class Draws:
         """``room`` is how many numbers a search may keep, or None if there is no search."""
         self.returns, self.space, self.years = case.returns, case.space, horizon.years
         self.simulation, self._path_set = simulation, path_set
-        self._start = start_of(case, horizon)
+        self._start, self._valuation = start_of(case, horizon), case.plan.market
         self.paths = simulation.paths or DEFAULT_PATHS
         if isinstance(self.returns, SampledReturns) and simulation.shocks != "normal":
             problem = "these returns are drawn from data, so it would be ignored"
@@ -47,7 +47,8 @@ class Draws:
                 self.returns, self.years, simulation.paths, path_set, room is not None
             )
             self.paths = len(self._rows)
-        self._keeps = self.paths * self.years * (len(self.space.means) + 1) <= (room or 0)
+        series = len(self.space.means) + 1 + (self.space.states + 2 if self._valuation else 0)
+        self._keeps = self.paths * self.years * series <= (room or 0)
         self._kept: dict[range, list[Market]] = {}
 
     def __getstate__(self) -> dict[str, object]:
@@ -82,7 +83,12 @@ class Draws:
         for year in np.arange(self.years + 1).clip(max=returns.shape[1] - 1):
             factors = 1 + np.array([table[rows, year] for table in returns.assets.values()])
             rate = None if returns.short_rate is None else returns.short_rate[rows, year]
-            yield YearlyMarket(factors, rate)
+            rates = None
+            if self._valuation:
+                followed = returns._rates(self._valuation.series)
+                rates = RateMoves(np.zeros((self.space.states, len(rows))))
+                rates.moves[-1] = followed[rows, year] - followed[rows, 0]
+            yield YearlyMarket(factors, rate, rates)
 
     def _from_history(self, returns: BootstrapReturns, streams: "_Streams") -> Iterator[Market]:
         history = 1 + np.array(list(returns.assets.values()))
@@ -98,6 +104,8 @@ class Draws:
         if space.rebalanced and len(space.means) > 1:
             covariance = np.einsum("ak,bk->ab", space.asset_shocks, space.asset_shocks)
         values, vectors = np.linalg.eigh(space.state_covariance - self._start.explained)
+        if self._valuation:  # Rounding must not leave today's liability a trace of risk.
+            values[values < 1e-13 * np.trace(space.state_covariance)] = 0
         root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
         state = self._start.mean[:, None] + _apply(root, streams.normals(space.states))
         for _ in range(self.years + 1):
@@ -114,10 +122,11 @@ class Draws:
             rate = None
             if space.short_rate:
                 rate = space.short_rate.mean + _apply(space.rate_loading[None], state)[0]
+            rates = RateMoves(state - self._start.mean[:, None]) if self._valuation else None
             if space.states:
                 logs += _apply(space.state_loadings, state)
                 state = _apply(space.transition, state) + _apply(space.state_shocks, shocks)
-            yield ModelMarket(logs, rate, covariance)
+            yield ModelMarket(logs, rate, covariance, rates)
 
 
 class _Streams:

@@ -32,7 +32,7 @@ from ..core import (
     Work,
     check_needs,
 )
-from ..exact import ExactEngine
+from ..exact import LONGEST_AT_MARKET, ExactEngine
 from ..rules import Setup
 from ._draws import MOST_KEPT, STREAM_PATHS, Draws
 from ._fans import FAN_CELLS, Fans
@@ -108,7 +108,7 @@ class SimulatedEngine(Engine):
     def linearised(self) -> Engine | None:
         case, returns = self.case, self.case.returns
         if isinstance(returns, SampledReturns):
-            if case.space.short_rate:
+            if case.space.states:
                 return None
             returns = returns._nearest_lognormal()
         policy = case.policy._without_rules()
@@ -116,6 +116,8 @@ class SimulatedEngine(Engine):
         policy = policy._with_settings(
             {n: c.options[0] for n, c in listed if isinstance(c, Choice)}
         )
+        if case.exposure and self.horizon and (case.is_mid_year or self.years > LONGEST_AT_MARKET):
+            return None
         return ExactEngine(Case(case.plan, returns, policy), self.horizon)
 
     def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
@@ -202,11 +204,15 @@ class SimulatedEngine(Engine):
             if fans:
                 fans.add(block, paths)
             summed.add(block, paths)
-            return [paths.depleted, *(metric.sample(paths) for metric in plain)]
+            return [
+                paths.depleted,
+                paths.liability[-1].copy(),
+                *(metric.sample(paths) for metric in plain),
+            ]
 
         blocks = self._on_each_block(setup, sample, in_full)
         columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
-        depleted = float(next(columns).mean())
+        depleted, liabilities = float(next(columns).mean()), next(columns)
         with np.errstate(all="ignore"):
             estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
             years = fans.records() if fans else []
@@ -216,6 +222,9 @@ class SimulatedEngine(Engine):
                 summed.fold()
         estimates |= summed.estimates
         outcome = self._outcome(setup, metrics, estimates)
+        if self.case.exposure:
+            outcome._values["liability"] = liabilities.mean()
+            outcome._values["hedge_ratio"] = self.case.hedge_ratio(setup.linear, bool(self.horizon))
         if not in_full:
             return Examination(outcome)
         run = Run(setup, self.simulation, self.horizon, metrics, estimates, years, depleted)
@@ -244,7 +253,8 @@ class SimulatedEngine(Engine):
         """The exact outcome, where a simulation would give a finite number for an infinite one."""
         if self.horizon is None:
             with contextlib.suppress(InputError):  # Only simulation can follow this policy.
-                exact = ExactEngine(self.case).evaluate({}, metrics)
+                known = [m for m in metrics if not (self.case.exposure and m.is_share_of_liability)]
+                exact = ExactEngine(self.case).evaluate({}, known)
                 if exact[INSTABILITY] >= 0:
                     return exact
         return None

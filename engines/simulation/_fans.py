@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...models.values import Array
-from ..core import Paths
+from ..core import Paths, share_of
 from ..exact import year_records
 from ..rules import Setup
 from ._ledger import valuation_figures
@@ -13,28 +13,38 @@ from ._ledger import valuation_figures
 FAN_CELLS = 10_000_000
 """Yearly quantiles come from as many of the first paths as fit in this many path-years."""
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-_AMOUNTS = ("fund", "contribution")
+_AMOUNTS = ("fund", "contribution", "liability", "surplus")
 
 
 class Fans:
     def __init__(self, setup: Setup, kept_paths: int) -> None:
         self._setup = setup
-        self._kept = np.empty(
-            (4, len(setup.years), kept_paths)
-        )  # Rows that are not used cost nothing.
+        # Rows that are not used cost nothing.
+        self._kept = np.empty((5, len(setup.years), kept_paths))
+        self._is_at_market = setup.case.exposure is not None
         self._is_smoothed = False
         self._blocks: dict[int, tuple[int, Array, Array]] = {}
 
     def add(self, block: range, paths: Paths) -> None:
         """Blocks may come in any order, from any thread."""
         self._is_smoothed = paths.actuarial_assets is not None
-        amounts = (paths.fund, paths.contribution, paths.amortization, paths.actuarial_assets)
+        moving = paths.liability if self._is_at_market else None
+        amounts = (
+            paths.fund,
+            paths.contribution,
+            paths.amortization,
+            paths.actuarial_assets,
+            moving,
+        )
         for kept, shown in zip(self._kept, amounts, strict=True):
             if shown is not None:
                 room = kept[:, block.start : block.stop]
                 room[:] = shown[:, : room.shape[1]]
-        means, squares = np.empty((2, 2, len(paths.fund)))
-        for k, values in enumerate((paths.fund, paths.contribution)):
+        measured = [paths.fund, paths.contribution]
+        if self._is_at_market:
+            measured += [paths.liability, paths.fund - paths.liability]
+        means, squares = np.empty((2, len(measured), len(paths.fund)))
+        for k, values in enumerate(measured):
             # From the first path, so that a year with no risk has a variance of exactly 0.
             shifted = values - values[:, :1]
             means[k] = shifted.mean(axis=1)
@@ -55,7 +65,7 @@ class Fans:
         found = {"mean": means[0] + shift, "var": variance, "sd": np.sqrt(variance)}
         columns = {
             f"{kind}_{amount}": table[k].tolist()
-            for k, amount in enumerate(_AMOUNTS)
+            for k, amount in enumerate(_AMOUNTS[: len(variance)])
             for kind, table in found.items()
         }
         for name, rows in self._quantiles().items():
@@ -64,11 +74,24 @@ class Fans:
         return year_records(self._setup, columns)
 
     def _quantiles(self) -> dict[str, Array]:
+        by_path = self._against_liability() if self._is_at_market else {}
         fund, contribution, amortization = map(_quantiles, self._kept[:3])
         actuarial = _quantiles(self._kept[3]) if self._is_smoothed else fund
-        figures = valuation_figures(self._setup, fund, actuarial, contribution, amortization)
+        known = self._setup.schedule.liability * self._setup.schedule.unit
+        figures = valuation_figures(self._setup, fund, actuarial, contribution, amortization, known)
         figures["unfunded_liability"] = figures["unfunded_liability"][::-1]
-        return {"fund": fund, "contribution": contribution} | figures
+        return {"fund": fund, "contribution": contribution} | figures | by_path
+
+    def _against_liability(self) -> dict[str, Array]:
+        """Before any sorting parts each path's fund from its liability."""
+        fund, liability = self._kept[0], self._kept[4]
+        actuarial = self._kept[3] if self._is_smoothed else fund
+        return {
+            "unfunded_liability": _quantiles(liability - actuarial),
+            "funded_ratio": _quantiles(share_of(fund, liability, 1.0)),
+            "actuarial_funded_ratio": _quantiles(share_of(actuarial, liability, 1.0)),
+            "liability": _quantiles(liability),
+        }
 
 
 def _quantiles(values: Array) -> Array:

@@ -1,25 +1,31 @@
 """The figures of a valuation, year by year, and a projection along one given path of returns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ...models import StressPath
 from ...models.values import Array
 from ..core import Case, share_of
 from ..exact import year_labels
-from ..rules import Setup
+from ..rules import RateMoves, Setup
 from ._years import project
 
 
 def valuation_figures(
-    setup: Setup, fund: Array, actuarial: Array, contribution: Array, amortization: Array
+    setup: Setup,
+    fund: Array,
+    actuarial: Array,
+    contribution: Array,
+    amortization: Array,
+    liability: Array,
 ) -> dict[str, Array]:
-    """From arrays in the result's money, with years along the last axis. Each figure rises or
-    falls with one of the four alone, so their quantiles give its quantiles."""
+    """From arrays in the result's money, with years along the last axis. If the liability is known,
+    each figure rises or falls with one of the others alone, so their quantiles give its own."""
     unit = setup.schedule.unit
-    liability, payroll = setup.schedule.liability * unit, setup.payroll * unit
+    payroll = setup.payroll * unit
     employer = contribution - setup.members * unit
     figures = {
         "actuarial_assets": actuarial,
@@ -38,35 +44,59 @@ def valuation_figures(
 
 @dataclass(frozen=True)
 class _GivenMarket:
-    """The whole fund's return, whatever its mix."""
+    """The whole fund's return, and each asset's log response to the year's move of the rate."""
 
     factor: float
     short_rate: Array | None
+    rates: RateMoves | None
+    responses: Array | None
 
     def growth(self, weights: Array, out: Array) -> Array:
         out[:] = self.factor
+        if self.responses is not None:
+            out *= np.exp(self.responses @ weights)
         return out
 
 
-def follow_path(case: Case, returns: Sequence[float]) -> list[dict[str, Any]]:
-    """An entry for each year from 0, in its own money. A short rate stays at its reference rate."""
-    setup = Setup.of(case, {}, len(returns))
-    reference = setup.linear.values.get("reference_rate")
-    rate = None if reference is None else np.full(1, reference)
-    paths = project(setup, [_GivenMarket(1 + one, rate) for one in (*returns, 0)], 1, in_full=True)
+def _markets(setup: Setup, path: StressPath) -> Iterator[_GivenMarket]:
+    """A short rate starts at its reference rate."""
+    case, years = setup.case, len(setup.years) - 1
+    returns = path._by_year(years, float(setup.linear.basis.valuation_rate))
+    changes = np.zeros(years + 1)
+    changes[: len(path.rate_change)] = path.rate_change
+    for year, given in enumerate([*returns, 0.0]):
+        short_rate = setup.linear.values.get("reference_rate")
+        rates = responses = None
+        if case.exposure:
+            moved = changes[:year].sum() * case.exposure.state_response
+            rates = RateMoves(moved[:, None])
+            if short_rate is not None:
+                short_rate = short_rate + case.space.rate_loading @ moved
+            if year >= len(path.returns):
+                responses = changes[year] * case.exposure.asset_responses
+        by_path = None if short_rate is None else np.full(1, short_rate)
+        yield _GivenMarket(1 + given, by_path, rates, responses)
+
+
+def follow_path(case: Case, path: StressPath, years: int) -> list[dict[str, Any]]:
+    """An entry for each year from 0, in its own money."""
+    setup = Setup.of(case, {}, years)
+    paths = project(setup, _markets(setup, path), 1, in_full=True)
     assert paths.amortization is not None
     actuarial = paths.fund if paths.actuarial_assets is None else paths.actuarial_assets
-    amounts = (paths.fund, actuarial, paths.contribution, paths.amortization)
+    amounts = (paths.fund, actuarial, paths.contribution, paths.amortization, paths.liability)
     figures = valuation_figures(setup, *(values[:, 0] for values in amounts))
     schedule, unit = setup.schedule, setup.schedule.unit
     known = {
-        "liability": schedule.liability * unit,
+        "liability": paths.liability[:, 0],
         "assets": paths.fund[:, 0],
         "payroll": setup.payroll * unit,
         "normal_cost": schedule.normal_cost * setup.timing * unit,
         "benefits": schedule.benefits * setup.timing * unit,
         "expenses": setup.expenses * setup.timing * unit,
     }
+    if paths.normal_cost is not None:
+        known["normal_cost"] = paths.normal_cost[:, 0]
     to_own_money = setup.deflator**-setup.years / unit
     columns: dict[str, list[Any]] = {}
     for name, values in (known | figures).items():

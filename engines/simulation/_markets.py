@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.values import Array
 from ..core import compiled
-from ..rules import Market, add_multiple
+from ..rules import Market, RateMoves, add_multiple
 
 
 class Economy(Protocol):
@@ -18,7 +18,7 @@ class Economy(Protocol):
         """The paths, in the sets that are projected together."""
 
     def draw(self, block: range) -> Iterable[Market]:
-        """For each year from 0 to the horizon. Of the last, only the short rate is read."""
+        """For each year from 0 to the horizon. Of the last, only the rates are read."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class YearlyMarket:
     factors: Array
     """1 + the return, by asset and path."""
     short_rate: Array | None = None
+    rates: RateMoves | None = None
 
     def growth(self, weights: Array, out: Array) -> Array:
         if weights.ndim == 1:
@@ -46,6 +47,7 @@ class ModelMarket:
     short_rate: Array | None
     covariance: Array
     """Of the year's surprises, from which rebalancing gains; zeros if logs are only averaged."""
+    rates: RateMoves | None = None
 
     def growth(self, weights: Array, out: Array) -> Array:
         if weights.ndim == 1:

@@ -77,14 +77,14 @@ def _in_results_money(setup: Setup, funds: Array, contributions: Array, state: P
     if plan._has_yearly_figures:
         for amounts in (funds, contributions, *state.records.values()):
             amounts *= unit
+    records = {"liability": schedule.liability[:, None] * unit} | state.records
     return Paths(
         fund=funds,
         contribution=contributions,
         depleted=state.shortfall > 1e-12 * plan.liability,
-        liability=schedule.liability[:, None] * unit,
         payroll=None if schedule.payroll is None else schedule.payroll[:, None] * unit,
         valuation_rate=float(setup.linear.basis.valuation_rate),
         to_nominal=setup.deflator**-setup.years / schedule.unit / setup.timing,
         members=setup.members[:, None] * unit,
-        **state.records,
+        **records,
     )

@@ -4,7 +4,7 @@ from ._assets import MOST_ASSETS, Asset, AssetReturns, correlation_list, from_lo
 from ._correlations import is_valid_but_for_rounding, lone_faults
 from ._returns import ArmaReturns, IidReturns, ReturnModel
 from ._sampled import BootstrapReturns, SampledReturns, ScenarioReturns
-from ._state_space import LARGEST_ROOT, StateSpace, stationary_covariance
+from ._state_space import LARGEST_ROOT, RateEquation, StateSpace, stationary_covariance
 from ._three_asset import Bond, Equity, ShortRate, ThreeAssetReturns
 from ._var import VarReturns, VarSeries
 
@@ -18,6 +18,7 @@ __all__ = [
     "BootstrapReturns",
     "Equity",
     "IidReturns",
+    "RateEquation",
     "ReturnModel",
     "SampledReturns",
     "ScenarioReturns",

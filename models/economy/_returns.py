@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, Self
 
@@ -29,9 +30,29 @@ class ReturnModel(Value):
         """What every answer that rests on these returns must say."""
         return ()
 
+    @property
+    def _unread_factors(self) -> tuple[str, ...]:
+        """Series that affect nothing unless a liability follows them."""
+        return ()
+
     @abstractmethod
     def _state_space(self) -> StateSpace:
         """The model as the engines read it."""
+
+    def _market_space(self, series: str | None, curve: str) -> StateSpace:
+        """The same, with the rate that a liability follows. Errors name keys of `plan.market`."""
+        space = self._state_space()
+        if space.short_rate is None:
+            problem = "the return model has no interest rate for the liability to follow"
+            remedy = (
+                'Use returns.model = "three-asset", "var" with a yield among its factors, or '
+                '"scenarios" with a column of rates'
+            )
+            raise InputError(problem, remedy)
+        if series not in (None, "short_rate"):
+            problem = "the return model's only rate is its short rate"
+            raise InputError(problem, "Remove it", "series", series)
+        return replace(space, market_rate=space.short_rate)
 
 
 def lognormal(mean: float, sd: float) -> tuple[float, float]:

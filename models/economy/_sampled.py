@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
-from ..values import WHOLE_SCHEMA, Array, InputError, whole
+from ..values import WHOLE_SCHEMA, Array, InputError, suggest, whole
 from ._assets import AssetReturns, check_asset_names, from_log_moments
 from ._returns import ReturnModel
 from ._state_space import RateEquation, StateSpace
@@ -73,7 +73,13 @@ class SampledReturns(ReturnModel):
         if type(other) is not type(self) or self.asset_names != other.asset_names:
             return False
         mine, theirs = ({**vars(one), "assets": one._log_returns()} for one in (self, other))
-        return all(np.array_equal(value, theirs[name]) for name, value in mine.items())
+        return all(_same(value, theirs[name]) for name, value in mine.items())
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, dict):
+        return one.keys() == other.keys() and all(_same(one[key], other[key]) for key in one)
+    return np.array_equal(one, other)
 
 
 class BootstrapReturns(SampledReturns):
@@ -108,15 +114,17 @@ class ScenarioReturns(SampledReturns):
         assets: For each name, its returns as fractions, with a row for each path and a column for
             each year.
         short_rate: The yearly short rate at the start of each year, as fractions in the same shape.
+        factors: Other rates by name, likewise, for a liability at market rates to follow.
         model: Always ``"scenarios"``, its name in a study.
     """
 
     model: Literal["scenarios"] = "scenarios"
     short_rate: _Returns | None = Field(default=None, description="at the start of each year")
+    factors: dict[str, _Returns] = Field(default={}, description="other rates, likewise")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        arrays = dict(self.assets)
+        arrays = self.assets | self.factors
         if self.short_rate is not None:
             arrays["short_rate"] = self.short_rate
         self._check_shapes(arrays, 2, "a row for each path and a column for each year")
@@ -143,4 +151,53 @@ class ScenarioReturns(SampledReturns):
             np.zeros((assets, 1)),
             np.pad(plain.asset_shocks, ((0, 0), (0, 1))),
             short_rate=RateEquation(mean, np.ones(1)),
+        )
+
+    @property
+    def _unread_factors(self) -> tuple[str, ...]:
+        return tuple(self.factors)
+
+    def _rates(self, series: str | None) -> Array:
+        """By path and year."""
+        known = dict(self.factors)
+        if self.short_rate is not None:
+            known.setdefault("short_rate", self.short_rate)
+        if not known:
+            problem = "the scenarios have no interest rate for the liability to follow"
+            raise InputError(problem, "Set series to the header of their column of rates", "series")
+        if (series or "short_rate") not in known:
+            problem = "the scenarios have no such rate"
+            raise InputError(problem, suggest(series or "", known), "series", series)
+        return np.asarray(known[series or "short_rate"])
+
+    def _market_space(self, series: str | None, curve: str) -> StateSpace:
+        """A state with the rate's yearly surprise, and the assets' covariances with it."""
+        changes = np.diff(self._rates(series), axis=1)
+        if curve != "flat":
+            problem = "scenarios do not say which later rates are expected"
+            raise InputError(problem, 'Write market = { curve = "flat" }', "curve", curve)
+        if not changes.size:
+            problem = "the scenarios give the rate for one year only"
+            raise InputError(problem, "Give it for one year more than the horizon", "series")
+        surprises = (changes - changes.mean(axis=0)).ravel()
+        size = float(surprises.std())
+        logs = self._log_returns()[:, :-1].reshape(len(surprises), -1)
+        responses = surprises @ logs / len(surprises) / (size or 1.0)
+        plain = self._state_space()
+        shared = plain.asset_shocks @ plain.asset_shocks.T - np.outer(responses, responses)
+        values, vectors = np.linalg.eigh(shared)
+        own = np.zeros_like(plain.asset_shocks)
+        own[:, : len(values)] = vectors * np.sqrt(values.clip(0))
+        states = plain.states + 1
+        state_shocks = np.pad(plain.state_shocks, (0, 1))
+        state_shocks[-1, -1] = size
+        short_rate = plain.short_rate and RateEquation(plain.short_rate.mean, np.eye(states)[0])
+        return StateSpace(
+            np.zeros((states, states)),
+            state_shocks,
+            plain.means,
+            np.zeros((len(values), states)),
+            np.column_stack([own, responses]),
+            short_rate=short_rate,
+            market_rate=RateEquation(0.0, np.eye(states)[-1]),
         )

@@ -14,7 +14,7 @@ _FORGOTTEN = 1e-13
 
 @dataclass(frozen=True)
 class RateEquation:
-    """The short rate y(t) = mean + loading·x(t)."""
+    """A rate y(t) = mean + loading·x(t)."""
 
     mean: float
     loading: Array
@@ -35,6 +35,8 @@ class StateSpace:
     asset_shocks: Array
     rebalanced: bool = True
     short_rate: RateEquation | None = None
+    market_rate: RateEquation | None = None
+    """The rate that a liability at market rates follows."""
 
     @classmethod
     def independent(cls, means: Array, asset_shocks: Array) -> "StateSpace":

@@ -58,14 +58,12 @@ class VarReturns(ReturnModel):
         names = [*self.assets, *self.factors]
         check_asset_names(self.assets)
         check_asset_names(names)
-        read = {self.short_rate}
         for table, members in (("assets", self.assets), ("factors", self.factors)):
             for name, series in members.items():
                 for lagged, coefficient in series.lags.items():
                     if lagged not in names:
                         key = f"{table}.{name}.lags.{lagged}"
                         raise InputError("no such series", suggest(lagged, names), key, coefficient)
-                read |= series.lags.keys() - {name}
         if self.short_rate is not None and self.short_rate not in names:
             raise InputError(
                 "no such series", suggest(self.short_rate, names), "short_rate", self.short_rate
@@ -73,11 +71,6 @@ class VarReturns(ReturnModel):
         for name in self.factors:
             if name in self.assets:
                 raise InputError("an asset has this name too", "Rename one", f"factors.{name}")
-            if name not in read:
-                remedy = "Name it in another series' lags, or as short_rate; or remove it"
-                raise InputError(
-                    "nothing reads this factor, so it would be ignored", remedy, f"factors.{name}"
-                )
         lags = {name: series.lags for name, series in (self.assets | self.factors).items()}
         check_stationary(self._equations()[0], "assets", lags)
         return self
@@ -97,21 +90,47 @@ class VarReturns(ReturnModel):
         deviations = np.array([[series.shock] for series in everything.values()])
         return np.array(lags), deviations * correlation_root(list(everything), self.correlations)
 
-    def _state_space(self) -> StateSpace:
+    @property
+    def _unread_factors(self) -> tuple[str, ...]:
+        everything = (self.assets | self.factors).items()
+        read = {lagged for name, one in everything for lagged in one.lags if lagged != name}
+        return tuple(name for name in self.factors if name not in {*read, self.short_rate})
+
+    def _market_space(self, series: str | None, curve: str) -> StateSpace:
+        names, chosen = [*self.factors, *self.assets], series or self.short_rate
+        if chosen is None:
+            problem = "the return model has no short rate, and no other rate is named"
+            remedy = f'Name the rate that the liability follows, as in series = "{names[0]}"'
+            raise InputError(problem, remedy, "series")
+        if chosen not in names:
+            raise InputError("no such series", suggest(chosen, names), "series", chosen)
+        return self._state_space(chosen)
+
+    def _state_space(self, followed: str | None = None) -> StateSpace:
         lags, shocks = self._equations()
         held = len(self.assets)
-        is_rate = np.array([name == self.short_rate for name in self.assets | self.factors])
+        names = list(self.assets | self.factors)
         # A series that nothing reads need not be remembered.
-        kept = lags.any(axis=0) | is_rate
+        kept = lags.any(axis=0) | np.array([name in (self.short_rate, followed) for name in names])
         transition = lags[np.ix_(kept, kept)]
         loadings = lags[:, kept]
         predictable = loadings @ stationary_covariance(transition, shocks[kept]) * loadings
         variances = predictable.sum(axis=1) + (shocks**2).sum(axis=1)
         means = np.array([series.mean for series in (self.assets | self.factors).values()])
         means[:held] = np.log1p(means[:held]) - variances[:held] / 2
-        rate = None
-        if is_rate.any():
-            rate = RateEquation(float(means @ is_rate), is_rate[kept].astype(float))
+
+        def equation(rate: str | None) -> RateEquation | None:
+            if rate is None:
+                return None
+            place = names.index(rate)
+            return RateEquation(float(means[place]), np.eye(len(names))[place, kept])
+
         return StateSpace(
-            transition, shocks[kept], means[:held], loadings[:held], shocks[:held], short_rate=rate
+            transition,
+            shocks[kept],
+            means[:held],
+            loadings[:held],
+            shocks[:held],
+            short_rate=equation(self.short_rate),
+            market_rate=equation(followed),
         )

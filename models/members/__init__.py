@@ -1,5 +1,6 @@
 """A plan's members, the benefits that they are promised, and the value of those benefits."""
 
+from ._earned import earned_by_year, earned_stationary
 from ._members import Members, member_fault
 from ._scheme import RATE_TABLES, Refund, Scheme, Tier, Unreduced
 from ._valuation import (
@@ -23,6 +24,8 @@ __all__ = [
     "Tier",
     "Unreduced",
     "Workforce",
+    "earned_by_year",
+    "earned_stationary",
     "member_fault",
     "value_by_year",
     "value_stationary",

@@ -26,7 +26,7 @@ class Factors(NamedTuple):
     normal_cost: float = 1.0
 
 
-class _Discount:
+class Discount:
     def __init__(self, rates: Array) -> None:
         self.factors: Array = (1 + rates) ** -np.arange(AGES + 1.0)[:, None]
 
@@ -40,7 +40,7 @@ class _Discount:
         return np.asarray((flows * factors)[::-1].cumsum(axis=0)[::-1] / factors)
 
 
-def _normal_cost(intake: Intake, discount: _Discount, method: CostMethod) -> Array:
+def _normal_cost(intake: Intake, discount: Discount, method: CostMethod) -> Array:
     factors = discount.factors
     cost = np.zeros((AGES, factors.shape[1]))
     if method == "entry-age-normal":
@@ -53,7 +53,7 @@ def _normal_cost(intake: Intake, discount: _Discount, method: CostMethod) -> Arr
     return cost
 
 
-def _figures(intake: Intake, discount: _Discount, method: CostMethod) -> Figures:
+def figures_of(intake: Intake, discount: Discount, method: CostMethod) -> Figures:
     benefits = discount.paid(intake.payments.sum(axis=0))
     normal_cost = _normal_cost(intake, discount, method)
     payroll = intake.payroll[:, None] * np.ones_like(benefits)
@@ -70,8 +70,8 @@ def _figures(intake: Intake, discount: _Discount, method: CostMethod) -> Figures
 
 def value_today(workforce: Workforce, rate: float, method: CostMethod) -> dict[str, float]:
     """With the liability of each status."""
-    discount = _Discount(np.array([rate]))
-    figures = _figures(workforce.today, discount, method)
+    discount = Discount(np.array([rate]))
+    figures = figures_of(workforce.today, discount, method)
     today = {name: float(table[0, 0]) for name, table in figures.items()}
     values = [float(discount.to_come(discount.paid(own))[0, 0]) for own in workforce.today.payments]
     values[0] -= today["present_value_benefits"] - today["liability"]
@@ -82,13 +82,13 @@ def value_by_year(
     workforce: Workforce, hired: Array, rates: Array, method: CostMethod, factors: Factors
 ) -> Figures:
     """For as many years as there are payrolls to be hired."""
-    discount, years = _Discount(rates), len(hired)
-    today = _figures(workforce.today, discount, method)
+    discount, years = Discount(rates), len(hired)
+    today = figures_of(workforce.today, discount, method)
     figures = {name: _for_years(table, years) for name, table in today.items()}
     hires = None
     for year in map(int, np.flatnonzero(hired)):
         if hires is None or workforce.improves:
-            hires = _figures(workforce.hires(year), discount, method)
+            hires = figures_of(workforce.hires(year), discount, method)
         for name, table in hires.items():
             figures[name][year : year + AGES] += hired[year] * table[: years - year]
     if factors == Factors():
@@ -104,7 +104,7 @@ def value_by_year(
     return figures
 
 
-def _earned_today(intake: Intake, discount: _Discount, figures: Figures) -> Array:
+def _earned_today(intake: Intake, discount: Discount, figures: Figures) -> Array:
     """The payments that the liability stands for: all, less a share of those of future service."""
     unearned = discount.paid(intake.unearned(np.array([0]))[:, 0])
     future_cost = figures["present_value_benefits"][0] - figures["liability"][0]
@@ -116,11 +116,10 @@ def value_stationary(
 ) -> Figures:
     """Where steady hiring leads, scaled to today's payroll."""
     hires = workforce.hires(0)
-    sizes = (1 + growth) ** -np.arange(AGES, dtype=float)
-    sizes *= workforce.today.payroll[0] / (sizes @ hires.payroll)
-    figures = {
+    sizes = workforce.steady_hiring(growth)
+    figures: Figures = {
         name: (sizes @ table)[None]
-        for name, table in _figures(hires, _Discount(rates), method).items()
+        for name, table in figures_of(hires, Discount(rates), method).items()
     }
     if factors == Factors():
         return figures

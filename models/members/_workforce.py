@@ -142,6 +142,11 @@ class Workforce:
             payroll[year : year + AGES] += hired[year] * self.hires(year).payroll
         return hired
 
+    def steady_hiring(self, payroll_growth: float) -> Array:
+        """The payroll hired in each past year, for a mature plan with today's payroll."""
+        sizes = (1 + payroll_growth) ** -np.arange(AGES, dtype=float)
+        return np.asarray(sizes * self.today.payroll[0] / (sizes @ self.hires(0).payroll))
+
     def cautions(self) -> Iterator[str]:
         for table in (basis.retired for basis in self._bases() if self._pays_pensions):
             last = table.span[1]

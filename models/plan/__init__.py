@@ -3,23 +3,30 @@
 from ..members import member_fault
 from ._bases import LONGEST_BASE, AmortizationBase
 from ._by_year import ByYear, Schedule
+from ._cash_flow_plan import CashFlowPlan
 from ._member_plan import MemberPlan
 from ._model_plan import model_plan, model_plan_keys
 from ._opening import deferred_by_year, deferred_today
 from ._plan import Basis, Plan
 from ._published import Published
 from ._stated_at import StatedAt
+from ._terms import ByTerm, MarketValuation
+from ._valued_plan import ValuedPlan
 
 __all__ = [
     "LONGEST_BASE",
     "AmortizationBase",
     "Basis",
+    "ByTerm",
     "ByYear",
+    "CashFlowPlan",
+    "MarketValuation",
     "MemberPlan",
     "Plan",
     "Published",
     "Schedule",
     "StatedAt",
+    "ValuedPlan",
     "deferred_by_year",
     "deferred_today",
     "member_fault",

@@ -17,21 +17,23 @@ from ..members import (
     Scheme,
     Tier,
     Workforce,
+    earned_by_year,
+    earned_stationary,
     value_by_year,
     value_stationary,
     value_today,
     workforce_of,
 )
-from ..values import Array, Caution, Chance, InputError, Range
-from ._by_year import ByYear, Schedule
+from ..values import Array, Caution, Chance, InputError
+from ._by_year import ByYear
 from ._opening import about_bases, check_opening
-from ._plan import Basis, Plan
 from ._published import Published, about_factors
+from ._valued_plan import ValuedPlan
 
-_VALUED = (*ByYear.model_fields, "by_year", "timing", "benefit_growth", "stated_at")
+_VALUED = (*ByYear.model_fields, "by_year", "timing", "benefit_growth", "stated_at", "duration")
 
 
-class MemberPlan(Plan):
+class MemberPlan(ValuedPlan):
     """A plan whose figures are valued from its ``members`` and their ``scheme``.
 
     A ``"closed"`` membership takes no one new. A ``"replenished"`` one hires, at the ages at which
@@ -48,6 +50,7 @@ class MemberPlan(Plan):
         scheme: The `Scheme`, which sets their benefits.
         valuation_rate: The yearly discount rate, as ``0.06`` or ``"6%"``. With a `Range`, a search
             revalues the plan at each rate.
+        spot_rates: In its place, yearly rates by term, from 1 year. They need a horizon.
         valuation_date: The day on which a file's dates give ages and service. It sets ``year``.
         mortality: A life table or a law, a `MortalityBasis` or a `MortalityBySex`. Pensions need
             one.
@@ -107,12 +110,8 @@ class MemberPlan(Plan):
                 "membership",
                 self.membership,
             )
-        rate = self.valuation_rate
-        if isinstance(rate, Range):
-            # Where the rate is searched, these figures only set the scale of the search.
-            low, high = rate._ends()
-            rate = min(max(0.04, low), high)
-        figures = {name: float(column[0]) for name, column in self._figures(0, rate).items()}
+        today = vars(self._schedule(0, self._settle_rate()))
+        figures = {name: float(today[name][0]) for name in ByYear.model_fields}
         if not figures["liability"] > 1e-12 * figures["present_value_benefits"]:
             raise InputError(
                 "these members have earned no benefit yet", "Check their service", "members"
@@ -163,51 +162,29 @@ class MemberPlan(Plan):
             figures = value_by_year(self._workforce, self._hiring(years), *basis)
         return {name: table.T[position.reshape(np.shape(rate))] for name, table in figures.items()}
 
-    @property
-    def _has_both_flows(self) -> bool:
-        return False
+    def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
+        figures = self._figures(years, rate)
+        return {name: column / self._sizes(years) for name, column in figures.items()}
+
+    def _sizes(self, years: int) -> Array:
+        if self.membership == "stationary":
+            return np.ones(1)
+        return np.asarray((1 + self._payroll_growth) ** np.arange(years + 1.0))
+
+    def _earned(self, years: int, rate: float) -> tuple[Array, Array]:
+        basis = (rate, self.cost_method, self._factors)
+        if self.membership == "stationary":
+            return earned_stationary(self._workforce, self._payroll_growth, *basis)
+        earned, added = earned_by_year(self._workforce, self._hiring(years), *basis)
+        return earned / self._sizes(years)[:, None], added / self._sizes(years)[:, None]
 
     @property
-    def _moves_with_rate(self) -> bool:
-        return True
-
-    @property
-    def _has_yearly_figures(self) -> bool:
-        return self.membership != "stationary"
+    def _negligible(self) -> float:
+        return 1e-4
 
     @property
     def _is_tabulated(self) -> bool:
         return True
-
-    def _basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
-        rate = self._rate(valuation_rate)
-        today = {name: column[..., 0] for name, column in self._figures(0, rate).items()}
-        return Basis(
-            today["liability"], today["normal_cost"], today["benefits"], rate, self._payroll_growth
-        )
-
-    def _check_reaches(self, years: int | None) -> None:
-        if years is not None and isinstance(self.valuation_rate, Range) and self.assets is None:
-            remedy = "Give it, since the liability moves with the rate"
-            raise InputError("this is missing", remedy, "plan.assets")
-        if years is None and self._has_yearly_figures:
-            remedy = (
-                "Add [horizon] years = 30, say; or for the long run, set plan.membership = "
-                '"stationary"'
-            )
-            raise InputError(
-                "its figures change from year to year", remedy, "plan.membership", self.membership
-            )
-
-    def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
-        rate = self._rate(valuation_rate)
-        if self._has_yearly_figures:
-            figures = self._figures(years, rate)
-            unit = (1 + self._payroll_growth) ** np.arange(years + 1.0)
-        else:
-            figures = self._figures(0, rate)
-            unit = np.ones(years + 1)
-        return Schedule(**{name: column / unit for name, column in figures.items()}, unit=unit)
 
     def valuation(self) -> dict[str, Any]:
         """Today's members, valued by both cost methods, before any scaling to ``published``.
@@ -230,6 +207,7 @@ class MemberPlan(Plan):
 
     def _cautions(self) -> list[str]:
         found = [*about_bases(self), *self._workforce.cautions(), *about_factors(self._factors)]
+        found += self._about_curve()
         if self.membership == "stationary" and self._workforce.improves:
             warning = (
                 "A stationary plan cannot go on improving, so all its members live as long as "

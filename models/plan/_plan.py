@@ -29,7 +29,9 @@ from ._bases import AmortizationBase
 from ._by_year import ByYear, Schedule
 from ._oddities import about_plan
 from ._opening import SAME_UNIT, check_opening
+from ._profiled import check_profile, given_duration, profiled_flows, profiled_terms
 from ._stated_at import StatedAt
+from ._terms import ByTerm, MarketValuation
 
 # Real plans imply 0 to 5%. Beyond these limits, the figures are almost surely in mixed units.
 _BELIEVABLE_GROWTH = (-0.2, 0.25)
@@ -100,6 +102,8 @@ class Plan(Value):
         deferred_gains: What each coming valuation will recognise; losses are negative.
         actuarial_assets: Today's actuarial value; by default, assets less the deferred gains.
         stated_at: How the figures move with ``valuation_rate``.
+        market: A `MarketValuation`, to make the liability move with a rate of the return model.
+        duration: With ``market``, the liability's Macaulay duration, in years.
 
     >>> Plan(liability=644.87, benefits=40, valuation_rate="2%").valuation_rate
     0.02
@@ -139,6 +143,8 @@ class Plan(Value):
     )
     actuarial_assets: Amount | None = Field(default=None, description="today's actuarial value")
     stated_at: StatedAt | None = Field(default=None, description="{ rate, duration }")
+    market: MarketValuation | None = Field(default=None, description="{ curve, series }")
+    duration: Positive | None = Field(default=None, description="in years, for market")
 
     @model_validator(mode="before")
     @classmethod
@@ -185,6 +191,7 @@ class Plan(Value):
                 problem = f"that is {amount / self.liability:,.3g} times the liability"
                 raise InputError(problem, SAME_UNIT, key, amount)
         check_opening(self, self.liability, self.payroll)
+        check_profile(self)
         return self
 
     def _check_stated_at(self, stated: StatedAt) -> None:
@@ -261,9 +268,14 @@ class Plan(Value):
             raise InputError("no single rate", remedy, "valuation_rate", self.valuation_rate)
         return np.asarray(self.valuation_rate if given is None else given, dtype=float)
 
+    @property
+    def _delay(self) -> float:
+        """How far into the year the plan's own cash flows are paid."""
+        return 0.5 if self.timing == "middle" else 0.0
+
     def _timing(self, rate: ArrayLike) -> Array:
         """The interest that the plan's own cash flows carry by the time that they are paid."""
-        return np.asarray((1 + np.asarray(rate)) ** (0.5 if self.timing == "middle" else 0.0))
+        return np.asarray((1 + np.asarray(rate)) ** self._delay)
 
     def _moved_to(self, rate: Array) -> tuple[Array, Array]:
         """The liability, and any normal cost that was given, as it is paid."""
@@ -366,6 +378,17 @@ class Plan(Value):
             "liability": (basis.liability[..., None] + earlier) * compound,
         }
 
+    def _by_term(self, years: int, valuation_rate: ArrayLike | None = None) -> ByTerm:
+        """The schedule's liability and normal cost, by the years until each part is paid."""
+        return profiled_terms(self, self._schedule(years, valuation_rate))
+
+    def _cash_flows(self) -> Array | None:
+        """The benefits earned so far, by year, if they are known or a profile stands for them."""
+        return profiled_flows(self) if self.market else None
+
+    def _duration(self) -> float | None:
+        return given_duration(self) if self.market else None
+
     def _summary(self) -> dict[str, float]:
         """The plan as a result records it, with whatever follows from its figures filled in."""
         basis = self._basis()
@@ -374,6 +397,7 @@ class Plan(Value):
             name: figures[name] * float(self._timing(basis.valuation_rate)) for name in _FLOWS
         }
         given = {"assets": self.assets, "payroll": self.payroll, "year": self.year}
+        given["duration"] = self._duration()
         if self.stated_at and self.assets is not None:
             given["net_pension_liability"] = figures["liability"] - self.assets
         figures |= {name: value for name, value in given.items() if value is not None}

@@ -99,5 +99,13 @@ class StatedAt(Value):
         curve = np.polynomial.Polynomial.fit(forces, logs, len(forces) - 1)
         return np.where(rate == self.rate, stated, np.exp(curve(np.log1p(rate))))
 
+    def _duration(self, liability: float) -> float:
+        """At the stated rate."""
+        if self.duration is not None:
+            return self.duration
+        forces, logs = self._points(liability)
+        curve = np.polynomial.Polynomial.fit(forces, logs, len(forces) - 1)
+        return -float(curve.deriv()(math.log1p(self.rate)))
+
     def _moved(self, stated: float, duration: float | None, rate: Array) -> Array:
         return np.asarray(stated * ((1 + self.rate) / (1 + rate)) ** (duration or 0.0))

@@ -169,14 +169,24 @@ class StressPath(Value):
     Args:
         returns: Those of the first years.
         then: That of every later year; by default, the discount rate.
+        rate_change: For a liability at market rates, how far the rate moves in each of the first
+            years. It then stays where it is. In a year with no return of its own in ``returns``,
+            the assets respond to the move as the return model says.
     """
 
     returns: tuple[Rate, ...] = Field(default=(), description="those of the first years")
     then: Rate | None = Field(default=None, description="by default, the discount rate")
+    rate_change: tuple[Rate, ...] = Field(default=(), description="in each of the first years")
 
     def _by_year(self, years: int, valuation_rate: float) -> list[float]:
-        if len(self.returns) > years:
-            problem = f"the horizon is {years} years, so the later ones would be ignored"
-            raise InputError(problem, "Give fewer, or a longer horizon", "returns", self.returns)
+        for key, given in (("returns", self.returns), ("rate_change", self.rate_change)):
+            if len(given) > years:
+                problem = f"the horizon is {years} years, so the later ones would be ignored"
+                raise InputError(problem, "Give fewer, or a longer horizon", key, given)
+        for change in self.rate_change:
+            if abs(change) > 0.2:
+                problem = f"that moves the rate by {abs(change) * 100:.0f} points in a year"
+                remedy = f'For {abs(change):g} of a point write "{change:g}%"'
+                raise InputError(problem, remedy, "rate_change", self.rate_change)
         later = valuation_rate if self.then is None else self.then
         return [*self.returns, *[later] * (years - len(self.returns))]

@@ -3,6 +3,8 @@
 from ._estimators import cvar_of
 from ._moments import (
     EXACT_METRICS,
+    MARKET_METRICS,
+    MARKET_MOMENTS,
     MOMENTS,
     cv_contribution,
     cv_fund,
@@ -47,6 +49,7 @@ from ._reading import check_chance, check_names, metrics_read, values_read
 from ._values import (
     POLICY_VALUES,
     benefits,
+    hedge_ratio,
     liability,
     max_spread_period,
     max_spread_period_mean,
@@ -62,6 +65,8 @@ from ._values import (
 
 __all__ = [
     "EXACT_METRICS",
+    "MARKET_METRICS",
+    "MARKET_MOMENTS",
     "MOMENTS",
     "POLICY_VALUES",
     "average",
@@ -72,6 +77,7 @@ __all__ = [
     "cv_fund",
     "cvar_deficit",
     "cvar_of",
+    "hedge_ratio",
     "highest",
     "liability",
     "lowest",

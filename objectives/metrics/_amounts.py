@@ -22,7 +22,15 @@ class Amount:
     less: str | None = None
     per: Literal["liability", "payroll"] | None = None
 
+    def _at_market(self, statistic: str, course: Course, year: int) -> Polynomial | None:
+        """A liability that moves has moments of its own, and so has the surplus."""
+        if course.figures.is_at_market and self.name in ("liability", "surplus"):
+            return course.moments(year)[f"{statistic}_{self.name}"]
+        return None
+
     def mean(self, course: Course, year: int) -> Polynomial:
+        if own := self._at_market("mean", course, year):
+            return own
         if self.source == "liability":
             return (course.figures.liability[..., year],)
         constant, *others = course.moments(year)[f"mean_{self.source}"]
@@ -35,6 +43,8 @@ class Amount:
         return (share_of(constant, base, if_none), *(share_of(one, base, 0.0) for one in others))
 
     def variance(self, course: Course, year: int) -> Polynomial:
+        if own := self._at_market("var", course, year):
+            return own
         if self.source == "liability":
             return (np.zeros(()),)
         variance = course.moments(year)[f"var_{self.source}"]

@@ -58,6 +58,7 @@ def _moment(statistic: str, amount: Amount) -> Objective:
             series=amount.series,
             formula=partial(formula, amount),
             needs_payroll=amount.per == "payroll",
+            is_share_of_liability=amount.per == "liability",
         )
     )
 
@@ -89,3 +90,8 @@ MOMENTS = tuple(
 )
 EXACT_METRICS = (*MOMENTS, "max_spread_period", "max_spread_period_mean")
 """What an exact result has, without being asked."""
+
+
+MARKET_MOMENTS = ("mean_surplus", "var_surplus", "sd_surplus", "mean_liability", "sd_liability")
+MARKET_METRICS = (*MARKET_MOMENTS, "hedge_ratio")
+"""What a result also has, if its liability is at market rates."""

@@ -23,6 +23,7 @@ max_spread_period = _value("max_spread_period", "years", "Longest stable spread 
 max_spread_period_mean = _value(
     "max_spread_period_mean", "years", "Longest spread period with a finite mean (years)"
 )
+hedge_ratio = objective_of(Metric("hedge_ratio", "share", "Hedge ratio", needs_market=True))
 
 
 def weight(asset: str) -> Objective:

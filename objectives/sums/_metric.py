@@ -52,6 +52,8 @@ class Metric:
     """From a `Course`, the year and the arguments, if the exact engine can give it."""
     needs_payroll: bool = False
     needs_horizon: bool = False
+    needs_market: bool = False
+    is_share_of_liability: bool = False
     tail: Literal["value", "argument"] | None = None
     """Which of the two says how few paths it rests on."""
 
@@ -123,6 +125,14 @@ class MetricCall:
     @property
     def needs_horizon(self) -> bool:
         return self.metric.needs_horizon or self.summary is not None
+
+    @property
+    def needs_market(self) -> bool:
+        return self.metric.needs_market
+
+    @property
+    def is_share_of_liability(self) -> bool:
+        return self.metric.is_share_of_liability
 
     def formula(self, course: Course) -> Formula:
         in_year, horizon = self.metric.formula, course.figures.years

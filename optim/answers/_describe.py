@@ -15,8 +15,14 @@ from ...models import Policy
 from ...models.policy import RULE_KEYS
 from ...models.values import Caution, reworded, with_code, without_code
 from ...objectives import Objective
-from ...objectives.metrics import EXACT_METRICS, MOMENTS, metrics_read
-from ...objectives.sums import entry
+from ...objectives.metrics import (
+    EXACT_METRICS,
+    MARKET_METRICS,
+    MARKET_MOMENTS,
+    MOMENTS,
+    metrics_read,
+)
+from ...objectives.sums import MetricCall, entry
 from ..problems import Request, in_every_scenario, standard_error
 from ._blind_spots import about_choice, about_last_year, about_today, already_below
 from ._result import ConstraintResult, ObjectiveResult, Result, Status, policy_value_names
@@ -53,11 +59,17 @@ def verdict_on(
     return Verdict("infeasible", values, checks, [about_failures(failed)])
 
 
+def _measured(engine: Engine, request: Request) -> tuple[MetricCall, ...]:
+    if engine.case.exposure is None:
+        return request.measured
+    return tuple(dict.fromkeys([*request.measured, *map(MetricCall, MARKET_MOMENTS)]))
+
+
 def fixed_result(
     engine: Engine, request: Request, values: Mapping[str, Any] | None = None
 ) -> Result:
     values = values or {}
-    seen = engine.examine(values, request.measured, request.with_years)
+    seen = engine.examine(values, _measured(engine, request), request.with_years)
     verdict = verdict_on(seen.outcome, in_every_scenario(engine, request.constraints), values)
     return _result(engine, request, verdict, seen)
 
@@ -65,7 +77,7 @@ def fixed_result(
 def result_of(engine: Engine, request: Request, verdict: Verdict) -> Result:
     needs_more = engine.scenarios or (request.with_years and engine.horizon)
     if verdict.outcome is None or needs_more:
-        seen = engine.examine(verdict.values, request.measured, request.with_years)
+        seen = engine.examine(verdict.values, _measured(engine, request), request.with_years)
     else:
         seen = Examination(verdict.outcome)
     if verdict.status == "optimal":
@@ -151,6 +163,8 @@ def _searched_keys(policy: Policy, verdict: Verdict) -> dict[str, Any]:
 def shown_metrics(request: Request, outcome: Outcome) -> list[Objective]:
     """The usual ones, any others that the question reads, and those that it asks for."""
     names = [name for name in EXACT_METRICS if name in outcome]
+    if "hedge_ratio" in outcome:
+        names += [name for name in MARKET_METRICS if name in outcome]
     names += [metric.name for metric in request.measured if metric.name not in names]
     return [*map(_entry, names), *request.reported]
 

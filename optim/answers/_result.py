@@ -11,7 +11,7 @@ from ...engines.core import Case, Engine
 from ...models import Horizon, PensionoptError, Plan, Policy, Range, ReturnModel, Simulation
 from ...models.policy import WEIGHT_PREFIX, split_weights
 from ...models.values import with_code
-from ...objectives.metrics import EXACT_METRICS, MOMENTS
+from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS, MOMENTS
 from ..problems import is_within_noise, miss
 from ._display import Displayed
 from ._records import Record, Warned, for_json, from_json, warnings_in, warnings_record
@@ -258,7 +258,8 @@ def policy_value_names(case: Case) -> list[str]:
 
 def usual_metrics(engine: Engine) -> tuple[str, ...]:
     """Those that every result of this engine has."""
-    return EXACT_METRICS if engine.has_stability_limits else MOMENTS
+    usual = EXACT_METRICS if engine.has_stability_limits else MOMENTS
+    return (*usual, *MARKET_METRICS) if engine.case.exposure else usual
 
 
 def chosen_in(result: Result, case: Case) -> dict[str, Any]:

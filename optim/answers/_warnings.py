@@ -13,6 +13,7 @@ from ...models import Range, SpreadPolicy
 from ...models.plan import deferred_today
 from ...models.values import Caution, code_of, reworded
 from ..problems import STABILITY_MARGIN, SearchSpace, searched_limits
+from ._market import about_market, about_rate
 from ._result import ConstraintResult, Result
 
 UNDERFUNDED = 0.75
@@ -54,6 +55,7 @@ def about_inputs(engine: Engine) -> list[str]:
         found.append(Caution("reference-rate-unused", text))
     found += _about_plan(engine)
     found += case.returns._cautions()
+    found += about_rate(engine)
     if case.plan.assets is not None and case.funded_today != 1 and engine.horizon is None:
         text = (
             f"The plan is {case.funded_today:.0%} funded today, but these are long-run figures, "
@@ -115,6 +117,9 @@ def about_policy(case: Case, outcome: Outcome) -> dict[int, list[str]]:
     if MEMBERS in outcome:
         room = (outcome.mean_contribution - outcome[MEMBERS]) - _RARELY * outcome.sd_contribution
         warn((room < 0) & ~unstable, lambda _: _EMPLOYER_REFUNDED, MEMBERS)
+    for where, caution in about_market(case, outcome, unstable):
+        for cell in np.flatnonzero(np.broadcast_to(where, outcome.shape)).tolist():
+            found.setdefault(cell, []).append(caution)
     return found
 
 

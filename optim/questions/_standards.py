@@ -9,7 +9,7 @@ import numpy as np
 from ...engines.core import Case
 from ...engines.rules import Setup, base_schedules, new_base
 from ...engines.simulation import follow_path
-from ...models import Horizon
+from ...models import Horizon, StressPath
 from ...models.plan import LONGEST_BASE
 from ...models.values import Caution
 from ..answers import Record, amount_text, for_json
@@ -64,7 +64,7 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     years = int(min(ahead, plan._last_year()))
     setup = Setup.of(case, {}, years)
     rate = float(setup.linear.basis.valuation_rate)
-    ledger = follow_path(case, [rate] * years)
+    ledger = follow_path(case, StressPath(), years)
     today, lag = ledger[0], min(policy._rule_values().get("lag", 0), years)
     unfunded, cost = today["unfunded_liability"], today["normal_cost"] + today["expenses"]
     interest, paid = unfunded * rate / (1 + rate) * setup.timing, today["contribution"] - cost

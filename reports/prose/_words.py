@@ -22,6 +22,8 @@ _LABELS = {
     "liability_retired": "Liability of pensioners",
     "liability_factor": "Factor on the liability",
     "normal_cost_factor": "Factor on the normal cost",
+    "cash_flow_factor": "Factor on the cash flows",
+    "duration": "Duration (years)",
     "value": "Value",
     "option_value": "Option value of waiting",
     "mean_purchase_age": "Mean age at purchase (years)",

@@ -49,7 +49,7 @@ class Stress(Addition):
                 "this is missing", "Add [horizon] years = 30, say, for [stress]", "horizon"
             )
         self._paths, self._study, self._years = table, study, study.engine.horizon.years
-        check_stresses(table, self._years)
+        check_stresses(table, self._years, study.engine.case.plan)
 
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
         case, today = (

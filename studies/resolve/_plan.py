@@ -6,7 +6,7 @@ from ...calibration import (
     read_bases,
     read_by_year,
 )
-from ...models import InputError, MemberPlan, Plan
+from ...models import CashFlowPlan, InputError, MemberPlan, Plan
 from ...models.plan import model_plan_keys
 from ...models.values import suggest
 from ..file import Table, build, keyed
@@ -16,7 +16,7 @@ from ._mortality import resolve_mortality
 from ._scheme import resolve_tiers, with_rates_from_files
 
 PRESETS = {"huang-cairns": model_plan_keys}
-_ONLY_WITH_MEMBERS = MemberPlan.model_fields.keys() - Plan.model_fields.keys()
+_ONLY_WITH_MEMBERS = MemberPlan.model_fields.keys() - CashFlowPlan.model_fields.keys()
 
 
 def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple[Plan, Table]:
@@ -29,7 +29,10 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
                 problem = "with no members to value, it would be ignored"
                 raise InputError(problem, "Add plan.members, or remove it", key, value)
         table = with_figures_from_files(table, inputs)
-        return build(Plan, table, "plan"), {"plan": table}
+        return _without_members(table), {"plan": table}
+    if "cash_flows" in table:
+        problem = "the members' valuation gives the cash flows, so these would be ignored"
+        raise InputError(problem, "Remove one of the two", "plan.cash_flows")
     table = _with_bases(table, inputs)
     if "scheme" in table:
         with keyed("plan.scheme"):
@@ -59,8 +62,34 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
         raise (error if error.key == "mortality" else error._under("plan")) from None
 
 
+def _without_members(table: Table) -> Plan:
+    if "cash_flows" in table:
+        return build(CashFlowPlan, table, "plan")
+    valued: Table = {key: table[key] for key in ("membership", "spot_rates") if key in table}
+    if not valued:
+        return build(Plan, table, "plan")
+    if not table.keys() & {"duration", "stated_at"}:
+        key, value = next(iter(valued.items()))
+        problem = "with no members or cash flows to value, it would be ignored"
+        remedy = "Add plan.members, plan.cash_flows or plan.duration, or remove it"
+        raise InputError(problem, remedy, f"plan.{key}", value)
+    figures = {key: value for key, value in table.items() if key not in valued}
+    profiled = build(Plan, {"market": {}} | figures, "plan")
+    if valued.get("membership", "stationary") == "stationary":
+        valued |= {"membership": "stationary", "growth": profiled._basis().growth}
+        if profiled._has_yearly_figures:
+            problem = "the plan's figures change from year to year"
+            raise InputError(problem, "Remove it", "plan.membership", "stationary")
+    elif figures.get("normal_cost"):
+        problem = "a closed plan has no normal cost"
+        raise InputError(problem, "Remove it, or remove plan.membership", "plan.normal_cost")
+    profile = ("liability", "benefits", "normal_cost", "duration", "stated_at")
+    kept = {key: value for key, value in figures.items() if key not in profile}
+    return build(CashFlowPlan, kept | valued | {"cash_flows": profiled._cash_flows()}, "plan")
+
+
 def _check_keys(table: Table) -> None:
-    known = [*MemberPlan.model_fields, "preset"]
+    known = [*MemberPlan.model_fields, "cash_flows", "preset"]
     for key, value in table.items():
         if key == "mortality":
             remedy = "Make it a table of its own: [mortality]"

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field, create_model
 
-from ...models import Decision, InputError, Plan, ReturnModel, Rule, State
+from ...models import Decision, InputError, MarketValuation, Plan, ReturnModel, Rule, State
 from ...models.economy import StateSpace
 from ...optim.answers import Record
 from ..file import Table
@@ -25,6 +25,7 @@ class RecordedPlan(Plan):
         given = PRESETS[table["preset"]]() | table if "preset" in table else table
         own: Table = {key: given[key] for key in ("cost_method", "membership") if key in given}
         own |= {key: value for key, value in record["plan"].items() if key in cls.model_fields}
+        own["market"] = MarketValuation(**table["market"]) if "market" in table else None
         own["scaling"] = {k: v for k, v in record["plan"].items() if k.endswith("_factor")}
         return cls.model_construct(**own, valuation=record.get("valuation"))
 
@@ -43,6 +44,9 @@ class RecordedPlan(Plan):
     @property
     def _scaling(self) -> dict[str, float]:
         return self.scaling
+
+    def _duration(self) -> float | None:
+        return self.duration
 
     def _valuation(self) -> dict[str, Any] | None:
         return self.valuation

@@ -21,6 +21,7 @@ from ...calibration.life import ImprovementFile, ImprovementRate, LawFit
 from ...models import (
     Annuitant,
     ByYear,
+    CashFlowPlan,
     FixedPolicy,
     ForceTable,
     InsurerBasis,
@@ -126,6 +127,7 @@ def _plan(tables: _Tables) -> Schema:
     member_file = tables.of(MemberLists, pensioners=files["pensioners"], deferred=files["deferred"])
     members = tables.named("MemberSource", _any_of(_TEXT, member_file, grids, tables.of(Members)))
     return tables.of(
+        CashFlowPlan,
         MemberPlan,
         members=members,
         tiers={"type": "array", "items": tables.of(Tier, members=members)},

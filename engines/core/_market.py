@@ -1,0 +1,64 @@
+"""How a liability at market rates, and the assets, respond to the state of the return model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...models.economy import StateSpace
+from ...models.plan import ByTerm
+from ...models.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class RateExposure:
+    """A payment due in n years is worth exp(−b(n)·x) times its value at the anchor."""
+
+    space: StateSpace
+    curve: str
+
+    @property
+    def loading(self) -> Array:
+        assert self.space.market_rate
+        return self.space.market_rate.loading
+
+    def exponents(self, terms: ByTerm) -> Array:
+        """b, by term and state."""
+        count = terms.liability.shape[-1]
+        yearly = np.tile(self.loading, (count, 1))
+        if self.curve == "expected":
+            for term in range(1, count):
+                yearly[term] = yearly[term - 1] @ self.space.transition
+        return np.asarray(yearly.cumsum(axis=0) - (1 - terms.delay) * yearly)
+
+    @property
+    def directions(self) -> Array:
+        """Rows that span every b(n)."""
+        count = self.space.states if self.curve == "expected" else 1
+        powers = (np.linalg.matrix_power(self.space.transition, k) for k in range(count))
+        return np.array([self.loading @ power for power in powers])
+
+    @cached_property
+    def surprise(self) -> Array:
+        """The shocks that are expected when the rate ends a year 1 above its forecast."""
+        shocks = self.loading @ self.space.state_shocks
+        return np.asarray(shocks / (shocks @ shocks or 1.0))
+
+    @property
+    def state_response(self) -> Array:
+        if not self.surprise.any():
+            return np.asarray(self.loading / (self.loading @ self.loading))
+        return self.space.state_shocks @ self.surprise
+
+    @property
+    def asset_responses(self) -> Array:
+        """Of each asset's log return."""
+        return self.space.asset_shocks @ self.surprise
+
+    def hedge_ratio(self, terms: ByTerm, assets: Array | float, weights: Array) -> Array:
+        """What a surprise in the rate does to today's assets, as a share of what it does to the
+        liability."""
+        lost = terms.liability[..., 0, :] @ (self.exponents(terms) @ self.state_response)
+        offset = -assets * (weights @ self.asset_responses)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(np.where(lost != 0, offset / lost, 0.0) + 0.0)

@@ -1,0 +1,150 @@
+"""A plan that is valued from the benefits earned so far, year by year."""
+
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+
+from ..values import Array, Caution, InputError, Positive, Range, read_at, read_number
+from ._opening import SAME_UNIT, about_bases, check_opening
+from ._terms import LONGEST_TERM, curve_factors, newly_earned
+from ._valued_plan import ValuedPlan
+
+_VALUED = ("normal_cost", "benefits", "by_year", "benefit_growth", "stated_at", "duration")
+_USUAL_GAP = 0.15
+
+
+def _read_cash_flows(value: object) -> tuple[float, ...]:
+    if (
+        not isinstance(value, list | tuple | range | np.ndarray)
+        or not 1 <= len(value) <= LONGEST_TERM
+    ):
+        remedy = f"Give from 1 to {LONGEST_TERM} yearly amounts, this year's first"
+        raise InputError("not a list of yearly cash flows", remedy, value=value)
+    flows = tuple(read_at(str(k), amount, read_number) for k, amount in enumerate(value))
+    for year, amount in enumerate(flows):
+        if amount is None or amount < 0:
+            problem = (
+                f"the cash flow of year {year} is {'missing' if amount is None else 'negative'}"
+            )
+            remedy = "Give the benefits paid as amounts of 0 or more, with no contributions netted"
+            raise InputError(problem, remedy, str(year), amount)
+    if not any(flows):
+        raise InputError("nothing is paid in any year", "Give the benefits by year", value=value)
+    return tuple(amount or 0.0 for amount in flows)
+
+
+class CashFlowPlan(ValuedPlan):
+    """A plan that is valued from the benefits that its members have earned so far.
+
+    A ``"closed"`` plan earns no more, and needs a horizon. In a ``"stationary"`` one, each year's
+    service restores the same cash flows, grown by ``growth``, and its value is the normal cost.
+    The other fields are those of `Plan`, but ``normal_cost`` and ``benefits`` cannot be given.
+
+    Args:
+        cash_flows: By year, this year's first. With ``timing = "middle"`` they fall at mid-year.
+        valuation_rate: The yearly discount rate. It may be a `Range`, to be searched.
+        spot_rates: In its place, yearly rates by term, from 1 year. They need a horizon.
+        membership: ``"closed"`` or ``"stationary"``.
+        liability: If it is given, the cash flows are scaled to it.
+        market: A `MarketValuation`, to make the liability move with a rate.
+
+    >>> plan = CashFlowPlan(cash_flows=range(40, 0, -1), valuation_rate="2%")
+    >>> round(plan.liability, 2)
+    644.87
+    """
+
+    liability: Positive = Field(default=0.0, description="if given, the flows are scaled to it")
+    cash_flows: Annotated[
+        tuple[float, ...], PlainValidator(_read_cash_flows), WithJsonSchema({"type": "array"})
+    ] = Field(description="benefits earned so far, by year, this year's first")
+    membership: Literal["closed", "stationary"] = "closed"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in _VALUED:
+            if name in self.model_fields_set:
+                problem = "this follows from cash_flows, so it would be ignored"
+                raise InputError(problem, "Remove it", name, getattr(self, name))
+        if self._is_scaled and isinstance(self.valuation_rate, Range):
+            problem = "the cash flows are scaled to the liability at one rate"
+            remedy = "Give that rate, or remove liability"
+            raise InputError(problem, remedy, "valuation_rate", self.valuation_rate)
+        rate = self._settle_rate()
+        basis, timing = self._basis(rate), float(self._timing(rate))
+        liability = float(basis.liability)
+        for key in ("assets", "payroll"):
+            if (getattr(self, key) or 0) > 100 * liability:
+                problem = f"that is {getattr(self, key) / liability:,.3g} times the liability"
+                raise InputError(problem, SAME_UNIT, key, getattr(self, key))
+        check_opening(self, liability, self.payroll)
+        # Set past the frozen fields, and left out of those that `replace` passes on.
+        self.__dict__.update(
+            liability=self.liability or liability,
+            normal_cost=float(basis.normal_cost) * timing,
+            benefits=float(basis.benefits) * timing,
+        )
+        return self
+
+    @property
+    def _is_scaled(self) -> bool:
+        return "liability" in self.model_fields_set
+
+    @cached_property
+    def _scale(self) -> float:
+        if not self._is_scaled:
+            return 1.0
+        terms = np.arange(len(self.cash_flows)) + self._delay
+        if self.spot_rates is None:
+            factors = (1 + self._rate(None)) ** -terms
+        else:
+            factors = curve_factors(self.spot_rates, 0, terms)[0]
+        return self.liability / float(factors @ self.cash_flows)
+
+    @property
+    def _moves_with_rate(self) -> bool:
+        return not self._is_scaled
+
+    @property
+    def _scaling(self) -> dict[str, float]:
+        return {"cash_flow_factor": self._scale} if self._is_scaled else {}
+
+    def _earned(self, years: int, rate: float) -> tuple[Array, Array]:
+        flows = self._scale * np.array(self.cash_flows)
+        if self.membership == "stationary":
+            return np.append(flows, 0.0)[None], newly_earned(flows, self._payroll_growth)[None]
+        later = np.arange(years + 1)[:, None]
+        left = np.pad(flows, (0, years))[later + np.arange(len(flows))]
+        return left / (1 + self._payroll_growth) ** later, np.zeros(left.shape)
+
+    def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
+        earned, added = self._earned(years, 0.0)
+        factors = (1 + rate[..., None]) ** -(np.arange(earned.shape[-1]) + self._delay)
+        steady = ("payroll", "present_value_salaries", "present_value_benefits")
+        return {
+            "liability": factors @ earned.T,
+            "normal_cost": factors @ added.T,
+            "benefits": factors[..., :1] * earned[:, 0],
+            **{name: getattr(self, name) for name in steady},
+        }
+
+    def _cautions(self) -> list[str]:
+        found = [*about_bases(self), *self._about_curve()]
+        if abs(self._scale - 1) > _USUAL_GAP:
+            text = (
+                f"The cash flows were multiplied by {self._scale:.4g} to match the liability. "
+                "Check that the two are for the same members, in the same unit."
+            )
+            found.append(Caution("large-calibration", text))
+        if self.assets and self.assets < 0.01 * self.liability:
+            found.append(
+                Caution("tiny-assets", f"Assets are below 1% of the liability. {SAME_UNIT}.")
+            )
+        if (self.normal_cost or 0) < 0:
+            text = (
+                "The normal cost is negative, since these cash flows cannot be those of a "
+                'stationary plan. Give plan.growth, or set plan.membership = "closed".'
+            )
+            found.append(Caution("negative-normal-cost", text))
+        return found

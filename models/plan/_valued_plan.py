@@ -1,0 +1,189 @@
+"""A plan whose figures are valued from the benefits that it expects to pay."""
+
+import math
+from abc import abstractmethod
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from ..values import Array, Caution, InputError, Range, SearchableRate, read_at, read_rate
+from ._by_year import Schedule
+from ._plan import Basis, Plan
+from ._terms import LONGEST_TERM, ByTerm, curve_factors
+
+_HIGHEST_SPOT_RATE = 0.3
+
+
+def _read_spot_rates(value: object) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple | np.ndarray) or not 1 <= len(value) <= LONGEST_TERM:
+        remedy = f'Give from 1 to {LONGEST_TERM} yearly rates, as in ["2%", "2.2%"]'
+        raise InputError("not a list of rates", remedy, value=value)
+    rates = tuple(read_at(str(k), rate, read_rate) or 0.0 for k, rate in enumerate(value))
+    for index, rate in enumerate(rates):
+        if abs(rate) > _HIGHEST_SPOT_RATE and not isinstance(value[index], str):
+            problem = f"that is {rate:.0%} a year, so these rates look like percentages"
+            raise InputError(problem, f'For {rate:g} percent write "{rate:g}%"', str(index), rate)
+    return rates
+
+
+_SpotRates = Annotated[
+    tuple[float, ...], PlainValidator(_read_spot_rates), WithJsonSchema({"type": "array"})
+]
+
+
+class ValuedPlan(Plan):
+    """What `MemberPlan` and `CashFlowPlan` share. It has no arguments of its own."""
+
+    valuation_rate: SearchableRate = Field(
+        default_factory=lambda: math.nan, description='the yearly discount rate, such as "5%"'
+    )
+    membership: Literal["closed", "replenished", "stationary"]
+    spot_rates: _SpotRates | None = Field(
+        default=None, description="by term, from 1 year, in place of valuation_rate"
+    )
+
+    @abstractmethod
+    def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
+        """Each figure of a `Schedule` but its unit. A stationary plan may give one year for all."""
+
+    @abstractmethod
+    def _earned(self, years: int, rate: float) -> tuple[Array, Array]:
+        """The payments earned before each year, and in it, by year and term, in the same units."""
+
+    @property
+    def _payroll_growth(self) -> float:
+        return self.growth or 0.0
+
+    def _settle_rate(self) -> float:
+        """The rate at which today's figures are filled in."""
+        rate = self.valuation_rate
+        if self.spot_rates is not None:
+            if isinstance(rate, Range):
+                problem = "the rate follows from spot_rates, so it cannot be searched"
+                raise InputError(problem, "Remove one of the two", "valuation_rate", rate)
+            rate = self.__dict__["valuation_rate"] = self._equivalent_rate(self.spot_rates)
+        if isinstance(rate, Range):
+            # Where the rate is searched, these figures only set the scale of the search.
+            low, high = rate._ends()
+            return min(max(0.04, low), high)
+        if math.isnan(rate):
+            remedy = 'Add the yearly discount rate, such as "5%", or give spot_rates'
+            raise InputError("this is missing", remedy, "valuation_rate")
+        return rate
+
+    def _equivalent_rate(self, spot_rates: tuple[float, ...]) -> float:
+        """The one rate that gives the liability that the curve does."""
+        from scipy.optimize import brentq
+
+        def excess(rate: float) -> float:
+            flows = self._earned(0, rate)[0][0]
+            terms = np.arange(len(flows)) + self._delay
+            return float(flows @ ((1 + rate) ** -terms - curve_factors(spot_rates, 0, terms)[0]))
+
+        flows = self._earned(0, spot_rates[-1])[0][0]
+        last = int(np.flatnonzero(flows > self._negligible * flows.max()).max(initial=0))
+        if last > len(spot_rates):
+            problem = (
+                f"the curve ends at {len(spot_rates)} years, but the last payment is due in {last}"
+            )
+            remedy = f"Give rates up to {last} years; repeat the last one if there is no better"
+            raise InputError(problem, remedy, "spot_rates")
+        if not flows[1:].any():
+            return spot_rates[0]
+        forwards = 1 / curve_factors(spot_rates, len(spot_rates), np.ones(1)) - 1
+        low, high = max(forwards.min() - 1e-3, -0.9), forwards.max() + 1e-3
+        return float(brentq(excess, low, high, xtol=1e-16, rtol=1e-15))
+
+    @property
+    def _negligible(self) -> float:
+        """A payment below this share of the largest needs no rate of its own on the curve."""
+        return 0.0
+
+    @property
+    def _has_both_flows(self) -> bool:
+        return False
+
+    @property
+    def _moves_with_rate(self) -> bool:
+        return True
+
+    @property
+    def _has_yearly_figures(self) -> bool:
+        return self.membership != "stationary" or self.spot_rates is not None
+
+    def _check_reaches(self, years: int | None) -> None:
+        if years is not None and isinstance(self.valuation_rate, Range) and self.assets is None:
+            remedy = "Give it, since the liability moves with the rate"
+            raise InputError("this is missing", remedy, "plan.assets")
+        if years is None and self.spot_rates is not None:
+            problem = "forward rates change from year to year, so there is no long run"
+            raise InputError(problem, "Add [horizon] years = 30, say", "plan.spot_rates")
+        if years is None and self._has_yearly_figures:
+            remedy = (
+                "Add [horizon] years = 30, say; or for the long run, set plan.membership = "
+                '"stationary"'
+            )
+            raise InputError(
+                "its figures change from year to year", remedy, "plan.membership", self.membership
+            )
+
+    def _basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
+        rate = self._rate(valuation_rate)
+        today = self._schedule(0, rate)
+        owed, cost, paid = today.liability, today.normal_cost, today.benefits
+        return Basis(owed[..., 0], cost[..., 0], paid[..., 0], rate, self._payroll_growth)
+
+    def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
+        rate, unit = self._rate(valuation_rate), np.ones(years + 1)
+        columns = self._at_one_rate(years, rate).items()
+        figures: dict[str, Any] = {
+            name: None if one is None else one * unit for name, one in columns
+        }
+        if self._has_yearly_figures:
+            unit = (1 + self._payroll_growth) ** np.arange(years + 1.0)
+        schedule = Schedule(**figures, unit=unit)
+        if self.spot_rates is None:
+            return schedule
+        terms = self._by_term(years, rate)
+        liability, all_benefits = terms.liability.sum(axis=-1), schedule.present_value_benefits
+        if all_benefits is not None:
+            all_benefits = all_benefits + liability - schedule.liability
+        return replace(
+            schedule,
+            liability=liability,
+            normal_cost=terms.normal_cost.sum(axis=-1),
+            present_value_benefits=all_benefits,
+        )
+
+    def _by_term(self, years: int, valuation_rate: ArrayLike | None = None) -> ByTerm:
+        rates = self._rate(valuation_rate)
+        distinct, position = np.unique(rates, return_inverse=True)
+        values = []
+        for rate in distinct.tolist():
+            flows = np.array(self._earned(years, rate))
+            terms = np.arange(flows.shape[-1]) + self._delay
+            factors = np.broadcast_to((1 + rate) ** -terms, (years + 1, len(terms)))
+            if self.spot_rates is not None:
+                factors = curve_factors(self.spot_rates, years, terms)
+            values.append(flows * factors)
+        by_rate = np.array(values)[position.reshape(rates.shape)]
+        return ByTerm(by_rate[..., 0, :, :], by_rate[..., 1, :, :], self._delay)
+
+    def _cash_flows(self) -> Array:
+        flows = self._earned(0, float(self._rate(None)))[0][0]
+        return np.asarray(np.trim_zeros(flows, "b"))
+
+    def _duration(self) -> float:
+        return float(self._by_term(0).duration)
+
+    def _about_curve(self) -> list[str]:
+        if self.spot_rates is None or "valuation_rate" not in self.model_fields_set:
+            return []
+        text = (
+            "The liability is valued on spot_rates, so the valuation_rate that was given is not "
+            f"used. The one rate that gives the same liability is {self.valuation_rate:.3%}."
+        )
+        return [Caution("rate-from-curve", text)]
