@@ -2,7 +2,14 @@
 
 from .bases import BasesFile, read_bases
 from .fits import Fit, FundFit, fit_fund, fit_returns
-from .flows import ByYearFile, read_by_year
+from .flows import (
+    ByYearFile,
+    CashFlowFile,
+    SpotRateFile,
+    read_by_year,
+    read_cash_flows,
+    read_spot_rates,
+)
 from .history import History, HistoryFile, read_history
 from .life import LifeTableFile, LifeTableReading, read_life_table
 from .members import (
@@ -16,6 +23,7 @@ from .scenarios import ScenarioFile, read_scenarios
 __all__ = [
     "BasesFile",
     "ByYearFile",
+    "CashFlowFile",
     "Fit",
     "FundFit",
     "History",
@@ -26,12 +34,15 @@ __all__ = [
     "MemberGrids",
     "MemberLists",
     "ScenarioFile",
+    "SpotRateFile",
     "fit_fund",
     "fit_returns",
     "read_bases",
     "read_by_year",
+    "read_cash_flows",
     "read_history",
     "read_life_table",
     "read_members",
     "read_scenarios",
+    "read_spot_rates",
 ]

@@ -12,6 +12,8 @@ from ...models.values import show
 from ..tables import Table, month_number, parse_date, parse_number
 
 PERIOD_NAMES = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
+LONGEST_TERM = 200
+"""In years: the most cash flows, or spot rates, that a plan takes."""
 
 _WORDS = {
     1: r"months?|mths?|mon?|m|monat|mois|maand",
@@ -101,6 +103,21 @@ def _from_dates(labels: Sequence[str], header: str) -> Periods | None:
     if not possible:
         return None
     return Periods(labels, max(possible, key=lambda months: len(set(months))), is_dated=True)
+
+
+def calendar_year(label: str) -> int | None:
+    """The year that a label names, or the first of two, as in 2025/26."""
+    text = _from_day_number(_as_year(label))
+    if found := _A_YEAR.search(text):
+        return int(found[0])
+    if short := re.fullmatch(r"FYE? ?'?(\d\d)", text, re.IGNORECASE):
+        return 2000 + int(short[1])
+    stamp = parse_date(text)
+    if stamp and stamp.short_year:
+        return 2000 + stamp.year % 100
+    if stamp and stamp.year > 1800:
+        return stamp.year
+    return None
 
 
 def _is_year_dot_month(texts: Sequence[str]) -> bool:

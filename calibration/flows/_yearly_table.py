@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -96,11 +97,23 @@ def read_yearly_table(
     expected = [header for figure in figures for header in figure.headers or ()]
     expected += [text for text in (*source.where, *source.where.values()) if isinstance(text, str)]
     grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
-    across = {id(one): (one, title) for grid in grids for one, title in _turnings(grid, figures)}
+    return find_yearly_table(grids, source, figures, year_header)
+
+
+def find_yearly_table(
+    grids: Sequence[Grid],
+    source: TableFile,
+    figures: Sequence[Figure],
+    year_header: str | None = None,
+    prefers_across: bool = False,
+) -> YearlyTable:
+    """`read_yearly_table`, for an open file. One figure alone cannot show which way it runs."""
+    turnings = (pair for grid in grids for pair in _turnings(grid, figures, prefers_across))
+    across = {id(one): (one, title) for one, title in turnings}
     turned_grids = [grid for grid, _ in across.values()]
     down_count, headers = _best_headers(grids, figures)
     across_count, across_headers = _best_headers(turned_grids, figures)
-    is_across = across_count > down_count
+    is_across = across_count > down_count or (prefers_across and across_count > 0)
     if is_across:
         grids, headers = turned_grids, across_headers
     elif year_header:
@@ -174,7 +187,9 @@ def _with_remedy(error: InputError, figures: Sequence[Figure]) -> InputError:
     return error
 
 
-def _turnings(grid: Grid, figures: Sequence[Figure]) -> Iterator[tuple[Grid, str]]:
+def _turnings(
+    grid: Grid, figures: Sequence[Figure], keeps_sparse_rows: bool
+) -> Iterator[tuple[Grid, str]]:
     """Each run of rows that could be a table with its years across, turned, and its title."""
     rows = range(min(len(grid.rows), _ROWS_SEARCHED))
     filled = [row for row in rows if sum(map(is_figure, grid.rows[row])) >= 2]
@@ -183,6 +198,10 @@ def _turnings(grid: Grid, figures: Sequence[Figure]) -> Iterator[tuple[Grid, str
     tops = [row for row in tops if row - 1 not in tops] or filled[:1]
     for top, stop in zip(tops, [*tops[1:], len(rows)], strict=False):
         body = [row for row in filled if top < row < stop]
+        if keeps_sparse_rows:  # A row with a single figure may still be a part of the whole.
+            joined = takewhile(lambda row: not grid.is_blank(row), range(top + 1, stop))
+            sparse = [row for row in joined if any(map(is_figure, grid.rows[row][1:]))]
+            body = sorted({*body, *sparse})
         if top == tops[0]:
             body = [row for row in filled if row < top and is_word(grid.cell(row, 0))] + body
         if body:

@@ -1,0 +1,177 @@
+"""From a column of figures by term to yearly spot rates: their kind, units and compounding."""
+
+import re
+
+import numpy as np
+
+from ...models import InputError
+from ...models.values import Array, Caution, show
+from ._curve_layout import CurveTable
+from ._headings import says_percent
+
+_KINDS = {
+    "discount-factors": r"factor|faktor|\bdfs?\b|\bprices?\b",
+    "forward-rates": r"(?<!ultimate )forward|\bfwd\b",
+    "par": r"\bpar\b|\bswap rate|constant maturity|\bytm\b|yields? to maturity",
+    "spot-rates": r"spot|zero",
+}
+_COMPOUNDING = {"continuous": r"continuous", "half-yearly": r"semi.?annual|half.?yearly"}
+_PER_UNIT = {"fraction": 1, "percent": 100, "basis-points": 10_000}
+_HIGHEST_RATE = 0.3
+
+
+def kind_in(text: str) -> str | None:
+    """What a header or a title calls the figures. A title that names spot rates too means those."""
+    words = text.casefold().replace("_", " ")
+    kinds = [kind for kind, pattern in _KINDS.items() if re.search(pattern, words)]
+    if "spot-rates" in kinds and not re.search(r"zero.coupon (?:bond )?price", words):
+        return "spot-rates"
+    return next(iter(kinds), None)
+
+
+class Rates:
+    """Reads one column of a curve, and says how."""
+
+    def __init__(self, found: CurveTable, place: int) -> None:
+        self.table, self.place = found.table, place
+        self.heading, self.title = found.heading(place), found.title
+        self.name = f"{show(self.table.headers[place])} of {self.table.title}"
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def kind(self, figures: Array, stated: str | None) -> str:
+        """``figures`` are in the order of their terms."""
+        if stated is not None:
+            return stated
+        own = kind_in(self.heading)
+        kind = own or kind_in(self.title) or kind_in(self.table.title)
+        falls_from_one = 0.8 < figures[0] < 1.05 and 0 < figures[-1] < figures[0]
+        is_near_one = 0.8 < figures[0] < 1.05  # They rise where rates are negative.
+        if kind == "discount-factors" and (falls_from_one or (own and is_near_one)):
+            return kind
+        if own == "discount-factors" or (falls_from_one and not self._stated_units()):
+            remedy = (
+                'Set values = "discount-factors"; or, for spot rates, values = "spot-rates" with '
+                'units = "percent"'
+            )
+            raise InputError(f"{self.name} may hold discount factors", remedy, "values")
+        if kind == "forward-rates":
+            remedy = (
+                'Set values = "forward-rates" if each is the rate for the one year that ends at '
+                'its term, or values = "spot-rates" if they are spot rates after all'
+            )
+            raise InputError(f"{self.name} is described as forward rates", remedy, "values")
+        if kind == "par":
+            text = (
+                f"{self.name} is described as par yields, but was read as spot rates, which are "
+                'higher on a rising curve. Give spot rates, or confirm with values = "spot-rates".'
+            )
+            self.warnings.append(Caution("not-spot-rates", text))
+        return "spot-rates"
+
+    def from_factors(self, terms: Array, figures: Array, units: str | None) -> Array:
+        factors = figures
+        if not self.table.has_percent_signs(self.place):
+            factors = figures / _PER_UNIT[units or "fraction"]
+        with np.errstate(all="ignore"):
+            rates = factors ** (-1 / terms) - 1
+        odd = (factors <= 0) | ~((rates > -0.05) & (rates <= _HIGHEST_RATE))
+        if odd.any():
+            at = odd.argmax()
+            problem = (
+                f"{figures[at]:g} in {self.name} is no discount factor for {terms[at]:g} years"
+            )
+            remedy = 'Correct it; or set units = "percent" for prices per 100'
+            raise InputError(problem, remedy, "values")
+        self.notes.append(f"{self.name} holds discount factors, which were made spot rates.")
+        return np.asarray(rates)
+
+    def as_fractions(self, figures: Array, units: str | None) -> Array:
+        if self.table.has_percent_signs(self.place):
+            if units not in (None, "percent"):
+                problem = f"{self.name} has percent signs"
+                raise InputError(problem, "Remove this key", "units", units)
+            units, rates = "percent", figures
+        else:
+            units = units or self._units(figures)
+            rates = figures / _PER_UNIT[units]
+        if np.abs(rates).max() > _HIGHEST_RATE:
+            at = np.abs(rates).argmax()
+            problem = f"{figures[at]:g} in {self.name} would be {rates[at]:.0%} a year"
+            remedy = 'Correct it; or, for basis points, set units = "basis-points"'
+            if units == "fraction":
+                problem += ", so these look like rates in percent taken for fractions"
+                remedy = 'Set units = "percent"'
+            raise InputError(problem, remedy, "units")
+        return rates
+
+    def _stated_units(self) -> str | None:
+        if self.table.has_percent_signs(self.place):
+            return "percent"
+        for text in (self.heading, self.title):
+            words = text.casefold().replace("_", " ")
+            if re.search(r"(?<![\d+-] )\b(?:bps?|basis points?)\b", words):
+                return "basis-points"
+            if says_percent(text):
+                return "percent"
+            if re.search(r"\b(?:decimals?|fractions?)\b", words):
+                return "fraction"
+        return None
+
+    def _units(self, figures: Array) -> str:
+        stated, largest = self._stated_units(), np.abs(figures).max()
+        # A workbook keeps 3% as 0.03, whatever its header says.
+        if stated and not (stated == "percent" and 0 < largest <= 0.15):
+            return stated
+        is_steep = largest > 0.08 and np.ptp(figures) > 0.06
+        could_be_fractions = largest <= 0.15 and figures.min() > -0.02 and not is_steep
+        if could_be_fractions and not stated:
+            return "fraction"
+        if 1 <= largest <= 20:
+            text = (
+                f"{self.name} reaches {largest:g}, which as a fraction would be {largest:.0%} a "
+                'year, so it was read in percent. To confirm, set units = "percent".'
+            )
+            self.warnings.append(Caution("curve-in-percent", text))
+            return "percent"
+        if largest < 1:
+            problem = (
+                f"{largest:g} in {self.name} could be in percent, {largest:g}%, or a fraction, "
+                f"{100 * largest:g}%"
+            )
+            raise InputError(problem, 'Set units = "percent" or units = "fraction"', "units")
+        problem = f"{largest:g} in {self.name} could be in basis points or in percent"
+        raise InputError(problem, 'Set units = "basis-points" or units = "percent"', "units")
+
+    def compounded_yearly(self, rates: Array, stated: str | None) -> Array:
+        words = f"{self.heading} {self.title}".casefold()
+        named = (name for name, pattern in _COMPOUNDING.items() if re.search(pattern, words))
+        compounding = stated or next(named, "yearly")
+        if compounding == "yearly":
+            return rates
+        self.notes.append(f"{self.name} has {compounding} compounding, which was made yearly.")
+        if compounding == "continuous":
+            return np.expm1(rates)
+        return (1 + rates / 2) ** 2 - 1
+
+    def from_forwards(self, terms: Array, rates: Array) -> Array:
+        years = np.arange(1.0, len(terms) + 1)
+        if not np.array_equal(terms, years):
+            problem = f"{self.name} does not have one forward rate for each year, from term 1"
+            remedy = "Give each the term at which its year ends, or give spot rates"
+            raise InputError(problem, remedy, "values", "forward-rates")
+        self.notes.append(f"{self.name} holds forward rates, which were made spot rates.")
+        return np.asarray(np.expm1(np.log1p(rates).cumsum() / years))
+
+    def check_smooth(self, terms: Array, rates: Array) -> None:
+        """One rate in other units than its neighbours stands out from them."""
+        sizes = np.abs([rates[:-1], rates[1:]])
+        low, high = sizes.min(axis=0), sizes.max(axis=0)
+        jumps = (high > 8 * low) & (high - low > 0.008 * np.diff(terms).clip(1.5, 3))
+        if jumps.any():
+            at = jumps.argmax()
+            text = (
+                f"{self.name} jumps from {rates[at]:.3%} at {terms[at]:g} years to "
+                f"{rates[at + 1]:.3%} at {terms[at + 1]:g}. Check that all are in the same units."
+            )
+            self.warnings.append(Caution("mixed-units", text))
