@@ -44,6 +44,8 @@ _DATA = (
     "scheme.unreduced.",
     *(f"scheme.{table}." for table in RATE_TABLES if table != "withdrawal"),
     "plan.bases.",
+    "plan.cash_flows.",
+    "plan.spot_rates.",
     "plan.deferred_gains.",
     "plan.stated_at.",
 )

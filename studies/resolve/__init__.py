@@ -3,7 +3,8 @@
 from ._inputs import Inputs, names_a_file
 from ._members import MEMBER_FILES
 from ._mortality import CohortYear, resolve_life, resolve_mortality
-from ._plan import PRESETS, resolve_plan, with_figures_from_files
+from ._plan import PRESETS, resolve_plan
+from ._plan_files import FLOW_FILE_KEYS, with_figures_from_files
 from ._returns import changes_the_fit, resolve_returns
 from ._setting import (
     Setting,
@@ -17,6 +18,7 @@ from ._setting import (
 )
 
 __all__ = [
+    "FLOW_FILE_KEYS",
     "MEMBER_FILES",
     "PRESETS",
     "CohortYear",

@@ -5,13 +5,15 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
-from ...calibration.tables import noting_reads
+from ...calibration.tables import noting_reads, parse_number
 from ..file import as_key
 
 Loaded = TypeVar("Loaded")
 _PATH_KEY = re.compile(
     r"\.(file|plan\.bases|members(\.(headcount|salary|pensioners|deferred))?)$"
     r"|\.returns\.(assumptions|correlation_matrix)$"
+    # In a sweep, a list at these keys may hold figures, such as "2%", as well as paths.
+    r"|\.plan\.(?P<or_figures>cash_flows|spot_rates)$"
 )
 
 
@@ -52,6 +54,9 @@ class Inputs:
 
     def with_full_paths(self, table: Any, key: str = "") -> Any:
         """The table with each file in it named so that it is found from any folder."""
+        found = _PATH_KEY.search(key)
+        if found and found["or_figures"] and isinstance(table, str) and parse_number(table):
+            return table
         if isinstance(table, str | PurePath) and _PATH_KEY.search(key):
             return str(self._root / str(table).replace("\\", "/"))
         if isinstance(table, list) and (key.startswith(".sweep.") or key.endswith(".plan.tiers")):

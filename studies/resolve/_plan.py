@@ -1,11 +1,7 @@
 """The [plan] table: figures as they are given, read from a table, or valued from members."""
 
-from ...calibration import (
-    BasesFile,
-    ByYearFile,
-    read_bases,
-    read_by_year,
-)
+from dataclasses import dataclass
+
 from ...models import CashFlowPlan, InputError, MemberPlan, Plan
 from ...models.plan import model_plan_keys
 from ...models.values import suggest
@@ -13,10 +9,17 @@ from ..file import Table, build, keyed
 from ._inputs import Inputs
 from ._members import resolve_members
 from ._mortality import resolve_mortality
+from ._plan_files import with_bases, with_figures_from_files, with_spot_rates
 from ._scheme import resolve_tiers, with_rates_from_files
 
 PRESETS = {"huang-cairns": model_plan_keys}
 _ONLY_WITH_MEMBERS = MemberPlan.model_fields.keys() - CashFlowPlan.model_fields.keys()
+_MOST_TRIES = 50
+
+
+@dataclass(frozen=True)
+class _Remarks:
+    notes: tuple[str, ...]
 
 
 def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple[Plan, Table]:
@@ -29,11 +32,13 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
                 problem = "with no members to value, it would be ignored"
                 raise InputError(problem, "Add plan.members, or remove it", key, value)
         table = with_figures_from_files(table, inputs)
-        return _without_members(table), {"plan": table}
+        plan = _without_members(table)
+        _note_change_of_value(plan, table, inputs)
+        return plan, {"plan": table}
     if "cash_flows" in table:
         problem = "the members' valuation gives the cash flows, so these would be ignored"
         raise InputError(problem, "Remove one of the two", "plan.cash_flows")
-    table = _with_bases(table, inputs)
+    table = with_spot_rates(with_bases(table, inputs), inputs)
     if "scheme" in table:
         with keyed("plan.scheme"):
             table = table | {"scheme": with_rates_from_files(table["scheme"], inputs)}
@@ -74,9 +79,27 @@ def _without_members(table: Table) -> Plan:
         remedy = "Add plan.members, plan.cash_flows or plan.duration, or remove it"
         raise InputError(problem, remedy, f"plan.{key}", value)
     figures = {key: value for key, value in table.items() if key not in valued}
+    if "spot_rates" in valued and "valuation_rate" not in figures:
+        return _profiled_on_curve(figures, valued)
+    return _profiled(figures, valued)
+
+
+def _profiled_on_curve(figures: Table, valued: Table) -> CashFlowPlan:
+    """With no rate given, the figures hold at the one rate that is equivalent to the curve."""
+    rate = 0.03
+    for _ in range(_MOST_TRIES):
+        plan = _profiled(figures | {"valuation_rate": rate}, valued, keeps_rate=False)
+        rate, last = float(plan._rate(None)), rate
+        if abs(rate - last) < 1e-13:
+            return plan
+    remedy = "Give the rate at which the liability and its duration were measured"
+    raise InputError("this is missing", remedy, "plan.valuation_rate")
+
+
+def _profiled(figures: Table, valued: Table, keeps_rate: bool = True) -> CashFlowPlan:
     profiled = build(Plan, {"market": {}} | figures, "plan")
     if valued.get("membership", "stationary") == "stationary":
-        valued |= {"membership": "stationary", "growth": profiled._basis().growth}
+        valued = valued | {"membership": "stationary", "growth": profiled._basis().growth}
         if profiled._has_yearly_figures:
             problem = "the plan's figures change from year to year"
             raise InputError(problem, "Remove it", "plan.membership", "stationary")
@@ -85,7 +108,26 @@ def _without_members(table: Table) -> Plan:
         raise InputError(problem, "Remove it, or remove plan.membership", "plan.normal_cost")
     profile = ("liability", "benefits", "normal_cost", "duration", "stated_at")
     kept = {key: value for key, value in figures.items() if key not in profile}
+    if not keeps_rate:
+        del kept["valuation_rate"]
     return build(CashFlowPlan, kept | valued | {"cash_flows": profiled._cash_flows()}, "plan")
+
+
+def _note_change_of_value(plan: Plan, table: Table, inputs: Inputs) -> None:
+    """Only the study's own plan is noted, and not those that a sweep or a question makes of it."""
+    notes = []
+    if factor := plan._scaling.get("cash_flow_factor"):
+        basis = "on the curve" if "spot_rates" in table else f"at {plan.valuation_rate:.2%}"
+        notes.append(
+            f"The cash flows are worth {plan.liability / factor:,.2f} {basis}, and were scaled by "
+            f"{factor:.4f} ({factor - 1:+.2%}) to match the liability of {plan.liability:,.2f}."
+        )
+    elif {"spot_rates", "valuation_rate"} <= table.keys() and "cash_flows" not in table:
+        notes.append(
+            "The plan's figures were taken to hold at valuation_rate. Revalued on spot_rates, the "
+            f"liability is {plan.liability:,.2f}. If they hold on the curve, remove valuation_rate."
+        )
+    inputs.once("plan", {}, lambda: _Remarks(tuple(notes)))
 
 
 def _check_keys(table: Table) -> None:
@@ -96,35 +138,3 @@ def _check_keys(table: Table) -> None:
             raise InputError("unknown key", remedy, "plan.mortality", value)
         if key not in known:
             raise InputError("unknown key", suggest(key, known), f"plan.{key}", value)
-
-
-def with_figures_from_files(table: Table, inputs: Inputs) -> Table:
-    return _with_bases(_with_figures_by_year(table, inputs), inputs)
-
-
-def _with_bases(table: Table, inputs: Inputs) -> Table:
-    given = table.get("bases")
-    if isinstance(given, str):
-        given = {"file": given}
-    if not isinstance(given, dict):
-        return table
-    if given.keys() & {"balance", "years"}:
-        remedy = "Put even one base in a list: bases = [{ balance = 100, years = 20 }]"
-        raise InputError("not a list of bases", remedy, "plan.bases", given)
-    source = build(BasesFile, given, "plan.bases")
-    with keyed("plan.bases"):
-        read = inputs.once("bases", given, lambda: read_bases(source, inputs.folder))
-    bases = [base.model_dump(mode="json", exclude_defaults=True) for base in read.bases]
-    return table | {"bases": bases}
-
-
-def _with_figures_by_year(table: Table, inputs: Inputs) -> Table:
-    by_year = table.get("by_year")
-    if not isinstance(by_year, dict) or not by_year.keys() & ByYearFile.model_fields.keys():
-        return table
-    source = build(ByYearFile, by_year, "plan.by_year")
-    with keyed("plan.by_year"):
-        read = inputs.once("by_year", by_year, lambda: read_by_year(source, inputs.folder))
-    return table | {
-        "by_year": {name: list(column) for name, column in read.by_year.columns.items()}
-    }

@@ -15,6 +15,7 @@ from ...optim.questions import RISKLESS, engine_for
 from ..file import METHODS, Document, StudyTables, Table, build, choose, dotted, keyed, with_value
 from ._inputs import Inputs
 from ._plan import resolve_plan
+from ._plan_files import FLOW_FILE_KEYS
 from ._returns import changes_the_fit, resolve_returns
 
 EngineMaker = Callable[[Plan, ReturnModel, StudyTables], Engine]
@@ -146,6 +147,7 @@ def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
         "plan": [
             *(f"plan.by_year.{k}" for k in ByYearFile.model_fields),
             *(f"plan.bases.{k}" for k in BasesFile.model_fields),
+            *FLOW_FILE_KEYS,
             *(f"plan.scheme.{t}.{k}" for t in RATE_TABLES for k in RatesFile.model_fields),
         ],
     }

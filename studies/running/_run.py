@@ -19,7 +19,13 @@ from ..file import (
     with_released_names,
     with_value,
 )
-from ..resolve import Inputs, changes_the_fit, resolve_returns, with_figures_from_files
+from ..resolve import (
+    FLOW_FILE_KEYS,
+    Inputs,
+    changes_the_fit,
+    resolve_returns,
+    with_figures_from_files,
+)
 from ..sweep import Grid, SweepPlan
 from ._result import StudyResult
 
@@ -118,7 +124,11 @@ def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     """Fit any history first, so that its figures can be swept; unless the sweep changes the fit."""
     plan, table = document.get("plan"), document.get("returns")
     rereading = ("plan.by_year", *(f"plan.bases.{key}" for key in BasesFile.model_fields))
-    is_swept = any(key.startswith(rereading) for key in grid.keys)
+    is_swept = any(
+        key.startswith((*rereading, *FLOW_FILE_KEYS))
+        or key in ("plan.cash_flows", "plan.spot_rates")
+        for key in grid.keys
+    )
     if isinstance(plan, dict) and not is_swept:
         document = document | {"plan": with_figures_from_files(plan, inputs)}
     sources = {"history", "file", "assumptions", "correlation_matrix"}

@@ -9,11 +9,13 @@ from pydantic.json_schema import GenerateJsonSchema
 from ...calibration import (
     BasesFile,
     ByYearFile,
+    CashFlowFile,
     HistoryFile,
     LifeTableFile,
     MemberGrids,
     MemberLists,
     ScenarioFile,
+    SpotRateFile,
 )
 from ...calibration.assumptions import AssumptionsFile, CorrelationFile
 from ...calibration.fits import FIT_OPTIONS, FUND_MODELS
@@ -133,6 +135,8 @@ def _plan(tables: _Tables) -> Schema:
         tiers={"type": "array", "items": tables.of(Tier, members=members)},
         by_year=_any_of(tables.of(ByYearFile), tables.of(ByYear)),
         bases=_any_of(_TEXT, tables.of(BasesFile), tables.of(MemberPlan)["properties"]["bases"]),
+        cash_flows=_any_of({"type": "array"}, _TEXT, tables.of(CashFlowFile)),
+        spot_rates=_any_of({"type": "array"}, _TEXT, tables.of(SpotRateFile)),
         discount_rate=tables.of(MemberPlan)["properties"]["valuation_rate"],
         preset={"enum": list(PRESETS)},
         mortality=None,
