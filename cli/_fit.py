@@ -43,6 +43,20 @@ def fit(
     dividends: Annotated[Texts, _option(_NAMED, "Yearly dividends to add to prices.")] = None,
     price_index: Annotated[Text, _option("HEADER", "Deflate by this price index.")] = None,
     inflation: Annotated[Text, _option("HEADER", "Deflate by these rates of inflation.")] = None,
+    factor: Annotated[
+        Texts,
+        typer.Option(
+            "--factors",
+            "--factor",
+            metavar=_NAMED,
+            help="var: a yield to fit beside the returns.",
+            show_default=False,
+        ),
+    ] = None,
+    rate_units: Annotated[Text, _option("percent|fraction", "The units of the factors.")] = None,
+    rate_timing: Annotated[
+        Text, _option("start|end", "When in its row's period a factor stands.")
+    ] = None,
     sheet: Annotated[Text, _option("NAME", "The sheet, where several have the columns.")] = None,
     block: Annotated[int | None, _option("N", "The table, where several have them.")] = None,
     where: Annotated[Texts, _option("COLUMN=VALUE", "Keep only the rows with this value.")] = None,
@@ -61,6 +75,9 @@ def fit(
     encoding: Annotated[Text, _option("NAME", "Of a text file, such as cp1250.")] = None,
     order: Annotated[Text, _option("P,Q", "arma: the order; by default, the least BIC.")] = None,
     short_rate: Annotated[Text, _option("NAME", "var: the column that k2 reads.")] = None,
+    persistence: Annotated[
+        float | None, _option("SHARE", "var: fix the factors' own lag, as 0.95.")
+    ] = None,
     mixing: Annotated[Text, _option("HOW", "three-asset: rebalanced or log-linear.")] = None,
     block_years: Annotated[int | None, _option("N", "bootstrap: the years in a block.")] = None,
     start: Annotated[
@@ -90,7 +107,11 @@ def fit(
 
     try:
         options = _given(
-            order=read_order(order), short_rate=short_rate, mixing=mixing, block_years=block_years
+            order=read_order(order),
+            short_rate=short_rate,
+            persistence=persistence,
+            mixing=mixing,
+            block_years=block_years,
         )
         is_fund = model in FUND_MODELS
         dates = _given(**{"--from": start, "--to": end})
@@ -111,6 +132,8 @@ def fit(
             units=units,
             price_index=price_index,
             inflation=inflation,
+            rate_units=rate_units,
+            rate_timing=rate_timing,
             sheet=sheet,
             block=block,
             where=read_where(where or ()),
@@ -124,7 +147,7 @@ def fit(
             encoding=encoding,
         )
         added = {"excess_over": excess_over or (), "dividends": dividends or ()}
-        columns = [*column, *(more or ())]
+        columns = {"columns": [*column, *(more or ())], "factors": factor or []}
         if is_fund:
             first, last = read_date("--from", start), read_date("--to", end)
             record = fund_record(

@@ -61,24 +61,25 @@ def _for_columns(key: str, texts: Sequence[str], names: Collection[str]) -> dict
 
 def read_from_flags(
     read: Callable[[HistoryFile], Read],
-    columns: Sequence[str],
+    columns: Mapping[str, Sequence[str]],
     added: Mapping[str, Sequence[str]],
     keys: Mapping[str, Any],
 ) -> Read:
     """Read each column as NAME=HEADER; or, if the file lacks that header, all as a header."""
-    pairs = [split_pair(text) for text in columns]
+    pairs = {key: [split_pair(text) for text in texts] for key, texts in columns.items()}
     first_error = None
     while True:
-        names = as_table("columns", pairs)
-        tables = {key: _for_columns(key, texts, names) for key, texts in added.items()}
+        named = {key: as_table(key, own) for key, own in pairs.items()}
+        tables = {key: _for_columns(key, texts, named["columns"]) for key, texts in added.items()}
         try:
-            return read(HistoryFile(columns=names, **{**keys, **tables}))
+            return read(HistoryFile(**{**keys, **named, **tables}))
         except InputError as error:
-            blamed = [k for k, (name, _) in enumerate(pairs) if error.key == f"columns.{name}"]
-            if not blamed:
+            key, _, name = error.key.partition(".")
+            if name not in named.get(key, ()):
                 raise
             first_error = first_error or error
-            text = columns[blamed[0]]
-            if pairs[blamed[0]] == (text, text):
+            place = list(named[key]).index(name)
+            text = columns[key][place]
+            if pairs[key][place] == (text, text):
                 raise first_error from None
-            pairs[blamed[0]] = (text, text)
+            pairs[key][place] = (text, text)

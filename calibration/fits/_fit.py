@@ -77,7 +77,7 @@ _FITTERS = {
     "iid": _Fitter(IidReturns, fit_iid),
     "arma": _Fitter(ArmaReturns, fit_arma, ("order",)),
     "assets": _Fitter(AssetReturns, fit_assets),
-    "var": _Fitter(VarReturns, fit_var, ("short_rate",)),
+    "var": _Fitter(VarReturns, fit_var, ("short_rate", "persistence")),
     "three-asset": _Fitter(ThreeAssetReturns, fit_three_asset, ("mixing",)),
     "bootstrap": _Fitter(BootstrapReturns, resample, ("block_years",)),
 }
@@ -106,9 +106,10 @@ def fit_returns(history: History, model: str, **options: Any) -> Fit:
         model: As a study names it in ``returns.model``: ``"iid"``, ``"arma"``, ``"assets"``,
             ``"var"``, ``"three-asset"`` or ``"bootstrap"``.
         **options: For ``"arma"``, ``order`` is ``[p, q]``, by default the one with the least BIC.
-            For ``"var"``, ``short_rate`` names a column. For ``"three-asset"``, ``mixing`` is that
-            of `ThreeAssetReturns`. For ``"bootstrap"``, ``block_years`` is the length of a run, in
-            years.
+            For ``"var"``, ``short_rate`` names a column or a factor, and ``persistence`` fixes the
+            share of a factor's distance from its mean that is left a year later. For
+            ``"three-asset"``, ``mixing`` is that of `ThreeAssetReturns`. For ``"bootstrap"``,
+            ``block_years`` is the length of a run, in years.
 
     Returns:
         The model, with its standard errors and any warnings.
@@ -123,6 +124,9 @@ def fit_returns(history: History, model: str, **options: Any) -> Fit:
         ['short-history']
     """
     check_options(model, options)
+    if history.factors and model != "var":
+        problem = f"model = {show(model)} has no factors, so they would be ignored"
+        raise InputError(problem, 'Use model = "var", or remove them', "factors")
     years = len(history.log_returns)
     if years < FEWEST_YEARS:
         raise InputError(
@@ -148,7 +152,7 @@ def fit_returns(history: History, model: str, **options: Any) -> Fit:
     if years < _SHORT_SAMPLE:
         warning = f"The history has only {years} years, so the fitted figures are rough."
         warnings.append(Caution("short-history", warning))
-    elif years * len(history.names) < _VALUES_PER_FIGURE * len(errors):
+    elif years * (len(history.names) + len(history.factors)) < _VALUES_PER_FIGURE * len(errors):
         warning = f"{years} years are few for {len(errors)} figures, so these are rough."
         warnings.append(Caution("many-parameters", warning))
     options |= estimate.options

@@ -79,7 +79,7 @@ def fit_fund(
         raise InputError(
             "this model is fitted to prices", 'Set values = "prices"', "values", source.values
         )
-    for key in ("price_index", "inflation", "dividends"):
+    for key in ("price_index", "inflation", "dividends", "factors"):
         if getattr(source, key):
             raise InputError(
                 "this fit would ignore it", "Remove this key", key, getattr(source, key)

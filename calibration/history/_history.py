@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...models import InputError
 from ...models.values import Caution, show
 from ._calendar import Series, months_of, whole_years, years_of
+from ._factors import describe_levels, mistimed
 from ._history_file import HistoryFile
 from ._series import DatedSeries, read_series
 
@@ -36,6 +37,7 @@ class History:
         warnings: Doubts about the reading. Each has a ``code``.
         rows: For each name, the count and dates of the file's own rows; for yields, their levels
             too.
+        factors: For each factor's name, its level at the end of each of those years, as fractions.
     """
 
     names: tuple[str, ...]
@@ -45,6 +47,7 @@ class History:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     rows: dict[str, dict[str, Any]] = field(default_factory=dict)
+    factors: dict[str, NDArray[np.float64]] = field(default_factory=dict)
 
 
 def read_history(source: HistoryFile, folder: Path = Path()) -> History:
@@ -74,17 +77,26 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
         kind = "returns" if source.price_index is None else "prices"
         inflation = _yearly_log_returns(read.deflator, kind)
         yearly = [{y: log - inflation[y] for y, log in c.items() if y in inflation} for c in yearly]
-    years = sorted(set.intersection(*map(set, yearly)))
-    years = [year for year in years if year >= (source.first_year or year)]
-    _check_years(years, yearly, read, source)
+    year_ends = [factor.year_ends() for factor in read.factors]
+    years = sorted(set.intersection(*map(set, [*yearly, *year_ends])))
+    years = [y for y in years if (source.first_year or y) <= y <= (source.last_year or y)]
+    _check_years(years, [*yearly, *year_ends], read, source)
     log_returns = np.array([[column[year] for column in yearly] for year in years])
     log_returns.flags.writeable = False
     first = last = None
     if read.dated:
         first, last = years[0], years[-1]
-    notes = (*read.notes, *_describe(years, read, source))
-    warnings = (*read.warnings, *_timing_warnings(read, source))
-    return History(tuple(source.columns), log_returns, first, last, notes, warnings, read.rows)
+    notes = [*read.notes, *_describe(years, read, source)]
+    warnings = [*read.warnings, *_timing_warnings(read, source)]
+    names, factors = tuple(source.columns), {}
+    for factor, ends in zip(read.factors, year_ends, strict=True):
+        levels = factors[factor.series.name] = np.array([ends[year] for year in years])
+        levels.flags.writeable = False
+        notes.append(describe_levels(factor, levels, last))
+        warnings += mistimed(factor, levels, names, log_returns)
+    return History(
+        names, log_returns, first, last, tuple(notes), tuple(warnings), read.rows, factors
+    )
 
 
 def _yearly_log_returns(series: Series, values: str) -> dict[int, float]:
@@ -110,7 +122,8 @@ def _check_years(
 ) -> None:
     if len(years) < _FEWEST_YEARS:
         counts = []
-        for series, column in zip(read.series, yearly, strict=True):
+        columns = [*read.series, *(factor.series for factor in read.factors)]
+        for series, column in zip(columns, yearly, strict=True):
             count = f"{show(series.header)} has {len(column)}"
             if column and read.dated:
                 count += f", {min(column)} to {max(column)}"

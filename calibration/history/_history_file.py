@@ -27,6 +27,11 @@ class HistoryFile(TableFile):
         price_index: The header of a price index, by which to deflate the returns.
         inflation: The header of rates of inflation, each over one row's period, by which to deflate
             the returns instead.
+        factors: The header of each yield to fit beside the returns, as ``{"yield": "10-year"}``.
+            It is a level, whatever ``values`` says of the assets. Only ``"var"`` is fitted to one.
+        rate_units: ``"percent"`` or ``"fraction"``, for factors whose unit is not that of the rest.
+        rate_timing: Whether a factor stands at the ``"start"`` or the ``"end"`` of its row's
+            period. By default it is the end, unless its header says otherwise.
         date_column: The header of the dates. By default it is found.
         date_order: How to read a date such as 01/02/2020: ``"day-first"`` or ``"month-first"``.
         frequency: The period of one row, in a file without dates: ``"yearly"``, ``"quarterly"`` or
@@ -56,6 +61,15 @@ class HistoryFile(TableFile):
     )
     price_index: str | None = Field(default=None, description="the column of prices to deflate by")
     inflation: str | None = Field(default=None, description="the column of rates to deflate by")
+    factors: dict[str, str] = Field(
+        default={}, description='for var, the header of each yield, as { yield = "10-year" }'
+    )
+    rate_units: Literal["percent", "fraction"] | None = Field(
+        default=None, description="whether a factor of 5% is written 5 or 0.05"
+    )
+    rate_timing: Literal["start", "end"] | None = Field(
+        default=None, description="when in its row's period a factor stands"
+    )
     date_column: str | None = Field(default=None, description="the header of the dates")
     date_order: Literal["day-first", "month-first"] | None = Field(
         default=None, description="how to read a date such as 01/02/2020"
@@ -70,7 +84,7 @@ class HistoryFile(TableFile):
     def headers(self) -> dict[str, str]:
         """Every column of figures that is read, by the key that names it."""
         tables = {"columns": self.columns, "excess_over": self.excess_over}
-        tables["dividends"] = self.dividends
+        tables |= {"dividends": self.dividends, "factors": self.factors}
         named = {f"{key}.{n}": text for key, table in tables.items() for n, text in table.items()}
         deflators = {"price_index": self.price_index, "inflation": self.inflation}
         return named | {key: text for key, text in deflators.items() if text is not None}
@@ -84,7 +98,8 @@ class HistoryFile(TableFile):
             if not header.strip():
                 remedy = 'Give its header, or its place, as in "#2"'
                 raise InputError("this is empty", remedy, key, header)
-        if self.values == "prices" and self.units is not None and self.inflation is None:
+        has_rates = self.inflation is not None or (self.factors and not self.rate_units)
+        if self.values == "prices" and self.units is not None and not has_rates:
             raise InputError("prices need no units", "Remove this key", "units", self.units)
         if self.frequency is not None and self.date_column is not None:
             problem = "the dates in date_column give the frequency"
@@ -114,4 +129,16 @@ class HistoryFile(TableFile):
         if self.price_index is not None and self.inflation is not None:
             problem = "price_index is given too, so returns would be deflated twice"
             raise InputError(problem, "Keep one", "inflation", self.inflation)
+        return self
+
+    @model_validator(mode="after")
+    def _check_factors(self) -> Self:
+        for name, header in self.factors.items():
+            if name in self.columns:
+                problem = "an asset has this name too"
+                raise InputError(problem, "Rename one of them", f"factors.{name}", header)
+        for key in ("rate_units", "rate_timing"):
+            if getattr(self, key) and not self.factors:
+                problem = "there are no factors, so this would be ignored"
+                raise InputError(problem, "Remove this key", key, getattr(self, key))
         return self

@@ -13,7 +13,9 @@ from ...models.values import Caution, show
 from ..flows import stated_months, title_of
 from ..tables import Table, choose_block, is_figure, read_tables, spell_rows
 from ._calendar import MONTHS_APART, Frequency, Series, find_frequency, years_of
+from ._factors import Factor
 from ._history_file import HistoryFile
+from ._rates import headed_timing
 from ._series_columns import read_columns
 from ._timeline import Timeline, find_timeline
 
@@ -35,6 +37,7 @@ class DatedSeries:
     deflator: Series | None
     """The price index, or the rates of inflation."""
     rows: dict[str, dict[str, Any]]
+    factors: tuple[Factor, ...]
 
 
 def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
@@ -72,6 +75,7 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
         (*table.warnings, *read.warnings),
         read.deflator,
         read.rows,
+        read.factors,
     )
 
 
@@ -167,6 +171,11 @@ def _headed_frequency(table: Table, source: HistoryFile) -> Frequency | None:
     )
 
 
+def _has_opening_yields(table: Table, source: HistoryFile) -> bool:
+    headings = map(table.heading, source.factors.values())
+    return any((source.rate_timing or headed_timing(text)) == "start" for text in headings)
+
+
 def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
     """Rows outside first_year and last_year are not read at all, so faults there do no harm."""
     years = years_of(timeline.dates)
@@ -184,6 +193,9 @@ def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
         # The first return starts from the last price before it, which may precede a holiday.
         opening = timeline.dates[years == first - 1].max() - np.timedelta64(7, "D")
         keep |= (years == first - 1) & (timeline.dates >= opening)
+    if last is not None and (years > last).any() and _has_opening_yields(table, source):
+        # The yield at the end of the last year is on the next row.
+        keep |= timeline.dates == timeline.dates[years > last].min()
     if keep.all():
         return timeline
     note = f"Left out {np.count_nonzero(~keep)} rows outside first_year and last_year."

@@ -9,6 +9,7 @@ from ...models import InputError
 from ...models.values import show
 from ..tables import Table
 from ._calendar import Series, find_frequency, spell_date
+from ._factors import Factor, read_factor
 from ._growth import (
     GROWTH_FACTORS,
     check_prices_are_not_factors,
@@ -29,6 +30,7 @@ class Columns:
     rows: dict[str, dict[str, Any]]
     notes: list[str]
     warnings: list[str]
+    factors: tuple[Factor, ...]
 
 
 def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Columns:
@@ -87,11 +89,18 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
         rows[name] = _row_summary(series, source, len(table), dated)
     if deflator := read.get("price_index") or read.get("inflation"):
         warnings += check_deflator(deflator, columns)
-    return Columns(tuple(columns), deflator, rows, notes, list(dict.fromkeys(warnings)))
+    factors = tuple(
+        read_factor(read[f"factors.{n}"], columns, table, source) for n in source.factors
+    )
+    for factor in factors:
+        notes += factor.notes
+        warnings += factor.warnings
+    return Columns(tuple(columns), deflator, rows, notes, list(dict.fromkeys(warnings)), factors)
 
 
 def _kind(key: str, source: HistoryFile) -> str:
     kinds = {"dividends": "dividends", "price_index": "prices", "inflation": "returns"}
+    kinds["factors"] = "levels"
     return kinds.get(key.partition(".")[0], source.values)
 
 

@@ -1,11 +1,12 @@
 """A study's description of a file of scenarios, and what any layout of one yields."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from ...models.values import Array
+from ...models import InputError
+from ...models.values import Array, Rate
 from ..flows import Periods
 from ..tables import TableFile
 
@@ -28,6 +29,13 @@ class ScenarioFile(TableFile):
         scenario_column: The header of the scenarios' names or numbers.
         year_column: The header of the years, quarters or months.
         short_rate_column: The header of the yearly short rate at the start of each period.
+        factors: The header of each other rate, as ``{"yield": "20-year"}``, for a liability at
+            market rates to follow.
+        rate_units: ``"percent"`` or ``"fraction"``, for rates whose unit is not the returns'.
+        rate_timing: Whether the rates stand at the ``"start"`` or the ``"end"`` of their periods,
+            where the file does not show it.
+        rate_today: Today's value of a rate that the file gives only at the end of each period, as
+            ``0.04`` or ``"4%"``.
         units: ``"percent"`` if 5% is written 5, or ``"fraction"`` if 0.05. By default it is
             inferred.
         values: What the assets' figures are: ``"returns"``, ``"log-returns"``,
@@ -51,6 +59,16 @@ class ScenarioFile(TableFile):
     scenario_column: str = "scenario"
     year_column: str = "year"
     short_rate_column: str | None = Field(default=None, description="the rate at each year's start")
+    factors: dict[str, str] = Field(
+        default={}, description='the header or the sheet of each other rate, as { yield = "20y" }'
+    )
+    rate_units: Literal["percent", "fraction"] | None = Field(
+        default=None, description="whether a rate of 5% is written 5 or 0.05"
+    )
+    rate_timing: Literal["start", "end"] | None = Field(
+        default=None, description="when in its period each rate stands"
+    )
+    rate_today: Rate | None = Field(default=None, description="if the file's rates end each period")
     units: Literal["percent", "fraction"] | None = Field(
         default=None, description="whether 5% is written 5 or 0.05"
     )
@@ -64,12 +82,33 @@ class ScenarioFile(TableFile):
         default=None, description="where a wide table has its scenarios"
     )
 
+    @model_validator(mode="after")
+    def _check_rates(self) -> Self:
+        for name, header in self.factors.items():
+            if not header.strip():
+                raise InputError("this is empty", "Give its header", f"factors.{name}", header)
+        for key in ("rate_units", "rate_timing", "rate_today"):
+            if (value := getattr(self, key)) is None:
+                continue
+            if not self.short_rate_column and not self.factors:
+                remedy = f"Remove it, or name the rate as {SHORT_RATE} or plan.market.series"
+                raise InputError("no rate is read, so this would be ignored", remedy, key, value)
+            if self.values == "prices" and key != "rate_units":
+                problem = "a rate has the date of the prices beside it, so this would be ignored"
+                raise InputError(problem, "Remove it", key, value)
+        return self
+
     def _series(self) -> dict[str, str]:
         """The header of each series that is named, by the key that names it."""
         series = {f"columns.{name}": header for name, header in self.columns.items()}
         if self.short_rate_column:
             series[SHORT_RATE] = self.short_rate_column
-        return series
+        return series | {f"factors.{name}": header for name, header in self.factors.items()}
+
+
+def is_asset(key: str) -> bool:
+    """Whether the series of this key holds returns, and not a rate."""
+    return key.startswith("columns.")
 
 
 @dataclass(frozen=True)
@@ -86,6 +125,10 @@ class Paths:
     has_percent_signs: bool
     """If so, ``values`` are fractions already."""
     is_from_workbook: bool
+    has_own_title: bool = False
+    """The title is of this series alone."""
+    starts_earlier: bool = False
+    """Of a rate: it has a value for the period before the assets' first."""
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
 """Scenarios in a long table: a row for each period of each scenario."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import Caution, show
+from ...models.values import Array, Caution, show
 from ..flows import PERIOD_NAMES, Periods, bare_name, names_periods, period_column, title_of
 from ..tables import (
     Grid,
@@ -16,13 +16,22 @@ from ..tables import (
     find_tables,
     full_column,
     is_figure,
+    is_missing,
     is_word,
     noting_unused,
     other_columns,
     tidy,
     what_was_read,
 )
-from ._file import ONLY_ASSET, SCENARIO_WORDS, SHORT_RATE, Paths, ScenarioFile, WrittenScenarios
+from ._file import (
+    ONLY_ASSET,
+    SCENARIO_WORDS,
+    SHORT_RATE,
+    Paths,
+    ScenarioFile,
+    WrittenScenarios,
+    is_asset,
+)
 
 _ROWS_SEARCHED = 60
 _SCENARIO = re.compile(rf"{SCENARIO_WORDS}(?: ?(?:id|no|nr|number|name))?")
@@ -79,14 +88,16 @@ def read_long(table: Table, source: ScenarioFile) -> WrittenScenarios:
     step = periods.step(table.title, "Give every period, with none left out", "year_column")
     order = _grid_of_rows(table, source, periods, step)
     title = title_of(table.grid, table.header_row)
+    with_returns = _periods_with_returns(table, series, order, source)
     paths = {
         key: Paths(
-            full_column(table, header)[order],
+            _full(table, header, order[:, with_returns] if is_asset(key) else order),
             f"column {show(header)} of {table.title}",
             table.heading(header),
             title,
             table.has_percent_signs(header),
             table.grid.sheet is not None,
+            starts_earlier=with_returns.start > 0,
         )
         for key, header in series.items()
     }
@@ -95,7 +106,36 @@ def read_long(table: Table, source: ScenarioFile) -> WrittenScenarios:
     for place, header in other_columns(table, used).items():
         warnings += weight_warnings(header, table.text(place), table.title)
     notes = what_was_read(noting_unused(table, used))
+    if with_returns != slice(0, order.shape[1]):
+        which = "first" if with_returns.start else "last"
+        notes += (f"The {which} period of {table.title} has no returns, and so is only a date.",)
     return WrittenScenarios(paths, table.title, periods, step, False, notes, tuple(warnings))
+
+
+def _periods_with_returns(
+    table: Table, series: Mapping[str, str], order: NDArray[np.intp], source: ScenarioFile
+) -> slice:
+    """A first or a last period may hold only the rates at its date."""
+    count = order.shape[1]
+    assets = [header for key, header in series.items() if is_asset(key)]
+
+    def is_blank(period: int) -> bool:
+        rows = table.take(order[:, period].tolist())
+        return all(all(map(is_missing, rows.text(header))) for header in assets)
+
+    if count > 1 and source.values != "prices":
+        if is_blank(0):
+            return slice(1, count)
+        if is_blank(-1):
+            return slice(0, count - 1)
+    return slice(0, count)
+
+
+def _full(table: Table, header: str, order: NDArray[np.intp]) -> Array:
+    values = table.numbers(header)[order]
+    if np.isnan(values).any():
+        full_column(table.take(np.sort(order, axis=None).tolist()), header)  # It names the row.
+    return values
 
 
 def is_weight(header: str) -> bool:
@@ -112,11 +152,16 @@ def weight_warnings(header: str, texts: Sequence[str], title: str) -> list[str]:
     return [Caution("scenario-weights", warning)]
 
 
+def _rows_to_try(table: Table) -> list[int]:
+    """Not the last alone, which may hold only rates."""
+    return [*table.rows[:2], *table.rows[-2:]]
+
+
 def _only_asset(table: Table, used: Sequence[str]) -> str:
     headers = [
         header
         for place, header in other_columns(table, used).items()
-        if is_figure(table.grid.cell(table.rows[-1], place))
+        if any(is_figure(table.grid.cell(row, place)) for row in _rows_to_try(table))
         and not names_periods(header)
         and not is_weight(header)
     ]

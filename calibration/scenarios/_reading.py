@@ -9,9 +9,10 @@ from ...models import InputError, ScenarioReturns
 from ...models.values import Array, Caution, show
 from ..flows import PERIOD_NAMES, says_yearly_rate, stated_months
 from ..tables import read_grids
-from ._file import SHORT_RATE, Paths, ScenarioFile, WrittenScenarios
+from ._file import SHORT_RATE, Paths, ScenarioFile, WrittenScenarios, is_asset
 from ._long import find_long_table, read_long
 from ._panels import Panel, find_panels
+from ._rates import rates_from_today
 from ._values import as_fractions
 from ._wide import read_wide
 
@@ -38,23 +39,29 @@ def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
     Returns:
         The `ScenarioReturns` as ``returns``, with ``notes`` and ``warnings``.
     """
+    return read_for_liability(source, folder, follows_short_rate=False)
+
+
+def read_for_liability(source: ScenarioFile, folder: Path, follows_short_rate: bool) -> Scenarios:
+    """`read_scenarios`, told whether a liability follows the short rate, as it does any factor."""
     written = _read_either_layout(source, folder)
     stated = _stated_months(written, source)
     months = stated or 12
     read = as_fractions(written.series, source, months)
     notes, warnings = [], [*written.warnings, *read.warnings]
-    short_rate = read.series.pop(SHORT_RATE, None)
     assets = read.series
-    if _starts_with_today(assets):
-        if short_rate is not None:
-            problem = f"every return of the first year in {written.title} is 0, as if it were today"
-            remedy = "Give on each row a year's returns, and the short rate at that year's start"
-            raise InputError(problem, remedy, "year_column", source.year_column)
+    has_today = _starts_with_today(assets)
+    if has_today:
         assets = {key: values[:, 1:] for key, values in assets.items()}
         notes.append(
             f"Every return of the first {PERIOD_NAMES[months]} is 0, so it was taken for today, "
             "and left out."
         )
+    as_written = {key: paths for key, paths in written.series.items() if not is_asset(key)}
+    followed = [key for key in as_written if key != SHORT_RATE or follows_short_rate]
+    rates = rates_from_today(as_written, assets, source, has_today, followed)
+    notes += rates.notes
+    warnings += rates.warnings
     if stated is None:
         warnings += _check_could_be_years(assets, written)
         notes.append(
@@ -67,11 +74,10 @@ def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
     for key, values in assets.items():
         _check_size(values, written.series[key], key)
     scenarios, years = next(iter(assets.values())).shape
-    if short_rate is not None:
-        short_rate = short_rate[:, :: 12 // months][:, :years]
-        _check_size(short_rate, written.series[SHORT_RATE], SHORT_RATE)
+    yearly = {key: rate[:, :: 12 // months][:, : years + 1] for key, rate in rates.series.items()}
+    factors = {name: yearly[f"factors.{name}"] for name in source.factors}
     named = {key.removeprefix("columns."): values for key, values in assets.items()}
-    returns = ScenarioReturns(assets=named, short_rate=short_rate)
+    returns = ScenarioReturns(assets=named, short_rate=yearly.get(SHORT_RATE), factors=factors)
     size = f"They hold {scenarios:,} scenarios of {years} years, {read.reading}."
     first, *rest = written.notes
     return Scenarios(returns, (first, size, *notes, *rest), tuple(warnings))
@@ -84,7 +90,10 @@ def _read_either_layout(source: ScenarioFile, folder: Path) -> WrittenScenarios:
     try:
         table, source = find_long_table(grids, source)
     except InputError as error:
-        if not error.key.startswith(("columns.", "where.")) and "_column" not in error.key:
+        if (
+            not error.key.startswith(("columns.", "factors.", "where."))
+            and "_column" not in error.key
+        ):
             raise
         panels = [panel for grid in grids for panel in find_panels(grid, source)]
         if not panels or not all(_has_named_columns(panel, source) for panel in panels):
@@ -114,9 +123,7 @@ def _stated_months(written: WrittenScenarios, source: ScenarioFile) -> int | Non
             raise InputError(problem, "Remove this key", "frequency", source.frequency)
         return _MONTHS[source.frequency]
     texts = [
-        f"{paths.heading}; {paths.title}"
-        for key, paths in written.series.items()
-        if key != SHORT_RATE
+        f"{paths.heading}; {paths.title}" for key, paths in written.series.items() if is_asset(key)
     ]
     said = {stated_months(text) or 0 for text in texts if not _is_only_a_rate(text)} - {0}
     shortest = min(said, default=None)

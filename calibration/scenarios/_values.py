@@ -9,14 +9,13 @@ import numpy as np
 from ...models import InputError
 from ...models.values import Array, Caution
 from ..flows import says_percent
-from ..history import GROWTH_FACTORS, IN_WORDS, stays_near_one
-from ._file import SHORT_RATE, Paths, ScenarioFile
+from ..history import GROWTH_FACTORS, IN_WORDS, SAYS_BASIS_POINTS, stays_near_one
+from ._file import Paths, ScenarioFile, is_asset
 
 # Yearly returns typically smaller than the first, or larger than the second, show their unit.
 _SURELY_FRACTIONS, _SURELY_PERCENT = 0.3, 2.0
 _ASK_UNITS = 'Set units = "percent" if 5% is written 5, or units = "fraction" if it is written 0.05'
 _SAYS_LOG = re.compile(r"(?<![a-z])(log|ln)(?![a-z])", re.IGNORECASE)
-_SAYS_BASIS_POINTS = re.compile(r"(?<!\d )\b(bps?|basis points)\b", re.IGNORECASE)
 
 
 @dataclass
@@ -28,10 +27,13 @@ class Fractions:
 
 
 def as_fractions(series: Mapping[str, Paths], source: ScenarioFile, months: int) -> Fractions:
-    """Each period's simple returns, and the short rate. ``months`` is a period's length."""
-    assets = {key: paths for key, paths in series.items() if key != SHORT_RATE}
+    """Each period's simple returns, by asset. ``months`` is a period's length."""
+    assets = {key: paths for key, paths in series.items() if is_asset(key)}
+    rates = {k: p for k, p in series.items() if not (is_asset(k) or p.has_percent_signs)}
+    if source.rate_units:
+        rates = {}
     if source.values not in (GROWTH_FACTORS, "prices"):
-        read = _rates(series, source, months, _check_not_levels(assets, source))
+        read = _returns(assets, rates, source, months, _check_not_levels(assets, source))
         for key, paths in assets.items():
             if source.values == "log-returns":
                 read.series[key] = np.expm1(read.series[key].clip(max=50))
@@ -43,17 +45,13 @@ def as_fractions(series: Mapping[str, Paths], source: ScenarioFile, months: int)
                 read.warnings.append(Caution("possible-log-returns", warning))
         return read
     read = Fractions()
-    if SHORT_RATE in series:
-        read = _rates({SHORT_RATE: series[SHORT_RATE]}, source, 12, [])
-    elif source.units == "percent" or (source.units and source.values == "prices"):
+    if not rates and (source.units == "percent" or (source.units and source.values == "prices")):
         raise InputError(f"{source.values} need no units", "Remove this key", "units", source.units)
     for key, paths in assets.items():
         if source.values == "prices":
             read.series[key] = _from_prices(paths)
         else:
             read.series[key] = _from_growth_factors(paths, read.warnings)
-    if source.values == "prices" and SHORT_RATE in series:
-        read.series[SHORT_RATE] = read.series[SHORT_RATE][:, :-1]
     read.reading = f"as {source.values}".replace("-", " ")
     return read
 
@@ -132,18 +130,23 @@ def _from_prices(paths: Paths) -> Array:
     return values[:, 1:] / values[:, :-1] - 1
 
 
-def _rates(
-    series: Mapping[str, Paths], source: ScenarioFile, months: int, warnings: list[str]
+def _returns(
+    series: Mapping[str, Paths],
+    rates: Mapping[str, Paths],
+    source: ScenarioFile,
+    months: int,
+    warnings: list[str],
 ) -> Fractions:
+    """``rates`` are those that may share the returns' unit."""
     read = Fractions({key: paths.values for key, paths in series.items()}, "in percent", warnings)
     bare = {key: paths for key, paths in series.items() if not paths.has_percent_signs}
-    if not bare and source.units == "fraction":
+    if not bare and not rates and source.units == "fraction":
         problem = f"{next(iter(series.values())).subject} has percent signs"
         raise InputError(problem, "Remove this key", "units", source.units)
     small = _SURELY_FRACTIONS * (months / 12) ** 0.5
     for key, paths in list(bare.items()):
         typical = np.abs(paths.values).mean()
-        if _SAYS_BASIS_POINTS.search(paths.heading) and typical > _SURELY_PERCENT:
+        if SAYS_BASIS_POINTS.search(paths.heading) and typical > _SURELY_PERCENT:
             read.series[key] = bare.pop(key).values / 10_000
             read.reading = "in basis points"
         elif says_percent(paths.heading) and typical > small and source.units != "fraction":
@@ -152,12 +155,15 @@ def _rates(
     if not unsettled:
         return read
     # Without a stated unit, columns that do not show their own share that of the rest.
-    units = source.units or _infer(bare, months)
+    units = source.units or _infer(bare, months) or _infer({**bare, **rates}, months)
+    if units is None:
+        subject = next(iter(bare.values())).subject
+        raise InputError(f"the units of {subject} are unclear", _ASK_UNITS, "units")
     read.reading = IN_WORDS[units]
     for key, paths in unsettled.items():
         if units == "percent":
             read.series[key] = paths.values / 100
-            if key != SHORT_RATE and all(_is_tiny(one.values, small) for one in bare.values()):
+            if all(_is_tiny(one.values, small) for one in bare.values()):
                 warning = f"In percent, {paths.subject} hardly gains or loses. Check units."
                 read.warnings.append(Caution("unlikely-units", warning))
         elif not source.units and not paths.is_from_workbook and _said_percent(paths):
@@ -177,11 +183,11 @@ def _said_percent(paths: Paths) -> bool:
     return says_percent(paths.heading) or says_percent(paths.title)
 
 
-def _infer(bare: Mapping[str, Paths], months: int) -> str:
+def _infer(bare: Mapping[str, Paths], months: int) -> str | None:
     """Returns spread with the root of their period, and so do the sizes that show a unit."""
     root = (months / 12) ** 0.5
     typical = [
-        float(np.abs(paths.values).mean()) / (1 if key == SHORT_RATE else root)
+        float(np.abs(paths.values).mean()) / (root if is_asset(key) else 1)
         for key, paths in bare.items()
     ]
     if max(typical) > _SURELY_FRACTIONS and all(map(_said_percent, bare.values())):
@@ -195,5 +201,4 @@ def _infer(bare: Mapping[str, Paths], months: int) -> str:
         return "fraction"
     if max(typical) > _SURELY_PERCENT and min(typical) > _SURELY_FRACTIONS:
         return "percent"
-    subject = next(iter(bare.values())).subject
-    raise InputError(f"the units of {subject} are unclear", _ASK_UNITS, "units")
+    return None

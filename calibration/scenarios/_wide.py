@@ -11,7 +11,7 @@ from ...models import InputError
 from ...models.values import Array, Caution, show, suggest
 from ..flows import across_error, across_words, bare_name
 from ..tables import is_word, spell_rows, tidy
-from ._file import ONLY_ASSET, Paths, ScenarioFile, WrittenScenarios
+from ._file import ONLY_ASSET, Paths, ScenarioFile, WrittenScenarios, is_asset
 from ._long import is_weight, weight_warnings
 from ._panels import SUMMARY, Panel
 
@@ -28,7 +28,14 @@ def read_wide(panels: Sequence[Panel], source: ScenarioFile) -> WrittenScenarios
             problem = f"the tables of scenarios in {panels[0].table.grid.file} number {len(panels)}"
             raise InputError(problem, "Use one of several, or remove this key", "block")
         panels = [panels[source.block - 1]]
-    chosen = {key: _choose(panels, key, header, len(wanted)) for key, header in wanted.items()}
+    rates = {
+        k: _choose(panels, k, text, len(wanted)) for k, text in wanted.items() if not is_asset(k)
+    }
+    assets = {key: header for key, header in wanted.items() if is_asset(key)}
+    if not source.columns:  # The only asset is the table that is not a rate.
+        panels = [p for p in panels if not any(p is rate for rate in rates.values())]
+    count = len(wanted) if source.columns else 1
+    chosen = {key: _choose(panels, key, header, count) for key, header in assets.items()} | rates
     notes: list[str] = []
     warnings: list[str] = []
     series, names = {}, {}
@@ -50,7 +57,7 @@ def read_wide(panels: Sequence[Panel], source: ScenarioFile) -> WrittenScenarios
     remedy = "Give every period once, with none left out"
     step = first.periods.step(first.table.title, remedy, "file") if first.periods else 12
     return WrittenScenarios(
-        _aligned(series, names, chosen),
+        _aligned(series, names, chosen, source),
         first.table.title if len(chosen) == 1 else first.table.grid.file,
         first.periods,
         step,
@@ -196,7 +203,7 @@ def _paths(panel: Panel) -> Paths:
     heading = " ".join([panel.asset or "", table.grid.sheet or "", *over])
     is_workbook = table.grid.sheet is not None
     values = _earliest_first(panel, values)
-    return Paths(values, subject, heading, panel.title, bool(signs.any()), is_workbook)
+    return Paths(values, subject, heading, panel.title, bool(signs.any()), is_workbook, True)
 
 
 def _has_sign(panel: Panel, place: int) -> bool:
@@ -217,7 +224,7 @@ def _earliest_first(panel: Panel, values: Array) -> Array:
 def _describe(panel: Panel, key: str, source: ScenarioFile) -> tuple[list[str], list[str]]:
     table, places = panel.table, panel.period_places
     notes = [
-        f"Read {key.removeprefix('columns.').removesuffix('_column')} from "
+        f"Read {key.partition('.')[2] or 'short_rate'} from "
         f"{spell_rows(table.grid, table.rows)} of {table.title}: a row for each scenario, and its "
         f"periods in columns {places[0] + 1} to {places[-1] + 1}.",
         *table.notes,
@@ -246,18 +253,28 @@ def _describe(panel: Panel, key: str, source: ScenarioFile) -> tuple[list[str], 
 
 
 def _aligned(
-    series: dict[str, Paths], names: dict[str, list[str] | None], panels: dict[str, Panel]
+    series: dict[str, Paths],
+    names: dict[str, list[str] | None],
+    panels: dict[str, Panel],
+    source: ScenarioFile,
 ) -> dict[str, Paths]:
     """Every series with its scenarios in the order of the first, since they move together."""
     lead = next(iter(series))
     first, order = series[lead], names[lead]
     aligned = {}
-    for key, paths in series.items():
-        own = names[key]
+    for key in series:
+        paths, own = series[key], names[key]
         periods = [panels[one].periods for one in (lead, key)]
-        labels = [set(one.labels) for one in periods if one]
+        labels = [[one.labels[k] for k in np.argsort(one.months)] for one in periods if one]
+        scenarios, count = paths.values.shape
+        may_be_longer = not is_asset(key) and source.values != "prices"
+        if may_be_longer and count == first.values.shape[1] + 1:  # It has both ends.
+            count -= 1
+            if len(labels) == 2:
+                paths = replace(paths, starts_earlier=labels[0] == labels[1][1:])
+                labels[1] = labels[1][1:] if paths.starts_earlier else labels[1][:-1]
         if (
-            paths.values.shape != first.values.shape
+            (scenarios, count) != first.values.shape
             or (own and order and set(own) != set(order))
             or (len(labels) == 2 and labels[0] != labels[1])
         ):

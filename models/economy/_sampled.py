@@ -6,10 +6,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
-from ..values import WHOLE_SCHEMA, Array, InputError, suggest, whole
+from ..values import WHOLE_SCHEMA, Array, InputError, show, suggest, whole
 from ._assets import AssetReturns, check_asset_names, from_log_moments
 from ._returns import ReturnModel
 from ._state_space import RateEquation, StateSpace
+
+_ROUNDING = 1e-12
 
 
 def _read_array(value: object) -> Array:
@@ -107,13 +109,28 @@ class BootstrapReturns(SampledReturns):
         return self
 
 
+def _surprises(rates: Array) -> Array:
+    """Each year's change, less what the year and the rate at its start foretell. Flattened."""
+    apart = rates - rates.mean(axis=0)
+    changes: Array = np.diff(apart, axis=1).ravel()
+    levels = apart[:, :-1].ravel()
+    if changes.std() < _ROUNDING:
+        return np.zeros_like(changes)
+    if levels.std() < _ROUNDING:
+        return changes
+    left: Array = changes - levels * (levels @ changes) / (levels @ levels)
+    # With very few paths the level explains everything, and so tells nothing.
+    return left if left.std() > _ROUNDING else changes
+
+
 class ScenarioReturns(SampledReturns):
     """Paths from your own generator: for each asset, a row of yearly returns for each path.
 
     Args:
         assets: For each name, its returns as fractions, with a row for each path and a column for
             each year.
-        short_rate: The yearly short rate at the start of each year, as fractions in the same shape.
+        short_rate: The yearly short rate at the start of each year, as fractions in the same shape;
+            or with one more column, for the end of the last year.
         factors: Other rates by name, likewise, for a liability at market rates to follow.
         model: Always ``"scenarios"``, its name in a study.
     """
@@ -124,10 +141,15 @@ class ScenarioReturns(SampledReturns):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        arrays = self.assets | self.factors
+        self._check_shapes(self.assets, 2, "a row for each path and a column for each year")
+        paths, years = self.shape
+        rates = {f"factors.{name}": array for name, array in self.factors.items()}
         if self.short_rate is not None:
-            arrays["short_rate"] = self.short_rate
-        self._check_shapes(arrays, 2, "a row for each path and a column for each year")
+            rates["short_rate"] = self.short_rate
+        for key, array in rates.items():
+            if array.shape not in ((paths, years), (paths, years + 1)):
+                remedy = f"Give it {paths} rows, of {years} or {years + 1} rates each"
+                raise InputError(f"it has the shape {array.shape}", remedy, key)
         return self
 
     @property
@@ -165,6 +187,10 @@ class ScenarioReturns(SampledReturns):
         if not known:
             problem = "the scenarios have no interest rate for the liability to follow"
             raise InputError(problem, "Set series to the header of their column of rates", "series")
+        if series is None and "short_rate" not in known:
+            problem = "the scenarios have no short rate, and no other rate is named"
+            remedy = f"Name the rate that the liability follows: series = {show(next(iter(known)))}"
+            raise InputError(problem, remedy, "series")
         if (series or "short_rate") not in known:
             problem = "the scenarios have no such rate"
             raise InputError(problem, suggest(series or "", known), "series", series)
@@ -172,16 +198,16 @@ class ScenarioReturns(SampledReturns):
 
     def _market_space(self, series: str | None, curve: str) -> StateSpace:
         """A state with the rate's yearly surprise, and the assets' covariances with it."""
-        changes = np.diff(self._rates(series), axis=1)
+        rates = self._rates(series)
         if curve != "flat":
             problem = "scenarios do not say which later rates are expected"
             raise InputError(problem, 'Write market = { curve = "flat" }', "curve", curve)
-        if not changes.size:
+        if rates.shape[1] < 2:
             problem = "the scenarios give the rate for one year only"
             raise InputError(problem, "Give it for one year more than the horizon", "series")
-        surprises = (changes - changes.mean(axis=0)).ravel()
+        surprises = _surprises(rates)
         size = float(surprises.std())
-        logs = self._log_returns()[:, :-1].reshape(len(surprises), -1)
+        logs = self._log_returns()[:, : rates.shape[1] - 1].reshape(len(surprises), -1)
         responses = surprises @ logs / len(surprises) / (size or 1.0)
         plain = self._state_space()
         shared = plain.asset_shocks @ plain.asset_shocks.T - np.outer(responses, responses)

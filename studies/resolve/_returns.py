@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from ...calibration import HistoryFile, ScenarioFile, fit_returns, read_history, read_scenarios
+from ...calibration import HistoryFile, ScenarioFile, fit_returns, read_history
 from ...calibration.assumptions import (
     AssumptionsFile,
     CorrelationFile,
@@ -15,7 +15,8 @@ from ...calibration.assumptions import (
     wanted_assets,
 )
 from ...calibration.fits import FIT_OPTIONS, check_options
-from ...models import AssetReturns, InputError, ReturnModel
+from ...calibration.scenarios import read_for_liability
+from ...models import AssetReturns, InputError, MarketValuation, ReturnModel
 from ...models.values import NoSuchCaseError, show, suggest
 from ..file import RETURN_MODELS, Table, build, choose, keyed
 from ._inputs import Inputs
@@ -31,7 +32,10 @@ class ResolvedReturns:
     """The table with figures in place of any history or assumptions, so that it needs no file."""
 
 
-def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
+def resolve_returns(
+    table: Table, inputs: Inputs, market: MarketValuation | None = None
+) -> ResolvedReturns:
+    """``market`` is the plan's, whose series may be a column in a file of scenarios."""
     if given := [key for key in _ASSUMPTION_KEYS if key in table]:
         if table.get("model") != "assets":
             problem = 'only model = "assets" reads this'
@@ -40,10 +44,8 @@ def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
             )
         return _from_assumptions(table, inputs)
     if table.get("model") == "scenarios" and "assets" not in table:
-        listed = build(ScenarioFile, {k: v for k, v in table.items() if k != "model"}, "returns")
-        with keyed("returns"):
-            read = inputs.once("scenarios", table, lambda: read_scenarios(listed, inputs.folder))
-        return ResolvedReturns(read.returns, inputs.with_full_paths(table))
+        model = _from_scenarios(table, inputs, market)
+        return ResolvedReturns(model, inputs.with_full_paths(table))
     kind = choose(RETURN_MODELS, table, "returns.model")
     not_fitted = FIT_OPTIONS.get(table["model"], ())
     for key, value in table.items():
@@ -64,7 +66,10 @@ def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
     for key, value in table.items():
         if key not in ("model", "history", *not_fitted):
             problem = "the history is fitted, so this figure would be ignored"
-            raise InputError(problem, "Remove it, or remove history", f"returns.{key}", value)
+            remedy = "Remove it, or remove history"
+            if key == "factors":
+                remedy = 'To fit a yield, put factors = { yield = "its header" } inside history'
+            raise InputError(problem, remedy, f"returns.{key}", value)
     if not isinstance(table["history"], dict):
         remedy = 'Write history = { file = "returns.csv", columns = { equity = "its header" } }'
         raise InputError("not a table", remedy, "returns.history", table["history"])
@@ -79,6 +84,35 @@ def resolve_returns(table: Table, inputs: Inputs) -> ResolvedReturns:
     except InputError as error:
         raise error._under("returns" if error.key in not_fitted else "returns.history") from None
     return ResolvedReturns(fit.returns, fit.table)
+
+
+def _from_scenarios(table: Table, inputs: Inputs, market: MarketValuation | None) -> ReturnModel:
+    keys = {key: value for key, value in table.items() if key != "model"}
+    series = market.series if market else None
+    follows_short_rate = bool(
+        market and series in (None, "short_rate") and "short_rate_column" in keys
+    )
+    factors = keys.get("factors", {})
+    is_header = False
+    if series and not follows_short_rate and isinstance(factors, dict) and series not in factors:
+        is_header = True
+        others = {name: header for name, header in factors.items() if header != series}
+        keys["factors"] = others | {series: series}
+    source = build(ScenarioFile, keys, "returns")
+    try:
+        read = inputs.once(
+            "scenarios",
+            keys | {"follows_short_rate": follows_short_rate},
+            lambda: read_for_liability(source, inputs.folder, follows_short_rate),
+        )
+    except InputError as error:
+        if not is_header or error.key != f"factors.{series}":
+            raise error._under("returns") from None
+        remedy = error.remedy
+        if factors:
+            remedy = suggest(str(series), factors)
+        raise InputError(error.problem, remedy, "plan.market.series", series) from None
+    return read.returns
 
 
 def _from_assumptions(table: Table, inputs: Inputs) -> ResolvedReturns:
@@ -194,5 +228,5 @@ def _file_at(table: Table, name: str) -> Iterator[Table]:
 
 def changes_the_fit(keys: Iterable[str]) -> bool:
     """Other keys under ``returns`` change the figures that were fitted or read."""
-    sources = ("history", "model", "order", *_ASSUMPTION_KEYS)
+    sources = ("history", "model", "order", "persistence", *_ASSUMPTION_KEYS)
     return any(key.startswith(f"returns.{source}") for key in keys for source in sources)

@@ -85,7 +85,15 @@ class Setting:
         plan, resolved = resolve_plan(tables.plan, tables.mortality, inputs)
         if tables.returns is None:
             return cls(make(plan, RISKLESS, tables), {**document, **resolved})
-        returns = resolve_returns(tables.returns, inputs)
+        returns = resolve_returns(tables.returns, inputs, plan.market)
+        if "uncertainty" in document and tables.returns.get("history", {}).get("factors"):
+            raise InputError(
+                "resampled years would join yields from different decades, with jumps that no "
+                "bond's return matches, so the range would be wrong",
+                "Remove it. To see how far the answer rests on the fit, use [sensitivity], or "
+                "sweep returns.persistence",
+                "uncertainty",
+            )
         engine = make(plan, returns.model, tables)
         return cls(engine, {**document, **resolved, "returns": returns.table})
 

@@ -109,7 +109,8 @@ def _returns(tables: _Tables) -> Schema:
     choices = []
     for name, model in RETURN_MODELS.items():
         if name == "scenarios":
-            choices.append(tables.of(ScenarioFile, model))
+            rate = {"additionalProperties": _any_of(_TEXT, {"type": "array"})}
+            choices.append(tables.of(ScenarioFile, model, factors={"type": "object", **rate}))
         elif name in FIT_OPTIONS:
             options: Schema = {
                 key: {} for key in FIT_OPTIONS[name] if key not in model.model_fields

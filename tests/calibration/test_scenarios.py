@@ -124,7 +124,7 @@ def test_a_part_year_is_warned_of_and_the_short_rate_is_that_of_each_start(read)
     rows = [(s, k + 1, r, 0.02 + k / 1e3) for (s, k), r in np.ndenumerate(MONTHLY[:, :15])]
     found = read("Scenario,Month,R,Rate\n" + lines(rows), short_rate_column="Rate")
     assert_holds(found, COMPOUNDED[:, :1], codes=["part-year"])
-    assert found.returns.short_rate.tolist() == [[0.02]] * 9
+    assert found.returns.short_rate.tolist() == [[0.02, 0.032]] * 9
 
 
 @pytest.mark.parametrize("units", [None, "percent", "fraction"])
