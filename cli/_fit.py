@@ -53,6 +53,9 @@ def fit(
             show_default=False,
         ),
     ] = None,
+    factors_from: Annotated[
+        Texts, _option("KEY=VALUE", "Where the factors are, as file=yields.csv or sheet=Yields.")
+    ] = None,
     rate_units: Annotated[Text, _option("percent|fraction", "The units of the factors.")] = None,
     rate_timing: Annotated[
         Text, _option("start|end", "When in its row's period a factor stands.")
@@ -102,7 +105,7 @@ def fit(
     from ..models import InputError
     from ..models.values import reworded
     from ..reports.prose import fit_record, fit_text, fund_record
-    from ._fit_flags import FIT_FLAGS, read_date, read_from_flags, read_order
+    from ._fit_flags import FIT_FLAGS, read_date, read_factors_from, read_from_flags, read_order
     from ._flags import read_where
 
     try:
@@ -132,6 +135,7 @@ def fit(
             units=units,
             price_index=price_index,
             inflation=inflation,
+            factors_from=read_factors_from(factors_from or ()),
             rate_units=rate_units,
             rate_timing=rate_timing,
             sheet=sheet,

@@ -46,6 +46,17 @@ def read_date(flag: str, text: str | None) -> datetime.date | None:
         ) from None
 
 
+def read_factors_from(texts: Sequence[str]) -> dict[str, Any] | None:
+    """A text without a key is the file."""
+    pairs = [split_pair(text) if "=" in text else ("file", text) for text in texts]
+    keys: dict[str, Any] = as_table("factors_from", pairs)
+    if keys.get("missing") in ("", "[]"):
+        keys["missing"] = []
+    if keys.get("block", "").isdecimal():
+        keys["block"] = int(keys["block"])
+    return keys or None
+
+
 def _for_columns(key: str, texts: Sequence[str], names: Collection[str]) -> dict[str, str]:
     pairs = []
     for text in texts:

@@ -32,9 +32,7 @@ class Factor:
         return dict(zip(years.tolist(), series.values[rows].tolist(), strict=True))
 
 
-def read_factor(
-    series: Series, assets: Sequence[Series], table: Table, source: HistoryFile
-) -> Factor:
+def read_factor(series: Series, table: Table, source: HistoryFile) -> Factor:
     heading, header = table.heading(series.header), show(series.header)
     written = WrittenRates(
         series.values,
@@ -49,7 +47,6 @@ def read_factor(
     series = replace(series, name=name, values=read.fractions.astype(np.float64))
     stated = source.rate_timing or headed_timing(heading)
     timing = stated or "end"
-    _check_same_months(series, assets, timing)
     if timing == "end":
         taken = "its last value in each year stands at the end of that year's returns"
     else:
@@ -87,13 +84,19 @@ def _one_row_a_year(series: Series, timing: RateTiming) -> tuple[np.ndarray, np.
     return years[kept], (rows + counts - 1)[kept]
 
 
-def _check_same_months(series: Series, assets: Sequence[Series], timing: RateTiming) -> None:
+def check_same_months(factor: Factor, assets: Sequence[Series], are_prices: bool) -> None:
+    series, timing = factor.series, factor.timing
+
     def months(one: Series) -> set[int]:
         return set(months_of(one.dates[_one_row_a_year(one, timing)[1]]) % 12)
 
     own = months(series)
     for asset in assets:
-        if own and months(asset) and own != months(asset):
+        theirs = months(asset)
+        # January may date a calendar year's return, but a price of January ends the year before.
+        if asset.frequency == "yearly" and (theirs == {11} or (theirs == {0} and not are_prices)):
+            theirs.add(11 if timing == "end" else 0)
+        if theirs and not own <= theirs:
             problem = f"its years {timing} in another month than those of {show(asset.header)}"
             remedy = "Give both on the same dates"
             if timing == "end" and months_of(series.dates)[0] % 3 == 0:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...models import InputError
 from ...models.values import Caution, show
 from ._calendar import Series, months_of, whole_years, years_of
-from ._factors import describe_levels, mistimed
+from ._factors import check_same_months, describe_levels, mistimed
 from ._history_file import HistoryFile
 from ._series import DatedSeries, read_series
 
@@ -77,6 +77,8 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
         kind = "returns" if source.price_index is None else "prices"
         inflation = _yearly_log_returns(read.deflator, kind)
         yearly = [{y: log - inflation[y] for y, log in c.items() if y in inflation} for c in yearly]
+    for factor in read.factors:
+        check_same_months(factor, read.series, source.values == "prices")
     year_ends = [factor.year_ends() for factor in read.factors]
     years = sorted(set.intersection(*map(set, [*yearly, *year_ends])))
     years = [y for y in years if (source.first_year or y) <= y <= (source.last_year or y)]

@@ -1,12 +1,19 @@
 """A study's ``history`` table: where a history is, and how to read it."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
 from ...models import InputError
 from ...models.values import show, suggest
 from ..tables import TableFile
+
+
+class FactorsFile(TableFile):
+    """Where the factors are, if not in the table of returns. The file is the same by default."""
+
+    date_column: str | None = Field(default=None, description="the header of the dates")
+    date_order: Literal["day-first", "month-first"] | None = None
 
 
 class HistoryFile(TableFile):
@@ -29,6 +36,8 @@ class HistoryFile(TableFile):
             the returns instead.
         factors: The header of each yield to fit beside the returns, as ``{"yield": "10-year"}``.
             It is a level, whatever ``values`` says of the assets. Only ``"var"`` is fitted to one.
+        factors_from: The ``file`` or the ``sheet`` of the factors, if they are in another table;
+            with any keys that are needed to read it, such as ``missing`` or ``date_column``.
         rate_units: ``"percent"`` or ``"fraction"``, for factors whose unit is not that of the rest.
         rate_timing: Whether a factor stands at the ``"start"`` or the ``"end"`` of its row's
             period. By default it is the end, unless its header says otherwise.
@@ -64,6 +73,7 @@ class HistoryFile(TableFile):
     factors: dict[str, str] = Field(
         default={}, description='for var, the header of each yield, as { yield = "10-year" }'
     )
+    factors_from: FactorsFile | None = Field(default=None, description="their file, or sheet")
     rate_units: Literal["percent", "fraction"] | None = Field(
         default=None, description="whether a factor of 5% is written 5 or 0.05"
     )
@@ -89,6 +99,22 @@ class HistoryFile(TableFile):
         deflators = {"price_index": self.price_index, "inflation": self.inflation}
         return named | {key: text for key, text in deflators.items() if text is not None}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _same_file_by_default(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "file" in keys and isinstance(keys.get("factors_from"), dict):
+            return keys | {"factors_from": {"file": keys["file"]} | keys["factors_from"]}
+        return keys
+
+    def _apart(self) -> tuple[Self, Self]:
+        """The table of the returns, and that of the factors."""
+        assert self.factors_from
+        kept = ("factors", "values", "rate_units", "rate_timing", "first_year", "last_year")
+        keys = {key: getattr(self, key) for key in kept}
+        keys |= dict(self.factors_from)
+        returns = self.model_copy(update={"factors": {}, "factors_from": None})
+        return returns, self.model_construct(columns={}, **keys)
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if not self.columns:
@@ -98,7 +124,9 @@ class HistoryFile(TableFile):
             if not header.strip():
                 remedy = 'Give its header, or its place, as in "#2"'
                 raise InputError("this is empty", remedy, key, header)
-        has_rates = self.inflation is not None or (self.factors and not self.rate_units)
+        has_rates = self.inflation is not None or (
+            self.factors and not (self.rate_units or self.factors_from)
+        )
         if self.values == "prices" and self.units is not None and not has_rates:
             raise InputError("prices need no units", "Remove this key", "units", self.units)
         if self.frequency is not None and self.date_column is not None:
@@ -137,7 +165,7 @@ class HistoryFile(TableFile):
             if name in self.columns:
                 problem = "an asset has this name too"
                 raise InputError(problem, "Rename one of them", f"factors.{name}", header)
-        for key in ("rate_units", "rate_timing"):
+        for key in ("factors_from", "rate_units", "rate_timing"):
             if getattr(self, key) and not self.factors:
                 problem = "there are no factors, so this would be ignored"
                 raise InputError(problem, "Remove this key", key, getattr(self, key))

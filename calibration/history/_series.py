@@ -14,7 +14,7 @@ from ..flows import stated_months, title_of
 from ..tables import Table, choose_block, is_figure, read_tables, spell_rows
 from ._calendar import MONTHS_APART, Frequency, Series, find_frequency, years_of
 from ._factors import Factor
-from ._history_file import HistoryFile
+from ._history_file import FactorsFile, HistoryFile
 from ._rates import headed_timing
 from ._series_columns import read_columns
 from ._timeline import Timeline, find_timeline
@@ -42,6 +42,8 @@ class DatedSeries:
 
 def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
     """Each column of ``source``, oldest first, checked for gaps, repeats and absurd values."""
+    if source.factors_from:
+        return _from_two_tables(source, folder)
     keys = source.headers
     if source.date_column is not None:
         keys["date_column"] = source.date_column
@@ -76,6 +78,27 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
         read.deflator,
         read.rows,
         read.factors,
+    )
+
+
+def _from_two_tables(source: HistoryFile, folder: Path) -> DatedSeries:
+    of_returns, of_factors = source._apart()
+    returns = read_series(of_returns, folder)
+    try:
+        factors = read_series(of_factors, folder)
+    except InputError as error:
+        if error.key.partition(".")[0] in FactorsFile.model_fields:
+            raise error._under("factors_from") from None
+        raise
+    for read in (returns, factors):
+        if not read.dated:
+            problem = f"{read.title} has no dates by which to match returns and yields"
+            raise InputError(problem, "Add a column of dates", "factors_from")
+    return replace(
+        returns,
+        factors=factors.factors,
+        notes=(*returns.notes, *factors.notes),
+        warnings=(*returns.warnings, *factors.warnings),
     )
 
 

@@ -89,9 +89,7 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
         rows[name] = _row_summary(series, source, len(table), dated)
     if deflator := read.get("price_index") or read.get("inflation"):
         warnings += check_deflator(deflator, columns)
-    factors = tuple(
-        read_factor(read[f"factors.{n}"], columns, table, source) for n in source.factors
-    )
+    factors = tuple(read_factor(read[f"factors.{n}"], table, source) for n in source.factors)
     for factor in factors:
         notes += factor.notes
         warnings += factor.warnings

@@ -73,6 +73,18 @@ def test_months_give_the_yield_at_the_end_of_each_year(write, timing):
     np.testing.assert_allclose(history.log_returns[:, 1], BOND[9:50])
 
 
+def test_daily_yields_from_another_file(write, tmp_path):
+    days = np.arange("1990-01-01", "2000-06-01", dtype="datetime64[D]")
+    levels = YIELDS[days.astype("datetime64[Y]").astype(int) + 10]
+    is_last = (days + 1).astype("datetime64[Y]") > days
+    lines = map("{},{}".format, days, 100 * levels + np.where(is_last, 0, 0.3))
+    (tmp_path / "daily.csv").write_text("\n".join(["Date,Long", *lines]), encoding="utf-8")
+    keys = write() | {"factors": {"yield": "Long"}, "units": "fraction"}
+    history = read(keys, factors_from={"file": tmp_path / "daily.csv"})
+    np.testing.assert_allclose(history.factors["yield"], YIELDS[30:40])
+    np.testing.assert_allclose(history.log_returns[:, 1], BOND[29:39])
+
+
 def test_opening_yields_are_noticed_and_the_remedy_aligns_them(write):
     (warning,) = read(write(YIELDS[:-1])).warnings
     assert warning.code == "yield-timing"
@@ -118,7 +130,7 @@ def test_a_study_follows_the_yield_from_today(write):
 
 def test_the_command_prints_the_table_that_a_study_fits(write):
     keys = write()
-    flags = "--model var --column equity=Stocks bond=Bonds --factor yield=Yield".split()
+    flags = ["--model=var", "--column", "equity=Stocks", "bond=Bonds", "--factor", "yield=Yield"]
     pasted = tomllib.loads(pensionopt("fit", keys["file"], *flags).out)["returns"]
     tables = pasted, {"model": "var", "history": keys}
     one, other = (run_study(study(table)).answer.metrics["sd_surplus"] for table in tables)
@@ -146,8 +158,9 @@ def test_published_yields():
     assert read_history(shiller).factors["yield"] == pytest.approx([0.1284, 0.1372])
     damodaran = HistoryFile(
         file=shared_file("damodaran_histretSP.xls"),
-        sheet="T. Bond yield & return",
-        columns={"bond": "Return on bond"},
+        sheet="Returns by year",
+        columns={"bond": "US T. Bond (10-year)"},
+        factors_from={"sheet": "T. Bond yield & return"},
         factors={"yield": "T.Bond rate"},
     )
     ((*_, correlation),) = fit_returns(read_history(damodaran), "var").table["correlations"]
