@@ -80,14 +80,19 @@ class Draws:
 
     def _from_scenarios(self, returns: ScenarioReturns, block: range) -> Iterator[Market]:
         rows = self._rows[block.start : block.stop]
-        for year in np.arange(self.years + 1).clip(max=returns.shape[1] - 1):
-            factors = 1 + np.array([table[rows, year] for table in returns.assets.values()])
-            rate = None if returns.short_rate is None else returns.short_rate[rows, year]
+
+        def column(table: Array, year: int) -> Array:
+            """A table that ends with the horizon repeats its last year."""
+            return np.asarray(table[rows, min(year, table.shape[1] - 1)])
+
+        for year in range(self.years + 1):
+            factors = 1 + np.array([column(table, year) for table in returns.assets.values()])
+            rate = None if returns.short_rate is None else column(returns.short_rate, year)
             rates = None
             if self._valuation:
                 followed = returns._rates(self._valuation.series)
                 rates = RateMoves(np.zeros((self.space.states, len(rows))))
-                rates.moves[-1] = followed[rows, year] - followed[rows, 0]
+                rates.moves[-1] = column(followed, year) - column(followed, 0)
             yield YearlyMarket(factors, rate, rates)
 
     def _from_history(self, returns: BootstrapReturns, streams: "_Streams") -> Iterator[Market]:

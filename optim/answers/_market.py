@@ -46,11 +46,13 @@ def about_rate(engine: Engine) -> Iterator[str]:
             'typical year. A percentage may have been taken for a fraction: write 0.8% as "0.8%".',
         )
     years = engine.horizon.years if engine.horizon else None
-    if isinstance(case.returns, ScenarioReturns) and case.returns.shape[1] == years:
+    returns, series = case.returns, case.plan.market.series if case.plan.market else None
+    if isinstance(returns, ScenarioReturns) and returns._rates(series).shape[1] == years:
         yield Caution(
             "last-rate-held",
             f"The scenarios give no rate for the end of year {years}, so the liability misses that "
-            "year's move, which the assets do not. Use a horizon that is one year shorter.",
+            "year's move, which the assets do not. Use a horizon that is one year shorter, or "
+            "add a last period to the scenarios, with the rate and no returns.",
         )
 
 

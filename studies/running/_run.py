@@ -131,7 +131,7 @@ def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     )
     if isinstance(plan, dict) and not is_swept:
         document = document | {"plan": with_figures_from_files(plan, inputs)}
-    sources = {"history", "file", "assumptions", "correlation_matrix"}
+    sources = {"history", "assumptions", "correlation_matrix"}
     if not isinstance(table, dict) or not table.keys() & sources:
         return document
     if changes_the_fit(grid.keys) or "uncertainty" in document:

@@ -179,3 +179,20 @@ def test_bad_input_names_its_cause(write):
     with pytest.raises(InputError, match=r"factors\.y.*3 or 4 rates"):
         ScenarioReturns(assets={"bond": BOND}, factors={"y": RATES[:, :2]})
     assert "last-rate-held" in codes_of(run_study(study(keys, years=3)).warnings)
+
+
+def test_the_last_years_move_is_used_where_the_file_gives_it(write):
+    keys = write(Bond=np.hstack([BOND, BLANK]), Cash=SHORT, Yield=RATES)
+    keys["short_rate_column"] = "Cash"
+    result = run_study(study(keys, years=3, rate_gain=50, reference_rate=0.02))
+    assert_as_by_hand(result.answer.metrics, 3, gain=50)
+    assert "last-rate-held" not in codes_of(result.warnings)
+
+
+def test_a_sweep_does_not_take_the_rate_for_an_asset(write):
+    asked = study(write(Bond=BOND, Yield=RATES[:, :-1])) | {"sweep": {"horizon.years": [1, 2]}}
+    result = run_study(asked)
+    for years, row in enumerate(result.to_dict()["rows"], 1):
+        assert_as_by_hand(row["metrics"], years)
+    assert years == 2
+    assert not any("not used" in note for note in result.notes)
