@@ -116,7 +116,8 @@ def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examinatio
     outcome, (plan, policy) = seen.outcome, engine.case.plan_and_policy(verdict.values)
     shown = shown_metrics(request, outcome)
     values = {name: float(outcome[name]) for name in policy_value_names(engine.case)}
-    own = [*about_policy(engine.case, outcome).get(0, []), *about_years(engine.case, seen.years)]
+    case = engine.case.fixed(verdict.values) if policy.glide_path else engine.case
+    own = [*about_policy(case, outcome).get(0, []), *about_years(engine.case, seen.years)]
     warnings = (
         *without_code(verdict.warnings, "none-stable"),
         *about_today(request, outcome),

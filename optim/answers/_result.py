@@ -208,7 +208,7 @@ class Result(Displayed, Warned):
             metrics=from_json(record["metrics"], math.inf),
             constraints=tuple(map(ConstraintResult._from_dict, record["constraints"])),
             warnings=warnings_in(record),
-            liability=years[-1]["liability"] if years else _liability_of(models),
+            liability=years[-1]["liability"] if years else _liability_of(record, models),
             years=years,
             worst_scenario=record.get("worst_scenario"),
             **models._asdict(),
@@ -216,7 +216,9 @@ class Result(Displayed, Warned):
         )
 
 
-def _liability_of(models: Models) -> float:
+def _liability_of(record: Record, models: Models) -> float:
+    if models.plan.market and "mean_liability" in record["metrics"]:
+        return float(from_json(record["metrics"]["mean_liability"], math.inf))
     return models.plan._liability_in(models.horizon.years if models.horizon else 0)
 
 
