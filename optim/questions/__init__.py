@@ -3,6 +3,7 @@
 from ._annuitize import ANNUITY_METRICS, AnnuityResult, AnnuityYear, annuitize, solve_annuity
 from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
+from ._hedge import Hedge, HedgePoint, exposure_of, hedge, hedge_of
 from ._optimum import evaluate, frontier, maximize, minimize
 from ._recover import (
     RecoveryPlan,
@@ -36,6 +37,8 @@ __all__ = [
     "AnnuityResult",
     "AnnuityYear",
     "Effect",
+    "Hedge",
+    "HedgePoint",
     "Interval",
     "Ledger",
     "RateGainBand",
@@ -59,9 +62,12 @@ __all__ = [
     "check_stresses",
     "engine_for",
     "evaluate",
+    "exposure_of",
     "feasible_region",
     "follow_stresses",
     "frontier",
+    "hedge",
+    "hedge_of",
     "map_region",
     "maximize",
     "minimize",

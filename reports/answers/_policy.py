@@ -7,7 +7,7 @@ from typing import Any, cast
 from ...models import SpreadPolicy
 from ...optim import RecoveryPlan, Result, RobustResult
 from ...studies import StudyResult
-from ...studies.restoring import RecordedReturns
+from ...studies.restoring import RecordedPlan, RecordedReturns
 from ..plots import (
     has_contours,
     plot_fan,
@@ -20,9 +20,11 @@ from ..plots import (
 from ..prose import policy_summary, recovery_summary, robust_summary
 from ..views import ReportFigure, View, drawn, height_for, register
 
+_MEAN_AND_BAND = "The line is the mean, and the band is one standard deviation each side of it."
+
 
 def policy_figures(result: Result, study: StudyResult, where: str = "") -> Iterator[ReportFigure]:
-    spread = "The line is the mean, and the band is one standard deviation each side of it."
+    spread = _MEAN_AND_BAND
     if result.simulation:
         spread = (
             "In each year, half the paths lie in the dark band and nine in ten in the light one."
@@ -37,17 +39,26 @@ def policy_figures(result: Result, study: StudyResult, where: str = "") -> Itera
             partial(plot_glide_path, result),
         )
     if result.years:
-        for amount, title in (("fund", "The fund"), ("contribution", "Contributions")):
+        fans = [("fund", "The fund", spread), ("contribution", "Contributions", spread)]
+        if result.plan.market:
+            caption = (
+                f"The surplus is the fund less the liability at market rates. {_MEAN_AND_BAND}"
+            )
+            fans.insert(1, ("surplus", "The surplus", caption))
+        for amount, title, caption in fans:
             plot = partial(plot_fan, result, amount=cast(Any, amount), beside=current)
-            yield drawn(f"{amount}-fan", f"{title}, year by year{where}", spread, plot)
+            yield drawn(f"{amount}-fan", f"{title}, year by year{where}", caption, plot)
     if result.simulation or result.horizon or isinstance(result.returns, RecordedReturns):
         return
+    if result.plan.market and isinstance(result.plan, RecordedPlan):
+        return  # These figures would need its cash flows.
     if has_contours(result):
+        note = " The fund's variance is not the surplus's." if result.plan.market else ""
         yield drawn(
             "variance-contours",
             f"Both risks, by spread factor and interest-rate gain{where}",
             "Each contour joins policies with the same variance, with the asset mix held. Outside "
-            "the shaded band, a change of interest-rate gain lowers both variances at once.",
+            f"the shaded band, a change of interest-rate gain lowers both variances at once.{note}",
             partial(plot_variance_contours, result),
             height=6.0,
         )

@@ -12,10 +12,11 @@ from ..views import ReportFigure, View, drawn, register
 
 
 def _of_stress(stress: StressResult, _: StudyResult) -> Iterator[ReportFigure]:
+    path = "returns and rates" if stress.assumes else "returns"
     yield drawn(
         "stress-contributions",
         "What the employer pays on each stress path",
-        "Each line follows one path of returns, with every other assumption met.",
+        f"Each line follows one path of {path}, with every other assumption met.",
         partial(plot_stress, stress),
     )
     yield drawn(

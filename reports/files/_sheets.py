@@ -214,7 +214,22 @@ def _stress(key: str, paths: Record, summary: dict[str, Any]) -> list[Sheet]:
             lines += (
                 [{"path": name, "policy": policy, **year} for year in run["years"]] if run else []
             )
-    return [Sheet.of(key, lines)]
+    assumed = [
+        {"path": n, "assumes": one["assumes"]} for n, one in paths.items() if "assumes" in one
+    ]
+    return [Sheet.of(key, lines), Sheet.of("stress_assumptions", assumed)]
+
+
+def _hedge(key: str, hedge: Record, summary: dict[str, Any]) -> list[Sheet]:
+    figures = {name: value for name, value in hedge.items() if value not in (None, [], {})}
+    flows = figures.pop("cash_flows")
+    curve = figures.pop("curve", ())
+    column = "smooth_profile" if hedge["is_profile"] else "cash_flow"
+    return [
+        Sheet.of(key, _pairs(figures)),
+        Sheet.of("hedge_curve", _lines(curve)),
+        Sheet.of("cash_flows", ({"year": year, column: flow} for year, flow in enumerate(flows))),
+    ]
 
 
 def _standards(key: str, standards: Record, summary: dict[str, Any]) -> list[Sheet]:
@@ -238,6 +253,7 @@ def _standards(key: str, standards: Record, summary: dict[str, Any]) -> list[She
 
 _OWN_LAYOUT: dict[str, Callable[[str, Any, dict[str, Any]], list[Sheet]]] = {
     "stress": _stress,
+    "hedge": _hedge,
     "standards": _standards,
     "uncertainty": _uncertainty,
     "current": _current,

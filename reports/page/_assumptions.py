@@ -28,12 +28,14 @@ _WORDS = {
     "log_sd": "Standard deviation of the log return",
     "minimize": "Make least",
     "maximize": "Make greatest",
+    "market.curve": "At market rates: the curve",
+    "market.series": "At market rates: the rate followed",
     "first": "First year",
     "last": "Last year",
     "mean_log": "Mean log return",
     "sd_log": "Standard deviation of the log return",
 }
-_RATES = ("mean", "sd", "log_sd", "premium", "shock", *PERCENTAGES)
+_RATES = ("mean", "sd", "log_sd", "premium", "shock", "spot_rates", "rate_change", *PERCENTAGES)
 # The keys of these tables are the user's own names, or paths into the study.
 _KEYS_AS_WRITTEN = ("constants", "sweep")
 
@@ -156,6 +158,8 @@ def _words(key: str) -> str:
 def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
     if any(f"{path}.".startswith(f"{key}.") for key in swept):
         return "swept"
+    if path == "plan.market" and value == {}:
+        return "at market rates"
     last = path.rpartition(".")[2]
     is_rate = last in _RATES or last.endswith("_shock") or ".weights." in path
     is_rate = is_rate or path.endswith(".glide_path.funded_ratio")

@@ -17,6 +17,10 @@ _METHODS = {
         "Each stress path gives the whole fund's return for every year. The plan is followed along "
         "it with no simulation, and every other assumption is met."
     ),
+    "moved_rate": (
+        "A path that moves the rate revalues the liability. The answer says what each such path "
+        "assumes of the assets."
+    ),
     "horizon -simulation -recover": (
         "The means and variances start from today's assets, and are calculated exactly for each "
         "year, with no simulation."
@@ -30,6 +34,13 @@ _METHODS = {
     "plan.members plan.preset": (
         "The liability and the normal cost are valued from the members, who age, leave, retire and "
         "die exactly as assumed. Those who leave before retirement receive nothing."
+    ),
+    "plan.market": (
+        "Under a market valuation, each payment is discounted at the valuation rate "
+        "or on the given curve, moved by as much as the model's rate has moved from today's value, "
+        "or in the long run from its mean. The normal cost moves likewise. The hedge ratio is what "
+        "a surprise in that rate does to the assets, as a share of what it does to the liability. "
+        "Inflation and longevity are not random."
     ),
     "uncertainty": (
         "To show the error of estimation, years are drawn from the history at random, the returns "
@@ -81,6 +92,11 @@ def method_of(record: Record) -> list[str]:
         keys = [key for key in keys if not key.startswith("horizon.")] + ["no_moments."]
     if record["study"].get("policy", {}).get("method") == "fixed":
         keys = [key for key in keys if key != "policy.method."]
+    if any(key.startswith("stress.") and key.endswith(".rate_change.") for key in keys):
+        keys.append("moved_rate.")
+    cells = record["study"].get("sweep", {}).get("plan", ())
+    if any(isinstance(plan, dict) and "market" in plan for plan in cells):
+        keys.append("plan.market.")
 
     def applies(names: str) -> bool:
         found = {

@@ -4,6 +4,7 @@ from ._annuity import plot_boundary, plot_purchase_probabilities
 from ._contours import has_contours, plot_variance_contours
 from ._frontier import frontier_points, plot_frontier, plot_frontier_weights
 from ._glide_path import plot_glide_path
+from ._hedge import plot_cash_flows, plot_hedge
 from ._region import plot_region
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._spread import plot_spread_curve
@@ -19,10 +20,12 @@ __all__ = [
     "frontier_points",
     "has_contours",
     "plot_boundary",
+    "plot_cash_flows",
     "plot_fan",
     "plot_frontier",
     "plot_frontier_weights",
     "plot_glide_path",
+    "plot_hedge",
     "plot_purchase_probabilities",
     "plot_recovery",
     "plot_region",

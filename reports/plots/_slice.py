@@ -11,6 +11,7 @@ from ...models import InputError
 from ...models.values import Array, read_share, show, suggest
 from ...optim.answers import flat_lines
 from ...studies import Sweep
+from ..prose import table_labels
 from ._style import ANSWERED, COLOURS
 from ._text import digits_apart, value_text, words
 
@@ -45,6 +46,8 @@ class Key:
         return cls(name, kept.tolist(), numbers[kept].tolist(), numeric=True)
 
     def labels(self) -> list[str]:
+        if names := table_labels(self.values):
+            return names
         digits = digits_apart(self.values) if self.numeric else 3
         return [value_text(self.name, value, digits) for value in self.values]
 
@@ -77,13 +80,15 @@ class Slice:
         if not free or x in held:
             raise InputError("this holds the key to draw along", "Leave it out", "at", dict(at))
         sizes = [len(sweep.axes[key]) for key in free]
-        paired = len(free) > 1 and sizes[1] > 1 and not of_frontiers
+        paired = len(free) > 1 and sizes[1] > 1
+        if paired and of_frontiers:
+            paired = sizes[0] * sizes[1] <= len(COLOURS)
         is_map = False
-        if paired and not curves:
+        if paired and not (curves or of_frontiers):
             most_lines = _MOST_NUMERIC_LINES if numeric[free[1]] else len(COLOURS)
             is_map = sizes[1] > most_lines
         if of_frontiers:
-            most = [len(COLOURS)]
+            most = [len(COLOURS)] * (2 if paired else 1)
         elif is_map:
             most = [_MOST_ALONG_MAP, _MOST_ALONG_MAP]
         elif paired:

@@ -30,7 +30,8 @@ def plot_spread_curve(
     """Var C against Var F along the spread period M, with the rest of the result's policy held.
 
     The efficient periods, the stability limit M2 and the policy are marked, in years. Efficiency
-    here ignores any constraints.
+    here ignores any constraints. At market rates, a variance or deviation is that of the surplus in
+    place of the fund's.
 
     Args:
         result: An exact long-run answer of `evaluate` or `minimize`, for a `SpreadPolicy`.
@@ -48,6 +49,8 @@ def plot_spread_curve(
     if result.horizon or result.simulation:
         raise InputError("this curve is of the exact long run", "Use plot_fan for a projection")
     names = (f"{measure}_fund", f"{measure}_contribution")
+    if result.plan.market and measure != "cv":
+        names = (f"{measure}_surplus", names[1])
     own = result.policy_values["spread_period"]
     limit = result.metrics["max_spread_period"]
     longest = max(min(_LONGEST, 1 + _NEAR_LIMIT * (limit - 1)), 1)

@@ -167,7 +167,7 @@ def _curves(ax: "Axes", part: Slice, x: str, name: str, values: Array) -> "Axes"
 def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
     keys: list[Artist] = []
     drawn = []
-    for k, (row, text) in enumerate(zip(part.rows[0], part.along.labels(), strict=True)):
+    for row, text, look in _each_frontier(part):
         if not row.get("rows"):
             keys.append(style.line_key(f"{text}: {row['status']}"))
             continue
@@ -176,11 +176,25 @@ def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
             check_column(column, lines)
         points = np.array([[line.get(x), line.get(name)] for line in lines], dtype=float)
         drawn.append(with_gaps(points, [line["piece"] for line in lines]))
-        keys += ax.plot(*drawn[-1].T, label=text, gid="frontier", **style.series_style(k))
+        keys += ax.plot(*drawn[-1].T, label=text, gid="frontier", **look)
     for which, column, values in zip("xy", (x, name), np.concatenate(drawn).T, strict=True):
         style.use_log_scale(ax, which, values)
         style.label_axis(getattr(ax, f"{which}axis"), column)
-    return style.finish(ax, keys, words(part.along.name))
+    title = "; ".join(words(key.name) for key in (part.along, part.across) if key)
+    return style.finish(ax, keys, title)
+
+
+def _each_frontier(part: Slice) -> Iterator[tuple[dict[str, Any], str, dict[str, Any]]]:
+    """With two keys, the first has the colours and markers, and the second the dashes."""
+    for k, text in enumerate(part.along.labels()):
+        if part.across is None:
+            yield part.rows[0][k], text, style.series_style(k)
+            continue
+        for j, other in enumerate(part.across.labels()):
+            look = style.series_style(k) | {"linestyle": style.series_style(j)["linestyle"]}
+            if j % 2:
+                look["markerfacecolor"] = "white"
+            yield part.rows[j][k], f"{text}; {other}", look
 
 
 def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) -> "Axes":

@@ -33,9 +33,8 @@ class Chart(NamedTuple):
 def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
     part = Slice.of(sweep, None, {})
     if holds_frontiers(sweep):
-        caption = (
-            "Each curve is the frontier for one swept value; lower and further left is better."
-        )
+        which = "pair of swept values" if part.across else "swept value"
+        caption = f"Each curve is the frontier for one {which}; lower and further left is better."
         yield Chart("sweep-frontiers", "How the frontier moves", caption, partial(draw_slice, part))
         return
     optimised = "optimal" in sweep.counts
@@ -79,14 +78,16 @@ def _columns(part: Slice, study: Mapping[str, Any], optimised: bool) -> list[str
     if "annuitize" in study:
         shown = ("value", "boundary_today", "mean_purchase_age")
         return [name for name in shown if np.isfinite(part.column(name)).any()]
+    is_at_market = all("hedge_ratio" in row["metrics"] for row in rows)
+    of_hedge = ["sd_surplus", "hedge_ratio"] if is_at_market else []
     if optimised:
         goals = [row["objective"]["expression"] for row in rows[:1] if "objective" in row]
-        outcomes = [*goals, "var_contribution", "mean_contribution", "mean_fund"]
+        outcomes = [*goals, "var_contribution", "mean_contribution", "mean_fund", *of_hedge]
         return list(dict.fromkeys([*_moving(part, _searched(study)), *outcomes]))
     periods = {row["policy"].get("spread_period") for row in rows}
     if periods == {1} and not np.isin(part.statuses(), "unstable").any():
         return ["max_spread_period"]
-    return ["var_fund", "var_contribution"]
+    return ["var_fund", "var_contribution", *of_hedge]
 
 
 def _searched(study: Mapping[str, Any]) -> list[str]:

@@ -16,6 +16,7 @@ _PERCENTAGES = re.compile(
     "|".join([*PERCENTAGES, "cv_(fund|contribution)", r"returns\.(mean|sd|log_sd)"])
 )
 _INPUTS = {
+    "plan": "Plan",
     "returns.mean": "Mean return",
     "returns.sd": "Standard deviation of returns",
     "returns.log_sd": "Standard deviation of log returns",

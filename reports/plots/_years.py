@@ -16,17 +16,18 @@ _FANS = (("5% to 95% of paths", 0.05, 0.95, 0.2), ("25% to 75% of paths", 0.25, 
 _BASES = {
     "fund": ("liability", "Funded ratio (% of the liability)"),
     "contribution": ("payroll", "Contribution rate (% of payroll)"),
+    "surplus": ("", ""),
 }
 
 
 def plot_fan(
     result: Result,
     ax: "Axes",
-    amount: Literal["fund", "contribution"] = "fund",
+    amount: Literal["fund", "contribution", "surplus"] = "fund",
     *,
     beside: Result | None = None,
 ) -> "Axes":
-    """The fund or the contribution year by year.
+    """The fund, the contribution or the surplus year by year.
 
     A simulated result is drawn as quantiles, and an exact one as the mean and a standard deviation
     each side.
@@ -35,7 +36,9 @@ def plot_fan(
         result: An answer of `evaluate` or `minimize` that has a horizon.
         ax: The matplotlib axes to draw on.
         amount: ``"fund"`` is drawn in percent of the liability. ``"contribution"`` is drawn in
-            percent of payroll, or in the plan's money if there is no payroll.
+            percent of payroll, or in the plan's money if there is no payroll. At market rates, an
+            exact fund is drawn in money beside the mean liability; and ``"surplus"`` is drawn in
+            money, always as a mean and a standard deviation.
         beside: The result of the current policy over the same horizon, to add in outline.
 
     Returns:
@@ -55,26 +58,38 @@ def plot_fan(
     if not result.years or amount not in _BASES:
         remedy = 'Use a result with a horizon, and the amount "fund" or "contribution"'
         raise InputError("there is nothing to draw year by year", remedy)
+    if amount == "surplus" and not result.plan.market:
+        raise InputError(
+            "the liability does not move, so the surplus has the fund's risk",
+            'Use the amount "fund"',
+        )
     base, title = _BASES[amount]
+    has_quantiles = result.simulation is not None and amount != "surplus"
+    # If the liability moves, the funded ratio is known only path by path.
+    is_by_path = amount == "fund" and result.plan.market is not None
     is_share = all(year.get(base, 0) > 0 for year in result.years)
+    if is_by_path and not has_quantiles:
+        is_share = False
     years = (result.plan.year or 0) + np.arange(len(result.years))
 
     def series(of: Result, name: str) -> Array:
-        if is_share:
+        if is_share and is_by_path:
+            values = np.array([year[name.replace("fund", "funded_ratio")] for year in of.years])
+        elif is_share:
             values = np.array([year[name] / year[base] for year in of.years])
         else:
             values = np.array([year[name] for year in of.years])
         return np.where(np.isfinite(values), values, np.nan)
 
     def lines(of: Result) -> tuple[Array, list[tuple[str, Array, Array, float]]]:
-        if of.simulation is None:
+        if of.simulation is None or amount == "surplus":
             mean, spread = series(of, f"mean_{amount}"), series(of, f"sd_{amount}")
             return mean, [("One standard deviation each side", mean - spread, mean + spread, 0.3)]
         at = {q: series(of, f"quantile_{amount}({q})") for q in (0.05, 0.25, 0.5, 0.75, 0.95)}
         return at[0.5], [(name, at[low], at[high], shade) for name, low, high, shade in _FANS]
 
     centre, fans = lines(result)
-    middle = "Mean" if result.simulation is None else "Median"
+    middle = "Median" if has_quantiles else "Mean"
     keys = [*ax.plot(years, centre, color=style.INK, linewidth=2, label=middle, gid="centre")]
     areas = []
     for name, low, high, shade in fans:
@@ -91,6 +106,11 @@ def plot_fan(
         ax.plot(years, high, ":", color=style.VERMILION)
     if amount == "fund" and is_share:
         ax.axhline(1, color=style.GREY, linewidth=0.8)
+    elif is_by_path:
+        owed = series(result, "liability")
+        keys += ax.plot(years, owed, "-.", color=style.GREEN, label="Mean liability", gid="owed")
+    elif amount == "surplus":
+        ax.axhline(0, color=style.GREY, linewidth=0.8)
     ax.set(xlim=(years[0], years[-1]), xlabel="Year" if result.plan.year else "Years from today")
     style.whole_ticks(ax.xaxis)
     if is_share:

@@ -4,7 +4,8 @@ from ._annuity import annuity_summary
 from ._blocks import Summary, Table, joined
 from ._choices import band_summary, comparison_summary, region_summary, robust_summary
 from ._fit import fit_record, fit_text, fund_record
-from ._policy import policy_summary
+from ._hedge import RISK_SOURCES, hedge_summary, risk_shares, what_is_traded
+from ._policy import policy_summary, when_measured
 from ._real_plan import employer_key, standards_summary, stress_summary, year_name
 from ._rows import frontier_summary, sweep_summary
 from ._sensitivity import sensitivity_summary, uncertainty_summary
@@ -17,6 +18,7 @@ from ._words import (
     percent,
     plain,
     series,
+    table_labels,
     unit_of,
     value_of,
 )
@@ -25,6 +27,7 @@ from ._years import autocovariance_summary, recovery_summary
 __all__ = [
     "LEAST_WEIGHT",
     "PERCENTAGES",
+    "RISK_SOURCES",
     "Summary",
     "Table",
     "annuity_summary",
@@ -36,6 +39,7 @@ __all__ = [
     "fit_text",
     "frontier_summary",
     "fund_record",
+    "hedge_summary",
     "is_share",
     "joined",
     "label",
@@ -45,14 +49,18 @@ __all__ = [
     "policy_summary",
     "recovery_summary",
     "region_summary",
+    "risk_shares",
     "robust_summary",
     "sensitivity_summary",
     "series",
     "standards_summary",
     "stress_summary",
     "sweep_summary",
+    "table_labels",
     "uncertainty_summary",
     "unit_of",
     "value_of",
+    "what_is_traded",
+    "when_measured",
     "year_name",
 ]

@@ -9,6 +9,9 @@ from ._blocks import Summary, Table, joined
 from ._policy import dated, describe_policy, policy_summary
 from ._words import in_sentence, label, number, percent, series, value_of
 
+_LESSER_AT_MARKET = ("mean_surplus", "var_surplus", "mean_liability", "sd_liability")
+"""The table has them, and the sentence is long enough without."""
+
 
 def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
     current, better = comparison.current, comparison.better
@@ -28,8 +31,10 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
     gains, distrusted = [], set()
     if "heavy-tails" in better.warning_codes and better.objective:
         distrusted = {"var_fund", "var_contribution"} - {better.objective.expression}
+    asked = " ".join(one.expression for one in (better.objective, *better.constraints) if one)
+    lesser = {name for name in _LESSER_AT_MARKET if better.plan.market and name not in asked}
     for name, change in comparison.changes.items():
-        if name in distrusted:
+        if name in distrusted or (name in lesser and comparison.efficient is None):
             continue
         words = dated(name, better)
         if not math.isfinite(change.current):
@@ -42,7 +47,7 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
                 f"{words} goes from {value_of(name, change.current)} to "
                 f"{value_of(name, change.better)}"
             )
-            if math.isfinite(change.share):
+            if math.isfinite(change.share) and name != "hedge_ratio":
                 gain += f" ({percent(abs(change.share))} {way})"
             gains.append(gain)
     if merit == "optimal":

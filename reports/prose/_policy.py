@@ -90,7 +90,7 @@ def dated(name: str, result: Result) -> str:
     read = [word for word in words if metric_named(word) and word != "liability"]
     is_whole = not re.search(r"\b(average|highest|lowest)\(", name)
     if result.horizon and is_whole and read and all(map(_OF_ONE_YEAR.fullmatch, read)):
-        return f"{in_sentence(name)} {_when(result).lower()}"
+        return f"{in_sentence(name)} {when_measured(result).lower()}"
     return in_sentence(name)
 
 
@@ -143,7 +143,7 @@ def describe_policy(result: Result) -> str:
     return text[0].upper() + text[1:] + "."
 
 
-def _when(result: Result) -> str:
+def when_measured(result: Result) -> str:
     if result.horizon is None:
         return "In the long run"
     if result.plan.year:
@@ -170,16 +170,21 @@ def money_note(result: Result) -> str:
     return ""
 
 
+def _the_liability(result: Result) -> str:
+    return "the mean liability" if result.plan.market else "the liability"
+
+
 def _effect(result: Result) -> str:
     metrics, liability = result.metrics, result.liability
     if not math.isfinite(metrics["var_fund"]) or not liability > 0:
         return ""
+    whole = _the_liability(result)
     return (
-        f"{_when(result)} the fund averages {percent(metrics['mean_fund'] / liability)} of the "
-        f"liability, with a standard deviation of {percent(metrics['sd_fund'] / liability)} of it. "
+        f"{when_measured(result)} the fund averages {percent(metrics['mean_fund'] / liability)} of "
+        f"{whole}, with a standard deviation of {percent(metrics['sd_fund'] / liability)} of it. "
         f"Contributions average {number(metrics['mean_contribution'])} a year, with a standard "
         f"deviation of {number(metrics['sd_contribution'])} "
-        f"({percent(metrics['sd_contribution'] / liability, 2)} of the liability)."
+        f"({percent(metrics['sd_contribution'] / liability, 2)} of {whole})."
     )
 
 
@@ -241,7 +246,7 @@ def moments_table(result: Result) -> Table:
         return [("  standard error", *(number(found[f"{statistic}_{a}"], 2) for a in amounts))]
 
     def with_shares(words: str, figures: list[float]) -> list[tuple[str, ...]]:
-        bases = [("the liability", result.liability), ("payroll", payroll)]
+        bases = [(_the_liability(result), result.liability), ("payroll", payroll)]
         return [(words, *map(number, figures))] + [
             (f"  as a share of {name}", *(percent(figure / base, 2) for figure in figures))
             for name, base in bases
@@ -259,7 +264,7 @@ def moments_table(result: Result) -> Table:
         *errors("var"),
         ("Coefficient of variation", *map(_ratio, ratios, deviations)),
     ]
-    return Table(_when(result), ("", "Fund", "Contribution"), rows, money_note(result))
+    return Table(when_measured(result), ("", "Fund", "Contribution"), rows, money_note(result))
 
 
 def _ratio(ratio: float, deviation: float) -> str:
@@ -305,17 +310,16 @@ def years_table(result: Result) -> Table:
     """About a dozen of the years, the first and the last among them."""
     last = len(result.years) - 1
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if last <= 12 * step)
-    names = ("liability", "mean_fund", "sd_fund", "mean_contribution", "sd_contribution")
+    names = {"liability": "Liability", "mean_fund": "Mean fund", "sd_fund": "Its deviation"}
+    if result.plan.market:
+        names |= {"liability": "Mean liability", "sd_surplus": "Surplus's deviation"}
+    names |= {"mean_contribution": "Mean contribution", "sd_contribution": "Its deviation"}
     rows = [
         (str(year.get("calendar_year", index)), *(number(year[name]) for name in names))
         for index, year in enumerate(result.years)
         if index % step == 0 or index == last
     ]
-    return Table(
-        "Year",
-        ("", "Liability", "Mean fund", "Its deviation", "Mean contribution", "Its deviation"),
-        rows,
-    )
+    return Table("Year", ("", *names.values()), rows)
 
 
 def constraints_table(result: Result) -> Table:

@@ -123,8 +123,15 @@ def stress_summary(stress: StressResult) -> Summary:
             if today
             else f"{sentence}."
         )
+        if name in stress.assumes:
+            sentences[-1] += f" {stress.assumes[name]}"
         tables.append(_stress_table(name, years, today))
-    if stress.current:
+    if stress.current and stress.assumes:
+        sentences.append(
+            "On a stress path both policies earn the same returns, but for any response of their "
+            "own mix to a move of the rate."
+        )
+    elif stress.current:
         sentences.append(
             "On a stress path both policies earn the same returns, whatever their mix."
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...models.policy import RULE_KEYS
 from ...models.values import show
-from ...objectives.metrics import EXACT_METRICS
+from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS
 from ...optim import Frontier
 from ...optim.answers import flat_lines, flat_policy
 from ...studies import Sweep
@@ -15,7 +15,7 @@ from ...studies.resolve import scenario_changes
 from ...studies.sweep import Grid
 from ._blocks import Summary, Table
 from ._policy import dated, describe_policy, policy_summary
-from ._words import LEAST_WEIGHT, in_sentence, number, series, value_of
+from ._words import LEAST_WEIGHT, in_sentence, number, series, table_labels, value_of
 
 _MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
 _LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive")
@@ -51,6 +51,8 @@ def frontier_summary(frontier: Frontier) -> Summary:
     names = list(
         dict.fromkeys([first, second, *_varying(lines, list(flat_policy(rows[0].policy_values)))])
     )
+    if rows[0].plan.market and "hedge_ratio" not in names:
+        names.append("hedge_ratio")
     shown = _thinned(len(lines))
     cells = [[str(k + 1), *(_cell(name, lines[k].get(name)) for name in names)] for k in shown]
     return Summary(
@@ -86,6 +88,10 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
         if name in (*_HEADLINE_METRICS, *sweep.asked)
         or name not in (*EXACT_METRICS, *_LESSER_METRICS)
     ]
+    if "hedge_ratio" in measured:  # Of the figures at market rates, two stand for the rest.
+        kept = ["sd_surplus", "hedge_ratio", *sweep.asked, *rows[0].get("objectives", ())]
+        kept += [row["objective"]["expression"] for row in rows if "objective" in row]
+        metrics = [name for name in metrics if name in kept or name not in MARKET_METRICS]
     metrics += [name for name in lines[0] if _ALSO_SHOWN.search(name)]
     names = list(dict.fromkeys([*_varying(lines, chosen), *metrics]))
     if any("worst_scenario" in line for line in lines):
@@ -100,7 +106,7 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
         sentences += [lead, *_overrides(sweep, study)]
     cells = [
         [
-            *(_swept(line[key]) for key in keys),
+            *(_swept(line[key], sweep.axes[key]) for key in keys),
             line["status"],
             *(_cell(n, line[n]) if n in line else "-" for n in names),
         ]
@@ -169,7 +175,9 @@ def _cell(name: str, value: float | None) -> str:
     return value_of(name, math.inf if value is None else value)
 
 
-def _swept(value: object) -> str:
+def _swept(value: object, values: Sequence[Any]) -> str:
+    if isinstance(value, Mapping) and value in values and (names := table_labels(values)):
+        return names[values.index(value)]
     if isinstance(value, float):
         return f"{value:.6g}"
     return value if isinstance(value, str) else show(value)

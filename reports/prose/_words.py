@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...models.policy import RULE_KEYS, WEIGHT_PREFIX, glide_mixes
@@ -141,6 +141,17 @@ def _glide_path_in_words(path: Mapping[str, Any]) -> str:
         points.append(f"{series(held)} at {percent(ratio)} funded")
     text = ", moving to ".join(points[:2]) + "".join(f", then to {one}" for one in points[2:])
     return f"{text}, and never back" if path.get("one_way") else text
+
+
+def table_labels(values: Sequence[Any]) -> list[str] | None:
+    """Short names for swept plans that differ only in how they are valued."""
+    if not all(isinstance(value, Mapping) for value in values):
+        return None
+    others = [{key: one for key, one in value.items() if key != "market"} for value in values]
+    if any(other != others[0] for other in others):
+        return None
+    names = ["market valuation" if "market" in value else "fixed valuation" for value in values]
+    return names if len(set(names)) == len(names) > 1 else None
 
 
 def series(items: list[str]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...calibration import Fit
 from ...models import InputError
-from ...optim import AnnuityResult
+from ...optim import AnnuityResult, Hedge
 from ...optim.answers import Record, as_html, for_json, warnings_in
 from ..asking import Answer, Findings, additions, is_annuity_study, main_question, resolve_annuitant
 from ..file import FORMAT, Document, read_result, versions
@@ -47,6 +47,12 @@ class StudyResult(Findings):
     @property
     def warnings(self) -> tuple[str, ...]:
         return warnings_in(self._stored) if self._stored else super().warnings
+
+    @property
+    def hedge(self) -> Hedge | None:
+        """For a liability at market rates: the hedge ratio, and the risk of the surplus."""
+        part = self._parts.get("hedge")
+        return part if isinstance(part, Hedge) else None
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""

@@ -1,0 +1,36 @@
+"""The hedge, and the cash flows behind the liability."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...optim import Hedge, Result
+from ...studies import StudyResult
+from ..plots import plot_cash_flows, plot_hedge
+from ..prose import Summary, hedge_summary, when_measured
+from ..views import ReportFigure, View, drawn, register
+
+
+def _summary(hedge: Hedge, study: StudyResult) -> Summary:
+    result = getattr(study.answer, "worst", study.answer)
+    when = when_measured(result) if isinstance(result, Result) else ""
+    return hedge_summary(hedge, when, "horizon" in study.study)
+
+
+def _figures(hedge: Hedge, study: StudyResult) -> Iterator[ReportFigure]:
+    if hedge.curve or hedge.split:
+        when = "at the horizon" if "horizon" in study.study else "in the long run"
+        caption = f"The height is the surplus's risk {when}, with the rest of the policy held."
+        if "horizon" in study.study:
+            caption += " The hedge ratio is today's, and changes as the plan is funded and matures."
+        if hedge.split:
+            caption += " The bar under this policy is divided as its variance is, by source."
+        title = "The surplus's risk against the hedge ratio"
+        yield drawn("hedge", title, caption, partial(plot_hedge, hedge))
+    title, caption = "The cash flows", "The benefits earned so far, in the year that they fall due."
+    if hedge.is_profile:
+        title = "The smooth profile that stands for the cash flows"
+        caption = "It has the plan's liability, its benefits for this year and its duration."
+    yield drawn("cash-flows", title, caption, partial(plot_cash_flows, hedge), height=4.2)
+
+
+register(Hedge, View(_summary, _figures))
