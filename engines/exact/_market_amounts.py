@@ -15,8 +15,6 @@ from ...models.values import Array
 from ..core import Polynomial, RateExposure
 
 FUND, GAINED, COST, LIABILITY, RATE_TERM = range(5)
-ONE, Y = 0, 3
-"""With the normal cost and the liability between them, the functions of `exponentials`."""
 # A variance is a difference of second moments, whose rounding is about this share of them.
 _ROUNDING = 2e-14
 
@@ -33,9 +31,10 @@ def exponentials(exposure: RateExposure, terms: ByTerm, anchor: Array) -> tuple[
     is_paid = is_paid.reshape(-1, is_paid.shape[-1]).any(axis=0)
     own = exposure.exponents(terms)[is_paid]
     sums = np.zeros((*terms.liability.shape[:-1], 4, 2 + len(own)))
-    sums[..., ONE, 0] = sums[..., Y, 1] = 1
-    sums[..., 1, 2:] = terms.normal_cost[..., is_paid] * np.exp(own @ anchor)
-    sums[..., 2, 2:] = terms.liability[..., is_paid] * np.exp(own @ anchor)
+    one, cost, liability, y = np.moveaxis(sums, -2, 0)
+    one[..., 0] = y[..., 1] = 1
+    cost[..., 2:] = terms.normal_cost[..., is_paid] * np.exp(own @ anchor)
+    liability[..., 2:] = terms.liability[..., is_paid] * np.exp(own @ anchor)
     return np.vstack([np.zeros(space.states), space.rate_loading, own]), sums
 
 

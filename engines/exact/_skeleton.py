@@ -4,6 +4,7 @@ So a sum over a hundred payments, or over a thousand lags, becomes one over a do
 points are chosen by a pivoted QR factorisation of sample functions: an interpolative decomposition.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,6 +16,58 @@ _TOLERANCE = 3e-14
 _SAMPLES = 160
 # Errors are relative to a function's largest value, so none may vary too much within one stretch.
 _LARGEST_REACH = 4.0
+# Functions that hardly vary are sampled as if they did, so that a tiny variance keeps its digits.
+_LEAST_REACH = 0.05
+_POINTS_AT_ONCE = 1024
+
+
+@dataclass(frozen=True)
+class Box:
+    """Bounds on each entry of an array, with the arithmetic that carries them through a formula."""
+
+    low: Array
+    high: Array
+
+    @classmethod
+    def around(cls, values: Array) -> "Box":
+        """Of the arrays along the first axis."""
+        return cls(values.min(axis=0), values.max(axis=0))
+
+    @property
+    def size(self) -> Array:
+        return np.maximum(-self.low, self.high)
+
+    def joined(self, other: "Box") -> "Box":
+        return Box(np.minimum(self.low, other.low), np.maximum(self.high, other.high))
+
+    def __add__(self, other: "Box") -> "Box":
+        return Box(self.low + other.low, self.high + other.high)
+
+    def __neg__(self) -> "Box":
+        return Box(-self.high, -self.low)
+
+    def __sub__(self, other: "Box") -> "Box":
+        return self + -other
+
+    def outer(self, other: "Box") -> "Box":
+        ends = np.array([self.low, self.high]), np.array([other.low, other.high])
+        return Box.around(np.array([np.multiply.outer(a, b) for a in ends[0] for b in ends[1]]))
+
+    def __matmul__(self, other: "Box") -> "Box":
+        """A vector times a matrix."""
+        rows = (self.low[:, None], self.high[:, None])
+        terms = Box.around(np.array([a * b for a in rows for b in (other.low, other.high)]))
+        return Box(terms.low.sum(axis=0), terms.high.sum(axis=0))
+
+    def rounded(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The middle and the half-width of a box a little wider, which holds 0 too.
+
+        Most batches then have the same one, and so share a skeleton.
+        """
+        low, high = np.minimum(self.low, 0).ravel(), np.maximum(self.high, 0).ravel()
+        step = 2 ** np.floor(np.log2(np.maximum(high - low, 1e-300)) - 2)
+        low, high = np.floor(low / step) * step, np.ceil(high / step) * step
+        return tuple((high + low) / 2), tuple((high - low) / 2)
 
 
 @dataclass(frozen=True)
@@ -25,55 +78,91 @@ class Skeleton:
     """By point and node: f(points) = weights @ f(nodes)."""
 
 
-def skeleton_of(points: Array, bounds: Array) -> Skeleton:
-    """For every c whose entries are within the bounds. Neighbouring points should be alike."""
-    with np.errstate(divide="ignore"):
-        rounded = 2 ** (np.ceil(2 * np.log2(bounds)) / 2)  # So that most batches share an answer.
-    scaled = np.ascontiguousarray(points * rounded)
-    return _remembered(scaled.tobytes(), len(points))
+def skeleton_of(points: Array, slopes: Box) -> Skeleton:
+    """For every c within ``slopes``."""
+    if not np.isfinite(slopes.size).all():
+        return Skeleton(np.arange(len(points)), np.eye(len(points)))
+    return _remembered(points.tobytes(), *slopes.rounded())
 
 
 @lru_cache(maxsize=32)
-def _remembered(points: bytes, count: int) -> Skeleton:
-    return _in_stretches(np.frombuffer(points).reshape(count, -1))
+def _remembered(stored: bytes, middle: tuple[float, ...], radius: tuple[float, ...]) -> Skeleton:
+    points = np.frombuffer(stored).reshape(-1, len(middle))
+    nodes, columns = [], []
+    for members, part in stretches(points, np.array(middle), np.array(radius)):
+        nodes.append(members[part.nodes])
+        columns.append(np.zeros((len(points), len(part.nodes))))
+        columns[-1][members] = part.weights
+    return Skeleton(np.concatenate(nodes), np.hstack(columns))
 
 
-def _in_stretches(points: Array) -> Skeleton:
-    from scipy.linalg import block_diag
-
-    centred = points - (points.max(axis=0) + points.min(axis=0)) / 2
-    if np.abs(centred).sum(axis=1).max() <= _LARGEST_REACH:
-        return _of_stretch(centred)
-    travelled = np.abs(np.diff(points, axis=0)).sum(axis=1).cumsum()
-    middle = 1 + min(int(np.searchsorted(travelled, travelled[-1] / 2)), len(points) - 2)
-    first, second = _in_stretches(points[:middle]), _in_stretches(points[middle:])
-    nodes = np.concatenate([first.nodes, middle + second.nodes])
-    return Skeleton(nodes, block_diag(first.weights, second.weights))
+def stretches(points: Array, middle: Array, radius: Array) -> Iterator[tuple[np.ndarray, Skeleton]]:
+    """The places of each group of points that are near each other, and its own skeleton."""
+    waiting = [np.arange(len(points))]
+    while waiting:
+        members = waiting.pop()
+        scaled = points[members] * radius
+        scaled -= (scaled.max(axis=0) + scaled.min(axis=0)) / 2
+        reach = np.abs(scaled).sum(axis=1).max()
+        if reach > _LARGEST_REACH:
+            is_above = scaled[:, scaled.max(axis=0).argmax()] > 0
+            waiting += [members[is_above], members[~is_above]]
+            continue
+        if 0 < reach < _LEAST_REACH:
+            scaled = scaled / reach * _LEAST_REACH
+        found, tilt = _of_stretch(scaled), points[members] @ middle
+        weights = found.weights * np.exp(tilt[:, None] - tilt[found.nodes])
+        yield members, Skeleton(found.nodes, weights)
 
 
 def _of_stretch(points: Array) -> Skeleton:
+    """For every c with entries from −1 to 1. Of many points, only some are tried as nodes."""
     random, samples = np.random.default_rng(0), _SAMPLES
+    tried = np.arange(len(points))
+    if len(points) > _POINTS_AT_ONCE:
+        early = np.geomspace(1, len(points), _POINTS_AT_ONCE).astype(int) - 1
+        tried = np.unique(early)
     while True:
-        corners = np.cos(np.pi * random.random((samples, points.shape[1])))
+        slopes = np.cos(np.pi * random.random((samples, points.shape[1])))
         # As far out as the bounds allow in each direction, which random signs would seldom reach.
-        exponents = corners @ points.T
-        reach = np.abs(exponents).max(axis=1, keepdims=True)
-        limit = np.abs(points).sum(axis=1).max() * np.abs(corners[:, :1])
-        exponents *= np.divide(limit, reach, out=np.zeros_like(reach), where=reach > 0)
-        found = _of_samples(np.exp(exponents - exponents.max(axis=1, keepdims=True)))
-        if 3 * len(found.nodes) < samples:
+        reach = np.abs(slopes @ points[tried].T).max(axis=1, keepdims=True)
+        limit = np.abs(points).sum(axis=1).max() * np.abs(slopes[:, :1])
+        slopes *= np.divide(limit, reach, out=np.zeros_like(reach), where=reach > 0)
+        logs = slopes @ points[tried].T
+        largest = logs.max(axis=1, keepdims=True)
+        functions = np.exp(logs - largest)
+        found = skeleton_of_samples(functions)
+        if 3 * len(found.nodes) >= samples:
+            samples *= 2
+        elif len(tried) == len(points):
             return found
-        samples *= 2
+        else:
+            allowed = 3 * _TOLERANCE * np.linalg.norm(functions, axis=0).max()
+            weights, errors = _fitted(points, slopes, largest, functions[:, found.nodes])
+            errors[tried] = 0
+            if errors.max() <= allowed:
+                return Skeleton(tried[found.nodes], weights)
+            missed = np.flatnonzero(errors > allowed)
+            tried = np.union1d(tried, missed[:: 1 + len(missed) // _POINTS_AT_ONCE])
 
 
-@lru_cache(maxsize=8)
-def skeleton_of_powers(count: int) -> Skeleton:
-    """For ratioʲ, with j below ``count`` and any ratio from 0 to 1."""
-    forces = np.append(0.0, np.geomspace(1e-3 / count, 40, 3 * _SAMPLES))
-    return _of_samples(np.exp(-forces[:, None] * np.arange(count)))
+def _fitted(points: Array, slopes: Array, largest: Array, at_nodes: Array) -> tuple[Array, Array]:
+    """Each point's weights by least squares, and the size of what they miss."""
+    from scipy.linalg import solve_triangular
+
+    basis, upper = np.linalg.qr(at_nodes)
+    weights, errors = np.empty((len(points), len(upper))), np.empty(len(points))
+    for first in range(0, len(points), _POINTS_AT_ONCE):
+        rows = slice(first, first + _POINTS_AT_ONCE)
+        functions = np.exp(slopes @ points[rows].T - largest)
+        parts = basis.T @ functions
+        weights[rows] = solve_triangular(upper, parts).T
+        errors[rows] = np.linalg.norm(functions - basis @ parts, axis=0)
+    return weights, errors
 
 
-def _of_samples(functions: Array) -> Skeleton:
+def skeleton_of_samples(functions: Array) -> Skeleton:
+    """``functions`` is by sample and point."""
     from scipy.linalg import qr, solve_triangular
 
     upper, order = qr(functions, mode="r", pivoting=True)

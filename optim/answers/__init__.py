@@ -15,6 +15,7 @@ from ._frontier import (
     read_points,
     refuse_fixed_policy,
 )
+from ._market import NONE_IN_RANGE
 from ._records import (
     Record,
     Warned,
@@ -61,6 +62,7 @@ __all__ = [
     "AS_GOOD",
     "DEFAULT_POINTS",
     "LIABILITY_HELD",
+    "NONE_IN_RANGE",
     "NONE_STABLE",
     "UNSETTLED",
     "Change",

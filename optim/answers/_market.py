@@ -20,6 +20,11 @@ _OUT_OF_RANGE = Caution(
     "The rate is so volatile or so persistent that some moments are too large to work out, and are "
     f"not given. {_STEADIER}.",
 )
+NONE_IN_RANGE = Caution(
+    "none-in-range",
+    "The objective is too large to work out for every policy in the search, so none could be "
+    f"chosen. This one is only an example. {_STEADIER}.",
+)
 _VOLATILE = Caution(
     "volatile-liability",
     "The liability's standard deviation is more than half of its mean, so the variances rest on "

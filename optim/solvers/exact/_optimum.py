@@ -13,6 +13,7 @@ from ....objectives import Objective, var_contribution
 from ....objectives.sums import entry
 from ...answers import (
     AS_GOOD,
+    NONE_IN_RANGE,
     NONE_STABLE,
     UNSETTLED,
     ConstraintResult,
@@ -136,6 +137,10 @@ def best_or_why_not(problem: Problem) -> Candidate | Verdict:
             best = search(problem, [nearest])
         if best is None:
             return _infeasible(problem, diagnosis)
+    outcome = best.outcome
+    if problem.engine.case.exposure and not math.isfinite(best.cost):
+        verdict = verdict_on(outcome, problem.constraints, _values_of(problem, outcome))
+        return replace(verdict, warnings=[*verdict.warnings, NONE_IN_RANGE], outcome=outcome)
     if problem.space.gain_runs_away(best.outcome):
         raise InputError(
             "there is no optimum: the objective improves without end as the rate gain grows",

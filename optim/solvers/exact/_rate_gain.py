@@ -27,8 +27,12 @@ def gains_to_try(problem: Problem, profile: Profile, limits: tuple[float, float]
         gains.append(-coefficients[1] / (2 * coefficients[2]))
         # A deviation alone is least where its variance is.
         lone_deviation = len(parts(problem.objective)[0]) == 1 and _kind(others) == "sd"
+        if lone_deviation:
+            gains += _least_variance(next(iter(others)), profile)
         closed = not others or lone_deviation
         for constraint in problem.constraints:
+            if _reads_liability_alone(difference(constraint)):
+                continue
             quadratic = _zero_condition(difference(constraint), profile)
             if quadratic is None:
                 closed = False
@@ -44,6 +48,20 @@ def gains_to_try(problem: Problem, profile: Profile, limits: tuple[float, float]
             if max(map(abs, limits)) < 100 * problem.space.money:
                 gains += list(np.linspace(*limits, 9)[1:-1])
     return _stacked(gains, profile, limits)
+
+
+def _least_variance(term: Term, profile: Profile) -> list[Array]:
+    """The gain at which a deviation is least, unless it is k2f or k2c."""
+    if not term.name.startswith("sd_surplus"):
+        return []
+    variance = profile.variance(term.name, term.metric)
+    return [-variance[1] / (2 * variance[2])] if variance and len(variance) == 3 else []
+
+
+def _reads_liability_alone(objective: Objective) -> bool:
+    """The gain has no hold on that."""
+    terms = parts(objective)[0]
+    return _kind(terms) == "sd" and all(term.name.startswith("sd_liability") for term in terms)
 
 
 def _is_curved(quadratic: list[Array], profile: Profile) -> bool:
