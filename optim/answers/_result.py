@@ -202,13 +202,14 @@ class Result(Displayed, Warned):
         if "scenarios" in record:
             each = record["scenarios"].items()
             optional["scenarios"] = {n: cls._from_dict(one, models_of, n) for n, one in each}
+        metrics = from_json(record["metrics"], math.inf)
         return cls(
             status=record["status"],
             policy_values=values,
-            metrics=from_json(record["metrics"], math.inf),
+            metrics=metrics,
             constraints=tuple(map(ConstraintResult._from_dict, record["constraints"])),
             warnings=warnings_in(record),
-            liability=years[-1]["liability"] if years else _liability_of(record, models),
+            liability=years[-1]["liability"] if years else _liability_of(models, metrics),
             years=years,
             worst_scenario=record.get("worst_scenario"),
             **models._asdict(),
@@ -216,9 +217,9 @@ class Result(Displayed, Warned):
         )
 
 
-def _liability_of(record: Record, models: Models) -> float:
-    if models.plan.market and "mean_liability" in record["metrics"]:
-        return float(from_json(record["metrics"]["mean_liability"], math.inf))
+def _liability_of(models: Models, metrics: Mapping[str, float]) -> float:
+    if models.plan.market and "mean_liability" in metrics:
+        return metrics["mean_liability"]
     return models.plan._liability_in(models.horizon.years if models.horizon else 0)
 
 

@@ -19,6 +19,7 @@ class RecordedPlan(Plan):
     scaling: dict[str, float] = Field(default_factory=dict)
     cost_method: str = "entry-age-normal"
     membership: str = "replenished"
+    is_on_curve: bool = False
 
     @classmethod
     def of(cls, record: Record, table: Table) -> "RecordedPlan":
@@ -26,12 +27,13 @@ class RecordedPlan(Plan):
         own: Table = {key: given[key] for key in ("cost_method", "membership") if key in given}
         own |= {key: value for key, value in record["plan"].items() if key in cls.model_fields}
         own["market"] = MarketValuation(**table["market"]) if "market" in table else None
+        own["is_on_curve"] = "spot_rates" in table
         own["scaling"] = {k: v for k, v in record["plan"].items() if k.endswith("_factor")}
         return cls.model_construct(**own, valuation=record.get("valuation"))
 
     @property
     def _has_yearly_figures(self) -> bool:
-        return self.membership != "stationary"
+        return self.membership != "stationary" or self.is_on_curve
 
     @property
     def _is_tabulated(self) -> bool:
