@@ -4,10 +4,22 @@ import os
 import platform
 import sys
 
-from . import annuity, frontiers, optimum, real_plan, report, scaling, search, simulation, surface
+from . import (
+    annuity,
+    frontiers,
+    market,
+    optimum,
+    real_plan,
+    report,
+    scaling,
+    search,
+    simulation,
+    surface,
+)
 
 BENCHMARKS = {
     "policies": surface.policies,
+    "market": market.policies,
     "optimum": optimum.optimum,
     "map": optimum.optima_map,
     "asset-frontier": frontiers.assets,
