@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from ...models import InputError
+from ...models.plan import LONGEST_TERM
 from ...models.values import Array, Caution, show
-from ._periods import LONGEST_TERM, PERIOD_NAMES, calendar_year
+from ._periods import PERIOD_NAMES, calendar_year
 from ._yearly_table import YearlyTable
 
 _TIME_FROM_TODAY = r"^t\b|\b(?:term|maturity|time|ahead|from (?:now|today))\b"

@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import Field
 
 from ...models import InputError
+from ...models.plan import LONGEST_TERM
 from ...models.values import Array, Caution, show, suggest
 from ..tables import Grid, Table, TableFile, choose_block, narrow_tables, read_grids, tidy
 from ._across import across_error, across_words, turned
 from ._curve_layout import TERMS_IN_A_YEAR, CurveTable, curve_tables, term_of, unit_in
 from ._curve_rates import Rates, kind_in
 from ._header_keys import Headers, named_headers
-from ._periods import LONGEST_TERM
 
 _RATE_KEYS = ("rate", "rates", "spot_rate", "spot_rates", "spot", "yield")
 _TERM_KEYS = ("term", "maturity", "tenor", "year")

@@ -12,7 +12,6 @@ from ...models.values import show
 from ..tables import Table, month_number, parse_date, parse_number
 
 PERIOD_NAMES = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
-LONGEST_TERM = 200
 """In years: the most cash flows, or spot rates, that a plan takes."""
 
 _WORDS = {

@@ -55,6 +55,12 @@ class RateExposure:
         """Of each asset's log return."""
         return self.space.asset_shocks @ self.surprise
 
+    def carry(self, terms: ByTerm, year: int, moved: Array) -> float:
+        """What a state that has moved, and stays, multiplies that year's interest by."""
+        values = (terms.liability + terms.normal_cost)[year, 1:]
+        factors = np.exp(-self.exponents(terms) @ moved)
+        return float(values @ factors[:-1] / (values @ factors[1:])) if values.any() else 1.0
+
     def hedge_ratio(self, terms: ByTerm, assets: Array | float, weights: Array) -> Array:
         """What a surprise in the rate does to today's assets, as a share of what it does to the
         liability."""

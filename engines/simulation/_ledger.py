@@ -74,6 +74,8 @@ def _markets(setup: Setup, path: StressPath) -> Iterator[_GivenMarket]:
                 short_rate = short_rate + case.space.rate_loading @ moved
             if year >= len(path.returns):
                 responses = changes[year] * case.exposure.asset_responses
+                if path.then is None:
+                    given = (1 + given) * case.exposure.carry(setup.terms, year, moved) - 1
         by_path = None if short_rate is None else np.full(1, short_rate)
         yield _GivenMarket(1 + given, by_path, rates, responses)
 

@@ -10,11 +10,12 @@ from ._opening import deferred_by_year, deferred_today
 from ._plan import Basis, Plan
 from ._published import Published
 from ._stated_at import StatedAt
-from ._terms import ByTerm, MarketValuation
+from ._terms import LONGEST_TERM, ByTerm, MarketValuation
 from ._valued_plan import ValuedPlan
 
 __all__ = [
     "LONGEST_BASE",
+    "LONGEST_TERM",
     "AmortizationBase",
     "Basis",
     "ByTerm",

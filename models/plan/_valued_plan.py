@@ -14,7 +14,7 @@ from ._by_year import Schedule
 from ._plan import Basis, Plan
 from ._terms import LONGEST_TERM, ByTerm, curve_factors
 
-_HIGHEST_SPOT_RATE = 0.3
+_HIGHEST_USUAL_RATE, _HIGHEST_SPOT_RATE = 0.15, 0.3
 
 
 def _read_spot_rates(value: object) -> tuple[float, ...]:
@@ -180,10 +180,17 @@ class ValuedPlan(Plan):
         return float(self._by_term(0).duration)
 
     def _about_curve(self) -> list[str]:
-        if self.spot_rates is None or "valuation_rate" not in self.model_fields_set:
-            return []
-        text = (
-            "The liability is valued on spot_rates, so the valuation_rate that was given is not "
-            f"used. The one rate that gives the same liability is {self.valuation_rate:.3%}."
-        )
-        return [Caution("rate-from-curve", text)]
+        found: list[str] = []
+        if self.spot_rates and max(self.spot_rates) > _HIGHEST_USUAL_RATE:
+            text = (
+                f"The curve reaches {max(self.spot_rates):.0%} a year. A percentage may have been "
+                'taken for a fraction: write 0.25% as "0.25%".'
+            )
+            found.append(Caution("unlikely-rate", text))
+        if self.spot_rates and "valuation_rate" in self.model_fields_set:
+            text = (
+                "The liability is valued on spot_rates, and not at the valuation_rate that was "
+                f"given. The one rate that gives the same liability is {self.valuation_rate:.3%}."
+            )
+            found.append(Caution("rate-from-curve", text))
+        return found

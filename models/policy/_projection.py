@@ -168,7 +168,7 @@ class StressPath(Value):
 
     Args:
         returns: Those of the first years.
-        then: That of every later year; by default, the discount rate.
+        then: That of every later year; by default, the discount rate, with any move of it.
         rate_change: For a liability at market rates, how far the rate moves in each of the first
             years. It then stays where it is. In a year with no return of its own in ``returns``,
             the assets respond to the move as the return model says.

@@ -133,7 +133,10 @@ def follow_stresses(
 
 def _assumed(path: StressPath, case: Case) -> str:
     assert case.exposure
-    moved = "The rate stays where it has moved to."
+    moved = "The rate stays where it has moved to"
+    moved += (
+        "." if path.then is not None else ", and so does the discount rate that later years earn."
+    )
     if not any(path.rate_change[len(path.returns) :]):
         return (
             f"{moved} The assets earn the returns that are given, with no further response to it."
@@ -141,11 +144,11 @@ def _assumed(path: StressPath, case: Case) -> str:
     responses = case.exposure.asset_responses
     if not responses.any():
         return f"{moved} The assets do not respond to it, as if none of the risk were hedged."
-    gains = np.expm1(-0.01 * responses)
+    gains = np.expm1(-0.01 * responses).round(3) + 0.0
     each = ", ".join(
         f"{name} {gain:+.1%}" for name, gain in zip(case.returns.asset_names, gains, strict=True)
     )
     return (
         f"{moved} In a year that has no return given, the assets respond as the return model says "
-        f"(for a fall of one point: {each}). The later returns of the path are not changed."
+        f"(for a fall of one point: {each})."
     )

@@ -17,11 +17,12 @@ from pensionopt.models import (
     Plan,
     Simulation,
     SpreadPolicy,
+    StressPath,
     ThreeAssetReturns,
     VarReturns,
     model_plan,
 )
-from pensionopt.optim import evaluate
+from pensionopt.optim import evaluate, stress
 from support.market_sum import market_sum
 
 MOMENTS = [
@@ -265,3 +266,14 @@ def test_a_perfect_hedge_leaves_the_surplus_no_rate_risk():
     )
     assert found.hedge_ratio == pytest.approx([0, 5 / 6])
     assert found.sd_surplus[1] < 1e-3 * found.sd_surplus[0]
+
+
+@pytest.mark.parametrize("curve", ["flat", "expected"])
+def test_after_a_fall_in_rates_there_is_no_further_gain_or_loss(curve):
+    plan = PLANS["closed"].replace(market={"curve": curve})
+    fall = {"fall": StressPath(rate_change=["-1%"])}
+    policy = SpreadPolicy(spread_period=1, weights=MIX)
+    found = stress(fall, plan, policy, horizon=Horizon(years=4), returns=three_assets())
+    ratios = [year["funded_ratio"] for year in found.paths["fall"]]
+    assert abs(ratios[1] - 1) > 1e-3
+    assert ratios[2:] == pytest.approx([1, 1, 1], abs=1e-12)
