@@ -49,6 +49,7 @@ from .policy import (
     SpreadPolicy,
     State,
     StressPath,
+    TablePolicy,
 )
 from .values import Choice, InputError, PensionoptError, Range
 
@@ -101,6 +102,7 @@ __all__ = [
     "State",
     "StatedAt",
     "StressPath",
+    "TablePolicy",
     "ThreeAssetReturns",
     "Tier",
     "Unreduced",

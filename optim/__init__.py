@@ -1,6 +1,7 @@
 """Solvers, which move the free numbers of a policy."""
 
 from .answers import (
+    AnyRule,
     Change,
     Comparison,
     ConstraintResult,
@@ -27,6 +28,7 @@ from .questions import (
     StressResult,
     Uncertainty,
     annuitize,
+    best_of_all_rules,
     evaluate,
     feasible_region,
     frontier,
@@ -42,6 +44,7 @@ from .questions import (
 __all__ = [
     "AnnuityResult",
     "AnnuityYear",
+    "AnyRule",
     "Change",
     "Comparison",
     "ConstraintResult",
@@ -64,6 +67,7 @@ __all__ = [
     "StressResult",
     "Uncertainty",
     "annuitize",
+    "best_of_all_rules",
     "evaluate",
     "feasible_region",
     "frontier",

@@ -9,7 +9,7 @@ from ._market import RateExposure
 from ._measure import Estimate, Measure, Paths, Summary, about_payroll, check_needs, share_of
 from ._outcome import Outcome, scenario_of, variation
 from ._profile import Profile
-from ._spread_factor import instalment, layer_shares, longest_period, spread_factor
+from ._spread_factor import instalment, layer_shares, longest_period, spread_factor, spread_period
 from ._start import Start, start_of
 from ._unmeasured import UnmeasuredEngine
 from ._work import ALONE, Job, Keyed, Progress, Work, silent
@@ -55,6 +55,7 @@ __all__ = [
     "share_of",
     "silent",
     "spread_factor",
+    "spread_period",
     "start_of",
     "variance_at",
     "variation",

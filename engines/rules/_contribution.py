@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...models import Policy
+from ...models import Policy, TablePolicy
 from ...models.values import Array
 from ..core import Case
 from ._amortization import LaggedClosedPeriod, OnePeriod
 from ._layers import Layers
 from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
+from ._table import Tabulated, check_state
 
 
 def contribution_steps(case: Case) -> list[Step]:
@@ -23,12 +24,16 @@ def contribution_steps(case: Case) -> list[Step]:
     # Layers and a closed period allow for the lag themselves, as valuations do.
     is_delayed = policy.lag != 0 and policy.method not in ("losses", "closed")
     steps: list[Step] = [_METHODS[policy.method](policy)]
+    if isinstance(policy, TablePolicy):
+        check_state(case, "table", policy.table)
     if policy.method == "closed" and policy.lag != 0:
         steps = [LaggedClosedPeriod(policy)]
     if policy.rate_gain != 0:
         steps.append(RateTerm(policy, lag=0 if is_delayed else policy.lag))
     if is_delayed:
         steps.append(Lag(policy))
+    if policy.method == "table":  # Its amounts are the whole contribution.
+        return steps
     if case.bases or case.plan.expenses or policy.existing_bases != "keep":
         steps.append(KnownPayments(policy))
     return steps
@@ -192,4 +197,5 @@ _METHODS: dict[object, type[Step]] = {
     "closed": OnePeriod,
     "losses": Layers,
     "aggregate": Aggregate,
+    "table": Tabulated,
 }

@@ -2,14 +2,21 @@
 
 import numpy as np
 
+from ...models.policy import glide_mixes
 from ...models.values import Array
 from ..core import Case, compiled
 from ._loops import add_multiple, clipped, larger, on_path
 from ._step import PathDecision, PathState, Setup, Step
+from ._table import Lookup, check_state
+
+_MOST_POINTS_IN_TURN = 12
 
 
 def glide_steps(case: Case) -> list[Step]:
-    return [Glide(case.policy)] if case.policy.glide_path else []
+    if not case.policy.glide_path:
+        return []
+    check_state(case, "glide_path", case.policy.glide_path)
+    return [Glide(case.policy)]
 
 
 class Glide(Step):
@@ -19,14 +26,31 @@ class Glide(Step):
         self._points = np.array(self.policy.glide_path["funded_ratio"])
         self._is_one_way = self.policy.glide_path.get("one_way", False)
         self._mixes = setup.case.glide_mixes
+        self._lookup = _lookup_of(setup.case)
         self._ratio, self._along = state.memory.rows(2)
         # With no gaps between its rows, so that the loops which read it are vectorised.
         self._weights = np.empty((len(self._mixes), len(self._ratio)))
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         _read_ratio(state.assets, state.liability, self._is_one_way and year > 0, self._ratio)
-        _interpolate(self._points, self._mixes, self._ratio, self._along, self._weights)
+        if self._lookup:
+            self._lookup.fill(self._ratio, state, self._weights)
+        else:
+            _interpolate(self._points, self._mixes, self._ratio, self._along, self._weights)
         decision.weights = self._weights
+
+
+def _lookup_of(case: Case) -> Lookup | None:
+    """None for a short path with one row, which is quicker to go along point by point."""
+    path = case.policy.glide_path
+    assert path
+    if "state" not in path and len(path["funded_ratio"]) <= _MOST_POINTS_IN_TURN:
+        return None
+    rows = [glide_mixes(path, state) for state in range(len(path.get("state", [0])))]
+    values = [
+        [[mix.get(name, 0.0) for mix in row] for row in rows] for name in case.returns.asset_names
+    ]
+    return Lookup(path, np.array(values), carries_on=False)
 
 
 @compiled

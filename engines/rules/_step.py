@@ -101,6 +101,10 @@ class Market(Protocol):
         """At the start of the year."""
 
     @property
+    def signal(self) -> Array | None:
+        """What a table's rows follow: the short rate, or else the expected log return."""
+
+    @property
     def rates(self) -> "RateMoves | None":
         """For a liability at market rates, at the start of the year."""
 

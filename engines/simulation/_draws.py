@@ -128,10 +128,14 @@ class Draws:
             if space.short_rate:
                 rate = space.short_rate.mean + _apply(space.rate_loading[None], state)[0]
             rates = RateMoves(state - self._start.mean[:, None]) if self._valuation else None
+            signal = rate
             if space.states:
-                logs += _apply(space.state_loadings, state)
+                forecast = _apply(space.state_loadings, state)
+                logs += forecast
+                if rate is None and space.states == 1:
+                    signal = space.means[0] + forecast[0]
                 state = _apply(space.transition, state) + _apply(space.state_shocks, shocks)
-            yield ModelMarket(logs, rate, covariance, rates)
+            yield ModelMarket(logs, rate, covariance, rates, signal)
 
 
 class _Streams:

@@ -50,6 +50,7 @@ class _GivenMarket:
     short_rate: Array | None
     rates: RateMoves | None
     responses: Array | None
+    signal: Array
 
     def growth(self, weights: Array, out: Array) -> Array:
         out[:] = self.factor
@@ -77,7 +78,8 @@ def _markets(setup: Setup, path: StressPath) -> Iterator[_GivenMarket]:
                 if path.then is None:
                     given = (1 + given) * case.exposure.carry(setup.terms, year, moved) - 1
         by_path = None if short_rate is None else np.full(1, short_rate)
-        yield _GivenMarket(1 + given, by_path, rates, responses)
+        signal = case.space.means[:1] if by_path is None else by_path
+        yield _GivenMarket(1 + given, by_path, rates, responses, signal)
 
 
 def follow_path(case: Case, path: StressPath, years: int) -> list[dict[str, Any]]:

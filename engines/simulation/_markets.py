@@ -30,6 +30,10 @@ class YearlyMarket:
     short_rate: Array | None = None
     rates: RateMoves | None = None
 
+    @property
+    def signal(self) -> Array | None:
+        return self.short_rate
+
     def growth(self, weights: Array, out: Array) -> Array:
         if weights.ndim == 1:
             _weigh(weights, self.factors, 0.0, out)
@@ -48,6 +52,7 @@ class ModelMarket:
     covariance: Array
     """Of the year's surprises, from which rebalancing gains; zeros if logs are only averaged."""
     rates: RateMoves | None = None
+    signal: Array | None = None
 
     def growth(self, weights: Array, out: Array) -> Array:
         if weights.ndim == 1:

@@ -20,12 +20,13 @@ from ._policy import (
     FixedPolicy,
     Policy,
     SpreadPolicy,
+    TablePolicy,
     rule_keys,
     split_weights,
 )
 from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, StressPath, read_level
 from ._rule_keys import read_payroll_share
-from ._weights import WEIGHT_SUM_TOLERANCE, weight_limits
+from ._weights import WEIGHT_SUM_TOLERANCE, SearchableWeight, weight_limits
 
 __all__ = [
     "MOST_YEARS",
@@ -40,11 +41,13 @@ __all__ = [
     "Policy",
     "Recovery",
     "Rule",
+    "SearchableWeight",
     "Seed",
     "Simulation",
     "SpreadPolicy",
     "State",
     "StressPath",
+    "TablePolicy",
     "as_recorded",
     "glide_mixes",
     "inner_values",

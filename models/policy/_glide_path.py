@@ -1,5 +1,6 @@
 """A mix that follows the funded ratio. It is a plain table, so that a result's can be pasted."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -25,42 +26,58 @@ from ..values import (
 from ._rule_keys import bounded
 from ._weights import WEIGHT_SUM_TOLERANCE, read_weight, weight_limits
 
-_KEYS = ("funded_ratio", "weights", "one_way")
+_KEYS = ("funded_ratio", "weights", "one_way", "state")
 _MOST_POINTS = 100
 _EXAMPLE = '{ funded_ratio = [0.7, 1.1], weights = { equity = [0.8, 0.2], bond = "rest" } }'
 
 
-def _read_ratio(value: object) -> float:
-    ratio = within(read_share, 0)(value)
-    if ratio > 10 and not isinstance(value, str):
-        remedy = percent_remedy(ratio)
-        raise InputError(f"that is {ratio:g} times the liability", remedy, value=value)
-    return ratio
+def read_each(values: Sequence[object], read: Callable[[object], Any]) -> tuple[Any, ...]:
+    return tuple(required(str(place), value, read) for place, value in enumerate(values))
 
 
-def _read_each(values: Sequence[object], read: Callable[[object], Any]) -> tuple[Any, ...]:
-    return tuple(_required(str(place), value, read) for place, value in enumerate(values))
-
-
-def _required(key: str, value: object, read: Callable[[object], Any]) -> Any:
+def required(key: str, value: object, read: Callable[[object], Any]) -> Any:
     if value is None:
         raise InputError("this is missing", f"Add it, as in {_EXAMPLE}", key)
     return read_at(key, value, read)
 
 
-def _read_ratios(value: object) -> tuple[Any, ...]:
+def read_ratios(value: object) -> tuple[Any, ...]:
     if not isinstance(value, list | tuple) or not 2 <= len(value) <= _MOST_POINTS:
         problem = f"not a list of 2 to {_MOST_POINTS} funded ratios"
         raise InputError(problem, "Write one such as [0.7, 1.1]", value=value)
-    ratios = _read_each(value, bounded(searchable(_read_ratio)))
+    ratios = read_each(value, bounded(searchable(within(read_share, 0))))
     least = 0.0
-    for ratio in ratios:
+    for place, ratio in enumerate(ratios):
         low, high = weight_limits(ratio)
+        # A long table may climb this high by steps. A leap is a percentage without its sign.
+        if high > max(10, 2 * least) and "%" not in str(value[place]):
+            problem = f"that is {high:g} times the liability"
+            raise InputError(problem, percent_remedy(high), str(place), high)
         if high < least:
             problem = "these are out of order"
             raise NoSuchCaseError(problem, "List them from the lowest up", value=value)
         least = max(least, low)
     return ratios
+
+
+def read_states(value: object) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple) or not 2 <= len(value) <= _MOST_POINTS:
+        problem = f"not a list of 2 to {_MOST_POINTS} rates"
+        raise InputError(problem, 'Write one such as ["0%", "3%", "6%"]', value=value)
+    states = read_each(value, read_share)
+    if any(later <= earlier for earlier, later in itertools.pairwise(states)):
+        raise InputError("these are out of order", "List them from the lowest up", value=value)
+    if abs(states[len(states) // 2]) >= 1:
+        raise InputError("these look like percentages", 'Write 3% as "3%" or 0.03', value=value)
+    return states
+
+
+def read_by_state(states: int, read: Callable[[object], Any], value: object) -> tuple[Any, ...]:
+    is_rows = isinstance(value, list | tuple) and all(isinstance(r, list | tuple) for r in value)
+    if not isinstance(value, list | tuple) or not is_rows or len(value) != states:
+        problem = f"state has {states} values, so this needs {states} rows"
+        raise InputError(problem, "Give a list by funded ratio for each", value=value)
+    return read_each(value, read)
 
 
 def _read_point(value: object) -> Any:
@@ -71,30 +88,39 @@ def _read_point(value: object) -> Any:
     return weight
 
 
-def _read_asset(points: int, value: object) -> Any:
+def _read_row(points: int, value: object) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != points:
+        count = len(value) if isinstance(value, list | tuple) else 1
+        problem = f"funded_ratio has {points} points, and this has {count}"
+        raise InputError(problem, "Give a weight for each, or one number for all", value=value)
+    return read_each(value, _read_point)
+
+
+def _read_asset(points: int, states: int, value: object) -> Any:
     if not isinstance(value, list | tuple):
         return bounded(read_weight)(value)
-    if len(value) != points:
-        problem = f"funded_ratio has {points} points, and this has {len(value)}"
-        raise InputError(problem, "Give a weight for each, or one number for all", value=value)
-    return _read_each(value, _read_point)
+    if states:
+        return read_by_state(states, partial(_read_row, points), value)
+    return _read_row(points, value)
 
 
-def _read_weights(points: int, value: object) -> dict[str, Any]:
+def _read_weights(points: int, states: int, value: object) -> dict[str, Any]:
     if not isinstance(value, Mapping) or not value or not all(isinstance(n, str) for n in value):
         remedy = 'Write one such as { equity = [0.8, 0.2], bond = "rest" }'
         raise InputError("not a table of weights by asset name", remedy, value=value)
-    weights = {n: _required(n, one, partial(_read_asset, points)) for n, one in value.items()}
+    read = partial(_read_asset, points, states)
+    weights = {name: required(name, one, read) for name, one in value.items()}
     rests = sum(weight == "rest" for weight in weights.values())
     if rests > 1:
         raise InputError('only one asset can take the "rest"', "Fix the others", value=value)
-    for point in range(points):
-        given = _given_at(weights, point).values()
+    for state, point in itertools.product(range(states or 1), range(points)):
+        given = _given_at(weights, state, point).values()
         if not rests and any(isinstance(weight, Range | Choice) for weight in given):
             problem = "searched weights need an asset to make up the fund"
             raise InputError(problem, 'Give one asset "rest"', value=value)
         least = math.fsum(weight_limits(weight)[0] for weight in given)
-        problem = f"at point {point + 1} of {points} they come to {least:.6g}"
+        row = f" in row {state + 1}" if states else ""
+        problem = f"at point {point + 1} of {points}{row} they come to {least:.6g}"
         if least > 1 + WEIGHT_SUM_TOLERANCE:
             remedy = "Lower one of them; to borrow, give an asset a negative weight"
             raise NoSuchCaseError(f"{problem}, which is over 1", remedy, value=value)
@@ -116,21 +142,30 @@ def _read_glide_path(value: object) -> dict[str, Any]:
     for key in value:
         if key not in _KEYS:
             raise InputError("unknown key", suggest(str(key), _KEYS), str(key), value[key])
-    ratios = _required("funded_ratio", value.get("funded_ratio"), _read_ratios)
-    weights = _required("weights", value.get("weights"), partial(_read_weights, len(ratios)))
-    path = {"funded_ratio": ratios, "weights": weights}
+    ratios = required("funded_ratio", value.get("funded_ratio"), read_ratios)
+    path = {"funded_ratio": ratios}
+    if value.get("state") is not None:
+        path["state"] = required("state", value["state"], read_states)
+    read = partial(_read_weights, len(ratios), len(path.get("state", ())))
+    path["weights"] = required("weights", value.get("weights"), read)
     if value.get("one_way") is not None:
         path["one_way"] = read_at("one_way", value["one_way"], choosable(_read_switch))
     return path
 
 
-def _given_at(weights: Mapping[str, Any], point: int) -> dict[str, Any]:
+def _given_at(weights: Mapping[str, Any], state: int, point: int) -> dict[str, Any]:
     """All but the rest."""
-    return {
-        name: weight[point] if isinstance(weight, list | tuple) else weight
-        for name, weight in weights.items()
-        if weight != "rest"
-    }
+
+    def at(weight: Any) -> Any:
+        if not isinstance(weight, list | tuple):
+            return weight
+        return weight[state][point] if isinstance(weight[0], list | tuple) else weight[point]
+
+    return {name: at(weight) for name, weight in weights.items() if weight != "rest"}
+
+
+def _middle_state(path: Mapping[str, Any]) -> int:
+    return len(path.get("state", ())) // 2
 
 
 def _with_rest(weights: Mapping[str, Any], given: Mapping[str, float]) -> dict[str, float]:
@@ -138,17 +173,19 @@ def _with_rest(weights: Mapping[str, Any], given: Mapping[str, float]) -> dict[s
     return {name: given.get(name, rest) for name in weights}
 
 
-def glide_mixes(path: Mapping[str, Any]) -> list[dict[str, float]]:
-    """The weights at each point of a fixed glide path."""
+def glide_mixes(path: Mapping[str, Any], state: int | None = None) -> list[dict[str, float]]:
+    """The weights at each point of a fixed glide path; by default, in its middle row."""
+    row = _middle_state(path) if state is None else state
     weights, points = path["weights"], range(len(path["funded_ratio"]))
-    return [_with_rest(weights, _given_at(weights, point)) for point in points]
+    return [_with_rest(weights, _given_at(weights, row, point)) for point in points]
 
 
 def typical_mix(path: Mapping[str, Any]) -> dict[str, float]:
     """The mean over the points, with what is searched as near its middle as the fund allows."""
     weights, mixes = path["weights"], []
     for point in range(len(path["funded_ratio"])):
-        ends = {name: weight_limits(one) for name, one in _given_at(weights, point).items()}
+        at_point = _given_at(weights, _middle_state(path), point)
+        ends = {name: weight_limits(one) for name, one in at_point.items()}
         least, most = (math.fsum(pair[side] for pair in ends.values()) for side in (0, 1))
         part = min(max(1 - least, 0.0) / (most - least), 0.5) if most > least else 0.0
         given = {name: low + part * (high - low) for name, (low, high) in ends.items()}
@@ -157,15 +194,18 @@ def typical_mix(path: Mapping[str, Any]) -> dict[str, float]:
 
 
 _NUMBER = searchable_schema(SHARE_SCHEMA)
-_BY_POINT = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": _MOST_POINTS}
+BY_POINT = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": _MOST_POINTS}
+STATES = {"type": "array", "items": SHARE_SCHEMA, "minItems": 2, "maxItems": _MOST_POINTS}
+_BY_STATE = {"type": "array", "items": BY_POINT}
 _SCHEMA = {
     "type": "object",
     "properties": {
-        "funded_ratio": _BY_POINT,
+        "funded_ratio": BY_POINT,
         "weights": {
             "type": "object",
-            "additionalProperties": {"anyOf": [_BY_POINT, _NUMBER, {"enum": ["rest"]}]},
+            "additionalProperties": {"anyOf": [BY_POINT, _BY_STATE, _NUMBER, {"enum": ["rest"]}]},
         },
+        "state": STATES,
         "one_way": {"anyOf": [{"type": "boolean"}, {"type": "object", "required": ["choices"]}]},
     },
     "required": ["funded_ratio", "weights"],

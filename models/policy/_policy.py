@@ -41,6 +41,7 @@ from ._rule_keys import (
     Years,
     YearsApart,
 )
+from ._rule_table import RuleTable
 from ._weights import SearchableWeight, check_weights
 
 WEIGHT_PREFIX = "weights."
@@ -91,7 +92,8 @@ class Policy(Value):
         last_rate: Last year's total rate, from which the first step is measured.
         glide_path: In place of ``weights``, a mix that follows the funded ratio at market value:
             ``{"funded_ratio": [0.7, 1.1], "weights": {"equity": [0.8, 0.2], "bond": "rest"}}``.
-            With ``"one_way": True`` it follows the highest funded ratio so far.
+            With ``"one_way": True`` it follows the highest funded ratio so far. With ``"state"``,
+            a list of short rates, each asset has a row of weights for each.
         rules: Each `Rule` of your own. They act in order, after the method and before the limits.
     """
 
@@ -377,5 +379,27 @@ class FixedPolicy(Policy):
         return {"method": self.method} | super()._rule_values()
 
 
-RULE_KEYS = rule_keys(SpreadPolicy) | rule_keys(FixedPolicy)
+class TablePolicy(Policy):
+    """Pay what a table gives for the funded ratio, as the best of all rules does.
+
+    Args:
+        method: Always ``"table"``.
+        table: ``{"funded_ratio": [0.5, 1.5], "contribution": [0.1, 0.0]}``. Contributions are the
+            whole amount, as shares of the liability. The line is straight between the points, and
+            is carried on outside them. With ``"state"``, a list of short rates or of expected log
+            returns, ``"contribution"`` has a row for each.
+
+    It also takes those of `Policy`.
+    """
+
+    method: Literal["table"] = "table"
+    table: Annotated[RuleTable, RuleKey("Table of contributions")] = Field(
+        description="{ funded_ratio, contribution }, as shares of the liability"
+    )
+
+    def _rule_values(self) -> dict[str, Any]:
+        return {"method": self.method} | super()._rule_values()
+
+
+RULE_KEYS = rule_keys(SpreadPolicy) | rule_keys(FixedPolicy) | rule_keys(TablePolicy)
 """Those of every method."""

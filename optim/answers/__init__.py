@@ -1,5 +1,6 @@
 """The answers that solvers give, their warnings, and their form in JSON."""
 
+from ._any_rule import AnyRule
 from ._blind_spots import about_choice, about_last_year
 from ._comparison import Change, Comparison, compare_with_optimum, improved_on
 from ._describe import Verdict, fixed_result, result_of, shown_metrics, verdict_on
@@ -65,6 +66,7 @@ __all__ = [
     "NONE_IN_RANGE",
     "NONE_STABLE",
     "UNSETTLED",
+    "AnyRule",
     "Change",
     "Comparison",
     "ConstraintResult",

@@ -246,7 +246,7 @@ def why_infeasible(warnings: Sequence[str]) -> str:
 def policy_value_names(case: Case) -> list[str]:
     """The entries of an outcome that describe the policy."""
     names = []
-    if case.policy.method not in (None, "fixed"):
+    if case.policy.method not in (None, "fixed", "table"):
         names += ["spread_period", "spread_factor"]
         if case.space.short_rate:
             names += ["rate_gain", "reference_rate"]

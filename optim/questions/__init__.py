@@ -1,6 +1,7 @@
 """The questions that users ask, each put to any engine."""
 
 from ._annuitize import ANNUITY_METRICS, AnnuityResult, AnnuityYear, annuitize, solve_annuity
+from ._any_rule import allowed_mixes, best_of_all_rules, check_covered, solve_any_rule
 from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
 from ._hedge import Hedge, HedgePoint, exposure_of, hedge, hedge_of
@@ -52,13 +53,16 @@ __all__ = [
     "Standards",
     "StressResult",
     "Uncertainty",
+    "allowed_mixes",
     "amounts_of",
     "annuitize",
     "answer_frontier",
     "answer_one",
     "band_of",
+    "best_of_all_rules",
     "by_scenario",
     "check_axes",
+    "check_covered",
     "check_stresses",
     "engine_for",
     "evaluate",
@@ -83,6 +87,7 @@ __all__ = [
     "resampled_years",
     "sobol",
     "solve_annuity",
+    "solve_any_rule",
     "solve_recovery",
     "standards_of",
     "stress",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import Field, create_model
 
+from ...constraints import Constraint
 from ...engines.core import Case, Engine, Policies, Work
 from ...models import InputError, Plan, ReturnModel
 from ...objectives import Objective
@@ -46,6 +47,11 @@ class Question(ABC):
     @classmethod
     def expressions(cls, table: Any, words: Vocabulary) -> tuple[Objective, ...]:
         """Any of its own that the engine must be able to measure."""
+        return ()
+
+    @classmethod
+    def limits(cls, table: Any, words: Vocabulary) -> tuple[Constraint, ...]:
+        """Any constraints of its own, which the main answer need not meet."""
         return ()
 
 

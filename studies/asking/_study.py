@@ -161,6 +161,9 @@ class FundingStudy(Study):
         words.names |= {name: entry(GIVEN + name) for name in given}
         request = self._kind.request(self.asked.get(self._kind.name), words)
         expressions = self._parsed(words)
+        if not given:
+            kinds = [kind for kind in questions() if kind.name in self.asked]
+            self.limits = {kind.name: kind.limits(self.asked[kind.name], words) for kind in kinds}
         metrics = tuple(words.objective(text, "metrics") for text in self.tables.metrics)
         for name, value in constants.items():
             if name not in words.used:

@@ -27,6 +27,7 @@ from ...models import (
     ScenarioReturns,
     Simulation,
     SpreadPolicy,
+    TablePolicy,
     ThreeAssetReturns,
     VarReturns,
 )
@@ -46,6 +47,7 @@ METHODS: dict[str, type[Policy]] = {
     **dict.fromkeys(("spread", "losses", "closed"), SpreadPolicy),
     "aggregate": AggregatePolicy,
     "fixed": FixedPolicy,
+    "table": TablePolicy,
 }
 _MOST_EXPRESSIONS = 200
 # The names of release 0.1. A constant hides any later one, so that no new name breaks a study.

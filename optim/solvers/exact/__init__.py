@@ -1,5 +1,6 @@
 """The solver for exact engines: a scan, then Newton's method or SLSQP."""
 
+from ._allocation import weight_path
 from ._family import Solved, solve_family
 from ._frontier import exact_frontier
 from ._optimum import exact_optimum, problem_of
@@ -15,4 +16,5 @@ __all__ = [
     "search",
     "solve_family",
     "suits_a_family",
+    "weight_path",
 ]

@@ -52,13 +52,19 @@ def lies_on_path(problem: Problem) -> bool:
 
 def space_along_path(problem: Problem) -> SearchSpace | None:
     """The problem's space with its weights held to the frontier, if there is one to follow."""
-    space = problem.space
-    limits = tuple(filter(is_group_limit, problem.constraints))
+    limits = list(filter(is_group_limit, problem.constraints))
+    path = weight_path(problem.engine, problem.space, limits)
+    return _along(problem.space, path) if path else None
+
+
+def weight_path(
+    engine: Engine, space: SearchSpace, limits: Sequence[Constraint]
+) -> WeightPath | None:
+    """The frontier within the space's bounds and these limits on groups of assets."""
     held = tuple(
         (name, value) for name, value in space.pinned.items() if name.startswith(WEIGHT_PREFIX)
     )
-    path = _path(problem.engine, tuple(space.weights.items()), space.weight_total, held, limits)
-    return _along(space, path) if path else None
+    return _path(engine, tuple(space.weights.items()), space.weight_total, held, tuple(limits))
 
 
 @lru_cache(maxsize=8)

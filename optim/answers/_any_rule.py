@@ -1,0 +1,50 @@
+"""The best of all rules, as an answer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from ._display import Displayed
+from ._records import Record, Warned, for_json, warnings_in, warnings_record
+
+
+@dataclass(frozen=True)
+class AnyRule(Displayed, Warned):
+    """The rule with the least Var C, of all that have a given policy's mean fund and mean
+    contribution, and no more Var F.
+
+    Args:
+        status: ``"optimal"``; ``"infeasible"`` if no such rule was found within the bounds;
+            ``"unsettled"`` if the search failed; or that of the given policy, if it is
+            ``"unstable"`` or ``"infeasible"``.
+        metrics: The rule's long-run moments, in the plan's money.
+        gain: The share by which Var C falls.
+        error: The estimated relative error of the rule's Var C.
+        policy: The rule, as the arguments of a `TablePolicy`, or a ``[policy]`` table.
+        given: The given policy's ``metrics``. If a table can describe it, also its ``policy``, on
+            the same funded ratios.
+        simple: The nearest simple policy: its ``policy``, ``metrics`` and ``gain``, and the
+            ``share_kept`` of the best rule's gain.
+        quantiles: The funded ratio's 1% and 5% quantiles under the ``best``, the ``given`` and the
+            ``simple`` rule, by simulation.
+        warnings: What a reader must know.
+    """
+
+    status: Literal["optimal", "infeasible", "unstable", "unsettled"]
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    gain: float | None = None
+    error: float | None = None
+    policy: Mapping[str, Any] | None = None
+    given: Mapping[str, Any] | None = None
+    simple: Mapping[str, Any] | None = None
+    quantiles: Mapping[str, Mapping[str, float]] | None = None
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(for_json(vars(self) | warnings_record(self.warnings)))
+
+    @classmethod
+    def _from_dict(cls, record: Record) -> "AnyRule":
+        known = {one.name: record[one.name] for one in fields(cls) if one.name in record}
+        known["warnings"] = warnings_in(record)
+        return cls(**known)
