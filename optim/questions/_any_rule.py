@@ -44,6 +44,8 @@ _TAILS = (
     MetricCall("quantile_funded_ratio", (0.01,)),
     MetricCall("quantile_funded_ratio", (0.05,)),
 )
+_ANY_PLAN = Plan.model_construct(liability=1.0, valuation_rate=0.0, benefits=0.0)
+"""Which mixes are allowed does not depend on the plan."""
 _TAIL_PATHS = 20_000
 _MOST_EDGE_SHARE = 1e-4
 _NO_GAIN = 1e-5
@@ -111,16 +113,9 @@ def allowed_mixes(
             raise InputError(problem, "Add weights, or remove it", "subject_to", group.expression)
     if weights is None:
         return None
-    plan = engine.case.plan
     try:
         policy = SpreadPolicy(spread_period=1, weights=dict(weights))
-        ranges = Case(
-            plan.replace(valuation_rate=0.0)
-            if engine.case.open_values.get("valuation_rate")
-            else plan,
-            engine.case.returns,
-            policy,
-        )
+        ranges = Case(_ANY_PLAN, engine.case.returns, policy)
         if ranges.choices:
             raise InputError("choices cannot bound a mix", "Give each a min and a max", "weights")
     except InputError as error:
@@ -215,6 +210,8 @@ def _lower_quantiles(case: Case, policy: Policy, mean: float, work: Work) -> dic
     plan = case.plan.replace(
         member_rate=None, assets=mean, bases=(), deferred_gains=None, actuarial_assets=None
     )
+    if policy.method != "aggregate" and not plan._is_tabulated:
+        plan = plan.replace(present_value_salaries=None, present_value_benefits=None)
     engine = SimulatedEngine(
         Case(plan, case.returns, policy), None, Simulation(paths=_TAIL_PATHS), work
     )
