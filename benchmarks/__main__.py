@@ -6,6 +6,7 @@ import sys
 
 from . import (
     annuity,
+    any_rule,
     frontiers,
     market,
     optimum,
@@ -31,6 +32,7 @@ BENCHMARKS = {
     "bases": real_plan.bases,
     "search": search.search,
     "annuity": annuity.annuity,
+    "any-rule": any_rule.any_rule,
     "memory": simulation.memory,
     "cells": scaling.cells,
     "paths": scaling.paths,
