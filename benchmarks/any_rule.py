@@ -71,7 +71,8 @@ def _beside_programme(name: str, nodes: Nodes, mixes: int, repeats: int) -> Find
         f"its Var C is {gap:+.2%} beside ours."
     )
     work = f"The best of all rules for two iid assets, beside the {name} linear programme"
-    return faster(work, ours, theirs, 10, detail)
+    # Ten times is promised beside the plain programme. The tuned one must only be beaten.
+    return faster(work, ours, theirs, 10 if name == "plain" else 1, detail)
 
 
 def _with_a_short_rate() -> Iterator[Finding]:

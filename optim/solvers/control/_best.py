@@ -8,7 +8,7 @@ import numpy as np
 
 from ....engines.core import Progress
 from ....models.values import Array
-from ._dual import Priced, priced_right
+from ._dual import CLOSE_ENOUGH, Priced, priced_right
 from ._grid import Grid, Points, Size, fund_nodes
 from ._improve import improved
 from ._mixes import Mixes, held_mix
@@ -19,6 +19,7 @@ SIZES = (Size(28, 7, 5, 4), Size(44, 11, 7, 5), Size(72, 17, 11, 7), Size(96, 27
 _WORK = "Finding the best rule"
 _SMALL_ERRORS = (0.0, 2e-3, 5e-3, 0.0)
 """For each size, the error at which no finer grid is tried."""
+_ROUGH = 5e-4
 _TABLE_POINTS = 81
 TABLE_STATES = np.linspace(-4, 4, 17)
 _STEPS_PER_GRID = 6
@@ -53,7 +54,9 @@ def best_rule(target: Target, mixes: Mixes, progress: Progress) -> BestRule | No
                 else None
             )
             if found is None or not found.is_settled:
-                found = priced_right(_first(points, mixes), mixes, advance)
+                # The first grid gives only a start and a bound, which hardly feels a small miss.
+                tolerance = CLOSE_ENOUGH if level or mixes.is_held else _ROUGH
+                found = priced_right(_first(points, mixes), mixes, advance, tolerance)
             (solved if found.is_settled else failed).append(found)
             if len(failed) > 1 or _error(solved) < _SMALL_ERRORS[level]:
                 break

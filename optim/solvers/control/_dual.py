@@ -17,7 +17,7 @@ from ._year import LongRun
 
 _WANTED = np.array([0.0, 0.0, 1.0])
 _LEAST_RISK_PRICE = 1e-8
-_CLOSE_ENOUGH, _FAR = 1e-6, 0.3
+CLOSE_ENOUGH, _FAR = 1e-6, 0.3
 _MOST_STEPS, _MOST_SWEEPS = 60, 30
 
 
@@ -68,7 +68,7 @@ def best_at(run: LongRun, prices: Array, mixes: Mixes) -> Priced:
         run = found.run
         found = Priced(prices, LongRun(improved(run.year, found.values(), prices, mixes)))
         change = np.abs(found.run.averages - run.averages).max()
-        if not change > max(_CLOSE_ENOUGH, 1e-2 * found.worst_miss):
+        if not change > max(CLOSE_ENOUGH, 1e-2 * found.worst_miss):
             break
     return found
 
@@ -107,13 +107,15 @@ def _corrected(responses: Array, before: Priced, after: Priced) -> Array:
     return np.asarray(responses + learnt - np.outer(expected, expected) / (moved @ expected))
 
 
-def priced_right(start: Priced, mixes: Mixes, advance: Callable[[float], None]) -> Priced:
+def priced_right(
+    start: Priced, mixes: Mixes, advance: Callable[[float], None], tolerance: float = CLOSE_ENOUGH
+) -> Priced:
     """The best rule at prices that make it meet the constraints, or the nearest that was found."""
     found, damping = best_at(start.run, start.prices, mixes), 1e-3
     responses = None
     for _ in range(_MOST_STEPS):
         advance(found.worst_miss)
-        if not found.worst_miss > _CLOSE_ENOUGH or not found.is_sound or found.bound > 1e3:
+        if not found.worst_miss > tolerance or not found.is_sound or found.bound > 1e3:
             break
         if responses is None:
             responses = _responses(found, mixes)

@@ -41,6 +41,7 @@ def fund_nodes(target: Target, count: int) -> Array:
 class Grid:
     def __init__(self, target: Target, size: Size) -> None:
         self.target, self.funds = target, fund_nodes(target, size.funds)
+        self.widths = np.diff(self.funds)
         self.states: Array = np.zeros(1)
         self.state_shocks, state_chances = normal_points(1)
         own_count = 2 * size.own_shocks + 1
@@ -55,7 +56,7 @@ class Grid:
     @cached_property
     def slopes(self) -> Array:
         """The matrix from a spline's values to its slopes."""
-        count, widths = len(self.funds), np.diff(self.funds)
+        count, widths = len(self.funds), self.widths
         chords = np.diff(np.eye(count), axis=0) / widths[:, None]
         left, right = np.zeros((2, count, count))
         left[0, :2] = left[-1, -2:] = 1

@@ -23,7 +23,7 @@ def _no_worse(year: Year, full: Actions, values: Array, prices: Array) -> Year:
 
     def worth(one: Year) -> Array:
         costs = one.points.grid.target.costs(one.points.funds, one.actions.invested)
-        return np.asarray(np.tensordot(np.append(prices, 1.0), costs, 1) + one.expected(values))
+        return np.asarray((costs[:-1].T @ prices).T + costs[-1] + one.expected(values))
 
     before, known = worth(year), year.actions
     limit, lengths = before + 1e-9 * (1 + np.abs(before)), np.ones(before.shape)

@@ -32,13 +32,19 @@ class Year:
         self.funds: Array = actions.invested[..., None, None] * self.growth
         self._below = grid.funds[1:-1].searchsorted(self.funds)
         self._past = self.funds - grid.funds[self._below]
+        self._latest: tuple[Array, list[Array]] | None = None
 
     def _pieces(self, values: Array) -> list[Array]:
         """At each next fund, the coefficients of the cubic that it falls on."""
+        if self._latest is None or self._latest[0] is not values:
+            self._latest = values, self._cubics(values)
+        return self._latest[1]
+
+    def _cubics(self, values: Array) -> list[Array]:
         grid = self.points.grid
         later = self.points.next_states @ values
-        slopes, widths = later @ grid.slopes.T, np.diff(grid.funds)
-        chords = np.diff(later) / widths
+        slopes, widths = later @ grid.slopes.T, grid.widths
+        chords = (later[..., 1:] - later[..., :-1]) / widths
         bend = (3 * chords - 2 * slopes[..., :-1] - slopes[..., 1:]) / widths
         twist = (slopes[..., :-1] + slopes[..., 1:] - 2 * chords) / widths**2
         rows = np.arange(later[..., 0].size).reshape(len(later), 1, -1, 1)
@@ -65,7 +71,7 @@ class Year:
     def matrix(self) -> Array:
         """`expected`, from values by node to those by point."""
         grid = self.points.grid
-        count, widths = len(grid.funds), np.diff(grid.funds)[self._below]
+        count, widths = len(grid.funds), grid.widths[self._below]
         along = self._past / widths
         rise = along**2 * (3 - 2 * along)
         shape = (*self.funds.shape[:3], count)
