@@ -13,7 +13,7 @@ from ._grid import Grid, Points, Size, fund_nodes
 from ._improve import improved
 from ._mixes import Mixes, held_mix
 from ._target import CONTRIBUTION_SQUARED, FUND_SQUARED, Target
-from ._year import Actions, LongRun, Year
+from ._year import Actions, LongRun, Year, solving
 
 SIZES = (Size(28, 7, 5, 4), Size(44, 11, 7, 5), Size(72, 17, 11, 7), Size(96, 27, 15, 7))
 _WORK = "Finding the best rule"
@@ -45,7 +45,7 @@ def best_rule(target: Target, mixes: Mixes, progress: Progress) -> BestRule | No
     mixes = _reachable(target, mixes)
     solved: list[Priced] = []
     failed: list[Priced] = []
-    with np.errstate(all="ignore"):
+    with solving():
         for level, size in enumerate(SIZES):
             advance, points = partial(_advance, progress, level), Grid(target, size).points()
             found = (

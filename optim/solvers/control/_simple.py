@@ -11,7 +11,7 @@ from ._best import BestRule
 from ._grid import Grid, Points, Size
 from ._mixes import Mixes
 from ._target import CONTRIBUTION_SQUARED, FUND_SQUARED, Target
-from ._year import Actions, LongRun, Year
+from ._year import Actions, LongRun, Year, solving
 
 MEAN_SLACK = 2e-4
 """In deviations. The two means would otherwise fix the period, even where they hardly feel it."""
@@ -98,7 +98,7 @@ def simple_rule(
     nearest = np.abs(best.funds - target.mean_fund - target.sd_fund * reach[:, None]).argmin(axis=1)
     ends = best.mixes[len(best.states) // 2, nearest]
     found = []
-    with np.errstate(all="ignore"):
+    with solving():
         for pair in (ends, [target.mix] * 2):
             start = np.concatenate([[0.0, 1.0], reach, *map(family.place, pair)])
             point, averages = _climbed(family, points, start)

@@ -1,12 +1,30 @@
 """One year from each point: where the fund goes, and what a rule costs in the long run."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ....models.values import Array
 from ._grid import Points
+
+
+@cache
+def _libraries() -> Any:
+    import scipy.linalg  # noqa: F401  Its library must be loaded before it can be found.
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def solving() -> Iterator[None]:
+    """On a busy machine, threads make these small systems ten times as slow."""
+    with _libraries().limit(limits=1), np.errstate(all="ignore"):
+        yield
 
 
 @dataclass(frozen=True)
