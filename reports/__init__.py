@@ -2,6 +2,7 @@
 
 from .files import as_json, write_report
 from .plots import (
+    plot_any_rule,
     plot_boundary,
     plot_cash_flows,
     plot_fan,
@@ -25,6 +26,7 @@ from .views import as_text
 __all__ = [
     "as_json",
     "as_text",
+    "plot_any_rule",
     "plot_boundary",
     "plot_cash_flows",
     "plot_fan",

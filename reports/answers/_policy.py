@@ -15,6 +15,7 @@ from ..plots import (
     plot_recovery,
     plot_scenarios,
     plot_spread_curve,
+    plot_table,
     plot_variance_contours,
 )
 from ..prose import policy_summary, recovery_summary, robust_summary
@@ -30,12 +31,20 @@ def policy_figures(result: Result, study: StudyResult, where: str = "") -> Itera
             "In each year, half the paths lie in the dark band and nine in ten in the light one."
         )
     current = study.current.current if study.current else None
+    if result.policy.method == "table":
+        yield drawn(
+            "contribution-table",
+            "The contribution at each funded ratio",
+            "The whole contribution for a year, as the policy's table gives it, before any floor, "
+            "cap or other rule.",
+            partial(plot_table, result),
+        )
     if result.policy.glide_path:
         yield drawn(
             "glide-path",
             "The mix at each funded ratio",
             "Each line is an asset's share of the fund, which is set once a year from the funded "
-            "ratio at market value. The marks are the glide path's points.",
+            "ratio at market value. Any marks are the glide path's points.",
             partial(plot_glide_path, result),
         )
     if result.years:

@@ -9,17 +9,40 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import IO, Any
 
+import numpy as np
+
 from ...engines.core import Progress, silent
-from ...optim.answers import Record, are_records, flat_lines, leaves
+from ...optim.answers import Record, are_records, leaves
 from ...studies import StudyResult, Sweep
 from ...studies.running import outline
+from ..prose import RULE_TABLES, is_long, mix_at, report_lines, value_of
 
 Block = Sequence[Sequence[Any]]
 """Some rows of a table, by column. None stands for a value that is missing or infinite."""
 
 _ROWS_AT_ONCE, _PROGRESS_ABOVE = 2000, 5000
 _SENTENCE_LISTS = {"warnings": "warning", "notes": "note"}
+_MOST_TABLE_COLUMNS = 60
 _IN_SUMMARY = ("objective",)
+
+
+class _TableColumns:
+    """Where the rows' policies have long tables, only the numbers that differ get columns."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, set[Any]] = {}
+
+    def read(self, cells: Mapping[str, Sequence[Any]]) -> None:
+        for name, column in cells.items():
+            if "." in name and name.partition(".")[0] in RULE_TABLES:
+                seen = self._values.setdefault(name, set())
+                if len(seen) < 2:
+                    seen.update(cell for cell in column if cell is not None)
+
+    def worth_showing(self, names: Iterable[str]) -> list[str]:
+        fixed = {name for name, seen in self._values.items() if len(seen) < 2}
+        are_few = len(self._values) <= _MOST_TABLE_COLUMNS
+        return _warnings_last(name for name in names if are_few or name not in fixed)
 
 
 @dataclass(frozen=True)
@@ -34,7 +57,9 @@ class Sheet:
     def of(cls, name: str, lines: Iterable[Record]) -> "Sheet":
         kept = list(lines)
         cells = _by_column(kept)
-        columns = _warnings_last(cells)
+        tables = _TableColumns()
+        tables.read(cells)
+        columns = tables.worth_showing(cells)
         return cls(name, columns, len(kept), lambda: [[cells[column] for column in columns]])
 
     @property
@@ -87,19 +112,20 @@ def _sweep(sweep: Sweep, scratch: IO[bytes], progress: Progress) -> Sheet:
     def all_lines() -> Iterator[Record]:
         total = len(sweep.rows)
         for done, row in enumerate(sweep.rows, 1):
-            yield from flat_lines(row)
+            yield from report_lines(row)
             if total > _PROGRESS_ABOVE and (done % _ROWS_AT_ONCE == 0 or done == total):
                 progress("Laying out the rows", done, total)
 
     names: dict[str, None] = {}
-    places_and_sizes = []
+    places_and_sizes, tables = [], _TableColumns()
     waiting = all_lines()
     while lines := list(islice(waiting, _ROWS_AT_ONCE)):
         cells = _by_column(lines)
         names |= dict.fromkeys(cells)
+        tables.read(cells)
         places_and_sizes.append((scratch.tell(), len(lines)))
         pickle.dump(cells, scratch)
-    columns = _warnings_last(names)
+    columns = tables.worth_showing(names)
 
     def blocks() -> Iterator[Block]:
         for place, size in places_and_sizes:
@@ -113,7 +139,7 @@ def _sweep(sweep: Sweep, scratch: IO[bytes], progress: Progress) -> Sheet:
 def _lines(records: Iterable[Record]) -> Iterator[Record]:
     for record in records:
         if {"status", "warnings"} <= record.keys():
-            yield from flat_lines(record)
+            yield from report_lines(record)
         else:
             yield dict(leaves(record))
 
@@ -143,7 +169,57 @@ def _by_shape(key: str, value: Any, summary: dict[str, Any]) -> list[Sheet]:
 
 
 def _settings(key: str, table: Record, summary: dict[str, Any]) -> list[Sheet]:
-    return [Sheet.of(key, _pairs(table))]
+    return [Sheet.of(key, _pairs(_less_long_tables(table)))]
+
+
+def _less_long_tables(record: Record) -> dict[str, Any]:
+    """Each long table of a rule gives way to its size."""
+    kept = dict(record)
+    for name, value in record.items():
+        if isinstance(value, Mapping):
+            is_table = name in RULE_TABLES and "funded_ratio" in value and is_long(value)
+            kept[name] = value_of(name, value) if is_table else _less_long_tables(value)
+    return kept
+
+
+def _policy(key: str, policy: Record, summary: dict[str, Any]) -> list[Sheet]:
+    sheets = _settings(key, policy, summary)
+    for name in RULE_TABLES:
+        if name in policy and is_long(policy[name]):
+            sheets.append(Sheet.of(f"policy_{name}", _points({name: policy[name]})))
+    return sheets
+
+
+def _points(policy: Record) -> Iterator[dict[str, Any]]:
+    """A line for each state and funded ratio. A table and a glide path must share their points."""
+    axes = policy.get("table") or policy["glide_path"]
+    ratios = axes["funded_ratio"]
+    for row, state in enumerate(axes.get("state", [None])):
+        columns = {} if state is None else {"state": [state] * len(ratios)}
+        columns["funded_ratio"] = ratios
+        if "table" in policy:
+            columns["contribution"] = np.atleast_2d(axes["contribution"])[row].tolist()
+        for name, weights in mix_at(policy, row, np.array(ratios)).items():
+            columns[f"weights.{name}"] = weights.tolist()
+        yield from (
+            dict(zip(columns, one, strict=True)) for one in zip(*columns.values(), strict=True)
+        )
+
+
+def _any_rule(key: str, rule: Record, summary: dict[str, Any]) -> list[Sheet]:
+    left_out = ("policy", "warnings", "warning_codes")
+    figures = {
+        name: one for name, one in rule.items() if one not in (None, {}) and name not in left_out
+    }
+    lines = list(_points(rule["policy"])) if rule["policy"] else []
+    if rule["given"]:
+        figures["given"] = {"metrics": rule["given"]["metrics"]}
+        if given := rule["given"].get("policy"):
+            for line, other in zip(lines, _points(given), strict=True):
+                line |= {
+                    f"given.{n}": v for n, v in other.items() if n not in ("state", "funded_ratio")
+                }
+    return [Sheet.of(key, _pairs(figures)), Sheet.of("best_rule", lines)]
 
 
 def _intervals(key: str, spans: Sequence[Sequence[float]], summary: dict[str, Any]) -> list[Sheet]:
@@ -167,13 +243,14 @@ def _band(key: str, band: Record, summary: dict[str, Any]) -> list[Sheet]:
 
 def _current(key: str, current: Record, summary: dict[str, Any]) -> list[Sheet]:
     summary[key] = {"efficient": current["efficient"]}
-    today = next(flat_lines(current))
-    better = next(flat_lines(current["better"])) if current["better"] else {}
+    today = next(report_lines(current))
+    better = next(report_lines(current["better"])) if current["better"] else {}
     shares = {name: change["share"] for name, change in current["changes"].items()}
     for name, change in current["changes"].items():
         today[name], better[name] = change["current"], change["better"]
-    lines = []
-    for name in _warnings_last(today | better):
+    lines, tables = [], _TableColumns()
+    tables.read(_by_column([today, better]))
+    for name in tables.worth_showing(today | better):
         line = {"name": name, "current": today.get(name)}
         if better:
             line |= {"better": better.get(name), "change_share": shares.get(name)}
@@ -258,7 +335,8 @@ _OWN_LAYOUT: dict[str, Callable[[str, Any, dict[str, Any]], list[Sheet]]] = {
     "uncertainty": _uncertainty,
     "current": _current,
     "efficient_spread_periods": _intervals,
-    "policy": _settings,
+    "policy": _policy,
+    "any_rule": _any_rule,
     "rate_gain_band": _band,
     "region": _region,
     "sensitivity": _sensitivity,

@@ -9,7 +9,7 @@ from ...objectives.metrics import EXACT_METRICS
 from ...optim.answers import Record, are_records, leaves
 from ...studies import Sweep
 from ...studies.sweep import linked
-from ..prose import PERCENTAGES, Table, label, number, percent, value_of
+from ..prose import PERCENTAGES, RULE_TABLES, Table, is_long, label, number, percent, value_of
 
 _MOST_LISTED = 24
 _NOT_ASSUMPTIONS = ("title", "format")
@@ -19,6 +19,7 @@ _HEADINGS = {
     "optimize": "Optimisation",
     "current": "Current policy",
     "sweep": "Swept values",
+    "any_rule": "Bounds on the best rule",
 }
 _WORDS = {
     "of": "Figure tested",
@@ -138,9 +139,15 @@ def _is_range(value: Any) -> bool:
     )
 
 
+def _is_long_table(value: Any) -> bool:
+    return isinstance(value, Mapping) and "funded_ratio" in value and is_long(value)
+
+
 def _settings(table: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        if isinstance(value, Mapping) and value and not _is_range(value):
+        if key in RULE_TABLES and _is_long_table(value):
+            yield f"{prefix}{key}", f"{value_of(key, value)}; see result.json"
+        elif isinstance(value, Mapping) and value and not _is_range(value):
             yield from _settings(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
@@ -162,7 +169,7 @@ def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
         return "at market rates"
     last = path.rpartition(".")[2]
     is_rate = last in _RATES or last.endswith("_shock") or ".weights." in path
-    is_rate = is_rate or path.endswith(".glide_path.funded_ratio")
+    is_rate = is_rate or path.endswith((".funded_ratio", ".table.contribution"))
     text = _spelled(value, is_rate and not path.startswith("constants."))
     if any(key.startswith(f"{path}.") for key in swept):
         text += " (swept in part)"
@@ -176,6 +183,8 @@ def _spelled(value: Any, is_rate: bool = False) -> str:
         if is_rate:
             return f"{_spelled_number(100 * value)}%"
         return _spelled_number(value)
+    if _is_long_table(value):
+        return value_of("table", value)
     if _is_range(value):
         return _spelled_range(value, is_rate)
     if isinstance(value, Mapping):

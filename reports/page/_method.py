@@ -8,6 +8,10 @@ _METHODS = {
         "Each year the sponsor pays the normal cost, plus a share of any deficit or less a share "
         "of any surplus. Benefits are paid, and the fund earns an uncertain return."
     ),
+    "policy.table": (
+        "Each year the sponsor pays what the table gives for the funded ratio, with a straight "
+        "line between its points. Benefits are paid, and the fund earns an uncertain return."
+    ),
     "plan -horizon -simulation -recover -no_moments": (
         "The means and variances are those that the fund and contributions settle to in the long "
         "run. They are calculated exactly, with no simulation. A policy is unstable if its "
@@ -71,6 +75,11 @@ _METHODS = {
         "One policy must serve in every scenario and meet the constraints in each. Any objective "
         "is read in the scenario in which it does worst; the scenarios are given no probabilities."
     ),
+    "any_rule": (
+        "The best of all rules may set the contribution, and the mix if it is free, by the funded "
+        "ratio and any state of the returns. It is found by policy iteration on a grid, and the "
+        "error is the change from a coarser grid. Its contributions have no floor."
+    ),
     "sweep": "The question is answered afresh for each combination of the swept values.",
     "region": (
         "The feasible region is found by checking each policy on a grid, so its edges are only as "
@@ -90,7 +99,7 @@ def method_of(record: Record) -> list[str]:
     keys = [f"{key}." for key, _ in leaves(record["study"])]
     if record.get("metrics") == {} or "returns" not in record["study"]:  # No moments were found.
         keys = [key for key in keys if not key.startswith("horizon.")] + ["no_moments."]
-    if record["study"].get("policy", {}).get("method") == "fixed":
+    if record["study"].get("policy", {}).get("method") in ("fixed", "table"):
         keys = [key for key in keys if key != "policy.method."]
     if any(key.startswith("stress.") and key.endswith(".rate_change.") for key in keys):
         keys.append("moved_rate.")

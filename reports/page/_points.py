@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...optim import Frontier
-from ...optim.answers import flat_policy
-from ..prose import LEAST_WEIGHT, label, number, value_of
+from ..prose import LEAST_WEIGHT, in_brief, label, number, value_of
 from ..views import Picture
 
 _REACH = 0.025
@@ -40,7 +39,7 @@ def points_of(picture: Picture, answer: object) -> list[Point]:
         objectives = [(label(name), number(row.metrics[name])) for name in answer.objectives]
         policy = [
             (label(name), value_of(name, value))
-            for name, value in flat_policy(row.policy_values).items()
+            for name, value in in_brief(row.policy_values).items()
             if not (name.startswith("weights.") and abs(value) < LEAST_WEIGHT)
             and (name != "reference_rate" or row.policy_values.get("rate_gain"))
         ]

@@ -1,9 +1,9 @@
 """Figures, each drawn on axes that the caller gives."""
 
 from ._annuity import plot_boundary, plot_purchase_probabilities
+from ._by_ratio import plot_any_rule, plot_glide_path, plot_table
 from ._contours import has_contours, plot_variance_contours
 from ._frontier import frontier_points, plot_frontier, plot_frontier_weights
-from ._glide_path import plot_glide_path
 from ._hedge import plot_cash_flows, plot_hedge
 from ._region import plot_region
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
@@ -19,6 +19,7 @@ __all__ = [
     "MOST_INPUTS",
     "frontier_points",
     "has_contours",
+    "plot_any_rule",
     "plot_boundary",
     "plot_cash_flows",
     "plot_fan",
@@ -34,6 +35,7 @@ __all__ = [
     "plot_spread_curve",
     "plot_stress",
     "plot_sweep",
+    "plot_table",
     "plot_tornado",
     "plot_variance_contours",
     "sweep_charts",

@@ -184,6 +184,41 @@ def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
     return style.finish(ax, keys, title)
 
 
+def draw_best_rules(part: Slice, ax: "Axes") -> "Axes":
+    """Each cell's policy and the best of all rules, as contribution risk against fund risk."""
+    funds, paid = part.column("sd_fund"), part.column("sd_contribution")
+    best = np.array(
+        [
+            [row.get("any_rule", {}).get("metrics", {}).get("sd_contribution") for row in line]
+            for line in part.rows
+        ],
+        dtype=float,
+    )
+    if not np.isfinite(best).any():
+        return style.say_instead(ax, "No cell has a best rule to draw.")
+    keys: list[Artist] = []
+    for k, text in enumerate(part.across.labels() if part.across else [""]):
+        for name, values, gid in (("The policy", paid, "sweep"), ("Best rule", best, "best-rule")):
+            look = style.series_style(k if part.across else int(values is best))
+            look["linestyle"] = ("--" if values is best else "-") if part.along.numeric else ""
+            if values is best:
+                look["markerfacecolor"] = "white"
+            label = f"{name}, {text}" if text else name
+            keys += ax.plot(funds[k], values[k], label=label, gid=gid, **look)
+    if part.across is None and len(part.along.values) <= _MOST_TICKS:
+        for text, x, y in zip(part.along.labels(), funds[0], paid[0], strict=True):
+            if np.isfinite(x + y):
+                text = literal(text, 16, 1)
+                ax.annotate(text, (x, y), (4, 4), textcoords="offset points", size=style.SMALL)
+    ax.margins(0.08)
+    style.label_axis(ax.xaxis, "sd_fund")
+    style.label_axis(ax.yaxis, "sd_contribution")
+    style.subtitle(ax, f"Along each curve: {words(part.along.name)}. {part.note}")
+    if missing := int((~np.isfinite(best)).sum()):
+        keys.append(style.line_key(f"No best rule: {missing:,} of the cells"))
+    return style.finish(ax, keys, _legend_title(part))
+
+
 def _each_frontier(part: Slice) -> Iterator[tuple[dict[str, Any], str, dict[str, Any]]]:
     """With two keys, the first has the colours and markers, and the second the dashes."""
     for k, text in enumerate(part.along.labels()):

@@ -14,7 +14,7 @@ from ...optim.questions import ANNUITY_METRICS
 from ...studies import Sweep
 from ._slice import SPEED_KEYS, Slice, holds_frontiers
 from ._style import ANSWERED
-from ._sweep import draw_slice
+from ._sweep import draw_best_rules, draw_slice
 from ._text import words
 
 if TYPE_CHECKING:
@@ -37,6 +37,14 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
         caption = f"Each curve is the frontier for one {which}; lower and further left is better."
         yield Chart("sweep-frontiers", "How the frontier moves", caption, partial(draw_slice, part))
         return
+    if "any_rule" in study or any(key.startswith("any_rule") for key in sweep.axes):
+        yield Chart(
+            "sweep-best-rules",
+            "The best of all rules, beside each policy",
+            "Each best rule has the mean fund and mean contribution of the policy in line with it, "
+            "and no more fund risk. The gap between the two is what another kind of rule can gain.",
+            partial(draw_best_rules, Slice.of(sweep, "sd_fund", {})),
+        )
     optimised = "optimal" in sweep.counts
     whose = "the best policy in each case" if optimised else "the given policy"
     if part.is_map:

@@ -1,6 +1,7 @@
 """Answers in sentences and tables."""
 
 from ._annuity import annuity_summary
+from ._any_rule import any_rule_summary, usual_ratios
 from ._blocks import Summary, Table, joined
 from ._choices import band_summary, comparison_summary, region_summary, robust_summary
 from ._fit import fit_record, fit_text, fund_record
@@ -8,10 +9,23 @@ from ._hedge import RISK_SOURCES, hedge_summary, risk_shares, what_is_traded
 from ._policy import policy_summary, when_measured
 from ._real_plan import employer_key, standards_summary, stress_summary, year_name
 from ._rows import frontier_summary, sweep_summary
+from ._rule_tables import (
+    RULE_TABLES,
+    at_state,
+    in_brief,
+    largest_holdings,
+    mix_at,
+    paid_at,
+    ratios_to_show,
+    report_lines,
+    shown_rows,
+    state_name,
+)
 from ._sensitivity import sensitivity_summary, uncertainty_summary
 from ._words import (
     LEAST_WEIGHT,
     PERCENTAGES,
+    is_long,
     is_share,
     label,
     number,
@@ -28,9 +42,12 @@ __all__ = [
     "LEAST_WEIGHT",
     "PERCENTAGES",
     "RISK_SOURCES",
+    "RULE_TABLES",
     "Summary",
     "Table",
     "annuity_summary",
+    "any_rule_summary",
+    "at_state",
     "autocovariance_summary",
     "band_summary",
     "comparison_summary",
@@ -40,25 +57,35 @@ __all__ = [
     "frontier_summary",
     "fund_record",
     "hedge_summary",
+    "in_brief",
+    "is_long",
     "is_share",
     "joined",
     "label",
+    "largest_holdings",
+    "mix_at",
     "number",
+    "paid_at",
     "percent",
     "plain",
     "policy_summary",
+    "ratios_to_show",
     "recovery_summary",
     "region_summary",
+    "report_lines",
     "risk_shares",
     "robust_summary",
     "sensitivity_summary",
     "series",
+    "shown_rows",
     "standards_summary",
+    "state_name",
     "stress_summary",
     "sweep_summary",
     "table_labels",
     "uncertainty_summary",
     "unit_of",
+    "usual_ratios",
     "value_of",
     "what_is_traded",
     "when_measured",

@@ -4,9 +4,9 @@ import math
 
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Comparison, RateGainBand, Region, Result, RobustResult
-from ...optim.answers import flat_policy
 from ._blocks import Summary, Table, joined
 from ._policy import dated, describe_policy, policy_summary
+from ._rule_tables import in_brief
 from ._words import in_sentence, label, number, percent, series, value_of
 
 _LESSER_AT_MARKET = ("mean_surplus", "var_surplus", "mean_liability", "sd_liability")
@@ -59,7 +59,7 @@ def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
     sentences.append(f"With that, {series(gains)}.")
     if current.scenarios:
         sentences.append("Each of the two is shown in its own worst scenario.")
-    both = [{**flat_policy(result.policy_values), **result.metrics} for result in (current, better)]
+    both = [{**in_brief(result.policy_values), **result.metrics} for result in (current, better)]
     names = [n for n in both[1] if n in both[0] and not n.startswith(("cv_", "max_", "reference_"))]
     rows = [(label(name), *(value_of(name, values[name]) for values in both)) for name in names]
     columns = {"Current": current, merit.capitalize(): better}

@@ -2,15 +2,38 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from ...models.policy import rule_keys, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
 from ...objectives.sums import metric_named
 from ...optim import ConstraintResult, Result
-from ...optim.answers import NONE_STABLE, flat_policy
+from ...optim.answers import NONE_STABLE
 from ._blocks import Summary, Table
-from ._words import LEAST_WEIGHT, in_sentence, label, number, percent, series, value_of
+from ._rule_tables import (
+    at_state,
+    in_brief,
+    largest_holdings,
+    mix_at,
+    mix_columns,
+    paid_at,
+    ratio_table,
+    ratios_to_show,
+    shown_rows,
+    state_name,
+)
+from ._words import (
+    LEAST_WEIGHT,
+    glide_path_in_words,
+    in_sentence,
+    is_long,
+    label,
+    number,
+    percent,
+    series,
+    value_of,
+)
 
 _MOST_WEIGHTS_IN_WORDS = 6
 _OF_ONE_YEAR = re.compile(r"(mean|var|sd|cv|quantile|cvar)_(?!contribution_change)\w+(\(.*\))?")
@@ -23,8 +46,10 @@ _BY_METHOD = {
 
 def policy_summary(result: Result) -> Summary:
     if not result.metrics:  # It is only followed along stress paths.
-        return Summary([describe_policy(result)], [policy_table(result), valuation_table(result)])
-    tables = [policy_table(result), moments_table(result), other_metrics_table(result)]
+        tables = [policy_table(result), *_by_funded_ratio(result), valuation_table(result)]
+        return Summary([describe_policy(result)], tables)
+    tables = [policy_table(result), *_by_funded_ratio(result)]
+    tables += [moments_table(result), other_metrics_table(result)]
     tables += [years_table(result), valuation_table(result)]
     tables.append(constraints_table(result))
     sentences = [
@@ -98,6 +123,8 @@ def _method_in_words(result: Result) -> str:
     values = result.policy_values
     if result.policy.method is None:
         return "pay the normal cost"
+    if result.policy.method == "table":
+        return f"pay what a table of {value_of('table', values['table'])} gives"
     if result.policy.method == "fixed":
         rates = values["contribution_rate"]
         if not isinstance(rates, list | tuple):
@@ -122,7 +149,9 @@ def describe_policy(result: Result) -> str:
     keys = rule_keys(type(result.policy)).items()
     for name, key in sorted(keys, key=lambda pair: pair[0] != "amortization"):  # Beside the method.
         if key.words and name in result.policy._rule_values():
-            actions.append(key.words.format(value_of(name, values[name])))
+            value = values[name]
+            words = glide_path_in_words(value) if name == "glide_path" else value_of(name, value)
+            actions.append(key.words.format(words))
     if gain := values.get("rate_gain"):
         actions.append(
             f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
@@ -206,7 +235,7 @@ def _what_binds(result: Result) -> list[str]:
 
 
 def policy_table(result: Result) -> Table:
-    values = flat_policy(result.policy_values)
+    values = in_brief(result.policy_values)
     if not values.get("rate_gain"):
         values.pop("reference_rate", None)
     heading = "Nearest policy" if any(c.in_conflict for c in result.constraints) else "Policy"
@@ -217,6 +246,27 @@ def policy_table(result: Result) -> Table:
     note = "The last column spans the policies tried that noise cannot tell from this one."
     wider = [(*row, span) for row, span in zip(rows, spans, strict=True)]
     return Table(heading, ("", "Value", "About as good"), wider, note)
+
+
+def _by_funded_ratio(result: Result) -> Iterator[Table]:
+    """A table of contributions and a long glide path, each in about nine rows."""
+    values, state = result.policy_values, state_name(result.returns)
+    if table := values.get("table"):
+        ratios = ratios_to_show(table, result.metrics, result.liability)
+        columns = [
+            (
+                at_state(table, row, state) or "Contribution",
+                [percent(share, 2) for share in paid_at(table, row, ratios)],
+            )
+            for row in shown_rows(table)
+        ]
+        yield ratio_table("Table", ratios, columns, "Contributions are shares of the liability.")
+    if (path := values.get("glide_path")) and is_long(path):
+        ratios = ratios_to_show(path, result.metrics, result.liability)
+        for row in shown_rows(path):
+            mix, where = mix_at(values, row, ratios), at_state(path, row, state)
+            heading = f"Mix at {where}" if where else "Mix"
+            yield ratio_table(heading, ratios, mix_columns(mix, largest_holdings([mix])))
 
 
 def _span(result: Result, name: str) -> str:

@@ -5,17 +5,18 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...models.policy import RULE_KEYS
+from ...models.policy import RULE_KEYS, inner_values
 from ...models.values import show
 from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS
 from ...optim import Frontier
-from ...optim.answers import flat_lines, flat_policy
+from ...optim.answers import flat_policy, from_json
 from ...studies import Sweep
 from ...studies.resolve import scenario_changes
 from ...studies.sweep import Grid
 from ._blocks import Summary, Table
 from ._policy import dated, describe_policy, policy_summary
-from ._words import LEAST_WEIGHT, in_sentence, number, series, table_labels, value_of
+from ._rule_tables import report_lines
+from ._words import LEAST_WEIGHT, in_sentence, number, percent, series, table_labels, value_of
 
 _MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
 _LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive")
@@ -47,9 +48,9 @@ def frontier_summary(frontier: Frontier) -> Summary:
     if rows[0].scenarios:
         count = len(rows[0].scenarios)
         sentences.append(f"Each of the two is taken at its worst over the {count} scenarios.")
-    lines = [next(flat_lines(row.to_dict())) for row in rows]
+    lines = [next(report_lines(row.to_dict())) for row in rows]
     names = list(
-        dict.fromkeys([first, second, *_varying(lines, list(flat_policy(rows[0].policy_values)))])
+        dict.fromkeys([first, second, *_varying(lines, _policy_columns(rows[0].policy_values))])
     )
     if rows[0].plan.market and "hedge_ratio" not in names:
         names.append("hedge_ratio")
@@ -77,9 +78,9 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
         {**row, "rows": [row["rows"][0], row["rows"][-1]]} if row.get("rows") else row
         for row in rows
     ]
-    lines = [line for row in ends for line in flat_lines(row)]
+    lines = [line for row in ends for line in report_lines(row)]
     samples = [row["rows"][0] if row.get("rows") else row for row in rows]
-    policy = max((flat_policy(row["policy"]) for row in samples), key=len)
+    policy = max((_policy_columns(row["policy"]) for row in samples), key=len)
     chosen = [name for name in policy if f"policy.{name}" not in keys]
     measured = list(dict.fromkeys(name for row in samples for name in row["metrics"]))
     metrics = [
@@ -104,6 +105,9 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
             f"Each scenario has its own columns. Any other figure is that of the first, {each[0]}."
         )
         sentences += [lead, *_overrides(sweep, study)]
+    if any("any_rule" in row for row in rows):
+        names += ["any_rule.var_contribution", "any_rule.gain"]
+        sentences += _about_best_rules(rows, are_all=len(rows) == total)
     cells = [
         [
             *(_swept(line[key], sweep.axes[key]) for key in keys),
@@ -120,6 +124,33 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
     return Summary(
         sentences, [Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())]
     )
+
+
+def _policy_columns(values: Mapping[str, Any]) -> list[str]:
+    flat = flat_policy(values)
+    if "table" in flat:
+        flat |= inner_values("table", from_json(flat.pop("table")))
+    return list(flat)
+
+
+def _about_best_rules(rows: Sequence[Mapping[str, Any]], are_all: bool) -> list[str]:
+    rules = [row["any_rule"] for row in rows if row.get("any_rule", {}).get("status") == "optimal"]
+    where = "" if are_all else " in the rows shown"
+    if not rules:
+        return [f"No best rule was found{where}."]
+    gains, errors = ([rule[name] for rule in rules] for name in ("gain", "error"))
+    span = " to ".join(dict.fromkeys(percent(gain) for gain in (min(gains), max(gains))))
+    error = "not always known" if None in errors else f"at most {percent(max(errors), 2)}"
+    sentences = [
+        f"The gain is the share by which the best of all rules cuts the variance of contributions, "
+        f"at a row's means and fund risk: {span}{where}. The grid's error is {error}."
+    ]
+    if any("glide_path" in rule["policy"] for rule in rules):
+        sentences.append(
+            "Variance does not see when a rule takes its risk. Run a row by itself to see its "
+            "rule, and how bad the worst years are."
+        )
+    return sentences
 
 
 def _worst_cases(rows: Sequence[Mapping[str, Any]], study: Mapping[str, Any]) -> str:
@@ -169,7 +200,7 @@ def _hidden(shown: Sequence[str], lines: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _cell(name: str, value: float | None) -> str:
-    if value is None and name.partition(".")[0] in (*RULE_KEYS, "boundary_today"):
+    if value is None and name.partition(".")[0] in (*RULE_KEYS, "boundary_today", "any_rule"):
         return "-"
     name = re.sub(r" \[.*\]$", "", name)  # A scenario's column.
     return value_of(name, math.inf if value is None else value)

@@ -33,6 +33,8 @@ _LABELS = {
     "glide_path.one_way": "Glide path is one way",
     "boundary_today": "Boundary today",
 }
+_MOST_POINTS_IN_WORDS = 5
+_TABLE_NUMBERS = ("table.", "glide_path.state.")
 LEAST_WEIGHT = 5e-4
 """A smaller weight shows as 0.0%, and so is not held."""
 PERCENTAGES = (
@@ -116,8 +118,12 @@ def value_of(name: str, value: Any) -> str:
         return value
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if name == "table" or (name == "glide_path" and is_long(value)):
+        return _table_size(value) + (", one way" if value.get("one_way") else "")
     if name == "glide_path":
-        return _glide_path_in_words(value)
+        return glide_path_in_words(value)
+    if name in ("any_rule.gain", "any_rule.error") or name.startswith(_TABLE_NUMBERS):
+        return percent(value, 2)
     if name == "corridor":
         limits = value if isinstance(value, list | tuple) else (1 - value, 1 + value)
         return " to ".join(percent(limit, 0) for limit in limits)
@@ -134,11 +140,28 @@ def value_of(name: str, value: Any) -> str:
     return "no limit" if name.startswith("max_") and math.isinf(value) else number(value)
 
 
-def _glide_path_in_words(path: Mapping[str, Any]) -> str:
-    points = []
-    for ratio, mix in zip(path["funded_ratio"], glide_mixes(path), strict=True):
-        held = [f"{percent(w)} {name}" for name, w in mix.items() if abs(w) >= LEAST_WEIGHT]
-        points.append(f"{series(held)} at {percent(ratio)} funded")
+def is_long(path: Mapping[str, Any]) -> bool:
+    """Whether a glide path has too many numbers for a sentence."""
+    return "state" in path or len(path["funded_ratio"]) > _MOST_POINTS_IN_WORDS
+
+
+def _table_size(table: Mapping[str, Any]) -> str:
+    size = f"{len(table['funded_ratio'])} funded ratios"
+    return f"{size} by {len(table['state'])} rates" if "state" in table else size
+
+
+def mix_in_words(mix: Mapping[str, float]) -> str:
+    return series([f"{percent(w)} {name}" for name, w in mix.items() if abs(w) >= LEAST_WEIGHT])
+
+
+def glide_path_in_words(path: Mapping[str, Any]) -> str:
+    if is_long(path):
+        text = f"the mix on a glide path of {_table_size(path)}"
+        return f"{text}, and never move back along it" if path.get("one_way") else text
+    points = [
+        f"{mix_in_words(mix)} at {percent(ratio)} funded"
+        for ratio, mix in zip(path["funded_ratio"], glide_mixes(path), strict=True)
+    ]
     text = ", moving to ".join(points[:2]) + "".join(f", then to {one}" for one in points[2:])
     return f"{text}, and never back" if path.get("one_way") else text
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...calibration import Fit
 from ...models import InputError
-from ...optim import AnnuityResult, Hedge
+from ...optim import AnnuityResult, AnyRule, Hedge
 from ...optim.answers import Record, as_html, for_json, warnings_in
 from ..asking import Answer, Findings, additions, is_annuity_study, main_question, resolve_annuitant
 from ..file import FORMAT, Document, read_result, versions
@@ -53,6 +53,12 @@ class StudyResult(Findings):
         """For a liability at market rates: the hedge ratio, and the risk of the surplus."""
         part = self._parts.get("hedge")
         return part if isinstance(part, Hedge) else None
+
+    @property
+    def any_rule(self) -> AnyRule | None:
+        """What [any_rule] found. In a sweep, each row holds its own."""
+        part = self._parts.get("any_rule")
+        return part if isinstance(part, AnyRule) else None
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
