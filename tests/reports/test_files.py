@@ -207,19 +207,19 @@ def test_a_sweep_is_streamed_and_excels_limit_is_stated(count, in_workbook, tmp_
 
 
 def test_a_sweep_is_laid_out_once_and_late_columns_are_kept(tmp_path, monkeypatch):
-    flat_lines, laid_out = _sheets.flat_lines, []
+    report_lines, laid_out = _sheets.report_lines, []
 
     def counting(row):
         laid_out.append(row)
-        return flat_lines(row)
+        return report_lines(row)
 
-    monkeypatch.setattr(_sheets, "flat_lines", counting)
+    monkeypatch.setattr(_sheets, "report_lines", counting)
     monkeypatch.setattr(_sheets, "_ROWS_AT_ONCE", 2)
     axes = {"metrics": [["mean_fund"], ["2 * mean_fund"]], "policy.spread_period": [2, 5, 90]}
     result = run_study("fixed-policy", {"sweep": axes})
     write_report(result, tmp_path)
     assert len(laid_out) == 6
-    lines = [next(flat_lines(row)) for row in result.answer.rows]
+    lines = [next(report_lines(row)) for row in result.answer.rows]
     header, *rows = tab(tmp_path, "sweep")
     assert header == list(result.answer.to_frame().columns) == list(table(tmp_path, "sweep")[0])
     assert "2 * mean_fund" in header
