@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models import Horizon, IidReturns, Simulation
+from ...models import Horizon, IidReturns, Simulation, TablePolicy
 from ...models.economy import SampledReturns
 from ...models.values import Caution
 from ..core import Estimate, Measure, about_payroll
@@ -144,7 +144,16 @@ def _share_of_surplus_removed(setup: Setup) -> float:
     limits = (policy.floor, policy.largest_step, setup.case.plan.member_rate)
     if any(limit is not None for limit in limits):
         return 0.0
+    if isinstance(policy, TablePolicy):
+        return _last_slope(policy.table)
     if policy.method == "losses":
         # A layer is gone in M years, so it is paid about twice as fast as an open period is.
         return min(2 * factor, 1.0)
     return 1.0 if policy.method == "closed" else factor
+
+
+def _last_slope(table: Mapping[str, Any]) -> float:
+    """How fast the contribution falls beyond a table's end, in its middle row."""
+    rows = np.atleast_2d(table["contribution"])
+    (before, last), ratios = rows[len(rows) // 2, -2:], table["funded_ratio"]
+    return float(np.clip((before - last) / (ratios[-1] - ratios[-2] or 1), 0, 1))

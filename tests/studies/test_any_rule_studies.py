@@ -38,6 +38,7 @@ def test_the_table_runs_as_it_is_and_pays_the_expenses(tmp_path):
     assert most_in_growth(rule) == pytest.approx(0.7, abs=1e-6)
     pasted = {"plan": plan, "policy": rule["policy"], "simulation": {"paths": 20_000}}
     simulated = run_json(tmp_path, STUDY | pasted).json
+    assert "heavy-tails" not in simulated["warning_codes"]
     for name, value in rule["metrics"].items():
         error = simulated["standard_errors"][name]
         assert simulated["metrics"][name] == pytest.approx(value, abs=4 * error), name

@@ -15,7 +15,7 @@ from ._grid import Points
 @cache
 def _libraries() -> Any:
     import scipy.linalg  # noqa: F401  Its library must be loaded before it can be found.
-    from threadpoolctl import ThreadpoolController
+    from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped]
 
     return ThreadpoolController()
 
