@@ -19,6 +19,7 @@ from ..tables import (
     parse_number,
     read_grids,
     rows_stacked_on,
+    stated_multiple,
     tidy,
 )
 from ._bases_file import BASE_COLUMNS, NEEDED_COLUMNS, TOTAL_WORDS, BasesFile, BasesRemarks
@@ -43,11 +44,6 @@ _LOOKS_LIKE = {
         r"(annual|yearly) am|^amorti[sz]ation[ \d]*$"
     ),
     ("ramp_up", "ramp_down"): re.compile(r"ramp|phase"),
-}
-_UNITS = {
-    1e9: r"(?<!\d )\bbillions?\b|[$€£(] ?bn?\b",
-    1e6: r"(?<!\d )\bmillions?\b|[$€£(] ?m(m|n|il)?\b|(?<![\d,])000,000",
-    1e3: r"(?<!\d )\bthousands?\b|[$€£(] ?k\b|(?<![\d,.])(1,?)?000(?!,?\d)",
 }
 _PLAIN_MONEY = re.compile(r"[$€£]|\b(dollars|usd)\b", re.IGNORECASE)
 _TITLE_ROWS = 6
@@ -240,11 +236,6 @@ def choose_base_columns(
     return places
 
 
-def _scale_in(text: str) -> float | None:
-    text = text.casefold().replace("_", " ")
-    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, text)), None)
-
-
 def units_of_bases(
     table: Table, places: Mapping[str, int], remarks: BasesRemarks
 ) -> tuple[float | None, float]:
@@ -252,11 +243,13 @@ def units_of_bases(
     grid, headers = table.grid, _headers_of(table)
     near = range(max(table.header_row - _TITLE_ROWS, 0), table.rows[0])
     lines = [[tidy(cell) for cell in grid.rows[row] if cell != ""] for row in reversed(near)]
-    in_title = next(filter(None, (_scale_in(line[0]) for line in lines if len(line) == 1)), None)
+    in_title = next(
+        filter(None, (stated_multiple(line[0]) for line in lines if len(line) == 1)), None
+    )
 
     def unit_of(key: str) -> float | None:
         header = headers.get(places[key], "")
-        stated = _scale_in(header) or in_title
+        stated = stated_multiple(header) or in_title
         if stated is None and _PLAIN_MONEY.search(header):
             return 1.0
         return stated

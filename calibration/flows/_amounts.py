@@ -7,7 +7,8 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, show
-from ._headings import UNIT_NAMES, names_currency, stated_multiple
+from ..tables import stated_multiple
+from ._headings import UNIT_NAMES, names_currency
 from ._yearly_table import YearlyTable
 
 # A plan's figures are within these ratios of each other; a slip of a thousand times is not.

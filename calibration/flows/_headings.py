@@ -2,28 +2,10 @@
 
 import re
 
-from ..tables import Grid, tidy
+from ..tables import CURRENCY, MULTIPLES, Grid, plain_heading, tidy
 
 UNIT_NAMES = {1.0: "whole units", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}
 
-_CODE = r"usd|eur|gbp|chf|cad|aud|nzd|jpy|sek|nok|dkk|zar"
-_CURRENCY = rf"(?:(?:\b(?:us|a|c|nz))?[$€£¥]|\b(?:{_CODE})|\b(?:dollars|euros?|pounds)\b)"
-
-
-def _multiple(words: str, letters: str) -> str:
-    """A word stands anywhere; a letter only beside a currency, or in brackets."""
-    return (
-        rf"(?<!\d )\b(?:{words})\b|(?:{_CURRENCY}|[(\[]|\bin ) ?'?(?:{letters})\b"
-        rf"|\b(?:{letters}) ?(?:{_CURRENCY})"
-    )
-
-
-_MULTIPLES = {
-    1e9: _multiple("billions?|bn|bln|mrd", "bn|bil") + rf"|{_CURRENCY} ?b\b",
-    1e6: _multiple("millions?|mln|mio|mn", "mm|mn|m|mil|mill") + r"|(?<![\d,])(?:1,)?000,000s?",
-    1e3: _multiple("thousands?|tsd|teur", "k")
-    + r"|(?<![\d,.])(?<!\d[ '])(?:1[,.]?)?000(?:'?s)?(?!,?\d)",
-}
 _MONTHS = {
     1: r"\bmonthly\b|(?:\bper |\ba |/ ?)(?:month|mo|mth)\b|\bp\.m\.|\bpcm\b",
     3: r"\bquarterly\b|(?:\bper |\ba |/ ?)(?:quarter|qtr)\b",
@@ -38,24 +20,13 @@ _BRACKETS = r"\([^()]*\)|\[[^\[\]]*\]"
 _MOST_TITLE_ROWS = 8
 
 
-def _plain(text: str) -> str:
-    text = re.sub(r"_(m|mm|k)\b", r" (\1)", tidy(text).casefold())
-    return text.replace("_", " ").replace("’", "'")
-
-
-def stated_multiple(text: str) -> float | None:
-    """1,000 for "($000)", and so on."""
-    text = _plain(text)
-    return next((unit for unit, pattern in _MULTIPLES.items() if re.search(pattern, text)), None)
-
-
 def names_currency(text: str) -> bool:
-    return re.search(_CURRENCY, _plain(text)) is not None
+    return re.search(CURRENCY, plain_heading(text)) is not None
 
 
 def stated_months(text: str) -> int | None:
     """The months that one figure covers: 1 for "monthly", 12 for "per year"."""
-    rest = re.sub(_YEARLY_RATE, "", _plain(text))  # A month's figure may be annualised.
+    rest = re.sub(_YEARLY_RATE, "", plain_heading(text))  # A month's figure may be annualised.
     found = [(at.start(), n) for n, pattern in _MONTHS.items() if (at := re.search(pattern, rest))]
     if found:
         return min(found)[1]  # As in "Annual returns, from monthly data".
@@ -65,24 +36,24 @@ def stated_months(text: str) -> int | None:
 
 
 def says_percent(text: str) -> bool:
-    return re.search(_PERCENT, _plain(text)) is not None
+    return re.search(_PERCENT, plain_heading(text)) is not None
 
 
 def says_share(text: str) -> bool:
     """Whether a header calls its figures a rate, or a part of payroll."""
-    name = re.sub(_BRACKETS, "", _plain(text))
+    name = re.sub(_BRACKETS, "", plain_heading(text))
     is_rate = re.search(r"(?<!discount )(?<!interest )(?<!valuation )\brate\b", name)
-    return bool(says_percent(text) or is_rate or re.search(_OF_PAYROLL, _plain(text)))
+    return bool(says_percent(text) or is_rate or re.search(_OF_PAYROLL, plain_heading(text)))
 
 
 def says_yearly_rate(text: str) -> bool:
-    return re.search(_YEARLY_RATE, _plain(text)) is not None
+    return re.search(_YEARLY_RATE, plain_heading(text)) is not None
 
 
 def bare_name(header: str) -> str:
     """The header in lower case, without its units, its period or anything in brackets."""
-    text = re.sub(_BRACKETS, " ", _plain(header)).strip()
-    for pattern in (*_MULTIPLES.values(), *_MONTHS.values(), _OF_PAYROLL, _PERCENT, _CURRENCY):
+    text = re.sub(_BRACKETS, " ", plain_heading(header)).strip()
+    for pattern in (*MULTIPLES.values(), *_MONTHS.values(), _OF_PAYROLL, _PERCENT, CURRENCY):
         text = re.sub(pattern, " ", text)
     words = re.findall(r"[^\W_]+", text)
     while words and words[-1] in ("in", "as", "a", "of"):

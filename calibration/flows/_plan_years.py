@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ...models import ByYear, InputError
 from ...models.values import Array, Caution, show, suggest
-from ..tables import TableFile
+from ..tables import TableFile, stated_multiple
 from ._amounts import full_numbers, in_one_unit
 from ._headings import (
     bare_name,
@@ -17,7 +17,6 @@ from ._headings import (
     says_percent,
     says_share,
     stated_months,
-    stated_multiple,
 )
 from ._periods import PERIOD_NAMES
 from ._unused import PAYROLL_LIKE, unused_columns

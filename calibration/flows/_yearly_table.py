@@ -22,10 +22,11 @@ from ..tables import (
     matching_columns,
     read_grids,
     rows_stacked_on,
+    stated_multiple,
     tidy,
 )
 from ._across import across_error, across_words, turned
-from ._headings import bare_name, stated_multiple, title_of
+from ._headings import bare_name, title_of
 from ._periods import Periods, names_periods, period_column, read_periods
 
 _ROWS_SEARCHED = 200

@@ -20,6 +20,7 @@ from ..tables import (
     tidy,
     what_was_read,
 )
+from ._bands import read_label
 
 _KEY_HEADERS = {
     "age": re.compile(r"(attained[ _]|retirement[ _])?ages?([ _](band|group|\(years\)))?", re.I),
@@ -27,11 +28,6 @@ _KEY_HEADERS = {
         r"(completed[ _])?(years?[ _]of[ _])?service([ _]\(?years\)?)?|yos|duration", re.I
     ),
 }
-_YEARS = re.compile(
-    r"(?P<under>under|less than|<)?\s*(?P<first>\d{1,3})(?:[.,]0+)?"
-    r"(?:\s*(?:-|–|to)\s*(?P<last>\d{1,3}))?\s*(?:years?)?\s*(?:\+|(?:&|and|or) \w+)?",
-    re.IGNORECASE,
-)
 _DIVISORS = {"fractions": 1, "percent": 100, "per-thousand": 1000}
 _UNIT_WORDS = {
     "per-thousand": re.compile(r"per[ _](1[, .]?000|thousand|mille)|‰", re.IGNORECASE),
@@ -149,11 +145,9 @@ def _as_fractions(
 
 def _years_of(text: str, where: str, by: str) -> range:
     """An open band gives its closed end, from which the table runs on."""
-    found = _YEARS.fullmatch(text)
-    if not found:
+    label = read_label(text)
+    if label is None or label.low % 1:
         remedy = "Write whole years, such as 25, or a band, such as 25-29"
         raise InputError(f"{where} gives the {by} as {show(text)}", remedy, "file")
-    first = int(found["first"])
-    if found["under"]:
-        return range(first - 1, first)
-    return range(first, int(found["last"] or first) + 1)
+    step = {"under": -1, "over": 1}.get(label.kind, 0)
+    return range(int(label.low) + step, int(label.high) + step + 1)

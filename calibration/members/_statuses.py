@@ -110,10 +110,6 @@ class Statuses:
             self.stated[self.stated == ""] = source.status
         self._usual = usual
 
-    @property
-    def may_be_at_work(self) -> Mask:
-        return np.isin(self.stated, ("active", "unknown", ""))
-
     def _words(self, rows: Mask) -> list[str]:
         return list(dict.fromkeys(self.texts[row] for row in np.flatnonzero(rows)))
 

@@ -7,24 +7,14 @@ from dataclasses import dataclass
 
 from ...models import InputError
 from ...models.values import show
+from ..tables import MULTIPLES
 
 MONEY = ("salary", "pension", "deferred_pension")
 MEASURED = ("age", "service", *MONEY, "count")
 
-_SIGN = r"(?:[$€£¥]|\b(?:usd|eur|gbp|chf|cad|aud)) ?"
 _SCALES = {
-    "billions": (1e9, rf"(?<!\d )\bbillions?\b|\bbn\b|{_SIGN}bn?\b"),
-    "millions": (
-        1e6,
-        rf"(?<!\d )\bmillions?\b|\b(mn|mio|mln)\b|\(mm\)|{_SIGN}m(m|n|il)?\b|\bm(usd\b|eur\b|[$€£])"
-        r"|(?<![\d,])(1,)?000,000",
-    ),
-    "thousands": (
-        1e3,
-        rf"\bthousands\b|(?<!\d )\bthousand\b(?! [a-z]{{4}})|{_SIGN}k\b|\(k\)|(?<!\d) k$"
-        r"|\bk(usd\b|eur\b|[$€£])|\bteur\b|(?<![\d,.])(?<!\d )000(?!,?\d)"
-        rf"|(?:\bx ?|\bin |\()(?:{_SIGN})?1[,.]?000(?!,?\d)",
-    ),
+    name: (unit, MULTIPLES[unit])
+    for name, unit in (("billions", 1e9), ("millions", 1e6), ("thousands", 1e3))
 }
 _PERIODS = {
     "semi-monthly": (24.0, r"semi[ -]?monthly|twice (a |per )?month(ly)?"),

@@ -14,13 +14,16 @@ from ._headers import (
     rows_stacked_on,
 )
 from ._limits import MOST_BYTES
+from ._multiples import CURRENCY, MULTIPLES, plain_heading, stated_multiple
 from ._reader import choose_block, find_tables, narrow_tables, read_tables
 from ._table import Table
 from ._table_file import TableFile, full_column, noting_unused, other_columns, what_was_read
 from ._text import decode, noting_reads, read_bytes, read_text
 
 __all__ = [
+    "CURRENCY",
     "MOST_BYTES",
+    "MULTIPLES",
     "Block",
     "Cell",
     "Grid",
@@ -48,6 +51,7 @@ __all__ = [
     "other_columns",
     "parse_date",
     "parse_number",
+    "plain_heading",
     "position_of",
     "read_bytes",
     "read_grids",
@@ -55,6 +59,7 @@ __all__ = [
     "read_text",
     "rows_stacked_on",
     "spell_rows",
+    "stated_multiple",
     "tidy",
     "what_was_read",
 ]
