@@ -150,6 +150,14 @@ class SimulatedEngine(Engine):
         seen = self.fixed(policy)._run(metrics, in_full=True)
         return seen if with_years and self.horizon else replace(seen, years=())
 
+    def last_liabilities(self) -> Array:
+        """At the horizon, by path, in the money of results."""
+
+        def last(_: range, paths: Paths) -> Array:
+            return np.broadcast_to(paths.liability[-1], paths.depleted.shape).copy()
+
+        return np.concatenate(self._on_each_block(Setup.of(self.case, {}, self.years), last))
+
     def autocovariances(self, lags: int) -> Array:
         if self._unstable_long_run():
             return np.full((lags + 1, 2), np.inf)

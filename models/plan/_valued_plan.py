@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import replace
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ from ._plan import Basis, Plan
 from ._terms import LONGEST_TERM, ByTerm, curve_factors
 
 _HIGHEST_USUAL_RATE, _HIGHEST_SPOT_RATE = 0.15, 0.3
+_MOST_KNOWN = 16
 
 
 def _read_spot_rates(value: object) -> tuple[float, ...]:
@@ -160,6 +162,21 @@ class ValuedPlan(Plan):
 
     def _by_term(self, years: int, valuation_rate: ArrayLike | None = None) -> ByTerm:
         rates = self._rate(valuation_rate)
+        if rates.ndim:
+            return self._valued_by_term(years, rates)
+        key, known = (years, float(rates)), self._known_terms
+        terms = known.get(key) or self._valued_by_term(years, rates)
+        if len(known) >= _MOST_KNOWN:
+            known.clear()
+        known[key] = terms
+        return terms
+
+    @cached_property
+    def _known_terms(self) -> dict[tuple[int, float], ByTerm]:
+        """A search asks for the same ones thousands of times."""
+        return {}
+
+    def _valued_by_term(self, years: int, rates: Array) -> ByTerm:
         distinct, position = np.unique(rates, return_inverse=True)
         values = []
         for rate in distinct.tolist():

@@ -159,9 +159,6 @@ def solve_recovery(
     engine: Engine, recovery: Recovery, metrics: tuple[Objective, ...] = (), work: Work = ALONE
 ) -> RecoveryPlan:
     """With scenarios, one schedule meets the limit in each, at the least of its greatest cost."""
-    if engine.case.exposure:
-        problem = "a recovery plan is worked out for a liability that does not move"
-        raise InputError(problem, "Remove it, or search a policy with [optimize]", "plan.market")
     money, growth = engine.case.plan.liability, engine.case.plan._basis().growth
     scenarios = [
         RecoveryPaths(_simulating(member, member.case).on_searched_paths(), money, growth)

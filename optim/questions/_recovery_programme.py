@@ -36,7 +36,10 @@ class RecoveryPaths:
         fund -= np.einsum("pt,t->p", grown, outgo[:-1])
         own_money = ((1 + growth) * setup.deflator) ** years
         self.grown = grown * own_money
-        self.unpaid = (schedule.liability[-1] - fund) / money
+        owed = schedule.liability[-1]
+        if engine.case.exposure:
+            owed = engine.last_liabilities() / schedule.unit[-1]
+        self.unpaid = (owed - fund) / money
         self.discounts = np.exp(-setup.linear.basis.net_force * years) * own_money / setup.timing
         self.members = setup.members[:-1] / money / own_money
         payroll = np.ones(len(years)) if schedule.payroll is None else schedule.payroll[:-1]

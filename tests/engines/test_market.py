@@ -23,6 +23,7 @@ from pensionopt.models import (
     model_plan,
 )
 from pensionopt.optim import evaluate, stress
+from support.command import run_json
 from support.market_sum import market_sum
 
 MOMENTS = [
@@ -277,3 +278,18 @@ def test_after_a_fall_in_rates_there_is_no_further_gain_or_loss(curve):
     ratios = [year["funded_ratio"] for year in found.paths["fall"]]
     assert abs(ratios[1] - 1) > 1e-3
     assert ratios[2:] == pytest.approx([1, 1, 1], abs=1e-12)
+
+
+def test_a_recovery_plan_meets_its_limit_on_the_deficit_at_market_rates(tmp_path):
+    plan = {"cash_flows": list(range(60, 0, -1)), "valuation_rate": 0.04, "assets": 750}
+    study = {
+        "plan": plan | {"market": {"curve": "flat"}},
+        "returns": three_assets().model_dump(),
+        "policy": {"weights": {"cash": 1}},
+        "recover": {"years": 5, "level": 0.9, "limit": 50},
+        "simulation": {"paths": 10_000},
+    }
+    found = run_json(tmp_path, study).json
+    error = found["standard_errors"]["cvar_deficit(0.9)"]
+    assert found["metrics"]["cvar_deficit(0.9)"] == pytest.approx(50, abs=5 * error)
+    assert found["metrics"]["sd_liability"] > 20 * error
