@@ -31,7 +31,7 @@ class MarketValuation(Value):
     series: str | None = Field(default=None, description="by default, the model's short rate")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ByTerm:
     """A `Schedule`'s two figures, with a last axis for the years until each part is paid."""
 

@@ -293,3 +293,10 @@ def test_a_recovery_plan_meets_its_limit_on_the_deficit_at_market_rates(tmp_path
     error = found["standard_errors"]["cvar_deficit(0.9)"]
     assert found["metrics"]["cvar_deficit(0.9)"] == pytest.approx(50, abs=5 * error)
     assert found["metrics"]["sd_liability"] > 20 * error
+
+
+def test_plans_are_equal_whatever_has_been_worked_out_for_them():
+    first, second = at_market("closed", "flat"), at_market("closed", "flat")
+    for plan in (first, second):
+        plan._by_term(3)
+    assert first == second
