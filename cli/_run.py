@@ -11,6 +11,8 @@ import typer
 from ._commands import AsJson, Version, screen_width
 from ._exit import INFEASIBLE, tell
 
+Full = Annotated[bool, typer.Option("--full", help="Print every table, however long.")]
+
 
 def run(
     study: Annotated[
@@ -40,11 +42,13 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Send long work to this Dask scheduler.")
     ] = None,
     version: Version = False,
+    full: Full = False,
 ) -> None:
     """Answer a study. Exit status: 0 answered, 2 bad input, 3 no policy meets the constraints."""
     from ..optim.answers import why_infeasible
     from ..reports import as_text, write_report
     from ..reports.files import json_parts
+    from ..reports.views import warnings_of
     from ..studies import run_study
     from ..studies.file import parse_setting
     from ._progress import progress_bar
@@ -61,9 +65,12 @@ def run(
                     write_report(result, out, progress=progress)
                 tell(f"Wrote the report to {out / 'report.html'}")
         finally:  # A folder that fails must not cost the answer.
-            sys.stdout.writelines(json_parts(result) if json else [as_text(result, screen_width())])
+            if json:
+                sys.stdout.writelines(json_parts(result))
+            else:
+                sys.stdout.write(as_text(result, screen_width(), brief=not full))
     if result.status == "infeasible":
-        tell(why_infeasible(result.warnings))
+        tell(why_infeasible(warnings_of(result)))
         raise typer.Exit(INFEASIBLE)
 
 
@@ -74,6 +81,7 @@ def report(
         typer.Option(metavar="DIR", help="Write the report, tables and figures into this folder."),
     ] = None,
     version: Version = False,
+    full: Full = False,
 ) -> None:
     """Show a stored result again, without searching or reading the study's files."""
     from ..reports import as_text, write_report
@@ -85,7 +93,7 @@ def report(
         with progress_bar() as progress:
             write_report(stored, out, progress=progress)
         tell(f"Wrote the report to {out / 'report.html'}")
-    sys.stdout.write(as_text(stored, screen_width()))
+    sys.stdout.write(as_text(stored, screen_width(), brief=not full))
 
 
 @contextlib.contextmanager

@@ -147,7 +147,7 @@ class SimulatedEngine(Engine):
     def examine(
         self, policy: Policies, metrics: Sequence[Measure], with_years: bool
     ) -> Examination:
-        seen = self.fixed(policy)._run(metrics, in_full=True)
+        seen = self.fixed(policy)._run(metrics, in_full=True, with_years=with_years)
         return seen if with_years and self.horizon else replace(seen, years=())
 
     def last_liabilities(self) -> Array:
@@ -200,7 +200,9 @@ class SimulatedEngine(Engine):
                 self.work.progress("Simulating", done, len(blocks))
         return readings
 
-    def _run(self, metrics: Sequence[Measure], in_full: bool) -> Examination:
+    def _run(
+        self, metrics: Sequence[Measure], in_full: bool, with_years: bool = False
+    ) -> Examination:
         """``in_full`` adds the yearly figures and the cautions."""
         setup, fans = Setup.of(self.case, {}, self.years), None
         if in_full:
@@ -223,7 +225,7 @@ class SimulatedEngine(Engine):
         depleted, liabilities = float(next(columns).mean()), next(columns)
         with np.errstate(all="ignore"):
             estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
-            years = fans.records() if fans else []
+            years = fans.records(with_years) if fans else []
             summed.fold()
             while summed.wants_more:
                 self._on_each_block(setup, summed.add)

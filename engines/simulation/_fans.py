@@ -13,6 +13,8 @@ from ._ledger import valuation_figures
 FAN_CELLS = 10_000_000
 """Yearly quantiles come from as many of the first paths as fit in this many path-years."""
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_CRISIS = 0.4
+"""The funded ratio whose chance is followed, whatever else is measured."""
 _AMOUNTS = ("fund", "contribution", "liability", "surplus")
 
 
@@ -53,7 +55,7 @@ class Fans:
             squares[k] = np.einsum("tp,tp->t", shifted, shifted)
         self._blocks[block.start] = paths.fund.shape[1], means, squares
 
-    def records(self) -> list[dict[str, Any]]:
+    def records(self, with_crises: bool) -> list[dict[str, Any]]:
         counts, means, squares = map(
             np.array, zip(*(self._blocks[k] for k in sorted(self._blocks)), strict=True)
         )
@@ -68,10 +70,19 @@ class Fans:
             for k, amount in enumerate(_AMOUNTS[: len(variance)])
             for kind, table in found.items()
         }
+        if with_crises:
+            columns[f"prob_funded_below({_CRISIS})"] = self._crises().tolist()
         for name, rows in self._quantiles().items():
             for share, row in zip(QUANTILES, rows.tolist(), strict=True):
                 columns[f"quantile_{name}({share})"] = row
         return year_records(self._setup, columns)
+
+    def _crises(self) -> Array:
+        """The chance of one by each year. It must be read before the paths are sorted."""
+        known = self._setup.schedule.liability * self._setup.schedule.unit
+        liability = self._kept[4] if self._is_at_market else known[:, None]
+        is_low = (self._kept[0] <= (_CRISIS + 1e-12) * liability) & (liability > 0)
+        return np.asarray(np.logical_or.accumulate(is_low).mean(axis=1))
 
     def _quantiles(self) -> dict[str, Array]:
         by_path = self._against_liability() if self._is_at_market else {}

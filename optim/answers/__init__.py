@@ -55,6 +55,7 @@ from ._warnings import (
     about_policy,
     about_rows,
     amount_text,
+    figure_text,
     is_on_stability_limit,
     is_unstable,
 )
@@ -100,6 +101,7 @@ __all__ = [
     "chosen_in",
     "compare_with_optimum",
     "cost_scale",
+    "figure_text",
     "fixed_result",
     "flat_lines",
     "flat_policy",

@@ -85,8 +85,9 @@ def _long_periods(engine: Engine, request: Request, outcome: Outcome) -> ByCell:
         return
     for cell, years in _cells(outcome.spread_period > _LONGEST_PERIOD, outcome.spread_period):
         text = (
-            f"A spread period of {years:,.0f} years leaves a deficit to later generations, and "
-            "the objective puts no price on that. Give spread_period a max that you could defend."
+            f"An amortization period of {years:,.0f} years leaves a deficit to later generations, "
+            "and the objective puts no price on that. Give spread_period a max that you could "
+            "defend."
         )
         yield cell, Caution("long-period", text)
 

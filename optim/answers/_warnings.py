@@ -169,7 +169,9 @@ def about_years(case: Case, years: Sequence[Mapping[str, float]]) -> Iterator[st
     for name, words in _BELOW_ZERO.items():
         amounts = [year.get(name, 0.0) for year in years]
         if amounts and min(amounts) < -nothing <= amounts[-1]:
-            yield words(f"in year {amounts.index(min(amounts))}", min(amounts))
+            year = amounts.index(min(amounts))
+            when = years[year].get("calendar_year", f"year {year}")
+            yield words(f"in {when}", min(amounts))
 
 
 def about_drained(rows: Sequence[Result]) -> list[str]:
@@ -200,9 +202,9 @@ def about_rows(rows: Sequence[Result], said: Sequence[str]) -> Iterator[str]:
 def _instability(limit: float, mean_limit: float, mean: float) -> Caution:
     text = "Unstable: the variances of the fund and of contributions grow without limit."
     if math.isfinite(limit):
-        text += f" They are finite only for a spread period below {limit:.2f} years."
+        text += f" They are finite only for an amortization period below {limit:.2f} years."
     else:
-        text += " They are finite for any spread period, but this spread factor pays less than any."
+        text += " They are finite for any amortization period, but this policy pays less than any."
     if not math.isfinite(mean):
         text += " The means do not settle either"
         text += f": their limit is {mean_limit:.2f} years." if math.isfinite(mean_limit) else "."
@@ -212,8 +214,8 @@ def _instability(limit: float, mean_limit: float, mean: float) -> Caution:
 def _instability_later(limit: float) -> Caution:
     return Caution(
         "unstable-later",
-        "Beyond the horizon the variances grow without limit: they settle only for a spread "
-        f"period below {limit:.2f} years.",
+        "Beyond the horizon the variances grow without limit: they settle only for an "
+        f"amortization period below {limit:.2f} years.",
     )
 
 
@@ -258,7 +260,7 @@ def about_optimum(
         found.append(Caution("on-open-bound", text))
     if is_on_stability_limit(outcome):
         limit = outcome.max_spread_period
-        where = f"a spread period of {limit:.2f} years"
+        where = f"an amortization period of {limit:.2f} years"
         if not math.isfinite(limit):
             where = "a payment so slow that a deficit is never paid off"
         text = (
@@ -271,7 +273,7 @@ def about_optimum(
 
 def about_failures(failed: Sequence[tuple[str, float]]) -> Caution:
     """The message for a fixed policy, from each failing constraint and its value."""
-    failures = (f"{expression} (it has {_figure(value)})" for expression, value in failed)
+    failures = (f"{expression} (it has {figure_text(value)})" for expression, value in failed)
     return Caution("constraint-missed", f"This policy does not meet {'; '.join(failures)}.")
 
 
@@ -288,16 +290,18 @@ def about_conflict(checks: Sequence[ConstraintResult]) -> Caution:
             given = ", with the other constraints met," if check.attainable_with_others else ""
             sentences.append(
                 f"The best attainable value for {check.expression}{given} is "
-                f"{_figure(check.attainable)}."
+                f"{figure_text(check.attainable)}."
             )
     return Caution("infeasible", " ".join([*sentences, "Relax a constraint, or widen the search."]))
 
 
 def amount_text(value: float) -> str:
-    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e15 else f"{value:.4g}"
+    """To three significant figures."""
+    near = float(f"{value:.3g}")
+    return f"{near:,.0f}" if 1e3 <= abs(near) < 1e15 else f"{near:g}"
 
 
-def _figure(value: float) -> str:
+def figure_text(value: float) -> str:
     if not math.isfinite(value):
         return "no finite value"
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.6g}"

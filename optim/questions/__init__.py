@@ -4,6 +4,7 @@ from ._annuitize import ANNUITY_METRICS, AnnuityResult, AnnuityYear, annuitize, 
 from ._any_rule import allowed_mixes, best_of_all_rules, check_covered, solve_any_rule
 from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
+from ._headline import Headline, headline_of, leading_results, payroll_of
 from ._hedge import Hedge, HedgePoint, exposure_of, hedge, hedge_of
 from ._optimum import evaluate, frontier, maximize, minimize
 from ._recover import (
@@ -38,6 +39,7 @@ __all__ = [
     "AnnuityResult",
     "AnnuityYear",
     "Effect",
+    "Headline",
     "Hedge",
     "HedgePoint",
     "Interval",
@@ -70,8 +72,10 @@ __all__ = [
     "feasible_region",
     "follow_stresses",
     "frontier",
+    "headline_of",
     "hedge",
     "hedge_of",
+    "leading_results",
     "map_region",
     "maximize",
     "minimize",
@@ -79,6 +83,7 @@ __all__ = [
     "on_frontier",
     "one_at_a_time",
     "paying",
+    "payroll_of",
     "rate_gain_band",
     "read_count",
     "recover",

@@ -14,7 +14,17 @@ from ...models import Horizon, InputError, Plan, Policy, Recovery, ReturnModel, 
 from ...models.values import Array, Caution, NoSuchCaseError, without_code
 from ...objectives import Objective, cvar_deficit, pv_contributions
 from ...objectives.metrics import cvar_of
-from ..answers import Displayed, ModelsOf, Record, Result, Status, Warned, fixed_result, for_json
+from ..answers import (
+    Displayed,
+    ModelsOf,
+    Record,
+    Result,
+    Status,
+    Warned,
+    figure_text,
+    fixed_result,
+    for_json,
+)
 from ..problems import Request
 from ._dispatch import feasible
 from ._recovery_programme import RecoveryPaths, solve_programme
@@ -232,7 +242,8 @@ def _as_infeasible(fresh: Result, searched: Sequence[float], target: str) -> Res
         checks.append(check)
     text = (
         f"No schedule within the cap and the steps meets {target}. The best attainable value is "
-        f"{max(searched):.6g}. Raise the cap, the step or the limit, or allow more years."
+        f"{figure_text(max(searched))}. Raise the cap, the step or the limit, or allow more "
+        "years."
     )
     warnings = (Caution("infeasible", text), *fresh.warnings)
     return replace(fresh, status="infeasible", constraints=tuple(checks), warnings=warnings)

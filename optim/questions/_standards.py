@@ -32,7 +32,7 @@ class Standards:
             self.current
             and self.current.figures["amortization_paid"] != self.figures["amortization_paid"]
         ):
-            whose["Under the current policy, this year's"] = self.current.figures
+            whose["Under today's policy, this year's"] = self.current.figures
         return [
             Caution(
                 "negative-amortization",
@@ -69,9 +69,11 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     unfunded, cost = today["unfunded_liability"], today["normal_cost"] + today["expenses"]
     interest, paid = unfunded * rate / (1 + rate) * setup.timing, today["contribution"] - cost
     members, rounding = float(setup.members[0]), 1e-9 * today["liability"]
-    funded = (row for row in ledger if row["unfunded_liability"] <= 1e-9 * row["liability"])
+    # A closed plan is not funded merely because nothing is left to pay.
+    owing = [row for row in ledger if row["liability"] > rounding]
+    funded = (row for row in owing if row["unfunded_liability"] <= 1e-9 * row["liability"])
     full = next(funded, {})
-    nearly = (row for row in ledger if row["unfunded_liability"] <= 0.01 * row["liability"])
+    nearly = (row for row in owing if row["unfunded_liability"] <= 0.01 * row["liability"])
     rest = unfunded - float(setup.existing.balances[0])
     if abs(rest) < 1e-3 * rounding:
         rest = 0.0

@@ -4,18 +4,21 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...optim import Comparison, RateGainBand, Region, Result, Sensitivity, Uncertainty
+from ...optim.questions import Headline, leading_results
 from ...studies import StudyResult
 from ...studies.asking import Autocovariances
 from ..plots import MOST_INPUTS, plot_region, plot_sobol, plot_tornado
 from ..prose import (
+    Summary,
     autocovariance_summary,
     band_summary,
     comparison_summary,
+    headline_summary,
     region_summary,
     sensitivity_summary,
     uncertainty_summary,
 )
-from ..views import ReportFigure, View, drawn, height_for, register
+from ..views import ReportFigure, View, drawn, height_for, money_of, register, units_of
 
 
 def _of_region(region: Region, study: StudyResult) -> Iterator[ReportFigure]:
@@ -50,9 +53,20 @@ def _of_inputs(sensitivity: Sensitivity, _: StudyResult) -> Iterator[ReportFigur
         )
 
 
-register(Comparison, View(lambda part, study: comparison_summary(part, study.status == "optimal")))
+def _headline_summary(headline: Headline, study: StudyResult) -> Summary:
+    return headline_summary(headline, leading_results(study.answer, study.current))
+
+
+def _comparison_summary(comparison: Comparison, study: StudyResult) -> Summary:
+    return comparison_summary(comparison, study.status == "optimal", money_of(study))
+
+
+register(Headline, View(_headline_summary))
+register(Comparison, View(_comparison_summary))
 register(RateGainBand, View(lambda band, _: band_summary(band)))
 register(Autocovariances, View(lambda lags, _: autocovariance_summary(lags)))
 register(Region, View(lambda region, _: region_summary(region), _of_region))
-register(Uncertainty, View(lambda uncertainty, _: uncertainty_summary(uncertainty)))
-register(Sensitivity, View(lambda sensitivity, _: sensitivity_summary(sensitivity), _of_inputs))
+register(Uncertainty, View(lambda part, study: uncertainty_summary(part, units_of(study))))
+register(
+    Sensitivity, View(lambda part, study: sensitivity_summary(part, units_of(study)), _of_inputs)
+)

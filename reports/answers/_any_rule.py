@@ -7,13 +7,13 @@ from ...optim import AnyRule, Result
 from ...studies import StudyResult
 from ..plots import plot_any_rule
 from ..prose import Summary, any_rule_summary, joined
-from ..views import ReportFigure, View, drawn, register
+from ..views import ReportFigure, View, drawn, register, units_of
 
 
 def _summary(rule: AnyRule, study: StudyResult) -> Summary:
     assert isinstance(study.answer, Result)
     returns = study.answer.returns
-    parts = [any_rule_summary(rule, study.answer.liability, returns)]
+    parts = [any_rule_summary(rule, study.answer.liability, returns, units_of(study))]
     is_held = not (study.study.get("any_rule") or {}).get("weights")
     if rule.status == "optimal" and is_held and len(returns.asset_names) > 1:
         parts.append(Summary(["The mix was held. To let it move too, give any_rule.weights."]))

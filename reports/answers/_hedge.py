@@ -7,13 +7,13 @@ from ...optim import Hedge, Result
 from ...studies import StudyResult
 from ..plots import plot_cash_flows, plot_hedge
 from ..prose import Summary, hedge_summary, when_measured
-from ..views import ReportFigure, View, drawn, register
+from ..views import ReportFigure, View, drawn, register, units_of
 
 
 def _summary(hedge: Hedge, study: StudyResult) -> Summary:
     result = getattr(study.answer, "worst", study.answer)
     when = when_measured(result) if isinstance(result, Result) else ""
-    return hedge_summary(hedge, when, "horizon" in study.study)
+    return hedge_summary(hedge, when, "horizon" in study.study, units_of(study))
 
 
 def _figures(hedge: Hedge, study: StudyResult) -> Iterator[ReportFigure]:

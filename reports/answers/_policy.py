@@ -19,7 +19,7 @@ from ..plots import (
     plot_variance_contours,
 )
 from ..prose import policy_summary, recovery_summary, robust_summary
-from ..views import ReportFigure, View, drawn, height_for, register
+from ..views import ReportFigure, View, drawn, height_for, money_of, register
 
 _MEAN_AND_BAND = "The line is the mean, and the band is one standard deviation each side of it."
 
@@ -105,6 +105,12 @@ def _of_recovery(plan: RecoveryPlan, study: StudyResult) -> Iterator[ReportFigur
     yield next(policy_figures(plan.fresh, study))  # The fund's fan.
 
 
-register(Result, View(lambda result, _: policy_summary(result), policy_figures))
-register(RobustResult, View(lambda robust, _: robust_summary(robust), _of_scenarios))
-register(RecoveryPlan, View(lambda plan, _: recovery_summary(plan), _of_recovery))
+register(
+    Result, View(lambda result, study: policy_summary(result, money_of(study)), policy_figures)
+)
+register(
+    RobustResult, View(lambda robust, study: robust_summary(robust, money_of(study)), _of_scenarios)
+)
+register(
+    RecoveryPlan, View(lambda plan, study: recovery_summary(plan, money_of(study)), _of_recovery)
+)

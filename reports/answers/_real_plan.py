@@ -7,8 +7,8 @@ from ...optim import StressResult
 from ...optim.questions import Standards
 from ...studies import StudyResult
 from ..plots import plot_stress
-from ..prose import standards_summary, stress_summary
-from ..views import ReportFigure, View, drawn, register
+from ..prose import Summary, standards_summary, stress_summary
+from ..views import ReportFigure, View, drawn, main_result, money_of, register
 
 
 def _of_stress(stress: StressResult, _: StudyResult) -> Iterator[ReportFigure]:
@@ -27,5 +27,14 @@ def _of_stress(stress: StressResult, _: StudyResult) -> Iterator[ReportFigure]:
     )
 
 
-register(Standards, View(lambda standards, _: standards_summary(standards)))
-register(StressResult, View(lambda stress, _: stress_summary(stress), _of_stress))
+def _standards_summary(standards: Standards, study: StudyResult) -> Summary:
+    main = main_result(study)
+    return standards_summary(standards, money_of(study), main.plan.year if main else None)
+
+
+def _stress_summary(stress: StressResult, study: StudyResult) -> Summary:
+    return stress_summary(stress, money_of(study), leads="headline" not in study._parts)
+
+
+register(Standards, View(_standards_summary))
+register(StressResult, View(_stress_summary, _of_stress))

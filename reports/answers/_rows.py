@@ -11,7 +11,7 @@ from ...optim.questions import on_frontier
 from ...studies import StudyResult, Sweep
 from ..plots import GREY, frontier_points, plot_frontier, plot_frontier_weights, sweep_charts
 from ..prose import Summary, comparison_summary, frontier_summary, joined, sweep_summary
-from ..views import Hotspot, ReportFigure, View, drawn, register
+from ..views import Hotspot, ReportFigure, View, drawn, money_of, register
 from ._policy import policy_figures
 
 
@@ -57,10 +57,12 @@ def _plot_with_doubt(frontier: Frontier, uncertainty: Uncertainty | None, ax: An
         ax.plot([x.estimate] * 2, [y.low, y.high], color=GREY, lw=0.8, zorder=1, gid="doubt")
 
 
-def _frontier_summary(frontier: Frontier, _: StudyResult) -> Summary:
-    parts = [frontier_summary(frontier)]
+def _frontier_summary(frontier: Frontier, study: StudyResult) -> Summary:
+    parts = [frontier_summary(frontier, money_of(study))]
     if frontier.current:
-        parts.append(comparison_summary(frontier.current, frontier.status == "optimal"))
+        parts.append(
+            comparison_summary(frontier.current, frontier.status == "optimal", money_of(study))
+        )
     return joined(parts)
 
 

@@ -8,7 +8,7 @@ from ...optim.answers import Record
 from ...studies import StudyResult
 from ...studies.running import outline
 from ..prose import Table, label, plain
-from ..views import Picture, summary_of
+from ..views import Picture, summary_of, warnings_of
 from ._assumptions import assumption_tables, reading_tables
 from ._method import method_of
 from ._points import points_of
@@ -33,11 +33,13 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
     return environment.get_template("report.html").render(
         title=result.title or "Pension study",
         status=result.status,
-        sentences=summary.sentences,
-        warnings=result.warnings,
+        sentences=summary.sentences[: summary.opening],
+        leading=[table for table in summary.tables if table.leads],
+        reasons=summary.sentences[summary.opening :],
+        warnings=warnings_of(result),
         figures=[(picture, points_of(picture, result.answer)) for picture in pictures],
         failures=failures,
-        tables=[table for table in summary.tables if not table.about_constraints],
+        tables=[table for table in summary.tables if not (table.about_constraints or table.leads)],
         constraints=constraints,
         assumptions=assumption_tables(record, result.answer),
         readings=reading_tables(record),

@@ -3,10 +3,17 @@
 from ._annuity import annuity_summary
 from ._any_rule import any_rule_summary, usual_ratios
 from ._blocks import Summary, Table, joined
-from ._choices import band_summary, comparison_summary, region_summary, robust_summary
+from ._choices import (
+    band_summary,
+    comparison_summary,
+    headline_summary,
+    region_summary,
+    robust_summary,
+)
 from ._fit import fit_record, fit_text, fund_record
 from ._hedge import RISK_SOURCES, hedge_summary, risk_shares, what_is_traded
-from ._policy import policy_summary, when_measured
+from ._limits import warning_in_words
+from ._policy import policy_summary
 from ._real_plan import employer_key, standards_summary, stress_summary, year_name
 from ._rows import frontier_summary, sweep_summary
 from ._rule_tables import (
@@ -22,6 +29,7 @@ from ._rule_tables import (
     state_name,
 )
 from ._sensitivity import sensitivity_summary, uncertainty_summary
+from ._units import Units, when_measured
 from ._words import (
     LEAST_WEIGHT,
     PERCENTAGES,
@@ -45,6 +53,7 @@ __all__ = [
     "RULE_TABLES",
     "Summary",
     "Table",
+    "Units",
     "annuity_summary",
     "any_rule_summary",
     "at_state",
@@ -56,6 +65,7 @@ __all__ = [
     "fit_text",
     "frontier_summary",
     "fund_record",
+    "headline_summary",
     "hedge_summary",
     "in_brief",
     "is_long",
@@ -87,6 +97,7 @@ __all__ = [
     "unit_of",
     "usual_ratios",
     "value_of",
+    "warning_in_words",
     "what_is_traded",
     "when_measured",
     "year_name",

@@ -4,7 +4,8 @@ import itertools
 
 from ...optim import AnnuityResult, AnnuityYear
 from ._blocks import Summary, Table
-from ._words import label, number, percent, series, value_of
+from ._units import Units
+from ._words import label, number, percent, rate, rounded, series, value_of
 
 _EVERY = 5
 
@@ -14,19 +15,17 @@ def annuity_summary(result: AnnuityResult) -> Summary:
     if result.buy_now:
         why = ""
         if today.boundary is not None:
-            why = (
-                f": the fund of {number(result.annuitant.wealth)} is already {today.buy_when} "
-                f"{number(today.boundary)}"
-            )
+            fund, boundary = Units().apart("wealth", result.annuitant.wealth, today.boundary)
+            why = f": the fund of {fund} is already {today.buy_when} {boundary}"
         sentences = [
             f"Buy now{why}.",
-            f"The annuity is worth {number(metrics['value'])}, and waiting adds nothing.",
+            f"The annuity is worth {rounded(metrics['value'])}, and waiting adds nothing.",
         ]
     else:
         sentences = [
             f"Wait; {'; '.join(_advice(result))}.",
-            f"This is worth {number(metrics['value'])}, which is "
-            f"{number(metrics['option_value'])} more than buying now.",
+            f"This is worth {rounded(metrics['value'])}, which is "
+            f"{rounded(metrics['option_value'])} more than buying now.",
             f"Death aside, the chance of buying before {result.annuitant.last_age:g} is "
             f"{percent(metrics['probability_bought_early'])}, and the mean age at purchase is "
             f"{metrics['mean_purchase_age']:.1f}. The chance of living to buy is "
@@ -51,13 +50,13 @@ def annuity_summary(result: AnnuityResult) -> Summary:
         "": [f"{year.age:g}" for year in years],
         "Buy when": [year.buy_when for year in years],
         "Boundary": [number(year.boundary) for year in years],
-        "Bought by then": [percent(year.probability_bought, 2) for year in years],
-        "Bought while alive": [percent(year.probability_bought_alive, 2) for year in years],
+        "Bought by then": [rate(year.probability_bought) for year in years],
+        "Bought while alive": [rate(year.probability_bought_alive) for year in years],
     }
     if result.gaver_stehfest:
-        columns["Gaver-Stehfest"] = [percent(chance, 2) for chance in result.gaver_stehfest]
+        columns["Gaver-Stehfest"] = [rate(chance) for chance in result.gaver_stehfest]
     rows = list(zip(*columns.values(), strict=True))
-    return Summary(sentences, [figures, Table("Age", list(columns), rows)])
+    return Summary(sentences, [figures, Table("Age", list(columns), rows)], opening=2)
 
 
 def _advice(result: AnnuityResult) -> list[str]:
@@ -69,7 +68,9 @@ def _advice(result: AnnuityResult) -> list[str]:
         if regime == "never":
             clauses.append(f"do not buy up to {years[-1].age:g}, whatever the fund")
         else:
-            marks = series([f"{number(year.boundary)} at {year.age:g}" for year in years[::_EVERY]])
+            marks = series(
+                [f"{rounded(year.boundary or 0)} at {year.age:g}" for year in years[::_EVERY]]
+            )
             clauses.append(
                 f"buy if the fund {'rises above' if regime == 'above' else 'falls below'} {marks}"
             )

@@ -11,6 +11,7 @@ from ...models.values import Array
 from ...optim import AnyRule
 from ...studies.restoring import RecordedReturns
 from ._blocks import Summary, Table
+from ._policy import rate_gain_in_words
 from ._rule_tables import (
     at_state,
     largest_holdings,
@@ -22,7 +23,8 @@ from ._rule_tables import (
     shown_rows,
     state_name,
 )
-from ._words import glide_path_in_words, mix_in_words, number, percent
+from ._units import Units
+from ._words import glide_path_in_words, mix_in_words, percent, rate, rounded, value_of
 
 _WORST, _BAD = "quantile_funded_ratio(0.01)", "quantile_funded_ratio(0.05)"
 _RULES = {"given": "This policy", "simple": "Simple policy", "best": "Best rule"}
@@ -36,13 +38,19 @@ _LEAST_GAP = 0.01
 """Quantiles that are closer than this share of the liability are called alike."""
 
 
-def any_rule_summary(rule: AnyRule, liability: float, returns: ReturnModel) -> Summary:
+def any_rule_summary(
+    rule: AnyRule, liability: float, returns: ReturnModel, units: Units
+) -> Summary:
     if rule.status != "optimal":
         return Summary([_UNANSWERED[rule.status]])
     if rule.gain == 0:
         return Summary([_about_no_gain(rule)])
     ratios = usual_ratios(rule, liability)
-    sentences = [_about_gain(rule), _about_simple(rule), *_about_cost(rule, ratios, returns)]
+    sentences = [
+        _about_gain(rule, units),
+        _about_simple(rule, units.money),
+        *_about_cost(rule, ratios, returns),
+    ]
     tables = [_comparison(rule), *_by_ratio(rule, ratios, liability, state_name(returns))]
     return Summary([sentence for sentence in sentences if sentence], tables)
 
@@ -57,8 +65,9 @@ def usual_ratios(rule: AnyRule, liability: float) -> Array:
 def _error(rule: AnyRule) -> str:
     if rule.error is None or not math.isfinite(rule.error):
         return "The grid's error could not be estimated."
-    size = "under 0.01%" if rule.error < 1e-4 else f"about {percent(rule.error, 2)}"
-    return f"The grid's error in the best rule's variance is {size} of it."
+    error = rule.error / 2  # That of the variance is twice that of its root.
+    size = "under 0.01%" if error < 1e-4 else f"about {percent(error, 2)}"
+    return f"The grid's error in the best rule's standard deviation is {size} of it."
 
 
 def _about_no_gain(rule: AnyRule) -> str:
@@ -68,24 +77,19 @@ def _about_no_gain(rule: AnyRule) -> str:
     )
 
 
-def _about_gain(rule: AnyRule) -> str:
+def _about_gain(rule: AnyRule, units: Units) -> str:
     assert rule.given
-    assert rule.gain is not None
-    best, given = rule.metrics, rule.given["metrics"]
-    change = 1 - best["sd_contribution"] / given["sd_contribution"]
-    decimals = 1 if abs(rule.gain) >= 0.01 else 2
+    best, given = rule.metrics["sd_contribution"], rule.given["metrics"]["sd_contribution"]
+    before, after = units.apart("sd_contribution", given, best)
     return (
         "At the same mean fund and mean contribution, and with no more fund risk, the best of all "
-        f"rules {'cuts' if rule.gain > 0 else 'within the bounds on the mix raises'} the variance "
-        f"of contributions by {percent(abs(rule.gain), decimals)}, from "
-        f"{number(given['var_contribution'])} to {number(best['var_contribution'])}. Their "
-        f"standard deviation {'falls' if rule.gain > 0 else 'rises'} by "
-        f"{percent(abs(change), decimals)}, from {number(given['sd_contribution'])} to "
-        f"{number(best['sd_contribution'])}. {_error(rule)}"
+        f"rules {'cuts' if best < given else 'within the bounds on the mix raises'} the standard "
+        f"deviation of contributions by {rate(abs(1 - best / given))}, from "
+        f"{before.removesuffix(units.share_of('sd_contribution'))} to {after}. {_error(rule)}"
     )
 
 
-def _about_simple(rule: AnyRule) -> str:
+def _about_simple(rule: AnyRule, money: str) -> str:
     if not rule.simple:
         if (rule.gain or 0) > _LEAST_GAIN:
             return "No simple policy was found that keeps any of the gain."
@@ -93,21 +97,19 @@ def _about_simple(rule: AnyRule) -> str:
     kept = rule.simple["share_kept"]
     if kept < 0.005:
         return "The nearest simple policy keeps none of the gain."
-    actions = "; ".join(_actions(rule.simple["policy"]))
+    actions = "; ".join(_actions(rule.simple["policy"], money))
     return f"The nearest simple policy keeps {percent(kept, 0)} of the gain: {actions}."
 
 
-def _actions(policy: Mapping[str, Any]) -> Iterator[str]:
+def _actions(policy: Mapping[str, Any], money: str) -> Iterator[str]:
     if "spread_period" in policy:
-        years = number(round(policy["spread_period"], 2), 3)
-        yield f"spread any deficit or surplus over {years} year{'' if years == '1' else 's'}"
+        years = rounded(round(policy["spread_period"], 1))
+        unit = "year" if years == "1" else "years"
+        yield f"amortize any unfunded liability or surplus over {years} {unit}"
     else:
-        yield f"pay {percent(policy['spread_factor'])} of any deficit each year"
-    if gain := policy.get("rate_gain"):
-        yield (
-            f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
-            f"point that the short rate is below {percent(policy['reference_rate'], 2)}"
-        )
+        yield f"pay {percent(policy['spread_factor'])} of any unfunded liability each year"
+    if policy.get("rate_gain"):
+        yield rate_gain_in_words(policy, money)
     if "glide_path" in policy:
         yield f"hold {glide_path_in_words(policy['glide_path'])}"
     elif "weights" in policy:
@@ -150,7 +152,7 @@ def _comparison(rule: AnyRule) -> Table:
         moments["simple"] = rule.simple["metrics"]
     names = [name for name in _RULES if name in moments]
     rows = [
-        (words, *(number(moments[name][metric]) for name in names))
+        (words, *(value_of(metric, moments[name][metric]) for name in names))
         for metric, words in (
             ("mean_contribution", "Mean contribution"),
             ("sd_contribution", "  standard deviation"),
@@ -166,7 +168,9 @@ def _comparison(rule: AnyRule) -> Table:
             for key, level in ((_WORST, "1%"), (_BAD, "5%"))
         ]
         note = "The quantiles are simulated. No rule here has a floor on contributions."
-    return Table("The rules compared", ("", *(_RULES[name] for name in names)), rows, note)
+    return Table(
+        "The rules compared", ("", *(_RULES[name] for name in names)), rows, note, has_amounts=True
+    )
 
 
 def _by_ratio(rule: AnyRule, ratios: Array, liability: float, state: str) -> Iterator[Table]:

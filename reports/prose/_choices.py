@@ -1,74 +1,112 @@
 """Summaries that set one policy among others: today's, the rate gains, a region, scenarios."""
 
 import math
+from collections.abc import Mapping
 
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Comparison, RateGainBand, Region, Result, RobustResult
+from ...optim.questions import Headline
 from ._blocks import Summary, Table, joined
-from ._policy import dated, describe_policy, policy_summary
-from ._rule_tables import in_brief
-from ._words import in_sentence, label, number, percent, series, value_of
+from ._limits import breaches
+from ._policy import describe_policy, policy_name, policy_summary, shown_values
+from ._units import Units, when_measured
+from ._words import in_sentence, label, number, rate, series, set_rate, value_of
 
-_LESSER_AT_MARKET = ("mean_surplus", "var_surplus", "mean_liability", "sd_liability")
-"""The table has them, and the sentence is long enough without."""
+_POLICIES = {"current": "Today's policy", "first": "One end", "last": "The other end"}
 
 
-def comparison_summary(comparison: Comparison, has_optimum: bool) -> Summary:
+def headline_summary(headline: Headline, results: Mapping[str, Result]) -> Summary:
+    """``results`` are those that its figures were read from, under the same names."""
+    figures, last = list(headline.policies.values()), list(results.values())[-1]
+    names = _POLICIES | {"proposed": policy_name(last)}
+    if "current" in results and last.status == "evaluated":
+        names["proposed"] = "Proposed policy"
+    shown = {
+        name: words
+        for name, words in _headline_rows(headline, last).items()
+        if all(name in one for one in figures)
+    }
+    rows = [(words, *(rate(one[name]) for one in figures)) for name, words in shown.items()]
+    whole = "payroll" if headline.per == "payroll" else "the liability"
+    notes = [f"The employer's payments are shares of {whole}."]
+    notes.append("A typical swing is one standard deviation around the expected figure.")
+    if last.scenarios:
+        which = "its own worst" if last.worst_scenario else "the first"
+        notes.append(f"Each policy is shown in {which} scenario.")
+    columns = ("", *(names[name] for name in headline.policies))
+    return Summary((), [Table("At a glance", columns, rows, " ".join(notes), leads=True)])
+
+
+def _headline_rows(headline: Headline, result: Result) -> dict[str, str]:
+    when, first = when_measured(result).lower(), result.plan.year
+    paid = "Employer rate" if headline.per == "payroll" else "Contribution"
+    span = "averaged over the years" if result.years else when
+    level = next(iter(headline.policies.values())).get("crisis_funded_ratio", 0.0)
+    return {
+        "next_employer_rate": f"{paid} expected {f'in {first + 1}' if first else 'next year'}",
+        "mean_employer_rate": f"{paid} expected, {span}",
+        "sd_employer_rate": "  its typical swing in a year",
+        "median_funded_ratio": f"Funded ratio {when}, middle case",
+        "bad_funded_ratio": "  in a bad case (1 in 20 is worse)",
+        "mean_funded_ratio": f"Funded ratio expected, {when}",
+        "sd_funded_ratio": "  its typical swing",
+        "sd_surplus_share": "  typical swing of the surplus, over the liability",
+        "prob_crisis": f"Chance of a crisis (ever {set_rate(level)} funded or less)",
+    }
+
+
+def comparison_summary(comparison: Comparison, has_optimum: bool, money: str = "") -> Summary:
     current, better = comparison.current, comparison.better
-    sentences = [f"The current policy: {describe_policy(current)}"]
-    if broken := [check.expression for check in current.constraints if not check.satisfied]:
-        sentences.append(f"It does not meet {series(broken)}.")
+    sentences = [f"Today's policy is to {describe_policy(current, money)}."]
+    if broken := list(breaches(current, money)):
+        sentences.append(f"It does not meet the limits: {'; '.join(broken)}.")
     if current.status == "unstable":
-        sentences.append("It is unstable: its variances grow without limit.")
+        sentences.append("It is unstable: its swings grow without limit.")
     if not has_optimum:
         return Summary(sentences)
-    merit = "optimal" if comparison.efficient is None else "efficient"
+    is_frontier = comparison.efficient is not None
     if better is None:
-        verdict = f"It is {merit}: no policy of the search does better."
+        verdict = "It is efficient: no" if is_frontier else "It need not change: no"
+        verdict += " policy of the search does better."
         if broken:
             verdict = "No policy that meets the constraints does better."
         return Summary([*sentences, verdict])
-    gains, distrusted = [], set()
-    if "heavy-tails" in better.warning_codes and better.objective:
-        distrusted = {"var_fund", "var_contribution"} - {better.objective.expression}
-    asked = " ".join(one.expression for one in (better.objective, *better.constraints) if one)
-    lesser = {name for name in _LESSER_AT_MARKET if better.plan.market and name not in asked}
-    for name, change in comparison.changes.items():
-        if name in distrusted or (name in lesser and comparison.efficient is None):
-            continue
-        words = dated(name, better)
-        if not math.isfinite(change.current):
-            gains.append(f"{words} becomes finite, at {number(change.better)}")
-        elif abs(change.share) < 5e-5:
-            gains.append(f"{words} stays at {value_of(name, change.current)}")
-        else:
-            way = "lower" if change.better < change.current else "higher"
-            gain = (
-                f"{words} goes from {value_of(name, change.current)} to "
-                f"{value_of(name, change.better)}"
-            )
-            if math.isfinite(change.share) and name != "hedge_ratio":
-                gain += f" ({percent(abs(change.share))} {way})"
-            gains.append(gain)
-    if merit == "optimal":
-        sentences.append(
-            "The optimum is above." if broken else "It is not optimal. The optimum is above."
+    # An optimum's first change is its objective's. The table has the others.
+    names = list(comparison.changes)[: 2 if is_frontier else 1]
+    gains = [_change_in_words(name, comparison, money) for name in names]
+    sentences.append(f"With the proposed policy, {series(gains)}.")
+    opening = []
+    if is_frontier:
+        opening.append(
+            "Today's policy is not efficient. The proposed policy is to "
+            f"{describe_policy(better, money)}."
         )
-    else:
-        sentences.append(f"It is not efficient. A better one: {describe_policy(better)}")
-    sentences.append(f"With that, {series(gains)}.")
-    if current.scenarios:
-        sentences.append("Each of the two is shown in its own worst scenario.")
-    both = [{**in_brief(result.policy_values), **result.metrics} for result in (current, better)]
+    both = [{**shown_values(result), **result.metrics} for result in (current, better)]
     names = [n for n in both[1] if n in both[0] and not n.startswith(("cv_", "max_", "reference_"))]
     rows = [(label(name), *(value_of(name, values[name]) for values in both)) for name in names]
-    columns = {"Current": current, merit.capitalize(): better}
+    columns = {"Today's policy": current, "Proposed policy": better}
     note = " ".join(
         f"{column}: {_scenarios_of(result, names)}."
         for column, result in columns.items()
         if result.scenarios
     )
-    return Summary(sentences, [Table("Comparison", ("", *columns), rows, note)])
+    table = Table("Comparison", ("", *columns), rows, note, is_detail=True, has_amounts=True)
+    return Summary([*opening, *sentences], [table], len(opening))
+
+
+def _change_in_words(name: str, comparison: Comparison, money: str) -> str:
+    assert comparison.better
+    change = comparison.changes[name]
+    today, units = Units.of(comparison.current, money), Units.of(comparison.better, money)
+    words, after = units.words(name), units.figure(name, change.better)
+    if not math.isfinite(change.current):
+        return f"{words} becomes finite, at {after}"
+    if abs(change.share) < 5e-5:
+        return f"{words} stays at {after}"
+    before = today.figure(name, change.current)
+    if today == units:
+        before, after = units.apart(name, change.current, change.better)
+    return f"{words} goes from {before.removesuffix(units.share_of(name))} to {after}"
 
 
 def _scenarios_of(result: Result, names: list[str]) -> str:
@@ -94,8 +132,9 @@ def band_summary(band: RateGainBand) -> Summary:
         ("Efficient band", span(band.efficient)),
         ("Of it, better than 0 on both variances", span(band.beats_zero)),
     ]
-    note = f"At a spread period of {number(band.spread_period, 3)} years, with the weights held."
-    return Summary((), [Table("Interest-rate gain", ("", "k2"), rows, note)])
+    years = number(band.spread_period, 3)
+    note = f"At an amortization period of {years} years, with the weights held."
+    return Summary((), [Table("Interest-rate gain", ("", "k2"), rows, note, is_detail=True)])
 
 
 def region_summary(region: Region) -> Summary:
@@ -120,8 +159,8 @@ def region_summary(region: Region) -> Summary:
     return Summary([f"{lead}, {share} policies are stable and meet every constraint."], [table])
 
 
-def robust_summary(robust: RobustResult) -> Summary:
-    return joined([scenario_summary(robust.worst), policy_summary(robust.worst)])
+def robust_summary(robust: RobustResult, money: str = "") -> Summary:
+    return joined([scenario_summary(robust.worst), policy_summary(robust.worst, money)])
 
 
 def scenario_summary(worst: Result) -> Summary:
@@ -139,13 +178,14 @@ def scenario_summary(worst: Result) -> Summary:
     else:
         names = list(dict.fromkeys([goal.expression, *names]))
         lead = (
-            f"Each policy is judged by {dated(goal.expression, worst)} in the worst of {count} "
-            f"scenarios. For this one the worst is {worst.worst_scenario}, whose figures follow."
+            f"Each policy is judged by {Units.of(worst, '').words(goal.expression)} in the worst "
+            f"of {count} scenarios. For this one the worst is {worst.worst_scenario}, whose "
+            "figures are shown."
         )
     rows = []
     for scenario, result in worst.scenarios.items():
         values = dict(result.metrics)
         if goal:
             values[goal.expression] = result.objective.value if result.objective else math.nan
-        rows.append((scenario, *(number(values[name]) for name in names)))
-    return Summary([lead], [Table("Scenario", ("", *names), rows)])
+        rows.append((scenario, *(value_of(name, values[name]) for name in names)))
+    return Summary([lead], [Table("Scenario", ("", *names), rows, has_amounts=True)])

@@ -4,13 +4,14 @@ import math
 
 from ...optim import Hedge
 from ._blocks import Summary, Table
+from ._units import Units
 from ._words import LEAST_WEIGHT, number, percent, series
 
 RISK_SOURCES = {"rates": "Interest rates", "growth": "Growth assets", "rest": "The rest"}
 _MOST_WEIGHTS = 6
 
 
-def hedge_summary(hedge: Hedge, when: str, from_today: bool) -> Summary:
+def hedge_summary(hedge: Hedge, when: str, from_today: bool, units: Units) -> Summary:
     """``when`` is the time at which the surplus is measured, as it starts a sentence."""
     sentences = [f"The liability's duration is {hedge.duration:.1f} years."]
     if hedge.is_profile:
@@ -28,13 +29,14 @@ def hedge_summary(hedge: Hedge, when: str, from_today: bool) -> Summary:
         f"The hedge ratio is {percent(hedge.hedge_ratio, 0)}: {whose} {effect} what a surprise in "
         "the rate does to the liability."
     )
-    risk = f"{when} the surplus has a standard deviation of {number(hedge.sd_surplus)}"
+    size = units.figure("sd_surplus", hedge.sd_surplus)
+    risk = f"{when} the surplus has a standard deviation of {size}"
     if not math.isfinite(hedge.sd_surplus):
         risk = f"{when} the surplus has no finite standard deviation"
     if hedge.paths:
         risk += f", on {hedge.paths:,} paths"
     sentences.append(f"{risk}.{_about_split(hedge)}")
-    sentences += _about_curve(hedge)
+    sentences += _about_curve(hedge, units)
     return Summary(sentences, [_split_table(hedge), _curve_table(hedge)])
 
 
@@ -61,12 +63,12 @@ def _about_split(hedge: Hedge) -> str:
         return f" That risk is not split by source, since {hedge.left_out['split']}."
     rates, growth, rest = (percent(risk_shares(hedge)[name], 0) for name in RISK_SOURCES)
     return (
-        f" Of its variance, {rates} comes from rates, {growth} from growth assets and {rest} from "
+        f" Of that risk, {rates} comes from rates, {growth} from growth assets and {rest} from "
         "the rest."
     )
 
 
-def _about_curve(hedge: Hedge) -> list[str]:
+def _about_curve(hedge: Hedge, units: Units) -> list[str]:
     if not hedge.curve:
         return [f"Risk is not drawn against the hedge ratio, since {hedge.left_out['curve']}."]
     least = min(hedge.curve, key=lambda point: point.sd_surplus)
@@ -78,7 +80,7 @@ def _about_curve(hedge: Hedge) -> list[str]:
         return [f"{lead} this policy's has the steadiest surplus."]
     text = (
         f"{lead} the surplus is steadiest at a hedge ratio of {percent(least.hedge_ratio, 0)}, "
-        f"with a standard deviation of {number(least.sd_surplus)}."
+        f"with a standard deviation of {units.figure('sd_surplus', least.sd_surplus)}."
     )
     if min(least.weights.values()) <= -LEAST_WEIGHT:
         text += " That mix borrows, and collateral calls are not modelled."
@@ -96,7 +98,9 @@ def _split_table(hedge: Hedge) -> Table:
     )
     if min(shares.values(), default=0) <= -0.0005:
         note += " A part is below zero where adding those shocks lowers the variance that is found."
-    return Table("Source of the surplus's risk", ("", "Variance", "Share"), rows, note)
+    return Table(
+        "Source of the surplus's risk", ("", "Variance", "Share"), rows, note, is_detail=True
+    )
 
 
 def _beside(part: float, share: float) -> float:
@@ -124,4 +128,11 @@ def _curve_table(hedge: Hedge) -> Table:
         f"{what_is_traded(hedge)} The weights are today's, and one below zero is borrowed. Any "
         "glide path moves as a whole. The study's bounds and constraints are ignored."
     )
-    return Table("Hedge ratio", ("", "Deviation of the surplus", *names), rows, note)
+    return Table(
+        "Hedge ratio",
+        ("", "Deviation of the surplus", *names),
+        rows,
+        note,
+        is_detail=True,
+        has_amounts=True,
+    )

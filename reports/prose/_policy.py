@@ -1,16 +1,17 @@
 """The summary of one policy, for a trustee's adviser to read."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ...models.policy import rule_keys, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
-from ...objectives.sums import metric_named
-from ...optim import ConstraintResult, Result
+from ...optim import Result
 from ...optim.answers import NONE_STABLE
+from ...optim.questions import payroll_of
 from ._blocks import Summary, Table
+from ._limits import limit_sentences, standing
 from ._rule_tables import (
     at_state,
     in_brief,
@@ -23,78 +24,100 @@ from ._rule_tables import (
     shown_rows,
     state_name,
 )
+from ._units import Units, when_measured
 from ._words import (
-    LEAST_WEIGHT,
+    amount,
     glide_path_in_words,
-    in_sentence,
+    holdings,
     is_long,
     label,
     number,
     percent,
+    rate,
+    rounded,
     series,
+    set_rate,
     value_of,
 )
 
 _MOST_WEIGHTS_IN_WORDS = 6
-_OF_ONE_YEAR = re.compile(r"(mean|var|sd|cv|quantile|cvar)_(?!contribution_change)\w+(\(.*\))?")
 _BY_METHOD = {
-    "spread": "spread any deficit or surplus over {years} ({share} of it a year)",
-    "losses": "pay off each year's loss or gain as a layer of its own, over {years}",
-    "closed": "pay off any deficit or surplus by a fixed date, {years} from now",
+    "spread": "amortize any unfunded liability or surplus over {years} ({share} of it a year)",
+    "losses": "amortize each year's loss or gain as a layer of its own, over {years}",
+    "closed": "amortize any unfunded liability or surplus by a fixed date, {years} from now",
 }
 
 
-def policy_summary(result: Result) -> Summary:
+def policy_summary(result: Result, money: str = "") -> Summary:
+    opening = [text for text in (_trouble(result), _decision(result, money)) if text]
+    details = [policy_table(result), *_by_funded_ratio(result)]
     if not result.metrics:  # It is only followed along stress paths.
-        tables = [policy_table(result), *_by_funded_ratio(result), valuation_table(result)]
-        return Summary([describe_policy(result)], tables)
-    tables = [policy_table(result), *_by_funded_ratio(result)]
-    tables += [moments_table(result), other_metrics_table(result)]
-    tables += [years_table(result), valuation_table(result)]
-    tables.append(constraints_table(result))
+        return Summary(opening, as_details([*details, valuation_table(result)]), len(opening))
+    details += [moments_table(result), other_metrics_table(result)]
+    details += [years_table(result), valuation_table(result), constraints_table(result)]
     sentences = [
-        _lead(result),
-        describe_policy(result),
-        _effect(result),
-        *_what_binds(result),
-        _about_starts(result),
-        simulation_sentence(result),
+        *opening,
+        _aim(result, money),
+        *limit_sentences(result, money),
+        f"{simulation_sentence(result)} {_about_starts(result)}".strip(),
     ]
-    return Summary([sentence for sentence in sentences if sentence], tables)
+    return Summary([text for text in sentences if text], as_details(details), len(opening))
 
 
-def _lead(result: Result) -> str:
+def as_details(tables: Iterable[Table]) -> list[Table]:
+    return [replace(table, is_detail=True) for table in tables]
+
+
+def policy_name(result: Result) -> str:
+    if any(check.in_conflict for check in result.constraints):
+        return "Nearest policy"
+    return "Proposed policy" if result.status == "optimal" else "This policy"
+
+
+def _decision(result: Result, money: str) -> str:
+    name = policy_name(result)
+    subject = name if name == "This policy" else f"The {name.lower()}"
+    return f"{subject} is to {describe_policy(result, money)}."
+
+
+def _trouble(result: Result) -> str:
     if result.status == "infeasible":
         if any(check.in_conflict for check in result.constraints):
             if result.search and result.search.method != "enumeration":
                 return (
                     f"Infeasible: none of the {result.search.policies_tried:,} policies tried "
-                    "meets the constraints. The nearest one is shown."
+                    "meets the constraints."
                 )
-            return "Infeasible: no policy meets the constraints. The nearest one is shown."
+            return "Infeasible: no policy meets the constraints."
         return "Infeasible: this policy does not meet the constraints."
-    if result.status == "unstable":
-        lead = "This policy is unstable: its variances are infinite."
-        if "none-stable" in result.warning_codes:
-            lead = NONE_STABLE
-        limit = result.metrics.get("max_spread_period", math.inf)
-        if math.isfinite(limit):
-            lead += f" The spread period must be below {limit:.2f} years."
-        return lead
-    if result.status == "optimal" and result.objective:
-        goal = result.objective
-        best = "least" if goal.sense == "minimize" else "greatest"
-        within = " within the constraints" if result.constraints else ""
-        aim = f"{dated(goal.expression, result)} {best}{within}"
-        aim += f", at {value_of(goal.expression, goal.value)}."
-        if result.search:
-            which = "all" if result.search.method == "enumeration" else "the"
-            count = result.search.policies_tried
-            return f"Of {which} {count:,} policies tried, this one makes {aim}"
-        if "tie" in result.warning_codes:
-            return f"More than one policy makes {aim} None has steadier contributions than this."
-        return f"The optimal policy makes {aim}"
-    return "This policy meets the constraints." if result.constraints else ""
+    if result.status != "unstable":
+        return ""
+    lead = (
+        "This policy is unstable: the swings of the fund and of contributions grow without limit."
+    )
+    if "none-stable" in result.warning_codes:
+        lead = NONE_STABLE
+    limit = result.metrics.get("max_spread_period", math.inf)
+    if math.isfinite(limit):
+        lead += f" The amortization period must be below {limit:.2f} years."
+    return lead
+
+
+def _aim(result: Result, money: str) -> str:
+    goal, units = result.objective, Units.of(result, money)
+    if result.status != "optimal" or not goal:
+        return ""
+    best = "lowest" if goal.sense == "minimize" else "highest"
+    within = " that the limits allow" if result.constraints else ""
+    aim = f"the {best} {units.words(goal.expression).removeprefix('the ')}{within}"
+    aim += f": {units.figure(goal.expression, goal.value)}."
+    if result.search:
+        which = "all" if result.search.method == "enumeration" else "the"
+        count = result.search.policies_tried
+        return f"Of {which} {count:,} policies tried, the proposed policy has {aim}"
+    if "tie" in result.warning_codes:
+        return f"More than one policy has {aim} None has steadier contributions than this."
+    return f"The proposed policy has {aim}"
 
 
 def _about_starts(result: Result) -> str:
@@ -109,16 +132,6 @@ def _about_starts(result: Result) -> str:
     )
 
 
-def dated(name: str, result: Result) -> str:
-    """An expression in a sentence, with its year if it reads only the horizon's."""
-    words = re.findall(r"[a-z]\w+(?:\([^()]*\))?", name)
-    read = [word for word in words if metric_named(word) and word != "liability"]
-    is_whole = not re.search(r"\b(average|highest|lowest)\(", name)
-    if result.horizon and is_whole and read and all(map(_OF_ONE_YEAR.fullmatch, read)):
-        return f"{in_sentence(name)} {when_measured(result).lower()}"
-    return in_sentence(name)
-
-
 def _method_in_words(result: Result) -> str:
     values = result.policy_values
     if result.policy.method is None:
@@ -128,22 +141,23 @@ def _method_in_words(result: Result) -> str:
     if result.policy.method == "fixed":
         rates = values["contribution_rate"]
         if not isinstance(rates, list | tuple):
-            return f"pay a fixed {percent(rates, 2)} of payroll in all"
+            return f"pay a fixed {set_rate(rates)} of payroll in all"
         return (
-            f"pay a fixed schedule of rates, from {percent(rates[0], 2)} of payroll in all to "
-            f"{percent(rates[-1], 2)}"
+            f"pay a fixed schedule of rates, from {set_rate(rates[0])} of payroll in all to "
+            f"{set_rate(rates[-1])}"
         )
     period, factor = values["spread_period"], values["spread_factor"]
     if not math.isfinite(period):
-        return f"pay {percent(factor)} of any deficit each year"
-    years = "1 year" if round(period, 2) == 1 else f"{number(round(period, 2), 3)} years"
-    text = _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor))
+        return f"pay {percent(factor)} of any unfunded liability each year"
+    years = "1 year" if round(period, 1) == 1 else f"{rounded(round(period, 1))} years"
+    text = _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor, 0))
     if result.policy.method == "aggregate" and result.plan._has_yearly_figures:
         text += " at first, and later as the members' future salaries dictate"
     return text
 
 
-def describe_policy(result: Result) -> str:
+def describe_policy(result: Result, money: str = "") -> str:
+    """What to do, as it follows "The policy is to"."""
     values, weights = split_weights(result.policy_values)
     actions = [_method_in_words(result)]
     keys = rule_keys(type(result.policy)).items()
@@ -151,33 +165,26 @@ def describe_policy(result: Result) -> str:
         if key.words and name in result.policy._rule_values():
             value = values[name]
             words = glide_path_in_words(value) if name == "glide_path" else value_of(name, value)
-            actions.append(key.words.format(words))
-    if gain := values.get("rate_gain"):
-        actions.append(
-            f"pay about {number(abs(gain) / 100, 3)} {'more' if gain > 0 else 'less'} for each "
-            f"point that the short rate is below {percent(values['reference_rate'], 2)}"
-        )
-    held = sorted(
-        ((w, name) for name, w in weights.items() if abs(w) >= LEAST_WEIGHT), key=lambda h: -h[0]
-    )
-    if held:
-        shares = [f"{percent(weight)} {name}" for weight, name in held[:_MOST_WEIGHTS_IN_WORDS]]
-        if len(held) > len(shares):
-            shares.append(f"{len(held) - len(shares)} more")
+            is_no_refund = name == "floor" and value == 0
+            actions.append("take no refunds" if is_no_refund else key.words.format(words))
+    if values.get("rate_gain"):
+        actions.append(rate_gain_in_words(values, money))
+    if shares := holdings(dict(sorted(weights.items(), key=lambda held: -held[1]))):
+        if (more := len(shares) - _MOST_WEIGHTS_IN_WORDS) > 0:
+            shares[_MOST_WEIGHTS_IN_WORDS:] = [f"{more} more"]
         actions.append(f"hold {series(shares)}")
     actions += [f"apply the rule {name}" for name in rules_by_name(result.policy.rules)]
     if "valuation_rate" in values:
-        actions.append(f"value the plan at {percent(values['valuation_rate'], 2)}")
-    text = "; ".join(actions)
-    return text[0].upper() + text[1:] + "."
+        actions.append(f"use a discount rate of {set_rate(values['valuation_rate'])}")
+    return "; ".join(actions)
 
 
-def when_measured(result: Result) -> str:
-    if result.horizon is None:
-        return "In the long run"
-    if result.plan.year:
-        return f"In {result.plan.year + result.horizon.years}"
-    return f"In year {result.horizon.years}"
+def rate_gain_in_words(values: Mapping[str, Any], money: str) -> str:
+    gain = values["rate_gain"]
+    return (
+        f"pay about {amount(abs(gain) / 100, money)} {'more' if gain > 0 else 'less'} for each "
+        f"point that the short rate is below {set_rate(values['reference_rate'])}"
+    )
 
 
 def simulation_sentence(result: Result) -> str:
@@ -193,9 +200,7 @@ def money_note(result: Result) -> str:
     if result.plan._has_yearly_figures:
         return "Amounts are in each year's own money."
     if growth := result.plan._basis().growth:
-        return (
-            f"Amounts are in today's money, net of payroll growth of {percent(growth, 2)} a year."
-        )
+        return f"Amounts are in today's money, net of payroll growth of {set_rate(growth)} a year."
     return ""
 
 
@@ -203,39 +208,16 @@ def _the_liability(result: Result) -> str:
     return "the mean liability" if result.plan.market else "the liability"
 
 
-def _effect(result: Result) -> str:
-    metrics, liability = result.metrics, result.liability
-    if not math.isfinite(metrics["var_fund"]) or not liability > 0:
-        return ""
-    whole = _the_liability(result)
-    return (
-        f"{when_measured(result)} the fund averages {percent(metrics['mean_fund'] / liability)} of "
-        f"{whole}, with a standard deviation of {percent(metrics['sd_fund'] / liability)} of it. "
-        f"Contributions average {number(metrics['mean_contribution'])} a year, with a standard "
-        f"deviation of {number(metrics['sd_contribution'])} "
-        f"({percent(metrics['sd_contribution'] / liability, 2)} of {whole})."
-    )
-
-
-def _what_binds(result: Result) -> list[str]:
-    if result.status != "optimal" or not result.objective or not result.constraints:
-        return []
-    sentences = []
-    for check in (check for check in result.constraints if check.binding):
-        sentence = f"The constraint {check.expression} binds"
-        if check.shadow_price:
-            sentence += (
-                f": at the margin, each unit added to its right-hand side "
-                f"{'raises' if check.shadow_price > 0 else 'lowers'} "
-                f"{in_sentence(result.objective.expression)} by "
-                f"{number(abs(check.shadow_price), 3)}"
-            )
-        sentences.append(sentence + ".")
-    return sentences or ["No constraint binds."]
+def shown_values(result: Result) -> dict[str, Any]:
+    """Only an open period pays the same share of the deficit each year."""
+    values = in_brief(result.policy_values)
+    if values.get("method") in ("losses", "closed"):
+        values.pop("spread_factor", None)
+    return values
 
 
 def policy_table(result: Result) -> Table:
-    values = in_brief(result.policy_values)
+    values = shown_values(result)
     if not values.get("rate_gain"):
         values.pop("reference_rate", None)
     heading = "Nearest policy" if any(c.in_conflict for c in result.constraints) else "Policy"
@@ -280,25 +262,23 @@ def _span(result: Result, name: str) -> str:
 
 
 def moments_table(result: Result) -> Table:
-    plan, amounts = result.plan, ("fund", "contribution")
+    amounts = ("fund", "contribution")
     means, variances, deviations, ratios = (
-        [result.metrics[f"{statistic}_{amount}"] for amount in amounts]
+        [result.metrics[f"{statistic}_{name}"] for name in amounts]
         for statistic in ("mean", "var", "sd", "cv")
     )
 
-    payroll = None if plan._has_yearly_figures else plan.payroll
-    if result.years:
-        payroll = result.years[-1].get("payroll")
+    payroll = payroll_of(result)
 
     def errors(statistic: str) -> list[tuple[str, ...]]:
         if not (found := result.standard_errors):
             return []
-        return [("  standard error", *(number(found[f"{statistic}_{a}"], 2) for a in amounts))]
+        return [("  standard error", *(rounded(found[f"{statistic}_{a}"], 2) for a in amounts))]
 
     def with_shares(words: str, figures: list[float]) -> list[tuple[str, ...]]:
         bases = [(_the_liability(result), result.liability), ("payroll", payroll)]
         return [(words, *map(number, figures))] + [
-            (f"  as a share of {name}", *(percent(figure / base, 2) for figure in figures))
+            (f"  as a share of {name}", *(rate(figure / base) for figure in figures))
             for name, base in bases
             if base and math.isfinite(base)
         ]
@@ -310,11 +290,17 @@ def moments_table(result: Result) -> Table:
         *errors("sd"),
     ]
     rows += [
-        ("Variance", *map(number, variances)),
+        ("Variance", *(value_of("var_fund", one) for one in variances)),
         *errors("var"),
         ("Coefficient of variation", *map(_ratio, ratios, deviations)),
     ]
-    return Table(when_measured(result), ("", "Fund", "Contribution"), rows, money_note(result))
+    return Table(
+        when_measured(result),
+        ("", "Fund", "Contribution"),
+        rows,
+        money_note(result),
+        has_amounts=True,
+    )
 
 
 def _ratio(ratio: float, deviation: float) -> str:
@@ -332,7 +318,7 @@ def other_metrics_table(result: Result) -> Table:
         (label(name), *(value_of(name, column.get(name, math.nan)) for column in columns.values()))
         for name in shown
     ]
-    return Table("Other figures", ("", *columns), rows)
+    return Table("Other figures", ("", *columns), rows, has_amounts=True)
 
 
 def valuation_table(result: Result) -> Table:
@@ -353,7 +339,7 @@ def valuation_table(result: Result) -> Table:
             f"{factors['normal_cost_factor']:.3f}."
         )
     columns = [name.replace("-", " ").capitalize() for name in methods]
-    return Table("Today's members", ("", *columns), rows, note)
+    return Table("Today's members", ("", *columns), rows, note, has_amounts=True)
 
 
 def years_table(result: Result) -> Table:
@@ -369,14 +355,14 @@ def years_table(result: Result) -> Table:
         for index, year in enumerate(result.years)
         if index % step == 0 or index == last
     ]
-    return Table("Year", ("", *names.values()), rows)
+    return Table("Year", ("", *names.values()), rows, has_amounts=True)
 
 
 def constraints_table(result: Result) -> Table:
     columns = {
         "Value": [number(check.value, 6) for check in result.constraints],
         "Limit": [number(check.limit, 6) for check in result.constraints],
-        "Standing": [_standing(check) for check in result.constraints],
+        "Standing": [standing(check, result) for check in result.constraints],
     }
     if result.status == "infeasible":
         columns["Best attainable"] = [number(check.attainable) for check in result.constraints]
@@ -385,9 +371,3 @@ def constraints_table(result: Result) -> Table:
     names = [check.expression for check in result.constraints]
     rows = list(zip(names, *columns.values(), strict=True))
     return Table("Constraints", ("", *columns), rows, about_constraints=True)
-
-
-def _standing(check: ConstraintResult) -> str:
-    if not check.satisfied:
-        return "NOT MET"
-    return "binds" if check.binding else "met"

@@ -7,9 +7,12 @@ from typing import Any
 from ...optim import StressResult
 from ...optim.questions import Ledger, Standards
 from ._blocks import Summary, Table
-from ._words import number, percent
+from ._units import year_in_words
+from ._words import amount, number, percent, rate, set_rate
 
 _MOST_YEARS = 61
+_LONG_TAIL = 10
+"""If the last 1% takes more years than this, the year of full funding alone would mislead."""
 _MEASURES = {
     "actuarial_assets": "Actuarial value of assets",
     "unfunded_liability": "Unfunded liability (UAAL)",
@@ -30,25 +33,25 @@ _MEASURES = {
 }
 
 
-def standards_summary(standards: Standards) -> Summary:
+def standards_summary(standards: Standards, money: str = "", first: int | None = None) -> Summary:
+    """``first`` is today's calendar year, if the plan has one."""
     sets = {"Value": standards.figures}
-    sentences = [
-        _about_payment(standards.figures),
-        _about_full_funding(standards.figures, "the plan is"),
-    ]
+    funding = f"If every assumption is met, the plan is {_when_funded(standards.figures, first)}"
+    if standards.figures["years_to_full_funding"] == 0:
+        funding = "The plan is fully funded today"
     if standards.current:
-        sets = {"Current": standards.current.figures, "Proposed": standards.figures}
-        sentences.append(
-            _about_full_funding(sets["Current"], "under the current policy the plan is")
+        sets = {"Today's policy": standards.current.figures, "Proposed policy": standards.figures}
+        today, proposed = (_when_funded(one, first) for one in sets.values())
+        funding += (
+            ", under either policy" if today == proposed else f"; under today's policy, {today}"
         )
+    sentences = [_about_payment(standards.figures, money, first), f"{funding}."]
     rest, unfunded = (standards.figures[n] for n in ("unexplained_by_bases", "unfunded_liability"))
+    whole = f"unfunded liability of {amount(unfunded, money)}"
     if rest:
-        sentences.append(
-            f"The bases leave {number(rest)} of the unfunded liability of {number(unfunded)} "
-            "unexplained."
-        )
+        sentences.append(f"The bases leave {amount(rest, money)} of the {whole} unexplained.")
     elif rest is not None:
-        sentences.append(f"The bases explain the whole unfunded liability of {number(unfunded)}.")
+        sentences.append(f"The bases explain the whole {whole}.")
     rows = [
         (words, *(_measure(name, one.get(name)) for one in sets.values()))
         for name, words in _MEASURES.items()
@@ -58,42 +61,45 @@ def standards_summary(standards: Standards) -> Summary:
         "The tread-water rate keeps the unfunded liability from growing. Interest is valued when "
         "contributions are paid."
     )
-    return Summary(
-        sentences, [Table("This year", ("", *sets), rows, note), _bases_table(standards)]
-    )
+    table = Table("This year", ("", *sets), rows, note, is_detail=True, has_amounts=True)
+    return Summary(sentences, [table, _bases_table(standards)])
 
 
 def _measure(name: str, value: float | None) -> str:
     if value is not None and name.endswith(("_rate", "_over_assets")):
-        return percent(value, 2)
+        return set_rate(value) if value == 0 else percent(value, 2)
     return number(value)
 
 
-def _about_payment(figures: Mapping[str, Any]) -> str:
-    def amount(name: str, rate: str) -> str:
-        text = number(figures[name])
-        return text if figures[rate] is None else f"{text} ({percent(figures[rate], 2)} of payroll)"
+def _about_payment(figures: Mapping[str, Any], money: str, first: int | None) -> str:
+    def payment(name: str, share: str) -> str:
+        text = amount(figures[name], money)
+        return text if figures[share] is None else f"{text} ({rate(figures[share])} of payroll)"
 
     if figures["adc"] is None:
-        return f"This year the employer pays {amount('employer_contribution', 'employer_rate')}."
-    required = amount("adc", "adc_rate")
+        return f"This year the employer pays {payment('employer_contribution', 'employer_rate')}."
+    required = payment("adc", "adc_rate")
     text = f"This year the employer's actuarially determined contribution is {required}."
     if lag := figures.get("next_adc_year"):
         when = "next year" if lag == 1 else f"{lag} years from now"
-        text += f" This valuation sets {amount('next_adc', 'next_adc_rate')} for {when}."
+        when = str(first + lag) if first else when
+        text += f" This valuation sets {payment('next_adc', 'next_adc_rate')} for {when}."
     return text
 
 
-def _about_full_funding(figures: Mapping[str, Any], subject: str) -> str:
-    years, lead = figures["years_to_full_funding"], f"If every assumption is met, {subject}"
-    if years is None and (nearly := figures["years_to_99_percent"]) is not None:
-        last = figures["years_projected"]
-        return f"{lead} 99% funded after {nearly} years, but not fully within {last}."
-    if years is None:
-        return f"{lead} not fully funded within {figures['years_projected']} years."
+def _when_funded(figures: Mapping[str, Any], first: int | None) -> str:
+    years, nearly = figures["years_to_full_funding"], figures["years_to_99_percent"]
+    last = figures["years_projected"]
     if years == 0:
-        return f"{subject.capitalize()} fully funded today."
-    return f"{lead} fully funded in {figures['full_funding_year'] or f'year {years}'}."
+        return "fully funded today"
+    if nearly is None:
+        return f"not fully funded within {last} years"
+    almost = f"99% funded in {year_in_words(first, nearly)}" if nearly else "99% funded today"
+    if years is None:
+        return f"{almost}, but not fully within {last} years"
+    if years - nearly > _LONG_TAIL:
+        return f"{almost}, and fully in {year_in_words(first, years)}"
+    return f"fully funded in {year_in_words(first, years)}"
 
 
 def _bases_table(standards: Standards) -> Table:
@@ -110,22 +116,26 @@ def _bases_table(standards: Standards) -> Table:
             )
         )
     columns = ("", "Balance", "This year", "Next year", "Payments left")
-    return Table("Base", columns, rows, "The files of the report have each base's whole schedule.")
+    note = "The files of the report have each base's whole schedule."
+    return Table("Base", columns, rows, note, is_detail=True, has_amounts=True)
 
 
-def stress_summary(stress: StressResult) -> Summary:
-    sentences, tables = [], []
+def stress_summary(stress: StressResult, money: str = "", leads: bool = False) -> Summary:
+    """It ``leads`` where the study has no other figures."""
+    sentences, tables, rows = [], [], []
     for name, years in stress.paths.items():
         today = stress.current[name] if stress.current else None
-        sentence = f'On the path "{name}", {_extremes(years)}'
-        sentences.append(
-            f"{sentence}; under the current policy, {_extremes(today)}."
-            if today
-            else f"{sentence}."
-        )
+        ledgers = [today, years] if today else [years]
+        paid = "employer rate" if employer_key(years) == "employer_rate" else "contribution"
+        end = years[-1].get("calendar_year") or f"year {years[-1]['year']}"
+        rows.append((f"{name}: highest {paid}", *(_peak(one, money) for one in ledgers)))
+        ratios = (percent(one[-1]["funded_ratio"] or 0) for one in ledgers)
+        rows.append((f"  funded ratio in {end}", *ratios))
         if name in stress.assumes:
-            sentences[-1] += f" {stress.assumes[name]}"
+            sentences.append(f'On the path "{name}": {stress.assumes[name]}')
         tables.append(_stress_table(name, years, today))
+    columns = ("", "Today's policy", "Proposed policy") if stress.current else ("", "This policy")
+    tables.insert(0, Table("Stress paths", columns, rows, leads=leads))
     if stress.current and stress.assumes:
         sentences.append(
             "On a stress path both policies earn the same returns, but for any response of their "
@@ -146,19 +156,17 @@ def employer_key(years: Ledger) -> str:
     return "employer_rate" if all(row["payroll"] for row in years) else "employer_contribution"
 
 
-def _extremes(years: Ledger) -> str:
+def _peak(years: Ledger, money: str) -> str:
     key = employer_key(years)
-    shown = [_measure(key, row[key]) for row in years]
-    highest = _measure(key, max(row[key] or 0 for row in years))
-    course = f"stays at {highest}"
-    if len(set(shown)) > 1:
-        peak = years[shown.index(highest)]
-        when = peak.get("calendar_year") or f"year {peak['year']}"
-        course = f"peaks at {highest} in {when}"
-    return (
-        f"the employer's {key.removeprefix('employer_')} {course}, and the plan ends "
-        f"{percent(years[-1]['funded_ratio'] or 0)} funded"
-    )
+    values = [row[key] or 0 for row in years]
+    highest = max(values)
+    text = rate(highest) if key == "employer_rate" else amount(highest, money)
+    level = highest - 1e-9 * abs(highest)
+    if min(values) >= level:
+        return f"{text} throughout"
+    peak = next(row for row, value in zip(years, values, strict=True) if value >= level)
+    when = peak.get("calendar_year") or f"year {peak['year']}"
+    return f"{text} in {when}"
 
 
 def _stress_table(name: str, years: Ledger, today: Ledger | None) -> Table:
@@ -175,17 +183,24 @@ def _stress_table(name: str, years: Ledger, today: Ledger | None) -> Table:
         columns["Its rate"] = [_measure(key, row[key]) for row in years]
     columns["Funded"] = [percent(row["funded_ratio"] or 0) for row in years]
     if today:
-        columns[f"Current {'rate' if key == 'employer_rate' else 'cost'}"] = [
+        columns["Today's policy: rate" if key == "employer_rate" else "Today's policy: cost"] = [
             _measure(key, row[key]) for row in today
         ]
-        columns["Current funded"] = [percent(row["funded_ratio"] or 0) for row in today]
+        columns["Its funding"] = [percent(row["funded_ratio"] or 0) for row in today]
     rows = list(zip(map(year_name, years), *columns.values(), strict=True))
     step = math.ceil(len(rows) / _MOST_YEARS)
     note = (
         "Amounts are in each year's own money. AVA is the actuarial value of the assets, and UAAL "
         "the liability less that. The funded ratio is at market value."
     )
-    return Table(f"Stress: {name}", ("", *columns), [*rows[:-1:step], rows[-1]], note)
+    return Table(
+        f"Stress: {name}",
+        ("", *columns),
+        [*rows[:-1:step], rows[-1]],
+        note,
+        is_detail=True,
+        has_amounts=True,
+    )
 
 
 def _beside(value: float | None, scale: float | None) -> str:

@@ -8,41 +8,49 @@ from typing import Any
 from ...models.policy import RULE_KEYS, inner_values
 from ...models.values import show
 from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS
-from ...optim import Frontier
+from ...optim import Frontier, Result
 from ...optim.answers import flat_policy, from_json
 from ...studies import Sweep
 from ...studies.resolve import scenario_changes
 from ...studies.sweep import Grid
 from ._blocks import Summary, Table
-from ._policy import dated, describe_policy, policy_summary
+from ._policy import describe_policy, policy_summary
 from ._rule_tables import report_lines
-from ._words import LEAST_WEIGHT, in_sentence, number, percent, series, table_labels, value_of
+from ._units import Units
+from ._words import (
+    LEAST_WEIGHT,
+    capitalized,
+    label,
+    number,
+    percent,
+    series,
+    table_labels,
+    value_of,
+)
 
-_MOST_ROWS, _MOST_POLICY_COLUMNS = 60, 9
+_MOST_ROWS, _FEW_ROWS, _MOST_POLICY_COLUMNS = 60, 5, 9
 _LESSER_METRICS = ("probability_alive_at_purchase", "mean_purchase_age_if_alive")
 _ALSO_SHOWN = re.compile(r"(: elasticity| current|^(net_pension_)?liability)$|: (highest|last) ")
 _HEADLINE_METRICS = ("mean_fund", "var_fund", "mean_contribution", "var_contribution")
 
 
-def frontier_summary(frontier: Frontier) -> Summary:
+def frontier_summary(frontier: Frontier, money: str = "") -> Summary:
     if frontier.nearest:
-        return policy_summary(frontier.nearest)
+        return policy_summary(frontier.nearest, money)
     rows, (first, second) = frontier.rows, frontier.objectives
-    sentences = [f"One policy is best on both counts. {describe_policy(rows[0])}"]
+    sentences = [f"One policy is best on both counts. It is to {describe_policy(rows[0], money)}."]
     if len(rows) > 1:
-        ends = [
-            [number(row.metrics[name]) for row in (rows[0], rows[-1])] for name in (first, second)
-        ]
+        units = Units.of(rows[0], money)
         sentences = [
-            f"Among the efficient policies, {dated(second, rows[0])} can fall from {ends[1][0]} to "
-            f"{ends[1][1]}, at the price of {dated(first, rows[0])} rising from {ends[0][0]} to "
-            f"{ends[0][1]}.",
-            f"At one end: {describe_policy(rows[0])}",
-            f"At the other: {describe_policy(rows[-1])}",
+            f"Among the efficient policies, {units.words(second)} can fall "
+            f"{_end_to_end(second, rows, money)}, at the price of {units.words(first)} rising "
+            f"{_end_to_end(first, rows, money)}.",
+            f"At one end, {describe_policy(rows[0], money)}.",
+            f"At the other, {describe_policy(rows[-1], money)}.",
         ]
     if len(rows) > 1 and (periods := frontier.efficient_spread_periods):
         spans = [" to ".join(dict.fromkeys(number(end, 3) for end in span)) for span in periods]
-        sentences.append(f"The efficient spread periods are {series(spans)} years.")
+        sentences.append(f"The efficient amortization periods are {series(spans)} years.")
     if 0 < frontier.pieces[-1] < len(rows) - 1:
         sentences.append(f"The frontier comes in {frontier.pieces[-1] + 1} separate pieces.")
     if rows[0].scenarios:
@@ -56,14 +64,46 @@ def frontier_summary(frontier: Frontier) -> Summary:
         names.append("hedge_ratio")
     shown = _thinned(len(lines))
     cells = [[str(k + 1), *(_cell(name, lines[k].get(name)) for name in names)] for k in shown]
-    return Summary(
-        sentences,
-        [
-            Table(
-                "Policy", ("", *names), cells, _left_out(shown, len(lines)) + _hidden(names, lines)
-            )
-        ],
+    note = _left_out(shown, len(lines)) + _hidden(names, lines)
+    full = Table("Policy", ("", *names), cells, note, is_detail=True, has_amounts=True)
+    return Summary(sentences, [_along_frontier(frontier, money), full], opening=1)
+
+
+def _end_to_end(name: str, rows: Sequence[Result], money: str) -> str:
+    start, end = (Units.of(row, money) for row in (rows[0], rows[-1]))
+    values = rows[0].metrics[name], rows[-1].metrics[name]
+    before, after = start.figure(name, values[0]), end.figure(name, values[1])
+    if start == end:
+        before, after = start.apart(name, *values)
+    return f"from {before.removesuffix(end.share_of(name))} to {after}"
+
+
+def _along_frontier(frontier: Frontier, money: str) -> Table:
+    """A few of its policies, with each risk as a standard deviation."""
+    last, names = len(frontier.rows) - 1, frontier.objectives
+    places = sorted({round(k * last / (_FEW_ROWS - 1)) for k in range(_FEW_ROWS)})
+    results = [frontier.rows[place] for place in places]
+    units = [Units.of(result, money) for result in results]
+    rows = [
+        (
+            capitalized(units[0].words(name).removeprefix("the ")),
+            *(
+                own.figure(name, result.metrics[name]).removesuffix(own.share_of(name))
+                for own, result in zip(units, results, strict=True)
+            ),
+        )
+        for name in names
+    ]
+    lines = [next(report_lines(result.to_dict())) for result in results]
+    for name in _varying(lines, _policy_columns(results[0].policy_values)):
+        if name != "spread_factor":
+            rows.append((label(name), *(_cell(name, line.get(name)) for line in lines)))
+    note = " ".join(
+        f"{capitalized(units[0].words(name))} is a share{units[0].share_of(name)}."
+        for name in names
+        if units[0].share_of(name)
     )
+    return Table("Efficient policy", ("", *(str(place + 1) for place in places)), rows, note)
 
 
 def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
@@ -121,13 +161,16 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
     )
     if "infeasible" in sweep.counts:
         note = f"An infeasible row shows the nearest policy, if there is one. {note}".strip()
-    return Summary(
-        sentences, [Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())]
-    )
+    table = Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())
+    if money := study.get("money"):
+        sentences.append(f"Amounts are in {money}.")
+    return Summary(sentences, [table], opening=1)
 
 
 def _policy_columns(values: Mapping[str, Any]) -> list[str]:
     flat = flat_policy(values)
+    if flat.get("method") in ("losses", "closed"):
+        flat.pop("spread_factor", None)
     if "table" in flat:
         flat |= inner_values("table", from_json(flat.pop("table")))
     return list(flat)
@@ -139,11 +182,13 @@ def _about_best_rules(rows: Sequence[Mapping[str, Any]], are_all: bool) -> list[
     if not rules:
         return [f"No best rule was found{where}."]
     gains, errors = ([rule[name] for rule in rules] for name in ("gain", "error"))
-    span = " to ".join(dict.fromkeys(percent(gain) for gain in (min(gains), max(gains))))
+    cuts = (1 - math.sqrt(1 - gain) for gain in (min(gains), max(gains)))
+    span = " to ".join(dict.fromkeys(map(percent, cuts)))
     error = "not always known" if None in errors else f"at most {percent(max(errors), 2)}"
     sentences = [
-        f"The gain is the share by which the best of all rules cuts the variance of contributions, "
-        f"at a row's means and fund risk: {span}{where}. The grid's error is {error}."
+        "At a row's means and fund risk, the best of all rules cuts the standard deviation of "
+        f"contributions by {span}{where}. The table's gain is the cut in their variance, and the "
+        f"grid's error in that is {error}."
     ]
     if any("glide_path" in rule["policy"] for rule in rules):
         sentences.append(
@@ -161,7 +206,7 @@ def _worst_cases(rows: Sequence[Mapping[str, Any]], study: Mapping[str, Any]) ->
         )
     goals = {row["objective"]["expression"] for row in rows if "objective" in row}
     goal = (
-        "its objective" if len(goals) > 1 else in_sentence(min(goals, default="var_contribution"))
+        "its objective" if len(goals) > 1 else Units().words(min(goals, default="var_contribution"))
     )
     return (
         f"Each row is a worst case: its figures are those of the scenario in which {goal} is worst."

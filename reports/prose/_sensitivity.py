@@ -4,14 +4,15 @@ import math
 import re
 from collections.abc import Mapping
 
-from ...optim import Interval, Sensitivity, Sobol, Uncertainty
+from ...optim import Effect, Interval, Sensitivity, Sobol, Uncertainty
 from ._blocks import Summary, Table
-from ._words import in_sentence, label, number, percent, series, value_of
+from ._units import Units
+from ._words import in_sentence, label, number, percent, rounded, series, value_of
 
 _ON_FRONTIER = re.compile(r"policy \d+: ")
 
 
-def sensitivity_summary(sensitivity: Sensitivity) -> Summary:
+def sensitivity_summary(sensitivity: Sensitivity, units: Units) -> Summary:
     policy = "re-optimised each time" if sensitivity.reoptimized else "held"
     rows = [
         (
@@ -36,23 +37,35 @@ def sensitivity_summary(sensitivity: Sensitivity) -> Summary:
             row.insert(3, number(effect.standard_error, 2))
     tables = [Table("Sensitivity", columns, cells, note)]
     sentences = [
-        f"With the policy {policy}, {in_sentence(sensitivity.of)} rests most on {key}: over "
-        f"{span}, "
-        f"it goes from {low} to {high}."
-        for key, _, _, span, low, high in rows[:1]
+        f"With the policy {policy}, {_widest(sensitivity.of, effect, units)}."
+        for effect in sensitivity.effects[:1]
     ]
     if sensitivity.sobol:
         tables.append(_sobol_table(sensitivity.sobol))
     return Summary(sentences, tables)
 
 
-def uncertainty_summary(uncertainty: Uncertainty) -> Summary:
+def _widest(name: str, effect: Effect, units: Units) -> str:
+    if not effect.key.startswith(("returns.", "policy.")):
+        units = units.in_money()  # The liability and the payroll may move too.
+    ends = ((effect.at_low, effect.status_at_low), (effect.at_high, effect.status_at_high))
+    low, high = (units.figure(name, at) if math.isfinite(at) else status for at, status in ends)
+    if math.isfinite(effect.at_high):
+        low = low.removesuffix(units.share_of(name))
+    return (
+        f"{units.words(name)} rests most on {effect.key}: over {rounded(effect.low, 4)} to "
+        f"{rounded(effect.high, 4)}, it goes from {low} to {high}"
+    )
+
+
+def uncertainty_summary(uncertainty: Uncertainty, units: Units) -> Summary:
     rows, spans = [], []
     for key, interval in _few_of(uncertainty.intervals).items():
         policy, _, name = key.partition(": ") if _ON_FRONTIER.match(key) else ("", "", key)
         cells = [value_of(name, value) for value in vars(interval).values()]
         rows.append((f"{policy.capitalize()}: {label(name)}" if policy else label(name), *cells))
-        spans.append(f"{in_sentence(name)} from {cells[1]} to {cells[3]}")
+        low, high = units.apart(name, interval.low, interval.high)
+        spans.append(f"{units.words(name)} from {low} to {high}")
     lead = (
         f"The history is only a sample. Across {percent(uncertainty.level, 0)} of its "
         f"{uncertainty.samples} resamplings"
@@ -61,9 +74,10 @@ def uncertainty_summary(uncertainty: Uncertainty) -> Summary:
     if any(map(_ON_FRONTIER.match, uncertainty.intervals)):
         sentences = [f"{lead}, each policy of the frontier moves as the table of errors shows."]
     elif len(spans) > 1:
-        sentences = [f"{lead}, the optimum has {series(spans[:-1][:5])}."]
+        sentences = [f"{lead}, the proposed policy has {series(spans[:-1][:5])}."]
     return Summary(
-        sentences, [Table("Estimation error", ("", "Optimum", "Low", "Median", "High"), rows)]
+        sentences,
+        [Table("Estimation error", ("", "Proposed policy", "Low", "Median", "High"), rows)],
     )
 
 

@@ -49,6 +49,7 @@ PERCENTAGES = (
 _GLIDE_NUMBER = re.compile(
     r"glide_path\.(?:funded_ratio|weights\.(?P<asset>.+?))(?:\.(?P<point>\d+))?"
 )
+_CURRENCY = re.compile(r"([A-Z]{0,2}[$£€¥₹])( [a-zA-Z].*|k|m|mn|bn|)")
 # Control characters, and those that reverse the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -80,6 +81,9 @@ def unit_of(name: str) -> Unit | None:
 
 
 def in_sentence(name: str) -> str:
+    call = metric_named(name)
+    if call and call.kind == "cvar_deficit" and not call.summary:
+        return f"the mean deficit in the worst {set_rate(1 - call.arguments[0])} of cases"
     words = label(name)
     if words == name:
         return name
@@ -108,6 +112,39 @@ def percent(share: float, decimals: int = 1) -> str:
     return f"{round(share, decimals + 2) + 0.0:,.{decimals}%}"
 
 
+def rounded(value: float, digits: int = 3) -> str:
+    """No more than ``digits`` significant figures, as in a sentence."""
+    text = number(float(f"{value:.{digits}g}"), digits)
+    return text.rstrip("0") if "." in text and "e" not in text else text
+
+
+def amount(value: float, money: str, digits: int = 3) -> str:
+    """With the study's label, whose currency sign goes first: $4,340 million."""
+    if not (money and math.isfinite(value)):
+        return rounded(value, digits)
+    if found := _CURRENCY.fullmatch(money):
+        return f"{'-' if value < 0 else ''}{found[1]}{rounded(abs(value), digits)}{found[2]}"
+    return f"{rounded(value, digits)} {money}"
+
+
+def rate(share: float, extra_digits: int = 0) -> str:
+    """To a tenth of a point; or, if it is under one point, to two figures."""
+    if abs(share) < 1e-9:
+        return "0%"
+    if abs(share) < 0.0095:
+        return f"{rounded(100 * share, 2 + extra_digits)}%"
+    return percent(share, 1 + extra_digits)
+
+
+def set_rate(share: float) -> str:
+    """One that someone has set, such as 17.77% or 7%, keeps its hundredths."""
+    return re.sub(r"\.?0+%", "%", percent(share, 2)) if abs(share) < 1e9 else percent(share)
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def is_share(name: str) -> bool:
     return unit_of(name) == "share" or name.startswith("probability_")
 
@@ -132,11 +169,13 @@ def value_of(name: str, value: Any) -> str:
     if name == "year":
         return f"{value:.0f}"
     if is_share(name) or name.endswith((": highest employer_rate", ": last funded_ratio")):
-        return percent(value, 2)
+        return set_rate(value) if name in PERCENTAGES else rate(value)
     if label(name).startswith("Weight in ") or _GLIDE_NUMBER.fullmatch(name):
         return percent(value)
     if name in PERCENTAGES:
-        return percent(value, 2)
+        return set_rate(value)
+    if unit_of(name) == "money squared" and abs(value) >= 1e4:
+        return rounded(value, 4)
     return "no limit" if name.startswith("max_") and math.isinf(value) else number(value)
 
 
@@ -151,7 +190,16 @@ def _table_size(table: Mapping[str, Any]) -> str:
 
 
 def mix_in_words(mix: Mapping[str, float]) -> str:
-    return series([f"{percent(w)} {name}" for name, w in mix.items() if abs(w) >= LEAST_WEIGHT])
+    return series(holdings(mix))
+
+
+def holdings(mix: Mapping[str, float]) -> list[str]:
+    """In whole percents that add up as the weights do."""
+    whole = {name: math.floor(100 * weight) for name, weight in mix.items()}
+    spare = round(100 * sum(mix.values())) - sum(whole.values())
+    for name in sorted(mix, key=lambda name: whole[name] - 100 * mix[name])[:spare]:
+        whole[name] += 1
+    return [f"{share}% {name}" for name, share in whole.items() if share]
 
 
 def glide_path_in_words(path: Mapping[str, Any]) -> str:
@@ -159,7 +207,7 @@ def glide_path_in_words(path: Mapping[str, Any]) -> str:
         text = f"the mix on a glide path of {_table_size(path)}"
         return f"{text}, and never move back along it" if path.get("one_way") else text
     points = [
-        f"{mix_in_words(mix)} at {percent(ratio)} funded"
+        f"{mix_in_words(mix)} at {percent(ratio, 0)} funded"
         for ratio, mix in zip(path["funded_ratio"], glide_mixes(path), strict=True)
     ]
     text = ", moving to ".join(points[:2]) + "".join(f", then to {one}" for one in points[2:])

@@ -5,35 +5,47 @@ from collections.abc import Mapping, Sequence
 from ...optim import RecoveryPlan
 from ._blocks import Summary, Table, joined
 from ._choices import scenario_summary
-from ._policy import constraints_table, money_note, other_metrics_table, simulation_sentence
-from ._words import number, percent
+from ._limits import limit_in_words
+from ._policy import (
+    as_details,
+    constraints_table,
+    money_note,
+    other_metrics_table,
+    simulation_sentence,
+)
+from ._words import amount, number, percent, rate
 
 
-def recovery_summary(plan: RecoveryPlan) -> Summary:
-    fresh, paid = plan.fresh, plan.contributions
-    check, payrolls = (
-        max(fresh.constraints, key=lambda one: one.value),
-        [year.get("payroll") for year in fresh.years],
-    )
+def recovery_summary(plan: RecoveryPlan, money: str = "") -> Summary:
+    fresh, paid, first = plan.fresh, plan.contributions, plan.fresh.plan.year
+    check = max(fresh.constraints, key=lambda one: one.value)
+    payrolls = [year.get("payroll") for year in fresh.years]
+
+    def payment(year: int) -> str:
+        payroll = payrolls[year]
+        share = f" ({rate(paid[year] / payroll)} of payroll)" if payroll else ""
+        return amount(paid[year], money) + share
+
     lead = "The cheapest schedule that meets the target"
     if plan.status == "infeasible":
         lead = "Infeasible: no schedule within the limits closes the deficit. The nearest one"
+    searched = round(plan.searched_cvar / fresh.liability, 9) * fresh.liability
     sentences = [
-        f"{lead} pays {number(paid[0])} now and {number(paid[-1])} in its last year, "
-        f"with a present value of {number(fresh.metrics['pv_contributions'])}.",
-        f"The target is {check.expression} in year {len(paid)}. The schedule gives "
-        f"{number(round(plan.searched_cvar / fresh.liability, 9) * fresh.liability)} on the "
-        "paths that it was chosen on, "
-        f"and {number(check.value)} on fresh ones.",
+        f"{lead} pays {payment(0)} now and {payment(len(paid) - 1)} in its last year, "
+        f"with a present value of {amount(fresh.metrics['pv_contributions'], money)}.",
+        f"The target is that {limit_in_words(check, fresh, money)}. The schedule gives "
+        f"{amount(searched, money)} on the paths that it was chosen on, "
+        f"and {amount(check.value, money)} on fresh ones.",
         simulation_sentence(fresh),
     ]
     rows = [
-        (str(year), number(amount), percent(amount / payroll) if payroll else "-")
-        for year, (amount, payroll) in enumerate(zip(paid, payrolls, strict=False))
+        (str((first or 0) + year), number(one), percent(one / payroll) if payroll else "-")
+        for year, (one, payroll) in enumerate(zip(paid, payrolls, strict=False))
     ]
-    schedule = Table("Year", ("", "Contribution", "Share of payroll"), rows, money_note(fresh))
-    tables = [schedule, other_metrics_table(fresh), constraints_table(fresh)]
-    return joined([scenario_summary(fresh), Summary(sentences, tables)])
+    columns = ("", "Contribution", "Share of payroll")
+    schedule = Table("Year", columns, rows, money_note(fresh), has_amounts=True)
+    tables = [schedule, *as_details([other_metrics_table(fresh), constraints_table(fresh)])]
+    return joined([scenario_summary(fresh), Summary(sentences, tables, opening=1)])
 
 
 def autocovariance_summary(lags: Sequence[Mapping[str, float]]) -> Summary:
@@ -42,8 +54,8 @@ def autocovariance_summary(lags: Sequence[Mapping[str, float]]) -> Summary:
             str(lag["lag"]),
             *(
                 number(value)
-                for amount in ("fund", "contribution")
-                for value in (lag[amount], lag[amount] / (lags[0][amount] or float("nan")))
+                for name in ("fund", "contribution")
+                for value in (lag[name], lag[name] / (lags[0][name] or float("nan")))
             ),
         )
         for lag in lags

@@ -3,7 +3,7 @@
 from ._figures import Hotspot, ReportFigure, drawn, height_for
 from ._pictures import Picture, pictures_of
 from ._text import as_text
-from ._view import View, register, summary_of
+from ._view import View, main_result, money_of, register, summary_of, units_of, warnings_of
 
 __all__ = [
     "Hotspot",
@@ -13,7 +13,11 @@ __all__ = [
     "as_text",
     "drawn",
     "height_for",
+    "main_result",
+    "money_of",
     "pictures_of",
     "register",
     "summary_of",
+    "units_of",
+    "warnings_of",
 ]

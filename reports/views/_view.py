@@ -3,12 +3,14 @@
 import importlib
 import pkgutil
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
+from ...optim import Result
+from ...optim.questions import headline_of, leading_results
 from ...studies import StudyResult
-from ..prose import Summary, joined
+from ..prose import Summary, Units, joined, warning_in_words
 from ._figures import ReportFigure
 
 
@@ -39,11 +41,39 @@ def _with_views(result: StudyResult) -> list[tuple[Any, View]]:
     return [(part, _all_views()[type(part)]) for part in (result.answer, *result._parts.values())]
 
 
+def money_of(result: StudyResult) -> str:
+    return str(result.study.get("money", "")).strip()
+
+
+def main_result(result: StudyResult) -> Result | None:
+    """The one policy that stands for the answer, if there is one."""
+    return next(reversed(leading_results(result.answer, None).values()), None)
+
+
+def units_of(result: StudyResult) -> Units:
+    main = main_result(result)
+    return Units.of(main, money_of(result)) if main else Units(money_of(result))
+
+
 def summary_of(result: StudyResult) -> Summary:
-    parts = [view.summary(part, result) for part, view in _with_views(result)]
-    if money := result.study.get("money"):
-        parts.append(Summary([f"Amounts are in {money}."]))
-    return joined(parts)
+    if "headline" not in result._parts and (found := headline_of(result.answer, result.current)):
+        result = result._with_part("headline", found)  # Release 0.1 stored none.
+    summary = joined(view.summary(part, result) for part, view in _with_views(result))
+    tables = sorted(summary.tables, key=lambda table: not table.leads)
+    if money := money_of(result):
+        tables = [
+            replace(table, heading=f"{table.heading} ({money})") if table.has_amounts else table
+            for table in tables
+        ]
+    return replace(summary, tables=tables)
+
+
+def warnings_of(result: StudyResult) -> list[str]:
+    """As a reader should see them, with each constraint in words."""
+    main = main_result(result)
+    if main is None:
+        return list(result.warnings)
+    return [warning_in_words(warning, main, money_of(result)) for warning in result.warnings]
 
 
 def figures_of(result: StudyResult) -> list[ReportFigure]:

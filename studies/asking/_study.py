@@ -220,7 +220,7 @@ class FundingStudy(Study):
         found: list[str] = []
         if plan.by_year:
             text = (
-                "The plan's figures by year were made at one valuation rate, and are held as that "
+                "The plan's figures by year were made at one discount rate, and are held as that "
                 "rate moves. A real valuation would change them."
             )
             found.append(Caution("liability-held", text))
@@ -229,7 +229,7 @@ class FundingStudy(Study):
         if plan._implies_growth:
             text = (
                 "The plan gives both benefits and normal_cost, so its payroll growth moves in step "
-                "with the valuation rate. To hold growth, give plan.growth in place of normal_cost."
+                "with the discount rate. To hold growth, give plan.growth in place of normal_cost."
             )
             found.append(Caution("growth-moves", text))
         return found

@@ -1,0 +1,154 @@
+"""Constraints in words: where a policy stands against each, and what relaxing one would buy."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ...models.values import code_of, reworded
+from ...optim import ConstraintResult, Result
+from ...optim.answers import figure_text
+from ._units import Units, is_variance, metrics_in
+from ._words import amount, capitalized, rounded, unit_of
+
+_SIDES = re.compile(r"(.*?)\s*(<=|>=|==)\s*(.*?)(?: \[(.*)\])?", re.DOTALL)
+_BOUNDS = {"<=": "at most ", ">=": "at least ", "==": ""}
+_FLIPPED = {"<=": ">=", ">=": "<=", "==": "=="}
+_SMALL_STEP = 0.05
+"""A slope is trusted only while the limit and the objective each move by less than this share."""
+_REACHED = 1e-3
+"""A simulated figure is visibly short of a limit that is further off than this share."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A constraint's text, taken apart: a stored result has nothing else."""
+
+    name: str
+    sense: str
+    bound: str
+    scenario: str | None = None
+    is_flipped: bool = False
+
+    @classmethod
+    def of(cls, expression: str) -> "Limit":
+        found = _SIDES.fullmatch(expression)
+        if found is None:
+            return cls(expression, "==", "")
+        left, sense, right, scenario = found.groups()
+        if not _moves(left) and _moves(right):
+            return cls(right, _FLIPPED[sense], left, scenario, is_flipped=True)
+        return cls(left, sense, right, scenario)
+
+    def units(self, result: Result, money: str) -> Units:
+        return Units.of((result.scenarios or {}).get(self.scenario or "", result), money)
+
+    def subject(self, units: Units) -> str:
+        where = f" in the scenario {self.scenario}" if self.scenario else ""
+        return units.words(self.name) + where
+
+    def in_words(self, units: Units, figure: str) -> str:
+        if _moves(self.bound) or "liability" in self.bound:
+            if unit_of(self.name) == "money" and not units.base(self.name):
+                figure = f"{units.words(self.bound)} ({figure})"
+        return f"{self.subject(units)} must be {_BOUNDS[self.sense]}{figure}"
+
+
+def _moves(side: str) -> bool:
+    return bool(metrics_in(side)) or "weights." in side
+
+
+def limit_in_words(check: ConstraintResult, result: Result, money: str) -> str:
+    limit = Limit.of(check.expression)
+    units = limit.units(result, money)
+    return limit.in_words(units, units.figure(limit.name, check.limit))
+
+
+def standing(check: ConstraintResult, result: Result) -> str:
+    if not check.satisfied:
+        return "NOT MET"
+    if not check.binding:
+        return "met"
+    is_short = abs(check.value - check.limit) > _REACHED * abs(check.limit)
+    return "met, within noise" if result.simulation and is_short else "binds"
+
+
+def breaches(result: Result, money: str) -> Iterator[str]:
+    for check in (check for check in result.constraints if not check.satisfied):
+        limit = Limit.of(check.expression)
+        units = limit.units(result, money)
+        value, bound = units.apart(limit.name, check.value, check.limit)
+        yield f"{limit.in_words(units, bound)}, and is {value}"
+
+
+def limit_sentences(result: Result, money: str) -> Iterator[str]:
+    """Of those that are met. A warning tells of the others."""
+    for check in (check for check in result.constraints if check.satisfied):
+        limit = Limit.of(check.expression)
+        units = limit.units(result, money)
+        lead = capitalized(limit_in_words(check, result, money))
+        if standing(check, result) == "binds":
+            yield f"{lead}, and this limit binds. {_price(check, limit, result, money)}".strip()
+            continue
+        near = ", which is within simulation noise of the limit" if check.binding else ""
+        yield f"{lead}, and is {units.figure(limit.name, check.value)}{near}."
+
+
+def _price(check: ConstraintResult, limit: Limit, result: Result, money: str) -> str:
+    """The shadow price as a round step in the units that the reader sees."""
+    goal = result.objective
+    if not (goal and check.shadow_price and goal.value) or _moves(limit.bound):
+        return ""
+    own, units = limit.units(result, money), Units.of(result, money)
+    if is_variance(limit.name) and check.limit <= 0:
+        return ""
+    price = check.shadow_price * units.slope(goal.expression, goal.value)
+    if limit.is_flipped:
+        price = -price
+    room = math.inf
+    if check.limit:
+        price /= own.slope(limit.name, check.limit)
+        room = abs(own.shown(limit.name, check.limit))
+    room = min(room, abs(units.shown(goal.expression, goal.value) / price))
+    if not 0 < room < math.inf:
+        return ""
+    step = 10.0 ** math.floor(math.log10(_SMALL_STEP * room))
+    if own.is_share(limit.name):
+        step = min(step, 0.01)
+    verb, change = "Raising", price * step
+    if limit.sense == ">=":
+        verb, change = "Lowering", -change
+    return (
+        f"{verb} it by {_difference(limit.name, step, own)} would "
+        f"{'raise' if change > 0 else 'lower'} {units.words(goal.expression)} by about "
+        f"{_difference(goal.expression, abs(change), units)}."
+    )
+
+
+def _difference(name: str, size: float, units: Units) -> str:
+    if units.is_share(name):
+        points = rounded(100 * size, 2)
+        return "one point" if points == "1" else f"{points} points"
+    if unit_of(name) in ("money", "money squared"):
+        return amount(size, units.money, 2)
+    return rounded(size, 2) + (" years" if unit_of(name) == "years" else "")
+
+
+def warning_in_words(warning: str, result: Result, money: str) -> str:
+    """The JSON's warnings quote each constraint as it was written, for programs to find."""
+    code = code_of(warning)
+    if code == "constraint-missed" and (broken := list(breaches(result, money))):
+        return reworded(warning, f"This policy does not meet its limits: {'; '.join(broken)}.")
+    if code != "infeasible":
+        return warning
+    text = str(warning)
+    for check in sorted(result.constraints, key=lambda check: -len(check.expression)):
+        limit = Limit.of(check.expression)
+        units = limit.units(result, money)
+        bound = units.figure(limit.name, check.limit)
+        if check.attainable is not None:
+            best, bound = units.apart(limit.name, check.attainable, check.limit)
+            text = text.replace(f" is {figure_text(check.attainable)}.", f" is {best}.")
+        text = text.replace(f"value for {check.expression}", f"value for {limit.subject(units)}")
+        text = text.replace(check.expression, f"the limit that {limit.in_words(units, bound)}")
+    return reworded(warning, text)
