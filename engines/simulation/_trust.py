@@ -132,7 +132,9 @@ def _heavy_tails(run: Run) -> str:
     growth = float(case.space.mean_log(linear.weights)) - math.log1p(linear.basis.growth)
     if (1 - share) * math.exp(growth + 2 * variance) < 1:
         return ""
-    text = "At this spread period" if share else "Nothing takes a large surplus out of the fund, so"
+    text = "Nothing takes a large surplus out of the fund, so"
+    if share:
+        text = "At this amortization period"
     text += " the fund's long-run fourth moment is infinite"
     if isinstance(case.returns, SampledReturns):
         text += " (judged by a lognormal fit)"

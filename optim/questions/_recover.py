@@ -21,6 +21,7 @@ from ..answers import (
     Result,
     Status,
     Warned,
+    amount_text,
     figure_text,
     fixed_result,
     for_json,
@@ -223,7 +224,8 @@ def _as_optimal(fresh: Result, prices: Sequence[float], cvar: str) -> Result:
             verdict = "which is sampling noise" if apart <= _NOISE_ERRORS else "so use more paths"
             text = (
                 "The limit is met on the paths that the schedule was chosen on. On fresh paths "
-                f"the CVaR is {check.value:.6g}, {apart:.1f} standard errors above it, {verdict}."
+                f"the CVaR is {amount_text(check.value)}, {apart:.1f} standard errors above "
+                f"it, {verdict}."
             )
             warnings.append(
                 Caution("failed-on-fresh-paths", f"In {name}: {text}" if name else text)

@@ -16,6 +16,10 @@ _BOUNDS = {"<=": "at most ", ">=": "at least ", "==": ""}
 _FLIPPED = {"<=": ">=", ">=": "<=", "==": "=="}
 _SMALL_STEP = 0.05
 """A slope is trusted only while the limit and the objective each move by less than this share."""
+_NEGLIGIBLE = 5e-4
+"""So near its turning point, a slope says little but that the objective is flat."""
+_AT_AN_END = re.compile(r"^At the least (.+?): ")
+_WITH_AMOUNTS = ("negative-amortization", "fund-negative", "refunds", "deficit-left", "wild-fund")
 _REACHED = 1e-3
 """A simulated figure is visibly short of a limit that is further off than this share."""
 
@@ -48,9 +52,9 @@ class Limit:
         return units.words(self.name) + where
 
     def in_words(self, units: Units, figure: str) -> str:
-        if _moves(self.bound) or "liability" in self.bound:
-            if unit_of(self.name) == "money" and not units.base(self.name):
-                figure = f"{units.words(self.bound)} ({figure})"
+        is_relative = _moves(self.bound) or "liability" in self.bound
+        if is_relative and unit_of(self.name) == "money" and not units.base(self.name):
+            figure = f"{units.words(self.bound).replace('% × ', '% of ')} ({figure})"
         return f"{self.subject(units)} must be {_BOUNDS[self.sense]}{figure}"
 
 
@@ -109,20 +113,24 @@ def _price(check: ConstraintResult, limit: Limit, result: Result, money: str) ->
     if check.limit:
         price /= own.slope(limit.name, check.limit)
         room = abs(own.shown(limit.name, check.limit))
-    room = min(room, abs(units.shown(goal.expression, goal.value) / price))
+    size = abs(units.shown(goal.expression, goal.value))
+    room = min(room, size / abs(price))
     if not 0 < room < math.inf:
         return ""
     step = 10.0 ** math.floor(math.log10(_SMALL_STEP * room))
     if own.is_share(limit.name):
         step = min(step, 0.01)
-    verb, change = "Raising", price * step
+    verb, change = "raising", price * step
     if limit.sense == ">=":
-        verb, change = "Lowering", -change
-    return (
-        f"{verb} it by {_difference(limit.name, step, own)} would "
-        f"{'raise' if change > 0 else 'lower'} {units.words(goal.expression)} by about "
-        f"{_difference(goal.expression, abs(change), units)}."
-    )
+        verb, change = "lowering", -change
+    lead = f"At the margin, {verb} it by {_difference(limit.name, step, own)} would"
+    aim = units.words(goal.expression)
+    if abs(change) < _NEGLIGIBLE * size:
+        return f"{lead} hardly change {aim}."
+    gain = _difference(goal.expression, abs(change), units)
+    if whole := units.share_of(goal.expression):
+        gain = f"{rounded(100 * abs(change), 2)}%{whole}"
+    return f"{lead} {'raise' if change > 0 else 'lower'} {aim} by about {gain}."
 
 
 def _difference(name: str, size: float, units: Units) -> str:
@@ -139,6 +147,10 @@ def warning_in_words(warning: str, result: Result, money: str) -> str:
     code = code_of(warning)
     if code == "constraint-missed" and (broken := list(breaches(result, money))):
         return reworded(warning, f"This policy does not meet its limits: {'; '.join(broken)}.")
+    if money and code in _WITH_AMOUNTS:
+        return reworded(warning, f"{warning} (Amounts are in {money}.)")
+    if end := _AT_AN_END.match(warning):
+        return reworded(warning, f"Where {Units().words(end[1])} is least, {warning[end.end() :]}")
     if code != "infeasible":
         return warning
     text = str(warning)

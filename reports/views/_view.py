@@ -59,7 +59,7 @@ def summary_of(result: StudyResult) -> Summary:
     if "headline" not in result._parts and (found := headline_of(result.answer, result.current)):
         result = result._with_part("headline", found)  # Release 0.1 stored none.
     summary = joined(view.summary(part, result) for part, view in _with_views(result))
-    tables = sorted(summary.tables, key=lambda table: not table.leads)
+    tables = sorted(summary.tables, key=lambda table: (not table.leads, table.is_detail))
     if money := money_of(result):
         tables = [
             replace(table, heading=f"{table.heading} ({money})") if table.has_amounts else table
