@@ -20,9 +20,9 @@ def test_every_bundled_study_runs_and_is_listed(name):
 
 def test_the_printed_answer():
     words = pensionopt("run", "steadiest-contributions").words
-    assert "over 5.39 years" in words
-    assert "Standard deviation 89.44 18.72 as a share of the liability 13.87% 2.90%" in words
-    assert "var_fund == vf binds" in words
+    assert "over 5.4 years" in words
+    assert "Standard deviation 89.44 18.72 as a share of the liability 13.9% 2.9%" in words
+    assert "the fund must be 13.9% of the liability, and this limit binds" in words
 
 
 def test_new_copies_the_comments_and_never_overwrites(tmp_path, monkeypatch):
@@ -55,7 +55,7 @@ def test_an_infeasible_study_exits_3_and_still_prints():
     text, record = pensionopt(*arguments), pensionopt(*arguments, "--json")
     assert (text.status, record.status, record.json["status"]) == (3, 3, "infeasible")
     assert "0.190" in text.out
-    assert "0.190" in record.err
+    assert "is 19.0% of the liability" in record.err
     assert record.json["constraints"][0]["attainable"] == pytest.approx(0.2 / 1.05)
 
 
@@ -115,8 +115,8 @@ def test_one_variance_loads_no_heavy_library(tmp_path):
 
 def test_a_current_policy_that_is_not_the_optimum_is_not_called_inefficient():
     words = pensionopt("run", "spread-period", "--set", "current.spread_period=5").words
-    assert "It is not optimal" in words
-    assert "the variance of the fund goes from 0.1190 to 0.2909" in words
+    assert "With the proposed policy" in words
+    assert "its typical swing 34.5% 53.9%" in words
 
 
 def test_a_sweep_prints_the_metrics_asked_for_and_its_rows_warnings():

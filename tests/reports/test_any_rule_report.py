@@ -44,7 +44,7 @@ def sheets(result, folder):
 
 def test_the_text_gives_the_gain_its_cost_and_the_rule(result):
     rule, text = result.any_rule, words(result)
-    assert f"cuts the variance of contributions by {rule.gain:.1%}" in text
+    assert f"standard deviation of contributions by {1 - (1 - rule.gain) ** 0.5:.1%}" in text
     assert f"keeps {rule.simple['share_kept']:.0%} of the gain" in text
     assert "most investment risk when the plan is poorest" in text
     assert f"below {rule.quantiles['best']['quantile_funded_ratio(0.01)']:.0%} funded" in text
@@ -105,8 +105,8 @@ def test_a_stored_result_redraws(result, tmp_path):
 
 def test_a_pasted_rule_is_told_briefly(result, tmp_path):
     pasted = run_study(STUDY | SIMULATED | {"policy": result.any_rule.policy})
-    assert "Pay what a table of" in words(pasted)
-    assert words(pasted).count("% funded") <= 2 * 11  # The contributions, and the mix.
+    assert "pay what a table of" in words(pasted)
+    assert len(re.findall(r"^\d+% funded", as_text(pasted), re.M)) <= 2 * 11  # Paid, and held.
     assert "pays the normal cost" not in page_of(pasted, [], [])
     found = sheets(pasted, tmp_path)
     assert found["policy_table"]["contribution"] == result.any_rule.policy["table"]["contribution"]

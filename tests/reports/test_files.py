@@ -117,7 +117,7 @@ def test_a_region_has_a_line_for_each_cell(tmp_path):
 def test_warnings_stand_beside_the_answer(tmp_path):
     result = run_study("spread-period", {"optimize.subject_to": ["sd_fund <= 0.1"]})
     write_report(result, tmp_path)
-    assert result.warnings[0] in words(tmp_path, "answer")
+    assert "of the fund is 19.0% of the liability. Relax" in words(tmp_path, "answer")
     assert "NOT MET" in words(tmp_path, "constraints")
     assert [line["warning"] for line in table(tmp_path, "warnings")] == list(result.warnings)
 

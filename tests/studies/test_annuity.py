@@ -16,11 +16,10 @@ PAGE = (ROOT / "docs/annuities.md").read_text(encoding="utf-8")
 
 def test_the_printed_answer_says_what_to_do():
     assert (
-        "Wait; buy if the fund rises above 125.7 at 60, 135.6 at 65"
-        in pensionopt("run", WAITING).words
+        "Wait; buy if the fund rises above 126 at 60, 136 at 65" in pensionopt("run", WAITING).words
     )
     assert (
-        "Buy now: the fund of 100 is already above 34.8"
+        "Buy now: the fund of 100 is already above 34.9."
         in pensionopt("run", "annuity-scenario-1").words
     )
     assert "buy if the fund falls below" in pensionopt("run", "annuity-scenario-2").words

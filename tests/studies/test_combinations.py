@@ -29,7 +29,7 @@ def test_an_unstable_current_policy_is_never_called_optimal():
         "current": {"spread_period": 28},
     }
     words = " ".join(as_text(run_study(RISKY | question)).split())
-    assert ("It is unstable" in words, "It is not optimal" in words) == (True, True)
+    assert ("It is unstable" in words, "With the proposed policy" in words) == (True, True)
 
 
 def test_a_simulated_long_run_meets_no_limit_on_an_infinite_variance():
@@ -152,7 +152,7 @@ def test_a_comparison_on_a_frontier_names_the_scenario_of_each_figure():
         "frontier": {"minimize": ["-mean_fund", "sd_fund"], "points": 3},
         "current": {"spread_period": 12},
     }
-    note = "Current: figures are from the scenario wild, but -mean_fund from lean. Efficient: "
+    note = "Today's policy: figures are from the scenario wild, but -mean_fund from lean. Proposed "
     assert note in words_of(RISKY | SCENARIOS | question)
 
 
@@ -160,7 +160,7 @@ def test_a_sweep_says_that_its_rows_are_worst_cases_and_what_a_scenario_override
     study = RISKY | SCENARIOS | {"policy": {"spread_period": 5}}
     study |= {"optimize": {"minimize": "var_contribution"}}
     words = words_of(study | {"sweep": {"policy.spread_period": [5, 10]}})
-    assert "in which the variance of contributions is worst" in words
+    assert "in which the standard deviation of contributions is worst" in words
     assert "status worst_scenario" in words
     assert "5 evaluated wild" in words
     assert "do not apply" not in words
@@ -173,4 +173,4 @@ def test_the_kind_of_payment_is_told_beside_the_method():
     policy = {"method": "closed", "spread_period": 8, "floor": 0, "amortization": "level-dollar"}
     how = {"plan": PLAN | {"payroll": 250}, "horizon": {"years": 3}, "simulation": {"paths": 200}}
     words = words_of(RISKY | how | {"policy": policy})
-    assert "from now; make level-dollar payments; never pay less" in words
+    assert "from now; make level-dollar payments; take no refunds" in words

@@ -144,8 +144,8 @@ def test_objectives_are_told_apart_by_kind(names, codes, tmp_path):
 
 def test_the_headline_and_the_comparison_name_the_year():
     text = words(run(SHORT, least("mean_contribution"), {"current.spread_period": 15}))
-    assert "makes the mean of contributions in year 20 least" in text
-    assert "the mean of contributions in year 20 goes from 29.49" in text
+    assert "has the lowest mean of contributions in year 20" in text
+    assert "the mean of contributions in year 20 goes from 29.5" in text
     assert "average(mean_contribution), or pv_cost" in text
 
 

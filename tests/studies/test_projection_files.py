@@ -149,7 +149,7 @@ def test_a_search_over_methods_and_a_sweep_of_recoveries_are_reported(tmp_path):
         "optimize": {"minimize": "sd_contribution"},
         "simulation": {"paths": 200},
     }
-    assert "Spread any deficit" in as_text(study(tmp_path, "", **search))
+    assert "amortize any unfunded" in as_text(study(tmp_path, "", **search))
     swept = {"policy": {}, "recover": {"years": 2}, "sweep": {"recover.limit": [0, 20]}}
     written = write_report(study(tmp_path, "", **swept), tmp_path / "out")
     assert "sweep-1.png" in {path.name for path in written}

@@ -172,7 +172,7 @@ def test_the_stress_table_is_in_every_part_of_the_report(tmp_path):
     assert lines[0]["calendar_year"] == "2024"
     sheet = CalamineWorkbook.from_path(tmp_path / "report.xlsx").get_sheet_by_name("stress")
     assert len(sheet.to_python()) == len(lines) + 1
-    assert "stays at 14.00%" in " ".join(as_text(found).split())
+    assert "14.0% throughout" in " ".join(as_text(found).split())
     assert as_text(open_result(tmp_path / "result.json")) == as_text(found)
 
 

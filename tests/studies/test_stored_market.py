@@ -34,4 +34,4 @@ def test_a_stored_long_run_is_read_against_the_mean_liability(tmp_path, capsys):
     stored.write_text(printed("run", study, "--json"))
     metrics = json.loads(stored.read_text())["metrics"]
     share = metrics["mean_fund"] / metrics["mean_liability"]
-    assert f"averages {share:.1%} of" in printed("report", stored)
+    assert f"expected, in the long run {share:.1%}" in " ".join(printed("report", stored).split())
