@@ -40,6 +40,7 @@ from ._words import (
     value_of,
 )
 
+OTHER_FIGURES = "Other figures"
 _MOST_WEIGHTS_IN_WORDS = 6
 _BY_METHOD = {
     "spread": "amortize any unfunded liability or surplus over {years} ({share} of it a year)",
@@ -318,7 +319,7 @@ def other_metrics_table(result: Result) -> Table:
         (label(name), *(value_of(name, column.get(name, math.nan)) for column in columns.values()))
         for name in shown
     ]
-    return Table("Other figures", ("", *columns), rows, has_amounts=True)
+    return Table(OTHER_FIGURES, ("", *columns), rows, has_amounts=True)
 
 
 def valuation_table(result: Result) -> Table:

@@ -73,7 +73,8 @@ class Units:
         if is_variance(name):
             words = words.replace("averaged", "its root mean square")
         if words == name:
-            words = _NAME.sub(lambda found: in_sentence(found[0]), name).replace(" * ", " × ")
+            words = _NAME.sub(lambda found: in_sentence(found[0]), name)
+            words = re.sub(r"\s*\*\s*", " × ", words)
         calls = metrics_in(name)
         if calls and all(_OF_ONE_YEAR.fullmatch(c.kind) and not c.summary for c in calls):
             return f"{words} {self.when}".strip()

@@ -10,7 +10,7 @@ from typing import Any
 from ...optim import Result
 from ...optim.questions import headline_of, leading_results
 from ...studies import StudyResult
-from ..prose import Summary, Units, joined, warning_in_words
+from ..prose import OTHER_FIGURES, Summary, Units, joined, warning_in_words
 from ._figures import ReportFigure
 
 
@@ -59,7 +59,10 @@ def summary_of(result: StudyResult) -> Summary:
     if "headline" not in result._parts and (found := headline_of(result.answer, result.current)):
         result = result._with_part("headline", found)  # Release 0.1 stored none.
     summary = joined(view.summary(part, result) for part, view in _with_views(result))
-    tables = sorted(summary.tables, key=lambda table: (not table.leads, table.is_detail))
+    tables = list(summary.tables)
+    if result.study.get("metrics"):  # What was asked for by name is no detail.
+        tables = [replace(t, is_detail=False) if t.heading == OTHER_FIGURES else t for t in tables]
+    tables = sorted(tables, key=lambda table: (not table.leads, table.is_detail))
     if money := money_of(result):
         tables = [
             replace(table, heading=f"{table.heading} ({money})") if table.has_amounts else table

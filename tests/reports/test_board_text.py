@@ -135,3 +135,9 @@ def test_rounding():
     assert (amount(4.356, "£m"), amount(92.76, "EUR")) == ("£4.36m", "92.8 EUR")
     assert list(map(rate, (0, 0.00004, 0.1849, math.inf))) == ["0%", "0.004%", "18.5%", "infinite"]
     assert holdings({"a": 0.334, "b": 0.333, "c": 0.333}) == ["34% a", "33% b", "33% c"]
+
+
+def test_a_metric_that_was_asked_for_is_never_left_to_the_report():
+    result = run_study(SIMULATED | {"metrics": ["prob_depleted"], "stress": {"baseline": {}}})
+    text = as_text(result, brief=True)
+    assert ("--full" in text, "Chance that assets run out" in text) == (True, True)
