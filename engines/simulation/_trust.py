@@ -17,10 +17,7 @@ from ..rules import Setup
 _SHORT = 0.25
 _ROUGH, _FEW_IN_TAIL = 0.1, 10
 _LASTING_SWING = 0.9
-_DISTRUST = (
-    "the simulated variances and their standard errors cannot be trusted; quantiles and "
-    "chances can."
-)
+_DISTRUST = "the simulated standard deviations cannot be trusted; quantiles and chances can."
 
 
 @dataclass(frozen=True)
@@ -132,13 +129,13 @@ def _heavy_tails(run: Run) -> str:
     growth = float(case.space.mean_log(linear.weights)) - math.log1p(linear.basis.growth)
     if (1 - share) * math.exp(growth + 2 * variance) < 1:
         return ""
-    text = "Nothing takes a large surplus out of the fund, so"
-    if share:
-        text = "At this amortization period"
-    text += " the fund's long-run fourth moment is infinite"
+    text = "This policy takes a large surplus out of the fund too slowly"
+    if not share:
+        text = "Nothing takes a large surplus out of the fund"
+    text += ", so a few very lucky paths dominate its spread"
     if isinstance(case.returns, SampledReturns):
         text += " (judged by a lognormal fit)"
-    return f"{text}. Its tail grows heavier each year, and {_DISTRUST}"
+    return f"{text}. That is why {_DISTRUST}"
 
 
 def _share_of_surplus_removed(setup: Setup) -> float:

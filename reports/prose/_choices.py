@@ -45,7 +45,7 @@ def _headline_rows(headline: Headline, result: Result) -> dict[str, str]:
     return {
         "next_employer_rate": f"{paid} expected {f'in {first + 1}' if first else 'next year'}",
         "mean_employer_rate": f"{paid} expected, {span}",
-        "sd_employer_rate": "  its typical swing in a year",
+        "sd_employer_rate": "  its typical yearly swing around that",
         "median_funded_ratio": f"Funded ratio {when}, middle case",
         "bad_funded_ratio": "  in a bad case (1 in 20 is worse)",
         "mean_funded_ratio": f"Funded ratio expected, {when}",

@@ -265,7 +265,7 @@ def test_one_seed_gives_the_same_numbers_on_any_number_of_threads(monkeypatch):
 )
 def test_an_infinite_fourth_moment_is_warned_of(rules, options, warned):
     result = simulate(IID, SpreadPolicy(**rules), 50, UNIT_PLAN, paths=500, **options)
-    assert any("fourth moment is infinite" in warning for warning in result.warnings) == warned
+    assert ("heavy-tails" in result.warning_codes) == warned
 
 
 def test_with_no_horizon_an_unstable_policy_gets_no_finite_variance():

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....engines.core import Engine, Work
-from ....models.values import code_of, reworded, without_code
 from ...answers import (
     Comparison,
     Frontier,
@@ -41,7 +40,7 @@ def simulated_frontier(
         return Frontier(names, (nearest,), (0,), warnings=nearest.warnings)
     efficient = _efficient(found.on_fresh_paths(_efficient(feasible)))
     rows = tuple(found.result(found.verdict(trial)) for trial in _spread(efficient, points))
-    warnings = _about_rows(rows)
+    warnings = about_drained(rows)
     if len(rows) < points:
         remedy = "" if found.record.method == "enumeration" else "More trials may find more."
         warnings.insert(0, about_few_points(len(rows), points, remedy))
@@ -60,18 +59,6 @@ def _spread(trials: Sequence[Trial], count: int) -> list[Trial]:
         return list(trials)
     costs = np.array([trial.costs for trial in trials])
     return [trials[index] for index in sorted(furthest(costs / np.ptp(costs, axis=0), [0], count))]
-
-
-def _about_rows(rows: Sequence[Result]) -> list[str]:
-    """One warning of each kind, which says so if it is not every policy's."""
-    found = about_drained(rows)
-    kinds = {code_of(text): text for row in rows for text in row.warnings}
-    for text in without_code(kinds.values(), "underfunded"):
-        if all(text in row.warnings for row in rows):
-            found.append(text)
-        else:
-            found.append(reworded(text, f"For at least one of these policies: {text}"))
-    return found
 
 
 def _judge(current: Result, efficient: Sequence[Trial], found: SimulatedSearch) -> Comparison:
