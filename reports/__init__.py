@@ -2,6 +2,7 @@
 
 from .files import as_json, write_report
 from .plots import (
+    Scale,
     plot_any_rule,
     plot_boundary,
     plot_cash_flows,
@@ -24,6 +25,7 @@ from .plots import (
 from .views import as_text
 
 __all__ = [
+    "Scale",
     "as_json",
     "as_text",
     "plot_any_rule",

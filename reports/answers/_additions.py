@@ -7,7 +7,7 @@ from ...optim import Comparison, RateGainBand, Region, Result, Sensitivity, Unce
 from ...optim.questions import Headline, leading_results
 from ...studies import StudyResult
 from ...studies.asking import Autocovariances
-from ..plots import MOST_INPUTS, plot_region, plot_sobol, plot_tornado
+from ..plots import MOST_INPUTS, Scale, plot_region, plot_sobol, plot_tornado
 from ..prose import (
     Summary,
     autocovariance_summary,
@@ -28,18 +28,23 @@ def _of_region(region: Region, study: StudyResult) -> Iterator[ReportFigure]:
         "The policies that meet the constraints",
         "Policies in the plain shaded area are stable and meet every constraint. Each line is "
         "where one constraint reaches its limit.",
-        partial(plot_region, region, result=result if isinstance(result, Result) else None),
+        partial(
+            plot_region,
+            region,
+            result=result if isinstance(result, Result) else None,
+            scale=Scale.of(study),
+        ),
     )
 
 
-def _of_inputs(sensitivity: Sensitivity, _: StudyResult) -> Iterator[ReportFigure]:
+def _of_inputs(sensitivity: Sensitivity, study: StudyResult) -> Iterator[ReportFigure]:
     policy = "chosen afresh each time" if sensitivity.reoptimized else "held"
     yield drawn(
         "tornado",
         "How the answer moves with each assumption",
         f"Each bar shows the answer with one input moved to the value written beside it, and the "
         f"policy {policy}. The longer the bars, the more that input matters.",
-        partial(plot_tornado, sensitivity),
+        partial(plot_tornado, sensitivity, scale=Scale.of(study)),
         height_for(min(len(sensitivity.effects), MOST_INPUTS)),
     )
     if sensitivity.sobol:

@@ -5,7 +5,7 @@ from functools import partial
 
 from ...optim import Hedge, Result
 from ...studies import StudyResult
-from ..plots import plot_cash_flows, plot_hedge
+from ..plots import Scale, plot_cash_flows, plot_hedge
 from ..prose import Summary, hedge_summary, when_measured
 from ..views import ReportFigure, View, drawn, register, units_of
 
@@ -17,6 +17,7 @@ def _summary(hedge: Hedge, study: StudyResult) -> Summary:
 
 
 def _figures(hedge: Hedge, study: StudyResult) -> Iterator[ReportFigure]:
+    scale, result = Scale.of(study), getattr(study.answer, "worst", study.answer)
     if hedge.curve or hedge.split:
         when = "at the horizon" if "horizon" in study.study else "in the long run"
         caption = f"The height is the surplus's risk {when}, with the rest of the policy held."
@@ -25,12 +26,14 @@ def _figures(hedge: Hedge, study: StudyResult) -> Iterator[ReportFigure]:
         if hedge.split:
             caption += " The bar under this policy is divided as its variance is, by source."
         title = "The surplus's risk against the hedge ratio"
-        yield drawn("hedge", title, caption, partial(plot_hedge, hedge))
+        yield drawn("hedge", title, caption, partial(plot_hedge, hedge, scale=scale))
     title, caption = "The cash flows", "The benefits earned so far, in the year that they fall due."
     if hedge.is_profile:
         title = "The smooth profile that stands for the cash flows"
         caption = "It has the plan's liability, its benefits for this year and its duration."
-    yield drawn("cash-flows", title, caption, partial(plot_cash_flows, hedge), height=4.2)
+    year = result.plan.year if isinstance(result, Result) else None
+    plot = partial(plot_cash_flows, hedge, scale=scale, first_year=year)
+    yield drawn("cash-flows", title, caption, plot, height=4.2)
 
 
 register(Hedge, View(_summary, _figures))

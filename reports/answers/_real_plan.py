@@ -6,18 +6,18 @@ from functools import partial
 from ...optim import StressResult
 from ...optim.questions import Standards
 from ...studies import StudyResult
-from ..plots import plot_stress
+from ..plots import Scale, plot_stress
 from ..prose import Summary, standards_summary, stress_summary
 from ..views import ReportFigure, View, drawn, main_result, money_of, register
 
 
-def _of_stress(stress: StressResult, _: StudyResult) -> Iterator[ReportFigure]:
+def _of_stress(stress: StressResult, study: StudyResult) -> Iterator[ReportFigure]:
     path = "returns and rates" if stress.assumes else "returns"
     yield drawn(
         "stress-contributions",
         "What the employer pays on each stress path",
         f"Each line follows one path of {path}, with every other assumption met.",
-        partial(plot_stress, stress),
+        partial(plot_stress, stress, scale=Scale.of(study)),
     )
     yield drawn(
         "stress-funding",

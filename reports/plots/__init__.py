@@ -5,20 +5,27 @@ from ._by_ratio import plot_any_rule, plot_glide_path, plot_table
 from ._contours import has_contours, plot_variance_contours
 from ._frontier import frontier_points, plot_frontier, plot_frontier_weights
 from ._hedge import plot_cash_flows, plot_hedge
+from ._mix import draw_mixes, mixes_of
 from ._region import plot_region
+from ._scale import Scale
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._spread import plot_spread_curve
 from ._stress import plot_stress
 from ._style import GREY
 from ._sweep import plot_sweep
 from ._sweep_choice import sweep_charts
+from ._text import constraint_words
 from ._years import plot_fan, plot_recovery
 
 __all__ = [
     "GREY",
     "MOST_INPUTS",
+    "Scale",
+    "constraint_words",
+    "draw_mixes",
     "frontier_points",
     "has_contours",
+    "mixes_of",
     "plot_any_rule",
     "plot_boundary",
     "plot_cash_flows",

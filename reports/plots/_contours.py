@@ -12,6 +12,7 @@ from ...models import InputError, SpreadPolicy
 from ...models.values import Array
 from ...optim import RateGainBand, Result
 from . import _style as style
+from ._scale import AS_MEASURED, Scale
 from ._text import amount
 
 if TYPE_CHECKING:
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 
 _GRID = 161
 _CROWDED = 40
-_LINES: dict[str, tuple[str, str, Any]] = {
-    "var_contribution": ("contributions", style.VERMILION, "dashed"),
-    "var_fund": ("the fund", style.BLUE, "solid"),
+_LINES: dict[str, tuple[str, Any]] = {
+    "var_contribution": (style.VERMILION, "dashed"),
+    "var_fund": (style.BLUE, "solid"),
 }
 
 
@@ -35,7 +36,7 @@ def has_contours(result: Result) -> bool:
     )
 
 
-def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
+def plot_variance_contours(result: Result, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
     """Contours of Var F and Var C over k1 and k2, with the rest of the result's policy held.
 
     Also drawn: the efficient band between k2f and k2c, the part of it that beats k2 = 0, the
@@ -45,6 +46,7 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
         result: An exact long-run answer of `evaluate` or `minimize`. Variances are drawn in the
             plan's money squared.
         ax: The matplotlib axes to draw on.
+        scale: How risk and amounts are shown. By default, as they were measured.
 
     Returns:
         The same axes.
@@ -74,7 +76,10 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
 
     outcome = profile.at(gains[:, None])
     taken = [_on_axes(ax, np.array([own_factor, own_gain]))]
-    keys = [_contours(ax, factors, gains, outcome[name], name, result, taken) for name in _LINES]
+    scale = scale._at(result)
+    keys = [
+        _contours(ax, factors, gains, outcome[name], name, result, taken, scale) for name in _LINES
+    ]
     detail = f"k1 = {amount(own_factor)}, k2 = {amount(own_gain)}"
     mark = style.mark_policy(ax, own_factor, own_gain, result.status, detail)
     mark.set_clip_on(False)
@@ -85,8 +90,8 @@ def plot_variance_contours(result: Result, ax: "Axes") -> "Axes":
     keys += _band(ax, factors, ends)
     ax.axhline(0, color=style.GREY, linewidth=0.6)
     style.label_axis(ax.xaxis, "spread_factor")
-    style.label_axis(ax.yaxis, "rate_gain")
-    _periods_on_top(ax, result)
+    style.label_axis(ax.yaxis, "rate_gain", scale)
+    _periods_on_top(ax, result, scale)
     return style.finish(ax, keys, grid="")
 
 
@@ -111,7 +116,7 @@ def _band(ax: "Axes", factors: Array, ends: Array) -> list["Artist"]:
     if np.isfinite(beats).any():
         part = ax.fill_between(factors, *np.transpose(beats), gid="beats-zero", hatch="..")
         part.set(facecolor="#99D8C7", edgecolor="#4DBB9D", linewidth=0)
-        part.set_label("Part that beats k2 = 0 on both variances")
+        part.set_label("Part that beats k2 = 0 on both risks")
         keys.append(part)
     edges = (("k2f", "steadiest fund", "-."), ("k2c", "steadiest contributions", ":"))
     for gains, (symbol, meaning, dashes) in zip(ends, edges, strict=True):
@@ -121,11 +126,18 @@ def _band(ax: "Axes", factors: Array, ends: Array) -> list["Artist"]:
 
 
 def _contours(
-    ax: "Axes", x: Array, y: Array, values: Array, name: str, result: Result, taken: list[Array]
+    ax: "Axes",
+    x: Array,
+    y: Array,
+    values: Array,
+    name: str,
+    result: Result,
+    taken: list[Array],
+    scale: Scale,
 ) -> "Artist":
     """One contour passes through the policy, so that a tangency can be seen."""
-    whose, colour, dashes = _LINES[name]
-    own = result.metrics[name]
+    colour, dashes = _LINES[name]
+    values, own = scale._values(name, values), float(scale._values(name, result.metrics[name]))
     usable = np.isfinite(values) & (values > 0)
     # Next to the stability limit, contours are too close to read.
     low, high = np.quantile(values[:, _CROWDED:][usable[:, _CROWDED:]], [0.03, 0.88])
@@ -140,9 +152,8 @@ def _contours(
     )
     lines.set_gid(name)
     for level, path in zip(ordered, lines.get_paths(), strict=True):
-        _label_contour(ax, np.asarray(path.vertices), amount(level), colour, taken)
-    text = f"Variance of {whose} (money squared)"
-    return style.line_key(text, color=colour, linestyle=dashes, linewidth=1.2)
+        _label_contour(ax, np.asarray(path.vertices), scale._text(name, level), colour, taken)
+    return style.line_key(scale._title(name), color=colour, linestyle=dashes, linewidth=1.2)
 
 
 def _on_axes(ax: "Axes", points: Array) -> Array:
@@ -165,7 +176,7 @@ def _label_contour(ax: "Axes", points: Array, text: str, colour: str, taken: lis
         ax.text(x, y, text, color=colour, size=8, ha="center", va="center", bbox=box, zorder=5)
 
 
-def _periods_on_top(ax: "Axes", result: Result) -> None:
+def _periods_on_top(ax: "Axes", result: Result, scale: Scale) -> None:
     periods = np.array([1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50])
     left, right = ax.get_xlim()
     ticks: dict[float, str] = {}
@@ -174,4 +185,6 @@ def _periods_on_top(ax: "Axes", result: Result) -> None:
             ticks[factor] = str(period)
     top = ax.secondary_xaxis("top")
     top.set_ticks(list(ticks), list(ticks.values()), fontsize=9)
-    style.title_axis(top.xaxis, "spread_period")
+    top.set_xlabel(
+        "Amortization period (years)" if scale.risk == "share" else "Spread period M (years)"
+    )

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ...models import InputError
 from ...models.policy import split_weights
 from ...models.values import Array
-from ...optim import Comparison, Frontier
+from ...optim import Comparison, Frontier, Result
 from ..prose import LEAST_WEIGHT
 from . import _style as style
-from ._text import tick_texts
+from ._scale import AS_MEASURED, Scale
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -23,12 +23,13 @@ _FILLS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.
 _HATCHES = ("", "//", "..", "\\\\", "xx", "--")
 
 
-def plot_frontier(frontier: Frontier, ax: "Axes") -> "Axes":
-    """The second objective against the first, with the current policy and any that beats it.
+def plot_frontier(frontier: Frontier, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
+    """The second objective against the first, with today's policy and any that beats it.
 
     Args:
         frontier: The answer of `frontier`. Each axis is in the unit of its objective.
         ax: The matplotlib axes to draw on.
+        scale: How risk and amounts are shown. By default, as they were measured.
 
     Returns:
         The same axes.
@@ -48,7 +49,8 @@ def plot_frontier(frontier: Frontier, ax: "Axes") -> "Axes":
     """
     if not frontier.rows:
         return _say_why_empty(frontier, ax)
-    points = frontier_points(frontier)
+    scale = scale._along(frontier.rows)
+    points = frontier_points(frontier, scale)
     keys: list[Artist] = [
         *ax.plot(
             *with_gaps(points, frontier.pieces).T,
@@ -60,17 +62,22 @@ def plot_frontier(frontier: Frontier, ax: "Axes") -> "Axes":
         )
     ]
     if frontier.current:
-        keys += _mark_current(ax, frontier.current, frontier.objectives)
+        keys += _mark_current(ax, frontier.current, frontier.objectives, scale)
     drawn = np.concatenate([np.asarray(line.get_xydata()) for line in ax.lines])
     for which, name, values in zip("xy", frontier.objectives, drawn.T, strict=True):
         # A distant current policy would squeeze the frontier against the edge.
         style.use_log_scale(ax, which, values, beyond=12 if frontier.current else 100)
-        style.label_axis(getattr(ax, f"{which}axis"), name)
+        style.label_axis(getattr(ax, f"{which}axis"), name, scale)
     return style.finish(ax, keys)
 
 
-def frontier_points(frontier: Frontier) -> Array:
-    return np.array([[row.metrics[name] for name in frontier.objectives] for row in frontier.rows])
+def frontier_points(frontier: Frontier, scale: Scale = AS_MEASURED) -> Array:
+    scale = scale._along(frontier.rows)
+    return np.array([_place(row, frontier.objectives, scale) for row in frontier.rows])
+
+
+def _place(result: Result, names: Sequence[str], scale: Scale) -> list[float]:
+    return [float(scale._values(name, result.metrics[name])) for name in names]
 
 
 def with_gaps(points: ArrayLike, pieces: Sequence[int]) -> Array:
@@ -83,19 +90,21 @@ def _say_why_empty(frontier: Frontier, ax: "Axes") -> "Axes":
     return style.say_instead(ax, f"There is no frontier: the problem is {frontier.status}.")
 
 
-def _mark_current(ax: "Axes", comparison: Comparison, names: Sequence[str]) -> list["Artist"]:
-    now = [comparison.current.metrics[name] for name in names]
+def _mark_current(
+    ax: "Axes", comparison: Comparison, names: Sequence[str], scale: Scale
+) -> list["Artist"]:
+    now = _place(comparison.current, names, scale)
     keys: list[Artist] = []
     drawable = bool(np.isfinite(now).all())
     if drawable:
-        text = "Current policy"
+        text = "Today's policy"
         if comparison.current.status == "infeasible":
             text += " (breaks a constraint)"
         keys += ax.plot(*now, "s", ms=8, color=style.VERMILION, label=text, gid="current")
     else:
-        keys.append(style.line_key("The current policy has no finite risk to draw"))
+        keys.append(style.line_key("Today's policy has no finite risk to draw"))
     if comparison.better:
-        better = [comparison.better.metrics[name] for name in names]
+        better = _place(comparison.better, names, scale)
         mark = style.mark_policy(ax, better[0], better[1], "optimal")
         mark.set(label="A policy that beats it", gid="better")
         keys.append(mark)
@@ -105,7 +114,7 @@ def _mark_current(ax: "Axes", comparison: Comparison, names: Sequence[str]) -> l
     return keys
 
 
-def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
+def plot_frontier_weights(frontier: Frontier, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
     """A stacked bar of asset weights for each policy on the frontier; borrowing is below zero.
 
     The six assets with the largest weights are named, and the others are grouped.
@@ -114,6 +123,7 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
         frontier: The answer of `frontier`, for returns with named assets. Weights are drawn in
             percent of the fund.
         ax: The matplotlib axes to draw on.
+        scale: How risk and amounts are shown. By default, as they were measured.
 
     Returns:
         The same axes.
@@ -155,7 +165,7 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes") -> "Axes":
         keys.append(style.area_key(text, look))
     ax.axhline(0, color=style.INK, linewidth=0.8)
     ax.set_ylim(1.05 * reached[1].min(), 1.02 * reached[0].max())
-    _label_policies(ax, frontier, places.tolist())
+    _label_policies(ax, frontier, places.tolist(), scale._along(frontier.rows))
     ax.yaxis.set_major_formatter(style.as_percentage)
     ax.set_ylabel("Share of the fund (%)")
     return style.finish(ax, keys, grid="y")
@@ -169,10 +179,10 @@ def _bars(ax: "Axes", places: ArrayLike, low: Array, high: Array, look: dict[str
     bars.set(**look)
 
 
-def _label_policies(ax: "Axes", frontier: Frontier, places: Sequence[int]) -> None:
+def _label_policies(ax: "Axes", frontier: Frontier, places: Sequence[int], scale: Scale) -> None:
     name = frontier.objectives[0]
     shown = range(0, len(places), max(1, math.ceil((len(places) - 1) / 5)))
-    values = frontier_points(frontier)[list(shown), 0].tolist()
-    labels = tick_texts(name, values)
+    values = frontier_points(frontier, scale)[list(shown), 0].tolist()
+    labels = scale._ticks(name, values)
     ax.set_xticks([places[k] for k in shown], labels)
-    style.title_axis(ax.xaxis, name)
+    style.title_axis(ax.xaxis, name, scale)

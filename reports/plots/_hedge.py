@@ -7,6 +7,8 @@ import numpy as np
 from ...optim import Hedge
 from ..prose import LEAST_WEIGHT, RISK_SOURCES, percent, risk_shares, what_is_traded
 from . import _style as style
+from ._scale import AS_MEASURED, Scale
+from ._text import literal, year_axis
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
 _LOOKS = {"rates": (style.ORANGE, "//"), "growth": (style.GREEN, ".."), "rest": ("#BBBBBB", "")}
 
 
-def plot_hedge(hedge: Hedge, ax: "Axes") -> "Axes":
+def plot_hedge(hedge: Hedge, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
     """The standard deviation of the surplus against the hedge ratio, with the policy marked.
 
     A bar under the policy is divided in proportion to the sources of the surplus's variance.
@@ -23,6 +25,7 @@ def plot_hedge(hedge: Hedge, ax: "Axes") -> "Axes":
     Args:
         hedge: The answer of `hedge`, or a study's. Risk is drawn in the plan's money.
         ax: The matplotlib axes to draw on.
+        scale: `Scale.of` the study draws risk as a share of the liability.
 
     Returns:
         The same axes.
@@ -30,9 +33,10 @@ def plot_hedge(hedge: Hedge, ax: "Axes") -> "Axes":
     if hedge.hedge_ratio is None or hedge.sd_surplus is None:
         return style.say_instead(ax, "There is no one policy whose hedge could be drawn.")
     ratios = np.array([point.hedge_ratio for point in hedge.curve])
-    risks = np.array([point.sd_surplus for point in hedge.curve])
+    risks = scale._values("sd_surplus", [point.sd_surplus for point in hedge.curve])
+    own = float(scale._values("sd_surplus", hedge.sd_surplus))
     is_finite = np.isfinite(risks)
-    if not (is_finite.any() or np.isfinite(hedge.sd_surplus)):
+    if not (is_finite.any() or np.isfinite(own)):
         return style.say_instead(ax, "No mix that was tried gives the surplus a finite risk.")
     keys: list[Artist] = []
     if hedge.curve:
@@ -41,15 +45,15 @@ def plot_hedge(hedge: Hedge, ax: "Axes") -> "Axes":
     else:
         style.subtitle(ax, f"No other mix is drawn, since {hedge.left_out['curve']}.")
         ax.set_xlim(min(hedge.hedge_ratio, 0) - 0.1, max(hedge.hedge_ratio, 1) + 0.1)
-    if np.isfinite(hedge.sd_surplus):
+    if np.isfinite(own):
         detail = f"{percent(hedge.hedge_ratio, 0)} hedged"
-        keys.append(style.mark_policy(ax, hedge.hedge_ratio, hedge.sd_surplus, "evaluated", detail))
+        keys.append(style.mark_policy(ax, hedge.hedge_ratio, own, "evaluated", detail))
     if not is_finite.all():
         keys.append(style.line_key(f"No finite risk: {(~is_finite).sum()} of the mixes"))
     width, bottom = 0.045 * float(np.ptp(ax.get_xlim())), 0.0
     shares = risk_shares(hedge)
     for name, share in shares.items():
-        height = hedge.sd_surplus * max(share, 0) / sum(max(one, 0) for one in shares.values())
+        height = own * max(share, 0) / sum(max(one, 0) for one in shares.values())
         fill, hatch = _LOOKS[name]
         look: dict[str, Any] = {"facecolor": fill, "hatch": hatch, "edgecolor": "white"}
         ax.bar(hedge.hedge_ratio, height, width, bottom, gid=name, **look)
@@ -58,12 +62,12 @@ def plot_hedge(hedge: Hedge, ax: "Axes") -> "Axes":
             style.area_key(f"{RISK_SOURCES[name]}: {percent(share, 0)} of the variance", look)
         )
     # A mix near its limit of stability would flatten all the others.
-    shown = np.append(risks, hedge.sd_surplus)
+    shown = np.append(risks, own)
     shown = shown[np.isfinite(shown)]
     top = min(shown.max(), max(5 * np.median(shown), shown[-1]))
     ax.set_ylim(0, 1.08 * top or 1)
     style.label_axis(ax.xaxis, "hedge_ratio")
-    style.label_axis(ax.yaxis, "sd_surplus")
+    style.label_axis(ax.yaxis, "sd_surplus", scale)
     return style.finish(ax, keys)
 
 
@@ -82,26 +86,33 @@ def _curve(ax: "Axes", hedge: Hedge, ratios: np.ndarray, risks: np.ndarray) -> l
     return keys
 
 
-def plot_cash_flows(hedge: Hedge, ax: "Axes") -> "Axes":
+def plot_cash_flows(
+    hedge: Hedge, ax: "Axes", *, scale: Scale = AS_MEASURED, first_year: int | None = None
+) -> "Axes":
     """The benefits that the liability stands for, by year, with its duration marked.
 
     Args:
         hedge: The answer of `hedge`, or a study's. Payments are drawn in each year's own money.
         ax: The matplotlib axes to draw on.
+        scale: Its ``money`` labels the amounts.
+        first_year: The plan's calendar year, if it has one.
 
     Returns:
         The same axes.
     """
     flows = np.array(hedge.cash_flows)
-    ax.bar(np.arange(len(flows)), flows, color=style.SKY, gid="cash-flows")
+    years, across = year_axis(first_year, len(flows))
+    ax.bar(years, flows, color=style.SKY, gid="cash-flows")
     text = "Smooth profile" if hedge.is_profile else "Benefits earned so far"
     duration = f"Duration: {hedge.duration:.1f} years"
-    line = ax.axvline(hedge.duration, color=style.INK, linestyle="--", linewidth=1, label=duration)
+    line = ax.axvline(
+        years[0] + hedge.duration, color=style.INK, linestyle="--", linewidth=1, label=duration
+    )
     if hedge.is_profile:
         style.subtitle(
             ax, "A smooth profile with the given duration, not the plan's own cash flows."
         )
     style.whole_ticks(ax.xaxis)
     style.label_axis(ax.yaxis, "benefits")
-    ax.set(xlabel="Years from today", ylabel="Benefits (each year's money)")
+    ax.set(xlabel=across, ylabel=literal(f"Benefits ({scale._yearly_money})", 40))
     return style.finish(ax, [style.area_key(text, {"facecolor": style.SKY}), line], grid="y")

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from ...optim import Region, Result
 from . import _style as style
-from ._text import value_text, words
+from ._scale import AS_MEASURED, Scale
+from ._text import constraint_words, value_text, words
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -18,13 +19,16 @@ _FEASIBLE_AREA = {"facecolor": "#99D8C7", "edgecolor": "#99D8C7", "hatch": None}
 _LOOKS = (0, 1, 3, 6, 4, 5, 7)
 
 
-def plot_region(region: Region, ax: "Axes", *, result: Result | None = None) -> "Axes":
+def plot_region(
+    region: Region, ax: "Axes", *, result: Result | None = None, scale: Scale = AS_MEASURED
+) -> "Axes":
     """The feasible area, each constraint's boundary, the unstable area and a result's policy.
 
     Args:
         region: The answer of `feasible_region`.
         ax: The matplotlib axes to draw on.
         result: An answer to the same problem, whose policy is marked.
+        scale: Its ``money`` labels the amounts.
 
     Returns:
         The same axes.
@@ -56,8 +60,8 @@ def plot_region(region: Region, ax: "Axes", *, result: Result | None = None) -> 
         mark = style.mark_policy(ax, x, y, result.status)
         mark.set_clip_on(False)
         keys.append(mark)
-    style.label_axis(ax.xaxis, region.over[0])
-    style.label_axis(ax.yaxis, region.over[1])
+    style.label_axis(ax.xaxis, region.over[0], scale)
+    style.label_axis(ax.yaxis, region.over[1], scale)
     if region.held:
         held = (f"{words(name)} = {value_text(name, v)}" for name, v in region.held.items())
         style.subtitle(ax, f"Held: {'; '.join(held)}")
@@ -74,7 +78,8 @@ def _shade(
 
 def _boundary(ax: "Axes", region: Region, expression: str, index: int) -> "Artist":
     excess = np.ma.masked_invalid(region.excesses[expression])
-    nowhere = f"{expression} (met nowhere here)"
+    text = constraint_words(expression)
+    nowhere = f"{text} (met nowhere here)"
     if not excess.count():
         return style.line_key(nowhere)
     # A rate gain chosen for each cell holds whole areas on a limit, give or take rounding.
@@ -82,8 +87,8 @@ def _boundary(ax: "Axes", region: Region, expression: str, index: int) -> "Artis
     if excess.min() > edge:
         return style.line_key(nowhere)
     if excess.max() <= edge:
-        return style.line_key(f"{expression} (no boundary here)")
+        return style.line_key(f"{text} (no boundary here)")
     look = style.series_style(_LOOKS[index % len(_LOOKS)], markers=False)
     line = ax.contour(region.x, region.y, excess, [edge], colors=look["color"], linewidths=1.8)
     line.set(linestyle=look["linestyle"], gid="boundary")
-    return style.line_key(expression, linewidth=1.8, **look)
+    return style.line_key(text, linewidth=1.8, **look)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ...models import InputError
 from ...optim import RobustResult, Sensitivity
 from . import _style as style
+from ._scale import AS_MEASURED, Scale
 from ._text import literal, value_text, words
 
 if TYPE_CHECKING:
@@ -22,7 +24,7 @@ _PAIR = (
 )
 
 
-def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
+def plot_tornado(sensitivity: Sensitivity, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
     """The answer at the low and the high end of each input, the widest swing on top.
 
     An end that is unstable or infeasible has that word in place of a bar.
@@ -31,11 +33,13 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
         sensitivity: The ``sensitivity`` of a study's result. The 15 inputs that matter most are
             drawn.
         ax: The matplotlib axes to draw on.
+        scale: `Scale.of` the study draws risk as a share of its payroll or liability as given.
 
     Returns:
         The same axes.
     """
-    base = sensitivity.value
+    scale = replace(scale, _whose=" as given")
+    base = float(scale._values(sensitivity.of, sensitivity.value))
     effects = sensitivity.effects[:MOST_INPUTS]
     if not effects or not math.isfinite(base):
         return style.say_instead(ax, "There is no finite answer whose inputs could be moved.")
@@ -44,7 +48,8 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
             (effect.low, effect.at_low, effect.status_at_low),
             (effect.high, effect.at_high, effect.status_at_high),
         )
-        for side, (end, answer, status) in enumerate(ends):
+        for side, (end, measured, status) in enumerate(ends):
+            answer = float(scale._values(sensitivity.of, measured))
             y = row + (side - 0.5) * _LANE
             text = value_text(effect.key, end)
             if status in style.ANSWERED and math.isfinite(answer):
@@ -52,7 +57,7 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
                 _beside(ax, answer, y, text, leftwards=answer < base)
             else:
                 _no_answer(ax, base, y, f"{text}: ", status)
-    text = f"With the inputs as given: {value_text(sensitivity.of, base, 4)}"
+    text = f"With the inputs as given: {scale._text(sensitivity.of, base, 4)}"
     keys = [
         style.area_key("Input at its low end", _PAIR[0]),
         style.area_key("Input at its high end", _PAIR[1]),
@@ -61,7 +66,7 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
     ax.use_sticky_edges = False
     ax.margins(x=0.25)
     _name_rows(ax, [words(effect.key) for effect in effects], len(sensitivity.effects))
-    style.label_axis(ax.xaxis, sensitivity.of)
+    style.label_axis(ax.xaxis, sensitivity.of, scale)
     return style.finish(ax, keys, grid="x")
 
 
@@ -105,17 +110,19 @@ def plot_sobol(sensitivity: Sensitivity, ax: "Axes") -> "Axes":
     return style.finish(ax, keys, grid="x")
 
 
-def plot_scenarios(robust: RobustResult, ax: "Axes") -> "Axes":
+def plot_scenarios(robust: RobustResult, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
     """The objective of one policy under each scenario, with the worst marked.
 
     Args:
         robust: The answer of `minimize_worst`. The bars are in the unit of its objective.
         ax: The matplotlib axes to draw on.
+        scale: How risk and amounts are shown. By default, as they were measured.
 
     Returns:
         The same axes.
     """
     name = ""
+    scale = scale._along(list(robust.scenarios.values()), "the first scenario")
     for row, (scenario, result) in enumerate(robust.scenarios.items()):
         if result.objective:
             name = result.objective.expression
@@ -123,16 +130,17 @@ def plot_scenarios(robust: RobustResult, ax: "Axes") -> "Axes":
         else:
             name = "var_contribution"
             value = result.metrics[name]
+        value = float(scale._values(name, value))
         if result.status in style.ANSWERED and math.isfinite(value):
             look = _PAIR[1] if scenario == robust.worst_scenario else _PAIR[0]
             ax.barh(row, value, 0.6).patches[0].set(**look)
-            _beside(ax, value, row, value_text(name, value), leftwards=value < 0)
+            _beside(ax, value, row, scale._text(name, value), leftwards=value < 0)
         else:
             _no_answer(ax, 0, row, "", result.status)
     ax.margins(x=0.15)
     _name_rows(ax, list(robust.scenarios), len(robust.scenarios))
     if ax.patches:
-        style.label_axis(ax.xaxis, name)
+        style.label_axis(ax.xaxis, name, scale)
     else:
         ax.set(xlim=(-0.05, 1), xticks=[])
     keys = []

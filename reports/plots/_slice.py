@@ -12,6 +12,7 @@ from ...models.values import Array, read_share, show, suggest
 from ...optim.answers import flat_lines
 from ...studies import Sweep
 from ..prose import table_labels
+from ._scale import AS_MEASURED, Scale
 from ._style import ANSWERED, COLOURS
 from ._text import digits_apart, value_text, words
 
@@ -61,9 +62,12 @@ class Slice:
     """A list for each value of ``across``, with a row for each value of ``along``."""
     note: str
     """What is held and what is left out."""
+    scale: Scale
 
     @classmethod
-    def of(cls, sweep: Sweep, x: str | None, at: Mapping[str, Any]) -> "Slice":
+    def of(
+        cls, sweep: Sweep, x: str | None, at: Mapping[str, Any], scale: Scale = AS_MEASURED
+    ) -> "Slice":
         held = {key: _position(sweep, key, value) for key, value in at.items()}
         of_frontiers = holds_frontiers(sweep)
         curves = x is not None and x not in sweep.axes
@@ -108,16 +112,27 @@ class Slice:
         stored = sweep.rows
         rows = {cell: stored[cell] for cell in np.unique(cells).tolist()}  # In order, for speed.
         table = [[rows[cell] for cell in line] for line in np.asarray(cells).tolist()]
-        return cls(along, across, is_map, table, _note(sweep, held, drawn))
+        if scale.risk == "share":
+            scale = scale._for_rows(list(rows.values()))
+        return cls(along, across, is_map, table, _note(sweep, held, drawn), scale)
 
     def column(self, name: str) -> Array:
         """NaN where a cell has no finite answer."""
         lines = [[next(flat_lines(row)) for row in line] for line in self.rows]
         answered = [cell for line in lines for cell in line if cell["status"] in ANSWERED]
         check_column(name, answered)
+        values = [[c.get(name) if c["status"] in ANSWERED else None for c in row] for row in lines]
+        return self.scaled(name, np.array(values, dtype=float))
+
+    def scaled(self, name: str, values: Array) -> Array:
+        """A value for each cell, with any risk as a share of that cell's payroll or liability."""
+        if not self.scale._base(name):
+            return self.scale._values(name, values)
         return np.array(
-            [[cell.get(name) if cell["status"] in ANSWERED else None for cell in c] for c in lines],
-            dtype=float,
+            [
+                [self.scale._at_row(row)._values(name, v) for row, v in zip(*line, strict=True)]
+                for line in zip(self.rows, values, strict=True)
+            ]
         )
 
     def statuses(self) -> NDArray[np.str_]:

@@ -13,6 +13,7 @@ from ...optim import Result
 from ...optim.problems import unbeaten
 from ..prose import series
 from . import _style as style
+from ._scale import AS_MEASURED, Scale
 from ._text import amount
 
 if TYPE_CHECKING:
@@ -25,7 +26,11 @@ _LABELLED = (1, 10, 5, 20, 2, 3, 50, 30, 15, 7, 100, 40, 25, 4, 75)
 
 
 def plot_spread_curve(
-    result: Result, ax: "Axes", *, measure: Literal["var", "sd", "cv"] = "var"
+    result: Result,
+    ax: "Axes",
+    *,
+    measure: Literal["var", "sd", "cv"] = "var",
+    scale: Scale = AS_MEASURED,
 ) -> "Axes":
     """Var C against Var F along the spread period M, with the rest of the result's policy held.
 
@@ -38,6 +43,7 @@ def plot_spread_curve(
         ax: The matplotlib axes to draw on.
         measure: ``"var"`` for variances, in the plan's money squared; ``"sd"`` for standard
             deviations, in its money; or ``"cv"`` for coefficients of variation, in percent.
+        scale: How risk and amounts are shown. By default, as they were measured.
 
     Returns:
         The same axes.
@@ -56,29 +62,35 @@ def plot_spread_curve(
     longest = max(min(_LONGEST, 1 + _NEAR_LIMIT * (limit - 1)), 1)
     if own < limit:
         longest = max(longest, own)
+    scale = scale._at(result)
     periods, risks = _trace(result, names, longest)
+    risks = np.array([scale._values(name, row) for name, row in zip(names, risks, strict=True)])
     if not np.isfinite(risks).any():
-        return style.say_instead(ax, "No spread period gives this policy a finite risk.")
+        return style.say_instead(ax, f"No {scale._period} gives this policy a finite risk.")
     if not np.nanmax(risks):
-        return style.say_instead(ax, "With no risk, both variances are 0 at every spread period.")
+        return style.say_instead(ax, f"With no risk, nothing varies at any {scale._period}.")
 
-    text = "Spread periods, labelled in years"
+    text = f"{scale._period.capitalize()}s, labelled in years"
     keys: list[Artist] = [*ax.plot(*risks, color=style.GREY, lw=1.3, label=text, gid="curve")]
-    keys.append(_mark_efficient(ax, periods, risks))
-    place = [result.metrics[name] for name in names]
-    detail = f"M = {amount(own)}"
+    keys.append(_mark_efficient(ax, periods, risks, scale))
+    place = [float(scale._values(name, result.metrics[name])) for name in names]
+    detail = _in_years(amount(own), scale)
     if np.isfinite(place).all():
         keys.append(style.mark_policy(ax, place[0], place[1], result.status, detail))
     else:
         keys.append(style.line_key(f"This policy ({detail}): no finite risk"))
     for which, name, values in zip("xy", names, risks, strict=True):
         style.use_log_scale(ax, which, values, beyond=12)
-        style.label_axis(getattr(ax, f"{which}axis"), name)
+        style.label_axis(getattr(ax, f"{which}axis"), name, scale)
     ax.margins(0.09)
     ax.autoscale_view()
-    keys.append(_mark_limit(ax, risks, limit))
+    keys.append(_mark_limit(ax, risks, limit, scale))
     _label_periods(ax, periods, risks)
     return style.finish(ax, keys)
+
+
+def _in_years(periods: str, scale: Scale, symbol: str = "M") -> str:
+    return f"{periods} years" if scale.risk == "share" else f"{symbol} = {periods}"
 
 
 def _trace(result: Result, names: tuple[str, str], longest: float) -> tuple[Array, Array]:
@@ -103,7 +115,7 @@ def _efficient(risks: Array) -> NDArray[np.bool_]:
     return efficient
 
 
-def _mark_efficient(ax: "Axes", periods: Array, risks: Array) -> "Artist":
+def _mark_efficient(ax: "Axes", periods: Array, risks: Array, scale: Scale) -> "Artist":
     changes = np.flatnonzero(np.diff(_efficient(risks), prepend=False, append=False))
     spans = []
     for start, stop in changes.reshape(-1, 2):
@@ -111,22 +123,22 @@ def _mark_efficient(ax: "Axes", periods: Array, risks: Array) -> "Artist":
         part = risks[:, start:stop]
         ax.plot(*part, "o-", markevery=ends, color=style.GREEN, lw=4, ms=7, gid="efficient")
         spans.append(" to ".join(dict.fromkeys(amount(m) for m in periods[start:stop][ends])))
-    text = f"Efficient: M = {series(spans)}"
+    text = f"Efficient: {_in_years(series(spans), scale)}"
     if changes[-1] == len(periods):
         text += " (the longest drawn)"
     return style.line_key(text, color=style.GREEN, linewidth=4)
 
 
-def _mark_limit(ax: "Axes", risks: Array, limit: float) -> "Artist":
+def _mark_limit(ax: "Axes", risks: Array, limit: float, scale: Scale) -> "Artist":
     """The curve reaches M2 only at infinity, so an arrowhead points the way."""
     if not math.isfinite(limit):
-        return style.line_key("Every spread period is stable")
+        return style.line_key(f"Every {scale._period} is stable")
     last = risks[:, np.isfinite(risks[0])][:, -2:].T
     step = np.diff(ax.transData.transform(last), axis=0)[0]
     head = (3, 0, math.degrees(math.atan2(step[1], step[0])) - 90)
     ax.plot(*last[-1], marker=head, ms=11, color=style.VERMILION, zorder=4, gid="limit")
     ax.annotate(
-        f"to M2 = {amount(limit)}",
+        f"to {_in_years(amount(limit), scale, 'M2')}",
         last[-1],
         xytext=(0, 10),
         textcoords="offset points",
@@ -135,6 +147,8 @@ def _mark_limit(ax: "Axes", risks: Array, limit: float) -> "Artist":
         size=style.SMALL,
     )
     text = f"Variances are infinite from M2 = {amount(limit)} years"
+    if scale.risk == "share":
+        text = f"Risk grows without limit from {amount(limit)} years"
     return style.line_key(text, color=style.VERMILION, marker=">", linestyle="")
 
 

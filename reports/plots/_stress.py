@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from ...models import InputError
 from ...optim import StressResult
 from ..prose import employer_key, year_name
+from ._scale import AS_MEASURED, Scale
 from ._style import (
     COLOURS,
     GREY,
@@ -16,13 +17,18 @@ from ._style import (
     subtitle,
     whole_ticks,
 )
+from ._text import literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def plot_stress(
-    stress: StressResult, ax: "Axes", amount: Literal["employer", "funded_ratio"] = "employer"
+    stress: StressResult,
+    ax: "Axes",
+    amount: Literal["employer", "funded_ratio"] = "employer",
+    *,
+    scale: Scale = AS_MEASURED,
 ) -> "Axes":
     """A line for each stress path, and a dashed one for the current policy.
 
@@ -31,13 +37,14 @@ def plot_stress(
         ax: The matplotlib axes to draw on.
         amount: What the employer pays, as a share of payroll if there is one; or the funded ratio
             at market value.
+        scale: Its ``money`` labels the amounts.
 
     Returns:
         The same axes.
     """
     titles = {
-        "employer_rate": "Employer's contribution (% of payroll)",
-        "employer_contribution": "Employer's contribution (each year's money)",
+        "employer_rate": "Employer rate (% of payroll)",
+        "employer_contribution": literal(f"Employer's contribution ({scale._yearly_money})", 46),
         "funded_ratio": "Funded ratio (%)",
     }
     if amount not in ("employer", "funded_ratio"):
@@ -58,7 +65,7 @@ def plot_stress(
             look.update(linestyle="--", markerfacecolor="white")
             ax.plot(when, values, gid="current", **look)
     if stress.current:
-        keys.append(line_key("Dashed: the current policy", color=GREY, linestyle="--"))
+        keys.append(line_key("Dashed: today's policy", color=GREY, linestyle="--"))
     if len(stress.paths) > len(COLOURS):
         subtitle(ax, f"The first {len(COLOURS)} of {len(stress.paths)} paths")
     if key == "employer_contribution":

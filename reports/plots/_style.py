@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._text import amount, literal, tick_texts, with_unit
+from ._scale import AS_MEASURED, Scale
+from ._text import amount, literal
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -35,7 +36,7 @@ UNSTABLE_AREA: dict[str, Any] = {"facecolor": "#EEEEEE", "edgecolor": "#999999",
 INFEASIBLE_AREA: dict[str, Any] = {"facecolor": "white", "edgecolor": VERMILION, "hatch": "xxx"}
 BLANK_AREA: dict[str, Any] = {"facecolor": "white", "edgecolor": "#999999", "hatch": ".."}
 _POLICY_MARKS = {
-    "optimal": ("The optimum", "*", 17),
+    "optimal": ("The proposed policy", "*", 17),
     "evaluated": ("This policy", "D", 8),
     "unstable": ("This policy (unstable)", "X", 11),
     "infeasible": ("Infeasible policy", "X", 11),
@@ -49,7 +50,7 @@ def series_style(index: int, markers: bool = True) -> dict[str, Any]:
     return {"color": COLOURS[k], "linestyle": _DASHES[k], "marker": marker, "markersize": 4}
 
 
-def label_axis(axis: "Axis", name: str) -> None:
+def label_axis(axis: "Axis", name: str, scale: Scale = AS_MEASURED) -> None:
     """Title an axis in words and units, and write its ticks in the quantity's usual form."""
 
     def tick(value: float, _position: float) -> str:
@@ -58,9 +59,9 @@ def label_axis(axis: "Axis", name: str) -> None:
         rounding = 0.0
         if axis.get_scale() == "linear":
             rounding = 1e-9 * (high - low)
-        return tick_texts(name, np.where(np.abs(ticks) > rounding, ticks, 0.0).tolist())[0]
+        return scale._ticks(name, np.where(np.abs(ticks) > rounding, ticks, 0.0).tolist())[0]
 
-    title_axis(axis, name)
+    title_axis(axis, name, scale)
     axis.set_major_formatter(tick)
     axis.set_minor_formatter("")
     if axis.get_scale() == "linear":
@@ -72,9 +73,9 @@ def whole_ticks(axis: "Axis") -> None:
     axis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
 
 
-def title_axis(axis: "Axis", name: str) -> None:
+def title_axis(axis: "Axis", name: str, scale: Scale = AS_MEASURED) -> None:
     across = getattr(axis, "axis_name", "") == "x"
-    axis.set_label_text(literal(with_unit(name), 75 if across else 52))
+    axis.set_label_text(literal(scale._title(name), 75 if across else 46, 3))
 
 
 def as_percentage(share: float, _position: float) -> str:

@@ -11,8 +11,9 @@ from ...optim.answers import flat_lines
 from ...studies import Sweep
 from . import _style as style
 from ._frontier import with_gaps
+from ._scale import AS_MEASURED, Scale
 from ._slice import Key, Slice, check_column
-from ._text import literal, value_text, with_unit, words
+from ._text import literal, value_text, words
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -40,6 +41,7 @@ def plot_sweep(
     *,
     x: str | None = None,
     at: Mapping[str, Any] | None = None,
+    scale: Scale = AS_MEASURED,
 ) -> "Axes":
     """One column of `Sweep.to_frame` over the swept keys: lines, or a heat map.
 
@@ -52,11 +54,12 @@ def plot_sweep(
         x: The swept key to draw along; or another column, for curves of one result against another.
         at: Swept keys to hold, each at one of its swept values. If more than two keys are left, the
             others are held at their middle values.
+        scale: How risk and amounts are shown. By default, as they were measured.
 
     Returns:
         The same axes.
     """
-    return draw_slice(Slice.of(sweep, x, at or {}), ax, value, x)
+    return draw_slice(Slice.of(sweep, x, at or {}, scale), ax, value, x)
 
 
 def draw_slice(part: Slice, ax: "Axes", value: str | None = None, x: str | None = None) -> "Axes":
@@ -113,7 +116,7 @@ def _legend_title(part: Slice) -> str:
 
 
 def _lines(ax: "Axes", part: Slice, name: str, values: Array) -> "Axes":
-    places = _lay_out(ax.xaxis, part.along, to_scale=part.along.numeric)
+    places = _lay_out(ax.xaxis, part.along, part.scale, to_scale=part.along.numeric)
     keys = _family(ax, part, [places] * len(values), values, part.along.numeric)
     ax.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)
     # Cells with no answer go in lanes above the frame, where no value can be read off.
@@ -129,7 +132,7 @@ def _lines(ax: "Axes", part: Slice, name: str, values: Array) -> "Axes":
     if lanes:
         ax.set_title(ax.get_title("left"), loc="left", size=style.SMALL, y=max(lanes.values()))
     style.use_log_scale(ax, "y", values)
-    style.label_axis(ax.yaxis, name)
+    style.label_axis(ax.yaxis, name, part.scale)
     if not np.isfinite(values).any():
         ax.set_yticks([])
         ax.text(0.5, 0.5, "No cell has an answer to draw.", ha="center", transform=ax.transAxes)
@@ -144,7 +147,7 @@ def _curves(ax: "Axes", part: Slice, x: str, name: str, values: Array) -> "Axes"
     keys = _family(ax, part, xs, values, part.along.numeric)
     for which, column, found in (("x", x, xs), ("y", name, values)):
         style.use_log_scale(ax, which, found, beyond=12)
-        style.label_axis(getattr(ax, f"{which}axis"), column)
+        style.label_axis(getattr(ax, f"{which}axis"), column, part.scale)
     ax.margins(0.08)
     ax.autoscale_view()
     taken: list[Array] = []
@@ -174,12 +177,15 @@ def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
         lines = list(flat_lines(row))
         for column in (x, name):
             check_column(column, lines)
-        points = np.array([[line.get(x), line.get(name)] for line in lines], dtype=float)
+        scale = part.scale._at_row(row)
+        points = np.transpose(
+            [scale._values(c, [line.get(c) for line in lines]) for c in (x, name)]
+        )
         drawn.append(with_gaps(points, [line["piece"] for line in lines]))
         keys += ax.plot(*drawn[-1].T, label=text, gid="frontier", **look)
     for which, column, values in zip("xy", (x, name), np.concatenate(drawn).T, strict=True):
         style.use_log_scale(ax, which, values)
-        style.label_axis(getattr(ax, f"{which}axis"), column)
+        style.label_axis(getattr(ax, f"{which}axis"), column, part.scale)
     title = "; ".join(words(key.name) for key in (part.along, part.across) if key)
     return style.finish(ax, keys, title)
 
@@ -194,6 +200,7 @@ def draw_best_rules(part: Slice, ax: "Axes") -> "Axes":
         ],
         dtype=float,
     )
+    best = part.scaled("sd_contribution", best)
     if not np.isfinite(best).any():
         return style.say_instead(ax, "No cell has a best rule to draw.")
     keys: list[Artist] = []
@@ -211,8 +218,8 @@ def draw_best_rules(part: Slice, ax: "Axes") -> "Axes":
                 text = literal(text, 16, 1)
                 ax.annotate(text, (x, y), (4, 4), textcoords="offset points", size=style.SMALL)
     ax.margins(0.08)
-    style.label_axis(ax.xaxis, "sd_fund")
-    style.label_axis(ax.yaxis, "sd_contribution")
+    style.label_axis(ax.xaxis, "sd_fund", part.scale)
+    style.label_axis(ax.yaxis, "sd_contribution", part.scale)
     style.subtitle(ax, f"Along each curve: {words(part.along.name)}. {part.note}")
     if missing := int((~np.isfinite(best)).sum()):
         keys.append(style.line_key(f"No best rule: {missing:,} of the cells"))
@@ -237,7 +244,7 @@ def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) ->
     from matplotlib.ticker import LogLocator
 
     x, y = (
-        _lay_out(axis, key, to_scale=key.numeric and len(key.values) > _MOST_TICKS)
+        _lay_out(axis, key, part.scale, to_scale=key.numeric and len(key.values) > _MOST_TICKS)
         for axis, key in ((ax.xaxis, part.along), (ax.yaxis, across))
     )
     ratio = style.span_ratio(values)
@@ -246,10 +253,10 @@ def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) ->
     if np.isfinite(values).any():
         ticks = LogLocator(subs=(1, 2, 5)) if 30 < ratio < 1000 else None
         bar = ax.figure.colorbar(mesh, ax=ax, ticks=ticks)
-        style.label_axis(bar.ax.yaxis, name)
+        style.label_axis(bar.ax.yaxis, name, part.scale)
         bar.ax.tick_params(labelsize=9)
     else:
-        style.subtitle(ax, f"No cell has an answer for: {with_unit(name)}. {part.note}")
+        style.subtitle(ax, f"No cell has an answer for: {part.scale._title(name)}. {part.note}")
     corners = np.asarray(mesh.get_coordinates())
     keys = []
     for gap in _gaps(part, values):
@@ -259,7 +266,7 @@ def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) ->
         for row, column in np.argwhere(np.isfinite(values)):
             value = float(values[row, column])
             ink = "white" if norm(value) < 0.5 else "black"
-            text = value_text(name, value)
+            text = part.scale._text(name, value)
             ax.text(x[column], y[row], text, color=ink, size=8, ha="center", va="center")
     return style.finish(ax, keys, grid="")
 
@@ -275,12 +282,12 @@ def _hatch(ax: "Axes", corners: Array, gap: _Gap) -> None:
     ax.add_artist(PathPatch(path, linewidth=0, gid=gap.reason.lower(), **gap.area))
 
 
-def _lay_out(axis: "Axis", key: Key, to_scale: bool) -> Array:
+def _lay_out(axis: "Axis", key: Key, scale: Scale, to_scale: bool) -> Array:
     """Where a key's values go: to scale, or one step apart with a label for each."""
     if to_scale:
-        style.label_axis(axis, key.name)
+        style.label_axis(axis, key.name, scale)
         return np.array(key.values)
-    style.title_axis(axis, key.name)
+    style.title_axis(axis, key.name, scale)
     places = np.arange(len(key.values), dtype=float)
     labels = key.labels()
     if getattr(axis, "axis_name", "") == "y":

@@ -12,10 +12,10 @@ from ...objectives.metrics import EXACT_METRICS, POLICY_VALUES
 from ...optim.answers import flat_lines
 from ...optim.questions import ANNUITY_METRICS
 from ...studies import Sweep
+from ._scale import Scale
 from ._slice import SPEED_KEYS, Slice, holds_frontiers
 from ._style import ANSWERED
 from ._sweep import draw_best_rules, draw_slice
-from ._text import words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,8 +30,8 @@ class Chart(NamedTuple):
     plot: Callable[["Axes"], "Axes"]
 
 
-def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
-    part = Slice.of(sweep, None, {})
+def sweep_charts(sweep: Sweep, study: Mapping[str, Any], scale: Scale) -> Iterator[Chart]:
+    part = Slice.of(sweep, None, {}, scale)
     if holds_frontiers(sweep):
         which = "pair of swept values" if part.across else "swept value"
         caption = f"Each curve is the frontier for one {which}; lower and further left is better."
@@ -43,7 +43,7 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
             "The best of all rules, beside each policy",
             "Each best rule has the mean fund and mean contribution of the policy in line with it, "
             "and no more fund risk. The gap between the two is what another kind of rule can gain.",
-            partial(draw_best_rules, Slice.of(sweep, "sd_fund", {})),
+            partial(draw_best_rules, Slice.of(sweep, "sd_fund", {}, scale)),
         )
     optimised = "optimal" in sweep.counts
     whose = "the best policy in each case" if optimised else "the given policy"
@@ -60,17 +60,17 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any]) -> Iterator[Chart]:
             caption += f" {marks} are cases with no answer, for the reason in the key."
         yield Chart(
             name,
-            f"{words(column)} across the sweep",
+            f"{scale._words(column)} across the sweep",
             caption,
             partial(draw_slice, part, value=column),
         )
     if any(len(sweep.axes.get(key, ())) > 1 for key in SPEED_KEYS):
-        curves = Slice.of(sweep, "cv_fund", {})
+        curves = Slice.of(sweep, "cv_fund", {}, scale)
         yield Chart(
             "sweep-cv-curves",
-            "Contribution risk against fund risk as the spread period grows",
+            f"Contribution risk against fund risk as the {scale._period} grows",
             "Each risk is a standard deviation as a share of its mean. Where a curve rises to the "
-            "right, a shorter spread period lowers both.",
+            f"right, a shorter {scale._period} lowers both.",
             partial(draw_slice, curves, value="cv_contribution", x="cv_fund"),
         )
 

@@ -5,12 +5,15 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from ...models.values import show
+import numpy as np
+
+from ...models.values import Array, show
+from ...optim import Result
 from ..prose import PERCENTAGES, is_share, label, number, plain, unit_of
 
 _UNITS = {
-    **dict.fromkeys(("normal_cost", "benefits", "assets", "payroll"), "plan's money"),
-    "spread_factor": "share of a deficit paid each year",
+    **dict.fromkeys(("normal_cost", "benefits", "assets", "payroll"), "money"),
+    "spread_factor": "share of the unfunded liability paid each year",
 }
 _PERCENTAGES = re.compile(
     "|".join([*PERCENTAGES, "cv_(fund|contribution)", r"returns\.(mean|sd|log_sd)"])
@@ -23,6 +26,7 @@ _INPUTS = {
     "returns.ar.0": "First autoregressive coefficient",
     "returns.ma.0": "First moving-average coefficient",
 }
+_SENSES = {"<=": "at most", ">=": "at least", "==": "exactly"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -78,15 +82,33 @@ def is_percentage(name: str) -> bool:
     )
 
 
-def with_unit(name: str) -> str:
-    if is_percentage(name):
-        return f"{words(name)} (%)"
+def unit_words(name: str) -> str:
+    """For amounts it is "money" or "money squared", which a `Scale` then names."""
     unit = unit_of(_bare(name))
     if unit in ("money", "money squared"):
-        return f"{words(name)} (plan's {unit})"
-    if _bare(name) in _UNITS:
-        return f"{words(name)} ({_UNITS[_bare(name)]})"
-    return words(name)
+        return str(unit)
+    return _UNITS.get(_bare(name), "")
+
+
+def constraint_words(expression: str) -> str:
+    """A constraint as a figure or the page shows it."""
+    sides = re.split(r"(<=|>=|==)", expression)
+    if len(sides) != 3:
+        return expression
+    left, sense, right = (side.strip() for side in sides)
+    if words(left) == left:
+        return expression
+    return f"{words(left)} {_SENSES[sense]} {right}"
+
+
+def policy_name(result: Result) -> str:
+    return "The proposed policy" if result.status == "optimal" else "This policy"
+
+
+def year_axis(first_year: int | None, count: int) -> tuple[Array, str]:
+    """Calendar years if the plan has one, and the title of their axis."""
+    years = (first_year or 0) + np.arange(count, dtype=float)
+    return years, "Year" if first_year else "Years from today"
 
 
 def _needs_power(value: float) -> bool:

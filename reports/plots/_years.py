@@ -8,6 +8,8 @@ from ...models import InputError
 from ...models.values import Array
 from ...optim import RecoveryPlan, Result
 from . import _style as style
+from ._scale import AS_MEASURED, Scale
+from ._text import literal, year_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,6 +28,7 @@ def plot_fan(
     amount: Literal["fund", "contribution", "surplus"] = "fund",
     *,
     beside: Result | None = None,
+    scale: Scale = AS_MEASURED,
 ) -> "Axes":
     """The fund, the contribution or the surplus year by year.
 
@@ -40,6 +43,7 @@ def plot_fan(
             exact fund is drawn in money beside the mean liability; and ``"surplus"`` is drawn in
             money, always as a mean and a standard deviation.
         beside: The result of the current policy over the same horizon, to add in outline.
+        scale: Its ``money`` labels the amounts.
 
     Returns:
         The same axes.
@@ -70,7 +74,7 @@ def plot_fan(
     is_share = all(year.get(base, 0) > 0 for year in result.years)
     if is_by_path and not has_quantiles:
         is_share = False
-    years = (result.plan.year or 0) + np.arange(len(result.years))
+    years, across = year_axis(result.plan.year, len(result.years))
 
     def series(of: Result, name: str) -> Array:
         if is_share and is_by_path:
@@ -98,10 +102,10 @@ def plot_fan(
     if beside and beside.years:
         centre, ((name, low, high, _), *_) = lines(beside)
         keys += ax.plot(
-            years, centre, "--", color=style.VERMILION, label=f"Current policy: {middle.lower()}"
+            years, centre, "--", color=style.VERMILION, label=f"Today's policy: {middle.lower()}"
         )
         keys += ax.plot(
-            years, low, ":", color=style.VERMILION, label=f"Current policy: {name.lower()}"
+            years, low, ":", color=style.VERMILION, label=f"Today's policy: {name.lower()}"
         )
         ax.plot(years, high, ":", color=style.VERMILION)
     if amount == "fund" and is_share:
@@ -111,33 +115,34 @@ def plot_fan(
         keys += ax.plot(years, owed, "-.", color=style.GREEN, label="Mean liability", gid="owed")
     elif amount == "surplus":
         ax.axhline(0, color=style.GREY, linewidth=0.8)
-    ax.set(xlim=(years[0], years[-1]), xlabel="Year" if result.plan.year else "Years from today")
+    ax.set(xlim=(years[0], years[-1]), xlabel=across)
     style.whole_ticks(ax.xaxis)
     if is_share:
         ax.set_ylabel(title)
         ax.yaxis.set_major_formatter(style.as_percentage)
     else:
         style.label_axis(ax.yaxis, f"mean_{amount}")
-        ax.set_ylabel(f"{amount.capitalize()} (plan's money)")
+        ax.set_ylabel(literal(f"{amount.capitalize()} ({scale._money})"))
     return style.finish(ax, [*keys, *areas])
 
 
-def plot_recovery(plan: RecoveryPlan, ax: "Axes") -> "Axes":
+def plot_recovery(plan: RecoveryPlan, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
     """The contribution of each year of a recovery plan, beside the normal cost.
 
     Args:
         plan: The answer of `recover`. Contributions are drawn in the plan's money.
         ax: The matplotlib axes to draw on.
+        scale: Its ``money`` labels the amounts.
 
     Returns:
         The same axes.
     """
-    years = np.arange(len(plan.contributions))
+    years, across = year_axis(plan.fresh.plan.year, len(plan.contributions))
     ax.bar(years, plan.contributions, color=style.SKY, gid="schedule")
     costs = [year["normal_cost"] for year in plan.fresh.years[:-1]]
     line = ax.plot(years, costs, "o--", ms=4, color=style.INK, label="Normal cost")
     style.whole_ticks(ax.xaxis)
     style.label_axis(ax.yaxis, "mean_contribution")
-    ax.set(xlabel="Years from today", ylabel="Contribution (plan's money)")
+    ax.set(xlabel=across, ylabel=literal(f"Contribution ({scale._money})"))
     bars = style.area_key("Contribution", {"facecolor": style.SKY})
     return style.finish(ax, [bars, *line], grid="y")

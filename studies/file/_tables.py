@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     BeforeValidator,
@@ -78,6 +78,11 @@ class StudyTables(Value):
 
     title: str = ""
     money: str = Field(default="", description='the unit of amounts, such as "$ million"')
+    risk_axes: Literal["share", "variance"] = Field(
+        default="share",
+        description="how figures draw risk: as a standard deviation in percent of payroll or of "
+        "the liability, or as the papers' variances",
+    )
     plan: Table = Field(description="[plan], with liability, benefits and valuation_rate")
     returns: Table | None = Field(
         default=None, description='[returns], such as model = "iid" with mean and sd'

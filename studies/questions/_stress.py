@@ -18,6 +18,7 @@ from ..restoring import StoredModels
 _NEEDS_NO_RETURNS = {
     "title",
     "money",
+    "risk_axes",
     "plan",
     "mortality",
     "returns",
