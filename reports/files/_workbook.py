@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 
 from ...engines.core import Progress
 from ._cells import are_numbers, cell_text, number_texts
+from ._formats import FORMATS, WIDEST_NUMBER, format_of, kind_of
 from ._sheets import Block, Sheet, counted
 
 # Excel's limits.
@@ -22,7 +23,8 @@ MOST_ROWS, MOST_COLUMNS, LONGEST_CELL, LONGEST_NAME = 1_048_576, 16_384, 32_767,
 PREVIEW_ROWS = 1000
 """A table that cannot be whole shows only its start: a million rows would pass for all of it."""
 
-_ROWS_FOR_WIDTHS = 50
+_ROWS_FOR_WIDTHS = 200
+_STYLES = {None: "", **{place: f' s="{place + 1}"' for place in range(len(FORMATS))}}
 _DIMENSION = re.compile(r'<dimension ref="[^"]*"/>')
 # Excel would read _x0041_ as the letter A.
 _CHARACTER_CODE = re.compile(r"_(?=x[0-9a-fA-F]{4}_)")
@@ -111,21 +113,26 @@ def _without_rows(tabs: Sequence[_Tab]) -> io.BytesIO:
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        # Styles are numbered as they are first used. These come first, so that rows can name them.
+        for code in FORMATS:
+            book.add_format({"num_format": code})._get_xf_index()
         note_style = book.add_format({"bold": True, "font_color": "#9C4500"})
-        header_style = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"})
+        header_style = book.add_format(
+            {"bold": True, "bottom": 1, "bg_color": "#EEF2F6", "text_wrap": True, "valign": "top"}
+        )
         for tab in tabs:
             page = book.add_worksheet(tab.name)
             for row, note in enumerate(tab.notes):
                 _write_text(page, row, 0, _fitted(note, tab.sheet.file_name), note_style)
-            widest = 120 if len(tab.columns) <= 2 else 40
+            widest = 120 if len(tab.columns) <= 2 else 60
             for column, cells in enumerate(next(tab.blocks())):
                 header = tab.columns[column]
                 texts = [cell for cell in cells[:_ROWS_FOR_WIDTHS] if isinstance(cell, str)]
                 longest = max(map(len, [header, *texts]))
-                page.set_column(column, column, min(max(13, longest + 3), widest))
+                page.set_column(column, column, min(max(WIDEST_NUMBER, longest + 3), widest))
                 text = _fitted(header, tab.sheet.file_name)
                 _write_text(page, len(tab.notes), column, text, header_style)
-            page.freeze_panes(tab.rows_above, 0)
+            page.freeze_panes(tab.rows_above, int(tab.columns[0] in ("name", "year")))
     return file
 
 
@@ -148,9 +155,10 @@ def _with_rows(frame: str, tab: _Tab, progress: Progress) -> Iterator[str]:
     for block in counted(tab.blocks(), "Writing the workbook", tab.size, progress):
         rows = [str(row) for row in range(first, first + len(block[0]))]
         first += len(rows)
+        lines = block[0] if tab.columns[0] == "name" else None
         columns = [
-            _cells_xml(letter, rows, cells, tab.sheet.file_name)
-            for letter, cells in zip(letters, block, strict=True)
+            _cells_xml(letter, rows, cells, _styles(name, lines, cells), tab.sheet.file_name)
+            for letter, name, cells in zip(letters, tab.columns, block, strict=True)
         ]
         yield "".join(
             f'<row r="{row}">{"".join(cells)}</row>'
@@ -159,17 +167,30 @@ def _with_rows(frame: str, tab: _Tab, progress: Progress) -> Iterator[str]:
     yield "</sheetData>" + tail
 
 
-def _cells_xml(letter: str, rows: Sequence[str], cells: Sequence[Any], csv: str) -> list[str]:
+def _styles(column: str, lines: Sequence[Any] | None, cells: Sequence[Any]) -> list[str]:
+    """For each cell, the attribute that gives it a number format, if it has one."""
+    kinds = (
+        [kind_of(column, str(line)) for line in lines] if lines else [kind_of(column)] * len(cells)
+    )
+    return [
+        _STYLES[format_of(kind, cell)] if type(cell) in (float, int) else ""
+        for kind, cell in zip(kinds, cells, strict=True)
+    ]
+
+
+def _cells_xml(
+    letter: str, rows: Sequence[str], cells: Sequence[Any], styles: Sequence[str], csv: str
+) -> list[str]:
     """One column of a block. An empty cell is left out."""
     if are_numbers(cells):
         return [
-            f'<c r="{letter}{row}"><v>{text}</v></c>' if text else ""
-            for row, text in zip(rows, number_texts(cells), strict=True)
+            f'<c r="{letter}{row}"{style}><v>{text}</v></c>' if text else ""
+            for row, style, text in zip(rows, styles, number_texts(cells), strict=True)
         ]
     contents = [_content(cell, csv) for cell in cells]
     return [
-        f'<c r="{letter}{row}"{content}</c>' if content else ""
-        for row, content in zip(rows, contents, strict=True)
+        f'<c r="{letter}{row}"{style}{content}</c>' if content else ""
+        for row, style, content in zip(rows, styles, contents, strict=True)
     ]
 
 

@@ -1,27 +1,43 @@
 """The study that was run, and what was read for it, as tables for the page."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...objectives.metrics import EXACT_METRICS
+from ...objectives.sums import metric_named
 from ...optim.answers import Record, are_records, leaves
 from ...studies import Sweep
 from ...studies.sweep import linked
 from ..prose import PERCENTAGES, RULE_TABLES, Table, is_long, label, number, percent, value_of
 
-_MOST_LISTED = 24
-_NOT_ASSUMPTIONS = ("title", "format")
+_MOST_LISTED = 12
+_MOST_NUMBERS = 24
+_MOST_LINES = 12
+_MOST_ROWS = 60
+_NOT_ASSUMPTIONS = ("title", "format", "risk_axes")
 _HEADINGS = {
     "returns": "Investment returns",
-    "policy": "Policy, as set",
-    "optimize": "Optimisation",
-    "current": "Current policy",
+    "policy": "The policy, and what was left open",
+    "optimize": "The aim",
+    "stress": "Stress paths",
+    "current": "Today's policy",
     "sweep": "Swept values",
     "any_rule": "Bounds on the best rule",
 }
 _WORDS = {
+    "money": "Amounts are in",
+    "year": "Valuation year",
+    "valuation_rate": "Discount rate",
+    "spread_period": "Amortization period (years)",
+    "actuarial_assets": "Actuarial value of assets",
+    "assets": "Market value of assets",
+    "member_rate": "Members' contribution rate",
+    "bases": "Amortization bases",
+    "timing": "Payments fall at the year's",
+    "paths": "Simulated paths",
+    "trials": "Policies to try",
     "of": "Figure tested",
     "ar": "Autoregressive terms",
     "ma": "Moving-average terms",
@@ -52,7 +68,14 @@ def assumption_tables(record: Record, answer: object) -> list[Table]:
             tables.append(_what_follows(record, answer, swept))
     loose = {k: v for k, v in study.items() if not isinstance(v, Mapping)}
     tables += _tables("other", {k: v for k, v in loose.items() if k not in _NOT_ASSUMPTIONS}, swept)
-    return [table for table in tables if table.rows]
+    return [_shortened(table) for table in tables if table.rows]
+
+
+def _shortened(table: Table) -> Table:
+    if len(table.rows) <= _MOST_ROWS:
+        return table
+    note = f"The first {_MOST_ROWS} of {len(table.rows):,} lines. All are in result.json."
+    return replace(table, rows=table.rows[:_MOST_ROWS], note=f"{table.note} {note}".strip())
 
 
 def reading_tables(record: Record) -> list[Table]:
@@ -85,12 +108,26 @@ def _tables(name: str, table: Record, swept: Sequence[str]) -> list[Table]:
     if name == "scenarios":
         changes = [(scenario, _spelled(changed)) for scenario, changed in table.items()]
         return [Table("Scenario", ("", "What differs"), changes)]
+    if name == "plan" and are_records(rest.get("bases")):
+        apart.append(_bases(rest.pop("bases"), swept))
     as_written = name in _KEYS_AS_WRITTEN
     lines = [
         (key if as_written else _words(key), _setting(f"{name}.{key}", value, swept))
         for key, value in _settings(rest)
     ]
     return [Table(_HEADINGS.get(name, _words(name)), ("", ""), lines), *apart]
+
+
+def _bases(bases: Sequence[Record], swept: Sequence[str]) -> Table:
+    """Their number and total; the workbook has the schedule of each."""
+    rows = [("Number of bases", f"{len(bases):,}")]
+    balances = [base.get("balance") for base in bases]
+    if all(isinstance(balance, int | float) for balance in balances):
+        rows.append(("Total balance", _spelled_number(np.sum(balances))))
+    note = "Each is listed in result.json."
+    if any(key.startswith("plan.bases") for key in swept):
+        note += " The sweep changes them."
+    return Table("Existing amortization bases", ("", ""), rows, note)
 
 
 def _assets(assets: Record, swept: Sequence[str]) -> Table:
@@ -118,7 +155,7 @@ def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table
         if searched or any(key.partition(".")[0] == "plan" for key in swept):
             source = {}
     elif "valuation_rate" in record.get("policy", ()):
-        note = "At the valuation rate that was chosen."
+        note = "At the discount rate that was chosen."
     if "worst_scenario" in source:
         scenario = source["worst_scenario"] or next(iter(source["scenarios"]))
         note = f"In the scenario {scenario}. {note}".strip()
@@ -148,13 +185,17 @@ def _settings(table: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
         if key in RULE_TABLES and _is_long_table(value):
             yield f"{prefix}{key}", f"{value_of(key, value)}; see result.json"
         elif isinstance(value, Mapping) and value and not _is_range(value):
-            yield from _settings(value, f"{prefix}{key}.")
+            inner = list(_settings(value, f"{prefix}{key}."))
+            if len(inner) > _MOST_LINES and all(name[:1].isdigit() for name in map(str, value)):
+                first, *_, last = value  # A table by age or by year.
+                inner = [(f"{prefix}{key}", f"a table from {first} to {last}; see result.json")]
+            yield from inner
         else:
             yield f"{prefix}{key}", value
 
 
 def _words(key: str) -> str:
-    if label(key) != key:
+    if key not in _WORDS and label(key) != key:
         return label(key)
     if key.startswith("ranges."):
         return f"Range of {key.removeprefix('ranges.')}"
@@ -168,7 +209,10 @@ def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
     if path == "plan.market" and value == {}:
         return "at market rates"
     last = path.rpartition(".")[2]
+    if type(value) is int and (last in ("year", "seed", "first", "last") or last.endswith("_year")):
+        return str(value)
     is_rate = last in _RATES or last.endswith("_shock") or ".weights." in path
+    is_rate = is_rate or (path.startswith("stress.") and last == "returns") or last == "corridor"
     is_rate = is_rate or path.endswith((".funded_ratio", ".table.contribution"))
     text = _spelled(value, is_rate and not path.startswith("constants."))
     if any(key.startswith(f"{path}.") for key in swept):
@@ -188,21 +232,23 @@ def _spelled(value: Any, is_rate: bool = False) -> str:
     if _is_range(value):
         return _spelled_range(value, is_rate)
     if isinstance(value, Mapping):
-        pairs = (f"{key} = {_spelled(item)}" for key, item in leaves(value))
+        pairs = [f"{key} = {_spelled(item)}" for key, item in leaves(value)]
+        if len(pairs) > _MOST_LISTED:
+            pairs[_MOST_LISTED:] = [f"and {len(pairs) - _MOST_LISTED:,} more"]
         return ", ".join(pairs) or "nothing"
     if isinstance(value, list):
         return _spelled_list(value, is_rate)
     if value is None:
         return "-"
-    if isinstance(value, str) and value in EXACT_METRICS:
+    if isinstance(value, str) and metric_named(value):
         return label(value)
     return str(value)
 
 
 def _spelled_number(value: float) -> str:
-    if abs(value) >= 1e5:
+    if abs(value) >= 1e3:
         return number(value)
-    return f"{value:,.6g}"
+    return f"{value:,.4g}"
 
 
 def _spelled_range(value: Record, is_rate: bool) -> str:
@@ -220,7 +266,18 @@ def _spelled_range(value: Record, is_rate: bool) -> str:
     return text
 
 
+def _size(value: Any) -> int:
+    if isinstance(value, Mapping):
+        return sum(map(_size, value.values()))
+    return sum(map(_size, value)) if isinstance(value, list) else 1
+
+
 def _spelled_list(items: list[Any], is_rate: bool) -> str:
+    if len(items) > _MOST_LISTED and all(isinstance(item, int | float) for item in items):
+        start = ", ".join(_spelled(item, is_rate) for item in items[:3])
+        return f"{len(items):,} values: {start}, …, {_spelled(items[-1], is_rate)}"
+    if any(isinstance(item, list | Mapping) for item in items) and _size(items) > _MOST_NUMBERS:
+        return f"a table of {len(items):,} rows; see result.json"
     shown = []
     for item in items[:_MOST_LISTED]:
         if _is_range(item):

@@ -5,17 +5,17 @@ from ...optim.answers import Record, leaves
 # A paragraph is shown if the study has one of its tables or dotted keys, and none marked with -.
 _METHODS = {
     "policy.spread_period policy.spread_factor policy.method": (
-        "Each year the sponsor pays the normal cost, plus a share of any deficit or less a share "
-        "of any surplus. Benefits are paid, and the fund earns an uncertain return."
+        "Each year the sponsor pays the normal cost, plus a payment that amortizes any unfunded "
+        "liability, or less one that amortizes any surplus. Benefits are paid, and the fund earns an uncertain return."
     ),
     "policy.table": (
         "Each year the sponsor pays what the table gives for the funded ratio, with a straight "
         "line between its points. Benefits are paid, and the fund earns an uncertain return."
     ),
     "plan -horizon -simulation -recover -no_moments": (
-        "The means and variances are those that the fund and contributions settle to in the long "
+        "The means and standard deviations are those that the fund and contributions settle to in the long "
         "run. They are calculated exactly, with no simulation. A policy is unstable if its "
-        "variances grow without limit."
+        "risk grows without limit."
     ),
     "stress": (
         "Each stress path gives the whole fund's return for every year. The plan is followed along "
@@ -26,7 +26,7 @@ _METHODS = {
         "assumes of the assets."
     ),
     "horizon -simulation -recover": (
-        "The means and variances start from today's assets, and are calculated exactly for each "
+        "The means and standard deviations start from today's assets, and are calculated exactly for each "
         "year, with no simulation."
     ),
     "simulation recover": (
@@ -40,7 +40,7 @@ _METHODS = {
         "die exactly as assumed. Those who leave before retirement receive nothing."
     ),
     "plan.market": (
-        "Under a market valuation, each payment is discounted at the valuation rate "
+        "Under a market valuation, each payment is discounted at the discount rate "
         "or on the given curve, moved by as much as the model's rate has moved from today's value, "
         "or in the long run from its mean. The normal cost moves likewise. The hedge ratio is what "
         "a surprise in that rate does to the assets, as a share of what it does to the liability. "
@@ -57,14 +57,14 @@ _METHODS = {
         "so the member is taken to be indifferent to risk."
     ),
     "recover": (
-        "The contributions are fixed in advance, by a linear programme. The CVaR of the deficit is "
-        "its mean over the worst paths."
+        "The contributions are fixed in advance, by a linear programme. The CVaR of the unfunded "
+        "liability is its mean over the worst paths."
     ),
     "optimize -simulation": (
         "Where the study leaves values open, their whole range is scanned, the most promising "
         "policies are refined, and each constraint is checked again on the answer. Only stable "
         "policies are considered. A very narrow optimum could escape the scan. A shadow price is "
-        "the change in the objective for one unit more on the right of a constraint."
+        "what would be gained by easing a limit a little."
     ),
     "frontier": (
         "A policy is efficient if no other that meets the constraints does better on one objective "

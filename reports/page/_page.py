@@ -7,11 +7,17 @@ from importlib.resources import files
 from ...optim.answers import Record
 from ...studies import StudyResult
 from ...studies.running import outline
+from ..plots import constraint_words
 from ..prose import Table, label, plain
 from ..views import Picture, summary_of, warnings_of
 from ._assumptions import assumption_tables, reading_tables
 from ._method import method_of
 from ._points import points_of
+
+
+_DECISION = 2
+"""How many of the answer's sentences come before the warnings."""
+_DETAIL = ("variance-contours.png", "region.png", "sobol.png", "cash-flows.png")
 
 
 def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence[str]) -> str:
@@ -30,16 +36,25 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
     constraints = [table for table in summary.tables if table.about_constraints]
     if not record.get("constraints"):
         constraints = _constraints_asked(record) + constraints
+    headline = [table for table in summary.tables if _is_beside_today(table)][:1]
+    leading = [one for one in pictures if one.file_name not in _DETAIL]
+    if not leading or result.study.get("risk_axes") == "variance":
+        leading = list(pictures)
     return environment.get_template("report.html").render(
         title=result.title or "Pension study",
         status=result.status,
-        sentences=summary.sentences[: summary.opening],
-        leading=[table for table in summary.tables if table.leads],
-        reasons=summary.sentences[summary.opening :],
-        warnings=warnings_of(result),
-        figures=[(picture, points_of(picture, result.answer)) for picture in pictures],
+        decision=summary.sentences[:_DECISION],
+        headline=headline,
+        sentences=summary.sentences[_DECISION:],
+        warnings=result.warnings,
+        figures=[(picture, points_of(picture, result)) for picture in leading],
+        more_figures=[(picture, []) for picture in pictures if picture not in leading],
         failures=failures,
-        tables=[table for table in summary.tables if not (table.about_constraints or table.leads)],
+        tables=[
+            table
+            for table in summary.tables
+            if not table.about_constraints and table not in headline
+        ],
         constraints=constraints,
         assumptions=assumption_tables(record, result.answer),
         readings=reading_tables(record),
@@ -48,6 +63,10 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
         version=record["version"],
         seed=record["seed"],
     )
+
+
+def _is_beside_today(table: Table) -> bool:
+    return len(table.rows) <= 8 and any("today" in name.lower() for name in table.columns)
 
 
 def _template(name: str) -> str:
@@ -59,7 +78,10 @@ def _constraints_asked(record: Record) -> list[Table]:
     rows = record.get("rows", ())
     if rows and rows[0].get("constraints"):
         lines = [
-            (checks[0]["expression"], f"{sum(c['binding'] for c in checks)} of {len(rows)}")
+            (
+                constraint_words(checks[0]["expression"]),
+                f"{sum(c['binding'] for c in checks)} of {len(rows)}",
+            )
             for checks in zip(*(row["constraints"] for row in rows), strict=True)
         ]
         note = "A constraint binds where the policy is right at its limit."
@@ -70,4 +92,4 @@ def _constraints_asked(record: Record) -> list[Table]:
     note = "The standing of each, row by row, is in the workbook."
     if not texts:
         return []
-    return [Table("Constraint", ("",), [(str(text),) for text in texts], note)]
+    return [Table("Constraint", ("",), [(constraint_words(str(text)),) for text in texts], note)]

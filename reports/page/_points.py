@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...optim import Frontier
-from ..prose import LEAST_WEIGHT, in_brief, label, number, value_of
+from ...studies import StudyResult
+from ..plots import Scale
+from ..prose import LEAST_WEIGHT, in_brief, label, value_of
 from ..views import Picture
 
 _REACH = 0.025
@@ -29,14 +31,22 @@ class Point:
         return len(self.policy) > _MOST_IN_ONE_COLUMN
 
 
-def points_of(picture: Picture, answer: object) -> list[Point]:
-    if not isinstance(answer, Frontier):
+def points_of(picture: Picture, result: StudyResult) -> list[Point]:
+    answer = result.answer
+    if not isinstance(answer, Frontier) or not picture.hotspots:
         return []
+    scale = Scale.of(result)._along(answer.rows)
     places = [complex(spot.x, spot.y * picture.aspect) / _REACH for spot in picture.hotspots]
     points = []
     for spot, place in zip(picture.hotspots, places, strict=True):
         row = answer.rows[spot.row]
-        objectives = [(label(name), number(row.metrics[name])) for name in answer.objectives]
+        objectives = [
+            (
+                scale._title(name),
+                scale._text(name, float(scale._values(name, row.metrics[name])), 4),
+            )
+            for name in answer.objectives
+        ]
         policy = [
             (label(name), value_of(name, value))
             for name, value in in_brief(row.policy_values).items()

@@ -1,0 +1,57 @@
+"""How the workbook shows each number. The cell always holds it in full."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+from ..prose import PERCENTAGES, is_share
+
+Kind = Literal["share", "as written", "amount"]
+
+FORMATS = ("0.00%", "#,##0", "#,##0.00", "0.0000")
+"""A cell's place among these is what `format_of` gives."""
+WIDEST_NUMBER = 16
+_PERCENT, _WHOLE, _CENTS, _SMALL = range(len(FORMATS))
+
+_SHARE = re.compile(
+    r"(^|\.)weights\.|(^|\.)split\.|(^|[._ ])(rate|ratio|share)(\([\d.]+\))?$|_over_assets$"
+    r"|(^|\.)(share_|prob_|probability_)|: share above|^cv_"
+    r"|^(returns|sample)\..*\b(mean|sd|log_sd|premium|\w*shock|mean_log|sd_log)$"
+    r"|^returns\.(mean|sd|log_sd)$|^any_rule\.(gain|error)$"
+)
+_AS_WRITTEN = re.compile(r"(^|[._])(year|seed|format|first|last|lag|piece)$")
+_WRAPPING = re.compile(
+    r"^(standard_errors|given|metrics|policy|plan|current)\.|\.(min|max|low|high|\d+)$"
+    r"|: (low|high)$| \[.*\]$"
+)
+# In a table whose lines are named, these columns are in the unit of the line.
+_OF_THE_LINE = ("value", "current", "better", "estimate", "low", "high")
+
+
+@lru_cache(maxsize=4096)
+def kind_of(column: str, line: str = "") -> Kind:
+    """What a cell holds, by its column and by its line's name if it has one."""
+    name = line if line and column in _OF_THE_LINE else column
+    while (bare := _WRAPPING.sub("", name)) != name:
+        name = bare
+    if name.startswith("constants.") or _AS_WRITTEN.search(name):
+        return "as written"
+    if name.endswith((": shadow_price", ": elasticity", "standard error")):
+        return "amount"
+    if is_share(name) or name in PERCENTAGES or _SHARE.search(name):
+        return "share"
+    return "amount"
+
+
+def format_of(kind: Kind, value: float) -> int | None:
+    """None for Excel's general format, which never shows a small number as zero."""
+    size = abs(value)
+    if kind == "as written" or size >= 1e12:
+        return None
+    if kind == "share":
+        return _PERCENT if size >= 5e-5 or size < 1e-12 else None
+    if size >= 1000 or size % 1 == 0:
+        return _WHOLE
+    if size >= 1:
+        return _CENTS
+    return _SMALL if size >= 1e-3 else None
