@@ -19,7 +19,7 @@ def _of_frontier(frontier: Frontier, study: StudyResult) -> Iterator[ReportFigur
     if frontier.nearest:
         yield from policy_figures(frontier.nearest, study)
         return
-    scale = Scale.of(study)._along(frontier.rows)
+    scale = Scale.of(study)
     caption = (
         "Each point is a policy that no other beats on both counts. Moving along the curve "
         "improves one at the cost of the other."

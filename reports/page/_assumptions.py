@@ -206,6 +206,8 @@ def _words(key: str) -> str:
 def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
     if any(f"{path}.".startswith(f"{key}.") for key in swept):
         return "swept"
+    if path.startswith("stress.") and value == {}:
+        return "every assumption is met"
     if path == "plan.market" and value == {}:
         return "at market rates"
     last = path.rpartition(".")[2]

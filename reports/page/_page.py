@@ -14,7 +14,6 @@ from ._assumptions import assumption_tables, reading_tables
 from ._method import method_of
 from ._points import points_of
 
-
 _DECISION = 2
 """How many of the answer's sentences come before the warnings."""
 _DETAIL = ("variance-contours.png", "region.png", "sobol.png", "cash-flows.png")

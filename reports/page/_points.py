@@ -35,7 +35,7 @@ def points_of(picture: Picture, result: StudyResult) -> list[Point]:
     answer = result.answer
     if not isinstance(answer, Frontier) or not picture.hotspots:
         return []
-    scale = Scale.of(result)._along(answer.rows)
+    scale = Scale.of(result)
     places = [complex(spot.x, spot.y * picture.aspect) / _REACH for spot in picture.hotspots]
     points = []
     for spot, place in zip(picture.hotspots, places, strict=True):

@@ -8,7 +8,7 @@ from ...optim import Hedge
 from ..prose import LEAST_WEIGHT, RISK_SOURCES, percent, risk_shares, what_is_traded
 from . import _style as style
 from ._scale import AS_MEASURED, Scale
-from ._text import literal, year_axis
+from ._text import axis_title, year_axis
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -114,5 +114,5 @@ def plot_cash_flows(
         )
     style.whole_ticks(ax.xaxis)
     style.label_axis(ax.yaxis, "benefits")
-    ax.set(xlabel=across, ylabel=literal(f"Benefits ({scale._yearly_money})", 40))
+    ax.set(xlabel=across, ylabel=axis_title(f"Benefits ({scale._yearly_money})", 36))
     return style.finish(ax, [style.area_key(text, {"facecolor": style.SKY}), line], grid="y")

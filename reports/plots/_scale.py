@@ -1,9 +1,9 @@
 """How a figure shows risk and amounts: as the papers do, or as a board reads them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,33 +11,14 @@ from numpy.typing import ArrayLike
 from ...models import InputError
 from ...models.values import Array
 from ...objectives.sums import metric_named
-from ...optim import Result
+from ...optim import Frontier, Result
 from ...studies import StudyResult
+from ._bases import Bases, CellBases, Row
 from ._text import is_percentage, tick_texts, unit_words, value_text, words
 
 _PLANS_MONEY = "plan's money"
 _A_SHARE = "sd_funded_ratio"
 """Any share is written as this one is."""
-
-
-class _Bases(NamedTuple):
-    """What risks are shares of, at the time that they describe and on average. NaN if unknown."""
-
-    liability: float = math.nan
-    payroll: float = math.nan
-    average_liability: float = math.nan
-    average_payroll: float = math.nan
-
-    @classmethod
-    def of(cls, row: Mapping[str, Any]) -> "_Bases":
-        """From a result in the shape of the JSON."""
-        now = dict(row.get("plan", {}))
-        if liability := row.get("metrics", {}).get("mean_liability"):
-            now["liability"] = liability
-        years = row.get("years", [])[1:] or [now]
-        table = np.array([[y.get("liability"), y.get("payroll")] for y in years], dtype=float)
-        figures = [*table[-1].tolist(), *table.mean(axis=0).tolist()]
-        return cls(*(figure if 0 < figure < math.inf else math.nan for figure in figures))
 
 
 @dataclass(frozen=True)
@@ -58,8 +39,9 @@ class Scale:
 
     risk: Literal["share", "variance"] = "share"
     money: str = ""
-    _bases: _Bases = field(default=_Bases(), repr=False, kw_only=True)
+    _bases: Bases = field(default=Bases(), repr=False, kw_only=True)
     _whose: str = field(default="", repr=False, kw_only=True)
+    _of_cell: CellBases = field(default=CellBases({}), repr=False, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         if self.risk not in ("share", "variance"):
@@ -74,14 +56,19 @@ class Scale:
         Args:
             result: What `run_study` or `open_result` gave.
         """
-        scale = cls(result.study.get("risk_axes", "share"), result.study.get("money", ""))
+        study = result.study
+        scale = cls(
+            study.get("risk_axes", "share"), study.get("money", ""), _of_cell=CellBases(study)
+        )
         answer = result.answer
         one = getattr(answer, "worst", None) or getattr(answer, "fresh", answer)
+        if isinstance(answer, Frontier) and answer.rows:
+            return scale._along(answer.rows)
         return scale._at(one) if isinstance(one, Result) else scale
 
     def _at(self, result: Result, whose: str = "") -> "Scale":
         row = {"plan": result.plan._summary(), "metrics": result.metrics, "years": result.years}
-        return replace(self, _bases=_Bases.of(row), _whose=whose)
+        return replace(self, _bases=Bases.of(row), _whose=whose)
 
     def _along(self, results: Sequence[Result], name: str = "policy 1") -> "Scale":
         """One base for them all, since shares of different ones could change their order."""
@@ -91,15 +78,14 @@ class Scale:
             return first
         return replace(first, _whose=f" under {name}")
 
-    def _at_row(self, row: Mapping[str, Any]) -> "Scale":
+    def _at_row(self, row: Row) -> "Scale":
         """For a cell of a sweep. What another cell lacks is not used in this one."""
-        own = _Bases.of(next(iter(row.get("rows") or ()), row))
-        return replace(self, _bases=_Bases(*np.where(np.isnan(self._bases), np.nan, own)))
+        own = self._of_cell(row) or self._bases
+        return replace(self, _bases=Bases(*np.where(np.isnan(self._bases), np.nan, own)))
 
-    def _for_rows(self, rows: Sequence[Mapping[str, Any]]) -> "Scale":
-        firsts = (next(iter(row.get("rows") or ()), row) for row in rows)
-        bases = [_Bases.of(row) for row in firsts if row.get("metrics") and row.get("plan")]
-        return replace(self, _bases=_Bases(*np.min(bases, axis=0)) if bases else _Bases())
+    def _for_rows(self, rows: Sequence[Row]) -> "Scale":
+        bases = [one for one in map(self._of_cell, rows) if one]
+        return replace(self, _bases=Bases(*np.min(bases, axis=0)) if bases else Bases())
 
     def _base(self, name: str) -> tuple[float, str] | None:
         """What a risk is drawn as a share of, and its name."""

@@ -17,7 +17,7 @@ from ._style import (
     subtitle,
     whole_ticks,
 )
-from ._text import literal
+from ._text import axis_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,7 +44,7 @@ def plot_stress(
     """
     titles = {
         "employer_rate": "Employer rate (% of payroll)",
-        "employer_contribution": literal(f"Employer's contribution ({scale._yearly_money})", 46),
+        "employer_contribution": axis_title(f"Employer's contribution ({scale._yearly_money})"),
         "funded_ratio": "Funded ratio (%)",
     }
     if amount not in ("employer", "funded_ratio"):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._scale import AS_MEASURED, Scale
-from ._text import amount, literal
+from ._text import amount, axis_title, literal
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -75,7 +75,7 @@ def whole_ticks(axis: "Axis") -> None:
 
 def title_axis(axis: "Axis", name: str, scale: Scale = AS_MEASURED) -> None:
     across = getattr(axis, "axis_name", "") == "x"
-    axis.set_label_text(literal(scale._title(name), 75 if across else 46, 3))
+    axis.set_label_text(axis_title(scale._title(name), 75 if across else 46))
 
 
 def as_percentage(share: float, _position: float) -> str:

@@ -55,6 +55,14 @@ def literal(text: str, width: int = 70, lines: int = 2) -> str:
     return text
 
 
+def axis_title(text: str, width: int = 46) -> str:
+    """A title that is too long for one line has its unit on a line of its own."""
+    name, bracket, unit = text.rpartition(" (")
+    if len(text) <= width or not bracket or not unit.endswith(")"):
+        return literal(text, width)
+    return f"{literal(name, width)}\n{literal(f'({unit}', width)}"
+
+
 def _bare(name: str) -> str:
     """A study's key as the name of the value that it sets."""
     bare = re.sub(r"^(policy|plan)\.", "", name)
@@ -96,9 +104,17 @@ def constraint_words(expression: str) -> str:
     if len(sides) != 3:
         return expression
     left, sense, right = (side.strip() for side in sides)
-    if words(left) == left:
+    terms = [term.strip() for term in left.split(" + ")]
+    if any(words(term) == term for term in terms):
         return expression
-    return f"{words(left)} {_SENSES[sense]} {right}"
+    if all(map(is_percentage, terms)) and re.fullmatch(r"-?\d*\.?\d+", right):
+        right = value_text(terms[0], float(right), 6)
+    right = re.sub(r"% ?\* ?liability$", "% of the liability", right).replace(
+        "% * payroll", "% of payroll"
+    )
+    first, *others = map(words, terms)
+    named = " plus ".join([first, *(text[0].lower() + text[1:] for text in others)])
+    return f"{named} {_SENSES[sense]} {right}"
 
 
 def policy_name(result: Result) -> str:

@@ -1,13 +1,16 @@
 """report.html in headless Chromium. Run by `make test-browser`, and not by `make test`."""
 
 import os
+import re
 import shutil
+import subprocess
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from pensionopt.reports import write_report
+from pensionopt.reports.prose import label
 from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import run_study
 
@@ -44,17 +47,18 @@ def assert_shows(page, row):
     names, values = (card.locator(tag).all_inner_texts() for tag in ("dt", "dd"))
     shown = {n: float(v.replace(",", "").rstrip("%")) for n, v in zip(names, values, strict=True)}
     expected = {
-        "Variance of the fund": row.metrics["var_fund"],
-        "Variance of contributions": row.metrics["var_contribution"],
-        "Spread period M (years)": row.policy_values["spread_period"],
-        "Interest-rate gain k2": row.policy_values["rate_gain"],
+        f"{label(name)} (% of the liability)": 100 * row.metrics[name] / row.plan.liability
+        for name in ("sd_fund", "sd_contribution")
+    } | {
+        label("spread_period"): row.policy_values["spread_period"],
+        label("rate_gain"): row.policy_values["rate_gain"],
     }
     assert {name: shown[name] for name in expected} == pytest.approx(expected, rel=1e-3)
     equity = 100 * row.policy_values["weights.equity"]
     assert shown.get("Weight in equity", 0) == pytest.approx(equity, abs=0.06)
 
 
-@pytest.mark.parametrize("width", [1280, 600])
+@pytest.mark.parametrize("width", [1280, 600, 375])
 def test_pointing_at_a_point_shows_its_policy(page, frontier, width):
     result, address = frontier
     spots = next(figure.hotspots for figure in figures_of(result) if figure.hotspots)
@@ -85,6 +89,69 @@ def test_the_page_fits_on_paper(page, frontier):
     page.emulate_media(media="print")
     page.goto(frontier[1])
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
+
+
+@pytest.fixture(scope="module", params=["florida-2022", "asset-allocation", "closed-plan"])
+def address(request, tmp_path_factory):
+    quick = [("simulation.paths", 200), ("simulation.trials", 10)]
+    result = run_study(request.param, [] if request.param == "asset-allocation" else quick)
+    folder = tmp_path_factory.mktemp("report")
+    write_report(result, folder)
+    return (folder / "report.html").as_uri()
+
+
+def test_a_phone_scrolls_only_the_wide_tables_sideways(page, address):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto(address)
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    moved = page.locator(".scroll").evaluate_all(
+        "boxes => boxes.map(box => { box.scrollLeft = 50; return box.scrollLeft })"
+    )
+    assert max(moved) == 50
+
+
+def test_the_decision_leads_and_the_warnings_come_before_the_figures(page, address):
+    page.goto(address)
+    parts = ("#answer > p", "#warnings", "#figures", "#results", "#assumptions", "#method")
+    tops = [page.locator(part).first.bounding_box()["y"] for part in parts]
+    assert tops == sorted(tops)
+
+
+# Writes a word at each end of whatever must stay on one page, without moving anything.
+MARK_ENDS = """() => {
+    const mark = (element, word, side) => {
+        element.style.position = "relative";
+        const style = `position:absolute;left:0;${side}:0;font:4px/1 monospace;letter-spacing:0`;
+        element.insertAdjacentHTML("beforeend", `<span style="${style}">${word}</span>`);
+    };
+    const pairs = [...document.querySelectorAll("figure, .table:not(.long)")].map(e => [e, e]);
+    for (const heading of document.querySelectorAll("h2")) {
+        const next = heading.nextElementSibling;
+        pairs.push([heading, next.querySelector("td, .plot") || next]);
+    }
+    pairs.forEach(([first, last], k) => {
+        mark(first, `ZZ${k}A`, "top");
+        mark(last, `ZZ${k}B`, first === last ? "bottom" : "top");
+    });
+    return pairs.length;
+}"""
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_printing_splits_no_figure_or_short_table_and_strands_no_heading(page, address, paper):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext, of poppler-utils, reads the PDF")
+    page.goto(address)
+    count = page.evaluate(MARK_ENDS)
+    pdf = page.pdf(format=paper)
+    text = subprocess.check_output(["pdftotext", "-raw", "-", "-"], input=pdf).decode()
+    sheet_of = {
+        word: sheet
+        for sheet, words in enumerate(text.split("\f"))
+        for word in re.findall(r"ZZ\d+[AB]", words)
+    }
+    assert max(sheet_of.values()) > 1
+    assert [k for k in range(count) if sheet_of[f"ZZ{k}A"] != sheet_of[f"ZZ{k}B"]] == []
 
 
 def test_no_script_of_a_users_runs_and_nothing_is_fetched(page, tmp_path):

@@ -18,6 +18,7 @@ from matplotlib.image import imread
 from pensionopt import reports
 from pensionopt.models import InputError
 from pensionopt.optim import rate_gain_band
+from pensionopt.reports.plots import constraint_words
 from pensionopt.reports.plots._style import BLUE
 from pensionopt.reports.plots._text import tick_texts
 from pensionopt.reports.views._view import figures_of
@@ -235,7 +236,8 @@ def test_the_region_holds_the_optimum_and_names_its_boundaries(ax):
     reports.plot_region(result.region, ax, result=result.answer)
     area = drawn(ax, "feasible")[0].get_paths()[0]
     assert [area.contains_point(point) for point in ((9, 0.87), (3, 0.2))] == [True, False]
-    assert set(result.region.excesses) < set(legend(ax))
+    keys = {text.replace("\n", " ") for text in legend(ax)}
+    assert set(map(constraint_words, result.region.excesses)) < keys
     # Rounding on a limit must not show as a rash of little loops.
     assert all(len(line.get_paths()[0].to_polygons()) <= 3 for line in drawn(ax, "boundary"))
 
@@ -250,9 +252,9 @@ def test_ticks_share_one_form_and_differ():
     ("name", "changes", "expected"),
     [
         ("aggregate-method", (), ""),
-        ("efficient-frontier", (), "frontier frontier-weights"),
+        ("efficient-frontier", (), "frontier frontier-weights mix"),
         ("sensitivity", FEW_SAMPLES, "spread-curve tornado sobol"),
-        ("worst-case", (), "scenarios variance-contours spread-curve"),
+        ("worst-case", (), "scenarios mix variance-contours spread-curve"),
         ("thesis-cv-curves", (), "sweep-var-fund sweep-var-contribution sweep-cv-curves"),
         (
             "thesis-max-spread-period",

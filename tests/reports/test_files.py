@@ -25,6 +25,7 @@ from pensionopt.reports.files._csv import csv_parts
 from pensionopt.reports.files._folder import MANIFEST
 from pensionopt.reports.files._report import ALWAYS_WRITTEN
 from pensionopt.reports.files._sheets import Sheet
+from pensionopt.reports.plots import constraint_words
 from pensionopt.reports.views import _view
 from pensionopt.reports.views._figures import ReportFigure
 from pensionopt.studies import StudyResult, Sweep, run_study
@@ -85,7 +86,7 @@ def test_a_frontier_is_written_in_every_form(tmp_path, monkeypatch):
 
     order = ["answer", "figures", "results", "constraints", "assumptions", "method"]
     assert re.findall(r'<section id="(\w+)"', page(tmp_path)) == order
-    assert "mean_contribution <= 10" in words(tmp_path, "constraints")
+    assert constraint_words("mean_contribution <= 10") in words(tmp_path, "constraints")
     assert f"Normal cost {40 - 644.8705587223525 * 0.02 / 1.02:.2f}" in words(
         tmp_path, "assumptions"
     )

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.values import Array
-from ...optim.answers import flat_lines
-from ...studies import Sweep
-from . import _style as style
-from ._frontier import with_gaps
-from ._scale import AS_MEASURED, Scale
+from ....models.values import Array
+from ....optim.answers import flat_lines
+from ....studies import Sweep
+from .. import _style as style
+from .._frontier import with_gaps
+from .._scale import AS_MEASURED, Scale
+from .._text import literal, value_text, words
 from ._slice import Key, Slice, check_column
-from ._text import literal, value_text, words
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -178,9 +178,8 @@ def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
         for column in (x, name):
             check_column(column, lines)
         scale = part.scale._at_row(row)
-        points = np.transpose(
-            [scale._values(c, [line.get(c) for line in lines]) for c in (x, name)]
-        )
+        found = np.array([[line.get(x), line.get(name)] for line in lines], dtype=float)
+        points = np.transpose([scale._values(x, found[:, 0]), scale._values(name, found[:, 1])])
         drawn.append(with_gaps(points, [line["piece"] for line in lines]))
         keys += ax.plot(*drawn[-1].T, label=text, gid="frontier", **look)
     for which, column, values in zip("xy", (x, name), np.concatenate(drawn).T, strict=True):

@@ -1,0 +1,80 @@
+"""The payroll and the liability of which a risk is a share."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...models import InputError
+from ...studies.file import with_value
+from ...studies.restoring import RecordedPlan, StoredModels
+from ...studies.sweep import linked
+
+Row = Mapping[str, Any]
+"""A result in the shape of the JSON."""
+
+_MOST_PROJECTIONS = 500
+_OF_THE_PLAN = ("plan", "horizon", "mortality", "recover")
+
+
+class Bases(NamedTuple):
+    """At the time that the metrics describe, and on average over the years. NaN if unknown."""
+
+    liability: float = math.nan
+    payroll: float = math.nan
+    average_liability: float = math.nan
+    average_payroll: float = math.nan
+
+    @classmethod
+    def of(cls, row: Row) -> "Bases":
+        years = row.get("years", [])[1:] or [row["plan"]]
+        table = np.array([[y.get("liability"), y.get("payroll")] for y in years], dtype=float)
+        table[-1, 0] = row["metrics"].get("mean_liability") or table[-1, 0]
+        figures = [*table[-1].tolist(), *table.mean(axis=0).tolist()]
+        return cls(*(figure if 0 < figure < math.inf else math.nan for figure in figures))
+
+
+class CellBases:
+    """Those of a sweep's cells. A cell does not keep its years, so its plan is projected again."""
+
+    def __init__(self, study: Row) -> None:
+        self._study = {key: table for key, table in study.items() if key != "sweep"}
+        self._years: dict[str, list[Row]] = {}
+
+    def __call__(self, cell: Row) -> Bases | None:
+        """None for a cell that has no figures."""
+        row = next(iter(cell.get("rows") or ()), cell)
+        if not (row.get("metrics") and row.get("plan")):
+            return None
+        if "max_spread_period" in row["metrics"]:  # Only the long run has one.
+            return Bases.of(row)
+        if not self._study:
+            return Bases()
+        at = {key: value for axis, value in cell["at"].items() for key in linked(axis)}
+        tables = {*self._study, *(key.partition(".")[0] for key in at)}
+        if not tables & {"horizon", "recover"}:
+            return Bases.of(row)
+        own = {key: value for key, value in at.items() if key.startswith(_OF_THE_PLAN)}
+        key = repr((own, row["plan"], row.get("worst_scenario")))
+        if key not in self._years and len(self._years) < _MOST_PROJECTIONS:
+            self._years[key] = self._projected(row, at)
+        years = self._years.get(key)
+        return Bases.of({**row, "years": years}) if years else Bases()
+
+    def _projected(self, row: Row, at: Row) -> list[Row]:
+        """Empty if the result does not hold enough to tell."""
+        study = self._study
+        try:
+            for key, value in at.items():
+                study = with_value(study, key, value)
+            scenario = row.get("worst_scenario") or next(iter(row.get("scenarios", ())), None)
+            plan, _, _, horizon, _ = StoredModels(study)(dict(row), scenario)
+        except InputError:
+            return []
+        if isinstance(plan, RecordedPlan) or horizon is None:
+            return []
+        schedule = plan._schedule(horizon.years)
+        payroll = 0.0 if schedule.payroll is None else schedule.payroll
+        pairs = zip(schedule.liability * schedule.unit, payroll * schedule.unit, strict=True)
+        return [{"liability": liability, "payroll": paid} for liability, paid in pairs]
