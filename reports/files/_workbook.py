@@ -24,7 +24,7 @@ PREVIEW_ROWS = 1000
 """A table that cannot be whole shows only its start: a million rows would pass for all of it."""
 
 _ROWS_FOR_WIDTHS = 200
-_STYLES = {None: "", **{place: f' s="{place + 1}"' for place in range(len(FORMATS))}}
+_STYLES: dict[int | None, str] = {k: f' s="{k + 1}"' for k in range(len(FORMATS))}
 _DIMENSION = re.compile(r'<dimension ref="[^"]*"/>')
 # Excel would read _x0041_ as the letter A.
 _CHARACTER_CODE = re.compile(r"_(?=x[0-9a-fA-F]{4}_)")
@@ -173,7 +173,7 @@ def _styles(column: str, lines: Sequence[Any] | None, cells: Sequence[Any]) -> l
         [kind_of(column, str(line)) for line in lines] if lines else [kind_of(column)] * len(cells)
     )
     return [
-        _STYLES[format_of(kind, cell)] if type(cell) in (float, int) else ""
+        _STYLES.get(format_of(kind, cell), "") if type(cell) in (float, int) else ""
         for kind, cell in zip(kinds, cells, strict=True)
     ]
 

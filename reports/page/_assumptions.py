@@ -121,9 +121,9 @@ def _tables(name: str, table: Record, swept: Sequence[str]) -> list[Table]:
 def _bases(bases: Sequence[Record], swept: Sequence[str]) -> Table:
     """Their number and total; the workbook has the schedule of each."""
     rows = [("Number of bases", f"{len(bases):,}")]
-    balances = [base.get("balance") for base in bases]
+    balances: list[Any] = [base.get("balance") for base in bases]
     if all(isinstance(balance, int | float) for balance in balances):
-        rows.append(("Total balance", _spelled_number(np.sum(balances))))
+        rows.append(("Total balance", _spelled_number(sum(balances))))
     note = "Each is listed in result.json."
     if any(key.startswith("plan.bases") for key in swept):
         note += " The sweep changes them."

@@ -6,16 +6,17 @@ from ...optim.answers import Record, leaves
 _METHODS = {
     "policy.spread_period policy.spread_factor policy.method": (
         "Each year the sponsor pays the normal cost, plus a payment that amortizes any unfunded "
-        "liability, or less one that amortizes any surplus. Benefits are paid, and the fund earns an uncertain return."
+        "liability, or less one that amortizes any surplus. Benefits are paid, and the fund earns "
+        "an uncertain return."
     ),
     "policy.table": (
         "Each year the sponsor pays what the table gives for the funded ratio, with a straight "
         "line between its points. Benefits are paid, and the fund earns an uncertain return."
     ),
     "plan -horizon -simulation -recover -no_moments": (
-        "The means and standard deviations are those that the fund and contributions settle to in the long "
-        "run. They are calculated exactly, with no simulation. A policy is unstable if its "
-        "risk grows without limit."
+        "The means and standard deviations are those that the fund and contributions settle to in "
+        "the long run. They are calculated exactly, with no simulation. A policy is unstable if "
+        "its risk grows without limit."
     ),
     "stress": (
         "Each stress path gives the whole fund's return for every year. The plan is followed along "
@@ -26,8 +27,8 @@ _METHODS = {
         "assumes of the assets."
     ),
     "horizon -simulation -recover": (
-        "The means and standard deviations start from today's assets, and are calculated exactly for each "
-        "year, with no simulation."
+        "The means and standard deviations start from today's assets, and are calculated exactly "
+        "for each year, with no simulation."
     ),
     "simulation recover": (
         "The plan is followed year by year along many random paths of returns. Each figure is an "

@@ -10,11 +10,11 @@ from ._region import plot_region
 from ._scale import Scale
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._spread import plot_spread_curve
-from ._stress import plot_stress
 from ._style import GREY
+from ._sweep import plot_sweep
+from ._sweep_choice import sweep_charts
 from ._text import constraint_words
-from ._years import plot_fan, plot_recovery
-from .sweeps import plot_sweep, sweep_charts
+from ._years import plot_fan, plot_recovery, plot_stress
 
 __all__ = [
     "GREY",

@@ -1,9 +1,9 @@
 """How a figure shows risk and amounts: as the papers do, or as a board reads them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from ...models.values import Array
 from ...objectives.sums import metric_named
 from ...optim import Frontier, Result
 from ...studies import StudyResult
-from ._bases import Bases, CellBases, Row
+from ...studies.running import Bases, CellBases
 from ._text import is_percentage, tick_texts, unit_words, value_text, words
 
 _PLANS_MONEY = "plan's money"
@@ -78,12 +78,12 @@ class Scale:
             return first
         return replace(first, _whose=f" under {name}")
 
-    def _at_row(self, row: Row) -> "Scale":
+    def _at_row(self, row: Mapping[str, Any]) -> "Scale":
         """For a cell of a sweep. What another cell lacks is not used in this one."""
         own = self._of_cell(row) or self._bases
         return replace(self, _bases=Bases(*np.where(np.isnan(self._bases), np.nan, own)))
 
-    def _for_rows(self, rows: Sequence[Row]) -> "Scale":
+    def _for_rows(self, rows: Sequence[Mapping[str, Any]]) -> "Scale":
         bases = [one for one in map(self._of_cell, rows) if one]
         return replace(self, _bases=Bases(*np.min(bases, axis=0)) if bases else Bases())
 

@@ -1,15 +1,16 @@
-"""Fan charts of a projection, and the schedule of a recovery plan."""
+"""Year by year: a projection's fans, a recovery plan's schedule, and stress paths."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from ...models import InputError
 from ...models.values import Array
-from ...optim import RecoveryPlan, Result
+from ...optim import RecoveryPlan, Result, StressResult
+from ..prose import employer_key, year_name
 from . import _style as style
 from ._scale import AS_MEASURED, Scale
-from ._text import literal, year_axis
+from ._text import axis_title, literal, year_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -146,3 +147,58 @@ def plot_recovery(plan: RecoveryPlan, ax: "Axes", *, scale: Scale = AS_MEASURED)
     ax.set(xlabel=across, ylabel=literal(f"Contribution ({scale._money})"))
     bars = style.area_key("Contribution", {"facecolor": style.SKY})
     return style.finish(ax, [bars, *line], grid="y")
+
+
+def plot_stress(
+    stress: StressResult,
+    ax: "Axes",
+    amount: Literal["employer", "funded_ratio"] = "employer",
+    *,
+    scale: Scale = AS_MEASURED,
+) -> "Axes":
+    """A line for each stress path, and a dashed one for today's policy.
+
+    Args:
+        stress: The answer of `stress`, or a study's.
+        ax: The matplotlib axes to draw on.
+        amount: What the employer pays, as a share of payroll if there is one; or the funded ratio
+            at market value.
+        scale: Its ``money`` labels the amounts.
+
+    Returns:
+        The same axes.
+    """
+    titles = {
+        "employer_rate": "Employer rate (% of payroll)",
+        "employer_contribution": axis_title(f"Employer's contribution ({scale._yearly_money})"),
+        "funded_ratio": "Funded ratio (%)",
+    }
+    if amount not in ("employer", "funded_ratio"):
+        raise InputError(
+            "not one of the choices", 'Use "employer" or "funded_ratio"', "amount", amount
+        )
+    key = employer_key(next(iter(stress.paths.values()))) if amount == "employer" else amount
+    keys: list[Any] = []
+    for index, (name, years) in enumerate(list(stress.paths.items())[: len(style.COLOURS)]):
+        look: dict[str, Any] = style.series_style(index) | {
+            "linestyle": "-",
+            "markevery": max(len(years) // 10, 1),
+        }
+        when = [int(year_name(row)) for row in years]
+        keys += ax.plot(when, [row[key] for row in years], label=name, gid="stress", **look)
+        if stress.current:
+            values = [row[key] for row in stress.current[name]]
+            look.update(linestyle="--", markerfacecolor="white")
+            ax.plot(when, values, gid="current", **look)
+    if stress.current:
+        keys.append(style.line_key("Dashed: today's policy", color=style.GREY, linestyle="--"))
+    if len(stress.paths) > len(style.COLOURS):
+        style.subtitle(ax, f"The first {len(style.COLOURS)} of {len(stress.paths)} paths")
+    if key == "employer_contribution":
+        style.label_axis(ax.yaxis, "mean_contribution")
+    else:
+        ax.yaxis.set_major_formatter(style.as_percentage)
+    ax.set(xlabel="Year" if "calendar_year" in years[0] else "Years from today", ylabel=titles[key])
+    style.whole_ticks(ax.xaxis)
+    style.finish(ax, keys)
+    return ax

@@ -1,7 +1,16 @@
 """A whole study, from its source to its result."""
 
 from ._result import StudyResult, open_result, outline
+from ._risk_bases import Bases, CellBases
 from ._run import run_study
 from ._schema import study_schema
 
-__all__ = ["StudyResult", "open_result", "outline", "run_study", "study_schema"]
+__all__ = [
+    "Bases",
+    "CellBases",
+    "StudyResult",
+    "open_result",
+    "outline",
+    "run_study",
+    "study_schema",
+]

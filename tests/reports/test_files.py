@@ -304,6 +304,8 @@ def test_our_rows_have_the_markup_that_xlsxwriter_gives():
         with zipfile.ZipFile(file) as book:
             page = ElementTree.fromstring(book.read("xl/worksheets/sheet1.xml"))
         parts = [page.find("{*}dimension"), *page.find("{*}sheetData")[1:]]
+        for cell in page.iterfind(".//{*}c"):
+            cell.attrib.pop("s", None)  # Number formats have their own test.
         return [ElementTree.tostring(part) for part in parts]
 
     assert markup(workbook_of(sheet_of(zip(*rows, strict=True)))) == markup(theirs)

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.values import Array
-from ....optim.answers import flat_lines
-from ....studies import Sweep
-from .. import _style as style
-from .._frontier import with_gaps
-from .._scale import AS_MEASURED, Scale
-from .._text import literal, value_text, words
+from ...models.values import Array
+from ...optim.answers import flat_lines
+from ...studies import Sweep
+from . import _style as style
+from ._frontier import with_gaps
+from ._scale import AS_MEASURED, Scale
 from ._slice import Key, Slice, check_column
+from ._text import literal, value_text, words
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...models import InputError
-from ...studies.file import with_value
-from ...studies.restoring import RecordedPlan, StoredModels
-from ...studies.sweep import linked
+from ..file import with_value
+from ..restoring import RecordedPlan, StoredModels
+from ..sweep import linked
 
 Row = Mapping[str, Any]
 """A result in the shape of the JSON."""

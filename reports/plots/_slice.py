@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models import InputError
-from ....models.values import Array, read_share, show, suggest
-from ....optim.answers import flat_lines
-from ....studies import Sweep
-from ...prose import table_labels
-from .._scale import AS_MEASURED, Scale
-from .._style import ANSWERED, COLOURS
-from .._text import digits_apart, value_text, words
+from ...models import InputError
+from ...models.values import Array, read_share, show, suggest
+from ...optim.answers import flat_lines
+from ...studies import Sweep
+from ..prose import table_labels
+from ._scale import AS_MEASURED, Scale
+from ._style import ANSWERED, COLOURS
+from ._text import digits_apart, value_text, words
 
 SPEED_KEYS = ("policy.spread_period", "policy.spread_factor")
 _MOST_ALONG_LINE = 1000

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ....models import Range
-from ....models.policy import WEIGHT_PREFIX
-from ....objectives.metrics import EXACT_METRICS, POLICY_VALUES
-from ....optim.answers import flat_lines
-from ....optim.questions import ANNUITY_METRICS
-from ....studies import Sweep
-from .._scale import Scale
-from .._style import ANSWERED
+from ...models import Range
+from ...models.policy import WEIGHT_PREFIX
+from ...objectives.metrics import EXACT_METRICS, POLICY_VALUES
+from ...optim.answers import flat_lines
+from ...optim.questions import ANNUITY_METRICS
+from ...studies import Sweep
+from ._scale import Scale
 from ._slice import SPEED_KEYS, Slice, holds_frontiers
+from ._style import ANSWERED
 from ._sweep import draw_best_rules, draw_slice
 
 if TYPE_CHECKING:
