@@ -5,7 +5,7 @@ from functools import partial
 
 from ...optim import AnyRule, Result
 from ...studies import StudyResult
-from ..plots import plot_any_rule
+from ..plots import plot_any_rule, policy_name
 from ..prose import Summary, any_rule_summary, joined
 from ..views import ReportFigure, View, drawn, register, units_of
 
@@ -25,9 +25,10 @@ def _figures(rule: AnyRule, study: StudyResult) -> Iterator[ReportFigure]:
         return
     assert isinstance(study.answer, Result)
     plot = partial(plot_any_rule, rule, result=study.answer)
+    given = policy_name(study.answer).lower()
     caption = "The heavy line is the best of all rules."
     if rule.given.get("policy"):
-        caption += " The thin dashed line is this policy."
+        caption += f" The thin dashed line is {given}."
     if "state" in rule.policy["table"]:
         caption += " Each colour is for one state of the returns."
     yield drawn("best-rule", "What the best rule pays at each funded ratio", caption, plot)
@@ -36,7 +37,7 @@ def _figures(rule: AnyRule, study: StudyResult) -> Iterator[ReportFigure]:
             "best-rule-mix",
             "What the best rule holds at each funded ratio",
             "Each heavy line is an asset's share of the fund under the best rule. The thin level "
-            "line of the same colour is its share under this policy.",
+            f"line of the same colour is its share under {given}.",
             partial(plot, amount="mix"),
         )
 

@@ -17,21 +17,22 @@ def _summary(hedge: Hedge, study: StudyResult) -> Summary:
 
 
 def _figures(hedge: Hedge, study: StudyResult) -> Iterator[ReportFigure]:
-    scale, result = Scale.of(study), getattr(study.answer, "worst", study.answer)
+    scale, answer = Scale.of(study), getattr(study.answer, "worst", study.answer)
+    result = answer if isinstance(answer, Result) else None
     if hedge.curve or hedge.split:
         when = "at the horizon" if "horizon" in study.study else "in the long run"
         caption = f"The height is the surplus's risk {when}, with the rest of the policy held."
         if "horizon" in study.study:
             caption += " The hedge ratio is today's, and changes as the plan is funded and matures."
         if hedge.split:
-            caption += " The bar under this policy is divided as its variance is, by source."
+            caption += " The bar under the policy is divided as its variance is, by source."
         title = "The surplus's risk against the hedge ratio"
-        yield drawn("hedge", title, caption, partial(plot_hedge, hedge, scale=scale))
+        yield drawn("hedge", title, caption, partial(plot_hedge, hedge, scale=scale, result=result))
     title, caption = "The cash flows", "The benefits earned so far, in the year that they fall due."
     if hedge.is_profile:
         title = "The smooth profile that stands for the cash flows"
         caption = "It has the plan's liability, its benefits for this year and its duration."
-    year = result.plan.year if isinstance(result, Result) else None
+    year = result.plan.year if result else None
     plot = partial(plot_cash_flows, hedge, scale=scale, first_year=year)
     yield drawn("cash-flows", title, caption, plot, height=4.2)
 

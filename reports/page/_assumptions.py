@@ -35,7 +35,7 @@ _WORDS = {
     "assets": "Market value of assets",
     "member_rate": "Members' contribution rate",
     "bases": "Amortization bases",
-    "timing": "Payments fall at the year's",
+    "timing": "Timing of payments in the year",
     "paths": "Simulated paths",
     "trials": "Policies to try",
     "of": "Figure tested",

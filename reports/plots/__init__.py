@@ -13,7 +13,7 @@ from ._spread import plot_spread_curve
 from ._style import GREY
 from ._sweep import plot_sweep
 from ._sweep_choice import sweep_charts
-from ._text import constraint_words
+from ._text import constraint_words, policy_name
 from ._years import plot_fan, plot_recovery, plot_stress
 
 __all__ = [
@@ -44,5 +44,6 @@ __all__ = [
     "plot_table",
     "plot_tornado",
     "plot_variance_contours",
+    "policy_name",
     "sweep_charts",
 ]

@@ -20,6 +20,7 @@ from ..prose import (
     usual_ratios,
 )
 from . import _style as style
+from ._text import policy_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,15 +116,21 @@ def plot_any_rule(
     if amount == "mix":
         return _best_mix(ax, rule.policy, result, ratios)
     keys: list[Any] = []
-    lines = [("Best rule", rule.policy["table"], {"linestyle": "-", "linewidth": 2.4})]
+    lines = [("Best rule", "best-rule", rule.policy["table"], {"linestyle": "-", "linewidth": 2.4})]
     if given := rule.given.get("policy"):
-        lines.append(("This policy", given["table"], {"linestyle": "--", "linewidth": 1}))
-    for name, table, stroke in lines:
+        lines.append(
+            (
+                policy_name(result),
+                "this-policy",
+                given["table"],
+                {"linestyle": "--", "linewidth": 1},
+            )
+        )
+    for name, gid, table, stroke in lines:
         for index, row in enumerate(shown_rows(table)):
             where = at_state(table, row, state_name(result.returns))
             look: dict[str, Any] = style.series_style(index, markers=bool(where)) | stroke
             look |= {"label": f"{name}, {where}" if where else name, "markevery": 0.2}
-            gid = name.lower().replace(" ", "-")
             keys += ax.plot(ratios, paid_at(table, row, ratios), gid=gid, **look)
     return _finish(ax, ratios, "Contribution (% of the liability)", keys)
 
@@ -140,7 +147,9 @@ def _best_mix(ax: "Axes", policy: Mapping[str, Any], result: Result, ratios: Arr
         weights = best.get(name, 0 * ratios)
         keys += ax.plot(ratios, weights, label=name, gid="best-rule", linewidth=2.4, **look)
         ax.plot(ratios, given.get(name, 0 * ratios), gid="this-policy", linewidth=0.9, **look)
-    keys.append(style.line_key("Thin: this policy", color=style.INK, linewidth=0.9))
+    keys.append(
+        style.line_key(f"Thin: {policy_name(result).lower()}", color=style.INK, linewidth=0.9)
+    )
     notes = _middle_row(policy["table"], result)
     if len(names) < len(largest_holdings([best, given], len(result.returns.asset_names))):
         notes.append(f"The largest {len(names)} holdings.")

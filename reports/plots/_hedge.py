@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...optim import Hedge
+from ...optim import Hedge, Result
 from ..prose import LEAST_WEIGHT, RISK_SOURCES, percent, risk_shares, what_is_traded
 from . import _style as style
 from ._scale import AS_MEASURED, Scale
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 _LOOKS = {"rates": (style.ORANGE, "//"), "growth": (style.GREEN, ".."), "rest": ("#BBBBBB", "")}
 
 
-def plot_hedge(hedge: Hedge, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes":
+def plot_hedge(
+    hedge: Hedge, ax: "Axes", *, scale: Scale = AS_MEASURED, result: Result | None = None
+) -> "Axes":
     """The standard deviation of the surplus against the hedge ratio, with the policy marked.
 
     A bar under the policy is divided in proportion to the sources of the surplus's variance.
@@ -25,13 +27,17 @@ def plot_hedge(hedge: Hedge, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes
     Args:
         hedge: The answer of `hedge`, or a study's. Risk is drawn in the plan's money.
         ax: The matplotlib axes to draw on.
-        scale: `Scale.of` the study draws risk as a share of the liability.
+        scale: How risk is shown. By default, as it was measured.
+        result: That of the policy, for the liability of which the risk is a share.
 
     Returns:
         The same axes.
     """
     if hedge.hedge_ratio is None or hedge.sd_surplus is None:
         return style.say_instead(ax, "There is no one policy whose hedge could be drawn.")
+    if result:
+        scale = scale._at(result)
+    status = "optimal" if result and result.status == "optimal" else "evaluated"
     ratios = np.array([point.hedge_ratio for point in hedge.curve])
     risks = scale._values("sd_surplus", [point.sd_surplus for point in hedge.curve])
     own = float(scale._values("sd_surplus", hedge.sd_surplus))
@@ -47,7 +53,7 @@ def plot_hedge(hedge: Hedge, ax: "Axes", *, scale: Scale = AS_MEASURED) -> "Axes
         ax.set_xlim(min(hedge.hedge_ratio, 0) - 0.1, max(hedge.hedge_ratio, 1) + 0.1)
     if np.isfinite(own):
         detail = f"{percent(hedge.hedge_ratio, 0)} hedged"
-        keys.append(style.mark_policy(ax, hedge.hedge_ratio, own, "evaluated", detail))
+        keys.append(style.mark_policy(ax, hedge.hedge_ratio, own, status, detail))
     if not is_finite.all():
         keys.append(style.line_key(f"No finite risk: {(~is_finite).sum()} of the mixes"))
     width, bottom = 0.045 * float(np.ptp(ax.get_xlim())), 0.0

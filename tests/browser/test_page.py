@@ -91,10 +91,14 @@ def test_the_page_fits_on_paper(page, frontier):
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
 
 
-@pytest.fixture(scope="module", params=["florida-2022", "asset-allocation", "closed-plan"])
+@pytest.fixture(
+    scope="module", params=["florida-2022", "closed-plan", "asset-allocation", "efficient-frontier"]
+)
 def address(request, tmp_path_factory):
     quick = [("simulation.paths", 200), ("simulation.trials", 10)]
-    result = run_study(request.param, [] if request.param == "asset-allocation" else quick)
+    result = run_study(
+        request.param, quick if request.param in ("florida-2022", "closed-plan") else []
+    )
     folder = tmp_path_factory.mktemp("report")
     write_report(result, folder)
     return (folder / "report.html").as_uri()

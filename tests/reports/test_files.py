@@ -84,7 +84,7 @@ def test_a_frontier_is_written_in_every_form(tmp_path, monkeypatch):
     change = result.answer.current.changes["var_contribution"]
     assert [float(beside[k]) for k in ("current", "better")] == [change.current, change.better]
 
-    order = ["answer", "figures", "results", "constraints", "assumptions", "method"]
+    order = ["answer", "figures", "findings", "results", "constraints", "assumptions", "method"]
     assert re.findall(r'<section id="(\w+)"', page(tmp_path)) == order
     assert constraint_words("mean_contribution <= 10") in words(tmp_path, "constraints")
     assert f"Normal cost {40 - 644.8705587223525 * 0.02 / 1.02:.2f}" in words(
