@@ -14,8 +14,6 @@ from ._assumptions import assumption_tables, reading_tables
 from ._method import method_of
 from ._points import points_of
 
-_DECISION = 2
-"""How many of the answer's sentences come before the warnings."""
 _DETAIL = ("variance-contours.png", "region.png", "sobol.png", "cash-flows.png")
 
 
@@ -35,17 +33,17 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
     constraints = [table for table in summary.tables if table.about_constraints]
     if not record.get("constraints"):
         constraints = _constraints_asked(record) + constraints
-    headline = [table for table in summary.tables if _is_beside_today(table)][:1]
+    headline = [table for table in summary.tables if table.leads]
     leading = [one for one in pictures if one.file_name not in _DETAIL]
     if not leading or result.study.get("risk_axes") == "variance":
         leading = list(pictures)
     return environment.get_template("report.html").render(
         title=result.title or "Pension study",
         status=result.status,
-        decision=summary.sentences[:_DECISION],
+        decision=summary.sentences[: summary.opening],
         headline=headline,
-        sentences=summary.sentences[_DECISION:],
-        warnings=result.warnings,
+        sentences=summary.sentences[summary.opening :],
+        warnings=warnings_of(result),
         figures=[(picture, points_of(picture, result)) for picture in leading],
         more_figures=[(picture, []) for picture in pictures if picture not in leading],
         failures=failures,
@@ -62,10 +60,6 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
         version=record["version"],
         seed=record["seed"],
     )
-
-
-def _is_beside_today(table: Table) -> bool:
-    return len(table.rows) <= 8 and any("today" in name.lower() for name in table.columns)
 
 
 def _template(name: str) -> str:

@@ -32,6 +32,7 @@ from ...models import (
     MemberPlan,
     Members,
     SpreadPolicy,
+    TablePolicy,
     Tier,
 )
 from ...models.life import Improvement
@@ -182,7 +183,9 @@ def study_schema() -> dict[str, Any]:
     searched = tables.of(SpreadPolicy)["properties"]["method"]
     method = _any_of({"enum": list(METHODS)}, searched)
     period = tables.of(SpreadPolicy)["properties"]["spread_period"]
-    policy = tables.of(SpreadPolicy, FixedPolicy, method=method, amortization_period=period)
+    policy = tables.of(
+        SpreadPolicy, FixedPolicy, TablePolicy, method=method, amortization_period=period
+    )
     today = policy | {
         "properties": policy["properties"]
         | dict.fromkeys(("valuation_rate", "discount_rate"), SHARE_SCHEMA)
