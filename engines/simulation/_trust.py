@@ -129,13 +129,18 @@ def _heavy_tails(run: Run) -> str:
     growth = float(case.space.mean_log(linear.weights)) - math.log1p(linear.basis.growth)
     if (1 - share) * math.exp(growth + 2 * variance) < 1:
         return ""
-    text = "This policy takes a large surplus out of the fund too slowly"
-    if not share:
-        text = "Nothing takes a large surplus out of the fund"
-    text += ", so a few very lucky paths dominate its spread"
-    if isinstance(case.returns, SampledReturns):
-        text += " (judged by a lognormal fit)"
-    return f"{text}. That is why {_DISTRUST}"
+    judged = " (judged by a lognormal fit)" if isinstance(case.returns, SampledReturns) else ""
+    if share:
+        return (
+            "This policy takes a large surplus out of the fund so slowly that a few very lucky "
+            f"paths dominate its spread{judged}. That is why {_DISTRUST}"
+        )
+    # Contributions that refund no surplus do not share the fund's tail.
+    return (
+        "Nothing takes a large surplus out of the fund, so a few very lucky paths dominate its "
+        f"spread{judged}. The simulated standard deviations of the fund, the surplus and the "
+        "funded ratio cannot be trusted; quantiles and chances can."
+    )
 
 
 def _share_of_surplus_removed(setup: Setup) -> float:
