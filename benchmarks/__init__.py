@@ -1,4 +1,4 @@
-"""Speed and memory, measured as ratios in one run. See docs/benchmarks.md."""
+"""Speed and memory, measured as ratios in one run. See docs/methods/benchmarks.md."""
 
 import sys
 from pathlib import Path

@@ -28,7 +28,7 @@ RETURNS = AssetReturns(
 )
 POLICY = SpreadPolicy(spread_period=9, weights={"equity": 0.5047172610516731, "bond": "rest"})
 ACCURACY = 0.01
-# The quickest sizes that were found to reach that accuracy. See docs/benchmarks.md.
+# The quickest sizes that were found to reach that accuracy. See docs/methods/benchmarks.md.
 PROGRAMMES = (
     ("plain", Nodes(top=1.8, funds=325, invested=324, reach=0.08), 21, 2),
     ("tuned", Nodes(top=1.8, funds=28, invested=360, reach=0.08), 21, 5),

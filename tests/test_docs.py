@@ -9,7 +9,7 @@ import pytest
 from support.command import pensionopt
 from support.shared import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 STUDY_AND_ANSWER = re.compile(r"```toml\n([^`]*)```\n[^`]*```text\n([^`]*)```")
 
 
@@ -44,7 +44,7 @@ def test_a_study_prints_the_answer_that_follows_it(page, tmp_path):
         assert " ".join(answer.split()) in pensionopt("run", tmp_path / "study.toml").words
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/members.md", "docs/long-runs.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/guides/members.md", "docs/guides/long-runs.md"])
 def test_commands_that_need_nothing_else_succeed(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_files(ROOT / name, tmp_path)

@@ -77,6 +77,6 @@ def test_the_manual_lists_every_warning_code():
         path.read_text(encoding="utf-8") for name in PACKAGES for path in sources(name)
     )
     codes = set(re.findall(r'(?:Caution|\.warn)\(\s*"([a-z-]+)"', source))
-    manual = (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/warnings.md").read_text(encoding="utf-8")
     assert len(codes) > 50
     assert [code for code in codes if f"`{code}`" not in manual] == []

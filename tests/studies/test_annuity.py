@@ -11,7 +11,7 @@ from support.command import pensionopt
 from support.shared import ROOT, shared_file
 
 WAITING = "annuity-worth-waiting"
-PAGE = (ROOT / "docs/annuities.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/guides/annuities.md").read_text(encoding="utf-8")
 
 
 def test_the_printed_answer_says_what_to_do():

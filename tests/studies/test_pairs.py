@@ -70,7 +70,7 @@ def test_a_pair_is_answered_and_shown_again_or_is_refused_in_the_manual(pair, tm
     if frozenset(pair) in REFUSED:
         with pytest.raises(InputError, match=r"cannot be combined with .*, since "):
             run_study(path)
-        lines = (ROOT / "docs" / "trade-offs.md").read_text(encoding="utf-8").splitlines()
+        lines = (ROOT / "docs/reference/study-file.md").read_text(encoding="utf-8").splitlines()
         assert any(all(f"`[{name}]`" in line for name in pair) for line in lines if "|" in line)
         return
     result = run_study(path)

@@ -12,7 +12,7 @@ from pensionopt.studies import examples, run_study
 from support.command import pensionopt
 from support.shared import ROOT
 
-TEXT = (ROOT / "docs/published-figures.md").read_text(encoding="utf-8")
+TEXT = (ROOT / "docs/methods/published-figures.md").read_text(encoding="utf-8")
 PAGE = " ".join(TEXT.replace("\N{MINUS SIGN}", "-").split())
 
 

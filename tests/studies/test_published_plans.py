@@ -11,7 +11,7 @@ from pensionopt.studies import run_study
 from support.command import pensionopt, run_json
 from support.shared import ROOT, shared_file
 
-PAGE = (ROOT / "docs/published-plans.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/methods/published-plans.md").read_text(encoding="utf-8")
 
 # Milliman's Table 4-2: each base's payment in fiscal year 2024, in $ thousand.
 FLORIDA_PAYMENTS = [

@@ -27,7 +27,7 @@ def test_every_bundled_study_fits(name):
 
 
 def test_studies_with_files_and_those_of_the_manual_fit(tmp_path):
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
     texts = [re.findall(r"```toml\n([^`]*)```", page.read_text(encoding="utf-8")) for page in pages]
     shown = [tomllib.loads(text) for some in texts for text in some]
     for study in [SEARCH, *with_files(tmp_path).values(), *shown]:
