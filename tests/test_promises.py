@@ -2,12 +2,13 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from pensionopt.engines import exact_moments
-from pensionopt.models import InputError, Plan, ReturnModel
+from pensionopt.models import IidReturns, InputError, Plan, ReturnModel
 from pensionopt.models._state_space import StateSpace
 from pensionopt.studies import read_result, run_study
 from pensionopt.studies.sweep._plan import SweepPlan
@@ -58,6 +59,32 @@ def test_a_return_model_written_for_the_first_release_still_works():
     plan = Plan(liability=100, benefits=7, valuation_rate=0.05)
     found = exact_moments(plan, LogNormal(centre=0.04), spread_period=8)
     assert found.sd_fund == pytest.approx(21.8, abs=0.05)
+    assert LogNormal(centre=0.04).state_space().means == [0.04]
+
+
+def test_a_bundled_model_can_be_extended_under_either_name():
+    class Old(IidReturns):
+        def _state_space(self):
+            return replace(super()._state_space(), asset_shocks=np.zeros((1, 1)))
+
+    class New(IidReturns):
+        def state_space(self):
+            return replace(super().state_space(), asset_shocks=np.zeros((1, 1)))
+
+    plan = Plan(liability=100, benefits=7, valuation_rate=0.05)
+    for riskless in (Old, New):
+        found = exact_moments(plan, riskless(mean=0.05, sd=0.1), spread_period=8)
+        assert found.sd_fund == pytest.approx(0, abs=1e-6)
+
+
+def test_a_return_model_with_neither_name_is_told_what_to_add():
+    class Empty(ReturnModel):
+        pass
+
+    with pytest.raises(InputError, match="Give it a state_space method"):
+        exact_moments(
+            Plan(liability=100, benefits=7, valuation_rate=0.05), Empty(), spread_period=8
+        )
 
 
 def assert_holds(found, stored):

@@ -156,7 +156,7 @@ class Asset(Value):
         sd: The standard deviation of the yearly return, written likewise.
     """
 
-    mean: Rate = Field(description='the mean yearly return, such as "5%"')
+    mean: Rate = Field(description='the arithmetic mean of the yearly return, such as "5%"')
     sd: Deviation = Field(description='the standard deviation of the return, such as "15%"')
 
 
@@ -181,9 +181,23 @@ class AssetReturns(ReturnModel):
         ('equity', 'bond')
     """
 
-    model: Literal["assets"] = "assets"
-    assets: dict[str, Asset] = Field(description="NAME = { mean, sd } for each asset")
-    correlations: tuple[Correlation, ...] = Field(default=(), description="of the log returns")
+    model: Literal["assets"] = Field(
+        default="assets",
+        description=("asset classes with lognormal returns that are independent from year to year"),
+    )
+    assets: dict[str, Asset] = Field(
+        description=(
+            "NAME = { mean, sd } for each of up to 200 asset classes. These replace any figures "
+            "read from a file"
+        )
+    )
+    correlations: tuple[Correlation, ...] = Field(
+        default=(),
+        description=(
+            'the correlations of log returns, as [["equity", "bond", 0.2]]. A pair that is left '
+            "out has none"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -198,7 +212,7 @@ class AssetReturns(ReturnModel):
     def _cautions(self) -> tuple[Caution, ...]:
         return correlation_cautions(self.asset_names, self.correlations)
 
-    def _state_space(self) -> StateSpace:
+    def state_space(self) -> StateSpace:
         means, deviations = np.array([lognormal(a.mean, a.sd) for a in self.assets.values()]).T
         root = correlation_root(self.asset_names, self.correlations)
         return StateSpace.independent(means, deviations[:, None] * root)

@@ -1,7 +1,6 @@
 """Return models of the whole fund, with no asset weights to choose."""
 
 import math
-from abc import abstractmethod
 from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, Self
@@ -18,7 +17,8 @@ _MOST_LAGS = 100
 class ReturnModel(Value):
     """Yearly investment returns: the base of every return model.
 
-    It has no arguments of its own. A new model needs only `_state_space`, and its asset names.
+    It has no arguments of its own. A new model declares its figures as fields and overrides
+    `state_space`, and also `asset_names` if it has several assets.
     """
 
     @property
@@ -35,9 +35,20 @@ class ReturnModel(Value):
         """Series that affect nothing unless a liability follows them."""
         return ()
 
-    @abstractmethod
+    def state_space(self) -> StateSpace:
+        """The yearly log returns as a linear Gaussian state space, which both engines can use.
+
+        A bootstrap and a table of scenarios have no such form, and are simulated from their own
+        data. They give the nearest lognormal model here, which only guides a search.
+        """
+        if type(self)._state_space is ReturnModel._state_space:
+            problem = f"{type(self).__name__} does not say how its returns behave"
+            raise InputError(problem, "Give it a state_space method that returns a StateSpace")
+        return self._state_space()
+
     def _state_space(self) -> StateSpace:
-        """The model as the engines read it."""
+        """What the engines call, since a model written for release 0.1 overrides this name."""
+        return self.state_space()
 
     def _market_space(self, series: str | None, curve: str) -> StateSpace:
         """The same, with the rate that a liability follows. Errors name keys of `plan.market`."""
@@ -74,11 +85,16 @@ class IidReturns(ReturnModel):
         IidReturns(mean=0.05, sd=0.15)
     """
 
-    model: Literal["iid"] = "iid"
-    mean: Rate = Field(description='the mean yearly return, such as "5%"')
+    model: Literal["iid"] = Field(
+        default="iid",
+        description=(
+            "the whole fund's returns are independent from year to year, with any distribution"
+        ),
+    )
+    mean: Rate = Field(description='the arithmetic mean of the yearly return, such as "5%"')
     sd: Deviation = Field(description='the standard deviation of the return, such as "15%"')
 
-    def _state_space(self) -> StateSpace:
+    def state_space(self) -> StateSpace:
         # Only two moments matter, so the lognormal that has them stands for every distribution.
         mean_log, sd_log = lognormal(self.mean, self.sd)
         return StateSpace.independent(np.array([mean_log]), np.array([[sd_log]]))
@@ -99,14 +115,30 @@ class ArmaReturns(ReturnModel):
         ArmaReturns(mean=0.05, log_sd=0.15, ar=(0.3,))
     """
 
-    model: Literal["arma"] = "arma"
-    mean: Rate = Field(description='the mean yearly return, such as "5%"')
-    log_sd: Deviation = Field(description="the stationary deviation of ln(1 + return)")
+    model: Literal["arma"] = Field(
+        default="arma",
+        description=(
+            "the whole fund's log returns follow a Gaussian ARMA process, so that one year "
+            "bears on the next"
+        ),
+    )
+    mean: Rate = Field(description='the arithmetic mean of the yearly return, such as "5%"')
+    log_sd: Deviation = Field(
+        description=(
+            "the stationary standard deviation of ln(1 + return), not that of its innovations"
+        )
+    )
     ar: tuple[Number, ...] = Field(
-        default=(), description="autoregressive coefficients, lag 1 first"
+        default=(),
+        description=(
+            "up to 100 autoregressive coefficients, lag 1 first, signed as in statsmodels"
+        ),
     )
     ma: tuple[Number, ...] = Field(
-        default=(), description="moving-average coefficients, lag 1 first"
+        default=(),
+        description=(
+            "up to 100 moving-average coefficients, lag 1 first, signed as in statsmodels"
+        ),
     )
 
     @model_validator(mode="after")
@@ -117,7 +149,7 @@ class ArmaReturns(ReturnModel):
         check_stationary(_unit_process(self.ar, ())[0], "ar", self.ar)
         return self
 
-    def _state_space(self) -> StateSpace:
+    def state_space(self) -> StateSpace:
         transition, gains, variance = _scaled_process(self.ar, self.ma)
         shock = self.log_sd / math.sqrt(variance)
         return StateSpace(

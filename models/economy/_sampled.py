@@ -36,7 +36,9 @@ class SampledReturns(ReturnModel):
     """Yearly returns by asset, as fractions. A mix is put back to its weights once a year."""
 
     model: str
-    assets: dict[str, _Returns] = Field(description="the yearly returns of each asset")
+    assets: dict[str, _Returns] = Field(
+        description="the yearly returns of each asset, typed in place of a file"
+    )
 
     @property
     def asset_names(self) -> tuple[str, ...]:
@@ -56,15 +58,15 @@ class SampledReturns(ReturnModel):
         logs: Array = np.log1p(np.stack(list(self.assets.values()), axis=-1))
         return logs
 
-    def _state_space(self) -> StateSpace:
+    def state_space(self) -> StateSpace:
         """The lognormal model nearest to the data. It guides a search, and gives no answer."""
         sample = np.log1p(np.stack([array.ravel()[:50_000] for array in self.assets.values()]))
         values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(sample)))
         return StateSpace.independent(sample.mean(axis=1), vectors * np.sqrt(values.clip(0)))
 
     def _nearest_lognormal(self) -> AssetReturns:
-        """`_state_space` as a model that the exact engine takes."""
-        space = SampledReturns._state_space(self)
+        """`state_space` as a model that the exact engine takes."""
+        space = SampledReturns.state_space(self)
         return AssetReturns(
             **from_log_moments(
                 self.asset_names, space.means, space.asset_shocks @ space.asset_shocks.T
@@ -96,8 +98,15 @@ class BootstrapReturns(SampledReturns):
         model: Always ``"bootstrap"``, its name in a study.
     """
 
-    model: Literal["bootstrap"] = "bootstrap"
-    block_years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] = 5
+    model: Literal["bootstrap"] = Field(
+        default="bootstrap",
+        description=(
+            "blocks of years are drawn from a history, which wraps round. It needs [simulation]"
+        ),
+    )
+    block_years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] = Field(
+        default=5, description="how many consecutive years of the history are drawn together"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -135,9 +144,26 @@ class ScenarioReturns(SampledReturns):
         model: Always ``"scenarios"``, its name in a study.
     """
 
-    model: Literal["scenarios"] = "scenarios"
-    short_rate: _Returns | None = Field(default=None, description="at the start of each year")
-    factors: dict[str, _Returns] = Field(default={}, description="other rates, likewise")
+    model: Literal["scenarios"] = Field(
+        default="scenarios",
+        description=(
+            "your own paths of returns, such as those of an economic scenario generator. It "
+            "needs [simulation]"
+        ),
+    )
+    short_rate: _Returns | None = Field(
+        default=None,
+        description=(
+            "the short rate at the start of each year of each scenario, typed in place of a file"
+        ),
+    )
+    factors: dict[str, _Returns] = Field(
+        default={},
+        description=(
+            'other rates, by name: the header or the sheet of each, as { yield = "20y" }, or '
+            "its figures"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -158,8 +184,8 @@ class ScenarioReturns(SampledReturns):
         paths, years = next(iter(self.assets.values())).shape
         return paths, years
 
-    def _state_space(self) -> StateSpace:
-        plain = super()._state_space()
+    def state_space(self) -> StateSpace:
+        plain = super().state_space()
         if self.short_rate is None:
             return plain
         # A state that moves no return, and only carries the short rate's mean and spread.

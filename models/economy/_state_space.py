@@ -1,4 +1,4 @@
-"""The one form that every return model takes: a linear Gaussian state space."""
+"""A linear Gaussian state space: the form in which the exact engine reads returns."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,12 @@ _FORGOTTEN = 1e-13
 
 @dataclass(frozen=True)
 class RateEquation:
-    """A rate y(t) = mean + loading·x(t)."""
+    """An interest rate y(t) = mean + loading·x(t), where x is the state of a `StateSpace`.
+
+    Args:
+        mean: The rate's long-run mean, continuously compounded.
+        loading: Its response to each state, as an array of one dimension.
+    """
 
     mean: float
     loading: Array
@@ -26,6 +31,18 @@ class StateSpace:
 
     x(t) = transition·x(t−1) + state_shocks·Z(t)
     δ(t) = means + state_loadings·x(t−1) + asset_shocks·Z(t)      one row for each asset
+
+    Args:
+        transition: States by states. Its eigenvalues must lie inside the unit circle.
+        state_shocks: States by shocks: the response of each state to this year's Z.
+        means: The mean of ln(1 + return) for each asset.
+        state_loadings: Assets by states: the response of each log return to last year's state.
+        asset_shocks: Assets by shocks: the response of each log return to this year's Z.
+        rebalanced: Whether a mix is kept at its weights through the year. Otherwise its log
+            return is the weighted mean of its assets' log returns.
+        short_rate: The rate to which a policy's ``rate_gain`` responds, if there is one.
+        market_rate: The rate that a liability at market rates follows. Leave it out, and the
+            liability follows the short rate.
     """
 
     transition: Array
@@ -36,11 +53,15 @@ class StateSpace:
     rebalanced: bool = True
     short_rate: RateEquation | None = None
     market_rate: RateEquation | None = None
-    """The rate that a liability at market rates follows."""
 
     @classmethod
     def independent(cls, means: Array, asset_shocks: Array) -> "StateSpace":
-        """Returns that are independent from year to year, and so have no state."""
+        """Returns that are independent from year to year, and so have no state.
+
+        Args:
+            means: The mean of ln(1 + return) for each asset.
+            asset_shocks: Assets by shocks. Times its transpose, it is their covariance.
+        """
         assets, shocks = asset_shocks.shape
         return cls(
             np.zeros((0, 0)), np.zeros((0, shocks)), means, np.zeros((assets, 0)), asset_shocks

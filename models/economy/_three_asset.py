@@ -20,9 +20,18 @@ class ShortRate(Value):
         shock: σy, the standard deviation of the yearly surprise in the rate.
     """
 
-    mean: Rate = Field(description="the long-run mean of the short rate, y")
-    persistence: Number = Field(description="φ, between -1 and 1")
-    shock: Deviation = Field(description="σy, the deviation of the yearly surprise")
+    mean: Rate = Field(
+        description="the long-run mean of the short rate (y), continuously compounded"
+    )
+    persistence: Number = Field(
+        description=(
+            "the share of its distance from the mean that the rate keeps each year (φ), between "
+            "-1 and 1"
+        )
+    )
+    shock: Deviation = Field(
+        description="the standard deviation of the rate's yearly surprise (σy)"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -39,9 +48,15 @@ class Bond(Value):
         own_shock: σb, the standard deviation of the bond's own yearly surprise.
     """
 
-    premium: Rate = Field(description="Δb, the mean log return over cash")
-    rate_shock: Rate = Field(description="σby, the response to the short rate's surprise")
-    own_shock: Deviation = Field(description="σb, the deviation of the bond's own surprise")
+    premium: Rate = Field(description="the bond's mean log return over cash (Δb)")
+    rate_shock: Rate = Field(
+        description=(
+            "the bond's response to a surprise of one standard deviation in the short rate (σby)"
+        )
+    )
+    own_shock: Deviation = Field(
+        description="the standard deviation of the bond's own surprise (σb)"
+    )
 
 
 class Equity(Value):
@@ -54,10 +69,16 @@ class Equity(Value):
         own_shock: σe, the standard deviation of equity's own yearly surprise.
     """
 
-    premium: Rate = Field(description="Δe, the mean log return over cash")
-    rate_shock: Rate = Field(description="σey, the response to the short rate's surprise")
-    bond_shock: Rate = Field(description="σeb, the response to the bond's own surprise")
-    own_shock: Deviation = Field(description="σe, the deviation of equity's own surprise")
+    premium: Rate = Field(description="equity's mean log return over cash (Δe)")
+    rate_shock: Rate = Field(
+        description=(
+            "equity's response to a surprise of one standard deviation in the short rate (σey)"
+        )
+    )
+    bond_shock: Rate = Field(
+        description=("equity's response to one standard deviation of the bond's own surprise (σeb)")
+    )
+    own_shock: Deviation = Field(description="the standard deviation of equity's own surprise (σe)")
 
 
 class ThreeAssetReturns(ReturnModel):
@@ -83,17 +104,37 @@ class ThreeAssetReturns(ReturnModel):
         ('equity', 'bond', 'cash')
     """
 
-    model: Literal["three-asset"] = "three-asset"
-    mixing: Literal["rebalanced", "log-linear"] = "rebalanced"
-    short_rate: ShortRate = Field(description="{ mean, persistence, shock }")
-    equity: Equity = Field(description="{ premium, rate_shock, bond_shock, own_shock }")
-    bond: Bond = Field(description="{ premium, rate_shock, own_shock }")
+    model: Literal["three-asset"] = Field(
+        default="three-asset",
+        description=(
+            "Huang & Cairns' model of equity, bond and cash, with a short rate that reverts to "
+            "its mean"
+        ),
+    )
+    mixing: Literal["rebalanced", "log-linear"] = Field(
+        default="rebalanced",
+        description=(
+            "whether the mix is rebalanced through the year, or earns the weighted mean of the "
+            "log returns as in the paper"
+        ),
+    )
+    short_rate: ShortRate = Field(
+        description="the rate that cash earns: { mean, persistence, shock }"
+    )
+    equity: Equity = Field(
+        description=(
+            "the return of equities over cash: { premium, rate_shock, bond_shock, own_shock }"
+        )
+    )
+    bond: Bond = Field(
+        description="the return of bonds over cash: { premium, rate_shock, own_shock }"
+    )
 
     @property
     def asset_names(self) -> tuple[str, ...]:
         return ("equity", "bond", "cash")
 
-    def _state_space(self) -> StateSpace:
+    def state_space(self) -> StateSpace:
         rate, equity, bond = self.short_rate, self.equity, self.bond
         return StateSpace(
             transition=np.array([[rate.persistence]]),

@@ -21,9 +21,19 @@ class VarSeries(Value):
         lags: The coefficient on last year's value of each series, by name. Those left out are 0.
     """
 
-    mean: Rate = Field(description="of an asset's yearly return, or of a factor's level")
-    shock: Deviation = Field(description="the deviation of the yearly surprise")
-    lags: dict[str, Number] = Field(default={}, description="the coefficient on each series")
+    mean: Rate = Field(description="an asset's mean yearly return, or a factor's mean level")
+    shock: Deviation = Field(
+        description=(
+            "the standard deviation of the yearly surprise in the log return, or in the factor"
+        )
+    )
+    lags: dict[str, Number] = Field(
+        default={},
+        description=(
+            "NAME = coefficient: the response to last year's value of each series, all less "
+            "their means"
+        ),
+    )
 
 
 class VarReturns(ReturnModel):
@@ -47,11 +57,30 @@ class VarReturns(ReturnModel):
         ('equity',)
     """
 
-    model: Literal["var"] = "var"
-    assets: dict[str, VarSeries] = Field(description="NAME = { mean, shock, lags } for each asset")
-    factors: dict[str, VarSeries] = Field(default={}, description="series that cannot be held")
-    correlations: tuple[Correlation, ...] = Field(default=(), description="of the shocks")
-    short_rate: str | None = Field(default=None, description="the asset or factor that k2 reads")
+    model: Literal["var"] = Field(
+        default="var",
+        description=(
+            "a first-order vector autoregression of log returns and of factors such as yields"
+        ),
+    )
+    assets: dict[str, VarSeries] = Field(
+        description="NAME = { mean, shock, lags } for each asset, written as a factor is"
+    )
+    factors: dict[str, VarSeries] = Field(
+        default={},
+        description="series that cannot be held, such as a yield: NAME = { mean, shock, lags }",
+    )
+    correlations: tuple[Correlation, ...] = Field(
+        default=(),
+        description='the correlations of the yearly surprises, as [["equity", "bond", 0.2]]',
+    )
+    short_rate: str | None = Field(
+        default=None,
+        description=(
+            "the asset or factor that serves as the short rate, whose latest value "
+            "policy.rate_gain reads"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -104,9 +133,12 @@ class VarReturns(ReturnModel):
             raise InputError(problem, remedy, "series")
         if chosen not in names:
             raise InputError("no such series", suggest(chosen, names), "series", chosen)
-        return self._state_space(chosen)
+        return self._space_following(chosen)
 
-    def _state_space(self, followed: str | None = None) -> StateSpace:
+    def state_space(self) -> StateSpace:
+        return self._space_following(None)
+
+    def _space_following(self, followed: str | None) -> StateSpace:
         lags, shocks = self._equations()
         held = len(self.assets)
         names = list(self.assets | self.factors)

@@ -66,7 +66,7 @@ class RecordedReturns(ReturnModel):
     def asset_names(self) -> tuple[str, ...]:
         return self.names
 
-    def _state_space(self) -> StateSpace:
+    def state_space(self) -> StateSpace:
         raise InputError("a stored result does not hold these returns", "Run its study again")
 
 
