@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -44,12 +45,28 @@ def _options(version: Version = False) -> None:
 
 
 def examples(version: Version = False) -> None:
-    """List the bundled studies. Run one by its name, or copy it with `new`."""
+    """List the bundled studies by job. Run one by its name, or copy it with `new`."""
     from ..studies import examples as bundled
+    from ..studies.file import EXAMPLE_GROUPS
 
     titles = bundled()
-    for name, title in titles.items():
-        print(f"{name:<{max(map(len, titles))}}  {title}")
+    longest = max(len(name) for one in EXAMPLE_GROUPS if not one.is_compact for name in one.names)
+    for group in EXAMPLE_GROUPS:
+        print(group.heading)
+        if group.is_compact:
+            print(_hanging("  ", "  ".join(group.names)))
+        else:
+            for name in group.names:
+                print(_hanging(f"  {name:<{longest}}  ", titles[name]))
+        print()
+    print("Run one with `pensionopt run NAME`, or copy it to edit with `pensionopt new NAME`.")
+
+
+def _hanging(lead: str, text: str) -> str:
+    indent = " " * len(lead)
+    return textwrap.fill(
+        text, 100, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def new(

@@ -2,7 +2,7 @@
 
 from ._document import Document, as_key, read_document
 from ._early_codes import with_codes
-from ._examples import copy_example, example_names, example_path, examples
+from ._examples import EXAMPLE_GROUPS, copy_example, example_names, example_path, examples
 from ._expressions import Vocabulary
 from ._keys import (
     OTHER_NAMES,
@@ -28,6 +28,7 @@ from ._tables import (
 )
 
 __all__ = [
+    "EXAMPLE_GROUPS",
     "FORMAT",
     "METHODS",
     "OTHER_NAMES",

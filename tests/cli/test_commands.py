@@ -6,6 +6,7 @@ from importlib import metadata
 import pytest
 
 from pensionopt.studies import examples, run_study
+from pensionopt.studies.file import EXAMPLE_GROUPS
 from support.command import pensionopt, run_json
 from support.shared import ROOT, shared_file
 
@@ -15,7 +16,12 @@ def test_every_bundled_study_runs_and_is_listed(name):
     finished = pensionopt("run", name)
     assert finished.status == 0, finished.err
     assert examples()[name] in finished.words
-    assert name in pensionopt("examples").out
+    assert name in pensionopt("examples").out.split()
+
+
+def test_every_bundled_study_is_in_one_group():
+    assert sorted(name for group in EXAMPLE_GROUPS for name in group.names) == list(examples())
+    assert pensionopt("examples").words.startswith("Start here florida-2022 Florida")
 
 
 def test_the_printed_answer():
