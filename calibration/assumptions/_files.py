@@ -19,7 +19,10 @@ class AssumptionColumns(Value):
 class AssumptionsFile(TableFile):
     """A table with a row for each asset: its name, expected yearly return and volatility."""
 
-    columns: AssumptionColumns = AssumptionColumns()
+    columns: AssumptionColumns = Field(
+        default=AssumptionColumns(),
+        description="the headers, where they are not recognised or there is a choice",
+    )
     average: Literal["arithmetic", "compound", "geometric"] | None = Field(
         default=None, description="the kind of expected return, where the header does not say"
     )
@@ -37,4 +40,7 @@ class CorrelationColumns(Value):
 class CorrelationFile(TableFile):
     """A full or triangular matrix of correlations, with the assets' names."""
 
-    columns: CorrelationColumns = CorrelationColumns()
+    columns: CorrelationColumns = Field(
+        default=CorrelationColumns(),
+        description="the header of the names, where it is not recognised",
+    )

@@ -40,13 +40,20 @@ class BasesFile(TableFile):
 
     columns: dict[str, str] = Field(
         default_factory=dict,
-        description='each header that is not found unasked, as { balance = "UAL 2024" }',
+        description=(
+            'the header of each column that is not recognised, as { balance = "UAL 2024" }'
+        ),
     )
     schedules: dict[str, tuple[Number, ...]] = Field(
-        default_factory=dict, description="a base's name, and its payments, this year's first"
+        default_factory=dict,
+        description=(
+            "the payments of any base with its own schedule, by name and this year's first, as "
+            '{ "Method change" = [-380, -370] }'
+        ),
     )
     more: tuple[AmortizationBase, ...] = Field(
-        default=(), description="further bases, in the unit of the file's balances"
+        default=(),
+        description="further bases that are not in the file, in the unit of its balances",
     )
 
     @model_validator(mode="after")

@@ -47,13 +47,19 @@ class CashFlowFile(TableFile):
     """
 
     columns: Headers | dict[str, Headers] | None = Field(
-        default=None, description="the headers to add up, or { benefits = ..., year = ... }"
+        default=None,
+        description=(
+            'the headers of the cash flows to add up; or { benefits = "CF", year = "FY" }, to '
+            "name the years too"
+        ),
     )
     column: Headers | None = Field(default=None, description="the header of the benefits")
     first_year: StrictInt | None = Field(
         default=None, description="the file's year that starts on the valuation date"
     )
-    ignore: tuple[str, ...] = Field(default=(), description="headers of columns that are unwanted")
+    ignore: tuple[str, ...] = Field(
+        default=(), description="the headers of columns to leave out without a warning"
+    )
 
 
 @dataclass(frozen=True)

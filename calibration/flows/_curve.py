@@ -44,21 +44,32 @@ class SpotRateFile(TableFile):
         missing: Further cell values that stand for missing.
     """
 
-    column: str | None = Field(default=None, description="the header of the rates")
+    column: str | None = Field(
+        default=None, description="the header of the rates, where the table has several curves"
+    )
     columns: Headers | dict[str, str] | None = Field(
-        default=None, description="the header of the rates, or { rate = ..., term = ... }"
+        default=None,
+        description=(
+            'the headers of the rates and the terms, as { rate = "Euro", term = "Maturity" }'
+        ),
     )
     units: Literal["percent", "basis-points", "fraction"] | None = Field(
-        default=None, description="of the rates, where the file does not show"
+        default=None, description="the unit of the rates, where the file does not show it"
     )
     values: Literal["spot-rates", "forward-rates", "discount-factors"] | None = Field(
-        default=None, description="what the figures are"
+        default=None,
+        description=(
+            "what the figures are, where the header does not say. Forward rates are one for "
+            "each year, at the term at which it ends, or starts if the terms start at 0"
+        ),
     )
     compounding: Literal["yearly", "half-yearly", "continuous"] | None = Field(
-        default=None, description="of the file's rates"
+        default=None,
+        description="how the rates are compounded, where neither the header nor the title says",
     )
     term_units: Literal["years", "months", "days"] | None = Field(
-        default=None, description="of terms that are bare numbers"
+        default=None,
+        description="the unit of terms that are bare numbers, where their header does not say",
     )
 
 

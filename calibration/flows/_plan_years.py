@@ -60,9 +60,14 @@ class ByYearFile(TableFile):
 
     columns: dict[str, str | tuple[str, ...]] = Field(
         default_factory=dict,
-        description='each header that is not the figure\'s own name, as { liability = "AL" }',
+        description=(
+            'the header of each column that is not recognised, as { liability = "AL" }, or a '
+            "list of headers to add up"
+        ),
     )
-    ignore: tuple[str, ...] = Field(default=(), description="headers of columns that are unwanted")
+    ignore: tuple[str, ...] = Field(
+        default=(), description="the headers of columns to leave out without a warning"
+    )
 
 
 @dataclass(frozen=True)

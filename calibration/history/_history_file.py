@@ -13,7 +13,9 @@ class FactorsFile(TableFile):
     """Where the factors are, if not in the table of returns. The file is the same by default."""
 
     date_column: str | None = Field(default=None, description="the header of the dates")
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        default=None, description="how to read the dates, where every one is like 01/07/2020"
+    )
 
 
 class HistoryFile(TableFile):
@@ -57,37 +59,85 @@ class HistoryFile(TableFile):
 
     columns: dict[str, str] = Field(description='the header of each asset, as { equity = "S&P" }')
     values: Literal["returns", "log-returns", "growth-factors", "prices", "yields"] = Field(
-        default="returns", description="what the columns hold"
+        default="returns", description="what the assets' columns hold"
     )
     units: Literal["percent", "fraction"] | None = Field(
-        default=None, description="whether 5% is written 5 or 0.05"
+        default=None,
+        description=(
+            "whether 5% is written 5 or 0.05, where both are believable, as for cash near zero"
+        ),
     )
     excess_over: dict[str, str] = Field(
-        default={}, description='the cash column to add to excess returns, as { equity = "RF" }'
+        default={},
+        description=(
+            "the column of cash returns to add to excess returns, row by row, as { equity = "
+            '"RF" }. It may be an asset too'
+        ),
     )
     dividends: dict[str, str] = Field(
-        default={}, description="the column of yearly dividends, in points, to add to prices"
+        default={},
+        description=(
+            'the column of dividends to add to prices, as { equity = "Dividend" }. It holds a '
+            "yearly rate in the units of the prices, as in Shiller's file, and not each payment "
+            "or a yield"
+        ),
     )
-    price_index: str | None = Field(default=None, description="the column of prices to deflate by")
-    inflation: str | None = Field(default=None, description="the column of rates to deflate by")
+    price_index: str | None = Field(
+        default=None,
+        description=(
+            "the column of a price index at the end of each period, by which every return is "
+            "deflated. The first year has no opening level, and is lost"
+        ),
+    )
+    inflation: str | None = Field(
+        default=None,
+        description=(
+            "the column of each period's inflation, in place of price_index. The key units "
+            "applies to it too"
+        ),
+    )
     factors: dict[str, str] = Field(
-        default={}, description='for var, the header of each yield, as { yield = "10-year" }'
+        default={},
+        description=(
+            'the header of each yield to fit as a factor of var, as { yield = "10-year" }'
+        ),
     )
-    factors_from: FactorsFile | None = Field(default=None, description="their file, or sheet")
+    factors_from: FactorsFile | None = Field(
+        default=None,
+        description=(
+            "the file or sheet of the factors, if they are not beside the returns. It may have "
+            "another frequency"
+        ),
+    )
     rate_units: Literal["percent", "fraction"] | None = Field(
-        default=None, description="whether a factor of 5% is written 5 or 0.05"
+        default=None,
+        description=(
+            "whether a factor of 5% is written 5 or 0.05, where its size does not show which or "
+            "contradicts units"
+        ),
     )
     rate_timing: Literal["start", "end"] | None = Field(
-        default=None, description="when in its row's period a factor stands"
+        default=None,
+        description=(
+            "whether each factor stands at the start or, by default, the end of its row's "
+            'period. With "start", a year ends with the next year\'s first value'
+        ),
     )
-    date_column: str | None = Field(default=None, description="the header of the dates")
+    date_column: str | None = Field(
+        default=None,
+        description=(
+            "the header of the dates, where they are not found or two columns of dates differ"
+        ),
+    )
     date_order: Literal["day-first", "month-first"] | None = Field(
-        default=None, description="how to read a date such as 01/02/2020"
+        default=None, description="how to read the dates, where every one is like 01/07/2020"
     )
     frequency: Literal["yearly", "quarterly", "monthly"] | None = Field(
         default=None, description="the period of one row, in a file without dates"
     )
-    first_year: StrictInt | None = Field(default=None, description="the first year to use")
+    first_year: StrictInt | None = Field(
+        default=None, description="the first year to use, for part of a history or one with a gap"
+    )
     last_year: StrictInt | None = Field(default=None, description="the last year to use")
 
     @property

@@ -16,10 +16,22 @@ class RatesFile(TableFile):
     """Rates by age."""
 
     file: str = Field(description="the path of a CSV, text, workbook or XTbML file")
-    column: str | None = Field(default=None, description="the header of the rates, if in doubt")
-    age_column: str | None = Field(default=None, description="the header of the ages, if unusual")
+    column: str | None = Field(
+        default=None,
+        description=(
+            'the header of the rates, where several columns could be meant: "Female", "Males / '
+            'qx", or "#3" by place'
+        ),
+    )
+    age_column: str | None = Field(
+        default=None,
+        description="the header of the ages, if it is unusual and they are not the first column",
+    )
     units: Literal["fraction", "percent", "per-thousand", "per-100000"] | None = Field(
-        default=None, description="of the rates, where the file does not say"
+        default=None,
+        description=(
+            "the unit of the rates, where they are not fractions and the file does not say so"
+        ),
     )
 
 
@@ -43,7 +55,11 @@ class LifeTableFile(RatesFile):
     """
 
     q_covers: Literal["year", "band"] | None = Field(
-        default=None, description="in an abridged table, the time that each q is for"
+        default=None,
+        description=(
+            "whether each q of an abridged table is for one year or a whole band, where the "
+            "table does not show it"
+        ),
     )
 
 
@@ -58,7 +74,9 @@ class ImprovementRate(Value):
 
     rate: Annotated[
         float, PlainValidator(within(read_rate, -0.1, 0.1)), WithJsonSchema(SHARE_SCHEMA)
-    ]
+    ] = Field(
+        description='the yearly fall in mortality, if it is the same at every age, such as "1%"'
+    )
     base_year: Year = Field(description="the year that the life table describes")
 
     @property

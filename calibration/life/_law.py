@@ -19,8 +19,16 @@ _POOR_FIT = 0.25
 class LawFit(Value):
     """Which law to fit to a table, and over which ages."""
 
-    fit: Literal["makeham"] = Field(description='fit = "makeham"')
-    fit_ages: tuple[Age, ...] | None = Field(default=None, description="[youngest, oldest]")
+    fit: Literal["makeham"] = Field(
+        description='fit = "makeham" replaces the table by the nearest Gompertz–Makeham law'
+    )
+    fit_ages: tuple[Age, ...] | None = Field(
+        default=None,
+        description=(
+            "the ages to which the law is fitted, as [youngest, oldest]; by default the table's "
+            "ages from 30 to 95"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

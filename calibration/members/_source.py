@@ -20,7 +20,9 @@ _SPREAD = "false puts the members of a band at its middle"
 class MemberTable(TableFile):
     """What a list and a grid have in common."""
 
-    ignore: _Headers = Field(default=(), description="the headers of columns to leave out")
+    ignore: _Headers = Field(
+        default=(), description="the headers of columns to leave out without a warning"
+    )
 
     @field_validator("ignore", mode="before")
     @classmethod
@@ -56,21 +58,38 @@ class MemberFile(MemberTable):
     """
 
     columns: dict[str, str] = Field(
-        default_factory=dict, description='each header that is not found, as { salary = "Lohn" }'
+        default_factory=dict,
+        description='the header of each column that is not recognised, as { salary = "Lohn" }',
     )
     units: dict[str, str | float] = Field(
-        default_factory=dict, description='in place of the headers\', as { salary = "monthly" }'
+        default_factory=dict,
+        description=(
+            'the unit of each column, which outranks its header, as { salary = "monthly" }'
+        ),
     )
-    status: Status | None = Field(default=None, description="of the rows that state none")
+    status: Status | None = Field(
+        default=None, description="the status of the rows that state none"
+    )
     statuses: dict[str, Literal["active", "deferred", "retired", "left-out"]] = Field(
-        default_factory=dict, description='what the file\'s words mean, as { T = "deferred" }'
+        default_factory=dict,
+        description='what the file\'s words for status mean, as { T = "deferred" }',
     )
-    sex: Sex | None = Field(default=None, description="of the rows that state none")
+    sex: Sex | None = Field(
+        default=None, description="the sex of every member whose own is not stated"
+    )
     sexes: dict[str, Literal["female", "male", "unknown"]] = Field(
-        default_factory=dict, description='what the file\'s words mean, as { 1 = "male" }'
+        default_factory=dict, description='what the file\'s codes for sex mean, as { 1 = "male" }'
     )
-    date_order: DateOrder | None = Field(default=None, description="of dates like 01/07/1980")
-    spread_bands: StrictBool = Field(default=True, description=_SPREAD)
+    date_order: DateOrder | None = Field(
+        default=None, description="how to read the dates, where every one is like 01/07/1980"
+    )
+    spread_bands: StrictBool = Field(
+        default=True,
+        description=(
+            "false puts the members of a band at its middle, in place of spreading them over "
+            "its years"
+        ),
+    )
 
     @field_validator("units", mode="before")
     @classmethod
@@ -105,16 +124,24 @@ class MemberLists(MemberFile):
         deferred: A `MemberFile` that lists deferred members, with age and pension.
     """
 
-    pensioners: MemberFile | None = Field(default=None, description="a list, with age and pension")
-    deferred: MemberFile | None = Field(default=None, description="a list, with age and pension")
+    pensioners: MemberFile | None = Field(
+        default=None, description="a further list of pensioners, with age and pension"
+    )
+    deferred: MemberFile | None = Field(
+        default=None, description="a further list of deferred members, with age and pension"
+    )
 
 
 class GridFile(MemberTable):
     """A row for each age and a column for each length of service."""
 
-    age_column: str = "age"
+    age_column: str = Field(default="age", description="the header of the ages, if it is unusual")
     units: str | float | None = Field(
-        default=None, description='in place of the title\'s, such as "monthly" or "total"'
+        default=None,
+        description=(
+            'the unit of the grid\'s figures, which outranks its title, such as "monthly" or '
+            '"total"'
+        ),
     )
 
 
@@ -134,12 +161,30 @@ class MemberGrids(Value):
         spread_bands: Whether a band's members are spread over its years, or put at its middle.
     """
 
-    headcount: GridFile = Field(description='{ file = "headcount.csv" }')
-    salary: GridFile = Field(description='{ file = "salary.csv" }, of mean salaries')
-    pensioners: MemberFile | None = Field(default=None, description="a list, with age and pension")
-    deferred: MemberFile | None = Field(default=None, description="a list, with age and pension")
-    sex: Sex | None = Field(default=None, description="of every member whose own is not stated")
-    spread_bands: StrictBool = Field(default=True, description=_SPREAD)
+    headcount: GridFile = Field(
+        description=(
+            'a grid of the number of members by age and service, as { file = "headcount.csv" }'
+        )
+    )
+    salary: GridFile = Field(
+        description='a grid of mean salaries by age and service, as { file = "salary.csv" }'
+    )
+    pensioners: MemberFile | None = Field(
+        default=None, description="a further list of pensioners, with age and pension"
+    )
+    deferred: MemberFile | None = Field(
+        default=None, description="a further list of deferred members, with age and pension"
+    )
+    sex: Sex | None = Field(
+        default=None, description="the sex of every member whose own is not stated"
+    )
+    spread_bands: StrictBool = Field(
+        default=True,
+        description=(
+            "false puts the members of a band at its middle, in place of spreading them over "
+            "its years"
+        ),
+    )
 
     @field_validator("headcount", "salary")
     @classmethod

@@ -54,32 +54,60 @@ class ScenarioFile(TableFile):
 
     columns: dict[str, str] = Field(
         default_factory=dict,
-        description='the header or the sheet of each asset, as { equity = "Equity" }',
+        description=(
+            'the header or the sheet of each asset, as { equity = "Equity" }. A file with one '
+            "asset needs none, and the asset is then called fund"
+        ),
     )
-    scenario_column: str = "scenario"
-    year_column: str = "year"
-    short_rate_column: str | None = Field(default=None, description="the rate at each year's start")
+    scenario_column: str = Field(
+        default="scenario",
+        description="the header of the scenarios' names in a long table, if it is unusual",
+    )
+    year_column: str = Field(
+        default="year", description="the header of the periods in a long table, if it is unusual"
+    )
+    short_rate_column: str | None = Field(
+        default=None, description="the header or the sheet of the yearly short rate"
+    )
     factors: dict[str, str] = Field(
         default={}, description='the header or the sheet of each other rate, as { yield = "20y" }'
     )
     rate_units: Literal["percent", "fraction"] | None = Field(
-        default=None, description="whether a rate of 5% is written 5 or 0.05"
+        default=None,
+        description=(
+            "whether a rate of 5% is written 5 or 0.05, where its size and header do not show which"
+        ),
     )
     rate_timing: Literal["start", "end"] | None = Field(
-        default=None, description="when in its period each rate stands"
+        default=None, description="whether each rate stands at the start or the end of its period"
     )
-    rate_today: Rate | None = Field(default=None, description="if the file's rates end each period")
+    rate_today: Rate | None = Field(
+        default=None,
+        description="today's rate, where the file's rates stand at the end of each period",
+    )
     units: Literal["percent", "fraction"] | None = Field(
-        default=None, description="whether 5% is written 5 or 0.05"
+        default=None,
+        description=(
+            "whether a return of 5% is written 5 or 0.05, where the headers and sizes do not "
+            "show which"
+        ),
     )
     values: Literal["returns", "log-returns", "growth-factors", "prices"] | None = Field(
-        default=None, description="what the assets' figures are; by default, returns"
+        default=None,
+        description=(
+            "what the assets' figures are; by default returns. Prices are an index that starts "
+            "from today's level"
+        ),
     )
     frequency: Literal["yearly", "quarterly", "monthly"] | None = Field(
         default=None, description="the length of a period, where the file does not say"
     )
     scenarios_in: Literal["rows", "columns"] | None = Field(
-        default=None, description="where a wide table has its scenarios"
+        default=None,
+        description=(
+            "whether a wide table has a scenario in each row or each column, where its labels "
+            "do not show it"
+        ),
     )
 
     @model_validator(mode="after")

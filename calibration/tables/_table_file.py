@@ -21,21 +21,36 @@ class TableFile(Value):
     """Where a table is, and what settles any doubt about how to read it."""
 
     file: str = Field(description="the path of a CSV, text or workbook file")
-    sheet: str | None = Field(default=None, description="the sheet, where several have the columns")
+    sheet: str | None = Field(
+        default=None, description="the workbook's sheet, where several have the columns"
+    )
     where: dict[str, str | float] = Field(
-        default_factory=dict, description="keep the rows that have these values in these columns"
+        default_factory=dict,
+        description=(
+            'keeps only the rows with these values, as { Plan = "Teachers" }, where a file '
+            "stacks several sets of figures"
+        ),
     )
     block: StrictInt | None = Field(
-        default=None, description="which table, from 1, where several have the columns"
+        default=None,
+        description="which table to read, counted from 1, where several have the columns",
     )
     decimal_mark: Literal[".", ","] | None = Field(
-        default=None, description="the mark in 1.5 or 1,5"
+        default=None, description="the decimal mark, where nothing shows whether 1,234 is a decimal"
     )
-    encoding: str | None = Field(default=None, description='of a text file, such as "cp1250"')
+    encoding: str | None = Field(
+        default=None,
+        description=(
+            'the encoding of a text file whose headers come out garbled, such as "cp1250"'
+        ),
+    )
 
     missing: Annotated[tuple[str | float, ...], _CELLS] | None = Field(
         default=None,
-        description="further values that stand for missing; [] says that zeros are real",
+        description=(
+            'further words or numbers that stand for no value, as [-99.99, "tbc"]. [] says that '
+            "a run of zeros is real"
+        ),
     )
 
     def _path(self, folder: Path = Path()) -> Path:

@@ -72,10 +72,17 @@ class InsurerBasis(Value):
 
     insurer_rate: Rate = Field(description="the insurer's rate, continuously compounded")
     loading: Annotated[float, PlainValidator(within(read_rate, -0.5, 0.9)), WithJsonSchema({})] = (
-        0.0
+        Field(
+            default=0.0,
+            description=(
+                "the insurer's loading. The money's worth is (1 − loading) times the member's "
+                "annuity factor over the insurer's"
+            ),
+        )
     )
     insurer_mortality: InstanceOf[Mortality] | None = Field(
-        default=None, description="by default the member's"
+        default=None,
+        description="the mortality on which the insurer prices; by default the member's",
     )
 
 
@@ -112,25 +119,47 @@ class Annuitant(Value):
             inversion, which can be negative.
     """
 
-    age: _Age = Field(description="today's")
-    last_age: _Age = Field(description="at which the annuity must be bought")
-    wealth: Positive = Field(description="the fund today")
-    fee: Number = Field(default=0.0, description="K; negative for an incentive")
-    discount_rate: Rate = Field(description="ρ, the member's own")
+    age: _Age = Field(description="the member's age today")
+    last_age: _Age = Field(description="the age by which the annuity must be bought")
+    wealth: Positive = Field(description="the member's fund today")
+    fee: Number = Field(
+        default=0.0,
+        description=(
+            "the fixed cost of buying the annuity (K); 0 by default, and negative for a tax "
+            "incentive"
+        ),
+    )
+    discount_rate: Rate = Field(
+        description="the member's own discount rate (ρ), continuously compounded"
+    )
     payout_rate: Annotated[Any, PlainValidator(_curve(read_rate)), WithJsonSchema({})] = Field(
-        default=0.0, description="α"
+        default=0.0,
+        description=(
+            "the rate at which the fund pays out before the purchase (α): a number, a line or a "
+            "table by age; 0 by default"
+        ),
     )
     moneys_worth: Annotated[Any, PlainValidator(_read_worth), WithJsonSchema({})] = Field(
-        default=1.0, description="f"
+        default=1.0,
+        description=(
+            "the worth of the annuity that 1 buys (f): a number, a line, a table by age or an "
+            "insurer's basis; 1 by default"
+        ),
     )
     step: (
         Annotated[
             float, PlainValidator(within(read_number, 0.002, 5)), WithJsonSchema(NUMBER_SCHEMA)
         ]
         | None
-    ) = Field(default=None, description="a fixed step in years, in place of continuous time")
+    ) = Field(
+        default=None,
+        description=(
+            "a fixed step in years, such as the published 0.5, in place of continuous time"
+        ),
+    )
     comparison: Literal["gaver-stehfest"] | None = Field(
-        default=None, description="also give the published inversion's probabilities"
+        default=None,
+        description="adds the probabilities of the published inversion, which can be negative",
     )
 
     @model_validator(mode="after")

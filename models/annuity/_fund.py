@@ -34,8 +34,12 @@ class FundModel(Value):
         volatility: σ, the yearly volatility of the Brownian part; at least 0.1%.
     """
 
-    drift: Rate = Field(description="θ, the yearly drift of the logarithm, jumps aside")
-    volatility: _Volatility = Field(description="σ, of the Brownian part")
+    drift: Rate = Field(
+        description="the yearly drift of the fund's logarithm (θ), before payouts and jumps"
+    )
+    volatility: _Volatility = Field(
+        description="the yearly volatility of the fund's logarithm (σ), apart from jumps"
+    )
 
     def exponent(self, power: ArrayLike) -> Array:
         """ψ(z) = ln E[(W(1)/W(0))ᶻ], with no payout.
@@ -66,7 +70,9 @@ class BrownianFund(FundModel):
         model: Always ``"brownian"``, its name in a study.
     """
 
-    model: Literal["brownian"] = "brownian"
+    model: Literal["brownian"] = Field(
+        default="brownian", description="a fund whose logarithm is a Brownian motion"
+    )
 
 
 class KouFund(FundModel):
@@ -82,11 +88,14 @@ class KouFund(FundModel):
         model: Always ``"kou"``, its name in a study.
     """
 
-    model: Literal["kou"] = "kou"
-    jump_rate: Amount = Field(description="λ, the mean number of jumps a year")
-    up_probability: Chance = Field(description="p, the chance that a jump is up")
-    up_decay: Positive = Field(description="1 over the mean jump up; more than 1")
-    down_decay: Positive = Field(description="1 over the mean jump down, as a positive number")
+    model: Literal["kou"] = Field(
+        default="kou",
+        description="a fund that also jumps, by amounts that are exponential in each direction",
+    )
+    jump_rate: Amount = Field(description="the mean number of jumps in a year (λ)")
+    up_probability: Chance = Field(description="the chance that a jump is upward (p)")
+    up_decay: Positive = Field(description="1 over the mean upward jump. It must be more than 1")
+    down_decay: Positive = Field(description="1 over the mean downward jump, as a positive number")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -24,10 +24,15 @@ class Improvement(Value):
         rates: A row for each age and a column for each year, as fractions.
     """
 
-    base_year: Year
-    first_age: Age
-    first_year: Year
-    rates: tuple[tuple[Number, ...], ...] = Field(description="a row for each age")
+    base_year: Year = Field(description="the calendar year that the life table describes")
+    first_age: Age = Field(description="the age of the first row of rates")
+    first_year: Year = Field(description="the calendar year of the first rate in each row")
+    rates: tuple[tuple[Number, ...], ...] = Field(
+        description=(
+            "the yearly falls in mortality, with a row for each age and an entry in it for each "
+            "year"
+        )
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -110,9 +110,11 @@ class Makeham(Mortality):
         c: The factor by which that part grows with each year of age; above 1 and up to 2.
     """
 
-    a: Amount = Field(description="the force at every age")
-    b: Amount = Field(description="the scale of the part that grows with age")
-    c: Number = Field(description="its yearly growth factor, such as 1.1")
+    a: Amount = Field(
+        description="the part of the force of mortality that is the same at every age"
+    )
+    b: Amount = Field(description="the scale of the part of the force that grows with age")
+    c: Number = Field(description="the yearly growth factor of that part, such as 1.1")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -146,8 +148,10 @@ class LifeTable(Mortality):
         q: A chance from 0 to 1 for each age, youngest first.
     """
 
-    first_age: Age
-    q: tuple[Chance, ...] = Field(description="a list, one for each age")
+    first_age: Age = Field(description="the age to which the first entry of q applies")
+    q: tuple[Chance, ...] = Field(
+        description="the chance of dying within a year, as a list with an entry for each age"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -176,8 +180,14 @@ class ForceTable(Mortality):
         forces: The yearly force of mortality at each of them, as ``0.01`` or ``"1%"``.
     """
 
-    ages: tuple[Age, ...] = Field(description="a list, in rising order")
-    forces: tuple[_Force, ...] = Field(description="a list, one for each age")
+    ages: tuple[Age, ...] = Field(
+        description="the ages at which the force of mortality is given, in rising order"
+    )
+    forces: tuple[_Force, ...] = Field(
+        description=(
+            "the force of mortality at each of those ages. It grows geometrically between them"
+        )
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -83,13 +83,24 @@ class Members(Value):
         sex: ``"female"``, ``"male"``, or ``""`` where it is not known.
     """
 
-    age: _Column = Field(description="a list, in years")
-    service: _Column | None = None
-    salary: _Column | None = None
-    pension: _Column | None = None
-    count: _Column | None = None
-    deferred_pension: _Column | None = None
-    sex: _Sexes | None = None
+    age: _Column = Field(
+        description="the age of each member or group, as a list typed in place of a file"
+    )
+    service: _Column | None = Field(
+        default=None, description="the years of service of each entry in age"
+    )
+    salary: _Column | None = Field(default=None, description="the yearly pay of each entry in age")
+    pension: _Column | None = Field(
+        default=None, description="the yearly pension in payment of each entry in age"
+    )
+    count: _Column | None = Field(
+        default=None, description="how many members each entry in age stands for; by default one"
+    )
+    deferred_pension: _Column | None = Field(
+        default=None,
+        description="the yearly pension that starts at retirement, for each entry in age",
+    )
+    sex: _Sexes | None = Field(default=None, description="the sex of each entry in age")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

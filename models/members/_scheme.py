@@ -83,9 +83,14 @@ class Refund(Value):
         vested_share: The share of vested leavers who take the refund in place of their pension.
     """
 
-    rate: Chance = Field(description="the member's contributions, as a share of salary")
-    interest: Rate = Field(default=0.0, description="credited to them each year")
-    vested_share: Chance = Field(default=0.0, description="of vested leavers, who take it")
+    rate: Chance = Field(description="the contributions that are refunded, as a share of salary")
+    interest: Rate = Field(
+        default=0.0, description="the interest that is credited to those contributions each year"
+    )
+    vested_share: Chance = Field(
+        default=0.0,
+        description="the share of vested leavers who take the refund in place of a pension",
+    )
 
 
 class Unreduced(Value):
@@ -98,10 +103,10 @@ class Unreduced(Value):
     """
 
     points: Annotated[int, PlainValidator(whole(0, OLDEST)), WHOLE_SCHEMA] = Field(
-        default=0, description="age plus service"
+        default=0, description="the least sum of age and service"
     )
-    age: Age = Field(default=0, description="the least age")
-    service: _Service = Field(default=0, description="the least service")
+    age: Age = Field(default=0, description="the least age for an unreduced pension")
+    service: _Service = Field(default=0, description="the least service for an unreduced pension")
 
 
 class Scheme(Value):
@@ -137,46 +142,95 @@ class Scheme(Value):
     accrual: Annotated[float, PlainValidator(_read_accrual), WithJsonSchema(SHARE_SCHEMA)] = Field(
         description='the share of final pay for each year of service, such as "1.6%"'
     )
-    retirement_age: Age = Field(description="the normal retirement age, in whole years")
-    benefit: Literal["annuity", "lump-sum"] = Field(
-        default="annuity", description="a pension for life, or one payment"
+    retirement_age: Age = Field(
+        description=(
+            "the normal retirement age in whole years, from which deferred pensions are paid. "
+            "Without retirement_rates, everyone retires at it"
+        )
     )
-    salary_growth: Rate = Field(description="each member's yearly rise")
-    pension_growth: Rate = Field(default=0.0, description="the yearly rise of pensions in payment")
+    benefit: Literal["annuity", "lump-sum"] = Field(
+        default="annuity",
+        description="whether the benefit is a pension paid in advance for life, or one payment",
+    )
+    salary_growth: Rate = Field(description="each member's yearly rise in pay")
+    pension_growth: Rate = Field(
+        default=0.0,
+        description="the yearly rise of pensions in payment (the COLA); none by default",
+    )
     withdrawal: Annotated[
         float | dict[int, float], PlainValidator(_read_withdrawal), WithJsonSchema({})
-    ] = Field(default=0.0, description="the share who leave each year, or a table of it by age")
+    ] = Field(
+        default=0.0, description="the share of members who leave each year, or a table of it by age"
+    )
     deaths_in_service: StrictBool = Field(
-        default=True, description="false applies mortality to pensioners only"
+        default=True,
+        description=("false applies mortality only after retirement, as a pensioners' table needs"),
     )
     final_average_years: Annotated[int, PlainValidator(whole(1, 60)), WHOLE_SCHEMA] = Field(
-        default=1, description="the years over which final pay is averaged"
+        default=1, description="how many of the last years' salaries are averaged to give final pay"
     )
     payments_per_year: Annotated[int, PlainValidator(whole(1, 52)), WHOLE_SCHEMA] = Field(
-        default=1, description="12 for monthly pensions"
+        default=1, description="how often a pension is paid in a year: 12 for monthly pensions"
     )
     salary_growth_by_service: _RisesByService | None = Field(
-        default=None, description="a table of whole rises; salary_growth follows it"
+        default=None,
+        description=(
+            "a table of pay rises by service, inflation included. After its last year, "
+            "salary_growth applies if it is given"
+        ),
     )
     withdrawal_by_service: _ChancesByService | None = Field(
-        default=None, description="a table; withdrawal follows it"
+        default=None,
+        description=(
+            "a table of the share who leave, by service. After its last year, withdrawal "
+            "applies if it is given"
+        ),
     )
     vesting_years: _Service | None = Field(
-        default=None, description="the service with which a leaver keeps a deferred pension"
+        default=None,
+        description=(
+            "the service with which a leaver keeps a deferred pension, and a member may retire "
+            "by choice. Without it, leavers keep no pension"
+        ),
     )
-    deferred_growth: Rate = Field(default=0.0, description="the yearly rise of deferred pensions")
-    refund: Refund | None = Field(default=None, description="{ rate, interest }, for leavers")
+    deferred_growth: Rate = Field(
+        default=0.0, description="the yearly rise of deferred pensions; none by default"
+    )
+    refund: Refund | None = Field(
+        default=None,
+        description=(
+            "{ rate, interest }: the contributions that are paid back to a leaver who keeps no "
+            "pension"
+        ),
+    )
     retirement_rates: _ChancesByAge | None = Field(
-        default=None, description="a table of the share who retire at each age"
+        default=None,
+        description=(
+            "a table of the share who retire on reaching each age. The rest retire a year after "
+            "its last age"
+        ),
     )
     early_retirement_factors: _ChancesByAge | None = Field(
-        default=None, description="a table by age of the share of the pension that is paid"
+        default=None,
+        description=(
+            "a table by age of the share of the pension that is paid before retirement_age. No "
+            "one retires on a reduced pension before its first age. Without it, early pensions "
+            "are not reduced"
+        ),
     )
     early_retirement_rates: _ChancesByAge | None = Field(
-        default=None, description="a table by age, for those whose pension would be reduced"
+        default=None,
+        description=(
+            "a table by age, used in place of retirement_rates where the pension would be reduced"
+        ),
     )
     unreduced: Unreduced | None = Field(
-        default=None, description="{ points, age, service }, for a full pension taken early"
+        default=None,
+        description=(
+            "{ points, age, service }: the conditions for a full pension before retirement_age. "
+            "All that are given must hold. With no early_retirement_factors, no one else "
+            "retires early"
+        ),
     )
 
     @model_validator(mode="before")
@@ -250,5 +304,7 @@ class Tier(Value):
         scheme: Its `Scheme`; by default the plan's.
     """
 
-    members: Members = Field(description="a list of members, or grids of headcount and salary")
-    scheme: Scheme | None = Field(default=None, description="what differs from the plan's scheme")
+    members: Members = Field(description="the tier's members, in any form that plan.members takes")
+    scheme: Scheme | None = Field(
+        default=None, description="the keys in which the tier's benefits differ from plan.scheme"
+    )

@@ -37,16 +37,44 @@ class AmortizationBase(Value):
         payments: A schedule of its own, this year's first, in place of ``years``.
     """
 
-    balance: Number = Field(description="what is outstanding today; negative for a gain")
+    balance: Number = Field(description="the base's outstanding balance today; negative for a gain")
     years: Annotated[float, PlainValidator(_read_years), WithJsonSchema(NUMBER_SCHEMA)] | None = (
-        None
+        Field(
+            default=None,
+            description=(
+                "the number of payments that are left, up to 200. It includes this year's unless "
+                "payment is given"
+            ),
+        )
     )
-    name: str = ""
-    payment: Number | None = Field(default=None, description="this year's, if it is fixed already")
-    ramp_up: _Count = 1
-    ramp_down: _Count = 1
-    payments_made: _Count = 0
-    payments: tuple[Number, ...] | None = Field(default=None, description="in place of years")
+    name: str = Field(default="", description="the base's name in reports")
+    payment: Number | None = Field(
+        default=None,
+        description=(
+            "this year's payment, where an earlier valuation fixed it. Then years counts the "
+            "payments that follow it"
+        ),
+    )
+    ramp_up: _Count = Field(
+        default=1, description="the years over which the base's payments phase in"
+    )
+    ramp_down: _Count = Field(
+        default=1, description="the years over which the base's payments phase out"
+    )
+    payments_made: _Count = Field(
+        default=0,
+        description=(
+            "how many payments came before those that years counts, which places the base on "
+            "its ramp"
+        ),
+    )
+    payments: tuple[Number, ...] | None = Field(
+        default=None,
+        description=(
+            "the base's own schedule, this year's payment first, in place of years. Any balance "
+            "that it leaves joins the next new base"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -20,12 +20,26 @@ class ByYear(Value):
         present_value_benefits: For the aggregate method.
     """
 
-    liability: tuple[Amount, ...] = Field(description="a list, today's first")
-    normal_cost: tuple[Number, ...] = Field(description="a list, today's first")
-    benefits: tuple[Amount, ...] = Field(description="a list, today's first")
-    payroll: tuple[Amount, ...] | None = None
-    present_value_salaries: tuple[Amount, ...] | None = None
-    present_value_benefits: tuple[Positive, ...] | None = None
+    liability: tuple[Amount, ...] = Field(
+        description=("the accrued liability in each year, today's first, typed in place of a file")
+    )
+    normal_cost: tuple[Number, ...] = Field(
+        description="the normal cost in each year, this year's first"
+    )
+    benefits: tuple[Amount, ...] = Field(
+        description="the benefit payments in each year, this year's first"
+    )
+    payroll: tuple[Amount, ...] | None = Field(
+        default=None, description="the payroll in each year, this year's first"
+    )
+    present_value_salaries: tuple[Amount, ...] | None = Field(
+        default=None,
+        description=("the present value of future salaries in each year, for the aggregate method"),
+    )
+    present_value_benefits: tuple[Positive, ...] | None = Field(
+        default=None,
+        description=("the present value of future benefits in each year, for the aggregate method"),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -55,11 +55,23 @@ class CashFlowPlan(ValuedPlan):
     644.87
     """
 
-    liability: Positive = Field(default=0.0, description="if given, the flows are scaled to it")
+    liability: Positive = Field(
+        default=0.0,
+        description="the actuarial accrued liability (AL). Any cash_flows are scaled to it",
+    )
     cash_flows: Annotated[
         tuple[float, ...], PlainValidator(_read_cash_flows), WithJsonSchema({"type": "array"})
-    ] = Field(description="benefits earned so far, by year, this year's first")
-    membership: Literal["closed", "stationary"] = "closed"
+    ] = Field(
+        description=(
+            "the benefits earned so far, by year of payment, this year's first: a list, or a file"
+        )
+    )
+    membership: Literal["closed", "stationary"] = Field(
+        default="closed",
+        description=(
+            "whether the plan is closed, or each year's service restores the same cash flows"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

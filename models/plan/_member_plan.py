@@ -75,21 +75,68 @@ class MemberPlan(ValuedPlan):
         (130000, 280891)
     """
 
-    liability: float = 0.0
-    members: Members = Field(description="a list of members, or grids of headcount and salary")
-    scheme: Scheme = Field(description="{ accrual, retirement_age, salary_growth }")
+    liability: float = Field(
+        default=0.0,
+        description=(
+            "the actuarial accrued liability (AL). Any cash_flows are scaled to it, and a plan "
+            "with members calculates its own"
+        ),
+    )
+    members: Members = Field(
+        description=(
+            "the members from whom the plan is valued: a list of members, or grids of headcount "
+            "and salary"
+        )
+    )
+    scheme: Scheme = Field(
+        description=(
+            "the benefits and decrements of those members: { accrual, retirement_age, "
+            "salary_growth }"
+        )
+    )
     mortality: (
         InstanceOf[Mortality] | InstanceOf[MortalityBasis] | InstanceOf[MortalityBySex] | None
     ) = None
-    cost_method: CostMethod = "entry-age-normal"
-    membership: Literal["closed", "replenished", "stationary"] = "replenished"
-    valuation_date: date | None = Field(default=None, description="such as 2024-12-31")
-    female_share: Chance | None = Field(default=None, description="of members with no sex given")
+    cost_method: CostMethod = Field(
+        default="entry-age-normal",
+        description=(
+            "the actuarial cost method by which members are valued. The result's valuation has "
+            "today's figures by both"
+        ),
+    )
+    membership: Literal["closed", "replenished", "stationary"] = Field(
+        default="replenished",
+        description=(
+            'who joins. No one joins a "closed" plan, the default with cash_flows. In a '
+            '"replenished" plan, the default with members, hiring keeps payroll growing at '
+            'growth, or else as salaries do. Both need [horizon]. A "stationary" plan has a '
+            "long run: it is the mature state to which that hiring leads, scaled to today's "
+            'payroll, or one whose cash flows are restored each year. With duration, "closed" '
+            "runs the profile off"
+        ),
+    )
+    valuation_date: date | None = Field(
+        default=None,
+        description="the date up to which ages and service are counted, such as 2024-12-31",
+    )
+    female_share: Chance | None = Field(
+        default=None,
+        description=(
+            "the share of women among members whose sex is not given, where mortality is by sex"
+        ),
+    )
     tiers: tuple[Tier, ...] = Field(
-        default=(), description="{ members, scheme } for each further tier"
+        default=(),
+        description=(
+            "further groups of members with other benefits, with { members, scheme } for each"
+        ),
     )
     published: Published | None = Field(
-        default=None, description="{ rate, liability, normal_cost }, to calibrate to"
+        default=None,
+        description=(
+            "{ rate, liability, normal_cost }: the actuary's own figures, to which the "
+            "valuation is scaled"
+        ),
     )
 
     @model_validator(mode="after")

@@ -23,9 +23,17 @@ class Published(Value):
     """
 
     rate: Rate = Field(description="the discount rate of the published figures")
-    liability: Positive | None = Field(default=None, description="in the money of the salaries")
-    normal_cost: Positive | None = Field(default=None, description="in the money of the salaries")
-    normal_cost_rate: Chance | None = Field(default=None, description="as a share of payroll")
+    liability: Positive | None = Field(
+        default=None,
+        description="the published accrued liability, in the same unit as the salaries",
+    )
+    normal_cost: Positive | None = Field(
+        default=None, description="the published normal cost, in the same unit as the salaries"
+    )
+    normal_cost_rate: Chance | None = Field(
+        default=None,
+        description="the published normal cost as a share of payroll, in place of normal_cost",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

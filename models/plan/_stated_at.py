@@ -51,7 +51,12 @@ class StatedAt(Value):
     """
 
     rate: Rate = Field(description="the discount rate at which the plan's figures are given")
-    duration: _Duration | None = Field(default=None, description="the liability's, in years")
+    duration: _Duration | None = Field(
+        default=None,
+        description=(
+            "the liability's duration in years, which says how far it moves with the discount rate"
+        ),
+    )
     liabilities: (
         Annotated[
             dict[float, float],
@@ -59,8 +64,15 @@ class StatedAt(Value):
             WithJsonSchema({"type": "object"}),
         ]
         | None
-    ) = Field(default=None, description='the liability at other rates, as { "6%" = 1130 }')
-    normal_cost_duration: _Duration | None = None
+    ) = Field(
+        default=None,
+        description=(
+            'the whole liability at other discount rates, as { "6%" = 1130 }, in place of duration'
+        ),
+    )
+    normal_cost_duration: _Duration | None = Field(
+        default=None, description="the normal cost's duration in years"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

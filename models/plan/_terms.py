@@ -26,9 +26,20 @@ class MarketValuation(Value):
     """
 
     curve: Literal["expected", "flat"] = Field(
-        default="expected", description="how the whole curve follows the rate"
+        default="expected",
+        description=(
+            'how the yield curve follows the rate. "expected", the default, discounts each '
+            'payment at the rates expected until it is due. "flat" moves the whole curve as far '
+            "as the rate, which suits a long yield and is the only choice for scenarios"
+        ),
     )
-    series: str | None = Field(default=None, description="by default, the model's short rate")
+    series: str | None = Field(
+        default=None,
+        description=(
+            "the rate that the liability follows: a series of var, or a column of your "
+            "scenarios; by default the model's short rate"
+        ),
+    )
 
 
 @dataclass(frozen=True, eq=False)

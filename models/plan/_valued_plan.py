@@ -40,11 +40,16 @@ class ValuedPlan(Plan):
     """What `MemberPlan` and `CashFlowPlan` share. It has no arguments of its own."""
 
     valuation_rate: SearchableRate = Field(
-        default_factory=lambda: math.nan, description='the yearly discount rate, such as "5%"'
+        default_factory=lambda: math.nan,
+        description='the yearly discount rate, such as "5%". It may be zero or negative',
     )
     membership: Literal["closed", "replenished", "stationary"]
     spot_rates: _SpotRates | None = Field(
-        default=None, description="by term, from 1 year, in place of valuation_rate"
+        default=None,
+        description=(
+            "a yield curve in place of the discount rate: yearly rates by term from 1 year, or "
+            "a file. It needs [horizon]"
+        ),
     )
 
     @abstractmethod

@@ -200,13 +200,27 @@ _BY_STATE = {"type": "array", "items": BY_POINT}
 _SCHEMA = {
     "type": "object",
     "properties": {
-        "funded_ratio": BY_POINT,
+        "funded_ratio": {
+            "description": "from 2 to 100 funded ratios at market value, lowest first. Two equal "
+            "points make a step, and the later mix holds at the step itself",
+            **BY_POINT,
+        },
         "weights": {
+            "description": "for each asset, a list with a weight for each point, one weight for "
+            'all points, or "rest". They sum to 1 at each point, as policy.weights do',
             "type": "object",
             "additionalProperties": {"anyOf": [BY_POINT, _BY_STATE, _NUMBER, {"enum": ["rest"]}]},
         },
-        "state": STATES,
-        "one_way": {"anyOf": [{"type": "boolean"}, {"type": "object", "required": ["choices"]}]},
+        "state": {
+            "description": "short rates, lowest first, for a mix that follows the short rate too. "
+            "Each list of weights then becomes a row for each rate",
+            **STATES,
+        },
+        "one_way": {
+            "description": "true makes the mix follow the highest funded ratio so far, "
+            "today's included",
+            "anyOf": [{"type": "boolean"}, {"type": "object", "required": ["choices"]}],
+        },
     },
     "required": ["funded_ratio", "weights"],
     "additionalProperties": False,

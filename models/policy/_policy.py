@@ -98,46 +98,100 @@ class Policy(Value):
     """
 
     method: object = None
-    rate_gain: _Gain = Field(default=0.0, description="k2, in the plan's money")
+    rate_gain: _Gain = Field(
+        default=0.0,
+        description=(
+            "how strongly contributions respond to the short rate (k2), in the plan's money; 0 "
+            "by default. It needs returns with a short rate"
+        ),
+    )
     reference_rate: SearchableRate | None = Field(
-        default=None, description="y′; by default, the one that makes the term average zero"
+        default=None,
+        description=(
+            "the short rate at which rate_gain adds nothing (y′); by default the one that makes "
+            "its term average zero"
+        ),
     )
     weights: dict[str, SearchableWeight] | None = Field(
-        default=None, description='shares of the fund by asset name; one may be "rest"'
+        default=None,
+        description=(
+            "the asset mix, as shares of the fund by asset name that sum to 1. An asset that is "
+            'left out has none. One may be "rest", which is never negative; to borrow, give a '
+            "negative weight or min"
+        ),
     )
     smoothing_years: Annotated[
         Years, RuleKey("Smoothing (years)", "smooth assets over {} years", also_off=(0,))
-    ] = Field(default=1, description="over which gains are recognised")
+    ] = Field(
+        default=1,
+        description=(
+            "the years over which the actuarial value recognises returns above or below the "
+            "discount rate"
+        ),
+    )
     smoothing: Annotated[
         SmoothingMethod, RuleKey("Smoothing method", "use the {} method of smoothing")
-    ] = "layers"
+    ] = Field(
+        default="layers",
+        description=(
+            'the method of asset smoothing. "layers" recognises each year\'s gain evenly. "gap" '
+            "recognises 1 / smoothing_years of the gap between market value and the expected "
+            "actuarial value"
+        ),
+    )
     corridor: Annotated[
         Corridor | None, RuleKey("Corridor", "keep the smoothed assets within {} of market value")
-    ] = Field(default=None, description="on the smoothed value, as [0.8, 1.2]")
+    ] = Field(
+        default=None,
+        description=(
+            "the limits on the actuarial value as shares of market value, written [0.8, 1.2] or 0.2"
+        ),
+    )
     floor: Annotated[
         PayrollShare | None,
         RuleKey("Floor on contributions", "never pay less than {} of payroll", is_percentage=True),
-    ] = Field(default=None, description="as a share of payroll")
+    ] = Field(default=None, description="the least total contribution, as a share of payroll")
     cap: Annotated[
         PayrollShare | None,
         RuleKey("Cap on contributions", "never pay more than {} of payroll", is_percentage=True),
-    ] = Field(default=None, description="as a share of payroll")
+    ] = Field(default=None, description="the greatest total contribution, as a share of payroll")
     lag: Annotated[Years, RuleKey("Lag (years)", "pay with a {}-year lag")] = Field(
-        default=0, description="years from a valuation to its contribution"
+        default=0, description="the years from a valuation to the contribution that it sets"
     )
     valuation_interval: Annotated[
         YearsApart, RuleKey("Time between valuations (years)", "value the plan every {} years")
-    ] = Field(default=1, description="years between valuations")
-    cash_flow_timing: Annotated[Timing, RuleKey("Cash flows fall at the year's")] = "start"
+    ] = Field(
+        default=1,
+        description=(
+            "the years between valuations. The last one's payments run on until the next, or "
+            "until they are paid off"
+        ),
+    )
+    cash_flow_timing: Annotated[Timing, RuleKey("Cash flows fall at the year's")] = Field(
+        default="start",
+        description=(
+            '"middle" pays benefits and contributions at mid-year, with half a year\'s interest '
+            "on the plan's figures. If those are mid-year amounts already, give plan.timing "
+            "instead"
+        ),
+    )
     existing_bases: Annotated[ExistingBases, RuleKey("Existing bases", "{} the existing bases")] = (
-        "keep"
+        Field(
+            default="keep",
+            description=(
+                "whether the plan's amortization bases keep their schedules, or are dropped for a "
+                "fresh start"
+            ),
+        )
     )
     share_paid: Annotated[
         SharePaid,
         RuleKey(
             "Share paid", "pay {} of what the employer owes", is_percentage=True, is_smooth=True
         ),
-    ] = Field(default=1.0, description="of its required contribution, by the employer")
+    ] = Field(
+        default=1.0, description="the share of its required contribution that the employer pays"
+    )
     largest_step: Annotated[
         RateStep | None,
         RuleKey(
@@ -145,14 +199,28 @@ class Policy(Value):
             "move the rate by at most {} of payroll a year",
             is_percentage=True,
         ),
-    ] = Field(default=None, description="in the total rate, as a share of payroll")
+    ] = Field(
+        default=None,
+        description=(
+            "a collar: the most that the total contribution rate may change in a year, as a "
+            "share of payroll"
+        ),
+    )
     last_rate: Annotated[PayrollShare | None, RuleKey("Last year's rate", is_percentage=True)] = (
-        Field(default=None, description="last year's total rate, for largest_step")
+        Field(
+            default=None,
+            description=(
+                "last year's total contribution rate, from which largest_step is measured. Without "
+                "it, this year's rate is free"
+            ),
+        )
     )
     glide_path: Annotated[GlidePath | None, RuleKey("Glide path", "hold {}")] = Field(
-        default=None, description="in place of weights, a mix that follows the funded ratio"
+        default=None, description="an asset mix that follows the funded ratio, in place of weights"
     )
-    rules: OwnRules = ()
+    rules: OwnRules = Field(
+        default=(), description="your own Rule objects, which only a study given in Python can hold"
+    )
 
     @model_validator(mode="after")
     def _check_shared(self) -> Self:
@@ -286,10 +354,21 @@ class SpreadPolicy(Policy):
     """
 
     method: Method = "spread"
-    amortization: Annotated[Amortization, RuleKey("Payments", "make {} payments")] = "level-percent"
-    spread_period: Period | None = Field(default=None, description="M, in years; 1 or more")
+    amortization: Annotated[Amortization, RuleKey("Payments", "make {} payments")] = Field(
+        default="level-percent",
+        description=(
+            "whether amortization payments are a level percent of payroll or level in money"
+        ),
+    )
+    spread_period: Period | None = Field(
+        default=None, description="the amortization period in years (M); 1 or more"
+    )
     spread_factor: _Factor | None = Field(
-        default=None, description="k1, the share of a deficit paid"
+        default=None,
+        description=(
+            "the share of the unfunded liability that is paid each year (k1), in place of the "
+            "amortization period. The two may stand together only if they agree"
+        ),
     )
 
     payment_growth: Annotated[
@@ -300,13 +379,29 @@ class SpreadPolicy(Policy):
             is_percentage=True,
             is_smooth=True,
         ),
-    ] = Field(default=None, description="by default payroll's, or 0 for level dollar")
+    ] = Field(
+        default=None,
+        description=(
+            "the yearly growth of amortization payments, on existing bases too; by default that "
+            "of payroll, or 0 for level dollar"
+        ),
+    )
     ramp_up: Annotated[
         Years, RuleKey("Ramp up (years)", "phase each base in over {} years", also_off=(0,))
-    ] = Field(default=1, description="years over which a new base's payments phase in")
+    ] = Field(
+        default=1,
+        description=(
+            'the years over which a new base\'s payments phase in, under method = "losses"'
+        ),
+    )
     ramp_down: Annotated[
         Years, RuleKey("Ramp down (years)", "phase each base out over {} years", also_off=(0,))
-    ] = Field(default=1, description="years over which they phase out")
+    ] = Field(
+        default=1,
+        description=(
+            'the years over which a new base\'s payments phase out, under method = "losses"'
+        ),
+    )
 
     @model_validator(mode="after")
     def _check_payments(self) -> Self:
@@ -365,7 +460,12 @@ class FixedPolicy(Policy):
     method: Literal["fixed"] = "fixed"
     contribution_rate: Annotated[
         RatesByYear, RuleKey("Contribution rate", is_percentage=True, is_smooth=True)
-    ] = Field(description="the total, as a share of payroll; or a list by year")
+    ] = Field(
+        description=(
+            'the statutory total rate under method = "fixed", as a share of payroll; or a list '
+            "by year, whose last value runs on"
+        )
+    )
 
     @model_validator(mode="after")
     def _check_unread(self) -> Self:
@@ -394,7 +494,7 @@ class TablePolicy(Policy):
 
     method: Literal["table"] = "table"
     table: Annotated[RuleTable, RuleKey("Table of contributions")] = Field(
-        description="{ funded_ratio, contribution }, as shares of the liability"
+        description='the contribution at each funded ratio, under method = "table"'
     )
 
     def _rule_values(self) -> dict[str, Any]:

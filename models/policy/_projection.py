@@ -62,12 +62,20 @@ class Horizon(Value):
         last_return: Last year's return; a list of the last few, oldest first; or a table by asset.
     """
 
-    years: _Years = Field(description="how many years ahead")
-    short_rate: Rate | None = Field(default=None, description="today's short rate")
+    years: _Years = Field(description="how many years to project, from 1 to 1,000")
+    short_rate: Rate | None = Field(
+        default=None,
+        description=(
+            "today's short rate. Without it or last_return, returns start in their stationary state"
+        ),
+    )
     last_return: Annotated[PastReturns, PlainValidator(_read_past), WithJsonSchema({})] | None = (
         Field(
             default=None,
-            description="last year's return; a list, oldest first; or a table by asset",
+            description=(
+                "last year's return, for a model in which it matters; a list of the last few, "
+                "oldest first; or a table by asset"
+            ),
         )
     )
 
@@ -85,13 +93,28 @@ class Simulation(Value):
     """
 
     paths: Annotated[int, PlainValidator(whole(2, MOST_PATHS)), WHOLE_SCHEMA] | None = Field(
-        default=None, description="10,000 by default, or all that a table of scenarios has"
+        default=None,
+        description=(
+            "how many paths to simulate: 10,000 by default, or all that a table of scenarios "
+            "has. The limits are 10 million paths and 2 billion path-years"
+        ),
     )
-    seed: Seed = 0
+    seed: Seed = Field(
+        default=0,
+        description=(
+            "the seed of the random numbers; 0 by default. The same seed gives the same answer"
+        ),
+    )
     trials: Annotated[int, PlainValidator(whole(2, 100_000)), WHOLE_SCHEMA] = Field(
-        default=200, description="a search's budget of work"
+        default=200,
+        description=(
+            "a search's budget of work. Each trial pays for five simulations of all the paths"
+        ),
     )
-    shocks: Literal["normal", "student-t"] = "normal"
+    shocks: Literal["normal", "student-t"] = Field(
+        default="normal",
+        description="the distribution of the surprises in returns. Student's t has fatter tails",
+    )
     degrees_of_freedom: (
         Annotated[
             float,
@@ -99,8 +122,14 @@ class Simulation(Value):
             WithJsonSchema(NUMBER_SCHEMA),
         ]
         | None
-    ) = Field(default=None, description="of Student-t shocks; more than 2")
-    sampler: Literal["auto", "optuna"] = Field(default="auto", description="how a search is made")
+    ) = Field(default=None, description="the degrees of freedom of Student-t shocks; more than 2")
+    sampler: Literal["auto", "optuna"] = Field(
+        default="auto",
+        description=(
+            'how policies are searched: "auto" fits response surfaces, and "optuna" uses '
+            "Optuna's TPE"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -129,17 +158,33 @@ class Recovery(Value):
     """
 
     years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] = Field(
-        description="the target year"
+        description="the years until the deficit must meet its limit, up to 100"
     )
     level: Annotated[float, PlainValidator(read_level), WithJsonSchema(SHARE_SCHEMA)] = Field(
-        default=0.95, description="of the CVaR: 0.95 is the mean of the worst 5%"
+        default=0.95,
+        description="the level of the deficit's CVaR: 0.95 is the mean of the worst 5% of paths",
     )
-    limit: Number = Field(default=0.0, description="the most that the CVaR of the deficit may be")
-    floor: _PayrollShare = 0.0
-    cap: _PayrollShare | None = None
-    largest_step: _PayrollShare | None = Field(default=None, description="up or down, in a year")
+    limit: Number = Field(
+        default=0.0,
+        description="the most that the deficit's CVaR may be in the target year; 0 by default",
+    )
+    floor: _PayrollShare = Field(
+        default=0.0, description="the least contribution, as a share of payroll; 0 by default"
+    )
+    cap: _PayrollShare | None = Field(
+        default=None, description="the greatest contribution, as a share of payroll"
+    )
+    largest_step: _PayrollShare | None = Field(
+        default=None,
+        description=(
+            "the most that the contribution may rise or fall in a year, as a share of payroll"
+        ),
+    )
     last_contribution: _PayrollShare | None = Field(
-        default=None, description="last year's, from which the first step is measured"
+        default=None,
+        description=(
+            "last year's contribution as a share of payroll, from which the first step is measured"
+        ),
     )
 
     @model_validator(mode="after")
@@ -174,9 +219,19 @@ class StressPath(Value):
             the assets respond to the move as the return model says.
     """
 
-    returns: tuple[Rate, ...] = Field(default=(), description="those of the first years")
-    then: Rate | None = Field(default=None, description="by default, the discount rate")
-    rate_change: tuple[Rate, ...] = Field(default=(), description="in each of the first years")
+    returns: tuple[Rate, ...] = Field(
+        default=(), description='the whole fund\'s returns in the first years, such as ["-20%"]'
+    )
+    then: Rate | None = Field(
+        default=None, description="the return in every later year; by default the discount rate"
+    )
+    rate_change: tuple[Rate, ...] = Field(
+        default=(),
+        description=(
+            "how far the interest rate moves in each of the first years, for a liability at "
+            "market rates"
+        ),
+    )
 
     def _by_year(self, years: int, valuation_rate: float) -> list[float]:
         for key, given in (("returns", self.returns), ("rate_change", self.rate_change)):

@@ -58,9 +58,20 @@ def _read_table(value: object) -> dict[str, Any]:
 _SCHEMA = {
     "type": "object",
     "properties": {
-        "funded_ratio": BY_POINT,
-        "contribution": {"anyOf": [BY_POINT, {"type": "array", "items": BY_POINT}]},
-        "state": STATES,
+        "funded_ratio": {
+            "description": "from 2 to 100 funded ratios at actuarial value, lowest first",
+            **BY_POINT,
+        },
+        "contribution": {
+            "description": "the whole contribution at each, expenses included, as a share of the "
+            "liability. The line is straight between the points, and is carried on outside them",
+            "anyOf": [BY_POINT, {"type": "array", "items": BY_POINT}],
+        },
+        "state": {
+            "description": "short rates under three-asset, or expected log returns under arma of "
+            "order 1, lowest first. Then contribution has a row for each",
+            **STATES,
+        },
     },
     "required": ["funded_ratio", "contribution"],
     "additionalProperties": False,

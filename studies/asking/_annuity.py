@@ -23,13 +23,28 @@ from ._study import FundingStudy, Study, funding_tables
 class AnnuityTables(Value):
     """The top level of an annuity study."""
 
-    title: str = ""
+    title: str = Field(default="", description="the study's title, which heads its report")
     annuitize: Table = Field(
-        description="[annuitize], with age, last_age, wealth and discount_rate"
+        description=(
+            "the member who may buy an annuity: [annuitize], with age, last_age, wealth and "
+            "discount_rate"
+        )
     )
-    fund: Table = Field(description='[fund], such as model = "brownian" with drift and volatility')
-    mortality: Table = Field(description="[mortality], with a file or a law")
-    sweep: Table | None = Field(default=None, description='"dotted.key" = [values]')
+    fund: Table = Field(
+        description=(
+            'the member\'s fund: [fund], such as model = "brownian" with drift and volatility'
+        )
+    )
+    mortality: Table = Field(
+        description="the life table or law of mortality: [mortality], with a file or a law"
+    )
+    sweep: Table | None = Field(
+        default=None,
+        description=(
+            'the values for which to repeat the study, as "dotted.key" = [values] or { min, '
+            "max, count }"
+        ),
+    )
 
 
 def is_annuity_study(document: Mapping[str, Any]) -> bool:

@@ -76,25 +76,58 @@ _Constant = Annotated[float, PlainValidator(read_share), WithJsonSchema(SHARE_SC
 class StudyTables(Value):
     """The top level of a study file. Each question adds a table of its own."""
 
-    title: str = ""
-    money: str = Field(default="", description='the unit of amounts, such as "$ million"')
+    title: str = Field(default="", description="the study's title, which heads its report")
+    money: str = Field(
+        default="",
+        description=(
+            'the unit of every amount, such as "$ million". It labels the answer and converts '
+            "nothing"
+        ),
+    )
     risk_axes: Literal["share", "variance"] = Field(
         default="share",
         description="how figures draw risk: as a standard deviation in percent of payroll or of "
         "the liability, or as the papers' variances",
     )
-    plan: Table = Field(description="[plan], with liability, benefits and valuation_rate")
-    returns: Table | None = Field(
-        default=None, description='[returns], such as model = "iid" with mean and sd'
+    plan: Table = Field(
+        description="the plan's figures: [plan], with liability, benefits and valuation_rate"
     )
-    policy: Table = Field(default={}, description="[policy], with spread_period")
+    returns: Table | None = Field(
+        default=None,
+        description=(
+            'the model of investment returns: [returns], such as model = "iid" with mean and sd'
+        ),
+    )
+    policy: Table = Field(
+        default={},
+        description=(
+            "the funding and investment policy, with any values to search: [policy], with "
+            "spread_period"
+        ),
+    )
     mortality: Table | None = Field(default=None, description="a life table or a law")
     horizon: Horizon | None = None
     simulation: Simulation | None = None
-    scenarios: dict[str, Table] | None = Field(default=None, description="changes, by name")
-    sweep: Table | None = Field(default=None, description='"dotted.key" = [values]')
-    constants: dict[str, _Constant] = Field(default={}, description="names to use in expressions")
-    metrics: Expressions = Field(default=(), description="more expressions to report")
+    scenarios: dict[str, Table] | None = Field(
+        default=None,
+        description=(
+            "up to 50 named sets of changes to plan, returns and mortality, as lean = { "
+            '"returns.mean" = "3%" }. The answer is then for the worst of them'
+        ),
+    )
+    sweep: Table | None = Field(
+        default=None,
+        description=(
+            'the values for which to repeat the study, as "dotted.key" = [values] or { min, '
+            "max, count }"
+        ),
+    )
+    constants: dict[str, _Constant] = Field(
+        default={}, description="named numbers to use in expressions, such as limit = 8000"
+    )
+    metrics: Expressions = Field(
+        default=(), description='further expressions to report, such as ["mean_fund - 2 * sd_fund"]'
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -22,9 +22,18 @@ class AnyRuleTable(Value):
     """Compare the answer with the best of all rules."""
 
     weights: dict[str, SearchableWeight] | None = Field(
-        default=None, description="bounds on the mix; by default the answer's mix is held"
+        default=None,
+        description=(
+            "bounds on the asset mix, written as in [policy]; by default the answer's mix is held"
+        ),
     )
-    subject_to: Expressions = Field(default=(), description="limits on groups of assets")
+    subject_to: Expressions = Field(
+        default=(),
+        description=(
+            'limits on groups of assets, such as "weights.equity + weights.property <= 0.6". '
+            "Those in [optimize] apply too"
+        ),
+    )
 
 
 class FindBestRule(Addition):

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, ClassVar
 
-from pydantic import PlainValidator
+from pydantic import Field, PlainValidator
 
 from ...engines.core import Work
 from ...engines.exact import read_lags
@@ -17,7 +17,9 @@ from ..restoring import StoredModels
 class AutocovarianceTable(Value):
     """Add the autocovariances of the fund and of contributions."""
 
-    lags: Annotated[int, PlainValidator(read_lags), WHOLE_SCHEMA] = 10
+    lags: Annotated[int, PlainValidator(read_lags), WHOLE_SCHEMA] = Field(
+        default=10, description="the longest lag in years, up to 100"
+    )
 
 
 class Autocovariance(Addition):

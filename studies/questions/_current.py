@@ -22,7 +22,7 @@ def check_beside_a_search(name: str, study: FundingStudy) -> None:
 class Current(Addition):
     name = "current"
     table_type = Table
-    description = "today's policy, to compare"
+    description = "today's policy, to set beside the answer. Give each value that [policy] searches"
     place = 10
     apart_from: ClassVar = {"recover": "a recovery plan is a schedule, with no policy to compare"}
 

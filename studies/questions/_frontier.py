@@ -20,9 +20,14 @@ class FrontierTable(Value):
     """Find the efficient policies for two objectives."""
 
     minimize: Expressions = Field(
-        description='two expressions, as ["var_fund", "var_contribution"]'
+        description=(
+            'two expressions, as ["var_fund", "var_contribution"]. To raise one, negate it'
+        )
     )
-    points: Annotated[int, PlainValidator(read_points), WHOLE_SCHEMA] = DEFAULT_POINTS
+    points: Annotated[int, PlainValidator(read_points), WHOLE_SCHEMA] = Field(
+        default=DEFAULT_POINTS,
+        description="how many policies to find along the frontier, up to 1,000",
+    )
     subject_to: Expressions = Field(
         default=(), description='constraints, such as "var_fund <= 8000"'
     )

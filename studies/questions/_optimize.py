@@ -20,10 +20,18 @@ from ..restoring import StoredModels
 class OptimizeTable(Value):
     """Find the best policy."""
 
-    minimize: str | None = Field(default=None, description="the expression to make least")
-    maximize: str | None = Field(default=None, description="the expression to make greatest")
+    minimize: str | None = Field(
+        default=None,
+        description='the expression to make least, such as "average(sd_employer_rate)"',
+    )
+    maximize: str | None = Field(
+        default=None, description="the expression to make greatest, in place of minimize"
+    )
     subject_to: Expressions = Field(
-        default=(), description='constraints, such as "var_fund <= 8000"'
+        default=(),
+        description=(
+            'constraints, such as "var_fund <= 8000". With nothing to search, they are checked'
+        ),
     )
 
     @model_validator(mode="after")

@@ -22,7 +22,10 @@ class RegionTable(Value):
         description='two searched values, as ["spread_period", "rate_gain"]'
     )
     count: Annotated[int, PlainValidator(read_count), WHOLE_SCHEMA] | None = Field(
-        default=None, description="along each side: 81 by default, or 21 with [simulation]"
+        default=None,
+        description=(
+            "the number of grid points along each side: 81 by default, or 21 with [simulation]"
+        ),
     )
 
 

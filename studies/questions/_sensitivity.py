@@ -100,20 +100,50 @@ class SensitivityTable(Value):
     """Rank the inputs by their effect on the answer."""
 
     of: str | None = Field(
-        default=None, description="by default the objective, or var_contribution"
+        default=None,
+        description=(
+            "the expression to follow; by default the objective, or else var_contribution"
+        ),
     )
-    inputs: Expressions | None = Field(default=None, description="dotted keys; by default, all")
+    inputs: Expressions | None = Field(
+        default=None,
+        description=(
+            "the dotted keys to move; by default every fixed number of the plan, the returns "
+            "and the policy"
+        ),
+    )
     step: Annotated[
         float, PlainValidator(within(read_share, 0, 1, strictly=True)), WithJsonSchema(SHARE_SCHEMA)
-    ] = Field(default=0.1, description="the tornado's swing, for an input with no range")
-    reoptimize: StrictBool | None = Field(default=None, description="false holds the policy")
+    ] = Field(
+        default=0.1,
+        description="how far to move an input that has no range, as a share of its value",
+    )
+    reoptimize: StrictBool | None = Field(
+        default=None,
+        description=(
+            "whether each case is searched afresh, as it is by default with [optimize]. false "
+            "holds the policy"
+        ),
+    )
     ranges: Annotated[
         dict[str, tuple[float, float]],
         PlainValidator(_read_ranges),
         WithJsonSchema({"type": "object"}),
-    ] = Field(default={}, description='"dotted.key" = { min, max }, for Sobol indices')
-    samples: Annotated[int, PlainValidator(_read_samples), WHOLE_SCHEMA] | None = None
-    seed: Seed = 0
+    ] = Field(
+        default={},
+        description=(
+            '"dotted.key" = { min, max }: the ends between which to move an input, and the box '
+            "for Sobol indices"
+        ),
+    )
+    samples: Annotated[int, PlainValidator(_read_samples), WHOLE_SCHEMA] | None = Field(
+        default=None,
+        description=(
+            "the number of samples for Sobol indices, a power of 2; 1,024 by default, or 128 "
+            "when each case is searched"
+        ),
+    )
+    seed: Seed = Field(default=0, description="the seed of those samples")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -40,7 +40,7 @@ def todays_case(study: FundingStudy, answer: Any) -> Case | None:
 class Stress(Addition):
     name = "stress"
     table_type = dict[str, StressPath]
-    description = 'NAME = { returns = ["-20%"], then = "5%" } for each path'
+    description = 'up to 100 stress paths, each as NAME = { returns = ["-20%"], then = "5%" }'
     place = 31
     apart_from: ClassVar = {"frontier": "a frontier has no one policy to follow"}
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Annotated, cast
 
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from ...calibration import Fit, fit_returns
 from ...engines.core import Work
@@ -25,10 +25,20 @@ _INDEPENDENT = ("iid", "assets")
 class UncertaintyTable(Value):
     """Give a range for the optimum, by resampling the history."""
 
-    samples: Annotated[int, PlainValidator(whole(10, 100_000)), WHOLE_SCHEMA] = 200
-    level: Annotated[float, PlainValidator(read_level), WithJsonSchema(SHARE_SCHEMA)] = 0.9
-    block_years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] | None = None
-    seed: Seed = 0
+    samples: Annotated[int, PlainValidator(whole(10, 100_000)), WHOLE_SCHEMA] = Field(
+        default=200, description="how many times to resample the history, fit it and search again"
+    )
+    level: Annotated[float, PlainValidator(read_level), WithJsonSchema(SHARE_SCHEMA)] = Field(
+        default=0.9, description="the share of the samples that the interval covers"
+    )
+    block_years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] | None = Field(
+        default=None,
+        description=(
+            "how many consecutive years are drawn together; by default 1 for iid and assets, "
+            "and otherwise the square root of the history's length"
+        ),
+    )
+    seed: Seed = Field(default=0, description="the seed of the resampling; 0 by default")
 
 
 class Resample(Addition):

@@ -49,7 +49,9 @@ Model = TypeVar("Model", bound=Value)
 class CohortYear(Value):
     """The key that only one person's mortality has."""
 
-    year: Year = Field(description="today's, for one person whose mortality improves")
+    year: Year = Field(
+        description="today's calendar year, in an annuity study whose mortality improves"
+    )
 
 
 @dataclass(frozen=True)

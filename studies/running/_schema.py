@@ -40,6 +40,7 @@ from ...models.values import SHARE_SCHEMA
 from ..asking import annuity_tables, funding_tables
 from ..file import METHODS, RETURN_MODELS
 from ..resolve import MEMBER_FILES, PRESETS, CohortYear
+from ._meanings import MEANINGS
 
 Schema = dict[str, Any]
 _TEXT = {"type": "string"}
@@ -82,7 +83,8 @@ class _Tables:
             self.definitions |= schema.get("$defs", {})
             properties |= schema["properties"]
         for key, inner in keys.items():
-            described = {k: v for k, v in properties.get(key, {}).items() if k == "description"}
+            meaning = MEANINGS.get(key) or properties.get(key, {}).get("description")
+            described = {"description": meaning} if meaning else {}
             properties[key] = None if inner is None else described | inner
         kept = {key: inner for key, inner in properties.items() if inner is not None}
         return {"type": "object", "properties": kept, "additionalProperties": False}
@@ -94,6 +96,10 @@ class _Tables:
 
 def _any_of(*choices: Schema) -> Schema:
     return {"anyOf": list(choices)}
+
+
+def _alias(key: str) -> Schema:
+    return {"description": f"another name for {key}, which is the name that results use"}
 
 
 def _assumption_keys(tables: _Tables) -> Schema:
@@ -139,7 +145,8 @@ def _plan(tables: _Tables) -> Schema:
         bases=_any_of(_TEXT, tables.of(BasesFile), tables.of(MemberPlan)["properties"]["bases"]),
         cash_flows=_any_of({"type": "array"}, _TEXT, tables.of(CashFlowFile)),
         spot_rates=_any_of({"type": "array"}, _TEXT, tables.of(SpotRateFile)),
-        discount_rate=tables.of(MemberPlan)["properties"]["valuation_rate"],
+        discount_rate=tables.of(MemberPlan)["properties"]["valuation_rate"]
+        | _alias("valuation_rate"),
         preset={"enum": list(PRESETS)},
         mortality=None,
     )
@@ -182,13 +189,14 @@ def study_schema() -> dict[str, Any]:
     link = {"$schema": _TEXT}
     searched = tables.of(SpreadPolicy)["properties"]["method"]
     method = _any_of({"enum": list(METHODS)}, searched)
-    period = tables.of(SpreadPolicy)["properties"]["spread_period"]
+    period = tables.of(SpreadPolicy)["properties"]["spread_period"] | _alias("spread_period")
     policy = tables.of(
         SpreadPolicy, FixedPolicy, TablePolicy, method=method, amortization_period=period
     )
+    rate = SHARE_SCHEMA | {"description": "today's discount rate, where the plan's is searched"}
     today = policy | {
         "properties": policy["properties"]
-        | dict.fromkeys(("valuation_rate", "discount_rate"), SHARE_SCHEMA)
+        | {"valuation_rate": rate, "discount_rate": rate | _alias("valuation_rate")}
     }
     funding = tables.of(
         funding_tables(),
