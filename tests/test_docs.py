@@ -1,27 +1,45 @@
-"""The examples in the manual are run, and what they are said to print is checked."""
+"""The manual's examples are run, its links are followed, and its reference is made again."""
 
 import doctest
 import re
-import shlex
+import runpy
 
 import pytest
 
+from pensionopt.studies import study_schema
 from support.command import pensionopt
+from support.manual import BLOCK, follow
 from support.shared import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-STUDY_AND_ANSWER = re.compile(r"```toml\n([^`]*)```\n[^`]*```text\n([^`]*)```")
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def read(page):
     return page.read_text(encoding="utf-8")
 
 
-def pages_with(pattern):
-    return [page for page in PAGES if re.search(pattern, read(page))]
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", pages_with(">>> "), ids=lambda page: page.name)
+def prose(page):
+    return BLOCK.sub("", read(page))
+
+
+def links(page):
+    """The file and the anchor of each link within the project."""
+    for target in re.findall(r"\]\(([^):]+)\)", prose(page)):
+        path, _, anchor = target.partition("#")
+        yield (page.parent / path).resolve() if path else page.resolve(), anchor
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>> " in read(page)], ids=name_of)
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = doctest.testfile(
@@ -31,41 +49,61 @@ def test_python_examples(page, tmp_path, monkeypatch):
     assert not found.failed
 
 
-def write_files(page, folder):
-    for name, content in re.findall(r"`(\w+\.csv)`\n\n```csv\n([^`]*)```", read(page)):
-        (folder / name).write_text(content, encoding="utf-8")
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/guides/members.md"])
+def test_a_page_shows_what_is_printed(name, tmp_path):
+    excerpts = follow(ROOT / name, tmp_path)
+    assert excerpts
+    for shown, printed in excerpts:
+        assert len(shown.split()) > 10
+        assert " ".join(shown.split()) in " ".join(printed.split())
 
 
-@pytest.mark.parametrize("page", pages_with(STUDY_AND_ANSWER), ids=lambda page: page.name)
-def test_a_study_prints_the_answer_that_follows_it(page, tmp_path):
-    write_files(page, tmp_path)
-    for study, answer in STUDY_AND_ANSWER.findall(read(page)):
-        (tmp_path / "study.toml").write_text(study, encoding="utf-8")
-        assert " ".join(answer.split()) in pensionopt("run", tmp_path / "study.toml").words
+def test_the_commands_for_long_runs_succeed(tmp_path):
+    assert follow(DOCS / "guides/long-runs.md", tmp_path) == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/guides/members.md", "docs/guides/long-runs.md"])
-def test_commands_that_need_nothing_else_succeed(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write_files(ROOT / name, tmp_path)
-    lines = re.findall(r"^pensionopt ((?!is |computes |.*--cluster).*)", read(ROOT / name), re.M)
-    assert {pensionopt(*shlex.split(line, comments=True)).status for line in lines} == {0}
-
-
-def test_the_tutorial(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = read(ROOT / "docs" / "tutorial.md")
-    study, question = re.findall(r"```toml\n([^`]*)```", page)
+@pytest.mark.parametrize("name", ["real-plan", "market-liabilities", "market-assumptions"])
+def test_the_study_that_opens_a_guide_runs(name, tmp_path):
+    blocks = BLOCK.findall(read(DOCS / "guides" / f"{name}.md"))
+    for file, kind, text in blocks:
+        if kind == "csv":
+            (tmp_path / file).write_text(text, encoding="utf-8")
+    study = next(text for _, kind, text in blocks if kind == "toml")
     (tmp_path / "study.toml").write_text(study, encoding="utf-8")
-    (tmp_path / "best.toml").write_text(study.partition("[policy]")[0] + question, encoding="utf-8")
-    for line, shown in re.findall(r"```console\n\$ pensionopt (.*)\n([^`]*)```", page):
-        printed = pensionopt(*shlex.split(line)).words
-        for part in shown.split("...\n"):
-            assert " ".join(part.split()) in printed
-    assert (tmp_path / "answer" / "report.html").exists()
+    assert pensionopt("run", tmp_path / "study.toml", "--json").json["status"] == "evaluated"
 
 
-@pytest.mark.parametrize("page", pages_with(r"\]\("), ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", read(page)):
-        assert (page.parent / target).exists()
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_and_anchors_lead_somewhere(page):
+    broken = [
+        f"{path.name}#{anchor}"
+        for path, anchor in links(page)
+        if not path.exists() or (anchor and anchor not in anchors(path))
+    ]
+    assert broken == []
+
+
+def test_the_index_lists_every_page():
+    listed = {path for path, _ in links(DOCS / "README.md")}
+    assert [page for page in PAGES if page.resolve() not in listed and page.stem != "README"] == []
+
+
+def test_the_reference_is_up_to_date():
+    pages = runpy.run_path(str(DOCS / "make_reference.py"))["pages"]()
+    assert [page.name for page, text in pages.items() if read(page) != text] == [], "Run make docs"
+
+
+def keys_in(schema):
+    if isinstance(schema, dict):
+        yield from schema.get("properties", ())
+        schema = list(schema.values())
+    if isinstance(schema, list):
+        for inner in schema:
+            yield from keys_in(inner)
+
+
+def test_the_reference_has_every_key_of_the_schema():
+    rows = set(re.findall(r"^\| `(.+?)` \|", read(DOCS / "reference/keys.md"), re.MULTILINE))
+    searching = {"min", "max", "integer", "choices"}
+    # The schema defines the Python classes of mortality too, which no study can hold.
+    assert set(keys_in(study_schema())) - rows - searching <= {"retired"}

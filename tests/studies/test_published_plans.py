@@ -81,14 +81,6 @@ def test_floridas_best_policy_is_steadier_and_safer_and_keeps_the_old_bases():
     assert record["standards"]["bases"] == record["standards"]["current"]["bases"]
 
 
-def test_the_readme_shows_what_florida_prints():
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    (shown,) = re.findall(r"\$ pensionopt run florida-2022\n([^`]*)```", readme)
-    printed = pensionopt("run", "florida-2022").words
-    for part in shown.split("...\n"):
-        assert " ".join(part.split()) in printed
-
-
 @pytest.mark.parametrize(("path", "rate", "assets", "published"), TEXAS_RATIOS)
 def test_texas_funded_ratios(path, rate, assets, published):
     key, within = ("funded_ratio", 0.05) if assets == "Market" else ("actuarial_funded_ratio", 0.45)

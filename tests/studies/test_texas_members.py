@@ -81,4 +81,6 @@ def test_the_manual_gives_what_comes_out(tmp_path, rules):
     for name, value in found.items():
         shown = f"{value:.2%}" if name == "normal_cost" else f"{value:.1f}"
         cells.append(f"{shown} ({value / PUBLISHED[name] - 1:+.1%})")
-    assert " | ".join(cells) in (ROOT / "docs/methods/published-plans.md").read_text(encoding="utf-8")
+    assert " | ".join(cells) in (ROOT / "docs/methods/published-plans.md").read_text(
+        encoding="utf-8"
+    )
