@@ -3,16 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
 
-.PHONY: bench demo test test-browser test-oldest lint
+.PHONY: bench demo explore test test-browser test-oldest lint
 
 demo: $(VENV)/.has-product
 	$(BIN)/pensionopt run best-policy
+
+explore: $(VENV)/.has-explore
+	$(BIN)/pensionopt explore florida-2022
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 # Needs Chromium or Chrome on PATH, or its path in CHROMIUM.
-test-browser: $(VENV)/.has-test $(VENV)/.has-browser
+test-browser: $(VENV)/.has-test $(VENV)/.has-explore $(VENV)/.has-browser
 	$(BIN)/pytest -q tests/browser
 
 # Each dependency at its lower bound, in an environment that is thrown away.

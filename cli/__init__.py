@@ -7,13 +7,14 @@ from collections.abc import Sequence
 
 from ._commands import app, examples, new, schema
 from ._exit import guarded
+from ._explore import explore
 from ._fit import fit
 from ._life_table import life_table
 from ._run import report, run
 
 __all__ = ["main"]
 
-for command in (run, report, examples, new, fit, life_table, schema):
+for command in (run, explore, report, examples, new, fit, life_table, schema):
     app.command()(command)
 
 

@@ -42,6 +42,13 @@ class Inputs:
         loaded: Loaded = self._loaded[key]
         return loaded
 
+    def for_a_changed_study(self) -> "Inputs":
+        """A copy that keeps what was read, but not the remarks on figures that may now differ."""
+        other = Inputs(self.folder)
+        other.digests = list(self.digests)
+        other._loaded = {key: one for key, one in self._loaded.items() if key[0] != "plan"}
+        return other
+
     def loaded(self, kind: str) -> list[Any]:
         """Everything of one kind that has been read."""
         return [value for (own, _), value in self._loaded.items() if own == kind]

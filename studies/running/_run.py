@@ -1,7 +1,7 @@
 """Run a study, and record what is needed to run it again."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -91,7 +91,18 @@ def run_study(
     sharing = Sharing(workers, cluster, resume)
     changes = list(changes.items() if isinstance(changes, Mapping) else changes)
     document, folder = load(source, changes)
-    inputs, varied = Inputs(folder), [key for key, _ in changes]
+    return answer_study(document, Inputs(folder), changes, sharing, progress)
+
+
+def answer_study(
+    document: Document,
+    inputs: Inputs,
+    changes: Sequence[tuple[str, Any]],
+    sharing: Sharing,
+    progress: Progress,
+) -> StudyResult:
+    """Answer a study that is loaded, and in which these changes have been made."""
+    document, varied = dict(document), [key for key, _ in changes]
     if "sweep" in document:
         sweep = document.pop("sweep")
         grid = Grid.of(sweep)
