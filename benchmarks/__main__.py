@@ -7,6 +7,7 @@ import sys
 from . import (
     annuity,
     any_rule,
+    explore,
     frontiers,
     market,
     optimum,
@@ -28,6 +29,7 @@ BENCHMARKS = {
     "sweep": surface.sweep,
     "report": report.sweep_report,
     "start": surface.start,
+    "explore": explore.explore,
     "inner-loop": simulation.inner_loop,
     "bases": real_plan.bases,
     "search": search.search,
