@@ -24,6 +24,8 @@ def _moved(name: str, words: str) -> Finding:
         session.study["simulation"]["paths"] = 5000
     place = [control.key for control in session.controls].index("plan.benefits")
     texts = list(session.opening)
+    if session.is_simulated:
+        texts[:3] = "20", "10", "65"  # A period, smoothing and mix that meet the limits.
 
     def move() -> Answer:
         texts[place] = f"{float(texts[place]) * 1.001:.6g}"

@@ -62,13 +62,13 @@ def _link_sliders(app: Dash, session: Session) -> None:
     for place, control in enumerate(session.controls):
         if control.slider():
             box, slider = f"value-{place}", f"slider-{place}"
-            app.clientside_callback(
+            app.clientside_callback(  # type: ignore[no-untyped-call]
                 ClientsideFunction("explore", "moveSlider"),
                 Input(box, "value"),
                 Input(box, "placeholder"),
                 State(slider, "id"),
             )
-            app.clientside_callback(
+            app.clientside_callback(  # type: ignore[no-untyped-call]
                 ClientsideFunction("explore", "fillBox"),
                 Output(box, "value", allow_duplicate=True),
                 Input(slider, "value"),

@@ -44,7 +44,7 @@ def listening(study: str | os.PathLike[str], port: int) -> Iterator[tuple[BaseWS
     with listener:
         port, token = listener.getsockname()[1], secrets.token_urlsafe(32)
         app = app_for(Session(study))
-        page = guarded(app.server, port, token, app.csp_hashes())
+        page = guarded(app.server, port, token, list(app.csp_hashes()))
         with make_server(
             LOOPBACK, port, page, threaded=True, request_handler=_Quiet, fd=listener.fileno()
         ) as server:
