@@ -27,7 +27,7 @@ def _text(words: str) -> str:
 
 def _axis(title: str, as_percentage: bool = False) -> dict[str, Any]:
     return {
-        "title": {"text": "<br>".join(map(_text, wrap(title, 46))), "standoff": 8},
+        "title": {"text": "<br>".join(map(_text, wrap(title, 36))), "standoff": 8},
         "tickformat": ",.3~%" if as_percentage else ",.6~r",
         "hoverformat": ".1%" if as_percentage else ",.4~r",
         "gridcolor": "#e8ecf0",

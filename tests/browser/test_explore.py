@@ -1,5 +1,7 @@
 """The live page in headless Chromium, beside the command line."""
 
+import contextlib
+import json
 import os
 import shutil
 import subprocess
@@ -10,17 +12,23 @@ from playwright.sync_api import expect, sync_playwright
 from support.command import pensionopt
 
 
-def test_a_moved_control_gives_the_command_lines_figures(tmp_path):
-    command = [sys.executable, "-m", "pensionopt.cli", "explore", "steadiest-contributions"]
+@contextlib.contextmanager
+def opened(study):
+    command = [sys.executable, "-m", "pensionopt.cli", "explore", study]
     with subprocess.Popen([*command, "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
         try:
             with sync_playwright() as playwright:
                 path = os.environ.get("CHROMIUM") or shutil.which("chromium")
                 page = playwright.chromium.launch(executable_path=path).new_page()
                 page.goto(server.stdout.readline().strip())
-                use(page, tmp_path / "changed.toml")
+                yield page
         finally:
             server.terminate()
+
+
+def test_a_moved_control_gives_the_command_lines_figures(tmp_path):
+    with opened("steadiest-contributions") as page:
+        use(page, tmp_path / "changed.toml")
 
 
 def use(page, saved):
@@ -51,3 +59,28 @@ def use(page, saved):
     expect(page.locator("#frontier")).to_contain_text("Pinned case")
     page.locator("#frontier .scatterlayer .point").first.click(force=True, delay=100)
     expect(page.locator("#value-0")).not_to_have_value("")
+    page.click("#reset")
+    expect(lead).to_have_text(before)
+    page.locator(".control", has=box).get_by_role("slider").press("ArrowRight")
+    expect(lead).not_to_have_text(before)
+    with page.expect_download() as download:
+        page.click("#save-report")
+    assert "data:image/png" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_a_users_text_stays_text(tmp_path):
+    text, study = "<b>x</b><img src=x>", tmp_path / "study.json"
+    tables = {
+        "title": text,
+        "money": text,
+        "plan": {"liability": 100, "benefits": 7, "valuation_rate": 0.04},
+        "returns": {"model": "iid", "mean": 0.05, "sd": 0.1},
+        "policy": {"spread_period": 8},
+        "horizon": {"years": 5},
+        "stress": {text: {}},
+    }
+    study.write_text(json.dumps(tables), encoding="utf-8")
+    with opened(study) as page:
+        expect(page.locator("#charts .legendtext").last).to_have_text(text)
+        assert page.locator("h1").inner_text() == text
+        assert page.locator("img, b").count() == 0
