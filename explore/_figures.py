@@ -42,6 +42,7 @@ def _figure(traces: list[Figure], across: Figure, up: Figure, hover: str) -> Fig
         "xaxis": across,
         "yaxis": up,
         "hovermode": hover,
+        "showlegend": True,
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": _INK},
         "margin": {"l": 10, "r": 14, "t": 10, "b": 10},
         "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
