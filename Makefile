@@ -3,10 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
 
-.PHONY: bench demo explore test test-browser test-oldest lint
+.PHONY: bench demo docs explore test test-browser test-oldest lint
 
 demo: $(VENV)/.has-product
 	$(BIN)/pensionopt run best-policy
+
+docs: $(VENV)/.has-product
+	$(BIN)/python docs/make_reference.py
 
 explore: $(VENV)/.has-explore
 	$(BIN)/pensionopt explore florida-2022

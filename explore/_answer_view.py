@@ -7,25 +7,25 @@ from dash import dcc, html
 
 from ..optim import StressResult
 from ..reports.prose import Table, label, plain, value_of
-from ..reports.views import summary_of
+from ..reports.views import summary_of, warnings_of
 from ._controls import POLICY
 from ._figures import Figure, fans, stress_paths
 from ._frontier import Frontiers
 from ._session import MOST_PATHS, Answer, Session
 
 GRAPH: Any = {"displayModeBar": False, "responsive": True}
-_LEADING_SENTENCES = 2
 
 
 def lead_and_details(answer: Answer) -> tuple[list[Any], list[Any]]:
     """What goes above the figures, and what goes below them."""
     summary, result = summary_of(answer.result), answer.result
     sentences = [html.P(plain(sentence)) for sentence in summary.sentences]
-    tables = [_table(table) for table in summary.tables]
-    lead: list[Any] = [html.Div(sentences[:_LEADING_SENTENCES], className="words"), *tables[:1]]
-    if result.warnings:
-        lead.append(_listed("Warnings", result.warnings, "warnings"))
-    details: list[Any] = [html.Div(sentences[_LEADING_SENTENCES:], className="words"), *tables[1:]]
+    leading = [_table(table) for table in summary.tables if table.leads]
+    lead: list[Any] = [html.Div(sentences[: summary.opening], className="words"), *leading]
+    if warnings := warnings_of(result):
+        lead.append(_listed("Warnings", warnings, "warnings"))
+    details: list[Any] = [html.Div(sentences[summary.opening :], className="words")]
+    details += [_table(table) for table in summary.tables if not table.leads]
     if result.notes:
         details.append(_listed("What was read", result.notes, "words"))
     return lead, details

@@ -114,6 +114,13 @@ def test_a_result_of_format_1_is_drawn_again(tmp_path):
     assert_holds(read_result(tmp_path / "result.json"), json.loads(RESULT.read_bytes()))
 
 
+def test_a_study_and_its_result_from_release_0_2_open_and_agree(tmp_path):
+    stored, study = KEPT / "result-format-1-from-0.2.json", KEPT / "study-format-1.toml"
+    assert_holds(pensionopt("run", study, "--json").json, read_result(stored))
+    shown = pensionopt("report", stored, "--out", tmp_path)
+    assert (shown.status, shown.out) == (0, pensionopt("run", study).out)
+
+
 def test_a_resume_store_of_format_1_gives_its_rows(tmp_path, monkeypatch):
     study = KEPT / "store-format-1.toml"
     shutil.copy(KEPT / "store-format-1.sqlite", tmp_path / "resume.sqlite")
