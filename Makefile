@@ -15,7 +15,7 @@ explore: $(VENV)/.has-explore
 	$(BIN)/pensionopt explore florida-2022
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # Needs Chromium or Chrome on PATH, or its path in CHROMIUM.
 test-browser: $(VENV)/.has-test $(VENV)/.has-explore $(VENV)/.has-browser

@@ -216,13 +216,13 @@ def _sides(text: str) -> tuple[str, str, str]:
 
 
 def _subject(expression: str) -> str:
-    """In words, with x for an argument, since that has a control of its own."""
+    """In words, with N for an argument, since that has a control of its own."""
     words = label(expression)
     if words == expression:
         return words
     for name, metric in METRICS.items():
         if metric.arguments and re.search(rf"\b{name}\(", expression):
-            return re.sub(r"-?\d[\d.]*%?", "x", words, count=1)
+            return re.sub(r"-?\d[\d.]*", "N", words, count=1)
     return words
 
 
@@ -241,7 +241,7 @@ def _of_constraints(study: Document) -> Iterator[Control]:
                 words = f"{_subject(left)}, {sense}, against {plan_figure[1].replace('_', ' ')}"
             elif call and call[1] in METRICS and METRICS[call[1]].arguments:
                 is_percentage |= METRICS[call[1]].arguments[0].is_percentage
-                words = f"{_subject(left)}: x" if label(left) != left else words
+                words = f'N in "{_subject(left)}"' if label(left) != left else words
             ends = None if call else _ends_around(number, is_percentage)
             yield Control(path, LIMITS, words, number, is_percentage, ends=ends, place=token.span())
 

@@ -165,7 +165,7 @@ def _steps(control: Control) -> list[str]:
 
 
 def _axes(session: Session) -> list[str]:
-    """Standard deviations, as shares where the plan allows. A frontier's study names its own."""
+    """The two risks, as shares where the plan allows. A frontier's study names its own."""
     plan, study = session.case.plan, session.study
     funding = "sd_surplus" if plan.market and not session.is_simulated else "sd_funded_ratio"
     paying = "sd_contribution_rate" if plan.payroll else "sd_contribution"
@@ -173,6 +173,8 @@ def _axes(session: Session) -> list[str]:
         plain = {"var_contribution": paying, "sd_contribution": paying, "var_surplus": "sd_surplus"}
         plain |= dict.fromkeys(("var_fund", "sd_fund"), "sd_fund" if plan.market else funding)
         return [plain.get(name.strip(), name.strip()) for name in study["frontier"]["minimize"]]
+    if session.is_simulated:  # A few lucky paths can swamp the funded ratio's deviation.
+        funding = "quantile_funded_ratio(0.05)"
     if plan.member_rate and session.is_simulated:
         paying = "sd_employer_rate"
     return [funding, f"average({paying})" if "horizon" in study else paying]
