@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PACKAGES := $(patsubst %/py.typed,%,$(wildcard */py.typed))
+# These start, stop and kill whole runs and clusters, which is slow.
+PROCESSES := tests/cli/test_resume.py tests/cli/test_workers.py
 
-.PHONY: bench demo docs explore test test-browser test-oldest lint
+.PHONY: bench demo docs explore test test-processes test-browser test-oldest lint
 
 demo: $(VENV)/.has-product
 	$(BIN)/pensionopt run best-policy
@@ -15,7 +17,10 @@ explore: $(VENV)/.has-explore
 	$(BIN)/pensionopt explore florida-2022
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(addprefix --ignore=,$(PROCESSES))
+
+test-processes: $(VENV)/.has-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(PROCESSES)
 
 # Needs Chromium or Chrome on PATH, or its path in CHROMIUM.
 test-browser: $(VENV)/.has-test $(VENV)/.has-explore $(VENV)/.has-browser
