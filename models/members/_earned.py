@@ -40,10 +40,7 @@ def earned_by_year(
     years, today = len(hired), _of_intake(workforce.today, rate, method)
     flows = np.zeros((2, years, AGES))
     flows[:, :AGES] = today[:, :years]
-    hires = None
-    for year in map(int, np.flatnonzero(hired)):
-        if hires is None or workforce.improves:
-            hires = _of_intake(workforce.hires(year), rate, method)
+    for year, hires in workforce.valued_hires(hired, lambda one: _of_intake(one, rate, method)):
         flows[:, year : year + AGES] += hired[year] * hires[:, : years - year]
     flows *= factors.normal_cost
     past = _by_term(np.broadcast_to(today[0, 0], (1, AGES, AGES)))[0]

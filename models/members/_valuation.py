@@ -85,10 +85,7 @@ def value_by_year(
     discount, years = Discount(rates), len(hired)
     today = figures_of(workforce.today, discount, method)
     figures = {name: _for_years(table, years) for name, table in today.items()}
-    hires = None
-    for year in map(int, np.flatnonzero(hired)):
-        if hires is None or workforce.improves:
-            hires = figures_of(workforce.hires(year), discount, method)
+    for year, hires in workforce.valued_hires(hired, lambda one: figures_of(one, discount, method)):
         for name, table in hires.items():
             figures[name][year : year + AGES] += hired[year] * table[: years - year]
     if factors == Factors():

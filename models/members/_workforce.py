@@ -4,8 +4,9 @@ Everything is linear in salaries and pensions, so members are first added up by 
 entry. The work after that does not depend on how many there are.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ._members import AGES, Members, Totals
 from ._scheme import Scheme
 from ._survival import Survival
 
+Valued = TypeVar("Valued")
 _NEW_HIRE_YEARS = 5
 _LEAST_FINAL_DEATH_CHANCE = 0.3
 
@@ -132,6 +134,16 @@ class Workforce:
             ]
             self._hires[year] = Intake.total(parts)
         return self._hires[year]
+
+    def valued_hires(
+        self, hired: Array, value: Callable[[Intake], Valued]
+    ) -> Iterator[tuple[int, Valued]]:
+        """Each year with any hiring, and its hires' value. Without improvement all share one."""
+        valued = None
+        for year in map(int, np.flatnonzero(hired)):
+            if valued is None or self.improves:
+                valued = value(self.hires(year))
+            yield year, valued
 
     def hiring(self, years: int, payroll_growth: float) -> Array:
         """The payroll to be hired in each year from today, so that it grows at that rate."""

@@ -156,9 +156,8 @@ def solve_any_rule(
     metrics = given.in_money(best.moments)
     gain = 1 - metrics["var_contribution"] / outcome.var_contribution
     policy = given.table(best.funds, best.states, best.contributions, best.mixes)
-    if (
-        is_allowed and line and gain < min(_NO_GAIN + 3 * best.error, _LEAST_GAIN_TO_SHARE)
-    ):  # The policy itself is among the rules.
+    is_within_error = gain < min(_NO_GAIN + 3 * best.error, _LEAST_GAIN_TO_SHARE)
+    if is_allowed and line and is_within_error:  # The policy itself is among the rules.
         error = best.error - min(gain, 0.0)
         best, metrics, gain, policy = replace(best, error=error), known["metrics"], 0.0, line
     warnings = tuple(_about_grid(best, mixes, is_allowed))

@@ -44,21 +44,22 @@ def best_rule(target: Target, mixes: Mixes, progress: Progress) -> BestRule | No
     """None if no prices are found at which a rule meets the constraints."""
     mixes = _reachable(target, mixes)
     solved: list[Priced] = []
-    failed: list[Priced] = []
+    failures = 0
     with solving():
         for level, size in enumerate(SIZES):
             advance, points = partial(_advance, progress, level), Grid(target, size).points()
-            found = (
-                priced_right(_carried(solved[-1], points, mixes), mixes, advance)
-                if solved
-                else None
-            )
+            found = None
+            if solved:
+                found = priced_right(_carried(solved[-1], points, mixes), mixes, advance)
             if found is None or not found.is_settled:
                 # The first grid gives only a start and a bound, which hardly feels a small miss.
                 tolerance = CLOSE_ENOUGH if level or mixes.is_held else _ROUGH
                 found = priced_right(_first(points, mixes), mixes, advance, tolerance)
-            (solved if found.is_settled else failed).append(found)
-            if len(failed) > 1 or _error(solved) < _SMALL_ERRORS[level]:
+            if found.is_settled:
+                solved.append(found)
+            else:
+                failures += 1
+            if failures > 1 or _error(solved) < _SMALL_ERRORS[level]:
                 break
         progress(_WORK, 1, 1)
         return _tabulated(solved[-1], _error(solved), mixes) if solved else None
