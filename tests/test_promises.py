@@ -1,5 +1,6 @@
 """Programs and stored files that worked with a release go on working."""
 
+import hashlib
 import json
 import shutil
 from dataclasses import replace
@@ -41,6 +42,12 @@ def test_public_names_signatures_flags_and_keys_are_as_pinned():
     pinned, today = (KEPT / "public.txt").read_text(encoding="utf-8").splitlines(), public_surface()
     assert [line for line in pinned if not is_kept(line, today)] == []
     assert [line for line in today if line not in pinned] == []
+
+
+def test_the_pins_of_release_0_2_0_are_untouched():
+    released = (KEPT / "public.txt").read_text(encoding="utf-8").splitlines(keepends=True)[:1732]
+    digest = hashlib.sha256("".join(released).encode()).hexdigest()
+    assert digest == "2d80941d212ba9102962a75e8a2695a428d123ee939e678de98cb357cda308ca"
 
 
 def test_a_changed_signature_would_be_noticed():

@@ -75,7 +75,9 @@ class Fans:
         for name, rows in self._quantiles().items():
             for share, row in zip(QUANTILES, rows.tolist(), strict=True):
                 columns[f"quantile_{name}({share})"] = row
-        return year_records(self._setup, columns)
+        years = year_records(self._setup, columns)
+        order = sorted(years[0], key=_was_added_later)
+        return [{name: year[name] for name in order} for year in years]
 
     def _crises(self) -> Array:
         """The chance of one by each year. It must be read before the paths are sorted."""
@@ -103,6 +105,12 @@ class Fans:
             "actuarial_funded_ratio": _quantiles(share_of(actuarial, liability, 1.0)),
             "liability": _quantiles(liability),
         }
+
+
+def _was_added_later(column: str) -> bool:
+    """Such a column goes last, since programs read those of release 0.1 by position."""
+    is_first = column.startswith(("quantile_fund(", "quantile_contribution("))
+    return column.startswith(("quantile_", "prob_")) and not is_first
 
 
 def _quantiles(values: Array) -> Array:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
+from pydantic_core import CoreSchema
 
 from ._errors import InputError, suggest
 
@@ -35,6 +36,14 @@ class Value(BaseModel):
             except ValidationError as error:
                 raise _translate(type(self), error.errors()[0]) from None
 
+    @classmethod
+    def __get_pydantic_core_schema__(
+        cls, source: type[BaseModel], handler: GetCoreSchemaHandler, /
+    ) -> CoreSchema:
+        schema = handler(source)
+        _dump_once(handler.resolve_ref_schema(schema))
+        return schema
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed, given as keywords."""
         given = {name: getattr(self, name) for name in self.model_fields_set}
@@ -43,6 +52,21 @@ class Value(BaseModel):
     def __repr_args__(self) -> list[tuple[str | None, Any]]:
         given = self.model_fields_set
         return [(name, value) for name, value in self if name in given and value is not None]
+
+
+def _dump_once(schema: object) -> None:
+    """Stop pydantic from dumping a field with a `PlainValidator` twice.
+
+    The second time it would find a dictionary where the field's type has a `Range`, and warn.
+    """
+    if isinstance(schema, dict):
+        if schema.get("type") == "function-plain" and schema.get("serialization"):
+            schema["serialization"].pop("return_schema", None)
+        for part in schema.values():
+            _dump_once(part)
+    elif isinstance(schema, list):
+        for part in schema:
+            _dump_once(part)
 
 
 def _translate(owner: type[BaseModel], error: Mapping[str, Any]) -> InputError:

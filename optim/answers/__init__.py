@@ -5,7 +5,7 @@ from ._blind_spots import about_choice, about_last_year
 from ._comparison import Change, Comparison, compare_with_optimum, improved_on
 from ._describe import Verdict, fixed_result, result_of, shown_metrics, verdict_on
 from ._display import Displayed, as_html
-from ._frames import flat_lines, flat_policy, frame_of
+from ._frames import flat_lines, flat_policy, frame_of, in_released_order
 from ._frontier import (
     DEFAULT_POINTS,
     Frontier,
@@ -19,7 +19,6 @@ from ._frontier import (
 from ._market import NONE_IN_RANGE
 from ._records import (
     Record,
-    Warned,
     are_records,
     for_json,
     from_json,
@@ -42,6 +41,7 @@ from ._result import (
 )
 from ._search import Search
 from ._ties import AS_GOOD, about_tie, cost_scale, loose_values, material_spans
+from ._warned import HoldsWarnings, Warned, coded_warnings
 from ._warnings import (
     LIABILITY_HELD,
     NONE_STABLE,
@@ -73,6 +73,7 @@ __all__ = [
     "ConstraintResult",
     "Displayed",
     "Frontier",
+    "HoldsWarnings",
     "InfeasibleError",
     "Models",
     "ModelsOf",
@@ -99,6 +100,7 @@ __all__ = [
     "are_records",
     "as_html",
     "chosen_in",
+    "coded_warnings",
     "compare_with_optimum",
     "cost_scale",
     "figure_text",
@@ -110,6 +112,7 @@ __all__ = [
     "from_json",
     "held_first",
     "improved_on",
+    "in_released_order",
     "is_on_stability_limit",
     "is_unstable",
     "leaves",

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from ._display import Displayed
-from ._records import Record, Warned, for_json, warnings_in, warnings_record
+from ._records import Record, for_json, warnings_in, warnings_record
+from ._warned import HoldsWarnings
 
 
 @dataclass(frozen=True)
-class AnyRule(Displayed, Warned):
+class AnyRule(Displayed, HoldsWarnings):
     """The rule with the least Var C, of all that have a given policy's mean fund and mean
     contribution, and no more Var F.
 
@@ -41,7 +42,8 @@ class AnyRule(Displayed, Warned):
     warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(for_json(vars(self) | warnings_record(self.warnings)))
+        public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return dict(for_json(public | warnings_record(self._coded)))
 
     @classmethod
     def _from_dict(cls, record: Record) -> "AnyRule":

@@ -192,7 +192,7 @@ def _in_worst_scenario(
     headline = results[next(iter(results)) if worst is None else worst]
     if request.pair:
         headline = _with_metric(headline, request.pair[0].name, results[worst_for(request.pair[0])])
-    said = {name: without_code(r.warnings, "constraint-missed") for name, r in results.items()}
+    said = {name: without_code(r._coded, "constraint-missed") for name, r in results.items()}
     return replace(
         headline,
         status=verdict.status,

@@ -1,5 +1,6 @@
 """Rows of a result as a pandas DataFrame."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,16 @@ from ._records import from_json
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Programs read columns by position, so one that a release adds to an older study's table goes last.
+_ADDED_LATER = re.compile(
+    r"warning_codes|worst_scenario|.+ \[.*\]|.+: elasticity's standard error"
+)
+
+
+def in_released_order(names: Iterable[str]) -> list[str]:
+    """The columns of the first release, which end with ``warnings``, and then those added since."""
+    return sorted(names, key=lambda name: (bool(_ADDED_LATER.fullmatch(name)), name == "warnings"))
 
 
 def flat_policy(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -82,5 +93,4 @@ def frame_of(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
         column += [None] * (count - len(column))
         if all(value is None for value in column):
             columns[name] = [float("nan")] * count
-    order = sorted(columns, key=lambda name: name in ("warning_codes", "warnings"))
-    return pd.DataFrame({name: columns[name] for name in order})
+    return pd.DataFrame({name: columns[name] for name in in_released_order(columns)})

@@ -11,8 +11,9 @@ from ..problems import Request
 from ._comparison import Comparison
 from ._display import Displayed
 from ._frames import frame_of
-from ._records import Record, Warned, for_json, from_json, warnings_in, warnings_record
+from ._records import Record, for_json, from_json, warnings_in, warnings_record
 from ._result import ModelsOf, Result, Status
+from ._warned import HoldsWarnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +23,7 @@ read_points = whole(2, 1000)
 
 
 @dataclass(frozen=True)
-class Frontier(Displayed, Warned):
+class Frontier(Displayed, HoldsWarnings):
     """Policies that no other beats on both objectives, in rising order of the first.
 
     Args:
@@ -58,7 +59,7 @@ class Frontier(Displayed, Warned):
             record["efficient_spread_periods"] = for_json(self.efficient_spread_periods)
         if self.current:
             record["current"] = self.current.to_dict()
-        return record | warnings_record(self.warnings)
+        return record | warnings_record(self._coded)
 
     @classmethod
     def _from_dict(cls, record: Record, searched: ModelsOf, today: ModelsOf) -> "Frontier":
@@ -84,7 +85,7 @@ def names_of(request: Request) -> tuple[str, str]:
 
 
 def no_frontier(request: Request, nearest: Result) -> Frontier:
-    return Frontier(names_of(request), (), (), nearest=nearest, warnings=nearest.warnings)
+    return Frontier(names_of(request), (), (), nearest=nearest, warnings=nearest._coded)
 
 
 def refuse_fixed_policy() -> NoReturn:

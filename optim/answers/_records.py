@@ -55,12 +55,3 @@ def from_json(value: Any, missing: float = math.nan) -> Any:
     if isinstance(value, list):
         return tuple(from_json(item, missing) for item in value)
     return missing if value is None else value
-
-
-class Warned:
-    """An answer that has ``warnings``."""
-
-    @property
-    def warning_codes(self) -> tuple[str, ...]:
-        """A stable code for each of ``warnings``, in order."""
-        return tuple(codes_of(self.warnings))  # type: ignore[attr-defined]

@@ -14,8 +14,9 @@ from ...models.values import with_code
 from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS, MOMENTS
 from ..problems import is_within_noise, miss
 from ._display import Displayed
-from ._records import Record, Warned, for_json, from_json, warnings_in, warnings_record
+from ._records import Record, for_json, from_json, warnings_in, warnings_record
 from ._search import Search
+from ._warned import HoldsWarnings
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
 # Policy values run: these, the weights, then the rules. JSON holds the weights apart.
@@ -100,7 +101,7 @@ ModelsOf = Callable[[Record, str | None], Models]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(Displayed, Warned):
+class Result(Displayed, HoldsWarnings):
     """A policy and what it does. Amounts are in the plan's money.
 
     Args:
@@ -170,7 +171,7 @@ class Result(Displayed, Warned):
         }
         record |= {name: part for name, part in optional.items() if part}
         record["constraints"] = [vars(constraint) for constraint in self.constraints]
-        record |= warnings_record(self.warnings)
+        record |= warnings_record(self._coded)
         if self.scenarios:
             record["worst_scenario"] = self.worst_scenario
             record["scenarios"] = {name: one._record() for name, one in self.scenarios.items()}
@@ -235,7 +236,7 @@ class InfeasibleError(PensionoptError):
         self.result = result
 
     def __str__(self) -> str:
-        return why_infeasible(self.result.warnings)
+        return why_infeasible(self.result._coded)
 
 
 def why_infeasible(warnings: Sequence[str]) -> str:

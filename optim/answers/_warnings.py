@@ -189,7 +189,7 @@ def about_drained(rows: Sequence[Result]) -> list[str]:
 def about_rows(rows: Sequence[Result], said: Sequence[str]) -> Iterator[str]:
     """For a frontier: one warning of each kind that its policies have, and it has not ``said``."""
     codes = {code_of(text) for text in said}
-    for code, text in {code_of(text): text for row in rows for text in row.warnings}.items():
+    for code, text in {code_of(text): text for row in rows for text in row._coded}.items():
         if code in codes:
             continue
         if all(text in row.warnings for row in rows):

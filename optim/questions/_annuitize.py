@@ -19,7 +19,15 @@ from ...engines.stopping import (
 )
 from ...models import Annuitant, FundModel, Mortality
 from ...models.values import Array, Caution
-from ..answers import Displayed, Record, Warned, for_json, from_json, warnings_in, warnings_record
+from ..answers import (
+    Displayed,
+    HoldsWarnings,
+    Record,
+    for_json,
+    from_json,
+    warnings_in,
+    warnings_record,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +67,7 @@ class AnnuityYear:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnnuityResult(Displayed, Warned):
+class AnnuityResult(Displayed, HoldsWarnings):
     """The best rule for buying an annuity. Amounts are in the member's money.
 
     Args:
@@ -94,7 +102,7 @@ class AnnuityResult(Displayed, Warned):
             "years": years,
             "constraints": [],
         }
-        return dict(for_json(record)) | warnings_record(self.warnings)
+        return dict(for_json(record)) | warnings_record(self._coded)
 
     @classmethod
     def _from_dict(cls, record: Record, annuitant: Annuitant) -> "AnnuityResult":

@@ -67,7 +67,7 @@ def answer_frontier(
     if not engine.case.open_values:
         refuse_fixed_policy()
     found = _solver_for(engine).frontier(engine, request, points, today, work)
-    return replace(found, warnings=(*found.warnings, *about_rows(found.rows, found.warnings)))
+    return replace(found, warnings=(*found.warnings, *about_rows(found.rows, found._coded)))
 
 
 def feasible(result: Result) -> Result:

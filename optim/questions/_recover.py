@@ -56,6 +56,10 @@ class RecoveryPlan(Displayed, Warned):
     def warnings(self) -> tuple[str, ...]:
         return self.fresh.warnings
 
+    @property
+    def _coded(self) -> tuple[str, ...]:
+        return self.fresh._coded
+
     def to_dict(self) -> dict[str, Any]:
         own = {"contributions": self.contributions, "searched_cvar": self.searched_cvar}
         return self.fresh.to_dict() | dict(for_json(own))
@@ -258,6 +262,6 @@ def _trimmed(result: Result) -> Result:
         result,
         metrics={name: result.metrics[name] for name in names},
         standard_errors={name: (result.standard_errors or {})[name] for name in names},
-        warnings=tuple(without_code(result.warnings, "constraint-missed", "rough-variance")),
+        warnings=tuple(without_code(result._coded, "constraint-missed", "rough-variance")),
         scenarios=result.scenarios and {n: _trimmed(one) for n, one in result.scenarios.items()},
     )

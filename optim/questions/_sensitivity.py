@@ -120,6 +120,10 @@ class Sensitivity(Displayed, Warned):
 
     @property
     def warnings(self) -> list[str]:
+        return [str(text) for text in self._coded]
+
+    @property
+    def _coded(self) -> tuple[str, ...]:
         found: list[str] = []
         for effect in self.effects:
             ends = ((effect.low, effect.status_at_low), (effect.high, effect.status_at_high))
@@ -133,7 +137,9 @@ class Sensitivity(Displayed, Warned):
                 "even its sign is unknown. Four times simulation.paths would halve the error."
             )
             found.append(Caution("noisy", text))
-        return [*found, *_about_sobol(self.sobol)] if self.sobol else found
+        if self.sobol:
+            found += _about_sobol(self.sobol)
+        return tuple(found)
 
     def to_dict(self) -> dict[str, Any]:
         return dict(for_json(asdict(self)))

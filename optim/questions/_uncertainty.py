@@ -50,11 +50,15 @@ class Uncertainty(Displayed, Warned):
 
     @property
     def warnings(self) -> list[str]:
+        return [str(text) for text in self._coded]
+
+    @property
+    def _coded(self) -> tuple[str, ...]:
         reasons = (
             (self.share_infeasible, "no policy meets the constraints"),
             (self.share_failed, "there is no fit or no stable policy"),
         )
-        return [
+        return tuple(
             Caution(
                 "samples-unanswered",
                 f"On {share:.0%} of the resampled histories {reason}. The ranges leave those out, "
@@ -62,7 +66,7 @@ class Uncertainty(Displayed, Warned):
             )
             for share, reason in reasons
             if share
-        ]
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return dict(for_json(asdict(self)))

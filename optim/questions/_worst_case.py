@@ -37,6 +37,10 @@ class RobustResult(Displayed, Warned):
     def warnings(self) -> tuple[str, ...]:
         return self.worst.warnings
 
+    @property
+    def _coded(self) -> tuple[str, ...]:
+        return self.worst._coded
+
     def to_dict(self) -> dict[str, Any]:
         name = self.worst_scenario or None
         return replace(self.worst, scenarios=self.scenarios, worst_scenario=name).to_dict()

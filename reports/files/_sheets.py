@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 
 from ...engines.core import Progress, silent
-from ...optim.answers import Record, are_records, leaves
+from ...optim.answers import Record, are_records, in_released_order, leaves
 from ...studies import StudyResult, Sweep
 from ...studies.running import outline
 from ..prose import RULE_TABLES, is_long, mix_at, report_lines, value_of
@@ -42,7 +42,7 @@ class _TableColumns:
     def worth_showing(self, names: Iterable[str]) -> list[str]:
         fixed = {name for name, seen in self._values.items() if len(seen) < 2}
         are_few = len(self._values) <= _MOST_TABLE_COLUMNS
-        return _warnings_last(name for name in names if are_few or name not in fixed)
+        return in_released_order(name for name in names if are_few or name not in fixed)
 
 
 @dataclass(frozen=True)
@@ -100,10 +100,6 @@ def _by_column(lines: Sequence[Record]) -> dict[str, Sequence[Any]]:
     for line in lines:
         names.update(line)
     return {name: [line.get(name) for line in lines] for name in names}
-
-
-def _warnings_last(names: Iterable[str]) -> list[str]:
-    return sorted(names, key=lambda name: name in ("warning_codes", "warnings"))
 
 
 def _sweep(sweep: Sweep, scratch: IO[bytes], progress: Progress) -> Sheet:

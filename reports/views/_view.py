@@ -75,8 +75,8 @@ def warnings_of(result: StudyResult) -> list[str]:
     """As a reader should see them, with each constraint in words."""
     main = main_result(result)
     if main is None:
-        return list(result.warnings)
-    return [warning_in_words(warning, main, money_of(result)) for warning in result.warnings]
+        return list(result._coded)
+    return [warning_in_words(warning, main, money_of(result)) for warning in result._coded]
 
 
 def figures_of(result: StudyResult) -> list[ReportFigure]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 from ...optim import Comparison, RateGainBand, Region, Sensitivity, Uncertainty
-from ...optim.answers import Warned, for_json, warnings_record
+from ...optim.answers import HoldsWarnings, coded_warnings, for_json, warnings_record
 
 
 class Part(Protocol):
@@ -44,8 +44,10 @@ _OWN_FIELDS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Findings(Warned):
+class Findings(HoldsWarnings):
     """An answer, and what the other tables of the study add to it."""
+
+    _WARNINGS_FIELD: ClassVar[str] = "cautions"
 
     answer: Answer
     rate_gain_band: RateGainBand | None = None
@@ -78,10 +80,14 @@ class Findings(Warned):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        added = [text for part in self._parts.values() for text in getattr(part, "warnings", ())]
-        cautions = [text for text in self.cautions if text not in self.answer.warnings]
-        return (*self.answer.warnings, *added, *cautions)
+        return tuple(map(str, self._coded))
+
+    @property
+    def _coded(self) -> tuple[str, ...]:
+        added = [text for part in self._parts.values() for text in coded_warnings(part)]
+        cautions = [text for text in super()._coded if text not in self.answer.warnings]
+        return (*coded_warnings(self.answer), *added, *cautions)
 
     def to_dict(self) -> dict[str, Any]:
         added = {key: part.to_dict() for key, part in self._parts.items()}
-        return self.answer.to_dict() | added | warnings_record(self.warnings)
+        return self.answer.to_dict() | added | warnings_record(self._coded)

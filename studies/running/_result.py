@@ -45,8 +45,8 @@ class StudyResult(Findings):
     """If it was opened from a file, what was there, less any rows."""
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return warnings_in(self._stored) if self._stored else super().warnings
+    def _coded(self) -> tuple[str, ...]:
+        return warnings_in(self._stored) if self._stored else super()._coded
 
     @property
     def hedge(self) -> Hedge | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 import pydantic_core
 
-from ...optim.answers import Record, Warned, as_html, frame_of, warnings_in, warnings_record
+from ...optim.answers import HoldsWarnings, Record, as_html, frame_of, warnings_in, warnings_record
 from ._cells import Grid
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def row_texts(sweep: "Sweep") -> Sequence[str]:
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Warned):
+class Sweep(HoldsWarnings):
     """One row for each combination of ``axes``, the last key varying fastest.
 
     Args:
@@ -77,7 +77,7 @@ class Sweep(Warned):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {"status": self.status, "rows": list(self.rows), **warnings_record(self.warnings)}
+        return {"status": self.status, "rows": list(self.rows), **warnings_record(self._coded)}
 
     def to_frame(self) -> "pd.DataFrame":
         """One line for each row, or for each point where the rows are frontiers."""

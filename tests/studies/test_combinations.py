@@ -73,7 +73,7 @@ def test_a_simulated_equality_may_be_on_a_path_metric():
 def test_a_sweep_claims_no_warnings_that_its_rows_lack():
     study = RISKY | {"policy": {}, "sensitivity": {}, "sweep": {"policy.spread_period": [3, 5]}}
     # The sensitivity moves the discount rate in every row.
-    assert [text.code for text in run_study(study).warnings] == ["liability-held"]
+    assert run_study(study).warning_codes == ("liability-held",)
 
 
 def test_a_value_that_cannot_be_searched_can_still_be_swept():

@@ -6,7 +6,6 @@ import xlsxwriter
 
 from pensionopt.calibration import ScenarioFile, read_scenarios
 from pensionopt.models import InputError, ScenarioReturns
-from pensionopt.models.values import codes_of
 from pensionopt.studies import run_study
 
 RANDOM = np.random.default_rng(2)
@@ -178,7 +177,7 @@ def test_bad_input_names_its_cause(write):
         run_study(study(keys | {"columns": {"bond": "Bond"}}, None))
     with pytest.raises(InputError, match=r"factors\.y.*3 or 4 rates"):
         ScenarioReturns(assets={"bond": BOND}, factors={"y": RATES[:, :2]})
-    assert "last-rate-held" in codes_of(run_study(study(keys, years=3)).warnings)
+    assert "last-rate-held" in run_study(study(keys, years=3)).warning_codes
 
 
 def test_the_last_years_move_is_used_where_the_file_gives_it(write):
@@ -186,7 +185,7 @@ def test_the_last_years_move_is_used_where_the_file_gives_it(write):
     keys["short_rate_column"] = "Cash"
     result = run_study(study(keys, years=3, rate_gain=50, reference_rate=0.02))
     assert_as_by_hand(result.answer.metrics, 3, gain=50)
-    assert "last-rate-held" not in codes_of(result.warnings)
+    assert "last-rate-held" not in result.warning_codes
 
 
 def test_a_sweep_does_not_take_the_rate_for_an_asset(write):

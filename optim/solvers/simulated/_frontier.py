@@ -37,7 +37,7 @@ def simulated_frontier(
         nearest = found.result(found.nearest())
         if nearest.status != "optimal":
             return no_frontier(request, nearest)
-        return Frontier(names, (nearest,), (0,), warnings=nearest.warnings)
+        return Frontier(names, (nearest,), (0,), warnings=nearest._coded)
     efficient = _efficient(found.on_fresh_paths(_efficient(feasible)))
     rows = tuple(found.result(found.verdict(trial)) for trial in _spread(efficient, points))
     warnings = about_drained(rows)
