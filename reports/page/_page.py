@@ -43,7 +43,7 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
         decision=summary.sentences[: summary.opening],
         headline=headline,
         sentences=summary.sentences[summary.opening :],
-        warnings=warnings_of(result),
+        warnings=[str(text) for text in warnings_of(result)],
         figures=[(picture, points_of(picture, result)) for picture in leading],
         more_figures=[(picture, []) for picture in pictures if picture not in leading],
         failures=failures,
