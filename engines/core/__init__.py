@@ -2,11 +2,30 @@
 
 from ._case import Case, LinearRule
 from ._compiled import compiled
-from ._engine import FUNDED_TODAY, INSTABILITY, MEMBERS, SIMULATE, Engine, Examination, Policies
+from ._engine import (
+    FUNDED_TODAY,
+    HELD_TODAY,
+    INSTABILITY,
+    LEAST_WEIGHT,
+    MEMBERS,
+    SIMULATE,
+    Engine,
+    Examination,
+    Policies,
+)
 from ._figures import Figures
 from ._formula import Course, Formula, Polynomial, variance_at, weighted_sum
 from ._market import RateExposure
-from ._measure import Estimate, Measure, Paths, Summary, about_payroll, check_needs, share_of
+from ._measure import (
+    Estimate,
+    Measure,
+    MixesHeld,
+    Paths,
+    Summary,
+    about_payroll,
+    check_needs,
+    share_of,
+)
 from ._outcome import Outcome, scenario_of, variation
 from ._profile import Profile
 from ._spread_factor import instalment, layer_shares, longest_period, spread_factor, spread_period
@@ -18,7 +37,9 @@ from ._worst_case import WorstCaseEngine, marked
 __all__ = [
     "ALONE",
     "FUNDED_TODAY",
+    "HELD_TODAY",
     "INSTABILITY",
+    "LEAST_WEIGHT",
     "MEMBERS",
     "SIMULATE",
     "Case",
@@ -32,6 +53,7 @@ __all__ = [
     "Keyed",
     "LinearRule",
     "Measure",
+    "MixesHeld",
     "Outcome",
     "Paths",
     "Policies",

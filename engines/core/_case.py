@@ -181,6 +181,11 @@ class Case:
         return "middle" in (self.plan.timing, self.policy.cash_flow_timing)
 
     @property
+    def delay(self) -> float:
+        """How far into the year contributions and benefits are paid."""
+        return 0.5 if self.is_mid_year else 0.0
+
+    @property
     def bases(self) -> tuple[AmortizationBase, ...]:
         """The existing ones that the policy goes on paying."""
         is_kept = self.policy.existing_bases == "keep"
@@ -210,14 +215,18 @@ class Case:
         rows = zip(self.returns.asset_names, self.glide_mixes, strict=True)
         return {WEIGHT_PREFIX + name: float(np.interp(today, points, row)) for name, row in rows}
 
-    def hedge_ratio(self, linear: LinearRule, from_today: bool) -> Array:
-        """With today's assets and mix; in the long run, with a fund that equals the liability."""
+    def hedge_ratio(self, linear: LinearRule, from_today: bool, mix: Array | None = None) -> Array:
+        """The hedge ratio of today's assets; in the long run, of a fund that equals the liability.
+
+        ``mix`` is what a rule holds today, in place of the policy's own weights.
+        """
         assert self.exposure
         terms = self.plan._by_term(0, linear.basis.valuation_rate)
         assets = self.plan._opening_assets if from_today else linear.basis.liability
-        today = self.glide_weights_today()
-        weights = np.array(list(today.values())) if today else linear.weights
-        return self.exposure.hedge_ratio(terms, assets, weights)
+        if mix is None:
+            today = self.glide_weights_today()
+            mix = np.array(list(today.values())) if today else linear.weights
+        return self.exposure.hedge_ratio(terms, assets, mix)
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""

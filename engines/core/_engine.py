@@ -18,6 +18,8 @@ INSTABILITY = "log_variance_ratio"
 """An outcome's ln q², which is negative just where the long-run variances are finite."""
 FUNDED_TODAY = "funded_today"
 """The funded ratio that an outcome at a horizon started from."""
+HELD_TODAY, LEAST_WEIGHT = "held_today.", "least_weight"
+"""At market rates, what a rule or a glide path holds of an asset today, and the least ever held."""
 MEMBERS = "member_contributions"
 """In an exact outcome, if the plan has a member rate."""
 

@@ -14,6 +14,7 @@ class Figures:
 
     def __init__(self, case: Case, years: int, valuation_rate: Array) -> None:
         self._case, self.years, self.valuation_rate = case, years, valuation_rate
+        self.delay = case.delay
         self.is_at_market = case.exposure is not None
         """If so, the liability and the normal cost here are those of a rate that never moves."""
 
@@ -23,8 +24,7 @@ class Figures:
 
     @cached_property
     def _as_paid(self) -> Array:
-        timing = np.asarray(self._case.plan._timing(self.valuation_rate))
-        return np.asarray(timing[..., None] * self._schedule.unit)
+        return self._schedule.timing * self._schedule.unit
 
     @cached_property
     def liability(self) -> Array:
@@ -51,10 +51,9 @@ class Figures:
 
     @cached_property
     def to_nominal(self) -> Array:
-        """What turns a contribution into money of its day, valued at its year's start."""
+        """What turns an amount into money of its day."""
         growth = self._case.plan._basis(self.valuation_rate).growth
-        timing = (1 + self.valuation_rate[..., None]) ** (0.5 if self._case.is_mid_year else 0.0)
-        return np.asarray((1 + growth) ** np.arange(self.years + 1) / self._schedule.unit / timing)
+        return np.asarray((1 + growth) ** np.arange(self.years + 1) / self._schedule.unit)
 
     @property
     def flows(self) -> tuple[str, ...]:

@@ -17,6 +17,15 @@ of any sum of metrics follows, with their correlations allowed for."""
 Summary = Literal["average", "highest", "lowest"]
 
 
+@dataclass
+class MixesHeld:
+    """What a rule or a glide path did with the mix, on a block of paths."""
+
+    today: Array
+    """By asset, the mean weight in year 0."""
+    least_weight: float
+
+
 @dataclass(frozen=True)
 class Paths:
     """A block of paths in the result's money, by year and then path.
@@ -26,12 +35,17 @@ class Paths:
 
     fund: Array
     contribution: Array
-    depleted: Mask
+    ran_out: Array
+    """By path, the first year without the assets to pay the benefits; or infinity."""
+    wiped_out: Mask
+    """By path, whether a year's loss was the whole fund or more."""
     liability: Array
     payroll: Array | None
     valuation_rate: float
     to_nominal: Array
-    """By year: what turns a contribution into money of its day, valued at its year's start."""
+    """By year: what turns an amount into money of its day."""
+    delay: float
+    """How far into the year contributions are paid."""
     members: Array
     """Their part of the contribution."""
     actuarial_assets: Array | None = None
@@ -40,9 +54,14 @@ class Paths:
     """For a projection in full: what is required, before any limit."""
     normal_cost: Array | None = None
     """For a projection in full, if it is at market rates."""
+    mixes: MixesHeld | None = None
+
+    @property
+    def depleted(self) -> Mask:
+        return np.isfinite(self.ran_out)
 
     def part(self, paths: slice) -> "Paths":
-        count = len(self.depleted)
+        count = len(self.ran_out)
         by_path = {
             name: value[..., paths]
             for name, value in vars(self).items()

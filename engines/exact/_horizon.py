@@ -236,7 +236,7 @@ class Projection:
 
     @cached_property
     def _independent(self) -> IndependentYears:
-        timing = self._flat(np.asarray(self.setup.timing) * np.ones(1), 1)[:, 0]
+        timing = self._flat(self.setup.timing, self.years + 1)
         line = Line(self._intercept, self._factor)
         return IndependentYears(self.setup, self._weights, line, self._benefits, timing)
 
@@ -283,11 +283,10 @@ def year_labels(plan: Plan, year: int) -> dict[str, Any]:
 def year_records(setup: Setup, columns: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
     """A result's ``years``: these columns, and the plan's own figures."""
     plan, schedule = setup.case.plan, setup.schedule
-    timing = plan._timing(setup.linear.basis.valuation_rate)
     own = {
         "liability": schedule.liability,
-        "normal_cost": schedule.normal_cost * timing,
-        "benefits": schedule.benefits * timing,
+        "normal_cost": schedule.normal_cost * schedule.timing,
+        "benefits": schedule.benefits * schedule.timing,
         "payroll": schedule.payroll,
     }
     shown = {

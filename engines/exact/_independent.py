@@ -22,7 +22,7 @@ class IndependentYears:
         power = 0.5 if setup.case.is_mid_year else 1.0
         mean_log, variance = space.mean_log(weights), space.variance_log(weights)
         whole = np.exp(mean_log + variance / 2) * setup.deflator
-        part = np.exp(power * mean_log + power**2 * variance / 2) * setup.deflator * timing
+        part = np.exp(power * mean_log + power**2 * variance / 2) * setup.deflator
         var_whole, var_part = whole**2 * np.expm1(variance), part**2 * np.expm1(power**2 * variance)
         shared = whole * part * np.expm1(power * variance)
 
@@ -32,15 +32,16 @@ class IndependentYears:
             mixed = 2 * on_whole * on_part * shared
             return np.asarray(on_whole**2 * var_whole + mixed + on_part**2 * var_part)
 
-        self._unit, self._intercept = setup.schedule.unit, line.intercept * timing[:, None]
-        self._factor = line.factor * timing[:, None]
-        self._carried = whole[:, None] - line.factor * part[:, None]
+        self._unit, self._intercept = setup.schedule.unit, line.intercept * timing
+        self._factor = line.factor * timing
+        self._carried = whole[:, None] - self._factor * part[:, None]
+        outgo = outgo * timing
         self._mean, self._variance = np.zeros((2, count, len(weights)))
         self._mean[0] = setup.case.plan._opening_assets
         with np.errstate(over="ignore", invalid="ignore"):
             for year in range(count - 1):
-                mean, factor = self._mean[year], line.factor[:, year]
-                flow = line.intercept[:, year] - outgo[:, year] - factor * mean
+                mean, factor = self._mean[year], self._factor[:, year]
+                flow = self._intercept[:, year] - outgo[:, year] - factor * mean
                 kept = self._carried[:, year] ** 2 + spread_of(1, -factor)
                 self._mean[year + 1] = mean * whole + flow * part
                 self._variance[year + 1] = kept * self._variance[year] + spread_of(mean, flow)

@@ -34,7 +34,8 @@ class OnePeriod(Step):
             shares = instalment(terms, since, force)
         else:
             shares = instalment(np.full(len(since), policy.spread_period), since, force)
-        self._shares = (shares * step**since * setup.timing).tolist()
+        accrued = setup.accrual / setup.accrual[setup.years - since]
+        self._shares = (shares * step**since * accrued * setup.timing).tolist()
         self._explained = setup.existing.balances.tolist()
         (self._unfunded,) = state.memory.rows(1)
 
@@ -81,7 +82,8 @@ class LaggedClosedPeriod(Step):
         if year % self.policy.valuation_interval == 0:
             self._set_payments(year, state)
         due = self._fixed[year % len(self._fixed)]
-        np.add(state.normal_cost, self.setup.timing * due, out=decision.contribution)
+        as_paid = self.setup.timing[year] * self.setup.accrual[year]
+        np.add(state.normal_cost, as_paid * due, out=decision.contribution)
 
     def _set_payments(self, year: int, state: PathState) -> None:
         setup, fixed = self.setup, self._fixed
@@ -89,8 +91,9 @@ class LaggedClosedPeriod(Step):
         # A plan with no bases starts paying its opening deficit today.
         wait = self.policy.lag if year or setup.case.bases else 0
         rest = state.liability - state.actuarial_assets - setup.existing.balances[year]
+        rest /= setup.accrual[year]
         for ahead in range(wait):
-            rest = (rest - fixed[(year + ahead) % len(fixed)]) * setup.interest
+            rest = (rest - fixed[(year + ahead) % len(fixed)]) * setup.level_interest
         ages = np.arange(len(fixed) - wait)
         term = np.asarray(max(self.policy.spread_period - year - wait, 1))
         for age, share in enumerate(instalment(term, ages, force) * step**ages):

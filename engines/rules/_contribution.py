@@ -117,7 +117,9 @@ class Aggregate(Step):
                 self._required += self._line.factor[year] * (
                     state.liability - schedule.liability[year]
                 )
-                self._required += state.normal_cost / self.setup.timing - schedule.normal_cost[year]
+                self._required += (
+                    state.normal_cost / self.setup.timing[year] - schedule.normal_cost[year]
+                )
         np.multiply(self._required, self._scale[year], out=decision.contribution)
 
     def linear(self) -> LinearTerms | None:
@@ -150,13 +152,13 @@ class RateTerm(Step):
 
     def start(self, setup: Setup, state: PathState) -> None:
         self._terms: deque[Array] = deque(maxlen=self._lag + 1)
-        self._gain = float(setup.linear.values["rate_gain"]) * setup.timing
+        self._gains = float(setup.linear.values["rate_gain"]) * setup.timing
         self._reference = float(setup.linear.values["reference_rate"])
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         assert state.market.short_rate is not None
         if year % self.policy.valuation_interval == 0:
-            self._term = self._gain * np.expm1(self._reference - state.market.short_rate)
+            self._term = self._gains[year] * np.expm1(self._reference - state.market.short_rate)
         self._terms.append(self._term)
         decision.contribution += self._terms[0]
 

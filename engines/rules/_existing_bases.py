@@ -1,7 +1,6 @@
 """The payments and the balances of amortization bases."""
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -10,7 +9,8 @@ import numpy as np
 from ...models import AmortizationBase
 from ...models.plan import LONGEST_BASE
 from ...models.values import Array
-from ..core import LinearRule
+from ..core import Case, LinearRule
+from ._interest import Interest
 
 
 class BaseSchedules(NamedTuple):
@@ -33,22 +33,21 @@ def payment_weights(
     return np.where(ages >= 0, ramp.clip(0, 1) * part, 0.0)
 
 
-def base_schedules(
-    bases: Sequence[AmortizationBase], linear: LinearRule, timing: Any, count: int
-) -> BaseSchedules:
+def base_schedules(case: Case, linear: LinearRule, count: int) -> BaseSchedules:
     """By base and then year from 0, in each year's own money.
 
     A balance that a base's own schedule leaves is dropped, and so joins the next new base.
     """
-    if not bases:
+    if not case.bases:
         return BaseSchedules(np.zeros((0, count)), np.zeros((0, count)))
-    balance, terms, ramp_up, ramp_down, made, delay, lengths, given = _as_arrays(tuple(bases))
+    balance, terms, ramp_up, ramp_down, made, delay, lengths, given = _as_arrays(case.bases)
     years = np.arange(max(count, int(lengths.max())))
+    interest = Interest.of(case, linear.basis.valuation_rate, len(years))
     discount = (1 + linear.basis.valuation_rate[..., None, None]) ** -years
+    discount = discount / interest.accrual[..., None, :]
     force = linear.payment_force[..., None, None]
-    fixed = (
-        np.pad(given, ((0, 0), (0, len(years) - given.shape[1]))) / np.asarray(timing)[..., None]
-    )
+    fixed = np.pad(given, ((0, 0), (0, len(years) - given.shape[1])))
+    fixed = fixed / interest.timing[..., None, :]
     ages = years - delay
     weights = payment_weights(terms, ramp_up, ramp_down, made, ages, force)
     worth = weights * np.exp(-force * ages.clip(max=LONGEST_BASE))

@@ -20,7 +20,8 @@ class Layers(Step):
     """What the earlier bases do not explain of the unfunded liability is a new base.
 
     Only their total payment and balance are carried forward. A base changes the total just at the
-    few ages where its payment does not follow from the one before.
+    few ages where its payment does not follow from the one before. They are kept at level
+    interest, and so without a curve's `accrual`.
     """
 
     keys = (*AMORTIZATION_KEYS, "ramp_up", "ramp_down", "lag")
@@ -31,10 +32,13 @@ class Layers(Step):
         changes = np.append(self._paid[1:], 0) - step * self._paid
         self._ages = 1 + np.flatnonzero(np.abs(changes) > 1e-13 * self._paid.max())
         self._changes = changes[self._ages - 1]
-        self._factors = (setup.interest, step, setup.timing, self._paid[0])
+        self._factors = [
+            (setup.level_interest, step, timing * accrual, self._paid[0], 1 / accrual)
+            for timing, accrual in zip(setup.timing.tolist(), setup.accrual.tolist(), strict=True)
+        ]
         self._explained = setup.existing.balances.copy()
         self._opening_payments = np.zeros(len(setup.years))
-        force = max(abs(math.log(setup.interest)), abs(math.log(step)), 0.04)
+        force = max(abs(math.log(setup.level_interest)), abs(math.log(step)), 0.04)
         self._refresh = math.ceil(math.log(_MOST_COMPOUNDING) / force)
         self._bases = state.memory.ring(len(self._paid) + 1)
         self._payment, self._balance = state.memory.rows(2)
@@ -48,7 +52,7 @@ class Layers(Step):
         _add_base(
             year,
             year % self.policy.valuation_interval == 0,
-            self._factors,
+            self._factors[year],
             self._explained[year],
             self._opening_payments[year],
             self._ages,
@@ -66,7 +70,7 @@ class Layers(Step):
         """A plan with no bases starts on it today. It is the same on every path."""
         paid, left = new_base(self.setup, 0, len(self._explained))
         self._opening_payments[: len(paid)] = deficit * paid
-        self._explained[: len(left)] = deficit * left
+        self._explained[: len(left)] = deficit * left * self.setup.accrual[: len(left)]
 
     def linear(self) -> LinearTerms | None:
         if (self.policy._rule_values().keys() & set(self.keys)) - {"method"}:
@@ -75,7 +79,7 @@ class Layers(Step):
 
 
 def new_base(setup: Setup, lag: int, most: int) -> BaseSchedules:
-    """A base of 1, by age. It earns interest until its first payment, ``lag`` years on."""
+    """A base of 1, by age. It earns level interest until its first payment, ``lag`` years on."""
     policy: Any = setup.case.policy
     force = float(setup.linear.payment_force)
     ages = np.arange(lag + math.ceil(policy.spread_period)) - lag
@@ -84,7 +88,7 @@ def new_base(setup: Setup, lag: int, most: int) -> BaseSchedules:
     )
     worth = weights * np.exp(-force * ages - (-force * ages).max())
     worth /= worth.sum()
-    compound = setup.interest ** np.arange(min(len(ages), most))
+    compound = setup.level_interest ** np.arange(min(len(ages), most))
     left = np.cumsum(worth[::-1])[::-1]
     return BaseSchedules(worth[:most] * compound, left[:most] * compound)
 
@@ -105,7 +109,7 @@ def _add_up(
 def _add_base(
     year: int,
     is_valuation: bool,
-    factors: tuple[float, float, float, float],
+    factors: tuple[float, float, float, float, float],
     explained: float,
     opening_payment: float,
     ages: np.ndarray,
@@ -119,11 +123,11 @@ def _add_base(
     contribution: Array,
 ) -> None:
     """Set this year's contribution, and move the totals on to next year."""
-    interest, step, timing, first_share = factors
+    interest, step, timing, first_share, to_level = factors
     new = bases[year % len(bases)]
     for path in range(len(assets)):
         base = (
-            on_path(liability, path) - assets[path] - explained - balance[path]
+            (on_path(liability, path) - assets[path] - explained) * to_level - balance[path]
             if is_valuation
             else 0.0
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models import InputError
-from ..core import Case
+from ..core import Case, MixesHeld
 from ._contribution import contribution_steps
 from ._glide_path import glide_steps
 from ._limits import limit_steps
@@ -23,6 +23,8 @@ def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
         *glide_steps(case),
         *own_steps(policy),
     ]
+    if case.exposure and (policy.rules or policy.glide_path):
+        steps.append(RecordMix(policy))
     if keeps_records:
         steps.append(RecordValuation(policy))
     steps += [*limit_steps(case), RollForward(case)]
@@ -32,6 +34,16 @@ def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
             problem = "no rule of this policy reads it, so it would be ignored"
             raise InputError(problem, "Remove it", f"policy.{name}", value)
     return steps
+
+
+class RecordMix(Step):
+    """Keeps the mix that was really held, for the hedge ratio and the warning of borrowing."""
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        weights = decision.weights.reshape(len(decision.weights), -1)
+        if state.mixes is None:
+            state.mixes = MixesHeld(weights.mean(axis=1), 0.0)
+        state.mixes.least_weight = min(state.mixes.least_weight, float(weights.min()))
 
 
 class RecordValuation(Step):

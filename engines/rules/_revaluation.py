@@ -18,7 +18,9 @@ class Revaluation(Step):
         assert setup.case.exposure
         terms = setup.terms
         self._exponents = setup.case.exposure.exponents(terms)
-        self._values = np.stack([terms.liability, terms.normal_cost * setup.timing], axis=1)
+        self._values = np.stack(
+            [terms.liability, terms.normal_cost * setup.timing[:, None]], axis=1
+        )
         self._liabilities = state.records["liability"] = state.memory.rows(len(setup.years))
         self._costs = state.records["normal_cost"] = state.memory.rows(len(setup.years))
 

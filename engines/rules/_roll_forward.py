@@ -9,9 +9,13 @@ from ..core import Case, compiled
 from ._loops import larger
 from ._step import NO_CHANGE, LinearTerms, PathDecision, PathState, Setup, Step
 
+# A Student-t return of −100% is stored as its logarithm, and so is not quite 0.
+_NOTHING_LEFT = 1e-200
+
 
 class RollForward(Step):
-    """Where assets would run out, the sponsor pays what is missing of the benefits."""
+    """Where assets would run out, the sponsor pays what is missing of the benefits. A loss beyond
+    the whole fund is written off."""
 
     keys = ("cash_flow_timing",)
 
@@ -20,7 +24,9 @@ class RollForward(Step):
         self._is_mid_year, self._has_memory = case.is_mid_year, bool(case.space.states)
 
     def start(self, setup: Setup, state: PathState) -> None:
-        self._factors = (setup.timing, setup.interest, setup.deflator)
+        by_year = zip(setup.timing.tolist(), setup.interest.tolist(), strict=True)
+        self._factors = [(timing, interest, setup.deflator) for timing, interest in by_year]
+        self._rounding = 1e-12 * setup.case.plan.liability
         self._last_year = len(setup.years) - 1
         (self._growth,) = state.memory.rows(1)
 
@@ -29,19 +35,14 @@ class RollForward(Step):
         if year < self._last_year:
             growth = state.market.growth(decision.weights, out=growth)
         else:  # It has no return to come, so its cash flow is only checked.
-            growth[:] = self._factors[1] / self._factors[2]
+            growth[:] = self._factors[year][1] / self._factors[year][2]
         grow = _grow_from_middle if self._is_mid_year else _grow
         gain = state.gains[(year + 1) % len(state.gains)]
-        grow(
-            self._factors,
-            state.benefits + state.expenses,
-            state.assets,
-            decision.contribution,
-            growth,
-            state.next_assets,
-            gain,
-            state.shortfall,
-        )
+        flows = (state.benefits + state.expenses, state.assets, decision.contribution, growth)
+        if grow(self._factors[year], *flows, state.next_assets, gain):
+            # This is rare, so most years are spared a second pass.
+            records = (state.ran_out, state.wiped_out)
+            _make_good(year, self._is_mid_year, self._rounding, *flows, *records)
 
     def linear(self) -> LinearTerms | None:
         if not self._is_mid_year:
@@ -59,21 +60,17 @@ def _grow(
     growth: Array,
     after: Array,
     gain: Array,
-    shortfall: Array,
-) -> None:
+) -> int:
+    """Fill in next year's assets and the gain, and count the paths that have nothing left."""
     _, interest, deflator = factors
     short = 0
     for path in range(len(assets)):
         left = assets[path] + paid[path] - benefits
         invested, factor = larger(left, 0.0), growth[path] * deflator
-        short += left < 0
+        short += (left < 0) | (growth[path] < _NOTHING_LEFT)
         after[path] = invested * factor
         gain[path] = invested * (factor - interest)
-    if short:  # Which is rare, so most years are spared this pass.
-        for path in range(len(assets)):
-            missing = larger(benefits - assets[path] - paid[path], 0.0)
-            shortfall[path] = larger(shortfall[path], missing)
-            paid[path] += missing
+    return short
 
 
 @compiled
@@ -85,13 +82,38 @@ def _grow_from_middle(
     growth: Array,
     after: Array,
     gain: Array,
-    shortfall: Array,
-) -> None:
+) -> int:
+    """Do as `_grow` does, with the cash flows at mid-year."""
     timing, interest, deflator = factors
+    short = 0
     for path in range(len(assets)):
         half = np.sqrt(growth[path])
         least = benefits - assets[path] * half
-        shortfall[path] = larger(shortfall[path], least - paid[path])
+        short += (paid[path] < least) | (growth[path] < _NOTHING_LEFT)
+        due = larger(paid[path], least)
+        after[path] = (due - least) * half * deflator
+        gain[path] = after[path] - (assets[path] + (due - benefits) / timing) * interest
+    return short
+
+
+@compiled
+def _make_good(
+    year: int,
+    is_mid_year: bool,
+    rounding: float,
+    benefits: float,
+    assets: Array,
+    paid: Array,
+    growth: Array,
+    ran_out: Array,
+    wiped_out: Array,
+) -> None:
+    """Add to the contribution what is missing of the benefits, and record where assets ended."""
+    for path in range(len(assets)):
+        least = benefits - assets[path] * (np.sqrt(growth[path]) if is_mid_year else 1.0)
+        if least - paid[path] > rounding:
+            ran_out[path] = min(ran_out[path], year)
+        if growth[path] < _NOTHING_LEFT:
+            ran_out[path] = min(ran_out[path], year + 1)
+            wiped_out[path] = 1.0
         paid[path] = larger(paid[path], least)
-        after[path] = (paid[path] - least) * half * deflator
-        gain[path] = after[path] - (assets[path] + (paid[path] - benefits) / timing) * interest

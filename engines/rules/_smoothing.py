@@ -63,13 +63,16 @@ class GapSmoothing(Step):
     keys = LayerSmoothing.keys
 
     def start(self, setup: Setup, state: PathState) -> None:
-        self._interest, self._kept = setup.interest, 1 - 1 / max(self.policy.smoothing_years, 1)
+        self._interest, self._kept = (
+            setup.interest.tolist(),
+            1 - 1 / max(self.policy.smoothing_years, 1),
+        )
         self._corridor = _limits_of(self.policy.corridor)
         self._value, self._deferred = state.memory.rows(2)
         self._deferred[:] = deferred_today(setup.case.plan)
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        interest, kept = (self._interest, self._kept) if year else (1.0, 1.0)
+        interest, kept = (self._interest[year - 1], self._kept) if year else (1.0, 1.0)
         gain = state.gains[year % len(state.gains)]
         _close_gap(interest, kept, *self._corridor, state.assets, gain, self._deferred, self._value)
         state.actuarial_assets = self._value

@@ -14,8 +14,9 @@ import numpy as np
 from ...models import Policy
 from ...models.plan import ByTerm, Schedule
 from ...models.values import Array
-from ..core import Case, LinearRule, Policies
+from ..core import Case, LinearRule, MixesHeld, Policies
 from ._existing_bases import BaseSchedules, base_schedules
+from ._interest import Interest
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,28 @@ class Setup:
         return 1 / (1 + self.linear.basis.growth)
 
     @cached_property
-    def interest(self) -> Any:
+    def level_interest(self) -> Any:
         """What 1 grows to in a year at the valuation rate."""
         return by_policy((1 + self.linear.basis.valuation_rate) * self.deflator)
 
     @cached_property
-    def timing(self) -> Any:
-        """The interest that a cash flow carries by the time that it is paid."""
-        power = 0.5 if self.case.is_mid_year else 0.0
-        return by_policy((1 + self.linear.basis.valuation_rate) ** power)
+    def _assumed(self) -> Interest:
+        return Interest.of(self.case, self.linear.basis.valuation_rate, len(self.years))
+
+    @cached_property
+    def interest(self) -> Array:
+        """What 1 grows to in each year if every assumption is met."""
+        return (1 + self._assumed.rates) * self.deflator
+
+    @property
+    def timing(self) -> Array:
+        """The interest that each year's cash flows carry by the time that they are paid."""
+        return self._assumed.timing
+
+    @property
+    def accrual(self) -> Array:
+        """By year, how far a curve's interest so far differs from level interest, as a factor."""
+        return self._assumed.accrual
 
     @cached_property
     def payroll(self) -> Array:
@@ -60,9 +74,7 @@ class Setup:
     @cached_property
     def expenses(self) -> Array:
         """By year, at their worth at its start."""
-        plan = self.case.plan
-        timing = by_policy(plan._timing(self.linear.basis.valuation_rate))
-        return np.asarray(plan.expenses * self.payroll / timing)
+        return np.asarray(self.case.plan.expenses * self.payroll / self.schedule.timing)
 
     @cached_property
     def members(self) -> Array:
@@ -76,7 +88,7 @@ class Setup:
     @cached_property
     def existing(self) -> BaseSchedules:
         """The totals of the existing bases, by year."""
-        each = base_schedules(self.case.bases, self.linear, self.timing, len(self.years))
+        each = base_schedules(self.case, self.linear, len(self.years))
         return BaseSchedules(*(part.sum(axis=-2) * self.deflator**self.years for part in each))
 
 
@@ -136,8 +148,11 @@ class PathState:
     last_contribution: Array | None
     gains: Array
     """A ring, in which the gain of the year before t has the row t modulo its length."""
-    shortfall: Array
-    """The most that the sponsor has had to add so far, for the benefits to be paid."""
+    ran_out: Array
+    """The first year in which the fund could not pay the benefits, or began with all lost."""
+    wiped_out: Array
+    """1 where a year's loss has been the whole fund or more, and otherwise 0."""
+    mixes: MixesHeld | None
     market: Market
     next_assets: Array
     records: dict[str, Array]

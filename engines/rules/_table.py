@@ -54,13 +54,15 @@ class Tabulated(Step):
             True,
         )
         self._timing = setup.timing
-        self._shares = np.empty((1, len(state.shortfall)))
+        self._shares = np.empty((1, len(state.ran_out)))
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         if year % self.policy.valuation_interval == 0:
             ratios = share_of(state.actuarial_assets, state.liability, 1.0)
             self._lookup.fill(ratios, state, self._shares)
-        np.multiply(self._shares[0], state.liability * self._timing, out=decision.contribution)
+        np.multiply(
+            self._shares[0], state.liability * self._timing[year], out=decision.contribution
+        )
 
 
 @compiled

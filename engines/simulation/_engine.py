@@ -19,13 +19,16 @@ from ...models.values import Array, NoSuchCaseError
 from ..core import (
     ALONE,
     FUNDED_TODAY,
+    HELD_TODAY,
     INSTABILITY,
+    LEAST_WEIGHT,
     Case,
     Engine,
     Estimate,
     Examination,
     Figures,
     Measure,
+    MixesHeld,
     Outcome,
     Paths,
     Policies,
@@ -210,19 +213,25 @@ class SimulatedEngine(Engine):
         summed = OverYears([one for one in metrics if one.summary], self.years, self.draws.paths)
         plain = [one for one in metrics if not one.summary]
 
+        mixes: dict[int, MixesHeld] = {}
+
         def sample(block: range, paths: Paths) -> list[np.ndarray]:
+            if paths.mixes:
+                mixes[block.start] = paths.mixes
             if fans:
                 fans.add(block, paths)
             summed.add(block, paths)
             return [
                 paths.depleted,
+                paths.wiped_out,
                 paths.liability[-1].copy(),
                 *(metric.sample(paths) for metric in plain),
             ]
 
         blocks = self._on_each_block(setup, sample, in_full)
         columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
-        depleted, liabilities = float(next(columns).mean()), next(columns)
+        depleted, wiped_out = float(next(columns).mean()), float(next(columns).mean())
+        liabilities = next(columns)
         with np.errstate(all="ignore"):
             estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
             years = fans.records(with_years) if fans else []
@@ -234,11 +243,25 @@ class SimulatedEngine(Engine):
         outcome = self._outcome(setup, metrics, estimates)
         if self.case.exposure:
             outcome._values["liability"] = liabilities.mean()
-            outcome._values["hedge_ratio"] = self.case.hedge_ratio(setup.linear, bool(self.horizon))
+            outcome._values |= self._hedging(setup, mixes)
         if not in_full:
             return Examination(outcome)
-        run = Run(setup, self.simulation, self.horizon, metrics, estimates, years, depleted)
+        run = Run(
+            setup, self.simulation, self.horizon, metrics, estimates, years, depleted, wiped_out
+        )
         return Examination(outcome, years, cautions(run), self.draws.paths)
+
+    def _hedging(self, setup: Setup, mixes: Mapping[int, MixesHeld]) -> dict[str, Any]:
+        """The hedge ratio of the mix that is really held today, and what a rule made that mix."""
+        today = mixes[0].today if mixes else None
+        found: dict[str, Any] = {
+            "hedge_ratio": self.case.hedge_ratio(setup.linear, bool(self.horizon), today)
+        }
+        if today is not None:
+            names = [HELD_TODAY + name for name in self.case.returns.asset_names]
+            found |= zip(names, today, strict=False)
+            found[LEAST_WEIGHT] = min(held.least_weight for held in mixes.values())
+        return found
 
     def _outcome(
         self, setup: Setup, metrics: Sequence[Measure], estimates: Mapping[str, Estimate]

@@ -23,6 +23,7 @@ class Fans:
         self._setup = setup
         # Rows that are not used cost nothing.
         self._kept = np.empty((5, len(setup.years), kept_paths))
+        self._ran_out = np.empty(kept_paths)
         self._is_at_market = setup.case.exposure is not None
         self._is_smoothed = False
         self._blocks: dict[int, tuple[int, Array, Array]] = {}
@@ -42,6 +43,8 @@ class Fans:
             if shown is not None:
                 room = kept[:, block.start : block.stop]
                 room[:] = shown[:, : room.shape[1]]
+        ran_out = self._ran_out[block.start : block.stop]
+        ran_out[:] = paths.ran_out[: len(ran_out)]
         measured = [paths.fund, paths.contribution]
         if self._is_at_market:
             measured += [paths.liability, paths.fund - paths.liability]
@@ -84,6 +87,7 @@ class Fans:
         known = self._setup.schedule.liability * self._setup.schedule.unit
         liability = self._kept[4] if self._is_at_market else known[:, None]
         is_low = (self._kept[0] <= (_CRISIS + 1e-12) * liability) & (liability > 0)
+        is_low |= self._ran_out <= self._setup.years[:, None]
         return np.asarray(np.logical_or.accumulate(is_low).mean(axis=1))
 
     def _quantiles(self) -> dict[str, Array]:

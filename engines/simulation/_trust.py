@@ -32,6 +32,8 @@ class Run:
     years: Sequence[Mapping[str, Any]]
     depleted: float
     """The share of paths on which assets ran out."""
+    wiped_out: float
+    """The share on which a year's loss was the whole fund or more."""
 
     @property
     def paths(self) -> int:
@@ -67,6 +69,13 @@ def _about_depletion(run: Run) -> Iterator[Caution]:
             "assets-run-out",
             f"Assets run out on {100 * run.depleted:.3g}% of the paths; the sponsor then pays the "
             "benefits.",
+        )
+    if run.wiped_out:
+        yield Caution(
+            "loss-written-off",
+            f"On {100 * run.wiped_out:.3g}% of the paths a year's loss is the whole fund or more. "
+            "The loss beyond the fund was written off, which no lender would do, so these figures "
+            "understate the cost and the risk.",
         )
 
 

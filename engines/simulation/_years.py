@@ -46,10 +46,11 @@ def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool =
     contributions = memory.rows(len(setup.years))
     state = PathState(memory)
     state.gains = memory.ring(max(step.gains_read for step in steps) + 1)
-    (state.shortfall,) = memory.rows(1)
+    state.ran_out, state.wiped_out = memory.rows(2)
     funds[0] = setup.case.plan._opening_assets
-    state.gains[0] = state.shortfall[:] = 0.0
-    state.last_contribution, state.records = None, {}
+    state.gains[0] = state.wiped_out[:] = 0.0
+    state.ran_out[:] = np.inf
+    state.last_contribution, state.mixes, state.records = None, None, {}
     for step in steps:
         step.start(setup, state)
     liabilities = np.array(schedule.liability, dtype=float)
@@ -81,10 +82,13 @@ def _in_results_money(setup: Setup, funds: Array, contributions: Array, state: P
     return Paths(
         fund=funds,
         contribution=contributions,
-        depleted=state.shortfall > 1e-12 * plan.liability,
+        ran_out=state.ran_out,
+        wiped_out=state.wiped_out > 0,
         payroll=None if schedule.payroll is None else schedule.payroll[:, None] * unit,
         valuation_rate=float(setup.linear.basis.valuation_rate),
-        to_nominal=setup.deflator**-setup.years / schedule.unit / setup.timing,
+        to_nominal=setup.deflator**-setup.years / schedule.unit,
+        delay=setup.case.delay,
+        mixes=state.mixes,
         members=setup.members[:, None] * unit,
         **records,
     )

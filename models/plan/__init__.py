@@ -6,6 +6,7 @@ from ._by_year import ByYear, Schedule
 from ._cash_flow_plan import CashFlowPlan
 from ._member_plan import MemberPlan
 from ._model_plan import model_plan, model_plan_keys
+from ._oddities import about_drift
 from ._opening import deferred_by_year, deferred_today
 from ._plan import Basis, Plan
 from ._published import Published
@@ -28,6 +29,7 @@ __all__ = [
     "Schedule",
     "StatedAt",
     "ValuedPlan",
+    "about_drift",
     "deferred_by_year",
     "deferred_today",
     "member_fault",

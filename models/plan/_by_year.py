@@ -83,5 +83,7 @@ class Schedule:
     payroll: Array | None
     present_value_salaries: Array | None
     present_value_benefits: Array | None
+    timing: Array
+    """The interest that the plan's own cash flows carry by the time that they are paid."""
     unit: Array
     """What turns them into the money in which results are given."""

@@ -84,7 +84,7 @@ class CashFlowPlan(ValuedPlan):
             remedy = "Give that rate, or remove liability"
             raise InputError(problem, remedy, "valuation_rate", self.valuation_rate)
         rate = self._settle_rate()
-        basis, timing = self._basis(rate), float(self._timing(rate))
+        basis, timing = self._basis(rate), float(self._schedule(0, rate).timing[0])
         liability = float(basis.liability)
         for key in ("assets", "payroll"):
             if (getattr(self, key) or 0) > 100 * liability:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..values import Caution
 from ._opening import SAME_UNIT, about_bases
 from ._stated_at import StatedAt
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 
 _USUAL_GROWTH = (-0.03, 0.08)
 _LEAST_USUAL_BENEFITS = 0.001
+_LARGEST_USUAL_DRIFT = 2
 
 
 def about_plan(plan: "Plan") -> list[str]:
@@ -52,3 +55,22 @@ def _about_moving(plan: "Plan", stated: StatedAt) -> Iterator[str]:
             "The discount rate is more than 3 points from any at which the liability is "
             "stated, so the liability is only a rough estimate.",
         )
+
+
+def about_drift(plan: "Plan", years: int) -> list[str]:
+    """Warn if an open plan's liability, rolled forward from totals, parts from its payroll."""
+    if not plan._rolls_forward or (plan.normal_cost or 0) <= 0:
+        return []
+    liability = plan._schedule(years).liability  # Payroll growth is divided out.
+    multiples = liability / liability[0]
+    is_far = (multiples >= _LARGEST_USUAL_DRIFT) | (multiples <= 1 / _LARGEST_USUAL_DRIFT)
+    if not is_far.any():
+        return []
+    year = int(np.flatnonzero(is_far)[-1])
+    text = (
+        f"Against payroll, the liability in year {year} is {multiples[year]:.2g} times today's, "
+        "which is unlikely in an open plan. It is rolled forward from this year's totals, so any "
+        "mismatch between benefits, normal cost and growth compounds. Check plan.benefit_growth "
+        "and plan.growth, or give the actuary's projection as plan.by_year."
+    )
+    return [Caution("liability-drifts", text)]

@@ -366,6 +366,10 @@ class Plan(Value):
         """The interest that the plan's own cash flows carry by the time that they are paid."""
         return np.asarray((1 + np.asarray(rate)) ** self._delay)
 
+    def _rates_by_year(self, years: int, valuation_rate: Array) -> Array:
+        """The return that the valuation assumes in each year from 0, along a new last axis."""
+        return valuation_rate[..., None] * np.ones(years + 1)
+
     def _moved_to(self, rate: Array) -> tuple[Array, Array]:
         """The liability, and any normal cost that was given, as it is paid."""
         cost, stated = self.normal_cost or 0.0, self.stated_at
@@ -442,6 +446,7 @@ class Plan(Value):
             name: None if value is None else np.asarray(value)[..., None] * ones
             for name, value in steady.items()
         }
+        figures["timing"] = self._timing(basis.valuation_rate)[..., None] * ones
         if not self._has_yearly_figures:
             return Schedule(**figures, unit=ones)
         unit = (1 + basis.growth) ** np.arange(years + 1.0)
@@ -482,9 +487,7 @@ class Plan(Value):
         """The plan as a result records it, with whatever follows from its figures filled in."""
         basis = self._basis()
         figures = {name: float(value) for name, value in vars(basis).items()}
-        figures |= {
-            name: figures[name] * float(self._timing(basis.valuation_rate)) for name in _FLOWS
-        }
+        figures |= {name: figures[name] * float(self._schedule(0).timing[0]) for name in _FLOWS}
         given = {"assets": self.assets, "payroll": self.payroll, "year": self.year}
         given["duration"] = self._duration()
         if self.stated_at and self.assets is not None:

@@ -151,7 +151,8 @@ class ValuedPlan(Plan):
         }
         if self._has_yearly_figures:
             unit = (1 + self._payroll_growth) ** np.arange(years + 1.0)
-        schedule = Schedule(**figures, unit=unit)
+        timing = (1 + self._rates_by_year(years, rate)) ** self._delay
+        schedule = Schedule(**figures, timing=timing, unit=unit)
         if self.spot_rates is None:
             return schedule
         terms = self._by_term(years, rate)
@@ -162,8 +163,15 @@ class ValuedPlan(Plan):
             schedule,
             liability=liability,
             normal_cost=terms.normal_cost.sum(axis=-1),
+            benefits=schedule.benefits * self._timing(rate)[..., None] / timing,
             present_value_benefits=all_benefits,
         )
+
+    def _rates_by_year(self, years: int, valuation_rate: Array) -> Array:
+        if self.spot_rates is None:
+            return super()._rates_by_year(years, valuation_rate)
+        forwards = 1 / curve_factors(self.spot_rates, years, np.ones(1))[:, 0] - 1
+        return np.broadcast_to(forwards, (*valuation_rate.shape, years + 1))
 
     def _by_term(self, years: int, valuation_rate: ArrayLike | None = None) -> ByTerm:
         rates = self._rate(valuation_rate)

@@ -1,6 +1,6 @@
 """How far ahead to look, and how to simulate the way there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
@@ -223,7 +223,11 @@ class StressPath(Value):
         default=(), description='the whole fund\'s returns in the first years, such as ["-20%"]'
     )
     then: Rate | None = Field(
-        default=None, description="the return in every later year; by default the discount rate"
+        default=None,
+        description=(
+            "the return in every later year; by default the discount rate, or a curve's "
+            "forward rate"
+        ),
     )
     rate_change: tuple[Rate, ...] = Field(
         default=(),
@@ -233,7 +237,9 @@ class StressPath(Value):
         ),
     )
 
-    def _by_year(self, years: int, valuation_rate: float) -> list[float]:
+    def _by_year(self, assumed: Sequence[float]) -> list[float]:
+        """The returns before the horizon, given those that the valuation assumes."""
+        years = len(assumed)
         for key, given in (("returns", self.returns), ("rate_change", self.rate_change)):
             if len(given) > years:
                 problem = f"the horizon is {years} years, so the later ones would be ignored"
@@ -243,5 +249,5 @@ class StressPath(Value):
                 problem = f"that moves the rate by {abs(change) * 100:.0f} points in a year"
                 remedy = f'For {abs(change):g} of a point write "{change:g}%"'
                 raise InputError(problem, remedy, "rate_change", self.rate_change)
-        later = valuation_rate if self.then is None else self.then
-        return [*self.returns, *[later] * (years - len(self.returns))]
+        later = assumed if self.then is None else [self.then] * years
+        return [*self.returns, *later[len(self.returns) :]]

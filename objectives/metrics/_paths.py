@@ -53,13 +53,15 @@ def _chance(
 _FUNDED_BELOW = _chance(
     "prob_funded_below",
     "Chance of ever being {} funded or less",
-    lambda paths, ratio: paths.funded_ratio.min(axis=0) <= ratio + _ROUNDING,
+    lambda paths, ratio: (paths.funded_ratio.min(axis=0) <= ratio + _ROUNDING) | paths.depleted,
     Argument(_read_ratio, "0.4"),
 )
 
 
 def prob_funded_below(ratio: float) -> Objective:
     """The chance that the funded ratio is at or below a level in any year.
+
+    A path on which assets run out has been below every level.
 
     Args:
         ratio: The market value of the fund over the liability, such as 0.4.

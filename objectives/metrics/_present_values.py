@@ -12,14 +12,16 @@ from ._amounts import CONTRIBUTION, EMPLOYER_CONTRIBUTION, SURPLUS, Amount
 from ._estimators import mean_of
 
 
-def _discounts(to_nominal: Array, rate: Any) -> tuple[Array, Array]:
-    """Of each year's contribution, and of the deficit, which is never due at mid-year."""
-    factors = to_nominal / (1 + np.asarray(rate)[..., None]) ** np.arange(to_nominal.shape[-1])
-    return factors[..., :-1], factors[..., -1] / factors[..., 0]
+def _discounts(to_nominal: Array, delay: float, rate: Any) -> tuple[Array, Array]:
+    """The discount factors of each year's contribution, and of the deficit at the horizon."""
+    growth = 1 + np.asarray(rate)[..., None]
+    factors = to_nominal / growth ** np.arange(to_nominal.shape[-1])
+    return factors[..., :-1] / growth**delay, factors[..., -1]
 
 
 def _on_paths(paid: Amount, with_deficit: bool, paths: Paths, rate: float | None = None) -> Array:
-    yearly, last = _discounts(paths.to_nominal, paths.valuation_rate if rate is None else rate)
+    chosen = paths.valuation_rate if rate is None else rate
+    yearly, last = _discounts(paths.to_nominal, paths.delay, chosen)
     values: Array = np.einsum("t,tp->p", yearly, paid.series(paths)[:-1])
     return values - last * SURPLUS.series(paths.last)[0] if with_deficit else values
 
@@ -28,7 +30,8 @@ def _exactly(
     paid: Amount, with_deficit: bool, course: Course, horizon: int, rate: float | None = None
 ) -> Formula:
     figures = course.figures
-    yearly, last = _discounts(figures.to_nominal, figures.valuation_rate if rate is None else rate)
+    chosen = figures.valuation_rate if rate is None else rate
+    yearly, last = _discounts(figures.to_nominal, figures.delay, chosen)
     terms = [(yearly[..., year], paid.mean(course, year)) for year in range(horizon)]
     if with_deficit:
         terms.append((-last, SURPLUS.mean(course, horizon)))

@@ -124,8 +124,7 @@ def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examinatio
         *with_code(own, "unstable"),
         *seen.cautions,
         *without_code(own, "unstable"),
-        *plan._cautions(),
-        *about_inputs(engine),
+        *about_inputs(engine, plan),
         *with_code(verdict.warnings, "none-stable"),
     )
     result = Result(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...engines import Outcome
-from ...engines.core import Case, Engine
+from ...engines.core import LEAST_WEIGHT, Case, Engine
 from ...models import ScenarioReturns
 from ...models.policy import WEIGHT_PREFIX
 from ...models.values import Caution
@@ -73,6 +73,9 @@ def about_market(case: Case, outcome: Outcome, unstable: Any) -> Iterator[tuple[
             _VOLATILE,
         )
         yield ~is_finite & unstable, _OUT_OF_RANGE
+    if LEAST_WEIGHT in outcome:
+        yield outcome[LEAST_WEIGHT] < -1e-9, _COLLATERAL
+        return
     borrows = bool(case.policy.glide_path) and case.glide_mixes.min() < 0
     for name in case.returns.asset_names:
         borrows = borrows | (outcome[WEIGHT_PREFIX + name] < -1e-9)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...engines import Outcome
 from ...engines.core import FUNDED_TODAY, INSTABILITY, MEMBERS, Case, Engine
-from ...models import Range, SpreadPolicy
-from ...models.plan import deferred_today
+from ...models import Plan, Range, SpreadPolicy
+from ...models.plan import about_drift, deferred_today
 from ...models.values import Caution, code_of, reworded
 from ..problems import STABILITY_MARGIN, SearchSpace, searched_limits
 from ._market import about_market, about_rate
@@ -46,10 +46,12 @@ def is_on_stability_limit(outcome: Outcome) -> bool:
     return INSTABILITY in outcome and bool(outcome[INSTABILITY] > -10 * STABILITY_MARGIN)
 
 
-def about_inputs(engine: Engine) -> list[str]:
-    """Settings that are allowed, but do less than a user may think."""
+def about_inputs(engine: Engine, plan: Plan) -> list[str]:
+    """Warn of odd figures in the plan as chosen, and of settings that do less than they seem to."""
     case = engine.case
-    found: list[str] = []
+    found = plan._cautions()
+    if engine.horizon:
+        found += about_drift(plan, engine.horizon.years)
     if case.policy.reference_rate is not None and "rate_gain" not in case.policy.model_fields_set:
         text = "reference_rate has no effect here, because rate_gain is left at 0."
         found.append(Caution("reference-rate-unused", text))

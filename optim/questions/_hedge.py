@@ -5,9 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from ...engines.core import Case, Engine
+from ...engines.core import HELD_TODAY, Case, Engine
 from ...engines.simulation import SimulatedEngine
 from ...models import (
     CashFlowPlan,
@@ -22,7 +20,15 @@ from ...models import (
 )
 from ..answers import Displayed, Record, for_json, from_json
 from ._dispatch import engine_for
-from ._rate_risk import AssetRoles, Unavailable, mix_today, split_variance, surplus_sd, traded_cases
+from ._rate_risk import (
+    AssetRoles,
+    Unavailable,
+    mix_today,
+    split_variance,
+    surplus_outcome,
+    surplus_sd,
+    traded_cases,
+)
 
 _MOST_PATH_YEARS, _FEWEST_PATHS = 200_000, 2000
 
@@ -155,11 +161,11 @@ def hedge_of(engine: Engine) -> Hedge:
 
 
 def _point(engine: Engine, case: Case) -> HedgePoint:
-    ratio = case.hedge_ratio(case.linear_rule({}), engine.horizon is not None)
-    weights = dict(
-        zip(case.returns.asset_names, np.round(mix_today(case), 12).tolist(), strict=True)
-    )
-    return HedgePoint(float(ratio), surplus_sd(engine, case), weights)
+    outcome = surplus_outcome(engine, case)
+    weights = {}
+    for name, weight in zip(case.returns.asset_names, mix_today(case), strict=False):
+        weights[name] = round(float(outcome.get(HELD_TODAY + name, weight)), 12)
+    return HedgePoint(float(outcome["hedge_ratio"]), surplus_sd(outcome), weights)
 
 
 def _on_modest_paths(engine: Engine) -> Engine:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...engines.core import Case, Engine, start_of
+from ...engines.core import Case, Engine, Outcome, start_of
 from ...engines.exact import ExactEngine
 from ...engines.simulation import SimulatedEngine
 from ...models import Horizon
@@ -67,11 +67,14 @@ def mix_today(case: Case) -> Array:
     return np.array(list(today.values())) if today else case.linear_rule({}).weights
 
 
-def surplus_sd(engine: Engine, case: Case) -> float:
-    """For a case with the engine's own returns; a simulation uses the same paths."""
+def surplus_outcome(engine: Engine, case: Case) -> Outcome:
+    """The outcome of a case with the engine's own returns. A simulation uses the same paths."""
     assert isinstance(engine, ExactEngine | SimulatedEngine)
-    request = metrics_read([sd_surplus])
-    found = float(sd_surplus.measure(replace(engine, case=case).evaluate({}, request)))
+    return replace(engine, case=case).evaluate({}, metrics_read([sd_surplus]))
+
+
+def surplus_sd(outcome: Outcome) -> float:
+    found = float(sd_surplus.measure(outcome))
     return found if math.isfinite(found) else math.inf
 
 
@@ -182,8 +185,8 @@ def _variance_with(engine: Engine, directions: Array) -> float:
     horizon = engine.horizon and _same_start(case, fewer, engine.horizon)
     if isinstance(engine, SimulatedEngine):
         drawn = SimulatedEngine(fewer, horizon, engine.simulation, path_set=engine.path_set)
-        return surplus_sd(drawn, fewer) ** 2
-    return surplus_sd(ExactEngine(fewer, horizon), fewer) ** 2
+        return surplus_sd(surplus_outcome(drawn, fewer)) ** 2
+    return surplus_sd(surplus_outcome(ExactEngine(fewer, horizon), fewer)) ** 2
 
 
 def _projected(space: StateSpace, directions: Array, mix: Array) -> StateSpace:

@@ -152,7 +152,7 @@ def paying(engine: Engine, amounts: Array) -> Engine:
     # The target year's own payment is past the schedule.
     paid = np.append(
         amounts * setup.deflator ** setup.years[:-1],
-        max(setup.schedule.normal_cost[-1] + setup.expenses[-1], 0) * setup.timing,
+        max(setup.schedule.normal_cost[-1] + setup.expenses[-1], 0) * setup.timing[-1],
     )
     return _simulating(engine, Case(case.plan, case.returns, case.policy, case.space, paid))
 

@@ -31,7 +31,7 @@ class RecoveryPaths:
         grown = np.cumprod(factors[::-1] * setup.deflator, axis=0)[::-1].T
         fund = grown[:, 0] * engine.case.plan._opening_assets
         if engine.case.is_mid_year:  # A cash flow then misses half of its year's return.
-            grown = grown / np.sqrt(factors.T)
+            grown = np.divide(grown, np.sqrt(factors.T), out=np.zeros(grown.shape), where=grown > 0)
         outgo = (schedule.benefits + setup.expenses) * setup.timing
         fund -= np.einsum("pt,t->p", grown, outgo[:-1])
         own_money = ((1 + growth) * setup.deflator) ** years
@@ -40,7 +40,8 @@ class RecoveryPaths:
         if engine.case.exposure:
             owed = engine.last_liabilities() / schedule.unit[-1]
         self.unpaid = (owed - fund) / money
-        self.discounts = np.exp(-setup.linear.basis.net_force * years) * own_money / setup.timing
+        timing = (1 + setup.linear.basis.valuation_rate) ** engine.case.delay
+        self.discounts = np.exp(-setup.linear.basis.net_force * years) * own_money / timing
         self.members = setup.members[:-1] / money / own_money
         payroll = np.ones(len(years)) if schedule.payroll is None else schedule.payroll[:-1]
         self.payroll = payroll / money / own_money

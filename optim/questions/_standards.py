@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...engines.core import Case
-from ...engines.rules import Setup, base_schedules, new_base
+from ...engines.rules import Interest, Setup, base_schedules, new_base
 from ...engines.simulation import follow_path
 from ...models import Horizon, StressPath
 from ...models.plan import LONGEST_BASE
@@ -63,11 +63,14 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
         ahead = horizon.years
     years = int(min(ahead, plan._last_year()))
     setup = Setup.of(case, {}, years)
-    rate = float(setup.linear.basis.valuation_rate)
+    rate = float(setup.interest[0] / setup.deflator - 1)
     ledger = follow_path(case, StressPath(), years)
     today, lag = ledger[0], min(policy._rule_values().get("lag", 0), years)
     unfunded, cost = today["unfunded_liability"], today["normal_cost"] + today["expenses"]
-    interest, paid = unfunded * rate / (1 + rate) * setup.timing, today["contribution"] - cost
+    interest, paid = (
+        unfunded * rate / (1 + rate) * float(setup.timing[0]),
+        today["contribution"] - cost,
+    )
     members, rounding = float(setup.members[0]), 1e-9 * today["liability"]
     # A closed plan is not funded merely because nothing is left to pay.
     owing = [row for row in ledger if row["liability"] > rounding]
@@ -122,18 +125,20 @@ def _determined(case: Case, row: Mapping[str, Any], name: str) -> dict[str, Any]
 def _schedules(setup: Setup, unexplained: float | None, unfunded: float) -> list[dict[str, Any]]:
     """Of each existing base; and under layers, of the one that today's valuation adds."""
     bases, policy = setup.case.bases, setup.case.policy
-    each = base_schedules(bases, setup.linear, setup.timing, LONGEST_BASE + 1)
+    each = base_schedules(setup.case, setup.linear, LONGEST_BASE + 1)
+    interest = Interest.of(setup.case, setup.linear.basis.valuation_rate, LONGEST_BASE + 1)
     names = [base.name or f"Base {place}" for place, base in enumerate(bases, 1)]
     rows = list(zip(names, each.payments, each.balances, strict=True))
     rest = unfunded if unexplained is None else unexplained
     if policy.method == "losses" and abs(rest) > 1e-9 * setup.case.plan.liability:
         new = new_base(setup, policy._rule_values().get("lag", 0) if bases else 0, LONGEST_BASE + 1)
         own_money = rest * setup.deflator ** -np.arange(len(new.payments))
+        own_money *= interest.accrual[: len(own_money)]
         rows.append(("New at this valuation", new.payments * own_money, new.balances * own_money))
     schedules = []
     for name, payments, balances in rows:
         count = max(len(np.trim_zeros(payments, "b")), 1)
-        paid = (payments[:count] * setup.timing).tolist()
+        paid = (payments[:count] * interest.timing[:count]).tolist()
         schedule = {"name": name, "balances": balances[:count].tolist(), "payments": paid}
         schedules.append(schedule | {"first_year": setup.case.plan.year})
     return schedules

@@ -114,7 +114,7 @@ def check_stresses(paths: Mapping[str, StressPath], years: int, plan: Plan) -> N
             remedy = 'Add plan.market = { curve = "flat" }, or remove it'
             raise InputError(problem, remedy, f"stress.{name}.rate_change", path.rate_change)
         try:
-            path._by_year(years, 0.0)
+            path._by_year([0.0] * years)
         except InputError as error:
             raise error._under(f"stress.{name}") from None
 

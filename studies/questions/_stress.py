@@ -90,7 +90,7 @@ class PolicyAlone(MainQuestion):
     def answer(self, work: Work, in_full: bool) -> Result:
         engine, case = self.study.engine, self.study.engine.case
         values = case.linear_rule({}).values
-        warnings = [*case.plan._cautions(), *about_inputs(engine)]
+        warnings = about_inputs(engine, case.plan)
         if self.study.tables.returns is not None:
             text = (
                 "This policy has no exact moments, so only the stress paths are shown, and "

@@ -103,7 +103,7 @@ def _warnings_of(batch: Batch, checks: Sequence[Any]) -> list[Warnings]:
             own[cell] = [*blind, *chosen.get(cell, ()), *texts]
     for cell, texts in about_policy(batch.engine.case, batch.outcome).items():
         own[cell] = [*own.get(cell, ()), *texts]
-    shared = (*batch.engine.case.plan._cautions(), *about_inputs(batch.engine))
+    shared = tuple(about_inputs(batch.engine, batch.engine.case.plan))
     warnings = [shared] * len(batch.answered)
     for cell, texts in own.items():
         warnings[cell] = (*texts, *shared)

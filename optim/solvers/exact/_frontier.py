@@ -151,8 +151,7 @@ def _about_frontier(
     yield from about_drained(rows)
     if not all(point.policy.settled for point in chosen):
         yield UNSETTLED
-    yield from rows[0].plan._cautions()
-    yield from about_inputs(problem.engine)
+    yield from about_inputs(problem.engine, rows[0].plan)
 
 
 def _judge(tracer: Tracer, current: Result, request: Request) -> Comparison:
