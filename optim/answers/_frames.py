@@ -11,9 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Programs read columns by position, so one that a release adds to an older study's table goes last.
-_ADDED_LATER = re.compile(
-    r"warning_codes|worst_scenario|.+ \[.*\]|.+: elasticity's standard error"
-)
+_ADDED_LATER = re.compile(r"warning_codes|worst_scenario|.+ \[.*\]|.+: elasticity's standard error")
 
 
 def in_released_order(names: Iterable[str]) -> list[str]:
