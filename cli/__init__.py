@@ -5,17 +5,9 @@ import gc
 import os
 from collections.abc import Sequence
 
-from ._commands import app, examples, new, schema
-from ._exit import guarded
-from ._explore import explore
-from ._fit import fit
-from ._life_table import life_table
-from ._run import report, run
-
 __all__ = ["main"]
 
-for command in (run, explore, report, examples, new, fit, life_table, schema):
-    app.command()(command)
+_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -29,5 +21,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # The process is ours. Collecting during imports and at exit is waste.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+    try:
+        # Imported here, so that Ctrl-C is caught from the start.
+        from ._exit import guarded
+
+        guarded(lambda: _dispatch(arguments))
+    except KeyboardInterrupt:
+        raise SystemExit(_INTERRUPTED) from None
+
+
+def _dispatch(arguments: Sequence[str] | None) -> None:
+    from ._app import app
+
     # On Windows typer would expand *, ~ and %NAME%, even in a quoted header or expression.
-    guarded(lambda: app(arguments, prog_name="pensionopt", windows_expand_args=False))
+    app(arguments, prog_name="pensionopt", windows_expand_args=False)

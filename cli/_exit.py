@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable
 
-OUR_FAILURE, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
+OUR_FAILURE, BAD_INPUT, INFEASIBLE = 1, 2, 3
 
 
 def tell(message: str) -> None:
@@ -20,6 +20,13 @@ class _Teller(logging.Handler):
         tell(record.getMessage())
 
 
+def _began_with_ctrl_c(error: BaseException | None) -> bool:
+    """Python and compiled libraries wrap one that comes during an import in another error."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
 def guarded(command: Callable[[], object]) -> None:
     """Run a command, turning each kind of failure into one message and an exit status."""
     for stream in (sys.stdout, sys.stderr):
@@ -30,9 +37,9 @@ def guarded(command: Callable[[], object]) -> None:
     log.addHandler(teller)
     try:
         command()
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
     except Exception as error:
+        if _began_with_ctrl_c(error):
+            raise KeyboardInterrupt from None
         from ..models import InputError, PensionoptError
 
         if isinstance(error, PensionoptError):

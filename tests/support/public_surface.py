@@ -8,7 +8,7 @@ import re
 import typer.main
 from pydantic import BaseModel
 
-from pensionopt.cli._commands import app
+from pensionopt.cli._app import app
 from pensionopt.studies import study_schema
 from support.shared import ROOT
 
