@@ -46,6 +46,7 @@ from ._weights import SearchableWeight, check_weights
 
 WEIGHT_PREFIX = "weights."
 _USUAL_PERIOD = 15
+_LONGEST_LAYERED_PERIOD = 10_000
 RAMPS = ("ramp_up", "ramp_down")
 # Every other key of a policy is a rule key, which an engine must follow or refuse.
 _LINEAR_KEYS = ("spread_period", "spread_factor", "rate_gain", "reference_rate")
@@ -65,6 +66,15 @@ _Factor = Annotated[
     PlainValidator(searchable(within(read_share, 0, 1))),
     WithJsonSchema(searchable_schema(SHARE_SCHEMA)),
 ]
+
+
+def _longest(period: float | Range | Choice | None) -> float:
+    """The longest that is stated. A search sets its own limit on an open end."""
+    if isinstance(period, Choice):
+        return float(max(period.options))
+    if isinstance(period, Range):
+        return max(period._ends(0, 0))
+    return period or 0
 
 
 class Policy(Value):
@@ -415,6 +425,13 @@ class SpreadPolicy(Policy):
                 problem = "a ramp shapes each new base, and this method makes none"
                 remedy = 'Set method = "losses", or remove it'
                 raise InputError(problem, remedy, key, getattr(self, key))
+        # A base's schedule has an entry for each year. Other methods keep no schedule.
+        if "losses" in methods and _longest(self.spread_period) > _LONGEST_LAYERED_PERIOD:
+            remedy = (
+                f"Use at most {_LONGEST_LAYERED_PERIOD:,} years in a simulation, "
+                "or 200 for exact moments"
+            )
+            raise InputError("too long for layers", remedy, "spread_period", self.spread_period)
         return self
 
     @model_validator(mode="after")
