@@ -12,6 +12,8 @@ from ..answers import Displayed, Record, Warned, for_json, from_json
 
 CONFIDENCE = 0.95
 _RESAMPLES = 300
+# As shares of the answer's size: the rounding of arithmetic, and that of a solver.
+_ROUNDING, _SOLVER_ROUNDING = 1e-12, 1e-9
 _WIDEST_INTERVAL, _OVERSHOOT = 0.5, 0.02  # Of a Sobol index that still says something.
 
 
@@ -193,8 +195,12 @@ def one_at_a_time(
     bases: Mapping[str, float],
     ends: Mapping[str, tuple[float, float]],
     step: float,
+    size: float = 0.0,
 ) -> tuple[Effect, ...]:
-    """Central differences, one-sided where a step has no answer, and the answer at both ends."""
+    """Central differences, one-sided where a step has no answer, and the answer at both ends.
+
+    ``size`` is that of the amounts that cancel in the answer, whose rounding is left in it.
+    """
     steps = {
         key: step * (abs(base) or ends[key][1] - ends[key][0] or 1) for key, base in bases.items()
     }
@@ -205,10 +211,11 @@ def one_at_a_time(
     ]
     value, readings, effects = given.value, iter(model(trials)), []
     for key, base in bases.items():
-        below, above, low, high = (next(readings) for _ in range(4))
+        moved = [next(readings) for _ in range(4)]
+        below, above, low, high = _less_rounding(moved, value, size)
         rises = [rise for rise in (value - below.value, above.value - value) if math.isfinite(rise)]
         slope = sum(rises) / len(rises) / steps[key] if rises else math.nan
-        elasticity = slope * base / value + 0.0 if value else math.nan
+        elasticity = slope * base / value + 0.0 if abs(value) > _ROUNDING * size else math.nan
         is_idle = all(one.value == value for one in (below, above, low, high))
         error = 0.0 if is_idle else abs(base) * _relative_error(below, given, above) / steps[key]
         effects.append(
@@ -234,6 +241,19 @@ def one_at_a_time(
     return tuple(sorted(effects, key=swing, reverse=True))
 
 
+def _less_rounding(readings: Sequence[Reading], value: float, size: float) -> list[Reading]:
+    """One input's readings. Those that only rounding parts from ``value`` are given that value."""
+    if not math.isfinite(value):
+        return list(readings)
+    noise = _ROUNDING * max(abs(value), size)
+    of_solver = _SOLVER_ROUNDING * abs(value)
+    if all(abs(one.value - value) <= of_solver for one in readings):
+        noise = max(noise, of_solver)
+    return [
+        one._replace(value=value) if abs(one.value - value) <= noise else one for one in readings
+    ]
+
+
 def _relative_error(below: Reading, given: Reading, above: Reading) -> float:
     """The standard error of the rise over one step, as a share of the given value."""
     known = [one for one in (below, given, above) if math.isfinite(one.value)]
@@ -251,7 +271,12 @@ def _relative_error(below: Reading, given: Reading, above: Reading) -> float:
 
 
 def sobol(
-    model: Model, ranges: Mapping[str, tuple[float, float]], samples: int, seed: int, worst: float
+    model: Model,
+    ranges: Mapping[str, tuple[float, float]],
+    samples: int,
+    seed: int,
+    worst: float,
+    size: float = 0.0,
 ) -> Sobol:
     """Saltelli's design, with inputs uniform and independent. ``worst`` is ±inf."""
     from scipy.stats import qmc, rankdata
@@ -264,6 +289,7 @@ def sobol(
     points = np.concatenate([first, second, *crossed]).tolist()
     readings = list(model([dict(zip(keys, point, strict=True)) for point in points]))
     values = np.array([reading.value for reading in readings])
+    values = _tied(values.reshape(-1, samples), size).ravel()
     of_ranks = not np.isfinite(values).all()
     if of_ranks:
         values = rankdata(np.where(np.isfinite(values), values, worst)).astype(float)
@@ -291,12 +317,23 @@ def sobol(
     return Sobol(tuple(indices), samples, unstable, infeasible, of_ranks)
 
 
+def _tied(table: Array, size: float) -> Array:
+    """Where only rounding parts an answer from the first of its sample, it is that answer."""
+    first = table[0]
+    with np.errstate(invalid="ignore"):
+        noise = np.maximum(_SOLVER_ROUNDING * np.abs(first), _ROUNDING * size)
+        is_tied = np.isfinite(first) & (np.abs(table - first) <= noise)
+    if is_tied.all():
+        return np.zeros_like(table)
+    return np.where(is_tied, first, table)
+
+
 def _indices(table: Array) -> Array:
     """First-order and total indices, as two rows."""
     from scipy.stats import sobol_indices
 
     # Differences at the level of a solver's rounding are no variance to share out.
-    if np.ptp(table[:2]) <= 1e-9 * np.abs(table[:2]).max():
+    if np.ptp(table[:2]) <= _SOLVER_ROUNDING * np.abs(table[:2]).max():
         return np.zeros((2, len(table) - 2))
     outputs: Any = {
         "f_A": table[:1].copy(),

@@ -40,6 +40,8 @@ def sensitivity_summary(sensitivity: Sensitivity, units: Units) -> Summary:
         f"With the policy {policy}, {_widest(sensitivity.of, effect, units)}."
         for effect in sensitivity.effects[:1]
     ]
+    if sentences and all(e.at_low == e.at_high == sensitivity.value for e in sensitivity.effects):
+        sentences = [f"With the policy {policy}, no input moves {units.words(sensitivity.of)}."]
     if sensitivity.sobol:
         tables.append(_sobol_table(sensitivity.sobol))
     return Summary(sentences, tables)

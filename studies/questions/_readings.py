@@ -36,6 +36,7 @@ class FundingReader:
             self.worst = -math.inf
         # A simulated chance moves in jumps of one path, which a tiny step would fall between.
         self.slope_step = 0.02 if study.engine.simulation else 1e-4
+        self.size = _size_of(self.watched, study.engine.case.plan.liability)
 
     def reoptimizes(self, asked: bool | None) -> bool:
         if asked and not self._study.question.searches:
@@ -85,6 +86,16 @@ class FundingReader:
         return Reading(value, status, *_noise(watched, outcome))
 
 
+def _size_of(watched: Objective, liability: float) -> float:
+    """A surplus of 0 still carries the rounding of a fund as large as the liability."""
+    in_money = [
+        abs(factor) * liability
+        for term, factor in parts(watched)[0].items()
+        if term.metric and term.metric.metric.unit == "money"
+    ]
+    return max(in_money, default=0.0)
+
+
 def _noise(watched: Objective, outcome: Outcome) -> tuple[list[float] | None, float]:
     """A simulated reading's ``errors`` and ``grain``."""
     terms = parts(watched)[0]
@@ -102,7 +113,7 @@ def _noise(watched: Objective, outcome: Outcome) -> tuple[list[float] | None, fl
 
 class AnnuityReader:
     slope_step = 2e-3  # Large beside the solver's own error.
-    worst = math.inf
+    worst, size = math.inf, 0.0
 
     def __init__(self, study: AnnuityStudy) -> None:
         self._study = study

@@ -249,10 +249,12 @@ class MoveInputs(Addition):
             return [Reading(*reading) for reading in readings]  # Stored ones are lists.
 
         given = reader.reading(found.answer)
-        effects = one_at_a_time(model, given, self.moved, self._ends, reader.slope_step)
+        effects = one_at_a_time(
+            model, given, self.moved, self._ends, reader.slope_step, reader.size
+        )
         shares = None
         if self.seed is not None:
-            shares = sobol(model, self._ranges, self._samples, self.seed, reader.worst)
+            shares = sobol(model, self._ranges, self._samples, self.seed, reader.worst, reader.size)
         moves = Sensitivity(reader.watched.name, given.value, self._reoptimize, effects, shares)
         return found._with_part(self.name, moves)
 

@@ -84,3 +84,35 @@ def test_a_range_across_the_limit_gives_its_share_and_no_nan(low, high, share):
         ]
     assert any("sampled inputs are unstable" in warning for warning in result.warnings)
     assert result.seed == 7
+
+
+STEADY = {
+    "plan": {"liability": 1000, "benefits": 70, "valuation_rate": 0.05},
+    "returns": {"model": "iid", "mean": 0.05, "sd": 0.1},
+    "policy": {"spread_period": 10},
+}
+
+
+@pytest.mark.parametrize("of", ["mean_fund", "mean_fund - liability"])
+def test_rounding_is_no_effect(of):
+    """With returns at the discount rate, the mean fund is the liability at any period or risk."""
+    ranges = {
+        "returns.sd": {"min": 0.05, "max": 0.12},
+        "policy.spread_period": {"min": 5, "max": 15},
+    }
+    table = {"of": of, "inputs": [*ranges, "returns.mean"], "ranges": ranges, "samples": 16}
+    result = run_study(STEADY | {"sensitivity": table})
+    first, *idle = result.sensitivity.effects
+    assert first.key == "returns.mean"
+    assert first.slope == pytest.approx(1000 / 1.05 / (1 - 1.05 * (1 - spread_factor(10, 0.05))))
+    for effect in idle:
+        assert effect.slope == 0
+        assert effect.at_low == effect.at_high == result.sensitivity.value
+    assert [index.total for index in result.sensitivity.sobol.indices] == [0, 0]
+    assert np.isnan(first.elasticity) == (of != "mean_fund")
+
+
+def test_a_small_effect_is_not_taken_for_rounding():
+    table = {"of": "mean_fund + 0.0001 * spread_period", "inputs": ["policy.spread_period"]}
+    (effect,) = run_study(STEADY | {"sensitivity": table}).sensitivity.effects
+    assert effect.slope == pytest.approx(1e-4, rel=1e-4)
