@@ -14,6 +14,7 @@ from ..page import page_of
 from ..views import pictures_of
 from ._csv import csv_parts
 from ._folder import Content, OutputFolder
+from ._money import with_money
 from ._sheets import sheets_of
 from ._workbook import write_workbook
 
@@ -79,7 +80,7 @@ def write_report(
     output = OutputFolder(folder)
     output.check(ALWAYS_WRITTEN)
     with output.scratch() as scratch:
-        sheets = sheets_of(result, scratch, progress)
+        sheets = with_money(sheets_of(result, scratch, progress), result)
         pictures, failures = pictures_of(result)
         files: dict[str, Content] = {
             "result.json": (part.encode() for part in json_parts(result)),

@@ -52,6 +52,8 @@ class Sheet:
     size: int
     blocks: Callable[[], Iterable[Block]]
     """Gives the rows afresh each time, since a sweep's are too many to keep in memory."""
+    money: str = ""
+    """A sentence on the money that its amounts are in."""
 
     @classmethod
     def of(cls, name: str, lines: Iterable[Record]) -> "Sheet":

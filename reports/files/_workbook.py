@@ -24,6 +24,7 @@ PREVIEW_ROWS = 1000
 """A table that cannot be whole shows only its start: a million rows would pass for all of it."""
 
 _ROWS_FOR_WIDTHS = 200
+_LINE_PIXELS, _CAPTION_PIXELS, _LETTER_PIXELS = 20, 26, 7
 _STYLES: dict[int | None, str] = {k: f' s="{k + 1}"' for k in range(len(FORMATS))}
 _DIMENSION = re.compile(r'<dimension ref="[^"]*"/>')
 # Excel would read _x0041_ as the letter A.
@@ -118,7 +119,13 @@ def _without_rows(tabs: Sequence[_Tab]) -> io.BytesIO:
             book.add_format({"num_format": code})._get_xf_index()
         note_style = book.add_format({"bold": True, "font_color": "#9C4500"})
         header_style = book.add_format(
-            {"bold": True, "bottom": 1, "bg_color": "#EEF2F6", "text_wrap": True, "valign": "top"}
+            {
+                "bold": True,
+                "bottom": 1,
+                "bg_color": "#EEF2F6",
+                "text_wrap": True,
+                "valign": "bottom",
+            }
         )
         for tab in tabs:
             page = book.add_worksheet(tab.name)
@@ -132,8 +139,25 @@ def _without_rows(tabs: Sequence[_Tab]) -> io.BytesIO:
                 page.set_column(column, column, min(max(WIDEST_NUMBER, longest + 3), widest))
                 text = _fitted(header, tab.sheet.file_name)
                 _write_text(page, len(tab.notes), column, text, header_style)
+            if tab.sheet.money:
+                lines = 1 if tab.notes else 1 + max(map(len, tab.columns)) // widest
+                _add_caption(page, _fitted(tab.sheet.money, "money.csv"), min(lines, 10))
             page.freeze_panes(tab.rows_above, int(tab.columns[0] in ("name", "year")))
     return file
+
+
+def _add_caption(page: Any, text: str, lines: int) -> None:
+    """A box over the top of a taller first row, so that no cell moves for programs that read it."""
+    page.set_row_pixels(0, _CAPTION_PIXELS + lines * _LINE_PIXELS)
+    box = {
+        "width": _LETTER_PIXELS * (len(text) + 4),
+        "height": _CAPTION_PIXELS,
+        "font": {"size": 9, "italic": True},
+        "align": {"vertical": "middle"},
+        "line": {"none": True},
+        "object_position": 3,
+    }
+    page.insert_textbox(0, 0, text, box)
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
