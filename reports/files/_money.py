@@ -15,8 +15,11 @@ _BY_ROW = (
     "for a stress path, or a plan that is projected year by year."
 )
 _WITHOUT_AMOUNTS = (
+    "best_rule",
     "efficient_spread_periods",
     "headline",
+    "policy_glide_path",
+    "policy_table",
     "sample",
     "simulation",
     "sobol",
