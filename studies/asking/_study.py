@@ -178,8 +178,13 @@ class FundingStudy(Study):
         """The engine of the [current] policy."""
         if "current" not in self.asked:
             return None
+        return self.today_without(())
+
+    def today_without(self, keys: Collection[str]) -> Engine:
+        """The engine of the [current] policy, if it took none of these keys from [policy]."""
+        offered = {k: v for k, v in self.resolved.get("policy", {}).items() if k not in keys}
         try:
-            document = with_current_policy(self.resolved)
+            document = with_current_policy(self.resolved | {"policy": offered})
             tables = self.tables.replace(
                 **{n: document.get(n) for n in ("plan", "returns", "policy")}
             )

@@ -1,16 +1,27 @@
 """[current]: today's policy beside the optimum. A frontier judges it as part of its own answer."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import ClassVar
 
-from ...engines.core import Work
-from ...models import InputError
+import numpy as np
+
+from ...engines.core import Engine, Work
+from ...engines.simulation import follow_path
+from ...models import InputError, StressPath
+from ...models.policy import RULE_KEYS
+from ...models.values import Array, Caution
 from ...optim import Comparison
 from ...optim.answers import Record, compare_with_optimum
 from ...optim.questions import answer_one
 from ..asking import Addition, Findings, FundingStudy
-from ..file import Table
+from ..file import Table, split_key
+from ..resolve import with_current_policy
 from ..restoring import StoredModels
+
+_RULES = {*RULE_KEYS, "rules"} - {"glide_path"}
+_FOLLOWED = ("assets", "actuarial_assets", "amortization", "contribution")
+_PATHS_COMPARED, _YEARS_COMPARED = 1000, 30
 
 
 def check_beside_a_search(name: str, study: FundingStudy) -> None:
@@ -33,6 +44,13 @@ class Current(Addition):
         self._study, self._today = study, study.today
 
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
+        if keys := _inherited_rules(self._study, self._today):
+            text = (
+                f"[current] takes {', '.join(keys)} from [policy], and that changes the answer "
+                "for today's policy. Write today's value of each in [current], or add "
+                "inherit = false there to take nothing from [policy]."
+            )
+            found = found._with_cautions(Caution("inherited", text))
         if not self._study.request.goal:
             return found
         current = answer_one(self._today, replace(self._study.request, with_years=in_full), work)
@@ -42,3 +60,54 @@ class Current(Addition):
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Comparison:
         return Comparison._from_dict(record, models.today(), models)
+
+
+def _inherited_rules(study: FundingStudy, today: Engine) -> list[str]:
+    """The rule keys that [current] takes from [policy], and without which its answer differs."""
+    stated = {split_key(key)[0] for key in study.asked["current"]}
+    policy = with_current_policy(study.resolved)["policy"]
+    taken = [key for key in policy if key in _RULES and key not in stated]
+    if not taken:
+        return []
+    figures, rounding = _figures(study, today), 1e-12 * today.case.plan.liability
+    # Idle keys stay out, or two that say the same thing would each hide the other.
+    named, idle = [], set[str]()
+    for key in taken:
+        other = _today_without(study, idle | {key}, taken)
+        if other is None:
+            continue
+        if np.allclose(_figures(study, other), figures, 1e-9, rounding, equal_nan=True):
+            idle.add(key)
+        else:
+            named.append(key)
+    return named
+
+
+def _today_without(study: FundingStudy, keys: set[str], taken: Collection[str]) -> Engine | None:
+    """Any taken key that needs these goes with them. None if today's own keys need them."""
+    try:
+        return study.today_without(keys)
+    except InputError as error:
+        dependent = error.key.removeprefix("current.")
+        if dependent in taken and dependent not in keys:
+            return _today_without(study, keys | {dependent}, taken)
+        return None
+
+
+def _figures(study: FundingStudy, today: Engine) -> Array:
+    """In each scenario: the bases kept, the baseline's and stress paths' ledgers, and metrics."""
+    paths = [StressPath(), *study.asked.get("stress", {}).values()]
+    figures: list[float] = []
+    for engine in today.scenarios.values() or [today]:
+        years = int(min(_YEARS_COMPARED, engine.case.plan._last_year()))
+        if engine.horizon:
+            years = engine.horizon.years
+        figures.append(len(engine.case.bases))  # The answer lists their schedules.
+        for path in paths:
+            ledger = follow_path(engine.case, path, years)
+            figures += [row[name] for row in ledger for name in _FOLLOWED]
+        if study.request.costs:
+            metrics = study.request.measured
+            outcome = engine.on_searched_paths(_PATHS_COMPARED).evaluate({}, metrics)
+            figures += [outcome[metric.name] for metric in metrics]
+    return np.array(figures, dtype=float)

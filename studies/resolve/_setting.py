@@ -113,7 +113,12 @@ def in_scenario_of(document: Document, changes: Mapping[str, Any]) -> Document:
 
 def with_current_policy(document: Document) -> Document:
     """The study, with the [current] table's values in place of its policy's own."""
-    policy, table = dict(document.get("policy", {})), document["current"]
+    policy, table = dict(document.get("policy", {})), dict(document["current"])
+    inherits = table.pop("inherit", True)
+    if not isinstance(inherits, bool):
+        raise InputError("neither true nor false", "Write one of them", "current.inherit", inherits)
+    if not inherits:
+        policy = {}
     if "weights" in table and "glide_path" in table:
         problem = "glide_path sets the mix, so these would be ignored"
         raise InputError(

@@ -11,6 +11,10 @@ MEANINGS = {
         'contribution for each funded ratio. "aggregate" needs plan.payroll and '
         "plan.present_value_salaries"
     ),
+    "inherit": (
+        "whether today's policy takes from [policy] the keys that it leaves out. With false, they "
+        "have their defaults"
+    ),
     "history": "a file of past returns, to which the model is fitted in place of typed figures",
     "order": "the order [p, q] to fit to a history; by default that with the least BIC, up to 2",
     "persistence": (

@@ -197,6 +197,7 @@ def study_schema() -> dict[str, Any]:
     today = policy | {
         "properties": policy["properties"]
         | {"valuation_rate": rate, "discount_rate": rate | _alias("valuation_rate")}
+        | tables.of(inherit={"type": "boolean", "default": True})["properties"]
     }
     funding = tables.of(
         funding_tables(),
