@@ -26,7 +26,7 @@ from ._measure import (
     check_needs,
     share_of,
 )
-from ._outcome import Outcome, scenario_of, variation
+from ._outcome import NotInOutcomeError, Outcome, scenario_of, variation
 from ._profile import Profile
 from ._spread_factor import instalment, layer_shares, longest_period, spread_factor, spread_period
 from ._start import Start, start_of
@@ -54,6 +54,7 @@ __all__ = [
     "LinearRule",
     "Measure",
     "MixesHeld",
+    "NotInOutcomeError",
     "Outcome",
     "Paths",
     "Policies",

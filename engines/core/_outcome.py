@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...models import InputError
 from ...models.policy import WEIGHT_PREFIX
 from ...models.values import suggest
 from ._measure import Measure
@@ -28,6 +29,10 @@ _AMOUNTS = ("fund", "contribution")
 _DERIVED = tuple(f"{statistic}_{amount}" for amount in _AMOUNTS for statistic in ("sd", "cv"))
 
 
+class NotInOutcomeError(InputError, KeyError, AttributeError):
+    """A name that an outcome cannot give, whether it was asked for as a key or an attribute."""
+
+
 class Outcome(Mapping[str, Any]):
     """Metrics and policy values, by attribute or by name.
 
@@ -44,7 +49,7 @@ class Outcome(Mapping[str, Any]):
         self._values = dict(values)
         self.shape = shape
         self._influences: dict[str, Any] = {}  # For one simulated policy; see `Estimate`.
-        # For each scenario of an exact outcome, what works out a metric that is not among these.
+        # For each scenario, what works out a metric that is not among these.
         self._derivers: tuple[Callable[[Measure], Any], ...] = ()
         self._derived: dict[tuple[str, int], Any] = {}
 
@@ -81,7 +86,9 @@ class Outcome(Mapping[str, Any]):
             return float(np.std(influence, ddof=1) / math.sqrt(len(influence)))
 
     def __getitem__(self, name: str) -> Any:
-        if name not in self._values and name in self:
+        if name not in self._values:
+            if name not in self:
+                return self._missing(name)
             amount = name[3:]
             deviation = np.sqrt(self[f"var_{amount}"])
             if name.startswith("cv_"):
@@ -95,6 +102,13 @@ class Outcome(Mapping[str, Any]):
         if getattr(value, "shape", ()) != self.shape:
             value = self._values[name] = np.broadcast_to(value, self.shape)
         return value
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """The value, or the default if the outcome has none."""
+        return self[key] if key in self else default  # noqa: SIM401
+
+    def _missing(self, name: str) -> Any:
+        raise NotInOutcomeError(f"an outcome has no {name!r}", suggest(str(name), self))
 
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys([*self._values, *(name for name in _DERIVED if name in self)]))
@@ -114,8 +128,6 @@ class Outcome(Mapping[str, Any]):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        if name not in self:
-            raise AttributeError(f"An outcome has no {name!r}. {suggest(name, self)}")
         return self[name]
 
     def __repr__(self) -> str:

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -145,7 +145,14 @@ class SimulatedEngine(Engine):
             # Only an unstable policy has the entries on stability.
             column = [outcome._values.get(name, -math.inf) for outcome in outcomes]
             columns[name] = np.reshape(column, shape)
-        return Outcome(columns, shape)
+        batch = Outcome(columns, shape)
+        batch._derivers = (partial(self._measure, policies),)
+        return batch
+
+    def _measure(self, policies: Policies, metric: Measure) -> Any:
+        """A metric that was not asked for in advance takes another run on the same paths."""
+        self.check([metric])
+        return self.evaluate(policies, [metric])[metric.name]
 
     def examine(
         self, policy: Policies, metrics: Sequence[Measure], with_years: bool
@@ -279,6 +286,7 @@ class SimulatedEngine(Engine):
                 values[name] = exact[name]
             values |= {name: math.inf for name in estimates if math.isinf(exact.get(name, 0))}
         outcome = Outcome(values)
+        outcome._derivers = (partial(self._measure, {}),)
         outcome._influences = {name: influence for name, (_, influence) in estimates.items()}
         return outcome
 

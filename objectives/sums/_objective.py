@@ -9,10 +9,10 @@ import numpy as np
 
 from ...constraints import Constraint, Sense
 from ...engines import Outcome
-from ...engines.core import scenario_of
+from ...engines.core import NotInOutcomeError, scenario_of
 from ...models import InputError
 from ...models.values import read_number, suggest
-from ._metric import Metric, MetricCall, metric_named
+from ._metric import METRICS, Metric, MetricCall, metric_named
 
 # A value that may be zero is judged against this share of its natural unit.
 _FLOOR = 1e-3
@@ -37,7 +37,7 @@ class Term:
         if self.function is not None:
             return self.function(outcome)
         if self.name not in outcome:
-            if self.metric and self.metric.metric.formula and outcome._derivers:
+            if self.metric and self.is_estimated and outcome._derivers:
                 return outcome._derive(self.metric, scenario_of(self.name))
             problem = "this plan, return model and policy have no such value"
             raise InputError(problem, suggest(self.name, outcome), value=self.name)
@@ -250,13 +250,38 @@ def parts(objective: Objective) -> tuple[Mapping[Term, float], float]:
     return objective._terms, objective._constant
 
 
+class _AnyMetric(Outcome):
+    """An outcome that works out whichever metric a user's function names."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        vars(self).update(vars(outcome))
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return Mapping.get(self, key, default)
+
+    def _missing(self, name: str) -> Any:
+        call = metric_named(str(name))
+        try:
+            if call:
+                return Term(call.name, metric=call).measure(self)
+            if kind := METRICS.get(str(name).partition("(")[0]):
+                examples = ", ".join(one.example for one in kind.arguments if one.example)
+                usage = f"{kind.name}({examples})" if examples else kind.name
+                raise InputError(f"{name!r} has the wrong arguments", f'Write outcome["{usage}"]')
+        except InputError as error:
+            raise NotInOutcomeError(error.problem, error.remedy, error.key, error.value) from None
+        remedy = suggest(str(name), dict.fromkeys([*self, *METRICS]))
+        raise NotInOutcomeError(f"an outcome has no {name!r}", remedy)
+
+
 def custom(
     function: Callable[[Outcome], Any], name: str | None = None, *, vectorized: bool = False
 ) -> Objective:
     """An objective of your own, from a function of an `Outcome`. It also works as a decorator.
 
     The function is called with one policy at a time. If it is written for arrays, say
-    ``vectorized=True`` and it is called once for a whole batch, which is much faster.
+    ``vectorized=True`` and it is called once for a whole batch, which is much faster. It may read
+    any metric by name, as in ``outcome["quantile_funded_ratio(0.05)"]``.
 
     Args:
         function: From an outcome to a number, in any unit.
@@ -272,9 +297,10 @@ def custom(
     def measure(outcome: Outcome) -> Any:
         with np.errstate(all="ignore"):
             if vectorized or not outcome.shape:
-                values = np.asarray(function(outcome), dtype=float)
+                values = np.asarray(function(_AnyMetric(outcome)), dtype=float)
                 return np.broadcast_to(values, outcome.shape)[()]
-            return np.reshape([float(function(one)) for one in outcome.each()], outcome.shape)
+            each = [float(function(_AnyMetric(one))) for one in outcome.each()]
+            return np.reshape(each, outcome.shape)
 
     return Objective({Term(label, measure): 1.0})
 

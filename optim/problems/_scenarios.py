@@ -57,7 +57,8 @@ def _measure_in(index: int, term: Term, outcome: Outcome) -> Any:
     names = (name for name in outcome if marked(name, index) in outcome)
     own = {name: outcome[marked(name, index)] for name in names}
     alone = Outcome(own, outcome.shape)
-    alone._derivers = outcome._derivers[index : index + 1]
+    if outcome._derivers:
+        alone._derivers = (partial(outcome._derive, scenario=index),)
     return term.measure(alone)
 
 
