@@ -30,13 +30,22 @@ def quantile_of(values: Array, share: float) -> Estimate:
     low, middle, high = np.quantile(values, shares)
     below = np.zeros(len(values), dtype=bool)
     below[np.argsort(values, kind="stable")[: math.ceil(share * len(values))]] = True
-    return float(middle), (share - below) * (high - low) / (shares[2] - shares[0])
+    influence = (share - below) * (high - low) / (shares[2] - shares[0])
+    return _on_tail((float(middle), influence), min(share, 1 - share))
 
 
 def cvar_of(values: Array, level: float) -> Estimate:
     """Rockafellar and Uryasev's form, which splits the path that straddles the tail's edge."""
     edge = np.quantile(values, level, method="inverted_cdf")
-    return mean_of(edge + np.maximum(values - edge, 0) / (1 - level))
+    return _on_tail(mean_of(edge + np.maximum(values - edge, 0) / (1 - level)), 1 - level)
+
+
+def _on_tail(estimate: Estimate, share: float) -> Estimate:
+    """A tail of one path or less shows no spread, so its error is not known."""
+    value, influence = estimate
+    if share * len(influence) <= 1 + 1e-9:
+        return value, np.full(len(influence), np.nan)
+    return estimate
 
 
 def pooled_deviation_of(sums: Array) -> Estimate:

@@ -119,7 +119,8 @@ class Result(Displayed, HoldsWarnings):
         horizon: That time; None for the long run.
         years: With a horizon, the figures of each year from 0.
         simulation: Its settings, if the metrics are estimates.
-        standard_errors: Of simulated metrics; NaN for a function of your own.
+        standard_errors: Of simulated metrics; NaN for a function of your own, and for a quantile
+            or a CVaR whose tail holds one path or less.
         search: How a simulated search went.
         scenarios: With several, the policy's result in each. The figures are then those of
             ``worst_scenario``, but for a frontier's objectives, which are each at their own worst.

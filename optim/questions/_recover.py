@@ -1,6 +1,5 @@
 """The cheapest schedule of contributions that closes a deficit."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -28,7 +27,7 @@ from ..answers import (
 )
 from ..problems import Request
 from ._dispatch import feasible
-from ._recovery_programme import RecoveryPaths, solve_programme
+from ._recovery_programme import TIE, RecoveryPaths, solve_programme, steadier_than
 
 _MOST_CELLS = 20_000_000
 _NOISE_ERRORS = 3
@@ -180,7 +179,8 @@ def solve_recovery(
         for member in engine.scenarios.values() or [engine]
     ]
     best = solve_programme(scenarios, recovery, meets_limit=True)
-    solved = best or solve_programme(scenarios, recovery, meets_limit=False)
+    steadier = best and steadier_than(best, scenarios, recovery)
+    solved = steadier or best or solve_programme(scenarios, recovery, meets_limit=False)
     if solved is None:
         problem = "no schedule is within the floor, the cap, the steps and the members' own rate"
         raise NoSuchCaseError(problem, "Widen them", "recover")
@@ -205,6 +205,12 @@ def solve_recovery(
         fresh = _as_optimal(fresh, prices, target.left.name)
     else:
         fresh = _as_infeasible(fresh, searched, target.expression)
+    if steadier:
+        text = (
+            f"Schedules that differ materially cost within {TIE:.1%} of the least, so the cost "
+            "does not settle the choice. This one has the steadiest contributions."
+        )
+        fresh = replace(fresh, warnings=(*fresh.warnings, Caution("tie", text)))
     contributions = amounts * _to_results_money(fresh.plan, recovery.years)
     return RecoveryPlan(tuple(contributions.tolist()), max(searched), _trimmed(fresh))
 
@@ -224,12 +230,10 @@ def _as_optimal(fresh: Result, prices: Sequence[float], cvar: str) -> Result:
     for (name, result), check, price in zip(each.items(), fresh.constraints, prices, strict=True):
         checks.append(replace(check, binding=price < 0, shadow_price=price, attainable=None))
         if not check.satisfied:
-            apart = (check.value - check.limit) / ((result.standard_errors or {})[cvar] or math.nan)
-            verdict = "which is sampling noise" if apart <= _NOISE_ERRORS else "so use more paths"
+            how_far = _how_far(check.value - check.limit, (result.standard_errors or {})[cvar])
             text = (
                 "The limit is met on the paths that the schedule was chosen on. On fresh paths "
-                f"the CVaR is {amount_text(check.value)}, {apart:.1f} standard errors above "
-                f"it, {verdict}."
+                f"the CVaR is {amount_text(check.value)}, {how_far}."
             )
             warnings.append(
                 Caution("failed-on-fresh-paths", f"In {name}: {text}" if name else text)
@@ -237,6 +241,14 @@ def _as_optimal(fresh: Result, prices: Sequence[float], cvar: str) -> Result:
     return replace(
         fresh, status="optimal", constraints=tuple(checks), warnings=(*warnings, *fresh.warnings)
     )
+
+
+def _how_far(excess: float, error: float) -> str:
+    if not error > 0:
+        return "which is above it. Its tail gives no standard error, so use more paths"
+    if excess <= _NOISE_ERRORS * error:
+        return f"{excess / error:.1f} standard errors above it, which is sampling noise"
+    return f"{excess / error:.1f} standard errors above it, so use more paths"
 
 
 def _as_infeasible(fresh: Result, searched: Sequence[float], target: str) -> Result:

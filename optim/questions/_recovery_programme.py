@@ -15,6 +15,10 @@ from ...engines.simulation import SimulatedEngine
 from ...models import Recovery
 from ...models.values import Array
 
+TIE = 1e-3
+"""Costs within this share of the least are tied. Sampling noise is usually larger."""
+_STEADIER = 0.75
+
 
 class RecoveryPaths:
     """One scenario's searched paths. Contributions are in units of ``money``, with the ``growth``
@@ -58,12 +62,18 @@ class SolvedSchedule(NamedTuple):
     thresholds: list[float]
     prices: list[float]
     """Of each scenario's limit, in its own units."""
+    cost: float
+    """Its greatest present value over the scenarios."""
 
 
 def solve_programme(
-    scenarios: Sequence[RecoveryPaths], recovery: Recovery, meets_limit: bool
+    scenarios: Sequence[RecoveryPaths],
+    recovery: Recovery,
+    meets_limit: bool,
+    budget: float | None = None,
 ) -> SolvedSchedule | None:
-    """The cheapest schedule that meets the limit; or else the one with the least CVaR.
+    """The cheapest schedule that meets the limit; or else the one with the least CVaR. With a
+    ``budget``, it is the steadiest that meets the limit and costs no more.
 
     Only paths in the tail matter, so the programme starts with likely ones and adds any others.
     """
@@ -73,7 +83,7 @@ def solve_programme(
         return np.argsort(-deficits, kind="stable")[:count]
 
     rows = [tail_of(paths.unpaid) for paths in scenarios]
-    while solved := _solve_on(scenarios, rows, recovery, meets_limit):
+    while solved := _solve_on(scenarios, rows, recovery, meets_limit, budget):
         is_whole = True
         for index, paths in enumerate(scenarios):
             deficits = paths.deficits(solved.contributions)
@@ -85,11 +95,40 @@ def solve_programme(
     return None
 
 
+def steadier_than(
+    cheapest: SolvedSchedule, scenarios: Sequence[RecoveryPaths], recovery: Recovery
+) -> SolvedSchedule | None:
+    """The steadiest schedule that is tied with the cheapest, if it is materially steadier."""
+    changes = _changes(scenarios[0].payroll)
+    movement = np.abs(changes @ cheapest.contributions).sum()
+    if movement < 1e-9:
+        return None
+    # An exact tie is settled at no cost, and only what is left is worth paying for.
+    found = None
+    for share in (1e-9, TIE):
+        budget = cheapest.cost + share * abs(cheapest.cost)
+        other = solve_programme(scenarios, recovery, True, budget)
+        if other and (own := np.abs(changes @ other.contributions).sum()) < _STEADIER * movement:
+            found, movement = other._replace(prices=cheapest.prices), own
+        if movement < 1e-9:
+            break
+    return found
+
+
+def _changes(payroll: Array) -> Array:
+    """From contributions to the yearly changes in their rate; or in themselves, if payroll ends."""
+    scale = np.ones(len(payroll))
+    if (payroll > 0).all():
+        scale = payroll[0] / payroll
+    return np.diff(np.diag(scale), axis=0)
+
+
 def _solve_on(
     scenarios: Sequence[RecoveryPaths],
     rows: Sequence[np.ndarray],
     recovery: Recovery,
     meets_limit: bool,
+    budget: float | None,
 ) -> SolvedSchedule | None:
     import cvxpy as cp
 
@@ -113,6 +152,12 @@ def _solve_on(
     if len(costs) > 1:
         worst = cp.Variable()
         limits += [cost <= worst for cost in costs]
+    if budget is not None:
+        limits.append(worst <= budget)
+        changes = _changes(scenarios[0].payroll) @ paid
+        sizes = cp.Variable(recovery.years - 1)
+        limits += [changes <= sizes, -changes <= sizes]
+        worst = np.ones(recovery.years - 1) @ sizes
     problem = cp.Problem(cp.Minimize(worst), targets + limits)
     problem.solve(cp.SCIPY, scipy_options={"method": "highs"})  # type: ignore[no-untyped-call]
     if paid.value is None:
@@ -120,7 +165,9 @@ def _solve_on(
             raise RuntimeError(f"the recovery programme ended as {problem.status}")
         return None
     edges = [float(np.asarray(threshold.value)) for threshold in thresholds]
-    return SolvedSchedule(paid.value, edges, [-float(target.dual_value) for target in targets])
+    prices = [-float(target.dual_value) for target in targets]
+    cost = max(float(paths.discounts @ paid.value) for paths in scenarios)
+    return SolvedSchedule(paid.value + 0.0, edges, prices, cost)
 
 
 def _limits_on(paid: Any, payroll: Array, recovery: Recovery) -> list[Any]:
