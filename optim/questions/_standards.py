@@ -27,12 +27,13 @@ class Standards:
 
     @property
     def warnings(self) -> list[str]:
-        whose = {"This year's": self.figures}
-        if (
-            self.current
-            and self.current.figures["amortization_paid"] != self.figures["amortization_paid"]
-        ):
-            whose["Under today's policy, this year's"] = self.current.figures
+        whose = {}
+        if _falls_behind(self.figures):
+            whose["This year's"] = self.figures
+        if self.current and _falls_behind(today := self.current.figures):
+            is_said = whose and today["amortization_paid"] == self.figures["amortization_paid"]
+            if not is_said:
+                whose["Under today's policy, this year's"] = today
         return [
             Caution(
                 "negative-amortization",
@@ -42,7 +43,6 @@ class Standards:
                 "assumption is met.",
             )
             for lead, one in whose.items()
-            if one["negative_amortization"]
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -56,6 +56,11 @@ class Standards:
         return cls(figures, record["bases"], current)
 
 
+def _falls_behind(figures: Mapping[str, Any]) -> bool:
+    """Deferred gains may outweigh unpaid interest. Release 0.2 did not record the growth."""
+    return bool(figures["negative_amortization"] and figures.get("unfunded_liability_grows", True))
+
+
 def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     plan, policy = case.plan, case.policy
     ahead = max(_YEARS_AHEAD, horizon.years if horizon else 0)
@@ -67,15 +72,26 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     ledger = follow_path(case, StressPath(), years)
     today, lag = ledger[0], min(policy._rule_values().get("lag", 0), years)
     unfunded, cost = today["unfunded_liability"], today["normal_cost"] + today["expenses"]
-    interest, paid = (
-        unfunded * rate / (1 + rate) * float(setup.timing[0]),
-        today["contribution"] - cost,
-    )
+    discount, paid = float(setup.timing[0]) / (1 + rate), today["contribution"] - cost
+    interest, market_interest = unfunded * rate * discount, _at_market(today) * rate * discount
     members, rounding = float(setup.members[0]), 1e-9 * today["liability"]
+    growth = ledger[1]["unfunded_liability"] - unfunded
+    market_growth = _at_market(ledger[1]) - _at_market(today)
+
+    def tread_water(name: str, interest: float, growth: float) -> dict[str, Any]:
+        """It holds if unpaid interest is all that moves the baseline's shortfall."""
+        return {
+            f"{name}_rate": _over(cost + interest, today["payroll"]),
+            f"employer_{name}_rate": _over(cost + interest - members, today["payroll"]),
+            f"{name}_holds": bool(abs(growth * discount - (interest - paid)) <= rounding),
+        }
+
     # A closed plan is not funded merely because nothing is left to pay.
     owing = [row for row in ledger if row["liability"] > rounding]
     funded = (row for row in owing if row["unfunded_liability"] <= 1e-9 * row["liability"])
     full = next(funded, {})
+    later = (row for row in owing if full and row["year"] > full["year"])
+    relapse = next((r for r in later if r["unfunded_liability"] > 0.01 * r["liability"]), {})
     nearly = (row for row in owing if row["unfunded_liability"] <= 0.01 * row["liability"])
     rest = unfunded - float(setup.existing.balances[0])
     if abs(rest) < 1e-3 * rounding:
@@ -83,7 +99,7 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     figures = {
         "actuarial_assets": today["actuarial_assets"],
         "unfunded_liability": unfunded,
-        "net_pension_liability": today["liability"] - today["assets"],
+        "net_pension_liability": _at_market(today),
         "unexplained_by_bases": rest if case.bases else None,
         **_determined(case, today, "adc"),
         **(_determined(case, ledger[lag], "next_adc") | {"next_adc_year": lag} if lag else {}),
@@ -92,10 +108,13 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
         "interest": interest,
         "amortization_paid": paid,
         "negative_amortization": unfunded > rounding and paid < interest - rounding,
-        "tread_water_rate": _over(cost + interest, today["payroll"]),
-        "employer_tread_water_rate": _over(cost + interest - members, today["payroll"]),
+        "unfunded_liability_grows": growth > rounding,
+        **tread_water("tread_water", interest, growth),
+        **tread_water("market_tread_water", market_interest, market_growth),
         "years_to_full_funding": full.get("year"),
         "full_funding_year": full.get("calendar_year"),
+        "funded_ratio_at_full_funding": full.get("funded_ratio"),
+        "years_to_relapse": relapse.get("year"),
         "years_to_99_percent": next(nearly, {}).get("year"),
         "years_projected": years,
         "assets_over_payroll": _over(today["assets"], today["payroll"]),
@@ -105,6 +124,10 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
         ),
     }
     return Standards(figures, _schedules(setup, figures["unexplained_by_bases"], unfunded))
+
+
+def _at_market(row: Mapping[str, Any]) -> float:
+    return float(row["liability"] - row["assets"])
 
 
 def _over(amount: float, base: float | None) -> float | None:

@@ -26,11 +26,13 @@ class StressResult(Displayed):
             and so on.
         current: The same under today's policy, if one was given.
         assumes: For each path that moves the rate, what it assumes of the assets.
+        scenarios: For a study with [scenarios], all of this in each of them, by name.
     """
 
     paths: Mapping[str, Ledger]
     current: Mapping[str, Ledger] | None = None
     assumes: Mapping[str, str] = field(default_factory=dict)
+    scenarios: Mapping[str, "StressResult"] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         record: dict[str, Any] = {name: {"years": years} for name, years in self.paths.items()}
@@ -38,14 +40,22 @@ class StressResult(Displayed):
             record[name]["current"] = {"years": years}
         for name, text in self.assumes.items():
             record[name]["assumes"] = text
-        return dict(for_json(record))
+        record = dict(for_json(record))
+        for scenario, one in self.scenarios.items():
+            for name, path in one.to_dict().items():
+                record[name].setdefault("scenarios", {})[scenario] = path
+        return record
 
     @classmethod
     def _from_dict(cls, record: Record) -> "StressResult":
         current = {n: tuple(p["current"]["years"]) for n, p in record.items() if "current" in p}
         assumes = {name: path["assumes"] for name, path in record.items() if "assumes" in path}
         paths = {name: tuple(path["years"]) for name, path in record.items()}
-        return cls(paths, current or None, assumes)
+        scenarios = {
+            scenario: cls._from_dict({n: path["scenarios"][scenario] for n, path in record.items()})
+            for scenario in next(iter(record.values())).get("scenarios", ())
+        }
+        return cls(paths, current or None, assumes, scenarios)
 
 
 def stress(

@@ -12,19 +12,32 @@ from ..views import ReportFigure, View, drawn, main_result, money_of, register
 
 
 def _of_stress(stress: StressResult, study: StudyResult) -> Iterator[ReportFigure]:
-    path = "returns and rates" if stress.assumes else "returns"
-    yield drawn(
-        "stress-contributions",
-        "What the employer pays on each stress path",
-        f"Each line follows one path of {path}, with every other assumption met.",
-        partial(plot_stress, stress, scale=Scale.of(study)),
-    )
-    yield drawn(
-        "stress-funding",
-        "The funded ratio on each stress path",
-        "The market value of the assets, as a share of the liability.",
-        partial(plot_stress, stress, amount="funded_ratio"),
-    )
+    """Scenarios with the same ledgers share their figures."""
+    shown: list[StressResult] = []
+    for one in (stress, *stress.scenarios.values()):
+        if any(_is_same(one, other) for other in shown):
+            continue
+        shown.append(one)
+        names = [name for name, other in stress.scenarios.items() if _is_same(one, other)]
+        where = f" [{', '.join(names)}]" if names else ""
+        suffix = f"-{len(shown)}" if len(shown) > 1 else ""
+        path = "returns and rates" if one.assumes else "returns"
+        yield drawn(
+            f"stress-contributions{suffix}",
+            f"What the employer pays on each stress path{where}",
+            f"Each line follows one path of {path}, with every other assumption met.",
+            partial(plot_stress, one, scale=Scale.of(study)),
+        )
+        yield drawn(
+            f"stress-funding{suffix}",
+            f"The funded ratio on each stress path{where}",
+            "The market value of the assets, as a share of the liability.",
+            partial(plot_stress, one, amount="funded_ratio"),
+        )
+
+
+def _is_same(one: StressResult, other: StressResult) -> bool:
+    return (one.paths, one.current) == (other.paths, other.current)
 
 
 def _standards_summary(standards: Standards, study: StudyResult) -> Summary:

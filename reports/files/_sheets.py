@@ -283,16 +283,28 @@ def _uncertainty(key: str, uncertainty: Record, summary: dict[str, Any]) -> list
 
 
 def _stress(key: str, paths: Record, summary: dict[str, Any]) -> list[Sheet]:
-    lines = []
+    lines, by_scenario = [], []
     for name, path in paths.items():
-        for policy, run in (("proposed", path), ("current", path.get("current"))):
-            lines += (
-                [{"path": name, "policy": policy, **year} for year in run["years"]] if run else []
-            )
+        lines += _ledger_lines({"path": name}, path)
+        for scenario, own in path.get("scenarios", {}).items():
+            by_scenario += _ledger_lines({"path": name, "scenario": scenario}, own)
     assumed = [
         {"path": n, "assumes": one["assumes"]} for n, one in paths.items() if "assumes" in one
     ]
-    return [Sheet.of(key, lines), Sheet.of("stress_assumptions", assumed)]
+    return [
+        Sheet.of(key, lines),
+        Sheet.of("stress_scenarios", by_scenario),
+        Sheet.of("stress_assumptions", assumed),
+    ]
+
+
+def _ledger_lines(labels: Record, path: Record) -> list[dict[str, Any]]:
+    runs = {"proposed": path, "current": path.get("current", {"years": ()})}
+    return [
+        {**labels, "policy": policy, **year}
+        for policy, run in runs.items()
+        for year in run["years"]
+    ]
 
 
 def _hedge(key: str, hedge: Record, summary: dict[str, Any]) -> list[Sheet]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 from ...optim import StressResult
@@ -13,6 +14,11 @@ from ._words import amount, number, percent, rate, set_rate
 _MOST_YEARS = 61
 _LONG_TAIL = 10
 """If the last 1% takes more years than this, the year of full funding alone would mislead."""
+_VISIBLY_SHORT = 0.9995
+_TREAD_WATER = {
+    "tread_water": ("first", "unfunded liability"),
+    "market_tread_water": ("one at market value", "net pension liability"),
+}
 _MEASURES = {
     "actuarial_assets": "Actuarial value of assets",
     "unfunded_liability": "Unfunded liability (UAAL)",
@@ -25,6 +31,8 @@ _MEASURES = {
     "employer_rate": "Employer's rate paid",
     "employer_tread_water_rate": "Employer's tread-water rate",
     "tread_water_rate": "  with the members' contributions",
+    "employer_market_tread_water_rate": "Employer's tread-water rate at market value",
+    "market_tread_water_rate": "  with the members' contributions",
     "amortization_paid": "Payment on the unfunded liability",
     "interest": "Interest on the unfunded liability",
     "assets_over_payroll": "Assets over payroll",
@@ -37,8 +45,9 @@ def standards_summary(standards: Standards, money: str = "", first: int | None =
     """``first`` is today's calendar year, if the plan has one."""
     sets = {"Value": standards.figures}
     funding = f"If every assumption is met, the plan is {_when_funded(standards.figures, first)}"
-    if standards.figures["years_to_full_funding"] == 0:
-        funding = "The plan is fully funded today"
+    stays_funded = not standards.figures.get("years_to_relapse")
+    if standards.figures["years_to_full_funding"] == 0 and stays_funded:
+        funding = f"The plan is {_when_funded(standards.figures, first)}"
     if standards.current:
         sets = {"Today's policy": standards.current.figures, "Proposed policy": standards.figures}
         today, proposed = (_when_funded(one, first) for one in sets.values())
@@ -58,11 +67,29 @@ def standards_summary(standards: Standards, money: str = "", first: int | None =
         if any(one.get(name) is not None for one in sets.values())
     ]
     note = (
-        "The tread-water rate keeps the unfunded liability from growing. Interest is valued when "
-        "contributions are paid."
+        f"{_about_tread_water(list(sets.values()))}Interest is valued when contributions are paid."
     )
     table = Table("This year", ("", *sets), rows, note, is_detail=True, has_amounts=True)
     return Summary(sentences, [table, _bases_table(standards)])
+
+
+def _about_tread_water(policies: list[Mapping[str, Any]]) -> str:
+    """It claims only what the baseline bears out under each policy."""
+    if all(one["tread_water_rate"] is None for one in policies):
+        return ""
+    text = "A tread-water rate pays the normal cost, expenses and interest. "
+    if "tread_water_holds" not in policies[0]:  # The result was stored by release 0.2.
+        return text
+    for name, (which, shortfall) in _TREAD_WATER.items():
+        if all(one[f"{name}_holds"] for one in policies):
+            text += (
+                f"The {which} keeps the {shortfall} level this year, if every assumption is met. "
+            )
+        else:
+            text += (
+                f"The {which} need not keep the {shortfall} level, as more than interest moves it. "
+            )
+    return text
 
 
 def _measure(name: str, value: float | None) -> str:
@@ -88,6 +115,23 @@ def _about_payment(figures: Mapping[str, Any], money: str, first: int | None) ->
 
 
 def _when_funded(figures: Mapping[str, Any], first: int | None) -> str:
+    """With whatever else the baseline shows that the year alone would hide."""
+    text, asides = _first_funded(figures, first), []
+    if not math.isclose(
+        figures["unfunded_liability"],
+        figures["net_pension_liability"],
+        abs_tol=1e-9 * abs(figures["actuarial_assets"]),
+    ):
+        text += " on the actuarial value"
+    ratio = figures.get("funded_ratio_at_full_funding")
+    if ratio is not None and ratio < _VISIBLY_SHORT:
+        asides.append(f"{percent(ratio, 1)} at market value")
+    if relapse := figures.get("years_to_relapse"):
+        asides.append(f"it is below 99% again in {year_in_words(first, relapse)}")
+    return f"{text} ({'; '.join(asides)})" if asides else text
+
+
+def _first_funded(figures: Mapping[str, Any], first: int | None) -> str:
     years, nearly = figures["years_to_full_funding"], figures["years_to_99_percent"]
     last = figures["years_projected"]
     if years == 0:
@@ -123,16 +167,18 @@ def _bases_table(standards: Standards) -> Table:
 def stress_summary(stress: StressResult, money: str = "", leads: bool = False) -> Summary:
     """It ``leads`` where the study has no other figures."""
     sentences, tables, rows = [], [], []
-    for name, years in stress.paths.items():
-        today = stress.current[name] if stress.current else None
+    worlds = {f" [{name}]": one for name, one in stress.scenarios.items()} or {"": stress}
+    for path, (where, world) in product(stress.paths, worlds.items()):
+        name, years = path + where, world.paths[path]
+        today = world.current[path] if world.current else None
         ledgers = [today, years] if today else [years]
         paid = "employer rate" if employer_key(years) == "employer_rate" else "contribution"
         end = years[-1].get("calendar_year") or f"year {years[-1]['year']}"
         rows.append((f"{name}: highest {paid}", *(_peak(one, money) for one in ledgers)))
         ratios = (percent(one[-1]["funded_ratio"] or 0) for one in ledgers)
         rows.append((f"  funded ratio in {end}", *ratios))
-        if name in stress.assumes:
-            sentences.append(f'On the path "{name}": {stress.assumes[name]}')
+        if path in world.assumes:
+            sentences.append(f'On the path "{path}"{where}: {world.assumes[path]}')
         tables.append(_stress_table(name, years, today))
     columns = ("", "Today's policy", "Proposed policy") if stress.current else ("", "This policy")
     tables.insert(0, Table("Stress paths", columns, rows, leads=leads))

@@ -1,6 +1,7 @@
 """[stress]: the answer's policy, and today's, along named paths of returns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from ...engines.core import Case, Engine, Work, start_of
@@ -26,6 +27,7 @@ _NEEDS_NO_RETURNS = {
     "horizon",
     "current",
     "stress",
+    "scenarios",
 }
 
 
@@ -50,14 +52,19 @@ class Stress(Addition):
                 "this is missing", "Add [horizon] years = 30, say, for [stress]", "horizon"
             )
         self._paths, self._study, self._years = table, study, study.engine.horizon.years
-        check_stresses(table, self._years, study.engine.case.plan)
+        for engine in study.engine.scenarios.values() or [study.engine]:
+            check_stresses(table, self._years, engine.case.plan)
 
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
-        case, today = (
-            self._study.question.case_of(found.answer),
-            todays_case(self._study, found.answer),
-        )
-        return found._with_part(self.name, follow_stresses(self._paths, case, self._years, today))
+        study = self._study
+        case, today = study.question.case_of(found.answer), todays_case(study, found.answer)
+        stress = follow_stresses(self._paths, case, self._years, today)
+        engine, values = study.question.holding(found.answer)
+        each = {}
+        for name, member in engine.scenarios.items():
+            today = study.today.scenarios[name].case if study.today else None
+            each[name] = follow_stresses(self._paths, member.case.fixed(values), self._years, today)
+        return found._with_part(self.name, replace(stress, scenarios=each))
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> StressResult:
@@ -90,7 +97,9 @@ class PolicyAlone(MainQuestion):
     def answer(self, work: Work, in_full: bool) -> Result:
         engine, case = self.study.engine, self.study.engine.case
         values = case.linear_rule({}).values
-        warnings = about_inputs(engine, case.plan)
+        warnings: list[str] = []
+        for member in engine.scenarios.values() or [engine]:
+            warnings += about_inputs(member, member.case.plan)
         if self.study.tables.returns is not None:
             text = (
                 "This policy has no exact moments, so only the stress paths are shown, and "
@@ -105,7 +114,7 @@ class PolicyAlone(MainQuestion):
             policy_values={n: float(values[n]) for n in policy_value_names(case)}
             | case.policy._rule_values(),
             metrics={},
-            warnings=tuple(warnings),
+            warnings=tuple(dict.fromkeys(warnings)),
             horizon=engine.horizon,
         )
 
