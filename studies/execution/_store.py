@@ -47,6 +47,8 @@ def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
 def _edition(tables: Document) -> int:
     """Raise it for studies whose results a release corrects, so that no wrong task is reused."""
     text = as_key(tables)
+    if _is_corrected_since_0_2(tables, text):
+        return 4
     if re.search(r'[".](file|headcount|members)": ?"', text):
         return 3  # Release 0.1 misread some files, and some fits missed their optimum.
     if tables.keys() & {"sweep", "sensitivity", "uncertainty"}:
@@ -57,6 +59,15 @@ def _edition(tables: Document) -> int:
     if re.search(r'\blag"', text) and re.search(r'"(losses|closed)"', text):
         return 2  # Release 0.1 overpaid these.
     return 1
+
+
+def _is_corrected_since_0_2(tables: Document, text: str) -> bool:
+    if re.search(r'spot_rates|prob_depleted|prob_funded_below|pv_\w+\(|\b(rules|state)"', text):
+        return True
+    if not tables.keys() & {"sweep", "sensitivity", "uncertainty"}:
+        return False
+    # Each task is a whole answer, of which the warnings or the standards may have changed.
+    return bool(tables.keys() & {"horizon", "current", "recover"})
 
 
 class ResumeStore:

@@ -34,10 +34,25 @@ def _on_a_curve(random):
     return plan
 
 
+def _by_members(random):
+    ages = random.integers(25, 60, 6)
+    return {
+        "members": {"age": ages.tolist(), "service": (ages - 24).tolist(), "salary": [60] * 6},
+        "scheme": {
+            "accrual": 0.2,
+            "benefit": "lump-sum",
+            "retirement_age": 65,
+            "salary_growth": 0.03,
+        },
+        "cost_method": _pick(random, "entry-age-normal", "projected-unit-credit"),
+        "spot_rates": np.linspace(*random.uniform(0.01, 0.05, 2), 50).tolist(),
+    }
+
+
 def random_study(seed):
     """A plan, a policy and a horizon. The assets are left for the test to set."""
     random = np.random.default_rng(seed)
-    plan = _pick(random, _by_totals, _on_a_curve, _on_a_curve)(random)
+    plan = _pick(random, _by_totals, _on_a_curve, _on_a_curve, _by_members)(random)
     policy = {
         "method": _pick(random, "spread", "closed", "losses"),
         "spread_period": int(random.integers(4, 16)),
@@ -49,7 +64,7 @@ def random_study(seed):
     if random.random() < 0.6:
         policy |= {"smoothing": _pick(random, "layers", "gap"), "smoothing_years": 4}
     timing = _pick(random, "start", "plan", "policy")
-    if timing == "plan":
+    if timing == "plan" and "members" not in plan:
         plan["timing"] = "middle"
     if timing == "policy":
         policy["cash_flow_timing"] = "middle"
