@@ -26,7 +26,9 @@ _WITHOUT_AMOUNTS = (
     "stress_assumptions",
 )
 _IN_ANY_RESULT = {
-    **dict.fromkeys(("stress", "standards", "base_schedules", "cash_flows"), _OWN),
+    **dict.fromkeys(
+        ("stress", "stress_scenarios", "standards", "base_schedules", "cash_flows"), _OWN
+    ),
     **dict.fromkeys(("study", "notes"), "Amounts are as the study and its files give them."),
     **dict.fromkeys(_WITHOUT_AMOUNTS, "This table holds no amounts of money."),
     "warnings": "Each amount is in the money of the table that it comes from.",

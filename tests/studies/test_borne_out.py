@@ -17,6 +17,10 @@ from pensionopt.objectives import custom, mean_funded_ratio, quantile_funded_rat
 from pensionopt.optim import evaluate, minimize, minimize_worst
 from pensionopt.reports.prose import standards_summary, stress_summary
 from pensionopt.studies import open_result, run_study
+from pensionopt.studies.asking import study_of
+from pensionopt.studies.questions._current import _inherited_rules
+from pensionopt.studies.resolve import Inputs
+from pensionopt.studies.running._run import load
 
 PLAN = {"liability": 1000, "assets": 750, "benefits": 55, "payroll": 130}
 PLAN |= {"discount_rate": "7%", "growth": "3%"}
@@ -245,3 +249,12 @@ def test_tied_recovery_plans_give_way_to_the_level_one(market):
     level = (liability - 750) / sum(1.04**-year for year in range(8))
     assert found.answer.contributions == pytest.approx([level] * 8, rel=1e-6)
     assert "tie" in found.warning_codes
+
+
+@pytest.mark.parametrize(
+    "name", ["closed-plan", "texas-teachers-2019", "florida-2022", "efficient-frontier"]
+)
+def test_bundled_studies_state_todays_rules(name):
+    document, folder = load(name)
+    study = study_of(document, Inputs(folder))
+    assert _inherited_rules(study, study.today) == []
