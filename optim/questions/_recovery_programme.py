@@ -16,7 +16,7 @@ from ...models import Recovery
 from ...models.values import Array
 
 TIE = 1e-3
-"""Costs within this share of the least are tied. Sampling noise is usually larger."""
+"""At market rates, costs within this share of the least are tied, as sampling noise is larger."""
 _STEADIER = 0.75
 
 
@@ -41,7 +41,8 @@ class RecoveryPaths:
         own_money = ((1 + growth) * setup.deflator) ** years
         self.grown = grown * own_money
         owed = schedule.liability[-1]
-        if engine.case.exposure:
+        self.is_at_market = engine.case.exposure is not None
+        if self.is_at_market:
             owed = engine.last_liabilities() / schedule.unit[-1]
         self.unpaid = (owed - fund) / money
         timing = (1 + setup.linear.basis.valuation_rate) ** engine.case.delay
@@ -105,7 +106,7 @@ def steadier_than(
         return None
     # An exact tie is settled at no cost, and only what is left is worth paying for.
     found = None
-    for share in (1e-9, TIE):
+    for share in (1e-9, TIE) if scenarios[0].is_at_market else (1e-9,):
         budget = cheapest.cost + share * abs(cheapest.cost)
         other = solve_programme(scenarios, recovery, True, budget)
         if other and (own := np.abs(changes @ other.contributions).sum()) < _STEADIER * movement:
