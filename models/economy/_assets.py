@@ -92,8 +92,7 @@ def _valid_matrix(
         shrinkage = math.ceil(1000 * (1 - 1 / (1 - least))) / 1000
         raise NoSuchCaseError(
             "no assets can have these correlations together: some mix would have a negative "
-            f"variance (the matrix is not positive semidefinite; eigenvalue {least:.3g}), and "
-            f"rounding does not explain it. {describe_fault(names, given)}",
+            f"variance, and rounding does not explain it. {describe_fault(names, given)}",
             f"Check those figures and their signs, or shrink them all by {shrinkage:.1%} or more",
             "correlations",
             pairs,

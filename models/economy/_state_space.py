@@ -160,11 +160,14 @@ def check_stationary(transition: Array, key: str, value: object) -> None:
     """Refuse a process that never forgets, or forgets too slowly to have a useful long run."""
     root = float(np.abs(np.linalg.eigvals(transition)).max(initial=0))
     if root > LARGEST_ROOT + 1e-12:
-        state = "not stationary" if root > 1 - 1e-7 else "too close to non-stationary"
+        state = "too close to non-stationary"
+        fading = "hardly dies away"
+        if root > 1 - 1e-7:
+            state, fading = "not stationary", "never dies away"
         raise NonStationaryError(
-            f"the process is {state} (its largest root has modulus {root:.6g}), "
-            "so it has no long run",
-            f"Use smaller coefficients, so that the modulus is at most {LARGEST_ROOT}",
+            f"a shock {fading}, since its persistence from year to year is {root:.6g}. "
+            f"The process is {state}, so it has no long run",
+            f"Use smaller figures, so that the persistence is at most {LARGEST_ROOT}",
             key,
             value,
         )

@@ -56,11 +56,11 @@ def check_weights(weights: Mapping[str, Weight]) -> None:
     limits = [weight_limits(weight) for weight in weights.values()]
     least, most = math.fsum(low for low, _ in limits), math.fsum(high for _, high in limits)
     if least > 1 + WEIGHT_SUM_TOLERANCE:
-        problem = f"the weights cannot sum to 1: they come to {least:.6g} at least"
+        problem = f"the weights cannot sum to 100%: they come to {100 * least:.7g}% at least"
         remedy = "Lower one of them; to borrow, give an asset a negative weight"
         raise NoSuchCaseError(problem, remedy, "weights", weights)
     if most < 1 - WEIGHT_SUM_TOLERANCE:
-        problem = f"the weights cannot sum to 1: they come to {most:.6g} at most"
+        problem = f"the weights cannot sum to 100%: they come to {100 * most:.7g}% at most"
         raise NoSuchCaseError(
             problem, 'Raise one of them, or give one asset "rest"', "weights", weights
         )

@@ -12,7 +12,7 @@ from ._choices import (
 )
 from ._fit import fit_record, fit_text, fund_record
 from ._hedge import RISK_SOURCES, hedge_summary, risk_shares, what_is_traded
-from ._limits import warning_in_words
+from ._limits import limited_figures, warning_in_words
 from ._policy import OTHER_FIGURES, money_note, policy_summary
 from ._real_plan import employer_key, standards_summary, stress_summary, year_name
 from ._rows import frontier_summary, sweep_summary
@@ -74,6 +74,7 @@ __all__ = [
     "joined",
     "label",
     "largest_holdings",
+    "limited_figures",
     "mix_at",
     "money_note",
     "number",

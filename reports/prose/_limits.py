@@ -85,6 +85,28 @@ def breaches(result: Result, money: str) -> Iterator[str]:
         yield f"{limit.in_words(units, bound)}, and is {value}"
 
 
+def missed_limits(result: Result, money: str, subject: str = "This policy") -> str:
+    """A sentence that names each limit that is missed, with the policy's own figure."""
+    broken = list(breaches(result, money))
+    if not broken:
+        return f"{subject} does not meet its limits."
+    count = "a limit" if len(broken) == 1 else f"{len(broken)} limits"
+    return f"{subject} misses {count}: {'; '.join(broken)}."
+
+
+def limited_figures(result: Result, money: str) -> dict[str, str]:
+    """The objective and each limited figure, by their words, in the units of the summary."""
+    found = {}
+    if goal := result.objective:
+        units = Units.of(result, money)
+        found[units.words(goal.expression)] = units.figure(goal.expression, goal.value)
+    for check in result.constraints:
+        limit = Limit.of(check.expression)
+        units = limit.units(result, money)
+        found[limit.subject(units)] = units.figure(limit.name, check.value)
+    return {capitalized(words.removeprefix("the ")): text for words, text in found.items()}
+
+
 def limit_sentences(result: Result, money: str) -> Iterator[str]:
     """Of those that are met. A warning tells of the others."""
     for check in (check for check in result.constraints if check.satisfied):
@@ -145,8 +167,8 @@ def _difference(name: str, size: float, units: Units) -> str:
 def warning_in_words(warning: str, result: Result, money: str) -> str:
     """The JSON's warnings quote each constraint as it was written, for programs to find."""
     code = code_of(warning)
-    if code == "constraint-missed" and (broken := list(breaches(result, money))):
-        return reworded(warning, f"This policy does not meet its limits: {'; '.join(broken)}.")
+    if code == "constraint-missed" and any(breaches(result, money)):
+        return reworded(warning, missed_limits(result, money))
     if money and code in _WITH_AMOUNTS:
         return reworded(warning, f"{warning} (Amounts are in {money}.)")
     if end := _AT_AN_END.match(warning):

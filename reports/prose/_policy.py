@@ -11,7 +11,7 @@ from ...optim import Result
 from ...optim.answers import NONE_STABLE
 from ...optim.questions import payroll_of
 from ._blocks import Summary, Table
-from ._limits import limit_sentences, standing
+from ._limits import limit_sentences, missed_limits, standing
 from ._rule_tables import (
     at_state,
     in_brief,
@@ -50,7 +50,7 @@ _BY_METHOD = {
 
 
 def policy_summary(result: Result, money: str = "") -> Summary:
-    opening = [text for text in (_trouble(result), _decision(result, money)) if text]
+    opening = [text for text in (_trouble(result, money), _decision(result, money)) if text]
     details = [policy_table(result), *_by_funded_ratio(result)]
     if not result.metrics:  # It is only followed along stress paths.
         return Summary(opening, as_details([*details, valuation_table(result)]), len(opening))
@@ -81,16 +81,14 @@ def _decision(result: Result, money: str) -> str:
     return f"{subject} is to {describe_policy(result, money)}."
 
 
-def _trouble(result: Result) -> str:
+def _trouble(result: Result, money: str) -> str:
     if result.status == "infeasible":
-        if any(check.in_conflict for check in result.constraints):
-            if result.search and result.search.method != "enumeration":
-                return (
-                    f"Infeasible: none of the {result.search.policies_tried:,} policies tried "
-                    "meets the constraints."
-                )
-            return "Infeasible: no policy meets the constraints."
-        return "Infeasible: this policy does not meet the constraints."
+        if not any(check.in_conflict for check in result.constraints):
+            return missed_limits(result, money)
+        lead = "No policy meets every limit."
+        if result.search and result.search.method != "enumeration":
+            lead = f"None of the {result.search.policies_tried:,} policies tried meets every limit."
+        return f"{lead} {missed_limits(result, money, 'The nearest')}"
     if result.status != "unstable":
         return ""
     lead = (

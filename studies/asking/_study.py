@@ -229,7 +229,8 @@ class FundingStudy(Study):
                 "rate moves. A real valuation would change them."
             )
             found.append(Caution("liability-held", text))
-        elif not plan._moves_with_rate:
+        elif not plan._moves_with_rate or "duration" in self.resolved["plan"]:
+            # A profile is fitted to the liability at whatever rate the study gives.
             found.append(LIABILITY_HELD)
         if plan._implies_growth:
             text = (

@@ -157,8 +157,8 @@ def assert_refused(finished, *phrases):
         ),
         (PAPER, "returns.mixing=loglinear", ['Did you mean "log-linear"']),
         (PAPER, "returns.equity.premum=0.1", ["returns.equity.premum", 'Did you mean "premium"']),
-        (PAPER, "policy.weights.bond=0.5", ["policy.weights", "cannot sum to 1", "0.9"]),
-        (PAPER, 'policy.weights={equity=0.8,bond=0.5,cash="rest"}', ["cannot sum to 1", "1.3"]),
+        (PAPER, "policy.weights.bond=0.5", ["policy.weights", "cannot sum", "90%"]),
+        (PAPER, 'policy.weights={equity=0.8,bond=0.5,cash="rest"}', ["cannot sum", "130%"]),
         (
             PAPER,
             "policy.weights={equity={min=0,max=0.3},bond={min=0,max=0.3}}",
