@@ -14,7 +14,7 @@ def explore() -> Iterator[Finding]:
 
 
 def _moved(name: str, words: str) -> Finding:
-    from pensionopt.explore._answer_view import charts, lead_and_details
+    from pensionopt.explore._answer_view import charts, words_and_tables
     from pensionopt.explore._downloads import study_file
     from pensionopt.explore._frontier import Frontiers
     from pensionopt.explore._session import Answer, Session
@@ -30,7 +30,7 @@ def _moved(name: str, words: str) -> Finding:
     def move() -> Answer:
         texts[place] = f"{float(texts[place]) * 1.001:.6g}"
         answer = session.answer(texts)
-        lead_and_details(answer)
+        words_and_tables(session, answer)
         charts(Frontiers(session), answer, None)
         return answer
 

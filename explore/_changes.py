@@ -24,9 +24,10 @@ def value_at(holder: Any, path: Path) -> Any:
 
 
 def changed(study: Document, changes: Iterable[Change]) -> Document:
-    new = copy.deepcopy(study)
+    new, changes = copy.deepcopy(study), list(changes)
+    plain = [change for change in changes if not change[0].write]
     # An expression is changed from its end, so that the places before it stay true.
-    for control, value in sorted(changes, key=lambda one: one[0].place or (0, 0), reverse=True):
+    for control, value in sorted(plain, key=lambda one: one[0].place or (0, 0), reverse=True):
         *owner, last = control.path
         holder, written = value_at(new, tuple(owner)), control.written(value)
         if not isinstance(holder, dict | list):
@@ -35,6 +36,9 @@ def changed(study: Document, changes: Iterable[Change]) -> Document:
             start, end = control.place
             written = f"{holder[last][:start]}{written}{holder[last][end:]}"  # type: ignore[index]
         holder[last] = written  # type: ignore[index]
+    for control, value in changes:
+        if control.write:
+            control.write(new, value)
     for path in (
         ("policy", "weights"),
         ("policy", "glide_path", "weights"),

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..models import InputError
-from ..studies.file import join_key
+from ..studies.file import Document, join_key
 
 Path = tuple[str | int, ...]
 _NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d*)\.?\d*([eE][-+]?\d{1,3})?", re.ASCII)
@@ -29,6 +29,10 @@ class Control:
     choices: Mapping[str, Any] = field(default_factory=dict)
     place: tuple[int, int] | None = None
     """Of the number, if it is written inside an expression."""
+    possible: tuple[float, float] = (-math.inf, math.inf)
+    """The values that can mean anything, where the study itself would take any."""
+    write: Callable[[Document, Any], None] | None = None
+    """Changes a study, if there is more to do than put the value at its path."""
 
     @property
     def key(self) -> str:
@@ -37,6 +41,10 @@ class Control:
     @property
     def is_searched(self) -> bool:
         return self.value is None
+
+    @property
+    def unit(self) -> str:
+        return "%" if self.is_percentage else ""
 
     def text(self, value: Any) -> str:
         if value is None:
@@ -69,6 +77,14 @@ class Control:
             raise InputError("this is not a number", f"Write one such as {example}")
         if self.is_whole and not number.is_integer():
             raise InputError("this is not a whole number", "Round it")
+        least, most = map(self.as_shown, self.possible)
+        if number < least:
+            problem = f"this figure is never below {least:g}{self.unit}"
+            raise InputError(problem, "Give a higher limit")
+        if number > most:
+            raise InputError(
+                f"this figure is never above {most:g}{self.unit}", "Give a lower limit"
+            )
         if self.is_percentage:
             return float(f"{number / 100:.15g}")
         return int(number) if number.is_integer() and abs(number) < 1e15 else number

@@ -1,5 +1,6 @@
 """The controls of a study, made from its own tables. None stands for a file or a column."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -7,24 +8,26 @@ from typing import Any
 
 from ..calibration.tables import parse_number
 from ..models.values import read_share
-from ..objectives.sums import METRICS
+from ..objectives.sums import METRICS, metric_named
 from ..reports.prose import PERCENTAGES, is_share, label
 from ..studies.file import Document
 from ._control import Control, Path
 
-POLICY, LIMITS = "Policy", "Limits"
+POLICY, EXPECTED, LIMITS, PLAN = "Policy", "Expected return", "Limits", "The plan"
 _GROUPS = {
     "policy": POLICY,
-    "plan": "The plan",
-    "horizon": "The plan",
+    "plan": PLAN,
+    "horizon": PLAN,
     "returns": "Investment returns",
     "stress": "Stress paths",
     "scenarios": "Scenarios",
     "mortality": "Mortality",
     "current": "Today's policy",
 }
-_RULES, _RANGES = "Other rules of the policy", "Ranges to search"
-_ORDER = list(dict.fromkeys([POLICY, LIMITS, _RULES, *_GROUPS.values(), _RANGES]))
+"""Any other table of assumptions makes a group with its own name."""
+_NOT_ASSUMPTIONS = {"constants", "optimize", "frontier", "simulation", "autocovariance", "report"}
+_RULES, RANGES = "Other rules of the policy", "Ranges to search"
+_ORDER = list(dict.fromkeys([POLICY, EXPECTED, LIMITS, _RULES, *_GROUPS.values()]))
 _DATA = {"history", "members", "bases", "by_year", "tiers", "table", "columns", "where", "state"}
 _FIXED = {"year", "valuation_date", "base_year", "stated_at"}
 _LONGEST_LIST = 6
@@ -74,9 +77,32 @@ _SENSES = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
 def controls_of(study: Document) -> list[Control]:
     found = [*_of_constants(study), *_of_constraints(study)]
-    for name in _GROUPS:
-        found += _inside((name,), study.get(name, {}))
-    return sorted(found, key=lambda one: (_ORDER.index(one.group), not one.is_searched))
+    for name, table in study.items():
+        if isinstance(table, Mapping) and name not in _NOT_ASSUMPTIONS:
+            found += _inside((name,), table)
+    order = [*_ORDER, *(one.group for one in found if one.group != RANGES), RANGES]
+    return sorted(found, key=lambda one: (order.index(one.group), not one.is_searched))
+
+
+def _group(path: Path) -> str:
+    table = str(path[0])
+    if _expected_return(path):
+        return EXPECTED
+    return _GROUPS.get(table, table.replace("_", " ").capitalize())
+
+
+def _expected_return(path: Path) -> str:
+    """The label of a value that sets an expected return, and nothing for any other."""
+    match path:
+        case ("returns", "mean"):
+            return "Expected return"
+        case ("returns", "assets", asset, "mean"):
+            return f"Expected return on {str(asset).replace('_', ' ')}"
+        case ("returns", "short_rate", "mean"):
+            return "Expected return on cash (log)"
+        case ("returns", "equity" | "bond" as asset, "premium"):
+            return f"Expected return on {asset}, over cash (log)"
+    return ""
 
 
 def is_open(value: object) -> bool:
@@ -101,7 +127,7 @@ def _inside(path: Path, value: Any) -> Iterator[Control]:
         for name in names:
             found = _inside((*path, name), value[name])
             if is_mix and "rest" not in value.values() and name == names[-1]:
-                found = (one for one in found if one.group == _RANGES)  # It takes the rest.
+                found = (one for one in found if one.group == RANGES)  # It takes the rest.
             yield from found
     elif isinstance(value, list) and path[-1] == "correlations":
         for index, pair in enumerate(value if len(value) <= _LONGEST_LIST**2 else ()):
@@ -126,7 +152,7 @@ def _choices(path: Path) -> Mapping[str, str]:
 def _numeric(path: Path, number: float, has_percent_sign: bool) -> Control:
     name = next(part for part in reversed(path) if isinstance(part, str))
     name = "weights" if "weights" in path else name
-    group = _GROUPS[str(path[0])]
+    group = _group(path)
     if group == POLICY and path[1] not in ("spread_period", "weights", "glide_path", "rate_gain"):
         group = POLICY if name in ("contribution_rate", "spread_factor") else _RULES
     is_rate = (name in _RATES or name in _SHARES) and "lags" not in path
@@ -145,7 +171,7 @@ def _ends_around(
     number: float, is_rate: bool, usual: tuple[float, float] | None = None
 ) -> tuple[float, float]:
     if usual:
-        return min(usual[0], number), max(usual[1], number)
+        return _including(usual, number)
     reach = max(abs(number) / 2, 0.02 if is_rate else 0)
     return (max(number - reach, 0) if number >= 0 else number - reach), number + reach
 
@@ -168,12 +194,14 @@ def _searched(path: Path, span: Any) -> Iterator[Control]:
     yield control
     for end, words, number in (("min", "least", low), ("max", "most", high)):
         if number is not None:
-            bound = replace(control, path=(*path, end), group=_RANGES, value=number, ends=None)
+            bound = replace(control, path=(*path, end), group=RANGES, value=number, ends=None)
             yield replace(bound, label=f"{control.label}, at {words}")
 
 
 def _label(path: Path) -> str:
     table, *parts = path
+    if words := _expected_return(path):
+        return words
     if "weights" in parts or "glide_path" in parts:
         return label(".".join(map(str, parts)))
     if parts[0] == "corridor" and len(parts) == 2:
@@ -181,7 +209,7 @@ def _label(path: Path) -> str:
     if table == "returns" and parts[0] in ("assets", "factors"):
         parts = parts[1:]
     # These begin with a name of the user's own, or that of an asset.
-    is_named = table in ("returns", "stress", "scenarios")
+    is_named = table in ("returns", "stress", "scenarios", "policies")
     owner = f"{parts.pop(0)}: " if is_named and len(parts) > 1 and not _is_listed(parts) else ""
     words = " ".join(_word(part, table) for part in parts)
     text = owner.replace("_", " ") + words
@@ -226,6 +254,16 @@ def _subject(expression: str) -> str:
     return words
 
 
+def _possible(expression: str) -> tuple[float, float]:
+    """The values that a metric can take, and so those at which a limit on it makes sense."""
+    call = metric_named(expression)
+    if call and call.kind.startswith("prob_"):
+        return 0, 1
+    if call and call.kind.startswith(("var_", "sd_")):
+        return 0, math.inf
+    return -math.inf, math.inf
+
+
 def _of_constraints(study: Document) -> Iterator[Control]:
     for path, text in constraints_of(study).items():
         left, sense, right = _sides(text)
@@ -234,16 +272,19 @@ def _of_constraints(study: Document) -> Iterator[Control]:
             written = re.sub(r"[\s_]", "", token[0])
             number = read_share(written) if "%" in written else float(written)
             is_percentage, words = "%" in written, f"{token[0]} in {text}"
+            possible = _possible("")
             call = re.search(r"(\w+)\(\s*$", text[: token.start()])
             if token.end() == len(text.rstrip()) and token[0] == right:
                 words, is_percentage = f"{_subject(left)}, {sense}", is_percentage or is_share(left)
+                possible = _possible(left)
             elif plan_figure := re.fullmatch(rf"{re.escape(token[0])}\s*\*\s*(\w+)", right):
                 words = f"{_subject(left)}, {sense}, against {plan_figure[1].replace('_', ' ')}"
             elif call and call[1] in METRICS and METRICS[call[1]].arguments:
                 is_percentage |= METRICS[call[1]].arguments[0].is_percentage
                 words = f'N in "{_subject(left)}"' if label(left) != left else words
             ends = None if call else _ends_around(number, is_percentage)
-            yield Control(path, LIMITS, words, number, is_percentage, ends=ends, place=token.span())
+            control = Control(path, LIMITS, words, number, is_percentage, ends=ends)
+            yield replace(control, place=token.span(), possible=_including(possible, number))
 
 
 def _of_constants(study: Document) -> Iterator[Control]:
@@ -252,8 +293,14 @@ def _of_constants(study: Document) -> Iterator[Control]:
     }
     for name, value in study.get("constants", {}).items():
         number, words, is_percentage = read_share(value), name, "%" in str(value)
-        if name in limits:
-            left, sense = limits[name]
+        left, sense = limits.get(name, ("", ""))
+        if left:
             words = f"{_subject(left)}, {sense} ({name})"
         ends = _ends_around(number, is_percentage)
-        yield Control(("constants", name), LIMITS, words, number, is_percentage, ends=ends)
+        control = Control(("constants", name), LIMITS, words, number, is_percentage, ends=ends)
+        yield replace(control, possible=_including(_possible(left), number))
+
+
+def _including(span: tuple[float, float], number: float) -> tuple[float, float]:
+    """A study opens with its own value, whatever that is."""
+    return min(span[0], number), max(span[1], number)

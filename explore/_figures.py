@@ -89,9 +89,7 @@ def frontier(
         _axis(_in_money(label(name), money if unit_of(name) == "money" else ""), is_share(name))
         for name in axes
     )
-    figure = _figure(traces, across, up, "closest")
-    figure["layout"]["legend"] = {"x": 1.02, "y": 1}
-    return figure
+    return _figure(traces, across, up, "closest")
 
 
 def _at(axes: Sequence[str], policies: Sequence[Result], name: str) -> Figure:
@@ -101,7 +99,7 @@ def _at(axes: Sequence[str], policies: Sequence[Result], name: str) -> Figure:
 
 def _described(point: Point, controls: Sequence[Control]) -> str:
     return "<br>".join(
-        _text(f"{control.label}: {text}{'%' if control.is_percentage else ''}")
+        _text(f"{control.label}: {text}{control.unit}")
         for control, text in zip(controls, point.texts, strict=True)
         if control.group == POLICY
     )

@@ -48,8 +48,12 @@ class Frontiers:
 
     def curves(self, answer: Answer, check: Callable[[], None]) -> Curves:
         """``check`` is called often, and may raise to stop the work."""
-        session, found = self._session, answer.result.answer
-        if session.is_simulated and isinstance(found, Frontier):
+        session = self._session
+        if answer.policy and not answer.policy.metrics and answer.policy.status != "unstable":
+            return Curves({}, "")  # It is only followed along stress paths.
+        searched = session.searched(answer.texts)
+        found = searched[1].result.answer if searched else None
+        if isinstance(found, Frontier):
             free = session.released(answer.texts)
             points = []
             for row in found.rows:
@@ -133,7 +137,7 @@ class Frontiers:
             name = "Policies tried"
             if len(moved) > 1:
                 control = moved[1][1]
-                name = f"{control.label}: {steps[0]}{'%' if control.is_percentage else ''}"
+                name = f"{control.label}: {steps[0]}{control.unit}"
             try:
                 point = self.point(tuple(own.get(place, text) for place, text in enumerate(texts)))
             except InputError:

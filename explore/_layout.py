@@ -1,6 +1,5 @@
 """The page before any answer: its controls, its buttons, and the places for the rest."""
 
-import secrets
 from itertools import groupby
 from typing import Any
 
@@ -9,11 +8,12 @@ from dash import dcc, html
 from ..reports.prose import plain
 from ._answer_view import GRAPH
 from ._control import Control
-from ._controls import LIMITS, POLICY
-from ._session import Session
+from ._controls import EXPECTED, LIMITS, PLAN, POLICY
+from ._session import Session, Texts
 
 
-def layout_of(session: Session) -> html.Div:
+def layout_of(session: Session, texts: Texts, server: str) -> html.Div:
+    """``texts`` are the controls' own, and ``server`` tells this run from any other."""
     buttons = [
         html.Button("Pin this case", id="pin"),
         html.Button("Unpin", id="unpin", hidden=True),
@@ -24,27 +24,25 @@ def layout_of(session: Session) -> html.Div:
     empty = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
     frontier = [
         html.H2("The frontier"),
-        dcc.Graph(id="frontier", figure=empty, config=GRAPH),
+        html.Div(dcc.Graph(id="frontier", figure=empty, config=GRAPH), id="frontier-plot"),
         html.P(id="caption", className="note"),
     ]
     answer = [
-        html.P(id="problem", role="alert"),
-        html.Div([html.P(id="basis", className="note"), html.Div(id="lead")], className="card"),
-        html.Div(id="beside", className="card"),
-        html.Div(frontier, className="card"),
+        html.Div(id="lead", className="card"),
         html.Div(id="charts"),
+        html.Div(id="warnings"),
+        html.Div(id="beside", className="card"),
+        html.Div(id="found", className="card"),
+        html.Div(frontier, id="frontier-card", className="card"),
         html.Div([html.H2("In detail"), html.Div(id="details")], className="card"),
     ]
     return html.Div(
         [
             html.Header([html.H1(plain(session.title)), html.Nav(buttons)]),
-            html.Aside([_search_box(session), *_groups(session)]),
-            html.Main(answer),
-            dcc.Store(id="page", data=secrets.token_hex(8)),
-            dcc.Store(id="shown", data=session.opening),
-            dcc.Store(id="pinned"),
-            dcc.Download(id="download"),
-            dcc.Interval(id="clock", interval=250, disabled=True),
+            html.Aside([_search_box(session), *_groups(session, texts)]),
+            html.Section([html.P(id="status", role="status"), html.Main(answer)]),
+            html.Data(id="drawn", hidden=True),
+            html.Data(id="server", value=server, hidden=True),
         ],
         className="page",
     )
@@ -57,30 +55,35 @@ def _search_box(session: Session) -> html.Div:
         html.Button("Cancel", id="cancel", hidden=True),
         html.Progress(id="progress", hidden=True),
         html.P(id="searching", className="note", role="status"),
+        html.Button("Go to the searched case", id="show-found", hidden=True),
     ]
     return html.Div(parts, className="search", hidden=not session.searches)
 
 
-def _groups(session: Session) -> list[html.Details]:
+def _groups(session: Session, texts: Texts) -> list[html.Details]:
     groups = []
     for name, members in groupby(enumerate(session.controls), key=lambda one: one[1].group):
-        rows = [_row(place, control, session.opening[place]) for place, control in members]
-        is_open = name in (POLICY, LIMITS)
+        controls = dict(members)
+        rows: list[Any] = [_row(place, control) for place, control in controls.items()]
+        if name == PLAN and session.about_the_rate:
+            rows.insert(0, html.P(session.about_the_rate, id="held-rate", className="note"))
+        has_moved = any(texts[place] != session.opening[place] for place in controls)
+        is_open = has_moved or name in (POLICY, EXPECTED, LIMITS)
         groups.append(html.Details([html.Summary(name), *rows], open=is_open))
     return groups
 
 
-def _row(place: int, control: Control, text: str) -> html.Div:
+def _row(place: int, control: Control) -> html.Div:
     name = f"value-{place}"
     parts: list[Any] = [html.Label(plain(control.label), htmlFor=name)]
     if control.choices:
-        options = list(control.choices)
-        parts.append(dcc.Dropdown(options, text, id=name, clearable=False, searchable=False))
+        parts.append(html.Select([html.Option(one, value=one) for one in control.choices], id=name))
     else:
-        parts.append(dcc.Input(text, id=name, type="text", debounce=True, autoComplete="off"))
-        parts.append(html.Span("%" if control.is_percentage else "", className="unit"))
+        parts.append(dcc.Input("", id=name, type="text", autoComplete="off"))
+        parts.append(html.Span(control.unit, className="unit"))
     if ends := control.slider():
-        slider = dcc.Slider(*ends, id=f"slider-{place}", marks=None, allow_direct_input=False)
+        low, high, step = ends
+        slider = dcc.Input(low, id=f"slider-{place}", type="range", min=low, max=high, step=step)
         parts.append(html.Div(slider, className="slider"))
     parts.append(html.P(id=f"message-{place}", className="message", role="alert"))
     return html.Div(parts, className="control choice" if control.choices else "control")

@@ -18,13 +18,16 @@ from ..studies.execution import Sharing
 from ..studies.file import Document
 from ..studies.resolve import Inputs
 from ..studies.running import answer_study, load
+from ._assumptions import with_expected_return, with_true_discount_rate
 from ._changes import changed, value_at, with_nothing_to_search, without
 from ._control import Control
-from ._controls import controls_of
+from ._controls import RANGES, controls_of
 
 MOST_PATHS = 5000
 Texts = tuple[str, ...]
 """What each control says, in order. A searched value that is left empty is solved for."""
+_ROUNDING = 5e-4
+"""A box shows four figures, so a value at the end of its range may seem to pass it."""
 _TOO_SLOW = ("sensitivity", "uncertainty", "any_rule", "region")
 _REFUSED = {
     "sweep": "Remove [sweep]; the page's controls move the same values",
@@ -64,14 +67,17 @@ class Session:
         resolved = for_json(self._inputs.with_full_paths(whole.resolved))
         self.study = without(resolved, *self.left_out)
         self.title: str = whole.title or os.fspath(source)
-        self.controls = controls_of(self.study)
+        controls = with_expected_return(controls_of(self.study))
+        self.controls, self.about_the_rate = with_true_discount_rate(
+            controls, self.study, self.inputs
+        )
         self.case: Case = whole.engine.case
         self.is_simulated = whole.engine.simulation is not None
         self._paths = whole.engine.draws.paths if self.is_simulated else 0  # type: ignore[attr-defined]
         self.answering = threading.Lock()
         """Held while a control waits for its answer. Other work gives way to it."""
         self._exact: dict[tuple[int, str], Any] = {}
-        self._searched: dict[Texts, Answer] = {}
+        self._searched: dict[Texts, tuple[Texts, Answer]] = {}
         self._remembered = lru_cache(maxsize=64)(self._answer)
         self.opening = self._opening()
 
@@ -83,9 +89,10 @@ class Session:
         return self._inputs.for_a_changed_study()
 
     def answer(self, given: Sequence[object]) -> Answer:
+        """Every simulated answer is on the same paths, so that any two can be compared."""
         texts = self.texts_of(given)
         with self.answering:
-            return self._searched.get(texts) or self._remembered(texts)
+            return self._remembered(texts)
 
     def texts_of(self, given: Sequence[object]) -> Texts:
         """What a browser sent, once every part of it is seen to be a value of its control."""
@@ -143,11 +150,38 @@ class Session:
             policy = answer.rows[len(answer.rows) // 2] if answer.rows else answer.nearest
         assert policy
         held = self.holding(texts, policy)
-        self._searched[held] = Answer(held, found.study, found.result)
+        self._searched[texts] = held, found
         return held
 
-    def was_searched(self, texts: Texts) -> bool:
-        return texts in self._searched
+    def searched(self, texts: Texts) -> tuple[Texts, Answer] | None:
+        """The controls and the answer that a search gave for this case, whatever its policy."""
+        return self._searched.get(self.released(texts))
+
+    def beyond_ranges(self, answer: Answer) -> dict[int, str]:
+        """A remark on each value that is held outside its range, by the place of its control."""
+        places = {control.path: place for place, control in enumerate(self.controls)}
+        remarks = {}
+        for place, end in enumerate(self.controls):
+            if end.group != RANGES:
+                continue
+            held = places.get(end.path[:-1])
+            if held is None:  # The last asset has no control, and takes the rest.
+                values = answer.policy.policy_values if answer.policy else {}
+                value = values.get(".".join(map(str, end.path[1:-1])))
+            elif answer.texts[held]:
+                value = self.controls[held].read(answer.texts[held])
+            else:
+                continue
+            if value is None:
+                continue
+            bound, is_most = end.read(answer.texts[place]), end.path[-1] == "max"
+            excess = value - bound if is_most else bound - value
+            if excess > _ROUNDING * abs(bound) + 1e-9:
+                remarks[place if held is None else held] = (
+                    f"{end.label.rpartition(',')[0]} is {end.text(value)}{end.unit}, and the study "
+                    f"allows at {'most' if is_most else 'least'} {end.text(bound)}{end.unit}."
+                )
+        return remarks
 
     def _answer(self, texts: Texts, progress: Progress = silent) -> Answer:
         study = self.study_at(texts)
