@@ -10,7 +10,7 @@ from pensionopt.engines import exact_moments
 from pensionopt.engines.core import Case
 from pensionopt.engines.exact import ExactEngine
 from pensionopt.models import AssetReturns, Plan, Range, SpreadPolicy
-from pensionopt.optim.questions import allowed_mixes, solve_any_rule
+from pensionopt.optim.analyses import allowed_mixes, solve_any_rule
 
 from .process import quickest
 from .programme import Nodes, Problem, least_var_contribution

@@ -18,7 +18,7 @@ from pensionopt.optim.solvers.simulated._optimum import SimulatedSearch
 from pensionopt.optim.solvers.simulated._optuna import _distributions
 from pensionopt.optim.solvers.simulated._trials import Trial
 from pensionopt.studies import run_study
-from pensionopt.studies.asking._annuity import study_of
+from pensionopt.studies.assembly._annuity import study_of
 from pensionopt.studies.resolve._inputs import Inputs
 
 from .timing import Finding, timed, within

@@ -11,6 +11,7 @@ from pensionopt.engines.simulation._draws import Draws
 from pensionopt.engines.simulation._engine import thread_count
 from pensionopt.engines.simulation._years import project
 from pensionopt.models import Horizon, IidReturns, Plan, Simulation, SpreadPolicy
+from pensionopt.models.plan import figures_of
 
 from .process import run_study
 from .timing import Finding, agree, faster, timed
@@ -24,7 +25,10 @@ RULES = '{method="losses", spread_period=20, smoothing_years=5, corridor=0.2, fl
 def numpy_loop(growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Vectorised over paths, with rings of past gains and layers so that nothing is shifted."""
     years, paths = growth.shape
-    cost, annuities = float(PLAN._basis().normal_cost), np.cumsum(1.06 ** -np.arange(20))[::-1]
+    cost, annuities = (
+        float(figures_of(PLAN).basis().normal_cost),
+        np.cumsum(1.06 ** -np.arange(20))[::-1],
+    )
     left, unrecognised = annuities / annuities[0], np.array([0.8, 0.6, 0.4, 0.2])
     funds, paid = np.empty((2, years + 1, paths))
     gains, layers = np.zeros((4, paths)), np.zeros((20, paths))

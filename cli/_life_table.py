@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..models.values import placed_under
 from ._commands import AsJson, Version, screen_width
 
 if TYPE_CHECKING:
@@ -129,7 +130,7 @@ def _rate(text: str) -> float:
     try:
         return within(read_rate, _LOWEST_RATE)(given)
     except InputError as error:
-        raise error._under("rate") from None
+        raise placed_under(error, "rate") from None
 
 
 def _record(

@@ -100,7 +100,7 @@ def report(
 def _holding(out: Path) -> Iterator[None]:
     """A folder that cannot take the report is refused before any work."""
     from ..reports.files import ALWAYS_WRITTEN, OutputFolder
-    from ..studies.execution import STORE, only_run_in
+    from ..studies.workers import STORE, only_run_in
 
     with only_run_in(out):
         OutputFolder(out).check(ALWAYS_WRITTEN)

@@ -8,6 +8,7 @@ from dash import dcc, html
 from ..optim import StressResult
 from ..reports.prose import Table, plain
 from ..reports.views import summary_of, warnings_of
+from ..studies.assembly import parts_of
 from ._figures import Figure, fans, stress_paths
 from ._frontier import Frontiers
 from ._session import Answer, Session
@@ -108,5 +109,5 @@ def chart_card(heading: str, figure: Figure) -> html.Div:
 
 
 def _stress(answer: Answer) -> StressResult | None:
-    part = answer.result._parts.get("stress")
+    part = parts_of(answer.result).get("stress")
     return part if isinstance(part, StressResult) else None

@@ -9,9 +9,8 @@ from typing import Any
 
 from ..optim import Result, StressResult
 from ..reports.prose import employer_key, is_share, label, plain, unit_of, year_name
-from ._control import Control
-from ._controls import POLICY
 from ._frontier import Curves, Point
+from .controls import POLICY, Control
 
 Figure = dict[str, Any]
 _BLUE, _VERMILION, _PURPLE, _INK = "#0072B2", "#D55E00", "#8E4585", "#1c2733"

@@ -11,13 +11,11 @@ import numpy as np
 from ..engines.core import Work
 from ..models import InputError
 from ..optim import Frontier, Result
-from ..optim.questions import answer_one
-from ..studies.asking import FundingStudy
+from ..optim.analyses import answer_one
+from ..studies.assembly import FundingStudy
 from ..studies.file import Document
-from ._changes import without
-from ._control import Control
-from ._controls import POLICY, constraints_of
 from ._session import Answer, Session, Texts
+from .controls import POLICY, Control, constraints_of, without
 
 _POINTS, _STEPS, _YEARS_SHOWN = 15, 5, 30
 _QUESTIONS = ("optimize", "frontier", "stress", "autocovariance", "metrics")

@@ -7,9 +7,8 @@ from dash import dcc, html
 
 from ..reports.prose import plain
 from ._answer_view import GRAPH
-from ._control import Control
-from ._controls import EXPECTED, LIMITS, PLAN, POLICY
 from ._session import Session, Texts
+from .controls import EXPECTED, LIMITS, PLAN, POLICY, Control
 
 
 def layout_of(session: Session, texts: Texts, server: str) -> html.Div:

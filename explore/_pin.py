@@ -2,9 +2,9 @@
 
 from ..reports.prose import Table, limited_figures
 from ..reports.views import summary_of
-from ._controls import POLICY
 from ._frontier import Frontiers
 from ._session import Answer, Session
+from .controls import POLICY
 
 _TODAY = "Today's policy"
 Column = dict[tuple[str, str], str]

@@ -13,15 +13,22 @@ from ..models.values import read_share
 from ..optim import Frontier, Result, RobustResult
 from ..optim.answers import chosen_in, for_json
 from ..studies import StudyResult
-from ..studies.asking import FundingStudy, is_annuity_study
-from ..studies.execution import Sharing
+from ..studies.assembly import FundingStudy, is_annuity_study
 from ..studies.file import Document
 from ..studies.resolve import Inputs
 from ..studies.running import answer_study, load
-from ._assumptions import with_expected_return, with_true_discount_rate
-from ._changes import changed, value_at, with_nothing_to_search, without
-from ._control import Control
-from ._controls import RANGES, controls_of
+from ..studies.workers import Sharing
+from .controls import (
+    RANGES,
+    Control,
+    changed,
+    controls_of,
+    value_at,
+    with_expected_return,
+    with_nothing_to_search,
+    with_true_discount_rate,
+    without,
+)
 
 MOST_PATHS = 5000
 Texts = tuple[str, ...]

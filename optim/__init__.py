@@ -1,17 +1,6 @@
 """Solvers, which move the free numbers of a policy."""
 
-from .answers import (
-    AnyRule,
-    Change,
-    Comparison,
-    ConstraintResult,
-    Frontier,
-    InfeasibleError,
-    ObjectiveResult,
-    Result,
-    Search,
-)
-from .questions import (
+from .analyses import (
     AnnuityResult,
     AnnuityYear,
     Effect,
@@ -39,6 +28,17 @@ from .questions import (
     rate_gain_band,
     recover,
     stress,
+)
+from .answers import (
+    AnyRule,
+    Change,
+    Comparison,
+    ConstraintResult,
+    Frontier,
+    InfeasibleError,
+    ObjectiveResult,
+    Result,
+    Search,
 )
 
 __all__ = [

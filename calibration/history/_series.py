@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Caution, show
+from ...models.values import Caution, placed_under, show
 from ..flows import stated_months, title_of
 from ..tables import Table, choose_block, is_figure, read_tables, spell_rows
 from ._calendar import MONTHS_APART, Frequency, Series, find_frequency, years_of
@@ -88,7 +88,7 @@ def _from_two_tables(source: HistoryFile, folder: Path) -> DatedSeries:
         factors = read_series(of_factors, folder)
     except InputError as error:
         if error.key.partition(".")[0] in FactorsFile.model_fields:
-            raise error._under("factors_from") from None
+            raise placed_under(error, "factors_from") from None
         raise
     for read in (returns, factors):
         if not read.dated:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, show
+from ...models.values import Array, placed_under, show
 from ..tables import Cell, is_figure, is_missing, is_word, parse_number, tidy
 from ._bands import OLDEST_AGE, Band, Label, close_bands, not_a_band, read_label, spread_over
 from ._columns import roles_of, words_of
@@ -79,7 +79,7 @@ def read_grids(source: MemberGrids, folder: Path) -> Part:
     try:
         doubt_odd_cells(counts.found, odd, heads[spread.odd].sum(), heads.sum())
     except InputError as error:
-        raise error._under("headcount") from None
+        raise placed_under(error, "headcount") from None
     rows = {
         "status": np.full(len(heads), "active"),
         "count": heads,
@@ -108,7 +108,7 @@ def _read_grid(grids: MemberGrids, key: str, folder: Path) -> _Grid:
             found, source, "count" if key == "headcount" else key, grids.spread_bands
         )
     except InputError as error:
-        raise error._under(key) from None
+        raise placed_under(error, key) from None
 
 
 def _read_cells(found: Found, source: GridFile, role: str, spread: bool) -> _Grid:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...models import InputError, Members
-from ...models.values import Caution
+from ...models.values import Caution, placed_under
 from ._grids import read_grids
 from ._list import read_list
 from ._part import ControlTotal, Part, spell_totals
@@ -84,7 +84,7 @@ def _read_further_lists(
         try:
             parts.append(read_list(listed, folder, valuation_date, status))
         except InputError as error:
-            raise error._under(key) from None
+            raise placed_under(error, key) from None
     return parts
 
 

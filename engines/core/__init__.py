@@ -26,7 +26,15 @@ from ._measure import (
     check_needs,
     share_of,
 )
-from ._outcome import NotInOutcomeError, Outcome, scenario_of, variation
+from ._outcome import (
+    NotInOutcomeError,
+    Outcome,
+    error_of_sum,
+    rows_of,
+    scenario_of,
+    variation,
+    workings,
+)
 from ._profile import Profile
 from ._spread_factor import instalment, layer_shares, longest_period, spread_factor, spread_period
 from ._start import Start, start_of
@@ -70,10 +78,12 @@ __all__ = [
     "about_payroll",
     "check_needs",
     "compiled",
+    "error_of_sum",
     "instalment",
     "layer_shares",
     "longest_period",
     "marked",
+    "rows_of",
     "scenario_of",
     "share_of",
     "silent",
@@ -83,4 +93,5 @@ __all__ = [
     "variance_at",
     "variation",
     "weighted_sum",
+    "workings",
 ]

@@ -20,9 +20,16 @@ from ...models import (
     SpreadPolicy,
 )
 from ...models.economy import StateSpace
-from ...models.plan import Basis
-from ...models.policy import WEIGHT_PREFIX, glide_mixes
-from ...models.values import Array, suggest
+from ...models.plan import Basis, figures_of
+from ...models.policy import (
+    WEIGHT_PREFIX,
+    glide_mixes,
+    linear_settings,
+    rule_numbers,
+    rule_values,
+    with_settings,
+)
+from ...models.values import Array, placed_under, suggest
 from ._market import RateExposure
 from ._spread_factor import spread_factor, spread_period
 
@@ -50,7 +57,7 @@ def _space_of(plan: Plan, returns: ReturnModel) -> StateSpace:
     try:
         space = returns._market_space(market.series, market.curve) if market else None
     except InputError as error:
-        raise error._under("plan.market") from None
+        raise placed_under(error, "plan.market") from None
     for name in returns._unread_factors:
         if not (market and market.series == name):
             problem = "nothing reads this factor, so it would be ignored"
@@ -75,6 +82,7 @@ class Case:
     ) -> None:
         """``contributions`` are paid whatever happens: by year, net of payroll growth."""
         self.plan, self.returns, self.policy = plan, returns, policy
+        self.figures = figures_of(plan)
         self.space = space or _space_of(plan, returns)
         self.exposure = RateExposure(self.space, plan.market.curve) if plan.market else None
         self.contributions = contributions
@@ -85,7 +93,7 @@ class Case:
             self._check_payroll()
         if plan.timing == "middle":
             self._check_timing()
-        self.settings = {**policy._settings(), "valuation_rate": plan.valuation_rate}
+        self.settings = {**linear_settings(policy), "valuation_rate": plan.valuation_rate}
         if self.space.short_rate is None:
             del self.settings["rate_gain"]
         else:
@@ -103,7 +111,7 @@ class Case:
     def choices(self) -> dict[str, Range | Choice]:
         """What only a simulated search can choose: categories, and the rules."""
         listed = {name: value for name, value in self.settings.items() if isinstance(value, Choice)}
-        rules = self.policy._rule_numbers().items()
+        rules = rule_numbers(self.policy).items()
         open_rules = {name: value for name, value in rules if isinstance(value, Range | Choice)}
         return listed | {n: value for n, value in open_rules.items() if n not in self.settings}
 
@@ -134,7 +142,7 @@ class Case:
                 values[name] = f"{100 * values[name]}%"  # Bare, it would be taken for a slip.
         if "valuation_rate" in values:
             plan = plan.replace(valuation_rate=values.pop("valuation_rate"))
-        return plan, self.policy._with_settings(values) if values else self.policy
+        return plan, with_settings(self.policy, values) if values else self.policy
 
     def refuse_ranges(self, chosen: Container[str] = ()) -> None:
         """Raise if a range is left that nothing has chosen from."""
@@ -155,14 +163,14 @@ class Case:
             k: np.asarray(v, dtype=float) for k, v in settings.items() if not isinstance(v, str)
         }
         weights = self._weight_matrix(settings, values)
-        basis = self.plan._basis(values["valuation_rate"])
+        basis = self.figures.basis(values["valuation_rate"])
         force = self._payment_force(values, basis)
         inflow = self._fill_speed(values, basis, force)
         if self.plan.expenses:
             spent = (
                 self.plan.expenses
                 * (self.plan.payroll or 0)
-                / self.plan._timing(basis.valuation_rate)
+                / self.figures.timing(basis.valuation_rate)
             )
             basis = replace(
                 basis, normal_cost=basis.normal_cost + spent, benefits=basis.benefits + spent
@@ -195,8 +203,8 @@ class Case:
     def funded_today(self) -> float:
         plan = self.plan
         if plan.stated_at and not isinstance(plan.valuation_rate, Range):
-            return plan._opening_assets / float(plan._basis().liability)
-        return plan._opening_assets / plan.liability
+            return self.figures.opening_assets / float(self.figures.basis().liability)
+        return self.figures.opening_assets / plan.liability
 
     @cached_property
     def glide_mixes(self) -> Array:
@@ -221,8 +229,8 @@ class Case:
         ``mix`` is what a rule holds today, in place of the policy's own weights.
         """
         assert self.exposure
-        terms = self.plan._by_term(0, linear.basis.valuation_rate)
-        assets = self.plan._opening_assets if from_today else linear.basis.liability
+        terms = self.figures.by_term(0, linear.basis.valuation_rate)
+        assets = self.figures.opening_assets if from_today else linear.basis.liability
         if mix is None:
             today = self.glide_weights_today()
             mix = np.array(list(today.values())) if today else linear.weights
@@ -308,7 +316,7 @@ class Case:
     def _check_payroll(self) -> None:
         for name in ("floor", "cap", "largest_step", "contribution_rate"):
             is_zero_limit = name in ("floor", "cap") and getattr(self.policy, name) == 0
-            if name in self.policy._rule_values() and not is_zero_limit:
+            if name in rule_values(self.policy) and not is_zero_limit:
                 remedy = f"Add it, since policy.{name} is a share of it"
                 raise InputError("this is missing", remedy, "plan.payroll")
 
@@ -322,7 +330,7 @@ class Case:
         plan = self.plan
         if not isinstance(self.policy, AggregatePolicy):
             for key in _AGGREGATE_KEYS:
-                if getattr(plan, key) is not None and not plan._is_tabulated:
+                if getattr(plan, key) is not None and not self.figures.is_tabulated:
                     problem = "only the aggregate method reads this, so it would be ignored"
                     remedy = 'Remove it, or set policy.method = "aggregate"'
                     raise InputError(problem, remedy, f"plan.{key}", getattr(plan, key))

@@ -20,7 +20,7 @@ class Figures:
 
     @cached_property
     def _schedule(self) -> Schedule:
-        return self._case.plan._schedule(self.years, self.valuation_rate)
+        return self._case.figures.schedule(self.years, self.valuation_rate)
 
     @cached_property
     def _as_paid(self) -> Array:
@@ -52,7 +52,7 @@ class Figures:
     @cached_property
     def to_nominal(self) -> Array:
         """What turns an amount into money of its day."""
-        growth = self._case.plan._basis(self.valuation_rate).growth
+        growth = self._case.figures.basis(self.valuation_rate).growth
         return np.asarray((1 + growth) ** np.arange(self.years + 1) / self._schedule.unit)
 
     @property

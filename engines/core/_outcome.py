@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -33,6 +34,39 @@ class NotInOutcomeError(InputError, KeyError, AttributeError):
     """A name that an outcome cannot give, whether it was asked for as a key or an attribute."""
 
 
+@dataclass
+class Workings:
+    """What engines and solvers share of an outcome, and its users do not see."""
+
+    values: dict[str, Any]
+    """Each is a number, an array, or a function that gives one when it is first read."""
+    shape: tuple[int, ...]
+    influences: dict[str, Any] = field(default_factory=dict)
+    """These are kept for one simulated policy; see `Estimate`."""
+    derivers: tuple[Callable[[Measure], Any], ...] = ()
+    """For each scenario, this works out a metric that is not among the values."""
+    _derived: dict[tuple[str, int], Any] = field(default_factory=dict)
+
+    def derive(self, metric: Measure, scenario: int = 0) -> Any:
+        """Work out a metric that was not asked for in advance."""
+        key = metric.name, scenario
+        if key not in self._derived:
+            self._derived[key] = np.broadcast_to(self.derivers[scenario](metric), self.shape)
+        return self._derived[key][()]
+
+    def picked(
+        self, index: tuple[Any, ...], values: Mapping[str, Any], shape: tuple[int, ...] = ()
+    ) -> "Outcome":
+        """Return the outcome of the policies at this index, which has these values."""
+        picked = Outcome(values, shape)
+        scenarios = range(len(self.derivers))
+        workings(picked).derivers = tuple(partial(self._pick, index, k) for k in scenarios)
+        return picked
+
+    def _pick(self, index: tuple[Any, ...], scenario: int, metric: Measure) -> Any:
+        return self.derive(metric, scenario)[index]
+
+
 class Outcome(Mapping[str, Any]):
     """Metrics and policy values, by attribute or by name.
 
@@ -46,44 +80,9 @@ class Outcome(Mapping[str, Any]):
     """
 
     def __init__(self, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> None:
-        self._values = dict(values)
+        self._workings = Workings(dict(values), shape)
+        self._values = self._workings.values
         self.shape = shape
-        self._influences: dict[str, Any] = {}  # For one simulated policy; see `Estimate`.
-        # For each scenario, what works out a metric that is not among these.
-        self._derivers: tuple[Callable[[Measure], Any], ...] = ()
-        self._derived: dict[tuple[str, int], Any] = {}
-
-    def _derive(self, metric: Measure, scenario: int = 0) -> Any:
-        key = metric.name, scenario
-        if key not in self._derived:
-            self._derived[key] = np.broadcast_to(self._derivers[scenario](metric), self.shape)
-        return self._derived[key][()]
-
-    def _one(self, index: tuple[Any, ...], values: Mapping[str, Any]) -> "Outcome":
-        one = Outcome(values)
-        one._derivers = tuple(partial(self._pick, index, k) for k in range(len(self._derivers)))
-        return one
-
-    def _part(self, rows: Sequence[int]) -> "Outcome":
-        """Some policies of a flat batch, with every value worked out."""
-        index = (np.asarray(rows, dtype=int),)
-        part = self._one(index, {name: values[index] for name, values in self.items()})
-        part.shape = (len(rows),)
-        return part
-
-    def _pick(self, index: tuple[Any, ...], scenario: int, metric: Measure) -> Any:
-        return self._derive(metric, scenario)[index]
-
-    def _standard_error(self, factors: Mapping[str, float]) -> float:
-        """Of a sum of multiples of named values. Exact ones, and the policy's own, have none."""
-        known = [name for name in factors if name in self._influences]
-        if not known:
-            return 0.0
-        if any(math.isinf(self[name]) for name in known):
-            return math.inf
-        with np.errstate(all="ignore"):
-            influence = np.sum([factors[name] * self._influences[name] for name in known], axis=0)
-            return float(np.std(influence, ddof=1) / math.sqrt(len(influence)))
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._values:
@@ -145,11 +144,37 @@ class Outcome(Mapping[str, Any]):
 
     def at(self, *index: int) -> "Outcome":
         """The outcome of one policy in a batch."""
-        return self._one(index, {name: self[name][index] for name in self._values})
+        return self._workings.picked(index, {name: self[name][index] for name in self._values})
 
     def each(self) -> Iterator["Outcome"]:
         """The outcome of every policy in a batch, the last axis varying fastest."""
         names = list(self._values)
         columns = [np.ravel(self[name]).tolist() for name in names]
         rows = zip(np.ndindex(self.shape), zip(*columns, strict=True), strict=True)
-        return (self._one(index, dict(zip(names, row, strict=True))) for index, row in rows)
+        return (
+            self._workings.picked(index, dict(zip(names, row, strict=True))) for index, row in rows
+        )
+
+
+def workings(outcome: Outcome) -> Workings:
+    return outcome._workings
+
+
+def rows_of(batch: Outcome, rows: Sequence[int]) -> Outcome:
+    """Return some policies of a flat batch, with every value worked out."""
+    index = (np.asarray(rows, dtype=int),)
+    values = {name: column[index] for name, column in batch.items()}
+    return workings(batch).picked(index, values, (len(rows),))
+
+
+def error_of_sum(outcome: Outcome, factors: Mapping[str, float]) -> float:
+    """Return the standard error of a sum of multiples of named values. Exact ones add none."""
+    influences = workings(outcome).influences
+    known = [name for name in factors if name in influences]
+    if not known:
+        return 0.0
+    if any(math.isinf(outcome[name]) for name in known):
+        return math.inf
+    with np.errstate(all="ignore"):
+        influence = np.sum([factors[name] * influences[name] for name in known], axis=0)
+        return float(np.std(influence, ddof=1) / math.sqrt(len(influence)))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...models.values import Array
 from ._formula import Formula, Polynomial, value_at, variance_at
 from ._measure import Measure
-from ._outcome import Outcome, scenario_of
+from ._outcome import Outcome, scenario_of, workings
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Profile:
             at = variance_at if name.startswith("var_") else value_at
             values[name] = partial(at, coefficients, gain)
         outcome = Outcome(values, np.broadcast_shapes(self.shape, gain.shape))
-        outcome._derivers = tuple(partial(_derive, find, gain) for find in self.formulas)
+        workings(outcome).derivers = tuple(partial(_derive, find, gain) for find in self.formulas)
         return outcome
 
     def polynomial(self, name: str, metric: Measure | None) -> Polynomial | None:

@@ -21,7 +21,7 @@ class UnmeasuredEngine(Engine):
     simulation: None = None
 
     def __post_init__(self) -> None:
-        self.case.plan._check_reaches(self.horizon.years if self.horizon else None)
+        self.case.figures.check_reaches(self.horizon.years if self.horizon else None)
 
     def _refuse(self) -> NoReturn:
         raise InputError(

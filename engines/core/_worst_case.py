@@ -10,7 +10,7 @@ from ...models import InputError
 from ...models.values import Array
 from ._engine import INSTABILITY, Engine, Examination, Policies
 from ._measure import Measure
-from ._outcome import SCENARIO_MARK, Outcome
+from ._outcome import SCENARIO_MARK, Outcome, workings
 from ._profile import Profile
 from ._work import Work
 
@@ -111,13 +111,15 @@ class WorstCaseEngine(Engine):
 
 
 def _together(outcomes: Sequence[Outcome]) -> Outcome:
-    values = _joined([outcome._values for outcome in outcomes])
+    values = _joined([workings(outcome).values for outcome in outcomes])
     if limited := [outcome for outcome in outcomes if INSTABILITY in outcome]:
         values[INSTABILITY] = reduce(np.maximum, (outcome[INSTABILITY] for outcome in limited))
         values["max_spread_period"] = partial(_least_limit, limited)
     joined = Outcome(values, outcomes[0].shape)
-    joined._influences = _joined([outcome._influences for outcome in outcomes])
-    joined._derivers = tuple(derive for outcome in outcomes for derive in outcome._derivers)
+    workings(joined).influences = _joined([workings(outcome).influences for outcome in outcomes])
+    workings(joined).derivers = tuple(
+        derive for outcome in outcomes for derive in workings(outcome).derivers
+    )
     return joined
 
 

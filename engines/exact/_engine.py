@@ -9,7 +9,8 @@ import numpy as np
 
 from ...models import Horizon, InputError, Range
 from ...models.economy import SampledReturns
-from ...models.values import Array
+from ...models.policy import rule_values
+from ...models.values import Array, ends_of
 from ..core import (
     INSTABILITY,
     MEMBERS,
@@ -28,6 +29,7 @@ from ..core import (
     about_payroll,
     check_needs,
     start_of,
+    workings,
 )
 from ..rules import Step, steps_of
 from ._autocovariance import long_run_autocovariances
@@ -57,7 +59,7 @@ class ExactEngine(Engine):
             remedy = f"Use [sweep] to see each choice. Or: {SIMULATE}"
             raise InputError(problem, remedy, case.key_of(name), value)
         self._check_steps()
-        case.plan._check_reaches(self.horizon.years if self.horizon else None)
+        case.figures.check_reaches(self.horizon.years if self.horizon else None)
         if case.exposure and self.horizon and self.horizon.years > LONGEST_AT_MARKET:
             problem = "too long for exact moments at market rates"
             remedy = f"Use {LONGEST_AT_MARKET} or less, or leave out [horizon] for the long run"
@@ -80,7 +82,7 @@ class ExactEngine(Engine):
                 self._refuse(step)
 
     def _refuse(self, step: Step) -> NoReturn:
-        in_force = self.case.policy._rule_values()
+        in_force = rule_values(self.case.policy)
         name = next((key for key in reversed(step.keys) if key in in_force), None)
         key, value = (f"policy.{name}", in_force[name]) if name else ("plan.timing", "middle")
         if step.linear() is None:
@@ -93,7 +95,7 @@ class ExactEngine(Engine):
             problem = "layers have exact moments only in the long run, with iid returns"
             raise InputError(problem, SIMULATE, "policy.method", "losses")
         period = self.case.settings["spread_period"]
-        if (period._ends(1, 1)[1] if isinstance(period, Range) else period) > LONGEST_LAYER:
+        if (ends_of(period, 1, 1)[1] if isinstance(period, Range) else period) > LONGEST_LAYER:
             remedy = f"Use {LONGEST_LAYER} years or less"
             raise InputError("too long for layers", remedy, "policy.spread_period", period)
 
@@ -137,7 +139,7 @@ class ExactEngine(Engine):
     def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
         outcome = self.profile(policies).at()
         for metric in (one for one in metrics if one.is_exact and one.name not in outcome):
-            outcome._values[metric.name] = outcome._derive(metric)
+            workings(outcome).values[metric.name] = workings(outcome).derive(metric)
         return outcome
 
     def examine(

@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 
 from ...models import Plan
 from ...models.economy import StateSpace
+from ...models.plan import figures_of
+from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import FUNDED_TODAY, MEMBERS, Case, Polynomial, Profile, Start
 from ..rules import Line, Setup, steps_of
@@ -144,7 +146,7 @@ class Projection:
         sign = np.flip(np.flip(np.sign(kept), 1).cumprod(1), 1)
         inflow, assets = (
             (intercept - self._benefits[rows])[:, :year],
-            self.case.plan._opening_assets,
+            self.case.figures.opening_assets,
         )
         inflow[:, :1] += (1 - factor[:, :1]) * assets
         constants, terms = (
@@ -192,7 +194,9 @@ class Projection:
         if self.case.exposure:
             values["liability"] = moments["mean_liability"][0]
             values["hedge_ratio"] = self.case.hedge_ratio(self.linear, from_today=True)
-        values[FUNDED_TODAY] = np.asarray(plan._opening_assets / self.linear.basis.liability)
+        values[FUNDED_TODAY] = np.asarray(
+            figures_of(plan).opening_assets / self.linear.basis.liability
+        )
         if plan.member_rate is not None:
             values[MEMBERS] = np.asarray(self.setup.members[year] * self.schedule.unit[year])
         return Profile(
@@ -303,9 +307,9 @@ def year_records(setup: Setup, columns: Mapping[str, Sequence[float]]) -> list[d
 
 def has_stability_limits(case: Case) -> bool:
     """Whether the fund would go on for ever as under a plain open period, or under layers."""
-    if case.plan._has_yearly_figures or case.is_mid_year:
+    if case.figures.has_yearly_figures or case.is_mid_year:
         return False
-    keys = case.policy._rule_values().keys() - {"existing_bases", "amortization", "payment_growth"}
+    keys = rule_values(case.policy).keys() - {"existing_bases", "amortization", "payment_growth"}
     return not keys or case.policy.method == "losses"
 
 

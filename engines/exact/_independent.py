@@ -37,7 +37,7 @@ class IndependentYears:
         self._carried = whole[:, None] - self._factor * part[:, None]
         outgo = outgo * timing
         self._mean, self._variance = np.zeros((2, count, len(weights)))
-        self._mean[0] = setup.case.plan._opening_assets
+        self._mean[0] = setup.case.figures.opening_assets
         with np.errstate(over="ignore", invalid="ignore"):
             for year in range(count - 1):
                 mean, factor = self._mean[year], self._factor[:, year]

@@ -166,7 +166,7 @@ class MarketProjection(Projection):
         one, cost, liability, discount = (f if len(f) == 1 else f[rows] for f in functions)
         factor, share = self._factor[rows], self._share_of_cost[rows]
         steady = self._known[rows] - self._benefits[rows]
-        steady[:, 0] += (1 - factor[:, 0]) * self.case.plan._opening_assets
+        steady[:, 0] += (1 - factor[:, 0]) * self.case.figures.opening_assets
         plain = steady[..., None] * one + share[..., None] * cost + factor[..., None] * liability
         if not self.with_rate:
             return _Amounts(plain[:, :, None], np.stack([cost, liability], axis=2))
@@ -200,7 +200,7 @@ class MarketProjection(Projection):
         among_seen = seen @ basis.covariances(year) @ across
 
         if year == 0:
-            built[:, 0] = self.case.plan._opening_assets
+            built[:, 0] = self.case.figures.opening_assets
         covariances = np.block([[between, with_seen], [with_seen.swapaxes(1, 2), among_seen]])
         return _Moments(np.hstack([built, today]), covariances)
 

@@ -85,7 +85,7 @@ def _inflows(case: Case, linear: LinearRule, with_rate: bool) -> tuple[Array, Ar
     """Exponents, and the sums of them that make up a year's inflow."""
     assert case.exposure
     basis, space = linear.basis, case.space
-    terms = case.plan._by_term(0, basis.valuation_rate)
+    terms = case.figures.by_term(0, basis.valuation_rate)
     exponents, sums = exponentials(case.exposure, terms, np.zeros(space.states))
     one, cost, liability, y = (sums[..., 0, k, :] for k in range(4))
     steady = basis.normal_cost - basis.benefits

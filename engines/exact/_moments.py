@@ -15,7 +15,7 @@ from ...models import (
     ReturnModel,
     SpreadPolicy,
 )
-from ...models.policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE
+from ...models.policy import WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE, with_settings
 from ...models.values import Array, read_at, whole
 from ..core import Case, Outcome
 from ._engine import ExactEngine
@@ -184,10 +184,10 @@ def _prepare(
 def _spanning(policy: Policy | None, spans: dict[str, Range]) -> Policy:
     speeds = {name: spans.get(name) for name in ("spread_period", "spread_factor")}
     if policy is None:
-        return SpreadPolicy(**speeds)._with_settings(spans)  # type: ignore[arg-type]
+        return with_settings(SpreadPolicy(**speeds), spans)  # type: ignore[arg-type]
     if any(speeds.values()) and not isinstance(policy, AggregatePolicy):
-        return policy._with_settings(speeds | spans)
-    return policy._with_settings(spans)
+        return with_settings(policy, speeds | spans)
+    return with_settings(policy, spans)
 
 
 def _as_array(name: str, value: object) -> Array:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import compiled, instalment, spread_factor
 from ._loops import on_path
@@ -54,7 +55,7 @@ class OnePeriod(Step):
     def linear(self) -> LinearTerms | None:
         if self.policy.valuation_interval != 1:
             return None
-        is_plain = not self.policy._rule_values().keys() & set(self.keys)
+        is_plain = not rule_values(self.policy).keys() & set(self.keys)
         return LinearTerms(_one_period_line, in_long_run=is_plain)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models import Policy, TablePolicy
+from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import Case
 from ._amortization import LaggedClosedPeriod, OnePeriod
@@ -58,7 +59,7 @@ class StatutoryRate(Step):
 def _statutory_amounts(setup: Setup) -> Array:
     if "contribution_rate" in setup.linear.values:
         return np.asarray(by_policy(setup.linear.values["contribution_rate"]) * setup.payroll)
-    rates = np.array(setup.case.policy._rule_values()["contribution_rate"])
+    rates = np.array(rule_values(setup.case.policy)["contribution_rate"])
     return np.asarray(rates[setup.years.clip(max=len(rates) - 1)] * setup.payroll)
 
 

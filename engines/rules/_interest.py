@@ -25,7 +25,7 @@ class Interest:
 
     @classmethod
     def of(cls, case: Case, valuation_rate: Array, count: int) -> Self:
-        rates = case.plan._rates_by_year(count - 1, valuation_rate)
+        rates = case.figures.rates_by_year(count - 1, valuation_rate)
         accrual = np.ones(rates.shape)
         excess = (1 + rates[..., :-1]) / (1 + valuation_rate[..., None])
         np.cumprod(excess, axis=-1, out=accrual[..., 1:])

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import compiled
 from ._amortization import AMORTIZATION_KEYS, payment_terms
@@ -73,7 +74,7 @@ class Layers(Step):
         self._explained[: len(left)] = deficit * left * self.setup.accrual[: len(left)]
 
     def linear(self) -> LinearTerms | None:
-        if (self.policy._rule_values().keys() & set(self.keys)) - {"method"}:
+        if (rule_values(self.policy).keys() & set(self.keys)) - {"method"}:
             return None
         return LinearTerms(at_horizon=None, in_long_run=True)
 

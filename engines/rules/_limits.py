@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import Case, compiled
 from ._loops import clipped
@@ -16,7 +17,7 @@ def limit_steps(case: Case) -> list[Step]:
     if policy.share_paid != 1:
         steps.append(PartPaid(policy))
     has_members = case.plan.member_rate is not None and case.contributions is None
-    if has_members or policy._rule_values().keys() & set(Limits.keys):
+    if has_members or rule_values(policy).keys() & set(Limits.keys):
         steps.append(Limits(policy))
     return steps
 
@@ -72,7 +73,7 @@ class Limits(Step):
 
     def linear(self) -> LinearTerms | None:
         """The exact engine lets the employer's part go negative, and warns where that matters."""
-        return None if self.policy._rule_values().keys() & set(self.keys) else NO_CHANGE
+        return None if rule_values(self.policy).keys() & set(self.keys) else NO_CHANGE
 
 
 @compiled

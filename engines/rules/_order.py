@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...models import InputError
+from ...models.policy import rule_values
 from ..core import Case, MixesHeld
 from ._contribution import contribution_steps
 from ._glide_path import glide_steps
@@ -29,7 +30,7 @@ def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
         steps.append(RecordValuation(policy))
     steps += [*limit_steps(case), RollForward(case)]
     followed = {key for step in steps for key in step.keys}
-    for name, value in policy._rule_values().items():
+    for name, value in rule_values(policy).items():
         if name not in followed:
             problem = "no rule of this policy reads it, so it would be ignored"
             raise InputError(problem, "Remove it", f"policy.{name}", value)

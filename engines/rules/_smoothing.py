@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.plan import deferred_by_year, deferred_today
+from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import Case, compiled
 from ._loops import add_multiple, clipped
@@ -16,7 +17,7 @@ def smoothing_steps(case: Case) -> list[Step]:
     if policy.smoothing == "gap":
         return [GapSmoothing(policy)]
     has_opening = case.plan.deferred_gains or case.plan.actuarial_assets is not None
-    if has_opening or policy._rule_values().keys() & set(LayerSmoothing.keys):
+    if has_opening or rule_values(policy).keys() & set(LayerSmoothing.keys):
         return [LayerSmoothing(policy)]
     return []
 
@@ -49,7 +50,7 @@ class LayerSmoothing(Step):
         state.actuarial_assets = self._value
 
     def linear(self) -> LinearTerms | None:
-        if self.policy._rule_values().keys() & set(self.keys):
+        if rule_values(self.policy).keys() & set(self.keys):
             return None
         return LinearTerms(
             lambda setup, line: replace(line, deferred=self._opening_deferred(setup)),

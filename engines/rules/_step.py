@@ -30,7 +30,7 @@ class Setup:
     @classmethod
     def of(cls, case: Case, policies: Policies, years: int) -> "Setup":
         linear = case.linear_rule(policies)
-        return cls(case, linear, case.plan._schedule(years, linear.basis.valuation_rate))
+        return cls(case, linear, case.figures.schedule(years, linear.basis.valuation_rate))
 
     @property
     def years(self) -> np.ndarray:
@@ -83,7 +83,7 @@ class Setup:
 
     @cached_property
     def terms(self) -> ByTerm:
-        return self.case.plan._by_term(len(self.years) - 1, self.linear.basis.valuation_rate)
+        return self.case.figures.by_term(len(self.years) - 1, self.linear.basis.valuation_rate)
 
     @cached_property
     def existing(self) -> BaseSchedules:

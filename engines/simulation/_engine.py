@@ -14,7 +14,7 @@ import numpy as np
 
 from ...models import Choice, Horizon, InputError, Policy, Simulation
 from ...models.economy import SampledReturns
-from ...models.policy import own_values
+from ...models.policy import linear_settings, own_values, with_settings, without_rules
 from ...models.values import Array, NoSuchCaseError
 from ..core import (
     ALONE,
@@ -34,6 +34,7 @@ from ..core import (
     Policies,
     Work,
     check_needs,
+    workings,
 )
 from ..exact import LONGEST_AT_MARKET, ExactEngine
 from ..rules import Setup
@@ -65,7 +66,7 @@ class SimulatedEngine(Engine):
     _drawn: dict[int, Draws] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.case.plan._check_reaches(self.horizon.years if self.horizon else None)
+        self.case.figures.check_reaches(self.horizon.years if self.horizon else None)
         if self.draws.paths * self.years > _MOST_STEPS:
             remedy = f"Keep paths × years within {_MOST_STEPS:,}"
             raise InputError("too much work", remedy, "simulation.paths", self.simulation.paths)
@@ -114,10 +115,10 @@ class SimulatedEngine(Engine):
             if case.space.states:
                 return None
             returns = returns._nearest_lognormal()
-        policy = case.policy._without_rules()
-        listed = policy._settings().items()
-        policy = policy._with_settings(
-            {n: c.options[0] for n, c in listed if isinstance(c, Choice)}
+        policy = without_rules(case.policy)
+        listed = linear_settings(policy).items()
+        policy = with_settings(
+            policy, {n: c.options[0] for n, c in listed if isinstance(c, Choice)}
         )
         if case.exposure and self.horizon and (case.is_mid_year or self.years > LONGEST_AT_MARKET):
             return None
@@ -141,12 +142,14 @@ class SimulatedEngine(Engine):
         if not shape:
             return outcomes[0]
         columns = {}
-        for name in dict.fromkeys(name for outcome in outcomes for name in outcome._values):
+        for name in dict.fromkeys(
+            name for outcome in outcomes for name in workings(outcome).values
+        ):
             # Only an unstable policy has the entries on stability.
-            column = [outcome._values.get(name, -math.inf) for outcome in outcomes]
+            column = [workings(outcome).values.get(name, -math.inf) for outcome in outcomes]
             columns[name] = np.reshape(column, shape)
         batch = Outcome(columns, shape)
-        batch._derivers = (partial(self._measure, policies),)
+        workings(batch).derivers = (partial(self._measure, policies),)
         return batch
 
     def _measure(self, policies: Policies, metric: Measure) -> Any:
@@ -249,8 +252,8 @@ class SimulatedEngine(Engine):
         estimates |= summed.estimates
         outcome = self._outcome(setup, metrics, estimates)
         if self.case.exposure:
-            outcome._values["liability"] = liabilities.mean()
-            outcome._values |= self._hedging(setup, mixes)
+            workings(outcome).values["liability"] = liabilities.mean()
+            workings(outcome).values |= self._hedging(setup, mixes)
         if not in_full:
             return Examination(outcome)
         run = Run(
@@ -286,8 +289,10 @@ class SimulatedEngine(Engine):
                 values[name] = exact[name]
             values |= {name: math.inf for name in estimates if math.isinf(exact.get(name, 0))}
         outcome = Outcome(values)
-        outcome._derivers = (partial(self._measure, {}),)
-        outcome._influences = {name: influence for name, (_, influence) in estimates.items()}
+        workings(outcome).derivers = (partial(self._measure, {}),)
+        workings(outcome).influences = {
+            name: influence for name, (_, influence) in estimates.items()
+        }
         return outcome
 
     def _unstable_long_run(self, metrics: Sequence[Measure] = ()) -> Outcome | None:

@@ -62,7 +62,7 @@ class _GivenMarket:
 def _markets(setup: Setup, path: StressPath) -> Iterator[_GivenMarket]:
     """A short rate starts at its reference rate."""
     case, years = setup.case, len(setup.years) - 1
-    assumed = case.plan._rates_by_year(years, setup.linear.basis.valuation_rate)
+    assumed = case.figures.rates_by_year(years, setup.linear.basis.valuation_rate)
     returns = path._by_year(assumed[:-1].tolist())
     changes = np.zeros(years + 1)
     changes[: len(path.rate_change)] = path.rate_change

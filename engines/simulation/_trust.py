@@ -9,6 +9,7 @@ import numpy as np
 
 from ...models import Horizon, IidReturns, Simulation, TablePolicy
 from ...models.economy import SampledReturns
+from ...models.policy import rule_values
 from ...models.values import Caution
 from ..core import Estimate, Measure, about_payroll
 from ..rules import Setup
@@ -104,7 +105,7 @@ def _about_lag(run: Run) -> Iterator[Caution]:
     """A deficit then follows D(t+1) = u·(D(t) − k1·D(t − lag)), which swings if a root is complex
     and near the unit circle."""
     policy, linear = run.setup.case.policy, run.setup.linear
-    lag = int(policy._rule_values().get("lag", 0))
+    lag = int(rule_values(policy).get("lag", 0))
     if not lag or policy.method not in ("spread", "aggregate"):
         return
     growth, factor = math.exp(linear.basis.net_force), float(linear.values["spread_factor"])

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...models.plan import figures_of
 from ...models.values import Array
 from ..core import Paths
 from ..rules import Market, PathDecision, PathState, Setup, steps_of
@@ -47,7 +48,7 @@ def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool =
     state = PathState(memory)
     state.gains = memory.ring(max(step.gains_read for step in steps) + 1)
     state.ran_out, state.wiped_out = memory.rows(2)
-    funds[0] = setup.case.plan._opening_assets
+    funds[0] = setup.case.figures.opening_assets
     state.gains[0] = state.wiped_out[:] = 0.0
     state.ran_out[:] = np.inf
     state.last_contribution, state.mixes, state.records = None, None, {}
@@ -75,7 +76,7 @@ def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool =
 def _in_results_money(setup: Setup, funds: Array, contributions: Array, state: PathState) -> Paths:
     plan, schedule = setup.case.plan, setup.schedule
     unit = schedule.unit[:, None]
-    if plan._has_yearly_figures:
+    if figures_of(plan).has_yearly_figures:
         for amounts in (funds, contributions, *state.records.values()):
             amounts *= unit
     records = {"liability": schedule.liability[:, None] * unit} | state.records

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...models import Annuitant, FundModel, InputError, InsurerBasis, Mortality
 from ...models.annuity import along
-from ...models.values import Array
+from ...models.values import Array, placed_under
 
 ABOVE, BELOW, ALWAYS, NEVER = range(4)
 REGIMES = ("above", "below", "always", "never")
@@ -76,7 +76,7 @@ class StoppingProblem:
         try:
             mortality._check_covers(annuitant.age, annuitant.last_age)
         except InputError as error:
-            raise error._under("mortality") from None
+            raise placed_under(error, "mortality") from None
         if isinstance(basis := annuitant.moneys_worth, InsurerBasis):
             self._member_annuities = self._annuities(
                 mortality, annuitant.discount_rate, "mortality"
@@ -103,7 +103,7 @@ class StoppingProblem:
         try:
             mortality._check_covers(age, self.annuitant.last_age)
         except InputError as error:
-            raise error._under(key) from None
+            raise placed_under(error, key) from None
         left = float(mortality.survival(self.annuitant.last_age, last - self.annuitant.last_age))
         if left > _MOST_LEFT_ALIVE:
             problem = (

@@ -14,6 +14,7 @@ from ..values import (
     InputError,
     Rate,
     Value,
+    placed_under,
     read_at,
     read_rate,
     read_share,
@@ -242,7 +243,7 @@ class Scheme(Value):
         try:
             rises = _read_table(table, "service", read_rate)
         except InputError as error:
-            raise error._under("salary_growth_by_service") from None
+            raise placed_under(error, "salary_growth_by_service") from None
         return fields | {"salary_growth": rises[max(rises)]}
 
     @model_validator(mode="after")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..life import Mortality, MortalityBasis
-from ..values import Array, InputError
+from ..values import Array, InputError, placed_under
 from ._members import AGES
 
 # Standard tables start by this age, and a year or two before it hardly anyone dies.
@@ -53,7 +53,7 @@ class Survival:
         try:
             table._check_covers(first, max([*pension_ages, last_age]))
         except InputError as error:
-            raise error._under("mortality") from None
+            raise placed_under(error, "mortality") from None
         if self._dies_at_work and youngest is not None and youngest < self._first_age:
             raise InputError(
                 f"the life table starts at age {self._first_age}, but members joined from age "

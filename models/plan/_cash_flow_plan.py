@@ -1,15 +1,16 @@
 """A plan that is valued from the benefits earned so far, year by year."""
 
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ..values import Array, Caution, InputError, Positive, Range, read_at, read_number
 from ._opening import SAME_UNIT, about_bases, check_opening
+from ._plan import figures_of
 from ._terms import LONGEST_TERM, curve_factors, newly_earned
-from ._valued_plan import ValuedPlan
+from ._valued_plan import ValuedFigures, ValuedPlan
 
 _VALUED = ("normal_cost", "benefits", "by_year", "benefit_growth", "stated_at", "duration")
 _USUAL_GAP = 0.15
@@ -73,18 +74,22 @@ class CashFlowPlan(ValuedPlan):
         ),
     )
 
+    def _figures(self) -> ValuedFigures:
+        return _CashFlowFigures(self)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name in _VALUED:
             if name in self.model_fields_set:
                 problem = "this follows from cash_flows, so it would be ignored"
                 raise InputError(problem, "Remove it", name, getattr(self, name))
-        if self._is_scaled and isinstance(self.valuation_rate, Range):
+        if "liability" in self.model_fields_set and isinstance(self.valuation_rate, Range):
             problem = "the cash flows are scaled to the liability at one rate"
             remedy = "Give that rate, or remove liability"
             raise InputError(problem, remedy, "valuation_rate", self.valuation_rate)
-        rate = self._settle_rate()
-        basis, timing = self._basis(rate), float(self._schedule(0, rate).timing[0])
+        figures = cast(ValuedFigures, figures_of(self))
+        rate = figures.settle_rate()
+        basis, timing = figures.basis(rate), float(figures.schedule(0, rate).timing[0])
         liability = float(basis.liability)
         for key in ("assets", "payroll"):
             if (getattr(self, key) or 0) > 100 * liability:
@@ -99,61 +104,65 @@ class CashFlowPlan(ValuedPlan):
         )
         return self
 
+
+class _CashFlowFigures(ValuedFigures):
+    plan: CashFlowPlan
+
     @property
     def _is_scaled(self) -> bool:
-        return "liability" in self.model_fields_set
+        return "liability" in self.plan.model_fields_set
 
     @cached_property
     def _scale(self) -> float:
         if not self._is_scaled:
             return 1.0
-        terms = np.arange(len(self.cash_flows)) + self._delay
-        if self.spot_rates is None:
-            factors = (1 + self._rate(None)) ** -terms
+        terms = np.arange(len(self.plan.cash_flows)) + self.delay
+        if self.plan.spot_rates is None:
+            factors = (1 + self.rate(None)) ** -terms
         else:
-            factors = curve_factors(self.spot_rates, 0, terms)[0]
-        return self.liability / float(factors @ self.cash_flows)
+            factors = curve_factors(self.plan.spot_rates, 0, terms)[0]
+        return self.plan.liability / float(factors @ self.plan.cash_flows)
 
     @property
-    def _moves_with_rate(self) -> bool:
+    def moves_with_rate(self) -> bool:
         return not self._is_scaled
 
     @property
-    def _scaling(self) -> dict[str, float]:
+    def scaling(self) -> dict[str, float]:
         return {"cash_flow_factor": self._scale} if self._is_scaled else {}
 
-    def _earned(self, years: int, rate: float) -> tuple[Array, Array]:
-        flows = self._scale * np.array(self.cash_flows)
-        if self.membership == "stationary":
+    def earned(self, years: int, rate: float) -> tuple[Array, Array]:
+        flows = self._scale * np.array(self.plan.cash_flows)
+        if self.plan.membership == "stationary":
             return np.append(flows, 0.0)[None], newly_earned(flows, self._payroll_growth)[None]
         later = np.arange(years + 1)[:, None]
         left = np.pad(flows, (0, years))[later + np.arange(len(flows))]
         return left / (1 + self._payroll_growth) ** later, np.zeros(left.shape)
 
     def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
-        earned, added = self._earned(years, 0.0)
-        factors = (1 + rate[..., None]) ** -(np.arange(earned.shape[-1]) + self._delay)
+        earned, added = self.earned(years, 0.0)
+        factors = (1 + rate[..., None]) ** -(np.arange(earned.shape[-1]) + self.delay)
         steady = ("payroll", "present_value_salaries", "present_value_benefits")
         return {
             "liability": factors @ earned.T,
             "normal_cost": factors @ added.T,
             "benefits": factors[..., :1] * earned[:, 0],
-            **{name: getattr(self, name) for name in steady},
+            **{name: getattr(self.plan, name) for name in steady},
         }
 
-    def _cautions(self) -> list[str]:
-        found = [*about_bases(self), *self._about_curve()]
+    def cautions(self) -> list[str]:
+        found = [*about_bases(self.plan), *self._about_curve()]
         if abs(self._scale - 1) > _USUAL_GAP:
             text = (
                 f"The cash flows were multiplied by {self._scale:.4g} to match the liability. "
                 "Check that the two are for the same members, in the same unit."
             )
             found.append(Caution("large-calibration", text))
-        if self.assets and self.assets < 0.01 * self.liability:
+        if self.plan.assets and self.plan.assets < 0.01 * self.plan.liability:
             found.append(
                 Caution("tiny-assets", f"Assets are below 1% of the liability. {SAME_UNIT}.")
             )
-        if (self.normal_cost or 0) < 0:
+        if (self.plan.normal_cost or 0) < 0:
             text = (
                 "The normal cost is negative, since these cash flows cannot be those of a "
                 'stationary plan. Give plan.growth, or set plan.membership = "closed".'

@@ -2,7 +2,7 @@
 
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,8 +27,9 @@ from ..members import (
 from ..values import Array, Caution, Chance, InputError
 from ._by_year import ByYear
 from ._opening import about_bases, check_opening
+from ._plan import figures_of
 from ._published import Published, about_factors
-from ._valued_plan import ValuedPlan
+from ._valued_plan import ValuedFigures, ValuedPlan
 
 _VALUED = (*ByYear.model_fields, "by_year", "timing", "benefit_growth", "stated_at", "duration")
 
@@ -139,6 +140,9 @@ class MemberPlan(ValuedPlan):
         ),
     )
 
+    def _figures(self) -> ValuedFigures:
+        return _MemberFigures(self)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name in _VALUED:
@@ -150,14 +154,15 @@ class MemberPlan(ValuedPlan):
                 raise InputError(problem, remedy, name, getattr(self, name))
         if self.valuation_date and self.year is None:
             self.__dict__["year"] = self.valuation_date.year
-        if self.membership == "stationary" and not self._workforce.today.payroll[0]:
+        valued = cast(_MemberFigures, figures_of(self))
+        if self.membership == "stationary" and not valued.workforce.today.payroll[0]:
             raise InputError(
                 "no one is at work, so there is no hiring to go on",
                 'Use "closed"',
                 "membership",
                 self.membership,
             )
-        today = vars(self._schedule(0, self._settle_rate()))
+        today = vars(valued.schedule(0, valued.settle_rate()))
         figures = {name: float(today[name][0]) for name in ByYear.model_fields}
         if not figures["liability"] > 1e-12 * figures["present_value_benefits"]:
             raise InputError(
@@ -175,64 +180,6 @@ class MemberPlan(ValuedPlan):
         self.__dict__.update(figures | {name: figures[name] or None for name in list(figures)[3:]})
         return self
 
-    @cached_property
-    def _workforce(self) -> Workforce:
-        tiers = [(tier.members, tier.scheme or self.scheme) for tier in self.tiers]
-        everyone = [(self.members, self.scheme), *tiers]
-        return workforce_of(everyone, self.mortality, self.year, self.female_share)
-
-    @property
-    def _payroll_growth(self) -> float:
-        return self.scheme.salary_growth if self.growth is None else self.growth
-
-    @cached_property
-    def _factors(self) -> Factors:
-        if self.published is None:
-            return Factors()
-        valued = self._figures(0, self.published.rate, Factors())
-        return self.published._factors({name: float(own[0]) for name, own in valued.items()})
-
-    def _hiring(self, years: int) -> Array:
-        if self.membership == "closed":
-            return np.zeros(years + 1)
-        return self._workforce.hiring(years, self._payroll_growth)
-
-    def _figures(
-        self, years: int, rate: ArrayLike, factors: Factors | None = None
-    ) -> dict[str, Array]:
-        """Each figure of a `ByYear`, with the rates' shape and then an axis for the years."""
-        distinct, position = np.unique(np.asarray(rate, dtype=float), return_inverse=True)
-        basis = (distinct, self.cost_method, factors or self._factors)
-        if self.membership == "stationary":
-            figures = value_stationary(self._workforce, self._payroll_growth, *basis)
-        else:
-            figures = value_by_year(self._workforce, self._hiring(years), *basis)
-        return {name: table.T[position.reshape(np.shape(rate))] for name, table in figures.items()}
-
-    def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
-        figures = self._figures(years, rate)
-        return {name: column / self._sizes(years) for name, column in figures.items()}
-
-    def _sizes(self, years: int) -> Array:
-        if self.membership == "stationary":
-            return np.ones(1)
-        return np.asarray((1 + self._payroll_growth) ** np.arange(years + 1.0))
-
-    def _earned(self, years: int, rate: float) -> tuple[Array, Array]:
-        basis = (rate, self.cost_method, self._factors)
-        if self.membership == "stationary":
-            return earned_stationary(self._workforce, self._payroll_growth, *basis)
-        earned, added = earned_by_year(self._workforce, self._hiring(years), *basis)
-        return earned / self._sizes(years)[:, None], added / self._sizes(years)[:, None]
-
-    @property
-    def _negligible(self) -> float:
-        return 1e-4
-
-    @property
-    def _is_tabulated(self) -> bool:
-        return True
-
     def valuation(self) -> dict[str, Any]:
         """Today's members, valued by both cost methods, before any scaling to ``published``.
 
@@ -240,28 +187,90 @@ class MemberPlan(ValuedPlan):
             For each cost method, the liability, the normal cost and the plan's other figures by
             name, in the same money as the salaries. The liability is also given by status.
         """
-        rate = float(self._rate(None))
-        return {method: value_today(self._workforce, rate, method) for method in COST_METHODS}
+        return cast(_MemberFigures, figures_of(self)).valuation()
 
-    def _valuation(self) -> dict[str, Any]:
-        return self.valuation()
+
+class _MemberFigures(ValuedFigures):
+    plan: MemberPlan
+
+    @cached_property
+    def workforce(self) -> Workforce:
+        tiers = [(tier.members, tier.scheme or self.plan.scheme) for tier in self.plan.tiers]
+        everyone = [(self.plan.members, self.plan.scheme), *tiers]
+        return workforce_of(everyone, self.plan.mortality, self.plan.year, self.plan.female_share)
 
     @property
-    def _scaling(self) -> dict[str, float]:
-        if self.published is None:
+    def _payroll_growth(self) -> float:
+        return self.plan.scheme.salary_growth if self.plan.growth is None else self.plan.growth
+
+    @cached_property
+    def _factors(self) -> Factors:
+        if self.plan.published is None:
+            return Factors()
+        valued = self._by_name(0, self.plan.published.rate, Factors())
+        return self.plan.published._factors({name: float(own[0]) for name, own in valued.items()})
+
+    def _hiring(self, years: int) -> Array:
+        if self.plan.membership == "closed":
+            return np.zeros(years + 1)
+        return self.workforce.hiring(years, self._payroll_growth)
+
+    def _by_name(
+        self, years: int, rate: ArrayLike, factors: Factors | None = None
+    ) -> dict[str, Array]:
+        """Each figure of a `ByYear`, with the rates' shape and then an axis for the years."""
+        distinct, position = np.unique(np.asarray(rate, dtype=float), return_inverse=True)
+        basis = (distinct, self.plan.cost_method, factors or self._factors)
+        if self.plan.membership == "stationary":
+            figures = value_stationary(self.workforce, self._payroll_growth, *basis)
+        else:
+            figures = value_by_year(self.workforce, self._hiring(years), *basis)
+        return {name: table.T[position.reshape(np.shape(rate))] for name, table in figures.items()}
+
+    def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
+        figures = self._by_name(years, rate)
+        return {name: column / self._sizes(years) for name, column in figures.items()}
+
+    def _sizes(self, years: int) -> Array:
+        if self.plan.membership == "stationary":
+            return np.ones(1)
+        return np.asarray((1 + self._payroll_growth) ** np.arange(years + 1.0))
+
+    def earned(self, years: int, rate: float) -> tuple[Array, Array]:
+        basis = (rate, self.plan.cost_method, self._factors)
+        if self.plan.membership == "stationary":
+            return earned_stationary(self.workforce, self._payroll_growth, *basis)
+        earned, added = earned_by_year(self.workforce, self._hiring(years), *basis)
+        return earned / self._sizes(years)[:, None], added / self._sizes(years)[:, None]
+
+    @property
+    def _negligible(self) -> float:
+        return 1e-4
+
+    @property
+    def is_tabulated(self) -> bool:
+        return True
+
+    def valuation(self) -> dict[str, Any]:
+        rate = float(self.rate(None))
+        return {method: value_today(self.workforce, rate, method) for method in COST_METHODS}
+
+    @property
+    def scaling(self) -> dict[str, float]:
+        if self.plan.published is None:
             return {}
         return {f"{name}_factor": factor for name, factor in self._factors._asdict().items()}
 
-    def _cautions(self) -> list[str]:
-        found = [*about_bases(self), *self._workforce.cautions(), *about_factors(self._factors)]
+    def cautions(self) -> list[str]:
+        found = [*about_bases(self.plan), *self.workforce.cautions(), *about_factors(self._factors)]
         found += self._about_curve()
-        if self.membership == "stationary" and self._workforce.improves:
+        if self.plan.membership == "stationary" and self.workforce.improves:
             warning = (
                 "A stationary plan cannot go on improving, so all its members live as long as "
                 "those who join today will."
             )
             found.append(Caution("improvement-held", warning))
-        if self.assets and self.assets < 0.01 * self.liability:
+        if self.plan.assets and self.plan.assets < 0.01 * self.plan.liability:
             warning = (
                 "Assets are below 1% of the liability. Give them in the same unit as the salaries."
             )

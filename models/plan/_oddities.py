@@ -1,28 +1,27 @@
 """What is allowed in a plan, but odd enough to check."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..values import Caution
+from ._figures import PlanFigures
+from ._keys import has_both_flows
 from ._opening import SAME_UNIT, about_bases
 from ._stated_at import StatedAt
-
-if TYPE_CHECKING:
-    from ._plan import Plan
 
 _USUAL_GROWTH = (-0.03, 0.08)
 _LEAST_USUAL_BENEFITS = 0.001
 _LARGEST_USUAL_DRIFT = 2
 
 
-def about_plan(plan: "Plan") -> list[str]:
-    basis, found = plan._basis(), about_bases(plan)
+def about_plan(figures: PlanFigures) -> list[str]:
+    plan = figures.plan
+    basis, found = figures.basis(), about_bases(plan)
     if plan.by_year:
         return found + plan.by_year._cautions(float(basis.valuation_rate))
     if (stated := plan.stated_at) and stated.rate != plan.valuation_rate:
-        found += _about_moving(plan, stated)
+        found += _about_moving(figures, stated)
     if not _USUAL_GROWTH[0] <= basis.growth <= _USUAL_GROWTH[1]:
         text = (
             f"The plan's figures mean payroll growth of {basis.growth:.1%} a year, where real "
@@ -41,15 +40,15 @@ def about_plan(plan: "Plan") -> list[str]:
     return found
 
 
-def _about_moving(plan: "Plan", stated: StatedAt) -> Iterator[str]:
-    if plan._has_both_flows and stated.normal_cost_duration is None:
+def _about_moving(figures: PlanFigures, stated: StatedAt) -> Iterator[str]:
+    if has_both_flows(figures.plan) and stated.normal_cost_duration is None:
         yield Caution(
             "normal-cost-held",
             "The liability has moved with the discount rate, but the normal cost has not. "
             "Give plan.stated_at.normal_cost_duration.",
         )
     known = [stated.rate, *(stated.liabilities or ())]
-    if min(abs(float(plan._rate(None)) - rate) for rate in known) > 0.03:
+    if min(abs(float(figures.rate(None)) - rate) for rate in known) > 0.03:
         yield Caution(
             "far-from-stated-rate",
             "The discount rate is more than 3 points from any at which the liability is "
@@ -57,11 +56,11 @@ def _about_moving(plan: "Plan", stated: StatedAt) -> Iterator[str]:
         )
 
 
-def about_drift(plan: "Plan", years: int) -> list[str]:
+def about_drift(figures: PlanFigures, years: int) -> list[str]:
     """Warn if an open plan's liability, rolled forward from totals, parts from its payroll."""
-    if not plan._rolls_forward or (plan.normal_cost or 0) <= 0:
+    if not figures.rolls_forward or (figures.plan.normal_cost or 0) <= 0:
         return []
-    liability = plan._schedule(years).liability  # Payroll growth is divided out.
+    liability = figures.schedule(years).liability  # Payroll growth is divided out.
     multiples = liability / liability[0]
     is_far = (multiples >= _LARGEST_USUAL_DRIFT) | (multiples <= 1 / _LARGEST_USUAL_DRIFT)
     if not is_far.any():

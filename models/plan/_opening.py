@@ -1,30 +1,31 @@
 """A plan's opening position: its actuarial value, its deferred gains and its bases."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..values import Array, Caution, InputError
 from ._bases import MOST_BASES
-
-if TYPE_CHECKING:
-    from ._plan import Plan
+from ._keys import PlanKeys
 
 SAME_UNIT = "Give every amount in the same unit (all in dollars, or all in thousands)"
 # Published figures are rounded, each on its own.
 _ROUNDING = 1e-4
 
 
-def deferred_today(plan: "Plan") -> float:
-    """The market value less the actuarial value."""
+def opening_assets(plan: PlanKeys) -> float:
+    return plan.liability if plan.assets is None else plan.assets
+
+
+def deferred_today(plan: PlanKeys) -> float:
+    """Return the market value less the actuarial value."""
     if plan.actuarial_assets is not None:
-        return plan._opening_assets - plan.actuarial_assets
+        return opening_assets(plan) - plan.actuarial_assets
     return math.fsum(plan.deferred_gains or ())
 
 
-def deferred_by_year(plan: "Plan", smoothing_years: int, years: int) -> Array:
-    """What is left of it at each valuation from today's, in that year's own money."""
+def deferred_by_year(plan: PlanKeys, smoothing_years: int, years: int) -> Array:
+    """Return the gains that are still deferred at each valuation, in that year's own money."""
     deferred = np.zeros(years + 1)
     if plan.deferred_gains:
         left = np.cumsum(plan.deferred_gains[::-1])[::-1][: years + 1]
@@ -37,7 +38,7 @@ def deferred_by_year(plan: "Plan", smoothing_years: int, years: int) -> Array:
     return deferred
 
 
-def check_opening(plan: "Plan", liability: float, payroll: float | None) -> None:
+def check_opening(plan: PlanKeys, liability: float, payroll: float | None) -> None:
     for key in ("member_rate", "expenses"):
         if getattr(plan, key) and payroll is None:
             raise InputError("this is missing", f"Add it, since {key} is a share of it", "payroll")
@@ -54,7 +55,7 @@ def check_opening(plan: "Plan", liability: float, payroll: float | None) -> None
         _check_actuarial_value(plan)
 
 
-def _check_actuarial_value(plan: "Plan") -> None:
+def _check_actuarial_value(plan: PlanKeys) -> None:
     key = "deferred_gains" if plan.actuarial_assets is None else "actuarial_assets"
     if plan.assets is None:
         raise InputError(
@@ -75,9 +76,9 @@ def _check_actuarial_value(plan: "Plan") -> None:
         )
 
 
-def about_bases(plan: "Plan") -> list[str]:
-    """At the rate at which the figures are stated, so that a change of rate is no surprise."""
-    unfunded = plan.liability - plan._opening_assets + deferred_today(plan)
+def about_bases(plan: PlanKeys) -> list[str]:
+    """Warn if the bases are far from the unfunded liability, at the figures' stated rate."""
+    unfunded = plan.liability - opening_assets(plan) + deferred_today(plan)
     total = math.fsum(base.balance for base in plan.bases)
     rest = abs(unfunded - total)
     is_large = rest > 0.1 * plan.liability or rest > max(0.5 * abs(unfunded), 0.02 * plan.liability)

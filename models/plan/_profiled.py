@@ -1,24 +1,22 @@
 """The smooth profile of payments that stands for a plan given by its figures and a duration."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from ..values import Array, InputError, Range
+from ..values import Array, InputError, Range, placed_under
 from ._by_year import Schedule
+from ._figures import PlanFigures
+from ._keys import PlanKeys
 from ._terms import ByTerm, smooth_profile
 
-if TYPE_CHECKING:
-    from ._plan import Plan
 
-
-def given_duration(plan: "Plan") -> float | None:
+def given_duration(plan: PlanKeys) -> float | None:
     if plan.stated_at is None:
         return plan.duration
     return plan.stated_at._duration(plan.liability)
 
 
-def check_profile(plan: "Plan") -> None:
+def check_profile(figures: PlanFigures) -> None:
+    plan = figures.plan
     if plan.duration is not None and plan.stated_at:
         problem = "stated_at already says how the liability moves"
         raise InputError(problem, "Keep one of the two", "duration", plan.duration)
@@ -38,35 +36,37 @@ def check_profile(plan: "Plan") -> None:
         problem = "the liability and its duration hold at one rate"
         remedy = "Give that rate, or stated_at = { rate, duration }"
         raise InputError(problem, remedy, "valuation_rate", plan.valuation_rate)
-    profile_of(plan)
+    profile_of(figures)
 
 
-def _stated_rate(plan: "Plan") -> float:
-    return plan.stated_at.rate if plan.stated_at else float(plan._rate(None))
+def _stated_rate(figures: PlanFigures) -> float:
+    stated = figures.plan.stated_at
+    return stated.rate if stated else float(figures.rate(None))
 
 
-def profile_of(plan: "Plan") -> Array:
+def profile_of(figures: PlanFigures) -> Array:
     """Shares of the liability by term, at the rate at which the plan's figures are given."""
-    basis = plan._basis(_stated_rate(plan))
-    duration = (given_duration(plan) or 0.0) - plan._delay
+    plan = figures.plan
+    basis = figures.basis(_stated_rate(figures))
+    duration = (given_duration(plan) or 0.0) - figures.delay
     try:
         return smooth_profile(float(basis.benefits / basis.liability), duration)
     except InputError as error:
-        raise error._under("stated_at" if plan.stated_at else "duration") from None
+        raise placed_under(error, "stated_at" if plan.stated_at else "duration") from None
 
 
-def profiled_flows(plan: "Plan") -> Array:
+def profiled_flows(figures: PlanFigures) -> Array:
     """The payments that the profile stands for, as they are paid."""
-    shares = profile_of(plan)
-    terms = np.arange(len(shares)) + plan._delay
-    return np.asarray(plan.liability * shares * (1 + _stated_rate(plan)) ** terms)
+    shares = profile_of(figures)
+    terms = np.arange(len(shares)) + figures.delay
+    return np.asarray(figures.plan.liability * shares * (1 + _stated_rate(figures)) ** terms)
 
 
-def profiled_terms(plan: "Plan", schedule: Schedule) -> ByTerm:
+def profiled_terms(figures: PlanFigures, schedule: Schedule) -> ByTerm:
     """Every year's liability has today's profile, and the normal cost the one that keeps it so."""
-    shares = np.append(profile_of(plan), 0.0)
-    rate = _stated_rate(plan)
-    carried = (1 + plan._basis(rate).growth) / (1 + rate)
+    shares = np.append(profile_of(figures), 0.0)
+    rate = _stated_rate(figures)
+    carried = (1 + figures.basis(rate).growth) / (1 + rate)
     added = np.append(0.0, carried * shares[:-1] - shares[1:])
     if not 0.5 * np.abs(added).sum() < added.sum():
         # Benefits that rise steeply would be netted off, and leave the cost wildly sensitive.
@@ -74,5 +74,5 @@ def profiled_terms(plan: "Plan", schedule: Schedule) -> ByTerm:
     return ByTerm(
         schedule.liability[..., None] * shares,
         schedule.normal_cost[..., None] * added / added.sum(),
-        plan._delay,
+        figures.delay,
     )

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from ..values import Array, Caution, InputError, Range, SearchableRate, read_at, read_rate
+from ..values import Array, Caution, InputError, Range, SearchableRate, ends_of, read_at, read_rate
 from ._by_year import Schedule
-from ._plan import Basis, Plan
+from ._figures import Basis, PlanFigures
+from ._plan import Plan
 from ._terms import LONGEST_TERM, ByTerm, curve_factors
 
 _HIGHEST_USUAL_RATE, _HIGHEST_SPOT_RATE = 0.15, 0.3
@@ -52,29 +53,35 @@ class ValuedPlan(Plan):
         ),
     )
 
+
+class ValuedFigures(PlanFigures):
+    """Figures that are the present values of expected payments."""
+
+    plan: ValuedPlan
+
     @abstractmethod
     def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
         """Each figure of a `Schedule` but its unit. A stationary plan may give one year for all."""
 
     @abstractmethod
-    def _earned(self, years: int, rate: float) -> tuple[Array, Array]:
+    def earned(self, years: int, rate: float) -> tuple[Array, Array]:
         """The payments earned before each year, and in it, by year and term, in the same units."""
 
     @property
     def _payroll_growth(self) -> float:
-        return self.growth or 0.0
+        return self.plan.growth or 0.0
 
-    def _settle_rate(self) -> float:
+    def settle_rate(self) -> float:
         """The rate at which today's figures are filled in."""
-        rate = self.valuation_rate
-        if self.spot_rates is not None:
+        rate = self.plan.valuation_rate
+        if self.plan.spot_rates is not None:
             if isinstance(rate, Range):
                 problem = "the rate follows from spot_rates, so it cannot be searched"
                 raise InputError(problem, "Remove one of the two", "valuation_rate", rate)
-            rate = self.__dict__["valuation_rate"] = self._equivalent_rate(self.spot_rates)
+            rate = vars(self.plan)["valuation_rate"] = self._equivalent_rate(self.plan.spot_rates)
         if isinstance(rate, Range):
             # Where the rate is searched, these figures only set the scale of the search.
-            low, high = rate._ends()
+            low, high = ends_of(rate)
             return min(max(0.04, low), high)
         if math.isnan(rate):
             remedy = 'Add the yearly discount rate, such as "5%", or give spot_rates'
@@ -86,11 +93,11 @@ class ValuedPlan(Plan):
         from scipy.optimize import brentq
 
         def excess(rate: float) -> float:
-            flows = self._earned(0, rate)[0][0]
-            terms = np.arange(len(flows)) + self._delay
+            flows = self.earned(0, rate)[0][0]
+            terms = np.arange(len(flows)) + self.delay
             return float(flows @ ((1 + rate) ** -terms - curve_factors(spot_rates, 0, terms)[0]))
 
-        flows = self._earned(0, spot_rates[-1])[0][0]
+        flows = self.earned(0, spot_rates[-1])[0][0]
         last = int(np.flatnonzero(flows > self._negligible * flows.max()).max(initial=0))
         if last > len(spot_rates):
             problem = (
@@ -110,52 +117,55 @@ class ValuedPlan(Plan):
         return 0.0
 
     @property
-    def _has_both_flows(self) -> bool:
-        return False
-
-    @property
-    def _moves_with_rate(self) -> bool:
+    def moves_with_rate(self) -> bool:
         return True
 
     @property
-    def _has_yearly_figures(self) -> bool:
-        return self.membership != "stationary" or self.spot_rates is not None
+    def has_yearly_figures(self) -> bool:
+        return self.plan.membership != "stationary" or self.plan.spot_rates is not None
 
-    def _check_reaches(self, years: int | None) -> None:
-        if years is not None and isinstance(self.valuation_rate, Range) and self.assets is None:
+    def check_reaches(self, years: int | None) -> None:
+        if (
+            years is not None
+            and isinstance(self.plan.valuation_rate, Range)
+            and self.plan.assets is None
+        ):
             remedy = "Give it, since the liability moves with the rate"
             raise InputError("this is missing", remedy, "plan.assets")
-        if years is None and self.spot_rates is not None:
+        if years is None and self.plan.spot_rates is not None:
             problem = "forward rates change from year to year, so there is no long run"
             raise InputError(problem, "Add [horizon] years = 30, say", "plan.spot_rates")
-        if years is None and self._has_yearly_figures:
+        if years is None and self.has_yearly_figures:
             remedy = (
                 "Add [horizon] years = 30, say; or for the long run, set plan.membership = "
                 '"stationary"'
             )
             raise InputError(
-                "its figures change from year to year", remedy, "plan.membership", self.membership
+                "its figures change from year to year",
+                remedy,
+                "plan.membership",
+                self.plan.membership,
             )
 
-    def _basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
-        rate = self._rate(valuation_rate)
-        today = self._schedule(0, rate)
+    def basis(self, valuation_rate: ArrayLike | None = None) -> Basis:
+        rate = self.rate(valuation_rate)
+        today = self.schedule(0, rate)
         owed, cost, paid = today.liability, today.normal_cost, today.benefits
         return Basis(owed[..., 0], cost[..., 0], paid[..., 0], rate, self._payroll_growth)
 
-    def _schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
-        rate, unit = self._rate(valuation_rate), np.ones(years + 1)
+    def schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
+        rate, unit = self.rate(valuation_rate), np.ones(years + 1)
         columns = self._at_one_rate(years, rate).items()
         figures: dict[str, Any] = {
             name: None if one is None else one * unit for name, one in columns
         }
-        if self._has_yearly_figures:
+        if self.has_yearly_figures:
             unit = (1 + self._payroll_growth) ** np.arange(years + 1.0)
-        timing = (1 + self._rates_by_year(years, rate)) ** self._delay
+        timing = (1 + self.rates_by_year(years, rate)) ** self.delay
         schedule = Schedule(**figures, timing=timing, unit=unit)
-        if self.spot_rates is None:
+        if self.plan.spot_rates is None:
             return schedule
-        terms = self._by_term(years, rate)
+        terms = self.by_term(years, rate)
         liability, all_benefits = terms.liability.sum(axis=-1), schedule.present_value_benefits
         if all_benefits is not None:
             all_benefits = all_benefits + liability - schedule.liability
@@ -163,18 +173,18 @@ class ValuedPlan(Plan):
             schedule,
             liability=liability,
             normal_cost=terms.normal_cost.sum(axis=-1),
-            benefits=schedule.benefits * self._timing(rate)[..., None] / timing,
+            benefits=schedule.benefits * self.timing(rate)[..., None] / timing,
             present_value_benefits=all_benefits,
         )
 
-    def _rates_by_year(self, years: int, valuation_rate: Array) -> Array:
-        if self.spot_rates is None:
-            return super()._rates_by_year(years, valuation_rate)
-        forwards = 1 / curve_factors(self.spot_rates, years, np.ones(1))[:, 0] - 1
+    def rates_by_year(self, years: int, valuation_rate: Array) -> Array:
+        if self.plan.spot_rates is None:
+            return super().rates_by_year(years, valuation_rate)
+        forwards = 1 / curve_factors(self.plan.spot_rates, years, np.ones(1))[:, 0] - 1
         return np.broadcast_to(forwards, (*valuation_rate.shape, years + 1))
 
-    def _by_term(self, years: int, valuation_rate: ArrayLike | None = None) -> ByTerm:
-        rates = self._rate(valuation_rate)
+    def by_term(self, years: int, valuation_rate: ArrayLike | None = None) -> ByTerm:
+        rates = self.rate(valuation_rate)
         if rates.ndim:
             return self._valued_by_term(years, rates)
         key, known = (years, float(rates)), self._known_terms
@@ -186,41 +196,42 @@ class ValuedPlan(Plan):
 
     @cached_property
     def _known_terms(self) -> dict[tuple[int, float], ByTerm]:
-        """A search asks for the same ones thousands of times."""
+        """The values by term that were last made, since a search asks for them again and again."""
         return {}
 
     def _valued_by_term(self, years: int, rates: Array) -> ByTerm:
         distinct, position = np.unique(rates, return_inverse=True)
         values = []
         for rate in distinct.tolist():
-            flows = np.array(self._earned(years, rate))
-            terms = np.arange(flows.shape[-1]) + self._delay
+            flows = np.array(self.earned(years, rate))
+            terms = np.arange(flows.shape[-1]) + self.delay
             factors = np.broadcast_to((1 + rate) ** -terms, (years + 1, len(terms)))
-            if self.spot_rates is not None:
-                factors = curve_factors(self.spot_rates, years, terms)
+            if self.plan.spot_rates is not None:
+                factors = curve_factors(self.plan.spot_rates, years, terms)
             values.append(flows * factors)
         by_rate = np.array(values)[position.reshape(rates.shape)]
-        return ByTerm(by_rate[..., 0, :, :], by_rate[..., 1, :, :], self._delay)
+        return ByTerm(by_rate[..., 0, :, :], by_rate[..., 1, :, :], self.delay)
 
-    def _cash_flows(self) -> Array:
-        flows = self._earned(0, float(self._rate(None)))[0][0]
+    def cash_flows(self) -> Array:
+        flows = self.earned(0, float(self.rate(None)))[0][0]
         return np.asarray(np.trim_zeros(flows, "b"))
 
-    def _duration(self) -> float:
-        return float(self._by_term(0).duration)
+    def duration(self) -> float:
+        return float(self.by_term(0).duration)
 
     def _about_curve(self) -> list[str]:
         found: list[str] = []
-        if self.spot_rates and max(self.spot_rates) > _HIGHEST_USUAL_RATE:
+        if self.plan.spot_rates and max(self.plan.spot_rates) > _HIGHEST_USUAL_RATE:
             text = (
-                f"The curve reaches {max(self.spot_rates):.0%} a year. A percentage may have been "
-                'taken for a fraction: write 0.25% as "0.25%".'
+                f"The curve reaches {max(self.plan.spot_rates):.0%} a year. A percentage may have "
+                'been taken for a fraction: write 0.25% as "0.25%".'
             )
             found.append(Caution("unlikely-rate", text))
-        if self.spot_rates and "valuation_rate" in self.model_fields_set:
+        if self.plan.spot_rates and "valuation_rate" in self.plan.model_fields_set:
             text = (
                 "The liability is valued on spot_rates, and not at the valuation_rate that was "
-                f"given. The one rate that gives the same liability is {self.valuation_rate:.3%}."
+                "given. The one rate that gives the same liability is "
+                f"{self.plan.valuation_rate:.3%}."
             )
             found.append(Caution("rate-from-curve", text))
         return found

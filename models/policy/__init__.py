@@ -14,18 +14,25 @@ from ._own_rule import (
 )
 from ._policy import (
     RAMPS,
-    RULE_KEYS,
-    WEIGHT_PREFIX,
     AggregatePolicy,
     FixedPolicy,
     Policy,
     SpreadPolicy,
     TablePolicy,
-    rule_keys,
-    split_weights,
 )
 from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, StressPath, read_level
 from ._rule_keys import read_payroll_share
+from ._settings import (
+    RULE_KEYS,
+    WEIGHT_PREFIX,
+    linear_settings,
+    rule_keys,
+    rule_numbers,
+    rule_values,
+    split_weights,
+    with_settings,
+    without_rules,
+)
 from ._weights import WEIGHT_SUM_TOLERANCE, SearchableWeight, weight_limits
 
 __all__ = [
@@ -52,12 +59,17 @@ __all__ = [
     "glide_mixes",
     "inner_values",
     "is_rule_record",
+    "linear_settings",
     "own_values",
     "read_level",
     "read_payroll_share",
     "rule_keys",
+    "rule_numbers",
+    "rule_values",
     "rules_by_name",
     "split_weights",
     "weight_limits",
     "with_own_values",
+    "with_settings",
+    "without_rules",
 ]

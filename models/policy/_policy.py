@@ -1,8 +1,6 @@
 """Funding policies: how contributions answer to the fund, and how the fund is invested."""
 
-from collections.abc import Mapping
-from functools import cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
@@ -15,6 +13,7 @@ from ..values import (
     Range,
     SearchableRate,
     Value,
+    ends_of,
     read_number,
     read_share,
     searchable,
@@ -22,9 +21,8 @@ from ..values import (
     show,
     within,
 )
-from ._glide_path import GlidePath, typical_mix
-from ._nested import inner_values, with_inner_values
-from ._own_rule import OwnRules, own_values, with_own_values
+from ._glide_path import GlidePath
+from ._own_rule import OwnRules
 from ._rule_keys import (
     Amortization,
     Corridor,
@@ -44,12 +42,8 @@ from ._rule_keys import (
 from ._rule_table import RuleTable
 from ._weights import SearchableWeight, check_weights
 
-WEIGHT_PREFIX = "weights."
-_USUAL_PERIOD = 15
 _LONGEST_LAYERED_PERIOD = 10_000
 RAMPS = ("ramp_up", "ramp_down")
-# Every other key of a policy is a rule key, which an engine must follow or refuse.
-_LINEAR_KEYS = ("spread_period", "spread_factor", "rate_gain", "reference_rate")
 
 _Gain = Annotated[
     float | Range | Choice,
@@ -73,7 +67,7 @@ def _longest(period: float | Range | Choice | None) -> float:
     if isinstance(period, Choice):
         return float(max(period.options))
     if isinstance(period, Range):
-        return max(period._ends(0, 0))
+        return max(ends_of(period, 0, 0))
     return period or 0
 
 
@@ -260,88 +254,6 @@ class Policy(Value):
             )
         return self
 
-    def _rule_values(self) -> dict[str, Any]:
-        """The rule keys that are in force or are searched, and the numbers of your own rules."""
-        found = {
-            name: getattr(self, name)
-            for name, off in _values_when_off(type(self)).items()
-            if getattr(self, name) not in off
-        }
-        return found | own_values(self.rules)
-
-    def _rule_numbers(self) -> dict[str, Any]:
-        """`_rule_values`, with each value inside a list or a table under a name of its own."""
-        found: dict[str, Any] = {}
-        for name, value in self._rule_values().items():
-            found |= {name: value} if name == "corridor" else inner_values(name, value)
-        return found
-
-    def _settings(self) -> dict[str, Any]:
-        """Each number of the linear rule, by the name that expressions use (``weights.equity``)."""
-        flat = {name: value for name, value in self if name in _LINEAR_KEYS}
-        for name, value in self._rule_values().items():
-            if name in _smooth_keys(type(self)) and not isinstance(value, tuple):
-                flat[name] = value
-        flat |= {WEIGHT_PREFIX + name: weight for name, weight in (self.weights or {}).items()}
-        return {name: value for name, value in flat.items() if value is not None}
-
-    def _with_settings(self, settings: Mapping[str, Any]) -> Self:
-        """A copy with some of `_settings` or `_rule_values` changed."""
-        changes, weights = split_weights(settings)
-        if weights:
-            changes["weights"] = {**(self.weights or {}), **weights}
-        if self.rules:
-            own = {name: changes.pop(name) for name in own_values(self.rules) if name in changes}
-            changes["rules"] = with_own_values(self.rules, own)
-        for name in rule_keys(type(self)) if any("." in key for key in changes) else ():
-            inner = {key: changes.pop(key) for key in list(changes) if key.startswith(f"{name}.")}
-            if inner:
-                changes[name] = with_inner_values(name, getattr(self, name), inner)
-        if isinstance(self.method, Choice) and changes.get("method") in ("spread", "closed"):
-            changes |= dict.fromkeys(RAMPS, 1)  # They were given for the choice of layers.
-        return self.replace(**changes)
-
-    def _without_rules(self) -> "Policy":
-        """The nearest policy that the exact engine can follow."""
-        kept = {name: getattr(self, name) for name in self.model_fields_set}
-        kept = {name: kept[name] for name in (*_LINEAR_KEYS, "weights") if name in kept}
-        if self.glide_path:
-            kept["weights"] = typical_mix(self.glide_path)
-        if self.method == "aggregate":
-            return AggregatePolicy(**kept)
-        if kept.get("spread_period") is None and kept.get("spread_factor") is None:
-            kept["spread_period"] = _USUAL_PERIOD
-        return SpreadPolicy(**kept)
-
-
-@cache
-def rule_keys(kind: type[Policy]) -> dict[str, RuleKey]:
-    """The keys of a kind of policy that turn a rule on."""
-    found = {}
-    for name, field in kind.model_fields.items():
-        if name not in (*_LINEAR_KEYS, "weights", "rules"):
-            described = (item for item in field.metadata if isinstance(item, RuleKey))
-            found[name] = next(described, RuleKey(name.replace("_", " ").capitalize()))
-    return found
-
-
-@cache
-def _smooth_keys(kind: type[Policy]) -> set[str]:
-    return {name for name, key in rule_keys(kind).items() if key.is_smooth}
-
-
-@cache
-def _values_when_off(kind: type[Policy]) -> dict[str, tuple[Any, ...]]:
-    fields = kind.model_fields
-    return {name: (fields[name].default, *key.also_off) for name, key in rule_keys(kind).items()}
-
-
-def split_weights(flat: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Values that are not weights, and the weights by asset name."""
-    others = {key: value for key, value in flat.items() if not key.startswith(WEIGHT_PREFIX)}
-    weights = {key[len(WEIGHT_PREFIX) :]: flat[key] for key in flat if key not in others}
-    return others, weights
-
 
 class SpreadPolicy(Policy):
     """Pay the normal cost, and amortize the unfunded liability: C = NC + k1·(AL − F).
@@ -421,7 +333,7 @@ class SpreadPolicy(Policy):
             raise InputError(problem, remedy, "payment_growth", self.payment_growth)
         methods = self.method.options if isinstance(self.method, Choice) else [self.method]
         for key in RAMPS:
-            if key in self._rule_values() and "losses" not in methods:
+            if getattr(self, key) not in (0, 1) and "losses" not in methods:
                 problem = "a ramp shapes each new base, and this method makes none"
                 remedy = 'Set method = "losses", or remove it'
                 raise InputError(problem, remedy, key, getattr(self, key))
@@ -492,9 +404,6 @@ class FixedPolicy(Policy):
                 raise InputError(problem, "Remove it", key, getattr(self, key))
         return self
 
-    def _rule_values(self) -> dict[str, Any]:
-        return {"method": self.method} | super()._rule_values()
-
 
 class TablePolicy(Policy):
     """Pay what a table gives for the funded ratio, as the best of all rules does.
@@ -513,10 +422,3 @@ class TablePolicy(Policy):
     table: Annotated[RuleTable, RuleKey("Table of contributions")] = Field(
         description='the contribution at each funded ratio, under method = "table"'
     )
-
-    def _rule_values(self) -> dict[str, Any]:
-        return {"method": self.method} | super()._rule_values()
-
-
-RULE_KEYS = rule_keys(SpreadPolicy) | rule_keys(FixedPolicy) | rule_keys(TablePolicy)
-"""Those of every method."""

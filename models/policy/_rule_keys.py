@@ -12,6 +12,7 @@ from ..values import (
     InputError,
     Range,
     choosable,
+    ends_of,
     percent_remedy,
     read_at,
     read_rate,
@@ -52,7 +53,7 @@ def _years(low: int, high: int) -> Callable[[object], Any]:
     def read_years(value: object) -> Any:
         found = read(value)
         if isinstance(found, Range):
-            return Range(*found._ends(low, max(10, found.min or 0)), integer=True)
+            return Range(*ends_of(found, low, max(10, found.min or 0)), integer=True)
         return found
 
     return read_years

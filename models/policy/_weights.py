@@ -12,6 +12,7 @@ from ..values import (
     InputError,
     NoSuchCaseError,
     Range,
+    ends_of,
     percent_remedy,
     read_share,
     searchable,
@@ -40,7 +41,7 @@ def read_weight(value: object) -> Weight:
 def weight_limits(weight: Weight) -> tuple[float, float]:
     """The least and the most that a weight may be. The rest is never borrowed."""
     if isinstance(weight, Range):
-        return weight._ends()
+        return ends_of(weight)
     if isinstance(weight, Choice):
         return min(weight.options), max(weight.options)
     return (0.0, math.inf) if weight == "rest" else (weight, weight)

@@ -1,7 +1,15 @@
 """What every model is built on: frozen values, the numbers that users write, and errors."""
 
 from ._caution import UNCODED, Caution, code_of, codes_of, reworded, with_code, without_code
-from ._errors import InputError, NonStationaryError, NoSuchCaseError, PensionoptError, show, suggest
+from ._errors import (
+    InputError,
+    NonStationaryError,
+    NoSuchCaseError,
+    PensionoptError,
+    placed_under,
+    show,
+    suggest,
+)
 from ._numbers import (
     LARGEST,
     NUMBER_SCHEMA,
@@ -19,6 +27,7 @@ from ._numbers import (
     Rate,
     SearchableRate,
     choosable,
+    ends_of,
     percent_remedy,
     ranged,
     read_at,
@@ -58,7 +67,9 @@ __all__ = [
     "choosable",
     "code_of",
     "codes_of",
+    "ends_of",
     "percent_remedy",
+    "placed_under",
     "ranged",
     "read_at",
     "read_number",

@@ -3,7 +3,6 @@
 import difflib
 import json
 from collections.abc import Iterable, Mapping
-from typing import Self
 
 _LONGEST_VALUE = 120
 _MOST_NAMES_LISTED = 30
@@ -35,11 +34,6 @@ class InputError(PensionoptError, ValueError):
         self.key = key
         self.value = value
 
-    def _under(self, table: str) -> Self:
-        """The same error, with its key placed inside ``table``."""
-        key = ".".join(part for part in (table, self.key) if part)
-        return type(self)(self.problem, self.remedy, key, self.value)
-
     def __str__(self) -> str:
         subject = []
         if self.key:
@@ -52,6 +46,12 @@ class InputError(PensionoptError, ValueError):
         if subject:
             return f"{' = '.join(subject)}: {text}"
         return text
+
+
+def placed_under(error: InputError, table: str) -> InputError:
+    """Return the same error, with its key placed inside ``table``."""
+    key = ".".join(part for part in (table, error.key) if part)
+    return type(error)(error.problem, error.remedy, key, error.value)
 
 
 class NoSuchCaseError(InputError):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PlainValidator, WithJsonSchema
 
-from ._errors import InputError, show, suggest
+from ._errors import InputError, placed_under, show, suggest
 
 _PERCENT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*%\s*")
 # The square of the largest number, and sums of such squares, must stay finite.
@@ -122,14 +122,6 @@ class Range:
     max: float | None = None
     integer: bool = False
 
-    def _ends(self, low: float = -math.inf, high: float = math.inf) -> tuple[float, float]:
-        """Both ends, with ``low`` and ``high`` for those that are open."""
-        if self.min is not None:
-            low = self.min
-        if self.max is not None:
-            high = self.max
-        return low, high
-
     def __str__(self) -> str:
         ends = (("min", self.min), ("max", self.max))
         parts = [f"{name} = {end}" for name, end in ends if end is not None]
@@ -138,6 +130,15 @@ class Range:
         if not parts:
             return '"free"'
         return "{ " + ", ".join(parts) + " }"
+
+
+def ends_of(span: Range, low: float = -math.inf, high: float = math.inf) -> tuple[float, float]:
+    """Return both ends of a range, with ``low`` and ``high`` for those that are open."""
+    if span.min is not None:
+        low = span.min
+    if span.max is not None:
+        high = span.max
+    return low, high
 
 
 @dataclass(frozen=True)
@@ -234,7 +235,7 @@ def read_at(key: str, value: object, read: Reader) -> float | None:
     try:
         return read(value)
     except InputError as error:
-        raise error._under(key) from None
+        raise placed_under(error, key) from None
 
 
 WHOLE_SCHEMA = WithJsonSchema({"type": "integer"})

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self, get_args
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
 from pydantic_core import CoreSchema
 
-from ._errors import InputError, suggest
+from ._errors import InputError, placed_under, suggest
 
 _KINDS = {
     "bool": "true or false",
@@ -74,7 +74,7 @@ def _translate(owner: type[BaseModel], error: Mapping[str, Any]) -> InputError:
     kind, value = error["type"], error["input"]
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        return cause._under(key)
+        return placed_under(cause, key)
     field = owner.model_fields.get(key)
     if kind == "missing":
         meaning = f": {field.description}" if field and field.description else ""

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...constraints import Constraint, Sense
 from ...engines import Outcome
-from ...engines.core import NotInOutcomeError, scenario_of
+from ...engines.core import NotInOutcomeError, scenario_of, workings
 from ...models import InputError
 from ...models.values import read_number, suggest
 from ._metric import METRICS, Metric, MetricCall, metric_named
@@ -37,8 +37,8 @@ class Term:
         if self.function is not None:
             return self.function(outcome)
         if self.name not in outcome:
-            if self.metric and self.is_estimated and outcome._derivers:
-                return outcome._derive(self.metric, scenario_of(self.name))
+            if self.metric and self.is_estimated and workings(outcome).derivers:
+                return workings(outcome).derive(self.metric, scenario_of(self.name))
             problem = "this plan, return model and policy have no such value"
             raise InputError(problem, suggest(self.name, outcome), value=self.name)
         return outcome[self.name]

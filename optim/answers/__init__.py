@@ -1,8 +1,8 @@
 """The answers that solvers give, their warnings, and their form in JSON."""
 
-from ._any_rule import AnyRule
+from ._any_rule import AnyRule, restored_any_rule
 from ._blind_spots import about_choice, about_last_year
-from ._comparison import Change, Comparison, compare_with_optimum, improved_on
+from ._comparison import Change, Comparison, compare_with_optimum, improved_on, restored_comparison
 from ._describe import Verdict, fixed_result, result_of, shown_metrics, verdict_on
 from ._display import Displayed, as_html
 from ._frames import flat_lines, flat_policy, frame_of, in_released_order
@@ -15,6 +15,7 @@ from ._frontier import (
     no_frontier,
     read_points,
     refuse_fixed_policy,
+    restored_frontier,
 )
 from ._market import NONE_IN_RANGE
 from ._records import (
@@ -34,8 +35,10 @@ from ._result import (
     ObjectiveResult,
     Result,
     Status,
+    checked,
     chosen_in,
     policy_value_names,
+    restored_result,
     usual_metrics,
     why_infeasible,
 )
@@ -99,6 +102,7 @@ __all__ = [
     "amount_text",
     "are_records",
     "as_html",
+    "checked",
     "chosen_in",
     "coded_warnings",
     "compare_with_optimum",
@@ -123,6 +127,10 @@ __all__ = [
     "policy_value_names",
     "read_points",
     "refuse_fixed_policy",
+    "restored_any_rule",
+    "restored_comparison",
+    "restored_frontier",
+    "restored_result",
     "result_of",
     "shown_metrics",
     "usual_metrics",

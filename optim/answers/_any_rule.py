@@ -45,8 +45,9 @@ class AnyRule(Displayed, HoldsWarnings):
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         return dict(for_json(public | warnings_record(self._coded)))
 
-    @classmethod
-    def _from_dict(cls, record: Record) -> "AnyRule":
-        known = {one.name: record[one.name] for one in fields(cls) if one.name in record}
-        known["warnings"] = warnings_in(record)
-        return cls(**known)
+
+def restored_any_rule(record: Record) -> AnyRule:
+    """Rebuild the `AnyRule` that a stored record holds."""
+    known = {one.name: record[one.name] for one in fields(AnyRule) if one.name in record}
+    known["warnings"] = warnings_in(record)
+    return AnyRule(**known)

@@ -8,7 +8,7 @@ from typing import Any
 from ...objectives.metrics import EXACT_METRICS
 from ._display import Displayed
 from ._records import Record, for_json, from_json
-from ._result import ModelsOf, Result
+from ._result import ModelsOf, Result, restored_result
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,6 @@ class Comparison(Displayed):
     better: Result | None = None
     changes: Mapping[str, Change] = field(default_factory=dict)
 
-    @classmethod
-    def _from_dict(cls, record: Record, today: ModelsOf, searched: ModelsOf) -> "Comparison":
-        better = record["better"] and Result._from_dict(record["better"], searched)
-        moved = from_json(record["changes"], math.inf)
-        changes = {name: Change(one["current"], one["better"]) for name, one in moved.items()}
-        return cls(Result._from_dict(record, today), record["efficient"], better, changes)
-
     def to_dict(self) -> dict[str, Any]:
         changes = {name: {**asdict(c), "share": c.share} for name, c in self.changes.items()}
         return {
@@ -61,6 +54,14 @@ class Comparison(Displayed):
             "better": self.better.to_dict() if self.better else None,
             "changes": for_json(changes),
         }
+
+
+def restored_comparison(record: Record, today: ModelsOf, searched: ModelsOf) -> Comparison:
+    """Rebuild the `Comparison` that a stored record holds."""
+    better = record["better"] and restored_result(record["better"], searched)
+    moved = from_json(record["changes"], math.inf)
+    changes = {name: Change(one["current"], one["better"]) for name, one in moved.items()}
+    return Comparison(restored_result(record, today), record["efficient"], better, changes)
 
 
 def improved_on(current: Result, better: Result, names: Sequence[str]) -> Comparison:

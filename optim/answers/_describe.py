@@ -12,7 +12,7 @@ from ...constraints import Constraint
 from ...engines import Outcome
 from ...engines.core import Engine, Examination
 from ...models import Policy
-from ...models.policy import RULE_KEYS
+from ...models.policy import RULE_KEYS, rule_values
 from ...models.values import Caution, reworded, with_code, without_code
 from ...objectives import Objective
 from ...objectives.metrics import (
@@ -25,8 +25,9 @@ from ...objectives.metrics import (
 from ...objectives.sums import MetricCall, entry
 from ..problems import Request, in_every_scenario, standard_error
 from ._blind_spots import about_choice, about_last_year, about_today, already_below
-from ._result import ConstraintResult, ObjectiveResult, Result, Status, policy_value_names
+from ._result import ConstraintResult, ObjectiveResult, Result, Status, checked, policy_value_names
 from ._search import Search
+from ._warned import coded_warnings
 from ._warnings import about_failures, about_inputs, about_policy, about_years, is_unstable
 
 _TIE = 1e-12
@@ -51,7 +52,7 @@ def verdict_on(
     outcome: Outcome, limits: Sequence[Constraint], values: Mapping[str, Any]
 ) -> Verdict:
     """For a policy that was given, not searched."""
-    checks = [ConstraintResult._check(limit, outcome) for limit in limits]
+    checks = [checked(limit, outcome) for limit in limits]
     failed = [(check.expression, check.value) for check in checks if not check.satisfied]
     if not failed:
         return Verdict("unstable" if is_unstable(outcome) else "evaluated", values, checks)
@@ -97,7 +98,7 @@ def _about_choice(engine: Engine, request: Request, seen: Examination) -> list[s
 
 def _ruled_out(engine: Engine, request: Request, seen: Examination) -> str | None:
     """Why no search could succeed, if today's funded ratio breaks a limit."""
-    if "valuation_rate" in engine.case.open_values and engine.case.plan._moves_with_rate:
+    if "valuation_rate" in engine.case.open_values and engine.case.figures.moves_with_rate:
         return None  # Another rate would give another ratio.
     outcomes = [one.outcome for one in seen.scenarios.values()] or [seen.outcome]
     for limit in request.constraints:
@@ -132,7 +133,7 @@ def _result(engine: Engine, request: Request, verdict: Verdict, seen: Examinatio
         plan=plan,
         returns=engine.case.returns,
         policy=policy,
-        policy_values=values | policy._rule_values() | _searched_keys(policy, verdict),
+        policy_values=values | rule_values(policy) | _searched_keys(policy, verdict),
         metrics={metric.name: float(metric.measure(outcome)) for metric in shown},
         constraints=tuple(verdict.checks),
         warnings=warnings,
@@ -191,7 +192,9 @@ def _in_worst_scenario(
     headline = results[next(iter(results)) if worst is None else worst]
     if request.pair:
         headline = _with_metric(headline, request.pair[0].name, results[worst_for(request.pair[0])])
-    said = {name: without_code(r._coded, "constraint-missed") for name, r in results.items()}
+    said = {
+        name: without_code(coded_warnings(r), "constraint-missed") for name, r in results.items()
+    }
     return replace(
         headline,
         status=verdict.status,

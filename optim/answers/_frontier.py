@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from ...models import InputError
 from ...models.values import Caution, whole
 from ..problems import Request
-from ._comparison import Comparison
+from ._comparison import Comparison, restored_comparison
 from ._display import Displayed
 from ._frames import frame_of
 from ._records import Record, for_json, from_json, warnings_in, warnings_record
-from ._result import ModelsOf, Result, Status
-from ._warned import HoldsWarnings
+from ._result import ModelsOf, Result, Status, restored_result
+from ._warned import HoldsWarnings, coded_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,22 +61,23 @@ class Frontier(Displayed, HoldsWarnings):
             record["current"] = self.current.to_dict()
         return record | warnings_record(self._coded)
 
-    @classmethod
-    def _from_dict(cls, record: Record, searched: ModelsOf, today: ModelsOf) -> "Frontier":
-        periods, current = record.get("efficient_spread_periods"), record.get("current")
-        return cls(
-            objectives=from_json(record["objectives"]),
-            rows=tuple(Result._from_dict(row, searched) for row in record["rows"]),
-            pieces=tuple(row["piece"] for row in record["rows"]),
-            efficient_spread_periods=None if periods is None else from_json(periods, math.inf),
-            current=Comparison._from_dict(current, today, searched) if current else None,
-            nearest=None if record["rows"] else Result._from_dict(record, searched),
-            warnings=warnings_in(record),
-        )
-
     def to_frame(self) -> "pd.DataFrame":
         """One line for each policy."""
         return frame_of(self.to_dict()["rows"])
+
+
+def restored_frontier(record: Record, searched: ModelsOf, today: ModelsOf) -> Frontier:
+    """Rebuild the `Frontier` that a stored record holds."""
+    periods, current = record.get("efficient_spread_periods"), record.get("current")
+    return Frontier(
+        objectives=from_json(record["objectives"]),
+        rows=tuple(restored_result(row, searched) for row in record["rows"]),
+        pieces=tuple(row["piece"] for row in record["rows"]),
+        efficient_spread_periods=None if periods is None else from_json(periods, math.inf),
+        current=restored_comparison(current, today, searched) if current else None,
+        nearest=None if record["rows"] else restored_result(record, searched),
+        warnings=warnings_in(record),
+    )
 
 
 def names_of(request: Request) -> tuple[str, str]:
@@ -85,7 +86,7 @@ def names_of(request: Request) -> tuple[str, str]:
 
 
 def no_frontier(request: Request, nearest: Result) -> Frontier:
-    return Frontier(names_of(request), (), (), nearest=nearest, warnings=nearest._coded)
+    return Frontier(names_of(request), (), (), nearest=nearest, warnings=coded_warnings(nearest))
 
 
 def refuse_fixed_policy() -> NoReturn:

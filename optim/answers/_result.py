@@ -7,16 +7,17 @@ from typing import Any, Literal, NamedTuple
 
 from ...constraints import Constraint
 from ...engines import Outcome
-from ...engines.core import Case, Engine
+from ...engines.core import Case, Engine, workings
 from ...models import Horizon, PensionoptError, Plan, Policy, Range, ReturnModel, Simulation
-from ...models.policy import WEIGHT_PREFIX, split_weights
+from ...models.plan import figures_of
+from ...models.policy import WEIGHT_PREFIX, rule_numbers, split_weights
 from ...models.values import with_code
 from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS, MOMENTS
 from ..problems import is_within_noise, miss
 from ._display import Displayed
 from ._records import Record, for_json, from_json, warnings_in, warnings_record
-from ._search import Search
-from ._warned import HoldsWarnings
+from ._search import Search, restored_search
+from ._warned import HoldsWarnings, coded_warnings
 
 Status = Literal["evaluated", "optimal", "unstable", "infeasible"]
 # Policy values run: these, the weights, then the rules. JSON holds the weights apart.
@@ -55,20 +56,21 @@ class ConstraintResult:
     attainable: float | None = None
     attainable_with_others: bool | None = None
 
-    @classmethod
-    def _check(cls, constraint: Constraint, outcome: Outcome) -> "ConstraintResult":
-        """Under simulation, a constraint binds if its limit is within the noise."""
-        value, limit = (float(side.measure(outcome)) for side in constraint.sides)
-        met, binds = bool(constraint.is_met(outcome)), bool(constraint.binds(outcome))
-        if outcome._influences:
-            met = miss(constraint, outcome) <= 0
-            binds = binds or bool(is_within_noise(constraint, outcome))
-        return cls(constraint.expression, value, limit, met, met and binds)
 
-    @classmethod
-    def _from_dict(cls, record: Record) -> "ConstraintResult":
-        sides = {side: from_json(record[side], math.inf) for side in ("value", "limit")}
-        return cls(**{**record, **sides})
+def checked(constraint: Constraint, outcome: Outcome) -> ConstraintResult:
+    """Judge a constraint. Under simulation, it binds if its limit is within the noise."""
+    value, limit = (float(side.measure(outcome)) for side in constraint.sides)
+    met, binds = bool(constraint.is_met(outcome)), bool(constraint.binds(outcome))
+    if workings(outcome).influences:
+        met = miss(constraint, outcome) <= 0
+        binds = binds or bool(is_within_noise(constraint, outcome))
+    return ConstraintResult(constraint.expression, value, limit, met, met and binds)
+
+
+def restored_constraint(record: Record) -> ConstraintResult:
+    """Rebuild the `ConstraintResult` that a stored record holds."""
+    sides = {side: from_json(record[side], math.inf) for side in ("value", "limit")}
+    return ConstraintResult(**{**record, **sides})
 
 
 @dataclass(frozen=True)
@@ -159,11 +161,11 @@ class Result(Displayed, HoldsWarnings):
         record: dict[str, Any] = {
             "status": self.status,
             "policy": values,
-            "plan": self.plan._summary(),
+            "plan": figures_of(self.plan).summary(),
             "metrics": self.metrics,
         }
         optional = {
-            "valuation": self.plan._valuation(),
+            "valuation": figures_of(self.plan).valuation(),
             "standard_errors": self.standard_errors,
             "years": self.years,
             "simulation": self.simulation and self.simulation.model_dump(include={"paths", "seed"}),
@@ -178,51 +180,48 @@ class Result(Displayed, HoldsWarnings):
             record["scenarios"] = {name: one._record() for name, one in self.scenarios.items()}
         return record
 
-    @classmethod
-    def _from_dict(
-        cls, record: Record, models_of: ModelsOf, scenario: str | None = None
-    ) -> "Result":
-        first = next(iter(record.get("scenarios", ())), scenario)
-        models = models_of(record, record.get("worst_scenario") or first)
-        stored = dict(record["policy"])
-        weights = {WEIGHT_PREFIX + name: share for name, share in stored.pop("weights", {}).items()}
-        values = {name: stored[name] for name in stored if name in _BEFORE_WEIGHTS}
-        values |= weights | stored
-        values |= {
-            name: from_json(one) for name, one in values.items() if isinstance(one, list | dict)
-        }
-        if values.get("spread_period", 0) is None:
-            values["spread_period"] = math.inf
-        years = from_json(record.get("years", []), math.inf)
-        optional: dict[str, Any] = {}
-        if "objective" in record:
-            optional["objective"] = ObjectiveResult(**from_json(record["objective"], math.inf))
-        if "standard_errors" in record:
-            optional["standard_errors"] = from_json(record["standard_errors"])
-        if "search" in record:
-            optional["search"] = Search._from_dict(record["search"])
-        if "scenarios" in record:
-            each = record["scenarios"].items()
-            optional["scenarios"] = {n: cls._from_dict(one, models_of, n) for n, one in each}
-        metrics = from_json(record["metrics"], math.inf)
-        return cls(
-            status=record["status"],
-            policy_values=values,
-            metrics=metrics,
-            constraints=tuple(map(ConstraintResult._from_dict, record["constraints"])),
-            warnings=warnings_in(record),
-            liability=years[-1]["liability"] if years else _liability_of(models, metrics),
-            years=years,
-            worst_scenario=record.get("worst_scenario"),
-            **models._asdict(),
-            **optional,
-        )
+
+def restored_result(record: Record, models_of: ModelsOf, scenario: str | None = None) -> Result:
+    """Rebuild the `Result` that a stored record holds."""
+    first = next(iter(record.get("scenarios", ())), scenario)
+    models = models_of(record, record.get("worst_scenario") or first)
+    stored = dict(record["policy"])
+    weights = {WEIGHT_PREFIX + name: share for name, share in stored.pop("weights", {}).items()}
+    values = {name: stored[name] for name in stored if name in _BEFORE_WEIGHTS}
+    values |= weights | stored
+    values |= {name: from_json(one) for name, one in values.items() if isinstance(one, list | dict)}
+    if values.get("spread_period", 0) is None:
+        values["spread_period"] = math.inf
+    years = from_json(record.get("years", []), math.inf)
+    optional: dict[str, Any] = {}
+    if "objective" in record:
+        optional["objective"] = ObjectiveResult(**from_json(record["objective"], math.inf))
+    if "standard_errors" in record:
+        optional["standard_errors"] = from_json(record["standard_errors"])
+    if "search" in record:
+        optional["search"] = restored_search(record["search"])
+    if "scenarios" in record:
+        each = record["scenarios"].items()
+        optional["scenarios"] = {n: restored_result(one, models_of, n) for n, one in each}
+    metrics = from_json(record["metrics"], math.inf)
+    return Result(
+        status=record["status"],
+        policy_values=values,
+        metrics=metrics,
+        constraints=tuple(map(restored_constraint, record["constraints"])),
+        warnings=warnings_in(record),
+        liability=years[-1]["liability"] if years else _liability_of(models, metrics),
+        years=years,
+        worst_scenario=record.get("worst_scenario"),
+        **models._asdict(),
+        **optional,
+    )
 
 
 def _liability_of(models: Models, metrics: Mapping[str, float]) -> float:
     if models.plan.market and "mean_liability" in metrics:
         return metrics["mean_liability"]
-    return models.plan._liability_in(models.horizon.years if models.horizon else 0)
+    return figures_of(models.plan).liability_in(models.horizon.years if models.horizon else 0)
 
 
 class InfeasibleError(PensionoptError):
@@ -237,7 +236,7 @@ class InfeasibleError(PensionoptError):
         self.result = result
 
     def __str__(self) -> str:
-        return why_infeasible(self.result._coded)
+        return why_infeasible(coded_warnings(self.result))
 
 
 def why_infeasible(warnings: Sequence[str]) -> str:
@@ -269,7 +268,7 @@ def usual_metrics(engine: Engine) -> tuple[str, ...]:
 
 def chosen_in(result: Result, case: Case) -> dict[str, Any]:
     """A result's policy values, with any others that this case searches."""
-    inner = result.policy._rule_numbers()
+    inner = rule_numbers(result.policy)
     return {name: inner[name] for name in case.open_values if name in inner} | dict(
         result.policy_values
     )

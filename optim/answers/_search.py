@@ -29,6 +29,7 @@ class Search:
     def _to_dict(self) -> dict[str, Any]:
         return dict(for_json({name: value for name, value in vars(self).items() if value}))
 
-    @classmethod
-    def _from_dict(cls, record: Record) -> "Search":
-        return cls(**record)
+
+def restored_search(record: Record) -> Search:
+    """Rebuild the `Search` that a stored record holds."""
+    return Search(**record)

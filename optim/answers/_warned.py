@@ -8,7 +8,7 @@ from ...models.values import UNCODED, Caution, codes_of
 
 
 class Warned:
-    """An answer that has ``warnings``. Code that passes them on must read `_coded` instead."""
+    """An answer that has ``warnings``. Code that passes them on must call `coded_warnings`."""
 
     @property
     def _coded(self) -> tuple[str, ...]:

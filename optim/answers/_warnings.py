@@ -10,11 +10,12 @@ import numpy as np
 from ...engines import Outcome
 from ...engines.core import FUNDED_TODAY, INSTABILITY, MEMBERS, Case, Engine
 from ...models import Plan, Range, SpreadPolicy
-from ...models.plan import about_drift, deferred_today
+from ...models.plan import about_drift, deferred_today, figures_of
 from ...models.values import Caution, code_of, reworded
 from ..problems import STABILITY_MARGIN, SearchSpace, searched_limits
 from ._market import about_market, about_rate
 from ._result import ConstraintResult, Result
+from ._warned import coded_warnings
 
 UNDERFUNDED = 0.75
 """A mean fund that ends below this share of the liability is warned of."""
@@ -49,9 +50,9 @@ def is_on_stability_limit(outcome: Outcome) -> bool:
 def about_inputs(engine: Engine, plan: Plan) -> list[str]:
     """Warn of odd figures in the plan as chosen, and of settings that do less than they seem to."""
     case = engine.case
-    found = plan._cautions()
+    found = figures_of(plan).cautions()
     if engine.horizon:
-        found += about_drift(plan, engine.horizon.years)
+        found += about_drift(figures_of(plan), engine.horizon.years)
     if case.policy.reference_rate is not None and "rate_gain" not in case.policy.model_fields_set:
         text = "reference_rate has no effect here, because rate_gain is left at 0."
         found.append(Caution("reference-rate-unused", text))
@@ -76,7 +77,7 @@ LIABILITY_HELD = Caution(
 
 def _about_plan(engine: Engine) -> Iterator[str]:
     plan, policy = engine.case.plan, engine.case.policy
-    if isinstance(plan.valuation_rate, Range) and not plan._moves_with_rate:
+    if isinstance(plan.valuation_rate, Range) and not figures_of(plan).moves_with_rate:
         yield LIABILITY_HELD
     if policy.existing_bases != "keep" and not plan.bases:
         yield Caution(
@@ -191,7 +192,7 @@ def about_drained(rows: Sequence[Result]) -> list[str]:
 def about_rows(rows: Sequence[Result], said: Sequence[str]) -> Iterator[str]:
     """For a frontier: one warning of each kind that its policies have, and it has not ``said``."""
     codes = {code_of(text) for text in said}
-    for code, text in {code_of(text): text for row in rows for text in row._coded}.items():
+    for code, text in {code_of(text): text for row in rows for text in coded_warnings(row)}.items():
         if code in codes:
             continue
         if all(text in row.warnings for row in rows):

@@ -4,6 +4,7 @@ import math
 
 from ...constraints import TOLERANCE, Constraint
 from ...engines import Outcome
+from ...engines.core import error_of_sum, workings
 from ...objectives import Objective
 from ...objectives.sums import Quotient, Term, parts
 from ._problem import difference
@@ -16,7 +17,7 @@ BINDING_ERRORS = 3
 
 def standard_error(objective: Objective, outcome: Outcome) -> float:
     """NaN if a user's own function is part of it."""
-    if not outcome._influences:
+    if not workings(outcome).influences:
         return 0.0
     terms = parts(branches_of(objective)[worst_branch(objective, outcome)])[0]
     if any(leaf.function for term in terms for leaf in term.leaves):
@@ -25,7 +26,7 @@ def standard_error(objective: Objective, outcome: Outcome) -> float:
     for term, factor in terms.items():
         name, scale = _as_multiple(term, outcome)
         factors[name] = factors.get(name, 0.0) + factor * scale
-    return outcome._standard_error(factors)
+    return error_of_sum(outcome, factors)
 
 
 def _as_multiple(term: Term | None, outcome: Outcome) -> tuple[str, float]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...constraints import Constraint
 from ...engines import Outcome
-from ...engines.core import Engine, marked
+from ...engines.core import Engine, marked, workings
 from ...models import InputError
 from ...objectives import Objective
 from ...objectives.sums import Quotient, Term, parts
@@ -57,8 +57,8 @@ def _measure_in(index: int, term: Term, outcome: Outcome) -> Any:
     names = (name for name in outcome if marked(name, index) in outcome)
     own = {name: outcome[marked(name, index)] for name in names}
     alone = Outcome(own, outcome.shape)
-    if outcome._derivers:
-        alone._derivers = (partial(outcome._derive, scenario=index),)
+    if workings(outcome).derivers:
+        workings(alone).derivers = (partial(workings(outcome).derive, scenario=index),)
     return term.measure(alone)
 
 

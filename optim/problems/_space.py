@@ -11,8 +11,9 @@ import numpy as np
 from ...engines.core import Case, spread_factor
 from ...engines.exact import LONGEST_LAYER
 from ...models import Range
+from ...models.plan import figures_of
 from ...models.policy import RULE_KEYS, WEIGHT_PREFIX, WEIGHT_SUM_TOLERANCE, weight_limits
-from ...models.values import Array
+from ...models.values import Array, ends_of
 
 # Where an open end of a range stops.
 LONGEST_PERIOD = 1000.0
@@ -221,15 +222,17 @@ def searched_limits(case: Case, name: str) -> tuple[float, float]:
         widest = (-LARGEST_GAIN * plan.liability, LARGEST_GAIN * plan.liability)
     elif name == "spread_factor":
         rate = plan.valuation_rate
-        force = plan._basis(
-            rate._ends(*WIDEST_RATES)[0] if isinstance(rate, Range) else rate
-        ).net_force
+        force = (
+            figures_of(plan)
+            .basis(ends_of(rate, *WIDEST_RATES)[0] if isinstance(rate, Range) else rate)
+            .net_force
+        )
         widest = (float(spread_factor(np.asarray(LONGEST_PERIOD), force)[0]), 1.0)
     return closed(span, widest)
 
 
 def closed(span: Range, widest: tuple[float, float]) -> tuple[float, float]:
-    low, high = span._ends(*widest)
+    low, high = ends_of(span, *widest)
     if span.min is None:
         low = min(low, high)
     high = max(low, high)

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, BinaryIO
 
 from ...models import InputError
-from ...studies.execution import cannot_write, only_run_in
+from ...studies.workers import cannot_write, only_run_in
 
 MANIFEST = ".pensionopt-files.json"
 _STAGED = re.compile(r"\..+\.[0-9a-f]{12}\.pensionopt-part")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...optim import Frontier
 from ...studies import StudyResult
-from ..plots import Scale
+from ..plots import Scale, scaled, scaled_text, scaled_title
 from ..prose import LEAST_WEIGHT, in_brief, label, value_of
 from ..views import Picture
 
@@ -42,8 +42,8 @@ def points_of(picture: Picture, result: StudyResult) -> list[Point]:
         row = answer.rows[spot.row]
         objectives = [
             (
-                scale._title(name),
-                scale._text(name, float(scale._values(name, row.metrics[name])), 4),
+                scaled_title(scale, name),
+                scaled_text(scale, name, float(scaled(scale, name, row.metrics[name])), 4),
             )
             for name in answer.objectives
         ]

@@ -7,7 +7,7 @@ from ._frontier import frontier_points, plot_frontier, plot_frontier_weights
 from ._hedge import plot_cash_flows, plot_hedge
 from ._mix import draw_mixes, mixes_of
 from ._region import plot_region
-from ._scale import Scale
+from ._scale import Scale, period_words, scaled, scaled_text, scaled_title
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
 from ._spread import plot_spread_curve
 from ._style import GREY
@@ -25,6 +25,7 @@ __all__ = [
     "frontier_points",
     "has_contours",
     "mixes_of",
+    "period_words",
     "plot_any_rule",
     "plot_boundary",
     "plot_cash_flows",
@@ -45,5 +46,8 @@ __all__ = [
     "plot_tornado",
     "plot_variance_contours",
     "policy_name",
+    "scaled",
+    "scaled_text",
+    "scaled_title",
     "sweep_charts",
 ]

@@ -12,7 +12,7 @@ from ...models import InputError, SpreadPolicy
 from ...models.values import Array
 from ...optim import RateGainBand, Result
 from . import _style as style
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, scale_at, scaled, scaled_text, scaled_title
 from ._text import amount
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def plot_variance_contours(result: Result, ax: "Axes", *, scale: Scale = AS_MEAS
 
     outcome = profile.at(gains[:, None])
     taken = [_on_axes(ax, np.array([own_factor, own_gain]))]
-    scale = scale._at(result)
+    scale = scale_at(scale, result)
     keys = [
         _contours(ax, factors, gains, outcome[name], name, result, taken, scale) for name in _LINES
     ]
@@ -137,7 +137,7 @@ def _contours(
 ) -> "Artist":
     """One contour passes through the policy, so that a tangency can be seen."""
     colour, dashes = _LINES[name]
-    values, own = scale._values(name, values), float(scale._values(name, result.metrics[name]))
+    values, own = scaled(scale, name, values), float(scaled(scale, name, result.metrics[name]))
     usable = np.isfinite(values) & (values > 0)
     # Next to the stability limit, contours are too close to read.
     low, high = np.quantile(values[:, _CROWDED:][usable[:, _CROWDED:]], [0.03, 0.88])
@@ -152,8 +152,10 @@ def _contours(
     )
     lines.set_gid(name)
     for level, path in zip(ordered, lines.get_paths(), strict=True):
-        _label_contour(ax, np.asarray(path.vertices), scale._text(name, level), colour, taken)
-    return style.line_key(scale._title(name), color=colour, linestyle=dashes, linewidth=1.2)
+        _label_contour(
+            ax, np.asarray(path.vertices), scaled_text(scale, name, level), colour, taken
+        )
+    return style.line_key(scaled_title(scale, name), color=colour, linestyle=dashes, linewidth=1.2)
 
 
 def _on_axes(ax: "Axes", points: Array) -> Array:

@@ -13,7 +13,7 @@ from ...models.values import Array
 from ...optim import Comparison, Frontier, Result
 from ..prose import LEAST_WEIGHT
 from . import _style as style
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, scale_along, scaled, scaled_ticks
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -49,7 +49,7 @@ def plot_frontier(frontier: Frontier, ax: "Axes", *, scale: Scale = AS_MEASURED)
     """
     if not frontier.rows:
         return _say_why_empty(frontier, ax)
-    scale = scale._along(frontier.rows)
+    scale = scale_along(scale, frontier.rows)
     points = frontier_points(frontier, scale)
     keys: list[Artist] = [
         *ax.plot(
@@ -72,12 +72,12 @@ def plot_frontier(frontier: Frontier, ax: "Axes", *, scale: Scale = AS_MEASURED)
 
 
 def frontier_points(frontier: Frontier, scale: Scale = AS_MEASURED) -> Array:
-    scale = scale._along(frontier.rows)
+    scale = scale_along(scale, frontier.rows)
     return np.array([_place(row, frontier.objectives, scale) for row in frontier.rows])
 
 
 def _place(result: Result, names: Sequence[str], scale: Scale) -> list[float]:
-    return [float(scale._values(name, result.metrics[name])) for name in names]
+    return [float(scaled(scale, name, result.metrics[name])) for name in names]
 
 
 def with_gaps(points: ArrayLike, pieces: Sequence[int]) -> Array:
@@ -165,7 +165,7 @@ def plot_frontier_weights(frontier: Frontier, ax: "Axes", *, scale: Scale = AS_M
         keys.append(style.area_key(text, look))
     ax.axhline(0, color=style.INK, linewidth=0.8)
     ax.set_ylim(1.05 * reached[1].min(), 1.02 * reached[0].max())
-    _label_policies(ax, frontier, places.tolist(), scale._along(frontier.rows))
+    _label_policies(ax, frontier, places.tolist(), scale_along(scale, frontier.rows))
     ax.yaxis.set_major_formatter(style.as_percentage)
     ax.set_ylabel("Share of the fund (%)")
     return style.finish(ax, keys, grid="y")
@@ -183,6 +183,6 @@ def _label_policies(ax: "Axes", frontier: Frontier, places: Sequence[int], scale
     name = frontier.objectives[0]
     shown = range(0, len(places), max(1, math.ceil((len(places) - 1) / 5)))
     values = frontier_points(frontier, scale)[list(shown), 0].tolist()
-    labels = scale._ticks(name, values)
+    labels = scaled_ticks(scale, name, values)
     ax.set_xticks([places[k] for k in shown], labels)
     style.title_axis(ax.xaxis, name, scale)

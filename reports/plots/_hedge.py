@@ -7,7 +7,7 @@ import numpy as np
 from ...optim import Hedge, Result
 from ..prose import LEAST_WEIGHT, RISK_SOURCES, percent, risk_shares, what_is_traded
 from . import _style as style
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, scale_at, scaled, yearly_money_words
 from ._text import axis_title, year_axis
 
 if TYPE_CHECKING:
@@ -36,11 +36,11 @@ def plot_hedge(
     if hedge.hedge_ratio is None or hedge.sd_surplus is None:
         return style.say_instead(ax, "There is no one policy whose hedge could be drawn.")
     if result:
-        scale = scale._at(result)
+        scale = scale_at(scale, result)
     status = "optimal" if result and result.status == "optimal" else "evaluated"
     ratios = np.array([point.hedge_ratio for point in hedge.curve])
-    risks = scale._values("sd_surplus", [point.sd_surplus for point in hedge.curve])
-    own = float(scale._values("sd_surplus", hedge.sd_surplus))
+    risks = scaled(scale, "sd_surplus", [point.sd_surplus for point in hedge.curve])
+    own = float(scaled(scale, "sd_surplus", hedge.sd_surplus))
     is_finite = np.isfinite(risks)
     if not (is_finite.any() or np.isfinite(own)):
         return style.say_instead(ax, "No mix that was tried gives the surplus a finite risk.")
@@ -120,5 +120,5 @@ def plot_cash_flows(
         )
     style.whole_ticks(ax.xaxis)
     style.label_axis(ax.yaxis, "benefits")
-    ax.set(xlabel=across, ylabel=axis_title(f"Benefits ({scale._yearly_money})", 36))
+    ax.set(xlabel=across, ylabel=axis_title(f"Benefits ({yearly_money_words(scale)})", 36))
     return style.finish(ax, [style.area_key(text, {"facecolor": style.SKY}), line], grid="y")

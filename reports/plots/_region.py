@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...models.policy import rule_numbers
 from ...optim import Region, Result
 from . import _style as style
 from ._scale import AS_MEASURED, Scale
@@ -55,7 +56,7 @@ def plot_region(
             keys.append(style.area_key(text, look))
     keys += [_boundary(ax, region, name, k) for k, name in enumerate(region.excesses)]
     if result:
-        own = result.policy._rule_numbers() | dict(result.policy_values)
+        own = rule_numbers(result.policy) | dict(result.policy_values)
         x, y = (own[name] for name in region.over)
         mark = style.mark_policy(ax, x, y, result.status)
         mark.set_clip_on(False)

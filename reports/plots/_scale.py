@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models import InputError
+from ...models.plan import figures_of
 from ...models.values import Array
 from ...objectives.sums import metric_named
 from ...optim import Frontier, Result
@@ -63,99 +64,124 @@ class Scale:
         answer = result.answer
         one = getattr(answer, "worst", None) or getattr(answer, "fresh", answer)
         if isinstance(answer, Frontier) and answer.rows:
-            return scale._along(answer.rows)
-        return scale._at(one) if isinstance(one, Result) else scale
+            return scale_along(scale, answer.rows)
+        return scale_at(scale, one) if isinstance(one, Result) else scale
 
-    def _at(self, result: Result, whose: str = "") -> "Scale":
-        row = {"plan": result.plan._summary(), "metrics": result.metrics, "years": result.years}
-        return replace(self, _bases=Bases.of(row), _whose=whose)
 
-    def _along(self, results: Sequence[Result], name: str = "policy 1") -> "Scale":
-        """One base for them all, since shares of different ones could change their order."""
-        first = self._at(results[0])
-        others = [self._at(result)._bases for result in results]
-        if np.allclose(others, first._bases, rtol=1e-3, equal_nan=True):
-            return first
-        return replace(first, _whose=f" under {name}")
+def scale_at(scale: Scale, result: Result, whose: str = "") -> Scale:
+    """Return the scale whose bases are this result's payroll and liability."""
+    row = {
+        "plan": figures_of(result.plan).summary(),
+        "metrics": result.metrics,
+        "years": result.years,
+    }
+    return replace(scale, _bases=Bases.of(row), _whose=whose)
 
-    def _at_row(self, row: Mapping[str, Any]) -> "Scale":
-        """For a cell of a sweep. What another cell lacks is not used in this one."""
-        own = self._of_cell(row) or self._bases
-        return replace(self, _bases=Bases(*np.where(np.isnan(self._bases), np.nan, own)))
 
-    def _for_rows(self, rows: Sequence[Mapping[str, Any]]) -> "Scale":
-        bases = [one for one in map(self._of_cell, rows) if one]
-        return replace(self, _bases=Bases(*np.min(bases, axis=0)) if bases else Bases())
+def scale_along(scale: Scale, results: Sequence[Result], name: str = "policy 1") -> Scale:
+    """Return one scale for all these results, since different bases could change their order."""
+    first = scale_at(scale, results[0])
+    others = [scale_at(scale, result)._bases for result in results]
+    if np.allclose(others, first._bases, rtol=1e-3, equal_nan=True):
+        return first
+    return replace(first, _whose=f" under {name}")
 
-    def _base(self, name: str) -> tuple[float, str] | None:
-        """What a risk is drawn as a share of, and its name."""
-        call = metric_named(name)
-        if self.risk != "share" or not call or not call.kind.startswith(("var_", "sd_")):
-            return None
-        if not call.metric.unit.startswith("money"):
-            return None
-        bases = self._bases
-        choices = [(bases.payroll, "payroll"), (bases.liability, "the liability")]
-        if call.summary or call.kind.endswith("_change"):  # These are of all the years.
-            choices = [
-                (bases.average_payroll, "average payroll"),
-                (bases.average_liability, "the average liability"),
-            ]
-        if "contribution" not in call.kind:
-            del choices[0]
-        return next((choice for choice in choices if math.isfinite(choice[0])), None)
 
-    def _is_rooted(self, name: str) -> bool:
-        call = metric_named(name)
-        return self.risk == "share" and call is not None and call.kind.startswith("var_")
+def scale_at_row(scale: Scale, row: Mapping[str, Any]) -> Scale:
+    """Return the scale of one cell of a sweep, without any base that another cell lacks."""
+    own = scale._of_cell(row) or scale._bases
+    return replace(scale, _bases=Bases(*np.where(np.isnan(scale._bases), np.nan, own)))
 
-    def _values(self, name: str, values: ArrayLike) -> Array:
-        drawn = np.asarray(values, dtype=float)
-        if self._is_rooted(name):
-            drawn = np.sqrt(np.maximum(drawn, 0))
-        base = self._base(name)
-        return drawn / base[0] if base else drawn
 
-    def _name(self, name: str) -> str:
-        return name.replace("var_", "sd_") if self._is_rooted(name) else name
+def scale_for_rows(scale: Scale, rows: Sequence[Mapping[str, Any]]) -> Scale:
+    """Return the scale that serves all these rows of a sweep."""
+    bases = [one for one in map(scale._of_cell, rows) if one]
+    return replace(scale, _bases=Bases(*np.min(bases, axis=0)) if bases else Bases())
 
-    def _words(self, name: str) -> str:
-        text = words(self._name(name))
-        if self._is_rooted(name) and name.startswith("average("):
-            return text.replace("averaged", "root mean square")
-        return text
 
-    def _title(self, name: str) -> str:
-        if base := self._base(name):
-            unit = f"% of {base[1]}{self._whose}"
-        elif is_percentage(name):
-            unit = "%"
-        else:
-            unit = unit_words(self._name(name))
-            if unit == "money squared":
-                unit = f"{self.money} squared" if self.money else ""
-            elif unit == "money":
-                unit = self._money
-        return f"{self._words(name)} ({unit})" if unit else self._words(name)
+def share_base(scale: Scale, name: str) -> tuple[float, str] | None:
+    """Return the amount of which a risk is drawn as a share, and its name."""
+    call = metric_named(name)
+    if scale.risk != "share" or not call or not call.kind.startswith(("var_", "sd_")):
+        return None
+    if not call.metric.unit.startswith("money"):
+        return None
+    bases = scale._bases
+    choices = [(bases.payroll, "payroll"), (bases.liability, "the liability")]
+    if call.summary or call.kind.endswith("_change"):  # These are of all the years.
+        choices = [
+            (bases.average_payroll, "average payroll"),
+            (bases.average_liability, "the average liability"),
+        ]
+    if "contribution" not in call.kind:
+        del choices[0]
+    return next((choice for choice in choices if math.isfinite(choice[0])), None)
 
-    def _text(self, name: str, value: object, digits: int = 3) -> str:
-        """Of a value that is already on this scale."""
-        return value_text(_A_SHARE if self._base(name) else name, value, digits)
 
-    def _ticks(self, name: str, values: Sequence[float]) -> list[str]:
-        return tick_texts(_A_SHARE if self._base(name) else name, values)
+def _is_rooted(scale: Scale, name: str) -> bool:
+    call = metric_named(name)
+    return scale.risk == "share" and call is not None and call.kind.startswith("var_")
 
-    @property
-    def _money(self) -> str:
-        return self.money or _PLANS_MONEY
 
-    @property
-    def _yearly_money(self) -> str:
-        return f"{self.money}, in each year's money" if self.money else "each year's money"
+def scaled(scale: Scale, name: str, values: ArrayLike) -> Array:
+    """Put a metric's values on this scale."""
+    drawn = np.asarray(values, dtype=float)
+    if _is_rooted(scale, name):
+        drawn = np.sqrt(np.maximum(drawn, 0))
+    base = share_base(scale, name)
+    return drawn / base[0] if base else drawn
 
-    @property
-    def _period(self) -> str:
-        return "amortization period" if self.risk == "share" else "spread period"
+
+def _drawn_name(scale: Scale, name: str) -> str:
+    return name.replace("var_", "sd_") if _is_rooted(scale, name) else name
+
+
+def scaled_words(scale: Scale, name: str) -> str:
+    """Return a metric's words, as it is drawn on this scale."""
+    text = words(_drawn_name(scale, name))
+    if _is_rooted(scale, name) and name.startswith("average("):
+        return text.replace("averaged", "root mean square")
+    return text
+
+
+def scaled_title(scale: Scale, name: str) -> str:
+    """Return a metric's words, with its unit on this scale."""
+    if base := share_base(scale, name):
+        unit = f"% of {base[1]}{scale._whose}"
+    elif is_percentage(name):
+        unit = "%"
+    else:
+        unit = unit_words(_drawn_name(scale, name))
+        if unit == "money squared":
+            unit = f"{scale.money} squared" if scale.money else ""
+        elif unit == "money":
+            unit = money_words(scale)
+    return f"{scaled_words(scale, name)} ({unit})" if unit else scaled_words(scale, name)
+
+
+def scaled_text(scale: Scale, name: str, value: object, digits: int = 3) -> str:
+    """Write a value that is already on this scale."""
+    return value_text(_A_SHARE if share_base(scale, name) else name, value, digits)
+
+
+def scaled_ticks(scale: Scale, name: str, values: Sequence[float]) -> list[str]:
+    """Write the ticks of an axis whose values are already on this scale."""
+    return tick_texts(_A_SHARE if share_base(scale, name) else name, values)
+
+
+def money_words(scale: Scale) -> str:
+    """Return the name of the unit of amounts."""
+    return scale.money or _PLANS_MONEY
+
+
+def yearly_money_words(scale: Scale) -> str:
+    """Return the name of the unit of amounts that are in each year's own money."""
+    return f"{scale.money}, in each year's money" if scale.money else "each year's money"
+
+
+def period_words(scale: Scale) -> str:
+    """Return what the amortization period is called on this scale."""
+    return "amortization period" if scale.risk == "share" else "spread period"
 
 
 AS_MEASURED = Scale("variance", _PLANS_MONEY)

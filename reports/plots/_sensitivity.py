@@ -10,7 +10,7 @@ import numpy as np
 from ...models import InputError
 from ...optim import RobustResult, Sensitivity
 from . import _style as style
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, scale_along, scaled, scaled_text
 from ._text import literal, value_text, words
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes", *, scale: Scale = AS_MEAS
         The same axes.
     """
     scale = replace(scale, _whose=" as given")
-    base = float(scale._values(sensitivity.of, sensitivity.value))
+    base = float(scaled(scale, sensitivity.of, sensitivity.value))
     effects = sensitivity.effects[:MOST_INPUTS]
     if not effects or not math.isfinite(base):
         return style.say_instead(ax, "There is no finite answer whose inputs could be moved.")
@@ -49,7 +49,7 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes", *, scale: Scale = AS_MEAS
             (effect.high, effect.at_high, effect.status_at_high),
         )
         for side, (end, measured, status) in enumerate(ends):
-            answer = float(scale._values(sensitivity.of, measured))
+            answer = float(scaled(scale, sensitivity.of, measured))
             y = row + (side - 0.5) * _LANE
             text = value_text(effect.key, end)
             if status in style.ANSWERED and math.isfinite(answer):
@@ -57,7 +57,7 @@ def plot_tornado(sensitivity: Sensitivity, ax: "Axes", *, scale: Scale = AS_MEAS
                 _beside(ax, answer, y, text, leftwards=answer < base)
             else:
                 _no_answer(ax, base, y, f"{text}: ", status)
-    text = f"With the inputs as given: {scale._text(sensitivity.of, base, 4)}"
+    text = f"With the inputs as given: {scaled_text(scale, sensitivity.of, base, 4)}"
     keys = [
         style.area_key("Input at its low end", _PAIR[0]),
         style.area_key("Input at its high end", _PAIR[1]),
@@ -122,7 +122,7 @@ def plot_scenarios(robust: RobustResult, ax: "Axes", *, scale: Scale = AS_MEASUR
         The same axes.
     """
     name = ""
-    scale = scale._along(list(robust.scenarios.values()), "the first scenario")
+    scale = scale_along(scale, list(robust.scenarios.values()), "the first scenario")
     for row, (scenario, result) in enumerate(robust.scenarios.items()):
         if result.objective:
             name = result.objective.expression
@@ -130,11 +130,11 @@ def plot_scenarios(robust: RobustResult, ax: "Axes", *, scale: Scale = AS_MEASUR
         else:
             name = "var_contribution"
             value = result.metrics[name]
-        value = float(scale._values(name, value))
+        value = float(scaled(scale, name, value))
         if result.status in style.ANSWERED and math.isfinite(value):
             look = _PAIR[1] if scenario == robust.worst_scenario else _PAIR[0]
             ax.barh(row, value, 0.6).patches[0].set(**look)
-            _beside(ax, value, row, scale._text(name, value), leftwards=value < 0)
+            _beside(ax, value, row, scaled_text(scale, name, value), leftwards=value < 0)
         else:
             _no_answer(ax, 0, row, "", result.status)
     ax.margins(x=0.15)

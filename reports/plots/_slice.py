@@ -12,7 +12,7 @@ from ...models.values import Array, read_share, show, suggest
 from ...optim.answers import flat_lines
 from ...studies import Sweep
 from ..prose import table_labels
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, scale_at_row, scale_for_rows, scaled, share_base
 from ._style import ANSWERED, COLOURS
 from ._text import digits_apart, value_text, words
 
@@ -113,7 +113,7 @@ class Slice:
         rows = {cell: stored[cell] for cell in np.unique(cells).tolist()}  # In order, for speed.
         table = [[rows[cell] for cell in line] for line in np.asarray(cells).tolist()]
         if scale.risk == "share":
-            scale = scale._for_rows(list(rows.values()))
+            scale = scale_for_rows(scale, list(rows.values()))
         return cls(along, across, is_map, table, _note(sweep, held, drawn), scale)
 
     def column(self, name: str) -> Array:
@@ -126,11 +126,14 @@ class Slice:
 
     def scaled(self, name: str, values: Array) -> Array:
         """A value for each cell, with any risk as a share of that cell's payroll or liability."""
-        if not self.scale._base(name):
-            return self.scale._values(name, values)
+        if not share_base(self.scale, name):
+            return scaled(self.scale, name, values)
         return np.array(
             [
-                [self.scale._at_row(row)._values(name, v) for row, v in zip(*line, strict=True)]
+                [
+                    scaled(scale_at_row(self.scale, row), name, v)
+                    for row, v in zip(*line, strict=True)
+                ]
                 for line in zip(self.rows, values, strict=True)
             ]
         )

@@ -13,7 +13,7 @@ from ...optim import Result
 from ...optim.problems import unbeaten
 from ..prose import series
 from . import _style as style
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, period_words, scale_at, scaled
 from ._text import amount
 
 if TYPE_CHECKING:
@@ -62,18 +62,18 @@ def plot_spread_curve(
     longest = max(min(_LONGEST, 1 + _NEAR_LIMIT * (limit - 1)), 1)
     if own < limit:
         longest = max(longest, own)
-    scale = scale._at(result)
+    scale = scale_at(scale, result)
     periods, risks = _trace(result, names, longest)
-    risks = np.array([scale._values(name, row) for name, row in zip(names, risks, strict=True)])
+    risks = np.array([scaled(scale, name, row) for name, row in zip(names, risks, strict=True)])
     if not np.isfinite(risks).any():
-        return style.say_instead(ax, f"No {scale._period} gives this policy a finite risk.")
+        return style.say_instead(ax, f"No {period_words(scale)} gives this policy a finite risk.")
     if not np.nanmax(risks):
-        return style.say_instead(ax, f"With no risk, nothing varies at any {scale._period}.")
+        return style.say_instead(ax, f"With no risk, nothing varies at any {period_words(scale)}.")
 
-    text = f"{scale._period.capitalize()}s, labelled in years"
+    text = f"{period_words(scale).capitalize()}s, labelled in years"
     keys: list[Artist] = [*ax.plot(*risks, color=style.GREY, lw=1.3, label=text, gid="curve")]
     keys.append(_mark_efficient(ax, periods, risks, scale))
-    place = [float(scale._values(name, result.metrics[name])) for name in names]
+    place = [float(scaled(scale, name, result.metrics[name])) for name in names]
     detail = _in_years(amount(own), scale)
     if np.isfinite(place).all():
         keys.append(style.mark_policy(ax, place[0], place[1], result.status, detail))
@@ -132,7 +132,7 @@ def _mark_efficient(ax: "Axes", periods: Array, risks: Array, scale: Scale) -> "
 def _mark_limit(ax: "Axes", risks: Array, limit: float, scale: Scale) -> "Artist":
     """The curve reaches M2 only at infinity, so an arrowhead points the way."""
     if not math.isfinite(limit):
-        return style.line_key(f"Every {scale._period} is stable")
+        return style.line_key(f"Every {period_words(scale)} is stable")
     last = risks[:, np.isfinite(risks[0])][:, -2:].T
     step = np.diff(ax.transData.transform(last), axis=0)[0]
     head = (3, 0, math.degrees(math.atan2(step[1], step[0])) - 90)

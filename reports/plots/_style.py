@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, scaled_ticks, scaled_title
 from ._text import amount, axis_title, literal
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def label_axis(axis: "Axis", name: str, scale: Scale = AS_MEASURED) -> None:
         rounding = 0.0
         if axis.get_scale() == "linear":
             rounding = 1e-9 * (high - low)
-        return scale._ticks(name, np.where(np.abs(ticks) > rounding, ticks, 0.0).tolist())[0]
+        return scaled_ticks(scale, name, np.where(np.abs(ticks) > rounding, ticks, 0.0).tolist())[0]
 
     title_axis(axis, name, scale)
     axis.set_major_formatter(tick)
@@ -75,7 +75,7 @@ def whole_ticks(axis: "Axis") -> None:
 
 def title_axis(axis: "Axis", name: str, scale: Scale = AS_MEASURED) -> None:
     across = getattr(axis, "axis_name", "") == "x"
-    axis.set_label_text(axis_title(scale._title(name), 75 if across else 46))
+    axis.set_label_text(axis_title(scaled_title(scale, name), 75 if across else 46))
 
 
 def as_percentage(share: float, _position: float) -> str:

@@ -11,7 +11,7 @@ from ...optim.answers import flat_lines
 from ...studies import Sweep
 from . import _style as style
 from ._frontier import with_gaps
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, scale_at_row, scaled, scaled_text, scaled_title
 from ._slice import Key, Slice, check_column
 from ._text import literal, value_text, words
 
@@ -177,9 +177,9 @@ def _frontiers(ax: "Axes", part: Slice, x: str, name: str) -> "Axes":
         lines = list(flat_lines(row))
         for column in (x, name):
             check_column(column, lines)
-        scale = part.scale._at_row(row)
+        scale = scale_at_row(part.scale, row)
         found = np.array([[line.get(x), line.get(name)] for line in lines], dtype=float)
-        points = np.transpose([scale._values(x, found[:, 0]), scale._values(name, found[:, 1])])
+        points = np.transpose([scaled(scale, x, found[:, 0]), scaled(scale, name, found[:, 1])])
         drawn.append(with_gaps(points, [line["piece"] for line in lines]))
         keys += ax.plot(*drawn[-1].T, label=text, gid="frontier", **look)
     for which, column, values in zip("xy", (x, name), np.concatenate(drawn).T, strict=True):
@@ -255,7 +255,9 @@ def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) ->
         style.label_axis(bar.ax.yaxis, name, part.scale)
         bar.ax.tick_params(labelsize=9)
     else:
-        style.subtitle(ax, f"No cell has an answer for: {part.scale._title(name)}. {part.note}")
+        style.subtitle(
+            ax, f"No cell has an answer for: {scaled_title(part.scale, name)}. {part.note}"
+        )
     corners = np.asarray(mesh.get_coordinates())
     keys = []
     for gap in _gaps(part, values):
@@ -265,7 +267,7 @@ def _heat_map(ax: "Axes", part: Slice, across: Key, name: str, values: Array) ->
         for row, column in np.argwhere(np.isfinite(values)):
             value = float(values[row, column])
             ink = "white" if norm(value) < 0.5 else "black"
-            text = part.scale._text(name, value)
+            text = scaled_text(part.scale, name, value)
             ax.text(x[column], y[row], text, color=ink, size=8, ha="center", va="center")
     return style.finish(ax, keys, grid="")
 

@@ -9,10 +9,10 @@ import numpy as np
 from ...models import Range
 from ...models.policy import WEIGHT_PREFIX
 from ...objectives.metrics import EXACT_METRICS, POLICY_VALUES
+from ...optim.analyses import ANNUITY_METRICS
 from ...optim.answers import flat_lines
-from ...optim.questions import ANNUITY_METRICS
 from ...studies import Sweep
-from ._scale import Scale
+from ._scale import Scale, period_words, scaled_words
 from ._slice import SPEED_KEYS, Slice, holds_frontiers
 from ._style import ANSWERED
 from ._sweep import draw_best_rules, draw_slice
@@ -60,7 +60,7 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any], scale: Scale) -> Iterat
             caption += f" {marks} are cases with no answer, for the reason in the key."
         yield Chart(
             name,
-            f"{scale._words(column)} across the sweep",
+            f"{scaled_words(scale, column)} across the sweep",
             caption,
             partial(draw_slice, part, value=column),
         )
@@ -68,9 +68,9 @@ def sweep_charts(sweep: Sweep, study: Mapping[str, Any], scale: Scale) -> Iterat
         curves = Slice.of(sweep, "cv_fund", {}, scale)
         yield Chart(
             "sweep-cv-curves",
-            f"Contribution risk against fund risk as the {scale._period} grows",
+            f"Contribution risk against fund risk as the {period_words(scale)} grows",
             "Each risk is a standard deviation as a share of its mean. Where a curve rises to the "
-            f"right, a shorter {scale._period} lowers both.",
+            f"right, a shorter {period_words(scale)} lowers both.",
             partial(draw_slice, curves, value="cv_contribution", x="cv_fund"),
         )
 

@@ -9,7 +9,7 @@ from ...models.values import Array
 from ...optim import RecoveryPlan, Result, StressResult
 from ..prose import employer_key, year_name
 from . import _style as style
-from ._scale import AS_MEASURED, Scale
+from ._scale import AS_MEASURED, Scale, money_words, yearly_money_words
 from ._text import axis_title, literal, year_axis
 
 if TYPE_CHECKING:
@@ -123,7 +123,7 @@ def plot_fan(
         ax.yaxis.set_major_formatter(style.as_percentage)
     else:
         style.label_axis(ax.yaxis, f"mean_{amount}")
-        ax.set_ylabel(literal(f"{amount.capitalize()} ({scale._money})"))
+        ax.set_ylabel(literal(f"{amount.capitalize()} ({money_words(scale)})"))
     return style.finish(ax, [*keys, *areas])
 
 
@@ -144,7 +144,7 @@ def plot_recovery(plan: RecoveryPlan, ax: "Axes", *, scale: Scale = AS_MEASURED)
     line = ax.plot(years, costs, "o--", ms=4, color=style.INK, label="Normal cost")
     style.whole_ticks(ax.xaxis)
     style.label_axis(ax.yaxis, "mean_contribution")
-    ax.set(xlabel=across, ylabel=literal(f"Contribution ({scale._money})"))
+    ax.set(xlabel=across, ylabel=literal(f"Contribution ({money_words(scale)})"))
     bars = style.area_key("Contribution", {"facecolor": style.SKY})
     return style.finish(ax, [bars, *line], grid="y")
 
@@ -170,7 +170,9 @@ def plot_stress(
     """
     titles = {
         "employer_rate": "Employer rate (% of payroll)",
-        "employer_contribution": axis_title(f"Employer's contribution ({scale._yearly_money})"),
+        "employer_contribution": axis_title(
+            f"Employer's contribution ({yearly_money_words(scale)})"
+        ),
         "funded_ratio": "Funded ratio (%)",
     }
     if amount not in ("employer", "funded_ratio"):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Comparison, RateGainBand, Region, Result, RobustResult
-from ...optim.questions import Headline
+from ...optim.analyses import Headline
 from ._blocks import Summary, Table, joined
 from ._limits import breaches
 from ._policy import describe_policy, policy_name, policy_summary, shown_values

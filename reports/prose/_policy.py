@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...models.policy import rule_keys, rules_by_name, split_weights
+from ...models.plan import figures_of
+from ...models.policy import rule_keys, rule_values, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Result
+from ...optim.analyses import payroll_of
 from ...optim.answers import NONE_STABLE
-from ...optim.questions import payroll_of
 from ._blocks import Summary, Table
 from ._limits import limit_sentences, missed_limits, standing
 from ._rule_tables import (
@@ -150,7 +151,7 @@ def _method_in_words(result: Result) -> str:
         return f"pay {percent(factor)} of any unfunded liability each year"
     years = "1 year" if round(period, 1) == 1 else f"{rounded(round(period, 1))} years"
     text = _BY_METHOD[values.get("method", "spread")].format(years=years, share=percent(factor, 0))
-    if result.policy.method == "aggregate" and result.plan._has_yearly_figures:
+    if result.policy.method == "aggregate" and figures_of(result.plan).has_yearly_figures:
         text += " at first, and later as the members' future salaries dictate"
     return text
 
@@ -161,7 +162,7 @@ def describe_policy(result: Result, money: str = "") -> str:
     actions = [_method_in_words(result)]
     keys = rule_keys(type(result.policy)).items()
     for name, key in sorted(keys, key=lambda pair: pair[0] != "amortization"):  # Beside the method.
-        if key.words and name in result.policy._rule_values():
+        if key.words and name in rule_values(result.policy):
             value = values[name]
             words = glide_path_in_words(value) if name == "glide_path" else value_of(name, value)
             is_no_refund = name == "floor" and value == 0
@@ -196,9 +197,9 @@ def simulation_sentence(result: Result) -> str:
 
 
 def money_note(result: Result) -> str:
-    if result.plan._has_yearly_figures:
+    if figures_of(result.plan).has_yearly_figures:
         return "Amounts are in each year's own money."
-    if growth := result.plan._basis().growth:
+    if growth := figures_of(result.plan).basis().growth:
         return f"Amounts are in today's money, net of payroll growth of {set_rate(growth)} a year."
     return ""
 
@@ -322,7 +323,7 @@ def other_metrics_table(result: Result) -> Table:
 
 def valuation_table(result: Result) -> Table:
     plan: Any = result.plan
-    if not (methods := result.plan._valuation()):
+    if not (methods := figures_of(result.plan).valuation()):
         return Table("", (), ())
     rows = [
         (label(name), *(number(one[name]) for one in methods.values()))
@@ -331,7 +332,7 @@ def valuation_table(result: Result) -> Table:
     note = (
         f"The policy uses {plan.cost_method.replace('-', ' ')}, for a {plan.membership} membership."
     )
-    if factors := result.plan._scaling:
+    if factors := figures_of(result.plan).scaling:
         note += (
             f" To match the published figures, it multiplies the liability by "
             f"{factors['liability_factor']:.3f} and the normal cost by "

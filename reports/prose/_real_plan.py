@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from ...optim import StressResult
-from ...optim.questions import Ledger, Standards
+from ...optim.analyses import Ledger, Standards
 from ._blocks import Summary, Table
 from ._units import year_in_words
 from ._words import amount, number, percent, rate, set_rate

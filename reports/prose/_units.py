@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...objectives.sums import MetricCall, metric_named
 from ...optim import Result
-from ...optim.questions import payroll_of
+from ...optim.analyses import payroll_of
 from ._words import amount, in_sentence, label, rate, rounded, unit_of, value_of
 
 _OF_ONE_YEAR = re.compile(r"(mean|var|sd|cv|quantile|cvar)_(?!\w*contribution_change)\w+")

@@ -1,4 +1,4 @@
-"""How each type of answer is shown. The modules of `answers` register a view for each."""
+"""How each type of answer is shown. The modules of `sections` register a view for each."""
 
 import importlib
 import pkgutil
@@ -8,8 +8,10 @@ from functools import cache
 from typing import Any
 
 from ...optim import Result
-from ...optim.questions import headline_of, leading_results
+from ...optim.analyses import headline_of, leading_results
+from ...optim.answers import coded_warnings
 from ...studies import StudyResult
+from ...studies.assembly import parts_of, with_part
 from ..prose import OTHER_FIGURES, Summary, Units, joined, warning_in_words
 from ._figures import ReportFigure
 
@@ -31,14 +33,16 @@ def register(kind: type, view: View) -> None:
 
 @cache
 def _all_views() -> dict[type, View]:
-    folder = importlib.import_module("..answers", __package__)
+    folder = importlib.import_module("..sections", __package__)
     for module in pkgutil.iter_modules(folder.__path__, f"{folder.__name__}."):
         importlib.import_module(module.name)
     return _VIEWS
 
 
 def _with_views(result: StudyResult) -> list[tuple[Any, View]]:
-    return [(part, _all_views()[type(part)]) for part in (result.answer, *result._parts.values())]
+    return [
+        (part, _all_views()[type(part)]) for part in (result.answer, *parts_of(result).values())
+    ]
 
 
 def money_of(result: StudyResult) -> str:
@@ -56,8 +60,8 @@ def units_of(result: StudyResult) -> Units:
 
 
 def summary_of(result: StudyResult) -> Summary:
-    if "headline" not in result._parts and (found := headline_of(result.answer, result.current)):
-        result = result._with_part("headline", found)  # Release 0.1 stored none.
+    if "headline" not in parts_of(result) and (found := headline_of(result.answer, result.current)):
+        result = with_part(result, "headline", found)  # Release 0.1 stored none.
     summary = joined(view.summary(part, result) for part, view in _with_views(result))
     tables = list(summary.tables)
     if result.study.get("metrics"):  # What was asked for by name is no detail.
@@ -75,8 +79,8 @@ def warnings_of(result: StudyResult) -> list[str]:
     """As a reader should see them, with each constraint in words."""
     main = main_result(result)
     if main is None:
-        return list(result._coded)
-    return [warning_in_words(warning, main, money_of(result)) for warning in result._coded]
+        return list(coded_warnings(result))
+    return [warning_in_words(warning, main, money_of(result)) for warning in coded_warnings(result)]
 
 
 def figures_of(result: StudyResult) -> list[ReportFigure]:

@@ -31,7 +31,7 @@ from ...models import (
     ThreeAssetReturns,
     VarReturns,
 )
-from ...models.values import SHARE_SCHEMA, Value, read_share, suggest
+from ...models.values import SHARE_SCHEMA, Value, placed_under, read_share, suggest
 from ._expressions import NAME
 
 RETURN_MODELS: dict[str, type[ReturnModel]] = {
@@ -148,7 +148,7 @@ def keyed(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error._under(key) from None
+        raise placed_under(error, key) from None
 
 
 def build(kind: type[AnyValue], table: Mapping[str, Any], key: str) -> AnyValue:

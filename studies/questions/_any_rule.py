@@ -10,10 +10,10 @@ from ...models import InputError
 from ...models.policy import SearchableWeight
 from ...models.values import Caution, Value
 from ...optim import AnyRule
-from ...optim.answers import Record
+from ...optim.analyses import allowed_mixes, check_covered, solve_any_rule
+from ...optim.answers import Record, restored_any_rule
 from ...optim.problems import is_group_limit
-from ...optim.questions import allowed_mixes, check_covered, solve_any_rule
-from ..asking import Addition, Findings, FundingStudy
+from ..assembly import Addition, Findings, FundingStudy, with_part
 from ..file import Expressions, Vocabulary, keyed
 from ..restoring import StoredModels
 
@@ -75,8 +75,8 @@ class FindBestRule(Addition):
         else:
             case = self._study.question.case_of(found.answer)
             part = solve_any_rule(case, self._mixes, work, in_full)
-        return found._with_part(self.name, part)
+        return with_part(found, self.name, part)
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> AnyRule:
-        return AnyRule._from_dict(record)
+        return restored_any_rule(record)

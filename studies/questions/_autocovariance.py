@@ -10,7 +10,7 @@ from ...engines.exact import read_lags
 from ...models import InputError
 from ...models.values import WHOLE_SCHEMA, Value
 from ...optim.answers import from_json
-from ..asking import Addition, Autocovariances, Findings, FundingStudy
+from ..assembly import Addition, Autocovariances, Findings, FundingStudy, with_part
 from ..restoring import StoredModels
 
 
@@ -49,7 +49,7 @@ class Autocovariance(Addition):
             {"lag": lag, "fund": fund, "contribution": paid}
             for lag, (fund, paid) in enumerate(pairs)
         )
-        return found._with_part(self.key(), lags)
+        return with_part(found, self.key(), lags)
 
     @classmethod
     def restore(cls, record: Any, models: StoredModels) -> Autocovariances:

@@ -12,9 +12,9 @@ from ...models import InputError, StressPath
 from ...models.policy import RULE_KEYS
 from ...models.values import Array, Caution
 from ...optim import Comparison
-from ...optim.answers import Record, compare_with_optimum
-from ...optim.questions import answer_one
-from ..asking import Addition, Findings, FundingStudy
+from ...optim.analyses import answer_one
+from ...optim.answers import Record, compare_with_optimum, restored_comparison
+from ..assembly import Addition, Findings, FundingStudy, with_cautions, with_part
 from ..file import Table, split_key
 from ..resolve import with_current_policy
 from ..restoring import StoredModels
@@ -50,16 +50,16 @@ class Current(Addition):
                 "for today's policy. Write today's value of each in [current], or add "
                 "inherit = false there to take nothing from [policy]."
             )
-            found = found._with_cautions(Caution("inherited", text))
+            found = with_cautions(found, Caution("inherited", text))
         if not self._study.request.goal:
             return found
         current = answer_one(self._today, replace(self._study.request, with_years=in_full), work)
         best = self._study.question.headline(found.answer)
-        return found._with_part(self.name, compare_with_optimum(current, best))
+        return with_part(found, self.name, compare_with_optimum(current, best))
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Comparison:
-        return Comparison._from_dict(record, models.today(), models)
+        return restored_comparison(record, models.today(), models)
 
 
 def _inherited_rules(study: FundingStudy, today: Engine) -> list[str]:
@@ -99,7 +99,7 @@ def _figures(study: FundingStudy, today: Engine) -> Array:
     paths = [StressPath(), *study.asked.get("stress", {}).values()]
     figures: list[float] = []
     for engine in today.scenarios.values() or [today]:
-        years = int(min(_YEARS_COMPARED, engine.case.plan._last_year()))
+        years = int(min(_YEARS_COMPARED, engine.case.figures.last_year()))
         if engine.horizon:
             years = engine.horizon.years
         figures.append(len(engine.case.bases))  # The answer lists their schedules.

@@ -8,10 +8,10 @@ from pydantic import Field, PlainValidator
 from ...engines.core import Work
 from ...models.values import WHOLE_SCHEMA, Value
 from ...optim import Frontier, Result
-from ...optim.answers import DEFAULT_POINTS, Record, read_points
+from ...optim.analyses import answer_frontier, on_frontier
+from ...optim.answers import DEFAULT_POINTS, Record, read_points, restored_frontier
 from ...optim.problems import Request, check_pair
-from ...optim.questions import answer_frontier, on_frontier
-from ..asking import MainQuestion, searched_numbers
+from ..assembly import MainQuestion, searched_numbers
 from ..file import Expressions, Vocabulary, keyed
 from ..restoring import StoredModels
 
@@ -66,4 +66,4 @@ class TraceFrontier(MainQuestion):
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Frontier:
-        return Frontier._from_dict(record, models, models.today())
+        return restored_frontier(record, models, models.today())

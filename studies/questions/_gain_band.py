@@ -5,9 +5,9 @@ from dataclasses import fields
 
 from ...engines.core import Work
 from ...optim import RateGainBand
+from ...optim.analyses import band_of
 from ...optim.answers import Record, from_json
-from ...optim.questions import band_of
-from ..asking import Addition, Findings, FundingStudy, Study
+from ..assembly import Addition, Findings, FundingStudy, Study, with_part
 from ..restoring import StoredModels
 
 
@@ -25,7 +25,7 @@ class GainBand(Addition):
         if not study.question.headline(found.answer).metrics:
             return found
         engine, values = study.question.holding(found.answer)
-        return found._with_part(self.name, band_of(engine.fixed(values)))
+        return with_part(found, self.name, band_of(engine.fixed(values)))
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> RateGainBand:

@@ -1,9 +1,9 @@
 """The figures that lead a report. A sweep's rows go without."""
 
 from ...engines.core import Work
+from ...optim.analyses import Headline, headline_of, restored_headline
 from ...optim.answers import Record
-from ...optim.questions import Headline, headline_of
-from ..asking import Addition, Findings, Study
+from ..assembly import Addition, Findings, Study, with_part
 from ..restoring import StoredModels
 
 
@@ -16,8 +16,8 @@ class LeadWithFigures(Addition):
 
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
         headline = headline_of(found.answer, found.current) if in_full else None
-        return found._with_part(self.name, headline) if headline else found
+        return with_part(found, self.name, headline) if headline else found
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Headline:
-        return Headline._from_dict(record)
+        return restored_headline(record)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from ...engines.core import Work
 from ...models import CashFlowPlan
 from ...optim import Hedge
+from ...optim.analyses import exposure_of, hedge_of, restored_hedge
 from ...optim.answers import Record
-from ...optim.questions import exposure_of, hedge_of
-from ..asking import Addition, Findings, FundingStudy, Study
+from ..assembly import Addition, Findings, FundingStudy, Study, with_part
 from ..restoring import StoredModels
 
 
@@ -37,8 +37,8 @@ class ShowHedge(Addition):
             part = hedge_of(engine.fixed(values))
         if isinstance(result.plan, CashFlowPlan) and "cash_flows" not in study.resolved["plan"]:
             part = replace(part, is_profile=True)  # It was made from a duration.
-        return found._with_part(self.name, part)
+        return with_part(found, self.name, part)
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Hedge:
-        return Hedge._from_dict(record)
+        return restored_hedge(record)

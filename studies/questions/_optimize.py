@@ -9,10 +9,10 @@ from ...engines.core import Work
 from ...models import InputError
 from ...models.values import Value
 from ...optim import Result, RobustResult
-from ...optim.answers import Record
+from ...optim.analyses import answer_one, by_scenario
+from ...optim.answers import Record, restored_result
 from ...optim.problems import Goal, Request
-from ...optim.questions import answer_one, by_scenario
-from ..asking import MainQuestion
+from ..assembly import MainQuestion
 from ..file import Expressions, Vocabulary
 from ..restoring import StoredModels
 
@@ -71,7 +71,7 @@ class Optimize(MainQuestion):
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Result | RobustResult:
-        return _typed(Result._from_dict(record, models))
+        return _typed(restored_result(record, models))
 
 
 def _typed(result: Result) -> Result | RobustResult:

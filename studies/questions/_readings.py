@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from ...engines import Outcome
+from ...engines.core import workings
 from ...models import InputError, Range
 from ...models.economy import SampledReturns
 from ...models.values import Caution
 from ...objectives import Objective, var_contribution
 from ...objectives.metrics import metrics_read
 from ...objectives.sums import entry, parts
+from ...optim.analyses import Reading
 from ...optim.answers import is_unstable
 from ...optim.problems import in_scenario, worst_branch, worst_of
-from ...optim.questions import Reading
-from ..asking import AnnuityStudy, Answer, FundingStudy, Study
+from ..assembly import AnnuityStudy, Answer, FundingStudy, Study
 
 NO_OPTIMUM = Caution(
     "no-optimum-to-move", "There is no optimum, so how it moves with the inputs was not measured."
@@ -101,11 +102,15 @@ def _noise(watched: Objective, outcome: Outcome) -> tuple[list[float] | None, fl
     terms = parts(watched)[0]
     if any(term.function for term in terms):
         return None, 0.0
-    drawn = {term: factor for term, factor in terms.items() if term.name in outcome._influences}
+    drawn = {
+        term: factor for term, factor in terms.items() if term.name in workings(outcome).influences
+    }
     if not drawn:
         return [], 0.0
     with np.errstate(all="ignore"):
-        paths = np.sum([f * outcome._influences[term.name] for term, f in drawn.items()], axis=0)
+        paths = np.sum(
+            [f * workings(outcome).influences[term.name] for term, f in drawn.items()], axis=0
+        )
         errors = [float(g.mean()) for g in np.array_split(paths, min(_GROUPS, len(paths)))]
     chances = [abs(f) for t, f in drawn.items() if t.metric and t.metric.metric.tail == "value"]
     return errors if np.isfinite(errors).all() else None, max(chances, default=0.0) / len(paths)

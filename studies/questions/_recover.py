@@ -4,16 +4,17 @@ from ...engines.core import Engine, Policies, Work
 from ...models import Plan, Policy, Recovery, ReturnModel
 from ...objectives import pv_contributions
 from ...optim import RecoveryPlan, Result
-from ...optim.answers import Record
-from ...optim.problems import Request
-from ...optim.questions import (
+from ...optim.analyses import (
     amounts_of,
     paying,
     recovery_engine,
     refuse_all_but_weights,
+    restored_recovery_plan,
     solve_recovery,
 )
-from ..asking import MainQuestion
+from ...optim.answers import Record
+from ...optim.problems import Request
+from ..assembly import MainQuestion
 from ..file import METHODS, StudyTables, Vocabulary, build, choose
 from ..restoring import StoredModels
 
@@ -55,4 +56,4 @@ class Recover(MainQuestion):
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> RecoveryPlan:
-        return RecoveryPlan._from_dict(record, models)
+        return restored_recovery_plan(record, models)

@@ -7,9 +7,16 @@ from pydantic import Field, PlainValidator
 from ...engines.core import Work
 from ...models.values import WHOLE_SCHEMA, Value
 from ...optim import Region
+from ...optim.analyses import (
+    DEFAULT_COUNT,
+    SIMULATED_COUNT,
+    check_axes,
+    map_region,
+    read_count,
+    restored_region,
+)
 from ...optim.answers import Record, chosen_in
-from ...optim.questions import DEFAULT_COUNT, SIMULATED_COUNT, check_axes, map_region, read_count
-from ..asking import Addition, Findings, FundingStudy
+from ..assembly import Addition, Findings, FundingStudy, with_part
 from ..file import OTHER_NAMES, keyed
 from ..restoring import StoredModels
 from ._current import check_beside_a_search
@@ -48,8 +55,8 @@ class MapRegion(Addition):
         study = self._study
         through = chosen_in(study.question.headline(found.answer), study.engine.case)
         region = map_region(self._over, study.engine, study.request, self._count, through, work)
-        return found._with_part(self.name, region)
+        return with_part(found, self.name, region)
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Region:
-        return Region._from_dict(record)
+        return restored_region(record)

@@ -24,9 +24,9 @@ from ...models.values import (
 )
 from ...objectives import Objective
 from ...optim import Sensitivity
+from ...optim.analyses import Reading, one_at_a_time, restored_sensitivity, sobol
 from ...optim.answers import Record
-from ...optim.questions import Reading, one_at_a_time, sobol
-from ..asking import Addition, Answer, Findings, Study
+from ..assembly import Addition, Answer, Findings, Study, with_cautions, with_part
 from ..file import Expressions, Vocabulary, dotted, join_key, keyed, released_key, split_key
 from ..restoring import StoredModels
 from ._readings import NO_OPTIMUM, reader_of
@@ -231,7 +231,7 @@ class MoveInputs(Addition):
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
         reader = self._reader
         if found.status == "infeasible" and reader.reoptimizes(None):
-            return found._with_cautions(NO_OPTIMUM)
+            return with_cautions(found, NO_OPTIMUM)
         total, before = 4 * len(self.moved), 0
         if self._ranges:
             total += self._samples * (len(self._ranges) + 2)
@@ -256,11 +256,11 @@ class MoveInputs(Addition):
         if self.seed is not None:
             shares = sobol(model, self._ranges, self._samples, self.seed, reader.worst, reader.size)
         moves = Sensitivity(reader.watched.name, given.value, self._reoptimize, effects, shares)
-        return found._with_part(self.name, moves)
+        return with_part(found, self.name, moves)
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Sensitivity:
-        return Sensitivity._from_dict(record)
+        return restored_sensitivity(record)
 
 
 def _is_data(key: str) -> bool:

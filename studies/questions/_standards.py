@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ...engines.core import Work
+from ...optim.analyses import Standards, restored_standards, standards_of
 from ...optim.answers import Record
-from ...optim.questions import Standards, standards_of
-from ..asking import Addition, Findings, FundingStudy, Study
+from ..assembly import Addition, Findings, FundingStudy, Study, with_part
 from ..restoring import StoredModels
 from ._stress import todays_case
 
@@ -32,8 +32,8 @@ class MeetStandards(Addition):
             standards = replace(standards, bases=())
         if today := todays_case(study, found.answer):
             standards = replace(standards, current=standards_of(today, horizon))
-        return found._with_part(self.name, standards)
+        return with_part(found, self.name, standards)
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Standards:
-        return Standards._from_dict(record)
+        return restored_standards(record)

@@ -6,12 +6,13 @@ from typing import Any, ClassVar
 
 from ...engines.core import Case, Engine, Work, start_of
 from ...models import InputError, Plan, ReturnModel, StressPath
+from ...models.policy import rule_values
 from ...models.values import Caution
 from ...optim import Result, StressResult
-from ...optim.answers import Record, about_inputs, policy_value_names
+from ...optim.analyses import check_stresses, follow_stresses, restored_stress
+from ...optim.answers import Record, about_inputs, policy_value_names, restored_result
 from ...optim.problems import Request
-from ...optim.questions import check_stresses, follow_stresses
-from ..asking import Addition, Findings, FundingStudy, MainQuestion
+from ..assembly import Addition, Findings, FundingStudy, MainQuestion, with_part
 from ..file import StudyTables, Vocabulary
 from ..resolve import unmeasured_engine
 from ..restoring import StoredModels
@@ -64,11 +65,11 @@ class Stress(Addition):
         for name, member in engine.scenarios.items():
             today = study.today.scenarios[name].case if study.today else None
             each[name] = follow_stresses(self._paths, member.case.fixed(values), self._years, today)
-        return found._with_part(self.name, replace(stress, scenarios=each))
+        return with_part(found, self.name, replace(stress, scenarios=each))
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> StressResult:
-        return StressResult._from_dict(record)
+        return restored_stress(record)
 
 
 class PolicyAlone(MainQuestion):
@@ -112,7 +113,7 @@ class PolicyAlone(MainQuestion):
             returns=case.returns,
             policy=case.policy,
             policy_values={n: float(values[n]) for n in policy_value_names(case)}
-            | case.policy._rule_values(),
+            | rule_values(case.policy),
             metrics={},
             warnings=tuple(dict.fromkeys(warnings)),
             horizon=engine.horizon,
@@ -123,4 +124,4 @@ class PolicyAlone(MainQuestion):
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Result:
-        return Result._from_dict(record, models)
+        return restored_result(record, models)

@@ -12,9 +12,9 @@ from ...models import InputError
 from ...models.policy import Seed, read_level
 from ...models.values import SHARE_SCHEMA, WHOLE_SCHEMA, Value, whole
 from ...optim import Uncertainty
+from ...optim.analyses import resampled_years, restored_uncertainty, summarise
 from ...optim.answers import Record
-from ...optim.questions import resampled_years, summarise
-from ..asking import Addition, Findings, FundingStudy
+from ..assembly import Addition, Findings, FundingStudy, with_cautions, with_part
 from ..resolve import changes_the_fit, scenario_changes
 from ..restoring import StoredModels
 from ._readings import NO_OPTIMUM
@@ -79,7 +79,7 @@ class Resample(Addition):
 
     def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
         if found.status != "optimal":
-            return found._with_cautions(NO_OPTIMUM)
+            return with_cautions(found, NO_OPTIMUM)
         total = self._table.samples
         answers = work.in_order(
             "bootstrap",
@@ -88,13 +88,13 @@ class Resample(Addition):
             lambda done: work.progress("Resampling the history", done, total),
         )
         estimates = self._study.question.chosen_numbers(found.answer)
-        return found._with_part(
-            self.name, summarise(estimates, answers, self._table.level, self._block)
+        return with_part(
+            found, self.name, summarise(estimates, answers, self._table.level, self._block)
         )
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Uncertainty:
-        return Uncertainty._from_dict(record)
+        return restored_uncertainty(record)
 
 
 def _fit_of(study: FundingStudy) -> Fit:

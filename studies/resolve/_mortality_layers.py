@@ -9,7 +9,7 @@ from ...calibration import LifeTableFile
 from ...calibration.life import SEXES, ImprovementFile, ImprovementRate, LawFit
 from ...models import ForceTable, InputError, LifeTable
 from ...models.life import Improvement
-from ...models.values import suggest
+from ...models.values import placed_under, suggest
 from ..file import Table
 
 BEFORE, IMPROVEMENT = "before_retirement", "improvement"
@@ -81,7 +81,7 @@ class Source:
         except InputError as error:
             setting = self.settings.get(error.key) or self.settings.get(error.key.partition(".")[0])
             place = setting.place if setting else self._innermost
-            raise error._under(place.removesuffix(".")) from None
+            raise placed_under(error, place.removesuffix(".")) from None
 
     def _forget_what_is_replaced(self, layer: Table) -> None:
         kind = next((kind for kind in self._forms.keys if kind in layer), None)

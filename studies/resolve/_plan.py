@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ...models import CashFlowPlan, InputError, MemberPlan, Plan
-from ...models.plan import model_plan_keys
-from ...models.values import suggest
+from ...models.plan import figures_of, model_plan_keys
+from ...models.values import placed_under, suggest
 from ..file import Table, build, keyed
 from ._inputs import Inputs
 from ._members import resolve_members
@@ -64,7 +64,7 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
     try:
         return MemberPlan(**keys), resolved
     except InputError as error:
-        raise (error if error.key == "mortality" else error._under("plan")) from None
+        raise (error if error.key == "mortality" else placed_under(error, "plan")) from None
 
 
 def _without_members(table: Table) -> Plan:
@@ -89,7 +89,7 @@ def _profiled_on_curve(figures: Table, valued: Table) -> CashFlowPlan:
     rate = 0.03
     for _ in range(_MOST_TRIES):
         plan = _profiled(figures | {"valuation_rate": rate}, valued, keeps_rate=False)
-        rate, last = float(plan._rate(None)), rate
+        rate, last = float(figures_of(plan).rate(None)), rate
         if abs(rate - last) < 1e-13:
             return plan
     remedy = "Give the rate at which the liability and its duration were measured"
@@ -99,8 +99,11 @@ def _profiled_on_curve(figures: Table, valued: Table) -> CashFlowPlan:
 def _profiled(figures: Table, valued: Table, keeps_rate: bool = True) -> CashFlowPlan:
     profiled = build(Plan, {"market": {}} | figures, "plan")
     if valued.get("membership", "stationary") == "stationary":
-        valued = valued | {"membership": "stationary", "growth": profiled._basis().growth}
-        if profiled._has_yearly_figures:
+        valued = valued | {
+            "membership": "stationary",
+            "growth": figures_of(profiled).basis().growth,
+        }
+        if figures_of(profiled).has_yearly_figures:
             problem = "the plan's figures change from year to year"
             raise InputError(problem, "Remove it", "plan.membership", "stationary")
     elif figures.get("normal_cost"):
@@ -110,13 +113,15 @@ def _profiled(figures: Table, valued: Table, keeps_rate: bool = True) -> CashFlo
     kept = {key: value for key, value in figures.items() if key not in profile}
     if not keeps_rate:
         del kept["valuation_rate"]
-    return build(CashFlowPlan, kept | valued | {"cash_flows": profiled._cash_flows()}, "plan")
+    return build(
+        CashFlowPlan, kept | valued | {"cash_flows": figures_of(profiled).cash_flows()}, "plan"
+    )
 
 
 def _note_change_of_value(plan: Plan, table: Table, inputs: Inputs) -> None:
     """Only the study's own plan is noted, and not those that a sweep or a question makes of it."""
     notes = []
-    if factor := plan._scaling.get("cash_flow_factor"):
+    if factor := figures_of(plan).scaling.get("cash_flow_factor"):
         basis = "on the curve" if "spot_rates" in table else f"at {plan.valuation_rate:.2%}"
         notes.append(
             f"The cash flows are worth {plan.liability / factor:,.2f} {basis}, and were scaled by "

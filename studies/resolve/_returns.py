@@ -17,7 +17,7 @@ from ...calibration.assumptions import (
 from ...calibration.fits import FIT_OPTIONS, check_options
 from ...calibration.scenarios import read_for_liability
 from ...models import AssetReturns, InputError, MarketValuation, ReturnModel
-from ...models.values import NoSuchCaseError, show, suggest
+from ...models.values import NoSuchCaseError, placed_under, show, suggest
 from ..file import RETURN_MODELS, Table, build, choose, keyed
 from ._inputs import Inputs
 
@@ -82,7 +82,9 @@ def resolve_returns(
     try:
         fit = inputs.once("fit", table, lambda: fit_returns(history, table["model"], **options))
     except InputError as error:
-        raise error._under("returns" if error.key in not_fitted else "returns.history") from None
+        raise placed_under(
+            error, "returns" if error.key in not_fitted else "returns.history"
+        ) from None
     return ResolvedReturns(fit.returns, fit.table)
 
 
@@ -107,7 +109,7 @@ def _from_scenarios(table: Table, inputs: Inputs, market: MarketValuation | None
         )
     except InputError as error:
         if not is_header or error.key != f"factors.{series}":
-            raise error._under("returns") from None
+            raise placed_under(error, "returns") from None
         remedy = error.remedy
         if factors:
             remedy = suggest(str(series), factors)
@@ -216,13 +218,13 @@ def _file_at(table: Table, name: str) -> Iterator[Table]:
         yield {"file": str(given)} if is_path else {str(k): v for k, v in given.items()}
     except InputError as error:
         if error.key == "use":
-            raise error._under("returns") from None
+            raise placed_under(error, "returns") from None
         remedy = error.remedy
         if is_path and error.key not in ("", "file") and not remedy.endswith("?"):
             example = f"{name} = {{ file = {show(str(given))}, {error.key} = ... }}"
             remedy += f". That key goes beside the path, as in {example}"
-        raise InputError(error.problem, remedy, error.key, error.value)._under(
-            f"returns.{name}"
+        raise placed_under(
+            InputError(error.problem, remedy, error.key, error.value), f"returns.{name}"
         ) from None
 
 

@@ -11,7 +11,7 @@ from ...engines.core import Case, Engine, UnmeasuredEngine, WorstCaseEngine
 from ...models import InputError, Plan, Policy, ReturnModel
 from ...models.members import RATE_TABLES
 from ...models.policy import RAMPS
-from ...optim.questions import RISKLESS, engine_for
+from ...optim.analyses import RISKLESS, engine_for
 from ..file import METHODS, Document, StudyTables, Table, build, choose, dotted, keyed, with_value
 from ._inputs import Inputs
 from ._plan import resolve_plan

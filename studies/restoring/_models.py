@@ -3,9 +3,16 @@
 from pathlib import Path
 
 from ...models import Choice, Horizon, Plan, Policy, Range, ReturnModel, Simulation
-from ...models.policy import inner_values, is_rule_record, with_own_values
+from ...models.policy import (
+    inner_values,
+    is_rule_record,
+    linear_settings,
+    rule_numbers,
+    with_own_values,
+    with_settings,
+)
+from ...optim.analyses import RISKLESS
 from ...optim.answers import Models, Record, from_json, leaves
-from ...optim.questions import RISKLESS
 from ..file import Document, Table, build
 from ..resolve import (
     Inputs,
@@ -73,6 +80,6 @@ def _policy(document: Document, record: Record) -> Policy:
     chosen = dict(leaves(record["policy"]))
     for name, value in record["policy"].items():
         chosen |= inner_values(name, from_json(value)) | {name: value}
-    given = policy._settings() | policy._rule_numbers()
+    given = linear_settings(policy) | rule_numbers(policy)
     searched = [name for name, value in given.items() if isinstance(value, Range | Choice)]
-    return policy._with_settings({name: chosen[name] for name in searched})
+    return with_settings(policy, {name: chosen[name] for name in searched})

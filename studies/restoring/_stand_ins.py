@@ -7,6 +7,7 @@ from pydantic import Field, create_model
 
 from ...models import Decision, InputError, MarketValuation, Plan, ReturnModel, Rule, State
 from ...models.economy import StateSpace
+from ...models.plan import GivenFigures, PlanFigures
 from ...optim.answers import Record
 from ..file import Table
 from ..resolve import PRESETS
@@ -31,30 +32,41 @@ class RecordedPlan(Plan):
         own["scaling"] = {k: v for k, v in record["plan"].items() if k.endswith("_factor")}
         return cls.model_construct(**own, valuation=record.get("valuation"))
 
-    @property
-    def _has_yearly_figures(self) -> bool:
-        return self.membership != "stationary" or self.is_on_curve
+    def _figures(self) -> PlanFigures:
+        return _RecordedFigures(self)
+
+
+class _RecordedFigures(GivenFigures):
+    plan: RecordedPlan
 
     @property
-    def _is_tabulated(self) -> bool:
+    def has_yearly_figures(self) -> bool:
+        return self.plan.membership != "stationary" or self.plan.is_on_curve
+
+    @property
+    def is_tabulated(self) -> bool:
         return True
 
     @property
-    def _has_both_flows(self) -> bool:
+    def implies_growth(self) -> bool:
         return False
 
     @property
-    def _scaling(self) -> dict[str, float]:
-        return self.scaling
+    def rolls_forward(self) -> bool:
+        return False
 
-    def _duration(self) -> float | None:
-        return self.duration
+    @property
+    def scaling(self) -> dict[str, float]:
+        return self.plan.scaling
 
-    def _valuation(self) -> dict[str, Any] | None:
-        return self.valuation
+    def duration(self) -> float | None:
+        return self.plan.duration
 
-    def _liability_in(self, year: int) -> float:
-        return math.nan if year and self._has_yearly_figures else self.liability
+    def valuation(self) -> dict[str, Any] | None:
+        return self.plan.valuation
+
+    def liability_in(self, year: int) -> float:
+        return math.nan if year and self.has_yearly_figures else self.plan.liability
 
 
 class RecordedReturns(ReturnModel):

@@ -7,13 +7,23 @@ from typing import Any
 
 from ...calibration import Fit
 from ...models import InputError
-from ...optim import AnnuityResult, AnyRule, Hedge
+from ...optim import AnyRule, Hedge
+from ...optim.analyses import restored_annuity
 from ...optim.answers import Record, as_html, for_json, warnings_in
-from ..asking import Answer, Findings, additions, is_annuity_study, main_question, resolve_annuitant
+from ..assembly import (
+    Answer,
+    Findings,
+    additions,
+    is_annuity_study,
+    main_question,
+    parts_of,
+    resolve_annuitant,
+    with_part,
+)
 from ..file import FORMAT, Document, read_result, versions
 from ..resolve import Inputs
 from ..restoring import StoredModels
-from ..sweep import Sweep
+from ..sweep import Sweep, restored_sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,13 +61,13 @@ class StudyResult(Findings):
     @property
     def hedge(self) -> Hedge | None:
         """For a liability at market rates: the hedge ratio, and the risk of the surplus."""
-        part = self._parts.get("hedge")
+        part = parts_of(self).get("hedge")
         return part if isinstance(part, Hedge) else None
 
     @property
     def any_rule(self) -> AnyRule | None:
         """What [any_rule] found. In a sweep, each row holds its own."""
-        part = self._parts.get("any_rule")
+        part = parts_of(self).get("any_rule")
         return part if isinstance(part, AnyRule) else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -104,10 +114,10 @@ def _restored(record: dict[str, Any]) -> StudyResult:
     models = StoredModels(document | fitted)
     answer: Answer
     if "sweep" in document:
-        answer = Sweep._from_dict(record)
+        answer = restored_sweep(record)
     elif is_annuity_study(document):
         annuitant = resolve_annuitant(document["annuitize"], Inputs(Path()))[0]
-        answer = AnnuityResult._from_dict(record, annuitant)
+        answer = restored_annuity(record, annuitant)
     else:
         answer = main_question(document).restore(record, models)
     result = StudyResult(
@@ -120,5 +130,5 @@ def _restored(record: dict[str, Any]) -> StudyResult:
     )
     for kind in additions():
         if kind.key() in record and getattr(answer, kind.key(), None) is None:
-            result = result._with_part(kind.key(), kind.restore(record[kind.key()], models))
+            result = with_part(result, kind.key(), kind.restore(record[kind.key()], models))
     return result

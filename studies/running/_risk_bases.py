@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...models import InputError
+from ...models.plan import figures_of
 from ..file import with_value
 from ..restoring import RecordedPlan, StoredModels
 from ..sweep import linked
@@ -74,7 +75,7 @@ class CellBases:
             return []
         if isinstance(plan, RecordedPlan) or horizon is None:
             return []
-        schedule = plan._schedule(horizon.years)
+        schedule = figures_of(plan).schedule(horizon.years)
         payroll = 0.0 if schedule.payroll is None else schedule.payroll
         pairs = zip(schedule.liability * schedule.unit, payroll * schedule.unit, strict=True)
         return [{"liability": liability, "payroll": paid} for liability, paid in pairs]

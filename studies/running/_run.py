@@ -9,8 +9,7 @@ from ...calibration import BasesFile
 from ...engines.core import Progress, silent
 from ...models import InputError
 from ...models.values import suggest
-from ..asking import Findings, study_of
-from ..execution import Sharing
+from ..assembly import Findings, study_of, with_cautions
 from ..file import (
     Document,
     example_names,
@@ -27,6 +26,7 @@ from ..resolve import (
     with_figures_from_files,
 )
 from ..sweep import Grid, SweepPlan
+from ..workers import Sharing
 from ._result import StudyResult
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
@@ -119,7 +119,7 @@ def answer_study(
             found, recorded = study.findings(work), study.resolved
         if "uncertainty" in study.asked:  # It needs the history, and not only its fit.
             recorded = recorded | {"returns": inputs.with_full_paths(document["returns"])}
-    found = found._with_cautions(*study.side_effects(varied), *inputs.said("warnings"))
+    found = with_cautions(found, *study.side_effects(varied), *inputs.said("warnings"))
     fits = inputs.loaded("fit")
     return StudyResult(
         **vars(found),

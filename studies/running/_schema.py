@@ -37,7 +37,7 @@ from ...models import (
 )
 from ...models.life import Improvement
 from ...models.values import SHARE_SCHEMA
-from ..asking import annuity_tables, funding_tables
+from ..assembly import annuity_tables, funding_tables
 from ..file import METHODS, RETURN_MODELS
 from ..resolve import MEMBER_FILES, PRESETS, CohortYear
 from ._meanings import MEANINGS

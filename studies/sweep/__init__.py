@@ -3,6 +3,6 @@
 from ._cells import Grid, linked
 from ._plan import SweepPlan
 from ._row_texts import in_pieces
-from ._sweep import Sweep, row_texts
+from ._sweep import Sweep, restored_sweep, row_texts
 
-__all__ = ["Grid", "Sweep", "SweepPlan", "in_pieces", "linked", "row_texts"]
+__all__ = ["Grid", "Sweep", "SweepPlan", "in_pieces", "linked", "restored_sweep", "row_texts"]

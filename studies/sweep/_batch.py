@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engines import Outcome
-from ...engines.core import Case, Engine
+from ...engines.core import Case, Engine, rows_of
 from ...models import InputError, Range
 from ...models.policy import WEIGHT_SUM_TOLERANCE
 from ...models.values import Array, read_number, read_rate, read_share
@@ -16,7 +16,7 @@ from ...objectives.sums import GIVEN
 from ...optim.answers import loose_values
 from ...optim.problems import Problem, Request, SearchSpace
 from ...optim.solvers.exact import Solved, problem_of, solve_family, suits_a_family
-from ..asking import FundingStudy
+from ..assembly import FundingStudy
 from ..file import OTHER_NAMES
 from ._cells import Cells, Grid
 
@@ -132,7 +132,9 @@ def _untied_optima(problem: Problem) -> Solved | None:
     if not kept:
         return None
     warnings = [found.warnings[place] for place in kept]
-    return Solved(found.members[kept], found.outcome._part(kept), found.prices[:, kept], warnings)
+    return Solved(
+        found.members[kept], rows_of(found.outcome, kept), found.prices[:, kept], warnings
+    )
 
 
 def _is_possible(case: Case, chosen: Mapping[str, Array]) -> Any:

@@ -12,6 +12,7 @@ from pydantic_core import to_json
 from ...constraints import Constraint
 from ...engines import Outcome
 from ...engines.core import INSTABILITY
+from ...models.policy import rule_values
 from ...optim import ConstraintResult, ObjectiveResult, Result
 from ...optim.answers import (
     about_choice,
@@ -70,7 +71,7 @@ def _result_of(batch: Batch) -> Result:
         plan=case.plan,
         returns=case.returns,
         policy=case.policy,
-        policy_values=values | case.policy._rule_values(),
+        policy_values=values | rule_values(case.policy),
         metrics={
             metric.name: metric.measure(outcome) for metric in shown_metrics(request, outcome)
         },

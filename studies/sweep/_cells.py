@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import read_at, read_share, suggest, whole
+from ...models.values import placed_under, read_at, read_share, suggest, whole
 from ..file import dotted, released_key, split_key
 
 MOST_CELLS = 2_000_000
@@ -31,7 +31,7 @@ class Grid:
         try:
             given = dotted(table, _is_span)
         except InputError as error:
-            raise error._under("sweep") from None
+            raise placed_under(error, "sweep") from None
         counts = {key: _count(key, values) for key, values in given.items()}
         if math.prod(counts.values()) > MOST_CELLS:
             sizes = " × ".join(f"{count:,}" for count in counts.values())

@@ -12,7 +12,7 @@ from ...engines.core import Keyed, Progress, Work
 from ...models import InputError, Range
 from ...models.values import Array, Caution, NoSuchCaseError, show
 from ...optim.answers import Record, for_json, warnings_in, warnings_record
-from ..asking import FundingStudy, Study, study_of
+from ..assembly import FundingStudy, Study, study_of
 from ..file import Document, with_codes, with_value
 from ..resolve import Inputs
 from ._batch import Batch, batchable_axes

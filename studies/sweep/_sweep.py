@@ -56,14 +56,6 @@ class Sweep(HoldsWarnings):
     _texts: Sequence[str]
     asked: tuple[str, ...] = ()
 
-    @classmethod
-    def _from_dict(cls, record: Record) -> "Sweep":
-        rows, named = record["rows"], record["study"].get("metrics", ())
-        counts = dict(sorted(Counter(row["status"] for row in rows).items()))
-        asked = tuple(name.strip() for name in ([named] if isinstance(named, str) else named))
-        axes = Grid.of(record["study"]["sweep"]).axes
-        return cls(axes, counts, warnings_in(record), [json.dumps(row) for row in rows], asked)
-
     @property
     def rows(self) -> Sequence[dict[str, Any]]:
         """Each in the shape of a result's JSON, with ``at`` for the swept values."""
@@ -88,3 +80,12 @@ class Sweep(HoldsWarnings):
 
     def __repr__(self) -> str:
         return f"Sweep(over={list(self.axes)}, counts={dict(self.counts)})"
+
+
+def restored_sweep(record: Record) -> Sweep:
+    """Rebuild the `Sweep` that a stored record holds."""
+    rows, named = record["rows"], record["study"].get("metrics", ())
+    counts = dict(sorted(Counter(row["status"] for row in rows).items()))
+    asked = tuple(name.strip() for name in ([named] if isinstance(named, str) else named))
+    axes = Grid.of(record["study"]["sweep"]).axes
+    return Sweep(axes, counts, warnings_in(record), [json.dumps(row) for row in rows], asked)

@@ -17,6 +17,7 @@ from pensionopt.calibration import (
     read_scenarios,
 )
 from pensionopt.models import LifeTable, MemberPlan, Members, Scheme
+from pensionopt.models.plan import figures_of
 from pensionopt.models.values._caution import codes_of
 
 RETURNS = [12, -8, 21, 5, -14, 17, 9, -6, 26, 11, -19, 15]
@@ -125,7 +126,7 @@ def test_codes_of_a_plan_valued_from_its_members():
         valuation_rate="6%",
         assets=300,
     )
-    assert codes_of(plan._cautions()) == [
+    assert codes_of(figures_of(plan).cautions()) == [
         "pensions-undervalued",
         "past-retirement-age",
         "no-withdrawal-benefit",

@@ -13,12 +13,12 @@ import pytest
 from pensionopt.models import InputError
 from pensionopt.optim.solvers.simulated._trials import TrialJob
 from pensionopt.studies import run_study
-from pensionopt.studies.asking._annuity import study_of
-from pensionopt.studies.execution._streams import stream_versions
+from pensionopt.studies.assembly._annuity import study_of
 from pensionopt.studies.file._examples import example_names
 from pensionopt.studies.resolve._inputs import Inputs
 from pensionopt.studies.running._run import load
 from pensionopt.studies.sweep._plan import SweepPlan
+from pensionopt.studies.workers._streams import stream_versions
 from support.command import pensionopt
 from support.long_work import BEST_PERIOD, SEARCH, SWEEP, history
 from support.processes import running, saved, stored, wait_until

@@ -9,8 +9,8 @@ import pytest
 
 from pensionopt.models import InputError, PensionoptError
 from pensionopt.studies import run_study
-from pensionopt.studies.execution import _cluster
-from pensionopt.studies.execution._processes import ProcessPool
+from pensionopt.studies.workers import _cluster
+from pensionopt.studies.workers._processes import ProcessPool
 from support.command import pensionopt
 from support.long_work import SEARCH, SWEEP, with_files
 from support.processes import running, saved, started, stored, wait_until

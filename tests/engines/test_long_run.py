@@ -15,6 +15,7 @@ from pensionopt.models import (
     SpreadPolicy,
     VarReturns,
 )
+from pensionopt.models.plan import figures_of
 from support.cases import (
     IID,
     MOMENTS,
@@ -193,7 +194,7 @@ def test_the_default_reference_rate_makes_the_term_average_zero():
     )
     spread = outcome.spread_factor * (PAPER_PLAN.liability - outcome.mean_fund)
     assert outcome.mean_contribution == pytest.approx(
-        PAPER_PLAN._basis().normal_cost + spread, rel=1e-11
+        figures_of(PAPER_PLAN).basis().normal_cost + spread, rel=1e-11
     )
 
 

@@ -22,6 +22,7 @@ from pensionopt.models import (
     VarReturns,
     model_plan,
 )
+from pensionopt.models.plan import figures_of
 from pensionopt.optim import evaluate, stress
 from support.command import run_json
 from support.market_sum import market_sum
@@ -201,7 +202,7 @@ def at_market(name, curve):
 @pytest.mark.parametrize(("plan", "policy"), PAIRS)
 def test_a_rate_that_never_moves_gives_a_fixed_liability(plan, policy):
     returns = three_assets(shock=0)
-    horizons = [Horizon(years=8)] + ([] if PLANS[plan]._has_yearly_figures else [None])
+    horizons = [Horizon(years=8)] + ([] if figures_of(PLANS[plan]).has_yearly_figures else [None])
     for horizon in horizons:
         moving, fixed = (
             exact_moments(one, returns, POLICIES[policy], horizon=horizon)
@@ -234,15 +235,17 @@ def test_the_simulator_agrees_with_the_exact_engine(seed):
 
 def test_the_model_plan_has_the_papers_cash_flows():
     plan = model_plan(0.02)
-    assert plan._cash_flows()[:40] == pytest.approx(np.arange(40, 0, -1))
-    assert plan._earned(0, 0.02)[1][0, :42] == pytest.approx([0, *[1] * 40, 0], abs=1e-12)
+    assert figures_of(plan).cash_flows()[:40] == pytest.approx(np.arange(40, 0, -1))
+    assert figures_of(plan).earned(0, 0.02)[1][0, :42] == pytest.approx(
+        [0, *[1] * 40, 0], abs=1e-12
+    )
 
 
 @pytest.mark.parametrize("method", ["entry-age-normal", "projected-unit-credit"])
 @pytest.mark.parametrize("membership", ["closed", "replenished", "stationary"])
 def test_members_cash_flows_are_worth_their_figures(method, membership):
     plan = PLANS["members"].replace(cost_method=method, membership=membership)
-    terms, schedule = plan._by_term(12), plan._schedule(12)
+    terms, schedule = figures_of(plan).by_term(12), figures_of(plan).schedule(12)
     assert terms.liability.sum(axis=1) == pytest.approx(schedule.liability, rel=1e-11)
     assert terms.normal_cost.sum(axis=1) == pytest.approx(schedule.normal_cost, rel=1e-10)
     if membership != "stationary":
@@ -298,5 +301,5 @@ def test_a_recovery_plan_meets_its_limit_on_the_deficit_at_market_rates(tmp_path
 def test_plans_are_equal_whatever_has_been_worked_out_for_them():
     first, second = at_market("closed", "flat"), at_market("closed", "flat")
     for plan in (first, second):
-        plan._by_term(3)
+        figures_of(plan).by_term(3)
     assert first == second

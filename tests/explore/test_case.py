@@ -6,9 +6,9 @@ import tomllib
 import pytest
 
 from pensionopt.explore._case import Home
-from pensionopt.explore._controls import controls_of
 from pensionopt.explore._downloads import study_file
 from pensionopt.explore._session import Session
+from pensionopt.explore.controls import controls_of
 from pensionopt.studies import run_study
 from support.command import pensionopt
 

@@ -1,6 +1,7 @@
 import pytest
 
 from pensionopt.models import InputError, Plan, Range, SpreadPolicy, model_plan
+from pensionopt.models.plan import figures_of
 
 
 @pytest.mark.parametrize(
@@ -16,7 +17,7 @@ from pensionopt.models import InputError, Plan, Range, SpreadPolicy, model_plan
 def test_the_model_plan_has_the_table_of_huang_and_cairns(rate, liability, normal_cost):
     plan = model_plan(rate)
     assert plan.liability == pytest.approx(liability, abs=0.005)
-    assert plan._basis().normal_cost == pytest.approx(normal_cost, abs=0.005)
+    assert figures_of(plan).basis().normal_cost == pytest.approx(normal_cost, abs=0.005)
 
 
 @pytest.mark.parametrize("rate", [-0.01, 0, 0.074])
@@ -25,7 +26,7 @@ def test_the_model_plan_has_the_table_of_huang_and_cairns(rate, liability, norma
     [{"benefits": 6}, {"normal_cost": 2, "growth": 0.03}, {"benefits": 6, "normal_cost": 2}],
 )
 def test_the_liability_rolls_forward_at_the_growth_rate(rate, given):
-    basis = Plan(liability=100, valuation_rate=rate, **given)._basis()
+    basis = figures_of(Plan(liability=100, valuation_rate=rate, **given)).basis()
     rolled = (basis.liability + basis.normal_cost - basis.benefits) * (1 + rate)
     assert rolled == pytest.approx(100 * (1 + basis.growth), rel=1e-14)
     assert {name: getattr(basis, name) for name in given} == given
@@ -36,10 +37,12 @@ def test_a_percentage_is_the_same_float_as_its_fraction():
 
 
 def test_odd_figures_are_allowed_with_a_caution():
-    assert "negative" in Plan(liability=100, benefits=1, valuation_rate=0.05)._cautions()[0]
+    assert (
+        "negative" in figures_of(Plan(liability=100, benefits=1, valuation_rate=0.05)).cautions()[0]
+    )
     slip = Plan(liability=185_950e6, benefits=9833e3, normal_cost=2048e3, valuation_rate=0.074)
-    assert "same unit" in slip._cautions()[0]
-    assert model_plan(0.02)._cautions() == []
+    assert "same unit" in figures_of(slip).cautions()[0]
+    assert figures_of(model_plan(0.02)).cautions() == []
 
 
 def test_python_ranges_are_checked_like_those_of_a_file():

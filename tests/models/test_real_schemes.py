@@ -16,6 +16,7 @@ from pensionopt.models import (
     MortalityBySex,
     Scheme,
 )
+from pensionopt.models.plan import figures_of
 from support.life_by_life import Life
 
 METHODS = ("entry-age-normal", "projected-unit-credit")
@@ -133,7 +134,7 @@ def test_the_liability_rolls_forward_with_no_gain(method, membership, factors):
     plan, _ = random_plan(3, cost_method=method, membership=membership)
     liability, cost = plan.liability * factors[0], plan.normal_cost * factors[1]
     published = {"rate": plan.valuation_rate, "liability": liability, "normal_cost": cost}
-    schedule = plan.replace(published=published)._schedule(40)
+    schedule = figures_of(plan.replace(published=published)).schedule(40)
     owed, costs, paid = (
         getattr(schedule, name) * schedule.unit for name in ("liability", "normal_cost", "benefits")
     )
@@ -148,13 +149,13 @@ def test_later_hires_live_longer():
     newcomer = Members(age=[30, 31], service=[0, 1], salary=[1, 1e-9], sex=["male", "male"])
     scheme |= {"benefit": "annuity"}
     plan = plan.replace(members=newcomer, scheme=scheme, female_share=None, growth=0.5)
-    schedule = plan._schedule(1)
+    schedule = figures_of(plan).schedule(1)
     rate = schedule.normal_cost[1] / schedule.payroll[1]
     first, second = (
         Life(scheme, dying("male"), plan.valuation_rate, born).at_work(30, 0, 1.0)[3]
         for born in (YEAR - 30, YEAR - 29)
     )
-    stayed = plan.replace(membership="closed")._schedule(1).payroll[1]
+    stayed = figures_of(plan.replace(membership="closed")).schedule(1).payroll[1]
     assert rate == pytest.approx(stayed * first + (1 - stayed) * second, rel=1e-8)
     assert second > first * 1.0001
 
@@ -186,10 +187,10 @@ def test_tiers_are_added_up():
         members=old, scheme=PLAIN, tiers=[{"members": new, "scheme": leaner}], **shared
     )
     apart = [MemberPlan(members=m, scheme=s, **shared) for m, s in ((old, PLAIN), (new, leaner))]
-    assert both._schedule(20).liability == pytest.approx(
-        sum(plan._schedule(20).liability for plan in apart), rel=1e-12
+    assert figures_of(both).schedule(20).liability == pytest.approx(
+        sum(figures_of(plan).schedule(20).liability for plan in apart), rel=1e-12
     )
-    hiring = both.replace(membership="replenished")._schedule(60)
+    hiring = figures_of(both.replace(membership="replenished")).schedule(60)
     assert hiring.normal_cost[-1] / hiring.payroll[-1] == pytest.approx(
         apart[1].normal_cost / apart[1].payroll, rel=1e-10
     )
@@ -201,9 +202,9 @@ def test_a_calibration_is_shown_and_holds_at_its_own_rate(membership):
     published = {"rate": plan.valuation_rate, "liability": 1.1 * plan.liability}
     published["normal_cost_rate"] = 1.2 * plan.normal_cost / plan.payroll
     scaled = plan.replace(published=published)
-    summary = scaled._summary()
+    summary = figures_of(scaled).summary()
     assert (summary["liability_factor"], summary["normal_cost_factor"]) == pytest.approx((1.1, 1.2))
-    (warning,) = (one for one in scaled._cautions() if one.code == "large-calibration")
+    (warning,) = (one for one in figures_of(scaled).cautions() if one.code == "large-calibration")
     assert "normal cost was multiplied by 1.200" in warning
     lower = scaled.replace(valuation_rate=0.01).liability
     assert lower == pytest.approx(1.1 * plan.replace(valuation_rate=0.01).liability, rel=1e-12)

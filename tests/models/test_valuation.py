@@ -20,6 +20,7 @@ from pensionopt.models import (
     SpreadPolicy,
     model_plan,
 )
+from pensionopt.models.plan import figures_of
 from pensionopt.objectives import mean_contribution, var_contribution
 from pensionopt.optim import evaluate, minimize
 from support.cases import IID, MOMENTS
@@ -113,14 +114,14 @@ def test_the_valuation_is_the_sum_over_members(benefit):
 )
 def test_the_liability_rolls_forward(method, membership, benefit):
     plan = plan_of(benefit=benefit, cost_method=method, membership=membership, growth=0.025)
-    years = plan._schedule(130)
+    years = figures_of(plan).schedule(130)
     rolled = (years.liability + years.normal_cost - years.benefits) * 1.05 / 1.025
     assert years.liability[1:] == pytest.approx(rolled[:-1], rel=1e-10, abs=1e-9)
     assert years.payroll[-1] == pytest.approx(0 if membership == "closed" else 160)
 
 
 def test_steady_hiring_leads_to_the_stationary_plan():
-    ahead, mature = plan_of()._schedule(900), plan_of(membership="stationary")
+    ahead, mature = figures_of(plan_of()).schedule(900), plan_of(membership="stationary")
     assert (ahead.liability[-1], ahead.benefits[-1]) == pytest.approx(
         (mature.liability, mature.benefits), rel=1e-6
     )

@@ -19,7 +19,7 @@ from pensionopt.models import (
 )
 from pensionopt.objectives import var_contribution, weight
 from pensionopt.optim import best_of_all_rules, evaluate, minimize
-from pensionopt.optim.questions import allowed_mixes, solve_any_rule
+from pensionopt.optim.analyses import allowed_mixes, solve_any_rule
 from support.random_rules import KINDS, random_rule_case
 
 PLAN = Plan(liability=1, benefits=0.06, valuation_rate=0.06, growth=0.025)

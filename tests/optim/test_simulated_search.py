@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pensionopt.optim.questions import summarise
+from pensionopt.optim.analyses import summarise
 from pensionopt.optim.solvers.simulated import _trials
 from pensionopt.reports import as_text
 from pensionopt.studies import open_result, run_study

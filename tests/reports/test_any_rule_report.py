@@ -12,6 +12,7 @@ from pensionopt.reports.files._sheets import sheets_of
 from pensionopt.reports.page import page_of
 from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import open_result, run_study
+from pensionopt.studies.assembly import with_part
 
 STUDY = {
     "plan": {"liability": 1000, "benefits": 60, "valuation_rate": 0.06, "growth": 0.025},
@@ -63,7 +64,7 @@ def test_a_rule_that_is_boldest_when_richest_is_not_called_the_reverse(result):
     weights = policy["glide_path"]["weights"]
     path = policy["glide_path"] | {"weights": {"equity": weights["bond"], "bond": "rest"}}
     rule = replace(result.any_rule, policy=policy | {"glide_path": path})
-    assert "poorest" not in words(result._with_part("any_rule", rule))
+    assert "poorest" not in words(with_part(result, "any_rule", rule))
 
 
 @pytest.mark.parametrize(
@@ -71,13 +72,13 @@ def test_a_rule_that_is_boldest_when_richest_is_not_called_the_reverse(result):
     [("infeasible", "No best rule"), ("unstable", "no finite"), ("unsettled", "did not settle")],
 )
 def test_no_answer_has_words_and_no_table(result, status, phrase, tmp_path):
-    unanswered = result._with_part("any_rule", AnyRule(status))
+    unanswered = with_part(result, "any_rule", AnyRule(status))
     assert phrase in words(unanswered)
     assert "best_rule" not in sheets(unanswered, tmp_path)
 
 
 def test_a_gain_of_zero(result):
-    assert "the gain is 0" in words(result._with_part("any_rule", replace(result.any_rule, gain=0)))
+    assert "the gain is 0" in words(with_part(result, "any_rule", replace(result.any_rule, gain=0)))
 
 
 def test_the_sheet_has_the_whole_table(result, tmp_path):

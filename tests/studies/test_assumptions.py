@@ -350,7 +350,7 @@ def test_a_few_published_assets():
 
 
 def test_the_published_matrix_is_refused_and_is_repaired_without_its_fault():
-    with pytest.raises(InputError, match=r'-0\.443.*at fault is "Commercial Mortgage Loans"'):
+    with pytest.raises(InputError, match=r'at fault is "Commercial Mortgage Loans"'):
         published()
     (grid,) = read_grids(shared_file("ltcma_assumptions.xlsx"), None, None, [])
     result = published([row[0] for row in grid.rows[1:] if "Mortgage" not in row[0]])

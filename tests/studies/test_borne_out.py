@@ -17,7 +17,7 @@ from pensionopt.objectives import custom, mean_funded_ratio, quantile_funded_rat
 from pensionopt.optim import evaluate, minimize, minimize_worst
 from pensionopt.reports.prose import standards_summary, stress_summary
 from pensionopt.studies import open_result, run_study
-from pensionopt.studies.asking import study_of
+from pensionopt.studies.assembly import parts_of, study_of
 from pensionopt.studies.questions._current import _inherited_rules
 from pensionopt.studies.resolve import Inputs
 from pensionopt.studies.running._run import load
@@ -131,7 +131,7 @@ def test_the_standards_agree_with_the_baseline(seed):
         assert rate - said[f"employer_{name}_rate"] == pytest.approx(0.02)
         if rate > 0.02:
             paying = {"method": "fixed", "contribution_rate": rate} | smoothing
-            ledger = run_study(BASELINE | {"plan": plan, "policy": paying})._parts["stress"]
+            ledger = parts_of(run_study(BASELINE | {"plan": plan, "policy": paying}))["stress"]
             now, then = (row["liability"] - row[assets] for row in ledger.paths["baseline"][:2])
             assert said[f"{name}_holds"] == (abs(then - now) < 1e-6)
 
@@ -143,7 +143,7 @@ def test_the_standards_agree_with_the_baseline(seed):
         relapse = next((year for year in range(full, 101) if ratios[year] < 0.99), None)
         market = years[full]["funded_ratio"]
         assert (said["years_to_relapse"], said["funded_ratio_at_full_funding"]) == (relapse, market)
-        sentence = standards_summary(result._parts["standards"]).sentences[1]
+        sentence = standards_summary(parts_of(result)["standards"]).sentences[1]
         assert {int(year) for year in re.findall(r"year (\d+)", sentence)} - {nearly} == {
             year for year in (full, relapse) if year
         } - {nearly}
@@ -228,8 +228,8 @@ def test_stress_paths_run_in_every_scenario(more, tmp_path):
         alone = run_study(study, changes).to_dict()["stress"]
         assert {name: path["scenarios"][scenario] for name, path in paths.items()} == alone
     assert paths["crash"]["years"] == paths["crash"]["scenarios"]["given"]["years"]
-    assert reopened(found, tmp_path)._parts["stress"] == found._parts["stress"]
-    assert len(stress_summary(found._parts["stress"]).tables) == 1 + 2 * 2
+    assert parts_of(reopened(found, tmp_path))["stress"] == parts_of(found)["stress"]
+    assert len(stress_summary(parts_of(found)["stress"]).tables) == 1 + 2 * 2
 
 
 @pytest.mark.parametrize("market", [{}, {"market": {"curve": "flat"}}])

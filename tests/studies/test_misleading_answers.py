@@ -16,7 +16,7 @@ from pensionopt.optim.problems._request import Request
 from pensionopt.optim.solvers.exact import _optimum
 from pensionopt.reports import as_text, write_report
 from pensionopt.studies import open_result, run_study
-from pensionopt.studies.asking._annuity import study_of
+from pensionopt.studies.assembly._annuity import study_of
 from pensionopt.studies.resolve._inputs import Inputs
 
 BASE = {

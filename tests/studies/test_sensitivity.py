@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pensionopt.optim.questions._sensitivity import Reading, sobol
+from pensionopt.optim.analyses._sensitivity import Reading, sobol
 from pensionopt.studies import run_study
 from support.double_sum import spread_factor
 

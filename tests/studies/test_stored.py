@@ -10,7 +10,8 @@ from pensionopt.optim import evaluate
 from pensionopt.reports import as_json, as_text, write_report
 from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import open_result, read_result, run_study
-from pensionopt.studies.asking._study import Study
+from pensionopt.studies.assembly import parts_of
+from pensionopt.studies.assembly._study import Study
 from support.command import pensionopt
 from support.long_work import BEST_PERIOD, IID, PLAN, with_files
 from support.processes import saved
@@ -66,8 +67,8 @@ def assert_opens_whole(result, path, monkeypatch):
     assert type(stored.answer) is type(result.answer)
     everything = {key: record[key] for key in ("warnings", "warning_codes")}
     assert stored.answer.to_dict() == result.answer.to_dict() | everything
-    assert {key: part.to_dict() for key, part in stored._parts.items()} == {
-        key: record[key] for key in result._parts
+    assert {key: part.to_dict() for key, part in parts_of(stored).items()} == {
+        key: record[key] for key in parts_of(result)
     }
     # Release 0.1 stored no codes.
     record = with_early_warnings(record)

@@ -16,12 +16,12 @@ from ...answers import (
     NONE_IN_RANGE,
     NONE_STABLE,
     UNSETTLED,
-    ConstraintResult,
     Result,
     Verdict,
     about_conflict,
     about_optimum,
     about_tie,
+    checked,
     cost_scale,
     fixed_result,
     is_unstable,
@@ -62,7 +62,7 @@ def exact_optimum(engine: Engine, request: Request, work: Work) -> Result:
         warnings.append(about_tie(tied))
         # The prices are those of the least cost, which the equals share.
         checks = [
-            replace(ConstraintResult._check(limit, outcome), shadow_price=check.shadow_price)
+            replace(checked(limit, outcome), shadow_price=check.shadow_price)
             for limit, check in zip(problem.constraints, checks, strict=True)
         ]
     warnings[:0] = about_optimum(engine.case, problem.space, outcome, tied)
@@ -166,7 +166,7 @@ def _most_stable(problem: Problem) -> Outcome:
 def optimal_verdict(problem: Problem, best: Candidate, shown: int) -> Verdict:
     """The first ``shown`` constraints are the user's."""
     outcome = best.outcome
-    checks = [ConstraintResult._check(limit, outcome) for limit in problem.constraints[:shown]]
+    checks = [checked(limit, outcome) for limit in problem.constraints[:shown]]
     prices: list[float | None] = [0.0] * shown
     if any(check.binding for check in checks):
         prices = shadow_prices(smooth_at(problem, outcome), outcome)
@@ -179,7 +179,7 @@ def _infeasible(problem: Problem, diagnosis: Diagnosis) -> Verdict:
     nearest, conflict = diagnosis.nearest(), diagnosis.conflict()
     checks = []
     for index, constraint in enumerate(problem.constraints):
-        check = ConstraintResult._check(constraint, nearest)
+        check = checked(constraint, nearest)
         if index in conflict or not check.satisfied:
             attainable = diagnosis.attainable(index)
             check = replace(

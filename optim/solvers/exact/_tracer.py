@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....engines.core import rows_of
 from ....objectives import Objective
 from ....objectives.sums import GIVEN, entry
 from ...problems import Candidate, Problem, WorstOf, at_most, furthest, unbeaten
@@ -155,7 +156,7 @@ class Tracer:
         ]
         if families and (found := search_family(*families)):
             # Reading the whole batch works out what is derived once, and not row by row.
-            batch = found.outcome._part(range(len(found.members)))
+            batch = rows_of(found.outcome, range(len(found.members)))
             costs = (
                 np.broadcast_to(o.measure(batch), batch.shape).tolist() for o in self.objectives
             )

@@ -11,6 +11,7 @@ from ...answers import (
     Result,
     about_drained,
     about_few_points,
+    coded_warnings,
     fixed_result,
     held_first,
     improved_on,
@@ -37,7 +38,7 @@ def simulated_frontier(
         nearest = found.result(found.nearest())
         if nearest.status != "optimal":
             return no_frontier(request, nearest)
-        return Frontier(names, (nearest,), (0,), warnings=nearest._coded)
+        return Frontier(names, (nearest,), (0,), warnings=coded_warnings(nearest))
     efficient = _efficient(found.on_fresh_paths(_efficient(feasible)))
     rows = tuple(found.result(found.verdict(trial)) for trial in _spread(efficient, points))
     warnings = about_drained(rows)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....models import Policy
+from ....models.policy import rule_numbers
 from ....models.values import Array
 
 Ends = Mapping[str, tuple[float, float]]
@@ -13,7 +14,7 @@ Ends = Mapping[str, tuple[float, float]]
 
 def made_possible(policy: Policy, chosen: Mapping[str, Any], ends: Ends) -> dict[str, float]:
     """New values for those within ``ends`` that must move. Few draws would be possible unaided."""
-    values = {**policy._rule_numbers(), **chosen}
+    values = {**rule_numbers(policy), **chosen}
     moved: dict[str, float] = {}
     if "floor" in values and "cap" in values:
         moved |= _in_order(["floor", "cap"], values, ends)

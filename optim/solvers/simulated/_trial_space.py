@@ -12,7 +12,7 @@ import numpy as np
 from ....engines.core import Case
 from ....models import Choice, Range
 from ....models.policy import RULE_KEYS
-from ....models.values import Array, NoSuchCaseError
+from ....models.values import Array, NoSuchCaseError, ends_of
 from ....objectives import Objective
 from ...problems import SearchSpace, closed
 from ._mixes import Mixes, onto_equalities
@@ -50,11 +50,11 @@ def _with_some_rules(case: Case, ranges: dict[str, Range]) -> Case:
     def some(span: Range | Choice) -> Any:
         if isinstance(span, Choice):
             return rng.choice(span.options)
-        value = rng.choice([*span._ends(), rng.uniform(*span._ends())])
+        value = rng.choice([*ends_of(span), rng.uniform(*ends_of(span))])
         return round(value) if span.integer else value
 
     spans = case.choices.items()
-    ends = {name: span._ends() for name, span in spans if isinstance(span, Range)}
+    ends = {name: ends_of(span) for name, span in spans if isinstance(span, Range)}
     for _ in range(1000):
         values = {name: some(span) for name, span in spans}
         try:
@@ -79,7 +79,7 @@ class TrialSpace:
         self.axes = {axis.name: axis for axis in space.axes if not case.searched[axis.name].integer}
         self.listed = {n: c.options for n, c in case.choices.items() if isinstance(c, Choice)}
         spans = {n: c for n, c in case.choices.items() if isinstance(c, Range)}
-        self.limits |= {name: span._ends() for name, span in spans.items()}
+        self.limits |= {name: ends_of(span) for name, span in spans.items()}
         self.whole = {
             n: self.limits[n] for n, span in (case.searched | spans).items() if span.integer
         }

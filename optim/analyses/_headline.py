@@ -1,0 +1,127 @@
+"""The few figures by which a board judges a policy. They are read from results, at no new cost."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...models.plan import figures_of
+from ...objectives.sums import metric_named
+from ..answers import Comparison, Frontier, Record, Result, for_json, from_json
+from ._recover import RecoveryPlan
+from ._worst_case import RobustResult
+
+Year = Mapping[str, float]
+_FROM_PATHS = {
+    "median_funded_ratio": "quantile_funded_ratio(0.5)",
+    "bad_funded_ratio": "quantile_funded_ratio(0.05)",
+}
+
+
+@dataclass(frozen=True)
+class Headline:
+    """Only what the engine truly gives: an exact one has no quantiles and no chances."""
+
+    per: str
+    """``"payroll"`` or ``"liability"``: what the employer's contributions are shares of."""
+    policies: Mapping[str, Mapping[str, float]]
+    """The figures of the ``current`` and the ``proposed`` policy; or of a frontier's ``first``
+    and ``last``."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(for_json(vars(self)))
+
+
+def restored_headline(record: Record) -> Headline:
+    """Rebuild the `Headline` that a stored record holds."""
+    return Headline(record["per"], from_json(record["policies"], math.inf))
+
+
+def leading_results(answer: object, comparison: Comparison | None) -> dict[str, Result]:
+    """The policies that an answer sets side by side. It may have none, as a sweep does."""
+    if isinstance(answer, Frontier):
+        comparison = answer.current
+    found = {"current": comparison.current} if comparison else {}
+    if isinstance(answer, Frontier):
+        if comparison and comparison.better:
+            found["proposed"] = comparison.better
+        elif len(answer.rows) > 1:
+            found |= {"first": answer.rows[0], "last": answer.rows[-1]}
+        else:
+            found["proposed"] = answer.nearest or answer.rows[0]
+    elif isinstance(answer, RobustResult):
+        found["proposed"] = answer.worst
+    elif isinstance(answer, RecoveryPlan):
+        found["proposed"] = answer.fresh
+    elif isinstance(answer, Result):
+        found["proposed"] = answer
+    return found
+
+
+def headline_of(answer: object, comparison: Comparison | None) -> Headline | None:
+    results = leading_results(answer, comparison)
+    if not results or not all(result.metrics for result in results.values()):
+        return None
+    paying = {name: _paying_years(result) for name, result in results.items()}
+    has_payroll = all(year.get("payroll") for years in paying.values() for year in years)
+    per = "payroll" if has_payroll else "liability"
+    policies = {
+        name: dict(_cost(result, paying[name], per)) | dict(_funding(result))
+        for name, result in results.items()
+    }
+    return Headline(per, policies)
+
+
+def payroll_of(result: Result) -> float | None:
+    """At the time that the metrics describe, if that is known."""
+    if result.years:
+        return result.years[-1].get("payroll")
+    return None if figures_of(result.plan).has_yearly_figures else result.plan.payroll
+
+
+def _paying_years(result: Result) -> Sequence[Year]:
+    """From next year on; or, with no yearly figures, the one time that the metrics describe."""
+    if not result.years:
+        plan = {"liability": result.liability, "payroll": payroll_of(result) or 0.0}
+        return [{**result.metrics, **plan}]
+    # A recovery schedule pays nothing in its target year, and so has no such metric.
+    return result.years[1:] if "mean_contribution" in result.metrics else result.years[1:-1]
+
+
+def _cost(result: Result, years: Sequence[Year], per: str) -> Iterator[tuple[str, float]]:
+    years = [year for year in years if year[per] > 0]
+    if not years:
+        return
+    means = [(year["mean_contribution"] - _members(result, year)) / year[per] for year in years]
+    if result.years:
+        yield "next_employer_rate", means[0]
+    yield "mean_employer_rate", sum(means) / len(years)
+    yield (
+        "sd_employer_rate",
+        sum(year["sd_contribution"] / year[per] for year in years) / len(years),
+    )
+
+
+def _members(result: Result, year: Year) -> float:
+    return (result.plan.member_rate or 0.0) * year.get("payroll", 0.0)
+
+
+def _funding(result: Result) -> Iterator[tuple[str, float]]:
+    if not result.liability > 0:
+        return
+    last = result.years[-1] if result.years else {}
+    if all(key in last for key in _FROM_PATHS.values()):
+        yield from ((name, last[key]) for name, key in _FROM_PATHS.items())
+    else:
+        yield "mean_funded_ratio", result.metrics["mean_fund"] / result.liability
+        if result.plan.market:
+            yield "sd_surplus_share", result.metrics["sd_surplus"] / result.liability
+        else:
+            yield "sd_funded_ratio", result.metrics["sd_fund"] / result.liability
+    # The study's own idea of a crisis comes before ours.
+    for name, chance in [*result.metrics.items(), *last.items()]:
+        call = metric_named(name)
+        if call and call.kind == "prob_funded_below":
+            yield "crisis_funded_ratio", call.arguments[0]
+            yield "prob_crisis", chance
+            return

@@ -1,0 +1,167 @@
+"""What a policy does along given paths of returns, with no simulation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...engines.core import Case
+from ...engines.simulation import follow_path
+from ...models import Horizon, IidReturns, InputError, Plan, Policy, ReturnModel, StressPath
+from ...models.economy import RateEquation, StateSpace
+from ...models.plan import figures_of
+from ...models.values import placed_under
+from ..answers import Displayed, Record, for_json
+
+MOST_STRESS_PATHS = 100
+Ledger = tuple[Mapping[str, Any], ...]
+"""An entry for each year from 0."""
+
+
+@dataclass(frozen=True)
+class StressResult(Displayed):
+    """A plan year by year along each path, in each year's own money.
+
+    Args:
+        paths: By name, an entry for each year from 0: the liability, the assets, the contribution
+            and so on.
+        current: The same under today's policy, if one was given.
+        assumes: For each path that moves the rate, what it assumes of the assets.
+        scenarios: For a study with [scenarios], all of this in each of them, by name.
+    """
+
+    paths: Mapping[str, Ledger]
+    current: Mapping[str, Ledger] | None = None
+    assumes: Mapping[str, str] = field(default_factory=dict)
+    scenarios: Mapping[str, "StressResult"] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        record: dict[str, Any] = {name: {"years": years} for name, years in self.paths.items()}
+        for name, years in (self.current or {}).items():
+            record[name]["current"] = {"years": years}
+        for name, text in self.assumes.items():
+            record[name]["assumes"] = text
+        record = dict(for_json(record))
+        for scenario, one in self.scenarios.items():
+            for name, path in one.to_dict().items():
+                record[name].setdefault("scenarios", {})[scenario] = path
+        return record
+
+
+def restored_stress(record: Record) -> StressResult:
+    """Rebuild the `StressResult` that a stored record holds."""
+    current = {n: tuple(p["current"]["years"]) for n, p in record.items() if "current" in p}
+    assumes = {name: path["assumes"] for name, path in record.items() if "assumes" in path}
+    paths = {name: tuple(path["years"]) for name, path in record.items()}
+    scenarios = {
+        scenario: restored_stress({n: path["scenarios"][scenario] for n, path in record.items()})
+        for scenario in next(iter(record.values())).get("scenarios", ())
+    }
+    return StressResult(paths, current or None, assumes, scenarios)
+
+
+def stress(
+    paths: Mapping[str, StressPath],
+    plan: Plan,
+    policy: Policy,
+    *,
+    horizon: Horizon,
+    current: Policy | None = None,
+    returns: ReturnModel | None = None,
+) -> StressResult:
+    """Follow a fixed policy along named paths of the whole fund's returns.
+
+    Args:
+        paths: By name.
+        plan: Its money is that of the answer.
+        policy: A fixed one. Without ``returns``, its mix and its rate gain play no part.
+        horizon: How many years to follow.
+        current: Today's policy, to follow beside it.
+        returns: For a liability at market rates, the model that says how the curve and the assets
+            respond to a move of the rate.
+
+    >>> from pensionopt.models import Horizon, Plan, SpreadPolicy, StressPath
+    >>> plan = Plan(liability=1000, benefits=70, valuation_rate="5%")
+    >>> crash = {"crash": StressPath(returns=["-20%"])}
+    >>> found = stress(crash, plan, SpreadPolicy(spread_period=10), horizon=Horizon(years=5))
+    >>> round(found.paths["crash"][1]["funded_ratio"], 3)
+    0.762
+    """
+
+    def case_of(given: Policy) -> Case:
+        if returns is not None:
+            return Case(plan, returns, given)
+        bare = given.replace(weights=None, glide_path=None, rate_gain=0, reference_rate=None)
+        return Case(plan, RISKLESS, bare)
+
+    figures_of(plan).check_reaches(horizon.years)
+    return follow_stresses(
+        paths, case_of(policy), horizon.years, case_of(current) if current else None
+    )
+
+
+class _GivenReturns(IidReturns):
+    """Stands in for the returns of a case that is only followed along given paths."""
+
+    def _market_space(self, series: str | None, curve: str) -> StateSpace:
+        if curve != "flat" or series:
+            problem = "this needs a model of the rate"
+            remedy = 'Add [returns], or write market = { curve = "flat" }'
+            raise InputError(problem, remedy, "series" if series else "curve", series or curve)
+        still = np.zeros((1, 1))
+        rate = RateEquation(0.0, np.ones(1))
+        return StateSpace(still, still, np.zeros(1), still, still, market_rate=rate)
+
+
+RISKLESS = _GivenReturns.model_construct(mean=0.0, sd=0.0)
+
+
+def check_stresses(paths: Mapping[str, StressPath], years: int, plan: Plan) -> None:
+    if not 1 <= len(paths) <= MOST_STRESS_PATHS:
+        remedy = f"Give from 1 to {MOST_STRESS_PATHS}, such as baseline = {{}}"
+        raise InputError(f"{len(paths)} paths", remedy, "stress")
+    for name, path in paths.items():
+        if path.rate_change and plan.market is None:
+            problem = "the liability is not at market rates, so this would be ignored"
+            remedy = 'Add plan.market = { curve = "flat" }, or remove it'
+            raise InputError(problem, remedy, f"stress.{name}.rate_change", path.rate_change)
+        try:
+            path._by_year([0.0] * years)
+        except InputError as error:
+            raise placed_under(error, f"stress.{name}") from None
+
+
+def follow_stresses(
+    paths: Mapping[str, StressPath], case: Case, years: int, today: Case | None
+) -> StressResult:
+    check_stresses(paths, years, case.plan)
+
+    def follow(one: Case) -> dict[str, Ledger]:
+        return {name: tuple(follow_path(one, path, years)) for name, path in paths.items()}
+
+    assumes = {name: _assumed(path, case) for name, path in paths.items() if path.rate_change}
+    return StressResult(follow(case), follow(today) if today else None, assumes)
+
+
+def _assumed(path: StressPath, case: Case) -> str:
+    assert case.exposure
+    moved = "The rate stays where it has moved to"
+    moved += (
+        "." if path.then is not None else ", and so does the discount rate that later years earn."
+    )
+    if not any(path.rate_change[len(path.returns) :]):
+        return (
+            f"{moved} The assets earn the returns that are given, with no further response to it."
+        )
+    responses = case.exposure.asset_responses
+    if not responses.any():
+        return f"{moved} The assets do not respond to it, as if none of the risk were hedged."
+    gains = np.expm1(-0.01 * responses).round(3) + 0.0
+    each = ", ".join(
+        f"{name} {gain:+.1%}" for name, gain in zip(case.returns.asset_names, gains, strict=True)
+    )
+    return (
+        f"{moved} In a year that has no return given, the assets respond as the return model says "
+        f"(for a fall of one point: {each})."
+    )

@@ -1,0 +1,242 @@
+"""A study with no sweep: the tables of its file, checked and turned into objects."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, cached_property, partial
+from typing import Any, Self
+
+from ...engines.core import ALONE, SIMULATE, Engine, Work
+from ...models import InputError
+from ...models.plan import figures_of
+from ...models.values import Caution
+from ...objectives import Objective
+from ...objectives.sums import GIVEN, PLAN_VALUES, entry
+from ...optim.answers import LIABILITY_HELD, policy_value_names, usual_metrics
+from ...optim.problems import Request
+from ..file import (
+    OTHER_NAMES,
+    Document,
+    StudyTables,
+    Vocabulary,
+    build,
+    join_key,
+    released_key,
+    split_key,
+    with_value,
+)
+from ..resolve import (
+    Inputs,
+    Setting,
+    policy_engine,
+    scenario_changes,
+    unmeasured_engine,
+    with_current_policy,
+)
+from ._findings import Answer, Findings
+from ._question import (
+    Addition,
+    MainQuestion,
+    additions,
+    main_question,
+    questions,
+    stand_in,
+    with_questions,
+)
+
+
+class Study(ABC):
+    title: str
+    asked: Mapping[str, Any]
+    """The table of each question that is asked, by name."""
+    resolved: Document
+    """The study's tables again, with figures in place of files where they are few enough."""
+    inputs: Inputs
+
+    @abstractmethod
+    def __init__(self, document: Mapping[str, Any], inputs: Inputs) -> None: ...
+
+    def _take(self, tables: Any, inputs: Inputs) -> None:
+        self.title, self.inputs = tables.title, inputs
+        given = {kind.name: getattr(tables, kind.name, None) for kind in questions()}
+        self.asked = {name: table for name, table in given.items() if table is not None}
+
+    @cached_property
+    def additions(self) -> list[Addition]:
+        """Made only when asked for, since some of them make changed studies in their turn."""
+        kinds = [kind for kind in additions() if kind.name in self.asked or not kind.table_type]
+        return [kind(self.asked.get(kind.name), self) for kind in kinds]
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        document = self.resolved
+        for key, value in changes.items():
+            document = with_value(document, key, value)
+        return type(self)(document, self.inputs)
+
+    def findings(self, work: Work = ALONE, in_full: bool = True) -> Findings:
+        """A sweep's rows are not ``in_full``: they leave out the years and the band of gains."""
+        found = Findings(answer=self.answer(work, in_full))
+        for addition in self.additions:
+            found = addition.add_to(found, work, in_full)
+        return found
+
+    @abstractmethod
+    def answer(self, work: Work = ALONE, in_full: bool = False) -> Answer: ...
+
+    @property
+    def seed(self) -> int | None:
+        """That of whatever is drawn first. The study records them all."""
+        seeds = (getattr(addition, "seed", None) for addition in self.additions)
+        return next((seed for seed in seeds if seed is not None), None)
+
+    @property
+    def metric_names(self) -> tuple[str, ...]:
+        """Those that are asked for by name."""
+        return ()
+
+    def side_effects(self, varied: Sequence[str]) -> list[str]:
+        """Warnings of what else moves, or fails to, when these keys are changed."""
+        return []
+
+    def _parsed(self, words: Vocabulary) -> dict[str, tuple[Objective, ...]]:
+        kinds = [kind for kind in questions() if kind.name in self.asked]
+        return {kind.name: kind.expressions(self.asked[kind.name], words) for kind in kinds}
+
+
+@cache
+def funding_tables() -> type[StudyTables]:
+    return with_questions(StudyTables)
+
+
+class FundingStudy(Study):
+    """One main question about one plan."""
+
+    def __init__(self, document: Mapping[str, Any], inputs: Inputs, batched: bool = False) -> None:
+        """With ``batched``, ranges stand for arrays that the caller will supply."""
+        tables = build(funding_tables(), document, "")
+        self._take(tables, inputs)
+        own = tables.model_fields_set & StudyTables.model_fields.keys()
+        # A class that is made as the program runs could not be sent to a worker.
+        self.tables = StudyTables.model_construct(**{name: getattr(tables, name) for name in own})
+        self._kind = main_question(self.asked)
+        setting = self._setting(document, stand_in(document))
+        self.engine, self.resolved = setting.engine, setting.resolved
+        self.request, self.expressions = self.parse()
+        self.question = self._kind(self.asked.get(self._kind.name), self)
+        if not (self.request.costs or batched):
+            self.engine.case.refuse_ranges()
+        if tables.simulation and not self.engine.case.open_values:
+            for key in sorted(tables.simulation.model_fields_set & {"trials", "sampler"}):
+                problem, value = (
+                    "nothing is searched, so this would be ignored",
+                    getattr(tables.simulation, key),
+                )
+                raise InputError(problem, "Remove it", f"simulation.{key}", value)
+
+    def _setting(self, document: Mapping[str, Any], other: type[MainQuestion] | None) -> Setting:
+        if self.tables.returns is None:
+            if other is None:
+                remedy = 'Add it: [returns], such as model = "iid" with mean and sd'
+                raise InputError("this is missing", remedy, "returns")
+            self._kind = other
+        try:
+            make = partial(self._kind.engine, self.asked.get(self._kind.name))
+            return Setting.of(document, self.tables, self.inputs, make)
+        except InputError as error:
+            if other in (None, self._kind) or SIMULATE not in error.remedy:
+                raise
+        self._kind = other or self._kind
+        return self._setting(document, None if self.tables.returns else other)
+
+    def parse(
+        self, given: Collection[str] = ()
+    ) -> tuple[Request, dict[str, tuple[Objective, ...]]]:
+        """The ``given`` constants are read from the outcome, so that a batch can vary them."""
+        engine, constants = self.engine, self.tables.constants
+        names = [*usual_metrics(engine), *policy_value_names(engine.case), "valuation_rate"]
+        words = Vocabulary({name: entry(name) for name in (*names, *PLAN_VALUES)}, constants)
+        words.other_names = OTHER_NAMES
+        written = self.resolved.get("constants", {})
+        words.percentages = {n for n, v in constants.items() if v and "%" in str(written.get(n))}
+        words.money_is_share = 1 in (engine.case.plan.liability, engine.case.plan.payroll)
+        words.names |= {name: entry(GIVEN + name) for name in given}
+        request = self._kind.request(self.asked.get(self._kind.name), words)
+        expressions = self._parsed(words)
+        if not given:
+            kinds = [kind for kind in questions() if kind.name in self.asked]
+            self.limits = {kind.name: kind.limits(self.asked[kind.name], words) for kind in kinds}
+        metrics = tuple(words.objective(text, "metrics") for text in self.tables.metrics)
+        for name, value in constants.items():
+            if name not in words.used:
+                problem = "no expression uses this constant, so it would be ignored"
+                raise InputError(problem, "Use it, or remove it", f"constants.{name}", value)
+        request = replace(request, metrics=metrics)
+        request.check(engine, [one for some in expressions.values() for one in some])
+        return request, expressions
+
+    @cached_property
+    def today(self) -> Engine | None:
+        """The engine of the [current] policy."""
+        if "current" not in self.asked:
+            return None
+        return self.today_without(())
+
+    def today_without(self, keys: Collection[str]) -> Engine:
+        """The engine of the [current] policy, if it took none of these keys from [policy]."""
+        offered = {k: v for k, v in self.resolved.get("policy", {}).items() if k not in keys}
+        try:
+            document = with_current_policy(self.resolved | {"policy": offered})
+            tables = self.tables.replace(
+                **{n: document.get(n) for n in ("plan", "returns", "policy")}
+            )
+            # With no search to judge it against, it is only followed along given paths.
+            make = policy_engine if self.request.costs else unmeasured_engine
+            engine = Setting.of(document, tables, self.inputs, make).engine
+        except InputError as error:
+            key = error.key.replace("policy.", "current.")
+            raise InputError(error.problem, error.remedy, key, error.value) from None
+        if engine.case.open_values:
+            name, span = next(iter(engine.case.open_values.items()))
+            problem = f"the study searches this ({span}), so today's value is needed"
+            raise InputError(problem, "Add it", f"current.{name}")
+        # On the paths that the search reports on, so that the difference is not noise.
+        return engine.for_search() if self.engine.case.open_values else engine
+
+    def answer(self, work: Work = ALONE, in_full: bool = False) -> Answer:
+        return self.question.answer(work, in_full)
+
+    @property
+    def seed(self) -> int | None:
+        return self.engine.simulation.seed if self.engine.simulation else super().seed
+
+    @property
+    def metric_names(self) -> tuple[str, ...]:
+        return tuple(metric.name for metric in self.request.metrics)
+
+    def side_effects(self, varied: Sequence[str]) -> list[str]:
+        moved = {*varied, *(key for one in self.additions for key in getattr(one, "moved", ()))}
+        for table in (self.tables.scenarios or {}).values():
+            moved |= scenario_changes(table).keys()
+        plan, today = self.engine.case.plan, self.asked.get("current", {})
+        if today.get("valuation_rate") and self.today and self.today.case.plan != plan:
+            moved.add("plan.valuation_rate")
+        keys = {join_key(split_key(released_key(key))[:2]) for key in moved}
+        if "plan.valuation_rate" not in keys:
+            return []
+        found: list[str] = []
+        if plan.by_year:
+            text = (
+                "The plan's figures by year were made at one discount rate, and are held as that "
+                "rate moves. A real valuation would change them."
+            )
+            found.append(Caution("liability-held", text))
+        elif not figures_of(plan).moves_with_rate or "duration" in self.resolved["plan"]:
+            # A profile is fitted to the liability at whatever rate the study gives.
+            found.append(LIABILITY_HELD)
+        if figures_of(plan).implies_growth:
+            text = (
+                "The plan gives both benefits and normal_cost, so its payroll growth moves in step "
+                "with the discount rate. To hold growth, give plan.growth in place of normal_cost."
+            )
+            found.append(Caution("growth-moves", text))
+        return found
