@@ -40,6 +40,8 @@ class Paths:
     wiped_out: Mask
     """By path, whether a year's loss was the whole fund or more."""
     liability: Array
+    normal_cost: Array
+    benefits: Array
     payroll: Array | None
     valuation_rate: float
     to_nominal: Array
@@ -47,13 +49,11 @@ class Paths:
     delay: float
     """How far into the year contributions are paid."""
     members: Array
-    """Their part of the contribution."""
+    """The members' part of the contribution."""
     actuarial_assets: Array | None = None
-    """For a projection in full, unless they are the fund itself."""
+    """A projection in full keeps these, unless they are the fund itself."""
     amortization: Array | None = None
-    """For a projection in full: what is required, before any limit."""
-    normal_cost: Array | None = None
-    """For a projection in full, if it is at market rates."""
+    """A projection in full keeps what is required, before any limit."""
     mixes: MixesHeld | None = None
 
     @property
@@ -127,7 +127,7 @@ class Measure(Protocol):
 
     @property
     def is_share_of_liability(self) -> bool:
-        """If so, it is exact only where the liability is not random."""
+        """Whether it divides by the liability, and so is exact only where that is known."""
 
     @property
     def summary(self) -> Summary | None:
@@ -138,10 +138,10 @@ class Measure(Protocol):
         """The metric that it sums up."""
 
     def formula(self, course: Course) -> Formula:
-        """For one that is exact."""
+        """Return its exact value, as a function of the rate gain."""
 
     def series(self, paths: Paths) -> Array:
-        """For a yearly metric, its sample in each year."""
+        """Return a yearly metric's sample in each year."""
 
     def sample(self, paths: Paths) -> Array:
         """What is kept of each path, which is the last axis."""

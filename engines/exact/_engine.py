@@ -31,6 +31,7 @@ from ..core import (
     start_of,
     workings,
 )
+from ..liabilities import liabilities_of
 from ..rules import Step, steps_of
 from ._autocovariance import long_run_autocovariances
 from ._horizon import Projection, has_stability_limits
@@ -52,6 +53,8 @@ class ExactEngine(Engine):
         if isinstance(case.returns, SampledReturns):
             problem = "these returns have no exact moments"
             raise InputError(problem, SIMULATE, "returns.model", case.returns.model)
+        if key := liabilities_of(case.plan, case.policy).nonlinear_key:
+            raise InputError("a liability that this moves has no exact moments", SIMULATE, key)
         for name, value in case.choices.items():
             if name not in case.settings:
                 raise _cannot_follow(name, value)

@@ -9,9 +9,10 @@ import numpy as np
 from ...models import Policy, TablePolicy
 from ...models.policy import rule_values
 from ...models.values import Array
-from ..core import Case
+from ..core import Case, compiled
 from ._amortization import LaggedClosedPeriod, OnePeriod
 from ._layers import Layers
+from ._loops import on_path
 from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
 from ._table import Tabulated, check_state
 
@@ -47,7 +48,7 @@ class StatutoryRate(Step):
         self._amounts = _statutory_amounts(setup)
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        decision.contribution[:] = self._amounts[year]
+        np.multiply(state.pay, self._amounts[year], out=decision.contribution)
 
     def linear(self) -> LinearTerms:
         def line(setup: Setup, _: Line) -> Line:
@@ -72,7 +73,7 @@ class KnownPayments(Step):
         self._amounts = (setup.expenses + setup.existing.payments) * setup.timing
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        decision.contribution += self._amounts[year]
+        _add_known(self._amounts[year], state.expenses, state.pay, decision.contribution)
 
     def linear(self) -> LinearTerms:
         def add(setup: Setup, line: Line) -> Line:
@@ -81,6 +82,12 @@ class KnownPayments(Step):
             )
 
         return LinearTerms(add, in_long_run=True)
+
+
+@compiled
+def _add_known(assumed: float, expenses: float, pay: Array, contribution: Array) -> None:
+    for path in range(len(contribution)):
+        contribution[path] += assumed + expenses * (on_path(pay, path) - 1)
 
 
 class NormalCostOnly(Step):
@@ -113,7 +120,7 @@ class Aggregate(Step):
         if year % self.policy.valuation_interval == 0:
             np.multiply(state.actuarial_assets, -self._line.factor[year], out=self._required)
             self._required += self._line.intercept[year]
-            if self.setup.case.exposure:
+            if state.liability.ndim:
                 schedule = self.setup.schedule
                 self._required += self._line.factor[year] * (
                     state.liability - schedule.liability[year]
@@ -121,7 +128,8 @@ class Aggregate(Step):
                 self._required += (
                     state.normal_cost / self.setup.timing[year] - schedule.normal_cost[year]
                 )
-        np.multiply(self._required, self._scale[year], out=decision.contribution)
+            self._required /= state.pay  # It is held as a share of payroll.
+        np.multiply(self._required, self._scale[year] * state.pay, out=decision.contribution)
 
     def linear(self) -> LinearTerms | None:
         if self.policy.valuation_interval != 1:
@@ -179,9 +187,9 @@ class Lag(Step):
         self._set = state.memory.rows(self.policy.lag + 1)
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        self._set[year % len(self._set)] = decision.contribution
+        np.divide(decision.contribution, state.pay, out=self._set[year % len(self._set)])
         due = self._set[self._valued[year] % len(self._set)]
-        np.multiply(due, self._scale[year], out=decision.contribution)
+        np.multiply(due, self._scale[year] * state.pay, out=decision.contribution)
 
 
 def _payroll_since(setup: Setup, earlier: np.ndarray) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import Case, compiled
-from ._loops import clipped
+from ._loops import clipped, on_path
 from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
 
 
@@ -29,7 +29,7 @@ class PartPaid(Step):
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         decision.contribution *= self.policy.share_paid
-        decision.contribution += (1 - self.policy.share_paid) * self.setup.members[year]
+        decision.contribution += (1 - self.policy.share_paid) * self.setup.members[year] * state.pay
 
     def linear(self) -> LinearTerms | None:
         if self.policy.rate_gain != 0:  # The exact engine adds that term last, and whole.
@@ -63,11 +63,16 @@ class Limits(Step):
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         if self.policy.largest_step is None or not state.payroll:
-            _limit(*self._limits[year], decision.contribution)
+            _limit(*self._limits[year], state.pay, decision.contribution)
             return
         step = self.policy.largest_step if self._knows_last_rate else math.inf
         _limit_with_collar(
-            *self._limits[year], step, state.payroll, self._last_rate, decision.contribution
+            *self._limits[year],
+            step,
+            state.payroll,
+            state.pay,
+            self._last_rate,
+            decision.contribution,
         )
         self._knows_last_rate = True
 
@@ -77,16 +82,26 @@ class Limits(Step):
 
 
 @compiled
-def _limit(low: float, high: float, contribution: Array) -> None:
+def _limit(low: float, high: float, pay: Array, contribution: Array) -> None:
     for path in range(len(contribution)):
-        contribution[path] = clipped(contribution[path], low, high)
+        level = on_path(pay, path)
+        contribution[path] = clipped(contribution[path], low * level, high * level)
 
 
 @compiled
 def _limit_with_collar(
-    low: float, high: float, step: float, payroll: float, last_rate: Array, contribution: Array
+    low: float,
+    high: float,
+    step: float,
+    assumed_payroll: float,
+    pay: Array,
+    last_rate: Array,
+    contribution: Array,
 ) -> None:
     for path in range(len(contribution)):
+        level = on_path(pay, path)
+        payroll = assumed_payroll * level
         least, most = (last_rate[path] - step) * payroll, (last_rate[path] + step) * payroll
-        contribution[path] = clipped(clipped(contribution[path], least, most), low, high)
+        collared = clipped(contribution[path], least, most)
+        contribution[path] = clipped(collared, low * level, high * level)
         last_rate[path] = contribution[path] * (1 / payroll)

@@ -9,7 +9,6 @@ from ._contribution import contribution_steps
 from ._glide_path import glide_steps
 from ._limits import limit_steps
 from ._own import own_steps
-from ._revaluation import revaluation_steps
 from ._roll_forward import RollForward
 from ._smoothing import smoothing_steps
 from ._step import PathDecision, PathState, Setup, Step
@@ -18,7 +17,6 @@ from ._step import PathDecision, PathState, Setup, Step
 def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
     policy = case.policy
     steps = [
-        *revaluation_steps(case),
         *smoothing_steps(case),
         *contribution_steps(case),
         *glide_steps(case),
@@ -57,7 +55,7 @@ class RecordValuation(Step):
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         np.subtract(decision.contribution, state.normal_cost, out=self._amortization[year])
         if state.expenses:
-            self._amortization[year] -= state.expenses
+            self._amortization[year] -= state.expenses * state.pay
         if state.actuarial_assets is not state.assets:
             if year == 0:
                 state.records["actuarial_assets"] = state.memory.rows(self._years)

@@ -54,15 +54,18 @@ class OwnStep(Step):
             copy.flags.writeable = False  # A change to it would be lost in silence.
             return copy
 
+        def plain(values: Array) -> Any:
+            return shown(values) if values.ndim else float(values) * size
+
         last, rate = state.last_contribution, state.market.short_rate
         return State(
             assets=shown(state.assets),
             actuarial_assets=shown(state.actuarial_assets),
             liability=shown(state.liability),
             normal_cost=shown(state.normal_cost),
-            benefits=state.benefits * size,
-            expenses=state.expenses * size,
-            payroll=None if state.payroll is None else state.payroll * size,
+            benefits=plain(state.benefits),
+            expenses=plain(state.expenses * state.pay),
+            payroll=None if state.payroll is None else plain(state.payroll * state.pay),
             gain=shown(state.gains[year % len(state.gains), : len(state.assets)]),
             last_contribution=None if last is None else shown(last, size * self.setup.deflator),
             short_rate=None if rate is None else shown(rate, 1.0),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.values import Array
 from ..core import Case, compiled
-from ._loops import larger
+from ._loops import larger, on_path
 from ._step import NO_CHANGE, LinearTerms, PathDecision, PathState, Setup, Step
 
 # A Student-t return of −100% is stored as its logarithm, and so is not quite 0.
@@ -38,7 +38,8 @@ class RollForward(Step):
             growth[:] = self._factors[year][1] / self._factors[year][2]
         grow = _grow_from_middle if self._is_mid_year else _grow
         gain = state.gains[(year + 1) % len(state.gains)]
-        flows = (state.benefits + state.expenses, state.assets, decision.contribution, growth)
+        outgo = (state.benefits, state.expenses, state.pay)
+        flows = (outgo, state.assets, decision.contribution, growth)
         if grow(self._factors[year], *flows, state.next_assets, gain):
             # This is rare, so most years are spared a second pass.
             records = (state.ran_out, state.wiped_out)
@@ -54,7 +55,7 @@ class RollForward(Step):
 @compiled
 def _grow(
     factors: tuple[float, float, float],
-    benefits: float,
+    outgo: tuple[Array, float, Array],
     assets: Array,
     paid: Array,
     growth: Array,
@@ -63,8 +64,10 @@ def _grow(
 ) -> int:
     """Fill in next year's assets and the gain, and count the paths that have nothing left."""
     _, interest, deflator = factors
+    pensions, expenses, pay = outgo
     short = 0
     for path in range(len(assets)):
+        benefits = on_path(pensions, path) + expenses * on_path(pay, path)
         left = assets[path] + paid[path] - benefits
         invested, factor = larger(left, 0.0), growth[path] * deflator
         short += (left < 0) | (growth[path] < _NOTHING_LEFT)
@@ -76,7 +79,7 @@ def _grow(
 @compiled
 def _grow_from_middle(
     factors: tuple[float, float, float],
-    benefits: float,
+    outgo: tuple[Array, float, Array],
     assets: Array,
     paid: Array,
     growth: Array,
@@ -85,8 +88,10 @@ def _grow_from_middle(
 ) -> int:
     """Do as `_grow` does, with the cash flows at mid-year."""
     timing, interest, deflator = factors
+    pensions, expenses, pay = outgo
     short = 0
     for path in range(len(assets)):
+        benefits = on_path(pensions, path) + expenses * on_path(pay, path)
         half = np.sqrt(growth[path])
         least = benefits - assets[path] * half
         short += (paid[path] < least) | (growth[path] < _NOTHING_LEFT)
@@ -101,7 +106,7 @@ def _make_good(
     year: int,
     is_mid_year: bool,
     rounding: float,
-    benefits: float,
+    outgo: tuple[Array, float, Array],
     assets: Array,
     paid: Array,
     growth: Array,
@@ -109,7 +114,9 @@ def _make_good(
     wiped_out: Array,
 ) -> None:
     """Add to the contribution what is missing of the benefits, and record where assets ended."""
+    pensions, expenses, pay = outgo
     for path in range(len(assets)):
+        benefits = on_path(pensions, path) + expenses * on_path(pay, path)
         least = benefits - assets[path] * (np.sqrt(growth[path]) if is_mid_year else 1.0)
         if least - paid[path] > rounding:
             ran_out[path] = min(ran_out[path], year)

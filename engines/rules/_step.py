@@ -4,7 +4,7 @@ Amounts have payroll growth divided out, so that a steady plan's figures never c
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
@@ -34,7 +34,7 @@ class Setup:
 
     @property
     def years(self) -> np.ndarray:
-        """From 0 to the horizon."""
+        """The years from 0 to the horizon."""
         return np.arange(len(self.schedule.unit))
 
     @property
@@ -68,17 +68,17 @@ class Setup:
 
     @cached_property
     def payroll(self) -> Array:
-        """Zeros if the plan gives none."""
+        """The assumed payroll by year, or zeros if the plan gives none."""
         return 0.0 * self.years if self.schedule.payroll is None else self.schedule.payroll
 
     @cached_property
     def expenses(self) -> Array:
-        """By year, at their worth at its start."""
+        """The assumed expenses of each year, at their worth at its start."""
         return np.asarray(self.case.plan.expenses * self.payroll / self.schedule.timing)
 
     @cached_property
     def members(self) -> Array:
-        """Their contributions by year, as they are paid."""
+        """The members' assumed contributions by year, as they are paid."""
         return (self.case.plan.member_rate or 0.0) * self.payroll
 
     @cached_property
@@ -101,8 +101,14 @@ def by_policy(value: Any) -> Any:
 class RateMoves:
     moves: Array
     """The state less its anchor, by state and path."""
-    valued: tuple[bytes, Array] | None = None
-    """What was last valued at them, since every policy of a search has the same liability."""
+    _valued: tuple[bytes, Array] | None = None
+
+    def value_once(self, key: bytes, value: Callable[[Array], Array]) -> Array:
+        """Return ``value`` of the moves, which is kept for the next policy that gives this key."""
+        known = self._valued
+        if known is None or known[0] != key:
+            known = self._valued = key, value(self.moves)
+        return known[1]
 
 
 class Market(Protocol):
@@ -110,7 +116,7 @@ class Market(Protocol):
 
     @property
     def short_rate(self) -> Array | None:
-        """At the start of the year."""
+        """The short rate at the start of the year."""
 
     @property
     def signal(self) -> Array | None:
@@ -118,20 +124,24 @@ class Market(Protocol):
 
     @property
     def rates(self) -> "RateMoves | None":
-        """For a liability at market rates, at the start of the year."""
+        """How far the rates that value the liability have moved by the start of the year."""
+
+    @property
+    def factors(self) -> Mapping[str, Array]:
+        """What each named factor does during the year, by path."""
 
     def growth(self, weights: Array, out: Array) -> Array:
-        """1 + the return of a mix. ``weights`` is by asset, or by asset and path."""
+        """Return 1 + the return of a mix. ``weights`` is by asset, or by asset and path."""
 
 
 class Memory(Protocol):
     """Arrays by path, which last as long as the block does."""
 
     def rows(self, count: int) -> Array:
-        """With a column for each path."""
+        """Return this many rows, with a column for each path."""
 
     def ring(self, count: int) -> Array:
-        """For a compiled loop to take whole. It has some spare columns."""
+        """Return rows with some spare columns, for a compiled loop to take whole."""
 
 
 class PathState:
@@ -140,9 +150,11 @@ class PathState:
     assets: Array
     actuarial_assets: Array
     liability: Array
-    """By path; or, like the normal cost, with no axes if all paths share it."""
+    """Like the next three, it is by path, or has no axes if all paths share it."""
     normal_cost: Array
-    benefits: float
+    benefits: Array
+    pay: Array
+    """The level of pay. It multiplies the next two, and every other share of the payroll."""
     expenses: float
     payroll: float | None
     last_contribution: Array | None
@@ -156,7 +168,7 @@ class PathState:
     market: Market
     next_assets: Array
     records: dict[str, Array]
-    """By year and path, for a projection that is shown in full."""
+    """The figures that are kept by year and path, under their names in `Paths`."""
 
     def __init__(self, memory: Memory) -> None:
         self.memory = memory
@@ -218,5 +230,5 @@ class Step(ABC):
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None: ...
 
     def linear(self) -> LinearTerms | None:
-        """None unless a step says otherwise, so that the exact engine never drops one."""
+        """Return its terms for the exact engine, which refuses a step that gives none."""
         return None

@@ -3,6 +3,7 @@ which worker draws them, or when."""
 
 import itertools
 import math
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...models import BootstrapReturns, Horizon, IidReturns, InputError, Scenari
 from ...models.economy import SampledReturns
 from ...models.values import Array
 from ..core import Case, start_of
+from ..liabilities import liabilities_of
 from ..rules import Market, RateMoves
 from ._markets import ModelMarket, YearlyMarket
 
@@ -38,6 +40,10 @@ class Draws:
         self.returns, self.space, self.years = case.returns, case.space, horizon.years
         self.simulation, self._path_set = simulation, path_set
         self._start, self._valuation = start_of(case, horizon), case.plan.market
+        liabilities = liabilities_of(case.plan, case.policy)
+        self._case, self._factors = case, liabilities.factors
+        # A block of paths holds about twice as much once its pay or its benefits move too.
+        self._weight = 1 + (len(liabilities.moves) > 2)
         self.paths = simulation.paths or DEFAULT_PATHS
         if isinstance(self.returns, SampledReturns) and simulation.shocks != "normal":
             problem = "these returns are drawn from data, so it would be ignored"
@@ -48,6 +54,7 @@ class Draws:
             )
             self.paths = len(self._rows)
         series = len(self.space.means) + 1 + (self.space.states + 2 if self._valuation else 0)
+        series += len(self._factors)
         self._keeps = self.paths * self.years * series <= (room or 0)
         self._kept: dict[range, list[Market]] = {}
 
@@ -56,7 +63,8 @@ class Draws:
 
     def blocks(self, threads: int) -> Sequence[range]:
         streams = math.ceil(self.paths / STREAM_PATHS)
-        widest = _MOST_CELLS_IN_BLOCK // (STREAM_PATHS * (self.years + len(self.space.means)))
+        cells = STREAM_PATHS * (self.years + len(self.space.means)) * self._weight
+        widest = _MOST_CELLS_IN_BLOCK // cells
         count = math.ceil(streams / min(max(widest, 1), _MOST_STREAMS_IN_BLOCK))
         if streams >= _FEWEST_STREAMS_SHARED:  # The same number for each thread.
             count = min(threads * math.ceil(count / threads), streams)
@@ -71,6 +79,18 @@ class Draws:
         return self._kept[block]
 
     def _draw(self, block: range) -> Iterator[Market]:
+        """Each factor has streams of its own, so adding one leaves all else as it was."""
+        processes = {}
+        for factor in self._factors:
+            code = zlib.crc32(factor.name.encode())
+            streams = _Streams(self.simulation.seed, self._path_set, block, code)
+            processes[factor.name] = factor.start(self._case, streams)
+        for market in self._returns(block):
+            for name, process in processes.items():
+                market.factors[name] = process(market)
+            yield market
+
+    def _returns(self, block: range) -> Iterator[ModelMarket | YearlyMarket]:
         if isinstance(self.returns, ScenarioReturns):
             return self._from_scenarios(self.returns, block)
         streams = _Streams(self.simulation.seed, self._path_set, block)
@@ -78,7 +98,7 @@ class Draws:
             return self._from_history(self.returns, streams)
         return self._from_model(streams)
 
-    def _from_scenarios(self, returns: ScenarioReturns, block: range) -> Iterator[Market]:
+    def _from_scenarios(self, returns: ScenarioReturns, block: range) -> Iterator[YearlyMarket]:
         rows = self._rows[block.start : block.stop]
 
         def column(table: Array, year: int) -> Array:
@@ -95,7 +115,9 @@ class Draws:
                 rates.moves[-1] = column(followed, year) - column(followed, 0)
             yield YearlyMarket(factors, rate, rates)
 
-    def _from_history(self, returns: BootstrapReturns, streams: "_Streams") -> Iterator[Market]:
+    def _from_history(
+        self, returns: BootstrapReturns, streams: "_Streams"
+    ) -> Iterator[YearlyMarket]:
         history = 1 + np.array(list(returns.assets.values()))
         length = history.shape[1]
         for year in range(self.years + 1):
@@ -103,7 +125,7 @@ class Draws:
                 first = streams.each(lambda rng, count: rng.integers(length, size=count))
             yield YearlyMarket(history.take((first + year % returns.block_years) % length, axis=1))
 
-    def _from_model(self, streams: "_Streams") -> Iterator[Market]:
+    def _from_model(self, streams: "_Streams") -> Iterator[ModelMarket]:
         space, freedom = self.space, self.simulation.degrees_of_freedom
         covariance = np.zeros((len(space.means),) * 2)
         if space.rebalanced and len(space.means) > 1:
@@ -141,12 +163,14 @@ class Draws:
 class _Streams:
     """The generators of one block, side by side."""
 
-    def __init__(self, seed: int, path_set: int, block: range) -> None:
+    def __init__(self, seed: int, path_set: int, block: range, *factor: int) -> None:
         self._paths = len(block)
         self._streams = []
         for first in range(0, len(block), STREAM_PATHS):
-            key = (path_set, block[first] // STREAM_PATHS)
-            rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+            key = (path_set, block[first] // STREAM_PATHS, *factor)
+            # SFC64 is the quicker, but released seeds fix the generator of the returns.
+            bits = np.random.SFC64 if factor else np.random.PCG64
+            rng = np.random.Generator(bits(np.random.SeedSequence(seed, spawn_key=key)))
             self._streams.append((rng, slice(first, min(first + STREAM_PATHS, len(block)))))
 
     def normals(self, rows: int) -> Array:

@@ -37,9 +37,10 @@ from ..core import (
     workings,
 )
 from ..exact import LONGEST_AT_MARKET, ExactEngine
+from ..liabilities import Liabilities, Varies, liabilities_of
 from ..rules import Setup
 from ._draws import MOST_KEPT, STREAM_PATHS, Draws
-from ._fans import FAN_CELLS, Fans
+from ._fans import Fans
 from ._markets import Economy
 from ._over_years import OverYears
 from ._trust import Run, cautions
@@ -83,6 +84,10 @@ class SimulatedEngine(Engine):
         return self.draws.paths
 
     @property
+    def liabilities(self) -> Liabilities:
+        return liabilities_of(self.case.plan, self.case.policy)
+
+    @property
     def draws(self) -> Draws:
         if self.path_set not in self._drawn:
             horizon = self.horizon or Horizon(years=LONG_RUN_YEARS)
@@ -121,6 +126,8 @@ class SimulatedEngine(Engine):
             policy, {n: c.options[0] for n, c in listed if isinstance(c, Choice)}
         )
         if case.exposure and self.horizon and (case.is_mid_year or self.years > LONGEST_AT_MARKET):
+            return None
+        if liabilities_of(case.plan, policy).nonlinear_key:
             return None
         return ExactEngine(Case(case.plan, returns, policy), self.horizon)
 
@@ -163,13 +170,22 @@ class SimulatedEngine(Engine):
         seen = self.fixed(policy)._run(metrics, in_full=True, with_years=with_years)
         return seen if with_years and self.horizon else replace(seen, years=())
 
-    def last_liabilities(self) -> Array:
-        """At the horizon, by path, in the money of results."""
+    def owed(self) -> tuple[Array, Array]:
+        """Return the liability at the horizon, and each year's benefits and expenses, by path.
 
-        def last(_: range, paths: Paths) -> Array:
-            return np.broadcast_to(paths.liability[-1], paths.depleted.shape).copy()
+        They are in the money of results. Outgo that all paths share has one column.
+        """
+        expenses = self.case.plan.expenses
 
-        return np.concatenate(self._on_each_block(Setup.of(self.case, {}, self.years), last))
+        def read(block: range, paths: Paths) -> tuple[Array, Array]:
+            outgo = paths.benefits + (0.0 if paths.payroll is None else expenses * paths.payroll)
+            return np.broadcast_to(paths.liability[-1], len(block)).copy(), outgo
+
+        blocks = self._on_each_block(Setup.of(self.case, {}, self.years), read)
+        liabilities, outgo = zip(*blocks, strict=True)
+        if outgo[0].shape[1] == 1:
+            return np.concatenate(liabilities), outgo[0]
+        return np.concatenate(liabilities), np.hstack(outgo)
 
     def autocovariances(self, lags: int) -> Array:
         if self._unstable_long_run():
@@ -219,10 +235,11 @@ class SimulatedEngine(Engine):
         """``in_full`` adds the yearly figures and the cautions."""
         setup, fans = Setup.of(self.case, {}, self.years), None
         if in_full:
-            fans = Fans(setup, min(self.draws.paths, FAN_CELLS // len(setup.years)))
+            fans = Fans(setup, self.draws.paths)
         summed = OverYears([one for one in metrics if one.summary], self.years, self.draws.paths)
         plain = [one for one in metrics if not one.summary]
 
+        averaged = self._averaged()
         mixes: dict[int, MixesHeld] = {}
 
         def sample(block: range, paths: Paths) -> list[np.ndarray]:
@@ -234,14 +251,14 @@ class SimulatedEngine(Engine):
             return [
                 paths.depleted,
                 paths.wiped_out,
-                paths.liability[-1].copy(),
+                *(getattr(paths, name)[-1].copy() for name in averaged),
                 *(metric.sample(paths) for metric in plain),
             ]
 
         blocks = self._on_each_block(setup, sample, in_full)
         columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
         depleted, wiped_out = float(next(columns).mean()), float(next(columns).mean())
-        liabilities = next(columns)
+        means = {name: next(columns).mean() for name in averaged}
         with np.errstate(all="ignore"):
             estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
             years = fans.records(with_years) if fans else []
@@ -251,8 +268,8 @@ class SimulatedEngine(Engine):
                 summed.fold()
         estimates |= summed.estimates
         outcome = self._outcome(setup, metrics, estimates)
+        workings(outcome).values |= means
         if self.case.exposure:
-            workings(outcome).values["liability"] = liabilities.mean()
             workings(outcome).values |= self._hedging(setup, mixes)
         if not in_full:
             return Examination(outcome)
@@ -260,6 +277,13 @@ class SimulatedEngine(Engine):
             setup, self.simulation, self.horizon, metrics, estimates, years, depleted, wiped_out
         )
         return Examination(outcome, years, cautions(run), self.draws.paths)
+
+    def _averaged(self) -> list[str]:
+        """Name the plan's figures whose means at the horizon replace the assumed ones."""
+        names = ["liability"] if "liability" in self.liabilities.moves else []
+        if self.liabilities.nonlinear_key:
+            names += ["normal_cost", "benefits", *(["payroll"] if self.case.plan.payroll else [])]
+        return names
 
     def _hedging(self, setup: Setup, mixes: Mapping[int, MixesHeld]) -> dict[str, Any]:
         """The hedge ratio of the mix that is really held today, and what a rule made that mix."""
@@ -299,7 +323,8 @@ class SimulatedEngine(Engine):
         """The exact outcome, where a simulation would give a finite number for an infinite one."""
         if self.horizon is None:
             with contextlib.suppress(InputError):  # Only simulation can follow this policy.
-                known = [m for m in metrics if not (self.case.exposure and m.is_share_of_liability)]
+                is_known = self.liabilities.varies is Varies.NEVER
+                known = [m for m in metrics if is_known or not m.is_share_of_liability]
                 exact = ExactEngine(self.case).evaluate({}, known)
                 if exact[INSTABILITY] >= 0:
                     return exact

@@ -1,124 +1,160 @@
 """Year-by-year figures of a simulation, gathered block by block in bounded memory."""
 
+import threading
 from typing import Any
 
 import numpy as np
 
 from ...models.values import Array
-from ..core import Paths, share_of
+from ..core import Paths
 from ..exact import year_records
+from ..liabilities import liabilities_of
 from ..rules import Setup
-from ._ledger import valuation_figures
+from ._ledger import amounts_of, valuation_figures
 
 FAN_CELLS = 10_000_000
 """Yearly quantiles come from as many of the first paths as fit in this many path-years."""
+_AMOUNTS_IN_FULL = 5
+"""With more amounts than this to keep by path, fewer paths are kept."""
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _CRISIS = 0.4
 """The funded ratio whose chance is followed, whatever else is measured."""
-_AMOUNTS = ("fund", "contribution", "liability", "surplus")
+_WITH_MOMENTS = ("fund", "contribution", "liability", "surplus")
 
 
 class Fans:
-    def __init__(self, setup: Setup, kept_paths: int) -> None:
-        self._setup = setup
-        # Rows that are not used cost nothing.
-        self._kept = np.empty((5, len(setup.years), kept_paths))
-        self._ran_out = np.empty(kept_paths)
-        self._is_at_market = setup.case.exposure is not None
-        self._is_smoothed = False
-        self._blocks: dict[int, tuple[int, Array, Array]] = {}
+    """Gathers whichever amounts differ by path. One that all paths share is kept once."""
+
+    def __init__(self, setup: Setup, paths: int) -> None:
+        self._setup, self._paths = setup, paths
+        liabilities = liabilities_of(setup.case.plan, setup.case.policy)
+        self._moves = liabilities.moves
+        # An exact result gives these as they are assumed, and a simulated one matches it.
+        self._averaged: list[str] = []
+        if liabilities.nonlinear_key:
+            self._averaged = ["normal_cost", "benefits", "payroll"]
+        self._kept: dict[str, Array] = {}
+        self._shared: dict[str, Array] = {}
+        self._first_block = threading.Lock()
+        self._blocks: dict[int, tuple[int, dict[str, Array]]] = {}
 
     def add(self, block: range, paths: Paths) -> None:
-        """Blocks may come in any order, from any thread."""
-        self._is_smoothed = paths.actuarial_assets is not None
-        moving = paths.liability if self._is_at_market else None
-        amounts = (
-            paths.fund,
-            paths.contribution,
-            paths.amortization,
-            paths.actuarial_assets,
-            moving,
-        )
-        for kept, shown in zip(self._kept, amounts, strict=True):
-            if shown is not None:
-                room = kept[:, block.start : block.stop]
-                room[:] = shown[:, : room.shape[1]]
+        """Take in a block. Blocks may come in any order, from any thread."""
+        amounts = amounts_of(paths)
+        with self._first_block:
+            if not self._kept:
+                self._make_room(amounts)
+        for name, kept in self._kept.items():
+            room = kept[:, block.start : block.stop]
+            room[:] = amounts[name][:, : room.shape[1]]
         ran_out = self._ran_out[block.start : block.stop]
         ran_out[:] = paths.ran_out[: len(ran_out)]
-        measured = [paths.fund, paths.contribution]
-        if self._is_at_market:
-            measured += [paths.liability, paths.fund - paths.liability]
-        means, squares = np.empty((2, len(measured), len(paths.fund)))
-        for k, values in enumerate(measured):
-            # From the first path, so that a year with no risk has a variance of exactly 0.
-            shifted = values - values[:, :1]
-            means[k] = shifted.mean(axis=1)
-            shifted -= means[k][:, None]
-            means[k] += values[:, 0]
-            squares[k] = np.einsum("tp,tp->t", shifted, shifted)
-        self._blocks[block.start] = paths.fund.shape[1], means, squares
+        measured = {"fund": paths.fund, "contribution": paths.contribution}
+        if "liability" in self._moves:
+            measured |= {"liability": paths.liability, "surplus": paths.fund - paths.liability}
+        measured |= {name: getattr(paths, name) for name in self._averaged}
+        moments = {name: _moments(one) for name, one in measured.items() if one is not None}
+        self._blocks[block.start] = len(block), moments
+
+    def _make_room(self, amounts: dict[str, Array]) -> None:
+        is_shared = {
+            "liability": "liability" not in self._moves,
+            "payroll": "pay" not in self._moves,
+            "members": "pay" not in self._moves,
+        }
+        self._shared = {name: one.copy() for name, one in amounts.items() if is_shared.get(name)}
+        names = [name for name in amounts if name not in self._shared]
+        years = len(self._setup.years)
+        cells = FAN_CELLS * _AMOUNTS_IN_FULL // max(len(names), _AMOUNTS_IN_FULL)
+        self._ran_out = np.empty(min(self._paths, cells // years))
+        self._kept = {name: np.empty((years, len(self._ran_out))) for name in names}
+
+    def moments(self) -> dict[str, tuple[Array, Array]]:
+        """Return each measured amount's mean and variance by year, over all the paths."""
+        blocks = [self._blocks[start] for start in sorted(self._blocks)]
+        counts = np.array([count for count, _ in blocks])[:, None]
+        found = {}
+        for name in blocks[0][1]:
+            means, squares = np.moveaxis(np.array([one[name] for _, one in blocks]), 1, 0)
+            apart = means - means[0]
+            shift = (counts / counts.sum() * apart).sum(axis=0)
+            total = (squares + counts * (apart - shift) ** 2).sum(axis=0)
+            found[name] = means[0] + shift, total / (counts.sum() - 1)
+        return found
 
     def records(self, with_crises: bool) -> list[dict[str, Any]]:
-        counts, means, squares = map(
-            np.array, zip(*(self._blocks[k] for k in sorted(self._blocks)), strict=True)
-        )
-        shares, apart = (counts / counts.sum())[:, None, None], means - means[0]
-        shift = (shares * apart).sum(axis=0)
-        variance = (squares + counts[:, None, None] * (apart - shift) ** 2).sum(axis=0) / (
-            counts.sum() - 1
-        )
-        found = {"mean": means[0] + shift, "var": variance, "sd": np.sqrt(variance)}
-        columns = {
-            f"{kind}_{amount}": table[k].tolist()
-            for k, amount in enumerate(_AMOUNTS[: len(variance)])
-            for kind, table in found.items()
-        }
+        """Return a result's ``years``."""
+        columns, means = {}, {}
+        for name, (mean, variance) in self.moments().items():
+            if name not in _WITH_MOMENTS:
+                means[name] = mean.tolist()
+                continue
+            for kind, column in {"mean": mean, "var": variance, "sd": np.sqrt(variance)}.items():
+                columns[f"{kind}_{name}"] = column.tolist()
         if with_crises:
             columns[f"prob_funded_below({_CRISIS})"] = self._crises().tolist()
         for name, rows in self._quantiles().items():
             for share, row in zip(QUANTILES, rows.tolist(), strict=True):
                 columns[f"quantile_{name}({share})"] = row
         years = year_records(self._setup, columns)
+        for name, column in means.items():
+            for year, mean_amount in zip(years, column, strict=True):
+                year[name] = mean_amount
         order = sorted(years[0], key=_was_added_later)
         return [{name: year[name] for name in order} for year in years]
 
     def _crises(self) -> Array:
-        """The chance of one by each year. It must be read before the paths are sorted."""
-        known = self._setup.schedule.liability * self._setup.schedule.unit
-        liability = self._kept[4] if self._is_at_market else known[:, None]
-        is_low = (self._kept[0] <= (_CRISIS + 1e-12) * liability) & (liability > 0)
+        """Return the chance of one by each year. It must be read before the paths are sorted."""
+        liability = (self._shared | self._kept)["liability"]
+        is_low = (self._kept["fund"] <= (_CRISIS + 1e-12) * liability) & (liability > 0)
         is_low |= self._ran_out <= self._setup.years[:, None]
         return np.asarray(np.logical_or.accumulate(is_low).mean(axis=1))
 
     def _quantiles(self) -> dict[str, Array]:
-        by_path = self._against_liability() if self._is_at_market else {}
-        fund, contribution, amortization = map(_quantiles, self._kept[:3])
-        actuarial = _quantiles(self._kept[3]) if self._is_smoothed else fund
-        known = self._setup.schedule.liability * self._setup.schedule.unit
-        figures = valuation_figures(self._setup, fund, actuarial, contribution, amortization, known)
+        if self._moves:
+            return self._year_by_year()
+        # Each figure then rises or falls with one random amount, so only those are sorted.
+        amounts = {name: _quantiles(values) for name, values in self._kept.items()}
+        amounts |= {name: values[:, 0] for name, values in self._shared.items()}
+        figures = _shown(amounts)
         figures["unfunded_liability"] = figures["unfunded_liability"][::-1]
-        return {"fund": fund, "contribution": contribution} | figures | by_path
+        return figures
 
-    def _against_liability(self) -> dict[str, Array]:
-        """Before any sorting parts each path's fund from its liability."""
-        fund, liability = self._kept[0], self._kept[4]
-        actuarial = self._kept[3] if self._is_smoothed else fund
-        return {
-            "unfunded_liability": _quantiles(liability - actuarial),
-            "funded_ratio": _quantiles(share_of(fund, liability, 1.0)),
-            "actuarial_funded_ratio": _quantiles(share_of(actuarial, liability, 1.0)),
-            "liability": _quantiles(liability),
-        }
+    def _year_by_year(self) -> dict[str, Array]:
+        """Work each figure out on every path, and a year at a time to bound the memory."""
+        amounts, columns = self._shared | self._kept, []
+        for year in self._setup.years:
+            now = {name: values[year] for name, values in amounts.items()}
+            figures = _shown(now)
+            if "liability" in self._kept:
+                figures["liability"] = now["liability"]
+            columns.append({name: _quantiles(one.copy()) for name, one in figures.items()})
+        return {name: np.stack([one[name] for one in columns], axis=1) for name in columns[0]}
+
+
+def _shown(amounts: dict[str, Array]) -> dict[str, Array]:
+    """Return the figures that have a fan, in the order of their columns."""
+    figures = valuation_figures({"actuarial_assets": amounts["fund"]} | amounts)
+    return {"fund": amounts["fund"], "contribution": amounts["contribution"]} | figures
+
+
+def _moments(values: Array) -> Array:
+    """Return each year's mean, and the sum of the squares around it."""
+    # From the first path, so that a year with no risk has a variance of exactly 0.
+    shifted = values - values[:, :1]
+    mean = shifted.mean(axis=1)
+    shifted -= mean[:, None]
+    return np.array([mean + values[:, 0], np.einsum("tp,tp->t", shifted, shifted)])
 
 
 def _was_added_later(column: str) -> bool:
-    """Such a column goes last, since programs read those of release 0.1 by position."""
+    """Whether a column goes last, since programs read those of release 0.1 by position."""
     is_first = column.startswith(("quantile_fund(", "quantile_contribution("))
     return column.startswith(("quantile_", "prob_")) and not is_first
 
 
 def _quantiles(values: Array) -> Array:
-    """Along the last axis, as `numpy.quantile` gives them. Sorting is several times as fast."""
+    """Sort the last axis in place, which is several times as fast as `numpy.quantile`."""
     values.sort()
     places = np.array(QUANTILES) * (values.shape[-1] - 1)
     below, above = (values[..., edge(places).astype(int)] for edge in (np.floor, np.ceil))

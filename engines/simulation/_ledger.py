@@ -1,6 +1,6 @@
 """The figures of a valuation, year by year, and a projection along one given path of returns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,38 +8,41 @@ import numpy as np
 
 from ...models import StressPath
 from ...models.values import Array
-from ..core import Case, share_of
+from ..core import Case, Paths, share_of
 from ..exact import year_labels
+from ..liabilities import liabilities_of
 from ..rules import RateMoves, Setup
 from ._years import project
 
 
-def valuation_figures(
-    setup: Setup,
-    fund: Array,
-    actuarial: Array,
-    contribution: Array,
-    amortization: Array,
-    liability: Array,
-) -> dict[str, Array]:
-    """From arrays in the result's money, with years along the last axis. If the liability is known,
-    each figure rises or falls with one of the others alone, so their quantiles give its own."""
-    unit = setup.schedule.unit
-    payroll = setup.payroll * unit
-    employer = contribution - setup.members * unit
+def valuation_figures(amounts: Mapping[str, Array]) -> dict[str, Array]:
+    """Return the figures of a valuation that follow from its amounts, named as in `Paths`.
+
+    Where only one of a figure's amounts is random, its quantiles give the figure's own.
+    """
+    liability, actuarial = amounts["liability"], amounts["actuarial_assets"]
+    contribution = amounts["contribution"]
+    employer = contribution - amounts["members"]
     figures = {
         "actuarial_assets": actuarial,
         "unfunded_liability": liability - actuarial,
-        "funded_ratio": share_of(fund, liability, 1.0),
+        "funded_ratio": share_of(amounts["fund"], liability, 1.0),
         "actuarial_funded_ratio": share_of(actuarial, liability, 1.0),
-        "amortization": amortization,
+        "amortization": amounts["amortization"],
         "contribution": contribution,
         "employer_contribution": employer,
     }
-    if setup.schedule.payroll is not None:
-        figures["contribution_rate"] = share_of(contribution, payroll, 0.0)
-        figures["employer_rate"] = share_of(employer, payroll, 0.0)
+    if "payroll" in amounts:
+        figures["contribution_rate"] = share_of(contribution, amounts["payroll"], 0.0)
+        figures["employer_rate"] = share_of(employer, amounts["payroll"], 0.0)
     return figures
+
+
+def amounts_of(paths: Paths) -> dict[str, Array]:
+    """Return the amounts of a projection in full that `valuation_figures` reads."""
+    names = ("fund", "contribution", "amortization", "actuarial_assets", "liability")
+    found = {name: getattr(paths, name) for name in (*names, "members", "payroll")}
+    return {name: values for name, values in found.items() if values is not None}
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class _GivenMarket:
     rates: RateMoves | None
     responses: Array | None
     signal: Array
+    factors: dict[str, Array]
 
     def growth(self, weights: Array, out: Array) -> Array:
         out[:] = self.factor
@@ -60,12 +64,14 @@ class _GivenMarket:
 
 
 def _markets(setup: Setup, path: StressPath) -> Iterator[_GivenMarket]:
-    """A short rate starts at its reference rate."""
+    """Give the market of each year of the path. A short rate starts at its reference rate."""
     case, years = setup.case, len(setup.years) - 1
     assumed = case.figures.rates_by_year(years, setup.linear.basis.valuation_rate)
     returns = path._by_year(assumed[:-1].tolist())
     changes = np.zeros(years + 1)
     changes[: len(path.rate_change)] = path.rate_change
+    factors = liabilities_of(case.plan, case.policy).factors
+    along = {factor.name: factor.along(path, years) for factor in factors}
     for year, given in enumerate([*returns, 0.0]):
         short_rate = setup.linear.values.get("reference_rate")
         rates = responses = None
@@ -80,28 +86,27 @@ def _markets(setup: Setup, path: StressPath) -> Iterator[_GivenMarket]:
                     given = (1 + given) * case.exposure.carry(setup.terms, year, moved) - 1
         by_path = None if short_rate is None else np.full(1, short_rate)
         signal = case.space.means[:1] if by_path is None else by_path
-        yield _GivenMarket(1 + given, by_path, rates, responses, signal)
+        now = {name: values[year : year + 1] for name, values in along.items()}
+        yield _GivenMarket(1 + given, by_path, rates, responses, signal, now)
 
 
 def follow_path(case: Case, path: StressPath, years: int) -> list[dict[str, Any]]:
-    """An entry for each year from 0, in its own money."""
+    """Return an entry for each year from 0, in its own money."""
     setup = Setup.of(case, {}, years)
     paths = project(setup, _markets(setup, path), 1, in_full=True)
-    assert paths.amortization is not None
-    actuarial = paths.fund if paths.actuarial_assets is None else paths.actuarial_assets
-    amounts = (paths.fund, actuarial, paths.contribution, paths.amortization, paths.liability)
-    figures = valuation_figures(setup, *(values[:, 0] for values in amounts))
+    amounts = {name: values[:, 0] for name, values in amounts_of(paths).items()}
+    figures = valuation_figures({"actuarial_assets": amounts["fund"]} | amounts)
     schedule, unit = setup.schedule, setup.schedule.unit
+    payroll = amounts.get("payroll", setup.payroll)
+    pay = share_of(payroll, setup.payroll * unit, 1.0)
     known = {
-        "liability": paths.liability[:, 0],
-        "assets": paths.fund[:, 0],
-        "payroll": setup.payroll * unit,
-        "normal_cost": schedule.normal_cost * setup.timing * unit,
-        "benefits": schedule.benefits * setup.timing * unit,
-        "expenses": setup.expenses * setup.timing * unit,
+        "liability": amounts["liability"],
+        "assets": amounts["fund"],
+        "payroll": payroll,
+        "normal_cost": paths.normal_cost[:, 0],
+        "benefits": paths.benefits[:, 0],
+        "expenses": setup.expenses * setup.timing * unit * pay,
     }
-    if paths.normal_cost is not None:
-        known["normal_cost"] = paths.normal_cost[:, 0]
     to_own_money = setup.deflator**-setup.years / unit
     columns: dict[str, list[Any]] = {}
     for name, values in (known | figures).items():

@@ -1,7 +1,7 @@
 """One year's returns by asset, and what a mix of them earns."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -15,20 +15,21 @@ class Economy(Protocol):
     """Where a projection's returns come from."""
 
     def blocks(self, threads: int) -> Sequence[range]:
-        """The paths, in the sets that are projected together."""
+        """Return the paths, in the sets that are projected together."""
 
     def draw(self, block: range) -> Iterable[Market]:
-        """For each year from 0 to the horizon. Of the last, only the rates are read."""
+        """Give each year from 0 to the horizon. Of the last, only the rates are read."""
 
 
 @dataclass(frozen=True)
 class YearlyMarket:
     """Returns from data. A mix is put back to its weights once a year."""
 
-    factors: Array
+    grown: Array
     """1 + the return, by asset and path."""
     short_rate: Array | None = None
     rates: RateMoves | None = None
+    factors: dict[str, Array] = field(default_factory=dict)
 
     @property
     def signal(self) -> Array | None:
@@ -36,9 +37,9 @@ class YearlyMarket:
 
     def growth(self, weights: Array, out: Array) -> Array:
         if weights.ndim == 1:
-            _weigh(weights, self.factors, 0.0, out)
+            _weigh(weights, self.grown, 0.0, out)
         else:
-            np.einsum("ap,ap->p", weights, self.factors, out=out)
+            np.einsum("ap,ap->p", weights, self.grown, out=out)
         return np.maximum(out, 0, out=out)
 
 
@@ -53,6 +54,7 @@ class ModelMarket:
     """Of the year's surprises, from which rebalancing gains; zeros if logs are only averaged."""
     rates: RateMoves | None = None
     signal: Array | None = None
+    factors: dict[str, Array] = field(default_factory=dict)
 
     def growth(self, weights: Array, out: Array) -> Array:
         if weights.ndim == 1:

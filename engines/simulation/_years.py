@@ -1,13 +1,13 @@
 """A block of paths, taken through the steps of each year. Arrays are by year and then path."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...models.plan import figures_of
 from ...models.values import Array
 from ..core import Paths
+from ..liabilities import Owed, liabilities_of
 from ..rules import Market, PathDecision, PathState, Setup, steps_of
 
 _workspace = threading.local()
@@ -40,28 +40,27 @@ class _Memory:
 
 
 def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool = False) -> Paths:
-    """Years 0 to the horizon. The arrays last only until this thread's next projection."""
-    schedule, timing, memory = setup.schedule, setup.timing, _Memory(paths)
+    """Run years 0 to the horizon. The arrays last only until this thread's next projection."""
+    schedule, memory, years = setup.schedule, _Memory(paths), len(setup.years)
+    liabilities = liabilities_of(setup.case.plan, setup.case.policy)
     steps = steps_of(setup.case, keeps_records=in_full)
-    funds = memory.rows(len(setup.years) + 1)
-    contributions = memory.rows(len(setup.years))
+    funds, contributions = memory.rows(years + 1), memory.rows(years)
     state = PathState(memory)
     state.gains = memory.ring(max(step.gains_read for step in steps) + 1)
     state.ran_out, state.wiped_out = memory.rows(2)
     funds[0] = setup.case.figures.opening_assets
     state.gains[0] = state.wiped_out[:] = 0.0
     state.ran_out[:] = np.inf
-    state.last_contribution, state.mixes, state.records = None, None, {}
+    state.last_contribution, state.mixes = None, None
+    state.records = {name: memory.rows(years) for name in liabilities.moves}
+    owing = liabilities.start(setup, state)
     for step in steps:
         step.start(setup, state)
-    liabilities = np.array(schedule.liability, dtype=float)
-    normal_costs = schedule.normal_cost * timing
-    benefits = (schedule.benefits * timing).tolist()
-    expenses = (setup.expenses * timing).tolist()
+    expenses = (setup.expenses * setup.timing).tolist()
     for year, market in enumerate(markets):
         state.market = market
-        state.liability, state.normal_cost = liabilities[year, ...], normal_costs[year, ...]
-        state.benefits, state.expenses = benefits[year], expenses[year]
+        _take_figures(year, liabilities.value(year, owing, market), liabilities.moves, state)
+        state.expenses = expenses[year]
         state.payroll = None if schedule.payroll is None else float(schedule.payroll[year])
         state.assets = state.actuarial_assets = funds[year]
         state.next_assets = funds[year + 1]
@@ -69,27 +68,46 @@ def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool =
         for step in steps:
             step.apply(year, state, decision)
         state.last_contribution = decision.contribution
+        if year < years - 1:
+            liabilities.advance(year, owing, market, decision)
     memory.hand_back()
     return _in_results_money(setup, funds[:-1], contributions, state)
 
 
+def _take_figures(year: int, owed: Owed, moves: Sequence[str], state: PathState) -> None:
+    state.liability, state.normal_cost = owed.liability, owed.normal_cost
+    state.benefits, state.pay = owed.benefits, owed.pay
+    for name in moves:
+        row = state.records[name][year]
+        row[:] = getattr(owed, name)  # This costs nothing if they were written in place.
+        setattr(state, name, row)
+
+
 def _in_results_money(setup: Setup, funds: Array, contributions: Array, state: PathState) -> Paths:
-    plan, schedule = setup.case.plan, setup.schedule
-    unit = schedule.unit[:, None]
-    if figures_of(plan).has_yearly_figures:
-        for amounts in (funds, contributions, *state.records.values()):
+    schedule, unit, records = setup.schedule, setup.schedule.unit[:, None], dict(state.records)
+    pay = records.pop("pay", None)
+    if setup.case.figures.has_yearly_figures:
+        for amounts in (funds, contributions, *records.values()):
             amounts *= unit
-    records = {"liability": schedule.liability[:, None] * unit} | state.records
+    payroll, members = setup.payroll[:, None] * unit, setup.members[:, None] * unit
+    if pay is not None:
+        members = members * pay
+        payroll = np.multiply(pay, payroll, out=pay)
+    assumed = {
+        "liability": schedule.liability[:, None] * unit,
+        "normal_cost": (schedule.normal_cost * setup.timing)[:, None] * unit,
+        "benefits": (schedule.benefits * setup.timing)[:, None] * unit,
+    }
     return Paths(
         fund=funds,
         contribution=contributions,
         ran_out=state.ran_out,
         wiped_out=state.wiped_out > 0,
-        payroll=None if schedule.payroll is None else schedule.payroll[:, None] * unit,
+        payroll=None if schedule.payroll is None else payroll,
         valuation_rate=float(setup.linear.basis.valuation_rate),
         to_nominal=setup.deflator**-setup.years / schedule.unit,
         delay=setup.case.delay,
         mixes=state.mixes,
-        members=setup.members[:, None] * unit,
-        **records,
+        members=members,
+        **assumed | records,
     )

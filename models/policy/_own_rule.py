@@ -26,7 +26,7 @@ class State:
         actuarial_assets: Their smoothed value; with no smoothing, the market value.
         liability: The actuarial liability.
         normal_cost: This year's.
-        benefits: This year's.
+        benefits: This year's. Like the next two, it is an array only if it moves with the path.
         expenses: This year's.
         payroll: This year's, or None if the plan gives none.
         gain: Last year's investment gain over the discount rate; 0 in year 0.
@@ -39,9 +39,9 @@ class State:
     actuarial_assets: Array
     liability: Array
     normal_cost: Array
-    benefits: float
-    expenses: float
-    payroll: float | None
+    benefits: Any
+    expenses: Any
+    payroll: Any
     gain: Array
     last_contribution: Array | None
     short_rate: Array | None

@@ -3,8 +3,8 @@
 from ._estimators import cvar_of
 from ._moments import (
     EXACT_METRICS,
+    LIABILITY_MOMENTS,
     MARKET_METRICS,
-    MARKET_MOMENTS,
     MOMENTS,
     cv_contribution,
     cv_fund,
@@ -65,8 +65,8 @@ from ._values import (
 
 __all__ = [
     "EXACT_METRICS",
+    "LIABILITY_MOMENTS",
     "MARKET_METRICS",
-    "MARKET_MOMENTS",
     "MOMENTS",
     "POLICY_VALUES",
     "average",

@@ -92,6 +92,6 @@ EXACT_METRICS = (*MOMENTS, "max_spread_period", "max_spread_period_mean")
 """What an exact result has, without being asked."""
 
 
-MARKET_MOMENTS = ("mean_surplus", "var_surplus", "sd_surplus", "mean_liability", "sd_liability")
-MARKET_METRICS = (*MARKET_MOMENTS, "hedge_ratio")
+LIABILITY_MOMENTS = ("mean_surplus", "var_surplus", "sd_surplus", "mean_liability", "sd_liability")
+MARKET_METRICS = (*LIABILITY_MOMENTS, "hedge_ratio")
 """What a result also has, if its liability is at market rates."""

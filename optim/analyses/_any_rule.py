@@ -10,6 +10,7 @@ import numpy as np
 from ...constraints import Constraint
 from ...engines.core import ALONE, INSTABILITY, Case, Engine, Work
 from ...engines.exact import ExactEngine
+from ...engines.liabilities import liabilities_of
 from ...engines.simulation import SimulatedEngine
 from ...models import (
     ArmaReturns,
@@ -86,6 +87,9 @@ def best_of_all_rules(
 
 
 def check_covered(plan: Plan, returns: ReturnModel) -> None:
+    if key := liabilities_of(plan, Policy()).nonlinear_key:
+        problem = "the best of all rules does not cover a liability that this moves"
+        raise InputError(problem, "Remove one of the two", key)
     if plan.market:
         problem = "the best of all rules does not cover a liability at market rates"
         raise InputError(problem, "Remove one of the two", "plan.market")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...engines.liabilities import is_random
 from ...models.plan import figures_of
 from ...objectives.sums import metric_named
 from ..answers import Comparison, Frontier, Record, Result, for_json, from_json
@@ -114,7 +115,7 @@ def _funding(result: Result) -> Iterator[tuple[str, float]]:
         yield from ((name, last[key]) for name, key in _FROM_PATHS.items())
     else:
         yield "mean_funded_ratio", result.metrics["mean_fund"] / result.liability
-        if result.plan.market:
+        if is_random(result.plan, result.policy):
             yield "sd_surplus_share", result.metrics["sd_surplus"] / result.liability
         else:
             yield "sd_funded_ratio", result.metrics["sd_fund"] / result.liability

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...engines.liabilities import Varies
 from ...engines.rules import Setup
 from ...engines.simulation import SimulatedEngine
-from ...models import Recovery
+from ...models import InputError, Recovery
 from ...models.values import Array
 
 TIE = 1e-3
@@ -36,14 +37,11 @@ class RecoveryPaths:
         fund = grown[:, 0] * engine.case.figures.opening_assets
         if engine.case.is_mid_year:  # A cash flow then misses half of its year's return.
             grown = np.divide(grown, np.sqrt(factors.T), out=np.zeros(grown.shape), where=grown > 0)
-        outgo = (schedule.benefits + setup.expenses) * setup.timing
-        fund -= np.einsum("pt,t->p", grown, outgo[:-1])
+        owed, outgo = _owed(engine, setup)
+        fund -= np.einsum("pt,tp->p", grown, outgo[:-1])
         own_money = ((1 + growth) * setup.deflator) ** years
         self.grown = grown * own_money
-        owed = schedule.liability[-1]
-        self.is_at_market = engine.case.exposure is not None
-        if self.is_at_market:
-            owed = engine.last_liabilities() / schedule.unit[-1]
+        self.is_liability_random = engine.liabilities.varies > Varies.NEVER
         self.unpaid = (owed - fund) / money
         timing = (1 + setup.linear.basis.valuation_rate) ** engine.case.delay
         self.discounts = np.exp(-setup.linear.basis.net_force * years) * own_money / timing
@@ -56,6 +54,21 @@ class RecoveryPaths:
     def deficits(self, contributions: Array) -> Array:
         deficits: Array = self.unpaid - np.einsum("pt,t->p", self.grown, contributions)
         return deficits
+
+
+def _owed(engine: SimulatedEngine, setup: Setup) -> tuple[Array, Array]:
+    """Return the last liability, and the outgo by year and path, with payroll growth taken out."""
+    schedule, liabilities = setup.schedule, engine.liabilities
+    if liabilities.varies is Varies.BY_POLICY:
+        problem = "a recovery plan needs benefits that do not depend on the funding"
+        raise InputError(problem, "Remove it, or use [optimize]", liabilities.nonlinear_key or "")
+    assumed = ((schedule.benefits + setup.expenses) * setup.timing)[:, None]
+    if liabilities.varies is Varies.NEVER:
+        return schedule.liability[-1], assumed
+    owed, outgo = engine.owed()
+    if outgo.shape[1] == 1:
+        return owed / schedule.unit[-1], assumed
+    return owed / schedule.unit[-1], outgo / schedule.unit[:, None]
 
 
 class SolvedSchedule(NamedTuple):
@@ -106,7 +119,7 @@ def steadier_than(
         return None
     # An exact tie is settled at no cost, and only what is left is worth paying for.
     found = None
-    for share in (1e-9, TIE) if scenarios[0].is_at_market else (1e-9,):
+    for share in (1e-9, TIE) if scenarios[0].is_liability_random else (1e-9,):
         budget = cheapest.cost + share * abs(cheapest.cost)
         other = solve_programme(scenarios, recovery, True, budget)
         if other and (own := np.abs(changes @ other.contributions).sum()) < _STEADIER * movement:

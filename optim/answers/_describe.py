@@ -11,14 +11,15 @@ import numpy as np
 from ...constraints import Constraint
 from ...engines import Outcome
 from ...engines.core import Engine, Examination
+from ...engines.liabilities import is_random
 from ...models import Policy
 from ...models.policy import RULE_KEYS, rule_values
 from ...models.values import Caution, reworded, with_code, without_code
 from ...objectives import Objective
 from ...objectives.metrics import (
     EXACT_METRICS,
+    LIABILITY_MOMENTS,
     MARKET_METRICS,
-    MARKET_MOMENTS,
     MOMENTS,
     metrics_read,
 )
@@ -61,9 +62,9 @@ def verdict_on(
 
 
 def _measured(engine: Engine, request: Request) -> tuple[MetricCall, ...]:
-    if engine.case.exposure is None:
+    if not is_random(engine.case.plan, engine.case.policy):
         return request.measured
-    return tuple(dict.fromkeys([*request.measured, *map(MetricCall, MARKET_MOMENTS)]))
+    return tuple(dict.fromkeys([*request.measured, *map(MetricCall, LIABILITY_MOMENTS)]))
 
 
 def fixed_result(
@@ -164,7 +165,7 @@ def _searched_keys(policy: Policy, verdict: Verdict) -> dict[str, Any]:
 def shown_metrics(request: Request, outcome: Outcome) -> list[Objective]:
     """The usual ones, any others that the question reads, and those that it asks for."""
     names = [name for name in EXACT_METRICS if name in outcome]
-    if "hedge_ratio" in outcome:
+    if "hedge_ratio" in outcome or all(name in outcome for name in LIABILITY_MOMENTS):
         names += [name for name in MARKET_METRICS if name in outcome]
     names += [metric.name for metric in request.measured if metric.name not in names]
     return [*map(_entry, names), *request.reported]

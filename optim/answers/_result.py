@@ -8,11 +8,12 @@ from typing import Any, Literal, NamedTuple
 from ...constraints import Constraint
 from ...engines import Outcome
 from ...engines.core import Case, Engine, workings
+from ...engines.liabilities import is_random
 from ...models import Horizon, PensionoptError, Plan, Policy, Range, ReturnModel, Simulation
 from ...models.plan import figures_of
 from ...models.policy import WEIGHT_PREFIX, rule_numbers, split_weights
 from ...models.values import with_code
-from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS, MOMENTS
+from ...objectives.metrics import EXACT_METRICS, LIABILITY_MOMENTS, MARKET_METRICS, MOMENTS
 from ..problems import is_within_noise, miss
 from ._display import Displayed
 from ._records import Record, for_json, from_json, warnings_in, warnings_record
@@ -219,7 +220,7 @@ def restored_result(record: Record, models_of: ModelsOf, scenario: str | None = 
 
 
 def _liability_of(models: Models, metrics: Mapping[str, float]) -> float:
-    if models.plan.market and "mean_liability" in metrics:
+    if is_random(models.plan, models.policy) and "mean_liability" in metrics:
         return metrics["mean_liability"]
     return figures_of(models.plan).liability_in(models.horizon.years if models.horizon else 0)
 
@@ -263,7 +264,11 @@ def policy_value_names(case: Case) -> list[str]:
 def usual_metrics(engine: Engine) -> tuple[str, ...]:
     """Those that every result of this engine has."""
     usual = EXACT_METRICS if engine.has_stability_limits else MOMENTS
-    return (*usual, *MARKET_METRICS) if engine.case.exposure else usual
+    if engine.case.exposure:
+        return (*usual, *MARKET_METRICS)
+    if is_random(engine.case.plan, engine.case.policy):
+        return (*usual, *LIABILITY_MOMENTS)
+    return usual
 
 
 def chosen_in(result: Result, case: Case) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from ...engines.liabilities import is_random
 from ...models import InputError
 from ...models.values import Array
 from ...optim import RecoveryPlan, Result, StressResult
@@ -21,6 +22,11 @@ _BASES = {
     "contribution": ("payroll", "Contribution rate (% of payroll)"),
     "surplus": ("", ""),
 }
+
+
+def _has_rates(result: Result) -> bool:
+    """Whether it has quantiles of the contribution rate, which release 0.1 did not store."""
+    return "quantile_contribution_rate(0.5)" in result.years[0]
 
 
 def plot_fan(
@@ -63,7 +69,7 @@ def plot_fan(
     if not result.years or amount not in _BASES:
         remedy = 'Use a result with a horizon, and the amount "fund" or "contribution"'
         raise InputError("there is nothing to draw year by year", remedy)
-    if amount == "surplus" and not result.plan.market:
+    if amount == "surplus" and not is_random(result.plan, result.policy):
         raise InputError(
             "the liability does not move, so the surplus has the fund's risk",
             'Use the amount "fund"',
@@ -71,7 +77,7 @@ def plot_fan(
     base, title = _BASES[amount]
     has_quantiles = result.simulation is not None and amount != "surplus"
     # If the liability moves, the funded ratio is known only path by path.
-    is_by_path = amount == "fund" and result.plan.market is not None
+    is_by_path = amount == "fund" and is_random(result.plan, result.policy)
     is_share = all(year.get(base, 0) > 0 for year in result.years)
     if is_by_path and not has_quantiles:
         is_share = False
@@ -80,6 +86,9 @@ def plot_fan(
     def series(of: Result, name: str) -> Array:
         if is_share and is_by_path:
             values = np.array([year[name.replace("fund", "funded_ratio")] for year in of.years])
+        elif is_share and has_quantiles and amount == "contribution" and _has_rates(of):
+            rate = name.replace("contribution", "contribution_rate")
+            values = np.array([year[rate] for year in of.years])
         elif is_share:
             values = np.array([year[name] / year[base] for year in of.years])
         else:

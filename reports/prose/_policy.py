@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ...engines.liabilities import is_random
 from ...models.plan import figures_of
 from ...models.policy import rule_keys, rule_values, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
@@ -205,7 +206,7 @@ def money_note(result: Result) -> str:
 
 
 def _the_liability(result: Result) -> str:
-    return "the mean liability" if result.plan.market else "the liability"
+    return "the mean liability" if is_random(result.plan, result.policy) else "the liability"
 
 
 def shown_values(result: Result) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 
+from ...engines.liabilities import is_random
 from ...objectives.sums import MetricCall, metric_named
 from ...optim import Result
 from ...optim.analyses import payroll_of
@@ -54,14 +55,16 @@ class Units:
     money: str = ""
     liability: float | None = None
     payroll: float | None = None
-    is_at_market: bool = False
+    is_liability_random: bool = False
     when: str = ""
     """The horizon, as "in 2052"."""
 
     @classmethod
     def of(cls, result: Result, money: str) -> "Units":
         when = when_measured(result).lower() if result.horizon else ""
-        return cls(money, result.liability, payroll_of(result), bool(result.plan.market), when)
+        return cls(
+            money, result.liability, payroll_of(result), is_random(result.plan, result.policy), when
+        )
 
     def in_money(self) -> "Units":
         return replace(self, liability=None, payroll=None)
@@ -88,7 +91,10 @@ class Units:
             return self.payroll, "payroll"
         is_risk = kind in ("sd_contribution", "sd_fund", "sd_surplus", "sd_liability")
         if is_risk and self.liability and 0 < self.liability < math.inf:
-            return self.liability, "the mean liability" if self.is_at_market else "the liability"
+            return (
+                self.liability,
+                "the mean liability" if self.is_liability_random else "the liability",
+            )
         return None
 
     def is_share(self, name: str) -> bool:

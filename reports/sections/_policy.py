@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ...engines.liabilities import is_random
 from ...models import Range, SpreadPolicy
 from ...optim import RecoveryPlan, Result, RobustResult
 from ...studies import StudyResult
@@ -79,10 +80,8 @@ def policy_figures(result: Result, study: StudyResult, where: str = "") -> Itera
         )
     if result.years:
         fans = [("fund", "The fund", spread), ("contribution", "Contributions", spread)]
-        if result.plan.market:
-            caption = (
-                f"The surplus is the fund less the liability at market rates. {_MEAN_AND_BAND}"
-            )
+        if is_random(result.plan, result.policy):
+            caption = f"The surplus is the fund less the liability. {_MEAN_AND_BAND}"
             fans.insert(1, ("surplus", "The surplus", caption))
         for amount, title, caption in fans:
             plot = partial(plot_fan, result, amount=cast(Any, amount), beside=current, scale=scale)
