@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from pensionopt.models.values import SHORT_RATE, key_in_study
 from pensionopt.objectives.sums import METRICS, Metric
 from pensionopt.studies import study_schema
 
@@ -51,7 +52,7 @@ class KeyTables:
             if isinstance(form.get("additionalProperties"), dict):
                 yield from self.tables(f"{path}.NAME", form["additionalProperties"])
 
-    def meaning(self, key: str, schema: Schema) -> str:
+    def meaning(self, place: str, key: str, schema: Schema) -> str:
         forms = list(self.forms(schema))
         text = schema.get("description") or forms[0].get("description")
         if not text:
@@ -68,11 +69,15 @@ class KeyTables:
             sentences.append(f"The default is `{json.dumps(default)}`")
         if any(set(form.get("properties", ())) in SEARCH_KEYS for form in forms):
             sentences.append("It can be searched")
+        if place and (declared := key_in_study(f"{place}.{key}")) and declared.all_needs:
+            needs = [need if need == SHORT_RATE else f"`{need}`" for need in declared.all_needs]
+            unless = ", unless it is 0" if declared.zero_needs_nothing else ""
+            sentences.append(f"It needs {' and '.join(needs)}{unless}")
         return ". ".join(sentences) + "."
 
-    def rows(self, tables: list[Schema]) -> list[Row]:
+    def rows(self, tables: list[Schema], place: str = "") -> list[Row]:
         found = [
-            (key, self.meaning(key, inner))
+            (key, self.meaning(place, key, inner))
             for table in tables
             for key, inner in table["properties"].items()
         ]
@@ -87,7 +92,7 @@ class KeyTables:
         for (place, title), tables in groups.items():
             if title in self.listed:
                 continue
-            own = {key for key, _ in self.write(title, self.rows(tables), level)}
+            own = {key for key, _ in self.write(title, self.rows(tables, place), level)}
             keys: dict[str, list[Schema]] = {}
             for table in tables:
                 for key, inner in table["properties"].items():

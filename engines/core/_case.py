@@ -26,10 +26,9 @@ from ...models.policy import (
     glide_mixes,
     linear_settings,
     rule_numbers,
-    rule_values,
     with_settings,
 )
-from ...models.values import Array, placed_under, suggest
+from ...models.values import Array, check_needs, placed_under, suggest
 from ._market import RateExposure
 from ._spread_factor import spread_factor, spread_period
 
@@ -87,10 +86,8 @@ class Case:
         self.exposure = RateExposure(self.space, plan.market.curve) if plan.market else None
         self.contributions = contributions
         self._check_weights()
-        self._check_rate_term()
         self._check_aggregate()
-        if plan.payroll is None:
-            self._check_payroll()
+        check_needs("policy", policy, plan, self.space.short_rate is not None)
         if plan.timing == "middle":
             self._check_timing()
         self.settings = {**linear_settings(policy), "valuation_rate": plan.valuation_rate}
@@ -300,25 +297,6 @@ class Case:
             if name not in names:
                 problem = "the returns have no such asset"
                 raise InputError(problem, suggest(name, names), f"{key}.{name}", weight)
-
-    def _check_rate_term(self) -> None:
-        if self.space.short_rate is not None:
-            return
-        for key, idle in (("rate_gain", 0), ("reference_rate", None)):
-            if getattr(self.policy, key) != idle:
-                raise InputError(
-                    "these returns have no short rate for it to read, so it would be ignored",
-                    'Remove it, or use returns.model = "three-asset", or "var" with short_rate',
-                    f"policy.{key}",
-                    getattr(self.policy, key),
-                )
-
-    def _check_payroll(self) -> None:
-        for name in ("floor", "cap", "largest_step", "contribution_rate"):
-            is_zero_limit = name in ("floor", "cap") and getattr(self.policy, name) == 0
-            if name in rule_values(self.policy) and not is_zero_limit:
-                remedy = f"Add it, since policy.{name} is a share of it"
-                raise InputError("this is missing", remedy, "plan.payroll")
 
     def _check_timing(self) -> None:
         timing = self.policy.cash_flow_timing

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...calibration.tables import parse_number
-from ...models.values import read_share
+from ...models.values import Key, has_own_ends, key_in_study, read_share
 from ...objectives.sums import METRICS, metric_named
-from ...reports.prose import PERCENTAGES, is_share, label
+from ...reports.prose import capitalized, is_share, label
 from ...studies.file import Document
 from ._control import Control, Path
 
@@ -31,42 +31,14 @@ _ORDER = list(dict.fromkeys([POLICY, EXPECTED, LIMITS, _RULES, *_GROUPS.values()
 _DATA = {"history", "members", "bases", "by_year", "tiers", "table", "columns", "where", "state"}
 _FIXED = {"year", "valuation_date", "base_year", "stated_at"}
 _LONGEST_LIST = 6
-_CHOICES = {
-    "method": {"Open period": "spread", "Layered bases": "losses", "Closed period": "closed"},
-    "amortization": {"Level percent": "level-percent", "Level dollar": "level-dollar"},
-    "smoothing": {"Layers": "layers", "Gap": "gap"},
-    "existing_bases": {"Keep": "keep", "Restart": "restart"},
-}
-_WORDS = {
-    "spread_period": "amortization period (years)",
-    "spread_factor": "share of a deficit paid each year",
-    "rate_gain": "interest-rate gain",
-    "valuation_rate": "discount rate",
-    "assets": "market value of assets",
-    "actuarial_assets": "actuarial value of assets",
-    "member_rate": "members' rate",
-    "sd": "standard deviation",
-    "log_sd": "standard deviation of the log return",
-    "ar": "autoregressive term",
-    "ma": "moving-average term",
-    "lags": "dependence on last year's",
-    "then": "return in later years",
-    "returns": "return",
-    "years": "horizon (years)",
-}
-_RATES = {*PERCENTAGES, "mean", "sd", "log_sd", "premium", "shock", "then", "rate_change"}
-_RATES |= {"rate_shock", "bond_shock", "own_shock", "spot_rates", "short_rate", "returns"}
-_SHARES = {"weights", "corridor", "funded_ratio", "spread_factor"}
-_WHOLE = {"lag", "valuation_interval", "smoothing_years", "ramp_up", "ramp_down", "years"}
-_WHOLE |= {"retirement_age"}
-_ENDS = {
-    "spread_period": (1, 30),
-    "smoothing_years": (1, 10),
-    "lag": (0, 3),
-    "valuation_interval": (1, 5),
-    "weights": (0, 1),
-    "correlations": (-1, 1),
-    "persistence": (0, 0.99),
+_CHIEF_KEYS = {"spread_period", "spread_factor", "contribution_rate", "rate_gain"}
+_CHIEF_KEYS |= {"weights", "glide_path"}
+# No model's field declares these: they stand in plain tables, or they steer a fit.
+_INSIDE_TABLES = {
+    "weights": Key("Weight", "share", usual=(0, 1)),
+    "funded_ratio": Key("Funded ratio", "share"),
+    "correlations": Key("Correlation", usual=(-1, 1)),
+    "persistence": Key("Persistence", usual=(0, 0.99)),
 }
 _TOKEN = re.compile(
     r"""(?P<name>[^\W\d]\w*(?:\.(?:\w+|"[^"]*"|'[^']*'))?)"""
@@ -120,7 +92,7 @@ def _number(value: object) -> float | None:
 
 def _inside(path: Path, value: Any) -> Iterator[Control]:
     is_mix = path[-1] == "weights"
-    if is_open(value) and path[0] in ("policy", "plan"):
+    if is_open(value) and path[0] in ("policy", "plan") and not has_own_ends(path):
         yield from _searched(path, value)
     elif isinstance(value, Mapping) and "file" not in value:
         names = [name for name in value if is_mix or name not in _DATA | _FIXED]
@@ -146,24 +118,27 @@ def _inside(path: Path, value: Any) -> Iterator[Control]:
 
 
 def _choices(path: Path) -> Mapping[str, str]:
-    return _CHOICES.get(str(path[-1]), {})
+    return _key(path).choices
+
+
+def _key(path: Path) -> Key:
+    """Return the key at a path, or that of a plain number if none is declared."""
+    inside = [key for name, key in _INSIDE_TABLES.items() if name in path]
+    return key_in_study(path) or next(iter(inside), Key(""))
 
 
 def _numeric(path: Path, number: float, has_percent_sign: bool) -> Control:
-    name = next(part for part in reversed(path) if isinstance(part, str))
-    name = "weights" if "weights" in path else name
-    group = _group(path)
-    if group == POLICY and path[1] not in ("spread_period", "weights", "glide_path", "rate_gain"):
-        group = POLICY if name in ("contribution_rate", "spread_factor") else _RULES
-    is_rate = (name in _RATES or name in _SHARES) and "lags" not in path
+    key, group = _key(path), _group(path)
+    if group == POLICY and path[1] not in _CHIEF_KEYS:
+        group = _RULES
     return Control(
         path,
         group,
         _label(path),
         number,
-        is_percentage=has_percent_sign or is_rate,
-        is_whole=name in _WHOLE,
-        ends=_ends_around(number, is_rate, _ENDS.get(name)),
+        is_percentage=has_percent_sign or key.is_percentage,
+        is_whole=key.unit == "whole years",
+        ends=_ends_around(number, key.is_percentage, key.usual),
     )
 
 
@@ -204,26 +179,28 @@ def _label(path: Path) -> str:
         return words
     if "weights" in parts or "glide_path" in parts:
         return label(".".join(map(str, parts)))
-    if parts[0] == "corridor" and len(parts) == 2:
-        return f"Corridor, {'upper' if parts[1] else 'lower'} limit"
+    if key := key_in_study(path):
+        if table in ("scenarios", "policies"):
+            owner = str(parts[0]).replace("_", " ")
+            return capitalized(f"{owner}: {key.label[0].lower()}{key.label[1:]}")
+        return key.label
     if table == "returns" and parts[0] in ("assets", "factors"):
         parts = parts[1:]
     # These begin with a name of the user's own, or that of an asset.
     is_named = table in ("returns", "stress", "scenarios", "policies")
     owner = f"{parts.pop(0)}: " if is_named and len(parts) > 1 and not _is_listed(parts) else ""
-    words = " ".join(_word(part, table) for part in parts)
-    text = owner.replace("_", " ") + words
-    return text[0].upper() + text[1:]
+    words = " ".join(_word(part) for part in parts)
+    return capitalized(owner.replace("_", " ") + words)
 
 
 def _is_listed(parts: list[str | int]) -> bool:
     return isinstance(parts[1], int)
 
 
-def _word(part: str | int, table: str | int) -> str:
+def _word(part: str | int) -> str:
     if isinstance(part, int):
-        return f"in year {part + 1}" if table == "stress" else str(part + 1)
-    words = _WORDS.get(part) or label(part).replace("_", " ")
+        return str(part + 1)
+    words = "dependence on last year's" if part == "lags" else label(part).replace("_", " ")
     return words[0].lower() + words[1:]
 
 

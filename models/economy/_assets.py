@@ -15,6 +15,7 @@ from ..values import (
     Caution,
     Deviation,
     InputError,
+    Key,
     NoSuchCaseError,
     Rate,
     Value,
@@ -155,8 +156,12 @@ class Asset(Value):
         sd: The standard deviation of the yearly return, written likewise.
     """
 
-    mean: Rate = Field(description='the arithmetic mean of the yearly return, such as "5%"')
-    sd: Deviation = Field(description='the standard deviation of the return, such as "15%"')
+    mean: Annotated[Rate, Key("Mean", "share")] = Field(
+        description='the arithmetic mean of the yearly return, such as "5%"'
+    )
+    sd: Annotated[Deviation, Key("Standard deviation", "share")] = Field(
+        description='the standard deviation of the return, such as "15%"'
+    )
 
 
 class AssetReturns(ReturnModel):

@@ -3,17 +3,18 @@
 import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..values import Array, Caution, Deviation, InputError, Number, Rate, Value
+from ..values import Array, Caution, Deviation, InputError, Key, Number, Rate, Value, study_table
 from ._state_space import StateSpace, check_stationary, stationary_covariance
 
 _MOST_LAGS = 100
 
 
+@study_table("returns")
 class ReturnModel(Value):
     """Yearly investment returns: the base of every return model.
 
@@ -91,8 +92,12 @@ class IidReturns(ReturnModel):
             "the whole fund's returns are independent from year to year, with any distribution"
         ),
     )
-    mean: Rate = Field(description='the arithmetic mean of the yearly return, such as "5%"')
-    sd: Deviation = Field(description='the standard deviation of the return, such as "15%"')
+    mean: Annotated[Rate, Key("Mean return", "share")] = Field(
+        description='the arithmetic mean of the yearly return, such as "5%"'
+    )
+    sd: Annotated[Deviation, Key("Standard deviation of returns", "share")] = Field(
+        description='the standard deviation of the return, such as "15%"'
+    )
 
     def state_space(self) -> StateSpace:
         # Only two moments matter, so the lognormal that has them stands for every distribution.
@@ -122,19 +127,25 @@ class ArmaReturns(ReturnModel):
             "bears on the next"
         ),
     )
-    mean: Rate = Field(description='the arithmetic mean of the yearly return, such as "5%"')
-    log_sd: Deviation = Field(
+    mean: Annotated[Rate, Key("Mean return", "share")] = Field(
+        description='the arithmetic mean of the yearly return, such as "5%"'
+    )
+    log_sd: Annotated[Deviation, Key("Standard deviation of log returns", "share")] = Field(
         description=(
             "the stationary standard deviation of ln(1 + return), not that of its innovations"
         )
     )
-    ar: tuple[Number, ...] = Field(
+    ar: Annotated[
+        tuple[Number, ...], Key("Autoregressive terms", each="Autoregressive term {}")
+    ] = Field(
         default=(),
         description=(
             "up to 100 autoregressive coefficients, lag 1 first, signed as in statsmodels"
         ),
     )
-    ma: tuple[Number, ...] = Field(
+    ma: Annotated[
+        tuple[Number, ...], Key("Moving-average terms", each="Moving-average term {}")
+    ] = Field(
         default=(),
         description=(
             "up to 100 moving-average coefficients, lag 1 first, signed as in statsmodels"

@@ -1,11 +1,11 @@
 """The model of Huang & Cairns: cash, long bonds and equities around an AR(1) short rate."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..values import Deviation, Number, Rate, Value
+from ..values import Deviation, Key, Number, Rate, Value
 from ._returns import ReturnModel
 from ._state_space import RateEquation, StateSpace, check_stationary
 
@@ -20,16 +20,16 @@ class ShortRate(Value):
         shock: σy, the standard deviation of the yearly surprise in the rate.
     """
 
-    mean: Rate = Field(
+    mean: Annotated[Rate, Key("Short rate: mean", "share")] = Field(
         description="the long-run mean of the short rate (y), continuously compounded"
     )
-    persistence: Number = Field(
+    persistence: Annotated[Number, Key("Short rate: persistence", usual=(0, 0.99))] = Field(
         description=(
             "the share of its distance from the mean that the rate keeps each year (φ), between "
             "-1 and 1"
         )
     )
-    shock: Deviation = Field(
+    shock: Annotated[Deviation, Key("Short rate: shock", "share")] = Field(
         description="the standard deviation of the rate's yearly surprise (σy)"
     )
 
@@ -48,13 +48,15 @@ class Bond(Value):
         own_shock: σb, the standard deviation of the bond's own yearly surprise.
     """
 
-    premium: Rate = Field(description="the bond's mean log return over cash (Δb)")
-    rate_shock: Rate = Field(
+    premium: Annotated[Rate, Key("Bond: premium", "share")] = Field(
+        description="the bond's mean log return over cash (Δb)"
+    )
+    rate_shock: Annotated[Rate, Key("Bond: rate shock", "share")] = Field(
         description=(
             "the bond's response to a surprise of one standard deviation in the short rate (σby)"
         )
     )
-    own_shock: Deviation = Field(
+    own_shock: Annotated[Deviation, Key("Bond: own shock", "share")] = Field(
         description="the standard deviation of the bond's own surprise (σb)"
     )
 
@@ -69,16 +71,20 @@ class Equity(Value):
         own_shock: σe, the standard deviation of equity's own yearly surprise.
     """
 
-    premium: Rate = Field(description="equity's mean log return over cash (Δe)")
-    rate_shock: Rate = Field(
+    premium: Annotated[Rate, Key("Equity: premium", "share")] = Field(
+        description="equity's mean log return over cash (Δe)"
+    )
+    rate_shock: Annotated[Rate, Key("Equity: rate shock", "share")] = Field(
         description=(
             "equity's response to a surprise of one standard deviation in the short rate (σey)"
         )
     )
-    bond_shock: Rate = Field(
+    bond_shock: Annotated[Rate, Key("Equity: bond shock", "share")] = Field(
         description=("equity's response to one standard deviation of the bond's own surprise (σeb)")
     )
-    own_shock: Deviation = Field(description="the standard deviation of equity's own surprise (σe)")
+    own_shock: Annotated[Deviation, Key("Equity: own shock", "share")] = Field(
+        description="the standard deviation of equity's own surprise (σe)"
+    )
 
 
 class ThreeAssetReturns(ReturnModel):

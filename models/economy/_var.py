@@ -1,11 +1,11 @@
 """Named assets whose log returns follow a first-order vector autoregression."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..values import Array, Caution, Deviation, InputError, Number, Rate, Value, suggest
+from ..values import Array, Caution, Deviation, InputError, Key, Number, Rate, Value, suggest
 from ._assets import Correlation, check_asset_names, correlation_cautions, correlation_root
 from ._returns import ReturnModel
 from ._state_space import RateEquation, StateSpace, check_stationary, stationary_covariance
@@ -21,8 +21,10 @@ class VarSeries(Value):
         lags: The coefficient on last year's value of each series, by name. Those left out are 0.
     """
 
-    mean: Rate = Field(description="an asset's mean yearly return, or a factor's mean level")
-    shock: Deviation = Field(
+    mean: Annotated[Rate, Key("Mean", "share")] = Field(
+        description="an asset's mean yearly return, or a factor's mean level"
+    )
+    shock: Annotated[Deviation, Key("Shock", "share")] = Field(
         description=(
             "the standard deviation of the yearly surprise in the log return, or in the factor"
         )

@@ -12,6 +12,7 @@ from ..values import (
     WHOLE_SCHEMA,
     Chance,
     InputError,
+    Key,
     Rate,
     Value,
     placed_under,
@@ -143,7 +144,7 @@ class Scheme(Value):
     accrual: Annotated[float, PlainValidator(_read_accrual), WithJsonSchema(SHARE_SCHEMA)] = Field(
         description='the share of final pay for each year of service, such as "1.6%"'
     )
-    retirement_age: Age = Field(
+    retirement_age: Annotated[Age, Key("Retirement age", "whole years")] = Field(
         description=(
             "the normal retirement age in whole years, from which deferred pensions are paid. "
             "Without retirement_rates, everyone retires at it"

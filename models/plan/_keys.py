@@ -9,6 +9,7 @@ from ..values import (
     WHOLE_SCHEMA,
     Amount,
     InputError,
+    Key,
     Number,
     Positive,
     Rate,
@@ -16,6 +17,7 @@ from ..values import (
     Value,
     percent_remedy,
     read_share,
+    study_table,
     whole,
     within,
 )
@@ -38,46 +40,53 @@ _ShareOfPayroll = Annotated[
 ]
 
 
+@study_table("plan")
 class PlanKeys(Value):
     """The keys that every kind of plan takes. `Plan` describes and checks them."""
 
-    liability: Positive = Field(description="the actuarial accrued liability (AL)")
-    valuation_rate: SearchableRate = Field(
+    liability: Annotated[Positive, Key("Liability", "money")] = Field(
+        description="the actuarial accrued liability (AL)"
+    )
+    valuation_rate: Annotated[SearchableRate, Key("Discount rate", "share")] = Field(
         description='the yearly discount rate, such as "5%". It may be zero or negative'
     )
-    benefits: Amount | None = Field(
+    benefits: Annotated[Amount | None, Key("Benefits", "money")] = Field(
         default=None,
         description=(
             "this year's benefit payments (B). Give this or normal_cost, and the other follows. "
             "Give both, and growth follows"
         ),
     )
-    normal_cost: Number | None = Field(
+    normal_cost: Annotated[Number | None, Key("Normal cost", "money")] = Field(
         default=None, description="this year's total normal cost (NC), the members' part included"
     )
-    growth: Rate | None = Field(
+    growth: Annotated[Rate | None, Key("Payroll growth", "share")] = Field(
         default=None,
         description=(
             "the yearly growth of payroll; 0 by default. Results are then in today's money, "
             "unless the liability is projected year by year"
         ),
     )
-    assets: Amount | None = Field(
+    assets: Annotated[Amount | None, Key("Market value of assets", "money")] = Field(
         default=None,
         description=(
             "the market value of assets today; by default the liability. Long-run figures do "
             "not depend on it"
         ),
     )
-    payroll: Positive | None = Field(
+    payroll: Annotated[Positive | None, Key("Payroll", "money")] = Field(
         default=None,
         description="this year's covered payroll, of which every contribution rate is a share",
     )
-    present_value_salaries: Positive | None = Field(
+    present_value_salaries: Annotated[
+        Positive | None, Key("Present value of salaries", "money")
+    ] = Field(
         default=None,
         description="the present value of future salaries (PVS), for the aggregate method",
     )
-    present_value_benefits: Positive | None = Field(
+    present_value_benefits: Annotated[
+        Positive | None, Key("Present value of benefits", "money")
+    ] = Field(
         default=None,
         description=(
             "the present value of future benefits (PVB), for the aggregate method; by default "
@@ -92,11 +101,14 @@ class PlanKeys(Value):
             "figures: a file, or lists"
         ),
     )
-    year: Annotated[int, PlainValidator(whole(1800, 2500)), WHOLE_SCHEMA] | None = Field(
+    year: Annotated[
+        Annotated[int, PlainValidator(whole(1800, 2500)), WHOLE_SCHEMA] | None,
+        Key("Valuation year"),
+    ] = Field(
         default=None,
         description="the valuation's calendar year, which labels the years of the result",
     )
-    timing: Literal["start", "middle"] = Field(
+    timing: Annotated[Literal["start", "middle"], Key("Timing of payments in the year")] = Field(
         default="start",
         description=(
             '"middle" says that the normal cost, benefits and expenses are the amounts paid at '
@@ -104,41 +116,44 @@ class PlanKeys(Value):
             "contributions are paid at mid-year too"
         ),
     )
-    benefit_growth: Rate | None = Field(
+    benefit_growth: Annotated[Rate | None, Key("Benefit growth", "share")] = Field(
         default=None,
         description=(
             "the yearly growth of benefit payments, in a plan that gives normal_cost, benefits "
             "and growth; by default that of payroll"
         ),
     )
-    member_rate: _ShareOfPayroll | None = Field(
+    member_rate: Annotated[
+        _ShareOfPayroll | None,
+        Key("Members' contribution rate", "share of payroll", zero_needs_nothing=True),
+    ] = Field(
         default=None,
         description=(
             "the members' contributions, as a share of payroll. The employer pays the rest"
         ),
     )
-    expenses: _ShareOfPayroll = Field(
+    expenses: Annotated[_ShareOfPayroll, Key("Expenses", "share of payroll")] = Field(
         default=0.0,
         description=(
             "the yearly expenses that contributions must also cover, as a share of payroll; 0 "
             "by default"
         ),
     )
-    bases: tuple[AmortizationBase, ...] = Field(
+    bases: Annotated[tuple[AmortizationBase, ...], Key("Amortization bases")] = Field(
         default=(),
         description=(
             "up to 1,000 existing amortization bases: a list with { balance, years } for each, "
             "or a file"
         ),
     )
-    deferred_gains: tuple[Number, ...] | None = Field(
+    deferred_gains: Annotated[tuple[Number, ...] | None, Key("Deferred gains", "money")] = Field(
         default=None,
         description=(
             "the investment gains that each coming valuation will recognise, the next one "
             "first. A loss is negative"
         ),
     )
-    actuarial_assets: Amount | None = Field(
+    actuarial_assets: Annotated[Amount | None, Key("Actuarial value of assets", "money")] = Field(
         default=None,
         description=(
             "the actuarial value of assets today; by default the market value less the deferred "
@@ -159,7 +174,7 @@ class PlanKeys(Value):
             "{ curve, series }: makes the liability move with an interest rate of the return model"
         ),
     )
-    duration: Positive | None = Field(
+    duration: Annotated[Positive | None, Key("Duration (years)", "years")] = Field(
         default=None,
         description=(
             "the liability's Macaulay duration in years, for a plan at market rates with no "

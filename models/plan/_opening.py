@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..values import Array, Caution, InputError
+from ..values import Array, Caution, InputError, keys_of
 from ._bases import MOST_BASES
 from ._keys import PlanKeys
 
@@ -39,9 +39,9 @@ def deferred_by_year(plan: PlanKeys, smoothing_years: int, years: int) -> Array:
 
 
 def check_opening(plan: PlanKeys, liability: float, payroll: float | None) -> None:
-    for key in ("member_rate", "expenses"):
-        if getattr(plan, key) and payroll is None:
-            raise InputError("this is missing", f"Add it, since {key} is a share of it", "payroll")
+    for name, declared in keys_of(PlanKeys).items():
+        if declared.unit == "share of payroll" and getattr(plan, name) and payroll is None:
+            raise InputError("this is missing", f"Add it, since {name} is a share of it", "payroll")
     if len(plan.bases) > MOST_BASES:
         raise InputError(f"{len(plan.bases):,} bases", f"Give at most {MOST_BASES:,}", "bases")
     for index, base in enumerate(plan.bases):

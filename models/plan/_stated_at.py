@@ -12,6 +12,7 @@ from ..values import (
     NUMBER_SCHEMA,
     Array,
     InputError,
+    Key,
     Rate,
     Value,
     read_at,
@@ -50,7 +51,9 @@ class StatedAt(Value):
         normal_cost_duration: In years. Without it, a normal cost that is given is held.
     """
 
-    rate: Rate = Field(description="the discount rate at which the plan's figures are given")
+    rate: Annotated[Rate, Key("Rate at which the figures are stated", "share")] = Field(
+        description="the discount rate at which the plan's figures are given"
+    )
     duration: _Duration | None = Field(
         default=None,
         description=(

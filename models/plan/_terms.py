@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
-from ..values import Array, InputError, Value
+from ..values import Array, InputError, Key, Value
 
 LONGEST_TERM = 200
 _PROFILE_YEARS = 100
@@ -25,7 +25,7 @@ class MarketValuation(Value):
         series: The name of the rate; by default, the model's short rate.
     """
 
-    curve: Literal["expected", "flat"] = Field(
+    curve: Annotated[Literal["expected", "flat"], Key("At market rates: the curve")] = Field(
         default="expected",
         description=(
             'how the yield curve follows the rate. "expected", the default, discounts each '
@@ -33,7 +33,7 @@ class MarketValuation(Value):
             "as the rate, which suits a long yield and is the only choice for scenarios"
         ),
     )
-    series: str | None = Field(
+    series: Annotated[str | None, Key("At market rates: the rate followed")] = Field(
         default=None,
         description=(
             "the rate that the liability follows: a series of var, or a column of your "

@@ -10,7 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from ..values import Array, Caution, InputError, Range, SearchableRate, ends_of, read_at, read_rate
+from ..values import (
+    Array,
+    Caution,
+    InputError,
+    Key,
+    Range,
+    SearchableRate,
+    ends_of,
+    read_at,
+    read_rate,
+)
 from ._by_year import Schedule
 from ._figures import Basis, PlanFigures
 from ._plan import Plan
@@ -45,7 +55,7 @@ class ValuedPlan(Plan):
         description='the yearly discount rate, such as "5%". It may be zero or negative',
     )
     membership: Literal["closed", "replenished", "stationary"]
-    spot_rates: _SpotRates | None = Field(
+    spot_rates: Annotated[_SpotRates | None, Key("Spot rates", "share")] = Field(
         default=None,
         description=(
             "a yield curve in place of the discount rate: yearly rates by term from 1 year, or "

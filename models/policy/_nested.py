@@ -3,6 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..values import Value
+
+
+def as_plain(value: Any) -> Any:
+    """Return a declared table as a dictionary of what was given, and any other value as it is."""
+    if not isinstance(value, Value):
+        return value
+    given = value.model_fields_set
+    return {name: as_plain(item) for name, item in value if name in given and item is not None}
+
 
 def _members(value: Any) -> Mapping[str, Any]:
     if isinstance(value, tuple):
@@ -11,7 +21,7 @@ def _members(value: Any) -> Mapping[str, Any]:
 
 
 def inner_values(name: str, value: Any) -> dict[str, Any]:
-    """A plain value is its own only one."""
+    """Return each value inside a list or a table by its dotted name, or a plain one by ``name``."""
     found = {} if _members(value) else {name: value}
     for key, item in _members(value).items():
         found |= inner_values(f"{name}.{key}", item)

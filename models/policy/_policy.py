@@ -7,8 +7,10 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 from ..values import (
     NUMBER_SCHEMA,
     SHARE_SCHEMA,
+    SHORT_RATE,
     Choice,
     InputError,
+    Key,
     NoSuchCaseError,
     Range,
     SearchableRate,
@@ -19,6 +21,7 @@ from ..values import (
     searchable,
     searchable_schema,
     show,
+    study_table,
     within,
 )
 from ._glide_path import GlidePath
@@ -32,7 +35,6 @@ from ._rule_keys import (
     PayrollShare,
     RatesByYear,
     RateStep,
-    RuleKey,
     SharePaid,
     SmoothingMethod,
     Timing,
@@ -71,6 +73,7 @@ def _longest(period: float | Range | Choice | None) -> float:
     return period or 0
 
 
+@study_table("policy")
 class Policy(Value):
     """What every funding method shares. By itself it pays the normal cost, for ``rules`` to change.
 
@@ -102,14 +105,16 @@ class Policy(Value):
     """
 
     method: object = None
-    rate_gain: _Gain = Field(
+    rate_gain: Annotated[_Gain, Key("Interest-rate gain k2", "money", needs=(SHORT_RATE,))] = Field(
         default=0.0,
         description=(
             "how strongly contributions respond to the short rate (k2), in the plan's money; 0 "
-            "by default. It needs returns with a short rate"
+            "by default"
         ),
     )
-    reference_rate: SearchableRate | None = Field(
+    reference_rate: Annotated[
+        SearchableRate | None, Key("Reference rate y'", "share", needs=(SHORT_RATE,))
+    ] = Field(
         default=None,
         description=(
             "the short rate at which rate_gain adds nothing (y′); by default the one that makes "
@@ -125,7 +130,14 @@ class Policy(Value):
         ),
     )
     smoothing_years: Annotated[
-        Years, RuleKey("Smoothing (years)", "smooth assets over {} years", also_off=(0,))
+        Years,
+        Key(
+            "Smoothing (years)",
+            "whole years",
+            "smooth assets over {} years",
+            also_off=(0,),
+            usual=(1, 10),
+        ),
     ] = Field(
         default=1,
         description=(
@@ -134,7 +146,12 @@ class Policy(Value):
         ),
     )
     smoothing: Annotated[
-        SmoothingMethod, RuleKey("Smoothing method", "use the {} method of smoothing")
+        SmoothingMethod,
+        Key(
+            "Smoothing method",
+            words="use the {} method of smoothing",
+            choices={"Layers": "layers", "Gap": "gap"},
+        ),
     ] = Field(
         default="layers",
         description=(
@@ -144,7 +161,13 @@ class Policy(Value):
         ),
     )
     corridor: Annotated[
-        Corridor | None, RuleKey("Corridor", "keep the smoothed assets within {} of market value")
+        Corridor | None,
+        Key(
+            "Corridor",
+            "share",
+            "keep the smoothed assets within {} of market value",
+            each=("Corridor, lower limit", "Corridor, upper limit"),
+        ),
     ] = Field(
         default=None,
         description=(
@@ -153,17 +176,33 @@ class Policy(Value):
     )
     floor: Annotated[
         PayrollShare | None,
-        RuleKey("Floor on contributions", "never pay less than {} of payroll", is_percentage=True),
+        Key(
+            "Floor on contributions",
+            "share of payroll",
+            "never pay less than {} of payroll",
+            zero_needs_nothing=True,
+        ),
     ] = Field(default=None, description="the least total contribution, as a share of payroll")
     cap: Annotated[
         PayrollShare | None,
-        RuleKey("Cap on contributions", "never pay more than {} of payroll", is_percentage=True),
+        Key(
+            "Cap on contributions",
+            "share of payroll",
+            "never pay more than {} of payroll",
+            zero_needs_nothing=True,
+        ),
     ] = Field(default=None, description="the greatest total contribution, as a share of payroll")
-    lag: Annotated[Years, RuleKey("Lag (years)", "pay with a {}-year lag")] = Field(
-        default=0, description="the years from a valuation to the contribution that it sets"
-    )
+    lag: Annotated[
+        Years, Key("Lag (years)", "whole years", "pay with a {}-year lag", usual=(0, 3))
+    ] = Field(default=0, description="the years from a valuation to the contribution that it sets")
     valuation_interval: Annotated[
-        YearsApart, RuleKey("Time between valuations (years)", "value the plan every {} years")
+        YearsApart,
+        Key(
+            "Time between valuations (years)",
+            "whole years",
+            "value the plan every {} years",
+            usual=(1, 5),
+        ),
     ] = Field(
         default=1,
         description=(
@@ -171,7 +210,7 @@ class Policy(Value):
             "until they are paid off"
         ),
     )
-    cash_flow_timing: Annotated[Timing, RuleKey("Cash flows fall at the year's")] = Field(
+    cash_flow_timing: Annotated[Timing, Key("Cash flows fall at the year's")] = Field(
         default="start",
         description=(
             '"middle" pays benefits and contributions at mid-year, with half a year\'s interest '
@@ -179,29 +218,31 @@ class Policy(Value):
             "instead"
         ),
     )
-    existing_bases: Annotated[ExistingBases, RuleKey("Existing bases", "{} the existing bases")] = (
-        Field(
-            default="keep",
-            description=(
-                "whether the plan's amortization bases keep their schedules, or are dropped for a "
-                "fresh start"
-            ),
-        )
+    existing_bases: Annotated[
+        ExistingBases,
+        Key(
+            "Existing bases",
+            words="{} the existing bases",
+            choices={"Keep": "keep", "Restart": "restart"},
+        ),
+    ] = Field(
+        default="keep",
+        description=(
+            "whether the plan's amortization bases keep their schedules, or are dropped for a "
+            "fresh start"
+        ),
     )
     share_paid: Annotated[
-        SharePaid,
-        RuleKey(
-            "Share paid", "pay {} of what the employer owes", is_percentage=True, is_smooth=True
-        ),
+        SharePaid, Key("Share paid", "share", "pay {} of what the employer owes", is_smooth=True)
     ] = Field(
         default=1.0, description="the share of its required contribution that the employer pays"
     )
     largest_step: Annotated[
         RateStep | None,
-        RuleKey(
+        Key(
             "Largest yearly step",
+            "share of payroll",
             "move the rate by at most {} of payroll a year",
-            is_percentage=True,
         ),
     ] = Field(
         default=None,
@@ -210,16 +251,14 @@ class Policy(Value):
             "share of payroll"
         ),
     )
-    last_rate: Annotated[PayrollShare | None, RuleKey("Last year's rate", is_percentage=True)] = (
-        Field(
-            default=None,
-            description=(
-                "last year's total contribution rate, from which largest_step is measured. Without "
-                "it, this year's rate is free"
-            ),
-        )
+    last_rate: Annotated[PayrollShare | None, Key("Last year's rate", "share of payroll")] = Field(
+        default=None,
+        description=(
+            "last year's total contribution rate, from which largest_step is measured. Without "
+            "it, this year's rate is free"
+        ),
     )
-    glide_path: Annotated[GlidePath | None, RuleKey("Glide path", "hold {}")] = Field(
+    glide_path: Annotated[GlidePath | None, Key("Glide path", words="hold {}")] = Field(
         default=None, description="an asset mix that follows the funded ratio, in place of weights"
     )
     rules: OwnRules = Field(
@@ -275,32 +314,42 @@ class SpreadPolicy(Policy):
     0.05
     """
 
-    method: Method = "spread"
-    amortization: Annotated[Amortization, RuleKey("Payments", "make {} payments")] = Field(
+    method: Annotated[
+        Method,
+        Key(
+            "Method",
+            choices={"Open period": "spread", "Layered bases": "losses", "Closed period": "closed"},
+        ),
+    ] = "spread"
+    amortization: Annotated[
+        Amortization,
+        Key(
+            "Payments",
+            words="make {} payments",
+            choices={"Level percent": "level-percent", "Level dollar": "level-dollar"},
+        ),
+    ] = Field(
         default="level-percent",
         description=(
             "whether amortization payments are a level percent of payroll or level in money"
         ),
     )
-    spread_period: Period | None = Field(
-        default=None, description="the amortization period in years (M); 1 or more"
-    )
-    spread_factor: _Factor | None = Field(
-        default=None,
-        description=(
-            "the share of the unfunded liability that is paid each year (k1), in place of the "
-            "amortization period. The two may stand together only if they agree"
-        ),
+    spread_period: Annotated[
+        Period | None, Key("Amortization period (years)", "years", usual=(1, 30))
+    ] = Field(default=None, description="the amortization period in years (M); 1 or more")
+    spread_factor: Annotated[_Factor | None, Key("Share of a deficit paid each year", "share")] = (
+        Field(
+            default=None,
+            description=(
+                "the share of the unfunded liability that is paid each year (k1), in place of the "
+                "amortization period. The two may stand together only if they agree"
+            ),
+        )
     )
 
     payment_growth: Annotated[
         PaymentGrowth | None,
-        RuleKey(
-            "Growth of payments",
-            "let payments grow by {} a year",
-            is_percentage=True,
-            is_smooth=True,
-        ),
+        Key("Growth of payments", "share", "let payments grow by {} a year", is_smooth=True),
     ] = Field(
         default=None,
         description=(
@@ -309,7 +358,8 @@ class SpreadPolicy(Policy):
         ),
     )
     ramp_up: Annotated[
-        Years, RuleKey("Ramp up (years)", "phase each base in over {} years", also_off=(0,))
+        Years,
+        Key("Ramp up (years)", "whole years", "phase each base in over {} years", also_off=(0,)),
     ] = Field(
         default=1,
         description=(
@@ -317,7 +367,8 @@ class SpreadPolicy(Policy):
         ),
     )
     ramp_down: Annotated[
-        Years, RuleKey("Ramp down (years)", "phase each base out over {} years", also_off=(0,))
+        Years,
+        Key("Ramp down (years)", "whole years", "phase each base out over {} years", also_off=(0,)),
     ] = Field(
         default=1,
         description=(
@@ -388,7 +439,7 @@ class FixedPolicy(Policy):
 
     method: Literal["fixed"] = "fixed"
     contribution_rate: Annotated[
-        RatesByYear, RuleKey("Contribution rate", is_percentage=True, is_smooth=True)
+        RatesByYear, Key("Contribution rate", "share of payroll", is_smooth=True)
     ] = Field(
         description=(
             'the statutory total rate under method = "fixed", as a share of payroll; or a list '
@@ -419,6 +470,6 @@ class TablePolicy(Policy):
     """
 
     method: Literal["table"] = "table"
-    table: Annotated[RuleTable, RuleKey("Table of contributions")] = Field(
+    table: Annotated[RuleTable, Key("Table of contributions")] = Field(
         description='the contribution at each funded ratio, under method = "table"'
     )

@@ -10,6 +10,7 @@ from ..values import (
     SHARE_SCHEMA,
     WHOLE_SCHEMA,
     InputError,
+    Key,
     Number,
     Rate,
     Value,
@@ -17,6 +18,7 @@ from ..values import (
     read_number,
     read_rate,
     read_share,
+    study_table,
     whole,
     within,
 )
@@ -51,6 +53,7 @@ _PayrollShare = Annotated[float, PlainValidator(read_payroll_share), WithJsonSch
 Seed = Annotated[int, PlainValidator(whole(0, 2**63 - 1)), WHOLE_SCHEMA]
 
 
+@study_table("horizon")
 class Horizon(Value):
     """Metrics ``years`` from today, starting from the plan's assets, in place of the long run.
 
@@ -62,24 +65,28 @@ class Horizon(Value):
         last_return: Last year's return; a list of the last few, oldest first; or a table by asset.
     """
 
-    years: _Years = Field(description="how many years to project, from 1 to 1,000")
-    short_rate: Rate | None = Field(
+    years: Annotated[_Years, Key("Horizon (years)", "whole years")] = Field(
+        description="how many years to project, from 1 to 1,000"
+    )
+    short_rate: Annotated[Rate | None, Key("Today's short rate", "share")] = Field(
         default=None,
         description=(
             "today's short rate. Without it or last_return, returns start in their stationary state"
         ),
     )
-    last_return: Annotated[PastReturns, PlainValidator(_read_past), WithJsonSchema({})] | None = (
-        Field(
-            default=None,
-            description=(
-                "last year's return, for a model in which it matters; a list of the last few, "
-                "oldest first; or a table by asset"
-            ),
-        )
+    last_return: Annotated[
+        Annotated[PastReturns, PlainValidator(_read_past), WithJsonSchema({})] | None,
+        Key("Last year's return", "share", each="Past return {}"),
+    ] = Field(
+        default=None,
+        description=(
+            "last year's return, for a model in which it matters; a list of the last few, "
+            "oldest first; or a table by asset"
+        ),
     )
 
 
+@study_table("simulation")
 class Simulation(Value):
     """Simulate, in place of the exact engine. One seed always gives the same numbers.
 
@@ -92,7 +99,10 @@ class Simulation(Value):
         sampler: ``"optuna"`` searches with Optuna's TPE, and tries one policy for each trial.
     """
 
-    paths: Annotated[int, PlainValidator(whole(2, MOST_PATHS)), WHOLE_SCHEMA] | None = Field(
+    paths: Annotated[
+        Annotated[int, PlainValidator(whole(2, MOST_PATHS)), WHOLE_SCHEMA] | None,
+        Key("Simulated paths"),
+    ] = Field(
         default=None,
         description=(
             "how many paths to simulate: 10,000 by default, or all that a table of scenarios "
@@ -105,7 +115,9 @@ class Simulation(Value):
             "the seed of the random numbers; 0 by default. The same seed gives the same answer"
         ),
     )
-    trials: Annotated[int, PlainValidator(whole(2, 100_000)), WHOLE_SCHEMA] = Field(
+    trials: Annotated[
+        int, PlainValidator(whole(2, 100_000)), WHOLE_SCHEMA, Key("Policies to try")
+    ] = Field(
         default=200,
         description=(
             "a search's budget of work. Each trial pays for five simulations of all the paths"
@@ -144,6 +156,7 @@ class Simulation(Value):
         return self
 
 
+@study_table("recover")
 class Recovery(Value):
     """The target and the limits of a recovery plan. The limits are shares of payroll.
 
@@ -157,10 +170,15 @@ class Recovery(Value):
         last_contribution: Last year's, from which the first step is measured.
     """
 
-    years: Annotated[int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA] = Field(
-        description="the years until the deficit must meet its limit, up to 100"
-    )
-    level: Annotated[float, PlainValidator(read_level), WithJsonSchema(SHARE_SCHEMA)] = Field(
+    years: Annotated[
+        int, PlainValidator(whole(1, 100)), WHOLE_SCHEMA, Key("Years to recover", "whole years")
+    ] = Field(description="the years until the deficit must meet its limit, up to 100")
+    level: Annotated[
+        float,
+        PlainValidator(read_level),
+        WithJsonSchema(SHARE_SCHEMA),
+        Key("Confidence level", "share"),
+    ] = Field(
         default=0.95,
         description="the level of the deficit's CVaR: 0.95 is the mean of the worst 5% of paths",
     )
@@ -168,19 +186,28 @@ class Recovery(Value):
         default=0.0,
         description="the most that the deficit's CVaR may be in the target year; 0 by default",
     )
-    floor: _PayrollShare = Field(
+    floor: Annotated[
+        _PayrollShare, Key("Floor on contributions", "share of payroll", zero_needs_nothing=True)
+    ] = Field(
         default=0.0, description="the least contribution, as a share of payroll; 0 by default"
     )
-    cap: _PayrollShare | None = Field(
-        default=None, description="the greatest contribution, as a share of payroll"
-    )
-    largest_step: _PayrollShare | None = Field(
+    cap: Annotated[
+        _PayrollShare | None,
+        Key("Cap on contributions", "share of payroll", zero_needs_nothing=True),
+    ] = Field(default=None, description="the greatest contribution, as a share of payroll")
+    largest_step: Annotated[
+        _PayrollShare | None,
+        Key("Largest yearly step", "share of payroll", zero_needs_nothing=True),
+    ] = Field(
         default=None,
         description=(
             "the most that the contribution may rise or fall in a year, as a share of payroll"
         ),
     )
-    last_contribution: _PayrollShare | None = Field(
+    last_contribution: Annotated[
+        _PayrollShare | None,
+        Key("Last year's contribution", "share of payroll", zero_needs_nothing=True),
+    ] = Field(
         default=None,
         description=(
             "last year's contribution as a share of payroll, from which the first step is measured"
@@ -208,6 +235,7 @@ class Recovery(Value):
         return self
 
 
+@study_table("stress", by_name=True)
 class StressPath(Value):
     """A path of the whole fund's yearly returns, as fractions or as text such as ``"-20%"``.
 
@@ -219,17 +247,19 @@ class StressPath(Value):
             the assets respond to the move as the return model says.
     """
 
-    returns: tuple[Rate, ...] = Field(
+    returns: Annotated[tuple[Rate, ...], Key("Returns", "share", each="Return in year {}")] = Field(
         default=(), description='the whole fund\'s returns in the first years, such as ["-20%"]'
     )
-    then: Rate | None = Field(
+    then: Annotated[Rate | None, Key("Return in later years", "share")] = Field(
         default=None,
         description=(
             "the return in every later year; by default the discount rate, or a curve's "
             "forward rate"
         ),
     )
-    rate_change: tuple[Rate, ...] = Field(
+    rate_change: Annotated[
+        tuple[Rate, ...], Key("Rate change", "share", each="Rate change in year {}")
+    ] = Field(
         default=(),
         description=(
             "how far the interest rate moves in each of the first years, for a liability at "

@@ -1,7 +1,6 @@
 """The kinds of value that a policy's rule keys take."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator, WithJsonSchema
@@ -23,20 +22,6 @@ from ..values import (
     whole,
     within,
 )
-
-
-@dataclass(frozen=True)
-class RuleKey:
-    """What reports need to know of a policy's key. It goes in the key's annotation."""
-
-    label: str
-    words: str = ""
-    """The rule as part of a sentence, with {} for the key's value."""
-    is_percentage: bool = False
-    is_smooth: bool = False
-    """Whether a linear rule stays so at any value, so that the exact solver can search it."""
-    also_off: tuple[Any, ...] = ()
-    """Values besides the default at which the rule does nothing."""
 
 
 def read_payroll_share(value: object) -> float:

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any, TypeVar
 
-from ..values import Choice
+from ..values import Choice, Key, keys_of
 from ._glide_path import typical_mix
-from ._nested import inner_values, with_inner_values
+from ._nested import as_plain, inner_values, with_inner_values
 from ._own_rule import own_values, with_own_values
 from ._policy import RAMPS, AggregatePolicy, FixedPolicy, Policy, SpreadPolicy, TablePolicy
-from ._rule_keys import RuleKey
 
 WEIGHT_PREFIX = "weights."
 _USUAL_PERIOD = 15
@@ -20,13 +19,12 @@ AnyPolicy = TypeVar("AnyPolicy", bound=Policy)
 
 
 @cache
-def rule_keys(kind: type[Policy]) -> dict[str, RuleKey]:
+def rule_keys(kind: type[Policy]) -> dict[str, Key]:
     """Return the keys of a kind of policy that turn a rule on."""
     found = {}
-    for name, field in kind.model_fields.items():
+    for name in kind.model_fields:
         if name not in (*_LINEAR_KEYS, "weights", "rules"):
-            described = (item for item in field.metadata if isinstance(item, RuleKey))
-            found[name] = next(described, RuleKey(name.replace("_", " ").capitalize()))
+            found[name] = keys_of(kind).get(name) or Key(name.replace("_", " ").capitalize())
     return found
 
 
@@ -52,7 +50,7 @@ def rule_values(policy: Policy) -> dict[str, Any]:
         found["method"] = policy.method
     for name, off in _values_when_off(type(policy)).items():
         if getattr(policy, name) not in off:
-            found[name] = getattr(policy, name)
+            found[name] = as_plain(getattr(policy, name))
     return found | own_values(policy.rules)
 
 
@@ -88,7 +86,7 @@ def with_settings(policy: AnyPolicy, settings: Mapping[str, Any]) -> AnyPolicy:
     for name in dict.fromkeys(key.partition(".")[0] for key in changes if "." in key):
         if name in rule_keys(type(policy)):
             inner = {key: changes.pop(key) for key in list(changes) if key.startswith(f"{name}.")}
-            changes[name] = with_inner_values(name, getattr(policy, name), inner)
+            changes[name] = with_inner_values(name, as_plain(getattr(policy, name)), inner)
     if isinstance(policy.method, Choice) and changes.get("method") in ("spread", "closed"):
         changes |= dict.fromkeys(RAMPS, 1)  # They were given for the choice of layers.
     return policy.replace(**changes)

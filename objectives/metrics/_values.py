@@ -1,6 +1,7 @@
 """Values that are not estimated: the policy's own, the plan's, and the limits of stability."""
 
 from ...models.policy import WEIGHT_PREFIX
+from ...models.values import key_named
 from ..sums import Metric, Objective, Unit, entry, objective_of
 
 POLICY_VALUES = ("spread_period", "spread_factor", "rate_gain", "reference_rate", "valuation_rate")
@@ -10,15 +11,21 @@ def _value(name: str, unit: Unit, words: str) -> Objective:
     return objective_of(Metric(name, unit, words, needs_payroll=name == "payroll"))
 
 
-spread_period = _value("spread_period", "years", "Amortization period (years)")
+def _of_key(name: str, unit: Unit) -> Objective:
+    key = key_named(name)
+    assert key
+    return _value(name, unit, key.label)
+
+
+spread_period = _of_key("spread_period", "years")
 spread_factor = _value("spread_factor", "number", "Spread factor k1")
-rate_gain = _value("rate_gain", "money", "Interest-rate gain k2")
-reference_rate = _value("reference_rate", "share", "Reference rate y'")
-valuation_rate = _value("valuation_rate", "share", "Discount rate")
-liability = _value("liability", "money", "Liability")
-payroll = _value("payroll", "money", "Payroll")
-normal_cost = _value("normal_cost", "money", "Normal cost")
-benefits = _value("benefits", "money", "Benefits")
+rate_gain = _of_key("rate_gain", "money")
+reference_rate = _of_key("reference_rate", "share")
+valuation_rate = _of_key("valuation_rate", "share")
+liability = _of_key("liability", "money")
+payroll = _of_key("payroll", "money")
+normal_cost = _of_key("normal_cost", "money")
+benefits = _of_key("benefits", "money")
 max_spread_period = _value(
     "max_spread_period", "years", "Longest stable amortization period (years)"
 )

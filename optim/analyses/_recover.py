@@ -11,7 +11,7 @@ from ...engines.rules import Setup
 from ...engines.simulation import SimulatedEngine
 from ...models import Horizon, InputError, Plan, Policy, Recovery, ReturnModel, Simulation
 from ...models.plan import figures_of
-from ...models.values import Array, Caution, NoSuchCaseError, without_code
+from ...models.values import Array, Caution, NoSuchCaseError, check_needs, without_code
 from ...objectives import Objective, cvar_deficit, pv_contributions
 from ...objectives.metrics import cvar_of
 from ..answers import (
@@ -120,10 +120,7 @@ def recovery_engine(
         name, span = next(iter(case.open_values.items()))
         problem = "a recovery plan is for one fixed mix and rate"
         raise InputError(problem, "Give a number", case.key_of(name), span)
-    for name in ("floor", "cap", "largest_step"):
-        if getattr(recovery, name) and plan.payroll is None:
-            remedy = f"Add it, since recover.{name} is a share of it"
-            raise InputError("this is missing", remedy, "plan.payroll")
+    check_needs("recover", recovery, plan, case.space.short_rate is not None)
     engine = SimulatedEngine(case, horizon, simulation or Simulation()).for_search()
     if engine.draws.paths * recovery.years > _MOST_CELLS:
         remedy = f"Keep paths × years within {_MOST_CELLS:,}"

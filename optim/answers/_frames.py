@@ -20,12 +20,12 @@ def in_released_order(names: Iterable[str]) -> list[str]:
 
 
 def flat_policy(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Each weight, and each number of a glide path, under its dotted name."""
+    """Return a policy's values, with each weight and each number of a rule by its dotted name."""
     flat: dict[str, Any] = {}
     for name, value in values.items():
         if name == "weights":
             flat |= {f"weights.{asset}": weight for asset, weight in value.items()}
-        elif name == "glide_path":
+        elif isinstance(value, Mapping) and name != "table":
             flat |= inner_values(name, from_json(value))
         else:
             flat[name] = value

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from ..prose import PERCENTAGES, is_share
+from ..prose import is_set_rate, is_share
 
 Kind = Literal["share", "as written", "amount"]
 
@@ -17,7 +17,7 @@ _SHARE = re.compile(
     r"(^|\.)weights\.|(^|\.)split\.|(^|[._ ])(rate|ratio|share)(\([\d.]+\))?$|_over_assets$"
     r"|(^|\.)(share_|prob_|probability_)|: share above|^cv_"
     r"|^(returns|sample)\..*\b(mean|sd|log_sd|premium|\w*shock|mean_log|sd_log)$"
-    r"|^returns\.(mean|sd|log_sd)$|^any_rule\.(gain|error)$"
+    r"|^any_rule\.(gain|error)$"
 )
 _AS_WRITTEN = re.compile(r"(^|[._])(year|seed|format|first|last|lag|piece)$")
 _WRAPPING = re.compile(
@@ -28,17 +28,23 @@ _WRAPPING = re.compile(
 _OF_THE_LINE = ("value", "current", "better", "estimate", "low", "high")
 
 
+def _unwrapped(name: str) -> str:
+    return _WRAPPING.sub("", name, count=1)
+
+
 @lru_cache(maxsize=4096)
 def kind_of(column: str, line: str = "") -> Kind:
     """What a cell holds, by its column and by its line's name if it has one."""
     name = line if line and column in _OF_THE_LINE else column
-    while (bare := _WRAPPING.sub("", name)) != name:
+    while not is_set_rate(name) and (bare := _unwrapped(name)) != name:
         name = bare
+    if is_set_rate(name):
+        return "share"
     if name.startswith("constants.") or _AS_WRITTEN.search(name):
         return "as written"
     if name.endswith((": shadow_price", ": elasticity", "standard error")):
         return "amount"
-    if is_share(name) or name in PERCENTAGES or _SHARE.search(name):
+    if is_share(name) or _SHARE.search(name):
         return "share"
     return "amount"
 

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ...models import Asset
+from ...models.values import has_own_ends, key_in_study, keys_of
 from ...objectives.sums import metric_named
 from ...optim.answers import Record, are_records, leaves
 from ...studies import Sweep
 from ...studies.sweep import linked
-from ..prose import PERCENTAGES, RULE_TABLES, Table, is_long, label, number, percent, value_of
+from ..prose import RULE_TABLES, Table, is_long, label, number, percent, value_of
 
 _MOST_LISTED = 12
 _MOST_NUMBERS = 24
@@ -28,31 +30,14 @@ _HEADINGS = {
 }
 _WORDS = {
     "money": "Amounts are in",
-    "year": "Valuation year",
-    "valuation_rate": "Discount rate",
-    "spread_period": "Amortization period (years)",
-    "actuarial_assets": "Actuarial value of assets",
-    "assets": "Market value of assets",
-    "member_rate": "Members' contribution rate",
-    "bases": "Amortization bases",
-    "timing": "Timing of payments in the year",
-    "paths": "Simulated paths",
-    "trials": "Policies to try",
     "of": "Figure tested",
-    "ar": "Autoregressive terms",
-    "ma": "Moving-average terms",
-    "sd": "Standard deviation",
-    "log_sd": "Standard deviation of the log return",
     "minimize": "Make least",
     "maximize": "Make greatest",
-    "market.curve": "At market rates: the curve",
-    "market.series": "At market rates: the rate followed",
     "first": "First year",
     "last": "Last year",
     "mean_log": "Mean log return",
     "sd_log": "Standard deviation of the log return",
 }
-_RATES = ("mean", "sd", "log_sd", "premium", "shock", "spot_rates", "rate_change", *PERCENTAGES)
 # The keys of these tables are the user's own names, or paths into the study.
 _KEYS_AS_WRITTEN = ("constants", "sweep")
 
@@ -112,8 +97,8 @@ def _tables(name: str, table: Record, swept: Sequence[str]) -> list[Table]:
         apart.append(_bases(rest.pop("bases"), swept))
     as_written = name in _KEYS_AS_WRITTEN
     lines = [
-        (key if as_written else _words(key), _setting(f"{name}.{key}", value, swept))
-        for key, value in _settings(rest)
+        (key if as_written else _words(key, name), _setting(f"{name}.{key}", value, swept))
+        for key, value in _settings(name, rest)
     ]
     return [Table(_HEADINGS.get(name, _words(name)), ("", ""), lines), *apart]
 
@@ -135,11 +120,13 @@ def _assets(assets: Record, swept: Sequence[str]) -> Table:
         counts = [(name, f"{np.size(returns):,}") for name, returns in assets.items()]
         return Table("Asset", ("", "Yearly returns given"), counts)
     keys = list(dict.fromkeys(key for asset in assets.values() for key in asset))
+    declared = keys_of(Asset)
+    headers = [declared[key].label if key in declared else _words(key) for key in keys]
     rows = [
         (name, *(_setting(f"returns.assets.{name}.{key}", asset.get(key), swept) for key in keys))
         for name, asset in assets.items()
     ]
-    return Table("Asset", ("", *map(_words, keys)), rows)
+    return Table("Asset", ("", *headers), rows)
 
 
 def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table:
@@ -165,9 +152,10 @@ def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table
     return Table("What follows from the plan's figures", ("", ""), rows, note)
 
 
-def _is_range(value: Any) -> bool:
+def _is_range(value: Any, path: str = "") -> bool:
     return (
         isinstance(value, Mapping)
+        and not has_own_ends(path)
         and bool({"min", "max"} & value.keys())
         and (
             value.keys() <= {"min", "max", "count", "integer"}
@@ -180,13 +168,13 @@ def _is_long_table(value: Any) -> bool:
     return isinstance(value, Mapping) and "funded_ratio" in value and is_long(value)
 
 
-def _settings(table: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _settings(name: str, table: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if key in RULE_TABLES and _is_long_table(value):
             yield f"{prefix}{key}", f"{value_of(key, value)}; see result.json"
-        elif isinstance(value, Mapping) and value and not _is_range(value):
-            inner = list(_settings(value, f"{prefix}{key}."))
-            if len(inner) > _MOST_LINES and all(name[:1].isdigit() for name in map(str, value)):
+        elif isinstance(value, Mapping) and value and not _is_range(value, f"{name}.{prefix}{key}"):
+            inner = list(_settings(name, value, f"{prefix}{key}."))
+            if len(inner) > _MOST_LINES and all(str(one)[:1].isdigit() for one in value):
                 first, *_, last = value  # A table by age or by year.
                 inner = [(f"{prefix}{key}", f"a table from {first} to {last}; see result.json")]
             yield from inner
@@ -194,11 +182,13 @@ def _settings(table: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield f"{prefix}{key}", value
 
 
-def _words(key: str) -> str:
-    if key not in _WORDS and label(key) != key:
-        return label(key)
+def _words(key: str, table: str = "") -> str:
     if key.startswith("ranges."):
         return f"Range of {key.removeprefix('ranges.')}"
+    if declared := key_in_study(f"{table}.{key}"):
+        return declared.label
+    if key not in _WORDS and label(key) != key:
+        return label(key)
     text = _WORDS.get(key, key.replace("_", " ").replace(".", ": "))
     return text[:1].upper() + text[1:]
 
@@ -213,9 +203,10 @@ def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
     last = path.rpartition(".")[2]
     if type(value) is int and (last in ("year", "seed", "first", "last") or last.endswith("_year")):
         return str(value)
-    is_rate = last in _RATES or last.endswith("_shock") or ".weights." in path
-    is_rate = is_rate or (path.startswith("stress.") and last == "returns") or last == "corridor"
-    is_rate = is_rate or path.endswith((".funded_ratio", ".table.contribution"))
+    if declared := key_in_study(path.partition(", ")[0]):  # Linked keys share a unit.
+        is_rate = declared.is_percentage
+    else:
+        is_rate = ".weights." in path or path.endswith((".funded_ratio", ".table.contribution"))
     text = _spelled(value, is_rate and not path.startswith("constants."))
     if any(key.startswith(f"{path}.") for key in swept):
         text += " (swept in part)"

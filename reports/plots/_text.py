@@ -7,25 +7,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...models.values import Array, show
+from ...models.values import Array, key_named, show
 from ...optim import Result
-from ..prose import PERCENTAGES, is_share, label, number, plain, unit_of
+from ..prose import is_set_rate, is_share, label, number, plain, unit_of
 
-_UNITS = {
-    **dict.fromkeys(("normal_cost", "benefits", "assets", "payroll"), "money"),
-    "spread_factor": "share of the unfunded liability paid each year",
-}
-_PERCENTAGES = re.compile(
-    "|".join([*PERCENTAGES, "cv_(fund|contribution)", r"returns\.(mean|sd|log_sd)"])
-)
-_INPUTS = {
-    "plan": "Plan",
-    "returns.mean": "Mean return",
-    "returns.sd": "Standard deviation of returns",
-    "returns.log_sd": "Standard deviation of log returns",
-    "returns.ar.0": "First autoregressive coefficient",
-    "returns.ma.0": "First moving-average coefficient",
-}
+_UNITS = {"spread_factor": "share of the unfunded liability paid each year"}
 _SENSES = {"<=": "at most", ">=": "at least", "==": "exactly"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -78,13 +64,14 @@ def words(name: str) -> str:
         return " = ".join(map(words, parts))
     if name.startswith("constants."):
         return f"Constant {name.removeprefix('constants.')}"
-    return _INPUTS.get(name) or label(_bare(name))
+    return "Plan" if name == "plan" else label(_bare(name))
 
 
 def is_percentage(name: str) -> bool:
     first = name.split(", ")[0]
     return (
-        bool(_PERCENTAGES.fullmatch(_bare(first)))
+        is_set_rate(_bare(first))
+        or first in ("cv_fund", "cv_contribution")
         or words(first).startswith("Weight in ")
         or is_share(name)
     )
@@ -95,6 +82,8 @@ def unit_words(name: str) -> str:
     unit = unit_of(_bare(name))
     if unit in ("money", "money squared"):
         return str(unit)
+    if (key := key_named(name)) and key.unit == "money":
+        return "money"
     return _UNITS.get(_bare(name), "")
 
 

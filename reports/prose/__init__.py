@@ -32,8 +32,9 @@ from ._sensitivity import sensitivity_summary, uncertainty_summary
 from ._units import Units, when_measured
 from ._words import (
     LEAST_WEIGHT,
-    PERCENTAGES,
+    capitalized,
     is_long,
+    is_set_rate,
     is_share,
     label,
     number,
@@ -49,7 +50,6 @@ from ._years import autocovariance_summary, recovery_summary
 __all__ = [
     "LEAST_WEIGHT",
     "OTHER_FIGURES",
-    "PERCENTAGES",
     "RISK_SOURCES",
     "RULE_TABLES",
     "Summary",
@@ -60,6 +60,7 @@ __all__ = [
     "at_state",
     "autocovariance_summary",
     "band_summary",
+    "capitalized",
     "comparison_summary",
     "employer_key",
     "fit_record",
@@ -70,6 +71,7 @@ __all__ = [
     "hedge_summary",
     "in_brief",
     "is_long",
+    "is_set_rate",
     "is_share",
     "joined",
     "label",

@@ -37,6 +37,7 @@ from ._words import (
     percent,
     rate,
     rounded,
+    rule_in_words,
     series,
     set_rate,
     value_of,
@@ -165,9 +166,12 @@ def describe_policy(result: Result, money: str = "") -> str:
     for name, key in sorted(keys, key=lambda pair: pair[0] != "amortization"):  # Beside the method.
         if key.words and name in rule_values(result.policy):
             value = values[name]
-            words = glide_path_in_words(value) if name == "glide_path" else value_of(name, value)
-            is_no_refund = name == "floor" and value == 0
-            actions.append("take no refunds" if is_no_refund else key.words.format(words))
+            if name == "floor" and value == 0:
+                actions.append("take no refunds")
+            elif name == "glide_path":
+                actions.append(key.words.format(glide_path_in_words(value)))
+            else:
+                actions.append(rule_in_words(name, value))
     if values.get("rate_gain"):
         actions.append(rate_gain_in_words(values, money))
     if shares := holdings(dict(sorted(weights.items(), key=lambda held: -held[1]))):

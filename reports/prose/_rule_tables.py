@@ -110,7 +110,8 @@ def in_brief(policy: Settings) -> dict[str, Any]:
     """A policy's values, with a long glide path as one value and not as all its numbers."""
     flat: dict[str, Any] = {}
     for name, value in policy.items():
-        if name == "weights" or (name == "glide_path" and not is_long(value)):
+        is_one_value = name == "table" or (name == "glide_path" and is_long(value))
+        if isinstance(value, Mapping) and not is_one_value:
             flat |= inner_values(name, from_json(value))
         else:
             flat[name] = value

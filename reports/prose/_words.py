@@ -5,25 +5,18 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...models.policy import RULE_KEYS, WEIGHT_PREFIX, glide_mixes
+from ...models.policy import WEIGHT_PREFIX, glide_mixes
+from ...models.values import key_named
 from ...objectives.sums import Unit, metric_named
 
 _LABELS = {
     "net_pension_liability": "Net pension liability",
-    "normal_cost": "Normal cost",
-    "benefits": "Benefits",
-    "growth": "Payroll growth",
-    "assets": "Assets",
-    "payroll": "Payroll",
-    "present_value_salaries": "Present value of salaries",
-    "present_value_benefits": "Present value of benefits",
     "liability_active": "Liability of active members",
     "liability_deferred": "Liability of deferred members",
     "liability_retired": "Liability of pensioners",
     "liability_factor": "Factor on the liability",
     "normal_cost_factor": "Factor on the normal cost",
     "cash_flow_factor": "Factor on the cash flows",
-    "duration": "Duration (years)",
     "value": "Value",
     "option_value": "Option value of waiting",
     "mean_purchase_age": "Mean age at purchase (years)",
@@ -37,15 +30,6 @@ _MOST_POINTS_IN_WORDS = 5
 _TABLE_NUMBERS = ("table.", "glide_path.state.")
 LEAST_WEIGHT = 5e-4
 """A smaller weight shows as 0.0%, and so is not held."""
-PERCENTAGES = (
-    "reference_rate",
-    "valuation_rate",
-    "growth",
-    "benefit_growth",
-    "member_rate",
-    "expenses",
-    *(name for name, key in RULE_KEYS.items() if key.is_percentage),
-)
 _GLIDE_NUMBER = re.compile(
     r"glide_path\.(?:funded_ratio|weights\.(?P<asset>.+?))(?:\.(?P<point>\d+))?"
 )
@@ -70,9 +54,27 @@ def label(name: str) -> str:
         )
     if call := metric_named(name):
         return call.words
-    if name in RULE_KEYS:
-        return RULE_KEYS[name].label
+    if key := key_named(name):
+        return key.label
     return _LABELS.get(name, name)
+
+
+def is_set_rate(name: str) -> bool:
+    """Return whether a name is that of a key which is shown as a percentage."""
+    key = key_named(name)
+    as_metric = unit_of(name.removeprefix("policy."))
+    return key is not None and key.is_percentage and as_metric in (None, "share")
+
+
+def rule_in_words(name: str, value: Any) -> str:
+    """Return a rule's key and its value as part of a sentence."""
+    key = key_named(name)
+    if key is None or not key.words:
+        words = label(name)
+        return f"{words[0].lower()}{words[1:]} {value_of(name, value)}"
+    members = value.items() if isinstance(value, Mapping) else ()
+    named = {member: value_of(f"{name}.{member}", item) for member, item in members}
+    return key.words.format(value_of(name, value), **named)
 
 
 def unit_of(name: str) -> Unit | None:
@@ -166,14 +168,16 @@ def value_of(name: str, value: Any) -> str:
         return " to ".join(percent(limit, 0) for limit in limits)
     if isinstance(value, list | tuple):
         return series([value_of(name, item) for item in value])
+    if isinstance(value, Mapping):
+        return series([rule_in_words(f"{name}.{member}", item) for member, item in value.items()])
     if name == "year":
         return f"{value:.0f}"
+    if is_set_rate(name):
+        return set_rate(value)
     if is_share(name) or name.endswith((": highest employer_rate", ": last funded_ratio")):
-        return set_rate(value) if name in PERCENTAGES else rate(value)
+        return rate(value)
     if label(name).startswith("Weight in ") or _GLIDE_NUMBER.fullmatch(name):
         return percent(value)
-    if name in PERCENTAGES:
-        return set_rate(value)
     if unit_of(name) == "money squared" and abs(value) >= 1e4:
         return rounded(value, 4)
     return "no limit" if name.startswith("max_") and math.isinf(value) else number(value)

@@ -16,6 +16,7 @@ from ...models.values import (
     WHOLE_SCHEMA,
     NoSuchCaseError,
     Value,
+    has_own_ends,
     ranged,
     read_share,
     suggest,
@@ -267,10 +268,12 @@ def _is_data(key: str) -> bool:
     return key.endswith(_WHOLE) or any(part in key for part in _DATA)
 
 
-def _numbers(value: Any, path: tuple[object, ...] = ()) -> Iterator[tuple[str, float]]:
+def _numbers(value: Any, path: tuple[str | int, ...] = ()) -> Iterator[tuple[str, float]]:
     """Each fixed number of the tables, by its dotted key."""
     if isinstance(value, Mapping):
-        is_searched = value.keys() <= {"min", "max", "integer", "choices"}
+        is_searched = value.keys() <= {"min", "max", "integer", "choices"} and not has_own_ends(
+            path
+        )
         for key, item in () if is_searched else value.items():
             yield from _numbers(item, (*path, key))
     elif isinstance(value, list | tuple):

@@ -183,7 +183,12 @@ def test_of_equals_the_steadiest_is_given(changes):
     assert (tied.warning_codes, steady.warning_codes) == (("tie",), ())
     periods = [one.to_dict()["policy"]["spread_period"] for one in (tied, steady)]
     assert periods[0] == pytest.approx(periods[1], rel=1e-4)
-    assert "The optimal policy" not in words(tied)
+    longer = {"policy.spread_period.min": round(periods[0]) + 3}
+    slower = run(changes, least("mean_contribution"), longer)
+    given, other = (one.to_dict()["metrics"] for one in (tied, slower))
+    assert other["mean_contribution"] == pytest.approx(given["mean_contribution"])
+    assert other["var_contribution"] > given["var_contribution"]
+    assert ["More than one policy" in words(one) for one in (tied, steady)] == [True, False]
 
 
 def test_a_tie_along_a_constraint_is_found():
