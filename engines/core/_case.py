@@ -132,7 +132,7 @@ class Case:
         return Case(plan, self.returns, policy, self.space, self.contributions)
 
     def plan_and_policy(self, chosen: Mapping[str, Any]) -> tuple[Plan, Policy]:
-        """Those of the `fixed` case."""
+        """Return the plan and the policy with these values set in them."""
         values, plan = dict(chosen), self.plan
         for name in values.keys() & {"valuation_rate", "reference_rate"}:
             if isinstance(values[name], float) and abs(values[name]) >= 1:
@@ -213,7 +213,7 @@ class Case:
         )
 
     def glide_weights_today(self) -> dict[str, float]:
-        """By the names that expressions use; none without a glide path."""
+        """Return a glide path's weights today, by the names that expressions use."""
         if not self.policy.glide_path:
             return {}
         points, today = self.policy.glide_path["funded_ratio"], self.funded_today

@@ -10,7 +10,7 @@ from ._case import Case
 
 
 class Figures:
-    """For a batch of valuation rates. Years are the last axis; the long run has year 0 alone."""
+    """The plan's assumed figures for a batch of valuation rates, with years along the last axis."""
 
     def __init__(self, case: Case, years: int, valuation_rate: Array) -> None:
         self._case, self.years, self.valuation_rate = case, years, valuation_rate
@@ -40,13 +40,13 @@ class Figures:
 
     @cached_property
     def payroll(self) -> Array:
-        """Zeros if the plan gives none."""
+        """The payroll by year, or zeros if the plan gives none."""
         payroll = self._schedule.payroll
         return (0.0 if payroll is None else payroll) * self._schedule.unit
 
     @cached_property
     def members(self) -> Array:
-        """Their contributions."""
+        """The members' contributions by year."""
         return (self._case.plan.member_rate or 0.0) * self.payroll
 
     @cached_property

@@ -193,7 +193,7 @@ class Lag(Step):
 
 
 def _payroll_since(setup: Setup, earlier: np.ndarray) -> Array:
-    """Each year's payroll over that of an earlier year; 1 once there is none to compare."""
+    """Return each year's payroll over an earlier year's, or 1 once there is none to compare."""
     ratio, payroll = np.ones(len(earlier)), setup.schedule.payroll
     if payroll is not None:
         np.divide(

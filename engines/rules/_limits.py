@@ -44,8 +44,7 @@ def _part_paid_line(setup: Setup, line: Line) -> Line:
 
 
 class Limits(Step):
-    """On the total: the collar around last year's rate, the floor and the cap; and last, that the
-    employer never pays less than nothing."""
+    """Holds the total within the collar, the floor and the cap, and the employer at 0 or more."""
 
     keys = ("last_rate", "largest_step", "cap", "floor")
 

@@ -99,7 +99,7 @@ def _close_gap(
 
 
 def _limits_of(corridor: float | tuple[float, float] | None) -> tuple[float, float]:
-    """Zeros stand for no corridor."""
+    """Return the corridor's two limits, or zeros if there is none."""
     if corridor is None:
         return 0.0, 0.0
     if isinstance(corridor, tuple):

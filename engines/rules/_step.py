@@ -63,7 +63,7 @@ class Setup:
 
     @property
     def accrual(self) -> Array:
-        """By year, how far a curve's interest so far differs from level interest, as a factor."""
+        """The factor by which a curve's interest up to each year differs from level interest."""
         return self._assumed.accrual
 
     @cached_property

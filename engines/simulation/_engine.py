@@ -332,7 +332,7 @@ class SimulatedEngine(Engine):
 
 
 def own_numbers(policy: Policy) -> dict[str, float]:
-    """Those of the user's own rules, so that a function of the outcome can read them."""
+    """Return the numbers of the user's rules, so that a function of the outcome can read them."""
     values = own_values(policy.rules).items()
     return {name: value for name, value in values if not isinstance(value, str)}
 
@@ -343,7 +343,7 @@ def _pool_of(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def _pool(threads: int) -> ThreadPoolExecutor:
-    """Its threads last, and so keep their memory from one policy to the next."""
+    """Return the pool of threads, which keep their memory from one policy to the next."""
     return _pool_of(threads, os.getpid())  # A forked process has none of its parent's threads.
 
 

@@ -218,7 +218,7 @@ class _MemberFigures(ValuedFigures):
     def _by_name(
         self, years: int, rate: ArrayLike, factors: Factors | None = None
     ) -> dict[str, Array]:
-        """Each figure of a `ByYear`, with the rates' shape and then an axis for the years."""
+        """Return each figure of a `ByYear`, with the rates' shape and then the years."""
         distinct, position = np.unique(np.asarray(rate, dtype=float), return_inverse=True)
         basis = (distinct, self.plan.cost_method, factors or self._factors)
         if self.plan.membership == "stationary":

@@ -71,7 +71,7 @@ class ValuedFigures(PlanFigures):
 
     @abstractmethod
     def _at_one_rate(self, years: int, rate: Array) -> dict[str, Array | None]:
-        """Each figure of a `Schedule` but its unit. A stationary plan may give one year for all."""
+        """Return the amounts of a `Schedule`. A stationary plan may give one year for all."""
 
     @abstractmethod
     def earned(self, years: int, rate: float) -> tuple[Array, Array]:

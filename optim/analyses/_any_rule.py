@@ -107,7 +107,7 @@ def check_covered(plan: Plan, returns: ReturnModel) -> None:
 def allowed_mixes(
     engine: Engine, weights: Mapping[str, Any] | None, groups: Sequence[Constraint]
 ) -> Mixes | None:
-    """None if the policy's own mix is held."""
+    """Return the mixes that a rule may hold, or None if the policy's own mix is held."""
     for group in groups:
         if not is_group_limit(group):
             problem = "only limits on the weights can be set here"
@@ -210,7 +210,7 @@ def _about_grid(best: BestRule, mixes: Mixes, is_allowed: bool) -> Iterator[str]
 
 
 def _lower_quantiles(case: Case, policy: Policy, mean: float, work: Work) -> dict[str, float]:
-    """From the mean fund, and with no limit on contributions, as in the moments."""
+    """Return low quantiles, from the mean fund and with no limit on contributions."""
     plan = case.plan.replace(
         member_rate=None, assets=mean, bases=(), deferred_gains=None, actuarial_assets=None
     )

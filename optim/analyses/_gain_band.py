@@ -44,7 +44,7 @@ class RateGainBand(Displayed):
 
 
 def band_of(engine: Engine) -> RateGainBand | None:
-    """None if there is no short rate that moves, or the policy is unstable."""
+    """Return the efficient gains, or None if no short rate moves or the policy is unstable."""
     if not engine.case.space.rate_variance:
         return None
     profile = engine.profile({"rate_gain": 0.0})

@@ -21,7 +21,7 @@ _FROM_PATHS = {
 
 @dataclass(frozen=True)
 class Headline:
-    """Only what the engine truly gives: an exact one has no quantiles and no chances."""
+    """The leading figures of an answer. An exact one has no quantiles and no chances."""
 
     per: str
     """``"payroll"`` or ``"liability"``: what the employer's contributions are shares of."""
@@ -74,14 +74,14 @@ def headline_of(answer: object, comparison: Comparison | None) -> Headline | Non
 
 
 def payroll_of(result: Result) -> float | None:
-    """At the time that the metrics describe, if that is known."""
+    """Return the payroll at the time that the metrics describe, if that is known."""
     if result.years:
         return result.years[-1].get("payroll")
     return None if figures_of(result.plan).has_yearly_figures else result.plan.payroll
 
 
 def _paying_years(result: Result) -> Sequence[Year]:
-    """From next year on; or, with no yearly figures, the one time that the metrics describe."""
+    """Give the years from the next one on, or else the one time that the metrics describe."""
     if not result.years:
         plan = {"liability": result.liability, "payroll": payroll_of(result) or 0.0}
         return [{**result.metrics, **plan}]

@@ -132,7 +132,7 @@ def exposure_of(plan: Plan) -> Hedge:
 
 
 def hedge_of(engine: Engine) -> Hedge:
-    """For an engine whose policy is fixed."""
+    """Measure the hedge of an engine whose policy is fixed."""
     engine = _on_modest_paths(engine)
     case, roles = engine.case, AssetRoles.of(engine)
     own = _point(engine, case)

@@ -121,7 +121,7 @@ def _sold(mix: Array, roles: AssetRoles) -> Array:
 
 
 def _round_ratios(low: float, high: float, own: float) -> list[float]:
-    """Both ends and round numbers between, less any that is as good as the policy's own."""
+    """Return both ends and round numbers between, less any that is close to the policy's own."""
     least = (high - low) / _MOST_STEPS
     step = next((step for step in _ROUND_STEPS if step >= least - 1e-9), least)
     between = step * np.arange(math.ceil(low / step + 0.2), math.floor(high / step - 0.2) + 1)
@@ -129,12 +129,12 @@ def _round_ratios(low: float, high: float, own: float) -> list[float]:
 
 
 def _mixes(case: Case) -> Array:
-    """By asset, and by point of a glide path."""
+    """Return the weights by asset, and by point of a glide path."""
     return case.glide_mixes if case.policy.glide_path else mix_today(case)[:, None]
 
 
 def _with_mixes(case: Case, mixes: Array) -> Case:
-    """One column is a fixed mix."""
+    """Return the case with these mixes, of which a single column is a fixed mix."""
     weights = dict(zip(case.returns.asset_names, mixes.tolist(), strict=True))
     if mixes.shape[1] == 1:
         fixed = {name: weight for name, (weight,) in weights.items()}
@@ -176,7 +176,7 @@ def split_variance(engine: Engine, roles: AssetRoles, whole: float) -> dict[str,
 
 
 def _variance_with(engine: Engine, directions: Array) -> float:
-    """Of the surplus, if only the shocks in the span of these rows are left."""
+    """Return the variance of the surplus if only the shocks in the span of these rows are left."""
     case = engine.case
     if case.uses_rate(()):  # Its default would change with the rate's variance.
         case = case.fixed({"reference_rate": case.settings["reference_rate"]})
@@ -190,7 +190,7 @@ def _variance_with(engine: Engine, directions: Array) -> float:
 
 
 def _projected(space: StateSpace, directions: Array, mix: Array) -> StateSpace:
-    """Each asset keeps its arithmetic mean return, and so does this mix."""
+    """Keep only some shocks, while each asset and this mix keep their arithmetic mean return."""
     onto = np.linalg.pinv(directions, rcond=1e-10) @ directions
     fewer = replace(
         space, state_shocks=space.state_shocks @ onto, asset_shocks=space.asset_shocks @ onto
@@ -203,7 +203,7 @@ def _projected(space: StateSpace, directions: Array, mix: Array) -> StateSpace:
 
 
 def _same_start(case: Case, fewer: Case, horizon: Horizon) -> Horizon:
-    """With fewer shocks, last year's returns would be misread, so only the rate is given."""
+    """Keep only today's rate, since last year's returns would be misread with fewer shocks."""
     state, rate = start_of(case, horizon).mean, case.space.short_rate or case.space.market_rate
     if not state.any():
         return horizon.replace(last_return=None, short_rate=None)

@@ -158,7 +158,7 @@ def paying(engine: Engine, amounts: Array) -> Engine:
 
 
 def _to_results_money(plan: Plan, years: int) -> Array:
-    """From each year's own money."""
+    """Return the factors that turn each year's own money into the money of results."""
     return np.asarray(
         figures_of(plan).schedule(years).unit[:-1]
         / (1 + figures_of(plan).basis().growth) ** np.arange(years)
@@ -166,7 +166,7 @@ def _to_results_money(plan: Plan, years: int) -> Array:
 
 
 def amounts_of(plan: RecoveryPlan) -> Array:
-    """Its contributions in each year's own money."""
+    """Return a recovery plan's contributions in each year's own money."""
     unit = _to_results_money(plan.fresh.plan, len(plan.contributions))
     return np.asarray(np.array(plan.contributions) / unit)
 

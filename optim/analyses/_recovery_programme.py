@@ -130,7 +130,7 @@ def steadier_than(
 
 
 def _changes(payroll: Array) -> Array:
-    """From contributions to the yearly changes in their rate; or in themselves, if payroll ends."""
+    """Return the matrix that gives the yearly changes in the rate, or in money if payroll ends."""
     scale = np.ones(len(payroll))
     if (payroll > 0).all():
         scale = payroll[0] / payroll

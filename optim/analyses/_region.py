@@ -190,7 +190,7 @@ def map_region(
 def _judge_cells(
     engine: Engine, request: Request, gain_space: SearchSpace | None, chosen: Mapping[str, Any]
 ) -> list[list[float]]:
-    """By cell: if it is a policy; if it is stable; then each limit's verdict and excess."""
+    """Return whether each cell is a policy and is stable, and each limit's verdict and excess."""
     limits = in_every_scenario(engine, request.constraints)
     if gain_space:
         profile = engine.profile({**chosen, "rate_gain": 0.0})

@@ -243,7 +243,7 @@ def one_at_a_time(
 
 
 def _less_rounding(readings: Sequence[Reading], value: float, size: float) -> list[Reading]:
-    """One input's readings. Those that only rounding parts from ``value`` are given that value."""
+    """Return one input's readings, with ``value`` for those that only rounding parts from it."""
     if not math.isfinite(value):
         return list(readings)
     noise = _ROUNDING * max(abs(value), size)

@@ -148,7 +148,7 @@ def _determined(case: Case, row: Mapping[str, Any], name: str) -> dict[str, Any]
 
 
 def _schedules(setup: Setup, unexplained: float | None, unfunded: float) -> list[dict[str, Any]]:
-    """Of each existing base; and under layers, of the one that today's valuation adds."""
+    """Return the schedule of each existing base, and of any that today's valuation adds."""
     bases, policy = setup.case.bases, setup.case.policy
     each = base_schedules(setup.case, setup.linear, LONGEST_BASE + 1)
     interest = Interest.of(setup.case, setup.linear.basis.valuation_rate, LONGEST_BASE + 1)

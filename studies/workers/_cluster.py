@@ -64,7 +64,7 @@ class ClusterPool:
             ) from None
 
     def _check_versions(self) -> None:
-        """With a function of the standard library, which a machine without us can still run."""
+        """Compare versions by the standard library alone, which a machine without us can run."""
         for library in self._versions:
             ask = importlib.metadata.version, library
             found = self._client.run(*ask, on_error="return")
@@ -91,7 +91,7 @@ class ClusterPool:
             yield key, result_of(reply)
 
     def _replies(self, job: Job, tasks: Iterable[Keyed]) -> Iterator[Keyed]:
-        """Only a few tasks for each worker are out at a time, however many there are."""
+        """Give each reply as it comes. Only a few tasks for each worker are out at a time."""
         waiting, out, finished = iter(tasks), dict[Any, str](), queue.SimpleQueue[Any]()
         run = _guarded_run(self._versions)
         with self._explained():
@@ -112,7 +112,7 @@ class ClusterPool:
                     yield out.pop(future), self._result(future)
 
     def _send(self, job: Job) -> Any:
-        """As a task and not as scattered data, so that it outlives the worker that holds it."""
+        """Send the job as a task and not as data, so that it outlives the worker that holds it."""
         if self._sent is None or self._sent[0] is not job:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")

@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 
 
 def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
-    """Of everything that an answer depends on."""
+    """Return a hash of everything that an answer depends on."""
     tables = {name: part for name, part in document.items() if name != "title"}
     return hashlib.sha256(
         as_key([_edition(tables), tables, list(file_digests)]).encode()
@@ -177,7 +177,7 @@ class ResumeStore:
 
 
 def _choose_journal(database: sqlite3.Connection) -> None:
-    """With a write-ahead log, a commit is cheap and a kill cannot tear it."""
+    """Choose a write-ahead log, with which a commit is cheap and a kill cannot tear it."""
     try:
         [(journal,)] = database.execute("PRAGMA journal_mode = WAL")
     except sqlite3.OperationalError:

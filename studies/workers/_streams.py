@@ -15,7 +15,7 @@ _KEYS_THAT_DRAW = (["simulation"], ["recover"], ["uncertainty"], ["sensitivity",
 
 
 def stream_versions(document: Document) -> dict[str, str]:
-    """Each library's version, or nothing if the study draws no random numbers."""
+    """Return each library's version, or nothing if the study draws no random numbers."""
     if not _draws(document):
         return {}
     return {library: metadata.version(library) for library in _LIBRARIES}
