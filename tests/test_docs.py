@@ -7,6 +7,7 @@ import runpy
 import pytest
 
 from pensionopt.studies import study_schema
+from support.bundled import sharing_results
 from support.command import pensionopt
 from support.manual import BLOCK, follow
 from support.shared import ROOT
@@ -51,7 +52,8 @@ def test_python_examples(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/guides/members.md"])
 def test_a_page_shows_what_is_printed(name, tmp_path):
-    excerpts = follow(ROOT / name, tmp_path)
+    with sharing_results():
+        excerpts = follow(ROOT / name, tmp_path)
     assert excerpts
     for shown, printed in excerpts:
         assert len(shown.split()) > 10

@@ -7,13 +7,15 @@ import pytest
 
 from pensionopt.studies import examples, run_study
 from pensionopt.studies.file import EXAMPLE_GROUPS
+from support.bundled import sharing_results
 from support.command import pensionopt, run_json
 from support.shared import ROOT, shared_file
 
 
 @pytest.mark.parametrize("name", examples())
 def test_every_bundled_study_runs_and_is_listed(name):
-    finished = pensionopt("run", name)
+    with sharing_results(afresh=True):
+        finished = pensionopt("run", name)
     assert finished.status == 0, finished.err
     assert examples()[name] in finished.words
     assert name in pensionopt("examples").out.split()

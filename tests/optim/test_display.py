@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from pensionopt.studies import run_study
+from support.bundled import bundled
 
 
 def text_of(result):
@@ -23,7 +24,7 @@ def text_of(result):
     ],
 )
 def test_every_kind_of_answer_is_shown(name, phrase):
-    result = run_study(name)
+    result = bundled(name)
     for shown in (text_of(result), text_of(result.answer)):
         assert phrase in shown
 

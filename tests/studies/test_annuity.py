@@ -7,6 +7,7 @@ import pytest
 from pensionopt.calibration import HistoryFile, fit_fund
 from pensionopt.reports import write_report
 from pensionopt.studies import run_study
+from support.bundled import bundled
 from support.command import pensionopt
 from support.shared import ROOT, shared_file
 
@@ -93,7 +94,7 @@ def test_a_sweep_has_its_figures(tmp_path):
 @pytest.mark.parametrize("name", re.findall(r"^\| `(annuity-[\w-]+)`", PAGE, re.MULTILINE))
 def test_the_manual_has_our_figures(name):
     *_, ages, boundaries, _ = re.search(rf"^\| `{name}`.*", PAGE, re.MULTILINE)[0].split("|")
-    frame = run_study(name).answer.to_frame()
+    frame = bundled(name).answer.to_frame()
     assert frame.mean_purchase_age.tolist() == pytest.approx(
         [float(age) for age in ages.split(",")], abs=0.006
     )

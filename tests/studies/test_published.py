@@ -9,6 +9,7 @@ import pytest
 from pensionopt.engines import approximate_moments, exact_moments
 from pensionopt.models import ArmaReturns, Plan
 from pensionopt.studies import examples, run_study
+from support.bundled import bundled
 from support.command import pensionopt
 from support.shared import ROOT
 
@@ -18,7 +19,7 @@ PAGE = " ".join(TEXT.replace("\N{MINUS SIGN}", "-").split())
 
 @functools.cache
 def answer(name):
-    return run_study(name).to_dict()
+    return bundled(name).to_dict()
 
 
 def figures(record):

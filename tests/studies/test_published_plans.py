@@ -8,6 +8,7 @@ import shlex
 import pytest
 
 from pensionopt.studies import run_study
+from support.bundled import bundled
 from support.command import pensionopt, run_json
 from support.shared import ROOT, shared_file
 
@@ -35,7 +36,7 @@ TEXAS_UNFUNDED = [60575, 61301, 61930, 62472, 62916, 63253, 63470, 63549, 63484,
 
 @functools.cache
 def answer(name):
-    return run_study(name).to_dict()
+    return bundled(name).to_dict()
 
 
 def florida_today(record):

@@ -12,6 +12,7 @@ from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import open_result, read_result, run_study
 from pensionopt.studies.assembly import parts_of
 from pensionopt.studies.assembly._study import Study
+from support.bundled import bundled
 from support.command import pensionopt
 from support.long_work import BEST_PERIOD, IID, PLAN, with_files
 from support.processes import saved
@@ -79,7 +80,7 @@ def assert_opens_whole(result, path, monkeypatch):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_opens_whole(name, tmp_path, monkeypatch):
-    assert_opens_whole(run_study(name), tmp_path / "result.json", monkeypatch)
+    assert_opens_whole(bundled(name), tmp_path / "result.json", monkeypatch)
 
 
 @pytest.mark.parametrize("name", ["sweep", "bootstrap", "sensitivity", "search"])
