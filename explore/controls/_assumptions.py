@@ -45,7 +45,7 @@ def _add_to_every_mean(study: Document, change: float) -> None:
 def with_true_discount_rate(
     controls: list[Control], study: Document, inputs: Callable[[], Inputs]
 ) -> tuple[list[Control], str]:
-    """The controls, less any discount rate that would not revalue the liability; and why not.
+    """Return the controls, less a discount rate that would not revalue the liability, and why.
 
     A rate that the study searches stays, and its answers warn that the liability is held.
     """
@@ -65,7 +65,7 @@ def with_true_discount_rate(
 
 
 def _revalue(rate: Control, study: Document, value: Any) -> None:
-    """A liability and its duration were measured at the study's own rate, and not the new one."""
+    """Set the rate, and keep the liability and its duration stated at the study's own rate."""
     plan = study["plan"]
     if "duration" in plan:
         plan["stated_at"] = {"rate": plan["valuation_rate"], "duration": plan.pop("duration")}
@@ -73,7 +73,7 @@ def _revalue(rate: Control, study: Document, value: Any) -> None:
 
 
 def _raises_the_liability(rate: Control, study: Document, inputs: Callable[[], Inputs]) -> bool:
-    """Whether a lower rate does. Trying it serves for every kind of plan."""
+    """Return whether a lower rate raises the liability. Trying it serves for every kind of plan."""
 
     def liability(at: float) -> float:
         plan = FundingStudy(changed(study, [(rate, at)]), inputs()).engine.case.plan

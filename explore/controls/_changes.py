@@ -14,7 +14,7 @@ Change = tuple[Control, Any]
 
 
 def value_at(holder: Any, path: Path) -> Any:
-    """None if there is no such value."""
+    """Return the value at a path, or None if there is none."""
     try:
         for part in path:
             holder = holder[part]
@@ -54,7 +54,7 @@ def changed(study: Document, changes: Iterable[Change]) -> Document:
 
 
 def _keep_todays_policy(study: Document, new: Document) -> None:
-    """[current] takes what it leaves out from [policy], and must not move with it."""
+    """Copy into [current] what it took from [policy], so that it does not move with that."""
     if "current" in study:
         today = with_current_policy(study)["policy"]
         for key, value in study.get("policy", {}).items():
@@ -63,7 +63,7 @@ def _keep_todays_policy(study: Document, new: Document) -> None:
 
 
 def without(study: Document, *tables: str) -> Document:
-    """Less these tables, and any constants that only they used."""
+    """Return a study without these tables, or any constants that only they used."""
     kept = {name: table for name, table in study.items() if name not in (*tables, "constants")}
     expressions = str([kept.get(name) for name in ("optimize", "frontier", "metrics")])
     used = set(re.findall(r"\w+", expressions))
@@ -72,7 +72,7 @@ def without(study: Document, *tables: str) -> Document:
 
 
 def with_nothing_to_search(study: Document) -> Document:
-    """A study whose every range has been held, less what only a search reads."""
+    """Return a study whose every range has been held, less what only a search reads."""
     held = dict(study)
     if "simulation" in held:
         table: Mapping[str, Any] = held["simulation"]

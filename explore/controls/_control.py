@@ -21,14 +21,14 @@ class Control:
     group: str
     label: str
     value: Any
-    """The study's own. None if the study searches for it."""
+    """The value is the study's own, or None if the study searches for it."""
     is_percentage: bool = False
     is_whole: bool = False
     ends: tuple[float, float] | None = None
-    """Of its slider. A value beyond them can be typed."""
+    """These are the ends of its slider. A value beyond them can be typed."""
     choices: Mapping[str, Any] = field(default_factory=dict)
     place: tuple[int, int] | None = None
-    """Of the number, if it is written inside an expression."""
+    """This is where the number stands, if it is written inside an expression."""
     possible: tuple[float, float] = (-math.inf, math.inf)
     """The values that can mean anything, where the study itself would take any."""
     write: Callable[[Document, Any], None] | None = None
@@ -60,7 +60,7 @@ class Control:
         return 100 * value if self.is_percentage else value
 
     def read(self, text: object) -> Any:
-        """A listed choice or a finite number, and never anything else that a browser may send."""
+        """Return a listed choice or a finite number, and refuse whatever else a browser sends."""
         if self.choices:
             if isinstance(text, str) and text in self.choices:
                 return self.choices[text]
@@ -90,13 +90,13 @@ class Control:
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
     def written(self, value: Any) -> Any:
-        """As a study file has it. A bare rate of 1 or more would be taken for a slip."""
+        """Return a value as a study file has it, where a bare rate of 1 or more is a slip."""
         if self.is_percentage and not self.choices and (abs(value) >= 1 or not self.is_searched):
             return f"{100 * value:.15g}%"
         return value
 
     def slider(self) -> tuple[float, float, float] | None:
-        """Its least and greatest values and its step, in the unit that is shown."""
+        """Return the slider's least and greatest values and its step, in the unit shown."""
         if self.ends is None or self.ends[0] >= self.ends[1]:
             return None
         low, high = map(self.as_shown, self.ends)

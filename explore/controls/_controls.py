@@ -64,7 +64,7 @@ def _group(path: Path) -> str:
 
 
 def _expected_return(path: Path) -> str:
-    """The label of a value that sets an expected return, and nothing for any other."""
+    """Return the label of a value that sets an expected return, and nothing for any other."""
     match path:
         case ("returns", "mean"):
             return "Expected return"
@@ -78,7 +78,7 @@ def _expected_return(path: Path) -> str:
 
 
 def is_open(value: object) -> bool:
-    """Whether a search is to choose it."""
+    """Return whether a value is left for a search to choose."""
     if isinstance(value, Mapping):
         return bool(value) and value.keys() <= {"min", "max", "integer", "choices"}
     return value == "free"
@@ -221,7 +221,7 @@ def _sides(text: str) -> tuple[str, str, str]:
 
 
 def _subject(expression: str) -> str:
-    """In words, with N for an argument, since that has a control of its own."""
+    """Return an expression in words, with N for an argument that has a control of its own."""
     words = label(expression)
     if words == expression:
         return words
@@ -232,7 +232,7 @@ def _subject(expression: str) -> str:
 
 
 def _possible(expression: str) -> tuple[float, float]:
-    """The values that a metric can take, and so those at which a limit on it makes sense."""
+    """Return the span that a metric can take, within which a limit on it makes sense."""
     call = metric_named(expression)
     if call and call.kind.startswith("prob_"):
         return 0, 1
@@ -279,5 +279,5 @@ def _of_constants(study: Document) -> Iterator[Control]:
 
 
 def _including(span: tuple[float, float], number: float) -> tuple[float, float]:
-    """A study opens with its own value, whatever that is."""
+    """Widen a span to hold a number, since a study opens with its own value."""
     return min(span[0], number), max(span[1], number)

@@ -154,7 +154,7 @@ def _read_glide_path(value: object) -> dict[str, Any]:
 
 
 def _given_at(weights: Mapping[str, Any], state: int, point: int) -> dict[str, Any]:
-    """All but the rest."""
+    """Return the weights at a point, leaving out the asset that takes the rest."""
 
     def at(weight: Any) -> Any:
         if not isinstance(weight, list | tuple):
@@ -174,14 +174,14 @@ def _with_rest(weights: Mapping[str, Any], given: Mapping[str, float]) -> dict[s
 
 
 def glide_mixes(path: Mapping[str, Any], state: int | None = None) -> list[dict[str, float]]:
-    """The weights at each point of a fixed glide path; by default, in its middle row."""
+    """Return the weights at each point of a fixed glide path; by default, in its middle row."""
     row = _middle_state(path) if state is None else state
     weights, points = path["weights"], range(len(path["funded_ratio"]))
     return [_with_rest(weights, _given_at(weights, row, point)) for point in points]
 
 
 def typical_mix(path: Mapping[str, Any]) -> dict[str, float]:
-    """The mean over the points, with what is searched as near its middle as the fund allows."""
+    """Return the mean mix of the points, with searched weights as near their middles as can be."""
     weights, mixes = path["weights"], []
     for point in range(len(path["funded_ratio"])):
         at_point = _given_at(weights, _middle_state(path), point)

@@ -49,7 +49,7 @@ class State:
 
     @property
     def funded_ratio(self) -> Array:
-        """At market value; 1 where there is no liability."""
+        """The funded ratio is at market value, and is 1 where there is no liability."""
         ratio = np.ones(len(self.assets))
         np.divide(self.assets, self.liability, out=ratio, where=self.liability > 0)
         return ratio
@@ -127,7 +127,7 @@ def is_rule_record(value: object) -> bool:
 
 
 def as_recorded(value: Any) -> Any:
-    """As a result holds it. A rule can then be shown but not run, and other objects are words."""
+    """Return a value as a result holds it, where a rule has no code and objects are words."""
     if isinstance(value, Rule):
         value = {"rule": type(value).__name__, "fields": dict(value)}
     if isinstance(value, np.ndarray | np.generic):
@@ -162,7 +162,7 @@ OwnRules = Annotated[tuple[Rule, ...], PlainValidator(_read_rules), SkipJsonSche
 
 
 def rules_by_name(rules: Sequence[Rule]) -> dict[str, Rule]:
-    """``TopUp`` is named ``top_up``, and a second one ``top_up_2``."""
+    """Return the rules by name. ``TopUp`` is named ``top_up``, and a second one ``top_up_2``."""
     named = {}
     counts = Counter(["weights"])
     for rule in rules:
@@ -175,7 +175,7 @@ def rules_by_name(rules: Sequence[Rule]) -> dict[str, Rule]:
 
 
 def own_values(rules: Sequence[Rule]) -> dict[str, Any]:
-    """Their numbers and words, by names such as ``top_up.trigger``."""
+    """Return the numbers and words of the rules, by names such as ``top_up.trigger``."""
     return {
         f"{name}.{field}": value
         for name, rule in rules_by_name(rules).items()

@@ -65,7 +65,7 @@ _Factor = Annotated[
 
 
 def _longest(period: float | Range | Choice | None) -> float:
-    """The longest that is stated. A search sets its own limit on an open end."""
+    """Return the longest period that is stated. A search sets its own limit on an open end."""
     if isinstance(period, Choice):
         return float(max(period.options))
     if isinstance(period, Range):

@@ -268,7 +268,7 @@ class StressPath(Value):
     )
 
     def _by_year(self, assumed: Sequence[float]) -> list[float]:
-        """The returns before the horizon, given those that the valuation assumes."""
+        """Return the yearly returns before the horizon, given those that the valuation assumes."""
         years = len(assumed)
         for key, given in (("returns", self.returns), ("rate_change", self.rate_change)):
             if len(given) > years:

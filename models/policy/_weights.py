@@ -39,7 +39,7 @@ def read_weight(value: object) -> Weight:
 
 
 def weight_limits(weight: Weight) -> tuple[float, float]:
-    """The least and the most that a weight may be. The rest is never borrowed."""
+    """Return the least and the most that a weight may be. The rest is never borrowed."""
     if isinstance(weight, Range):
         return ends_of(weight)
     if isinstance(weight, Choice):

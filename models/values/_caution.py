@@ -30,7 +30,7 @@ def codes_of(warnings: Iterable[str]) -> list[str]:
 
 
 def reworded(warning: str, text: str) -> Caution:
-    """Other words for the same warning."""
+    """Return the same warning in other words."""
     return Caution(code_of(warning), text)
 
 

@@ -65,7 +65,7 @@ class NonStationaryError(NoSuchCaseError):
 
 
 def show(value: object) -> str:
-    """A value as a study file would spell it, cut short if it is long."""
+    """Return a value as a study file would spell it, cut short if it is long."""
     text = _spell(value, depth=0)
     if len(text) > _LONGEST_VALUE:
         return text[: _LONGEST_VALUE - 3] + "..."
@@ -88,7 +88,7 @@ def _spell(value: object, depth: int) -> str:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A remedy for an unknown name: the near one, or else the list."""
+    """Return a remedy for an unknown name: the near one, or else the list."""
     names = list(known)
     by_folded = {candidate.casefold(): candidate for candidate in names}
     near = difflib.get_close_matches(name[:_LONGEST_VALUE].casefold(), by_folded, n=1)

@@ -54,7 +54,7 @@ class Key:
 
     @property
     def all_needs(self) -> tuple[str, ...]:
-        """Its needs, with the payroll if it is a share of that."""
+        """A key needs what it lists, and the payroll too if it is a share of that."""
         return (PAYROLL, *self.needs) if self.unit == "share of payroll" else self.needs
 
     def at_place(self, place: int) -> "Key":

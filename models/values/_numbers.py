@@ -24,7 +24,7 @@ Reader = Callable[[object], float]
 
 
 def read_number(value: object) -> float:
-    """A finite number. True and false are not numbers."""
+    """Read a finite number. True and false are not numbers."""
     if type(value) is not float and (
         isinstance(value, bool) or not isinstance(value, numbers.Real)
     ):
@@ -38,7 +38,7 @@ def read_number(value: object) -> float:
 
 
 def read_share(value: object) -> float:
-    """A number, or a percentage such as ``"40%"``."""
+    """Read a number, or a percentage such as ``"40%"``."""
     if not isinstance(value, str):
         return read_number(value)
     match = _PERCENT.fullmatch(value.replace("−", "-"))
@@ -50,12 +50,12 @@ def read_share(value: object) -> float:
 
 
 def percent_remedy(number: float) -> str:
-    """For a number that looks like a percentage without its sign."""
+    """Return the remedy for a number that looks like a percentage without its sign."""
     return f'For {number:g} percent write "{number:g}%" or {number / 100:g}'
 
 
 def read_rate(value: object) -> float:
-    """A yearly rate. A bare number of 1 or more is taken for a forgotten percent sign."""
+    """Read a yearly rate. A bare number of 1 or more is taken for a forgotten percent sign."""
     rate = read_share(value)
     if abs(rate) >= 1 and not isinstance(value, str):
         raise InputError(
@@ -70,7 +70,7 @@ def read_rate(value: object) -> float:
 
 
 def within(read: Reader, low: float, high: float = math.inf, *, strictly: bool = False) -> Reader:
-    """``read``, refusing what lies outside the limits, and the limits too if ``strictly``."""
+    """Return a reader that refuses what lies outside the limits, or on them if ``strictly``."""
     if high == math.inf and strictly:
         wanted = f"above {low:g}"
     elif high == math.inf:
@@ -90,7 +90,7 @@ def within(read: Reader, low: float, high: float = math.inf, *, strictly: bool =
 
 
 def whole(low: int, high: int) -> Callable[[object], int]:
-    """A reader of whole numbers from ``low`` to ``high``."""
+    """Return a reader of whole numbers from ``low`` to ``high``."""
 
     def read_whole(value: object) -> int:
         number = read_number(value)
@@ -156,7 +156,7 @@ class Choice:
 
 
 def choosable(read: Callable[[object], Any]) -> Callable[[object], Any]:
-    """``read``, or ``{ choices = [...] }`` of what it reads."""
+    """Return a reader of what ``read`` reads, or of ``{ choices = [...] }`` of that."""
 
     def read_choosable(value: object) -> Any:
         table: Mapping[str, Any]
@@ -185,13 +185,13 @@ def choosable(read: Callable[[object], Any]) -> Callable[[object], Any]:
 
 
 def searchable(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], Any]:
-    """A reader of a fixed number, a range, or choices."""
+    """Return a reader of a fixed number, a range, or choices."""
     read_any = choosable(ranged(read, may_be_whole=may_be_whole))
     return lambda value: read(value) if type(value) is float else read_any(value)
 
 
 def ranged(read: Reader, *, may_be_whole: bool = False) -> Callable[[object], float | Range]:
-    """A reader of a fixed number, ``{ min, max }`` or ``"free"``."""
+    """Return a reader of a fixed number, ``{ min, max }`` or ``"free"``."""
 
     def read_searchable(value: object) -> float | Range:
         if isinstance(value, Range):
@@ -244,7 +244,7 @@ SHARE_SCHEMA: dict[str, Any] = {"anyOf": [NUMBER_SCHEMA, {"type": "string", "pat
 
 
 def searchable_schema(fixed: dict[str, Any], *words: str) -> dict[str, Any]:
-    """The JSON Schema of a value that may be searched."""
+    """Return the JSON Schema of a value that may be searched."""
     ends = {"min": fixed, "max": fixed, "integer": {"type": "boolean"}}
     span = {"type": "object", "properties": ends, "additionalProperties": False}
     listed = {"choices": {"type": "array", "items": fixed}}

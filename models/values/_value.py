@@ -45,7 +45,7 @@ class Value(BaseModel):
         return schema
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed, given as keywords."""
+        """Return a validated copy with some fields changed, given as keywords."""
         given = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**{**given, **changes})
 

@@ -34,7 +34,7 @@ def _unwrapped(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def kind_of(column: str, line: str = "") -> Kind:
-    """What a cell holds, by its column and by its line's name if it has one."""
+    """Return what a cell holds, by its column and by its line's name if it has one."""
     name = line if line and column in _OF_THE_LINE else column
     while not is_set_rate(name) and (bare := _unwrapped(name)) != name:
         name = bare
@@ -50,7 +50,7 @@ def kind_of(column: str, line: str = "") -> Kind:
 
 
 def format_of(kind: Kind, value: float) -> int | None:
-    """None for Excel's general format, which never shows a small number as zero."""
+    """Return a place in `FORMATS`, or None for Excel's general format, which hides no number."""
     size = abs(value)
     if kind == "as written" or size >= 1e12:
         return None

@@ -104,7 +104,7 @@ def _tables(name: str, table: Record, swept: Sequence[str]) -> list[Table]:
 
 
 def _bases(bases: Sequence[Record], swept: Sequence[str]) -> Table:
-    """Their number and total; the workbook has the schedule of each."""
+    """Return a table of the bases' number and total. The workbook has the schedule of each."""
     rows = [("Number of bases", f"{len(bases):,}")]
     balances: list[Any] = [base.get("balance") for base in bases]
     if all(isinstance(balance, int | float) for balance in balances):
@@ -130,7 +130,7 @@ def _assets(assets: Record, swept: Sequence[str]) -> Table:
 
 
 def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table:
-    """The plan's other figures, unless they differ from one row to the next."""
+    """Return a table of the plan's other figures, unless they differ from row to row."""
     source = record
     note = ""
     if "plan" not in record:

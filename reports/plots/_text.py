@@ -17,7 +17,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def literal(text: str, width: int = 70, lines: int = 2) -> str:
-    """Text that matplotlib draws as it was written, wrapped, and cut in the middle if need be.
+    """Return text that matplotlib draws as written, wrapped, and cut in the middle if need be.
 
     A letter that the font lacks is spelt by its code, since empty boxes all look alike.
     """
@@ -50,7 +50,7 @@ def axis_title(text: str, width: int = 46) -> str:
 
 
 def _bare(name: str) -> str:
-    """A study's key as the name of the value that it sets."""
+    """Return a study's key as the name of the value that it sets."""
     bare = re.sub(r"^(policy|plan)\.", "", name)
     if label(bare) != bare:
         return bare
@@ -58,7 +58,7 @@ def _bare(name: str) -> str:
 
 
 def words(name: str) -> str:
-    """A metric, a policy value or a study's key in words; anything else as it was written."""
+    """Return a metric, a policy value or a study's key in words, and all else as written."""
     parts = name.split(", ")
     if len(parts) > 1 and all(words(part) != part for part in parts):
         return " = ".join(map(words, parts))
@@ -78,7 +78,7 @@ def is_percentage(name: str) -> bool:
 
 
 def unit_words(name: str) -> str:
-    """For amounts it is "money" or "money squared", which a `Scale` then names."""
+    """Return a unit in words. An amount's is "money" or "money squared", which a `Scale` names."""
     unit = unit_of(_bare(name))
     if unit in ("money", "money squared"):
         return str(unit)
@@ -88,7 +88,7 @@ def unit_words(name: str) -> str:
 
 
 def constraint_words(expression: str) -> str:
-    """A constraint as a figure or the page shows it."""
+    """Return a constraint as a figure or the page shows it."""
     sides = re.split(r"(<=|>=|==)", expression)
     if len(sides) != 3:
         return expression
@@ -111,7 +111,7 @@ def policy_name(result: Result) -> str:
 
 
 def year_axis(first_year: int | None, count: int) -> tuple[Array, str]:
-    """Calendar years if the plan has one, and the title of their axis."""
+    """Return the years, by the calendar if the plan has one, and the title of their axis."""
     years = (first_year or 0) + np.arange(count, dtype=float)
     return years, "Year" if first_year else "Years from today"
 
@@ -121,7 +121,7 @@ def _needs_power(value: float) -> bool:
 
 
 def amount(value: float, digits: int = 3, as_power: bool = False) -> str:
-    """Short enough for a tick: 12,000, 0.025 or 1.5×10¹⁸."""
+    """Return a number short enough for a tick: 12,000, 0.025 or 1.5×10¹⁸."""
     if not math.isfinite(value):
         return number(value)
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
@@ -135,7 +135,7 @@ def amount(value: float, digits: int = 3, as_power: bool = False) -> str:
 
 
 def value_text(name: str, value: object, digits: int = 3) -> str:
-    """One value of a named quantity. It may be the user's text, so pass it through `literal`."""
+    """Return one value of a named quantity. It may be the user's text, so draw it by `literal`."""
     if isinstance(value, str):
         return value
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -146,7 +146,7 @@ def value_text(name: str, value: object, digits: int = 3) -> str:
 
 
 def tick_texts(name: str, values: Sequence[float]) -> list[str]:
-    """Values in one form: if any needs a power of ten, all have one."""
+    """Return values in one form: if any needs a power of ten, all have one."""
     digits = digits_apart(values)
     if any(map(_needs_power, values)) and not is_percentage(name):
         return [amount(value, digits, as_power=True) for value in values]
@@ -154,7 +154,7 @@ def tick_texts(name: str, values: Sequence[float]) -> list[str]:
 
 
 def digits_apart(values: Iterable[float]) -> int:
-    """Enough significant figures to tell these values from each other, and one to spare."""
+    """Return how many significant figures tell these values apart, with one to spare."""
     distinct = set(values)
     return 1 + next(
         (d for d in range(2, 12) if len({f"{v:.{d}g}" for v in distinct}) == len(distinct)), 11

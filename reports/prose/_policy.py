@@ -159,7 +159,7 @@ def _method_in_words(result: Result) -> str:
 
 
 def describe_policy(result: Result, money: str = "") -> str:
-    """What to do, as it follows "The policy is to"."""
+    """Return what to do, in words that follow "The policy is to"."""
     values, weights = split_weights(result.policy_values)
     actions = [_method_in_words(result)]
     keys = rule_keys(type(result.policy)).items()
@@ -214,7 +214,7 @@ def _the_liability(result: Result) -> str:
 
 
 def shown_values(result: Result) -> dict[str, Any]:
-    """Only an open period pays the same share of the deficit each year."""
+    """Return the policy's values to show. Only an open period has one spread factor."""
     values = in_brief(result.policy_values)
     if values.get("method") in ("losses", "closed"):
         values.pop("spread_factor", None)
@@ -236,7 +236,7 @@ def policy_table(result: Result) -> Table:
 
 
 def _by_funded_ratio(result: Result) -> Iterator[Table]:
-    """A table of contributions and a long glide path, each in about nine rows."""
+    """Yield a table of contributions and a long glide path, each in about nine rows."""
     values, state = result.policy_values, state_name(result.returns)
     if table := values.get("table"):
         ratios = ratios_to_show(table, result.metrics, result.liability)
@@ -348,7 +348,7 @@ def valuation_table(result: Result) -> Table:
 
 
 def years_table(result: Result) -> Table:
-    """About a dozen of the years, the first and the last among them."""
+    """Return a table of about a dozen of the years, the first and the last among them."""
     last = len(result.years) - 1
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if last <= 12 * step)
     names = {"liability": "Liability", "mean_fund": "Mean fund", "sd_fund": "Its deviation"}

@@ -24,7 +24,7 @@ def state_name(returns: ReturnModel) -> str:
 
 
 def shown_rows(table: Settings) -> list[int]:
-    """The middle row, and one each side. In a best rule these are a standard deviation apart."""
+    """Return the middle row and one each side, a standard deviation apart in a best rule."""
     count = len(table.get("state", (0,)))
     middle, step = count // 2, max(count // 8, 1)
     return [row for row in (middle - step, middle, middle + step) if 0 <= row < count]
@@ -35,7 +35,7 @@ def at_state(table: Settings, row: int, name: str) -> str:
 
 
 def paid_at(table: Settings, row: int, ratios: Array) -> Array:
-    """As shares of the liability. The line is carried on outside the points."""
+    """Return contributions as shares of the liability. The line runs on outside the points."""
     points, paid = np.array(table["funded_ratio"]), np.atleast_2d(table["contribution"])[row]
     below = np.searchsorted(points, ratios).clip(1, len(points) - 1) - 1
     slopes = np.diff(paid) / np.diff(points)
@@ -62,7 +62,7 @@ def largest_holdings(mixes: Sequence[Mapping[str, Array]], most: int = _MOST_ASS
 
 
 def mix_columns(mix: Mapping[str, Array], names: Sequence[str]) -> list[tuple[str, list[str]]]:
-    """These assets' weights, and then the others' together."""
+    """Return a column for each of these assets' weights, and one for the others together."""
     columns = [(name, mix[name]) for name in names]
     others = np.array([weights for name, weights in mix.items() if name not in names])
     if np.abs(others).max(initial=0) >= LEAST_WEIGHT:
@@ -71,7 +71,7 @@ def mix_columns(mix: Mapping[str, Array], names: Sequence[str]) -> list[tuple[st
 
 
 def round_ratios(low: float, high: float) -> Array:
-    """About nine round funded ratios, from ``low`` or less to ``high`` or more."""
+    """Return about nine round funded ratios, from ``low`` or less to ``high`` or more."""
     low = max(low, 0.0)
     steps = (unit * 10.0**power for power in range(-3, 9) for unit in (1, 2, 2.5, 5))
     step = next(step for step in steps if high - low <= 9 * step and step != 0.0025)
@@ -80,7 +80,7 @@ def round_ratios(low: float, high: float) -> Array:
 
 
 def ratios_around(mean: float, deviation: float, lowest: float = np.inf) -> Array:
-    """Round funded ratios that span where a fund goes."""
+    """Return round funded ratios that span where a fund goes."""
     deviation = max(deviation, 0.01)
     return round_ratios(min(mean - 2.5 * deviation, lowest), mean + 2.5 * deviation)
 
@@ -95,7 +95,7 @@ def ratio_table(
 
 
 def ratios_to_show(table: Settings, metrics: Mapping[str, float], liability: float) -> Array:
-    """A short table's own points. For a long one, round ratios where the fund goes."""
+    """Return a short table's own points, or for a long one round ratios where the fund goes."""
     points = np.array(table["funded_ratio"], dtype=float)
     if len(points) <= _MOST_POINTS:
         return points
@@ -107,7 +107,7 @@ def ratios_to_show(table: Settings, metrics: Mapping[str, float], liability: flo
 
 
 def in_brief(policy: Settings) -> dict[str, Any]:
-    """A policy's values, with a long glide path as one value and not as all its numbers."""
+    """Return a policy's values by dotted name, with a long table as one value."""
     flat: dict[str, Any] = {}
     for name, value in policy.items():
         is_one_value = name == "table" or (name == "glide_path" and is_long(value))
@@ -119,7 +119,7 @@ def in_brief(policy: Settings) -> dict[str, Any]:
 
 
 def report_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """`flat_lines`, with the best rule's figures, and a table's numbers in cells of their own."""
+    """Yield `flat_lines`, with the best rule's figures and a cell for each number of a table."""
     for line in flat_lines(row):
         if isinstance(line.get("table"), Mapping):
             line |= inner_values("table", from_json(line.pop("table")))

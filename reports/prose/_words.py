@@ -39,12 +39,12 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\
 
 
 def plain(text: str) -> str:
-    """A user's text on one line, with nothing that a terminal would obey."""
+    """Return a user's text on one line, with nothing that a terminal would obey."""
     return _UNPRINTABLE.sub(lambda m: " " if m[0] in "\t\n\r" else ascii(m[0])[1:-1], text)
 
 
 def label(name: str) -> str:
-    """A metric or a policy value in words. Any other expression is shown as it was written."""
+    """Return a metric or a key in words, and any other expression as it was written."""
     if name.startswith(WEIGHT_PREFIX) and not re.search(r" [-+*/] ", name):
         return f"Weight in {name.removeprefix(WEIGHT_PREFIX)}"
     if found := _GLIDE_NUMBER.fullmatch(name):
@@ -93,7 +93,7 @@ def in_sentence(name: str) -> str:
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """At least ``digits`` significant figures, and never fewer than the whole part."""
+    """Write at least ``digits`` significant figures, and never fewer than the whole part."""
     if value is None or math.isnan(value):
         return "-"
     if math.isinf(value):
@@ -115,13 +115,13 @@ def percent(share: float, decimals: int = 1) -> str:
 
 
 def rounded(value: float, digits: int = 3) -> str:
-    """No more than ``digits`` significant figures, as in a sentence."""
+    """Write no more than ``digits`` significant figures, as in a sentence."""
     text = number(float(f"{value:.{digits}g}"), digits)
     return text.rstrip("0") if "." in text and "e" not in text else text
 
 
 def amount(value: float, money: str, digits: int = 3) -> str:
-    """With the study's label, whose currency sign goes first: $4,340 million."""
+    """Write an amount with the study's label, whose currency sign goes first: $4,340 million."""
     if not (money and math.isfinite(value)):
         return rounded(value, digits)
     if found := _CURRENCY.fullmatch(money):
@@ -130,7 +130,7 @@ def amount(value: float, money: str, digits: int = 3) -> str:
 
 
 def rate(share: float, extra_digits: int = 0) -> str:
-    """To a tenth of a point; or, if it is under one point, to two figures."""
+    """Write a rate to a tenth of a point or, if it is under one point, to two figures."""
     if abs(share) < 1e-9:
         return "0%"
     if abs(share) < 0.0095:
@@ -139,7 +139,7 @@ def rate(share: float, extra_digits: int = 0) -> str:
 
 
 def set_rate(share: float) -> str:
-    """One that someone has set, such as 17.77% or 7%, keeps its hundredths."""
+    """Write a rate that someone has set, such as 17.77% or 7%, with its hundredths."""
     return re.sub(r"\.?0+%", "%", percent(share, 2)) if abs(share) < 1e9 else percent(share)
 
 
@@ -152,7 +152,7 @@ def is_share(name: str) -> bool:
 
 
 def value_of(name: str, value: Any) -> str:
-    """A named value in its usual form: weights and rates as percentages."""
+    """Write a named value in its usual form, with weights and rates as percentages."""
     if isinstance(value, str):
         return value
     if isinstance(value, bool):
@@ -184,7 +184,7 @@ def value_of(name: str, value: Any) -> str:
 
 
 def is_long(path: Mapping[str, Any]) -> bool:
-    """Whether a glide path has too many numbers for a sentence."""
+    """Return whether a glide path has too many numbers for a sentence."""
     return "state" in path or len(path["funded_ratio"]) > _MOST_POINTS_IN_WORDS
 
 
@@ -198,7 +198,7 @@ def mix_in_words(mix: Mapping[str, float]) -> str:
 
 
 def holdings(mix: Mapping[str, float]) -> list[str]:
-    """In whole percents that add up as the weights do."""
+    """Return each holding in whole percents that add up as the weights do."""
     whole = {name: math.floor(100 * weight) for name, weight in mix.items()}
     spare = round(100 * sum(mix.values())) - sum(whole.values())
     for name in sorted(mix, key=lambda name: whole[name] - 100 * mix[name])[:spare]:
@@ -219,7 +219,7 @@ def glide_path_in_words(path: Mapping[str, Any]) -> str:
 
 
 def table_labels(values: Sequence[Any]) -> list[str] | None:
-    """Short names for swept plans that differ only in how they are valued."""
+    """Return short names for swept plans that differ only in how they are valued."""
     if not all(isinstance(value, Mapping) for value in values):
         return None
     others = [{key: one for key, one in value.items() if key != "market"} for value in values]
@@ -230,5 +230,5 @@ def table_labels(values: Sequence[Any]) -> list[str] | None:
 
 
 def series(items: list[str]) -> str:
-    """a, b and c."""
+    """Join items as in "a, b and c"."""
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
