@@ -26,6 +26,8 @@ class Profile:
     """Values that are worked out only if they are read."""
     formulas: tuple[Callable[[Measure], Formula], ...] = ()
     """For each scenario, what gives any other exact metric."""
+    own_gains: tuple[Array, ...] = ()
+    """Each scenario's rate gain, if they are fixed at different values."""
 
     def at(self, rate_gain: ArrayLike | None = None) -> Outcome:
         """The outcome at the batch's own rate gain, or at others, which broadcast against it."""
@@ -33,11 +35,15 @@ class Profile:
         if rate_gain is not None:
             values["rate_gain"] = np.asarray(rate_gain, dtype=float)
         gain = values.get("rate_gain", np.zeros(()))
+        own = self.own_gains if rate_gain is None else ()
         for name, coefficients in self.moments.items():
             at = variance_at if name.startswith("var_") else value_at
-            values[name] = partial(at, coefficients, gain)
+            values[name] = partial(at, coefficients, own[scenario_of(name)] if own else gain)
         outcome = Outcome(values, np.broadcast_shapes(self.shape, gain.shape))
-        workings(outcome).derivers = tuple(partial(_derive, find, gain) for find in self.formulas)
+        workings(outcome).derivers = tuple(
+            partial(_derive, find, own[index] if own else gain)
+            for index, find in enumerate(self.formulas)
+        )
         return outcome
 
     def polynomial(self, name: str, metric: Measure | None) -> Polynomial | None:

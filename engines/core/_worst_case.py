@@ -25,7 +25,7 @@ def marked(name: str, index: int) -> str:
 
 
 def _joined(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    """Each entry under its marked name. A plain name is the first scenario's."""
+    """Return each entry under its marked name. A plain name is the first scenario's."""
     joined = dict(tables[0])
     for index, table in enumerate(tables):
         joined |= {marked(name, index): value for name, value in table.items()}
@@ -33,7 +33,10 @@ def _joined(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 class WorstCaseEngine(Engine):
-    """A policy is as stable as it is in its least stable scenario."""
+    """The engines of several scenarios, which may differ in anything that is not searched.
+
+    A policy is as stable as it is in its least stable scenario.
+    """
 
     def __init__(self, members: Mapping[str, Engine]) -> None:
         if not 1 <= len(members) <= MOST_SCENARIOS:
@@ -42,9 +45,12 @@ class WorstCaseEngine(Engine):
         first = next(iter(members.values()))
         for name, member in members.items():
             assets = set(member.case.returns.asset_names) == set(first.case.returns.asset_names)
-            if not assets or member.case.searched != first.case.searched:
+            if not assets or member.case.open_values != first.case.open_values:
                 problem = "one policy cannot serve this and the first"
-                remedy = "Give every scenario the same assets and the same ranges"
+                remedy = (
+                    "Give every scenario the same assets and the same ranges: a value that is "
+                    "searched cannot also be fixed by a scenario"
+                )
                 raise InputError(problem, remedy, f"scenarios.{name}")
         self._members = dict(members)
         self.case = first.case
@@ -83,7 +89,9 @@ class WorstCaseEngine(Engine):
             costly["max_spread_period"] = partial(_least_limit, [one.at() for one in profiles])
         moments = _joined([one.moments for one in profiles])
         formulas = tuple(find for one in profiles for find in one.formulas)
-        return Profile(values, moments, profiles[0].shape, costly, formulas)
+        gains = [member.case.settings.get("rate_gain", 0) for member in self._members.values()]
+        own_gains = tuple(map(np.asarray, gains)) if len(set(gains)) > 1 else ()
+        return Profile(values, moments, profiles[0].shape, costly, formulas, own_gains)
 
     def check(self, metrics: Sequence[Measure]) -> None:
         for member in self._members.values():

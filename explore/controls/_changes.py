@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ...studies.cases import todays_policy
 from ...studies.file import Document
-from ...studies.resolve import with_current_policy
 from ._control import Control, Path
 from ._controls import constraints_of, is_open
 
@@ -56,7 +56,7 @@ def changed(study: Document, changes: Iterable[Change]) -> Document:
 def _keep_todays_policy(study: Document, new: Document) -> None:
     """Copy into [current] what it took from [policy], so that it does not move with that."""
     if "current" in study:
-        today = with_current_policy(study)["policy"]
+        today = todays_policy(study).applied_to(study)["policy"]
         for key, value in study.get("policy", {}).items():
             if new["policy"][key] != value and key in today:
                 new["current"].setdefault(key, today[key])

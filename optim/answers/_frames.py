@@ -12,11 +12,17 @@ if TYPE_CHECKING:
 
 # Programs read columns by position, so one that a release adds to an older study's table goes last.
 _ADDED_LATER = re.compile(r"warning_codes|worst_scenario|.+ \[.*\]|.+: elasticity's standard error")
+_ADDED_LAST = re.compile(r"reason|.+: (highest|last) \w+ \[.*\]")
 
 
 def in_released_order(names: Iterable[str]) -> list[str]:
     """The columns of the first release, which end with ``warnings``, and then those added since."""
-    return sorted(names, key=lambda name: (bool(_ADDED_LATER.fullmatch(name)), name == "warnings"))
+
+    def place(name: str) -> tuple[bool, ...]:
+        later = (bool(added.fullmatch(name)) for added in (_ADDED_LAST, _ADDED_LATER))
+        return (*later, name == "warnings")
+
+    return sorted(names, key=place)
 
 
 def flat_policy(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -38,6 +44,8 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     if row.get("rows"):
         yield from (line | inner for point in row["rows"] for inner in flat_lines(point))
         return
+    if "reason" in row:
+        line["reason"] = row["reason"]
     line |= flat_policy(row.get("policy", {}))
     if row.get("worst_scenario"):
         line["worst_scenario"] = row["worst_scenario"]
@@ -48,10 +56,7 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         line |= {name: row["plan"][name] for name in ("liability", "net_pension_liability")}
     line |= row.get("metrics", {})
     for name, path in row.get("stress", {}).items():
-        paid = "employer_rate" if path["years"][0]["payroll"] else "employer_contribution"
-        amounts = [year[paid] for year in path["years"] if year[paid] is not None]
-        line[f"{name}: highest {paid}"] = max(amounts, default=None)
-        line[f"{name}: last funded_ratio"] = path["years"][-1]["funded_ratio"]
+        line |= _stress_columns(name, path)
     line |= {f"standard_errors.{name}": e for name, e in row.get("standard_errors", {}).items()}
     if "objective" in row:
         line.setdefault(row["objective"]["expression"], row["objective"]["value"])
@@ -72,6 +77,24 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         line["piece"] = row["piece"]
     line["warning_codes"] = " ".join(row.get("warning_codes", ()))
     yield line | {"warnings": " ".join(row["warnings"])}
+
+
+def _stress_columns(name: str, path: Mapping[str, Any]) -> dict[str, Any]:
+    """Return one stress path's peak payment and last funded ratio, for each named case."""
+    ledgers = {"": path["years"]}
+    if "current" in path:
+        ledgers[" [today's policy]"] = path["current"]["years"]
+    for scenario, own in path.get("scenarios", {}).items():
+        ledgers[f" [{scenario}]"] = own["years"]
+        if "current" in own:
+            ledgers[f" [{scenario}, today's policy]"] = own["current"]["years"]
+    columns = {}
+    for case, years in ledgers.items():
+        paid = "employer_rate" if years[0]["payroll"] else "employer_contribution"
+        amounts = [year[paid] for year in years if year[paid] is not None]
+        columns[f"{name}: highest {paid}{case}"] = max(amounts, default=None)
+        columns[f"{name}: last funded_ratio{case}"] = years[-1]["funded_ratio"]
+    return columns
 
 
 def frame_of(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":

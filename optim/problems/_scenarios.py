@@ -16,7 +16,7 @@ from ...engines.core import Engine, marked, workings
 from ...models import InputError
 from ...objectives import Objective
 from ...objectives.sums import Quotient, Term, parts
-from ._problem import Problem, as_objectives, is_group_limit, is_on_policy
+from ._problem import Problem, as_objectives, difference, is_group_limit, is_on_policy
 
 
 class WorstOf(Objective):
@@ -65,6 +65,7 @@ def _measure_in(index: int, term: Term, outcome: Outcome) -> Any:
 def worst_of(engine: Engine, cost: Objective) -> Objective:
     if not engine.scenarios:
         return cost
+    _refuse_varied_gain(engine, cost)
     return WorstOf([in_scenario(cost, k) for k in range(len(engine.scenarios))], cost.name)
 
 
@@ -76,17 +77,43 @@ def in_every_scenario(engine: Engine, constraints: Iterable[Constraint]) -> list
     found = []
     for constraint in constraints:
         is_equality = constraint.sense == "=="
-        if is_equality and len(engine.scenarios) > 1 and not is_on_policy(constraint):
+        varies = len(engine.scenarios) > 1 and _varies(engine, constraint)
+        if is_equality and varies:
             problem = "one policy cannot hit this exactly in every scenario"
             raise InputError(problem, "Use <= or >=", "subject_to", constraint.expression)
-        if not engine.scenarios or is_equality or is_group_limit(constraint):
+        if not engine.scenarios or is_equality or (is_group_limit(constraint) and not varies):
             found.append(constraint)
             continue
+        _refuse_varied_gain(engine, difference(constraint))
         for index, name in enumerate(engine.scenarios):
             left, right = (in_scenario(side, index) for side in as_objectives(constraint))
             label = f"{constraint.expression} [{name}]"
             found.append(Constraint(left, constraint.sense, right, label))
     return found
+
+
+def _varies(engine: Engine, constraint: Constraint) -> bool:
+    """Whether what a constraint reads may differ from one scenario to another."""
+    if not is_on_policy(constraint):
+        return True
+    first, *others = (member.case.policy for member in engine.scenarios.values())
+    if is_group_limit(constraint):
+        mix = first.weights, first.glide_path
+        return any((other.weights, other.glide_path) != mix for other in others)
+    is_searched = _names_in(difference(constraint)) <= engine.case.open_values.keys()
+    return not is_searched and any(other != first for other in others)
+
+
+def _refuse_varied_gain(engine: Engine, objective: Objective) -> None:
+    """Refuse to read the rate gain where it differs, since an outcome holds only one."""
+    gains = {member.case.settings.get("rate_gain", 0) for member in engine.scenarios.values()}
+    if len(gains) > 1 and "rate_gain" in _names_in(objective):
+        problem = "the scenarios differ in rate_gain, so an objective or a limit cannot read it"
+        raise InputError(problem, "Take it out of the expression", "scenarios")
+
+
+def _names_in(objective: Objective) -> set[str]:
+    return {leaf.name for term in parts(objective)[0] for leaf in term.leaves}
 
 
 def where_worst(problem: Problem, own: int, rivals: Iterable[int]) -> Problem:

@@ -135,7 +135,7 @@ def _what_follows(record: Record, answer: object, swept: Sequence[str]) -> Table
     note = ""
     if "plan" not in record:
         cells = answer.rows if isinstance(answer, Sweep) else record.get("rows", ())
-        source = next(iter(cells), {})
+        source = next((cell for cell in cells if "reason" not in cell), {})
         if source.get("rows"):
             source = source["rows"][0]
         searched = "valuation_rate" in source.get("policy", ())

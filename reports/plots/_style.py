@@ -34,6 +34,7 @@ SMALL = 8.5
 ANSWERED = ("optimal", "evaluated")
 UNSTABLE_AREA: dict[str, Any] = {"facecolor": "#EEEEEE", "edgecolor": "#999999", "hatch": "///"}
 INFEASIBLE_AREA: dict[str, Any] = {"facecolor": "white", "edgecolor": VERMILION, "hatch": "xxx"}
+SKIPPED_AREA: dict[str, Any] = {"facecolor": "white", "edgecolor": "#999999", "hatch": "++"}
 BLANK_AREA: dict[str, Any] = {"facecolor": "white", "edgecolor": "#999999", "hatch": ".."}
 _POLICY_MARKS = {
     "optimal": ("The proposed policy", "*", 17),

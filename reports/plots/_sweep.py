@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...models.values import Array
 from ...optim.answers import flat_lines
 from ...studies import Sweep
+from ...studies.cases import SKIPPED
 from . import _style as style
 from ._frontier import with_gaps
 from ._scale import AS_MEASURED, Scale, scale_at_row, scaled, scaled_text, scaled_title
@@ -87,6 +88,7 @@ def _gaps(part: Slice, values: Array) -> Iterator[_Gap]:
     gaps = (
         _Gap("Unstable", statuses == "unstable", "^", style.UNSTABLE_AREA),
         _Gap("Infeasible", statuses == "infeasible", "x", style.INFEASIBLE_AREA),
+        _Gap("Skipped", statuses == SKIPPED, "s", style.SKIPPED_AREA),
         _Gap("No finite value", endless, "|", style.BLANK_AREA),
     )
     return (gap for gap in gaps if gap.cells.any())

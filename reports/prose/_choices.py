@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 
+from ...models.policy import own_values, split_weights
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Comparison, RateGainBand, Region, Result, RobustResult
 from ...optim.analyses import Headline
 from ._blocks import Summary, Table, joined
 from ._limits import breaches
 from ._policy import describe_policy, policy_name, policy_summary, shown_values
+from ._rule_tables import in_brief
 from ._units import Units, when_measured
 from ._words import in_sentence, label, number, rate, series, set_rate, value_of
 
@@ -160,7 +162,37 @@ def region_summary(region: Region) -> Summary:
 
 
 def robust_summary(robust: RobustResult, money: str = "") -> Summary:
-    return joined([scenario_summary(robust.worst), policy_summary(robust.worst, money)])
+    worst = robust.worst
+    return joined(
+        [scenario_summary(worst), policy_summary(worst, money), policy_by_scenario(worst)]
+    )
+
+
+def policy_by_scenario(result: Result) -> Summary:
+    """Show the policy's keys that differ between scenarios, since each result is that of one."""
+    if not result.scenarios:
+        return Summary(())
+    policies = {name: _policy_cells(one) for name, one in result.scenarios.items()}
+    keys = dict.fromkeys(key for cells in policies.values() for key in cells)
+    differing = [key for key in keys if len({one.get(key) for one in policies.values()}) > 1]
+    if not differing:
+        return Summary(())
+    shown = result.worst_scenario or next(iter(policies))
+    sentence = (
+        f"The scenarios differ in the policy's {series([in_sentence(key) for key in differing])}. "
+        f"The policy is described as it is in {shown}."
+    )
+    rows = [(name, *(one.get(key, "-") for key in differing)) for name, one in policies.items()]
+    return Summary([sentence], [Table("Policy by scenario", ("", *differing), rows)], opening=1)
+
+
+def _policy_cells(result: Result) -> dict[str, str]:
+    """Write each value that a result's policy was given, and each that it has by default."""
+    given = {key: value for key, value in result.policy if value is not None and key != "rules"}
+    given |= own_values(result.policy.rules)
+    if result.policy.weights:  # The result has a number in place of "rest".
+        given["weights"] = split_weights(result.policy_values)[1]
+    return {key: value_of(key, value) for key, value in in_brief(given).items()}
 
 
 def scenario_summary(worst: Result) -> Summary:

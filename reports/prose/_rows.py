@@ -11,9 +11,10 @@ from ...objectives.metrics import EXACT_METRICS, MARKET_METRICS
 from ...optim import Frontier, Result
 from ...optim.answers import flat_policy, from_json
 from ...studies import Sweep
-from ...studies.resolve import scenario_changes
+from ...studies.cases import SKIPPED, scenarios_of
 from ...studies.sweep import Grid
 from ._blocks import Summary, Table
+from ._choices import policy_by_scenario
 from ._policy import describe_policy, policy_summary
 from ._rule_tables import report_lines
 from ._units import Units
@@ -56,6 +57,8 @@ def frontier_summary(frontier: Frontier, money: str = "") -> Summary:
     if rows[0].scenarios:
         count = len(rows[0].scenarios)
         sentences.append(f"Each of the two is taken at its worst over the {count} scenarios.")
+    by_scenario = policy_by_scenario(rows[0])
+    sentences += by_scenario.sentences
     lines = [next(report_lines(row.to_dict())) for row in rows]
     names = list(
         dict.fromkeys([first, second, *_varying(lines, _policy_columns(rows[0].policy_values))])
@@ -66,7 +69,9 @@ def frontier_summary(frontier: Frontier, money: str = "") -> Summary:
     cells = [[str(k + 1), *(_cell(name, lines[k].get(name)) for name in names)] for k in shown]
     note = _left_out(shown, len(lines)) + _hidden(names, lines)
     full = Table("Policy", ("", *names), cells, note, is_detail=True, has_amounts=True)
-    return Summary(sentences, [_along_frontier(frontier, money), full], opening=1)
+    return Summary(
+        sentences, [_along_frontier(frontier, money), *by_scenario.tables, full], opening=1
+    )
 
 
 def _end_to_end(name: str, rows: Sequence[Result], money: str) -> str:
@@ -130,10 +135,12 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
         or name not in (*EXACT_METRICS, *_LESSER_METRICS)
     ]
     if "hedge_ratio" in measured:  # Of the figures at market rates, two stand for the rest.
-        kept = ["sd_surplus", "hedge_ratio", *sweep.asked, *rows[0].get("objectives", ())]
+        kept = ["sd_surplus", "hedge_ratio", *sweep.asked]
+        kept += [name for row in rows for name in row.get("objectives", ())]
         kept += [row["objective"]["expression"] for row in rows if "objective" in row]
         metrics = [name for name in metrics if name in kept or name not in MARKET_METRICS]
-    metrics += [name for name in lines[0] if _ALSO_SHOWN.search(name)]
+    answered = next((line for line in lines if "reason" not in line), {})
+    metrics += [name for name in answered if _ALSO_SHOWN.search(name)]
     names = list(dict.fromkeys([*_varying(lines, chosen), *metrics]))
     if any("worst_scenario" in line for line in lines):
         names.insert(0, "worst_scenario")
@@ -161,6 +168,8 @@ def sweep_summary(sweep: Sweep, study: Mapping[str, Any]) -> Summary:
     )
     if "infeasible" in sweep.counts:
         note = f"An infeasible row shows the nearest policy, if there is one. {note}".strip()
+    if SKIPPED in sweep.counts:
+        note = f"The files of the report give each skipped row's reason. {note}"
     table = Table(keys[0], ("", *keys[1:], "status", *names), cells, note.strip())
     if money := study.get("money"):
         sentences.append(f"Amounts are in {money}.")
@@ -216,9 +225,10 @@ def _worst_cases(rows: Sequence[Mapping[str, Any]], study: Mapping[str, Any]) ->
 def _overrides(sweep: Sweep, study: Mapping[str, Any]) -> list[str]:
     grid = Grid(sweep.axes)
     return [
-        f"The scenario {name} sets {series(keys)} itself, so the swept values do not apply there."
-        for name, table in study.get("scenarios", {}).items()
-        if (keys := grid.overridden_by(scenario_changes(table)))
+        f"The scenario {one.name} sets {series(keys)} itself, so the swept values do not apply "
+        "there."
+        for one in scenarios_of(study)
+        if (keys := grid.overridden_by(one.changes))
     ]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ...optim import RecoveryPlan
 from ._blocks import Summary, Table, joined
-from ._choices import scenario_summary
+from ._choices import policy_by_scenario, scenario_summary
 from ._limits import limit_in_words
 from ._policy import (
     as_details,
@@ -45,7 +45,9 @@ def recovery_summary(plan: RecoveryPlan, money: str = "") -> Summary:
     columns = ("", "Contribution", "Share of payroll")
     schedule = Table("Year", columns, rows, money_note(fresh), has_amounts=True)
     tables = [schedule, *as_details([other_metrics_table(fresh), constraints_table(fresh)])]
-    return joined([scenario_summary(fresh), Summary(sentences, tables, opening=1)])
+    return joined(
+        [scenario_summary(fresh), Summary(sentences, tables, opening=1), policy_by_scenario(fresh)]
+    )
 
 
 def autocovariance_summary(lags: Sequence[Mapping[str, float]]) -> Summary:

@@ -92,7 +92,7 @@ def resolve_annuitant(table: Table, inputs: Inputs) -> tuple[Annuitant, Table]:
 
 
 def study_of(document: Mapping[str, Any], inputs: Inputs) -> Study:
-    """With every one of its questions checked."""
+    """Return the study that these tables describe, with every one of its questions checked."""
     kind = AnnuityStudy if is_annuity_study(document) else FundingStudy
     study: Study = kind(document, inputs)
     study.additions  # noqa: B018  Making them checks them.

@@ -1,11 +1,9 @@
 """What a question is. Each module of the `questions` folder defines one, and so registers it."""
 
-import importlib
-import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Container, Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 from pydantic import Field, create_model
 
@@ -21,9 +19,6 @@ from ..resolve import policy_engine
 from ..restoring import StoredModels
 from ._findings import Answer, Findings, Part
 
-if TYPE_CHECKING:
-    from ._study import FundingStudy
-
 _REGISTERED: list[type["Question"]] = []
 
 
@@ -31,9 +26,9 @@ class Question(ABC):
     """One table of a study file. Making one checks it against the study, before any work."""
 
     name: ClassVar[str]
-    """That of its table, and of its entry in the result if it has one."""
+    """The name of its table, and of its entry in the result if it has one."""
     table_type: ClassVar[Any] = None
-    """None for one that needs no table, and is always asked."""
+    """The type of its table. A question with no table has None, and is always asked."""
     description: ClassVar[str | None] = None
     place: ClassVar[int] = 50
     """Questions are answered and shown in rising order of this."""
@@ -46,13 +41,25 @@ class Question(ABC):
 
     @classmethod
     def expressions(cls, table: Any, words: Vocabulary) -> tuple[Objective, ...]:
-        """Any of its own that the engine must be able to measure."""
+        """Return the table's own expressions, which the engine must be able to measure."""
         return ()
 
     @classmethod
     def limits(cls, table: Any, words: Vocabulary) -> tuple[Constraint, ...]:
-        """Any constraints of its own, which the main answer need not meet."""
+        """Return the table's own constraints, which the main answer need not meet."""
         return ()
+
+
+class Posed(Protocol):
+    """What a main question reads of the study that asks it."""
+
+    tables: StudyTables
+    engine: Engine
+    request: Request
+
+    @property
+    def today(self) -> Engine | None:
+        """The engine of the [current] policy, or None if the study gives none."""
 
 
 class MainQuestion(Question):
@@ -60,7 +67,7 @@ class MainQuestion(Question):
 
     is_default: ClassVar[bool] = False
 
-    def __init__(self, table: Any, study: "FundingStudy") -> None:
+    def __init__(self, table: Any, study: Posed) -> None:
         self.table, self.study = table, study
 
     @classmethod
@@ -89,13 +96,13 @@ class MainQuestion(Question):
         return bool(self.study.request.costs and self.study.engine.case.open_values)
 
     def holding(self, answer: Any) -> tuple[Engine, Policies]:
-        """What gives this study's outcome for the policy of an answer, which may be another's."""
+        """Return the engine and the values that run an answer's policy in this study."""
         engine = self.study.engine
         values = chosen_in(self.headline(answer), engine.case)
         return engine, {name: values[name] for name in engine.case.open_values}
 
     def case_of(self, answer: Any) -> Case:
-        """With the answer's policy fixed; of scenarios, the worst."""
+        """Return the case with the answer's policy fixed, in its worst scenario if it has any."""
         engine, values = self.holding(answer)
         if worst := self.headline(answer).worst_scenario:
             engine = engine.scenarios[worst]
@@ -108,7 +115,7 @@ class MainQuestion(Question):
     @classmethod
     @abstractmethod
     def restore(cls, record: Record, models: StoredModels) -> Answer:
-        """The answer, from the whole stored result."""
+        """Rebuild the answer from the whole stored result."""
 
 
 def searched_numbers(case: Case, result: Result) -> dict[str, float]:
@@ -136,14 +143,12 @@ class Addition(Question):
     @classmethod
     @abstractmethod
     def restore(cls, record: Any, models: StoredModels) -> Part:
-        """Its part, from its own entry of a stored result."""
+        """Rebuild this question's part from its own entry of a stored result."""
 
 
 @cache
 def questions() -> tuple[type[Question], ...]:
-    folder = importlib.import_module("..questions", __package__)
-    for module in pkgutil.iter_modules(folder.__path__, f"{folder.__name__}."):
-        importlib.import_module(module.name)
+    """Return every kind of question, in the order in which they are answered."""
     return tuple(sorted(_REGISTERED, key=lambda kind: (kind.place, kind.name)))
 
 
@@ -152,7 +157,7 @@ def additions() -> list[type[Addition]]:
 
 
 def main_question(tables: Container[str]) -> type[MainQuestion]:
-    """That of a study with these tables, once no two of them are seen to clash."""
+    """Return the main question of a study with these tables, and refuse any two that clash."""
     for kind in questions():
         for other, reason in kind.apart_from.items():
             if kind.name in tables and other in tables:

@@ -14,6 +14,7 @@ from ...objectives import Objective
 from ...objectives.sums import GIVEN, PLAN_VALUES, entry
 from ...optim.answers import LIABILITY_HELD, policy_value_names, usual_metrics
 from ...optim.problems import Request
+from ..cases import NamedCase, OtherPolicy, scenarios_of, todays_policy
 from ..file import (
     OTHER_NAMES,
     Document,
@@ -23,15 +24,12 @@ from ..file import (
     join_key,
     released_key,
     split_key,
-    with_value,
 )
 from ..resolve import (
     Inputs,
     Setting,
     policy_engine,
-    scenario_changes,
     unmeasured_engine,
-    with_current_policy,
 )
 from ._findings import Answer, Findings
 from ._question import (
@@ -63,18 +61,16 @@ class Study(ABC):
 
     @cached_property
     def additions(self) -> list[Addition]:
-        """Made only when asked for, since some of them make changed studies in their turn."""
+        """The additions are made on first use, since some make changed studies in their turn."""
         kinds = [kind for kind in additions() if kind.name in self.asked or not kind.table_type]
         return [kind(self.asked.get(kind.name), self) for kind in kinds]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        document = self.resolved
-        for key, value in changes.items():
-            document = with_value(document, key, value)
-        return type(self)(document, self.inputs)
+        """Return the same study with these values set, by dotted key."""
+        return type(self)(NamedCase(self.title, changes).applied_to(self.resolved), self.inputs)
 
     def findings(self, work: Work = ALONE, in_full: bool = True) -> Findings:
-        """A sweep's rows are not ``in_full``: they leave out the years and the band of gains."""
+        """Answer every question. Unless ``in_full``, leave out the years and the band of gains."""
         found = Findings(answer=self.answer(work, in_full))
         for addition in self.additions:
             found = addition.add_to(found, work, in_full)
@@ -85,13 +81,13 @@ class Study(ABC):
 
     @property
     def seed(self) -> int | None:
-        """That of whatever is drawn first. The study records them all."""
+        """The seed of whatever is drawn first. The study records them all."""
         seeds = (getattr(addition, "seed", None) for addition in self.additions)
         return next((seed for seed in seeds if seed is not None), None)
 
     @property
     def metric_names(self) -> tuple[str, ...]:
-        """Those that are asked for by name."""
+        """The metrics that the study asks for by name."""
         return ()
 
     def side_effects(self, varied: Sequence[str]) -> list[str]:
@@ -176,31 +172,26 @@ class FundingStudy(Study):
 
     @cached_property
     def today(self) -> Engine | None:
-        """The engine of the [current] policy."""
+        """The engine of the [current] policy, or None if the study gives none."""
         if "current" not in self.asked:
             return None
-        return self.today_without(())
+        return self.engine_under(todays_policy(self.resolved))
 
-    def today_without(self, keys: Collection[str]) -> Engine:
-        """The engine of the [current] policy, if it took none of these keys from [policy]."""
-        offered = {k: v for k, v in self.resolved.get("policy", {}).items() if k not in keys}
-        try:
-            document = with_current_policy(self.resolved | {"policy": offered})
-            tables = self.tables.replace(
-                **{n: document.get(n) for n in ("plan", "returns", "policy")}
-            )
-            # With no search to judge it against, it is only followed along given paths.
-            make = policy_engine if self.request.costs else unmeasured_engine
-            engine = Setting.of(document, tables, self.inputs, make).engine
-        except InputError as error:
-            key = error.key.replace("policy.", "current.")
-            raise InputError(error.problem, error.remedy, key, error.value) from None
+    def engine_under(self, policy: OtherPolicy) -> Engine:
+        """Return the engine of another fixed policy, on the same scenarios and paths."""
+        engine = policy.resolve(self.resolved, self._fixed_engine)
         if engine.case.open_values:
             name, span = next(iter(engine.case.open_values.items()))
             problem = f"the study searches this ({span}), so today's value is needed"
-            raise InputError(problem, "Add it", f"current.{name}")
+            raise InputError(problem, "Add it", f"{policy.name}.{name}")
         # On the paths that the search reports on, so that the difference is not noise.
         return engine.for_search() if self.engine.case.open_values else engine
+
+    def _fixed_engine(self, document: Document) -> Engine:
+        changed = {name: document.get(name) for name in ("plan", "returns", "policy", "scenarios")}
+        # With no search to judge it against, it is only followed along given paths.
+        make = policy_engine if self.request.costs else unmeasured_engine
+        return Setting.of(document, self.tables.replace(**changed), self.inputs, make).engine
 
     def answer(self, work: Work = ALONE, in_full: bool = False) -> Answer:
         return self.question.answer(work, in_full)
@@ -215,8 +206,8 @@ class FundingStudy(Study):
 
     def side_effects(self, varied: Sequence[str]) -> list[str]:
         moved = {*varied, *(key for one in self.additions for key in getattr(one, "moved", ()))}
-        for table in (self.tables.scenarios or {}).values():
-            moved |= scenario_changes(table).keys()
+        for scenario in scenarios_of(self.resolved):
+            moved |= scenario.changes.keys()
         plan, today = self.engine.case.plan, self.asked.get("current", {})
         if today.get("valuation_rate") and self.today and self.today.case.plan != plan:
             moved.add("plan.valuation_rate")

@@ -111,7 +111,7 @@ class StudyTables(Value):
     scenarios: dict[str, Table] | None = Field(
         default=None,
         description=(
-            "up to 50 named sets of changes to plan, returns and mortality, as lean = { "
+            "up to 50 named sets of changes to plan, returns, mortality and policy, as lean = { "
             '"returns.mean" = "3%" }. The answer is then for the worst of them'
         ),
     )

@@ -15,8 +15,8 @@ from ...optim import Comparison
 from ...optim.analyses import answer_one
 from ...optim.answers import Record, compare_with_optimum, restored_comparison
 from ..assembly import Addition, Findings, FundingStudy, with_cautions, with_part
+from ..cases import todays_policy
 from ..file import Table, split_key
-from ..resolve import with_current_policy
 from ..restoring import StoredModels
 
 _RULES = {*RULE_KEYS, "rules"} - {"glide_path"}
@@ -65,7 +65,7 @@ class Current(Addition):
 def _inherited_rules(study: FundingStudy, today: Engine) -> list[str]:
     """The rule keys that [current] takes from [policy], and without which its answer differs."""
     stated = {split_key(key)[0] for key in study.asked["current"]}
-    policy = with_current_policy(study.resolved)["policy"]
+    policy = todays_policy(study.resolved).applied_to(study.resolved)["policy"]
     taken = [key for key in policy if key in _RULES and key not in stated]
     if not taken:
         return []
@@ -84,9 +84,9 @@ def _inherited_rules(study: FundingStudy, today: Engine) -> list[str]:
 
 
 def _today_without(study: FundingStudy, keys: set[str], taken: Collection[str]) -> Engine | None:
-    """Any taken key that needs these goes with them. None if today's own keys need them."""
+    """Return today's engine without these keys and any taken ones that need them, if it can be."""
     try:
-        return study.today_without(keys)
+        return study.engine_under(todays_policy(study.resolved, without=keys))
     except InputError as error:
         dependent = error.key.removeprefix("current.")
         if dependent in taken and dependent not in keys:

@@ -15,7 +15,8 @@ from ...optim import Uncertainty
 from ...optim.analyses import resampled_years, restored_uncertainty, summarise
 from ...optim.answers import Record
 from ..assembly import Addition, Findings, FundingStudy, with_cautions, with_part
-from ..resolve import changes_the_fit, scenario_changes
+from ..cases import scenarios_of
+from ..resolve import changes_the_fit
 from ..restoring import StoredModels
 from ._readings import NO_OPTIMUM
 
@@ -98,11 +99,11 @@ class Resample(Addition):
 
 
 def _fit_of(study: FundingStudy) -> Fit:
-    for name, table in (study.tables.scenarios or {}).items():
-        if changes_the_fit(scenario_changes(table)):
+    for scenario in scenarios_of(study.resolved):
+        if changes_the_fit(scenario.changes):
             problem = "it fits another history, which [uncertainty] would not resample"
             remedy = "Change the fitted figures instead, such as returns.mean"
-            raise InputError(problem, remedy, f"scenarios.{name}")
+            raise InputError(problem, remedy, f"scenarios.{scenario.name}")
     for fit in study.inputs.loaded("fit"):
         if fit.table is study.resolved["returns"]:
             return cast(Fit, fit)

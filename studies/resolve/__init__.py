@@ -8,12 +8,9 @@ from ._plan_files import FLOW_FILE_KEYS, with_figures_from_files
 from ._returns import changes_the_fit, resolve_returns
 from ._setting import (
     Setting,
-    in_scenario_of,
     policy_engine,
     policy_of,
-    scenario_changes,
     unmeasured_engine,
-    with_current_policy,
     without_factor,
 )
 
@@ -25,7 +22,6 @@ __all__ = [
     "Inputs",
     "Setting",
     "changes_the_fit",
-    "in_scenario_of",
     "names_a_file",
     "policy_engine",
     "policy_of",
@@ -33,9 +29,7 @@ __all__ = [
     "resolve_mortality",
     "resolve_plan",
     "resolve_returns",
-    "scenario_changes",
     "unmeasured_engine",
-    "with_current_policy",
     "with_figures_from_files",
     "without_factor",
 ]

@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from ...calibration.tables import noting_reads, parse_number
+from ...models import InputError
 from ..file import as_key
 
 Loaded = TypeVar("Loaded")
@@ -26,6 +27,7 @@ class Inputs:
         self.digests: list[str] = []
         self._root = PurePath(folder.absolute())
         self._loaded: dict[tuple[str, str], Any] = {}
+        self._refused: dict[tuple[str, str], InputError] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"folder": str(self.folder)}  # A Path cannot cross to another system.
@@ -34,11 +36,20 @@ class Inputs:
         vars(self).update(state, folder=Path(state["folder"]))
 
     def once(self, kind: str, table: object, read: Callable[[], Loaded]) -> Loaded:
-        """What ``read`` gives, remembered by the table that describes it."""
+        """Return what ``read`` gives, remembered by the table that describes it.
+
+        A refusal is remembered too, so that a worker without the file gives the same reason.
+        """
         key = kind, as_key(self.with_full_paths(table))
+        if key in self._refused:
+            raise self._refused[key].with_traceback(None)
         if key not in self._loaded:
-            with noting_reads(self.digests):
-                self._loaded[key] = read()
+            try:
+                with noting_reads(self.digests):
+                    self._loaded[key] = read()
+            except InputError as error:
+                self._refused[key] = error
+                raise
         loaded: Loaded = self._loaded[key]
         return loaded
 

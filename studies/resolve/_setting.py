@@ -10,9 +10,10 @@ from ...calibration.members import RatesFile
 from ...engines.core import Case, Engine, UnmeasuredEngine, WorstCaseEngine
 from ...models import InputError, Plan, Policy, ReturnModel
 from ...models.members import RATE_TABLES
-from ...models.policy import RAMPS
+from ...models.policy import WEIGHT_PREFIX
 from ...optim.analyses import RISKLESS, engine_for
-from ..file import METHODS, Document, StudyTables, Table, build, choose, dotted, keyed, with_value
+from ..cases import Scenario, scenarios_of
+from ..file import METHODS, Document, StudyTables, Table, build, choose
 from ._inputs import Inputs
 from ._plan import resolve_plan
 from ._plan_files import FLOW_FILE_KEYS
@@ -45,7 +46,7 @@ def _pasted_policy(plan: Plan, returns: ReturnModel, table: Table) -> Policy:
 
 
 def without_factor(table: Table) -> Table:
-    """Where a period stands beside it."""
+    """Return a policy's table less its spread factor, if it also gives a period."""
     if "spread_period" not in table:
         return table
     return {key: value for key, value in table.items() if key != "spread_factor"}
@@ -61,20 +62,22 @@ class Setting:
     def of(
         cls, document: Mapping[str, Any], tables: StudyTables, inputs: Inputs, make: EngineMaker
     ) -> "Setting":
-        """With [scenarios], the engine is the worst of them."""
+        """Resolve a study's tables. With [scenarios], the engine is the worst of them."""
         alone = cls._alone(document, tables, inputs, make)
         if tables.scenarios is None:
             return alone
+
+        def engine_of(own: Document) -> Engine:
+            changed = {name: own[name] for name in Scenario.TABLES if name in own}
+            engine = cls._alone(own, tables.replace(**changed), inputs, make).engine
+            _check_same_search(alone.engine.case, engine.case)
+            return engine
+
         members, keys = {}, list[str]()
-        for name, table in tables.scenarios.items():
-            with keyed(f"scenarios.{name}"):
-                changes = scenario_changes(table)
-                keys += changes
-                own = in_scenario_of(
-                    alone.resolved | tables_to_reread(document, list(changes)), changes
-                )
-                own_tables = tables.replace(**{part: own.get(part) for part in _WORLD})
-                members[name] = cls._alone(own, own_tables, inputs, make).engine
+        for scenario in scenarios_of({"scenarios": tables.scenarios}):
+            keys += scenario.changes
+            start = alone.resolved | tables_to_reread(document, list(scenario.changes))
+            members[scenario.name] = scenario.resolve(start, engine_of)
         with_files = tables_to_reread(document, keys) | {"scenarios": tables.scenarios}
         return cls(WorstCaseEngine(members), alone.resolved | inputs.with_full_paths(with_files))
 
@@ -98,58 +101,32 @@ class Setting:
         return cls(engine, {**document, **resolved, "returns": returns.table})
 
 
-_WORLD = ("plan", "returns", "mortality")
-
-
-def in_scenario_of(document: Document, changes: Mapping[str, Any]) -> Document:
-    for key, value in changes.items():
-        if key.partition(".")[0] not in _WORLD:
-            problem = "a scenario changes the world, not the policy or the question"
-            remedy = "Change only keys under plan, returns and mortality"
-            raise InputError(problem, remedy, key, value)
-        document = with_value(document, key, value)
-    return document
-
-
-def with_current_policy(document: Document) -> Document:
-    """The study, with the [current] table's values in place of its policy's own."""
-    policy, table = dict(document.get("policy", {})), dict(document["current"])
-    inherits = table.pop("inherit", True)
-    if not isinstance(inherits, bool):
-        raise InputError("neither true nor false", "Write one of them", "current.inherit", inherits)
-    if not inherits:
-        policy = {}
-    if "weights" in table and "glide_path" in table:
-        problem = "glide_path sets the mix, so these would be ignored"
-        raise InputError(
-            problem, "Remove weights or glide_path", "current.weights", table["weights"]
-        )
-    if "method" in table:
-        policy = _kept_for(table["method"], policy)
-    if "rate_gain" not in table:  # Few plans have the term today.
-        policy = {k: v for k, v in policy.items() if k not in ("rate_gain", "reference_rate")}
-    document = document | {"policy": policy}
-    for key, value in table.items():
-        document = with_value(document, Case.key_of(key), value)
-    return document
-
-
-def _kept_for(method: object, policy: Table) -> Table:
-    """The keys of a policy that still mean something under another method."""
-    if not isinstance(method, str) or method not in METHODS:
-        return policy
-    unread = {"losses": (), "fixed": ("lag", "valuation_interval")}.get(method, RAMPS)
-    known = METHODS[method].model_fields
-    return {key: value for key, value in policy.items() if key in known and key not in unread}
-
-
-def scenario_changes(table: Table) -> Document:
-    """A table with a model in it replaces the returns; any other changes single keys."""
-    return dotted(table, lambda inner: bool(inner.keys() & {"model", "min", "max"}))
+def _check_same_search(study: Case, scenario: Case) -> None:
+    """Refuse a scenario that changes what the study's policy leaves to the search."""
+    for name in {**study.open_values, **scenario.open_values}:
+        # The plan's rate may be given a range by every scenario, which the worst case checks.
+        if name == "valuation_rate" or study.open_values.get(name) == scenario.open_values.get(
+            name
+        ):
+            continue
+        if name in study.open_values:
+            problem = "the study searches this, so a scenario cannot also set it"
+            remedy = "Remove it from the scenario, or give it one value in [policy]"
+        else:
+            problem = "one search serves every scenario, so a scenario cannot have its own"
+            remedy = "Give one value here, or move the range to [policy]"
+        raise InputError(problem, remedy, Case.key_of(name))
+    # The searched weights share out what the others leave, which must then be the same.
+    if any(name.startswith((WEIGHT_PREFIX, "glide_path.")) for name in study.open_values):
+        for key in ("weights", "glide_path"):
+            if getattr(study.policy, key) != getattr(scenario.policy, key):
+                problem = "the study searches the asset mix, so a scenario cannot also set it"
+                remedy = "Remove it from the scenario, or fix the whole mix in [policy]"
+                raise InputError(problem, remedy, f"policy.{key}")
 
 
 def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
-    """The tables whose files these keys read another way. Other keys change the figures read."""
+    """Return the tables whose files these keys read another way, rather than change once read."""
     options = {
         "mortality": [
             f"mortality.{sex}{part}{k}"

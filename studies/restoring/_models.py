@@ -13,23 +13,21 @@ from ...models.policy import (
 )
 from ...optim.analyses import RISKLESS
 from ...optim.answers import Models, Record, from_json, leaves
+from ..cases import NamedCase, Scenario, todays_policy
 from ..file import Document, Table, build
 from ..resolve import (
     Inputs,
-    in_scenario_of,
     names_a_file,
     policy_of,
     resolve_plan,
     resolve_returns,
-    scenario_changes,
-    with_current_policy,
     without_factor,
 )
 from ._stand_ins import RecordedPlan, RecordedReturns, RecordedRule
 
 
 class StoredModels:
-    """No file is read: it may be gone, or have changed since."""
+    """Rebuilds a stored result's models without its files, which may have changed or gone."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -38,7 +36,7 @@ class StoredModels:
     def __call__(self, record: Record, scenario: str | None) -> Models:
         document = self._document
         if scenario is not None:
-            document = in_scenario_of(document, scenario_changes(document["scenarios"][scenario]))
+            document = Scenario.of(scenario, document["scenarios"][scenario]).applied_to(document)
         horizon = simulation = None
         if "horizon" in document or "recover" in document:
             horizon = Horizon(**document.get("horizon") or {"years": document["recover"]["years"]})
@@ -48,10 +46,14 @@ class StoredModels:
         return Models(plan, returns, _policy(document, record), horizon, simulation)
 
     def today(self) -> "StoredModels":
-        """Those of the [current] policy."""
+        """Return the models of the [current] policy."""
         if "current" not in self._document:
             return self
-        return StoredModels(with_current_policy(self._document))
+        return self.of_case(todays_policy(self._document))
+
+    def of_case(self, case: NamedCase) -> "StoredModels":
+        """Return the models of the study as this case changes it."""
+        return StoredModels(case.applied_to(self._document))
 
     def _plan(self, document: Document, record: Record) -> Plan:
         table, mortality = document["plan"], document.get("mortality")

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...models import InputError
 from ...models.plan import figures_of
-from ..file import with_value
+from ..cases import NamedCase
 from ..restoring import RecordedPlan, StoredModels
-from ..sweep import linked
+from ..sweep import case_at
 
 Row = Mapping[str, Any]
 """A result in the shape of the JSON."""
@@ -52,25 +52,22 @@ class CellBases:
             return Bases.of(row)
         if not self._study:
             return Bases()
-        at = {key: value for axis, value in cell["at"].items() for key in linked(axis)}
-        tables = {*self._study, *(key.partition(".")[0] for key in at)}
+        case = case_at(cell["at"])
+        tables = {*self._study, *(key.partition(".")[0] for key in case.changes)}
         if not tables & {"horizon", "recover"}:
             return Bases.of(row)
-        own = {key: value for key, value in at.items() if key.startswith(_OF_THE_PLAN)}
+        own = {key: value for key, value in case.changes.items() if key.startswith(_OF_THE_PLAN)}
         key = repr((own, row["plan"], row.get("worst_scenario")))
         if key not in self._years and len(self._years) < _MOST_PROJECTIONS:
-            self._years[key] = self._projected(row, at)
+            self._years[key] = self._projected(row, case)
         years = self._years.get(key)
         return Bases.of({**row, "years": years}) if years else Bases()
 
-    def _projected(self, row: Row, at: Row) -> list[Row]:
-        """Empty if the result does not hold enough to tell."""
-        study = self._study
+    def _projected(self, row: Row, case: NamedCase) -> list[Row]:
+        """Return the cell's years, or none if the result does not hold enough to tell."""
         try:
-            for key, value in at.items():
-                study = with_value(study, key, value)
             scenario = row.get("worst_scenario") or next(iter(row.get("scenarios", ())), None)
-            plan, _, _, horizon, _ = StoredModels(study)(dict(row), scenario)
+            plan, _, _, horizon, _ = StoredModels(self._study).of_case(case)(dict(row), scenario)
         except InputError:
             return []
         if isinstance(plan, RecordedPlan) or horizon is None:

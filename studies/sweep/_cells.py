@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import placed_under, read_at, read_share, suggest, whole
+from ...models.values import placed_under, read_at, read_share, show, suggest, whole
+from ..cases import NamedCase
 from ..file import dotted, released_key, split_key
 
 MOST_CELLS = 2_000_000
@@ -92,6 +93,12 @@ class Grid:
         outer = [axis for axis in range(len(self.axes)) if axis not in inner]
         cells = np.arange(self.size).reshape(self.shape).transpose(outer + inner)
         return iter(cells.reshape(-1, math.prod(self.shape[axis] for axis in inner)))
+
+
+def case_at(at: Mapping[str, Any]) -> NamedCase:
+    """Return the named case of the cell that has these values of the swept keys."""
+    changes = {key: value for axis, value in at.items() for key in linked(axis)}
+    return NamedCase(f"the sweep, at {show(at)}", changes)
 
 
 def linked(axis: str) -> list[str]:

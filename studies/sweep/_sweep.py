@@ -58,7 +58,10 @@ class Sweep(HoldsWarnings):
 
     @property
     def rows(self) -> Sequence[dict[str, Any]]:
-        """Each in the shape of a result's JSON, with ``at`` for the swept values."""
+        """Each row has the shape of a result's JSON, with ``at`` for the swept values.
+
+        A row whose values were refused has the status ``"skipped"`` and a ``reason``.
+        """
         return Rows(self._texts)
 
     @property

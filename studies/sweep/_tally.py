@@ -1,13 +1,17 @@
 """The warnings of a sweep's rows, counted task by task so that no row need be read again."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypedDict
 
 from ...models.values import Caution, code_of, show
 from ._cells import Grid
 
 Warnings = tuple[str, ...]
+
+_MOST_REASONS = 8
+_PARTICULARS = re.compile(r'"[^"]*"|-?\d[\d.,]*')
 
 
 class Tally(TypedDict):
@@ -29,9 +33,16 @@ def tally_of(cells: Sequence[int], warnings: Sequence[Warnings]) -> Tally:
     return Tally(warned=len(cells) - counts[()], kinds=list(kinds.values()))
 
 
-def sweep_warnings(grid: Grid, statuses: Counter[str], tallies: Sequence[Tally]) -> Iterator[str]:
-    """How many rows have no answer or a warning; then the first warning of each kind."""
+def sweep_warnings(
+    grid: Grid, statuses: Counter[str], tallies: Sequence[Tally], reasons: Mapping[int, str]
+) -> Iterator[str]:
+    """Count the rows that have no answer or a warning, and give the first warning of each kind.
+
+    ``reasons`` says why each skipped cell was skipped.
+    """
     total = grid.size
+    if reasons:
+        yield _about_skipped(grid, reasons)
     for status in ("infeasible", "unstable"):
         if count := statuses[status]:
             text = f"{count:,} of the {total:,} cells {'is' if count == 1 else 'are'} {status}."
@@ -47,3 +58,22 @@ def sweep_warnings(grid: Grid, statuses: Counter[str], tallies: Sequence[Tally])
         rows[text] += count
     for code, (cell, text) in firsts.items():
         yield Caution(code, text if rows[text] == total else f"At {show(grid.at(cell))}: {text}")
+
+
+def _about_skipped(grid: Grid, reasons: Mapping[int, str]) -> Caution:
+    """Name each kind of reason before a second of any kind, so that a lone typo is not buried."""
+    first_cells: dict[str, int] = {}
+    for cell in sorted(reasons):
+        first_cells.setdefault(reasons[cell], cell)
+    seen, turns = Counter[str](), {}
+    for reason in first_cells:
+        kind = _PARTICULARS.sub("", reason)
+        seen[kind] += 1
+        turns[reason] = seen[kind]
+    named = sorted(first_cells, key=turns.__getitem__)[:_MOST_REASONS]
+    verb = "was" if len(reasons) == 1 else "were"
+    sentences = [f"{len(reasons):,} of the {grid.size:,} cells {verb} skipped."]
+    sentences += [f"Row {first_cells[reason] + 1:,}: {reason}" for reason in named]
+    if len(named) < len(first_cells):
+        sentences.append("Each of the other skipped rows gives its own reason.")
+    return Caution("skipped-cells", " ".join(sentences))

@@ -84,7 +84,7 @@ def assert_refused(finished, *phrases):
         (IID, "constants.var_fund=3", ["constants.var_fund", "another name"]),
         (IID, "plan.liability.x=1", ["not a table"]),
         (IID, "mean", ["KEY=VALUE"]),
-        (IID, 'sweep={"returns.mean"=[0.04, 5]}', ["returns.mean = 5", '"5%"', "in the sweep"]),
+        (IID, 'sweep={"returns.mean"=[5, 6]}', ["returns.mean = 5", '"5%"', "in the sweep"]),
         (IID, 'sweep={"returns.maen"=[0.04]}', ['Did you mean "mean"']),
         (IID, 'sweep={"returns.mean"=[]}', ["no values"]),
         (IID, "sweep.returns.mean={min=0, max=0.1}", ["count", "missing"]),

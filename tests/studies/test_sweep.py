@@ -107,17 +107,6 @@ def test_cells_that_describe_nothing_are_rows_unless_all_do():
         run_study("aggregate-method", {"sweep": {"returns.ar.0": [1.2, 1.3]}})
 
 
-def test_a_bad_last_value_stops_the_sweep_before_any_work():
-    steps = []
-    with pytest.raises(InputError, match="0 or more"):
-        run_study(
-            "spread-period",
-            {"sweep": {"returns.sd": [0.1, 0.2, -0.3]}},
-            progress=lambda *step: steps.append(step),
-        )
-    assert "Sweep" not in [work for work, *_ in steps]
-
-
 def test_any_key_may_be_swept():
     sweep = {
         "optimize.minimize": ["var_fund", "var_contribution"],
