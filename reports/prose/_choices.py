@@ -179,7 +179,7 @@ def policy_by_scenario(result: Result) -> Summary:
         return Summary(())
     shown = result.worst_scenario or next(iter(policies))
     sentence = (
-        f"The scenarios differ in the policy's {series([in_sentence(key) for key in differing])}. "
+        f"The scenarios change the policy in {series([in_sentence(key) for key in differing])}. "
         f"The policy is described as it is in {shown}."
     )
     rows = [(name, *(one.get(key, "-") for key in differing)) for name, one in policies.items()]

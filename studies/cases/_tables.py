@@ -10,6 +10,11 @@ from ...models.values import placed_under
 from ..file import METHODS, Document, Table, dotted, keyed, released_key, split_key
 from ._named_case import NamedCase
 
+_UNREAD_KEYS: dict[str, Collection[str]] = {
+    "losses": (),
+    "fixed": ("lag", "valuation_interval", "rate_gain", "reference_rate"),
+}
+
 
 class Scenario(NamedCase):
     """One entry of [scenarios], whose changes apply whichever policy is being judged."""
@@ -99,5 +104,5 @@ def _kept_for(method: object, policy: Table) -> Table:
 def _has_key(method: object, key: str) -> bool:
     if not isinstance(method, str) or method not in METHODS:
         return True  # It is not given, or is searched, or will be refused.
-    unread = {"losses": (), "fixed": ("lag", "valuation_interval")}.get(method, RAMPS)
+    unread = _UNREAD_KEYS.get(method, RAMPS)
     return key in METHODS[method].model_fields and key not in unread

@@ -10,7 +10,7 @@ from ...calibration.members import RatesFile
 from ...engines.core import Case, Engine, UnmeasuredEngine, WorstCaseEngine
 from ...models import InputError, Plan, Policy, ReturnModel
 from ...models.members import RATE_TABLES
-from ...models.policy import WEIGHT_PREFIX
+from ...models.policy import WEIGHT_PREFIX, rule_numbers
 from ...optim.analyses import RISKLESS, engine_for
 from ..cases import Scenario, scenarios_of
 from ..file import METHODS, Document, StudyTables, Table, build, choose
@@ -110,12 +110,13 @@ def _check_same_search(study: Case, scenario: Case) -> None:
         ):
             continue
         if name in study.open_values:
-            problem = "the study searches this, so a scenario cannot also set it"
+            problem = "the study searches this, so a scenario cannot fix it or do without it"
             remedy = "Remove it from the scenario, or give it one value in [policy]"
         else:
             problem = "one search serves every scenario, so a scenario cannot have its own"
             remedy = "Give one value here, or move the range to [policy]"
-        raise InputError(problem, remedy, Case.key_of(name))
+        values = rule_numbers(scenario.policy) | scenario.settings
+        raise InputError(problem, remedy, Case.key_of(name), values.get(name))
     # The searched weights share out what the others leave, which must then be the same.
     if any(name.startswith((WEIGHT_PREFIX, "glide_path.")) for name in study.open_values):
         for key in ("weights", "glide_path"):

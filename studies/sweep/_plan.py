@@ -116,8 +116,10 @@ class SweepPlan:
         cells, spans = task
         at, positions = self.grid.at(int(cells[0])), self.grid.positions(cells)
         values = {key: array[positions[key]] for key, array in self.batched.items()}
+        ranges = {
+            key: Range(low, high) for key, (low, high) in spans.items() if key.startswith("policy.")
+        }
         try:
-            ranges = {key: Range(*span) for key, span in spans.items() if key.startswith("policy.")}
             document = case_at(at | ranges).applied_to(self.document)
             batch = Batch.of(FundingStudy(document, self.inputs, batched=True), values)
         except InputError:  # The cells are then tried one by one, and each gives its own reason.

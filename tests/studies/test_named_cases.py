@@ -152,6 +152,7 @@ def test_every_report_copes_with_a_skipped_first_row(tmp_path):
     [
         ({}, {"policy.amortization_period": 3}),
         (SIMULATED, {"policy.method": "losses"}),
+        ({}, {"policy.share_paid": 0.8}),
         (SIMULATED, {"policy.share_paid": 0.8}),
         (SIMULATED, {"policy.cap": 0.1, "returns.mean": 0.03}),
     ],
