@@ -20,6 +20,7 @@ _SCALE_FLAGS = {
     "sheet": "improvement_sheet",
     "column": "improvement_column",
     "units": "improvement_units",
+    "falls_are": "falls_are",
     "base_year": "base_year",
 }
 
@@ -61,6 +62,7 @@ def life_table(
         str | None, _option("NAME", "Its column, if it is by age alone.")
     ] = None,
     improvement_units: Annotated[str | None, _option("UNIT", "Its units, such as percent.")] = None,
+    falls_are: Annotated[str | None, _option("SIGN", "Its falls: positive or negative.")] = None,
     base_year: Annotated[int | None, _option("YEAR", "The year that the table describes.")] = None,
     year: Annotated[int | None, _option("YEAR", "The year in which the life is that age.")] = None,
     json: AsJson = False,
@@ -81,7 +83,7 @@ def life_table(
     table |= _given(age_column=age_column, decimal_mark=decimal_mark, encoding=encoding)
     table |= _given(q_covers=q_covers, fit=fit, fit_ages=fit_ages)
     scale = _given(file=improvement, sheet=improvement_sheet, column=improvement_column)
-    scale |= _given(units=improvement_units, base_year=base_year)
+    scale |= _given(units=improvement_units, falls_are=falls_are, base_year=base_year)
     try:
         if scale and improvement is None:
             key, value = next(iter(scale.items()))

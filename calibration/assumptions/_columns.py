@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, show
-from ..tables import parse_number
+from ..tables import needless, parse_number, spaced, vocabulary
 from ._files import AssumptionsFile
 from ._sections import Section
 
@@ -27,10 +27,6 @@ _PREMIUM = _words("premium|premia|excess")
 _NOT_YEARLY = _words(r"monthly|quarterly|weekly|daily|per month|per quarter|cumulative|log")
 _YEARLY = _words(r"annuali[sz]ed")
 _NOT_NOMINAL = _words(r"real|premium|premia|excess|(net of|after|above) inflation")
-_PERCENT = re.compile(r"%|per ?cent(?!ile)|(?<![a-z])pct\b", re.IGNORECASE)
-_BASIS_POINTS = _words("bps?|basis points")
-_SCALE = {"in percent": 100, "as fractions": 1, "in basis points": 10_000}
-_STATED = {"percent": "in percent", "fraction": "as fractions"}
 # A column whose middle figure is over this is not in fractions.
 _MOST_USUAL = {"mean": 0.25, "sd": 0.6}
 _WHAT = {"mean": "expected returns", "sd": "volatilities"}
@@ -51,12 +47,8 @@ def columns_headed(section: Section, role: str) -> list[int]:
     ]
 
 
-def _spaced(heading: str) -> str:
-    return re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", heading)
-
-
 def _role_of(heading: str) -> str | None:
-    text = re.sub(r"(?i)risk (and|&) return|return (and|&) risk", "", _spaced(heading))
+    text = re.sub(r"(?i)risk (and|&) return|return (and|&) risk", "", spaced(heading))
     if _NEITHER.search(text) or re.search(r"(?i)return ?/ ?(risk|vol)", text):
         return None
     if _SD.search(text) and not _PREMIUM.search(text):
@@ -68,7 +60,7 @@ def _role_of(heading: str) -> str | None:
 
 def average_of(heading: str) -> str | None:
     """Arithmetic or compound, if the heading says one and not the other."""
-    said = [kind for kind, words in _AVERAGES.items() if words.search(_spaced(heading))]
+    said = [kind for kind, words in _AVERAGES.items() if words.search(spaced(heading))]
     return said[0] if len(said) == 1 else None
 
 
@@ -77,7 +69,7 @@ def stated_average(source: AssumptionsFile) -> str | None:
 
 
 def is_nominal(heading: str) -> bool:
-    return not _NOT_NOMINAL.search(_spaced(heading))
+    return not _NOT_NOMINAL.search(spaced(heading))
 
 
 def choose_column(section: Section, source: AssumptionsFile, role: str) -> int:
@@ -96,7 +88,7 @@ def choose_column(section: Section, source: AssumptionsFile, role: str) -> int:
     if len(places) > 1:
         problem = f"{len(places)} columns of {section.grid.title} hold {_WHAT[role]}"
         raise InputError(problem, f"Set {key} to {section.choices(places)}", key)
-    heading = _spaced(section.headings[places[0]])
+    heading = spaced(section.headings[places[0]])
     other = _NOT_YEARLY.search(heading) or re.search("(?i)variance", heading)
     if other and not _YEARLY.search(heading):
         problem = (
@@ -125,18 +117,12 @@ def read_fractions(
 ) -> tuple[Array, str]:
     """A column's figures in these rows as fractions, and how they were written."""
     table = section.table(source, rows)
-    values = table.numbers(place)
+    values = table.full_numbers(place, "Fill it in, or leave that asset out of returns.use")
     subject = f"column {show(section.name_of(place))} of {table.title}"
-    if np.isnan(values).any():
-        row = table.row_numbers[np.isnan(values).argmax()]
-        remedy = "Fill it in, or leave that asset out of returns.use"
-        raise InputError(f"row {row} has no figure in {subject}", remedy, "file")
-    if table.has_percent_signs(place):
-        if source.units == "fraction":
-            raise InputError(f"{subject} has percent signs", "Remove this key", "units", "fraction")
+    if table.shows_percent(place, source.units):
         return values, "in percent"
     unit = _unit_of(section, source, role, place, subject)
-    return values / _SCALE[unit], unit
+    return values / vocabulary.PER_UNIT[unit], vocabulary.IN_WORDS[unit]
 
 
 def _unit_of(section: Section, source: AssumptionsFile, role: str, place: int, subject: str) -> str:
@@ -146,20 +132,19 @@ def _unit_of(section: Section, source: AssumptionsFile, role: str, place: int, s
     usual, limit = float(np.median(sizes)), _MOST_USUAL[role]
     heading = section.headings[place]
     said = None
-    if _BASIS_POINTS.search(heading):
-        said = "in basis points"
-    elif _PERCENT.search(heading):
-        said = "in percent"
+    if vocabulary.says(vocabulary.BASIS_POINTS, heading):
+        said = "basis-points"
+    elif vocabulary.mentions_percent(heading):
+        said = "percent"
     if source.units == "fraction" and usual >= 1:
         problem = f"as fractions, {subject} would hold {_WHAT[role]} of {usual:.0%}"
-        raise InputError(problem, "Remove this key", "units", source.units)
-    if source.units and said != "in basis points":
-        return _STATED[source.units]
+        raise needless(problem, "units", source.units)
+    if source.units and said != "basis-points":
+        return source.units
     if usual > 2 * limit or (said and max(sizes) > limit):
-        return said or "in percent"
+        return said or "percent"
     # A workbook's cell that shows 5% holds 0.05, whatever its header says.
     if usual <= limit and max(sizes) < 4 * limit and (not said or section.grid.sheet is not None):
-        return "as fractions"
+        return "fraction"
     problem = f"{usual:g} in {subject} could mean {usual:g}% or {100 * usual:g}%"
-    remedy = 'Set units = "percent" if 5% is written 5, or units = "fraction" if it is written 0.05'
-    raise InputError(problem, remedy, "units")
+    raise InputError(problem, vocabulary.ASK_UNITS, "units")

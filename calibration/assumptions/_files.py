@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from ...models.values import Value
-from ..tables import TableFile
+from ..tables import TableFile, Units
 
 
 class AssumptionColumns(Value):
@@ -26,9 +26,7 @@ class AssumptionsFile(TableFile):
     average: Literal["arithmetic", "compound", "geometric"] | None = Field(
         default=None, description="the kind of expected return, where the header does not say"
     )
-    units: Literal["percent", "fraction"] | None = Field(
-        default=None, description="whether 5% is written 5 or 0.05, where that is unclear"
-    )
+    units: Units = None
 
 
 class CorrelationColumns(Value):

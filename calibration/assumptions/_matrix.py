@@ -1,7 +1,7 @@
 """The correlations of named assets, from a full or triangular matrix."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,8 +9,8 @@ import numpy as np
 
 from ...models import InputError
 from ...models.economy import MOST_ASSETS, is_valid_but_for_rounding, lone_faults
-from ...models.values import Array, Caution, show
-from ..tables import parse_number
+from ...models.values import Array, show
+from ..tables import Reading, note, parse_number, reader, warn
 from ._files import CorrelationFile
 from ._matrix_layout import Layout, Line, diagonal_scale, find_layout
 from ._names import matches, suggest_near
@@ -20,13 +20,12 @@ _SAME = 1e-9
 
 
 @dataclass(frozen=True)
-class Correlations:
+class Correlations(Reading):
     pairs: list[tuple[str, str, float]]
     """As they are printed, whether or not they are valid together."""
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
+@reader
 def read_correlations(
     source: CorrelationFile, labels: Mapping[str, str], all_labels: Sequence[str], folder: Path
 ) -> Correlations:
@@ -40,12 +39,11 @@ def read_correlations(
         (names[j], names[k], float(f"{matrix[j, k]:.15g}"))
         for j, k in itertools.combinations(range(len(names)), 2)
     ]
-    notes = [f"Read the correlations of {len(names)} assets from {title}, as those of log returns."]
+    note(f"Read the correlations of {len(names)} assets from {title}, as those of log returns.")
     if layout.is_by_order:
-        notes.append(
-            f"Its columns were taken in the order of its rows, as the diagonal of {title} shows."
-        )
-    return Correlations(pairs, tuple(notes), tuple(_about_the_rest(layout, source, lines, matrix)))
+        note(f"Its columns were taken in the order of its rows, as the diagonal of {title} shows.")
+    _check_the_rest(layout, source, lines, matrix)
+    return Correlations(pairs)
 
 
 def _find_layout(source: CorrelationFile, folder: Path, names: Sequence[str]) -> Layout:
@@ -167,9 +165,9 @@ def _half_of_zeros(layout: Layout) -> int | None:
     return None
 
 
-def _about_the_rest(
+def _check_the_rest(
     layout: Layout, source: CorrelationFile, lines: Sequence[Line], matrix: Array
-) -> Iterator[Caution]:
+) -> None:
     """An asset's figures may be wrong although they agree with the few others that are in use."""
     every = [line for line in layout.lines if line.row is not None]
     if not len(lines) < len(every) <= MOST_ASSETS or not is_valid_but_for_rounding(matrix):
@@ -187,4 +185,4 @@ def _about_the_rest(
             f"{' or '.join(show(line.name) for line in faults)}, which this study uses. Check "
             "those correlations against their source."
         )
-        yield Caution("correlations-suspect", text)
+        warn("correlations-suspect", text)

@@ -1,14 +1,14 @@
 """Each asset's expected return and volatility, from a table with a row for each."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...models import Asset, InputError
 from ...models.economy import MOST_ASSETS
-from ...models.values import Caution, show
-from ..tables import is_missing, spell_rows
+from ...models.values import show
+from ..tables import Reading, is_missing, needless, note, reader, spell_rows, warn
 from ._columns import (
     average_of,
     candidates,
@@ -24,14 +24,12 @@ from ._sections import Section, choose_section, read_sections
 
 
 @dataclass(frozen=True)
-class Assumptions:
+class Assumptions(Reading):
     assets: dict[str, dict[str, float]]
     """The arithmetic ``mean`` and the ``sd``, by the study's name for each asset."""
     labels: dict[str, str]
     """The file's name for each."""
     all_labels: list[str]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
 def wanted_assets(use: object) -> dict[str, str]:
@@ -59,6 +57,7 @@ def arithmetic_mean(compound: float, sd: float) -> float:
     return math.sqrt(growth * (growth + math.hypot(growth, 2 * sd)) / 2) - 1
 
 
+@reader
 def read_assumptions(
     source: AssumptionsFile, wanted: Mapping[str, str] | None, folder: Path
 ) -> Assumptions:
@@ -79,28 +78,28 @@ def read_assumptions(
         for (name, row), mean, sd in zip(rows.items(), means, sds, strict=True)
     }
     mean_header, sd_header = (show(section.name_of(place)) for place in places.values())
-    notes = [
+    note(
         f"Read {len(rows)} of the {len(labels)} named rows of {title}: {average} returns from "
         f"{mean_header}, {mean_unit}, and volatilities from {sd_header}, {sd_unit}."
-    ]
+    )
     if average == "compound":
-        notes.append("Each compound return became the arithmetic mean of a lognormal return.")
+        note("Each compound return became the arithmetic mean of a lognormal return.")
     if others := [k for k in columns_headed(section, "mean") if k not in places.values()]:
-        notes.append(f"Returns that were not used: {show([section.name_of(k) for k in others])}.")
+        note(f"Returns that were not used: {show([section.name_of(k) for k in others])}.")
     used = {name: labels[row] for name, row in rows.items()}
-    warnings = list(_about_sizes(assets, title))
+    _check_sizes(assets, title)
     if not is_nominal(section.headings[places["mean"]]):
         text = (
             f"Column {mean_header} of {title} may hold real or excess returns. They were taken as "
             "they stand, so the plan's discount rate and growth must be on the same basis."
         )
-        warnings.append(Caution("returns-not-nominal", text))
-    warnings += _about_measures(list(labels.values()), list(used.values()), bool(wanted), title)
+        warn("returns-not-nominal", text)
+    _check_measures(list(labels.values()), list(used.values()), bool(wanted), title)
     unnamed = [row for row in section.rows if row not in labels]
     if unnamed and not wanted:
         text = f"Left out of {title}, for want of a name or figures: "
-        warnings.append(Caution("row-left-out", f"{text}{spell_rows(section.grid, unnamed)}."))
-    return Assumptions(assets, used, list(labels.values()), tuple(notes), tuple(warnings))
+        warn("row-left-out", f"{text}{spell_rows(section.grid, unnamed)}.")
+    return Assumptions(assets, used, list(labels.values()))
 
 
 def _find_section(source: AssumptionsFile, folder: Path, names: Sequence[str]) -> Section:
@@ -193,7 +192,7 @@ def _average(section: Section, source: AssumptionsFile, place: int) -> str:
     subject = f"column {show(section.name_of(place))} of {section.grid.title}"
     if said and stated and said != stated:
         problem = f"{subject} says that its returns are {said}"
-        raise InputError(problem, "Remove this key", "average", source.average)
+        raise needless(problem, "average", source.average)
     if average := said or stated:
         return average
     raise InputError(
@@ -221,7 +220,7 @@ def _asset(mean: float, sd: float, average: str, subject: str) -> dict[str, floa
     return {"mean": mean, "sd": sd}
 
 
-def _about_sizes(assets: Mapping[str, Mapping[str, float]], title: str) -> Iterator[Caution]:
+def _check_sizes(assets: Mapping[str, Mapping[str, float]], title: str) -> None:
     for name, asset in assets.items():
         mean, sd = asset["mean"], asset["sd"]
         if abs(mean) > 0.3 or 0 < abs(mean) < 0.001 or 0 < sd < min(0.002, 4 * abs(mean)):
@@ -229,17 +228,17 @@ def _about_sizes(assets: Mapping[str, Mapping[str, float]], title: str) -> Itera
                 f"{show(name)} in {title} has a mean return of {mean:.3%} and a volatility of "
                 f"{sd:.3%}. Check that its row is in the same units as the others."
             )
-            yield Caution("unlikely-units", text)
+            warn("unlikely-units", text)
 
 
-def _about_measures(
+def _check_measures(
     labels: Sequence[str], used: Sequence[str], were_listed: bool, title: str
-) -> Iterator[Caution]:
+) -> None:
     for label in filter(is_measure, labels):
         subject = f"{show(label)} in {title} does not look like an asset that a fund can hold"
         if label in used:
             text = f"{subject}, but returns.use lists it, so it is treated as one."
-            yield Caution("not-an-asset", text)
+            warn("not-an-asset", text)
         elif not were_listed:
             text = f"{subject}, and was left out. To choose the assets, list them in returns.use."
-            yield Caution("not-an-asset", text)
+            warn("not-an-asset", text)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
 
 from ...models import InputError
 from ...models.values import show, suggest
@@ -18,9 +17,11 @@ from ..tables import (
     is_missing,
     is_word,
     matching_columns,
+    narrow_tables,
+    open_grids,
     parse_number,
-    read_grids,
     tidy,
+    with_marks,
 )
 from ._names import as_written
 
@@ -107,8 +108,7 @@ class Section:
     def table(self, source: TableFile, rows: Sequence[int]) -> Table:
         """For reading the numbers of these rows."""
         header = max(self.header_rows, default=-1)
-        marks = source.missing or ()
-        return Table(self.grid, header, rows, {}, decimal_mark=source.decimal_mark, missing=marks)
+        return with_marks(Table(self.grid, header, rows, {}), source)
 
     def is_continued_by(self, other: "Section") -> bool:
         """As when the headers are repeated for each page, or for each group of assets."""
@@ -117,20 +117,10 @@ class Section:
             return False
         return self.headings[side + 1 :] == other.headings[side + 1 :]
 
-    def where(self, header: str, value: str | float) -> Self:
-        place = self.place(header, f"where.{header}")
-        texts = {row: tidy(self.grid.cell(row, place)) for row in self.rows}
-        rows = [row for row, text in texts.items() if text.casefold() == tidy(value).casefold()]
-        if not rows:
-            remedy = suggest(tidy(value), dict.fromkeys(texts.values()))
-            problem = f"no row of {self.grid.title} has this value"
-            raise InputError(problem, remedy, f"where.{header}", value)
-        return replace(self, rows=rows)
-
 
 def read_sections(source: TableFile, folder: Path, expected: Sequence[str]) -> list[Section]:
     """``expected`` are words that the file should hold, which help to find its encoding."""
-    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
+    grids = open_grids(source, folder, expected)
     small = [
         grid
         for grid in grids
@@ -144,21 +134,11 @@ def read_sections(source: TableFile, folder: Path, expected: Sequence[str]) -> l
 
 
 def choose_section(sections: Sequence[Section], source: TableFile) -> Section:
-    """The one that ``sheet`` and ``block`` name, with the rows that ``where`` keeps."""
-    sheets = list(dict.fromkeys(section.grid.sheet for section in sections))
-    if len(sheets) > 1:
-        problem = f"{len(sheets)} sheets of {sections[0].grid.file} have such a table"
-        raise InputError(problem, f"Set sheet to {' or '.join(map(show, sheets[:10]))}", "sheet")
-    tables = [section.table(source, section.rows) for section in sections]
-    choose_block(tables, source.block)
+    """Return the section that ``sheet`` and ``block`` name, with the rows that ``where`` keeps."""
+    chosen = choose_block([one.table(source, one.rows) for one in sections], source.block)
     section = sections[(source.block or 1) - 1]
-    for header, value in source.where.items():
-        section = section.where(header, value)
-    cells = (cell for row in section.rows for cell in section.grid.rows[row])
-    if source.decimal_mark and not any(isinstance(c, str) and parse_number(c) for c in cells):
-        problem = f"{section.grid.title} holds its figures as numbers, not as text"
-        raise InputError(problem, "Remove this key", "decimal_mark", source.decimal_mark)
-    return section
+    places = {header: section.place(header, f"where.{header}") for header in source.where}
+    return replace(section, rows=narrow_tables([replace(chosen, places=places)], source)[0].rows)
 
 
 def _sections(grid: Grid) -> Iterator[Section]:

@@ -10,12 +10,13 @@ from typing import Any
 
 from ...models import AmortizationBase, InputError
 from ...models.values import show, suggest
-from ..tables import Table, spell_rows, tidy, what_was_read
+from ..tables import Table, note, reader, spell_amount, spell_rows, tidy, warn
 from ._bases_columns import choose_base_columns, find_bases_table, units_of_bases, with_all_rows
-from ._bases_file import RAMP_COLUMNS, BasesFile, BasesReading, BasesRemarks
-from ._bases_rows import BaseRow, read_base_rows, spell_money, without_totals
+from ._bases_file import RAMP_COLUMNS, BasesFile, BasesReading
+from ._bases_rows import BaseRow, read_base_rows, without_totals
 
 
+@reader
 def read_bases(source: BasesFile, folder: Path = Path()) -> BasesReading:
     """Read a valuation's table of amortization bases.
 
@@ -28,30 +29,28 @@ def read_bases(source: BasesFile, folder: Path = Path()) -> BasesReading:
         that the balances' header or else the table's title states, such as 1000 for "($000)", or
         None. The amounts have not been multiplied by it.
     """
-    remarks = BasesRemarks()
     table, balance = find_bases_table(source, folder)
     table = with_all_rows(table, balance, source)
-    places = choose_base_columns(table, balance, source, remarks)
-    unit, payment_scale = units_of_bases(table, places, remarks)
+    places = choose_base_columns(table, balance, source)
+    unit, payment_scale = units_of_bases(table, places)
     rows = read_base_rows(table, places, payment_scale)
     schedules = _match_schedules(source, rows, table)
-    rows = without_totals(rows, schedules, remarks)
+    rows = without_totals(rows, schedules)
     if not rows:
         raise InputError(f"{table.title} lists no bases", "Give each base a row", "file")
 
     bases = []
     for row in rows:
         if row.index in schedules:
-            bases.append(_scheduled_base(row, schedules[row.index], remarks))
+            bases.append(_scheduled_base(row, schedules[row.index]))
         else:
             bases.append(_base(row, rows, "payment" in places))
     if "payment" in places:
-        _check_payments(table, [row for row in rows if row.index not in schedules], remarks)
+        _check_payments(table, [row for row in rows if row.index not in schedules])
     bases += source.more
 
-    table = replace(table, rows=[row.index for row in rows])
-    notes = what_was_read(table, _summary(bases, unit), *remarks.notes)
-    return BasesReading(tuple(bases), unit, notes, (*table.warnings, *remarks.warnings))
+    replace(table, rows=[row.index for row in rows]).report()
+    return BasesReading(tuple(bases), unit, notes=(_summary(bases, unit),))
 
 
 def _called(name: str, rows: Sequence[BaseRow]) -> list[BaseRow]:
@@ -110,25 +109,23 @@ def _base(row: BaseRow, rows: Sequence[BaseRow], has_payments: bool) -> Amortiza
     return _checked(row, "file", **fields)
 
 
-def _scheduled_base(
-    row: BaseRow, payments: Sequence[float], remarks: BasesRemarks
-) -> AmortizationBase:
+def _scheduled_base(row: BaseRow, payments: Sequence[float]) -> AmortizationBase:
     base = _checked(row, "schedules", balance=row.figures.get("balance"), payments=payments)
-    remarks.notes.append(f"The base in {row.title} takes its payments from schedules.")
+    note(f"The base in {row.title} takes its payments from schedules.")
     in_file = row.figures.get("payment")
     if in_file is not None and not math.isclose(in_file, payments[0], rel_tol=0.005):
-        remarks.warn(
+        warn(
             "bases-schedule-differs",
-            f"The schedule for {row.title} starts with {spell_money(payments[0])}, but the file "
-            f"has {spell_money(in_file)} for this year. The schedule was used.",
+            f"The schedule for {row.title} starts with {spell_amount(payments[0])}, but the file "
+            f"has {spell_amount(in_file)} for this year. The schedule was used.",
         )
     return base
 
 
-def _check_payments(table: Table, rows: Sequence[BaseRow], remarks: BasesRemarks) -> None:
+def _check_payments(table: Table, rows: Sequence[BaseRow]) -> None:
     if blank := [row.index for row in rows if "payment" not in row.figures]:
         places = spell_rows(table.grid, blank)
-        remarks.notes.append(f"No payment is shown in {places}, so nothing is paid this year.")
+        note(f"No payment is shown in {places}, so nothing is paid this year.")
     pairs = [(row.figures["balance"], row.figures.get("payment", 0.0)) for row in rows]
     shares = [payment / balance for balance, payment in pairs if balance and payment]
     of_gains = [payment for balance, payment in pairs if balance < 0 and payment]
@@ -142,15 +139,15 @@ def _check_payments(table: Table, rows: Sequence[BaseRow], remarks: BasesRemarks
         doubt = ""
     if doubt:
         warning = f"The payments in {table.title} {doubt}. They were used as they stand."
-        remarks.warn("bases-odd-payments", warning)
+        warn("bases-odd-payments", warning)
 
 
 def _summary(bases: Sequence[AmortizationBase], unit: float | None) -> str:
     count = "There is 1 base" if len(bases) == 1 else f"There are {len(bases)} bases"
-    text = f"{count}, with a total balance of {spell_money(math.fsum(b.balance for b in bases))}"
+    text = f"{count}, with a total balance of {spell_amount(math.fsum(b.balance for b in bases))}"
     fixed = [base.payments[0] if base.payments else base.payment for base in bases]
     if known := [payment for payment in fixed if payment is not None]:
-        text += f" and a total payment this year of {spell_money(math.fsum(known))}"
+        text += f" and a total payment this year of {spell_amount(math.fsum(known))}"
         if len(known) < len(bases):
             text += f" for the {len(known)} whose payment is given"
     if unit and unit != 1:

@@ -8,21 +8,23 @@ from pathlib import Path
 from ...models import InputError
 from ...models.values import show
 from ..tables import (
-    Cell,
     Grid,
     Table,
-    choose_block,
-    find_tables,
+    find_table,
+    identity,
     is_figure,
     is_word,
     matching_columns,
-    parse_number,
-    read_grids,
+    note,
+    open_grids,
     rows_stacked_on,
+    says_total,
     stated_multiple,
     tidy,
+    vocabulary,
+    warn,
 )
-from ._bases_file import BASE_COLUMNS, NEEDED_COLUMNS, TOTAL_WORDS, BasesFile, BasesRemarks
+from ._bases_file import BASE_COLUMNS, NEEDED_COLUMNS, BasesFile
 
 # A header stands for the first of these that it matches: "Payments remaining" are years.
 _USUAL_HEADERS = {
@@ -45,7 +47,6 @@ _LOOKS_LIKE = {
     ),
     ("ramp_up", "ramp_down"): re.compile(r"ramp|phase"),
 }
-_PLAIN_MONEY = re.compile(r"[$€£]|\b(dollars|usd)\b", re.IGNORECASE)
 _TITLE_ROWS = 6
 
 
@@ -92,19 +93,10 @@ def _several(key: str, headers: Sequence[str], title: str) -> InputError:
 def find_bases_table(source: BasesFile, folder: Path) -> tuple[Table, int]:
     """The table, and the place of its balances."""
     named = {key: header for key, header in source.columns.items() if header.strip()}
-    values = [value for value in source.where.values() if isinstance(value, str)]
-    expected = [*named.values(), *source.where, *values]
-    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
+    grids = open_grids(source, folder, named.values())
     if "balance" not in named:
         named = {"balance": _balance_header(grids, named.get("years"))} | named
-    tables = find_tables(
-        grids,
-        columns={f"columns.{key}": header for key, header in named.items()},
-        where=source.where,
-        decimal_mark=source.decimal_mark,
-        missing=source.missing,
-    )
-    table = choose_block(tables, source.block)
+    table = find_table(grids, source, {f"columns.{key}": header for key, header in named.items()})
     return table, table.place(named["balance"])
 
 
@@ -136,12 +128,6 @@ def _balance_header(grids: Sequence[Grid], years: str | None) -> str:
     return choices[0] if choices else "balance"
 
 
-def _same(cell: Cell, wanted: Cell) -> bool:
-    if number := parse_number(cell):
-        return number == parse_number(wanted)
-    return tidy(cell).casefold() == tidy(wanted).casefold()
-
-
 def with_all_rows(table: Table, balance: int, source: BasesFile) -> Table:
     """Take back the totals, and any base that lacks a date or is called "Average pay change"."""
     grid = table.grid
@@ -157,11 +143,13 @@ def with_all_rows(table: Table, balance: int, source: BasesFile) -> Table:
             break  # The header of another table.
         if not any(map(is_figure, cells)) or (is_heading and not is_below):
             continue
-        is_total = any(TOTAL_WORDS.search(tidy(cell)) for cell in cells)
+        is_total = any(says_total(tidy(cell)) for cell in cells)
         if past_total and not is_total and sum(map(is_figure, cells)) < 2:
             break  # A reconciliation under the table.
         past_total = past_total or (is_below and is_total)
-        if all(_same(grid.cell(row, table.place(k)), v) for k, v in source.where.items()):
+        if all(
+            identity(grid.cell(row, table.place(k))) == identity(v) for k, v in source.where.items()
+        ):
             rows.add(row)
     if rows == set(table.rows):
         return table
@@ -181,9 +169,7 @@ def _headers_of(table: Table) -> dict[int, str]:
     return _full_headers(table.grid, table.header_row, below)
 
 
-def choose_base_columns(
-    table: Table, balance: int, source: BasesFile, remarks: BasesRemarks
-) -> dict[str, int]:
+def choose_base_columns(table: Table, balance: int, source: BasesFile) -> dict[str, int]:
     headers = _headers_of(table)
     places = {key: table.place(header) for key, header in source.columns.items() if header.strip()}
     places["balance"] = balance
@@ -210,13 +196,13 @@ def choose_base_columns(
         raise InputError(problem, remedy, "columns.years")
 
     used = (f"{show(headers.get(at) or f'#{at + 1}')} as {key}" for key, at in places.items())
-    remarks.notes.append(f"Used {', '.join(used)}.")
-    if names := list(unused().values()):
-        remarks.notes.append(f"Columns of {table.title} that were not used: {show(names)}.")
+    note(f"Used {', '.join(used)}.")
+    names = list(unused().values())
+    table.note_unused(names)
     for keys, pattern in _LOOKS_LIKE.items():
         alike = [name for name in names if pattern.search(_plain(name))]
         if alike and not any(key in places for key in keys):
-            remarks.warn(
+            warn(
                 "bases-unused-column",
                 f"{show(alike)} in {table.title} was not used, though it would change the "
                 f"payments. To use it, set {' and '.join(f'columns.{key}' for key in keys)}.",
@@ -224,11 +210,11 @@ def choose_base_columns(
     if "payment" in places:
         meaning = "The payments were read as this year's, and the years as those that follow it."
         if "payment" in source.columns or _plain(headers[places["payment"]]) == "payment":
-            remarks.notes.append(meaning)
+            note(meaning)
         else:
             # Many reports count this year among the years, which would add one to every base.
             header = show(headers[places["payment"]])
-            remarks.warn(
+            warn(
                 "bases-years-after-payment",
                 f"{meaning} If that is right for {table.title}, set columns.payment = {header}. "
                 'If its years include this one, set columns.payment = "".',
@@ -236,9 +222,7 @@ def choose_base_columns(
     return places
 
 
-def units_of_bases(
-    table: Table, places: Mapping[str, int], remarks: BasesRemarks
-) -> tuple[float | None, float]:
+def units_of_bases(table: Table, places: Mapping[str, int]) -> tuple[float | None, float]:
     """The unit of the balances, and what puts the payments in that unit."""
     grid, headers = table.grid, _headers_of(table)
     near = range(max(table.header_row - _TITLE_ROWS, 0), table.rows[0])
@@ -250,7 +234,7 @@ def units_of_bases(
     def unit_of(key: str) -> float | None:
         header = headers.get(places[key], "")
         stated = stated_multiple(header) or in_title
-        if stated is None and _PLAIN_MONEY.search(header):
+        if stated is None and vocabulary.says(vocabulary.CURRENCY, header):
             return 1.0
         return stated
 
@@ -258,8 +242,8 @@ def units_of_bases(
     if "payment" not in places or (of_payments := unit_of("payment")) == unit:
         return unit, 1.0
     if unit is None or of_payments is None:
-        remarks.notes.append("The balances and the payments were taken to be in the same unit.")
+        note("The balances and the payments were taken to be in the same unit.")
         return unit, 1.0
     scale = of_payments / unit
-    remarks.notes.append(f"The payments were multiplied by {scale:g}, to the balances' unit.")
+    note(f"The payments were multiplied by {scale:g}, to the balances' unit.")
     return unit, scale

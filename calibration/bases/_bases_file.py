@@ -1,19 +1,17 @@
 """Where a table of amortization bases is, and what its reading has to say."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Self
 
 from pydantic import Field, model_validator
 
-from ...models import AmortizationBase, InputError
-from ...models.values import Caution, Number, suggest
-from ..tables import TableFile
+from ...models import AmortizationBase
+from ...models.values import Number
+from ..tables import Reading, TableFile, listed_headers
 
 NEEDED_COLUMNS = ("balance", "years")
 RAMP_COLUMNS = ("ramp_up", "ramp_down", "payments_made")
 BASE_COLUMNS = (*NEEDED_COLUMNS, "name", "payment", *RAMP_COLUMNS)
-TOTAL_WORDS = re.compile(r"\b(sub)?totals?\b|^sum\b", re.IGNORECASE)
 
 
 class BasesFile(TableFile):
@@ -58,28 +56,11 @@ class BasesFile(TableFile):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key, header in self.columns.items():
-            if key not in BASE_COLUMNS:
-                raise InputError(
-                    "unknown key", suggest(key, BASE_COLUMNS), f"columns.{key}", header
-                )
-            if key in NEEDED_COLUMNS and not header.strip():
-                raise InputError("this is empty", "Give the header", f"columns.{key}", header)
+        listed_headers(self.columns, BASE_COLUMNS, may_be_empty=BASE_COLUMNS[len(NEEDED_COLUMNS) :])
         return self
 
 
 @dataclass(frozen=True)
-class BasesReading:
+class BasesReading(Reading):
     bases: tuple[AmortizationBase, ...]
     unit: float | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-
-
-@dataclass
-class BasesRemarks:
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def warn(self, code: str, text: str) -> None:
-        self.warnings.append(Caution(code, text))

@@ -7,11 +7,9 @@ from dataclasses import dataclass, replace
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Table, is_word, tidy
-from ._bases_file import TOTAL_WORDS, BasesRemarks
+from ..tables import Table, is_word, note, says_total, spell_amount, tidy, vocabulary, warn
 
-_ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum):?", re.IGNORECASE)
-_DASH = re.compile(r"[$€£]? ?[-–—−]+")
+_ONLY_TOTAL = re.compile(rf"(?:{vocabulary.SUM}):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,13 +27,12 @@ def read_base_rows(table: Table, places: Mapping[str, int], payment_scale: float
     texts = {key: table.text(place) for key, place in places.items()}
     names = texts.pop("name", [""] * len(table))
     # Accounting formats write nothing as "$ -".
-    dashes = {text for column in texts.values() for text in column if _DASH.fullmatch(text)}
+    dashes = {
+        text for column in texts.values() for text in column if re.fullmatch(vocabulary.DASH, text)
+    }
     table = replace(table, missing=(*table.missing, *dashes))
-    nothing = {"", *(tidy(value).casefold() for value in table.missing)}
     for key in texts:
-        if table.has_percent_signs(places[key]):
-            problem = f"the column of {table.title} that was taken as {key} holds percentages"
-            raise InputError(problem, "Name a column of amounts or years", f"columns.{key}")
+        table.refuse_percent(places[key], f"columns.{key}")
     numbers = {key: table.numbers(places[key]).tolist() for key in texts}
 
     rows = []
@@ -54,7 +51,9 @@ def read_base_rows(table: Table, places: Mapping[str, int], payment_scale: float
             continue
         if "payment" in texts and "payment" not in figures:
             written = texts["payment"][k]
-            if written.casefold() not in nothing and not any(map(TOTAL_WORDS.search, words)):
+            if written.casefold() not in {"", *table.missing_words} and not any(
+                map(says_total, words)
+            ):
                 remedy = f"Correct it; or, if nothing is paid, set missing = [{show(written)}]"
                 raise InputError(f"{title} has {show(written)} for its payment", remedy, "missing")
         words = [word for word in words if word not in dashes]
@@ -85,14 +84,12 @@ def _adds_up(total: BaseRow, parts: Sequence[BaseRow], key: str = "balance") -> 
     return abs(total.figures[key] - _sum(parts, key)) <= rounding + 1e-12 * gross
 
 
-def without_totals(
-    rows: Sequence[BaseRow], scheduled: Collection[int], remarks: BasesRemarks
-) -> list[BaseRow]:
+def without_totals(rows: Sequence[BaseRow], scheduled: Collection[int]) -> list[BaseRow]:
     candidates = [row for row in rows if row.index not in scheduled]
-    totals = [row for row in candidates if any(map(TOTAL_WORDS.search, row.words))]
+    totals = [row for row in candidates if any(map(says_total, row.words))]
     bases = [row for row in rows if row not in totals]
     for total in totals:
-        _check_total(total, bases, totals, remarks)
+        _check_total(total, bases, totals)
     if len(bases) < 2 or bases[-1] is not rows[-1] or rows[-1].index in scheduled:
         return bases
 
@@ -101,25 +98,23 @@ def without_totals(
     if not _adds_up(last, others) or (len(others) == 1 and (has_years or last.name)):
         return bases
     if has_years and last.name:
-        remarks.warn(
+        warn(
             "bases-possible-total",
             f"The balance in {last.title} is the sum of those above it. It has a name and years, "
             "so it was counted as a base. If it is their total, call it Total.",
         )
         return bases
     if has_years:
-        remarks.warn(
+        warn(
             "bases-possible-total",
             f"The balance in {last.title} is the sum of those above it, so it was left out as "
             "their total. If it is a base, give it a name or move it up.",
         )
-    _check_total(last, others, [], remarks)
+    _check_total(last, others, [])
     return others
 
 
-def _check_total(
-    total: BaseRow, bases: Sequence[BaseRow], totals: Sequence[BaseRow], remarks: BasesRemarks
-) -> None:
+def _check_total(total: BaseRow, bases: Sequence[BaseRow], totals: Sequence[BaseRow]) -> None:
     """A total may be of every base, of those since an earlier total, or of those under it."""
     starts = [-1, *(other.index for other in totals if other.index < total.index)]
     stop = min((other.index for other in totals if other.index > total.index), default=math.inf)
@@ -135,16 +130,12 @@ def _check_total(
             'If it is a base, take "total" out of its name; if not, clear its years',
             "file",
         )
-    remarks.notes.append(f"Left out as a total: {total.title}.")
+    note(f"Left out as a total: {total.title}.")
     for key in ("balance", "payment"):
         if key in total.figures and not _adds_up(total, parts, key):
-            remarks.warn(
+            warn(
                 "bases-total-differs",
-                f"The total {key} in {total.title} is {spell_money(total.figures[key])}, but "
-                f"the bases add up to {spell_money(_sum(parts, key))}. Check for a lost row or a "
+                f"The total {key} in {total.title} is {spell_amount(total.figures[key])}, but "
+                f"the bases add up to {spell_amount(_sum(parts, key))}. Check for a lost row or a "
                 "lost minus sign.",
             )
-
-
-def spell_money(amount: float) -> str:
-    return f"{amount:,.3f}".rstrip("0").rstrip(".")

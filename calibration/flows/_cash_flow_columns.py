@@ -7,10 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
-from ..tables import is_figure
+from ...models.values import Array, show
+from ..tables import bare_name, half_a_digit, is_figure, remarks_apart, says_percent, vocabulary
 from ._amounts import in_one_unit
-from ._headings import bare_name, says_percent
 from ._yearly_table import YearlyTable
 
 _GROUPS = (
@@ -27,7 +26,7 @@ _KINDS = {
     "extra": r"expense|admin|\bfees?\b|future (?:service|accrual|member|hire)|new (?:entrant|hire)"
     r"|of which|thereof",
     "subtotal": rf"(?=.*total)(?=.*(?:{_GROUPS}|{_PAYMENTS}))|\bsub ?total",
-    "total": r"\btotal|^all\b|^sum\b|combined|^gesamt|^summe",
+    "total": rf"{vocabulary.TOTAL}|\btotal|^all\b|combined|^gesamt",
     "part": rf"{_GROUPS}|{_PAYMENTS}",
     "whole": r"benefit|cash ?flow|payment|outgo|outflow|payout|^cfs?$",
 }
@@ -51,7 +50,7 @@ class BenefitColumns:
     """The columns of figures of a table, by what their headers call them."""
 
     def __init__(self, found: YearlyTable, ignored: Collection[int]) -> None:
-        self.found, self.table = found, found.table
+        self.table = found
         self.kinds = {
             place: self._kind(place)
             for place in range(len(self.table.headers))
@@ -65,18 +64,13 @@ class BenefitColumns:
 
     def _kind(self, place: int) -> str:
         """A group's name, such as "Present value" or "Benefits", counts too."""
-        own, whole = kind_of(self.table.headers[place]), kind_of(self.found.heading(place))
+        own, whole = kind_of(self.table.headers[place]), kind_of(self.table.heading(place))
         if own == "unknown" or whole == "other":
             return whole
         return own
 
     def _of(self, *kinds: str) -> list[int]:
         return [place for place, kind in self.kinds.items() if kind in kinds]
-
-    def names(self, places: Sequence[int]) -> list[str]:
-        """As ``columns`` takes them."""
-        headers = self.table.headers
-        return [headers[k] if headers.count(headers[k]) == 1 else f"#{k + 1}" for k in places]
 
     def choose(self) -> list[int]:
         """The columns to add up, where the study names none."""
@@ -101,13 +95,13 @@ class BenefitColumns:
 
     def _check_total_is_of_benefits(self, total: int) -> None:
         unknown = self._of("unknown")
-        is_bare = not re.search(_KINDS["whole"], bare_name(self.found.heading(total)))
+        is_bare = not re.search(_KINDS["whole"], bare_name(self.table.heading(total)))
         if is_bare and not (unknown and self._is_sum(total, unknown)):
             raise self._question([total, *unknown])
 
     def _are_distinct(self, parts: Sequence[int]) -> bool:
         """Not one group on two bases, nor the same payments split both by group and by type."""
-        names = [bare_name(self.found.heading(place)) for place in parts]
+        names = [bare_name(self.table.heading(place)) for place in parts]
         words = [tuple(re.findall(_KINDS["part"], name)) for name in names]
         kinds = {re.search(_GROUPS, name) is None for name in names}
         is_split_twice = len(kinds) > 1 and any(re.search(r"\bpensions?\b", n) for n in names)
@@ -118,17 +112,18 @@ class BenefitColumns:
         if not places:
             problem = f"no column of {title} holds benefits: {show(self.table.headers)}"
             return InputError(problem, 'Name it, as in columns = "its header"', "columns")
-        problem = (
-            f"it is not clear which columns of {title} are the benefits: {show(self.names(places))}"
-        )
+        listed = show(self.table.keys_of(places))
+        problem = f"it is not clear which columns of {title} are the benefits: {listed}"
         totals = self._of("total")
         if totals and len(parts) > 1 and (rows := self._differences(totals[0], parts)):
             problem = (
-                f"in row {rows[0]} of {title}, {show(self.names(totals)[0])} is not the sum of "
-                f"{show(self.names(parts))}"
+                f"in row {rows[0]} of {title}, {show(self.table.key_of(totals[0]))} is not the "
+                f"sum of {show(self.table.keys_of(parts))}"
             )
-        one = self.names(totals or self._of("whole") or places)[0]
-        several = self.names(parts if len(parts) > 1 else [k for k in places if k not in totals])
+        one = self.table.keys_of(totals or self._of("whole") or places)[0]
+        several = self.table.keys_of(
+            parts if len(parts) > 1 else [k for k in places if k not in totals]
+        )
         remedy = f"Name one, as in columns = {show(one)}"
         if len(several) > 1:
             remedy += f"; or list those to add up, as in columns = {show(several)}"
@@ -136,15 +131,15 @@ class BenefitColumns:
 
     def _amounts(self, places: Sequence[int]) -> dict[int, Array]:
         read = {place: np.nan_to_num(self.table.numbers(place)) for place in places}
-        return in_one_unit(self.found, read).columns
+        with remarks_apart():
+            return in_one_unit(self.table, read)
 
     def _differences(self, total: int, parts: Sequence[int]) -> list[int]:
         """The rows in which a column differs from the sum of others by more than rounding."""
         amounts = self._amounts([total, *parts])
         whole, added = np.abs(amounts[total]), np.abs(sum(amounts[place] for place in parts))
         figures = np.concatenate(list(amounts.values()))
-        digits = next((n for n in range(7) if np.allclose(figures, figures.round(n), 0, 1e-9)), 7)
-        rounding = min(0.5 * 10.0**-digits * (len(parts) + 1), 0.02 * whole.max())
+        rounding = min(half_a_digit(figures) * (len(parts) + 1), 0.02 * whole.max())
         differs = np.abs(whole - added) > rounding + 1e-4 * whole.max()
         return [self.table.row_numbers[index] for index in np.flatnonzero(differs)]
 
@@ -175,14 +170,14 @@ class BenefitColumns:
         if twice:
             total, own = twice[0]
             problem = (
-                f"{show(self.names([total])[0])} of {self.table.title} already includes "
-                f"{show(self.names(own))}, which would be counted twice"
+                f"{show(self.table.key_of(total))} of {self.table.title} already includes "
+                f"{show(self.table.keys_of(own))}, which would be counted twice"
             )
-            rest = self.names([place for place in places if place not in own])
+            rest = self.table.keys_of([place for place in places if place not in own])
             raise InputError(problem, f"Set columns = {show(rest)}", "columns")
 
-    def about_unused(self, used: Sequence[int]) -> list[str]:
-        """A warning for each column that is left out, and could change the answer."""
+    def warn_of_unused(self, used: Sequence[int]) -> None:
+        """Warn of each column that is left out, and could change the answer."""
         unused = [k for k in self._of(*_BENEFITS, "extra", "unknown") if k not in used]
         parts = [k for k in unused if self.kinds[k] == "part"]
         unknown = [k for k in unused if self.kinds[k] == "unknown"]
@@ -190,17 +185,8 @@ class BenefitColumns:
         for own in (parts, parts + unknown, [k for k in unused if self.kinds[k] != "extra"]):
             if len(own) > 1 and any(self._is_sum(total, own) for total in used):
                 covered |= {*own, *self._of("subtotal")}
-        warnings: list[str] = []
-        for place in unused:
-            if place in covered:
-                continue
-            name = self.names([place])
-            advice = f"If it comes on top, set columns = {show(self.names([*used, place]))}"
+        for place in sorted(set(unused) - covered):
+            advice = f"If it comes on top, set columns = {show(self.table.keys_of([*used, place]))}"
             if self.kinds[place] == "total":
-                advice = f"To read it instead, set columns = {show(name[0])}"
-            text = (
-                f"Column {show(name[0])} of {self.table.title} was not used. {advice}; "
-                f"ignore = {show(name)} says that the column is not wanted."
-            )
-            warnings.append(Caution("unused-column", text))
-        return warnings
+                advice = f"To read it instead, set columns = {show(self.table.key_of(place))}"
+            self.table.warn_unused(place, advice)

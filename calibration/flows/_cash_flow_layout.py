@@ -7,9 +7,19 @@ from typing import NamedTuple
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Grid, TableFile, is_figure, is_word, parse_number, read_grids, tidy
+from ..tables import (
+    Grid,
+    TableFile,
+    as_in_file,
+    bare_name,
+    is_figure,
+    is_word,
+    open_grids,
+    parse_number,
+    says_total,
+    tidy,
+)
 from ._cash_flow_columns import is_benefit
-from ._headings import bare_name
 from ._periods import names_periods, read_periods
 from ._yearly_table import Figure, YearlyTable, find_yearly_table
 
@@ -33,16 +43,15 @@ class _Series(NamedTuple):
 def find_cash_flows(
     source: TableFile, folder: Path, headers: Sequence[str], year_header: str | None
 ) -> YearlyTable:
-    """The table, with the places of any ``headers`` as those of ``benefits``."""
-    expected = [*headers, *source.where, *(v for v in source.where.values() if isinstance(v, str))]
-    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
+    """Return the table, with the places of any ``headers`` as those of ``benefits``."""
+    grids = open_grids(source, folder, headers)
     found = [series for grid in grids for series in _series_of(grid, headers)]
     best = max(found, key=lambda series: series[:2], default=None)
     if best is None:
         best = _Series(False, 0, False, headers[0] if headers else _place_without_header(grids[0]))
     figure = Figure("benefits", headers=headers or [best.name])
     table = find_yearly_table(grids, source, [figure], year_header, best.is_across)
-    with table.wording_errors():
+    with as_in_file(table.grid):
         _refuse_grouped_years(table)
         _refuse_lost_years(table)
     return table
@@ -104,15 +113,15 @@ def _is_title(row: Sequence[str | float], below: Sequence[str | float]) -> bool:
 
 def _refuse_grouped_years(found: YearlyTable) -> None:
     """Accounts lump the later years together. Left out or read as one year, they would mislead."""
-    table, grid = found.table, found.table.grid
+    grid = found.grid
     place = found.period_places[0] if found.period_places else 0
-    later = (row for row in range(max(table.rows) + 1, len(grid.rows)) if not grid.is_blank(row))
-    for row in (*table.rows, next(later, table.rows[0])):
+    later = (row for row in range(max(found.rows) + 1, len(grid.rows)) if not grid.is_blank(row))
+    for row in (*found.rows, next(later, found.rows[0])):
         label = tidy(grid.cell(row, place))
-        has_amount = any(is_figure(grid.cell(row, k)) for k in found.places["benefits"])
-        if not has_amount or place in found.places["benefits"] or "total" in label.casefold():
+        has_amount = any(is_figure(grid.cell(row, k)) for k in found.figures["benefits"])
+        if not has_amount or place in found.figures["benefits"] or says_total(label):
             continue
-        where = f"row {grid.row_numbers[row]} of {table.title}"
+        where = f"row {grid.row_numbers[row]} of {found.title}"
         if found.step == 12 and _is_several_years(label):
             problem = f"{where} lumps several years together, as {show(label)}"
             raise InputError(problem, "Give each of those years a row of its own", "file")
@@ -120,20 +129,20 @@ def _refuse_grouped_years(found: YearlyTable) -> None:
 
 def _refuse_lost_years(found: YearlyTable) -> None:
     """A first or last year with no amount looks like a note, and losing it would shift the rest."""
-    table, grid = found.table, found.table.grid
+    grid = found.grid
     if found.periods is None:
         return
-    first, last = min(table.rows), max(table.rows)
+    first, last = min(found.rows), max(found.rows)
     for row, beside in ((first - 1, first), (last + 1, last)):
-        if not table.header_row < row < len(grid.rows):
+        if not found.header_row < row < len(grid.rows):
             continue
         labels = [tidy(grid.cell(one, found.period_places[0])) for one in (row, beside)]
         both = read_periods(labels) if all(labels) else None
         is_next = both is not None and abs(both.months[1] - both.months[0]) == found.step
-        if is_next and not all(is_figure(grid.cell(row, k)) for k in found.places["benefits"]):
+        if is_next and not all(is_figure(grid.cell(row, k)) for k in found.figures["benefits"]):
             problem = (
                 f"the cash flow of {show(labels[0])} in row {grid.row_numbers[row]} of "
-                f"{table.title} is not a number"
+                f"{found.title} is not a number"
             )
             raise InputError(problem, "Fill it in, with 0 if nothing is paid", "file")
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...models import InputError
 from ...models.plan import LONGEST_TERM
-from ...models.values import Array, Caution, show
+from ...models.values import Array, show
+from ..tables import needless, note, warn
 from ._periods import PERIOD_NAMES, calendar_year
 from ._yearly_table import YearlyTable
 
@@ -17,18 +18,16 @@ class Years:
     """Places a table's rows in time, and says how."""
 
     def __init__(self, found: YearlyTable, first_year: int | None, plan_year: int | None) -> None:
-        self.found, self.title = found, found.table.title
+        self.found, self.title = found, found.title
         self.first_year, self.plan_year = first_year, plan_year
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
 
     def amounts(self, by_row: Array) -> Array:
         yearly = self._summed(by_row)
         late = self._years_late()
         if late > 0:
-            self.notes.append(f"Nothing is paid in the {late} year(s) before the first row.")
+            note(f"Nothing is paid in the {late} year(s) before the first row.")
         elif late < 0:
-            self.notes.append(f"The {-late} year(s) before {self.first_year} were left out.")
+            note(f"The {-late} year(s) before {self.first_year} were left out.")
         yearly = np.trim_zeros(yearly[max(-late, 0) :], "b")
         if not yearly.size:
             key = "first_year" if late < 0 else "file"
@@ -44,7 +43,7 @@ class Years:
         in_a_year = 12 // self.found.step
         if in_a_year == 1:
             return by_row
-        self.notes.append(
+        note(
             f"Each row is a {PERIOD_NAMES[self.found.step]}, and each {in_a_year} from the first "
             'were added into a year. plan.timing = "middle" pays a year\'s total at mid-year.'
         )
@@ -57,7 +56,7 @@ class Years:
         if found.periods is None:
             return self._without_labels()
         label = found.periods.labels[0]
-        labels = [label, *(found.table.text(place)[0] for place in found.period_places)]
+        labels = [label, *(found.text(place)[0] for place in found.period_places)]
         year = next(filter(None, map(calendar_year, labels)), None)
         if year is not None:
             return self._from_calendar(year)
@@ -67,12 +66,12 @@ class Years:
     def _without_labels(self) -> int:
         if self.first_year is not None:
             problem = f"{self.title} has no column of years"
-            raise InputError(problem, "Remove this key", "first_year", self.first_year)
+            raise needless(problem, "first_year", self.first_year)
         text = (
             f"{self.title} has no column of years, so its rows were taken in order, this year's "
             'first. Add one, or name it, as in columns = { year = "its header" }.'
         )
-        self.warnings.append(Caution("no-dates", text))
+        warn("no-dates", text)
         return 0
 
     def _from_calendar(self, year: int) -> int:
@@ -80,9 +79,9 @@ class Years:
             if abs(year - self.first_year) > LONGEST_TERM:
                 problem = f"{self.title} has calendar years, from {year}"
                 raise InputError(problem, "Give one of them", "first_year", self.first_year)
-            self.notes.append(f"The cash flow of {self.first_year} is this year's.")
+            note(f"The cash flow of {self.first_year} is this year's.")
             return year - self.first_year
-        self.notes.append(f"The cash flow of {year} is this year's.")
+        note(f"The cash flow of {year} is this year's.")
         if self.plan_year in (None, year):
             return 0
         assert self.plan_year is not None
@@ -100,7 +99,7 @@ class Years:
             f"The cash flows of {self.title} start in {year}, and plan.year is {self.plan_year}. "
             f"They were read as for a valuation at the end of {self.plan_year}. {remedy}."
         )
-        self.warnings.append(Caution("first-year-differs", text))
+        warn("first-year-differs", text)
         return 0
 
     def _from_count(self, count: float, label: str) -> int:
@@ -108,8 +107,8 @@ class Years:
         if self.first_year is not None:
             if self.found.step != 12 or abs(count - self.first_year) > LONGEST_TERM:
                 problem = f"{self.title} counts its {PERIOD_NAMES[self.found.step]}s from {label}"
-                raise InputError(problem, "Remove this key", "first_year", self.first_year)
-            self.notes.append(f"The cash flow of year {self.first_year} is this year's.")
+                raise needless(problem, "first_year", self.first_year)
+            note(f"The cash flow of year {self.first_year} is this year's.")
             return int(count // 1) - self.first_year
         if not 0 <= count <= 1:
             problem = f"the cash flows of {self.title} start at {show(label)}, not at 0 or 1"
@@ -120,14 +119,14 @@ class Years:
                     "or 0 or 1 if nothing is paid until then"
                 )
             raise InputError(problem, remedy, "first_year")
-        self.notes.append(f"The first cash flow, at {show(label)}, is this year's.")
-        header = self.found.table.headers[self.found.period_places[0]]
+        note(f"The first cash flow, at {show(label)}, is this year's.")
+        header = self.found.headers[self.found.period_places[0]]
         if count == 1 and self.found.step == 12 and re.search(_TIME_FROM_TODAY, header.casefold()):
             text = (
                 f"{show(header)} of {self.title} starts at 1, which was read as this year. If that "
                 "cash flow is due a year from now, set first_year = 0; first_year = 1 confirms it."
             )
-            self.warnings.append(Caution("first-year-differs", text))
+            warn("first-year-differs", text)
         elif 0 < count < 1:
-            self.notes.append('plan.timing = "middle" pays each cash flow at mid-year.')
+            note('plan.timing = "middle" pays each cash flow at mid-year.')
         return 0

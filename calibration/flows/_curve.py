@@ -11,9 +11,24 @@ from pydantic import Field
 
 from ...models import InputError
 from ...models.plan import LONGEST_TERM
-from ...models.values import Array, Caution, show, suggest
-from ..tables import Grid, Table, TableFile, choose_block, narrow_tables, read_grids, tidy
-from ._across import across_error, across_words, turned
+from ...models.values import Array, show, suggest
+from ..tables import (
+    Grid,
+    Reading,
+    Table,
+    TableFile,
+    as_in_file,
+    choose_block,
+    narrow_tables,
+    needless,
+    note,
+    open_grids,
+    pass_on,
+    reader,
+    tidy,
+    warn,
+    with_marks,
+)
 from ._curve_layout import TERMS_IN_A_YEAR, CurveTable, curve_tables, term_of, unit_in
 from ._curve_rates import Rates, kind_in
 from ._header_keys import Headers, named_headers
@@ -74,12 +89,11 @@ class SpotRateFile(TableFile):
 
 
 @dataclass(frozen=True)
-class SpotRates:
+class SpotRates(Reading):
     spot_rates: tuple[float, ...]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
+@reader
 def read_spot_rates(source: SpotRateFile, folder: Path = Path()) -> SpotRates:
     """Read a yield curve, for a plan's ``spot_rates``.
 
@@ -93,21 +107,10 @@ def read_spot_rates(source: SpotRateFile, folder: Path = Path()) -> SpotRates:
     headers, term_header = named_headers(source.column, source.columns, _RATE_KEYS, _TERM_KEYS)
     if len(headers) > 1:
         raise InputError("a plan is valued on one curve", "Name one header", "columns", headers)
-    expected = [*headers, *source.where]
-    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
     header = next(iter(headers), None)
-    found = _choose_table(grids, source, header, term_header)
-    if not found.is_across:
+    found = _choose_table(open_grids(source, folder, headers), source, header, term_header)
+    with as_in_file(found.grid):
         return _read(found, source, header)
-    file = found.table.grid.file
-    try:
-        read = _read(found, source, header)
-    except InputError as error:
-        worded = across_error(error, file)
-        remedy = worded.remedy.replace("row = ", "column = ")
-        raise InputError(worded.problem, remedy, worded.key, worded.value) from None
-    notes = tuple(across_words(note, file) for note in read.notes)
-    return SpotRates(read.spot_rates, notes, tuple(across_words(w, file) for w in read.warnings))
 
 
 def _choose_table(
@@ -125,39 +128,28 @@ def _choose_table(
         raise InputError(f"no rates by term were found in {grids[0].file}", remedy, "file")
     if header is not None:
         tables = [table for table in tables if table.places_of(header)] or tables
-    sheets = list(dict.fromkeys(table.table.grid.sheet for table in tables))
-    if len(sheets) > 1:
-        problem = f"{len(sheets)} sheets of {grids[0].file} have curves"
-        raise InputError(problem, f"Set sheet to {' or '.join(map(show, sheets[:10]))}", "sheet")
-    chosen = choose_block([table.table for table in tables], source.block)
-    found = tables[(source.block or 1) - 1]
-    chosen = replace(chosen, decimal_mark=source.decimal_mark, missing=source.missing or ())
-    return _narrowed(replace(found, table=chosen), source)
+    return _narrowed(with_marks(choose_block(tables, source.block), source), source)
 
 
 def _narrowed(found: CurveTable, source: SpotRateFile) -> CurveTable:
     """``where`` keeps rows of the file, which are whole curves if the terms run across."""
-    if not found.is_across:
-        keys = [found.table.place(name, f"where.{name}") for name in source.where]
-        table = narrow_tables([found.table], source.where)[0]
+    if not found.grid.is_turned:
+        keys = [found.place(name, f"where.{name}") for name in source.where]
         rate_places = [place for place in found.rate_places if place not in keys]
-        return replace(found, table=table, rate_places=rate_places)
+        return replace(narrow_tables([found], source)[0], rate_places=rate_places)
     if not source.where:
         return found
-    grid = found.table.grid
-    curves = Table(turned(grid, range(len(grid.rows))), 0, found.rate_places, {})
-    for name in source.where:
-        curves.place(name, f"where.{name}")
-    return replace(found, rate_places=narrow_tables([curves], source.where)[0].rows)
+    curves = Table(found.grid.turned(range(len(found.grid.rows))), 0, found.rate_places, {})
+    return replace(found, rate_places=narrow_tables([curves], source)[0].rows)
 
 
 def _rate_place(found: CurveTable, header: str | None, values: str | None) -> int:
-    table, places = found.table, list(found.rate_places)
-    names = {place: table.headers[place] for place in places}
+    places = list(found.rate_places)
+    names = {place: found.headers[place] for place in places}
     if header is not None:
         places = found.places_of(header)
         if not places:
-            problem = f"{table.title} has no rates under this header"
+            problem = f"{found.title} has no rates under this header"
             raise InputError(problem, suggest(header, names.values()), "column", header)
     else:
         kinds = {place: kind_in(found.heading(place)) for place in places}
@@ -165,26 +157,24 @@ def _rate_place(found: CurveTable, header: str | None, values: str | None) -> in
         spot = [place for place in places if kinds[place] in (None, "spot-rates")]
         places = (values and wanted) or spot or places
     if len(places) != 1:
-        own = [names[place] for place in places]
-        if len(set(own)) < len(own):
-            own = [f"#{place + 1}" for place in places]
-        problem = f"{table.title} has {len(own)} curves: {show(own)}"
+        own = found.keys_of(places)
+        problem = f"{found.title} has {len(own)} curves: {show(own)}"
         raise InputError(problem, f"Name one, as in column = {show(next(iter(own), ''))}", "column")
     return places[0]
 
 
 def _read(found: CurveTable, source: SpotRateFile, header: str | None) -> SpotRates:
     place = _rate_place(found, header, source.values)
-    table, reading = found.table, Rates(found, place)
-    terms, figures = _terms(found, source.term_units), table.numbers(place)
+    reading = Rates(found, place)
+    terms, figures = _terms(found, source.term_units), found.numbers(place)
     if source.values == "forward-rates" and terms.min() == 0 and not np.isnan(figures[terms == 0]):
-        reading.notes.append("The terms start at 0, so each is the start of its forward year.")
+        note("The terms start at 0, so each is the start of its forward year.")
         terms = terms + 1
     is_missing = np.isnan(figures) & (terms > 0)
     if is_missing.any():
-        rows = show([table.row_numbers[index] for index in np.flatnonzero(is_missing)])
+        rows = show([found.row_numbers[index] for index in np.flatnonzero(is_missing)])
         text = f"{reading.name} has no rate in rows {rows}, so those terms were left out."
-        reading.warnings.append(Caution("row-left-out", text))
+        warn("row-left-out", text)
     kept = np.flatnonzero(~is_missing & (terms > 0))
     kept = kept[np.argsort(terms[kept])]
     terms, figures = terms[kept], figures[kept]
@@ -195,7 +185,7 @@ def _read(found: CurveTable, source: SpotRateFile, header: str | None) -> SpotRa
     if kind == "discount-factors":
         if source.compounding:
             problem = "discount factors have no compounding"
-            raise InputError(problem, "Remove this key", "compounding", source.compounding)
+            raise needless(problem, "compounding", source.compounding)
         rates = reading.from_factors(terms, figures, source.units)
     else:
         rates = reading.as_fractions(figures, source.units)
@@ -204,27 +194,27 @@ def _read(found: CurveTable, source: SpotRateFile, header: str | None) -> SpotRa
     if kind == "forward-rates":
         rates = reading.from_forwards(terms, rates)
     yearly = _for_each_year(terms, rates, reading)
-    note = (
+    summary = (
         f"Read {len(terms):,} rates from {reading.name}. The spot rate is {yearly[0]:.3%} at 1 "
         f"year, and {yearly[-1]:.3%} at {len(yearly)}."
     )
-    notes = (note, *reading.notes, *table.notes)
-    return SpotRates(tuple(yearly.tolist()), notes, (*table.warnings, *reading.warnings))
+    pass_on(found)
+    return SpotRates(tuple(yearly.tolist()), notes=(summary,))
 
 
 def _terms(found: CurveTable, stated: str | None) -> Array:
     """In years."""
-    table, labels = found.table, found.table.text(found.term_place)
+    labels = found.text(found.term_place)
     written = []
-    for label, row in zip(labels, table.row_numbers, strict=True):
+    for label, row in zip(labels, found.row_numbers, strict=True):
         if (term := term_of(label)) is None:
-            problem = f"{show(label)} in row {row} of {table.title} is not a term"
+            problem = f"{show(label)} in row {row} of {found.title} is not a term"
             raise InputError(problem, 'Write it like 5, "5Y" or "6M"', "file")
         written.append(term)
     bare = np.array([term.length for term in written if term.unit is None])
     if stated and not bare.size:
-        problem = f"the terms of {table.title} state their own units"
-        raise InputError(problem, "Remove this key", "term_units", stated)
+        problem = f"the terms of {found.title} state their own units"
+        raise needless(problem, "term_units", stated)
     unit = stated or unit_in(found.heading(found.term_place)) or _unit_of_bare(bare, found)
     terms = np.array([term.length / TERMS_IN_A_YEAR[term.unit or unit] for term in written])
     # Leap days, and months written as 0.083, leave a whole year a little off.
@@ -234,21 +224,19 @@ def _terms(found: CurveTable, stated: str | None) -> Array:
     _, first = np.unique(terms, return_index=True)
     if len(first) < len(terms):
         index = min(set(range(len(terms))) - set(first.tolist()))
-        problem = (
-            f"row {table.row_numbers[index]} of {table.title} repeats the term {labels[index]}"
-        )
+        problem = f"{found.row_name(index)} repeats the term {labels[index]}"
         remedy = "Give each term once; where picks one curve of several, by its date or its name"
         raise InputError(problem, remedy, "file")
     return terms
 
 
 def _unit_of_bare(counts: Array, found: CurveTable) -> str:
-    if re.search(r"\bin months\b", tidy(found.title).casefold()):
+    if re.search(r"\bin months\b", tidy(found.caption).casefold()):
         return "months"
     longest = counts.max(initial=0)
     in_quarters = longest >= 24 and bool((counts[counts > 2] % 3 == 0).all()) and 12 in counts
     if longest > LONGEST_TERM or in_quarters:
-        problem = f"the terms of {found.table.title} run to {longest:g}, and may not be years"
+        problem = f"the terms of {found.title} run to {longest:g}, and may not be years"
         remedy = 'Set term_units = "months", "days" or "years"'
         raise InputError(problem, remedy, "term_units")
     return "years"
@@ -258,14 +246,14 @@ def _for_each_year(terms: Array, rates: Array, reading: Rates) -> Array:
     years = np.arange(1.0, min(int(terms[-1]), LONGEST_TERM) + 1)
     between = int(np.isin(years[years > terms[0]], terms, invert=True).sum())
     if between:
-        reading.notes.append(
+        note(
             f"The curve has no rate for {between} of the whole years, whose spot rates were "
             "interpolated on a straight line between their neighbours."
         )
     if terms[0] > 1:
         text = f"{reading.name} starts at {terms[0]:g} years. Shorter terms were given that rate."
         if terms[0] > _LONGEST_FLAT_START:
-            reading.warnings.append(Caution("curve-starts-late", text))
+            warn("curve-starts-late", text)
         else:
-            reading.notes.append(text)
+            note(text)
     return np.asarray(np.interp(years, terms, rates))

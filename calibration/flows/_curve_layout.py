@@ -7,31 +7,30 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...models.values import Caution, show
+from ...models.values import show
 from ..tables import (
-    Block,
     Cell,
+    Column,
     Grid,
-    Header,
     Table,
+    bare_name,
     check_widths,
     is_figure,
     is_word,
     matching_columns,
     parse_number,
     tidy,
+    vocabulary,
 )
-from ._across import turned
-from ._headings import bare_name, title_of
 
 TERMS_IN_A_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365}
 
 _UNITS = {
-    "months": r"months?|mths?|mos?|m|monate?|mois|maanden",
-    "quarters": r"quarters?",
-    "weeks": r"weeks?|wks?|w",
-    "days": r"days?|d",
-    "years": r"years?|yrs?|y|jahre?|j|ans?|jaar",
+    "months": rf"{vocabulary.plural('month')}|m",
+    "quarters": vocabulary.plural("quarter"),
+    "weeks": rf"{vocabulary.plural('week')}|w",
+    "days": rf"{vocabulary.plural('day')}|d",
+    "years": rf"{vocabulary.plural('year')}|y|j|ans?",
 }
 _TERM = re.compile(r"([a-z]*)[ _]?(\d{1,5}(?:[.,]\d+)?)[ _-]?([a-z]*)\.?")
 _TERM_HEADER = re.compile(
@@ -49,23 +48,22 @@ class Term(NamedTuple):
     unit: str | None
 
 
-@dataclass(frozen=True)
-class CurveTable:
+@dataclass(frozen=True, kw_only=True)
+class CurveTable(Table):
     """A table with a row for each term, however the file has it."""
 
-    table: Table
     term_place: int
     rate_places: Sequence[int]
     header_rows: Sequence[int]
-    title: str
-    is_across: bool
+    caption: str
 
-    def heading(self, place: int) -> str:
-        return " ".join(tidy(self.table.grid.cell(row, place)) for row in self.header_rows)
+    def heading(self, column: Column) -> str:
+        place = self.place(column)
+        return " ".join(tidy(self.grid.cell(row, place)) for row in self.header_rows)
 
     def places_of(self, name: str) -> list[int]:
-        rows = (self.table.header_row, *self.header_rows)
-        found = (matching_columns(self.table.grid, row, name) for row in rows)
+        rows = (self.header_row, *self.header_rows)
+        found = (matching_columns(self.grid, row, name) for row in rows)
         return next((own for places in found if (own := self._rates_among(places))), [])
 
     def _rates_among(self, places: Sequence[int]) -> list[int]:
@@ -191,11 +189,13 @@ def _down(grid: Grid, axis: _Axis, axes: Sequence[_Axis]) -> CurveTable:
     # A rate with no term beside it is kept, to be refused.
     rows = [r for r in range(first, last + 1) if _has(grid, r, places)]
     rows = sorted({*rows, *axis.places})
-    warnings = check_widths(grid, Block(Header(header_row, {}), rows, axis.line))
+    warnings = check_widths(grid, header_row, rows)
     table = Table(grid, header_row, rows, {}, warnings=tuple(warnings))
     table = _warning_of_next_row(table, axis.line, places)
-    title = title_of(grid, max(header_row, 0), last if len(axes) == 1 else None)
-    return CurveTable(table, axis.line, places, header_rows, title, False)
+    title = grid.caption(max(header_row, 0), last if len(axes) == 1 else None)
+    return CurveTable.of(
+        table, term_place=axis.line, rate_places=places, header_rows=header_rows, caption=title
+    )
 
 
 def _as_header(grid: Grid, row: int, term_place: int, places: Sequence[int]) -> tuple[int, ...]:
@@ -217,7 +217,7 @@ def _has(grid: Grid, row: int, places: Sequence[int]) -> bool:
 
 def _has_rates(grid: Grid, rows: Sequence[int], place: int) -> bool:
     numbers = (parse_number(grid.cell(row, place)) for row in rows)
-    values = (number.with_point or number.with_comma or 0 for number in numbers if number)
+    values = (number.likely for number in numbers if number)
     return any(abs(value) < _LONGEST_BARE_TERM for value in values)
 
 
@@ -229,16 +229,16 @@ def _warning_of_next_row(table: Table, term_place: int, places: Sequence[int]) -
         f"Row {grid.row_numbers[row]} of {table.title} was left out, because "
         f"{show(tidy(grid.cell(row, term_place)))} is not a term."
     )
-    return replace(table, warnings=(*table.warnings, Caution("row-left-out", text)))
+    return table.warning("row-left-out", text)
 
 
 def _across(grid: Grid, axis: _Axis, axes: Sequence[_Axis]) -> CurveTable:
     stop = min((a.line for a in axes if a.line > axis.line), default=len(grid.rows))
     body = [row for row in range(axis.line + 1, stop) if _has(grid, row, axis.places)]
     down = _Axis(False, 0, axis.places, True)
-    found = _down(turned(grid, [axis.line, *body]), down, [down])
-    title = title_of(grid, axis.line, max(body, default=axis.line) if len(axes) == 1 else None)
-    lines = found.table.grid.rows
+    found = _down(grid.turned([axis.line, *body]), down, [down])
+    title = grid.caption(axis.line, max(body, default=axis.line) if len(axes) == 1 else None)
+    lines = found.grid.rows
     after = range(axis.places[-1] + 1, len(lines))
     header_rows = [*range(axis.places[0]), *(k for k in after if all(map(is_word, lines[k][1:])))]
-    return replace(found, header_rows=header_rows, title=title, is_across=True)
+    return replace(found, header_rows=header_rows, caption=title)

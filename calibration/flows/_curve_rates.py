@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
+from ...models.values import Array, show
+from ..tables import note, plain_heading, says_percent, vocabulary, warn
 from ._curve_layout import CurveTable
-from ._headings import says_percent
 
 _KINDS = {
     "discount-factors": r"factor|faktor|\bdfs?\b|\bprices?\b",
@@ -16,13 +16,12 @@ _KINDS = {
     "spot-rates": r"spot|zero",
 }
 _COMPOUNDING = {"continuous": r"continuous", "half-yearly": r"semi.?annual|half.?yearly"}
-_PER_UNIT = {"fraction": 1, "percent": 100, "basis-points": 10_000}
 _HIGHEST_RATE = 0.3
 
 
 def kind_in(text: str) -> str | None:
     """What a header or a title calls the figures. A title that names spot rates too means those."""
-    words = text.casefold().replace("_", " ")
+    words = plain_heading(text)
     kinds = [kind for kind, pattern in _KINDS.items() if re.search(pattern, words)]
     if "spot-rates" in kinds and not re.search(r"zero.coupon (?:bond )?price", words):
         return "spot-rates"
@@ -33,11 +32,9 @@ class Rates:
     """Reads one column of a curve, and says how."""
 
     def __init__(self, found: CurveTable, place: int) -> None:
-        self.table, self.place = found.table, place
-        self.heading, self.title = found.heading(place), found.title
+        self.table, self.place = found, place
+        self.heading, self.title = found.heading(place), found.caption
         self.name = f"{show(self.table.headers[place])} of {self.table.title}"
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
 
     def kind(self, figures: Array, stated: str | None) -> str:
         """``figures`` are in the order of their terms."""
@@ -66,13 +63,13 @@ class Rates:
                 f"{self.name} is described as par yields, but was read as spot rates, which are "
                 'higher on a rising curve. Give spot rates, or confirm with values = "spot-rates".'
             )
-            self.warnings.append(Caution("not-spot-rates", text))
+            warn("not-spot-rates", text)
         return "spot-rates"
 
     def from_factors(self, terms: Array, figures: Array, units: str | None) -> Array:
         factors = figures
         if not self.table.has_percent_signs(self.place):
-            factors = figures / _PER_UNIT[units or "fraction"]
+            factors = figures / vocabulary.PER_UNIT[units or "fraction"]
         with np.errstate(all="ignore"):
             rates = factors ** (-1 / terms) - 1
         odd = (factors <= 0) | ~((rates > -0.05) & (rates <= _HIGHEST_RATE))
@@ -83,18 +80,15 @@ class Rates:
             )
             remedy = 'Correct it; or set units = "percent" for prices per 100'
             raise InputError(problem, remedy, "values")
-        self.notes.append(f"{self.name} holds discount factors, which were made spot rates.")
+        note(f"{self.name} holds discount factors, which were made spot rates.")
         return np.asarray(rates)
 
     def as_fractions(self, figures: Array, units: str | None) -> Array:
-        if self.table.has_percent_signs(self.place):
-            if units not in (None, "percent"):
-                problem = f"{self.name} has percent signs"
-                raise InputError(problem, "Remove this key", "units", units)
+        if self.table.shows_percent(self.place, units):
             units, rates = "percent", figures
         else:
             units = units or self._units(figures)
-            rates = figures / _PER_UNIT[units]
+            rates = figures / vocabulary.PER_UNIT[units]
         if np.abs(rates).max() > _HIGHEST_RATE:
             at = np.abs(rates).argmax()
             problem = f"{figures[at]:g} in {self.name} would be {rates[at]:.0%} a year"
@@ -109,12 +103,11 @@ class Rates:
         if self.table.has_percent_signs(self.place):
             return "percent"
         for text in (self.heading, self.title):
-            words = text.casefold().replace("_", " ")
-            if re.search(r"(?<![\d+-] )\b(?:bps?|basis points?)\b", words):
+            if vocabulary.says(vocabulary.BASIS_POINTS, text):
                 return "basis-points"
             if says_percent(text):
                 return "percent"
-            if re.search(r"\b(?:decimals?|fractions?)\b", words):
+            if vocabulary.says(r"\b(?:decimals?|fractions?)\b", text):
                 return "fraction"
         return None
 
@@ -132,7 +125,7 @@ class Rates:
                 f"{self.name} reaches {largest:g}, which as a fraction would be {largest:.0%} a "
                 'year, so it was read in percent. To confirm, set units = "percent".'
             )
-            self.warnings.append(Caution("curve-in-percent", text))
+            warn("curve-in-percent", text)
             return "percent"
         if largest < 1:
             problem = (
@@ -149,7 +142,7 @@ class Rates:
         compounding = stated or next(named, "yearly")
         if compounding == "yearly":
             return rates
-        self.notes.append(f"{self.name} has {compounding} compounding, which was made yearly.")
+        note(f"{self.name} has {compounding} compounding, which was made yearly.")
         if compounding == "continuous":
             return np.expm1(rates)
         return (1 + rates / 2) ** 2 - 1
@@ -160,7 +153,7 @@ class Rates:
             problem = f"{self.name} does not have one forward rate for each year, from term 1"
             remedy = "Give each the term at which its year ends, or give spot rates"
             raise InputError(problem, remedy, "values", "forward-rates")
-        self.notes.append(f"{self.name} holds forward rates, which were made spot rates.")
+        note(f"{self.name} holds forward rates, which were made spot rates.")
         return np.asarray(np.expm1(np.log1p(rates).cumsum() / years))
 
     def check_smooth(self, terms: Array, rates: Array) -> None:
@@ -174,4 +167,4 @@ class Rates:
                 f"{self.name} jumps from {rates[at]:.3%} at {terms[at]:g} years to "
                 f"{rates[at + 1]:.3%} at {terms[at + 1]:g}. Check that all are in the same units."
             )
-            self.warnings.append(Caution("mixed-units", text))
+            warn("mixed-units", text)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ...models import InputError
-from ...models.values import suggest
+from ..tables import header_list, listed_headers
 
 Headers = str | tuple[str, ...]
 
@@ -14,30 +14,17 @@ def named_headers(
     figure_keys: Sequence[str],
     time_keys: Sequence[str],
 ) -> tuple[list[str], str | None]:
-    """The headers of the figures, and that of the times, from ``column`` and ``columns``."""
-    given: dict[str, Headers] = {}
+    """Return the headers of the figures, and that of the times, from ``column`` and ``columns``."""
+    if isinstance(columns, str | tuple):
+        columns = {figure_keys[0]: tuple(header_list(columns, "columns"))}
+    listed = listed_headers(columns or {}, [*figure_keys, *time_keys])
+    figures = [header for key in listed if key in figure_keys for header in listed[key]]
+    times = [header for key in listed if key in time_keys for header in listed[key]]
+    if len(times) > 1:
+        raise InputError("only one column can hold the times", "Give one header", "columns", times)
     if column is not None:
-        given["column"] = column
-    if isinstance(columns, Mapping):
-        known = [*figure_keys, *time_keys]
-        for name, value in columns.items():
-            if name not in known:
-                raise InputError("unknown key", suggest(name, known), f"columns.{name}", value)
-            given[f"columns.{name}"] = value
-    elif columns is not None:
-        given["columns"] = columns
-    figures: list[str] = []
-    times: list[str] = []
-    for key, value in given.items():
-        headers = [value] if isinstance(value, str) else list(value)
-        if not headers or not all(map(str.strip, headers)):
-            raise InputError("this is empty", "Give a header, or remove this key", key, value)
-        if key.removeprefix("columns.") in time_keys:
-            times += headers
-        elif figures and column is not None:
-            raise InputError("column names the figures already", "Keep one of the two", key, value)
-        else:
-            figures += headers
-        if len(times) > 1:
-            raise InputError("only one column can hold the times", "Give one header", key, value)
+        if figures:
+            problem = "column names the figures already"
+            raise InputError(problem, "Keep one of the two", "columns", columns)
+        figures = header_list(column, "column")
     return figures, next(iter(times), None)

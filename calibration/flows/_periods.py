@@ -9,16 +9,15 @@ from numpy.typing import NDArray
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Table, month_number, parse_date, parse_number
+from ..tables import Table, month_number, parse_date, parse_number, part_of_year, vocabulary, warn
 
 PERIOD_NAMES = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
-"""In years: the most cash flows, or spot rates, that a plan takes."""
 
 _WORDS = {
-    1: r"months?|mths?|mon?|m|monat|mois|maand",
-    3: r"quarters?|qtr|q|quartal|kwartaal",
+    1: rf"{vocabulary.plural('month')}|m",
+    3: rf"{vocabulary.plural('quarter')}|q",
     6: r"half|half years?|semester",
-    12: r"years?|yrs?|y|fye?|jahr|année|jaar",
+    12: rf"{vocabulary.plural('year')}|y",
 }
 _TOO_SHORT = r"weeks?|days?"
 _ANY_PERIOD = r"dates?|time|t|periods?|(?:time ?)?steps?|term|maturity"
@@ -142,7 +141,7 @@ def _from_counts(labels: Sequence[str], header: str) -> Periods | None:
     for label in labels:
         number = parse_number(label)
         if number and not number.percent:
-            counts.append(number.with_point or number.with_comma or 0.0)
+            counts.append(number.likely)
             wordings.add("")
         elif found := _COUNT.fullmatch(label):
             counts.append(float(found[2].replace(",", ".")))
@@ -189,7 +188,7 @@ def _years_and_parts(table: Table, place: int, taken: Collection[int]) -> Period
         return None
     year_labels, part_labels = table.text(places[12]), table.text(places[length])
     years = read_periods(year_labels, "year")
-    numbers = {label: _part_number(label) for label in set(part_labels)}
+    numbers = {label: part_of_year(label) for label in set(part_labels)}
     if years is None or len(numbers) == 1:
         return None
     if not all(1 <= number <= 12 // length for number in numbers.values()):
@@ -208,7 +207,7 @@ def _starts_each_year(years: NDArray[np.int64], parts: NDArray[np.int64]) -> boo
     return bool((parts[first] == parts[0]).all())
 
 
-def _part_number(label: str) -> int:
-    if digits := re.fullmatch(r"[MQH]?([0-9]{1,2})(?:\.0)?", label, re.IGNORECASE):
-        return int(digits[1])
-    return month_number(label) or 0
+def warn_of_part_year(left_over: int, period: str, title: str, advice: str = "") -> None:
+    if left_over:
+        text = f"The last {left_over} of the {period}s in {title} do not make a whole year"
+        warn("part-year", f"{text}, and were left out.{advice}")

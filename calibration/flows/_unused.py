@@ -3,9 +3,8 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from ...models.values import Caution, show
-from ..tables import is_figure
-from ._headings import bare_name, says_share
+from ...models.values import show
+from ..tables import bare_name, says_share
 from ._yearly_table import YearlyTable
 
 PAYROLL_LIKE = r"(?:\w+ )?(?:payroll|pay|salary|salaries|wages|compensation)(?: .*)?"
@@ -24,27 +23,17 @@ _NO_PART = r"unfunded|\bnet\b|^pv|present value|interest|ratio|growth|\bcumulati
 _ASSETS = r"(?:.* )?assets?(?: .*)?|ava|mva|fund|(?:market|actuarial) value"
 
 
-def unused_columns(
+def report_unused(
     found: YearlyTable, places: Mapping[str, Sequence[int]], ignored: Collection[int]
-) -> tuple[list[str], list[str]]:
-    """A note that names every column left out, and a warning for each that may matter."""
-    table, headers = found.table, found.table.headers
-    used = {*found.period_places, *(place for own in places.values() for place in own)}
-    unused = [k for k, header in enumerate(headers) if k not in used and header != f"#{k + 1}"]
-    if not unused:
-        return [], []
-    note = f"Columns of {table.title} that were not used: {show([headers[k] for k in unused])}."
-    warnings: list[str] = []
+) -> None:
+    """Note every column that is left out, and warn of each that may matter."""
+    used = [*found.period_places, *(place for own in places.values() for place in own)]
+    unused = found.other_columns(used)
+    found.note_unused(unused.values())
     for place in unused:
-        if place in ignored or not any(map(is_figure, table.cells(place))):
-            continue
-        if advice := _advice(headers, place, places):
-            text = (
-                f"Column {show(headers[place])} of {table.title} was not used. {advice}; "
-                f"ignore = {show([headers[place]])} says that the column is not wanted."
-            )
-            warnings.append(Caution("unused-column", text))
-    return [note], warnings
+        advice = _advice(found.headers, place, places)
+        if advice and place not in ignored and found.has_figures(place):
+            found.warn_unused(place, advice)
 
 
 def _advice(headers: Sequence[str], place: int, places: Mapping[str, Sequence[int]]) -> str | None:

@@ -2,32 +2,35 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
-from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import Array, show
 from ..tables import (
+    Column,
     Grid,
     Table,
     TableFile,
+    as_in_file,
+    bare_name,
     choose_block,
+    find_table,
     find_tables,
     is_figure,
     is_word,
     matching_columns,
-    read_grids,
+    note,
     rows_stacked_on,
+    stated_months,
     stated_multiple,
     tidy,
+    warn,
 )
-from ._across import across_error, across_words, turned
-from ._headings import bare_name, title_of
-from ._periods import Periods, names_periods, period_column, read_periods
+from ._periods import PERIOD_NAMES, Periods, names_periods, period_column, read_periods
 
 _ROWS_SEARCHED = 200
 _LABEL_COLUMNS = 4
@@ -46,59 +49,52 @@ class Figure:
     """Those that the user gave, if any. With an empty list the figure is not looked for."""
 
 
-@dataclass(frozen=True)
-class YearlyTable:
-    """A table with a row for each period, earliest first, however the file has it."""
+@dataclass(frozen=True, kw_only=True)
+class YearlyTable(Table):
+    """A yearly table has a row for each period, earliest first, however the file has it."""
 
-    table: Table
-    places: Mapping[str, Sequence[int]]
-    """The columns of each figure that was found."""
-    title: str
-    """The words above and below the table, which may state its units."""
-    is_across: bool
+    caption: str
+    """The words above and below the table may state its units."""
+    figures: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """These are the columns of each figure that was found."""
     periods: Periods | None = None
     period_places: Sequence[int] = ()
     step: int = 12
-    """The months from one row to the next."""
+    """This many months pass from one row to the next."""
 
-    def heading(self, place: int) -> str:
-        """All that is written over one column alone, or over a group that it belongs to."""
-        grid, top = self.table.grid, self.table.header_row
-        parts = [grid.cell(row, place) for row in (top, *self.table.subheader_rows)]
-        for row in rows_stacked_on(grid, top):
-            cells = grid.rows[row]
-            if not self.is_across and not any(cell != "" for cell in cells[1:]):
-                continue  # A title.
-            if self.is_across:
+    def heading(self, column: Column) -> str:
+        """Return all that is written over one column alone, or over its group."""
+        grid, place = self.grid, self.place(column)
+        parts = [grid.cell(row, place) for row in (self.header_row, *self.subheader_rows)]
+        for row in rows_stacked_on(grid, self.header_row):
+            group = reversed(grid.rows[row][1 : place + 1])  # The first cell alone is a title.
+            if grid.is_turned:
                 parts.append(grid.cell(row, place))
             else:
-                parts.append(next((c for c in reversed(cells[1 : place + 1]) if c != ""), ""))
+                parts.append(next((cell for cell in group if cell != ""), ""))
         return " ".join(tidy(part) for part in parts if part != "")
 
-    def worded(self, text: str) -> str:
-        """A remark on ``table``, with rows and columns as they are in the file."""
-        if self.is_across:
-            return across_words(text, self.table.grid.file)
-        return text
+    def with_stated_step(self, text: str) -> Self:
+        """Give rows that are only counted, or have no labels, the period that a text names."""
+        if self.periods is not None and self.periods.is_stated:
+            return self
+        return replace(self, step=stated_months(text) or 12)
 
-    @contextmanager
-    def wording_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            if self.is_across:
-                raise across_error(error, self.table.grid.file) from None
-            raise
-
-
-def read_yearly_table(
-    source: TableFile, folder: Path, figures: Sequence[Figure], year_header: str | None = None
-) -> YearlyTable:
-    """The table that has the needed figures. Errors name each as ``columns.NAME``."""
-    expected = [header for figure in figures for header in figure.headers or ()]
-    expected += [text for text in (*source.where, *source.where.values()) if isinstance(text, str)]
-    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
-    return find_yearly_table(grids, source, figures, year_header)
+    def per_row(self, place: int, values: Array) -> Array:
+        """Return what is paid from one row to the next, whatever period the header names."""
+        months, period = stated_months(self.heading(place)), PERIOD_NAMES[self.step]
+        header = show(self.headers[place])
+        if months is None and (stated_months(self.caption) or 12) < self.step:
+            warning = (
+                f"The title of {self.title} speaks of a shorter period than its rows, but {header} "
+                f"was read as the whole {period}'s. Put (monthly), (quarterly) or (yearly) in its "
+                "header."
+            )
+            warn("unclear-period", warning)
+        if months is None or months == self.step:
+            return values
+        note(f"{header} is for one {PERIOD_NAMES[months]}, and was scaled to the {period}.")
+        return values * self.step / months
 
 
 def find_yearly_table(
@@ -108,55 +104,35 @@ def find_yearly_table(
     year_header: str | None = None,
     prefers_across: bool = False,
 ) -> YearlyTable:
-    """`read_yearly_table`, for an open file. One figure alone cannot show which way it runs."""
-    turnings = (pair for grid in grids for pair in _turnings(grid, figures, prefers_across))
-    across = {id(one): (one, title) for one, title in turnings}
-    turned_grids = [grid for grid, _ in across.values()]
+    """Return the table that has the needed figures. Errors name each as ``columns.NAME``."""
+    turnings = [pair for grid in grids for pair in _turnings(grid, figures, prefers_across)]
+    across = [grid for grid, _ in turnings]
     down_count, headers = _best_headers(grids, figures)
-    across_count, across_headers = _best_headers(turned_grids, figures)
-    is_across = across_count > down_count or (prefers_across and across_count > 0)
-    if is_across:
-        grids, headers = turned_grids, across_headers
+    across_count, across_headers = _best_headers(across, figures)
+    if across_count > down_count or (prefers_across and across_count > 0):
+        grids, headers = across, across_headers
     elif year_header:
         headers["columns.year"] = year_header
-    try:
-        table = _choose_table(grids, headers, source, is_across)
-    except InputError as error:
-        if is_across:
-            error = across_error(error, grids[0].file)
-        raise _with_remedy(error, figures) from None
-    table = _without_row_of_units(table)
-    if is_across:
-        title = across[id(table.grid)][1]
-    else:
-        title = title_of(table.grid, table.header_row, table.rows[-1])
-    found = YearlyTable(table, {}, title, is_across)
-    with found.wording_errors():
-        places = {figure.name: _places(table, figure) for figure in figures}
-        found = replace(found, places={name: own for name, own in places.items() if own})
-        return _in_order(found, year_header)
+    with as_in_file(grids[0]):
+        try:
+            table = _without_row_of_units(_choose_table(grids, headers, source))
+        except InputError as error:
+            raise _with_remedy(error, figures) from None
+        captions = (caption for grid, caption in turnings if grid is table.grid)
+        caption = next(captions, table.grid.caption(table.header_row, table.rows[-1]))
+        places = {figure.name: own for figure in figures if (own := _places(table, figure))}
+        return _in_order(YearlyTable.of(table, caption=caption, figures=places), year_header)
 
 
-def _choose_table(
-    grids: Sequence[Grid], headers: Mapping[str, str], source: TableFile, is_across: bool
-) -> Table:
-    def tables_of(some: Sequence[Grid]) -> list[Table]:
-        return find_tables(
-            some,
-            columns=headers,
-            where=source.where,
-            decimal_mark=source.decimal_mark,
-            missing=source.missing,
-        )
-
-    whole = [grid for grid in grids if is_across and _has_all(grid, list(headers.values()))]
-    if len(whole) > 1 and len({grid.sheet for grid in whole}) == 1:
-        tables = [table for grid in whole for table in tables_of([grid])]
-        if source.block is None:
-            problem = f"{whole[0].title} has {len(tables)} tables with these figures"
-            raise InputError(problem, "Set block = 1 for the top one, and so on", "block")
-        return choose_block(tables, source.block)
-    return choose_block(tables_of(grids), source.block)
+def _choose_table(grids: Sequence[Grid], headers: Mapping[str, str], source: TableFile) -> Table:
+    whole = [grid for grid in grids if grid.is_turned and _has_all(grid, list(headers.values()))]
+    if len(whole) < 2 or len({grid.sheet for grid in whole}) > 1:
+        return find_table(grids, source, headers)
+    tables = [table for grid in whole for table in find_tables([grid], source, headers)]
+    if source.block is None:
+        problem = f"{whole[0].title} has {len(tables)} tables with these figures"
+        raise InputError(problem, "Set block = 1 for the top one, and so on", "block")
+    return choose_block(tables, source.block)
 
 
 def _is_unit(text: str) -> bool:
@@ -191,7 +167,7 @@ def _with_remedy(error: InputError, figures: Sequence[Figure]) -> InputError:
 def _turnings(
     grid: Grid, figures: Sequence[Figure], keeps_sparse_rows: bool
 ) -> Iterator[tuple[Grid, str]]:
-    """Each run of rows that could be a table with its years across, turned, and its title."""
+    """Yield each run of rows that could be a table with its years across, turned, and its title."""
     rows = range(min(len(grid.rows), _ROWS_SEARCHED))
     filled = [row for row in rows if sum(map(is_figure, grid.rows[row])) >= 2]
     tops = [row for row in rows if _holds_periods(grid, row, figures)]
@@ -206,7 +182,7 @@ def _turnings(
         if top == tops[0]:
             body = [row for row in filled if row < top and is_word(grid.cell(row, 0))] + body
         if body:
-            yield turned(grid, [top, *body]), title_of(grid, top, max(body))
+            yield grid.turned([top, *body]), grid.caption(top, max(body))
 
 
 def _holds_periods(grid: Grid, row: int, figures: Sequence[Figure]) -> bool:
@@ -223,7 +199,7 @@ def _holds_periods(grid: Grid, row: int, figures: Sequence[Figure]) -> bool:
 
 
 def _matches(cells: Sequence[str], figure: Figure) -> list[int]:
-    """The places of the headers that fit a figure most closely."""
+    """Return the places of the headers that fit a figure most closely."""
     if figure.headers is not None:
         given = {header.casefold() for header in figure.headers}
         return [place for place, cell in enumerate(cells) if cell.casefold() in given]
@@ -237,7 +213,7 @@ def _matches(cells: Sequence[str], figure: Figure) -> list[int]:
 
 
 def _best_headers(grids: Sequence[Grid], figures: Sequence[Figure]) -> tuple[int, dict[str, str]]:
-    """How many of the needed figures the likeliest header row has, and a header for each."""
+    """Return how many needed figures the likeliest header row has, and a header for each."""
     wanted = [figure for figure in figures if figure.is_needed or figure.headers]
     most, best = 0, {}
     for grid in grids:
@@ -262,9 +238,7 @@ def _places(table: Table, figure: Figure) -> list[int]:
         return places
     places = _matches(table.headers, figure)
     if len(places) > 1:
-        names = [table.headers[place] for place in places]
-        if len(set(names)) < len(names):
-            names = [f"#{place + 1}" for place in places]
+        names = list(map(table.key_of, places))
         problem = f"{table.title} has several columns that could be this: {show(names)}"
         remedy = f"Name one, as in columns = {show({figure.name: names[0]})}, or list those to add"
         raise InputError(problem, remedy, key)
@@ -274,34 +248,32 @@ def _places(table: Table, figure: Figure) -> list[int]:
 
 
 def _in_order(found: YearlyTable, year_header: str | None) -> YearlyTable:
-    table = found.table
-    taken = {place for places in found.places.values() for place in places}
+    taken = {place for places in found.figures.values() for place in places}
     if year_header:
-        place: int | None = table.place(year_header, "columns.year")
+        place: int | None = found.place(year_header, "columns.year")
     else:
-        place = _period_place(table, taken, found.is_across)
+        place = _period_place(found, taken)
     if place is None:
         return found
-    periods = period_column(table, place, taken, "file")
-    step = periods.step(table.title, _EACH_ONCE, "file")
+    periods = period_column(found, place, taken, "file")
+    step = periods.step(found.title, _EACH_ONCE, "file")
     order = np.argsort(periods.months, kind="stable")
     labels = [periods.labels[index] for index in order]
     if (repeats := np.diff(periods.months[order]) == 0).any():
         at = int(repeats.argmax())
-        problem = f"in {table.title}, {labels[at]} is followed by {labels[at + 1]}"
+        problem = f"in {found.title}, {labels[at]} is followed by {labels[at + 1]}"
         raise InputError(problem, _EACH_ONCE, "file")
-    named = [k for k, header in enumerate(table.headers) if names_periods(header)]
+    named = [k for k, header in enumerate(found.headers) if names_periods(header)]
     return replace(
-        found,
-        table=table.take(order.tolist()),
+        found.take(order.tolist()),
         periods=replace(periods, labels=labels, months=periods.months[order]),
         period_places=[place, *(k for k in named if k not in taken)],
         step=step,
     )
 
 
-def _period_place(table: Table, taken: set[int], is_across: bool) -> int | None:
-    """The column of years, whatever it is called: to miss it could run the plan backwards."""
+def _period_place(table: Table, taken: set[int]) -> int | None:
+    """Return the column of years, whatever its name: to miss it could run the plan backwards."""
     others = {k: header for k, header in enumerate(table.headers) if k not in taken}
     named = [place for place, header in others.items() if names_periods(header)]
     for place in [*named, *others]:
@@ -313,6 +285,6 @@ def _period_place(table: Table, taken: set[int], is_across: bool) -> int | None:
         says_year = periods.is_dated and re.search(r"year|date", others[place], re.IGNORECASE)
         if place in named and (is_steady or periods.is_stated or place == 0):
             return place
-        if says_year or (is_steady and (periods.is_dated or (is_across and place == 0))):
+        if says_year or (is_steady and (periods.is_dated or (table.grid.is_turned and place == 0))):
             return place
-    return next((place for place in named if any(map(is_figure, table.cells(place)))), None)
+    return next((place for place in named if table.has_figures(place)), None)

@@ -3,17 +3,14 @@
 from ._growth import GROWTH_FACTORS, stays_near_one
 from ._history import History, read_history
 from ._history_file import HistoryFile
-from ._rates import SAYS_BASIS_POINTS, WrittenRates, falls_with, headed_timing, read_rates
+from ._rates import Written, falls_with, headed_timing, read_rates
 from ._series import read_series
-from ._units import IN_WORDS
 
 __all__ = [
     "GROWTH_FACTORS",
-    "IN_WORDS",
-    "SAYS_BASIS_POINTS",
     "History",
     "HistoryFile",
-    "WrittenRates",
+    "Written",
     "falls_with",
     "headed_timing",
     "read_history",

@@ -1,17 +1,17 @@
 """A history's yields as factors: the level at the end of each year of returns."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
-from ..tables import Table
+from ...models.values import Array, show
+from ..tables import Table, note, warn
 from ._calendar import Series, months_of, spell_date, whole_years, years_of
 from ._history_file import HistoryFile
-from ._rates import RateTiming, WrittenRates, falls_with, headed_timing, read_rates
+from ._rates import RateTiming, Written, falls_with, headed_timing, read_rates
 
 _SAYS_AVERAGE = re.compile(r"(?<![a-z])(average|avg|mean)(?![a-z])", re.IGNORECASE)
 
@@ -21,8 +21,6 @@ class Factor:
     series: Series
     """As fractions, at the file's own frequency."""
     timing: RateTiming
-    notes: list[str]
-    warnings: list[str]
 
     def year_ends(self) -> dict[int, float]:
         series = self.series
@@ -34,39 +32,33 @@ class Factor:
 
 def read_factor(series: Series, table: Table, source: HistoryFile) -> Factor:
     heading, header = table.heading(series.header), show(series.header)
-    written = WrittenRates(
-        series.values,
-        f"column {header} of {table.title}",
-        heading,
-        table.has_percent_signs(series.header),
-        table.grid.sheet is not None,
-        series.key,
-    )
-    read = read_rates(written, source.units, source.rate_units)
+    signs, is_workbook = table.has_percent_signs(series.header), table.grid.sheet is not None
+    subject = table.name(series.header)
+    written = Written(series.values, subject, heading, signs, is_workbook)
+    fractions, reading = read_rates(written, series.key, source.units, source.rate_units)
     name = series.key.removeprefix("factors.")
-    series = replace(series, name=name, values=read.fractions.astype(np.float64))
+    series = replace(series, name=name, values=fractions.astype(np.float64))
     stated = source.rate_timing or headed_timing(heading)
     timing = stated or "end"
     if timing == "end":
         taken = "its last value in each year stands at the end of that year's returns"
     else:
         taken = "its first value in each year stands at the end of the year before"
-    note = f"Read {header} {read.reading}, as a level that is not compounded or deflated: {taken}."
-    warnings = read.warnings
+    note(f"Read {header} {reading}, as a level that is not compounded or deflated: {taken}.")
     if series.frequency == "yearly" and _SAYS_AVERAGE.search(heading):
         warning = (
             f"{header} is headed as an average. Its changes lag the returns, which understates "
             "what bonds hedge. Give the yield at the end of each year."
         )
-        warnings.append(Caution("yield-timing", warning))
+        warn("yield-timing", warning)
     elif not stated and source.values != "prices" and _is_dated_early(series):
         warning = (
             f"{header} has one yield a year, dated in January. It was taken to stand at the end of "
             'its row\'s return. Set rate_timing = "start" if it stands at the start, or '
             'rate_timing = "end" to confirm.'
         )
-        warnings.append(Caution("yield-timing", warning))
-    return Factor(series, timing, [note], warnings)
+        warn("yield-timing", warning)
+    return Factor(series, timing)
 
 
 def _is_dated_early(series: Series) -> bool:
@@ -106,17 +98,17 @@ def check_same_months(factor: Factor, assets: Sequence[Series], are_prices: bool
 
 def describe_levels(factor: Factor, levels: Array, last_year: int | None) -> str:
     series = factor.series
-    note = f"{series.name} averages {levels.mean():.2%} over these years, and ends"
+    text = f"{series.name} averages {levels.mean():.2%} over these years, and ends"
     if last_year is None:
-        return f"{note} at {levels[-1]:.2%}."
-    note += f" {last_year} at {levels[-1]:.2%}"
+        return f"{text} at {levels[-1]:.2%}."
+    text += f" {last_year} at {levels[-1]:.2%}"
     if series.values[-1] != levels[-1]:
         date = spell_date(series.dates[-1], series.frequency)
-        note += f"; the last value read is {series.values[-1]:.2%}, for {date}"
-    return f"{note}."
+        text += f"; the last value read is {series.values[-1]:.2%}, for {date}"
+    return f"{text}."
 
 
-def mistimed(factor: Factor, levels: Array, names: Sequence[str], logs: Array) -> Iterator[str]:
+def check_timing(factor: Factor, levels: Array, names: Sequence[str], logs: Array) -> None:
     """A bond loses in the year in which its yield rises, and not in the one before or after."""
     changes, header = np.diff(levels), show(factor.series.header)
     if factor.timing == "end":
@@ -125,7 +117,7 @@ def mistimed(factor: Factor, levels: Array, names: Sequence[str], logs: Array) -
         which, other, pairs = "last", "end", [(changes[:-1], column[2:]) for column in logs.T]
     closeness = [falls_with(*pair) for pair in pairs]
     if max(closeness):
-        yield Caution(
+        warn(
             "yield-timing",
             f"The return of {names[int(np.argmax(closeness))]} moves against the {which} year's "
             f"change in {header} (correlation {-max(closeness):.2f}), so the fit misses what it "

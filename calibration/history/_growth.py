@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
-from ..flows import says_percent
-from ..tables import Table
+from ...models.values import Array, show
+from ..tables import Table, needless, note, says_percent, warn
 from ._calendar import Series
 from ._history_file import HistoryFile
-from ._units import Scaled, is_smooth, too_large
+from ._units import is_smooth, too_large
 
 GROWTH_FACTORS = "growth-factors"
 
@@ -23,18 +22,16 @@ def stays_near_one(values: Array) -> bool:
     return bool(values.min() > 0 and values.max() < 4 and 0.85 < np.median(values) < 1.3)
 
 
-def _subject(series: Series, table: Table) -> str:
-    return f"column {show(series.header)} of {table.title}"
-
-
-def from_growth_factors(columns: Sequence[Series], table: Table, source: HistoryFile) -> Scaled:
-    scaled = Scaled()
+def from_growth_factors(
+    columns: Sequence[Series], table: Table, source: HistoryFile
+) -> list[Series]:
+    scaled = []
     for series in columns:
-        factors, subject = series.values, _subject(series, table)
+        factors, subject = series.values, table.name(series.header)
         if source.units == "percent" and source.inflation is None:
             if np.median(factors) < 10:
                 problem = f"{subject} holds growth factors as 1.06, not as 106"
-                raise InputError(problem, "Remove this key", "units", source.units)
+                raise needless(problem, "units", source.units)
             factors = factors / 100
         returns = replace(series, values=factors - 1)
         if objection := too_large(returns, is_yield=False):
@@ -47,10 +44,10 @@ def from_growth_factors(columns: Sequence[Series], table: Table, source: History
             warning = (
                 f'Check {subject}: it drifts like an index. If it is one, set values = "prices".'
             )
-            scaled.warnings.append(Caution("suspect-values", warning))
-        scaled.series.append(returns)
+            warn("suspect-values", warning)
+        scaled.append(returns)
     names = ", ".join(show(series.header) for series in columns)
-    scaled.notes.append(f"Read {names} as growth factors: one plus the return of each row.")
+    note(f"Read {names} as growth factors: one plus the return of each row.")
     return scaled
 
 
@@ -79,19 +76,19 @@ def check_returns_are_not_factors(
     remedy += (
         f'. Only if it stands for 1.06%, set values = {show(source.values)} and units = "percent"'
     )
-    problem = f"{_subject(suspects[0], table)} stays near 1, like one plus a return"
+    problem = f"{table.name(suspects[0].header)} stays near 1, like one plus a return"
     raise InputError(problem, remedy, "values")
 
 
-def check_prices_are_not_factors(series: Series, table: Table) -> list[str]:
+def check_prices_are_not_factors(series: Series, table: Table) -> None:
     """A price wanders from where it was; a growth factor comes back to 1."""
     values = series.values
     if not stays_near_one(values) or values[0] == 1 or len(values) < 3:
-        return []
-    doubt = f"{_subject(series, table)} stays near 1, like one plus a return and unlike a price"
+        return
+    doubt = f"{table.name(series.header)} stays near 1, like one plus a return and unlike a price"
     if not is_smooth(values):
         if len(values) >= _ENOUGH_TO_TELL:
             raise InputError(doubt, _USE_THEM, "values", "prices")
     elif not 0.99 < values.min() <= values.max() < 1.2:  # The factors of cash move slowly.
-        return []
-    return [Caution("suspect-values", f"Check that these are prices: {doubt}. {_USE_THEM}.")]
+        return
+    warn("suspect-values", f"Check that these are prices: {doubt}. {_USE_THEM}.")

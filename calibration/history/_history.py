@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import Caution, show
+from ...models.values import show
+from ..tables import note, pass_on, reader, warn
 from ._calendar import Series, months_of, whole_years, years_of
-from ._factors import check_same_months, describe_levels, mistimed
+from ._factors import check_same_months, check_timing, describe_levels
 from ._history_file import HistoryFile
-from ._series import DatedSeries, read_series
+from ._series import read_series
+from ._series_columns import DatedSeries
 
 _FEWEST_YEARS = 2
 _METHODS = {
@@ -50,6 +52,7 @@ class History:
     factors: dict[str, NDArray[np.float64]] = field(default_factory=dict)
 
 
+@reader
 def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     """Read a file of returns, prices or yields, and compound it to whole years.
 
@@ -72,6 +75,7 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
         [0.12, -0.08, 0.21]
     """
     read = read_series(source, folder)
+    pass_on(read)
     yearly = [_yearly_log_returns(series, source.values) for series in read.series]
     if read.deflator is not None:
         kind = "returns" if source.price_index is None else "prices"
@@ -88,17 +92,15 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     first = last = None
     if read.dated:
         first, last = years[0], years[-1]
-    notes = [*read.notes, *_describe(years, read, source)]
-    warnings = [*read.warnings, *_timing_warnings(read, source)]
+    _describe(years, read, source)
+    _check_yields_timing(read, source)
     names, factors = tuple(source.columns), {}
     for factor, ends in zip(read.factors, year_ends, strict=True):
         levels = factors[factor.series.name] = np.array([ends[year] for year in years])
         levels.flags.writeable = False
-        notes.append(describe_levels(factor, levels, last))
-        warnings += mistimed(factor, levels, names, log_returns)
-    return History(
-        names, log_returns, first, last, tuple(notes), tuple(warnings), read.rows, factors
-    )
+        note(describe_levels(factor, levels, last))
+        check_timing(factor, levels, names, log_returns)
+    return History(names, log_returns, first, last, (), (), read.rows, factors)
 
 
 def _yearly_log_returns(series: Series, values: str) -> dict[int, float]:
@@ -145,18 +147,17 @@ def _check_years(
             raise InputError(problem, f"Use {found}, or remove this key", key, asked)
 
 
-def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> list[str]:
-    notes = []
+def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> None:
     if source.values in _METHODS:
-        notes.append(_METHODS[source.values])
+        note(_METHODS[source.values])
     elif any(series.frequency != "yearly" for series in read.series):
-        notes.append("Returns were compounded within each year.")
+        note("Returns were compounded within each year.")
     if read.deflator is not None:
-        notes.append(f"Returns are real: each year's was deflated by {show(read.deflator.header)}.")
+        note(f"Returns are real: each year's was deflated by {show(read.deflator.header)}.")
     if read.dated:
-        notes.append(f"Used {len(years)} whole years, {years[0]} to {years[-1]}.")
+        note(f"Used {len(years)} whole years, {years[0]} to {years[-1]}.")
     else:
-        notes.append(f"Used {len(years)} whole years.")
+        note(f"Used {len(years)} whole years.")
     seen = {int(year) for series in read.series for year in np.unique(years_of(series.dates))}
     if source.values == "prices" or source.price_index:
         seen.discard(years[0] - 1)  # It gives the opening price.
@@ -165,25 +166,22 @@ def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> list[
     spans = [f"{s[0]} to {s[-1]}" if len(s) > 1 else f"{s[0]}" for s in sides if s]
     if spans:
         which = " and ".join(spans) if read.dated else "the rows at the ends"
-        notes.append(f"Left out {which}: not a whole year in every column.")
+        note(f"Left out {which}: not a whole year in every column.")
     for series in read.series:
         if series.frequency == "yearly" and read.dated and months_of(series.dates)[0] % 12 != 11:
-            notes.append(
+            note(
                 f"{show(series.header)} has one date a year, such as {series.dates[-1]}; "
                 "each return is named by the year of its date."
             )
-    return notes
 
 
-def _timing_warnings(read: DatedSeries, source: HistoryFile) -> list[str]:
+def _check_yields_timing(read: DatedSeries, source: HistoryFile) -> None:
     if source.values != "yields" or not read.has_days:
-        return []
-    return [
-        Caution(
-            "yield-timing",
-            f"{show(series.header)} has one yield a year, dated in December. It was taken as the "
-            "rate earned in that year, not the next.",
-        )
-        for series in read.series
-        if series.frequency == "yearly" and months_of(series.dates)[0] % 12 == 11
-    ]
+        return
+    for series in read.series:
+        if series.frequency == "yearly" and months_of(series.dates)[0] % 12 == 11:
+            warn(
+                "yield-timing",
+                f"{show(series.header)} has one yield a year, dated in December. It was taken as "
+                "the rate earned in that year, not the next.",
+            )

@@ -6,16 +6,14 @@ from pydantic import Field, StrictInt, model_validator
 
 from ...models import InputError
 from ...models.values import show, suggest
-from ..tables import TableFile
+from ..tables import DateOrderKey, RateUnits, TableFile, Units, header_list, needless
 
 
 class FactorsFile(TableFile):
     """Where the factors are, if not in the table of returns. The file is the same by default."""
 
     date_column: str | None = Field(default=None, description="the header of the dates")
-    date_order: Literal["day-first", "month-first"] | None = Field(
-        default=None, description="how to read the dates, where every one is like 01/07/2020"
-    )
+    date_order: DateOrderKey = None
 
 
 class HistoryFile(TableFile):
@@ -61,12 +59,7 @@ class HistoryFile(TableFile):
     values: Literal["returns", "log-returns", "growth-factors", "prices", "yields"] = Field(
         default="returns", description="what the assets' columns hold"
     )
-    units: Literal["percent", "fraction"] | None = Field(
-        default=None,
-        description=(
-            "whether 5% is written 5 or 0.05, where both are believable, as for cash near zero"
-        ),
-    )
+    units: Units = None
     excess_over: dict[str, str] = Field(
         default={},
         description=(
@@ -109,13 +102,7 @@ class HistoryFile(TableFile):
             "another frequency"
         ),
     )
-    rate_units: Literal["percent", "fraction"] | None = Field(
-        default=None,
-        description=(
-            "whether a factor of 5% is written 5 or 0.05, where its size does not show which or "
-            "contradicts units"
-        ),
-    )
+    rate_units: RateUnits = None
     rate_timing: Literal["start", "end"] | None = Field(
         default=None,
         description=(
@@ -129,9 +116,7 @@ class HistoryFile(TableFile):
             "the header of the dates, where they are not found or two columns of dates differ"
         ),
     )
-    date_order: Literal["day-first", "month-first"] | None = Field(
-        default=None, description="how to read the dates, where every one is like 01/07/2020"
-    )
+    date_order: DateOrderKey = None
     frequency: Literal["yearly", "quarterly", "monthly"] | None = Field(
         default=None, description="the period of one row, in a file without dates"
     )
@@ -156,32 +141,21 @@ class HistoryFile(TableFile):
             return keys | {"factors_from": {"file": keys["file"]} | keys["factors_from"]}
         return keys
 
-    def _apart(self) -> tuple[Self, Self]:
-        """The table of the returns, and that of the factors."""
-        assert self.factors_from
-        kept = ("factors", "values", "rate_units", "rate_timing", "first_year", "last_year")
-        keys = {key: getattr(self, key) for key in kept}
-        keys |= dict(self.factors_from)
-        returns = self.model_copy(update={"factors": {}, "factors_from": None})
-        return returns, self.model_construct(columns={}, **keys)
-
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if not self.columns:
             remedy = 'Name at least one, as in { equity = "S&P 500" }'
             raise InputError("there are no columns", remedy, "columns", self.columns)
         for key, header in self.headers.items():
-            if not header.strip():
-                remedy = 'Give its header, or its place, as in "#2"'
-                raise InputError("this is empty", remedy, key, header)
+            header_list(header, key)
         has_rates = self.inflation is not None or (
             self.factors and not (self.rate_units or self.factors_from)
         )
         if self.values == "prices" and self.units is not None and not has_rates:
-            raise InputError("prices need no units", "Remove this key", "units", self.units)
+            raise needless("prices need no units", "units", self.units)
         if self.frequency is not None and self.date_column is not None:
             problem = "the dates in date_column give the frequency"
-            raise InputError(problem, "Remove this key", "frequency", self.frequency)
+            raise needless(problem, "frequency", self.frequency)
         first, last = self.first_year, self.last_year
         for key, year in (("first_year", first), ("last_year", last)):
             if year is not None and not 0 <= year <= 9999:
@@ -218,5 +192,5 @@ class HistoryFile(TableFile):
         for key in ("factors_from", "rate_units", "rate_timing"):
             if getattr(self, key) and not self.factors:
                 problem = "there are no factors, so this would be ignored"
-                raise InputError(problem, "Remove this key", key, getattr(self, key))
+                raise needless(problem, key, getattr(self, key))
         return self

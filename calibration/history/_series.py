@@ -1,61 +1,47 @@
 """From a ``history`` table to dated series at the file's own frequency."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Caution, placed_under, show
-from ..flows import stated_months, title_of
-from ..tables import Table, choose_block, is_figure, read_tables, spell_rows
-from ._calendar import MONTHS_APART, Frequency, Series, find_frequency, years_of
-from ._factors import Factor
+from ...models.values import placed_under, show
+from ..tables import (
+    Table,
+    choose_block,
+    find_tables,
+    is_figure,
+    needless,
+    note,
+    open_grids,
+    pass_on,
+    reader,
+    spell_rows,
+    stated_months,
+    warn,
+)
+from ._calendar import MONTHS_APART, Frequency, find_frequency, years_of
 from ._history_file import FactorsFile, HistoryFile
 from ._rates import headed_timing
-from ._series_columns import read_columns
+from ._series_columns import DatedSeries, read_columns
 from ._timeline import Timeline, find_timeline
 
 _MOST_UNDATED_YEARS = 200
 _NO_COLUMN = -1
 
 
-@dataclass(frozen=True)
-class DatedSeries:
-    """The columns of a history: prices as they are, returns and yields as fractions."""
-
-    series: tuple[Series, ...]
-    title: str
-    dated: bool
-    """False if the file has no dates; they are then counted from the year 1."""
-    has_days: bool
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    deflator: Series | None
-    """The price index, or the rates of inflation."""
-    rows: dict[str, dict[str, Any]]
-    factors: tuple[Factor, ...]
-
-
+@reader
 def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
-    """Each column of ``source``, oldest first, checked for gaps, repeats and absurd values."""
+    """Return each column of ``source``, oldest first, checked for gaps and absurd values."""
     if source.factors_from:
         return _from_two_tables(source, folder)
     keys = source.headers
     if source.date_column is not None:
         keys["date_column"] = source.date_column
-    tables = read_tables(
-        source._path(folder),
-        columns=keys,
-        sheet=source.sheet,
-        where=source.where,
-        encoding=source.encoding,
-        decimal_mark=source.decimal_mark,
-        missing=source.missing,
-    )
+    tables = find_tables(open_grids(source, folder, keys.values()), source, keys)
     _check_series_run_down(tables[0], source)
     timeline = _within_years(_timeline(_choose_table(tables, source), source), source)
     table = timeline.table
@@ -63,26 +49,16 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
     origin = f"{table.title}, {spell_rows(table.grid, table.rows)}"
     if dated:
         origin += f", dated by column {show(table.headers[timeline.place])}"
-    notes = [f"Read {origin}.", *table.notes]
+    note(f"Read {origin}.")
+    pass_on(table)
     steps = np.diff(timeline.dates).astype(np.int64)
     if (steps < 0).any():
-        notes.append("Rows were put in order of date, oldest first.")
-    read = read_columns(timeline, source, dated)
-    return DatedSeries(
-        read.series,
-        table.title,
-        dated,
-        timeline.has_days,
-        (*notes, *read.notes),
-        (*table.warnings, *read.warnings),
-        read.deflator,
-        read.rows,
-        read.factors,
-    )
+        note("Rows were put in order of date, oldest first.")
+    return read_columns(timeline, source, dated)
 
 
 def _from_two_tables(source: HistoryFile, folder: Path) -> DatedSeries:
-    of_returns, of_factors = source._apart()
+    of_returns, of_factors = _apart(source)
     returns = read_series(of_returns, folder)
     try:
         factors = read_series(of_factors, folder)
@@ -91,15 +67,11 @@ def _from_two_tables(source: HistoryFile, folder: Path) -> DatedSeries:
             raise placed_under(error, "factors_from") from None
         raise
     for read in (returns, factors):
+        pass_on(read)
         if not read.dated:
             problem = f"{read.title} has no dates by which to match returns and yields"
             raise InputError(problem, "Add a column of dates", "factors_from")
-    return replace(
-        returns,
-        factors=factors.factors,
-        notes=(*returns.notes, *factors.notes),
-        warnings=(*returns.warnings, *factors.warnings),
-    )
+    return replace(returns, factors=factors.factors, notes=(), warnings=())
 
 
 def _check_series_run_down(table: Table, source: HistoryFile) -> None:
@@ -148,7 +120,7 @@ def _timeline(table: Table, source: HistoryFile) -> Timeline:
     if source.frequency is not None:
         column = show(table.headers[timeline.place])
         problem = f"the dates in column {column} of {table.title} give the frequency"
-        raise InputError(problem, "Remove this key", "frequency", source.frequency)
+        raise needless(problem, "frequency", source.frequency)
     return timeline
 
 
@@ -170,13 +142,12 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
         f"No dates were found in {table.title}: its rows were taken as {frequency}, oldest first"
     )
     if source.frequency is None:
-        warning = Caution("no-dates", f"{remark}. Set frequency to confirm.")
-        table = replace(table, warnings=(*table.warnings, warning))
+        warn("no-dates", f"{remark}. Set frequency to confirm.")
     else:
-        table = replace(table, notes=(*table.notes, f"{remark}."))
+        note(f"{remark}.")
     if any(table.grid.is_blank(row) for row in range(table.rows[0], table.rows[-1])):
         skipped = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
-        table = replace(table, warnings=(*table.warnings, Caution("empty-rows", skipped)))
+        warn("empty-rows", skipped)
     periods = np.arange(len(table))
     if source.values != "prices":  # A first price opens the first period; a first return ends it.
         periods += 1
@@ -188,7 +159,7 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
 def _headed_frequency(table: Table, source: HistoryFile) -> Frequency | None:
     """The period that the headers or the title name, if it is shorter than a year."""
     texts = [table.heading(header) for header in source.columns.values()]
-    said = stated_months("; ".join([*texts, title_of(table.grid, table.header_row)]))
+    said = stated_months("; ".join([*texts, table.grid.caption(table.header_row)]))
     return next(
         (name for name, months in MONTHS_APART.items() if months == said and said < 12), None
     )
@@ -221,6 +192,16 @@ def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
         keep |= timeline.dates == timeline.dates[years > last].min()
     if keep.all():
         return timeline
-    note = f"Left out {np.count_nonzero(~keep)} rows outside first_year and last_year."
-    table = replace(table.take(np.flatnonzero(keep).tolist()), notes=(*table.notes, note))
+    note(f"Left out {np.count_nonzero(~keep)} rows outside first_year and last_year.")
+    table = table.take(np.flatnonzero(keep).tolist())
     return replace(timeline, table=table, dates=timeline.dates[keep])
+
+
+def _apart(source: HistoryFile) -> tuple[HistoryFile, HistoryFile]:
+    """Return the table of the returns, and that of the factors."""
+    assert source.factors_from
+    kept = ("factors", "values", "rate_units", "rate_timing", "first_year", "last_year")
+    keys = {key: getattr(source, key) for key in kept}
+    keys |= dict(source.factors_from)
+    returns = source.model_copy(update={"factors": {}, "factors_from": None})
+    return returns, source.model_construct(columns={}, **keys)

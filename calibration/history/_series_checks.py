@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Caution, show
-from ..tables import Table, is_word, tidy
+from ...models.values import show
+from ..tables import Table, is_word, tidy, warn
 from ._calendar import MONTHS_APART, Series, find_breaks, spell_date, years_of
 
 _SUSPICIOUS_JUMP = 4
@@ -62,23 +62,24 @@ def _distinguishing_column(table: Table, row_numbers: list[int]) -> dict[str, st
     return None
 
 
-def trim_zero_prices(series: Series, title: str) -> tuple[Series, list[str]]:
+def trim_zero_prices(series: Series, title: str) -> Series:
     """No price is 0, so zeros before the first price and after the last stand for no value."""
     priced = np.flatnonzero(series.values)
     if not priced.size or series.values[priced[0] : priced[-1] + 1].min() <= 0:
-        return series, []
+        return series
     if not (zeros := len(series.values) - len(priced)):
-        return series, []
+        return series
     kept = series.take(series.values != 0)
     first, last = sorted(kept.row_numbers[[0, -1]])
     warning = (
         f"Column {show(series.header)} of {title} has prices in rows {first} to {last}, and is 0 "
         f"in {zeros} more at the ends; those were left out. Set missing = [0] to confirm."
     )
-    return kept, [Caution("zero-prices", warning)]
+    warn("zero-prices", warning)
+    return kept
 
 
-def check_prices(series: Series, title: str) -> list[str]:
+def check_prices(series: Series, title: str) -> None:
     """Refuse prices that no asset could have; warn of a jump such as a change of base."""
     values, rows = series.values, series.row_numbers
     subject = f"column {show(series.header)} of {title}"
@@ -93,16 +94,16 @@ def check_prices(series: Series, title: str) -> list[str]:
         )
     jumps = np.abs(np.diff(np.log(values)))
     if not jumps.size or jumps.max() < np.log(_SUSPICIOUS_JUMP):
-        return []
+        return
     at = int(jumps.argmax())
     jump = f"{subject} goes from {values[at]:g} to {values[at + 1]:g} in row {rows[at + 1]}"
     if jumps[at] > np.log(_ABSURD_JUMP):
         remedy = "Correct the value, or keep to one side with first_year or last_year"
         raise InputError(jump, remedy, series.key, series.header)
-    return [Caution("price-jump", f"Check that these are prices on one base: {jump}.")]
+    warn("price-jump", f"Check that these are prices on one base: {jump}.")
 
 
-def check_zeros(series: Series, title: str) -> list[str]:
+def check_zeros(series: Series, title: str) -> None:
     """Refuse a run of zeros that starts or stops abruptly, as a rate that fell to zero does not."""
     values = series.values
     sizes = np.abs(values[values != 0])
@@ -114,7 +115,6 @@ def check_zeros(series: Series, title: str) -> list[str]:
     else:
         shortest = 10
     subject = f"column {show(series.header)} of {title}"
-    warnings: list[str] = []
     for start, stop in edges.reshape(-1, 2):
         around = np.abs(values[max(start - 1, 0) : stop + 1]).max()
         at_an_end = start == 0 or stop == len(values)
@@ -129,5 +129,4 @@ def check_zeros(series: Series, title: str) -> list[str]:
             )
         if at_an_end and series.frequency == "yearly":
             warning = f"The 0 in row {first}, {subject} was taken as real, not as missing."
-            warnings.append(Caution("zero-at-end", warning))
-    return warnings
+            warn("zero-at-end", warning)

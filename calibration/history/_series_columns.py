@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Table
+from ..tables import Reading, Table, needless, note
 from ._calendar import Series, find_frequency, spell_date
 from ._factors import Factor, read_factor
 from ._growth import (
@@ -24,39 +24,41 @@ from ._units import as_fractions
 
 
 @dataclass(frozen=True)
-class Columns:
+class DatedSeries(Reading):
+    """A history's prices are held as they are, and its returns and yields as fractions."""
+
     series: tuple[Series, ...]
+    title: str
+    dated: bool
+    """If the file has no dates, they are counted from the year 1."""
+    has_days: bool
     deflator: Series | None
+    """This is the price index, or the rates of inflation."""
     rows: dict[str, dict[str, Any]]
-    notes: list[str]
-    warnings: list[str]
     factors: tuple[Factor, ...]
 
 
-def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Columns:
-    """The named columns, with any cash or dividends added, and what deflates them."""
+def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> DatedSeries:
+    """Return the named columns, with any cash or dividends added, and what deflates them."""
     table = timeline.table
     _check_columns_differ(table, source)
     if source.missing and not any(map(table.count_stated_missing, source.headers.values())):
         problem = f"no value read from {table.title} is one of these"
-        raise InputError(problem, "Remove this key", "missing", source.missing)
+        raise needless(problem, "missing", source.missing)
     read = {}
     kinds = {key: _kind(key, source) for key in source.headers}
-    notes: list[str] = []
-    warnings: list[str] = []
     for key, header in source.headers.items():
         series = _column(timeline, key, header, dated)
         if kinds[key] == "prices" and source.missing != ():
-            series, trimmed = trim_zero_prices(series, table.title)
-            warnings += trimmed
+            series = trim_zero_prices(series, table.title)
         check_steps(series, table, dated)
         if kinds[key] == "prices":
-            warnings += check_prices(series, table.title)
+            check_prices(series, table.title)
             if key.startswith("columns."):
-                warnings += check_prices_are_not_factors(series, table)
+                check_prices_are_not_factors(series, table)
         elif source.missing is None:
-            warnings += check_zeros(series, table.title)
-        notes.append(_describe(series, kinds[key], len(table), dated))
+            check_zeros(series, table.title)
+        note(_describe(series, kinds[key], len(table), dated))
         read[key] = series
     if source.values in ("returns", "log-returns"):
         assets = [read[f"columns.{name}"] for name in source.columns]
@@ -67,19 +69,16 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
                 scaled = from_growth_factors(rates, table, source)
             else:
                 scaled = as_fractions(rates, table, source.model_copy(update={"values": kind}))
-            read |= {series.key: series for series in scaled.series}
-            notes += scaled.notes
-            warnings += scaled.warnings
+            read |= {series.key: series for series in scaled}
     columns, rows = [], {}
     for name in source.columns:
         series = read[f"columns.{name}"]
         if cash := read.get(f"excess_over.{name}"):
             series = add_cash(series, cash)
-            notes.append(f"Added {show(cash.header)} to {show(series.header)}, row by row.")
+            note(f"Added {show(cash.header)} to {show(series.header)}, row by row.")
         if dividends := read.get(f"dividends.{name}"):
-            series, doubts = add_dividends(series, dividends)
-            warnings += doubts
-            notes.append(
+            series = add_dividends(series, dividends)
+            note(
                 f"Reinvested {show(dividends.header)}, a yearly rate in the units of "
                 f"{show(series.header)}, row by row."
             )
@@ -88,12 +87,11 @@ def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> Column
         columns.append(series)
         rows[name] = _row_summary(series, source, len(table), dated)
     if deflator := read.get("price_index") or read.get("inflation"):
-        warnings += check_deflator(deflator, columns)
+        check_deflator(deflator, columns)
     factors = tuple(read_factor(read[f"factors.{n}"], table, source) for n in source.factors)
-    for factor in factors:
-        notes += factor.notes
-        warnings += factor.warnings
-    return Columns(tuple(columns), deflator, rows, notes, list(dict.fromkeys(warnings)), factors)
+    return DatedSeries(
+        tuple(columns), table.title, dated, timeline.has_days, deflator, rows, factors
+    )
 
 
 def _kind(key: str, source: HistoryFile) -> str:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Caution, show
+from ...models.values import show
+from ..tables import warn
 from ._calendar import MONTHS_APART, Series, months_of
 
 _USUAL_DIVIDEND_YIELDS = (0.004, 0.12)
@@ -37,8 +38,8 @@ def add_cash(excess: Series, cash: Series) -> Series:
     return replace(excess, values=total)
 
 
-def add_dividends(prices: Series, dividends: Series) -> tuple[Series, list[str]]:
-    """An index of total return, and any doubt that the dividends are a yearly rate in points."""
+def add_dividends(prices: Series, dividends: Series) -> Series:
+    """Return an index of total return. The dividends are a yearly rate in points."""
     shared, dividends = _shared_rows(prices, dividends)
     # The opening price needs no dividend.
     opening = prices.dates[max(int(np.searchsorted(prices.dates, shared.dates[0])) - 1, 0)]
@@ -56,15 +57,16 @@ def add_dividends(prices: Series, dividends: Series) -> tuple[Series, list[str]]
     growth = prices.values[1:] / prices.values[:-1] + yields * spans
     index = replace(prices, values=np.r_[1.0, growth].cumprod())
     if _USUAL_DIVIDEND_YIELDS[0] < usual < _USUAL_DIVIDEND_YIELDS[1]:
-        return index, []
+        return index
     warning = (
         f"Column {show(dividends.header)} gives a usual dividend yield of {usual:.2%} a year. "
         "Check that it is a yearly rate in the units of the prices, not each payment or a yield."
     )
-    return index, [Caution("unusual-dividend-yield", warning)]
+    warn("unusual-dividend-yield", warning)
+    return index
 
 
-def check_deflator(deflator: Series, columns: Sequence[Series]) -> list[str]:
+def check_deflator(deflator: Series, columns: Sequence[Series]) -> None:
     """Refuse inflation over other years than the returns'; warn where its period is in doubt."""
     for series in columns:
         if _year_end(series) != _year_end(deflator):
@@ -80,12 +82,12 @@ def check_deflator(deflator: Series, columns: Sequence[Series]) -> list[str]:
             deflator.header,
         )
     if deflator.key != "inflation" or deflator.frequency == "yearly":
-        return []
+        return
     warning = (
         f"Each {deflator.frequency} value of {show(deflator.header)} was taken as the rise in "
         "prices since the row before. If it is a yearly rate, deflate by price_index instead."
     )
-    return [Caution("inflation-period", warning)]
+    warn("inflation-period", warning)
 
 
 def _year_end(series: Series) -> int:

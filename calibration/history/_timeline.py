@@ -3,32 +3,29 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import Caution, show
+from ...models.values import show
 from ..tables import (
+    DateOrder,
     Stamp,
     Table,
     is_figure,
     is_missing,
     is_real,
-    month_number,
+    needless,
     parse_date,
-    spell_rows,
+    part_of_year,
+    vocabulary,
 )
 
-DateOrder = Literal["day-first", "month-first"]
-
-_YEAR = r"(?:(?:fiscal|financial|calendar|plan)[ _]?)?year|yr|fy|jahr|ann[ée]e|a[ñn]+o|jaar"
-_MONTH = r"month|mon|mo|monat|mois|mes|maand"
-_QUARTER = r"quarter|qtr|quartal"
-_DAY = r"day|tag|jour"
-_DATE = r"(?:observation[ _])?dates?|datum|fecha|data|period|time|time[ _]period|timestamp|yyyymm"
+_YEAR = rf"(?:(?:fiscal|financial|calendar|plan)[ _]?)?(?:{vocabulary.PERIODS['year']})"
+_MONTH, _QUARTER, _DAY = (vocabulary.PERIODS[name] for name in ("month", "quarter", "day"))
+_DATE = rf"{vocabulary.DATE}|observation[ _]dates?|time[ _]period|yyyymm"
 _ANY_DATE = "|".join((_YEAR, _MONTH, _QUARTER, _DAY, _DATE))
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _SAMPLE_ROWS = 60
@@ -58,7 +55,7 @@ def find_timeline(
     if any(stamp.short_year for stamp in stamps):
         years = [stamp.year for stamp in stamps]
         notes.append(f"Two-digit years were read as {min(years)} to {max(years)}.")
-    table = replace(table, notes=(*table.notes, *notes))
+    table = table.noting(*notes)
     return Timeline(table, _as_days(stamps), place, all(stamp.day for stamp in stamps))
 
 
@@ -123,7 +120,7 @@ def _find_date_column(table: Table) -> int | None:
     best = max(candidates, key=lambda place: len(set(found[place])))
     for other in candidates:
         if not all(map(_agree, found[best], found[other])):
-            first, second = (_unique_header(headers, place) for place in sorted((best, other)))
+            first, second = (show(table.key_of(place)) for place in sorted((best, other)))
             problem = f"{table.title} has more than one column of dates, and they differ"
             raise InputError(problem, f"Set date_column to {first} or {second}", "date_column")
     return best
@@ -133,13 +130,6 @@ def _agree(one: Stamp | None, other: Stamp | None) -> bool:
     if one is None or other is None:
         return True
     return one.year == other.year and (one.month == other.month or 0 in (one.month, other.month))
-
-
-def _unique_header(headers: Sequence[str], place: int) -> str:
-    name = headers[place]
-    if headers.count(name) > 1:
-        name += f" #{headers[: place + 1].count(name)}"
-    return show(name)
 
 
 def _drop_undated_rows(
@@ -157,19 +147,18 @@ def _drop_undated_rows(
         if not dated or dated[0] < index < dated[-1] or is_figure(texts[index]):
             what = "is empty" if is_missing(texts[index]) else f"holds {show(texts[index])}"
             raise InputError(
-                f"row {table.row_numbers[index]} of {table.title} has no date: column "
-                f"{show(table.headers[place])} {what}",
+                f"{table.row_name(index)} has no date: column {show(table.headers[place])} {what}",
                 "Write a date such as 2020, 2020-12 or 2020-12-31 there, or name another column "
                 "as date_column",
                 "date_column",
             )
-    rows = spell_rows(table.grid, table.take(undated).rows)
+    rows = table.spell(undated)
     remark = f"Left out of {table.title} for want of a date: {rows}."
     table = table.take(dated)
     if valued:
-        table = replace(table, warnings=(*table.warnings, Caution("undated-rows", remark)))
+        table = table.warning("undated-rows", remark)
     else:
-        table = replace(table, notes=(*table.notes, remark))
+        table = table.noting(remark)
     return table, [stamp for stamp in stamps if stamp]
 
 
@@ -181,7 +170,7 @@ def _add_parts(table: Table, stamps: list[Stamp]) -> list[Stamp]:
     def part(pattern: str, most: int) -> list[int] | None:
         for place, header in enumerate(table.headers):
             if _is_named(header, pattern):
-                numbers = [_part_number(text) for text in table.text(place)]
+                numbers = [part_of_year(text) for text in table.text(place)]
                 if all(1 <= number <= most for number in numbers):
                     return numbers
         return None
@@ -197,13 +186,6 @@ def _add_parts(table: Table, stamps: list[Stamp]) -> list[Stamp]:
     ]
 
 
-def _part_number(text: str) -> int:
-    digits = re.fullmatch(r"[MQ]?(\d\d?)(?:\.0)?", text, re.IGNORECASE | re.ASCII)
-    if digits:
-        return int(digits[1])
-    return month_number(text) or 0
-
-
 def _settle_order(
     table: Table, place: int, stamps: list[Stamp], order: DateOrder | None
 ) -> tuple[list[Stamp], list[str]]:
@@ -211,7 +193,7 @@ def _settle_order(
     if not open_rows:
         if order is not None:
             problem = f"no date in {table.title} is written like 01/02/2020"
-            raise InputError(problem, "Remove this key", "date_order", order)
+            raise needless(problem, "date_order", order)
         return stamps, []
     readings = {
         "month-first": stamps,
@@ -241,7 +223,7 @@ def _settle_order(
         index = next(i for i in open_rows if stamps[i].month != stamps[i].day)
         raise InputError(
             f"{cite(index)} of {table.title} could have the day or the month first",
-            'Set date_order = "day-first" or date_order = "month-first"',
+            vocabulary.ASK_DATE_ORDER,
             "date_order",
         )
     return readings[possible[0]], [f"Dates were read {possible[0].replace('-', ' ')}."]

@@ -2,26 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import Caution, show
-from ..flows import says_yearly_rate
-from ..tables import Table
+from ...models.values import show
+from ..tables import Table, needless, note, says_percent, says_yearly_rate, vocabulary, warn
 from ._calendar import Series, years_of
 from ._history_file import HistoryFile
 
 _SCALE = {"percent": 0.01, "fraction": 1.0}
-IN_WORDS = {"percent": "in percent", "fraction": "as fractions"}
 _OTHER_UNIT = {"percent": "fraction", "fraction": "percent"}
-# "60% equity" names a portfolio; it does not state a unit.
-_SAYS_PERCENT = re.compile(r"(?<![\d ])%|(?<!\d) %|per ?cent(?!ile)|prozent|(?<![a-z])pct\b", re.I)
 _SAYS_LEVEL = re.compile(r"\b(prices?|close|index|level|nav|value)\b", re.IGNORECASE)
-_SAYS_LOG = re.compile(r"(?<![a-z])(log|ln)(?![a-z])", re.IGNORECASE)
 _TOTAL_LOSS = -0.99
 _MOST_GAIN_IN_A_YEAR = 9.0
 _AVERAGE_RETURNS = (-0.4, 0.6)
@@ -36,28 +31,19 @@ class _Objection(NamedTuple):
     absurd: bool = True
 
 
-@dataclass
-class Scaled:
-    """Series as fractions, and what there is to say about their units."""
-
-    series: list[Series] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-def as_fractions(columns: Sequence[Series], table: Table, source: HistoryFile) -> Scaled:
-    """Returns or yields as fractions. Columns that do not show their own unit share one."""
+def as_fractions(columns: Sequence[Series], table: Table, source: HistoryFile) -> list[Series]:
+    """Give returns or yields as fractions. Columns that do not show their own unit share one."""
     is_yield = source.values == "yields"
     shown = {series.name: _shown_unit(series, table, is_yield) for series in columns}
     unmarked = [series for series in columns if shown[series.name] is None]
     if source.units == "fraction" and not unmarked:
         problem = f"{table.title} is in percent, by {shown[columns[0].name]}"
-        raise InputError(problem, "Remove this key", "units", source.units)
+        raise needless(problem, "units", source.units)
     if unmarked and source.units is None:
         unit, why = _infer(unmarked, table, source)
     else:
         unit, why = source.units or "percent", "as stated"
-    scaled = Scaled()
+    scaled = []
     readings: dict[str, list[str]] = {}
     for series in columns:
         sign = shown[series.name]
@@ -68,11 +54,11 @@ def as_fractions(columns: Sequence[Series], table: Table, source: HistoryFile) -
         fractions = series
         if not table.has_percent_signs(series.header):  # Cells such as "5%" are scaled already.
             fractions = replace(series, values=series.values * _SCALE[own])
-        scaled.warnings += _check(fractions, own, sign is not None, table, source)
-        scaled.series.append(fractions)
-        reading = f"{IN_WORDS[own]}, {reason}"
+        _check(fractions, own, sign is not None, table, source)
+        scaled.append(fractions)
+        reading = f"{vocabulary.IN_WORDS[own]}, {reason}"
         readings.setdefault(reading, []).append(show(series.header))
-    scaled.notes = [f"Read {', '.join(names)} {reading}." for reading, names in readings.items()]
+    note(*(f"Read {', '.join(names)} {reading}." for reading, names in readings.items()))
     return scaled
 
 
@@ -80,7 +66,7 @@ def _shown_unit(series: Series, table: Table, is_yield: bool) -> str | None:
     """What shows that a column is in percent, if anything does."""
     if table.has_percent_signs(series.header):
         return "the percent signs"
-    if not _SAYS_PERCENT.search(table.heading(series.header)):
+    if not says_percent(table.heading(series.header)):
         return None
     if _object_to(series, "percent", is_yield):
         return None
@@ -96,7 +82,6 @@ def _infer(columns: Sequence[Series], table: Table, source: HistoryFile) -> tupl
         unit: [(s, found) for s in columns if (found := _object_to(s, unit, is_yield))]
         for unit in _SCALE
     }
-    ask = 'Set units = "percent" if 5% is written 5, or units = "fraction" if it is written 0.05'
     believable = [unit for unit in _SCALE if not against[unit]]
     if len(believable) == 2:
         series = columns[0]
@@ -106,27 +91,29 @@ def _infer(columns: Sequence[Series], table: Table, source: HistoryFile) -> tupl
             f"{value:g} in row {series.row_numbers[at]}, column {show(series.header)} of "
             f"{table.title} could mean {value:g}% or {100 * value:g}%"
         )
-        raise InputError(problem, ask, "units")
+        raise InputError(problem, vocabulary.ASK_UNITS, "units")
     if not believable:
         reasons = "; ".join(
-            f"{IN_WORDS[unit]}, column {show(found[0][0].header)} {found[0][1].reason}"
+            f"{vocabulary.IN_WORDS[unit]}, column {show(found[0][0].header)} {found[0][1].reason}"
             for unit, found in against.items()
         )
         if any(not any(o.absurd for _, o in found) for found in against.values()):
-            raise InputError(f"the units of {table.title} are unclear: {reasons}", ask, "units")
+            raise InputError(
+                f"the units of {table.title} are unclear: {reasons}", vocabulary.ASK_UNITS, "units"
+            )
         problem = f"{table.title} cannot hold {source.values} in one unit: {reasons}"
         raise InputError(problem, _other_remedies(source), "values", source.values)
     unit = believable[0]
     other = _OTHER_UNIT[unit]
     for series in columns:
-        says_percent = _SAYS_PERCENT.search(table.heading(series.header))
-        if unit == "fraction" and says_percent and table.grid.sheet is None:
+        is_headed = says_percent(table.heading(series.header))
+        if unit == "fraction" and is_headed and table.grid.sheet is None:
             problem = (
                 f"column {show(series.header)} says percent, but its values look like fractions"
             )
-            raise InputError(problem, ask, "units")
+            raise InputError(problem, vocabulary.ASK_UNITS, "units")
     series, objection = against[other][0]
-    return unit, f"because {IN_WORDS[other]} {show(series.header)} {objection.reason}"
+    return unit, f"because {vocabulary.IN_WORDS[other]} {show(series.header)} {objection.reason}"
 
 
 def _other_remedies(source: HistoryFile) -> str:
@@ -138,34 +125,33 @@ def _other_remedies(source: HistoryFile) -> str:
     )
 
 
-def _check(series: Series, unit: str, shown: bool, table: Table, source: HistoryFile) -> list[str]:
+def _check(series: Series, unit: str, shown: bool, table: Table, source: HistoryFile) -> None:
     """Refuse a series of fractions that is absurd; warn of one that is odd."""
     is_yield = source.values == "yields"
     subject = f"column {show(series.header)} of {table.title}"
     as_written = replace(series, values=series.values / _SCALE[unit])
     objection = too_large(series, is_yield) if shown else _object_to(as_written, unit, is_yield)
     if objection and objection.absurd:
-        problem = f"{IN_WORDS[unit]}, {subject} {objection.reason}"
+        problem = f"{vocabulary.IN_WORDS[unit]}, {subject} {objection.reason}"
         other = _OTHER_UNIT[unit]
         if shown or _object_to(as_written, other, is_yield):
             raise InputError(problem, _other_remedies(source), "values", source.values)
         raise InputError(problem, f"Set units = {show(other)}", "units", source.units)
-    warnings: list[str] = []
     if objection:
-        warning = f"Read {IN_WORDS[unit]}, {subject} {objection.reason}."
-        warnings.append(Caution("unlikely-units", warning))
+        warning = f"Read {vocabulary.IN_WORDS[unit]}, {subject} {objection.reason}."
+        warn("unlikely-units", warning)
     if not is_yield and (row := _change_of_unit(series)):
         problem = f"{subject} seems to change between percent and fractions at row {row}"
         if source.units is None:
             remedy = f"Write it all in one unit. If it is right as it is, set units = {show(unit)}"
             raise InputError(problem, remedy, series.key, series.header)
         warning = f"Check that {problem.replace('seems to', 'does not')}."
-        warnings.append(Caution("mixed-units", warning))
+        warn("mixed-units", warning)
     if doubt := _doubt(series, unit, is_yield):
         if source.units is None and not shown:
             remedy = f"{_other_remedies(source)}. If it is right as it is, set units = {show(unit)}"
             raise InputError(f"{subject} {doubt}", remedy, "values", source.values)
-        warnings.append(Caution("suspect-values", f"Check {subject}: it {doubt}."))
+        warn("suspect-values", f"Check {subject}: it {doubt}.")
     if (
         not is_yield
         and series.frequency != "yearly"
@@ -175,14 +161,13 @@ def _check(series: Series, unit: str, shown: bool, table: Table, source: History
             f"Each {series.frequency} value in {subject} was read as that period's own return, "
             'though it is headed as a yearly rate. If it is one, set values = "yields".'
         )
-        warnings.append(Caution("unclear-period", warning))
-    if source.values == "returns" and _SAYS_LOG.search(series.header):
+        warn("unclear-period", warning)
+    if source.values == "returns" and vocabulary.says(vocabulary.LOGARITHM, series.header):
         warning = (
             f"Despite its name, {subject} was read as simple returns, not logarithms. "
             'If it holds those, set values = "log-returns".'
         )
-        warnings.append(Caution("possible-log-returns", warning))
-    return warnings
+        warn("possible-log-returns", warning)
 
 
 def _object_to(series: Series, unit: str, is_yield: bool) -> _Objection | None:

@@ -1,13 +1,12 @@
 """A q for each age, from a table that gives only some ages or bands of them."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution
-from ..tables import Table
+from ...models.values import Array
+from ..tables import Table, note, warn
 from ._ages import Ages
 
 _OF_A_BAND = re.compile(r"(?<![\w,.])(n|5|10)[ _]?q|\bq\W*x\W+n\b", re.IGNORECASE)
@@ -18,16 +17,8 @@ _SURELY_ONE_YEAR, _LIKELY_A_BAND = 1.5, 4
 _TELLING_AGES = (50, 90)
 
 
-@dataclass(frozen=True)
-class Filled:
-    q: Array
-    note: str
-    warnings: tuple[str, ...] = ()
-
-
-def fill_in(table: Table, place: int, ages: Ages, q: Array, q_covers: str | None) -> Filled:
-    """The rows of ``table``, ``ages`` and ``q`` are in rising order of age."""
-    warnings: tuple[str, ...] = ()
+def fill_in(table: Table, place: int, ages: Ages, q: Array, q_covers: str | None) -> Array:
+    """Return q for each age, from rows that are in rising order of age."""
     covers = q_covers or _stated_period(table, place, ages, q)
     if covers is None:
         covers = _period_by_size(table, ages, q)
@@ -36,20 +27,20 @@ def fill_in(table: Table, place: int, ages: Ages, q: Array, q_covers: str | None
                 f"The rates in {table.title} are so high that each was taken to cover its whole "
                 'band of ages. Set q_covers = "band" to confirm it, or q_covers = "year".'
             )
-            warnings = (Caution("guessed-q-period", warning),)
+            warn("guessed-q-period", warning)
     if covers == "year":
-        note = (
+        note(
             f"The table gives only {len(q)} ages or bands. Each q was read as the chance of dying "
             "within one year, and the ages between were interpolated geometrically."
         )
-        return Filled(_between_ages(ages, q), note)
-    note = (
+        return _between_ages(ages, q)
+    note(
         "The table is abridged. Each q was read as the chance of dying within its whole band of "
         "ages, and single years were interpolated so as to keep that chance."
     )
     if q[-1] == 1 or ages.ends_open:
-        note += f" The last band, from age {ages.firsts[-1]}, has no yearly rate and was left out."
-    return Filled(_within_bands(table, ages, q), note, warnings)
+        note(f"The last band, from age {ages.firsts[-1]}, has no yearly rate and was left out.")
+    return _within_bands(table, ages, q)
 
 
 def _stated_period(table: Table, place: int, ages: Ages, q: Array) -> str | None:

@@ -8,15 +8,8 @@ from itertools import pairwise
 from ...models import InputError
 from ...models.life import OLDEST
 from ...models.values import show
-from ..tables import Table
+from ..tables import Table, read_label
 
-_AGE = re.compile(
-    r"(?:(?:≤|<=) ?)?(?P<under>< ?|under |less than )?"
-    r"(?P<age>[0-9]{1,3})(?:[.,]0*)?(?: ?(?:years?|yrs?))? ?"
-    r"(?:(?P<open>\+|(?:and|or|&) (?:over|older|above|more|up))|(?:[-–]|to) ?(?P<end>[0-9]{1,3})"
-    r"|(?:and|or|&) (?:under|younger|below|less))?(?: ?(?:years?|yrs?))?",
-    re.IGNORECASE,
-)
 _WIDEST_STEP = 10
 
 
@@ -37,23 +30,19 @@ class Ages:
 def read_ages(table: Table, place: int) -> Ages:
     ages, open_ended = [], []
     ends: dict[int, int] = {}
-    for text, row in zip(table.text(place), table.row_numbers, strict=True):
-        match = _AGE.fullmatch(text.lstrip("'"))
-        if not match or not int(match["age"]) <= int(match["end"] or match["age"]) <= OLDEST:
+    for index, text in enumerate(table.text(place)):
+        label = read_label(text)
+        if label is None or label.low % 1 or not 0 <= label.low <= label.high <= OLDEST:
+            problem = f"{table.cell_name(index, place)} is not a whole age from 0 to {OLDEST}"
             raise InputError(
-                f"{show(text)} in row {row}, column {show(table.headers[place])} of "
-                f"{table.title} is not a whole age from 0 to {OLDEST}",
-                "Correct it, or set age_column to the header of the ages",
-                "file",
+                problem, "Correct it, or set age_column to the header of the ages", "file"
             )
-        age = int(match["age"])
-        if match["under"]:
-            age = max(age - 1, 0)
+        age = max(label.years.start, 0)
         ages.append(age)
-        if match["open"]:
+        if label.kind in ("from", "over"):
             open_ended.append(age)
-        if match["end"]:
-            ends[age] = int(match["end"])
+        if label.kind == "closed":
+            ends[age] = int(label.high)
     _check_once_each(table, ages)
     for age in open_ended:
         if age < max(ages):
@@ -84,11 +73,9 @@ def _check_once_each(table: Table, ages: list[int]) -> None:
         problem = f"age {age} is in both row {rows[0]} and row {rows[1]} of {table.title}"
         raise InputError(problem, "Give each age once", "file")
     spans = " and ".join(f"{header} ({_summarise(texts)})" for header, texts in labels.items())
-    example = ", ".join(
-        f"{_toml_key(name)} = {_toml_value(texts[-1])}" for name, texts in labels.items()
-    )
+    example = show({name: _as_typed(texts[-1]) for name, texts in labels.items()})
     problem = f"{table.title} holds several life tables, one for each {spans}"
-    raise InputError(problem, f"Choose one, as in where = {{ {example} }}", "where")
+    raise InputError(problem, f"Choose one, as in where = {example}", "where")
 
 
 def _summarise(texts: list[str]) -> str:
@@ -98,16 +85,8 @@ def _summarise(texts: list[str]) -> str:
     return f"{kinds[0]} to {kinds[-1]}"
 
 
-def _toml_key(header: str) -> str:
-    if re.fullmatch(r"[\w-]+", header, re.ASCII):
-        return header
-    return show(header)
-
-
-def _toml_value(text: str) -> str:
-    if re.fullmatch(r"[1-9][0-9]*", text):
-        return text
-    return show(text)
+def _as_typed(text: str) -> str | int:
+    return int(text) if re.fullmatch(r"[1-9][0-9]{0,15}", text) else text
 
 
 def _check_no_gap(table: Table, ages: list[int], ends: dict[int, int]) -> None:

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
+from ...models.values import Array, show
+from ..tables import warn
 from ._file import Candidate
 
 AS_A_SCALE = 'improvement = { file = "...", base_year = ... }'
@@ -21,11 +22,11 @@ _MIDDLE_AGE, _OLD = 60, 80
 _LARGEST_FALL = 0.1
 
 
-def check_content(found: Candidate) -> list[str]:
-    """By what the file says of itself."""
+def check_content(found: Candidate) -> None:
+    """Refuse a table that says itself that it holds something other than death rates."""
     content = found.facts.get("contenttype", "")
     name = found.facts.get("tablename", "")
-    title = found.table.title
+    title = found.title
     if "factor" in content.casefold() or _FACTORS.search(name):
         raise _factors(title)
     if _SCALE.search(content) or _NAME_OF_A_SCALE.match(name):
@@ -33,14 +34,13 @@ def check_content(found: Candidate) -> list[str]:
     check_by_age(found)
     if content and not _OF_DEATHS.search(content):
         warning = f"{title} says that it holds {show(content)}, which may not be death rates."
-        return [Caution("possibly-not-mortality", warning)]
-    return []
+        warn("possibly-not-mortality", warning)
 
 
 def check_by_age(found: Candidate) -> None:
     axis = found.facts.get("axisname") or "age"
     if "age" not in axis.casefold():
-        problem = f"the rows of {found.table.title} are by {show(axis)}, not by age"
+        problem = f"the rows of {found.title} are by {show(axis)}, not by age"
         raise InputError(problem, "Use a table of rates by age", "file")
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from ...models.life import Improvement, Year
 from ...models.values import SHARE_SCHEMA, Value, read_rate, within
-from ..tables import Table, TableFile, is_figure
+from ..tables import Table, TableFile
 
 
 class RatesFile(TableFile):
@@ -67,6 +67,9 @@ class ImprovementFile(RatesFile):
     """A scale of the yearly falls in q: by age and calendar year, or by age alone."""
 
     base_year: Year = Field(description="the year that the life table describes")
+    falls_are: Literal["positive", "negative"] | None = Field(
+        default=None, description="the sign with which the scale writes a fall in mortality"
+    )
 
 
 class ImprovementRate(Value):
@@ -85,11 +88,10 @@ class ImprovementRate(Value):
         return Improvement(base_year=year, first_age=0, first_year=year, rates=((self.rate,),))
 
 
-@dataclass(frozen=True)
-class Candidate:
+@dataclass(frozen=True, kw_only=True)
+class Candidate(Table):
     """One of a file's tables."""
 
-    table: Table
     age_places: tuple[int, ...]
     """Tables side by side each have their own column of ages."""
     facts: Mapping[str, str]
@@ -100,10 +102,9 @@ class Candidate:
     @cached_property
     def value_places(self) -> list[int]:
         """The columns of figures, other than the ages and those that choose rows."""
-        table = self.table
-        taken = {*self.age_places, *table.places.values()}
-        places = [place for place in range(len(table.headers)) if place not in taken]
-        return [place for place in places if any(map(is_figure, table.cells(place)))]
+        taken = {*self.age_places, *self.places.values()}
+        places = [place for place in range(len(self.headers)) if place not in taken]
+        return [place for place in places if self.has_figures(place)]
 
     @property
     def description(self) -> str:

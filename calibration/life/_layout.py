@@ -18,8 +18,11 @@ from ..tables import (
     is_figure,
     is_word,
     matching_columns,
+    needless,
+    note,
+    open_grids,
+    path_of,
     read_bytes,
-    read_grids,
     rows_stacked_on,
     spell_rows,
     tidy,
@@ -45,15 +48,15 @@ _ROWS_SEARCHED = 200
 
 
 def find_life_table(source: RatesFile, folder: Path, chooser: Chooser) -> Candidate:
-    path = source._path(folder)
+    path = path_of(source, folder)
     data = read_bytes(path, limit=MOST_BYTES, key="file")
     if not is_xml(data):
-        found = _choose(_candidates(source, path, chooser), source, chooser)
+        found = _choose(_candidates(source, folder, chooser), source, chooser)
         return _with_chosen_rows(found, chooser)
     for key in ("sheet", "where", "age_column", "decimal_mark", "missing"):
         if getattr(source, key):
             problem = f"{path.name} is XTbML, where this has no meaning"
-            raise InputError(problem, "Remove this key", key, getattr(source, key))
+            raise needless(problem, key, getattr(source, key))
     text = decode(data, path.name, source.encoding, key="file")
     return _choose(read_xtbml(text, path.name), source, chooser)
 
@@ -62,15 +65,14 @@ def choose_column(
     found: Candidate, likely: Sequence[int], column: str | None, chooser: Chooser, what: str
 ) -> int:
     """The column that is named; or else the likely one that is for the wanted lives."""
-    table = found.table
-    places = list(likely) if column is None else _named_columns(table, likely, column)
+    places = list(likely) if column is None else _named_columns(found, likely, column)
     if not places:
-        raise InputError(f"{table.title} has no figures beside its ages", "Add them", "file")
-    options = [Option(table.headers[place], _column_lives(table, place)) for place in places]
+        raise InputError(f"{found.title} has no figures beside its ages", "Add them", "file")
+    options = [Option(found.headers[place], _column_lives(found, place)) for place in places]
     places = [places[index] for index in chooser.pick(options)]
     if len(places) > 1:
-        choices = " or ".join(f"column = {show(column_name(table, p))}" for p in places[:8])
-        problem = f"{len(places)} columns of {table.title} could be {what}{chooser.whose()}"
+        choices = " or ".join(f"column = {show(column_name(found, p))}" for p in places[:8])
+        problem = f"{len(places)} columns of {found.title} could be {what}{chooser.whose()}"
         if len(places) > 8:
             choices += " ..."
         raise InputError(problem, f"Set {choices}", "column", column)
@@ -94,14 +96,13 @@ def _column_lives(table: Table, place: int) -> Lives:
 
 def lives_in(found: Candidate, place: int, source: RatesFile, chooser: Chooser) -> Lives:
     """Whose rates the file says that a column holds."""
-    table = found.table
     rows = [*chooser.labels, *map(str, source.where.values())]
-    around = (_group(table, place), found.description, table.grid.sheet or "")
-    return lives_of(table.headers[place], *rows, *around)
+    around = (_group(found, place), found.description, found.grid.sheet or "")
+    return lives_of(found.headers[place], *rows, *around)
 
 
 def likely_q(found: Candidate) -> list[int]:
-    names = {place: found.table.headers[place] for place in found.value_places}
+    names = {place: found.headers[place] for place in found.value_places}
     usual = [place for place, name in names.items() if is_usual(name)]
     bare = {place: _name(without_lives(without_units(name))) for place, name in names.items()}
     return usual or [place for place in names if not _NOT_Q.fullmatch(bare[place])]
@@ -109,15 +110,14 @@ def likely_q(found: Candidate) -> list[int]:
 
 def find_columns(found: Candidate, column: str | None, chooser: Chooser) -> tuple[int, int]:
     """The places of the ages and of q."""
-    table = found.table
     others = found.value_places
     likely = likely_q(found)
     places = []
     if likely or column is not None:
         places = [choose_column(found, likely, column, chooser, "q")]
-    if not places or places[0] not in others or _NOT_Q.fullmatch(_name(table.headers[places[0]])):
-        seen = ", ".join(show(table.headers[place]) for place in (places or others)[:8])
-        problem = f"{table.title} gives no q, the chance of dying within a year"
+    if not places or places[0] not in others or _NOT_Q.fullmatch(_name(found.headers[places[0]])):
+        seen = ", ".join(show(found.headers[place]) for place in (places or others)[:8])
+        problem = f"{found.title} gives no q, the chance of dying within a year"
         if seen:
             problem += f", in {seen}"
         remedy = "Name a column of q, adding one to the file if need be"
@@ -125,7 +125,7 @@ def find_columns(found: Candidate, column: str | None, chooser: Chooser) -> tupl
     before = [place for place in found.age_places if place < places[0]]
     pair = max(before, default=found.age_places[0]), places[0]
     if pair[0] != found.age_places[0]:
-        _check_not_cut_short(table, found.age_places[0], pair)
+        _check_not_cut_short(found, found.age_places[0], pair)
     return pair
 
 
@@ -163,10 +163,8 @@ def _group(table: Table, place: int) -> str:
     return next(filter(None, cells), "")
 
 
-def _candidates(source: RatesFile, path: Path, chooser: Chooser) -> list[Candidate]:
-    names = [source.column, source.age_column, *source.where, *source.where.values()]
-    expected = [name for name in names if isinstance(name, str)]
-    grids = read_grids(path, source.sheet, source.encoding, expected)
+def _candidates(source: RatesFile, folder: Path, chooser: Chooser) -> list[Candidate]:
+    grids = open_grids(source, folder, [source.column, source.age_column])
     sheets = [Option(grid.sheet or "", lives_of(grid.sheet or "")) for grid in grids]
     grids = [grids[index] for index in chooser.pick(sheets, keep_unlabelled=True)]
     if not source.age_column and _age_header(grids)[0] == "#1":
@@ -175,15 +173,13 @@ def _candidates(source: RatesFile, path: Path, chooser: Chooser) -> list[Candida
         header, repeated = source.age_column, False
     else:
         header, repeated = _age_header(grids)
-    tables = find_tables(
-        grids,
-        columns={"age_column": f"{header} #1" if repeated else header},
-        where=source.where,
-        decimal_mark=source.decimal_mark,
-        missing=source.missing,
-    )
+    tables = find_tables(grids, source, {"age_column": f"{header} #1" if repeated else header})
     return [
-        Candidate(one, tuple(matching_columns(one.grid, one.header_row, header)), _facts(one))
+        Candidate.of(
+            one,
+            age_places=tuple(matching_columns(one.grid, one.header_row, header)),
+            facts=_facts(one),
+        )
         for one in tables
     ]
 
@@ -202,22 +198,21 @@ def _with_corner_named(grid: Grid) -> Grid:
 
 
 def _with_chosen_rows(found: Candidate, chooser: Chooser) -> Candidate:
-    """In a long table, a column says whose each row is."""
-    table = found.table
-    ages = table.text(found.age_places[0])
+    """In a long found, a column says whose each row is."""
+    ages = found.text(found.age_places[0])
     if len(set(ages)) == len(ages):
         return found
-    for place, header in enumerate(table.headers):
-        texts = table.text(place)
+    for place, header in enumerate(found.headers):
+        texts = found.text(place)
         labels = [label for label in dict.fromkeys(texts) if is_word(label)]
         options = [Option(label, lives_of(label)) for label in labels]
         kept = [labels[index] for index in chooser.pick(options)]
         if len(kept) < len(labels):
             chooser.labels += kept
             rows = [index for index, text in enumerate(texts) if text in kept or not is_word(text)]
-            note = f"Kept the rows where {header} is {' or '.join(map(show, kept))}."
-            table = replace(table.take(rows), notes=(*table.notes, note))
-    return replace(found, table=table)
+            kinds = " or ".join(map(show, kept))
+            found = found.take(rows).noting(f"Kept the rows where {header} is {kinds}.")
+    return found
 
 
 def _age_header(grids: Sequence[Grid]) -> tuple[str, bool]:
@@ -250,7 +245,7 @@ def _facts(table: Table) -> dict[str, str]:
 def _choose(candidates: Sequence[Candidate], source: RatesFile, chooser: Chooser) -> Candidate:
     count = len(candidates)
     block = source.block
-    title = candidates[0].table.title
+    title = candidates[0].title
     select = [one for one in candidates if is_select(one, candidates)]
     ultimate = [n for n, one in enumerate(candidates, 1) if not is_select(one, candidates)]
     if block is None and len(ultimate) > 1:
@@ -258,16 +253,15 @@ def _choose(candidates: Sequence[Candidate], source: RatesFile, chooser: Chooser
         picked = chooser.pick([Option(label, lives_of(label)) for label in labels])
         if len(picked) == 1:
             block = ultimate[picked[0]]
-    notes = []
     if count == 1:
-        choose_block([candidates[0].table], block)
+        choose_block([candidates[0]], block)
         chosen = candidates[0]
     elif block is None and len(ultimate) == 1:
         chosen = candidates[ultimate[0] - 1]
-        notes.append("This is a select-and-ultimate table. Only its ultimate rates were used.")
+        note("This is a select-and-ultimate table. Only its ultimate rates were used.")
     elif block is not None and block <= count:
         chosen = candidates[block - 1]
-        notes.append(f"This is table {block} of {count} in the file.")
+        note(f"This is table {block} of {count} in the file.")
     else:
         choices = "; ".join(
             f"block = {n} for {_tell_apart(one)}" for n, one in enumerate(candidates[:10], 1)
@@ -278,17 +272,16 @@ def _choose(candidates: Sequence[Candidate], source: RatesFile, chooser: Chooser
         raise InputError(problem, "Use an ultimate table, by age alone", "block", block)
     if count == 2 and select and (years := years_since_issue(select[0], chosen)):
         chosen = replace(chosen, years_since_issue=years)
-        notes.append(f"The ultimate rates are by age at issue, so {years} was added to each age.")
-    return replace(chosen, table=replace(chosen.table, notes=(*chosen.table.notes, *notes)))
+        note(f"The ultimate rates are by age at issue, so {years} was added to each age.")
+    return chosen
 
 
 def _label(found: Candidate) -> str:
-    table = found.table
-    above = [table.grid.cell(row, 0) for row in rows_stacked_on(table.grid, table.header_row)[:1]]
+    above = [found.grid.cell(row, 0) for row in rows_stacked_on(found.grid, found.header_row)[:1]]
     return found.description or "".join(tidy(cell) for cell in above if not is_figure(cell))
 
 
 def _tell_apart(found: Candidate) -> str:
     if words := _label(found):
         return f'"{words[:300]}"'
-    return spell_rows(found.table.grid, found.table.rows)
+    return spell_rows(found.grid, found.rows)

@@ -4,15 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ...models.values import Caution, show
+from ...models.values import show
+from ..tables import spaced, vocabulary, warn
 
 SEXES = ("female", "male")
 EMPLOYEE, RETIRED = "employee", "retired"
 
-_SEX_WORDS = {
-    "female": r"females?|wom[ae]n|femmes?|frauen|weiblich|mujeres|vrouwen|^(qx? )?f( qx?)?$",
-    "male": r"males?|m[ae]n|hommes?|männer|männlich|hombres|mannen|^(qx? )?m( qx?)?$",
-}
+_SEX_WORDS = {sex: rf"{words}|^(qx? )?{sex[0]}( qx?)?$" for sex, words in vocabulary.SEXES.items()}
 _STATUS_WORDS = {
     EMPLOYEE: r"employees?|actives?|(pre|before) ?retire\w*|non ?annuitants?|in service",
     RETIRED: r"(?<!pre )(?<!non )(retire[ed]s?|annuitants?|pensioners?)|(post|after) ?retire\w*",
@@ -54,8 +52,7 @@ def without_lives(label: str) -> str:
 
 
 def _words(label: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label)
-    return " ".join(re.findall(r"[^\W\d_]+", spaced.casefold()))
+    return " ".join(re.findall(r"[^\W\d_]+", spaced(label).casefold()))
 
 
 def _status(text: str) -> str | None:
@@ -96,15 +93,13 @@ class Chooser:
                     self._passed_over[options[place].name] = None
         return places
 
-    def warnings(self, title: str) -> list[str]:
-        if not self._passed_over:
-            return []
-        names = ", ".join(show(name) for name in list(self._passed_over)[:6])
-        warning = (
-            f"{title} also has rates for {names}, which were not used. Check that the rates "
-            "named in the notes suit everyone who is valued."
-        )
-        return [Caution("rates-left-out", warning)]
+    def warn_of_others(self, title: str) -> None:
+        if names := ", ".join(show(name) for name in list(self._passed_over)[:6]):
+            warn(
+                "rates-left-out",
+                f"{title} also has rates for {names}, which were not used. Check that the rates "
+                "named in the notes suit everyone who is valued.",
+            )
 
     def whose(self) -> str:
         """Words for a note, such as " for women after retirement"."""

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ...models import InputError, LifeTable
 from ...models.life import OLDEST
-from ...models.values import Array, Caution, show
-from ..tables import Table, what_was_read
+from ...models.values import Array, show
+from ..tables import Table, needless, note, reader, warn
 from ._abridged import fill_in
 from ._ages import read_ages
 from ._content import check_content, check_death_rates
@@ -71,20 +71,20 @@ def read_life_table(source: LifeTableFile, folder: Path = Path()) -> LifeTableRe
     return with_closure(read_rates(source, folder, Lives()))
 
 
+@reader
 def with_closure(reading: LifeTableReading) -> LifeTableReading:
-    """The same, with words on how the table ends."""
+    """Return the same reading, with words on how the table ends."""
     table = reading.table
     last = table.first_age + len(table.q) - 1
     end = int(table.span[1])
     q = table.q[-1]
-    warnings = []
     if end <= last:
-        note = f"The life table closes itself: q is 1 at age {end}."
+        note(f"The life table closes itself: q is 1 at age {end}.")
         if any(0 < later < 1 for later in table.q[end - table.first_age :]):
             warning = f"q is 1 at age {end}, so ages up to {last} are never reached."
-            warnings.append(Caution("unreachable-ages", warning))
+            warn("unreachable-ages", warning)
     else:
-        note = (
+        note(
             f"The last q, {q:.6g} at age {last}, is below 1. The table is closed with q = 1 at "
             f"age {end}: those who reach that age get one more payment."
         )
@@ -94,66 +94,61 @@ def with_closure(reading: LifeTableReading) -> LifeTableReading:
                 f"everyone is taken to die at {end}. Annuities and life expectancy are "
                 'understated. Use a table that runs to old age, or set fit = "makeham".'
             )
-            warnings.append(Caution("life-table-ends-young", warning))
-    return LifeTableReading(table, (*reading.notes, note), (*reading.warnings, *warnings))
+            warn("life-table-ends-young", warning)
+    return LifeTableReading(table, reading.notes, reading.warnings)
 
 
+@reader
 def read_rates(source: LifeTableFile, folder: Path, wanted: Lives) -> RatesReading:
     """``wanted`` chooses where the file has both sexes, or both employees and retirees."""
     chooser = Chooser(wanted)
     found = find_life_table(source, folder, chooser)
-    table = found.table
-    warnings = [*table.warnings, *check_content(found)]
+    found.report()
+    check_content(found)
     try:
         age_place, place = find_columns(found, source.column, chooser)
     except InputError:
         _check_not_a_scale(found)
         raise
-    name = show(column_name(table, place))
-    written = _numbers(table, place)
-    values, units, doubts = as_fractions(found, place, written, source.units)
-    order = _rows_by_age(table, age_place, values)
+    name = show(column_name(found, place))
+    written = found.needed_numbers(place)
+    if np.isnan(written).all():
+        raise InputError(f"{found.title} has no values of q", "Fill them in", "file")
+    values, units = as_fractions(found, place, written, source.units)
+    order = _rows_by_age(found, age_place, values)
     filled = np.flatnonzero(~np.isnan(values[order]))
     kept = order[filled[0] : filled[-1] + 1]
-    rows = table.take(kept.tolist())
+    rows = found.take(kept.tolist())
     ages = read_ages(rows, age_place)
     listed = np.array(ages.firsts) + found.years_since_issue
     first, q = int(listed[0]), values[kept]
-    check_death_rates(table.title, table.headers[place], listed, written[kept])
+    check_death_rates(found.title, found.headers[place], listed, written[kept])
     _check_rates(rows, place, listed, q, units)
-    notes = []
     if ages.is_abridged:
-        complete = fill_in(rows, place, ages, q, source.q_covers)
-        q = complete.q[: OLDEST + 1 - first]
-        notes.append(complete.note)
-        warnings += complete.warnings
+        q = fill_in(rows, place, ages, q, source.q_covers)[: OLDEST + 1 - first]
     elif source.q_covers:
-        problem = f"{table.title} has a row for each age, so this would be ignored"
-        raise InputError(problem, "Remove this key", "q_covers", source.q_covers)
+        problem = f"{found.title} has a row for each age, so this would be ignored"
+        raise needless(problem, "q_covers", source.q_covers)
     last = first + len(q) - 1
-    notes.insert(
-        0, f"Took q{chooser.whose()} from column {name}, {units}, for ages {first} to {last}."
-    )
+    note(f"Took q{chooser.whose()} from column {name}, {units}, for ages {first} to {last}.")
     if len(kept) < len(order):
-        notes.append(f"Left out {len(order) - len(kept)} ages at the ends, which have no q.")
+        note(f"Left out {len(order) - len(kept)} ages at the ends, which have no q.")
     if found.description:
-        notes.append(f"The file describes it as: {found.description[:300].rstrip('.')}.")
-    header = table.headers[place]
+        note(f"The file describes it as: {found.description[:300].rstrip('.')}.")
+    header = found.headers[place]
     is_told = is_usual(header) or chooser.chosen_by
     if source.column is None and not is_told and not re.fullmatch(r"#?\d+", header):
         warning = f"No column is named q, so {name} was taken to be q. Check that it is."
-        warnings.append(Caution("guessed-q-column", warning))
+        warn("guessed-q-column", warning)
     stated = found.facts.get("maxscalevalue", "")
     if re.fullmatch("[0-9]{1,3}", stated) and int(stated) != ages.firsts[-1]:
-        warning = f"{table.title} says that it ends at age {stated}, but it ends at {last}."
-        warnings.append(Caution("last-age-mismatch", warning))
-    return RatesReading(
-        LifeTable(first_age=first, q=tuple(float(f"{value:.15g}") for value in q)),
-        what_was_read(table, *notes),
-        (*warnings, *chooser.warnings(table.title), *doubts, *_oddities(first, q)),
-        lives_in(found, place, source, chooser).sex,
-        frozenset(chooser.chosen_by),
-    )
+        warning = f"{found.title} says that it ends at age {stated}, but it ends at {last}."
+        warn("last-age-mismatch", warning)
+    chooser.warn_of_others(found.title)
+    _warn_of_oddities(first, q)
+    table = LifeTable(first_age=first, q=tuple(float(f"{value:.15g}") for value in q))
+    sex = lives_in(found, place, source, chooser).sex
+    return RatesReading(table, sex=sex, chosen_by=frozenset(chooser.chosen_by))
 
 
 def _rows_by_age(table: Table, age_place: int, values: Array) -> NDArray[np.intp]:
@@ -164,27 +159,14 @@ def _rows_by_age(table: Table, age_place: int, values: Array) -> NDArray[np.intp
 
 def _check_not_a_scale(found: Candidate) -> None:
     """It would be no help to ask which column of a scale is q."""
-    table = found.table
     for place in likely_q(found)[-1:]:
         try:
-            values = table.numbers(place)
-            ages = np.array(read_ages(table, found.age_places[0]).firsts)
+            values = found.numbers(place)
+            ages = np.array(read_ages(found, found.age_places[0]).firsts)
         except InputError:
             return
         order = np.argsort(ages)
-        check_death_rates(table.title, table.headers[place], ages[order], values[order])
-
-
-def _numbers(table: Table, place: int) -> Array:
-    try:
-        values = table.numbers(place)
-    except InputError as error:
-        if error.key != "missing":
-            raise
-        raise InputError(error.problem, "Correct it", "file") from None
-    if np.isnan(values).all():
-        raise InputError(f"{table.title} has no values of q", "Fill them in", "file")
-    return values
+        check_death_rates(found.title, found.headers[place], ages[order], values[order])
 
 
 def _check_rates(table: Table, place: int, ages: Array, q: Array, units: str) -> None:
@@ -192,7 +174,7 @@ def _check_rates(table: Table, place: int, ages: Array, q: Array, units: str) ->
     if valid.all():
         return
     at = valid.argmin()
-    spot = f"at age {ages[at]}, in row {table.row_numbers[at]} of {table.title}"
+    spot = f"at age {ages[at]}, in {table.row_name(at)}"
     if np.isnan(q[at]):
         raise InputError(f"there is no q {spot}", "Fill it in", "file")
     problem = f"q is {table.text(place)[at]} {spot}, which read {units} is"
@@ -202,20 +184,21 @@ def _check_rates(table: Table, place: int, ages: Array, q: Array, units: str) ->
     raise InputError(f"{problem} above 1", remedy, "units")
 
 
-def _oddities(first: int, q: Array) -> list[str]:
-    """Signs of a slip, or of a column that is not q."""
+def _warn_of_oddities(first: int, q: Array) -> None:
+    """Warn of signs of a slip, or of a column that is not q."""
     start = max(first, _ADULT)
     adult = q[start - first :]
     adult = adult[: min(np.flatnonzero(adult == 1), default=len(adult))]
     if len(adult) > 10 and adult[-1] < adult[0]:
         warning = f"q is lower at age {start + len(adult) - 1} than at {start}. Check that it is q."
-        return [Caution("q-falls-with-age", warning)]
+        warn("q-falls-with-age", warning)
+        return
     jumps = (adult[1:] > _ODD_STEP * adult[:-1]) | (adult[:-1] > _ODD_STEP * adult[1:])
     if not jumps.any():
-        return []
+        return
     at = jumps.argmax()
     warning = (
         f"q goes from {adult[at]:.6g} at age {start + at} to {adult[at + 1]:.6g} at the next. "
         "Check both for a slip."
     )
-    return [Caution("q-jump", warning)]
+    warn("q-jump", warning)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...models import InputError
 from ...models.life import Improvement
-from ...models.values import Array, Caution, show
-from ..tables import Table, full_column, what_was_read
+from ...models.values import Array, show
+from ..tables import Reading, Table, note, reader, vocabulary, warn
 from ._ages import Ages, read_ages
 from ._content import YEAR_HEADER, check_by_age
 from ._file import Candidate, ImprovementFile
@@ -18,18 +18,16 @@ from ._layout import choose_column, column_name, find_life_table, lives_in
 from ._lives import Chooser, Lives
 from ._units import as_fractions
 
-_YEARS = re.compile(r"(calendar|projection)?[ _]?(year|yr)", re.IGNORECASE)
+_YEARS = re.compile(rf"(calendar|projection)?[ _]?({vocabulary.PERIODS['year']})", re.IGNORECASE)
 _LARGEST_FALL = 0.15
 
 
 @dataclass(frozen=True)
-class ScaleReading:
+class ScaleReading(Reading):
     improvement: Improvement
     sex: str | None
     """The one that the file says the scale is for."""
     chosen_by: frozenset[str]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -41,81 +39,76 @@ class _Column:
     place: int
 
 
+@reader
 def read_scale(source: ImprovementFile, folder: Path, sex: str | None) -> ScaleReading:
     """``sex`` chooses where the file has a sheet, a column or rows for each."""
     chooser = Chooser(Lives(sex))
     found = find_life_table(source, folder, chooser)
     check_by_age(found)
-    table = found.table
     columns = _columns(found, source.column, chooser)
     years = [column.year for column in columns if column.year is not None]
-    _check_years(table, years)
+    _check_years(found, years)
     ages = read_ages(columns[0].table, found.age_places[0])
-    warnings = [*table.warnings, *chooser.warnings(table.title)]
+    found.report()
+    chooser.warn_of_others(found.title)
     rates = []
     for column in columns:
-        if column.table is not table and read_ages(column.table, found.age_places[0]) != ages:
-            problem = f"in {table.title}, {column.year} and {years[0]} have different ages"
+        if column.table is not found and read_ages(column.table, found.age_places[0]) != ages:
+            problem = f"in {found.title}, {column.year} and {years[0]} have different ages"
             raise InputError(problem, "Give every year the same ages, in the same order", "file")
-        written = _numbers(column)
-        values, units, doubts = as_fractions(found, column.place, written, source.units)
+        written = column.table.full_numbers(column.place)
+        values, units = as_fractions(found, column.place, written, source.units)
         rates.append(_by_single_age(ages, values))
-        warnings += doubts
     first, last = min(ages.firsts), max(ages.lasts)
-    _check_falls(table, np.array(rates), units)
-    span = f"column {show(column_name(table, columns[0].place))}, the same in every year"
+    falls = _as_falls(found, np.array(rates), source.falls_are)
+    _check_falls(found, falls, units)
+    span = f"column {show(column_name(found, columns[0].place))}, the same in every year"
     if years:
         span = f"the years {years[0]} to {years[-1]}"
-    note = (
+    note(
         f"Took mortality improvement{chooser.whose()} from {span}, {units}, for ages {first} to "
         f"{last}. The base year is {source.base_year}."
     )
     if ages.is_abridged:
-        note += " Ages between those given were interpolated."
+        note("Ages between those given were interpolated.")
     if len(years) > 1 and years[0] > source.base_year + 1:
         warning = (
-            f"{table.title} starts in {years[0]}, so that year's rates were also used for each "
+            f"{found.title} starts in {years[0]}, so that year's rates were also used for each "
             f"year since {source.base_year}. Check the base year."
         )
-        warnings.append(Caution("scale-starts-late", warning))
+        warn("scale-starts-late", warning)
     improvement = Improvement(
         base_year=source.base_year,
         first_age=first,
         first_year=years[0] if years else source.base_year,
-        rates=np.array(rates).T.round(12).tolist(),
+        rates=falls.T.round(12).tolist(),
     )
-    return ScaleReading(
-        improvement,
-        lives_in(found, columns[0].place, source, chooser).sex,
-        frozenset(chooser.chosen_by),
-        what_was_read(table, note),
-        tuple(dict.fromkeys(warnings)),
-    )
+    own_sex = lives_in(found, columns[0].place, source, chooser).sex
+    return ScaleReading(improvement, own_sex, frozenset(chooser.chosen_by))
 
 
 def _columns(found: Candidate, name: str | None, chooser: Chooser) -> list[_Column]:
     """The years may run across the table, or down a column of their own."""
-    table = found.table
-    headers = table.headers
+    headers = found.headers
     places = found.value_places
     years = {place: YEAR_HEADER.fullmatch(header) for place, header in enumerate(headers)}
     across = {place: int(match[1]) for place, match in years.items() if match}
     if across and name is None:
         if others := [place for place in places if place not in across]:
-            problem = f"{show(headers[others[0]])}, over a column of {table.title}, is not a year"
+            problem = f"{show(headers[others[0]])}, over a column of {found.title}, is not a year"
             raise InputError(problem, "Head it with its year, or remove the column", "file")
-        return [_Column(across[p], table, p) for p in sorted(across, key=across.__getitem__)]
+        return [_Column(across[p], found, p) for p in sorted(across, key=across.__getitem__)]
     down = next((place for place in places if _YEARS.fullmatch(headers[place])), None)
     place = choose_column(found, [p for p in places if p != down], name, chooser, "the scale")
     if down is None:
-        return [_Column(None, table, place)]
+        return [_Column(None, found, place)]
     rows: dict[int, list[int]] = {}
-    for index, text in enumerate(table.text(down)):
+    for index, text in enumerate(found.text(down)):
         if not (match := YEAR_HEADER.fullmatch(text)):
-            problem = f"{show(text)} in row {table.row_numbers[index]} of {table.title}"
+            problem = f"{show(text)} in {found.row_name(index)}"
             raise InputError(f"{problem} is not a year", "Correct it", "file")
         rows.setdefault(int(match[1]), []).append(index)
-    return [_Column(year, table.take(rows[year]), place) for year in sorted(rows)]
+    return [_Column(year, found.take(rows[year]), place) for year in sorted(rows)]
 
 
 def _check_years(table: Table, years: list[int]) -> None:
@@ -123,15 +116,6 @@ def _check_years(table: Table, years: list[int]) -> None:
         if following != year + 1:
             problem = f"in {table.title}, the year {year} is followed by {following}"
             raise InputError(problem, "Give each year once, with none left out", "file")
-
-
-def _numbers(column: _Column) -> Array:
-    try:
-        return full_column(column.table, column_name(column.table, column.place))
-    except InputError as error:
-        if error.key != "missing":
-            raise
-        raise InputError(error.problem, "Correct it", "file") from None
 
 
 def _by_single_age(ages: Ages, values: Array) -> Array:
@@ -142,6 +126,21 @@ def _by_single_age(ages: Ages, values: Array) -> Array:
     known = sorted(at_age)
     every = np.arange(known[0], known[-1] + 1)
     return np.asarray(np.interp(every, known, [at_age[age] for age in known]))
+
+
+def _as_falls(table: Table, rates: Array, falls_are: str | None) -> Array:
+    """Return the rates with falls as positive. Some publishers write a fall as negative."""
+    if falls_are is None and (rates < 0).sum() > (rates > 0).sum():
+        raise InputError(
+            f"most rates in {table.title} are negative, so mortality may fall or rise",
+            'Set falls_are = "negative" if -0.02 is a fall of 2% a year, or falls_are = "positive" '
+            "if it is a rise",
+            "falls_are",
+        )
+    if falls_are == "negative":
+        note("A negative rate of the scale was read as a fall in mortality.")
+        return 0.0 - rates
+    return rates
 
 
 def _check_falls(table: Table, rates: Array, units: str) -> None:

@@ -14,7 +14,7 @@ _ADULT = 30
 
 def is_select(found: Candidate, every: Sequence[Candidate]) -> bool:
     """Whether the columns are the years since selection."""
-    headers = [found.table.headers[place] for place in found.value_places]
+    headers = [found.headers[place] for place in found.value_places]
     if len(headers) > 1:
         return headers in ([str(start + n) for n in range(len(headers))] for start in (0, 1))
     # A select period of one year has one column, and the ultimate rates start after it.
@@ -37,9 +37,9 @@ def years_since_issue(select: Candidate, ultimate: Candidate) -> int:
     period = len(select.value_places)
     if period < _SHORTEST_TELLING_PERIOD or len(ultimate.value_places) != 1:
         return 0
-    if select.table.text(select.age_places[0]) != ultimate.table.text(ultimate.age_places[0]):
+    if select.text(select.age_places[0]) != ultimate.text(ultimate.age_places[0]):
         return 0
-    adult = np.array(read_ages(ultimate.table, ultimate.age_places[0]).firsts) >= _ADULT
-    last_select = select.table.numbers(select.value_places[-1])[adult]
-    following = ultimate.table.numbers(ultimate.value_places[0])[adult]
+    adult = np.array(read_ages(ultimate, ultimate.age_places[0]).firsts) >= _ADULT
+    last_select = select.numbers(select.value_places[-1])[adult]
+    following = ultimate.numbers(ultimate.value_places[0])[adult]
     return period if (following > last_select).sum() > (following < last_select).sum() else 0

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ...models import InputError
-from ..tables import Grid, Table, tidy
+from ..tables import Grid, tidy
 from ._file import Candidate
 
 _MOST_TAGS = 1_000_000
@@ -84,4 +84,4 @@ def _candidate(element: Element, name: str, shared: dict[str, str]) -> Candidate
     second_axis = _facts(element.iterfind("MetaData/AxisDef[2]/*"))
     facts = shared | _facts(element.iterfind("MetaData/*")) | first_axis
     facts |= {f"column{name}": value for name, value in second_axis.items()}
-    return Candidate(Table(grid, 0, range(1, len(lines)), {}, decimal_mark="."), (0,), facts)
+    return Candidate(grid, 0, range(1, len(lines)), {}, (), ".", age_places=(0,), facts=facts)

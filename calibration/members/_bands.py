@@ -3,73 +3,22 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
 from ...models.values import Array, Mask, show
-from ..tables import Cell, parse_number, tidy
+from ..tables import Cell, Label, tidy
 
 _USUAL_WIDTH = 5
 _WORKING_AGE = 16
 _EARLIEST_ENTRY = 10  # `Members` allows no earlier one.
 OLDEST_AGE = 120
-_FILLER = re.compile(r"\b(aged?s?|years?|yrs?|old|of|service)\b\.?|(?<=\d)(yrs?|y)\b|[*†]|^'")
-_N = r"(\d{1,3})"
-_CLOSED = re.compile(rf"(?:from )?{_N} ?(?:-+|to|through|thru|bis|\.\.) ?{_N}")
-_HALF_OPEN = re.compile(
-    rf"(?:\[|at least )?{_N} ?(?:(?:-|to|but|and)? ?(?:<|under|less than) ?{_N}|, ?{_N}\))"
-)
-_MORE = r"(?:up|over|above|older|more|greater|higher)"
-_LESS = r"(?:under|below|less|younger|fewer)"
-_OPEN = {
-    "under": re.compile(rf"(?:<|{_LESS}(?: than)?) ?{_N}"),
-    "to": re.compile(rf"(?:<=|≤|up to|to) ?{_N}|{_N} ?(?:&|and|or) ?{_LESS}"),
-    "from": re.compile(rf"(?:>=|≥|from|at least) ?{_N}|{_N} ?(?:\+|plus|(?:&|and|or) ?{_MORE})"),
-    "over": re.compile(rf"(?:>|(?!up){_MORE}(?: than)?) ?{_N}"),
-}
-
-
-@dataclass(frozen=True)
-class Label:
-    """A band as it is written: "exact", "closed", or open, with its one number at both ends."""
-
-    kind: str
-    low: float
-    high: float
 
 
 Band = tuple[float, float]
 """The first and the last year, which are the same for an exact figure."""
-
-
-@lru_cache(maxsize=4096)
-def read_label(cell: Cell) -> Label | None:
-    if number := parse_number(cell):
-        value = number.with_comma if number.with_point is None else number.with_point
-        is_open = isinstance(cell, str) and cell.endswith("-")
-        if value is not None and not number.percent and not is_open:
-            return Label("exact", value, value)
-    text = _FILLER.sub(" ", re.sub("[–—−‐‑]", "-", tidy(cell).casefold()).replace("_", " "))
-    text = " ".join(text.split())
-    if found := _CLOSED.fullmatch(text):
-        return _closed(int(found[1]), int(found[2]))
-    if found := _HALF_OPEN.fullmatch(text):
-        return _closed(int(found[1]), int(found[2] or found[3]) - 1)
-    for kind, pattern in _OPEN.items():
-        if found := pattern.fullmatch(text):
-            edge = int(next(filter(None, found.groups())))
-            return Label(kind, edge, edge)
-    if found := re.fullmatch(r"(?:[a-z]{1,4} ?)?(\d{1,3}(?:[.,]\d+)?)", text):
-        value = float(found[1].replace(",", "."))
-        return Label("exact", value, value)
-    return None
-
-
-def _closed(low: int, high: int) -> Label | None:
-    return Label("closed", low, high) if low <= high else None
 
 
 def not_a_band(cell: Cell, where: str, more: str = "") -> InputError:
@@ -185,3 +134,19 @@ def spread_over(ages: Array, services: Array, at_work: Mask, evenly: bool) -> Sp
     service = np.where(too_long, np.floor(age - _EARLIEST_ENTRY).clip(0), service)
     odd[row[too_long]] = True
     return Spread(row, age, service, 1 / np.bincount(row)[row], odd)
+
+
+def possible_starts(labels: Mapping[Cell, Label]) -> dict[Cell, Label]:
+    """Return numbers that stand years apart, such as 0, 5 and 10, as the bands they may start."""
+    middles = _middles(labels.values())
+    lows = sorted(label.low for label in labels.values() if label.kind not in ("under", "to"))
+    starts = {}
+    for cell, label in labels.items():
+        following = next((low for low in lows if low > label.low), None)
+        if label.kind != "exact" or label.low in middles or label.low % 1:
+            continue
+        if following is None:
+            starts[cell] = Label("from", label.low, label.low)
+        elif following > label.low + 1:
+            starts[cell] = Label("closed", label.low, following - 1)
+    return starts if len(starts) > 1 else {}

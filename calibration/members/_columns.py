@@ -8,8 +8,7 @@ from functools import lru_cache
 
 from ...models import InputError
 from ...models.values import show, suggest
-from ..tables import Cell, is_figure, is_missing, tidy
-from ._bands import read_label
+from ..tables import Cell, is_figure, is_missing, read_label, tidy, vocabulary
 from ._finding import Found
 from ._source import MemberFile
 from ._statuses import are_statuses
@@ -56,15 +55,36 @@ _WORDS = {
     "status": (_set("status"), _set("membership employment emp plan scheme pension code")),
     "sex": (_set("sex gender"), _set("code m f")),
 }
+_KNOWN = {"of", "member", "employee", "current"} | {
+    word for needed, allowed in _WORDS.values() for word in needed | allowed if len(word) > 2
+}
+_LONGEST_WORD = 40
+# "Number retired" counts heads, but "Retiree number" names one.
+_NUMBER_OF = (
+    rf"^(?:n|no|num|number)\W*(?:of )?(?:ret|retire[de]?|act|active|deferred|{'|'.join(HEADS)})$"
+)
 _MAY_BE_STATUS = _set("type kind category class group state section")
 _SAMPLE_CELLS = 300
 _ASKED_ABOUT = ("service", "salary", "pension", "count")
 
 
+@lru_cache(maxsize=4096)
+def _parts_of(word: str) -> tuple[str, ...]:
+    """Return the known words of which a word is wholly made, or nothing if there are none."""
+    if word in _KNOWN:
+        return (word,)
+    for size in range(2, min(len(word), _LONGEST_WORD)):
+        if len(word) < _LONGEST_WORD and word[:size] in _KNOWN and (rest := _parts_of(word[size:])):
+            return word[:size], *rest
+    return ()
+
+
 def words_of(header: Cell) -> frozenset[str]:
+    """Return a header's words, even where they run together, as in "DateofHire"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", tidy(header))
     text = re.sub(r"(?<=\b\w)\.", "", text)  # D.O.B. and p.a.
-    return frozenset(re.findall(r"[^\W\d_]+", text.casefold()))
+    words = re.findall(r"[^\W\d_]+", text.casefold())
+    return frozenset(part for word in words for part in _parts_of(word) or [word])
 
 
 @lru_cache(maxsize=1024)
@@ -76,6 +96,8 @@ def roles_of(header: Cell) -> frozenset[str]:
         for role, (needed, allowed) in _WORDS.items()
         if words & needed and words <= needed | allowed | _ANY
     }
+    if vocabulary.says(_NUMBER_OF, tidy(header)):
+        roles.add("count")
     if not words & _PENSION:
         roles.discard("deferred_pension")
     if not words & {"date", "dt"} and words & {"service", "employment"}:
@@ -93,11 +115,11 @@ def place_of_ages(cells: Sequence[Cell]) -> int | None:
 
 
 def _meanings(found: Found, place: int) -> frozenset[str]:
-    return roles_of(found.table.headers[place]) or roles_of(found.heading(place))
+    return roles_of(found.headers[place]) or roles_of(found.heading(place))
 
 
 def has_amounts(found: Found) -> bool:
-    places = range(len(found.table.headers))
+    places = range(len(found.headers))
     return any(_meanings(found, place) & set(MONEY) for place in places)
 
 
@@ -131,7 +153,7 @@ def choose_columns(found: Found, source: MemberFile, only_pensions: bool) -> Col
             problem = f"it would be ignored, since columns.{years} is given"
             raise InputError(problem, "Remove one of the two", f"columns.{date}")
     named = set(places.values())
-    free = [place for place in range(len(found.table.headers)) if place not in ignored]
+    free = [place for place in range(len(found.headers)) if place not in ignored]
 
     def fill(role: str, among: Sequence[int]) -> None:
         if role not in places and (place := _only_one(found, role, among)) is not None:
@@ -165,14 +187,14 @@ def _is_fringe(found: Found, places: dict[str, int]) -> bool:
     """Benefits that only those with a salary have are no pensions in payment."""
     if "status" in places or not places.keys() >= {"salary", "pension"}:
         return False
-    if words_of(found.table.headers[places["pension"]]) & {"pension", "pensions"}:
+    if words_of(found.headers[places["pension"]]) & {"pension", "pensions"}:
         return False
     rows = zip(found.cells(places["salary"]), found.cells(places["pension"]), strict=True)
     return all(is_figure(pay) and pay not in (0, "0") for pay, other in rows if is_figure(other))
 
 
 def _only_one(found: Found, role: str, among: Sequence[int]) -> int | None:
-    headers = found.table.headers
+    headers = found.headers
     fitting = [place for place in among if role in _meanings(found, place)]
     exact = [place for place in fitting if words_of(headers[place]) == words_of(role)]
     exact = [place for place in exact if headers[place].casefold() == role] or exact
@@ -194,8 +216,8 @@ def _find_statuses(
 ) -> None:
     """A column called Type or Kind, or with no name, is the status if its words are statuses."""
     for place in among:
-        words = words_of(found.table.headers[place]) - _ANY - {"membership"}
-        if words <= _MAY_BE_STATUS and are_statuses(set(found.table.text(place)), only_pensions):
+        words = words_of(found.headers[place]) - _ANY - {"membership"}
+        if words <= _MAY_BE_STATUS and are_statuses(set(found.text(place)), only_pensions):
             places["status"] = place
             return
 
@@ -204,7 +226,7 @@ def _find_bare_amounts(
     found: Found, places: dict[str, int], among: Sequence[int], only_pensions: bool
 ) -> None:
     """Under a header such as "Annual amount", the status says what the figure is."""
-    headers = found.table.headers
+    headers = found.headers
     bare = [
         place
         for place in among
@@ -222,7 +244,7 @@ def _find_bare_amounts(
 def _check_nothing_is_missed(
     found: Found, places: dict[str, int], unused: Sequence[int], only_pensions: bool
 ) -> None:
-    headers = found.table.headers
+    headers = found.headers
     have = {*places, *(["service"] if "hire_date" in places else [])}
     if only_pensions:
         have |= {"service", "salary"}

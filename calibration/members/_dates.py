@@ -8,9 +8,18 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, Mask, show
-from ..tables import Cell, Stamp, is_missing, is_real, parse_date, parse_number, tidy
+from ..tables import (
+    Cell,
+    DateOrder,
+    Stamp,
+    is_real,
+    needless,
+    note,
+    parse_date,
+    parse_number,
+    vocabulary,
+)
 from ._finding import Found
-from ._source import DateOrder
 
 _THREE_NUMBERS = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", re.ASCII)
 _ORDER_IN_HEADER: dict[DateOrder, str] = {"day-first": r"\bdd?\W?mm", "month-first": r"\bmm?\W?dd"}
@@ -29,7 +38,7 @@ def years_since(
     if not needed:
         if order is not None:
             problem = f"no dates are read from {found.title}"
-            raise InputError(problem, "Remove this key", "date_order", order)
+            raise needless(problem, "date_order", order)
         return {}
     if valuation_date is None:
         raise InputError(
@@ -61,11 +70,10 @@ def years_since(
 
 def _read_stamps(found: Found, place: int, cells: list[Cell]) -> Stamps:
     """Each different cell is read once."""
-    absent = {tidy(value).casefold() for value in found.table.missing}
     stamps: Stamps = {}
     numbers = {}
     for cell in dict.fromkeys(cells):
-        if absent and tidy(cell).casefold() in absent:
+        if found.missing and found.is_absent(cell):
             stamps[cell] = None
         elif isinstance(cell, str) and (three := _THREE_NUMBERS.fullmatch(cell)):
             first, second, year = map(int, three.groups())
@@ -80,12 +88,12 @@ def _read_stamps(found: Found, place: int, cells: list[Cell]) -> Stamps:
         if are_years or number >= _LAST_DAY_NUMBER:
             stamps[cell] = parse_date(str(number))
         elif number > 0 and (max(numbers.values()) if number < 10_000 else number) >= 10_000:
-            day = found.table.grid.day_of(number)
+            day = found.grid.day_of(number)
             stamps[cell] = Stamp(day.year, day.month, day.day)
         else:
             stamps[cell] = None
     for cell, stamp in stamps.items():
-        if stamp is None and not is_missing(cell) and tidy(cell).casefold() not in absent:
+        if stamp is None and not found.is_absent(cell):
             problem = f"{found.cell_name(cells.index(cell), place)} is not a date"
             raise InputError(problem, "Write it as in 1980-07-31", "file")
     return stamps
@@ -96,7 +104,7 @@ def _whole_number(cell: Cell) -> int | None:
     if isinstance(cell, str) and not re.fullmatch(r"\d{5}[.,]\d+|\d\d?[, ]\d{3}|\d+(\.0+)?", cell):
         return None
     number = parse_number(cell)
-    return int(number.with_point or number.with_comma or 0) if number else None
+    return int(number.likely) if number else None
 
 
 def _settle_order(
@@ -131,7 +139,7 @@ def _settle_order(
         return stated[0]
     raise InputError(
         f"{show(unclear)} in {found.title} could start with the day or with the month",
-        'Set date_order = "day-first" or date_order = "month-first"',
+        vocabulary.ASK_DATE_ORDER,
         "date_order",
     )
 
@@ -160,9 +168,9 @@ def _years_to(parts: np.ndarray, is_day_first: bool, end: datetime.date) -> list
 
 def _say_what_was_assumed(found: Found, place: int, parts: np.ndarray) -> None:
     if (parts[:, 2] == 0).any():
-        found.note(f"A year or a month alone in {found.name(place)} was read as its middle.")
+        note(f"A year or a month alone in {found.name(place)} was read as its middle.")
     if parts[:, 4].any():
-        found.note(
+        note(
             f"Two-digit years in {found.name(place)} were read as the latest that are not after "
             "the valuation."
         )

@@ -8,14 +8,14 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, show
-from ..tables import is_missing, parse_number
+from ..tables import is_missing, parse_number, plain_words, spaced, warn
 from ._columns import HEADS, Columns, has_figures, roles_of, words_of
 from ._finding import Found
 from ._statuses import meaning_of
 from ._units import MONEY, is_period, read_unit
 
 _COUNT = re.compile(
-    r"(number|no|num|nbr|nr)( (?!.*(child|depend|year|month|hour|day))[\w ]+)?|n|cnt|qty|"
+    r"(number|no|num|nbr|nr|n)( (?!.*(child|depend|year|month|hour|day))[\w ]+)?|cnt|qty|"
     r"quantity|freq(uency)?|weight|anzahl|aantal|effectifs?|nombre|(fe)?males?|(wo)?men|staff"
 )
 _MAY_NUMBER_ROWS = re.compile(r"(number|no|num|nbr|nr|n)?")
@@ -36,18 +36,13 @@ _MOST_OF_MEMBERS = 0.2
 
 
 def _plain(header: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()))
+    return plain_words(spaced(header))
 
 
 def _numbers(found: Found, place: int) -> Array:
-    """A column that is not used may hold anything, and is never refused."""
+    """Return a column's figures. One that is not used may hold anything, and is never refused."""
     cells = found.cells(place)
-    parsed = {cell: parse_number(cell) for cell in set(cells)}
-    values = {
-        cell: (number.with_point or number.with_comma or 0.0)
-        for cell, number in parsed.items()
-        if number
-    }
+    values = {cell: number.likely for cell in set(cells) if (number := parse_number(cell))}
     return np.array([values.get(cell, np.nan) for cell in cells])
 
 
@@ -61,9 +56,9 @@ def doubt_unused_columns(
     """Ask or warn about each column that was not used, and could change the answer."""
     quiet = []
     for place in columns.unused:
-        if place in found.table.places.values() and place != found.age_place:
+        if place in found.places.values() and place != found.age_place:
             continue  # `where` has used it.
-        texts = found.table.text(place)
+        texts = found.text(place)
         if all(map(is_missing, set(texts))):
             continue
         _warn_of_repeats(found, place, texts)
@@ -71,31 +66,26 @@ def doubt_unused_columns(
         if doubt is None and has_figures(found, place):
             doubt = _about_figures(found, place, columns, status, figures)
         if doubt is None:
-            quiet.append(found.table.headers[place])
+            quiet.append(found.headers[place])
         else:
-            found.warn(
-                "unused-column",
-                f"The figures take no account of {found.name(place)}. {doubt}. If it does not "
-                f"matter, set ignore = [{show(found.key_of(place))}].",
-            )
-    if quiet:
-        found.note(f"Columns of {found.title} that were not used: {show(quiet)}.")
+            found.warn_unused(place, doubt)
+    found.note_unused(quiet)
 
 
 def _warn_of_repeats(found: Found, place: int, texts: list[str]) -> None:
-    if _IDENTITY.fullmatch(_plain(found.table.headers[place])):
+    if _IDENTITY.fullmatch(_plain(found.headers[place])):
         counts = Counter(filter(None, texts))
         repeated = [text for text, count in counts.items() if count > 1]
         if 0 < 2 * len(repeated) <= len(counts):  # Mostly repeats would name groups.
-            found.warn(
+            warn(
                 "repeated-members",
-                f"Column {show(found.table.headers[place])} of {found.title} repeats "
+                f"Column {show(found.headers[place])} of {found.title} repeats "
                 f"{show(repeated)}. Every row was counted.",
             )
 
 
 def _about_words(found: Found, place: int, texts: list[str], status: np.ndarray) -> str | None:
-    header, name = _plain(found.table.headers[place]), show(found.key_of(place))
+    header, name = _plain(found.headers[place]), show(found.key_of(place))
     distinct = [text for text in dict.fromkeys(texts) if not is_missing(text)]
     at_work = {texts[row] for row in np.flatnonzero(status == "active")} & set(distinct)
     if _ENDED.search(header) and at_work - _NO:
@@ -123,7 +113,7 @@ def _about_words(found: Found, place: int, texts: list[str], status: np.ndarray)
 def _about_figures(
     found: Found, place: int, columns: Columns, status: np.ndarray, figures: Mapping[str, Array]
 ) -> str | None:
-    written = found.table.headers[place]
+    written = found.headers[place]
     header, name = _plain(written), show(found.key_of(place))
     counts_heads = _COUNT.fullmatch(header) or words_of(written) & HEADS or written == "#"
     is_amount = _OF_AMOUNTS.search(header) and not _NOT_AN_AMOUNT.search(header)
@@ -146,7 +136,7 @@ def _about_figures(
         rivals = [
             other
             for other in columns.unused
-            if _COUNT.fullmatch(_plain(found.table.headers[other])) and other != place
+            if _COUNT.fullmatch(_plain(found.headers[other])) and other != place
             if not _numbers_the_rows(_numbers(found, other)) and has_figures(found, other)
         ]
         remedy = f"If it does, set columns.count = {name}; if not, set ignore = [{name}]"
@@ -160,8 +150,9 @@ def _about_figures(
         return "If it counts further members, give them rows of their own"
     if roles_of(written) & {"service"} or "service" in header:
         return f"If it is the service that earns a pension, set columns.service = {name}"
+    is_money = is_amount or words_of(written) & {"amount", "amt", "ben", "avg", "average"}
     doubt = "If it is pensionable pay or a pension, add it to that column, or name it in columns"
-    if "count" not in columns.places and (values == values.round()).all():
+    if "count" not in columns.places and not is_money and (values == values.round()).all():
         doubt += f". If it counts members, set columns.count = {name}"
     return doubt
 
@@ -182,12 +173,14 @@ def _repeats_what_was_read(
     return False
 
 
+def is_steadier(amounts: Array, others: Array) -> bool:
+    """Return whether some amounts vary far less from row to row than others do."""
+    return len(amounts) > 2 and bool(2 * np.log(amounts).std() < np.log(others).std())
+
+
 def doubt_means(found: Found, counts: Array, means: Array, were_totals: bool, key: str) -> None:
     """Totals rise with the head count, and means do not."""
-    if len(counts) < 3:
-        return
-    other = means * counts if were_totals else means / counts
-    if 2 * np.log(other).std() >= np.log(means).std():
+    if not is_steadier(means * counts if were_totals else means / counts, means):
         return
     if were_totals:
         text = "do not rise with the head count, as totals would. They were read as totals; if "
@@ -195,7 +188,7 @@ def doubt_means(found: Found, counts: Array, means: Array, were_totals: bool, ke
     else:
         text = "rise with the head count, as totals would. They were read as means; if they are "
         text += f'totals, set {key} = "total"'
-    found.warn("possible-salary-totals", f"The amounts of {found.title} {text}.")
+    warn("possible-salary-totals", f"The amounts of {found.title} {text}.")
 
 
 def doubt_odd_cells(found: Found, names: list[str], odd_heads: float, heads: float) -> None:
@@ -208,7 +201,7 @@ def doubt_odd_cells(found: Found, names: list[str], odd_heads: float, heads: flo
             "file",
         )
     if names:
-        found.warn(
+        warn(
             "odd-cell",
             f"In {found.title}, {odd_heads:,.0f} would have joined as children: "
             f"{'; '.join(names[:4])}. They are counted, with as much of that service as their "

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...models import InputError
-from ...models.values import Caution, show
 from ..tables import (
-    Block,
     Cell,
+    Column,
     Grid,
-    Header,
+    Reading,
     Table,
+    check_one_sheet,
     check_widths,
     choose_block,
     find_headers,
@@ -22,13 +22,15 @@ from ..tables import (
     narrow_tables,
     not_found,
     only_column,
+    open_grids,
     parse_number,
+    pass_on,
     position_of,
-    read_grids,
+    read_label,
     spell_rows,
     tidy,
+    warn,
 )
-from ._bands import read_label
 from ._source import MemberTable
 from ._units import Labels
 
@@ -48,11 +50,10 @@ def is_age(cell: Cell) -> bool:
     return is_figure(cell) or read_label(cell) is not None
 
 
-@dataclass
-class Found:
-    """A table of members, and what is to be said of it. Rows count from 0 within `table`."""
+@dataclass(frozen=True, kw_only=True)
+class Found(Table):
+    """A table of members keeps its totals, its titles, and any rows that lack an age."""
 
-    table: Table
     age_place: int
     titles: list[str]
     """The lines above and below it, and the sheet's name."""
@@ -60,46 +61,14 @@ class Found:
     """The rows of one cell from its header down, by their index in the grid."""
     over: Sequence[int]
     """The rows above the header that are part of it."""
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def title(self) -> str:
-        return self.table.title
-
-    def note(self, text: str) -> None:
-        self.notes.append(text)
-
-    def warn(self, code: str, text: str) -> None:
-        self.warnings.append(Caution(code, text))
-
-    def cells(self, place: int) -> list[Cell]:
-        return self.table.cells(place)
-
-    def row_number(self, row: int) -> int:
-        return self.table.grid.row_numbers[self.table.rows[row]]
-
-    def spell(self, rows: Sequence[int]) -> str:
-        return spell_rows(self.table.grid, [self.table.rows[row] for row in rows])
-
-    def key_of(self, place: int) -> str:
-        """A name that means this column and no other."""
-        header = self.table.headers[place]
-        if matching_columns(self.table.grid, self.table.header_row, header) == [place]:
-            return header
-        return f"#{place + 1}"
-
-    def name(self, place: int) -> str:
-        return f"column {show(self.table.headers[place])} of {self.title}"
-
-    def cell_name(self, row: int, place: int) -> str:
-        return f"{show(self.cells(place)[row])} in row {self.row_number(row)}, {self.name(place)}"
+    summed: frozenset[str] = frozenset()
+    """The table's last total adds up the columns of these roles just as they are written."""
 
     def header_cells(self, place: int) -> list[Cell]:
-        """What stands over a column, from the top. A merged cell stands over all its columns."""
-        grid, table = self.table.grid, self.table
+        """Return what stands over a column, from the top, merged cells included."""
+        grid = self.grid
         cells = []
-        for row in (*self.over, table.header_row, *table.subheader_rows):
+        for row in (*self.over, self.header_row, *self.subheader_rows):
             spans = (
                 left for top, left, _, right in grid.merged if top == row and left < place <= right
             )
@@ -107,11 +76,11 @@ class Found:
                 cells.append(grid.cell(row, next(spans, place)))
         return [cell for cell in cells if cell != ""]
 
-    def heading(self, place: int) -> str:
-        return " ".join(map(tidy, self.header_cells(place)))
+    def heading(self, column: Column) -> str:
+        return " ".join(map(tidy, self.header_cells(self.place(column))))
 
     def labels(self, place: int) -> Labels:
-        grid, heading = self.table.grid, self.heading(place)
+        grid, heading = self.grid, self.heading(place)
         beside = ""
         for row in self.over:
             names = [tidy(cell) for cell in grid.rows[row][: place + 1] if cell != ""]
@@ -119,16 +88,13 @@ class Found:
                 beside += f" {names[-1]}"
         return Labels(self.name(place), heading, self.titles, beside)
 
-    def place(self, name: str, key: str) -> int:
-        return _place(self.table, name, key)
-
-
-def _place(table: Table, name: str, key: str) -> int:
-    grid = table.grid
-    for row in (table.header_row, *table.subheader_rows):
-        if places := matching_columns(grid, row, name):
-            return only_column(grid, row, name, places, key)
-    raise not_found([grid], {name: key})
+    def place(self, column: Column, key: str = "columns") -> int:
+        """Return the place of a column, whose name may also stand under the header row."""
+        if isinstance(column, str) and column not in self.places:
+            for row in (self.header_row, *self.subheader_rows):
+                if places := matching_columns(self.grid, row, column):
+                    return only_column(self.grid, row, column, places, key)
+        return super().place(column, key)
 
 
 @dataclass(frozen=True)
@@ -147,11 +113,9 @@ class Search:
 
 
 def find_members(source: MemberTable, folder: Path, search: Search) -> Found:
-    """The one table that fits. Its rows still include totals, and any that lack an age."""
+    """Return the one table that fits. Its rows still include totals, and any that lack an age."""
     names = {**search.others, **{f"where.{name}": name for name in source.where}}
-    texts = [value for value in source.where.values() if isinstance(value, str)]
-    expected = [search.age_name or "age", *names.values(), *texts]
-    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
+    grids = open_grids(source, folder, [search.age_name or "age", *names.values()])
     grids = [grid.showing_errors() for grid in grids]
     candidates = [
         one for grid in grids for one in _tables(grid, _header_rows(grid, search), search)
@@ -165,21 +129,18 @@ def find_members(source: MemberTable, folder: Path, search: Search) -> Found:
     if not fitting:
         for key, name in names.items():
             (wanted or candidates)[0].place(name, key)
-    sheets = list(dict.fromkeys(one.table.grid.sheet for one in fitting))
     more = ""
     if not search.is_grid:
         more = ". Give any other that lists members as pensioners or deferred, with the same file"
-    if len(sheets) > 1:
-        problem = f"{len(sheets)} sheets of {grids[0].file} have these columns"
-        remedy = f"Set sheet to {' or '.join(map(show, sheets[:10]))}{more}"
-        raise InputError(problem, remedy, "sheet")
+    check_one_sheet([one.grid for one in fitting], more)
     unread = [one for one in wanted if not any(one is other for other in fitting)]
     if not search.is_grid and source.block is None:
         fitting = _join_pages(fitting)
-    found = _choose(fitting, source, names, more)
+    named = [_with_places(one, names) for one in fitting]
+    found = choose_block(narrow_tables(named, source), source.block, more)
     if unread and not search.is_grid and source.sheet is None:
-        other = unread[0].table
-        found.warn(
+        other = unread[0]
+        warn(
             "row-left-out",
             f"There seem to be more members in {other.title}, {spell_rows(other.grid, other.rows)}"
             f", which lack a column that was named and were not read{more}.",
@@ -201,31 +162,12 @@ def _having(candidates: Sequence[Found], names: Mapping[str, str]) -> list[Found
         rows = (table.header_row, *table.subheader_rows)
         return any(matching_columns(table.grid, row, name) for row in rows)
 
-    return [one for one in candidates if all(has(one.table, name) for name in names.values())]
+    return [one for one in candidates if all(has(one, name) for name in names.values())]
 
 
-def _choose(
-    fitting: Sequence[Found], source: MemberTable, names: Mapping[str, str], more: str
-) -> Found:
-    tables = [
-        replace(
-            one.table,
-            places={name: one.place(name, key) for key, name in names.items()}
-            | {f"#{one.age_place + 1}": one.age_place},
-            decimal_mark=source.decimal_mark,
-            missing=source.missing or (),
-        )
-        for one in fitting
-    ]
-    tables = narrow_tables(tables, source.where)
-    try:
-        table = choose_block(tables, source.block)
-    except InputError as error:
-        remedy = error.remedy + more if len(tables) > 1 else error.remedy
-        raise InputError(error.problem, remedy, error.key, error.value) from None
-    found = next(one for one in fitting if one.table.header_row == table.header_row)
-    found.table = table
-    return found
+def _with_places(found: Found, names: Mapping[str, str]) -> Found:
+    places = {name: found.place(name, key) for key, name in names.items()}
+    return replace(found, places=places | {f"#{found.age_place + 1}": found.age_place})
 
 
 def _header_rows(grid: Grid, search: Search) -> list[_HEADER_ROW]:
@@ -294,12 +236,14 @@ def _tables(grid: Grid, headers: Sequence[_HEADER_ROW], search: Search) -> Itera
         outside = [row for row in lines if row < first or (row > kept[-1] and stop == stops[-1])]
         titles = [_line(grid, row) for row in (*above[-_MOST_TITLES:], *outside[:_MOST_TITLES])]
         table = Table(grid, top, kept, {}, under[:_MOST_SUBHEADERS])
-        found = Found(table, place, [*titles, grid.sheet or ""], lines, over)
+        titles.append(grid.sheet or "")
+        found = Found.of(table, age_place=place, titles=titles, lines=lines, over=over)
         if lines:
-            found.note(f"Left out of {grid.title} as words: {spell_rows(grid, list(lines))}.")
-        _say_what_follows(found, [row for row in rows if row >= end])
+            found = found.noting(
+                f"Left out of {grid.title} as words: {spell_rows(grid, list(lines))}."
+            )
         free_from = kept[-1] + 1
-        yield found
+        yield _saying_what_follows(found, [row for row in rows if row >= end])
 
 
 def _is_line(grid: Grid, row: int, header: int, age_place: int, is_at_top: bool) -> bool:
@@ -351,48 +295,48 @@ def _starts_table(grid: Grid, row: int, age_place: int) -> bool:
     return len(_filled(grid.rows[row - 1])) <= 1 and is_word(grid.cell(row, age_place))
 
 
-def _say_what_follows(found: Found, rows: Sequence[int]) -> None:
+def _saying_what_follows(found: Found, rows: Sequence[int]) -> Found:
     if not rows:
-        return
-    grid = found.table.grid
+        return found
+    grid = found.grid
     said = f"Another table of {grid.title} was left out: {spell_rows(grid, rows)}."
     if any(is_figure(cell) for row in rows for cell in grid.rows[row]):
-        found.warn("row-left-out", f"{said} If it lists members, give it a column of ages.")
-    else:
-        found.note(said)
+        return found.warning(
+            "row-left-out", f"{said} If it lists members, give it a column of ages."
+        )
+    return found.noting(said)
 
 
 def _join_pages(tables: Sequence[Found]) -> list[Found]:
     """A list that repeats its header on each page is one list."""
     joined = [tables[0]]
     for one in tables[1:]:
-        last, grid = joined[-1], one.table.grid
-        tops = (last.table.header_row, one.table.header_row)
-        between = range(last.table.rows[-1] + 1, tops[1])
+        last, grid = joined[-1], one.grid
+        tops = (last.header_row, one.header_row)
+        between = range(last.rows[-1] + 1, tops[1])
         lines = {_line(grid, row) for row in between} - {"", *last.titles}
         if grid.rows[tops[0]] != grid.rows[tops[1]] or not all(map(_NEW_PAGE.search, lines)):
             joined.append(one)
             continue
-        last.table = replace(last.table, rows=[*last.table.rows, *one.table.rows])
-        last.lines |= one.lines
-        last.warnings += one.warnings
-        warning = (
+        rows, warnings = [*last.rows, *one.rows], last.warnings + one.warnings
+        joined[-1] = replace(
+            last, rows=rows, lines=last.lines | one.lines, warnings=warnings
+        ).warning(
+            "repeated-members",
             f"The header of {grid.title} is repeated, and all the rows were read as one list. If "
-            "they are different lists, choose one with block, counted from 1."
+            "they are different lists, choose one with block, counted from 1.",
         )
-        if warning not in last.warnings:
-            last.warn("repeated-members", warning)
     return joined
 
 
 def check_rows(found: Found) -> None:
     """Say what is amiss with the shape of the rows that were kept."""
-    table, grid = found.table, found.table.grid
-    found.warnings += check_widths(grid, Block(Header(table.header_row, {}), table.rows, None))
+    grid = found.grid
+    pass_on(Reading(warnings=tuple(check_widths(grid, found.header_row, found.rows))))
     if grid.errors is None:
-        inside = range(table.rows[0], table.rows[-1])
+        inside = range(found.rows[0], found.rows[-1])
         if empty := [row for row in inside if grid.is_blank(row)]:
-            found.warn(
+            warn(
                 "row-left-out",
                 f"In {found.title}, {spell_rows(grid, empty)} may be empty or may hold errors such "
                 "as #REF!, which this kind of workbook does not show. Save it as .xlsx.",

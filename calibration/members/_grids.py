@@ -9,17 +9,31 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, placed_under, show
-from ..tables import Cell, is_figure, is_missing, is_word, parse_number, tidy
-from ._bands import OLDEST_AGE, Band, Label, close_bands, not_a_band, read_label, spread_over
+from ..tables import (
+    Cell,
+    Label,
+    half_a_digit,
+    is_figure,
+    is_missing,
+    is_word,
+    needless,
+    note,
+    parse_number,
+    read_label,
+    spell_amount,
+    tidy,
+    vocabulary,
+    warn,
+)
+from ._bands import OLDEST_AGE, Band, close_bands, not_a_band, possible_starts, spread_over
 from ._columns import roles_of, words_of
 from ._doubts import doubt_means, doubt_odd_cells
 from ._finding import Found, Search, check_rows, find_members, is_error
 from ._part import Part, make_part
 from ._source import GridFile, MemberGrids
-from ._totals import half_a_digit, spell
-from ._units import Labels, Unit, read_unit, unit_note
+from ._units import MONEY, Labels, Unit, note_unit, read_unit
 
-_SUMMARY = re.compile(r"\b(totals?|subtotal|all|sum|average|avg|mean|overall)\b", re.IGNORECASE)
+_SUMMARY = re.compile(rf"\b(?:{vocabulary.SUM}|{vocabulary.MEAN}|all|overall)\b", re.IGNORECASE)
 _OF_OTHER_THINGS = {
     "count": re.compile(r"pay|salar|earn|comp|percent|%|\$|average|avg|mean", re.IGNORECASE),
     "salary": re.compile(
@@ -69,9 +83,6 @@ def read_grids(source: MemberGrids, folder: Path) -> Part:
     if pay.unit.is_total:
         salaries = salaries / heads
     _compare_margins(counts, None)
-    _compare_margins(pay, dict(zip(places, heads.tolist(), strict=True)))
-    if not pay.unit.is_confirmed:
-        doubt_means(pay.found, heads, salaries, pay.unit.is_total, "salary.units")
 
     ages, services = np.array(places, dtype=float).transpose(1, 0, 2)
     spread = spread_over(ages, services, np.ones(len(heads), dtype=bool), source.spread_bands)
@@ -80,13 +91,16 @@ def read_grids(source: MemberGrids, folder: Path) -> Part:
         doubt_odd_cells(counts.found, odd, heads[spread.odd].sum(), heads.sum())
     except InputError as error:
         raise placed_under(error, "headcount") from None
+    _compare_margins(pay, dict(zip(places, heads.tolist(), strict=True)))
+    if not pay.unit.is_confirmed:
+        doubt_means(pay.found, heads, salaries, pay.unit.is_total, "salary.units")
     rows = {
         "status": np.full(len(heads), "active"),
         "count": heads,
         "amount": salaries,
         "sex": np.full(len(heads), source.sex or ""),
     }
-    return make_part([counts.found, pay.found], spread, rows, has_bands=True)
+    return make_part(counts.found, spread, rows, has_bands=True)
 
 
 def _place_of_ages(cells: Sequence[Cell]) -> int | None:
@@ -104,27 +118,23 @@ def _read_grid(grids: MemberGrids, key: str, folder: Path) -> _Grid:
         found = find_members(
             source, folder, Search("age_column", name, _place_of_ages, is_grid=True)
         )
-        return _read_cells(
-            found, source, "count" if key == "headcount" else key, grids.spread_bands
-        )
+        return _read_cells(found, source, "count" if key == "headcount" else key, grids)
     except InputError as error:
         raise placed_under(error, key) from None
 
 
-def _read_cells(found: Found, source: GridFile, role: str, spread: bool) -> _Grid:
+def _read_cells(found: Found, source: GridFile, role: str, grids: MemberGrids) -> _Grid:
     check_rows(found)
     if role == "salary":  # The mean of no one is #DIV/0!. A cell that has members is still missed.
-        found.table = replace(found.table, missing=(*found.table.missing, "#DIV/0!"))
+        found = replace(found, missing=(*found.missing, "#DIV/0!"))
     across, total_columns = _columns(found, source)
-    down, total_rows = _rows(found)
-    ages = _bands(found, down, True, spread)
-    services = _bands(found, across, False, spread)
-    body = found.table.take(list(down))
+    down, total_rows = _rows(found, [*across, *total_columns])
+    ages = _bands(found, down, "age", grids)
+    services = _bands(found, across, "service", grids)
+    body = found.take(list(down))
     cells, names = {}, {}
     for place, service in services.items():
-        if body.has_percent_signs(place):
-            problem = f"{found.name(place)} has percentages"
-            raise InputError(problem, "Give the figures themselves", "file")
+        body.refuse_percent(place, "file")
         values = body.numbers(place)
         if (values < 0).any():
             raise InputError(f"{found.title} has a negative figure", "Correct it", "file")
@@ -136,10 +146,10 @@ def _read_cells(found: Found, source: GridFile, role: str, spread: bool) -> _Gri
         raise InputError(f"{found.title} has no figures", "Fill in the grid", "file")
     margins = _margins(found, role, ages, services, total_rows, total_columns)
     if total_rows:
-        found.note(f"Not counted as members of {found.title}: {found.spell(list(total_rows))}.")
+        note(f"Not counted as members of {found.title}: {found.spell(list(total_rows))}.")
     unit = _unit(found, source, role, list(across))
-    found.table = body
-    return _Grid(found, unit, cells, names, margins)
+    body.report()
+    return _Grid(body, unit, cells, names, margins)
 
 
 def _unit(found: Found, source: GridFile, role: str, places: Sequence[int]) -> Unit:
@@ -150,20 +160,20 @@ def _unit(found: Found, source: GridFile, role: str, places: Sequence[int]) -> U
         problem = f"the service in {found.title} is not in years"
         raise InputError(problem, "Head it in years", "file")
     unit = read_unit(role, labels, "units", source.units)
-    found.notes += unit_note(unit, found.title)
+    note_unit(unit, found.title)
     return unit
 
 
 def _columns(found: Found, source: GridFile) -> tuple[dict[int, Cell], dict[int, str]]:
-    """The label of each column of service, and the name of each column of totals."""
+    """Return the label of each column of service, and the name of each column of totals."""
     skipped = {
-        *found.table.places.values(),
+        *found.places.values(),
         *(found.place(name, "ignore") for name in source.ignore),
     }
     across: dict[int, Cell] = {}
     totals = {}
     unused = []
-    for place, header in enumerate(found.table.headers):
+    for place, header in enumerate(found.headers):
         cells = found.cells(place)
         if place in skipped or all(map(is_missing, cells)):
             continue
@@ -174,44 +184,66 @@ def _columns(found: Found, source: GridFile) -> tuple[dict[int, Cell], dict[int,
             across[place] = labels[0]
         elif _SUMMARY.search(heading):
             totals[place] = tidy(over[-1]) if _SUMMARY.search(tidy(over[-1])) else heading
-        elif not any(map(is_figure, cells)) or (
-            place < found.age_place and not re.search(r"\d", heading)
-        ):
+        elif _is_beside_grid(found, place):
             unused.append(header)
         else:
             more = f"; or set ignore = [{show(found.key_of(place))}] if it is no part of the grid"
             raise not_a_band(heading, f"over column {place + 1} of {found.title}", more)
-    if unused:
-        found.note(f"Columns of {found.title} that were not used: {show(unused)}.")
+    found.note_unused(unused)
     return across, totals
 
 
-def _rows(found: Found) -> tuple[dict[int, Cell], dict[int, str]]:
-    """The label of each row of an age, and the name of each row of totals."""
+def _is_beside_grid(found: Found, place: int) -> bool:
+    """Return whether a column without a band holds no members: payroll, notes or stray sums."""
+    heading = found.heading(place)
+    if not re.search(r"\d", heading) and (
+        place < found.age_place or roles_of(heading) & set(MONEY)
+    ):
+        return True
+    rows = zip(found.cells(found.age_place), found.cells(place), strict=True)
+    return not any(read_label(age) and is_figure(cell) for age, cell in rows)
+
+
+def _rows(found: Found, places: Sequence[int]) -> tuple[dict[int, Cell], dict[int, str]]:
+    """Return the label of each row of an age, and the name of each row of totals."""
     down, totals = {}, {}
     labels = found.cells(found.age_place)
     for row, label in enumerate(labels):
-        line = found.table.grid.rows[found.table.rows[row]]
+        line = found.grid.rows[found.rows[row]]
         name = " ".join(tidy(cell) for cell in line[: found.age_place + 1] if is_word(cell))
         if read_label(label):
             down[row] = label
         elif _SUMMARY.search(name) or "%" in name or name.casefold().startswith("percent"):
             totals[row] = name
-        elif label == "" and row == len(labels) - 1:
+        elif all(is_missing(found.grid.cell(found.rows[row], place)) for place in places):
+            continue  # Its figures, if it has any, stand beside the grid.
+        elif label == "" and not any(map(read_label, labels[row:])):
             totals[row] = "Total"
         elif any(is_figure(cell) or is_error(cell) for cell in line):
-            raise not_a_band(label, f"in row {found.row_number(row)} of {found.title}")
+            raise not_a_band(label, f"in {found.row_name(row)}")
     return down, totals
 
 
-def _bands(found: Found, cells: dict[int, Cell], is_age: bool, spread: bool) -> dict[int, Band]:
+def _bands(found: Found, cells: dict[int, Cell], axis: str, grids: MemberGrids) -> dict[int, Band]:
     labels: dict[Cell, Label] = {
         cell: label for cell in cells.values() if (label := read_label(cell))
     }
     for cell, label in labels.items():
         if not 0 <= label.low <= label.high <= OLDEST_AGE:
             raise not_a_band(cell, f"in {found.title}")
-    bands, said = close_bands(labels, is_age, spread, middles=True)
+    starts = possible_starts(labels)
+    if axis in (grids.band_starts or ()):
+        if not starts:
+            raise needless(f"no {axis} in {found.title} could start a band", "band_starts", axis)
+        labels |= starts
+    elif grids.band_starts is None and starts:
+        warn(
+            "possible-bands",
+            f"The grids' {axis} labels {show(list(map(tidy, starts)))} were read as exact years. "
+            f'If each starts a band that runs up to the next, set band_starts = ["{axis}"], or '
+            "list both age and service there; band_starts = [] confirms exact years.",
+        )
+    bands, said = close_bands(labels, axis == "age", grids.spread_bands, middles=True)
     if len(set(bands.values())) < len(cells):
         raise InputError(
             f"{found.title} repeats an age or a length of service",
@@ -219,8 +251,8 @@ def _bands(found: Found, cells: dict[int, Cell], is_age: bool, spread: bool) -> 
             "file",
         )
     if said:
-        what = "ages" if is_age else "years of service"
-        found.note(f"In {found.title}, these {what} were read so: {'; '.join(said)}.")
+        what = "ages" if axis == "age" else "years of service"
+        note(f"In {found.title}, these {what} were read so: {'; '.join(said)}.")
     return {index: bands[cell] for index, cell in cells.items()}
 
 
@@ -249,9 +281,9 @@ def _margins(
         wanted = [*rows, *(ages if place in columns else ())]
         cells = found.cells(place)
         wanted = [row for row in wanted if parse_number(cells[row])]
-        part = found.table.take(wanted)
+        part = found.take(wanted)
         for row, figure in zip(wanted, part.numbers(place) if wanted else (), strict=True):
-            name = f"row {found.row_number(row)}, column {place + 1}"
+            name = f"row {found.row_numbers[row]}, column {place + 1}"
             spans = covered(row, ages, total_rows), covered(place, services, total_columns)
             margins.append(_Margin(name, float(figure), *spans))
     return margins
@@ -278,13 +310,15 @@ def _compare_margins(grid: _Grid, heads: dict[Place, float] | None) -> None:
             ]
         if not any(abs(margin.figure - ours) <= within for ours, within in choices):
             ours = min((ours for ours, _ in choices), key=lambda ours: abs(ours - margin.figure))
-            differences.append(f"{margin.name} has {spell(margin.figure)}, not {spell(ours)}")
+            differences.append(
+                f"{margin.name} has {spell_amount(margin.figure)}, not {spell_amount(ours)}"
+            )
     found = grid.found
     if differences:
-        found.warn(
+        warn(
             "members-total-differs",
             f"{len(differences)} of the {len(grid.margins)} totals of {found.title} differ from "
             f"what its cells give: {'; '.join(differences[:3])}. The cells were used.",
         )
     elif grid.margins:
-        found.note(f"The {len(grid.margins)} totals of {found.title} agree with its cells.")
+        note(f"The {len(grid.margins)} totals of {found.title} agree with its cells.")

@@ -11,17 +11,17 @@ import numpy as np
 from ...models import InputError
 from ...models.plan import member_fault
 from ...models.values import Array, Mask, show
-from ..tables import is_missing, parse_number, tidy
-from ._bands import OLDEST_AGE, Label, close_bands, not_a_band, read_label, spread_over
+from ..tables import Label, note, parse_number, read_label, remarks_apart, vocabulary, warn
+from ._bands import OLDEST_AGE, close_bands, not_a_band, spread_over
 from ._columns import Columns, choose_columns, has_amounts, place_of_ages
 from ._dates import years_since
-from ._doubts import doubt_means, doubt_odd_cells, doubt_unused_columns
+from ._doubts import doubt_means, doubt_odd_cells, doubt_unused_columns, is_steadier
 from ._finding import Found, Search, check_rows, find_members
 from ._part import Part, make_part
 from ._source import MemberFile
 from ._statuses import Statuses, read_sexes
 from ._totals import keep_members
-from ._units import MONEY, Unit, read_unit, unit_note
+from ._units import MONEY, Unit, note_unit, read_unit
 
 _DATES = {"age": "birth_date", "service": "hire_date"}
 
@@ -35,7 +35,8 @@ def read_list(
     columns = choose_columns(found, source, only_pensions)
     places = columns.places
     check_rows(found)
-    keep_members(found, places)
+    found = keep_members(found, places)
+    found.report()
     _check_keys_apply(found, source, places)
 
     statuses = Statuses(found, places.get("status"), source, usual)
@@ -61,12 +62,12 @@ def read_list(
     _check_possible(found, ages, services, at_work & ~is_banded, kept)
     spread = spread_over(ages[kept], services[kept], at_work[kept], source.spread_bands)
     odd = np.flatnonzero(kept)[spread.odd & is_banded[kept]]
-    names = [f"row {found.row_number(row)}" for row in odd[:4]]
+    names = [f"row {found.row_numbers[row]}" for row in odd[:4]]
     doubt_odd_cells(found, names, heads[odd].sum(), heads[kept].sum())
     sexes = read_sexes(found, places.get("sex"), source)
     by_row = {"status": status, "count": heads, "amount": amount, "sex": sexes}
     by_row = {name: column[kept] for name, column in by_row.items()}
-    return make_part([found], spread, by_row, bool(is_banded[kept].any()))
+    return make_part(found, spread, by_row, bool(is_banded[kept].any()))
 
 
 def _search(source: MemberFile) -> Search:
@@ -82,7 +83,7 @@ def _search(source: MemberFile) -> Search:
 
 
 def _has_named_amounts(found: Found, source: MemberFile) -> bool:
-    headers = {header.casefold() for header in found.table.headers}
+    headers = {header.casefold() for header in found.headers}
     return any(source.columns.get(role, "").casefold() in headers for role in MONEY)
 
 
@@ -96,9 +97,7 @@ def _check_keys_apply(found: Found, source: MemberFile, places: Mapping[str, int
 
 def _unit(found: Found, source: MemberFile, role: str, places: Mapping[str, int]) -> Unit:
     key, place = f"units.{role}", places[role]
-    if found.table.has_percent_signs(place):
-        problem = f"{found.name(place)} has percentages"
-        raise InputError(problem, "Give the figures themselves", f"columns.{role}")
+    found.refuse_percent(place, f"columns.{role}")
     sharing = [other for other in (role, *MONEY) if places.get(other) == place]
     given = next((source.units[other] for other in sharing if other in source.units), None)
     unit = read_unit(role, found.labels(place), key, given)
@@ -107,34 +106,35 @@ def _unit(found: Found, source: MemberFile, role: str, places: Mapping[str, int]
             remedy = "Name the column of head counts as columns.count, or remove this word"
             raise InputError(f"{found.title} has no count to divide by", remedy, key, given)
         unit = replace(unit, is_total=False)
-    found.notes += unit_note(unit, found.name(place))
+    elif role in found.summed and role in MONEY and not unit.is_confirmed:
+        # No one adds up means, and they do not rise with the head count.
+        amounts, heads = found.numbers(place), found.numbers(places["count"])
+        filled = (amounts > 0) & (heads > 0)
+        are_totals = is_steadier(amounts[filled] / heads[filled], amounts[filled])
+        if are_totals and not vocabulary.says(rf"\b(?:{vocabulary.MEAN})\b", found.heading(place)):
+            unit = replace(unit, is_total=True)
+    note_unit(unit, found.name(place))
     return unit
 
 
-def _refuse(found: Found, rows: Mask, fault: str, remedy: str) -> None:
-    if rows.any():
-        number = found.row_number(int(rows.argmax()))
-        raise InputError(f"row {number} of {found.title} {fault}", remedy, "file")
-
-
 def _numbers(found: Found, place: int) -> Array:
-    values = found.table.numbers(place)
-    _refuse(found, values < 0, "has a negative figure", "Correct it, or remove the row")
+    values = found.numbers(place)
+    found.refuse(values < 0, "has a negative figure")
     return values
 
 
 def _read_counts(found: Found, source: MemberFile, places: Mapping[str, int]) -> Array:
     if "count" not in places:
-        return np.ones(len(found.table))
+        return np.ones(len(found))
     place = places["count"]
     heads = _numbers(found, place) * _unit(found, source, "count", places).factor
-    paid = np.any([found.table.numbers(places[role]) > 0 for role in MONEY if role in places], 0)
-    header = show(found.table.headers[place])
+    paid = np.any([found.numbers(places[role]) > 0 for role in MONEY if role in places], 0)
+    header = show(found.headers[place])
     remedy = "Fill it in, or remove the row"
     if "count" not in source.columns and header.casefold() != '"count"':
         remedy = f"If the column does not count members, set ignore = [{header}]. {remedy}"
-        _refuse(found, (heads == 0) & paid, f"has an amount, but 0 for {header}", remedy)
-    _refuse(found, np.isnan(heads) & paid, f"has no {header}", remedy)
+        found.refuse((heads == 0) & paid, f"has an amount, but 0 for {header}", remedy)
+    found.refuse(np.isnan(heads) & paid, f"has no {header}", remedy)
     return np.nan_to_num(heads)
 
 
@@ -150,13 +150,13 @@ def _read_amounts(
     if role == "salary" and "fte" in places:
         shares = _numbers(found, places["fte"])
         remedy = "Write 1 or 100% for full time"
-        _refuse(found, (amounts > 0) & ~(shares > 0), "has no share of full time", remedy)
+        found.refuse((amounts > 0) & ~(shares > 0), "has no share of full time", remedy)
         is_in_percent = np.nanmax(shares, initial=0) > 2
         if is_in_percent:
-            _refuse(found, (shares > 0) & (shares <= 1), "has a fraction among percentages", remedy)
-            _refuse(found, shares > 200, "has over twice full time", remedy)
+            found.refuse((shares > 0) & (shares <= 1), "has a fraction among percentages", remedy)
+            found.refuse(shares > 200, "has over twice full time", remedy)
         amounts = amounts * np.nan_to_num(shares) / (100 if is_in_percent else 1)
-        found.note(f"Salaries were multiplied by {found.name(places['fte'])}.")
+        note(f"Salaries were multiplied by {found.name(places['fte'])}.")
     return amounts
 
 
@@ -170,13 +170,13 @@ def _amounts_by_status(
     amount = np.where(at_work, salary, np.where(prefers_earned, earned, pension))
     is_shared = places.get("salary") == places.get("pension")
     if (at_work & (pension + earned > 0)).any() and not is_shared:
-        found.note(
+        note(
             f"In {found.title}, the pensions of those at work were taken to be what they have "
             "earned so far, and were not used: the scheme sets them."
         )
     pensioned = (status != "") & ~at_work
     if (pensioned & (salary > 0)).any() and not is_shared:
-        found.note(f"In {found.title}, the salaries of those who have left were not used.")
+        note(f"In {found.title}, the salaries of those who have left were not used.")
     return amount
 
 
@@ -204,16 +204,14 @@ def _read_years(
             exact = since.get(places.get(date, -1), np.full(len(kept), np.nan))
             years[role] = np.column_stack([exact, exact])
     remedy = "Correct it, or remove the row"
-    _refuse(found, kept & np.isnan(years["age"][:, 0]), "has no age", remedy)
+    found.refuse(kept & np.isnan(years["age"][:, 0]), "has no age", remedy)
     if not places.keys() & {"service", "hire_date"}:
         remedy = "Name the column as columns.service or columns.hire_date"
-    _refuse(
-        found, at_work & np.isnan(years["service"][:, 0]), "has a salary but no service", remedy
-    )
+    found.refuse(at_work & np.isnan(years["service"][:, 0]), "has a salary but no service", remedy)
     if valuation_date and "birth_date" in columns.spare:
         _compare_ages(found, columns.spare["birth_date"], years["age"], kept, valuation_date)
     if "birth_date" in places and (children := kept & (years["age"][:, 0] < 10)).any():
-        found.warn(
+        warn(
             "odd-cell",
             f"By the dates of birth in {found.spell(np.flatnonzero(children).tolist())} of "
             f"{found.title}, the age is under 10. Check them, and write years in full.",
@@ -224,9 +222,10 @@ def _read_years(
 def _compare_ages(found: Found, place: int, ages: Array, kept: Mask, date: datetime.date) -> None:
     """The ages may be those of another date."""
     with suppress(InputError):  # These dates are not needed, so no fault in them is an error.
-        born = years_since(replace(found, notes=[]), {place: kept}, None, date)[place]
+        with remarks_apart():
+            born = years_since(found, {place: kept}, None, date)[place]
         if (apart := (born < ages[:, 0] - 1) | (born > ages[:, 1] + 1)).any():
-            found.warn(
+            warn(
                 "unused-column",
                 f"In {found.spell(np.flatnonzero(apart).tolist())}, the age that was used is over "
                 f"a year from what {found.name(place)} gives on {date}. To use the dates, set "
@@ -240,13 +239,12 @@ def _read_bands(
     place = places[role]
     factor = _unit(found, source, role, places).factor
     cells = found.cells(place)
-    absent = {tidy(value).casefold() for value in found.table.missing}
     labels: dict[str | float, Label] = {}
     for cell in dict.fromkeys(cells):
-        if parse_number(cell) or is_missing(cell) or tidy(cell).casefold() in absent:
+        if parse_number(cell) or found.is_absent(cell):
             continue
         if (label := read_label(cell)) is None:
-            where = f"in row {found.row_number(cells.index(cell))}, {found.name(place)}"
+            where = f"in row {found.row_numbers[cells.index(cell)]}, {found.name(place)}"
             more = ""
             if role == "service":
                 more = f"; or, if it means no value, set missing = [{show(cell)}]"
@@ -262,9 +260,9 @@ def _read_bands(
     labels |= {cell: label for cell, label in numbers.items() if label}
     bands, said = close_bands(labels, role == "age", source.spread_bands)
     if said:
-        found.note(f"In {found.name(place)}, these were read so: {'; '.join(said)}.")
+        note(f"In {found.name(place)}, these were read so: {'; '.join(said)}.")
     years = np.array([bands.get(cell, (np.nan, np.nan)) for cell in cells], dtype=float)
-    _refuse(found, years[:, 0] < 0, "has a negative figure", "Correct it, or remove the row")
+    found.refuse(years[:, 0] < 0, "has a negative figure")
     years[~needed] = np.nan
     return years
 
@@ -275,7 +273,7 @@ def _check_possible(found: Found, ages: Array, services: Array, exact: Mask, kep
     if fault := member_fault(ages[:, 1] * kept, services[:, 0], exact.astype(float)):
         if "service" in fault[1]:
             remedy += '. If service is in months, set units.service = "months"'
-        problem = f"row {found.row_number(fault[0])} of {found.title} {fault[1]}"
+        problem = f"{found.row_name(fault[0])} {fault[1]}"
         raise InputError(problem, remedy, "file")
     too_wide = services[:, 1] - services[:, 0] > OLDEST_AGE
-    _refuse(found, too_wide, "has a band of service that is longer than a life", remedy)
+    found.refuse(too_wide, "has a band of service that is longer than a life", remedy)

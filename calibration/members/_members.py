@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ...models import InputError, Members
-from ...models.values import Caution, placed_under
+from ...models.values import placed_under
+from ..tables import Reading, needless, note, reader, warn
 from ._grids import read_grids
 from ._list import read_list
 from ._part import ControlTotal, Part, spell_totals
@@ -19,13 +20,12 @@ _LIKELY_RATIOS = (0.02, 10.0)
 
 
 @dataclass(frozen=True)
-class Membership:
+class Membership(Reading):
     members: Members
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
     totals: tuple[ControlTotal, ...] = ()
 
 
+@reader
 def read_members(
     source: MemberFile | MemberGrids,
     folder: Path = Path(),
@@ -52,7 +52,7 @@ def read_members(
     if isinstance(source, MemberGrids | MemberLists):
         parts += _read_further_lists(source, folder, valuation_date)
     if not source.spread_bands and not any(part.has_bands for part in parts):
-        raise InputError("there are no bands", "Remove this key", "spread_bands", False)
+        raise needless("there are no bands", "spread_bands", False)
     columns = {
         name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns
     }
@@ -63,12 +63,13 @@ def read_members(
     if (columns["sex"] == "").all():
         del columns["sex"]
     totals = tuple(total for part in parts for total in part.totals)
-    notes = [note for part in parts for note in part.notes]
-    if len(parts) == 1:
-        notes.pop()  # The file's own totals, which would be said twice.
-    notes.append(f"There are {spell_totals(totals, always=('active', 'retired'))}.")
-    warnings = [*(text for part in parts for text in part.warnings), *_doubt_units(totals)]
-    return Membership(Members(**columns), tuple(dict.fromkeys(notes)), tuple(warnings), totals)
+    if len(parts) > 1:
+        note(
+            *(f"In {part.totals[0].file} there are {spell_totals(part.totals)}." for part in parts)
+        )
+    note(f"There are {spell_totals(totals, always=('active', 'retired'))}.")
+    _doubt_units(totals)
+    return Membership(Members(**columns), totals)
 
 
 def _read_further_lists(
@@ -88,12 +89,11 @@ def _read_further_lists(
     return parts
 
 
-def _doubt_units(totals: Sequence[ControlTotal]) -> list[str]:
+def _doubt_units(totals: Sequence[ControlTotal]) -> None:
     at_work = [total for total in totals if total.payroll]
     if not at_work:
-        return []
+        return
     salary = sum(total.payroll for total in at_work) / sum(total.head_count for total in at_work)
-    warnings: list[str] = []
     for total in totals:
         pension = total.pensions / total.head_count
         if pension and not _LIKELY_RATIOS[0] <= pension / salary <= _LIKELY_RATIOS[1]:
@@ -102,5 +102,4 @@ def _doubt_units(totals: Sequence[ControlTotal]) -> list[str]:
                 f"{pension:,.0f} a year, and the mean salary is {salary:,.0f}. If one is in other "
                 'units, say so, as in units = { pension = "monthly" } or { salary = "thousands" }.'
             )
-            warnings.append(Caution("mixed-units", warning))
-    return warnings
+            warn("mixed-units", warning)

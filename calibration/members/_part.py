@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.values import Array
-from ..tables import what_was_read
 from ._bands import Spread
 from ._finding import Found
 
@@ -33,8 +32,6 @@ class Part:
     columns: Mapping[str, np.ndarray]
     """The arguments of `Members`."""
     totals: Sequence[ControlTotal]
-    notes: Sequence[str]
-    warnings: Sequence[str]
     has_bands: bool
 
 
@@ -51,10 +48,7 @@ def spell_totals(totals: Sequence[ControlTotal], always: Sequence[str] = ()) -> 
 
 
 def make_part(
-    files: Sequence[Found],
-    spread: Spread,
-    rows: Mapping[str, np.ndarray],
-    has_bands: bool,
+    found: Found, spread: Spread, rows: Mapping[str, np.ndarray], has_bands: bool
 ) -> Part:
     """``rows`` has the ``status``, ``count``, ``amount`` and ``sex`` of each row or cell."""
     status, heads, amounts = (rows[name][spread.row] for name in ("status", "count", "amount"))
@@ -77,8 +71,5 @@ def make_part(
         if (own := rows["status"] == name).any():
             count, amount = rows["count"][own], float(rows["count"][own] @ rows["amount"][own])
             payroll, pensions = (amount, 0.0) if name == "active" else (0.0, amount)
-            totals.append(ControlTotal(files[0].title, name, float(count.sum()), payroll, pensions))
-    notes = [note for one in files for note in (*what_was_read(one.table), *one.notes)]
-    notes.append(f"In {files[0].title} there are {spell_totals(totals)}.")
-    warnings = [text for one in files for text in (*one.table.warnings, *one.warnings)]
-    return Part(columns, totals, notes, warnings, has_bands)
+            totals.append(ControlTotal(found.title, name, float(count.sum()), payroll, pensions))
+    return Part(columns, totals, has_bands)

@@ -9,18 +9,24 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ...models import InputError
-from ...models.values import Array, show, suggest
+from ...models.values import Array, Rate, show
 from ..tables import (
+    Reading,
     Table,
     TableFile,
-    is_figure,
-    is_missing,
-    other_columns,
-    read_grids,
+    find_table,
+    listed_headers,
+    needless,
+    note,
+    open_grids,
+    pick_one,
+    read_label,
+    reader,
+    spaced,
     tidy,
-    what_was_read,
+    vocabulary,
+    warn,
 )
-from ._bands import read_label
 
 _KEY_HEADERS = {
     "age": re.compile(r"(attained[ _]|retirement[ _])?ages?([ _](band|group|\(years\)))?", re.I),
@@ -28,12 +34,8 @@ _KEY_HEADERS = {
         r"(completed[ _])?(years?[ _]of[ _])?service([ _]\(?years\)?)?|yos|duration", re.I
     ),
 }
-_DIVISORS = {"fractions": 1, "percent": 100, "per-thousand": 1000}
-_UNIT_WORDS = {
-    "per-thousand": re.compile(r"per[ _](1[, .]?000|thousand|mille)|‰", re.IGNORECASE),
-    "percent": re.compile(r"%|per[ _]?cent|pct|per[ _]100\b", re.IGNORECASE),
-}
 _OTHER_PERIOD = re.compile(r"month|quarter|week", re.IGNORECASE)
+_MERIT = r"merit|promot|seniority|longevity|\bsteps?\b|(?:excl\w*|net of|above|before) inflation"
 _LARGEST_USUAL_RISE = 0.3
 
 
@@ -46,78 +48,77 @@ class RatesFile(TableFile):
     units: Literal["fractions", "percent", "per-thousand"] | None = Field(
         default=None, description="where the file does not show them"
     )
+    plus: Rate | None = Field(
+        default=None, description="general pay growth, to add to a table of merit rises alone"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        known = (*_KEY_HEADERS, "rate")
-        for name, header in self.columns.items():
-            if name not in known:
-                raise InputError("unknown key", suggest(name, known), f"columns.{name}", header)
+        listed_headers(self.columns, (*_KEY_HEADERS, "rate"))
         return self
 
 
 @dataclass(frozen=True)
-class RatesReading:
+class RatesReading(Reading):
     rates: dict[str, float]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
+@reader
 def read_scheme_rates(source: RatesFile, by: str, are_rises: bool, folder: Path) -> RatesReading:
-    """``by`` is "age" or "service"."""
+    """Read a table of rates by "age" or by "service"."""
+    if source.plus is not None and not are_rises:
+        raise needless("only pay rises are added to", "plus", source.plus)
     for name in source.columns.keys() - {by, "rate"}:
         problem = f"this table runs by {by}, so this would be ignored"
         remedy = f"Name the column of {by}, or use the scheme's table by {name}"
         raise InputError(problem, remedy, f"columns.{name}")
-    headers = {by: source.columns.get(by) or _key_header(source, by, folder)} | source.columns
-    table = source._read(folder, {f"columns.{name}": header for name, header in headers.items()})
-    header = headers.get("rate") or _rate_header(table, headers[by], source)
+    grids = open_grids(source, folder, [by, *source.columns.values()])
+    names = (
+        tidy(cell) for grid in grids for row in grid.rows for cell in row if isinstance(cell, str)
+    )
+    key_header = source.columns.get(by) or next(filter(_KEY_HEADERS[by].fullmatch, names), by)
+    headers = {by: key_header} | source.columns
+    table = find_table(grids, source, {f"columns.{name}": text for name, text in headers.items()})
+    table.report()
+    header = headers.get("rate") or _rate_header(table, key_header, source)
     values, units = _as_fractions(table, header, source.units, are_rises)
+    table.refuse(np.isnan(values), f"has no {show(header)}", "Fill it in, with 0 for none")
+    if source.plus is not None:
+        values = values + source.plus
+        note(f"{source.plus:.2%} was added to each rise.")
+    elif are_rises:
+        _warn_of_merit(table, header)
     rates: dict[int, float] = {}
     for index, text in enumerate(table.text(headers[by])):
-        where = f"row {table.row_numbers[index]} of {table.title}"
-        if np.isnan(values[index]):
-            problem = f"{where} has no {show(header)}"
-            raise InputError(problem, "Fill it in, with 0 for none, or remove the row", "file")
+        where = f"{table.row_name(index)}"
         for year in _years_of(text, where, by):
             if year in rates:
-                raise InputError(f"{where} repeats {by} {year}", _pick_one(table, source), "where")
+                raise InputError(f"{where} repeats {by} {year}", pick_one(table), "where")
             rates[year] = float(values[index])
-    note = f"Column {show(header)} was read by {by}, in {units.replace('-', ' ')}."
-    by_year = {str(year): rates[year] for year in sorted(rates)}
-    return RatesReading(by_year, what_was_read(table, note), table.warnings)
+    note(f"Column {show(header)} was read by {by}, in {units.replace('-', ' ')}.")
+    return RatesReading({str(year): rates[year] for year in sorted(rates)})
 
 
-def _key_header(source: RatesFile, by: str, folder: Path) -> str:
-    for grid in read_grids(source._path(folder), source.sheet, source.encoding, [by]):
-        for cell in (cell for row in grid.rows for cell in row if isinstance(cell, str)):
-            if _KEY_HEADERS[by].fullmatch(tidy(cell)):
-                return tidy(cell)
-    return by
-
-
-def _filled_columns(table: Table, used: list[str]) -> dict[int, str]:
-    columns = other_columns(table, used).items()
-    return {place: name for place, name in columns if not all(map(is_missing, table.cells(place)))}
+def _warn_of_merit(table: Table, header: str) -> None:
+    """Warn of rises that are labelled as merit, and so may lack general growth."""
+    said = spaced(f"{table.heading(header)} {table.grid.caption(table.header_row)} {table.title}")
+    is_whole = vocabulary.says(r"total|\bincl|\bwhole", spaced(table.heading(header)))
+    if vocabulary.says(_MERIT, said) and not is_whole:
+        warn(
+            "merit-only",
+            f"The whole pay rise was taken from {table.name(header)}, which may hold merit rises "
+            'alone. Beside the file, add general growth, as in plus = "3%"; plus = 0 confirms it.',
+        )
 
 
 def _rate_header(table: Table, key_header: str, source: RatesFile) -> str:
-    columns = _filled_columns(table, [key_header, *source.where])
-    names = [name for place, name in columns.items() if any(map(is_figure, table.cells(place)))]
+    columns = table.other_columns([key_header, *source.where])
+    names = [name for place, name in columns.items() if table.has_figures(place)]
     if len(names) == 1:
         return names[0]
     problem = f"{table.title} has {len(names) or 'no'} columns that may hold the rates"
     choices = " or ".join(show(name) for name in names[:6]) or "its header"
     raise InputError(problem, f"Set columns.rate to {choices}", "columns.rate")
-
-
-def _pick_one(table: Table, source: RatesFile) -> str:
-    for place, name in _filled_columns(table, list(source.where)).items():
-        kinds = list(dict.fromkeys(table.text(place)))
-        if len(kinds) > 1 and not any(map(is_figure, table.cells(place))):
-            choices = " or ".join(map(show, kinds[:6]))
-            return f"Pick one set of rates: set where.{name} to {choices}"
-    return "Give each once"
 
 
 def _as_fractions(
@@ -127,20 +128,22 @@ def _as_fractions(
     if _OTHER_PERIOD.search(heading):
         problem = f"column {show(header)} of {table.title} is not of yearly rates"
         raise InputError(problem, "Give the rates for whole years, under another header", "file")
-    if table.has_percent_signs(header):
-        if units not in (None, "percent"):
-            raise InputError("the cells have percent signs", "Remove this key", "units", units)
+    if table.shows_percent(header, units):
         return values, "percent"
     largest = float(np.abs(np.nan_to_num(values)).max())
     may_be_fractions = largest <= (_LARGEST_USUAL_RISE if are_rises else 1)
-    stated = next((unit for unit, words in _UNIT_WORDS.items() if words.search(heading)), None)
+    stated = None
+    if vocabulary.says(vocabulary.PER_THOUSAND, heading):
+        stated = "per-thousand"
+    elif vocabulary.mentions_percent(heading) or vocabulary.says(r"per 100\b", heading):
+        stated = "percent"
     # A workbook holds 5% as 0.05, whatever the header says.
     if units is None and (stated is None) != may_be_fractions:
         problem = f"column {show(header)} of {table.title} reaches {largest:g}, in an unclear unit"
         remedy = 'Set units = "percent" if 5 means 5%, or "fractions" if 0.05 does'
         raise InputError(problem, remedy, "units")
     units = units or stated or "fractions"
-    return values / _DIVISORS[units], units
+    return values / vocabulary.PER_UNIT[units.removesuffix("s")], units
 
 
 def _years_of(text: str, where: str, by: str) -> range:
@@ -149,5 +152,4 @@ def _years_of(text: str, where: str, by: str) -> range:
     if label is None or label.low % 1:
         remedy = "Write whole years, such as 25, or a band, such as 25-29"
         raise InputError(f"{where} gives the {by} as {show(text)}", remedy, "file")
-    step = {"under": -1, "over": 1}.get(label.kind, 0)
-    return range(int(label.low) + step, int(label.high) + step + 1)
+    return label.years

@@ -6,23 +6,22 @@ from pydantic import Field, StrictBool, WithJsonSchema, field_validator, model_v
 
 from ...models import InputError
 from ...models.values import Value, suggest
-from ..tables import TableFile
+from ..tables import DateOrderKey, Ignored, TableFile, listed_headers
 from ._units import MEASURED, given_unit
 
 Status = Literal["active", "deferred", "retired"]
 Sex = Literal["female", "male"]
-DateOrder = Literal["day-first", "month-first"]
 ROLES = (*MEASURED, "birth_date", "hire_date", "status", "sex", "fte")
-_Headers = Annotated[tuple[str, ...], WithJsonSchema({"type": ["array", "string"]})]
-_SPREAD = "false puts the members of a band at its middle"
+_Sex = Annotated[Sex | None, Field(description="the sex of every member whose own is not stated")]
+_SpreadBands = Annotated[
+    StrictBool, Field(description="false puts a band's members at its middle, not over its years")
+]
 
 
 class MemberTable(TableFile):
     """What a list and a grid have in common."""
 
-    ignore: _Headers = Field(
-        default=(), description="the headers of columns to leave out without a warning"
-    )
+    ignore: Annotated[Ignored, WithJsonSchema({"type": ["array", "string"]})] = ()
 
     @field_validator("ignore", mode="before")
     @classmethod
@@ -74,22 +73,12 @@ class MemberFile(MemberTable):
         default_factory=dict,
         description='what the file\'s words for status mean, as { T = "deferred" }',
     )
-    sex: Sex | None = Field(
-        default=None, description="the sex of every member whose own is not stated"
-    )
+    sex: _Sex = None
     sexes: dict[str, Literal["female", "male", "unknown"]] = Field(
         default_factory=dict, description='what the file\'s codes for sex mean, as { 1 = "male" }'
     )
-    date_order: DateOrder | None = Field(
-        default=None, description="how to read the dates, where every one is like 01/07/1980"
-    )
-    spread_bands: StrictBool = Field(
-        default=True,
-        description=(
-            "false puts the members of a band at its middle, in place of spreading them over "
-            "its years"
-        ),
-    )
+    date_order: DateOrderKey = None
+    spread_bands: _SpreadBands = True
 
     @field_validator("units", mode="before")
     @classmethod
@@ -103,14 +92,16 @@ class MemberFile(MemberTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name, header in self.columns.items():
-            key = f"columns.{name}"
-            if name not in ROLES:
-                raise InputError("unknown key", suggest(name, ROLES), key, header)
-            if not header.strip():
-                remedy = "Give a header; or, to leave a column out, list it in ignore"
-                raise InputError("this is empty", remedy, key, header)
+        listed_headers(self.columns, ROLES)
         return self
+
+
+_Pensioners = Annotated[
+    MemberFile | None, Field(description="a further list of pensioners, with age and pension")
+]
+_Deferred = Annotated[
+    MemberFile | None, Field(description="a further list of deferred members, with age and pension")
+]
 
 
 class MemberLists(MemberFile):
@@ -124,12 +115,8 @@ class MemberLists(MemberFile):
         deferred: A `MemberFile` that lists deferred members, with age and pension.
     """
 
-    pensioners: MemberFile | None = Field(
-        default=None, description="a further list of pensioners, with age and pension"
-    )
-    deferred: MemberFile | None = Field(
-        default=None, description="a further list of deferred members, with age and pension"
-    )
+    pensioners: _Pensioners = None
+    deferred: _Deferred = None
 
 
 class GridFile(MemberTable):
@@ -159,6 +146,8 @@ class MemberGrids(Value):
         deferred: A `MemberFile` that lists the deferred members, with age and pension.
         sex: ``"female"`` or ``"male"``, for every member whose own is not stated.
         spread_bands: Whether a band's members are spread over its years, or put at its middle.
+        band_starts: Which of ``"age"`` and ``"service"`` are labelled by the first year of each
+            band, as 0, 5, 10. ``[]`` confirms that such labels are exact years.
     """
 
     headcount: GridFile = Field(
@@ -169,21 +158,12 @@ class MemberGrids(Value):
     salary: GridFile = Field(
         description='a grid of mean salaries by age and service, as { file = "salary.csv" }'
     )
-    pensioners: MemberFile | None = Field(
-        default=None, description="a further list of pensioners, with age and pension"
-    )
-    deferred: MemberFile | None = Field(
-        default=None, description="a further list of deferred members, with age and pension"
-    )
-    sex: Sex | None = Field(
-        default=None, description="the sex of every member whose own is not stated"
-    )
-    spread_bands: StrictBool = Field(
-        default=True,
-        description=(
-            "false puts the members of a band at its middle, in place of spreading them over "
-            "its years"
-        ),
+    pensioners: _Pensioners = None
+    deferred: _Deferred = None
+    sex: _Sex = None
+    spread_bands: _SpreadBands = True
+    band_starts: tuple[Literal["age", "service"], ...] | None = Field(
+        default=None, description="the grids' labels in which 0, 5, 10 mean 0-4, 5-9 and 10+"
     )
 
     @field_validator("headcount", "salary")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, Mask, show, suggest
-from ..tables import is_missing, tidy
+from ..tables import is_missing, needless, note, plain_words, tidy, vocabulary, warn
 from ._finding import Found
 from ._source import MemberFile
 
@@ -28,23 +28,19 @@ _MEANINGS = {
 }
 _KINDS_OF_PENSION = re.compile(r"service|normal|early|late|regular|healthy|ordinary|member|child")
 _SEXES = {
-    "female": r"f|w|v|fem|females?|wom[ae]n|weiblich|femme|frau|vrouw|mujer|femenino",
-    "male": r"m|h|males?|m[ae]n|männlich|homme|mann|hombre|masculino",
+    "female": rf"f|w|v|fem|{vocabulary.SEXES['female']}",
+    "male": rf"m|h|{vocabulary.SEXES['male']}",
     "unknown": r"u|x|o|unknown|other|unspecified|not stated|non ?binary|unisex",
 }
 _USUAL_RETIREMENT = 65
 _EARLY_RETIREMENT = 55
 
 
-def _plain(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
-
-
 def meaning_of(text: str, only_pensions: bool = False) -> str:
     """One of `STATUSES`; or "gone", "leaver", "unknown", or "" for an empty cell."""
     if is_missing(text):
         return ""
-    words = _plain(text)
+    words = plain_words(text)
     for meaning, pattern in _MEANINGS.items():
         if re.search(pattern, words):
             return "retired" if meaning == "in payment" else meaning
@@ -87,7 +83,7 @@ def _section_names(found: Found) -> list[str]:
     }
     starts = sorted(names)
     choices = ["", *(names[row] for row in starts)]
-    return [choices[index] for index in np.searchsorted(starts, found.table.rows)]
+    return [choices[index] for index in np.searchsorted(starts, found.rows)]
 
 
 class Statuses:
@@ -97,7 +93,7 @@ class Statuses:
         self, found: Found, place: int | None, source: MemberFile, usual: str | None
     ) -> None:
         self._found = found
-        self.texts = _section_names(found) if place is None else found.table.text(place)
+        self.texts = _section_names(found) if place is None else found.text(place)
         distinct = set(self.texts)
         only_pensions = (source.status or usual) == "retired" or are_statuses(distinct, False)
         meanings = {text: meaning_of(text, only_pensions) for text in distinct}
@@ -106,7 +102,7 @@ class Statuses:
         if source.status:
             if not (self.stated == "").any():
                 problem = f"every row of {found.title} states its own status"
-                raise InputError(problem, "Remove this key", "status", source.status)
+                raise needless(problem, "status", source.status)
             self.stated[self.stated == ""] = source.status
         self._usual = usual
 
@@ -135,12 +131,14 @@ class Statuses:
             )
             if (both & (stated == "unknown")).any():
                 remedy = f"Say what its status means, as in {self._remedy(both, 'active')}"
-            self._refuse(both, "has both a salary and a pension", remedy)
-        self._refuse(open_ & (status == "") & (heads > 0), "has neither a salary nor a pension")
+            self._found.refuse(both, "has both a salary and a pension", remedy)
+        self._found.refuse(
+            open_ & (status == "") & (heads > 0), "has neither a salary nor a pension"
+        )
         leavers = (stated == "leaver") & (drawing | earned)
         status[leavers] = self._usual or "deferred"
         if leavers.any() and not self._usual:
-            found.warn(
+            warn(
                 "inactive-members",
                 f"In {found.title}, {heads[leavers].sum():,.0f} with a pension and a status such "
                 f"as {show(self._words(leavers)[0])} were valued as deferred. Say what it means, "
@@ -149,13 +147,6 @@ class Statuses:
         self._check_amounts(status, paid, drawing | earned, heads)
         self._say_who_is_left_out(status, heads)
         return np.where(heads > 0, status, "")
-
-    def _refuse(
-        self, rows: Mask, fault: str, remedy: str = "Correct it, or remove the row"
-    ) -> None:
-        if rows.any():
-            number = self._found.row_number(int(rows.argmax()))
-            raise InputError(f"row {number} of {self._found.title} {fault}", remedy, "file")
 
     def _check_amounts(self, status: np.ndarray, paid: Mask, pensioned: Mask, heads: Array) -> None:
         for name in STATUSES:
@@ -168,15 +159,15 @@ class Statuses:
                 remedy = f"Fill it in, or name the column that holds it as columns.{role}"
                 if self._words(lacking)[0]:
                     remedy += f". To go without them, set {self._remedy(lacking, 'left-out')}"
-            self._refuse(lacking, f"is {name} but has no {role}", remedy)
+            self._found.refuse(lacking, f"is {name} but has no {role}", remedy)
 
     def _say_who_is_left_out(self, status: np.ndarray, heads: Array) -> None:
         found = self._found
         if (chosen := self.stated == "left-out").any():
             words = show(self._words(chosen))
-            found.note(f"Left out of {found.title}: {heads[chosen].sum():,.0f} who are {words}.")
+            note(f"Left out of {found.title}: {heads[chosen].sum():,.0f} who are {words}.")
         if (gone := np.isin(self.stated, ("gone", "leaver")) & (status == "")).any():
-            found.warn(
+            warn(
                 "inactive-members",
                 f"In {found.title}, {heads[gone].sum():,.0f} with a status of "
                 f"{', '.join(map(show, self._words(gone)[:6]))} were left out, and nothing that "
@@ -198,14 +189,14 @@ class Statuses:
             )
         if unknown.any():
             example = self._remedy(unknown, status[unknown][0])
-            found.warn(
+            warn(
                 "unknown-status",
                 f"{found.title} has statuses that are not known: {show(self._words(unknown))}. "
                 "Those with a salary were valued as at work, and the others by their pensions. Say "
                 f"what they mean, as in {example}, {choices}.",
             )
         if (young := (self.stated == "") & guessed & (ages < _EARLY_RETIREMENT)).any():
-            found.warn(
+            warn(
                 "unknown-status",
                 f"Pensions of members under {_EARLY_RETIREMENT} were taken to be in payment, in "
                 f"{found.spell(np.flatnonzero(young).tolist())} of {found.title}. If any is "
@@ -215,20 +206,20 @@ class Statuses:
 
 def read_sexes(found: Found, place: int | None, source: MemberFile) -> np.ndarray:
     """For each row, "female", "male" or ""."""
-    texts: Sequence[str] = [""] * len(found.table) if place is None else found.table.text(place)
+    texts: Sequence[str] = [""] * len(found) if place is None else found.text(place)
     distinct = sorted(set(texts))
     meanings = {
         text: sex
         for text in distinct
         for sex, pattern in _SEXES.items()
-        if re.fullmatch(pattern, _plain(text))
+        if re.fullmatch(pattern, plain_words(text))
     }
-    if {"h", "m"} <= set(map(_plain, distinct)):  # Hombre and mujer, or homme and male?
+    if {"h", "m"} <= set(map(plain_words, distinct)):  # Hombre and mujer, or homme and male?
         meanings = {text: sex for text, sex in meanings.items() if len(text) > 1}
     meanings |= _given(found, distinct, source.sexes, "sexes")
     unread = [text for text in distinct if text not in meanings and not is_missing(text)]
     if unread and place is not None:
-        found.warn(
+        warn(
             "unknown-sex",
             f"The sex is not known where {found.name(place)} has {show(unread)}. Say what each "
             f'means, as in sexes = {{ {show(unread[0])} = "male" }}, or "female" or "unknown".',
@@ -238,6 +229,6 @@ def read_sexes(found: Found, place: int | None, source: MemberFile) -> np.ndarra
     if source.sex:
         if not (sexes == "").any():
             problem = f"every row of {found.title} states its own sex"
-            raise InputError(problem, "Remove this key", "sex", source.sex)
+            raise needless(problem, "sex", source.sex)
         sexes[sexes == ""] = source.sex
     return sexes

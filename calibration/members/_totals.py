@@ -2,43 +2,40 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, Mask, show
-from ..tables import Cell, is_figure, is_missing, parse_number, tidy
+from ..tables import (
+    Cell,
+    half_a_digit,
+    is_figure,
+    note,
+    parse_number,
+    spell_amount,
+    tidy,
+    vocabulary,
+    warn,
+)
 from ._bands import not_a_band
 from ._finding import Found, is_age, is_error
 from ._units import MONEY
 
-_SUM = r"(?:grand |sub[ -]?)?totals?|sum|summe|gesamt|totaal|zwischensumme"
-_MEAN = r"averages?|avg|mean|mittelwert|durchschnitt|moyenne"
-_OTHER = r"median|minimum|maximum|st(?:andar)?d\.? ?dev\w*"
-_LABEL = re.compile(
-    rf"\b(?:{_SUM}|{_MEAN}|{_OTHER})\b|^(?:all|overall|count|head ?count|number of)\b", re.I
-)
+_LABEL = re.compile(rf"\b{vocabulary.SUMMARY}|^(?:all|overall|count|head ?count|number of)\b", re.I)
 # No one is called this, though some are called Mean or Sum.
 _PLAINLY = re.compile(
     r"\W*(?:[^,]* )?(?:sub[ -]?)?totals?\W*"
     r"|(?:(?:grand |sub[ -]?)total|totals? ?(?:for\b|of\b|[-:(])).*"
     rf"|totals? (?:all|active|retire|defer|pension|member|staff|employee).*|summe|gesamt"
-    rf"|(?:averages?|avg|mittelwert|durchschnitt|moyenne|{_OTHER})\W*",
+    rf"|(?:averages?|avg|mittelwert|durchschnitt|moyenne|{vocabulary.STATISTIC})\W*",
     re.IGNORECASE,
 )
-_NOT_A_SUM = re.compile(rf"\b(?:{_OTHER})", re.IGNORECASE)
-_A_MEAN = re.compile(rf"\b(?:{_MEAN})\b", re.IGNORECASE)
 
 
-def half_a_digit(values: Array) -> float:
-    """How far rounding may have moved each of these figures."""
-    values = values[~np.isnan(values)]
-    digits = next((n for n in range(6) if np.allclose(values.round(n), values, 0, 1e-9)), 6)
-    return 0.5 * 10.0**-digits
-
-
-def spell(figure: float) -> str:
-    return f"{figure:,.2f}".rstrip("0").rstrip(".")
+_NOT_A_SUM = re.compile(rf"\b(?:{vocabulary.STATISTIC})", re.IGNORECASE)
+_A_MEAN = re.compile(rf"\b(?:{vocabulary.MEAN})\b", re.IGNORECASE)
 
 
 class _Sums:
@@ -83,7 +80,7 @@ class _Sums:
 def _labels(found: Found, places: Mapping[str, int]) -> dict[int, str]:
     """The rows that have a word such as Total or Mean, with that cell."""
     labels: dict[int, str] = {}
-    for place in range(len(found.table.headers)):
+    for place in range(len(found.headers)):
         cells = found.cells(place)
         hits = set(filter(_LABEL.search, (cell for cell in set(cells) if isinstance(cell, str))))
         if place == places.get("status"):  # Which may be "Total disability".
@@ -104,18 +101,17 @@ def _written(found: Found, place: int, aged: Mask, strict: bool = True) -> Array
         words = {row for row, cell in enumerate(cells) if cell in banded}
     rows = [row for row in range(len(cells)) if row not in words]
     values = np.full(len(cells), np.nan)
-    values[rows] = found.table.take(rows).numbers(place)
+    values[rows] = found.take(rows).numbers(place)
     return values
 
 
-def keep_members(found: Found, places: Mapping[str, int]) -> None:
-    """Leave only members' rows in the table, and compare them with its totals."""
+def keep_members(found: Found, places: Mapping[str, int]) -> Found:
+    """Return the table with only its members' rows, and compare them with its totals."""
     age_place = places.get("age", places.get("birth_date", found.age_place))
     ages = found.cells(age_place)
-    absent = {tidy(value).casefold() for value in found.table.missing}
-    valid = {cell for cell in set(ages) if is_age(cell)}
-    if absent:
-        valid = {cell for cell in valid if tidy(cell).casefold() not in absent}
+    valid = {
+        cell for cell in set(ages) if is_age(cell) and not (found.missing and found.is_absent(cell))
+    }
     aged = np.array([cell in valid for cell in ages])
     labels = _labels(found, places)
     plain = aged.copy()
@@ -127,11 +123,17 @@ def keep_members(found: Found, places: Mapping[str, int]) -> None:
     totals = _Totals(found, columns, roles, aged, labels)
     members = totals.find_members()
     strays = [row for row in np.flatnonzero(~aged).tolist() if row not in totals.rows]
-    _check_strays(found, strays, members, age_place, absent)
+    _check_strays(found, strays, members, age_place)
     if not members.any():
         raise InputError(f"{found.title} lists no members", "Give each member a row", "file")
     totals.say()
-    found.table = found.table.take(np.flatnonzero(members).tolist())
+    summed = frozenset(
+        role
+        for role in roles
+        for row in totals.rows[-1:]
+        if np.isclose(columns[role][row], np.nansum(columns[role][members]), rtol=1e-3)
+    )
+    return replace(found.take(np.flatnonzero(members).tolist()), summed=summed)
 
 
 class _Totals:
@@ -191,7 +193,7 @@ class _Totals:
         unnamed = [row for row in np.flatnonzero(~self._aged).tolist() if row not in labels]
         members = self._aged.copy()
         members[list(labels)] = False
-        sections = np.searchsorted(found.table.rows, sorted(found.lines)).tolist()
+        sections = np.searchsorted(found.rows, sorted(found.lines)).tolist()
         marks = sorted({*labels, *unnamed, *sections})
         sums = _Sums(self._columns, members)
         for row in doubtful:
@@ -216,7 +218,7 @@ class _Totals:
     def _check_otherwise(self, row: int, sums: _Sums, runs: list[range], members: Mask) -> None:
         """A total of one status, or a lone figure beside its name; or else a difference."""
         found, label, figures = self._found, self._labels[row], self._figures(row)
-        cells = found.table.grid.rows[found.table.rows[row]]
+        cells = found.grid.rows[found.rows[row]]
         numbers = [number.with_point for cell in cells if (number := parse_number(cell))]
         if _NOT_A_SUM.search(label) or (not figures and _A_MEAN.search(label)) or not numbers:
             return
@@ -244,11 +246,11 @@ class _Totals:
                     choices.append(weighted / max(heads, 1))
                 stated, what = figure, role.replace("_", " ")
                 ours = choices[int(np.abs(np.array(choices) - figure).argmin())]
-        found.warn(
+        warn(
             "members-total-differs",
-            f"Row {found.row_number(row)} of {found.title}, {show(label)}, gives {spell(stated)} "
-            f"for the {what}, but the rows that were read give {spell(ours)}. It was not counted "
-            "as a member. Look for missing or repeated rows; if it is a member, rename it.",
+            f"Row {found.row_numbers[row]} of {found.title}, {show(label)}, gives "
+            f"{spell_amount(stated)} for the {what}, but its rows give {spell_amount(ours)}. It "
+            "was not counted. Look for missing or repeated rows; if it is a member, rename it.",
         )
 
     @staticmethod
@@ -260,8 +262,8 @@ class _Totals:
         found = self._found
         if len(self._labels) > 50:
             return False
-        words = " ".join(map(tidy, found.table.grid.rows[found.table.rows[row]])).casefold()
-        for place in range(len(found.table.headers)):
+        words = " ".join(map(tidy, found.grid.rows[found.rows[row]])).casefold()
+        for place in range(len(found.headers)):
             cells = found.cells(place)
             names = {cell for cell in set(cells) if str(cell).casefold() in words and cell != ""}
             for name in (name for name in names if not is_figure(name)):
@@ -279,20 +281,20 @@ class _Totals:
         if all(sums.over(role, above)[0] > 2 for role in figures) and all(
             sums.is_sum(role, figure, above) for role, figure in figures.items()
         ):
-            self._found.warn(
+            warn(
                 "possible-total",
-                f"Row {self._found.row_number(last)} of {self._found.title} is the sum of those "
+                f"Row {self._found.row_numbers[last]} of {self._found.title} is the sum of those "
                 "above it, but was counted as a member. If it is their total, remove its age.",
             )
 
     def say(self) -> None:
         found = self._found
         if self._agreeing:
-            found.note(f"The totals in {found.spell(self._agreeing)} of {found.title} agree.")
+            note(f"The totals in {found.spell(self._agreeing)} of {found.title} agree.")
         if self.rows:
-            found.note(f"Not counted as members of {found.title}: {found.spell(self.rows)}.")
+            note(f"Not counted as members of {found.title}: {found.spell(self.rows)}.")
         if self._named_so:
-            found.warn(
+            warn(
                 "possible-total",
                 f"Counted as members, since they do not add up as totals would: "
                 f"{found.spell(self._named_so)} of {found.title}, with words such as "
@@ -300,41 +302,37 @@ class _Totals:
             )
 
 
-def _check_strays(
-    found: Found, rows: Sequence[int], members: Mask, age_place: int, absent: set[str]
-) -> None:
+def _check_strays(found: Found, rows: Sequence[int], members: Mask, age_place: int) -> None:
     """A row without an age is refused, unless it lies outside the list or holds only words."""
     inside = np.flatnonzero(members)
     ages = found.cells(age_place)
     words: list[int] = []
     outside: list[int] = []
     for row in rows:
-        cells: Sequence[Cell] = found.table.grid.rows[found.table.rows[row]]
+        cells: Sequence[Cell] = found.grid.rows[found.rows[row]]
         has_figures = any(map(is_figure, cells))
         is_inside = len(inside) > 0 and inside[0] < row < inside[-1]
-        is_empty = is_missing(ages[row]) or tidy(ages[row]).casefold() in absent
-        where = f"in row {found.row_number(row)}, {found.name(age_place)}"
+        is_empty = found.is_absent(ages[row])
+        where = f"in row {found.row_numbers[row]}, {found.name(age_place)}"
         if error := next(filter(is_error, cells), None):
-            problem = (
-                f"row {found.row_number(row)} of {found.title} has the error {error}, and no age"
-            )
+            problem = f"{found.row_name(row)} has the error {error}, and no age"
             raise InputError(problem, "Correct it, or remove the row", "file")
         if has_figures and not is_empty:
             if len(str(ages[row]).split()) < 4 or is_inside:
                 raise not_a_band(ages[row], where, ", or a date; or, for a total, write Total")
         elif has_figures and is_inside:
-            header = show(found.table.headers[age_place])
-            problem = f"row {found.row_number(row)} of {found.title} has no {header}"
+            header = show(found.headers[age_place])
+            problem = f"{found.row_name(row)} has no {header}"
             raise InputError(problem, "Fill it in, or remove the row", "file")
         if has_figures or is_inside:
             outside.append(row)
         else:
             words.append(row)
     if words:
-        found.note(f"Left out of {found.title} as words: {found.spell(words)}.")
+        note(f"Left out of {found.title} as words: {found.spell(words)}.")
     if outside:
         verb = "was" if len(outside) == 1 else "were"
-        found.warn(
+        warn(
             "row-left-out",
             f"{found.spell(outside).capitalize()} of {found.title} {verb} left out, for want of "
             "an age. Give a member an age, and call a total Total.",

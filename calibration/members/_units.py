@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import MULTIPLES
+from ..tables import note, vocabulary
 
 MONEY = ("salary", "pension", "deferred_pension")
 MEASURED = ("age", "service", *MONEY, "count")
 
 _SCALES = {
-    name: (unit, MULTIPLES[unit])
+    name: (unit, vocabulary.MULTIPLES[unit])
     for name, unit in (("billions", 1e9), ("millions", 1e6), ("thousands", 1e3))
 }
 _PERIODS = {
@@ -42,7 +42,6 @@ _TOTAL = re.compile(r"\b(totals?|sum|aggregate|payroll)\b")
 _TOTAL_IN_TITLE = re.compile(
     r"\b(total|aggregate) (\w+ )?(salar|pay|earnings|compensation|pensions|benefits)"
 )
-_SHARE = re.compile(r"%|\bper ?cent(age)?\b|\bpct\b")
 _PLAIN_MONEY = re.compile(r"[$€£¥]|\b(dollars|euros|pounds|usd|eur|gbp)\b")
 _SUBJECTS = {
     "salary": r"salar|\bpay(roll)?\b|earnings|compensation|wage",
@@ -226,7 +225,9 @@ def _one_of(found: list[str], doubts: list[str], usual: str) -> list[str]:
 def _stated_scales(role: str, labels: Labels, clauses: Sequence[tuple[str, bool]]) -> list[str]:
     heading, kinds = _plain(labels.heading), _scales_of(role)
     titles = [text for text, _ in clauses]
-    if _SHARE.search(heading) or (role == "count" and any(map(_SHARE.search, titles))):
+    if vocabulary.mentions_percent(heading) or (
+        role == "count" and any(map(vocabulary.mentions_percent, titles))
+    ):
         raise InputError("is in percent", "what 1% stands for, as a number")
     if own := _take(heading, kinds)[0]:
         return _one_of(own, [], "ones")
@@ -269,12 +270,10 @@ def is_period(text: str) -> bool:
     return bool(periods) and periods != ["yearly"] and rest.strip() in ("", "per", "a")
 
 
-def unit_note(unit: Unit, name: str) -> list[str]:
-    """What was done to a column's figures, if anything."""
-    notes = []
+def note_unit(unit: Unit, name: str) -> None:
+    """Say what was done to a column's figures, if anything."""
     if unit.factor != 1:
         reason = f", as {unit.words}" if unit.words else ""
-        notes.append(f"The figures of {name} were multiplied by {unit.factor:,.10g}{reason}.")
+        note(f"The figures of {name} were multiplied by {unit.factor:,.10g}{reason}.")
     if unit.is_total:
-        notes.append(f"The figures of {name} were read as totals, and divided by the head count.")
-    return notes
+        note(f"The figures of {name} were read as totals, and divided by the head count.")

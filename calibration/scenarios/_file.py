@@ -6,9 +6,10 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ...models import InputError
-from ...models.values import Array, Rate
+from ...models.values import Rate
 from ..flows import Periods
-from ..tables import TableFile
+from ..history import Written
+from ..tables import RateUnits, TableFile, Units, header_list
 
 SHORT_RATE = "short_rate_column"
 ONLY_ASSET = "fund"
@@ -72,12 +73,7 @@ class ScenarioFile(TableFile):
     factors: dict[str, str] = Field(
         default={}, description='the header or the sheet of each other rate, as { yield = "20y" }'
     )
-    rate_units: Literal["percent", "fraction"] | None = Field(
-        default=None,
-        description=(
-            "whether a rate of 5% is written 5 or 0.05, where its size and header do not show which"
-        ),
-    )
+    rate_units: RateUnits = None
     rate_timing: Literal["start", "end"] | None = Field(
         default=None, description="whether each rate stands at the start or the end of its period"
     )
@@ -85,13 +81,7 @@ class ScenarioFile(TableFile):
         default=None,
         description="today's rate, where the file's rates stand at the end of each period",
     )
-    units: Literal["percent", "fraction"] | None = Field(
-        default=None,
-        description=(
-            "whether a return of 5% is written 5 or 0.05, where the headers and sizes do not "
-            "show which"
-        ),
-    )
+    units: Units = None
     values: Literal["returns", "log-returns", "growth-factors", "prices"] | None = Field(
         default=None,
         description=(
@@ -113,8 +103,7 @@ class ScenarioFile(TableFile):
     @model_validator(mode="after")
     def _check_rates(self) -> Self:
         for name, header in self.factors.items():
-            if not header.strip():
-                raise InputError("this is empty", "Give its header", f"factors.{name}", header)
+            header_list(header, f"factors.{name}")
         for key in ("rate_units", "rate_timing", "rate_today"):
             if (value := getattr(self, key)) is None:
                 continue
@@ -126,13 +115,6 @@ class ScenarioFile(TableFile):
                 raise InputError(problem, "Remove it", key, value)
         return self
 
-    def _series(self) -> dict[str, str]:
-        """The header of each series that is named, by the key that names it."""
-        series = {f"columns.{name}": header for name, header in self.columns.items()}
-        if self.short_rate_column:
-            series[SHORT_RATE] = self.short_rate_column
-        return series | {f"factors.{name}": header for name, header in self.factors.items()}
-
 
 def is_asset(key: str) -> bool:
     """Whether the series of this key holds returns, and not a rate."""
@@ -140,19 +122,11 @@ def is_asset(key: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Paths:
+class Paths(Written):
     """One series as it is written, with a row for each scenario and a column for each period."""
 
-    values: Array
-    subject: str
-    """What to call it in a message."""
-    heading: str
-    """Its own header, or the name of its sheet."""
     title: str
     """The words above its table."""
-    has_percent_signs: bool
-    """If so, ``values`` are fractions already."""
-    is_from_workbook: bool
     has_own_title: bool = False
     """The title is of this series alone."""
     starts_earlier: bool = False
@@ -168,5 +142,11 @@ class WrittenScenarios:
     step: int
     """The months from one period to the next, going by their labels alone."""
     is_wide: bool
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+
+
+def named_series(source: ScenarioFile) -> dict[str, str]:
+    """Return the header of each series that is named, by the key that names it."""
+    series = {f"columns.{name}": header for name, header in source.columns.items()}
+    if source.short_rate_column:
+        series[SHORT_RATE] = source.short_rate_column
+    return series | {f"factors.{name}": header for name, header in source.factors.items()}

@@ -7,21 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
-from ..flows import PERIOD_NAMES, Periods, bare_name, names_periods, period_column, title_of
+from ...models.values import Array, show
+from ..flows import PERIOD_NAMES, Periods, names_periods, period_column
 from ..tables import (
     Grid,
     Table,
-    choose_block,
-    find_tables,
-    full_column,
+    bare_name,
+    find_table,
     is_figure,
     is_missing,
     is_word,
-    noting_unused,
-    other_columns,
+    needless,
+    note,
     tidy,
-    what_was_read,
+    warn,
 )
 from ._file import (
     ONLY_ASSET,
@@ -31,6 +30,7 @@ from ._file import (
     ScenarioFile,
     WrittenScenarios,
     is_asset,
+    named_series,
 )
 
 _ROWS_SEARCHED = 60
@@ -42,14 +42,7 @@ def find_long_table(grids: Sequence[Grid], source: ScenarioFile) -> tuple[Table,
     """The table, and the source with the headers that its scenarios and periods have there."""
     source = _with_usual_headers(grids, source)
     keys = {"scenario_column": source.scenario_column, "year_column": source.year_column}
-    tables = find_tables(
-        grids,
-        columns=source._series() | keys,
-        where=source.where,
-        decimal_mark=source.decimal_mark,
-        missing=source.missing,
-    )
-    return choose_block(tables, source.block), source
+    return find_table(grids, source, named_series(source) | keys), source
 
 
 def _with_usual_headers(grids: Sequence[Grid], source: ScenarioFile) -> ScenarioFile:
@@ -78,8 +71,8 @@ def _candidates(words: Sequence[str], given: str, default: str) -> list[str]:
 def read_long(table: Table, source: ScenarioFile) -> WrittenScenarios:
     if source.scenarios_in:
         problem = f"{table.title} has a row for each period of each scenario"
-        raise InputError(problem, "Remove this key", "scenarios_in", source.scenarios_in)
-    series = source._series()
+        raise needless(problem, "scenarios_in", source.scenarios_in)
+    series = named_series(source)
     labels = [source.scenario_column, source.year_column, *source.where]
     if not source.columns:
         series = {f"columns.{ONLY_ASSET}": _only_asset(table, [*labels, *series.values()])} | series
@@ -87,29 +80,29 @@ def read_long(table: Table, source: ScenarioFile) -> WrittenScenarios:
     periods = period_column(table, table.place(source.year_column), taken, "year_column")
     step = periods.step(table.title, "Give every period, with none left out", "year_column")
     order = _grid_of_rows(table, source, periods, step)
-    title = title_of(table.grid, table.header_row)
+    title = table.grid.caption(table.header_row)
     with_returns = _periods_with_returns(table, series, order, source)
     paths = {
         key: Paths(
             _full(table, header, order[:, with_returns] if is_asset(key) else order),
             f"column {show(header)} of {table.title}",
             table.heading(header),
-            title,
             table.has_percent_signs(header),
             table.grid.sheet is not None,
+            title,
             starts_earlier=with_returns.start > 0,
         )
         for key, header in series.items()
     }
     used = [*labels, *series.values()]
-    warnings = [*table.warnings]
-    for place, header in other_columns(table, used).items():
-        warnings += weight_warnings(header, table.text(place), table.title)
-    notes = what_was_read(noting_unused(table, used))
+    table.report()
+    table.note_unused(table.other_columns(used).values())
+    for place in table.other_columns(used):
+        warn_of_weights(table, place)
     if with_returns != slice(0, order.shape[1]):
         which = "first" if with_returns.start else "last"
-        notes += (f"The {which} period of {table.title} has no returns, and so is only a date.",)
-    return WrittenScenarios(paths, table.title, periods, step, False, notes, tuple(warnings))
+        note(f"The {which} period of {table.title} has no returns, and so is only a date.")
+    return WrittenScenarios(paths, table.title, periods, step, False)
 
 
 def _periods_with_returns(
@@ -134,7 +127,7 @@ def _periods_with_returns(
 def _full(table: Table, header: str, order: NDArray[np.intp]) -> Array:
     values = table.numbers(header)[order]
     if np.isnan(values).any():
-        full_column(table.take(np.sort(order, axis=None).tolist()), header)  # It names the row.
+        table.take(np.sort(order, axis=None).tolist()).full_numbers(header)  # It names the row.
     return values
 
 
@@ -142,14 +135,14 @@ def is_weight(header: str) -> bool:
     return _WEIGHT.fullmatch(bare_name(header)) is not None
 
 
-def weight_warnings(header: str, texts: Sequence[str], title: str) -> list[str]:
-    if not is_weight(header) or len(set(texts)) == 1:
-        return []
+def warn_of_weights(table: Table, place: int) -> None:
+    if not is_weight(table.headers[place]) or len(set(table.text(place))) == 1:
+        return
     warning = (
-        f"{show(header)} of {title} was not used: every scenario counts equally. To weight them, "
-        "repeat each in proportion, under a new name."
+        f"The weights in {table.name(place)} were not used: every scenario counts equally. To "
+        "weight them, repeat each in proportion, under a new name."
     )
-    return [Caution("scenario-weights", warning)]
+    warn("scenario-weights", warning)
 
 
 def _rows_to_try(table: Table) -> list[int]:
@@ -160,7 +153,7 @@ def _rows_to_try(table: Table) -> list[int]:
 def _only_asset(table: Table, used: Sequence[str]) -> str:
     headers = [
         header
-        for place, header in other_columns(table, used).items()
+        for place, header in table.other_columns(used).items()
         if any(is_figure(table.grid.cell(row, place)) for row in _rows_to_try(table))
         and not names_periods(header)
         and not is_weight(header)

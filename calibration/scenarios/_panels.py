@@ -3,18 +3,31 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ...models import InputError
 from ...models.values import show
-from ..flows import Periods, names_periods, read_periods, title_of, turned
-from ..tables import Cell, Grid, Table, is_figure, is_missing, is_word, parse_number, tidy
+from ..flows import Periods, names_periods, read_periods
+from ..tables import (
+    Cell,
+    Grid,
+    Table,
+    is_figure,
+    is_missing,
+    is_word,
+    needless,
+    parse_number,
+    tidy,
+    vocabulary,
+    with_marks,
+)
 from ._file import SCENARIO_WORDS, ScenarioFile
 
 SUMMARY = re.compile(
-    r"(?:arithmetic |geometric )?(?:mean|average|avg|median|total|sum|min(?:imum)?|max(?:imum)?|"
-    r"st(?:andar)?d\.? ?dev\w*|std|sd|vol(?:atility)?|cagr|.*percentile|.*quantile)\b.*",
+    rf"(?:arithmetic |geometric )?(?:{vocabulary.SUMMARY}|min|max|std|sd|vol(?:atility)?|cagr"
+    r"|.*percentile|.*quantile)\b.*",
     re.IGNORECASE,
 )
 _SAYS_SCENARIO = re.compile(rf"{SCENARIO_WORDS}(?![a-z])", re.IGNORECASE)
@@ -22,17 +35,14 @@ _MOST_LABELS = 4
 _SAMPLE = 200
 
 
-@dataclass(frozen=True)
-class Panel:
+@dataclass(frozen=True, kw_only=True)
+class Panel(Table):
     """A wide table. Its first columns may label the scenarios; the rest hold the periods."""
 
-    table: Table
     label_places: Sequence[int]
     period_places: Sequence[int]
     periods: Periods | None
-    title: str
-    is_turned: bool = False
-    """The file has a column for each scenario."""
+    caption: str
     asset: str | None = None
     """What a column of labels calls these rows."""
 
@@ -41,12 +51,11 @@ def find_panels(grid: Grid, source: ScenarioFile) -> list[Panel]:
     """Every wide table of the grid, from the top."""
     panels = []
     for top, rows in _joining_pages(grid):
-        title = title_of(grid, top if top >= 0 else rows[0])
+        title = grid.caption(top if top >= 0 else rows[0])
         if _runs_down(grid, top, rows, source):
-            other_way = turned(grid, [top, *rows] if top >= 0 else rows)
+            other_way = grid.turned([top, *rows] if top >= 0 else rows)
             first, body = next(_blocks(other_way), (-1, []))
             panel = _panel(other_way, first, body, title, source) if body else None
-            panel = panel and replace(panel, is_turned=True)
         else:
             panel = _panel(grid, top, rows, title, source)
         if panel:
@@ -141,7 +150,7 @@ def _runs_down(grid: Grid, top: int, rows: Sequence[int], source: ScenarioFile) 
         said = "columns"
     if said and source.scenarios_in not in (None, said):
         problem = f"by its labels, {grid.title} has its scenarios in {said}"
-        raise InputError(problem, "Remove this key", "scenarios_in", source.scenarios_in)
+        raise needless(problem, "scenarios_in", source.scenarios_in)
     if not (said or source.scenarios_in) and across and down and names_periods(corner):
         raise InputError(
             f"{show(corner)} in the corner of {grid.title} could name its first row or column",
@@ -159,14 +168,15 @@ def _counts_up(periods: Periods) -> bool:
 def _panel(
     grid: Grid, top: int, rows: Sequence[int], title: str, source: ScenarioFile
 ) -> Panel | None:
-    table = Table(grid, top, rows, {}, (), source.decimal_mark, source.missing or ())
+    table = with_marks(Table(grid, top, rows, {}), source)
+    panel = partial(Panel.of, table, caption=title)
     width = max(len(grid.rows[row]) for row in rows)
     filled = [k for k in range(width) if any(grid.cell(row, k) != "" for row in rows)]
     if top < 0:
         labels = _leading_labels(table, filled)
         if len(labels) == len(filled):
             return None
-        return Panel(table, labels, filled[len(labels) :], None, title)
+        return panel(label_places=labels, period_places=filled[len(labels) :], periods=None)
     headers = {place: tidy(grid.cell(top, place)) for place in filled}
     numbered = [place for place, text in headers.items() if re.search(r"\d", text)]
     places = [place for place in numbered if not SUMMARY.fullmatch(headers[place])]
@@ -175,7 +185,7 @@ def _panel(
         texts = [headers[place] for place in places[start:]]
         if periods := read_periods(texts, corner if names_periods(corner) else ""):
             others = [place for place in filled if place not in places[start:]]
-            return Panel(table, others, places[start:], periods, title)
+            return panel(label_places=others, period_places=places[start:], periods=periods)
     return None
 
 

@@ -1,13 +1,13 @@
 """The scenarios' interest rates, put at the start of each period and at the end of the last."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show
-from ..history import WrittenRates, falls_with, headed_timing, read_rates
+from ...models.values import Array, show
+from ..history import falls_with, headed_timing, read_rates
+from ..tables import note, warn
 from ._file import Paths, ScenarioFile
 
 _ASK_TIMING = (
@@ -16,32 +16,22 @@ _ASK_TIMING = (
 )
 
 
-@dataclass
-class Rates:
-    series: dict[str, Array] = field(default_factory=dict)
-    """As fractions, by key. The first column is today's."""
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
 def rates_from_today(
     written: Mapping[str, Paths],
     returns: Mapping[str, Array],
     source: ScenarioFile,
     has_today: bool,
     followed: Collection[str],
-) -> Rates:
-    """``has_today`` says that the assets' first period was today, and is no longer in ``returns``.
+) -> dict[str, Array]:
+    """Return each rate as fractions, by its key, with today's in the first column.
 
+    ``has_today`` says that the assets' first period was today, and is no longer in ``returns``.
     The timing of a ``followed`` rate decides what the assets hedge, so it is checked more closely.
     """
     periods = next(iter(returns.values())).shape[1]
-    rates, needs_today = Rates(), []
+    rates, needs_today = {}, []
     for key, paths in written.items():
-        marks = paths.heading, paths.has_percent_signs, paths.is_from_workbook
-        as_written = WrittenRates(paths.values, paths.subject, *marks, key)
-        values, reading, doubts = read_rates(as_written, source.units, source.rate_units)
-        rates.warnings += doubts
+        values, reading = read_rates(paths, key, source.units, source.rate_units)
         said = source.rate_timing or headed_timing(paths.heading)
         if paths.has_own_title:
             said = said or headed_timing(paths.title)
@@ -57,11 +47,9 @@ def rates_from_today(
             needs_today.append(paths.subject)
             values = _with_today(values, paths.subject, source, len(written))
         elif said is None and key in followed and values.shape[1] == periods:
-            rates.warnings += _check_opens_periods(values, returns, paths.subject)
-        rates.series[key] = values
-        rates.notes.append(
-            f"Read {paths.subject} {reading}, as the yearly rate at the {when} of each period."
-        )
+            _check_opens_periods(values, returns, paths.subject)
+        rates[key] = values
+        note(f"Read {paths.subject} {reading}, as the yearly rate at the {when} of each period.")
     if source.rate_today is not None and not needs_today:
         problem = "the first rate in the file is today's, so this would be ignored"
         remedy = 'Remove it, or set rate_timing = "end" if the first rate is a period later'
@@ -91,7 +79,7 @@ def _with_today(values: Array, subject: str, source: ScenarioFile, count: int) -
     return np.column_stack([np.full(len(values), source.rate_today), values])
 
 
-def _check_opens_periods(values: Array, returns: Mapping[str, Array], subject: str) -> list[str]:
+def _check_opens_periods(values: Array, returns: Mapping[str, Array], subject: str) -> None:
     """Today's rate is known, and a bond loses in the period in which its yield rises."""
     changes = np.diff(values - values.mean(axis=0), axis=1)
     for key, asset in returns.items():
@@ -103,9 +91,9 @@ def _check_opens_periods(values: Array, returns: Mapping[str, Array], subject: s
             )
             raise InputError(problem, _ASK_TIMING, "rate_timing")
     if not np.ptp(values[:, 0]):
-        return []
+        return
     warning = (
         f"The first value of {subject} was taken for today's rate, though it differs by scenario. "
         f"{_ASK_TIMING}."
     )
-    return [Caution("yield-timing", warning)]
+    warn("yield-timing", warning)

@@ -6,10 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from ...models import InputError, ScenarioReturns
-from ...models.values import Array, Caution, show
-from ..flows import PERIOD_NAMES, says_yearly_rate, stated_months
-from ..tables import read_grids
-from ._file import SHORT_RATE, Paths, ScenarioFile, WrittenScenarios, is_asset
+from ...models.values import Array, show
+from ..flows import PERIOD_NAMES, warn_of_part_year
+from ..tables import (
+    Reading,
+    needless,
+    note,
+    open_grids,
+    reader,
+    says_yearly_rate,
+    stated_months,
+    warn,
+)
+from ._file import SHORT_RATE, Paths, ScenarioFile, WrittenScenarios, is_asset, named_series
 from ._long import find_long_table, read_long
 from ._panels import Panel, find_panels
 from ._rates import rates_from_today
@@ -23,10 +32,8 @@ _SET_FREQUENCY = 'Set frequency = "yearly", frequency = "quarterly" or frequency
 
 
 @dataclass(frozen=True)
-class Scenarios:
+class Scenarios(Reading):
     returns: ScenarioReturns
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
 def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
@@ -42,51 +49,44 @@ def read_scenarios(source: ScenarioFile, folder: Path = Path()) -> Scenarios:
     return read_for_liability(source, folder, follows_short_rate=False)
 
 
+@reader
 def read_for_liability(source: ScenarioFile, folder: Path, follows_short_rate: bool) -> Scenarios:
     """`read_scenarios`, told whether a liability follows the short rate, as it does any factor."""
     written = _read_either_layout(source, folder)
     stated = _stated_months(written, source)
     months = stated or 12
-    read = as_fractions(written.series, source, months)
-    notes, warnings = [], [*written.warnings, *read.warnings]
-    assets = read.series
+    assets, reading = as_fractions(written.series, source, months)
     has_today = _starts_with_today(assets)
     if has_today:
         assets = {key: values[:, 1:] for key, values in assets.items()}
-        notes.append(
+        note(
             f"Every return of the first {PERIOD_NAMES[months]} is 0, so it was taken for today, "
             "and left out."
         )
     as_written = {key: paths for key, paths in written.series.items() if not is_asset(key)}
     followed = [key for key in as_written if key != SHORT_RATE or follows_short_rate]
     rates = rates_from_today(as_written, assets, source, has_today, followed)
-    notes += rates.notes
-    warnings += rates.warnings
     if stated is None:
-        warnings += _check_could_be_years(assets, written)
-        notes.append(
-            f"Nothing in {written.title} says how long a period is; each was read as a year."
-        )
+        _check_could_be_years(assets, written)
+        note(f"Nothing in {written.title} says how long a period is; each was read as a year.")
     if months < 12:
-        warnings += _check_whole_years(assets, months, written.title)
-        notes.append(f"The returns of its {PERIOD_NAMES[months]}s were compounded into years.")
-        assets = {k: _compound(v, months, written.series[k], notes) for k, v in assets.items()}
+        _check_whole_years(assets, months, written.title)
+        note(f"The returns of its {PERIOD_NAMES[months]}s were compounded into years.")
+        assets = {k: _compound(v, months, written.series[k]) for k, v in assets.items()}
     for key, values in assets.items():
         _check_size(values, written.series[key], key)
     scenarios, years = next(iter(assets.values())).shape
-    yearly = {key: rate[:, :: 12 // months][:, : years + 1] for key, rate in rates.series.items()}
+    yearly = {key: rate[:, :: 12 // months][:, : years + 1] for key, rate in rates.items()}
     factors = {name: yearly[f"factors.{name}"] for name in source.factors}
     named = {key.removeprefix("columns."): values for key, values in assets.items()}
     returns = ScenarioReturns(assets=named, short_rate=yearly.get(SHORT_RATE), factors=factors)
-    size = f"They hold {scenarios:,} scenarios of {years} years, {read.reading}."
-    first, *rest = written.notes
-    return Scenarios(returns, (first, size, *notes, *rest), tuple(warnings))
+    note(f"They hold {scenarios:,} scenarios of {years} years, {reading}.")
+    return Scenarios(returns)
 
 
 def _read_either_layout(source: ScenarioFile, folder: Path) -> WrittenScenarios:
-    expected = [*source._series().values(), source.scenario_column, source.year_column]
-    expected += [text for text in (*source.where, *source.where.values()) if isinstance(text, str)]
-    grids = read_grids(source._path(folder), source.sheet, source.encoding, expected)
+    expected = [*named_series(source).values(), source.scenario_column, source.year_column]
+    grids = open_grids(source, folder, expected, sheets=named_series(source).values())
     try:
         table, source = find_long_table(grids, source)
     except InputError as error:
@@ -106,7 +106,7 @@ def _read_either_layout(source: ScenarioFile, folder: Path) -> WrittenScenarios:
 def _has_named_columns(panel: Panel, source: ScenarioFile) -> bool:
     """A wide table cannot be what was meant if it lacks a column that the user named."""
     named = {source.scenario_column.casefold(), source.year_column.casefold()}
-    present = {panel.table.headers[place].casefold() for place in panel.label_places}
+    present = {panel.headers[place].casefold() for place in panel.label_places}
     return named - {"scenario", "year"} <= present
 
 
@@ -120,7 +120,7 @@ def _stated_months(written: WrittenScenarios, source: ScenarioFile) -> int | Non
             problem = (
                 f"by their labels, the periods of {written.title} are {PERIOD_NAMES[written.step]}s"
             )
-            raise InputError(problem, "Remove this key", "frequency", source.frequency)
+            raise needless(problem, "frequency", source.frequency)
         return _MONTHS[source.frequency]
     texts = [
         f"{paths.heading}; {paths.title}" for key, paths in written.series.items() if is_asset(key)
@@ -147,7 +147,7 @@ def _starts_with_today(assets: dict[str, Array]) -> bool:
     return all(values.shape[1] > 1 and not values[:, 0].any() for values in assets.values())
 
 
-def _check_could_be_years(assets: dict[str, Array], written: WrittenScenarios) -> list[str]:
+def _check_could_be_years(assets: dict[str, Array], written: WrittenScenarios) -> None:
     """Periods that are only counted may be months or quarters, whose returns are small."""
     count = next(iter(assets.values())).shape[1]
     best = max(float(values.mean()) for values in assets.values())
@@ -162,31 +162,24 @@ def _check_could_be_years(assets: dict[str, Array], written: WrittenScenarios) -
             remedy += '; or scenarios_in = "columns" if each column is a scenario'
         raise InputError(doubt, remedy, "frequency")
     if is_small and count >= 4:
-        return [Caution("unclear-period", f"They were read as years, but {doubt}. {remedy}.")]
-    return []
+        warn("unclear-period", f"They were read as years, but {doubt}. {remedy}.")
 
 
-def _check_whole_years(assets: dict[str, Array], months: int, title: str) -> list[str]:
+def _check_whole_years(assets: dict[str, Array], months: int, title: str) -> None:
     count, period = next(iter(assets.values())).shape[1], PERIOD_NAMES[months]
     years, left_over = divmod(count, 12 // months)
     if not years:
         problem = f"the {period}s of {title} make no whole year"
         raise InputError(problem, "Give a year or more", "file")
-    if not left_over:
-        return []
-    warning = (
-        f"The last {left_over} of the {period}s in {title} do not make a whole year, and were left "
-        "out. If the first stands for today, remove it."
-    )
-    return [Caution("part-year", warning)]
+    warn_of_part_year(left_over, period, title, " If the first stands for today, remove it.")
 
 
-def _compound(returns: Array, months: int, paths: Paths, notes: list[str]) -> Array:
+def _compound(returns: Array, months: int, paths: Paths) -> Array:
     in_a_year = 12 // months
     years = returns.shape[1] // in_a_year
     growth = (1 + returns[:, : years * in_a_year]).clip(0, 1e6)
     if says_yearly_rate(f"{paths.heading}; {paths.title}"):
-        notes.append(f"Each figure in {paths.subject} was read as an effective yearly rate.")
+        note(f"Each figure in {paths.subject} was read as an effective yearly rate.")
         growth = growth ** (1 / in_a_year)
     yearly: Array = growth.reshape(len(growth), years, in_a_year).prod(axis=2) - 1
     return yearly

@@ -1,59 +1,47 @@
 """From scenarios as they are written to returns as fractions, for each period."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution
-from ..flows import says_percent
-from ..history import GROWTH_FACTORS, IN_WORDS, SAYS_BASIS_POINTS, stays_near_one
+from ...models.values import Array
+from ..history import GROWTH_FACTORS, stays_near_one
+from ..tables import needless, says_percent, vocabulary, warn
 from ._file import Paths, ScenarioFile, is_asset
 
 # Yearly returns typically smaller than the first, or larger than the second, show their unit.
 _SURELY_FRACTIONS, _SURELY_PERCENT = 0.3, 2.0
-_ASK_UNITS = 'Set units = "percent" if 5% is written 5, or units = "fraction" if it is written 0.05'
-_SAYS_LOG = re.compile(r"(?<![a-z])(log|ln)(?![a-z])", re.IGNORECASE)
 
 
-@dataclass
-class Fractions:
-    series: dict[str, Array] = field(default_factory=dict)
-    reading: str = ""
-    """How the assets' figures are written."""
-    warnings: list[str] = field(default_factory=list)
-
-
-def as_fractions(series: Mapping[str, Paths], source: ScenarioFile, months: int) -> Fractions:
-    """Each period's simple returns, by asset. ``months`` is a period's length."""
+def as_fractions(
+    series: Mapping[str, Paths], source: ScenarioFile, months: int
+) -> tuple[dict[str, Array], str]:
+    """Return each asset's simple returns over periods of ``months``, and how they were written."""
     assets = {key: paths for key, paths in series.items() if is_asset(key)}
     rates = {k: p for k, p in series.items() if not (is_asset(k) or p.has_percent_signs)}
     if source.rate_units:
         rates = {}
     if source.values not in (GROWTH_FACTORS, "prices"):
-        read = _returns(assets, rates, source, months, _check_not_levels(assets, source))
+        _check_not_levels(assets, source)
+        read, reading = _returns(assets, rates, source, months)
         for key, paths in assets.items():
             if source.values == "log-returns":
-                read.series[key] = np.expm1(read.series[key].clip(max=50))
-            elif source.values is None and _SAYS_LOG.search(f"{paths.heading} {paths.title}"):
+                read[key] = np.expm1(read[key].clip(max=50))
+            elif source.values is None and vocabulary.says(
+                vocabulary.LOGARITHM, f"{paths.heading} {paths.title}"
+            ):
                 warning = (
                     f"Despite its name, {paths.subject} was read as simple returns. Set values = "
                     '"log-returns" if it holds logarithms, or values = "returns" to confirm.'
                 )
-                read.warnings.append(Caution("possible-log-returns", warning))
-        return read
-    read = Fractions()
+                warn("possible-log-returns", warning)
+        return read, reading
     if not rates and (source.units == "percent" or (source.units and source.values == "prices")):
-        raise InputError(f"{source.values} need no units", "Remove this key", "units", source.units)
-    for key, paths in assets.items():
-        if source.values == "prices":
-            read.series[key] = _from_prices(paths)
-        else:
-            read.series[key] = _from_growth_factors(paths, read.warnings)
-    read.reading = f"as {source.values}".replace("-", " ")
-    return read
+        raise needless(f"{source.values} need no units", "units", source.units)
+    convert = _from_prices if source.values == "prices" else _from_growth_factors
+    read = {key: convert(paths) for key, paths in assets.items()}
+    return read, f"as {source.values}".replace("-", " ")
 
 
 def _drifts(values: Array) -> bool:
@@ -69,7 +57,7 @@ def _is_index(values: Array) -> bool:
     return bool(np.ptp(values[:, 0]) == 0 and _drifts(values))
 
 
-def _check_not_levels(assets: Mapping[str, Paths], source: ScenarioFile) -> list[str]:
+def _check_not_levels(assets: Mapping[str, Paths], source: ScenarioFile) -> None:
     """Refuse growth factors or an index given as returns; warn if the user insists."""
     bare = [paths for paths in assets.values() if not paths.has_percent_signs]
     near_one = [paths for paths in bare if stays_near_one(paths.values)]
@@ -78,23 +66,24 @@ def _check_not_levels(assets: Mapping[str, Paths], source: ScenarioFile) -> list
     ]
     suspects = indices or near_one
     if not suspects:
-        return []
+        return
     problem = f"{suspects[0].subject} stays near 1, like one plus a return"
     remedy = f'Set values = "{GROWTH_FACTORS}" if 1.06 stands for 6%'
     if indices:
         problem = f"{suspects[0].subject} starts from one level and drifts, like an index"
         remedy = f'Set values = "prices" if it is one. {remedy}'
     if source.values and source.units == "percent":
-        return []
+        return
     if len(suspects) < len(assets) and (source.units or says_percent(suspects[0].heading)):
-        return [Caution("suspect-values", f"Check that this is meant: {problem}.")]
+        warn("suspect-values", f"Check that this is meant: {problem}.")
+        return
     if source.units:
         remedy += ", and remove units"
     remedy += '. Only if it stands for 1.06%, set values = "returns" and units = "percent"'
     raise InputError(problem, remedy, "values", source.values)
 
 
-def _from_growth_factors(paths: Paths, warnings: list[str]) -> Array:
+def _from_growth_factors(paths: Paths) -> Array:
     values = paths.values
     if values.min() <= 0 or not 0.7 < np.median(values) < 1.5:
         problem = (
@@ -108,7 +97,7 @@ def _from_growth_factors(paths: Paths, warnings: list[str]) -> Array:
             f"Each value of {paths.subject} is near the one before, as in an index. If it is the "
             'growth since today, begin each scenario with 1, and set values = "prices".'
         )
-        warnings.append(Caution("suspect-values", warning))
+        warn("suspect-values", warning)
     return values - 1
 
 
@@ -131,48 +120,44 @@ def _from_prices(paths: Paths) -> Array:
 
 
 def _returns(
-    series: Mapping[str, Paths],
-    rates: Mapping[str, Paths],
-    source: ScenarioFile,
-    months: int,
-    warnings: list[str],
-) -> Fractions:
+    series: Mapping[str, Paths], rates: Mapping[str, Paths], source: ScenarioFile, months: int
+) -> tuple[dict[str, Array], str]:
     """``rates`` are those that may share the returns' unit."""
-    read = Fractions({key: paths.values for key, paths in series.items()}, "in percent", warnings)
+    read, reading = {key: paths.values for key, paths in series.items()}, "in percent"
     bare = {key: paths for key, paths in series.items() if not paths.has_percent_signs}
     if not bare and not rates and source.units == "fraction":
         problem = f"{next(iter(series.values())).subject} has percent signs"
-        raise InputError(problem, "Remove this key", "units", source.units)
+        raise needless(problem, "units", source.units)
     small = _SURELY_FRACTIONS * (months / 12) ** 0.5
     for key, paths in list(bare.items()):
         typical = np.abs(paths.values).mean()
-        if SAYS_BASIS_POINTS.search(paths.heading) and typical > _SURELY_PERCENT:
-            read.series[key] = bare.pop(key).values / 10_000
-            read.reading = "in basis points"
+        if vocabulary.says(vocabulary.BASIS_POINTS, paths.heading) and typical > _SURELY_PERCENT:
+            read[key] = bare.pop(key).values / 10_000
+            reading = "in basis points"
         elif says_percent(paths.heading) and typical > small and source.units != "fraction":
-            read.series[key] = paths.values / 100
-    unsettled = {key: paths for key, paths in bare.items() if read.series[key] is paths.values}
+            read[key] = paths.values / 100
+    unsettled = {key: paths for key, paths in bare.items() if read[key] is paths.values}
     if not unsettled:
-        return read
+        return read, reading
     # Without a stated unit, columns that do not show their own share that of the rest.
     units = source.units or _infer(bare, months) or _infer({**bare, **rates}, months)
     if units is None:
         subject = next(iter(bare.values())).subject
-        raise InputError(f"the units of {subject} are unclear", _ASK_UNITS, "units")
-    read.reading = IN_WORDS[units]
+        raise InputError(f"the units of {subject} are unclear", vocabulary.ASK_UNITS, "units")
+    reading = vocabulary.IN_WORDS[units]
     for key, paths in unsettled.items():
         if units == "percent":
-            read.series[key] = paths.values / 100
+            read[key] = paths.values / 100
             if all(_is_tiny(one.values, small) for one in bare.values()):
                 warning = f"In percent, {paths.subject} hardly gains or loses. Check units."
-                read.warnings.append(Caution("unlikely-units", warning))
+                warn("unlikely-units", warning)
         elif not source.units and not paths.is_from_workbook and _said_percent(paths):
             problem = f"{paths.subject} says percent, but its values look like fractions"
             if months < 12 or paths.values.min() >= 0:
-                raise InputError(problem, _ASK_UNITS, "units")
+                raise InputError(problem, vocabulary.ASK_UNITS, "units")
             warning = f'Read as fractions, though {problem}. Set units = "fraction" to confirm.'
-            read.warnings.append(Caution("unlikely-units", warning))
-    return read
+            warn("unlikely-units", warning)
+    return read, reading
 
 
 def _is_tiny(values: Array, small: float) -> bool:

@@ -8,24 +8,23 @@ from dataclasses import replace
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, Caution, show, suggest
-from ..flows import across_error, across_words, bare_name
-from ..tables import is_word, spell_rows, tidy
-from ._file import ONLY_ASSET, Paths, ScenarioFile, WrittenScenarios, is_asset
-from ._long import is_weight, weight_warnings
+from ...models.values import Array, show, suggest
+from ..tables import as_in_file, bare_name, is_word, narrow_tables, note, spell_rows, tidy, warn
+from ._file import ONLY_ASSET, Paths, ScenarioFile, WrittenScenarios, is_asset, named_series
+from ._long import is_weight, warn_of_weights
 from ._panels import SUMMARY, Panel
 
 _MOST_LISTED = 10
 
 
 def read_wide(panels: Sequence[Panel], source: ScenarioFile) -> WrittenScenarios:
-    wanted = source._series()
+    wanted = named_series(source)
     if not source.columns:
         wanted = {f"columns.{ONLY_ASSET}": ""} | wanted
-    panels = [part for panel in panels for part in _by_asset(_selected(panel, source))]
+    panels = [part for panel in panels for part in _by_asset(narrow_tables([panel], source)[0])]
     if source.block is not None:
         if not 1 <= source.block <= len(panels) or len(panels) == 1:
-            problem = f"the tables of scenarios in {panels[0].table.grid.file} number {len(panels)}"
+            problem = f"the tables of scenarios in {panels[0].grid.file} number {len(panels)}"
             raise InputError(problem, "Use one of several, or remove this key", "block")
         panels = [panels[source.block - 1]]
     rates = {
@@ -36,55 +35,26 @@ def read_wide(panels: Sequence[Panel], source: ScenarioFile) -> WrittenScenarios
         panels = [p for p in panels if not any(p is rate for rate in rates.values())]
     count = len(wanted) if source.columns else 1
     chosen = {key: _choose(panels, key, header, count) for key, header in assets.items()} | rates
-    notes: list[str] = []
-    warnings: list[str] = []
     series, names = {}, {}
     for key, whole in chosen.items():
-        file = whole.table.grid.file
-        try:
+        with as_in_file(whole.grid):
             panel = _without_summaries(whole)
             names[key] = _scenario_names(panel)
             series[key] = _paths(panel)
-        except InputError as error:
-            raise (across_error(error, file) if whole.is_turned else error) from None
-        said, doubts = _describe(panel, key, source)
-        if whole.is_turned:
-            said = [across_words(text, file) for text in said]
-            doubts = [across_words(text, file) for text in doubts]
-        notes += said
-        warnings += doubts
+            _describe(panel, key, source)
     first = next(iter(chosen.values()))
     remedy = "Give every period once, with none left out"
-    step = first.periods.step(first.table.title, remedy, "file") if first.periods else 12
-    return WrittenScenarios(
-        _aligned(series, names, chosen, source),
-        first.table.title if len(chosen) == 1 else first.table.grid.file,
-        first.periods,
-        step,
-        True,
-        tuple(notes),
-        tuple(warnings),
-    )
-
-
-def _selected(panel: Panel, source: ScenarioFile) -> Panel:
-    table = panel.table
-    for header, value in source.where.items():
-        texts = table.text(table.place(header, f"where.{header}"))
-        kept = [k for k, text in enumerate(texts) if text.casefold() == tidy(value).casefold()]
-        if not kept:
-            remedy = suggest(tidy(value), dict.fromkeys(texts))
-            problem = f"no row of {table.title} has this value"
-            raise InputError(problem, remedy, f"where.{header}", value)
-        table = table.take(kept)
-    return replace(panel, table=table)
+    step = first.periods.step(first.title, remedy, "file") if first.periods else 12
+    title = first.title if len(chosen) == 1 else first.grid.file
+    aligned = _aligned(series, names, chosen, source)
+    return WrittenScenarios(aligned, title, first.periods, step, True)
 
 
 def _by_asset(panel: Panel) -> list[Panel]:
     """A column in which a few words repeat says which asset each row is."""
     splits = []
     for place in panel.label_places:
-        texts = panel.table.text(place)
+        texts = panel.text(place)
         counts = Counter(text for text in texts if text and not SUMMARY.fullmatch(text))
         if counts and all(map(is_word, counts)) and min(counts.values()) > 1:
             splits.append((len(counts), place, texts, list(counts)))
@@ -95,14 +65,14 @@ def _by_asset(panel: Panel) -> list[Panel]:
     parts = []
     for asset in assets:
         rows = [k for k, text in enumerate(texts) if text in (asset, "")]
-        parts.append(replace(panel, table=panel.table.take(rows), label_places=labels, asset=asset))
+        parts.append(replace(panel.take(rows), label_places=labels, asset=asset))
     return parts
 
 
 def _names(panel: Panel) -> list[str]:
     """What the file calls a table, the most particular first."""
-    titles = reversed(panel.title.split("; "))
-    return [name for name in (panel.asset, panel.table.grid.sheet, *titles) if name]
+    titles = reversed(panel.caption.split("; "))
+    return [name for name in (panel.asset, panel.grid.sheet, *titles) if name]
 
 
 def _choose(panels: Sequence[Panel], key: str, header: str, wanted: int) -> Panel:
@@ -112,11 +82,11 @@ def _choose(panels: Sequence[Panel], key: str, header: str, wanted: int) -> Pane
             return found[0]
     if len(panels) == 1 and wanted == 1 and not (header and panels[0].asset):
         return panels[0]
-    file = panels[0].table.grid.file
+    file = panels[0].grid.file
     counts = Counter(name for panel in panels for name in _names(panel))
     names = [next((n for n in _names(panel) if counts[n] == 1), "") for panel in panels]
     if len(panels) == 1 and wanted > 1:
-        problem = f"{panels[0].table.title} is a wide table of one series"
+        problem = f"{panels[0].title} is a wide table of one series"
         remedy = (
             "Name one asset; or give each a sheet, name the sheets in columns, and set no sheet"
         )
@@ -135,29 +105,27 @@ def _choose(panels: Sequence[Panel], key: str, header: str, wanted: int) -> Pane
 
 def _without_summaries(panel: Panel) -> Panel:
     """A mean under the scenarios is not one of them, whether or not it is labelled."""
-    table, grid = panel.table, panel.table.grid
+    grid = panel.grid
     places = [place for place in panel.label_places if place < panel.period_places[0]]
-    labels = {row: [tidy(grid.cell(row, place)) for place in places] for row in table.rows}
-    summaries = [row for row in table.rows if any(map(SUMMARY.fullmatch, labels[row]))]
-    rest = [row for row in table.rows if row not in summaries]
+    labels = {row: [tidy(grid.cell(row, place)) for place in places] for row in panel.rows}
+    summaries = [row for row in panel.rows if any(map(SUMMARY.fullmatch, labels[row]))]
+    rest = [row for row in panel.rows if row not in summaries]
     odd = []
     if places and rest:
         is_numbered = labels[rest[0]][0].isdecimal()
         while len(rest) > 2 and _is_odd_label(labels[rest[-1]][0], is_numbered):
             odd.append(rest.pop())
-    notes, warnings = [], []
     if summaries:
-        notes.append(f"Left out as summaries: {spell_rows(grid, summaries)} of {table.title}.")
+        note(f"Left out as summaries: {spell_rows(grid, summaries)} of {panel.title}.")
     if odd:
         warning = (
-            f"Left out {spell_rows(grid, odd)} of {table.title}, for want of a label like the "
+            f"Left out {spell_rows(grid, odd)} of {panel.title}, for want of a label like the "
             "other scenarios'. Give one to any that is a scenario."
         )
-        warnings.append(Caution("row-left-out", warning))
+        warn("row-left-out", warning)
     if len(rest) < 2:
-        raise InputError(f"{table.title} has fewer than two scenarios", "Give more", "file")
-    kept = replace(table, rows=rest, notes=tuple(notes), warnings=tuple(warnings))
-    return replace(panel, table=kept)
+        raise InputError(f"{panel.title} has fewer than two scenarios", "Give more", "file")
+    return replace(panel, rows=rest)
 
 
 def _is_odd_label(label: str, is_numbered: bool) -> bool:
@@ -165,16 +133,15 @@ def _is_odd_label(label: str, is_numbered: bool) -> bool:
 
 
 def _scenario_names(panel: Panel) -> list[str] | None:
-    table = panel.table
     places = [place for place in panel.label_places if place < panel.period_places[0]]
     if not places:
         return None
-    columns = [table.text(place) for place in places]
+    columns = [panel.text(place) for place in places]
     if unique := [texts for texts in columns if len(set(texts)) == len(texts)]:
         return unique[0]
     name = Counter(columns[0]).most_common(1)[0][0]
     raise InputError(
-        f"{table.title} gives scenario {show(name)} more than once",
+        f"{panel.title} gives scenario {show(name)} more than once",
         "Give each scenario one row. If a row is one year of a scenario, head the columns "
         "Scenario, Year and each asset's name",
         "file",
@@ -182,32 +149,24 @@ def _scenario_names(panel: Panel) -> list[str] | None:
 
 
 def _paths(panel: Panel) -> Paths:
-    table = panel.table
-    values: Array = np.column_stack([table.numbers(place) for place in panel.period_places])
+    values: Array = np.column_stack([panel.numbers(place) for place in panel.period_places])
     if np.isnan(values).any():
         row, column = np.argwhere(np.isnan(values))[0]
-        problem = (
-            f"row {table.row_numbers[row]} of {table.title} has no value in column "
-            f"{panel.period_places[column] + 1}"
-        )
+        problem = f"{panel.row_name(row)} has no value in column {panel.period_places[column] + 1}"
         raise InputError(problem, "Give every scenario a value for every period", "file")
-    signs = np.array([_has_sign(panel, place) for place in panel.period_places])
+    signs = np.array([panel.has_percent_signs(place) for place in panel.period_places])
     if signs.any() and values[:, ~signs].any():
-        problem = f"only some columns of {table.title} have percent signs"
+        problem = f"only some columns of {panel.title} have percent signs"
         raise InputError(problem, "Write them all the same way", "file")
-    subject = table.title
+    subject = panel.title
     if panel.asset:
         subject = f"{show(panel.asset)} of {subject}"
-    top = table.header_row
-    over = [tidy(table.grid.cell(top, k)) for k in (0, panel.period_places[-1]) if top >= 0]
-    heading = " ".join([panel.asset or "", table.grid.sheet or "", *over])
-    is_workbook = table.grid.sheet is not None
+    top = panel.header_row
+    over = [tidy(panel.grid.cell(top, k)) for k in (0, panel.period_places[-1]) if top >= 0]
+    heading = " ".join([panel.asset or "", panel.grid.sheet or "", *over])
+    is_workbook = panel.grid.sheet is not None
     values = _earliest_first(panel, values)
-    return Paths(values, subject, heading, panel.title, bool(signs.any()), is_workbook, True)
-
-
-def _has_sign(panel: Panel, place: int) -> bool:
-    return any(isinstance(cell, str) and "%" in cell for cell in panel.table.cells(place))
+    return Paths(values, subject, heading, bool(signs.any()), is_workbook, panel.caption, True)
 
 
 def _earliest_first(panel: Panel, values: Array) -> Array:
@@ -216,40 +175,38 @@ def _earliest_first(panel: Panel, values: Array) -> Array:
     months = panel.periods.months
     if len(set(months)) < len(months):
         label = panel.periods.labels[int((months == Counter(months).most_common(1)[0][0]).argmax())]
-        problem = f"{panel.table.title} has more than one column for {label}"
+        problem = f"{panel.title} has more than one column for {label}"
         raise InputError(problem, "Give each asset a sheet or a block of rows of its own", "file")
     return values[:, np.argsort(months)]
 
 
-def _describe(panel: Panel, key: str, source: ScenarioFile) -> tuple[list[str], list[str]]:
-    table, places = panel.table, panel.period_places
-    notes = [
+def _describe(panel: Panel, key: str, source: ScenarioFile) -> None:
+    places = panel.period_places
+    note(
         f"Read {key.partition('.')[2] or 'short_rate'} from "
-        f"{spell_rows(table.grid, table.rows)} of {table.title}: a row for each scenario, and its "
+        f"{spell_rows(panel.grid, panel.rows)} of {panel.title}: a row for each scenario, and its "
         f"periods in columns {places[0] + 1} to {places[-1] + 1}.",
-        *table.notes,
-    ]
-    warnings = [*table.warnings]
-    headers = table.headers
+        *panel.notes,
+    )
+    headers = panel.headers
     for place in panel.label_places:
-        warnings += weight_warnings(headers[place], table.text(place), table.title)
-        could_be_returns = any(re.search(r"\d[.,]\d*[1-9]|%", text) for text in table.text(place))
+        warn_of_weights(panel, place)
+        could_be_returns = any(re.search(r"\d[.,]\d*[1-9]|%", text) for text in panel.text(place))
         if (place > places[0] or could_be_returns) and not is_weight(headers[place]):
             remark = (
-                f"Column {show(headers[place])} of {table.title} names no period, and was left out."
+                f"Column {show(headers[place])} of {panel.title} names no period, and was left out."
             )
             if SUMMARY.fullmatch(headers[place]):
-                notes.append(remark)
+                note(remark)
             else:
-                warnings.append(Caution("unused-column", remark))
+                warn("unused-column", remark)
     is_bare = panel.periods is None and not panel.label_places
-    if is_bare and len(table) < len(places) and not source.scenarios_in:
+    if is_bare and len(panel) < len(places) and not source.scenarios_in:
         warning = (
-            f"{table.title} has no labels, and was read as {len(table)} scenarios of {len(places)} "
+            f"{panel.title} has no labels, and was read as {len(panel)} scenarios of {len(places)} "
             'periods. Set scenarios_in = "rows" to confirm, or "columns" if it is the other way.'
         )
-        warnings.append(Caution("scenario-layout", warning))
-    return notes, warnings
+        warn("scenario-layout", warning)
 
 
 def _aligned(

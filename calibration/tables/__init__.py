@@ -1,11 +1,32 @@
 """Any table in any file: its text, cells, headers and rows."""
 
-from ._blocks import Block, check_widths, spell_rows
-from ._cells import Cell, is_figure, is_missing, is_word, parse_number, tidy
-from ._dates import Stamp, is_real, month_number, parse_date
-from ._grid import Grid, read_grids
+from . import _vocabulary as vocabulary
+from ._bands import Label, read_label
+from ._blocks import check_widths, spell_rows
+from ._cells import (
+    Cell,
+    half_a_digit,
+    is_figure,
+    is_missing,
+    is_word,
+    parse_number,
+    spell_amount,
+    tidy,
+)
+from ._dates import Stamp, is_real, month_number, parse_date, part_of_year
+from ._finder import (
+    check_one_sheet,
+    choose_block,
+    find_table,
+    find_tables,
+    identity,
+    narrow_tables,
+    open_grids,
+    pick_one,
+    with_marks,
+)
+from ._grid import Grid
 from ._headers import (
-    Header,
     find_headers,
     matching_columns,
     not_found,
@@ -14,52 +35,101 @@ from ._headers import (
     rows_stacked_on,
 )
 from ._limits import MOST_BYTES
-from ._multiples import CURRENCY, MULTIPLES, plain_heading, stated_multiple
-from ._reader import choose_block, find_tables, narrow_tables, read_tables
-from ._table import Table
-from ._table_file import TableFile, full_column, noting_unused, other_columns, what_was_read
+from ._remarks import Reading, as_in_file, note, pass_on, reader, remarks_apart, warn
+from ._table import Column, Table
+from ._table_file import (
+    DateOrder,
+    DateOrderKey,
+    Ignored,
+    RateUnits,
+    TableFile,
+    Units,
+    header_list,
+    listed_headers,
+    needless,
+    path_of,
+)
 from ._text import decode, noting_reads, read_bytes, read_text
+from ._vocabulary import (
+    bare_name,
+    plain_heading,
+    plain_words,
+    says_percent,
+    says_share,
+    says_total,
+    says_yearly_rate,
+    spaced,
+    stated_months,
+    stated_multiple,
+)
 
 __all__ = [
-    "CURRENCY",
     "MOST_BYTES",
-    "MULTIPLES",
-    "Block",
     "Cell",
+    "Column",
+    "DateOrder",
+    "DateOrderKey",
     "Grid",
-    "Header",
+    "Ignored",
+    "Label",
+    "RateUnits",
+    "Reading",
     "Stamp",
     "Table",
     "TableFile",
+    "Units",
+    "as_in_file",
+    "bare_name",
+    "check_one_sheet",
     "check_widths",
     "choose_block",
     "decode",
     "find_headers",
+    "find_table",
     "find_tables",
-    "full_column",
+    "half_a_digit",
+    "header_list",
+    "identity",
     "is_figure",
     "is_missing",
     "is_real",
     "is_word",
+    "listed_headers",
     "matching_columns",
     "month_number",
     "narrow_tables",
+    "needless",
     "not_found",
+    "note",
     "noting_reads",
-    "noting_unused",
     "only_column",
-    "other_columns",
+    "open_grids",
     "parse_date",
     "parse_number",
+    "part_of_year",
+    "pass_on",
+    "path_of",
+    "pick_one",
     "plain_heading",
+    "plain_words",
     "position_of",
     "read_bytes",
-    "read_grids",
-    "read_tables",
+    "read_label",
     "read_text",
+    "reader",
+    "remarks_apart",
     "rows_stacked_on",
+    "says_percent",
+    "says_share",
+    "says_total",
+    "says_yearly_rate",
+    "spaced",
+    "spell_amount",
     "spell_rows",
+    "stated_months",
     "stated_multiple",
     "tidy",
-    "what_was_read",
+    "vocabulary",
+    "warn",
+    "with_marks",
 ]

@@ -6,16 +6,12 @@ from dataclasses import dataclass
 
 from ...models import InputError
 from ...models.values import Caution, show
+from . import _vocabulary as vocabulary
 from ._cells import is_figure, is_missing, is_word, text_of, tidy
 from ._dates import parse_date
 from ._grid import Grid
 from ._headers import Header
 
-_SUMMARY = re.compile(
-    r"(grand |sub-?)?totals?\b|sum\b|average|avg\b|mean\b|median\b|st(andar)?d\.? ?dev|"
-    r"summe\b|gesamt\b|mittelwert|durchschnitt|moyenne",
-    re.IGNORECASE,
-)
 _SPAN_OF_YEARS = re.compile(r"\d{4}\D+\d{4}")
 _SAMPLE_ROWS = 200
 _MOST_RANGES = 4
@@ -69,12 +65,12 @@ def find_block(grid: Grid, header: Header, stop: int, label_column: int | None =
     return Block(header, kept, label_column)
 
 
-def check_widths(grid: Grid, block: Block) -> list[str]:
+def check_widths(grid: Grid, top: int, rows: Sequence[int]) -> list[str]:
     """Refuse rows that have spilled past the header, and warn of those that fall short."""
-    if grid.separator is None or block.header.row < 0:
+    if grid.separator is None or top < 0:
         return []
-    width = len(grid.rows[block.header.row])
-    for row in block.rows:
+    width = len(grid.rows[top])
+    for row in rows:
         if any(map(is_figure, grid.rows[row][width:])):
             raise InputError(
                 f"row {grid.row_numbers[row]} has {len(grid.rows[row])} cells but the header has "
@@ -84,8 +80,8 @@ def check_widths(grid: Grid, block: Block) -> list[str]:
                 "file",
                 grid.file,
             )
-    short = [row for row in block.rows if len(grid.rows[row]) < width]
-    if not short or len(short) == len(block.rows):
+    short = [row for row in rows if len(grid.rows[row]) < width]
+    if not short or len(short) == len(rows):
         return []
     warning = (
         f"{grid.title} has fewer cells than headers in {spell_rows(grid, short)}; "
@@ -181,7 +177,7 @@ def _is_labelled(grid: Grid, row: int, label_column: int) -> bool:
 
 def is_summary(grid: Grid, row: int) -> bool:
     first = next((cell for cell in grid.rows[row] if cell != ""), "")
-    return isinstance(first, str) and _SUMMARY.match(first) is not None
+    return isinstance(first, str) and vocabulary.says(f"^{vocabulary.SUMMARY}", first)
 
 
 def _is_remark(grid: Grid, row: int, wanted: Sequence[int]) -> bool:

@@ -5,6 +5,9 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from ...models.values import Array
 from ._dates import parse_date
 
 Cell = str | float
@@ -43,6 +46,11 @@ class Number(NamedTuple):
 
     def value(self, mark: DecimalMark) -> float | None:
         return self.with_point if mark == "." else self.with_comma
+
+    @property
+    def likely(self) -> float:
+        """The value is read with a decimal point, unless only a comma makes sense of it."""
+        return self.with_point or self.with_comma or 0.0
 
 
 def text_of(cell: Cell) -> str:
@@ -117,3 +125,14 @@ def _split_number(cell: str) -> tuple[str, int, bool]:
 def _finite(sign: int, digits: str) -> float | None:
     value = sign * float(digits)
     return value if math.isfinite(value) else None
+
+
+def half_a_digit(values: Array) -> float:
+    """Return how far rounding may have moved each of these figures."""
+    values = values[~np.isnan(values)]
+    digits = next((n for n in range(7) if np.allclose(values.round(n), values, 0, 1e-9)), 7)
+    return 0.5 * 10.0**-digits
+
+
+def spell_amount(figure: float) -> str:
+    return f"{figure:,.3f}".rstrip("0").rstrip(".")

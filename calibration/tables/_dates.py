@@ -156,3 +156,10 @@ def _from_word(word: str, numbers: list[str], text: str) -> Stamp | None:
         case [1 | 2, 2 | 4 as size]:
             return _checked(_full_year(numbers[1]), month, int(numbers[0]), short=size == 2)
     return None
+
+
+def part_of_year(text: str) -> int:
+    """Return the number of a month, a quarter or a half-year, or 0 if the text names none."""
+    if digits := re.fullmatch(r"[MQH]?([0-9]{1,2})(?:\.0)?", text, re.IGNORECASE):
+        return int(digits[1])
+    return month_number(text) or 0

@@ -7,19 +7,21 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import Self
 
 from ...models import InputError
 from ...models.values import show
 from ._aligned import split_aligned
-from ._cells import Cell, is_figure, is_word
+from ._cells import Cell, is_figure, is_word, tidy
 from ._limits import MOST_BYTES, MOST_CELLS, MOST_ROWS
 from ._text import decode, read_bytes
 from ._workbook import is_workbook, read_sheets
 
 _SPACES = " "
 _ONE_COLUMN = "\x1f"  # A separator that decoded text never holds.
+_MOST_TITLE_ROWS = 8
 _SAMPLE_LINES = 300
 _LONGEST_LINE = 1_000_000
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
@@ -41,6 +43,9 @@ class Grid:
     """The row, column and text of each error, which is empty in `rows`. None if not known."""
     from_1904: bool = False
     """Whether day numbers count from 1904, as in old workbooks from a Mac."""
+    is_turned: bool = False
+    """Its rows are the file's columns, which `row_numbers` then counts."""
+    is_hidden: bool = False
 
     @property
     def title(self) -> str:
@@ -54,6 +59,24 @@ class Grid:
 
     def is_blank(self, row: int) -> bool:
         return self.rows[row].count("") == len(self.rows[row])
+
+    def turned(self, rows: Sequence[int]) -> "Grid":
+        """Return these rows as columns, so that a table that runs across can be read down."""
+        columns = list(zip_longest(*(self.rows[row] for row in rows), fillvalue=""))
+        numbers = range(1, len(columns) + 1)
+        return Grid(self.file, columns, numbers, self.sheet, self.separator, is_turned=True)
+
+    def caption(self, top: int, bottom: int | None = None) -> str:
+        """Return the lines of words above row ``top``, and those below row ``bottom``."""
+        rows = list(range(max(top - _MOST_TITLE_ROWS, 0), top))
+        if bottom is not None:
+            rows += range(bottom + 1, min(bottom + 1 + _MOST_TITLE_ROWS, len(self.rows)))
+        lines = []
+        for row in rows:
+            cells = list(dict.fromkeys(tidy(cell) for cell in self.rows[row] if cell != ""))
+            if 0 < len(cells) <= 2:
+                lines.append(",".join(cells))
+        return "; ".join(lines)
 
     def day_of(self, number: int) -> datetime.date:
         """The date that a spreadsheet's day number stands for."""

@@ -1,20 +1,24 @@
 """A table that was found in a file: its columns as numbers or as text."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models import InputError
-from ...models.values import show
-from ._cells import Cell, DecimalMark, Number, is_missing, parse_number, text_of, tidy
+from ...models.values import Array, Caution, Mask, show
+from . import _vocabulary as vocabulary
+from ._blocks import spell_rows
+from ._cells import Cell, DecimalMark, Number, is_figure, is_missing, parse_number, text_of, tidy
 from ._dates import parse_date
 from ._grid import Grid
 from ._headers import matching_columns, not_found, only_column, rows_stacked_on
+from ._remarks import Reading, note, pass_on, warn
+from ._table_file import needless
 
 Column = str | int
 """A header, or a place in `Table.headers`."""
@@ -22,14 +26,11 @@ Column = str | int
 _ROWS_OF_EVIDENCE = 500
 _WHOLE_HUNDREDS = re.compile(r"-?\d{3}")
 _UNAMBIGUOUS = re.compile(r"[0-9]{1,20}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
-_OF_DAYS = re.compile(
-    r"\b(dates?|datum|fecha|data|day|tag|jour|period|time|timestamp|month|quarter|year)\b|_date",
-    re.IGNORECASE,
-)
+_OF_DAYS = rf"\b(?:{'|'.join((vocabulary.DATE, *vocabulary.PERIODS.values()))})\b"
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Reading):
     """The rows under one header. Every column of them can be read, wanted or not."""
 
     grid: Grid
@@ -40,8 +41,11 @@ class Table:
     subheader_rows: Sequence[int] = ()
     decimal_mark: DecimalMark | None = None
     missing: Sequence[str | float] = ()
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, table: "Table", **more: Any) -> Self:
+        """Return a table as this kind of table, with what the kind adds."""
+        return cls(**{one.name: getattr(table, one.name) for one in fields(Table)}, **more)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -51,7 +55,7 @@ class Table:
         """The file's name and the sheet, for messages."""
         return self.grid.title
 
-    @property
+    @cached_property
     def row_numbers(self) -> list[int]:
         return [self.grid.row_numbers[row] for row in self.rows]
 
@@ -78,6 +82,75 @@ class Table:
         rows = (*above, self.header_row, *self.subheader_rows)
         return tidy(" ".join(text_of(self.grid.cell(row, self.place(column))) for row in rows))
 
+    def key_of(self, place: int) -> str:
+        """Return a name by which a study can ask for this column and no other."""
+        if matching_columns(self.grid, self.header_row, self.headers[place]) == [place]:
+            return self.headers[place]
+        return f"#{place + 1}"
+
+    def keys_of(self, places: Iterable[int]) -> list[str]:
+        return [self.key_of(place) for place in places]
+
+    def name(self, column: Column) -> str:
+        return f"column {show(self._header(self.place(column)))} of {self.title}"
+
+    def row_name(self, index: int | np.integer) -> str:
+        return f"row {self.grid.row_numbers[self.rows[int(index)]]} of {self.title}"
+
+    def cell_name(self, index: int, column: Column) -> str:
+        number = self.grid.row_numbers[self.rows[index]]
+        return f"{show(self.cells(column)[index])} in row {number}, {self.name(column)}"
+
+    def spell(self, indices: Iterable[int]) -> str:
+        """Return the file's numbers for some of the rows, as in "rows 3 to 9"."""
+        return spell_rows(self.grid, [self.rows[index] for index in indices])
+
+    def refuse(self, rows: Mask, fault: str, remedy: str = "Correct it, or remove the row") -> None:
+        """Raise an error that names the first of the marked rows, if there is one."""
+        if rows.any():
+            raise InputError(f"{self.row_name(rows.argmax())} {fault}", remedy, "file")
+
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def warning(self, code: str, text: str) -> Self:
+        return replace(self, warnings=(*self.warnings, Caution(code, text)))
+
+    def report(self) -> None:
+        """Say which rows were read, and pass on what was remarked in finding them."""
+        rows = self.row_numbers
+        note(f"Read {len(rows):,} rows of {self.title}, {min(rows)} to {max(rows)}.")
+        pass_on(self)
+
+    def other_columns(self, used: Iterable[Column]) -> dict[int, str]:
+        """Return the named columns that are not among these, by their places."""
+        places = set(map(self.place, used))
+        unused = ((k, header) for k, header in enumerate(self.headers) if k not in places)
+        return {place: header for place, header in unused if header != f"#{place + 1}"}
+
+    def note_unused(self, headers: Collection[str]) -> None:
+        if headers:
+            note(f"Columns of {self.title} that were not used: {show(list(headers))}.")
+
+    def warn_unused(self, place: int, advice: str) -> None:
+        warn(
+            "unused-column",
+            f"Column {show(self.headers[place])} of {self.title} was not used. {advice}. If it "
+            f"does not matter, set ignore = [{show(self.key_of(place))}].",
+        )
+
+    def has_figures(self, column: Column) -> bool:
+        return any(map(is_figure, self.cells(column)))
+
+    @cached_property
+    def missing_words(self) -> set[str]:
+        """These texts, in lower case, were said to stand for no value."""
+        return {tidy(value).casefold() for value in self.missing}
+
+    def is_absent(self, cell: Cell) -> bool:
+        """Return whether a cell has no value, by a usual mark or by one that was stated."""
+        return is_missing(cell) or tidy(cell).casefold() in self.missing_words
+
     def take(self, indices: Sequence[int]) -> Self:
         """The table with only some of its rows, counted from 0."""
         return replace(self, rows=[self.rows[index] for index in indices])
@@ -92,7 +165,7 @@ class Table:
 
     def text(self, column: Column) -> list[str]:
         cells = self.cells(column)
-        if self.grid.from_1904 and _OF_DAYS.search(self._header(self.place(column))):
+        if self.grid.from_1904 and vocabulary.says(_OF_DAYS, self._header(self.place(column))):
             cells = self._with_days_spelt(cells)
         tidied = {cell: tidy(cell) for cell in set(cells)}
         return [tidied[cell] for cell in cells]
@@ -108,6 +181,33 @@ class Table:
     def has_percent_signs(self, column: Column) -> bool:
         texts = (tidy(cell) for cell in set(self.cells(column)) if re.search("[%％]", str(cell)))
         return any(map(parse_number, texts))
+
+    def shows_percent(self, column: Column, units: str | None) -> bool:
+        """Return whether the cells have percent signs, and refuse ``units`` that deny them."""
+        has_signs = self.has_percent_signs(column)
+        if has_signs and units not in (None, "percent"):
+            raise needless(f"{self.name(column)} has percent signs", "units", units)
+        return has_signs
+
+    def refuse_percent(self, column: Column, key: str) -> None:
+        if self.has_percent_signs(column):
+            remedy = "Give the figures themselves, or name another column"
+            raise InputError(f"{self.name(column)} holds percentages", remedy, key)
+
+    def needed_numbers(self, column: Column) -> Array:
+        """Return `numbers`, but never offer to call a bad cell missing, which would not help."""
+        try:
+            return self.numbers(column)
+        except InputError as error:
+            if error.key != "missing":
+                raise
+            raise InputError(error.problem, "Correct it", "file") from None
+
+    def full_numbers(self, column: Column, remedy: str = "Fill it in, or remove the row") -> Array:
+        """Return a column's values, none of which may be missing."""
+        values = self.needed_numbers(column)
+        self.refuse(np.isnan(values), f"has no {show(self._header(self.place(column)))}", remedy)
+        return values
 
     def numbers(self, column: Column) -> NDArray[np.float64]:
         """The column's values, NaN where one is missing. A cell written "5%" gives 0.05."""
@@ -151,7 +251,7 @@ class Table:
     def _stated_missing(self, column: Column, written: NDArray[np.float64]) -> NDArray[np.bool_]:
         if not self.missing:
             return np.zeros(len(self), dtype=bool)
-        words = {tidy(value).casefold() for value in self.missing}
+        words = self.missing_words
         parsed = [parse_number(value) for value in self.missing]
         values = [
             number.with_point for number in parsed if number and number.with_point is not None
@@ -197,6 +297,13 @@ class Table:
         hinted = self.grid.separator == ";" or any(map(_WHOLE_HUNDREDS.fullmatch, own))
         if not any("," in text for text in own) and (self.grid.separator == "," or not hinted):
             return "."
+        # A total that has been set aside may show what the rows above it do not.
+        below = self.grid.rows[self.header_row + 1 :][:_ROWS_OF_EVIDENCE]
+        place = self.place(column)
+        cells = (cell for row in below for cell in row[place : place + 1])
+        texts = [cell for cell in cells if isinstance(cell, str) and not parse_date(cell)]
+        if mark := _mark_shown_by([parse_number(text) for text in texts], unanimous=True):
+            return mark
         raise self._bad_cell(
             column,
             unclear[0],
@@ -208,14 +315,7 @@ class Table:
     def _bad_cell(
         self, column: Column, index: int, problem: str, remedy: str, key: str = "file"
     ) -> InputError:
-        place = self.place(column)
-        row = self.rows[index]
-        return InputError(
-            f"{show(self.grid.cell(row, place))} in row {self.grid.row_numbers[row]}, column "
-            f"{show(self._header(place))} of {self.title} {problem}",
-            remedy,
-            key,
-        )
+        return InputError(f"{self.cell_name(index, column)} {problem}", remedy, key)
 
 
 def _mark_shown_by(parsed: Sequence[Number | None], unanimous: bool = False) -> DecimalMark | None:

@@ -1,20 +1,29 @@
 """A study's description of any table in a file."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, StrictInt, WithJsonSchema, field_validator, model_validator
 
 from ...models import InputError
-from ...models.values import Array, Value, show
-from ._reader import read_table
-from ._table import Table
+from ...models.values import Value, suggest
 
 _CELLS = WithJsonSchema({"type": ["array", "string", "number"]})
+
+Ignored = Annotated[
+    tuple[str, ...], Field(description="the headers of columns to leave out without a warning")
+]
+DateOrder = Literal["day-first", "month-first"]
+DateOrderKey = Annotated[
+    DateOrder | None, Field(description="how to read the dates, where every one is like 01/07/2020")
+]
+Units = Annotated[
+    Literal["percent", "fraction"] | None,
+    Field(description="whether 5% is written 5 or 0.05, where the file does not show which"),
+]
+RateUnits = Annotated[Units, Field(description="the same as units, for interest rates alone")]
 
 
 class TableFile(Value):
@@ -52,23 +61,6 @@ class TableFile(Value):
             "a run of zeros is real"
         ),
     )
-
-    def _path(self, folder: Path = Path()) -> Path:
-        """Where the file is. Backslashes separate folders on every system."""
-        return folder / self.file.replace("\\", "/")
-
-    def _read(self, folder: Path, columns: Mapping[str, str]) -> Table:
-        """``columns`` maps the key that an error should name to each header."""
-        return read_table(
-            self._path(folder),
-            columns=columns,
-            block=self.block,
-            sheet=self.sheet,
-            where=self.where,
-            encoding=self.encoding,
-            decimal_mark=self.decimal_mark,
-            missing=self.missing,
-        )
 
     @field_validator("file", mode="before")
     @classmethod
@@ -112,35 +104,34 @@ def is_cell(value: object) -> bool:
     return isinstance(value, str) or (type(value) is int and abs(value) < 10**18)
 
 
-def full_column(table: Table, header: str) -> Array:
-    """A column's numbers, none of which may be missing."""
-    values = table.numbers(header)
-    if np.isnan(values).any():
-        index = np.isnan(values).argmax()
-        problem = f"row {table.row_numbers[index]} of {table.title} has no {show(header)}"
-        raise InputError(problem, "Fill it in, or remove the row", "file")
-    return values
+def path_of(source: TableFile, folder: Path) -> Path:
+    """Return where the file is. Backslashes separate folders on every system."""
+    return folder / source.file.replace("\\", "/")
 
 
-def other_columns(table: Table, used: Iterable[str]) -> dict[int, str]:
-    """The named columns that are not among these, by their places."""
-    places = {table.place(header) for header in used}
-    unused = ((k, header) for k, header in enumerate(table.headers) if k not in places)
-    return {place: header for place, header in unused if header != f"#{place + 1}"}
+def needless(problem: str, key: str, value: object) -> InputError:
+    """Return the error for a key that would be ignored, or that the file contradicts."""
+    return InputError(problem, "Remove this key", key, value)
 
 
-def noting_unused(table: Table, used: Iterable[str]) -> Table:
-    names = list(other_columns(table, used).values())
-    if not names:
-        return table
-    note = f"Columns of {table.title} that were not used: {show(names)}."
-    return replace(table, notes=(*table.notes, note))
+def listed_headers(
+    columns: Mapping[str, str | Sequence[str]],
+    known: Sequence[str],
+    may_be_empty: Container[str] = (),
+) -> dict[str, list[str]]:
+    """Return the headers under each key of ``columns``, refusing unknown and empty keys."""
+    listed = {}
+    for name, value in columns.items():
+        key = f"columns.{name}"
+        if name not in known:
+            raise InputError("unknown key", suggest(name, known), key, value)
+        if name not in may_be_empty:
+            listed[name] = header_list(value, key)
+    return listed
 
 
-def what_was_read(table: Table, *more: str) -> tuple[str, ...]:
-    rows = table.row_numbers
-    return (
-        f"Read {len(rows):,} rows of {table.title}, {rows[0]} to {rows[-1]}.",
-        *more,
-        *table.notes,
-    )
+def header_list(given: str | Sequence[str], key: str) -> list[str]:
+    headers = [given] if isinstance(given, str) else list(given)
+    if not headers or not all(map(str.strip, headers)):
+        raise InputError("this is empty", "Give a header, or remove this key", key, given)
+    return headers

@@ -23,6 +23,7 @@ class Sheet(TypedDict):
     merged: list[tuple[int, int, int, int]]
     errors: list[tuple[int, int, str]] | None
     from_1904: bool
+    is_hidden: bool
 
 
 def is_workbook(data: bytes) -> bool:

@@ -88,10 +88,11 @@ def _column_of(address: str, default: int) -> int:
 
 
 def _read(data: bytes, wanted: str | None, most_cells: int) -> dict[str, Any]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    shown = {one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible}
     package = _Package(data)
     sheets = {}
     for name in names:
@@ -108,6 +109,7 @@ def _read(data: bytes, wanted: str | None, most_cells: int) -> dict[str, Any]:
             "merged": [(*first, *last) for first, last in sheet.merged_cell_ranges or ()],
             "errors": package.errors(name),
             "from_1904": package.from_1904,
+            "is_hidden": name not in shown,
         }
     return {"names": names, "sheets": sheets}
 

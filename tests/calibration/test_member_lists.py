@@ -18,7 +18,7 @@ from pensionopt.calibration import (
     read_history,
     read_members,
 )
-from pensionopt.calibration.tables._reader import read_table
+from support.tables import read_table
 from pensionopt.models import InputError
 from pensionopt.models.values import codes_of
 from pensionopt.studies import run_study

@@ -5,7 +5,7 @@ import pytest
 
 from pensionopt.calibration import HistoryFile, read_history
 from pensionopt.calibration.history._series import read_series
-from pensionopt.calibration.tables._reader import read_table
+from support.tables import read_table
 from pensionopt.models import InputError
 from support.shared import shared_file
 

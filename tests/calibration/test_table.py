@@ -12,7 +12,7 @@ from numpy import nan
 from numpy.testing import assert_array_equal
 
 from pensionopt.calibration.tables import _limits
-from pensionopt.calibration.tables._reader import read_table
+from support.tables import read_table
 from pensionopt.models import InputError
 
 

@@ -11,7 +11,7 @@ import xlsxwriter
 from scipy import integrate, stats
 
 from pensionopt.calibration.assumptions._returns import arithmetic_mean
-from pensionopt.calibration.tables import read_grids
+from pensionopt.calibration.tables._grid import read_grids
 from pensionopt.models import AssetReturns, InputError, Plan, SpreadPolicy, VarReturns
 from pensionopt.optim import evaluate
 from pensionopt.studies import run_study, study_schema

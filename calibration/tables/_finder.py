@@ -1,9 +1,9 @@
-"""The general table reader: from a file and the wanted column names to a `Table`."""
+"""The finder: it opens a file, and picks the table, and the rows of it, that a study means."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import TypeVar
 
 from ...models import InputError
 from ...models.values import Caution, show, suggest
@@ -16,103 +16,100 @@ from ._blocks import (
     is_summary,
     spell_rows,
 )
-from ._cells import Cell, DecimalMark, parse_number, tidy
+from ._cells import Cell, is_word, parse_number, tidy
 from ._dates import parse_date
 from ._grid import Grid, read_grids
 from ._headers import Header, find_headers, not_found, only_column
+from ._remarks import note_hidden_sheets
 from ._table import Table
+from ._table_file import TableFile, needless, path_of
 
 _MOST_SUBHEADER_ROWS = 12
 
 
-class ReadingOptions(TypedDict, total=False):
-    """Each is also the key that an error names when it is the remedy."""
-
-    sheet: str | None
-    where: Mapping[str, str | float] | None
-    encoding: str | None
-    decimal_mark: DecimalMark | None
-    missing: Sequence[str | float] | None
+_Kind = TypeVar("_Kind", bound=Table)
 
 
-def read_table(
-    path: Path,
-    *,
-    columns: Sequence[str] | Mapping[str, str],
-    block: int | None = None,
-    **options: Unpack[ReadingOptions],
-) -> Table:
-    """The one table in a CSV, TSV, aligned text or workbook file that has all the ``columns``.
+def open_grids(
+    source: TableFile, folder: Path, names: Iterable[str | None] = (), sheets: Iterable[str] = ()
+) -> list[Grid]:
+    """Return the file's grids, without the hidden sheets that are not named, here or in ``source``.
 
-    ``columns`` are headers; or a mapping from the key that errors should name to each header.
-    Where the file has several such tables, ``block`` chooses one, counting from 1.
+    ``names`` are the words that the study expects in the file, which help to find its encoding.
     """
-    return choose_block(read_tables(path, columns=columns, **options), block)
+    texts = (*names, *source.where, *source.where.values())
+    expected = [text for text in texts if isinstance(text, str)]
+    grids = read_grids(path_of(source, folder), source.sheet, source.encoding, expected)
+    named = {tidy(text).casefold() for text in (source.sheet or "", *sheets)}
+    hidden = [
+        g.sheet or "" for g in grids if g.is_hidden and tidy(g.sheet or "").casefold() not in named
+    ]
+    if not 0 < len(hidden) < len(grids):
+        return grids
+    note_hidden_sheets(grids[0].file, hidden)
+    return [grid for grid in grids if grid.sheet not in hidden]
 
 
-def read_tables(
-    path: Path, *, columns: Sequence[str] | Mapping[str, str], **options: Unpack[ReadingOptions]
-) -> list[Table]:
-    """Every table that has all the ``columns``, from the top. They are all on one sheet."""
-    values = (options.get("where") or {}).values()
-    expected = [*_keys(columns, options), *(value for value in values if isinstance(value, str))]
-    grids = read_grids(path, options.get("sheet"), options.get("encoding"), expected)
-    return find_tables(grids, columns=columns, **options)
-
-
-def _keys(columns: Sequence[str] | Mapping[str, str], options: ReadingOptions) -> dict[str, str]:
-    """For each header, the key that an error about it names."""
-    keys = {name: f"where.{name}" for name in options.get("where") or {}}
-    if isinstance(columns, Mapping):
-        return {name: key for key, name in columns.items()} | keys
-    return dict.fromkeys(columns, "columns") | keys
+def find_table(grids: Sequence[Grid], source: TableFile, columns: Mapping[str, str]) -> Table:
+    """Return the one table with these headers, each under the key that an error should name."""
+    return choose_block(find_tables(grids, source, columns), source.block)
 
 
 def find_tables(
-    grids: Sequence[Grid],
-    *,
-    columns: Sequence[str] | Mapping[str, str],
-    **options: Unpack[ReadingOptions],
+    grids: Sequence[Grid], source: TableFile, columns: Mapping[str, str]
 ) -> list[Table]:
-    """`read_tables`, for a file that is already open."""
-    where = options.get("where") or {}
-    keys = _keys(columns, options)
-    grid, blocks = _find_sheet(grids, keys)
-    tables = [
-        replace(
-            table, decimal_mark=options.get("decimal_mark"), missing=options.get("missing") or ()
-        )
-        for table in _tables_of(grid, blocks)
-    ]
-    return narrow_tables(tables, where)
+    """Return every table with these headers, from the top. They are all on one sheet."""
+    keys = {name: key for key, name in columns.items()}
+    keys |= {name: f"where.{name}" for name in source.where}
+    return narrow_tables(_tables_of(*_find_sheet(grids, keys)), source)
 
 
-def narrow_tables(tables: list[Table], where: Mapping[str, str | float]) -> list[Table]:
-    """The tables with only the rows that ``where`` keeps."""
-    for name, value in where.items():
-        tables = _select(tables, name, value)
-    _check_decimal_mark_applies(tables)
-    return tables
+def narrow_tables(tables: Sequence[_Kind], source: TableFile) -> list[_Kind]:
+    """Return the tables with the study's marks, and with only the rows that ``where`` keeps."""
+    kept = [with_marks(table, source) for table in tables]
+    for name, value in source.where.items():
+        kept = _select(kept, name, value)
+    if source.decimal_mark and kept[0].grid.sheet is not None:
+        cells = (cell for table in kept for row in table.rows for cell in table.grid.rows[row])
+        if not any(isinstance(cell, str) and parse_number(cell) for cell in cells):
+            problem = f"{kept[0].title} holds its figures as numbers, not as text"
+            raise needless(problem, "decimal_mark", source.decimal_mark)
+    return kept
 
 
-def choose_block(tables: Sequence[Table], block: int | None) -> Table:
-    """The table that ``block`` names; it is needed only where there are several."""
+def with_marks(table: _Kind, source: TableFile) -> _Kind:
+    """Return the table with the study's decimal mark and its marks for missing values."""
+    return replace(table, decimal_mark=source.decimal_mark, missing=source.missing or ())
+
+
+def check_one_sheet(grids: Sequence[Grid], advice: str = "") -> None:
+    """Ask which sheet is meant, if the tables that fit are on several."""
+    sheets = list(dict.fromkeys(grid.sheet for grid in grids))
+    if len(sheets) > 1:
+        problem = f"{len(sheets)} sheets of {grids[0].file} have such a table"
+        names = " or ".join(map(show, sheets[:10]))
+        raise InputError(problem, f"Set sheet to {names}{advice}", "sheet")
+
+
+def choose_block(tables: Sequence[_Kind], block: int | None, advice: str = "") -> _Kind:
+    """Return the table that ``block`` names. It is needed only where there are several."""
+    check_one_sheet([table.grid for table in tables], advice)
     title = tables[0].title
     if len(tables) == 1:
         if block is not None:
-            problem = f"{title} has only one table with these columns"
-            raise InputError(problem, "Remove this key", "block", block)
+            raise needless(f"{title} has only one table with these columns", "block", block)
         return tables[0]
     if block is None or not 1 <= block <= len(tables):
         choices = "; ".join(
             f"block = {number} for {_span(table)}" for number, table in enumerate(tables[:10], 1)
         )
         problem = f"{title} has {len(tables)} tables with these columns"
-        raise InputError(problem, f"Set {choices}", "block", block)
+        raise InputError(problem, f"Set {choices}{advice}", "block", block)
     chosen = tables[block - 1]
     others = "; ".join(_span(table) for table in tables[:10] if table is not chosen)
-    note = f"This is block {block} of {len(tables)} with these columns. Left out: {others}."
-    return replace(chosen, notes=(*chosen.notes, note))
+    return chosen.noting(
+        f"This is block {block} of {len(tables)} with these columns. Left out: {others}."
+    )
 
 
 def _span(table: Table) -> str:
@@ -137,10 +134,7 @@ def _find_sheet(grids: Sequence[Grid], keys: Mapping[str, str]) -> tuple[Grid, l
         (grid, blocks) for grid, blocks in filled if blocks[0][0].label_column is not None
     ]
     filled = with_figures or filled
-    if len(filled) > 1:
-        names = " or ".join(show(grid.sheet) for grid, _ in filled[:10])
-        problem = f"{len(filled)} sheets of {grids[0].file} have these columns"
-        raise InputError(problem, f"Set sheet to {names}", "sheet")
+    check_one_sheet([grid for grid, _ in filled])
     grid, candidates = filled[0]
     for block, choices in candidates:
         for name, places in choices.items():
@@ -180,18 +174,18 @@ def _tables_of(grid: Grid, blocks: Sequence[Block]) -> list[Table]:
                 block.header.columns,
                 subheader_rows=range(top + 1, block.rows[0])[:_MOST_SUBHEADER_ROWS],
                 notes=tuple(notes),
-                warnings=(*warnings, *check_widths(grid, block)),
+                warnings=(*warnings, *check_widths(grid, top, block.rows)),
             )
         )
     return tables
 
 
-def _select(tables: Sequence[Table], name: str, value: str | float) -> list[Table]:
+def _select(tables: Sequence[_Kind], name: str, value: str | float) -> list[_Kind]:
     selected = []
-    wanted = _identity(value)
+    wanted = identity(value)
     for table in tables:
-        cells = table.cells(name)
-        matching = {cell for cell in set(cells) if _identity(cell) == wanted}
+        cells = table.cells(table.place(name, f"where.{name}"))
+        matching = {cell for cell in set(cells) if identity(cell) == wanted}
         if indices := [index for index, cell in enumerate(cells) if cell in matching]:
             note = f"Kept the {len(indices)} of {len(table)} rows where {name} is {show(value)}."
             notes = (*table.notes, note)
@@ -224,19 +218,18 @@ def _about_empty_cells(
     return []
 
 
-def _identity(cell: Cell) -> object:
-    """What is left of a cell when case, spacing and the spelling of a figure are set aside."""
+def identity(cell: Cell) -> object:
+    """Return what is left of a cell without its case, its spacing and its way with figures."""
     number = parse_number(cell)
     if number:
-        return number.with_comma if number.with_point is None else number.with_point
+        return number.likely
     return parse_date(tidy(cell)) or tidy(cell).casefold()
 
 
-def _check_decimal_mark_applies(tables: Sequence[Table]) -> None:
-    mark = tables[0].decimal_mark
-    if mark is None or tables[0].grid.sheet is None:
-        return
-    cells = (cell for table in tables for name in table.places for cell in table.cells(name))
-    if not any(isinstance(cell, str) and parse_number(cell) for cell in cells):
-        problem = f"{tables[0].title} holds these columns as numbers, not as text"
-        raise InputError(problem, "Remove this key", "decimal_mark", mark)
+def pick_one(table: Table) -> str:
+    """Return the remedy for a table that stacks several sets, by a column that names them."""
+    for place, header in enumerate(table.headers):
+        kinds = list(dict.fromkeys(filter(is_word, table.text(place))))
+        if 1 < len(kinds) < len(table) and not table.has_figures(place):
+            return f"Choose one set, as in where = {show({header: kinds[0]})}"
+    return "Give each once"
