@@ -138,7 +138,8 @@ def choose_section(sections: Sequence[Section], source: TableFile) -> Section:
     chosen = choose_block([one.table(source, one.rows) for one in sections], source.block)
     section = sections[(source.block or 1) - 1]
     places = {header: section.place(header, f"where.{header}") for header in source.where}
-    return replace(section, rows=narrow_tables([replace(chosen, places=places)], source)[0].rows)
+    rows = narrow_tables([replace(chosen, places=places)], source)[0].rows
+    return replace(section, rows=rows) if source.where else section
 
 
 def _sections(grid: Grid) -> Iterator[Section]:

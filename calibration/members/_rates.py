@@ -15,11 +15,11 @@ from ..tables import (
     Table,
     TableFile,
     find_table,
+    is_word,
     listed_headers,
     needless,
     note,
     open_grids,
-    pick_one,
     read_label,
     reader,
     spaced,
@@ -93,7 +93,7 @@ def read_scheme_rates(source: RatesFile, by: str, are_rises: bool, folder: Path)
         where = f"{table.row_name(index)}"
         for year in _years_of(text, where, by):
             if year in rates:
-                raise InputError(f"{where} repeats {by} {year}", pick_one(table), "where")
+                raise InputError(f"{where} repeats {by} {year}", _pick_one(table), "where")
             rates[year] = float(values[index])
     note(f"Column {show(header)} was read by {by}, in {units.replace('-', ' ')}.")
     return RatesReading({str(year): rates[year] for year in sorted(rates)})
@@ -121,10 +121,20 @@ def _rate_header(table: Table, key_header: str, source: RatesFile) -> str:
     raise InputError(problem, f"Set columns.rate to {choices}", "columns.rate")
 
 
+def _pick_one(table: Table) -> str:
+    """Return the remedy for a table that stacks several sets, by a column that names them."""
+    for place, header in enumerate(table.headers):
+        kinds = list(dict.fromkeys(filter(is_word, table.text(place))))
+        if 1 < len(kinds) < len(table) and not table.has_figures(place):
+            choices = " or ".join(map(show, kinds[:6]))
+            return f"Pick one set of rates: set where.{header} to {choices}"
+    return "Give each once"
+
+
 def _as_fractions(
     table: Table, header: str, units: str | None, are_rises: bool
 ) -> tuple[Array, str]:
-    values, heading = table.numbers(header), table.heading(header)
+    values, heading = table.needed_numbers(header), table.heading(header)
     if _OTHER_PERIOD.search(heading):
         problem = f"column {show(header)} of {table.title} is not of yearly rates"
         raise InputError(problem, "Give the rates for whole years, under another header", "file")

@@ -23,18 +23,21 @@ from ._bands import not_a_band
 from ._finding import Found, is_age, is_error
 from ._units import MONEY
 
-_LABEL = re.compile(rf"\b{vocabulary.SUMMARY}|^(?:all|overall|count|head ?count|number of)\b", re.I)
+_OTHER = f"{vocabulary.STATISTIC}|{vocabulary.EXTREME}"
+_LABEL = re.compile(
+    rf"\b(?:{vocabulary.SUMMARY}|{_OTHER})\b|^(?:all|overall|count|head ?count|number of)\b", re.I
+)
 # No one is called this, though some are called Mean or Sum.
 _PLAINLY = re.compile(
     r"\W*(?:[^,]* )?(?:sub[ -]?)?totals?\W*"
     r"|(?:(?:grand |sub[ -]?)total|totals? ?(?:for\b|of\b|[-:(])).*"
     rf"|totals? (?:all|active|retire|defer|pension|member|staff|employee).*|summe|gesamt"
-    rf"|(?:averages?|avg|mittelwert|durchschnitt|moyenne|{vocabulary.STATISTIC})\W*",
+    rf"|(?:averages?|avg|mittelwert|durchschnitt|moyenne|{_OTHER})\W*",
     re.IGNORECASE,
 )
 
 
-_NOT_A_SUM = re.compile(rf"\b(?:{vocabulary.STATISTIC})", re.IGNORECASE)
+_NOT_A_SUM = re.compile(rf"\b(?:{_OTHER})", re.IGNORECASE)
 _A_MEAN = re.compile(rf"\b(?:{vocabulary.MEAN})\b", re.IGNORECASE)
 
 

@@ -26,8 +26,8 @@ from ..tables import (
 from ._file import SCENARIO_WORDS, ScenarioFile
 
 SUMMARY = re.compile(
-    rf"(?:arithmetic |geometric )?(?:{vocabulary.SUMMARY}|min|max|std|sd|vol(?:atility)?|cagr"
-    r"|.*percentile|.*quantile)\b.*",
+    rf"(?:arithmetic |geometric )?(?:{vocabulary.SUMMARY}|{vocabulary.EXTREME}|min|max|std|sd"
+    r"|vol(?:atility)?|cagr|.*percentile|.*quantile)\b.*",
     re.IGNORECASE,
 )
 _SAYS_SCENARIO = re.compile(rf"{SCENARIO_WORDS}(?![a-z])", re.IGNORECASE)

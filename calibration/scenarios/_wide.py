@@ -149,7 +149,7 @@ def _scenario_names(panel: Panel) -> list[str] | None:
 
 
 def _paths(panel: Panel) -> Paths:
-    values: Array = np.column_stack([panel.numbers(place) for place in panel.period_places])
+    values: Array = np.column_stack([panel.needed_numbers(place) for place in panel.period_places])
     if np.isnan(values).any():
         row, column = np.argwhere(np.isnan(values))[0]
         problem = f"{panel.row_name(row)} has no value in column {panel.period_places[column] + 1}"

@@ -22,7 +22,6 @@ from ._finder import (
     identity,
     narrow_tables,
     open_grids,
-    pick_one,
     with_marks,
 )
 from ._grid import Grid
@@ -109,7 +108,6 @@ __all__ = [
     "part_of_year",
     "pass_on",
     "path_of",
-    "pick_one",
     "plain_heading",
     "plain_words",
     "position_of",

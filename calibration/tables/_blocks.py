@@ -177,7 +177,7 @@ def _is_labelled(grid: Grid, row: int, label_column: int) -> bool:
 
 def is_summary(grid: Grid, row: int) -> bool:
     first = next((cell for cell in grid.rows[row] if cell != ""), "")
-    return isinstance(first, str) and vocabulary.says(f"^{vocabulary.SUMMARY}", first)
+    return isinstance(first, str) and re.match(vocabulary.SUMMARY, first, re.I) is not None
 
 
 def _is_remark(grid: Grid, row: int, wanted: Sequence[int]) -> bool:

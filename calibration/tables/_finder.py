@@ -16,7 +16,7 @@ from ._blocks import (
     is_summary,
     spell_rows,
 )
-from ._cells import Cell, is_word, parse_number, tidy
+from ._cells import Cell, parse_number, tidy
 from ._dates import parse_date
 from ._grid import Grid, read_grids
 from ._headers import Header, find_headers, not_found, only_column
@@ -224,12 +224,3 @@ def identity(cell: Cell) -> object:
     if number:
         return number.likely
     return parse_date(tidy(cell)) or tidy(cell).casefold()
-
-
-def pick_one(table: Table) -> str:
-    """Return the remedy for a table that stacks several sets, by a column that names them."""
-    for place, header in enumerate(table.headers):
-        kinds = list(dict.fromkeys(filter(is_word, table.text(place))))
-        if 1 < len(kinds) < len(table) and not table.has_figures(place):
-            return f"Choose one set, as in where = {show({header: kinds[0]})}"
-    return "Give each once"

@@ -6,7 +6,9 @@ from ._cells import tidy
 
 SUM = r"(?:grand |sub[ -]?)?totals?|sum|summe|gesamt|totaal|zwischensumme"
 MEAN = r"averages?|avg|mean|mittelwert\w*|durchschnitt\w*|moyenne"
-STATISTIC = r"median|minimum|maximum|st(?:andar)?d\.? ?dev\w*"
+STATISTIC = r"median|st(?:andar)?d\.? ?dev\w*"
+# These may also name a set of figures, so the finder itself leaves their rows in a table.
+EXTREME = r"minimum|maximum"
 SUMMARY = rf"(?:{SUM}|{MEAN}|{STATISTIC})\b"
 # A lump sum is no total, so only "total" itself counts after other words.
 TOTAL = rf"\b(?:sub)?totals?\b|^(?:{SUM})\b"

@@ -18,10 +18,10 @@ from pensionopt.calibration import (
     read_history,
     read_members,
 )
-from support.tables import read_table
 from pensionopt.models import InputError
 from pensionopt.models.values import codes_of
 from pensionopt.studies import run_study
+from support.tables import read_table
 
 FILES = Path(__file__).with_name("member_files")
 END = datetime.date(2024, 12, 31)

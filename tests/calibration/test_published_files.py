@@ -5,9 +5,9 @@ import pytest
 
 from pensionopt.calibration import HistoryFile, read_history
 from pensionopt.calibration.history._series import read_series
-from support.tables import read_table
 from pensionopt.models import InputError
 from support.shared import shared_file
+from support.tables import read_table
 
 DAMODARAN = "damodaran_histretSP.xls", {"sheet": "Returns by year"}
 FRENCH = "french_F-F_Research_Data_Factors.CSV", {"units": "percent"}

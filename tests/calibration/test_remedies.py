@@ -15,7 +15,7 @@ from pensionopt.calibration.members import RatesFile, read_scheme_rates
 from pensionopt.models import InputError
 
 FILES = Path(__file__).with_name("misread_files")
-SETTING = re.compile(r'([a-z_.]+) (?:=|to) ("[^"]*"|\[[^\]]*\]|\{[^}]*\}|\d+)')
+SETTING = re.compile(r'([\w.]+) (?:=|to) ("[^"]*"|\[[^\]]*\]|\{[^}]*\}|\d+)')
 READERS = {
     "members": (c.MemberFile, partial(c.read_members, valuation_date=datetime.date(2024, 12, 31))),
     "grids": (c.MemberGrids, c.read_members),
@@ -81,7 +81,9 @@ def test_numbers_years_apart_may_start_bands(tmp_path):
 def test_general_growth_can_be_added_to_merit_rises():
     alone = read("rises", file="merit-scale.csv")
     assert codes(alone) == ["merit-only"]
-    added, confirmed = (read("rises", file="merit-scale.csv", **s) for s in offered(*alone.warnings))
+    added, confirmed = (
+        read("rises", file="merit-scale.csv", **s) for s in offered(*alone.warnings)
+    )
     assert 100 * (1 + added.rates["5"]) ** 4 / 1.05**5 == pytest.approx(89.91, abs=0.005)
     assert confirmed.rates == alone.rates
     assert codes(added) == codes(confirmed) == []

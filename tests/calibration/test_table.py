@@ -12,8 +12,8 @@ from numpy import nan
 from numpy.testing import assert_array_equal
 
 from pensionopt.calibration.tables import _limits
-from support.tables import read_table
 from pensionopt.models import InputError
+from support.tables import read_table
 
 
 @pytest.fixture

@@ -217,7 +217,7 @@ def test_assets_that_only_sound_like_measures_are_kept(run, name):
         ({"use": []}, "returns.use"),
         ({"assumptions": ASSUMPTIONS + "bonds*,3,4\n", "use": ["BONDS -"]}, 'Write "Bonds" or'),
         ({"assumptions": ASSUMPTIONS + "Bonds (2),3,4\n"}, r'no asset named "Bonds \(2\)"'),
-        ({"assumptions": ASSUMPTIONS.replace("4,5", "n/a,tbd")}, "row 3 has no figure"),
+        ({"assumptions": ASSUMPTIONS.replace("4,5", "n/a,tbd")}, "row 3 of a.csv has no"),
         ({"assumptions": ASSUMPTIONS.replace("4,5", "4,-5")}, "cannot be negative"),
         ({"assumptions": ASSUMPTIONS.replace("4,5", "4,5,5")}, "more cells"),
         ({"assumptions": ASSUMPTIONS.replace("Volatility", "Monthly vol")}, "yearly"),
