@@ -15,7 +15,7 @@ from pensionopt.calibration.members import RatesFile, read_scheme_rates
 from pensionopt.models import InputError
 
 FILES = Path(__file__).with_name("misread_files")
-SETTING = re.compile(r'([\w.]+) (?:=|to) ("[^"]*"|\[[^\]]*\]|\{[^}]*\}|\d+)')
+SETTING = re.compile(r'([a-z][\w.]+) (?:=|to) ("[^"]*"|\[[^\]]*\]|\{[^}]*\}|\d+)')
 READERS = {
     "members": (c.MemberFile, partial(c.read_members, valuation_date=datetime.date(2024, 12, 31))),
     "grids": (c.MemberGrids, c.read_members),
