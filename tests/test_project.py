@@ -1,6 +1,7 @@
 import ast
 import dataclasses
 import doctest
+import graphlib
 import importlib
 import inspect
 import pkgutil
@@ -80,3 +81,14 @@ def test_the_manual_lists_every_warning_code():
     manual = (ROOT / "docs/reference/warnings.md").read_text(encoding="utf-8")
     assert len(codes) > 50
     assert [code for code in codes if f"`{code}`" not in manual] == []
+
+
+@pytest.mark.parametrize("name", PACKAGES)
+def test_the_files_of_a_folder_import_each_other_in_no_circle(name):
+    """Imports that only a type checker reads count too."""
+    imports = {}
+    for path in sources(name, "_[!_]*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        siblings = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level == 1]
+        imports[path] = {path.with_name(f"{node.module}.py") for node in siblings}
+    assert set(graphlib.TopologicalSorter(imports).static_order()) >= imports.keys()
