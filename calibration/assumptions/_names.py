@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ...models.values import show, suggest
-from ..tables import Cell, tidy
+from ..tables import Cell, tidy, vocabulary
 
 _LONGEST_NAME = 200
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁽⁾ᵃᵇᶜᵈᵉ]")
@@ -18,7 +18,7 @@ _PUNCTUATION = re.compile(r"(?<!\d)[^\w+<>]|[^\w+<>](?!\d)|_")
 _MEASURE = re.compile(
     r"(\b(inflation|cpi(-?[uwh])?|rpi|hicp|gdp|(wage|salary|payroll|gdp) growth|discount rate)"
     r"( (rate|index|assumption|expectations?))?"
-    r"|^(grand |sub-?)?total( (fund|portfolio|plan|assets))?|^portfolio|^average)( ?\(.*\))?$",
+    rf"|^(?:{vocabulary.SUM})( (fund|portfolio|plan|assets))?|^portfolio|^average)( ?\(.*\))?$",
     re.IGNORECASE,
 )
 
@@ -38,7 +38,7 @@ def without_marks(name: str) -> str:
 
 
 def is_measure(name: str) -> bool:
-    """Whether this is inflation, a total or the like, which no fund can hold."""
+    """Return whether this is inflation, a total or the like, which no fund can hold."""
     return bool(_MEASURE.search(_RUN_ON_FOOTNOTE.sub("", without_marks(name))))
 
 

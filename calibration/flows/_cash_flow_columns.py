@@ -135,7 +135,7 @@ class BenefitColumns:
             return in_one_unit(self.table, read)
 
     def _differences(self, total: int, parts: Sequence[int]) -> list[int]:
-        """The rows in which a column differs from the sum of others by more than rounding."""
+        """Return the rows where a column differs from the sum of others by more than rounding."""
         amounts = self._amounts([total, *parts])
         whole, added = np.abs(amounts[total]), np.abs(sum(amounts[place] for place in parts))
         figures = np.concatenate(list(amounts.values()))

@@ -23,7 +23,6 @@ from ._cash_flow_columns import is_benefit
 from ._periods import names_periods, read_periods
 from ._yearly_table import Figure, YearlyTable, find_yearly_table
 
-_ROWS_SEARCHED = 200
 _COLUMNS_SEARCHED = 60
 _SEVERAL_YEARS = re.compile(
     r"\d ?\+|[>≥]|\b(?:thereafter|later|beyond|onwards?|after|over|remaining|tail)\b", re.IGNORECASE
@@ -59,7 +58,7 @@ def find_cash_flows(
 
 def _place_without_header(grid: Grid) -> str:
     """With no headers, a file may have only amounts, or years and amounts."""
-    rows = [row for row in grid.rows[:_ROWS_SEARCHED] if any(map(is_figure, row))]
+    rows = [row for row in grid.top_rows if any(map(is_figure, row))]
     width = max((sum(cell != "" for cell in row) for row in rows), default=0)
     if width not in (1, 2) or not any(parse_number(row[width - 1]) for row in rows):
         problem = f"no amounts with a header were found in {grid.file}"
@@ -70,7 +69,7 @@ def _place_without_header(grid: Grid) -> str:
 
 def _series_of(grid: Grid, headers: Sequence[str]) -> Iterator[_Series]:
     given = {bare_name(header) for header in headers}
-    rows = [row for row in grid.rows[:_ROWS_SEARCHED] if any(cell != "" for cell in row)]
+    rows = [row for row in grid.top_rows if any(cell != "" for cell in row)]
     counts = [sum(is_figure(cell) and not _is_unit(cell) for cell in row) for row in rows]
     is_data = [count or _is_period(tidy(row[0])) for count, row in zip(counts, rows, strict=True)]
     for at, row in enumerate(rows):

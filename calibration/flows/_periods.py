@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Table, month_number, parse_date, parse_number, part_of_year, vocabulary, warn
+from ..tables import (
+    Table,
+    from_day_number,
+    month_number,
+    parse_date,
+    parse_number,
+    part_of_year,
+    vocabulary,
+    warn,
+)
 
 PERIOD_NAMES = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
@@ -57,7 +66,7 @@ def _named_months(text: str) -> int | None:
 
 
 def names_periods(header: str) -> bool:
-    """Whether a header is one such as Year, Plan year, Month or Time step."""
+    """Return whether a header is one such as Year, Plan year, Month or Time step."""
     name = re.sub(r"\(.*\)", "", header.casefold())
     if re.match(r"\d", name):  # A rate, as "3 month".
         return False
@@ -132,7 +141,7 @@ def _as_year(label: str) -> str:
 def _from_day_number(label: str) -> str:
     is_five_digits = re.fullmatch(r"[0-9]{5}", label)
     if is_five_digits and _SPREADSHEET_DAYS[0] < int(label) < _SPREADSHEET_DAYS[1]:
-        return str(np.datetime64("1899-12-30") + np.timedelta64(int(label), "D"))
+        return from_day_number(int(label)).iso
     return label
 
 

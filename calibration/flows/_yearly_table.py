@@ -32,7 +32,6 @@ from ..tables import (
 )
 from ._periods import PERIOD_NAMES, Periods, names_periods, period_column, read_periods
 
-_ROWS_SEARCHED = 200
 _LABEL_COLUMNS = 4
 _EACH_ONCE = "Give each year once, with none left out; where picks one plan of several"
 
@@ -168,7 +167,7 @@ def _turnings(
     grid: Grid, figures: Sequence[Figure], keeps_sparse_rows: bool
 ) -> Iterator[tuple[Grid, str]]:
     """Yield each run of rows that could be a table with its years across, turned, and its title."""
-    rows = range(min(len(grid.rows), _ROWS_SEARCHED))
+    rows = range(len(grid.top_rows))
     filled = [row for row in rows if sum(map(is_figure, grid.rows[row])) >= 2]
     tops = [row for row in rows if _holds_periods(grid, row, figures)]
     # Of a line of years over a line of dates or counts, the first begins the table.
@@ -217,7 +216,7 @@ def _best_headers(grids: Sequence[Grid], figures: Sequence[Figure]) -> tuple[int
     wanted = [figure for figure in figures if figure.is_needed or figure.headers]
     most, best = 0, {}
     for grid in grids:
-        for row in grid.rows[:_ROWS_SEARCHED]:
+        for row in grid.top_rows:
             cells = [tidy(cell) for cell in row]
             found = {f.name: cells[at[0]] for f in wanted if (at := _matches(cells, f))}
             if len(found) > most:

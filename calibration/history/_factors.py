@@ -1,6 +1,5 @@
 """A history's yields as factors: the level at the end of each year of returns."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,12 +7,10 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array, show
-from ..tables import Table, note, warn
+from ..tables import Table, note, vocabulary, warn
 from ._calendar import Series, months_of, spell_date, whole_years, years_of
 from ._history_file import HistoryFile
 from ._rates import RateTiming, Written, falls_with, headed_timing, read_rates
-
-_SAYS_AVERAGE = re.compile(r"(?<![a-z])(average|avg|mean)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -45,7 +42,9 @@ def read_factor(series: Series, table: Table, source: HistoryFile) -> Factor:
     else:
         taken = "its first value in each year stands at the end of the year before"
     note(f"Read {header} {reading}, as a level that is not compounded or deflated: {taken}.")
-    if series.frequency == "yearly" and _SAYS_AVERAGE.search(heading):
+    if series.frequency == "yearly" and vocabulary.says(
+        rf"(?<![a-z])(?:{vocabulary.MEAN})(?![a-z])", heading
+    ):
         warning = (
             f"{header} is headed as an average. Its changes lag the returns, which understates "
             "what bonds hedge. Give the yield at the end of each year."

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Table, is_word, tidy, warn
+from ..tables import Table, warn
 from ._calendar import MONTHS_APART, Series, find_breaks, spell_date, years_of
 
 _SUSPICIOUS_JUMP = 4
@@ -19,7 +19,7 @@ def check_steps(series: Series, table: Table, dated: bool) -> None:
     at = int(too_short.argmax() if too_short.any() else too_long.argmax())
     rows = [int(row) for row in series.row_numbers[at : at + 2]]
     before, after = (spell_date(date, series.frequency) for date in series.dates[at : at + 2])
-    subject = f"column {show(series.header)} of {table.title}"
+    subject = table.name(series.header)
     if not dated:
         problem = f"{subject} has no value between rows {rows[0]} and {rows[1]}"
         raise InputError(problem, "Fill it in", series.key, series.header)
@@ -45,21 +45,12 @@ def check_steps(series: Series, table: Table, dated: bool) -> None:
             )
             raise InputError(problem, f"Correct the dates{avoid}", "last_year")
         problem = f"{subject} has {before} twice, in rows {rows[0]} and {rows[1]}"
-        if choice := _distinguishing_column(table, rows):
-            raise InputError(problem, f"Choose one series, as in where = {show(choice)}", "where")
+        for header, kinds in table.take(list(map(table.row_numbers.index, rows))).kinds().items():
+            remedy = f"Choose one series, as in where = {show({header: kinds[0]})}"
+            raise InputError(problem, remedy, "where")
         raise InputError(problem, f"Remove one of the rows{avoid}", "where")
     problem = f"{subject} has a gap between {before} (row {rows[0]}) and {after} (row {rows[1]})"
     raise InputError(problem, f"Fill it in{avoid}", "first_year")
-
-
-def _distinguishing_column(table: Table, row_numbers: list[int]) -> dict[str, str] | None:
-    """The first column of words in which two rows differ, with its value in the first."""
-    pair = table.take([table.row_numbers.index(number) for number in row_numbers])
-    for place, header in enumerate(table.headers):
-        one, other = pair.cells(place)
-        if one != other and is_word(one) and is_word(other):
-            return {header: tidy(one)}
-    return None
 
 
 def trim_zero_prices(series: Series, title: str) -> Series:

@@ -1,6 +1,5 @@
 """Finding a table's column of dates, and giving each row its date."""
 
-import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from ..tables import (
     DateOrder,
     Stamp,
     Table,
+    from_day_number,
     is_figure,
     is_missing,
     is_real,
@@ -27,7 +27,6 @@ _YEAR = rf"(?:(?:fiscal|financial|calendar|plan)[ _]?)?(?:{vocabulary.PERIODS['y
 _MONTH, _QUARTER, _DAY = (vocabulary.PERIODS[name] for name in ("month", "quarter", "day"))
 _DATE = rf"{vocabulary.DATE}|observation[ _]dates?|time[ _]period|yyyymm"
 _ANY_DATE = "|".join((_YEAR, _MONTH, _QUARTER, _DAY, _DATE))
-_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _SAMPLE_ROWS = 60
 
 
@@ -82,7 +81,7 @@ def _parse_column(texts: Sequence[str], header: str) -> list[Stamp | None]:
     if _is_named(header, _ANY_DATE) and (found := mostly(r"(\d{3,5})(?:\.\d+)?")):
         days = [int(m[1]) if m else None for m in found]
         if any(day and day > 9999 for day in days):
-            return [_from_spreadsheet(day) if day else None for day in days]
+            return [from_day_number(day) if day else None for day in days]
     if (found := mostly(r"(\d{4})[-/–](\d\d)")) and all(
         int(m[2]) == (int(m[1]) + 1) % 100 for m in found if m
     ):
@@ -90,11 +89,6 @@ def _parse_column(texts: Sequence[str], header: str) -> list[Stamp | None]:
     if mostly(r"\d{4}[.,]\d\d"):  # As a number, October 1871 loses its last zero: 1871.1.
         return [parse_date(re.sub(r"([.,]1)$", r"\g<1>0", text)) for text in texts]
     return stamps
-
-
-def _from_spreadsheet(serial: int) -> Stamp:
-    day = _SPREADSHEET_EPOCH + datetime.timedelta(days=serial)
-    return Stamp(day.year, day.month, day.day)
 
 
 def _find_date_column(table: Table) -> int | None:

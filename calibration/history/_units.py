@@ -128,7 +128,7 @@ def _other_remedies(source: HistoryFile) -> str:
 def _check(series: Series, unit: str, shown: bool, table: Table, source: HistoryFile) -> None:
     """Refuse a series of fractions that is absurd; warn of one that is odd."""
     is_yield = source.values == "yields"
-    subject = f"column {show(series.header)} of {table.title}"
+    subject = table.name(series.header)
     as_written = replace(series, values=series.values / _SCALE[unit])
     objection = too_large(series, is_yield) if shown else _object_to(as_written, unit, is_yield)
     if objection and objection.absurd:
@@ -217,7 +217,7 @@ def _too_small(series: Series, is_yield: bool) -> _Objection | None:
 
 
 def is_smooth(values: NDArray[np.float64]) -> bool:
-    """Whether each value is near the last: a lag-one correlation above about a half."""
+    """Return whether each value is near the last: a lag-one correlation above about a half."""
     return len(values) > 3 and bool(np.mean(np.diff(values) ** 2) < values.var())
 
 

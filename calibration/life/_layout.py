@@ -44,7 +44,6 @@ _Q_NAME = re.compile(
     r"sterbewahrscheinlichkeit(qx)?"
 )
 _NOT_Q = re.compile(r"[1n]?(m|mu|μ|l|d|e|p|a|t)x|mu|force.*|central.*|survi.*|lifeexpect.*|deaths")
-_ROWS_SEARCHED = 200
 
 
 def find_life_table(source: RatesFile, folder: Path, chooser: Chooser) -> Candidate:
@@ -186,7 +185,7 @@ def _candidates(source: RatesFile, folder: Path, chooser: Chooser) -> list[Candi
 
 def _with_corner_named(grid: Grid) -> Grid:
     """Where years run across, the ages often have no header, and the years would pass for data."""
-    for row, cells in enumerate(grid.rows[:_ROWS_SEARCHED]):
+    for row, cells in enumerate(grid.top_rows):
         years = [place for place, cell in enumerate(cells) if YEAR_HEADER.fullmatch(tidy(cell))]
         if len(years) < 2 or years[0] == 0 or is_figure(cells[years[0] - 1]):
             continue
@@ -219,7 +218,7 @@ def _age_header(grids: Sequence[Grid]) -> tuple[str, bool]:
     """The usual name that the ages have, or else the first column; and whether it is repeated."""
     found = []
     for grid in grids:
-        for cells in grid.rows[:_ROWS_SEARCHED]:
+        for cells in grid.top_rows:
             names = [_name(cell) for cell in cells]
             if sum(map(bool, names)) < 2:
                 continue

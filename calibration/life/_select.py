@@ -13,7 +13,7 @@ _ADULT = 30
 
 
 def is_select(found: Candidate, every: Sequence[Candidate]) -> bool:
-    """Whether the columns are the years since selection."""
+    """Return whether the columns are the years since selection."""
     headers = [found.headers[place] for place in found.value_places]
     if len(headers) > 1:
         return headers in ([str(start + n) for n in range(len(headers))] for start in (0, 1))

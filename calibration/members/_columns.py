@@ -124,7 +124,7 @@ def has_amounts(found: Found) -> bool:
 
 
 def has_figures(found: Found, place: int) -> bool:
-    """Whether the column is mostly of figures or bands, where it is filled."""
+    """Return whether the column is mostly of figures or bands, where it is filled."""
     filled = (cell for cell in found.cells(place) if cell != "" and not is_missing(cell))
     cells = list(itertools.islice(filled, _SAMPLE_CELLS))
     return 2 * sum(bool(is_figure(cell) or read_label(cell)) for cell in cells) >= len(cells) > 0

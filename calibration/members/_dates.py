@@ -12,6 +12,7 @@ from ..tables import (
     Cell,
     DateOrder,
     Stamp,
+    from_day_number,
     is_real,
     needless,
     note,
@@ -88,8 +89,7 @@ def _read_stamps(found: Found, place: int, cells: list[Cell]) -> Stamps:
         if are_years or number >= _LAST_DAY_NUMBER:
             stamps[cell] = parse_date(str(number))
         elif number > 0 and (max(numbers.values()) if number < 10_000 else number) >= 10_000:
-            day = found.grid.day_of(number)
-            stamps[cell] = Stamp(day.year, day.month, day.day)
+            stamps[cell] = from_day_number(number, found.grid.from_1904)
         else:
             stamps[cell] = None
     for cell, stamp in stamps.items():

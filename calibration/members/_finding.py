@@ -16,6 +16,7 @@ from ..tables import (
     check_widths,
     choose_block,
     find_headers,
+    is_error,
     is_figure,
     is_word,
     matching_columns,
@@ -44,7 +45,7 @@ _HEADER_ROW = tuple[int, int]
 
 
 def is_age(cell: Cell) -> bool:
-    """Whether a cell could give an age: a number, a band or a date."""
+    """Return whether a cell could give an age: a number, a band or a date."""
     if not isinstance(cell, str) or _LIKE_A_DATE.fullmatch(cell):
         return True
     return is_figure(cell) or read_label(cell) is not None
@@ -193,19 +194,15 @@ def _header_rows(grid: Grid, search: Search) -> list[_HEADER_ROW]:
 
 def _over_ages(grid: Grid, place: int) -> list[_HEADER_ROW]:
     """The row over the first age in a column, or -1 if there is none."""
-    for row, cells in enumerate(grid.rows):
-        if is_age(grid.cell(row, place)) and len(_filled(cells)) > 1:
+    for row in range(len(grid.rows)):
+        if is_age(grid.cell(row, place)) and len(grid.filled(row)) > 1:
             above = (other for other in range(row - 1, -1, -1) if not grid.is_blank(other))
             return [(next(above, -1), place)]
     return []
 
 
-def _filled(cells: Sequence[Cell]) -> list[Cell]:
-    return [cell for cell in cells if cell != ""]
-
-
 def _line(grid: Grid, row: int) -> str:
-    return " ".join(map(tidy, _filled(grid.rows[row])))
+    return " ".join(map(tidy, grid.filled(row)))
 
 
 def _tables(grid: Grid, headers: Sequence[_HEADER_ROW], search: Search) -> Iterator[Found]:
@@ -247,23 +244,18 @@ def _tables(grid: Grid, headers: Sequence[_HEADER_ROW], search: Search) -> Itera
 
 
 def _is_line(grid: Grid, row: int, header: int, age_place: int, is_at_top: bool) -> bool:
-    """Whether a row is one cell of words: a title, a section's name or a footnote."""
+    """Return whether a row is one cell of words: a title, a section's name or a footnote."""
     filled = [(place, cell) for place, cell in enumerate(grid.rows[row]) if cell != ""]
     if len(filled) != 1 or not is_word(filled[0][1]) or is_error(filled[0][1]):
         return False
     return not is_at_top or filled[0][0] <= age_place or row > header + _MOST_SUBHEADERS
 
 
-def is_error(cell: Cell) -> bool:
-    """Whether a cell is a spreadsheet's error, such as #REF!."""
-    return isinstance(cell, str) and re.fullmatch(r"#[A-Z/0_]+[!?]|#N/A", cell) is not None
-
-
 def _is_subheader(grid: Grid, row: int, header: int, is_grid: bool) -> bool:
-    cells = _filled(grid.rows[row])
+    cells = grid.filled(row)
     if any(map(is_error, cells)):
         return False
-    if is_grid and not any(map(read_label, _filled(grid.rows[header]))):
+    if is_grid and not any(map(read_label, grid.filled(header))):
         lows = [label.low for cell in cells if (label := read_label(cell))]
         return lows == sorted(lows)  # The bands, under a header such as "Years of service".
     numbers = (parse_number(cell) for cell in cells if is_figure(cell))
@@ -288,11 +280,11 @@ def _rows_over(grid: Grid, header: int, free_from: int) -> list[int]:
 
 
 def _starts_table(grid: Grid, row: int, age_place: int) -> bool:
-    """Whether this is the header of a different table further down."""
-    cells = _filled(grid.rows[row])
+    """Return whether this is the header of a different table further down."""
+    cells = grid.filled(row)
     if len(cells) < 2 or any(map(is_figure, cells)) or any(map(is_error, cells)):
         return False
-    return len(_filled(grid.rows[row - 1])) <= 1 and is_word(grid.cell(row, age_place))
+    return len(grid.filled(row - 1)) <= 1 and is_word(grid.cell(row, age_place))
 
 
 def _saying_what_follows(found: Found, rows: Sequence[int]) -> Found:

@@ -13,6 +13,7 @@ from ..tables import (
     Cell,
     Label,
     half_a_digit,
+    is_error,
     is_figure,
     is_missing,
     is_word,
@@ -28,7 +29,7 @@ from ..tables import (
 from ._bands import OLDEST_AGE, Band, close_bands, not_a_band, possible_starts, spread_over
 from ._columns import roles_of, words_of
 from ._doubts import doubt_means, doubt_odd_cells
-from ._finding import Found, Search, check_rows, find_members, is_error
+from ._finding import Found, Search, check_rows, find_members
 from ._part import Part, make_part
 from ._source import GridFile, MemberGrids
 from ._units import MONEY, Labels, Unit, note_unit, read_unit

@@ -15,7 +15,6 @@ from ..tables import (
     Table,
     TableFile,
     find_table,
-    is_word,
     listed_headers,
     needless,
     note,
@@ -36,6 +35,7 @@ _KEY_HEADERS = {
 }
 _OTHER_PERIOD = re.compile(r"month|quarter|week", re.IGNORECASE)
 _MERIT = r"merit|promot|seniority|longevity|\bsteps?\b|(?:excl\w*|net of|above|before) inflation"
+_LARGEST_USUAL_STEP = 0.015
 _LARGEST_USUAL_RISE = 0.3
 
 
@@ -64,8 +64,10 @@ class RatesReading(Reading):
 
 
 @reader
-def read_scheme_rates(source: RatesFile, by: str, are_rises: bool, folder: Path) -> RatesReading:
-    """Read a table of rates by "age" or by "service"."""
+def read_scheme_rates(
+    source: RatesFile, by: str, are_rises: bool, folder: Path, later_rise: float | None = None
+) -> RatesReading:
+    """Read a table of rates by "age" or by "service". ``later_rise`` follows one of pay rises."""
     if source.plus is not None and not are_rises:
         raise needless("only pay rises are added to", "plus", source.plus)
     for name in source.columns.keys() - {by, "rate"}:
@@ -87,7 +89,8 @@ def read_scheme_rates(source: RatesFile, by: str, are_rises: bool, folder: Path)
         values = values + source.plus
         note(f"{source.plus:.2%} was added to each rise.")
     elif are_rises:
-        _warn_of_merit(table, header)
+        ends_low = later_rise is not None and values.min() < later_rise - _LARGEST_USUAL_STEP
+        _warn_of_merit(table, header, ends_low)
     rates: dict[int, float] = {}
     for index, text in enumerate(table.text(headers[by])):
         where = f"{table.row_name(index)}"
@@ -99,11 +102,11 @@ def read_scheme_rates(source: RatesFile, by: str, are_rises: bool, folder: Path)
     return RatesReading({str(year): rates[year] for year in sorted(rates)})
 
 
-def _warn_of_merit(table: Table, header: str) -> None:
-    """Warn of rises that are labelled as merit, and so may lack general growth."""
+def _warn_of_merit(table: Table, header: str, ends_low: bool) -> None:
+    """Warn of rises that may lack general growth, by their label or by their size."""
     said = spaced(f"{table.heading(header)} {table.grid.caption(table.header_row)} {table.title}")
     is_whole = vocabulary.says(r"total|\bincl|\bwhole", spaced(table.heading(header)))
-    if vocabulary.says(_MERIT, said) and not is_whole:
+    if (ends_low or vocabulary.says(_MERIT, said)) and not is_whole:
         warn(
             "merit-only",
             f"The whole pay rise was taken from {table.name(header)}, which may hold merit rises "
@@ -122,12 +125,8 @@ def _rate_header(table: Table, key_header: str, source: RatesFile) -> str:
 
 
 def _pick_one(table: Table) -> str:
-    """Return the remedy for a table that stacks several sets, by a column that names them."""
-    for place, header in enumerate(table.headers):
-        kinds = list(dict.fromkeys(filter(is_word, table.text(place))))
-        if 1 < len(kinds) < len(table) and not table.has_figures(place):
-            choices = " or ".join(map(show, kinds[:6]))
-            return f"Pick one set of rates: set where.{header} to {choices}"
+    for header, kinds in table.kinds().items():
+        return f"Pick one set of rates: set where.{header} to {' or '.join(map(show, kinds[:6]))}"
     return "Give each once"
 
 

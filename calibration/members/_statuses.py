@@ -50,7 +50,7 @@ def meaning_of(text: str, only_pensions: bool = False) -> str:
 
 
 def are_statuses(texts: Collection[str], only_pensions: bool) -> bool:
-    """Whether every word of a column is a status. A single letter could be anything."""
+    """Return whether every word of a column is a status. A single letter could be anything."""
     words = [text for text in texts if not is_missing(text) and "total" not in text.casefold()]
     if not 0 < len(words) < 30 or min(map(len, words)) < 3:
         return False

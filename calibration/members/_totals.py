@@ -11,6 +11,7 @@ from ...models.values import Array, Mask, show
 from ..tables import (
     Cell,
     half_a_digit,
+    is_error,
     is_figure,
     note,
     parse_number,
@@ -20,7 +21,7 @@ from ..tables import (
     warn,
 )
 from ._bands import not_a_band
-from ._finding import Found, is_age, is_error
+from ._finding import Found, is_age
 from ._units import MONEY
 
 _OTHER = f"{vocabulary.STATISTIC}|{vocabulary.EXTREME}"
@@ -32,7 +33,7 @@ _PLAINLY = re.compile(
     r"\W*(?:[^,]* )?(?:sub[ -]?)?totals?\W*"
     r"|(?:(?:grand |sub[ -]?)total|totals? ?(?:for\b|of\b|[-:(])).*"
     rf"|totals? (?:all|active|retire|defer|pension|member|staff|employee).*|summe|gesamt"
-    rf"|(?:averages?|avg|mittelwert|durchschnitt|moyenne|{_OTHER})\W*",
+    rf"|(?!mean\b)(?:{vocabulary.MEAN}|{_OTHER})\W*",
     re.IGNORECASE,
 )
 

@@ -37,8 +37,8 @@ _SPANS = {
     "days": (1 / 365.25, r"\bdays\b"),
     "hours": (math.nan, r"\b(hours|hrs)\b"),
 }
-_MEAN = re.compile(r"\b(average|avg|mean|each|per (member|head|capita))\b")
-_TOTAL = re.compile(r"\b(totals?|sum|aggregate|payroll)\b")
+_MEAN = re.compile(rf"\b({vocabulary.MEAN}|each|per (member|head|capita))\b")
+_TOTAL = re.compile(rf"\b({vocabulary.SUM}|aggregate|payroll)\b")
 _TOTAL_IN_TITLE = re.compile(
     r"\b(total|aggregate) (\w+ )?(salar|pay|earnings|compensation|pensions|benefits)"
 )
@@ -265,7 +265,7 @@ def _is_total(heading: str, clauses: Sequence[tuple[str, bool]]) -> bool:
 
 
 def is_period(text: str) -> bool:
-    """Whether a cell is no more than a word for some period shorter than a year."""
+    """Return whether a cell is no more than a word for some period shorter than a year."""
     periods, rest = _take(_plain(text), _PERIODS)
     return bool(periods) and periods != ["yearly"] and rest.strip() in ("", "per", "a")
 

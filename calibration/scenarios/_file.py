@@ -117,7 +117,7 @@ class ScenarioFile(TableFile):
 
 
 def is_asset(key: str) -> bool:
-    """Whether the series of this key holds returns, and not a rate."""
+    """Return whether the series of this key holds returns, and not a rate."""
     return key.startswith("columns.")
 
 

@@ -33,7 +33,6 @@ from ._file import (
     named_series,
 )
 
-_ROWS_SEARCHED = 60
 _SCENARIO = re.compile(rf"{SCENARIO_WORDS}(?: ?(?:id|no|nr|number|name))?")
 _WEIGHT = re.compile(r"(?:scenario )?(?:weights?|prob|probability|likelihood)")
 
@@ -47,9 +46,7 @@ def find_long_table(grids: Sequence[Grid], source: ScenarioFile) -> tuple[Table,
 
 def _with_usual_headers(grids: Sequence[Grid], source: ScenarioFile) -> ScenarioFile:
     rows = [
-        [tidy(cell) for cell in row if is_word(cell)]
-        for grid in grids
-        for row in grid.rows[:_ROWS_SEARCHED]
+        [tidy(cell) for cell in row if is_word(cell)] for grid in grids for row in grid.top_rows
     ]
     for words in rows:
         scenarios = _candidates(words, source.scenario_column, "scenario")
@@ -85,7 +82,7 @@ def read_long(table: Table, source: ScenarioFile) -> WrittenScenarios:
     paths = {
         key: Paths(
             _full(table, header, order[:, with_returns] if is_asset(key) else order),
-            f"column {show(header)} of {table.title}",
+            table.name(header),
             table.heading(header),
             table.has_percent_signs(header),
             table.grid.sheet is not None,

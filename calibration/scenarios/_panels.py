@@ -136,13 +136,14 @@ def _follows(before: Cell, after: Cell) -> bool:
 
 
 def _runs_down(grid: Grid, top: int, rows: Sequence[int], source: ScenarioFile) -> bool:
-    """Whether each scenario is a column."""
+    """Return whether each scenario is a column."""
     side = [tidy(grid.cell(row, 0)) for row in rows[:_SAMPLE]]
     head = [tidy(cell) for cell in grid.rows[top]] if top >= 0 else [""]
     down, across = read_periods(side), read_periods([text for text in head[1:] if text] or [""])
     corner = re.split(r"[\\/]", head[0])[0].strip()
     said = None
-    if _SAYS_SCENARIO.match(head[-1]):
+    before_last = read_periods(head[:-1] or [""])  # The scenarios' names may stand on the right.
+    if _SAYS_SCENARIO.match(head[-1]) and not (before_last and before_last.is_stated):
         said = "columns"
     elif _SAYS_SCENARIO.match(side[0]) or (across and across.is_stated):
         said = "rows"

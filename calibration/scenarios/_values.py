@@ -45,7 +45,7 @@ def as_fractions(
 
 
 def _drifts(values: Array) -> bool:
-    """Whether each value is near the one before it, as an index is and a return is not."""
+    """Return whether each value is near the one before it, as an index is and a return is not."""
     if values.shape[1] < 2 or values.min() <= 0:
         return False
     logs = np.log(values)

@@ -6,6 +6,7 @@ from ._blocks import check_widths, spell_rows
 from ._cells import (
     Cell,
     half_a_digit,
+    is_error,
     is_figure,
     is_missing,
     is_word,
@@ -13,7 +14,7 @@ from ._cells import (
     spell_amount,
     tidy,
 )
-from ._dates import Stamp, is_real, month_number, parse_date, part_of_year
+from ._dates import Stamp, from_day_number, is_real, month_number, parse_date, part_of_year
 from ._finder import (
     check_one_sheet,
     choose_block,
@@ -86,9 +87,11 @@ __all__ = [
     "find_headers",
     "find_table",
     "find_tables",
+    "from_day_number",
     "half_a_digit",
     "header_list",
     "identity",
+    "is_error",
     "is_figure",
     "is_missing",
     "is_real",

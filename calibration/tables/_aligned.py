@@ -15,7 +15,7 @@ _Span = tuple[int, int]
 
 
 def split_aligned(lines: Sequence[str]) -> list[list[Cell]]:
-    """One row for each line. Where columns line up, a gap in one is an empty cell."""
+    """Return one row for each line. Where columns line up, a gap in one is an empty cell."""
     lines = [_GROUPING_SPACE.sub("'", line).expandtabs() for line in lines]
     lines = [_uncomment(line) for line in lines]
     body = [line for line in lines if _is_mostly_figures(line)]
@@ -47,7 +47,7 @@ def _is_mostly_figures(line: str) -> bool:
 
 
 def _has_wide_gaps(body: Sequence[str]) -> bool:
-    """Whether single spaces fall only inside cells, as in "Dec 2020" or "1 234"."""
+    """Return whether single spaces fall only inside cells, as in "Dec 2020" or "1 234"."""
     for line in body:
         for phrase in _PHRASE.findall(line):
             if " " in phrase and not is_figure(phrase) and is_figure(phrase.split()[-1]):

@@ -28,7 +28,7 @@ class Block:
 
 
 def find_block(grid: Grid, header: Header, stop: int, label_column: int | None = None) -> Block:
-    """The rows of figures between a header and row ``stop``."""
+    """Return the rows of figures between a header and row ``stop``."""
     wanted = list(header.columns.values())
     rows = [row for row in range(header.row + 1, stop) if not grid.is_blank(row)]
     if label_column is None:
@@ -91,7 +91,7 @@ def check_widths(grid: Grid, top: int, rows: Sequence[int]) -> list[str]:
 
 
 def describe_left_out(grid: Grid, rows: Sequence[int], block: Block) -> tuple[list[str], list[str]]:
-    """A note on the rows that are not read, and a warning for any that may be data."""
+    """Return a note on the rows that are not read, and a warning for any that may be data."""
     if not rows:
         return [], []
     start = next(text_of(cell) for cell in grid.rows[rows[0]] if cell != "")
@@ -135,7 +135,7 @@ def describe_error_rows(grid: Grid, block: Block) -> list[str]:
 
 
 def spell_rows(grid: Grid, rows: Sequence[int]) -> str:
-    """Row numbers as ranges that run on over blank rows: "rows 3 to 9, 12"."""
+    """Return row numbers as ranges that run on over blank rows: "rows 3 to 9, 12"."""
     ranges: list[list[int]] = []
     for row in sorted(rows):
         if ranges and all(map(grid.is_blank, range(ranges[-1][1] + 1, row))):
@@ -181,7 +181,7 @@ def is_summary(grid: Grid, row: int) -> bool:
 
 
 def _is_remark(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
-    """A subtotal or a line of words. A word in a wanted column may be a slip, so it stays."""
+    """Return whether a row is a subtotal or words. A word in a wanted column may be a slip."""
     if is_summary(grid, row):
         return True
     if any(map(is_figure, grid.rows[row])):
@@ -191,7 +191,7 @@ def _is_remark(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
 
 
 def _starts_table(grid: Grid, row: int, header: Header, label_column: int) -> bool:
-    """Whether this is the header of a different table further down."""
+    """Return whether this is the header of a different table further down."""
     cells = grid.rows[row]
     if any(map(is_figure, cells)):
         return False

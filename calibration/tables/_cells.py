@@ -54,12 +54,12 @@ class Number(NamedTuple):
 
 
 def text_of(cell: Cell) -> str:
-    """A cell as its owner sees it: the year 1928, not 1928.0."""
+    """Return a cell as its owner sees it: the year 1928, not 1928.0."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def tidy(cell: Cell) -> str:
-    """A cell's text with plain characters and single spaces."""
+    """Return a cell's text with plain characters and single spaces."""
     text = text_of(cell)
     if not text.isascii():
         text = re.sub("[\u200b-\u200f\ufeff\xad]", "", unicodedata.normalize("NFKC", text))
@@ -71,7 +71,7 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_figure(cell: Cell) -> bool:
-    """Whether the cell is a number or a date."""
+    """Return whether the cell is a number or a date."""
     if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
         return True
     return bool(_DIGIT.search(cell) and (parse_date(cell) or parse_number(cell)))
@@ -100,7 +100,7 @@ def parse_number(cell: Cell) -> Number | None:
 
 
 def _split_number(cell: str) -> tuple[str, int, bool]:
-    """The digits, the sign, and whether there was a percent sign."""
+    """Return the digits, the sign, and whether there was a percent sign."""
     if _PLAIN.fullmatch(cell):
         sign = -1 if cell[0] == "-" else 1
         return cell.lstrip("+-"), sign, False
@@ -136,3 +136,8 @@ def half_a_digit(values: Array) -> float:
 
 def spell_amount(figure: float) -> str:
     return f"{figure:,.3f}".rstrip("0").rstrip(".")
+
+
+def is_error(cell: Cell) -> bool:
+    """Return whether a cell is a spreadsheet's error, such as #REF!."""
+    return isinstance(cell, str) and re.fullmatch(r"#[A-Z/0_]+[!?]|#N/A", cell) is not None

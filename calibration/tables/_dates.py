@@ -42,9 +42,13 @@ class Stamp(NamedTuple):
     """Written like 01/02/2020. ``month`` holds the first number, and ``day`` the second."""
     short_year: bool = False
 
+    @property
+    def iso(self) -> str:
+        return f"{self.year}-{self.month:02}-{self.day:02}"
+
 
 def parse_date(cell: str) -> Stamp | None:
-    """The date in a cell, as far as the cell alone can tell."""
+    """Return the date in a cell, as far as the cell alone can tell."""
     if iso := _ISO_DAY.fullmatch(cell):
         return _checked(int(iso[1]), int(iso[2]), int(iso[3]))
     if len(cell) > _LONGEST_DATE:
@@ -64,7 +68,7 @@ def parse_date(cell: str) -> Stamp | None:
 
 
 def month_number(cell: str) -> int | None:
-    """The month that a name stands for."""
+    """Return the month that a name stands for."""
     name = _plain(cell).rstrip(".")
     if not name.isalpha() or len(name) > 10:
         return None
@@ -163,3 +167,10 @@ def part_of_year(text: str) -> int:
     if digits := re.fullmatch(r"[MQH]?([0-9]{1,2})(?:\.0)?", text, re.IGNORECASE):
         return int(digits[1])
     return month_number(text) or 0
+
+
+def from_day_number(number: int, from_1904: bool = False) -> Stamp:
+    """Return the date that a spreadsheet's day number stands for."""
+    start = datetime.date(1904, 1, 1) if from_1904 else datetime.date(1899, 12, 30)
+    day = start + datetime.timedelta(days=number)
+    return Stamp(day.year, day.month, day.day)

@@ -1,7 +1,6 @@
 """Any table file as plain rows of cells, with the file's own row numbers."""
 
 import csv
-import datetime
 import io
 import re
 from collections.abc import Sequence
@@ -21,6 +20,7 @@ from ._workbook import is_workbook, read_sheets
 
 _SPACES = " "
 _ONE_COLUMN = "\x1f"  # A separator that decoded text never holds.
+_ROWS_SEARCHED = 200
 _MOST_TITLE_ROWS = 8
 _SAMPLE_LINES = 300
 _LONGEST_LINE = 1_000_000
@@ -60,6 +60,14 @@ class Grid:
     def is_blank(self, row: int) -> bool:
         return self.rows[row].count("") == len(self.rows[row])
 
+    def filled(self, row: int) -> list[Cell]:
+        return [cell for cell in self.rows[row] if cell != ""]
+
+    @property
+    def top_rows(self) -> Sequence[Sequence[Cell]]:
+        """A header that has no known name is looked for in these rows only."""
+        return self.rows[:_ROWS_SEARCHED]
+
     def turned(self, rows: Sequence[int]) -> "Grid":
         """Return these rows as columns, so that a table that runs across can be read down."""
         columns = list(zip_longest(*(self.rows[row] for row in rows), fillvalue=""))
@@ -78,11 +86,6 @@ class Grid:
                 lines.append(",".join(cells))
         return "; ".join(lines)
 
-    def day_of(self, number: int) -> datetime.date:
-        """The date that a spreadsheet's day number stands for."""
-        start = datetime.date(1904, 1, 1) if self.from_1904 else datetime.date(1899, 12, 30)
-        return start + datetime.timedelta(days=number)
-
     @cached_property
     def covered(self) -> dict[int, dict[int, int]]:
         """By column and row, the row at which the merged cell that covers it starts."""
@@ -93,7 +96,7 @@ class Grid:
         return tops
 
     def showing_errors(self) -> Self:
-        """The grid with each error written out, as it would be in a CSV file."""
+        """Return the grid with each error written out, as it would be in a CSV file."""
         if not self.errors:
             return self
         rows = [list(row) for row in self.rows]
@@ -106,7 +109,7 @@ class Grid:
 def read_grids(
     path: Path, sheet: str | None, encoding: str | None, expected: Sequence[str]
 ) -> list[Grid]:
-    """The text file's one grid, the named sheet, or every sheet."""
+    """Return the text file's one grid, the named sheet, or every sheet."""
     data = read_bytes(path, limit=MOST_BYTES, key="file")
     if is_workbook(data):
         if encoding is not None:
@@ -172,7 +175,7 @@ def _is_padded_with_tabs(lines: Sequence[str]) -> bool:
 
 
 def _find_separator(lines: Sequence[str]) -> str:
-    """The separator that cuts the most whole numbers and dates out of a sample of lines."""
+    """Return the separator that cuts the most whole numbers and dates out of a sample of lines."""
     filled = [line[:5000] for line in lines if line.strip()]
     sample = filled[:: len(filled) // _SAMPLE_LINES + 1]
     sample = [line for line in sample if re.search(r"\d", line)] or sample

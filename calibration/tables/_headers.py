@@ -25,7 +25,7 @@ class Header:
 
 
 def find_headers(grid: Grid, names: Sequence[str]) -> list[tuple[int, dict[str, list[int]]]]:
-    """Each row that has all the names, with every column that each name could mean."""
+    """Return each row that has all the names, with every column that each name could mean."""
     named = [name for name in names if position_of(name) is None]
     found = []
     rows = _rows_worth_trying(grid, named) if named else _row_above_figures(grid)
@@ -40,7 +40,7 @@ def find_headers(grid: Grid, names: Sequence[str]) -> list[tuple[int, dict[str, 
 
 
 def position_of(name: str) -> int | None:
-    """The column that a name such as "#3" stands for, counted from 0."""
+    """Return the column that a name such as "#3" stands for, counted from 0."""
     numbered = _NUMBERED.fullmatch(name.strip())
     if numbered and not numbered[1]:
         return int(numbered[2]) - 1
@@ -48,7 +48,7 @@ def position_of(name: str) -> int | None:
 
 
 def matching_columns(grid: Grid, row: int, name: str) -> list[int]:
-    """The columns that ``name`` could mean: those of the closest kind of match."""
+    """Return the columns that ``name`` could mean: those of the closest kind of match."""
     if (position := position_of(name)) is not None:
         widest = max(map(len, grid.rows[max(row, 0) : row + 3]), default=0)
         if position < widest:
@@ -70,7 +70,7 @@ def matching_columns(grid: Grid, row: int, name: str) -> list[int]:
 
 
 def only_column(grid: Grid, row: int, name: str, columns: Sequence[int], key: str) -> int:
-    """The one column that a name means, or an error that says how to choose."""
+    """Return the one column that a name means, or an error that says how to choose."""
     if len(columns) > 1:
         places = " and ".join(str(column + 1) for column in columns[:6])
         raise InputError(
@@ -91,7 +91,7 @@ def only_column(grid: Grid, row: int, name: str, columns: Sequence[int], key: st
 
 
 def not_found(grids: Sequence[Grid], keys: Mapping[str, str]) -> InputError:
-    """The error for names that no row has in full. ``keys`` gives the key of each name."""
+    """Return the error for names that no row has in full. ``keys`` gives the key of each name."""
     best: tuple[tuple[int, int], Grid, int, list[str]] | None = None
     for grid in grids:
         for row, cells in enumerate(grid.rows[:_ROWS_TO_SUGGEST_FROM]):
@@ -123,7 +123,7 @@ def _loose(cell: Cell) -> str:
 
 
 def _rows_worth_trying(grid: Grid, names: Sequence[str]) -> Iterator[int]:
-    """Rows in which some cell ends a wanted name; a quick sieve for long files."""
+    """Sieve a long file for the rows in which some cell ends a wanted name."""
     bare = [numbered[1] for name in names if (numbered := _NUMBERED.fullmatch(name.strip()))]
     wanted = [_loose(name) for name in (*names, *bare)]
     cells = {cell for row in grid.rows for cell in row if cell != ""}
@@ -143,7 +143,7 @@ def _row_above_figures(grid: Grid) -> Iterator[int]:
 
 
 def rows_stacked_on(grid: Grid, row: int) -> list[int]:
-    """The rows just above a header that may be part of it, nearest first."""
+    """Return the rows just above a header that may be part of it, nearest first."""
     rows = []
     for above in range(row - 1, max(row - 1 - _MOST_STACKED, -1), -1):
         if grid.is_blank(above):
@@ -153,7 +153,7 @@ def rows_stacked_on(grid: Grid, row: int) -> list[int]:
 
 
 def _stacked_names(grid: Grid, row: int) -> list[set[str]]:
-    """For each column, its name joined to those above it. A group's name carries rightwards."""
+    """Join each column's name to those above it. A group's name carries rightwards."""
     width = len(grid.rows[row])
     joined = [_loose(cell) for cell in grid.rows[row]]
     names: list[set[str]] = [set() for _ in range(width)]

@@ -13,8 +13,18 @@ from ...models import InputError
 from ...models.values import Array, Caution, Mask, show
 from . import _vocabulary as vocabulary
 from ._blocks import spell_rows
-from ._cells import Cell, DecimalMark, Number, is_figure, is_missing, parse_number, text_of, tidy
-from ._dates import parse_date
+from ._cells import (
+    Cell,
+    DecimalMark,
+    Number,
+    is_figure,
+    is_missing,
+    is_word,
+    parse_number,
+    text_of,
+    tidy,
+)
+from ._dates import from_day_number, parse_date
 from ._grid import Grid
 from ._headers import matching_columns, not_found, only_column, rows_stacked_on
 from ._remarks import Reading, note, pass_on, warn
@@ -75,7 +85,7 @@ class Table(Reading):
         raise not_found([self.grid], {column: key})
 
     def heading(self, column: Column) -> str:
-        """All that is written over a column, which may state its units."""
+        """Return all that is written over a column, which may state its units."""
         if self.header_row < 0:
             return ""
         above = reversed(rows_stacked_on(self.grid, self.header_row))
@@ -139,6 +149,12 @@ class Table(Reading):
             f"does not matter, set ignore = [{show(self.key_of(place))}].",
         )
 
+    def kinds(self) -> dict[str, list[str]]:
+        """Return the different words of each column that could choose rows through ``where``."""
+        worded = (place for place in range(len(self.headers)) if not self.has_figures(place))
+        kinds = {self.key_of(k): list(dict.fromkeys(filter(is_word, self.text(k)))) for k in worded}
+        return {header: words for header, words in kinds.items() if len(words) > 1}
+
     def has_figures(self, column: Column) -> bool:
         return any(map(is_figure, self.cells(column)))
 
@@ -152,7 +168,7 @@ class Table(Reading):
         return is_missing(cell) or tidy(cell).casefold() in self.missing_words
 
     def take(self, indices: Sequence[int]) -> Self:
-        """The table with only some of its rows, counted from 0."""
+        """Return the table with only some of its rows, counted from 0."""
         return replace(self, rows=[self.rows[index] for index in indices])
 
     def cells(self, column: Column) -> list[Cell]:
@@ -175,7 +191,7 @@ class Table(Reading):
         days = {cell for cell in cells if not isinstance(cell, str)}
         if not days or not 9999 < max(days) < 100_000 or min(days) < 0:
             return cells
-        spelt: dict[Cell, Cell] = {day: self.grid.day_of(int(day)).isoformat() for day in days}
+        spelt: dict[Cell, Cell] = {day: from_day_number(int(day), True).iso for day in days}
         return [spelt.get(cell, cell) for cell in cells]
 
     def has_percent_signs(self, column: Column) -> bool:
@@ -210,7 +226,7 @@ class Table(Reading):
         return values
 
     def numbers(self, column: Column) -> NDArray[np.float64]:
-        """The column's values, NaN where one is missing. A cell written "5%" gives 0.05."""
+        """Return the column's values, NaN where one is missing. A cell written "5%" gives 0.05."""
         if (plain := self._plain_numbers(column)) is not None:
             return plain
         written, parsed = self._as_written(column)
@@ -227,11 +243,11 @@ class Table(Reading):
         return np.where(marked, written / 100, written)
 
     def count_stated_missing(self, column: Column) -> int:
-        """How many cells hold one of the values that were said to stand for missing."""
+        """Return how many cells hold one of the values that were said to stand for missing."""
         return int(self._stated_missing(column, self._as_written(column)[0]).sum())
 
     def _plain_numbers(self, column: Column) -> NDArray[np.float64] | None:
-        """A quick way through a long column that leaves no doubt."""
+        """Read a long column quickly, if it leaves no doubt."""
         if self.missing or self.decimal_mark == ",":
             return None
         cells = self.cells(column)

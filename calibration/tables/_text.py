@@ -44,12 +44,12 @@ def noting_reads(digests: list[str]) -> Iterator[None]:
 
 
 def read_text(path: Path, *, limit: int, encoding: str | None = None) -> str:
-    """The text of a file of at most ``limit`` bytes, with every line ending as a newline."""
+    """Return the text of a file of at most ``limit`` bytes, with every line ending as a newline."""
     return decode(read_bytes(path, limit=limit), str(path), encoding)
 
 
 def read_bytes(path: Path, *, limit: int, key: str = "") -> bytes:
-    """The content of an ordinary file. An error carries ``key``, with the path as its value."""
+    """Return an ordinary file's content. An error carries ``key``, with the path as its value."""
 
     def refuse(problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, key, str(path))
@@ -97,7 +97,7 @@ def _nearest_file(path: Path) -> str:
 def decode(
     data: bytes, name: str, encoding: str | None = None, expected: Sequence[str] = (), key: str = ""
 ) -> str:
-    """The text of the file ``name``. Words ``expected`` in it choose between code pages."""
+    """Return the text of the file ``name``. Words ``expected`` in it choose between code pages."""
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     codec = encoding or marked or _unmarked_utf16(data)
     try:

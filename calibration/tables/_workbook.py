@@ -27,12 +27,12 @@ class Sheet(TypedDict):
 
 
 def is_workbook(data: bytes) -> bool:
-    """Judged by content, since many a download named .xls is text."""
+    """Judge by content, since many a download named .xls is text."""
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
 def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, Sheet]:
-    """The named sheet, or every sheet. Dates arrive as ISO text."""
+    """Return the named sheet, or every sheet. Dates arrive as ISO text."""
     if data.startswith(_ZIP):
         _check_unpacked_size(data, name)
     script = Path(__file__).with_name("_workbook_process.py")

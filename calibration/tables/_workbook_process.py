@@ -59,7 +59,7 @@ class _Package:
                     self._parts[keys["name"]] = f"xl/{target}"
 
     def errors(self, sheet: str) -> list[tuple[int, int, str]] | None:
-        """The row, column and text of each error; None where the format hides them."""
+        """Return the row, column and text of each error; None where the format hides them."""
         if sheet not in self._parts or self._parts[sheet] not in self._archive.namelist():
             return None
         xml = self._archive.read(self._parts[sheet])

@@ -6,6 +6,7 @@ from typing import Any
 from ...calibration.members import RatesFile, read_scheme_rates
 from ...models import InputError
 from ...models.members import RATE_TABLES
+from ...models.values import read_rate
 from ..file import Table, build, keyed
 from ._inputs import Inputs
 from ._members import resolve_members
@@ -21,10 +22,19 @@ def with_rates_from_files(scheme: Any, inputs: Inputs) -> Any:
             raise InputError("not a table", f'Write {key} = {{ file = "{given}" }}', key, given)
         if isinstance(given, dict) and given.keys() & RatesFile.model_fields.keys():
             source = build(RatesFile, given, key)
-            read = partial(read_scheme_rates, source, by, "salary" in key, inputs.folder)
+            later = _later_rise(scheme) if "salary" in key else None
+            read = partial(read_scheme_rates, source, by, "salary" in key, inputs.folder, later)
             with keyed(key):
                 resolved[key] = inputs.once(key, given, read).rates
     return resolved
+
+
+def _later_rise(scheme: Table) -> float | None:
+    """Return the rise that follows a table of them. The scheme itself refuses a bad one."""
+    try:
+        return read_rate(scheme["salary_growth"])
+    except (KeyError, InputError):
+        return None
 
 
 def resolve_tiers(plan: Table, inputs: Inputs) -> tuple[list[Table], list[Table]]:

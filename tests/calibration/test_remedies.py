@@ -162,3 +162,16 @@ def test_every_setting_that_a_refusal_offers_is_accepted(kind, text, keys, tmp_p
     assert settings
     for setting in settings:
         assert read(kind, tmp_path, file="a.csv", **keys | setting).notes
+
+
+def test_rises_far_below_the_one_that_follows_them_are_doubted(tmp_path):
+    (tmp_path / "a.csv").write_text("Service,Rise\n0,4%\n1,2%\n2,0.5%\n")
+    source = RatesFile(file="a.csv")
+    assert codes(read_scheme_rates(source, "service", True, tmp_path, 0.03)) == ["merit-only"]
+    assert codes(read_scheme_rates(source, "service", True, tmp_path, 0.01)) == []
+
+
+def test_the_names_of_scenarios_may_stand_on_the_right(tmp_path):
+    (tmp_path / "a.csv").write_text("2025,2026,2027,Scenario\n7%,12%,3%,1\n2%,8%,-9%,2\n")
+    returns = read("scenarios", tmp_path, file="a.csv").returns.assets["fund"]
+    assert np.asarray(returns) == pytest.approx(np.array([[7, 12, 3], [2, 8, -9]]) / 100)
