@@ -168,7 +168,7 @@ def _swallows_rows(row: Sequence[str], separator: str) -> bool:
 
 
 def _is_padded_with_tabs(lines: Sequence[str]) -> bool:
-    """Whether runs of tabs line the columns up, where otherwise they would be empty cells."""
+    """Return whether runs of tabs line the columns up, and so are not empty cells."""
     rows = [line.rstrip().split("\t") for line in lines[:_SAMPLE_LINES] if "\t" in line.strip()]
     filled = {sum(bool(cell.strip()) for cell in row) for row in rows}
     return len(filled) == 1 and len(set(map(len, rows))) > 1
