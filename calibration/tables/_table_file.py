@@ -9,6 +9,7 @@ from pydantic import Field, StrictInt, WithJsonSchema, field_validator, model_va
 
 from ...models import InputError
 from ...models.values import Value, suggest
+from ._vocabulary import ASK_UNITS
 
 _CELLS = WithJsonSchema({"type": ["array", "string", "number"]})
 
@@ -112,6 +113,28 @@ def path_of(source: TableFile, folder: Path) -> Path:
 def needless(problem: str, key: str, value: object) -> InputError:
     """Return the error for a key that would be ignored, or that the file contradicts."""
     return InputError(problem, "Remove this key", key, value)
+
+
+def choose_unit(
+    subject: str, said: str | None, fits: Mapping[str, bool], is_workbook: bool, key: str = "units"
+) -> str:
+    """Return the unit of figures without percent signs, where the study gives none; or ask for it.
+
+    ``said`` is the unit that their header states, and ``fits`` tells for each unit whether the
+    figures are believable in it. The header counts only if they bear it out.
+    """
+    believable = [unit for unit, is_believable in fits.items() if is_believable]
+    # A workbook's cell that shows 5% holds 0.05, whatever its header says.
+    if is_workbook and said == "percent" and "fraction" in believable:
+        said = None
+    if said is None and len(believable) == 1:
+        return believable[0]
+    if said is not None and said in believable:
+        return said
+    problem = f"the units of {subject} are unclear"
+    if said:
+        problem += f": its header says {said}, but its figures do not look so"
+    raise InputError(problem, ASK_UNITS.replace("units", key), key)
 
 
 def listed_headers(
