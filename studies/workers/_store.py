@@ -64,6 +64,8 @@ def _edition(tables: Document) -> int:
 def _is_corrected_since_0_2(tables: Document, text: str) -> bool:
     if re.search(r'(?i)\.(xls\w?|ods)"|[".](members|improvement)": ?("|\{[^\[]*"file")', text):
         return True  # Release 0.2 read hidden sheets, and misread some counts, totals and scales.
+    if re.search(r'[".]model": ?(\[[^\]]*)?"scenarios"', text):
+        return True  # Release 0.2 misread a wide table with the scenarios' names on the right.
     if re.search(r'spot_rates|prob_depleted|prob_funded_below|pv_\w+\(|\b(rules|state)"', text):
         return True
     if not tables.keys() & {"sweep", "sensitivity", "uncertainty"}:
