@@ -39,11 +39,8 @@ def _stated_units(found: YearlyTable, places: Collection[int]) -> dict[int, floa
     overall = stated_multiple(found.caption) or stated_multiple(corner)
     if overall:
         return dict.fromkeys(places, overall) | own
-    if not own:
-        return {}
-    return {
-        place: 1.0 for place, text in headings.items() if vocabulary.says(vocabulary.CURRENCY, text)
-    } | own
+    in_currency = [k for k in places if vocabulary.says(vocabulary.CURRENCY, headings[k])]
+    return dict.fromkeys(in_currency, 1.0) | own if own else {}
 
 
 def _check_shares_unit(
@@ -52,13 +49,10 @@ def _check_shares_unit(
     size = np.abs(scaled[place]).max()
     largest = max(np.abs(scaled[other]).max() for other in units)
     low, high = _SAME_UNIT_RATIOS
-    if place != next(iter(scaled)):  # Only the first figure may dwarf the rest.
-        high = 10.0 if next(iter(scaled)) in units else high
+    if next(iter(scaled)) in units:  # Only the first figure may dwarf the rest.
+        high = 10.0
     if size == 0 or (len(set(units.values())) == 1 and low * largest < size < high * largest):
         return
-    header = found.headers[place]
-    raise InputError(
-        f"{show(header)} of {found.title} states no unit, and may not share the others'",
-        f"Put its unit in its header: {show(f'{header} ($)')}, ($000) or ($m)",
-        "file",
-    )
+    problem = f"{found.name(place)} states no unit, and may not share the others'"
+    example = show(f"{found.headers[place]} ($)")
+    raise InputError(problem, f"Put its unit in its header: {example}, ($000) or ($m)", "file")

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, show
+from ...models.values import show
 from ..tables import bare_name, half_a_digit, is_figure, remarks_apart, says_percent, vocabulary
 from ._amounts import in_one_unit
 from ._yearly_table import YearlyTable
@@ -51,11 +51,8 @@ class BenefitColumns:
 
     def __init__(self, found: YearlyTable, ignored: Collection[int]) -> None:
         self.table = found
-        self.kinds = {
-            place: self._kind(place)
-            for place in range(len(self.table.headers))
-            if place not in (*ignored, *found.period_places) and self._has_amounts(place)
-        }
+        places = (k for k in range(len(found.headers)) if k not in (*ignored, *found.period_places))
+        self.kinds = {place: self._kind(place) for place in places if self._has_amounts(place)}
 
     def _has_amounts(self, place: int) -> bool:
         """A group's column of nothing but errors is still one of the parts."""
@@ -65,9 +62,7 @@ class BenefitColumns:
     def _kind(self, place: int) -> str:
         """A group's name, such as "Present value" or "Benefits", counts too."""
         own, whole = kind_of(self.table.headers[place]), kind_of(self.table.heading(place))
-        if own == "unknown" or whole == "other":
-            return whole
-        return own
+        return whole if own == "unknown" or whole == "other" else own
 
     def _of(self, *kinds: str) -> list[int]:
         return [place for place, kind in self.kinds.items() if kind in kinds]
@@ -80,8 +75,11 @@ class BenefitColumns:
         if not named and len(unknown) == 1:
             return unknown
         if len(named) == 1 and not (parts and unknown):
-            if self.kinds[named[0]] == "total" and self._of("other", "extra"):
-                self._check_total_is_of_benefits(named[0])
+            # Beside other figures, a bare "Total" may be theirs.
+            is_bare = not re.search(_KINDS["whole"], bare_name(self.table.heading(named[0])))
+            is_doubtful = is_bare and self._of("total") and self._of("other", "extra")
+            if is_doubtful and not (unknown and self._is_sum(named[0], unknown)):
+                raise self._question(named + unknown)
             return named
         for total in self._of("total", "whole", "subtotal") + parts + unknown:
             others = [place for place in named if place != total]
@@ -92,12 +90,6 @@ class BenefitColumns:
         if parts and named == parts and not unknown and self._are_distinct(parts):
             return parts
         raise self._question(named + unknown)
-
-    def _check_total_is_of_benefits(self, total: int) -> None:
-        unknown = self._of("unknown")
-        is_bare = not re.search(_KINDS["whole"], bare_name(self.table.heading(total)))
-        if is_bare and not (unknown and self._is_sum(total, unknown)):
-            raise self._question([total, *unknown])
 
     def _are_distinct(self, parts: Sequence[int]) -> bool:
         """Not one group on two bases, nor the same payments split both by group and by type."""
@@ -112,31 +104,25 @@ class BenefitColumns:
         if not places:
             problem = f"no column of {title} holds benefits: {show(self.table.headers)}"
             return InputError(problem, 'Name it, as in columns = "its header"', "columns")
-        listed = show(self.table.keys_of(places))
-        problem = f"it is not clear which columns of {title} are the benefits: {listed}"
+        problem = f"it is not clear which columns of {title} are benefits: {self._spell(places)}"
         totals = self._of("total")
+        one = show(self.table.key_of((totals or self._of("whole") or places)[0]))
         if totals and len(parts) > 1 and (rows := self._differences(totals[0], parts)):
-            problem = (
-                f"in row {rows[0]} of {title}, {show(self.table.key_of(totals[0]))} is not the "
-                f"sum of {show(self.table.keys_of(parts))}"
-            )
-        one = self.table.keys_of(totals or self._of("whole") or places)[0]
-        several = self.table.keys_of(
-            parts if len(parts) > 1 else [k for k in places if k not in totals]
-        )
-        remedy = f"Name one, as in columns = {show(one)}"
+            problem = f"in row {rows[0]} of {title}, {one} is not the sum of {self._spell(parts)}"
+        several = parts if len(parts) > 1 else [k for k in places if k not in totals]
+        remedy = f"Name one, as in columns = {one}"
         if len(several) > 1:
-            remedy += f"; or list those to add up, as in columns = {show(several)}"
+            remedy += f"; or list those to add up, as in columns = {self._spell(several)}"
         return InputError(problem, remedy, "columns")
 
-    def _amounts(self, places: Sequence[int]) -> dict[int, Array]:
-        read = {place: np.nan_to_num(self.table.numbers(place)) for place in places}
-        with remarks_apart():
-            return in_one_unit(self.table, read)
+    def _spell(self, places: Sequence[int]) -> str:
+        return show(self.table.keys_of(places))
 
     def _differences(self, total: int, parts: Sequence[int]) -> list[int]:
         """Return the rows where a column differs from the sum of others by more than rounding."""
-        amounts = self._amounts([total, *parts])
+        read = {place: np.nan_to_num(self.table.numbers(place)) for place in (total, *parts)}
+        with remarks_apart():
+            amounts = in_one_unit(self.table, read)
         whole, added = np.abs(amounts[total]), np.abs(sum(amounts[place] for place in parts))
         figures = np.concatenate(list(amounts.values()))
         rounding = min(half_a_digit(figures) * (len(parts) + 1), 0.02 * whole.max())
@@ -169,12 +155,9 @@ class BenefitColumns:
             twice.append((totals[0], parts))
         if twice:
             total, own = twice[0]
-            problem = (
-                f"{show(self.table.key_of(total))} of {self.table.title} already includes "
-                f"{show(self.table.keys_of(own))}, which would be counted twice"
-            )
-            rest = self.table.keys_of([place for place in places if place not in own])
-            raise InputError(problem, f"Set columns = {show(rest)}", "columns")
+            problem = f"with {self.table.name(total)}, {self._spell(own)} would be counted twice"
+            rest = [place for place in places if place not in own]
+            raise InputError(problem, f"Set columns = {self._spell(rest)}", "columns")
 
     def warn_of_unused(self, used: Sequence[int]) -> None:
         """Warn of each column that is left out, and could change the answer."""
@@ -186,7 +169,7 @@ class BenefitColumns:
             if len(own) > 1 and any(self._is_sum(total, own) for total in used):
                 covered |= {*own, *self._of("subtotal")}
         for place in sorted(set(unused) - covered):
-            advice = f"If it comes on top, set columns = {show(self.table.keys_of([*used, place]))}"
+            advice = f"If it comes on top, set columns = {self._spell([*used, place])}"
             if self.kinds[place] == "total":
                 advice = f"To read it instead, set columns = {show(self.table.key_of(place))}"
             self.table.warn_unused(place, advice)

@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field, StrictInt
 
-from ...models import InputError
 from ...models.values import Array, show
 from ..tables import Ignored, Reading, TableFile, as_in_file, note, reader, vocabulary
 from ._amounts import in_one_unit
 from ._cash_flow_columns import BenefitColumns
 from ._cash_flow_layout import find_cash_flows
-from ._cash_flow_years import Years
+from ._cash_flow_years import by_year, check_every_year
 from ._header_keys import Headers, named_headers
 from ._yearly_table import YearlyTable
 
@@ -21,6 +20,7 @@ _FIGURE_KEYS = (
     *("benefits", "cash_flows", "cash_flow", "amount", "payments", "total"),
     *("actives", "deferreds", "deferred", "pensioners"),
 )
+_FILL_IN = "Fill it in, with 0 if nothing is paid"
 _TIME_KEYS = ("year", "date")
 
 
@@ -45,10 +45,7 @@ class CashFlowFile(TableFile):
 
     columns: Headers | dict[str, Headers] | None = Field(
         default=None,
-        description=(
-            'the headers of the cash flows to add up; or { benefits = "CF", year = "FY" }, to '
-            "name the years too"
-        ),
+        description='the headers to add up; or, with the years, { benefits = "CF", year = "FY" }',
     )
     column: Headers | None = Field(default=None, description="the header of the benefits")
     first_year: StrictInt | None = Field(
@@ -78,18 +75,17 @@ def read_cash_flows(
     """
     headers, year_header = named_headers(source.column, source.columns, _FIGURE_KEYS, _TIME_KEYS)
     found = find_cash_flows(source, folder, headers, year_header)
-    found = found.with_stated_step(f"{found.caption} {found.heading(found.figures['benefits'][0])}")
     with as_in_file(found.grid):
+        check_every_year(found)
+        heading = found.heading(found.figures["benefits"][0])
+        found = found.with_stated_step(f"{found.caption} {heading}")
         found.report()
-        ignored = {found.place(header, "ignore") for header in source.ignore}
-        columns = BenefitColumns(found, ignored)
-        used = list(found.figures["benefits"]) if headers else columns.choose()
-        if ignored.intersection(used):
-            problem = "a column cannot be both read and ignored"
-            raise InputError(problem, "Remove it from this list", "ignore", source.ignore)
+        named = list(found.figures["benefits"]) if headers else []
+        columns = BenefitColumns(found, found.ignored(source.ignore, named))
+        used = named or columns.choose()
         by_row = _added_up(found, used)
         columns.check_counted_once(used)
-        flows = Years(found, source.first_year, year).amounts(by_row)
+        flows = by_year(found, by_row, source.first_year, year)
         names = " + ".join(map(show, found.keys_of(used)))
         note(f"The cash flows are {names}, for {len(flows)} years.")
         columns.warn_of_unused(used)
@@ -104,20 +100,15 @@ def read_cash_flows(
 
 def _added_up(found: YearlyTable, used: list[int]) -> Array:
     written = {place: _numbers(found, place, len(used) > 1) for place in used}
-    blank = np.isnan(list(written.values())).all(axis=0)
-    if blank.any():
-        raise _no_amount(found, used[0], int(blank.argmax()))
+    found.refuse(
+        np.logical_and.reduce(np.isnan(list(written.values()))), "has no cash flow", _FILL_IN
+    )
     written = {place: np.nan_to_num(values) for place, values in written.items()}
     figures = np.array(list(written.values()))
-    sign = -1 if (figures < 0).sum() > (figures > 0).sum() and (figures < 0).sum() > 1 else 1
-    for place, values in written.items():
-        if (odd := sign * values < 0).any():
-            index = int(odd.argmax())
-            fault = "negative" if sign > 0 else "positive, though most are negative outflows"
-            where = f"row {found.row_numbers[index]}, {found.name(place)}"
-            problem = f"the cash flow {found.text(place)[index]} in {where} is {fault}"
-            remedy = "Give the benefits paid, all with one sign and with no contributions netted"
-            raise InputError(problem, remedy, "file")
+    sign = -1 if (figures < 0).sum() > max((figures > 0).sum(), 1) else 1
+    fault = "a negative cash flow" if sign > 0 else "a positive cash flow, though most are negative"
+    remedy = "Give the benefits paid, all with one sign and with no contributions netted"
+    found.refuse((sign * figures < 0).any(axis=0), f"has {fault}", remedy)
     if sign < 0:
         note("The cash flows are negative throughout, and were read as money paid out.")
     amounts = in_one_unit(found, {k: found.per_row(k, v) for k, v in written.items()})
@@ -128,29 +119,15 @@ def _numbers(found: YearlyTable, place: int, is_part: bool) -> Array:
     """A group's column may be empty before its payments start, or after they end."""
     found.refuse_percent(place, "columns")
     values, texts = found.numbers(place), np.array(found.text(place))
-    is_nil = np.array(
-        [
-            bool(re.fullmatch(vocabulary.DASH, text)) or text.casefold() in found.missing_words
-            for text in texts
-        ]
-    )
+    dashes = [text for text in texts if re.fullmatch(vocabulary.DASH, text)]
+    is_nil = np.isin([text.casefold() for text in texts], [*dashes, *found.missing_words])
     values[is_nil] = 0.0
     is_allowed = np.zeros(len(values), dtype=bool)
     filled = np.flatnonzero(texts != "")
     if is_part and filled.size and not found.grid.errors and not found.grid.is_turned:
         is_allowed[: filled[0]] = is_allowed[filled[-1] + 1 :] = True
-    if (absent := np.isnan(values) & ~is_allowed).any():
-        raise _no_amount(found, place, int(absent.argmax()))
+    header = show(found.headers[place])
+    found.refuse(np.isnan(values) & ~is_allowed, f"has no number for {header}", _FILL_IN)
     if count := int(is_nil.sum() + is_allowed.sum()):
-        header = show(found.headers[place])
         note(f"{header} has no amount in {count} row(s), which were read as 0.")
     return values
-
-
-def _no_amount(found: YearlyTable, place: int, index: int) -> InputError:
-    text = found.text(place)[index]
-    problem = (
-        f"the cash flow in row {found.row_numbers[index]}, column {show(found.headers[place])} of "
-        f"{found.title} is {show(text) if text else 'empty'}, which is not a number"
-    )
-    return InputError(problem, "Fill it in, with 0 if nothing is paid", "file")

@@ -1,7 +1,6 @@
 """Spot rates for each whole year, from the user's yield curve."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -13,7 +12,6 @@ from ...models import InputError
 from ...models.plan import LONGEST_TERM
 from ...models.values import Array, show, suggest
 from ..tables import (
-    Grid,
     Reading,
     Table,
     TableFile,
@@ -25,17 +23,18 @@ from ..tables import (
     open_grids,
     pass_on,
     reader,
-    tidy,
     warn,
     with_marks,
 )
 from ._curve_layout import TERMS_IN_A_YEAR, CurveTable, curve_tables, term_of, unit_in
 from ._curve_rates import Rates, kind_in
-from ._header_keys import Headers, named_headers
+from ._header_keys import Headers, named_headers, only_header
+from ._periods import time_order
 
 _RATE_KEYS = ("rate", "rates", "spot_rate", "spot_rates", "spot", "yield")
 _TERM_KEYS = ("term", "maturity", "tenor", "year")
 _LONGEST_FLAT_START = 2
+_EACH_ONCE = "Give each term once; where picks one curve of several, by its date or its name"
 
 
 class SpotRateFile(TableFile):
@@ -64,9 +63,7 @@ class SpotRateFile(TableFile):
     )
     columns: Headers | dict[str, str] | None = Field(
         default=None,
-        description=(
-            'the headers of the rates and the terms, as { rate = "Euro", term = "Maturity" }'
-        ),
+        description='the headers of the rates and terms, as { rate = "Euro", term = "Maturity" }',
     )
     units: Literal["percent", "basis-points", "fraction"] | None = Field(
         default=None, description="the unit of the rates, where the file does not show it"
@@ -79,12 +76,10 @@ class SpotRateFile(TableFile):
         ),
     )
     compounding: Literal["yearly", "half-yearly", "continuous"] | None = Field(
-        default=None,
-        description="how the rates are compounded, where neither the header nor the title says",
+        default=None, description="how the rates are compounded, where the file does not say"
     )
     term_units: Literal["years", "months", "days"] | None = Field(
-        default=None,
-        description="the unit of terms that are bare numbers, where their header does not say",
+        default=None, description="the unit of bare terms, where their header does not say"
     )
 
 
@@ -105,30 +100,18 @@ def read_spot_rates(source: SpotRateFile, folder: Path = Path()) -> SpotRates:
         Yearly rates by term, from 1 year, as ``spot_rates``, with ``notes`` and ``warnings``.
     """
     headers, term_header = named_headers(source.column, source.columns, _RATE_KEYS, _TERM_KEYS)
-    if len(headers) > 1:
-        raise InputError("a plan is valued on one curve", "Name one header", "columns", headers)
-    header = next(iter(headers), None)
-    found = _choose_table(open_grids(source, folder, headers), source, header, term_header)
-    with as_in_file(found.grid):
-        return _read(found, source, header)
-
-
-def _choose_table(
-    grids: Sequence[Grid], source: SpotRateFile, header: str | None, term_header: str | None
-) -> CurveTable:
+    header = only_header(headers, "curve", "columns")
+    grids = open_grids(source, folder, headers)
     tables = [table for grid in grids for table in curve_tables(grid, term_header)]
-    if not tables and term_header:
-        problem = f"{grids[0].file} has no terms under this header"
-        raise InputError(problem, "Check its spelling", "columns.term", term_header)
     if not tables:
-        remedy = (
-            'Give each rate its term, such as 1, 2, 5 or "6M", under the header "Term"; or name '
-            'their header, as in columns = { term = "its header" }'
-        )
-        raise InputError(f"no rates by term were found in {grids[0].file}", remedy, "file")
+        problem = f"no rates by term were found in {grids[0].file}"
+        remedy = 'Head the terms (1, 2 or "6M") "Term", or set columns = { term = "their header" }'
+        raise InputError(problem, remedy, "columns.term" if term_header else "file")
     if header is not None:
         tables = [table for table in tables if table.places_of(header)] or tables
-    return _narrowed(with_marks(choose_block(tables, source.block), source), source)
+    found = _narrowed(with_marks(choose_block(tables, source.block), source), source)
+    with as_in_file(found.grid):
+        return _read(found, source, header)
 
 
 def _narrowed(found: CurveTable, source: SpotRateFile) -> CurveTable:
@@ -144,18 +127,13 @@ def _narrowed(found: CurveTable, source: SpotRateFile) -> CurveTable:
 
 
 def _rate_place(found: CurveTable, header: str | None, values: str | None) -> int:
-    places = list(found.rate_places)
-    names = {place: found.headers[place] for place in places}
-    if header is not None:
-        places = found.places_of(header)
-        if not places:
-            problem = f"{found.title} has no rates under this header"
-            raise InputError(problem, suggest(header, names.values()), "column", header)
-    else:
-        kinds = {place: kind_in(found.heading(place)) for place in places}
-        wanted = [k for k in places if kinds[k] == values] if values != "spot-rates" else []
-        spot = [place for place in places if kinds[place] in (None, "spot-rates")]
-        places = (values and wanted) or spot or places
+    if header is None:
+        kinds = {k: kind_in(found.heading(k)) or "spot-rates" for k in found.rate_places}
+        kind = values if values in kinds.values() else "spot-rates"
+        places = [place for place in kinds if kinds[place] == kind] or list(kinds)
+    elif not (places := found.places_of(header)):
+        remedy = suggest(header, found.keys_of(found.rate_places))
+        raise InputError(f"{found.title} has no rates under this header", remedy, "column", header)
     if len(places) != 1:
         own = found.keys_of(places)
         problem = f"{found.title} has {len(own)} curves: {show(own)}"
@@ -172,13 +150,12 @@ def _read(found: CurveTable, source: SpotRateFile, header: str | None) -> SpotRa
         terms = terms + 1
     is_missing = np.isnan(figures) & (terms > 0)
     if is_missing.any():
-        rows = show([found.row_numbers[index] for index in np.flatnonzero(is_missing)])
-        text = f"{reading.name} has no rate in rows {rows}, so those terms were left out."
-        warn("row-left-out", text)
-    kept = np.flatnonzero(~is_missing & (terms > 0))
-    kept = kept[np.argsort(terms[kept])]
+        rows = found.spell(np.flatnonzero(is_missing).tolist())
+        warn("row-left-out", f"{reading.name} has no rate in {rows}, so those terms were left out.")
+    order = time_order(found, found.term_place, terms, _EACH_ONCE)
+    kept = [index for index in order if terms[index] > 0 and not is_missing[index]]
     terms, figures = terms[kept], figures[kept]
-    if not kept.size or terms[-1] < 1:
+    if not kept or terms[-1] < 1:
         problem = f"{reading.name} has no rate for a term of a year or more"
         raise InputError(problem, "Give rates up to the plan's last payment", "file")
     kind = reading.kind(figures, source.values)
@@ -194,23 +171,18 @@ def _read(found: CurveTable, source: SpotRateFile, header: str | None) -> SpotRa
     if kind == "forward-rates":
         rates = reading.from_forwards(terms, rates)
     yearly = _for_each_year(terms, rates, reading)
-    summary = (
-        f"Read {len(terms):,} rates from {reading.name}. The spot rate is {yearly[0]:.3%} at 1 "
-        f"year, and {yearly[-1]:.3%} at {len(yearly)}."
-    )
+    ends = f"{yearly[0]:.3%} at 1 year, and {yearly[-1]:.3%} at {len(yearly)}"
+    summary = f"Read {len(terms):,} rates from {reading.name}. The spot rate is {ends}."
     pass_on(found)
     return SpotRates(tuple(yearly.tolist()), notes=(summary,))
 
 
 def _terms(found: CurveTable, stated: str | None) -> Array:
-    """In years."""
-    labels = found.text(found.term_place)
-    written = []
-    for label, row in zip(labels, found.row_numbers, strict=True):
-        if (term := term_of(label)) is None:
-            problem = f"{show(label)} in row {row} of {found.title} is not a term"
-            raise InputError(problem, 'Write it like 5, "5Y" or "6M"', "file")
-        written.append(term)
+    """Return each row's term in years."""
+    read = [term_of(label) for label in found.text(found.term_place)]
+    is_odd = np.array([term is None for term in read])
+    found.refuse(is_odd, "has a label that is not a term", 'Write it like 5, "5Y" or "6M"')
+    written = list(filter(None, read))
     bare = np.array([term.length for term in written if term.unit is None])
     if stated and not bare.size:
         problem = f"the terms of {found.title} state their own units"
@@ -218,20 +190,12 @@ def _terms(found: CurveTable, stated: str | None) -> Array:
     unit = stated or unit_in(found.heading(found.term_place)) or _unit_of_bare(bare, found)
     terms = np.array([term.length / TERMS_IN_A_YEAR[term.unit or unit] for term in written])
     # Leap days, and months written as 0.083, leave a whole year a little off.
-    terms = np.where(
-        np.abs(terms - terms.round()) < 1e-3 * terms.clip(max=25), terms.round(), terms
-    )
-    _, first = np.unique(terms, return_index=True)
-    if len(first) < len(terms):
-        index = min(set(range(len(terms))) - set(first.tolist()))
-        problem = f"{found.row_name(index)} repeats the term {labels[index]}"
-        remedy = "Give each term once; where picks one curve of several, by its date or its name"
-        raise InputError(problem, remedy, "file")
-    return terms
+    is_whole = np.abs(terms - terms.round()) < 1e-3 * terms.clip(max=25)
+    return np.where(is_whole, terms.round(), terms)
 
 
 def _unit_of_bare(counts: Array, found: CurveTable) -> str:
-    if re.search(r"\bin months\b", tidy(found.caption).casefold()):
+    if re.search(r"\bin months\b", found.caption.casefold()):
         return "months"
     longest = counts.max(initial=0)
     in_quarters = longest >= 24 and bool((counts[counts > 2] % 3 == 0).all()) and 12 in counts
@@ -246,10 +210,7 @@ def _for_each_year(terms: Array, rates: Array, reading: Rates) -> Array:
     years = np.arange(1.0, min(int(terms[-1]), LONGEST_TERM) + 1)
     between = int(np.isin(years[years > terms[0]], terms, invert=True).sum())
     if between:
-        note(
-            f"The curve has no rate for {between} of the whole years, whose spot rates were "
-            "interpolated on a straight line between their neighbours."
-        )
+        note(f"The spot rates of {between} of the whole years were interpolated on straight lines.")
     if terms[0] > 1:
         text = f"{reading.name} starts at {terms[0]:g} years. Shorter terms were given that rate."
         if terms[0] > _LONGEST_FLAT_START:

@@ -7,7 +7,6 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...models.values import show
 from ..tables import (
     Cell,
     Column,
@@ -64,10 +63,8 @@ class CurveTable(Table):
     def places_of(self, name: str) -> list[int]:
         rows = (self.header_row, *self.header_rows)
         found = (matching_columns(self.grid, row, name) for row in rows)
-        return next((own for places in found if (own := self._rates_among(places))), [])
-
-    def _rates_among(self, places: Sequence[int]) -> list[int]:
-        return [place for place in places if place in self.rate_places]
+        own = ([place for place in places if place in self.rate_places] for places in found)
+        return next(filter(None, own), [])
 
 
 class _Axis(NamedTuple):
@@ -86,10 +83,8 @@ def term_of(cell: Cell) -> Term | None:
     if not found or (found[1] and found[3]):
         return None
     count, word = float(found[2].replace(",", ".")), found[1] or found[3]
-    if not word:
-        return Term(count, None)
-    unit = next((name for name, words in _UNITS.items() if re.fullmatch(words, word)), None)
-    return Term(count, unit) if unit else None
+    unit = unit_in(word)
+    return Term(count, unit) if unit or not word else None
 
 
 def unit_in(header: str) -> str | None:
@@ -114,9 +109,7 @@ def curve_tables(grid: Grid, term_header: str | None) -> list[CurveTable]:
         if longest.is_across:
             terms = grid.rows[longest.line]
             named = [axis for axis in axes if axis.is_across and grid.rows[axis.line] == terms]
-    if not named:
-        return []
-    is_across = max(named, key=lambda axis: len(axis.places)).is_across
+    is_across = bool(named) and max(named, key=lambda axis: len(axis.places)).is_across
     named = [axis for axis in named if axis.is_across == is_across]
     tables = (_across(grid, a, named) if is_across else _down(grid, a, named) for a in named)
     return [table for table in tables if table.rate_places]
@@ -133,9 +126,7 @@ def _axes(
         elif len(terms) > 1 and all(term.unit for term in terms):
             is_named = True
         counts = [term.length for term in terms]
-        if min(counts) > _LONGEST_BARE_TERM:
-            continue
-        if is_named or _could_be_terms(counts):
+        if min(counts) <= _LONGEST_BARE_TERM and (is_named or _could_be_terms(counts)):
             yield _Axis(is_across, line, run, is_named)
 
 
@@ -177,22 +168,17 @@ def _down(grid: Grid, axis: _Axis, axes: Sequence[_Axis]) -> CurveTable:
     places = [k for k in range(start, stop) if k != axis.line and _has_rates(grid, axis.places, k)]
     earlier = [a.places[-1] + 1 for a in axes if a.places[-1] < first]
     above = range(max([*earlier, first - _MOST_HEADER_ROWS, 0]), first)
+    filled = (row for row in above if not grid.is_blank(row))
+    top = max(filled, key=lambda row: _as_header(grid, row, axis.line, places), default=-1)
     worded = [r for r in above if any(_is_name(grid.cell(r, k)) for k in (*places, axis.line))]
-    header_row = max(
-        (row for row in above if not grid.is_blank(row)),
-        key=lambda row: _as_header(grid, row, axis.line, places),
-        default=-1,
-    )
-    header_rows = [row for row in worded if row >= header_row]
-    if header_row >= 0 and header_row not in header_rows:
-        header_rows.insert(0, header_row)
+    header_rows = [row for row in above if row == top or (row > top and row in worded)]
     # A rate with no term beside it is kept, to be refused.
-    rows = [r for r in range(first, last + 1) if _has(grid, r, places)]
-    rows = sorted({*rows, *axis.places})
-    warnings = check_widths(grid, header_row, rows)
-    table = Table(grid, header_row, rows, {}, warnings=tuple(warnings))
-    table = _warning_of_next_row(table, axis.line, places)
-    title = grid.caption(max(header_row, 0), last if len(axes) == 1 else None)
+    rows = sorted({*axis.places, *(r for r in range(first, last + 1) if _has(grid, r, places))})
+    table = Table(grid, top, rows, {}, warnings=tuple(check_widths(grid, top, rows)))
+    if last + 1 < len(grid.rows) and _has(grid, last + 1, places):
+        text = f"Row {grid.row_numbers[last + 1]} of {grid.title} has no term, and was left out."
+        table = table.warning("row-left-out", text)
+    title = grid.caption(max(top, 0), last if len(axes) == 1 else None)
     return CurveTable.of(
         table, term_place=axis.line, rate_places=places, header_rows=header_rows, caption=title
     )
@@ -219,17 +205,6 @@ def _has_rates(grid: Grid, rows: Sequence[int], place: int) -> bool:
     numbers = (parse_number(grid.cell(row, place)) for row in rows)
     values = (number.likely for number in numbers if number)
     return any(abs(value) < _LONGEST_BARE_TERM for value in values)
-
-
-def _warning_of_next_row(table: Table, term_place: int, places: Sequence[int]) -> Table:
-    grid, row = table.grid, table.rows[-1] + 1
-    if row >= len(grid.rows) or not _has(grid, row, places):
-        return table
-    text = (
-        f"Row {grid.row_numbers[row]} of {table.title} was left out, because "
-        f"{show(tidy(grid.cell(row, term_place)))} is not a term."
-    )
-    return table.warning("row-left-out", text)
 
 
 def _across(grid: Grid, axis: _Axis, axes: Sequence[_Axis]) -> CurveTable:

@@ -42,15 +42,12 @@ class Rates:
             return stated
         own = kind_in(self.heading)
         kind = own or kind_in(self.title) or kind_in(self.table.title)
-        falls_from_one = 0.8 < figures[0] < 1.05 and 0 < figures[-1] < figures[0]
-        is_near_one = 0.8 < figures[0] < 1.05  # They rise where rates are negative.
+        is_near_one = 0.8 < figures[0] < 1.05  # Factors rise from there if rates are negative.
+        falls_from_one = is_near_one and 0 < figures[-1] < figures[0]
         if kind == "discount-factors" and (falls_from_one or (own and is_near_one)):
             return kind
         if own == "discount-factors" or (falls_from_one and not self._stated_units()):
-            remedy = (
-                'Set values = "discount-factors"; or, for spot rates, values = "spot-rates" with '
-                'units = "percent"'
-            )
+            remedy = 'Set values = "discount-factors", or values = "spot-rates" and their units'
             raise InputError(f"{self.name} may hold discount factors", remedy, "values")
         if kind == "forward-rates":
             remedy = (
@@ -68,16 +65,14 @@ class Rates:
 
     def from_factors(self, terms: Array, figures: Array, units: str | None) -> Array:
         factors = figures
-        if not self.table.has_percent_signs(self.place):
-            factors = figures / vocabulary.PER_UNIT[units or "fraction"]
+        if units and not self.table.has_percent_signs(self.place):
+            factors = figures / vocabulary.PER_UNIT[units]
         with np.errstate(all="ignore"):
             rates = factors ** (-1 / terms) - 1
         odd = (factors <= 0) | ~((rates > -0.05) & (rates <= _HIGHEST_RATE))
         if odd.any():
             at = odd.argmax()
-            problem = (
-                f"{figures[at]:g} in {self.name} is no discount factor for {terms[at]:g} years"
-            )
+            problem = f"{figures[at]:g} in {self.name} is no factor for {terms[at]:g} years"
             remedy = 'Correct it; or set units = "percent" for prices per 100'
             raise InputError(problem, remedy, "values")
         note(f"{self.name} holds discount factors, which were made spot rates.")
@@ -120,21 +115,13 @@ class Rates:
         could_be_fractions = largest <= 0.15 and figures.min() > -0.02 and not is_steep
         if could_be_fractions and not stated:
             return "fraction"
-        if 1 <= largest <= 20:
-            text = (
-                f"{self.name} reaches {largest:g}, which as a fraction would be {largest:.0%} a "
-                'year, so it was read in percent. To confirm, set units = "percent".'
-            )
-            warn("curve-in-percent", text)
-            return "percent"
-        if largest < 1:
-            problem = (
-                f"{largest:g} in {self.name} could be in percent, {largest:g}%, or a fraction, "
-                f"{100 * largest:g}%"
-            )
-            raise InputError(problem, 'Set units = "percent" or units = "fraction"', "units")
-        problem = f"{largest:g} in {self.name} could be in basis points or in percent"
-        raise InputError(problem, 'Set units = "basis-points" or units = "percent"', "units")
+        if not 1 <= largest <= 20:
+            other = "fraction" if largest < 1 else "basis-points"
+            problem = f"the unit of {largest:g} in {self.name} is not clear"
+            raise InputError(problem, f'Set units = "percent" or units = "{other}"', "units")
+        text = f"{self.name} reaches {largest:g}, too high for a fraction, so was read in percent."
+        warn("curve-in-percent", f'{text} To confirm, set units = "percent".')
+        return "percent"
 
     def compounded_yearly(self, rates: Array, stated: str | None) -> Array:
         words = f"{self.heading} {self.title}".casefold()
@@ -143,9 +130,7 @@ class Rates:
         if compounding == "yearly":
             return rates
         note(f"{self.name} has {compounding} compounding, which was made yearly.")
-        if compounding == "continuous":
-            return np.expm1(rates)
-        return (1 + rates / 2) ** 2 - 1
+        return np.expm1(rates) if compounding == "continuous" else (1 + rates / 2) ** 2 - 1
 
     def from_forwards(self, terms: Array, rates: Array) -> Array:
         years = np.arange(1.0, len(terms) + 1)

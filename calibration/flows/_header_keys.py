@@ -20,11 +20,16 @@ def named_headers(
     listed = listed_headers(columns or {}, [*figure_keys, *time_keys])
     figures = [header for key in listed if key in figure_keys for header in listed[key]]
     times = [header for key in listed if key in time_keys for header in listed[key]]
-    if len(times) > 1:
-        raise InputError("only one column can hold the times", "Give one header", "columns", times)
     if column is not None:
         if figures:
             problem = "column names the figures already"
             raise InputError(problem, "Keep one of the two", "columns", columns)
         figures = header_list(column, "column")
-    return figures, next(iter(times), None)
+    return figures, only_header(times, "times", "columns")
+
+
+def only_header(headers: Sequence[str], what: str, key: str) -> str | None:
+    """Return the header, if one is given, of something that cannot be added up."""
+    if len(headers) > 1:
+        raise InputError(f"only one column can hold the {what}", "Give one header", key, headers)
+    return next(iter(headers), None)

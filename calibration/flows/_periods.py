@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...models import InputError
 from ...models.values import show
 from ..tables import (
+    Stamp,
     Table,
     from_day_number,
     month_number,
@@ -85,7 +86,7 @@ def read_periods(labels: Sequence[str], header: str = "") -> Periods | None:
         return None
     month_of = dict(zip(distinct, found.months.tolist(), strict=True))
     months = np.array([month_of[label] for label in labels], dtype=np.int64)
-    return Periods(labels, months, found.is_stated, found.is_dated)
+    return replace(found, labels=labels, months=months)
 
 
 def _from_dates(labels: Sequence[str], header: str) -> Periods | None:
@@ -94,17 +95,15 @@ def _from_dates(labels: Sequence[str], header: str) -> Periods | None:
         texts = [_from_day_number(text) for text in texts]
     if all(text.isdecimal() and len(text) <= 4 for text in texts) and _named_months(header) == 1:
         return None
-    stamps = [stamp for text in texts if (stamp := parse_date(text))]
+    stamps = [stamp for text in texts if (stamp := parse_date(text)) and stamp.year > 1800]
     years = [int(found[0]) for text in texts if (found := _A_YEAR.search(text))]
     is_number = any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in texts)
     if len(set(years)) == len(labels) and not is_number:
         return Periods(labels, 12 * np.array(years), is_dated=True)
-    if len(stamps) < len(labels) or (is_number and not _is_year_dot_month(texts)):
+    is_dotted = all(re.fullmatch(r"\d{4}\.(?:0[1-9]|1[0-2])", text) for text in texts)  # 2025.01
+    if len(stamps) < len(labels) or (is_number and not is_dotted):
         return None
-    if not all(stamp.year > 1800 for stamp in stamps):
-        return None
-    # Two-digit years of a projection lie ahead, though those of a history lie behind.
-    starts = [12 * (2000 + s.year % 100 if s.short_year else s.year) for s in stamps]
+    starts = [12 * _year_of(stamp) for stamp in stamps]
     readings = [[s.month for s in stamps], [s.day if s.either_order else s.month for s in stamps]]
     possible = [np.add(starts, months) for months in readings if max(months) <= 12]
     if not possible:
@@ -120,15 +119,12 @@ def calendar_year(label: str) -> int | None:
     if short := re.fullmatch(r"FYE? ?'?(\d\d)", text, re.IGNORECASE):
         return 2000 + int(short[1])
     stamp = parse_date(text)
-    if stamp and stamp.short_year:
-        return 2000 + stamp.year % 100
-    if stamp and stamp.year > 1800:
-        return stamp.year
-    return None
+    return _year_of(stamp) if stamp and stamp.year > 1800 else None
 
 
-def _is_year_dot_month(texts: Sequence[str]) -> bool:
-    return all(re.fullmatch(r"\d{4}\.(?:0[1-9]|1[0-2])", text) for text in texts)
+def _year_of(stamp: Stamp) -> int:
+    """Two-digit years of a projection lie ahead, though those of a history lie behind."""
+    return 2000 + stamp.year % 100 if stamp.short_year else stamp.year
 
 
 def _as_year(label: str) -> str:
@@ -139,8 +135,10 @@ def _as_year(label: str) -> str:
 
 
 def _from_day_number(label: str) -> str:
-    is_five_digits = re.fullmatch(r"[0-9]{5}", label)
-    if is_five_digits and _SPREADSHEET_DAYS[0] < int(label) < _SPREADSHEET_DAYS[1]:
+    if (
+        re.fullmatch(r"[0-9]{5}", label)
+        and _SPREADSHEET_DAYS[0] < int(label) < _SPREADSHEET_DAYS[1]
+    ):
         return from_day_number(int(label)).iso
     return label
 
@@ -174,9 +172,7 @@ def _from_counts(labels: Sequence[str], header: str) -> Periods | None:
 def period_column(table: Table, place: int, taken: Collection[int], key: str) -> Periods:
     """A column's periods, joined to any column of months or quarters within its years."""
     header, labels = table.headers[place], table.text(place)
-    if joined := _years_and_parts(table, place, taken):
-        return joined
-    if periods := read_periods(labels, header):
+    if periods := _years_and_parts(table, place, taken) or read_periods(labels, header):
         return periods
     odd = next((k for k, label in enumerate(labels) if not read_periods([label])), None)
     problem = f"column {show(header)} of {table.title} does not hold years, quarters or months"
@@ -206,14 +202,19 @@ def _years_and_parts(table: Table, place: int, taken: Collection[int]) -> Period
     name = PERIOD_NAMES[length]
     labels = [f"{y} {name} {p}" for y, p in zip(year_labels, part_labels, strict=True)]
     months = years.months + parts
-    if month_number(part_labels[0]) and parts[0] > 1 and _starts_each_year(years.months, parts):
+    _, firsts = np.unique(years.months, return_index=True)
+    if month_number(part_labels[0]) and parts[0] > 1 and (parts[firsts] == parts[0]).all():
         months = years.months + (parts - parts[0]) % 12  # A financial year, as July to June.
     return Periods(labels, months, is_dated=True)
 
 
-def _starts_each_year(years: NDArray[np.int64], parts: NDArray[np.int64]) -> bool:
-    _, first = np.unique(years, return_index=True)
-    return bool((parts[first] == parts[0]).all())
+def time_order(table: Table, place: int, times: NDArray[np.number], remedy: str) -> list[int]:
+    """Return the rows in the order of their years or terms, none of which may come twice."""
+    order: list[int] = np.unique(times, return_index=True)[1].tolist()
+    if repeats := set(range(len(times))).difference(order):
+        problem = f"{table.cell_name(min(repeats), place)} repeats an earlier one"
+        raise InputError(problem, remedy, "file")
+    return order
 
 
 def warn_of_part_year(left_over: int, period: str, title: str, advice: str = "") -> None:

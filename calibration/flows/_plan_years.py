@@ -1,7 +1,7 @@
 """A plan's figures year by year, from the user's table."""
 
-import re
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,6 @@ from ..tables import (
     TableFile,
     Units,
     as_in_file,
-    bare_name,
     listed_headers,
     needless,
     note,
@@ -28,8 +27,9 @@ from ..tables import (
     warn,
 )
 from ._amounts import in_one_unit
+from ._header_keys import only_header
 from ._periods import PERIOD_NAMES, warn_of_part_year
-from ._unused import PAYROLL_LIKE, report_unused
+from ._unused import is_payroll, report_unused
 from ._yearly_table import Figure, YearlyTable, find_yearly_table
 
 _YEAR = "year"
@@ -72,10 +72,7 @@ class ByYearFile(TableFile):
 
     columns: dict[str, str | tuple[str, ...]] = Field(
         default_factory=dict,
-        description=(
-            'the header of each column that is not recognised, as { liability = "AL" }, or a '
-            "list of headers to add up"
-        ),
+        description='the header, or headers to add up, of a figure not found: { liability = "AL" }',
     )
     ignore: Ignored = ()
     units: Units = Field(
@@ -100,20 +97,17 @@ def read_by_year(source: ByYearFile, folder: Path = Path()) -> PlanYears:
         The `ByYear` as ``by_year``, with ``notes`` and ``warnings``.
     """
     given = listed_headers(source.columns, [*ByYear.model_fields, _YEAR])
-    if len(given.get(_YEAR, ())) > 1:
-        problem = "years cannot be added up"
-        raise InputError(problem, "Give one header", "columns.year", source.columns[_YEAR])
+    year_header = only_header(given.get(_YEAR, ()), "years", "columns.year")
     figures = [
         Figure(name, other_names, name in _NEEDED, given.get(name))
         for name, other_names in (_NEEDED | _OPTIONAL).items()
     ]
-    year_header = next(iter(given.get(_YEAR, ())), None)
     grids = open_grids(source, folder, (name for names in given.values() for name in names))
     found = find_yearly_table(grids, source, figures, year_header)
     with as_in_file(found.grid):
         found.report()
         columns = _Reading(found, source).yearly_figures()
-    first = found.periods.labels[0] if found.periods else "the first row"
+    first = found.labels[0] if found.labels else "the first row"
     note(f"Used {', '.join(columns)} for {len(columns['liability'])} years, with {first} as today.")
     return PlanYears(ByYear(**{name: tuple(column.tolist()) for name, column in columns.items()}))
 
@@ -124,15 +118,9 @@ class _Reading:
     def __init__(self, found: YearlyTable, source: ByYearFile) -> None:
         self.found, self.units = found.with_stated_step(found.caption), source.units
         self.headers = found.headers
-        self.ignored = {found.place(header, "ignore") for header in source.ignore}
-        self.places = {
-            name: places
-            for name, places in found.figures.items()
-            if name in _NEEDED or name in source.columns or places[0] not in self.ignored
-        }
-        for place in self.ignored.intersection(self._names()):
-            problem = f"{show(self.headers[place])} is one of the figures that are read"
-            raise InputError(problem, "Remove it from this list", "ignore", source.ignore)
+        asked = (found.figures.get(name, ()) for name in (*_NEEDED, *source.columns))
+        self.ignored = found.ignored(source.ignore, list(chain(*asked)))
+        self.places = {k: own for k, own in found.figures.items() if own[0] not in self.ignored}
 
     def _names(self) -> dict[int, str]:
         return {place: name for name, places in self.places.items() for place in places}
@@ -153,19 +141,15 @@ class _Reading:
         columns = in_one_unit(self.found, money)
         for place, share in shares.items():
             columns[place] = share * sum(columns[part] for part in self.places["payroll"])
-            note(
-                f"{show(self.headers[place])} was read as a share of payroll: {share[0]:.2%} today."
-            )
+            header = show(self.headers[place])
+            note(f"{header} was read as a share of payroll: {share[0]:.2%} today.")
         for place in self.places["benefits"]:
             if (columns[place] <= 0).all() and columns[place].any():
                 columns[place] = -columns[place]
                 header = show(self.headers[place])
                 note(f"{header} is negative throughout, and was read as money paid out.")
         report_unused(self.found, self.places, self.ignored)
-        totals = {
-            name: np.sum([columns[place] for place in places], axis=0)
-            for name, places in self.places.items()
-        }
+        totals = {name: np.sum([columns[k] for k in own], 0) for name, own in self.places.items()}
         return self._by_whole_years(totals)
 
     def _shares(self, written: dict[int, Array]) -> dict[int, Array]:
@@ -173,11 +157,9 @@ class _Reading:
         shares = {}
         for place, name in self._names().items():
             heading, values = self.found.heading(place), written[place]
-            has_signs = self.found.has_percent_signs(place)
             if name not in _MAY_BE_SHARES:
-                if has_signs or says_percent(heading):
-                    header = show(self.headers[place])
-                    problem = f"{header} of {self.found.title} is a percentage"
+                if self.found.has_percent_signs(place) or says_percent(heading):
+                    problem = f"{self.found.name(place)} is a percentage"
                     remedy = "Give this figure as money, or name another column"
                     raise InputError(problem, remedy, f"columns.{name}")
             elif self.found.shows_percent(place, self.units):
@@ -186,22 +168,18 @@ class _Reading:
                 shares[place] = self._as_fraction(place, values)
             elif name == "normal_cost" and self._is_unmarked_share(place, written):
                 shares[place] = self._as_fraction(place, values)
-                if self.units:
-                    continue
-                header = self.headers[place]
-                unit = "%" if values.max() >= 1 else "share"
-                warning = (
-                    f"{show(header)} of {self.found.title} is too small to be money, and was "
-                    "read as a share of payroll. To confirm, head it "
-                    f"{show(f'{header} ({unit} of payroll)')}; or {show(f'{header} ($)')} if it is "
-                    "money."
+                header, unit = self.headers[place], "%" if values.max() >= 1 else "share"
+                text = (
+                    f"{show(header)} of {self.found.title} is too small to be money, and was read "
+                    f'as a share. Head it "{header} ({unit} of payroll)", or "{header} ($)".'
                 )
-                warn("share-of-payroll", warning)
+                if not self.units:
+                    warn("share-of-payroll", text)
         return shares
 
     def _as_fraction(self, place: int, values: Array) -> Array:
         largest = np.abs(values).max()
-        header = f"{show(self.headers[place])} of {self.found.title}"
+        header = self.found.name(place)
         if largest > 1000 or (self.units == "fraction" and largest > 10):
             problem = f"{header} is headed as a share of payroll, but reaches {largest:,.0f}"
             raise InputError(problem, "Correct the header, the figures or units", "file")
@@ -216,13 +194,9 @@ class _Reading:
 
     def _is_unmarked_share(self, place: int, written: dict[int, Array]) -> bool:
         heading, values = self.found.heading(place), written[place]
-        if (
-            stated_multiple(heading)
-            or vocabulary.says(vocabulary.CURRENCY, heading)
-            or not 0 < values.max() < 100
-        ):
-            return False
-        if values.min() <= 0 or values.max() > 3 * values.min():  # A rate is steady.
+        is_money = stated_multiple(heading) or vocabulary.says(vocabulary.CURRENCY, heading)
+        is_steady = 0 < values.max() <= 3 * values.min()
+        if is_money or not is_steady or values.max() >= 100:
             return False
         name = "payroll" if "payroll" in self.places else "liability"
         beside = sum(written[other] for other in self.places[name])
@@ -233,24 +207,14 @@ class _Reading:
 
     def _only_payroll(self, share: int) -> int:
         """The payroll that a share needs, under whatever name."""
-        places = [
-            place
-            for place, header in enumerate(self.headers)
-            if re.fullmatch(PAYROLL_LIKE, bare_name(header))
-            and not says_share(header)
-            and place not in {*self.ignored, *self._names()}
-        ]
+        others = self.found.other_columns([*self.ignored, *self._names()])
+        places = [place for place, header in others.items() if is_payroll(header)]
         if len(places) == 1:
             note(f"{show(self.headers[places[0]])} was read as the payroll.")
             return places[0]
-        header = self.headers[share]
-        raise InputError(
-            f"{show(header)} of {self.found.title} reads as a share of payroll, and it is "
-            "not clear which column is the payroll",
-            'Add one, or name it, as in columns = { payroll = "its header" }. If the figures are '
-            f"money, head them {show(f'{bare_name(header)} ($)')}",
-            "columns.payroll",
-        )
+        problem = f"{self.found.name(share)} reads as a share, but it is not clear of what payroll"
+        remedy = 'Name it, as in columns = { payroll = "its header" }, or head money with "($)"'
+        raise InputError(problem, remedy, "columns.payroll")
 
     def _by_whole_years(self, figures: dict[str, Array]) -> dict[str, Array]:
         if self.found.step == 12:
@@ -260,10 +224,7 @@ class _Reading:
         if years < 2:
             problem = f"the {period}s of {self.found.title} make fewer than two whole years"
             raise InputError(problem, "Give this year and at least one more", "file")
-        note(
-            f"Each row is a {period}. A year has the sum of its payments, and the values at its "
-            "start."
-        )
+        note(f"Each row is a {period}. A year has the sum of its payments, and its first values.")
         warn_of_part_year(left_over, period, self.found.title)
         yearly = {}
         for name, values in figures.items():

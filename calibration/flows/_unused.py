@@ -7,12 +7,12 @@ from ...models.values import show
 from ..tables import bare_name, says_share
 from ._yearly_table import YearlyTable
 
-PAYROLL_LIKE = r"(?:\w+ )?(?:payroll|pay|salary|salaries|wages|compensation)(?: .*)?"
+_PAYROLL = r"(?:\w+ )?(?:payroll|pay|salary|salaries|wages|compensation)(?: .*)?"
 
 _OPTIONAL = {
     "present_value_salaries": r"pvf?s(?:al)?|(?:pv|present value) .*(?:salar|pay\b|payroll).*",
     "present_value_benefits": r"pvf?b|(?:pv|present value) .*benefit.*",
-    "payroll": PAYROLL_LIKE,
+    "payroll": _PAYROLL,
 }
 _PARTS = {
     "normal_cost": r"normal cost|service cost",
@@ -21,6 +21,10 @@ _PARTS = {
 }
 _NO_PART = r"unfunded|\bnet\b|^pv|present value|interest|ratio|growth|\bcumulative"
 _ASSETS = r"(?:.* )?assets?(?: .*)?|ava|mva|fund|(?:market|actuarial) value"
+
+
+def is_payroll(header: str) -> bool:
+    return re.fullmatch(_PAYROLL, bare_name(header)) is not None and not says_share(header)
 
 
 def report_unused(

@@ -1,7 +1,7 @@
 """Finding named figures in a table whose years run down or across."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Self
@@ -11,6 +11,7 @@ import numpy as np
 from ...models import InputError
 from ...models.values import Array, show
 from ..tables import (
+    Cell,
     Column,
     Grid,
     Table,
@@ -18,11 +19,11 @@ from ..tables import (
     as_in_file,
     bare_name,
     choose_block,
+    find_headers,
     find_table,
     find_tables,
     is_figure,
     is_word,
-    matching_columns,
     note,
     rows_stacked_on,
     stated_months,
@@ -30,7 +31,7 @@ from ..tables import (
     tidy,
     warn,
 )
-from ._periods import PERIOD_NAMES, Periods, names_periods, period_column, read_periods
+from ._periods import PERIOD_NAMES, names_periods, period_column, read_periods, time_order
 
 _LABEL_COLUMNS = 4
 _EACH_ONCE = "Give each year once, with none left out; where picks one plan of several"
@@ -56,7 +57,9 @@ class YearlyTable(Table):
     """The words above and below the table may state its units."""
     figures: Mapping[str, Sequence[int]] = field(default_factory=dict)
     """These are the columns of each figure that was found."""
-    periods: Periods | None = None
+    labels: Sequence[str] = ()
+    """Each row has its period's label, if the table has periods."""
+    is_step_stated: bool = False
     period_places: Sequence[int] = ()
     step: int = 12
     """This many months pass from one row to the next."""
@@ -66,30 +69,29 @@ class YearlyTable(Table):
         grid, place = self.grid, self.place(column)
         parts = [grid.cell(row, place) for row in (self.header_row, *self.subheader_rows)]
         for row in rows_stacked_on(grid, self.header_row):
-            group = reversed(grid.rows[row][1 : place + 1])  # The first cell alone is a title.
-            if grid.is_turned:
-                parts.append(grid.cell(row, place))
-            else:
-                parts.append(next((cell for cell in group if cell != ""), ""))
+            start = place if grid.is_turned else 1  # The first cell alone is a title.
+            parts += [cell for cell in grid.rows[row][start : place + 1] if cell != ""][-1:]
         return " ".join(tidy(part) for part in parts if part != "")
+
+    def ignored(self, headers: Sequence[str], used: Collection[int]) -> set[int]:
+        """Return the places of the columns to ignore, none of which may be used."""
+        places = {self.place(header, "ignore") for header in headers}
+        for place in places.intersection(used):
+            problem = f"{self.name(place)} cannot be both read and ignored"
+            raise InputError(problem, "Remove it from this list", "ignore", headers)
+        return places
 
     def with_stated_step(self, text: str) -> Self:
         """Give rows that are only counted, or have no labels, the period that a text names."""
-        if self.periods is not None and self.periods.is_stated:
-            return self
-        return replace(self, step=stated_months(text) or 12)
+        return self if self.is_step_stated else replace(self, step=stated_months(text) or 12)
 
     def per_row(self, place: int, values: Array) -> Array:
         """Return what is paid from one row to the next, whatever period the header names."""
         months, period = stated_months(self.heading(place)), PERIOD_NAMES[self.step]
         header = show(self.headers[place])
         if months is None and (stated_months(self.caption) or 12) < self.step:
-            warning = (
-                f"The title of {self.title} speaks of a shorter period than its rows, but {header} "
-                f"was read as the whole {period}'s. Put (monthly), (quarterly) or (yearly) in its "
-                "header."
-            )
-            warn("unclear-period", warning)
+            text = f"Despite the title of {self.title}, {header} was read as the whole {period}'s."
+            warn("unclear-period", f"{text} Put (monthly), (quarterly) or (yearly) in its header.")
         if months is None or months == self.step:
             return values
         note(f"{header} is for one {PERIOD_NAMES[months]}, and was scaled to the {period}.")
@@ -116,7 +118,12 @@ def find_yearly_table(
         try:
             table = _without_row_of_units(_choose_table(grids, headers, source))
         except InputError as error:
-            raise _with_remedy(error, figures) from None
+            name = error.key.removeprefix("columns.")
+            if not any(figure.name == name and figure.headers is None for figure in figures):
+                raise
+            remedy = f'Set columns = {{ {name} = "its header" }}, or list several headers to add up'
+            remedy += f". {error.remedy}"
+            raise InputError(error.problem, remedy, error.key, error.value) from None
         captions = (caption for grid, caption in turnings if grid is table.grid)
         caption = next(captions, table.grid.caption(table.header_row, table.rows[-1]))
         places = {figure.name: own for figure in figures if (own := _places(table, figure))}
@@ -124,43 +131,25 @@ def find_yearly_table(
 
 
 def _choose_table(grids: Sequence[Grid], headers: Mapping[str, str], source: TableFile) -> Table:
-    whole = [grid for grid in grids if grid.is_turned and _has_all(grid, list(headers.values()))]
+    """Tables that run across are a grid each, though they may share a sheet."""
+    whole = [grid for grid in grids if grid.is_turned and find_headers(grid, [*headers.values()])]
     if len(whole) < 2 or len({grid.sheet for grid in whole}) > 1:
         return find_table(grids, source, headers)
     tables = [table for grid in whole for table in find_tables([grid], source, headers)]
-    if source.block is None:
-        problem = f"{whole[0].title} has {len(tables)} tables with these figures"
-        raise InputError(problem, "Set block = 1 for the top one, and so on", "block")
-    return choose_block(tables, source.block)
+    return choose_block(tables, source.block, ", counting from the top")
 
 
-def _is_unit(text: str) -> bool:
-    return stated_multiple(text) is not None and re.search(r"[1-9]", text) is None
+def is_unit(cell: Cell) -> bool:
+    """Return whether a cell is a unit such as "$000", which could be read as the number 0."""
+    return not re.search("[1-9]", tidy(cell)) and stated_multiple(tidy(cell)) is not None
 
 
 def _without_row_of_units(table: Table) -> Table:
     """Under a header, "$000" is a unit, though it can be read as the number 0."""
     first, *rest = table.rows
-    if not rest or not any(_is_unit(tidy(cell)) for cell in table.grid.rows[first]):
+    if not rest or not any(map(is_unit, table.grid.rows[first])):
         return table
     return replace(table, rows=rest, subheader_rows=[*table.subheader_rows, first])
-
-
-def _has_all(grid: Grid, headers: Sequence[str]) -> bool:
-    rows = range(min(len(grid.rows), _LABEL_COLUMNS))
-    return any(all(matching_columns(grid, row, header) for header in headers) for row in rows)
-
-
-def _with_remedy(error: InputError, figures: Sequence[Figure]) -> InputError:
-    """A figure that was not found under any name is one that the user has to name."""
-    for figure in figures:
-        if error.key == f"columns.{figure.name}" and figure.headers is None:
-            remedy = (
-                f'Name it, as in columns = {{ {figure.name} = "its header" }}, or list several '
-                f"headers to add up. {error.remedy}"
-            )
-            return InputError(error.problem, remedy, error.key, error.value)
-    return error
 
 
 def _turnings(
@@ -186,7 +175,7 @@ def _turnings(
 
 def _holds_periods(grid: Grid, row: int, figures: Sequence[Figure]) -> bool:
     cells = [tidy(cell) for cell in grid.rows[row]]
-    labels = [cell for cell in cells[1:] if re.search(r"\d", cell) and not _is_unit(cell)]
+    labels = [cell for cell in cells[1:] if re.search(r"\d", cell) and not is_unit(cell)]
     if len(labels) < 2 or any(_matches(cells[:_LABEL_COLUMNS], figure) for figure in figures):
         return False
     periods = read_periods(labels, cells[0])
@@ -214,18 +203,12 @@ def _matches(cells: Sequence[str], figure: Figure) -> list[int]:
 def _best_headers(grids: Sequence[Grid], figures: Sequence[Figure]) -> tuple[int, dict[str, str]]:
     """Return how many needed figures the likeliest header row has, and a header for each."""
     wanted = [figure for figure in figures if figure.is_needed or figure.headers]
-    most, best = 0, {}
-    for grid in grids:
-        for row in grid.top_rows:
-            cells = [tidy(cell) for cell in row]
-            found = {f.name: cells[at[0]] for f in wanted if (at := _matches(cells, f))}
-            if len(found) > most:
-                most, best = len(found), found
-    headers = {}
-    for figure in wanted:
-        default = best.get(figure.name, figure.name.replace("_", " "))
-        headers[f"columns.{figure.name}"] = (figure.headers or [default])[0]
-    return most, headers
+    rows = ([tidy(cell) for cell in row] for grid in grids for row in grid.top_rows)
+    found = ({f.name: row[at[0]] for f in wanted if (at := _matches(row, f))} for row in rows)
+    best = max(found, key=len, default={})
+    given = {figure.name: figure.headers[0] for figure in wanted if figure.headers}
+    headers = {figure.name: figure.name.replace("_", " ") for figure in wanted} | best | given
+    return len(best), {f"columns.{name}": header for name, header in headers.items()}
 
 
 def _places(table: Table, figure: Figure) -> list[int]:
@@ -248,26 +231,18 @@ def _places(table: Table, figure: Figure) -> list[int]:
 
 def _in_order(found: YearlyTable, year_header: str | None) -> YearlyTable:
     taken = {place for places in found.figures.values() for place in places}
-    if year_header:
-        place: int | None = found.place(year_header, "columns.year")
-    else:
-        place = _period_place(found, taken)
+    place = found.place(year_header, "columns.year") if year_header else _period_place(found, taken)
     if place is None:
         return found
     periods = period_column(found, place, taken, "file")
-    step = periods.step(found.title, _EACH_ONCE, "file")
-    order = np.argsort(periods.months, kind="stable")
-    labels = [periods.labels[index] for index in order]
-    if (repeats := np.diff(periods.months[order]) == 0).any():
-        at = int(repeats.argmax())
-        problem = f"in {found.title}, {labels[at]} is followed by {labels[at + 1]}"
-        raise InputError(problem, _EACH_ONCE, "file")
+    order = time_order(found, place, periods.months, _EACH_ONCE)
     named = [k for k, header in enumerate(found.headers) if names_periods(header)]
     return replace(
-        found.take(order.tolist()),
-        periods=replace(periods, labels=labels, months=periods.months[order]),
+        found.take(order),
+        labels=[periods.labels[index] for index in order],
+        is_step_stated=periods.is_stated,
         period_places=[place, *(k for k in named if k not in taken)],
-        step=step,
+        step=periods.step(found.title, _EACH_ONCE, "file"),
     )
 
 

@@ -19,25 +19,13 @@ _TELLING_AGES = (50, 90)
 
 def fill_in(table: Table, place: int, ages: Ages, q: Array, q_covers: str | None) -> Array:
     """Return q for each age, from rows that are in rising order of age."""
-    covers = q_covers or _stated_period(table, place, ages, q)
-    if covers is None:
-        covers = _period_by_size(table, ages, q)
-        if covers == "band":
-            warning = (
-                f"The rates in {table.title} are so high that each was taken to cover its whole "
-                'band of ages. Set q_covers = "band" to confirm it, or q_covers = "year".'
-            )
-            warn("guessed-q-period", warning)
+    covers = q_covers or _stated_period(table, place, ages, q) or _period_by_size(table, ages, q)
+    span = "one year" if covers == "year" else "its whole band of ages"
+    note(f"The table is abridged. Each q was read as the chance of dying within {span}.")
     if covers == "year":
-        note(
-            f"The table gives only {len(q)} ages or bands. Each q was read as the chance of dying "
-            "within one year, and the ages between were interpolated geometrically."
-        )
+        note(f"The ages between its {len(q)} rows were interpolated geometrically.")
         return _between_ages(ages, q)
-    note(
-        "The table is abridged. Each q was read as the chance of dying within its whole band of "
-        "ages, and single years were interpolated so as to keep that chance."
-    )
+    note("Single years were interpolated so as to keep that chance.")
     if q[-1] == 1 or ages.ends_open:
         note(f"The last band, from age {ages.firsts[-1]}, has no yearly rate and was left out.")
     return _within_bands(table, ages, q)
@@ -67,13 +55,12 @@ def _period_by_size(table: Table, ages: Ages, q: Array) -> str:
         if multiple < _SURELY_ONE_YEAR:
             return "year"
         if multiple > _LIKELY_A_BAND:
+            text = f"The rates in {table.title} are so high that each was read as its whole band's."
+            warn("guessed-q-period", f'{text} Set q_covers = "band" or q_covers = "year".')
             return "band"
-    raise InputError(
-        f"{table.title} is abridged, and does not say how many years each q covers",
-        'Set q_covers = "year" if it is the chance of dying within one year, or q_covers = "band" '
-        "if it is the chance of dying before the next row's age",
-        "q_covers",
-    )
+    problem = f"{table.title} is abridged, and does not say how many years each q covers"
+    remedy = 'Set q_covers = "year" for one year, or q_covers = "band" for all up to the next age'
+    raise InputError(problem, remedy, "q_covers")
 
 
 def _between_ages(ages: Ages, q: Array) -> Array:

@@ -1,9 +1,10 @@
 """The ages of a life table: single years or bands, each once."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
+
+import numpy as np
 
 from ...models import InputError
 from ...models.life import OLDEST
@@ -28,33 +29,25 @@ class Ages:
 
 
 def read_ages(table: Table, place: int) -> Ages:
-    ages, open_ended = [], []
-    ends: dict[int, int] = {}
+    labels = []
     for index, text in enumerate(table.text(place)):
         label = read_label(text)
         if label is None or label.low % 1 or not 0 <= label.low <= label.high <= OLDEST:
             problem = f"{table.cell_name(index, place)} is not a whole age from 0 to {OLDEST}"
-            raise InputError(
-                problem, "Correct it, or set age_column to the header of the ages", "file"
-            )
-        age = max(label.years.start, 0)
-        ages.append(age)
-        if label.kind in ("from", "over"):
-            open_ended.append(age)
-        if label.kind == "closed":
-            ends[age] = int(label.high)
+            raise InputError(problem, "Correct it, or set age_column to the ages' header", "file")
+        labels.append(label)
+    ages = [max(label.years.start, 0) for label in labels]
+    ends = {label.years.start: int(label.high) for label in labels if label.kind == "closed"}
+    is_open = np.array([label.kind in ("from", "over") for label in labels])
     _check_once_each(table, ages)
-    for age in open_ended:
-        if age < max(ages):
-            problem = f"{table.title} has a row for {age} and over, and also older ages"
-            raise InputError(problem, "Remove that row", "file")
+    table.refuse(is_open & np.less(ages, max(ages)), "takes in the older ages", "Remove that row")
     # Some publishers write 60-65 for the five years up to the 65th birthday.
     if any(end > age and end in ages for age, end in ends.items()):
         ends = {age: max(end - 1, age) for age, end in ends.items()}
     if all(end - age <= 1 for age, end in ends.items()) and len(ends) < 2:
         ends = {}
     _check_no_gap(table, sorted(ages), ends)
-    return Ages(tuple(ages), tuple(ends.get(age, age) for age in ages), bool(open_ended))
+    return Ages(tuple(ages), tuple(ends.get(age, age) for age in ages), bool(is_open.any()))
 
 
 def _check_once_each(table: Table, ages: list[int]) -> None:
@@ -72,21 +65,15 @@ def _check_once_each(table: Table, ages: list[int]) -> None:
         rows = [row for row, own in zip(table.row_numbers, ages, strict=True) if own == age]
         problem = f"age {age} is in both row {rows[0]} and row {rows[1]} of {table.title}"
         raise InputError(problem, "Give each age once", "file")
-    spans = " and ".join(f"{header} ({_summarise(texts)})" for header, texts in labels.items())
-    example = show({name: _as_typed(texts[-1]) for name, texts in labels.items()})
+    spans = " and ".join(f"{name} ({_summarise(texts)})" for name, texts in labels.items())
+    example = show({name: texts[-1] for name, texts in labels.items()})
     problem = f"{table.title} holds several life tables, one for each {spans}"
     raise InputError(problem, f"Choose one, as in where = {example}", "where")
 
 
 def _summarise(texts: list[str]) -> str:
     kinds = list(dict.fromkeys(texts))
-    if len(kinds) <= 4:
-        return ", ".join(kinds)
-    return f"{kinds[0]} to {kinds[-1]}"
-
-
-def _as_typed(text: str) -> str | int:
-    return int(text) if re.fullmatch(r"[1-9][0-9]{0,15}", text) else text
+    return ", ".join(kinds) if len(kinds) <= 4 else f"{kinds[0]} to {kinds[-1]}"
 
 
 def _check_no_gap(table: Table, ages: list[int], ends: dict[int, int]) -> None:

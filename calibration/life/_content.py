@@ -12,7 +12,7 @@ from ._file import Candidate
 AS_A_SCALE = 'improvement = { file = "...", base_year = ... }'
 """How a study names a scale. The command line puts its own flags in place of this."""
 
-YEAR_HEADER = re.compile(r"((?:18|19|2\d)\d\d)(?: ?\+| (?:and|&|or) (?:later|after|beyond|on))?")
+_YEAR = re.compile(r"((?:18|19|2\d)\d\d)(?: ?\+| (?:and|&|or) (?:later|after|beyond|on))?")
 
 _SCALE = re.compile(r"projection|improvement", re.IGNORECASE)
 _NAME_OF_A_SCALE = re.compile(r"(mortality |projection |improvement )*scale\b", re.IGNORECASE)
@@ -22,18 +22,23 @@ _MIDDLE_AGE, _OLD = 60, 80
 _LARGEST_FALL = 0.1
 
 
+def year_in(label: str) -> int:
+    """Return the year that a label such as "2036+" names, or else 0."""
+    found = _YEAR.fullmatch(label)
+    return int(found[1]) if found else 0
+
+
 def check_content(found: Candidate) -> None:
     """Refuse a table that says itself that it holds something other than death rates."""
     content = found.facts.get("contenttype", "")
     name = found.facts.get("tablename", "")
-    title = found.title
     if "factor" in content.casefold() or _FACTORS.search(name):
-        raise _factors(title)
+        raise _factors(found.title)
     if _SCALE.search(content) or _NAME_OF_A_SCALE.match(name):
-        raise _a_scale(f"{title} says that its rates are an improvement scale")
+        raise _a_scale(f"{found.title} says that its rates are an improvement scale")
     check_by_age(found)
     if content and not _OF_DEATHS.search(content):
-        warning = f"{title} says that it holds {show(content)}, which may not be death rates."
+        warning = f"{found.title} says that it holds {show(content)}, which may not be death rates."
         warn("possibly-not-mortality", warning)
 
 
@@ -51,7 +56,7 @@ def check_death_rates(title: str, header: str, ages: Array, values: Array) -> No
         return
     if ages[0] <= 50 and 0.3 < values.min() < values.max() < 1.5 and values[-1] < 2 * middle:
         raise _factors(title)
-    labelled = YEAR_HEADER.fullmatch(header) or _SCALE.search(header)
+    labelled = year_in(header) or _SCALE.search(header)
     small = np.abs(values).max() < _LARGEST_FALL
     fades = values[-1] < middle or values[-1] <= 0
     if ages[0] <= _OLD and ((labelled and values[-1] <= middle) or (small and fades)):

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from ...models.life import Improvement, Year
 from ...models.values import SHARE_SCHEMA, Value, read_rate, within
-from ..tables import Table, TableFile
+from ..tables import Table, TableFile, matching_columns, rows_stacked_on, tidy
 
 
 class RatesFile(TableFile):
@@ -18,20 +18,14 @@ class RatesFile(TableFile):
     file: str = Field(description="the path of a CSV, text, workbook or XTbML file")
     column: str | None = Field(
         default=None,
-        description=(
-            'the header of the rates, where several columns could be meant: "Female", "Males / '
-            'qx", or "#3" by place'
-        ),
+        description='the header of the rates, if in doubt: "Female", "Males / qx" or "#3" by place',
     )
     age_column: str | None = Field(
         default=None,
         description="the header of the ages, if it is unusual and they are not the first column",
     )
     units: Literal["fraction", "percent", "per-thousand", "per-100000"] | None = Field(
-        default=None,
-        description=(
-            "the unit of the rates, where they are not fractions and the file does not say so"
-        ),
+        default=None, description="the unit of the rates, where the file does not say"
     )
 
 
@@ -56,10 +50,7 @@ class LifeTableFile(RatesFile):
 
     q_covers: Literal["year", "band"] | None = Field(
         default=None,
-        description=(
-            "whether each q of an abridged table is for one year or a whole band, where the "
-            "table does not show it"
-        ),
+        description="whether each q of an abridged table is for a year or a band, if in doubt",
     )
 
 
@@ -105,6 +96,21 @@ class Candidate(Table):
         taken = {*self.age_places, *self.places.values()}
         places = [place for place in range(len(self.headers)) if place not in taken]
         return [place for place in places if self.has_figures(place)]
+
+    def group(self, place: int) -> str:
+        """Return the name over a group of columns, such as "Males"."""
+        rows = rows_stacked_on(self.grid, self.header_row)[:1]
+        cells = (tidy(self.grid.cell(row, left)) for row in rows for left in range(place, -1, -1))
+        return next(filter(None, cells), "")
+
+    def labels(self, place: int) -> tuple[str, str]:
+        return self.headers[place], self.group(place)
+
+    def key_of(self, place: int) -> str:
+        for name in (self.headers[place], f"{self.group(place)} / {self.headers[place]}"):
+            if matching_columns(self.grid, self.header_row, name) == [place]:
+                return name
+        return f"#{place + 1}"
 
     @property
     def description(self) -> str:

@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 
 from ...models import InputError, LifeTable, Makeham
 from ...models.life import Age
-from ...models.values import Array, Caution, Value
+from ...models.values import Array, Value
+from ..tables import Reading, note, reader, warn
 
 _USUAL_AGES = (30, 95)  # The law describes neither childhood nor a table's extrapolated end.
 _FEWEST_AGES = 5
@@ -39,12 +40,11 @@ class LawFit(Value):
 
 
 @dataclass(frozen=True)
-class FittedLaw:
+class FittedLaw(Reading):
     law: Makeham
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
+@reader
 def fit_makeham(table: LifeTable, ages: tuple[int, ...] | None = None) -> FittedLaw:
     """Least squares on the logarithm of each year's force, so that every age counts alike."""
     from scipy.optimize import least_squares
@@ -68,15 +68,15 @@ def fit_makeham(table: LifeTable, ages: tuple[int, ...] | None = None) -> Fitted
     law = Makeham(a=float(share * forces.min()), b=b, c=math.exp(growth))
     errors = np.abs(np.expm1(best.fun))
     worst = f"{errors.max():.1%}, at age {x[errors.argmax()]:g}"
-    note = (
+    note(
         f"Fitted the Gompertz–Makeham law to ages {x[0]:g} to {x[-1]:g}: a = {law.a:.6g}, "
         f"b = {law.b:.6g}, c = {law.c:.7g}. It replaces the table at every age. Its force of "
         f"mortality misses the table's by at most {worst}."
     )
     if errors.max() > _POOR_FIT:
         warning = f"The fitted law misses the table by {worst}. Narrow fit_ages, or use the table."
-        return FittedLaw(law, (note,), (Caution("poor-mortality-fit", warning),))
-    return FittedLaw(law, (note,), ())
+        warn("poor-mortality-fit", warning)
+    return FittedLaw(law)
 
 
 def _forces(table: LifeTable, ages: tuple[int, ...] | None) -> tuple[Array, Array]:

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from ...models.values import show
 from ..tables import spaced, vocabulary, warn
+
+_Key = TypeVar("_Key")
 
 SEXES = ("female", "male")
 EMPLOYEE, RETIRED = "employee", "retired"
@@ -24,14 +27,6 @@ class Lives:
 
     sex: str | None = None
     status: str | None = None
-
-
-@dataclass(frozen=True)
-class Option:
-    """One of several things to choose from."""
-
-    name: str
-    lives: Lives
 
 
 def lives_of(*labels: str) -> Lives:
@@ -75,31 +70,26 @@ class Chooser:
     """Which of "sex" and "status" settled a choice."""
     labels: list[str] = field(default_factory=list)
     """Those of the rows that were chosen."""
-    _passed_over: dict[str, None] = field(default_factory=dict)
+    _passed_over: list[str] = field(default_factory=list)
 
-    def pick(self, options: Sequence[Option], keep_unlabelled: bool = False) -> list[int]:
-        """The places of the options that remain."""
-        places = list(range(len(options)))
+    def pick(self, labels: Mapping[_Key, Sequence[str]], keep_unsaid: bool = False) -> list[_Key]:
+        """Return the options that remain. Each has its own label, then any that stand over it."""
+        kept = list(labels)
         for trait, pair in (("sex", SEXES), ("status", (EMPLOYEE, RETIRED))):
             wanted = getattr(self.wanted, trait)
-            offered = {place: getattr(options[place].lives, trait) for place in places}
-            if wanted is None or not set(pair) <= set(offered.values()):
-                continue
-            self.chosen_by.add(trait)
-            allowed = (wanted, None) if keep_unlabelled else (wanted,)
-            places = [place for place, own in offered.items() if own in allowed]
-            for place, own in offered.items():
-                if own not in (*pair, *allowed):
-                    self._passed_over[options[place].name] = None
-        return places
+            offered = {key: getattr(lives_of(*labels[key]), trait) for key in kept}
+            if wanted and set(pair) <= set(offered.values()):
+                self.chosen_by.add(trait)
+                allowed = (wanted, None) if keep_unsaid else (wanted,)
+                others = [key for key in kept if offered[key] not in (*pair, *allowed)]
+                self._passed_over += [labels[key][0] for key in others]
+                kept = [key for key in kept if offered[key] in allowed]
+        return kept
 
     def warn_of_others(self, title: str) -> None:
-        if names := ", ".join(show(name) for name in list(self._passed_over)[:6]):
-            warn(
-                "rates-left-out",
-                f"{title} also has rates for {names}, which were not used. Check that the rates "
-                "named in the notes suit everyone who is valued.",
-            )
+        if names := list(dict.fromkeys(self._passed_over)):
+            text = f"{title} also has rates for {show(names)}, which were not used."
+            warn("rates-left-out", f"{text} Check that those used suit everyone who is valued.")
 
     def whose(self) -> str:
         """Words for a note, such as " for women after retirement"."""

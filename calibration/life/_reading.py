@@ -5,17 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...models import InputError, LifeTable
 from ...models.life import OLDEST
 from ...models.values import Array, show
-from ..tables import Table, needless, note, reader, warn
+from ..tables import needless, note, reader, warn
 from ._abridged import fill_in
 from ._ages import read_ages
 from ._content import check_content, check_death_rates
 from ._file import Candidate, LifeTableFile
-from ._layout import column_name, find_columns, find_life_table, is_usual, likely_q, lives_in
+from ._layout import ages_beside, find_life_table, find_q, is_usual, likely_q, stated_sex
 from ._lives import Chooser, Lives
 from ._units import as_fractions
 
@@ -75,14 +74,11 @@ def read_life_table(source: LifeTableFile, folder: Path = Path()) -> LifeTableRe
 def with_closure(reading: LifeTableReading) -> LifeTableReading:
     """Return the same reading, with words on how the table ends."""
     table = reading.table
-    last = table.first_age + len(table.q) - 1
-    end = int(table.span[1])
-    q = table.q[-1]
+    last, end, q = table.first_age + len(table.q) - 1, int(table.span[1]), table.q[-1]
     if end <= last:
         note(f"The life table closes itself: q is 1 at age {end}.")
         if any(0 < later < 1 for later in table.q[end - table.first_age :]):
-            warning = f"q is 1 at age {end}, so ages up to {last} are never reached."
-            warn("unreachable-ages", warning)
+            warn("unreachable-ages", f"q is 1 at age {end}, so no one reaches ages up to {last}.")
     else:
         note(
             f"The last q, {q:.6g} at age {last}, is below 1. The table is closed with q = 1 at "
@@ -106,16 +102,18 @@ def read_rates(source: LifeTableFile, folder: Path, wanted: Lives) -> RatesReadi
     found.report()
     check_content(found)
     try:
-        age_place, place = find_columns(found, source.column, chooser)
+        place = find_q(found, source.column, chooser)
     except InputError:
         _check_not_a_scale(found)
         raise
-    name = show(column_name(found, place))
+    age_place, name = ages_beside(found, place), show(found.key_of(place))
     written = found.needed_numbers(place)
     if np.isnan(written).all():
         raise InputError(f"{found.title} has no values of q", "Fill them in", "file")
     values, units = as_fractions(found, place, written, source.units)
-    order = _rows_by_age(found, age_place, values)
+    # Tables side by side may differ in length.
+    own = [k for k, age in enumerate(found.text(age_place)) if age or not np.isnan(values[k])]
+    order = np.array(own)[np.argsort(read_ages(found.take(own), age_place).firsts)]
     filled = np.flatnonzero(~np.isnan(values[order]))
     kept = order[filled[0] : filled[-1] + 1]
     rows = found.take(kept.tolist())
@@ -123,7 +121,12 @@ def read_rates(source: LifeTableFile, folder: Path, wanted: Lives) -> RatesReadi
     listed = np.array(ages.firsts) + found.years_since_issue
     first, q = int(listed[0]), values[kept]
     check_death_rates(found.title, found.headers[place], listed, written[kept])
-    _check_rates(rows, place, listed, q, units)
+    rows.refuse(np.isnan(q), f"has no q at age {listed[np.isnan(q).argmax()]}", "Fill it in")
+    rows.refuse(q < 0, "has a q below 0", "Correct it")
+    if q.max() > 1:
+        problem = f"{rows.cell_name(int((q > 1).argmax()), place)}, read {units}, is a q above 1"
+        remedy = 'Correct it, or set units = "percent" or units = "per-thousand"'
+        raise InputError(problem, remedy, "units")
     if ages.is_abridged:
         q = fill_in(rows, place, ages, q, source.q_covers)[: OLDEST + 1 - first]
     elif source.q_covers:
@@ -135,9 +138,8 @@ def read_rates(source: LifeTableFile, folder: Path, wanted: Lives) -> RatesReadi
         note(f"Left out {len(order) - len(kept)} ages at the ends, which have no q.")
     if found.description:
         note(f"The file describes it as: {found.description[:300].rstrip('.')}.")
-    header = found.headers[place]
-    is_told = is_usual(header) or chooser.chosen_by
-    if source.column is None and not is_told and not re.fullmatch(r"#?\d+", header):
+    is_told = source.column is not None or is_usual(found.headers[place]) or chooser.chosen_by
+    if not is_told and not re.fullmatch(r"#?\d+", found.headers[place]):
         warning = f"No column is named q, so {name} was taken to be q. Check that it is."
         warn("guessed-q-column", warning)
     stated = found.facts.get("maxscalevalue", "")
@@ -147,14 +149,8 @@ def read_rates(source: LifeTableFile, folder: Path, wanted: Lives) -> RatesReadi
     chooser.warn_of_others(found.title)
     _warn_of_oddities(first, q)
     table = LifeTable(first_age=first, q=tuple(float(f"{value:.15g}") for value in q))
-    sex = lives_in(found, place, source, chooser).sex
+    sex = stated_sex(found, place, source, chooser)
     return RatesReading(table, sex=sex, chosen_by=frozenset(chooser.chosen_by))
-
-
-def _rows_by_age(table: Table, age_place: int, values: Array) -> NDArray[np.intp]:
-    # Tables side by side may differ in length.
-    rows = [i for i, text in enumerate(table.text(age_place)) if text or not np.isnan(values[i])]
-    return np.array(rows)[np.argsort(read_ages(table.take(rows), age_place).firsts)]
 
 
 def _check_not_a_scale(found: Candidate) -> None:
@@ -169,36 +165,16 @@ def _check_not_a_scale(found: Candidate) -> None:
         check_death_rates(found.title, found.headers[place], ages[order], values[order])
 
 
-def _check_rates(table: Table, place: int, ages: Array, q: Array, units: str) -> None:
-    valid = (q >= 0) & (q <= 1)
-    if valid.all():
-        return
-    at = valid.argmin()
-    spot = f"at age {ages[at]}, in {table.row_name(at)}"
-    if np.isnan(q[at]):
-        raise InputError(f"there is no q {spot}", "Fill it in", "file")
-    problem = f"q is {table.text(place)[at]} {spot}, which read {units} is"
-    if q[at] < 0:
-        raise InputError(f"{problem} below 0", "Correct it", "file")
-    remedy = 'Correct it, or set units = "percent" or units = "per-thousand"'
-    raise InputError(f"{problem} above 1", remedy, "units")
-
-
 def _warn_of_oddities(first: int, q: Array) -> None:
     """Warn of signs of a slip, or of a column that is not q."""
     start = max(first, _ADULT)
     adult = q[start - first :]
     adult = adult[: min(np.flatnonzero(adult == 1), default=len(adult))]
+    jumps = (adult[1:] > _ODD_STEP * adult[:-1]) | (adult[:-1] > _ODD_STEP * adult[1:])
     if len(adult) > 10 and adult[-1] < adult[0]:
         warning = f"q is lower at age {start + len(adult) - 1} than at {start}. Check that it is q."
         warn("q-falls-with-age", warning)
-        return
-    jumps = (adult[1:] > _ODD_STEP * adult[:-1]) | (adult[:-1] > _ODD_STEP * adult[1:])
-    if not jumps.any():
-        return
-    at = jumps.argmax()
-    warning = (
-        f"q goes from {adult[at]:.6g} at age {start + at} to {adult[at + 1]:.6g} at the next. "
-        "Check both for a slip."
-    )
-    warn("q-jump", warning)
+    elif jumps.any():
+        at = jumps.argmax()
+        step = f"from {adult[at]:.6g} at age {start + at} to {adult[at + 1]:.6g} at the next"
+        warn("q-jump", f"q goes {step}. Check both for a slip.")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..tables import is_figure
 from ._ages import read_ages
 from ._file import Candidate
 
@@ -23,9 +22,8 @@ def is_select(found: Candidate, every: Sequence[Candidate]) -> bool:
 
 def _first_duration(found: Candidate) -> float:
     first = found.facts.get("columnminscalevalue", "")
-    if "duration" in found.facts.get("columnaxisname", "").casefold() and is_figure(first):
-        return int(first) if first.isdecimal() else np.inf
-    return np.inf
+    is_duration = "duration" in found.facts.get("columnaxisname", "").casefold()
+    return int(first) if is_duration and first.isdecimal() else np.inf
 
 
 def years_since_issue(select: Candidate, ultimate: Candidate) -> int:

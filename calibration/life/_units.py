@@ -16,6 +16,7 @@ _SPELLINGS = {
     # A figure before it is a rate of interest, as in "at 2.3 percent".
     100: _PER.format("100") + rf"|(?<!\d)(?<!\d )(?:%|{vocabulary.PERCENT_WORDS})",
 }
+_SCALES = vocabulary.PER_UNIT | {"per-100000": 100_000}
 _ANY = re.compile(rf"(?:\bin )?(?:{'|'.join(_SPELLINGS.values())})", re.IGNORECASE)
 
 
@@ -34,14 +35,8 @@ def as_fractions(
     titles = (tidy(cell) for row in found.grid.rows[: max(found.header_row, 0)] for cell in row)
     # A title may speak of another column, so it counts only if these cannot be fractions.
     hinted = {_scale_in(text) for text in titles} - {0}
-    if units:
-        scale = (vocabulary.PER_UNIT | {"per-100000": 100_000})[units]
-    elif own:
-        scale = own
-    elif len(hinted) == 1 and np.nanmax(values) > 1:
-        scale = min(hinted)
-    else:
-        scale = 1
+    titled = min(hinted) if len(hinted) == 1 and np.nanmax(values) > 1 else 1
+    scale = _SCALES.get(units or "") or own or titled
     if own and own != scale:
         warning = f"{found.title} says that q is {_words(own)}; it was read {_words(scale)}."
         warn("q-units-mismatch", warning)
@@ -63,6 +58,4 @@ def _scaling_factor(found: Candidate) -> int:
     if not re.fullmatch(r"[0-9](\.0*)?", power):
         problem = f"{found.title} has a scaling factor of {show(power)}"
         raise InputError(problem, "Make it a power of ten from 0 to 9: 3 is per thousand", "file")
-    if power[0] == "0":
-        return 0
-    return int(10 ** int(power[0]))
+    return 0 if power[0] == "0" else int(10 ** int(power[0]))

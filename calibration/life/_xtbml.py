@@ -55,9 +55,8 @@ def _parse(text: str, name: str) -> Element:
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:
-        problem = (
-            f"the XML is broken in line {error.lineno + skipped} ({expat.ErrorString(error.code)})"
-        )
+        fault = expat.ErrorString(error.code)
+        problem = f"the XML is broken in line {error.lineno + skipped} ({fault})"
         raise InputError(problem, _AGAIN, "file", name) from None
     return builder.close()
 

@@ -93,7 +93,7 @@ def test_a_doubt_is_a_question_whose_remedy_works(read, text, key, value, rates)
         (curve("Rate", [2, 2.5, 3]), {"units": "fraction"}, "percent taken for fractions"),
         (curve("Rate", [0.02, "x", 0.03]), {}, "row 3, .* not a number"),
         (curve("Rate", RATES, (1, "two", 3)), {}, "row 3 .* not a term"),
-        (curve("Rate", RATES, (1, 2, 2)), {}, "row 4 .* repeats"),
+        (curve("Rate", RATES, (1, 2, 2)), {}, "row 4, .* repeats"),
         (curve("Rate", RATES), {"column": "Euro"}, "no rates under"),
         (curve("Rate", RATES, (2025, 2026, 2027), "Year"), {}, "no rates by term"),
         (curve("Rate", RATES, (1, 2, 5)), {"values": "forward-rates"}, "for each year"),

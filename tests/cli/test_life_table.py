@@ -86,7 +86,7 @@ SCALE = "<ContentClassification><ContentType>Projection Scale</ContentType></Con
 BAD = {
     "--where Year=2019": (ALIGNED,),
     "--column Male or --column Female": (SEXES,),
-    '--block 2 for "Retired"': (TWO,),
+    'Block 2 is "Retired"': (TWO,),
     "select rates": (xml(SELECT),),
     "DOCTYPE": ('<!DOCTYPE XTbML [<!ENTITY a "0.1">]><XTbML>&a;</XTbML>',),
     "XML is broken": (TWO[:-20],),
