@@ -40,7 +40,8 @@ def _place_without_header(grid: Grid) -> str:
     """With no headers, a file may have only amounts, or years and amounts."""
     rows = [row for row in grid.top_rows if any(map(is_figure, row))]
     width = max((sum(cell != "" for cell in row) for row in rows), default=0)
-    if width not in (1, 2) or not any(parse_number(row[width - 1]) for row in rows):
+    amounts = (cell for row in rows for cell in row[width - 1 : width])
+    if width not in (1, 2) or not any(map(parse_number, amounts)):
         problem = f"no amounts with a header were found in {grid.file}"
         remedy = 'Give the years and the amounts, down or across, headed "Year" and "Benefits"'
         raise InputError(problem, remedy, "file")

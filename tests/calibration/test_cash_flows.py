@@ -71,6 +71,7 @@ def test_each_layout_gives_the_same_cash_flows(read, text):
     ("text", "words"),
     [
         (PLAIN.replace("35", "-35"), "row 3 .* negative"),
+        ("2024\n2025,40\n2026,35\n", "row 1 .* no number"),
         (PLAIN.replace("35", "tbc"), "row 3, .* not a number"),
         (PLAIN.replace("40", "tbc"), "row 2, .* not a number"),
         (PLAIN.replace(",20\n", ",NaN\n"), "row 4 .* no number"),
