@@ -2,31 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, show
-from ..tables import needless, parse_number, spaced, vocabulary
+from ...models.values import Array
+from ..tables import choose_unit, has_word, needless, spaced, vocabulary
 from ._files import AssumptionsFile
-from ._sections import Section
+from ._sections import Section, sizes_of
 
-
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE)
-
-
-_AVERAGES = {
-    "arithmetic": _words(r"arith\w*"),
-    "compound": _words(r"compound\w*|geo|geom\w*|cagr"),
-}
-_SD = _words(r"vol|volatilit\w+|sd|s\.d|std|stdev|stddev|st\.? ?dev|deviations?|sigma|σ|risk")
-_MEAN = _words(r"returns?|ret|mean|mu|μ|expected|arith\w*|compound\w*|geo|geom\w*|cagr")
-_NEITHER = _words(r"sharpe|ratio|variance|correlations?|weights?|allocation|risk.(free|adjusted)")
-_PREMIUM = _words("premium|premia|excess")
-_NOT_YEARLY = _words(r"monthly|quarterly|weekly|daily|per month|per quarter|cumulative|log")
-_YEARLY = _words(r"annuali[sz]ed")
-_NOT_NOMINAL = _words(r"real|premium|premia|excess|(net of|after|above) inflation")
+_AVERAGES = {"arithmetic": r"arith\w*", "compound": r"compound\w*|geo|geom\w*|cagr"}
+_SD = r"vol|volatilit\w+|sd|s\.d|std|stdev|stddev|st\.? ?dev|deviations?|sigma|σ|risk"
+_MEAN = r"returns?|ret|mean|mu|μ|expected|" + "|".join(_AVERAGES.values())
+_NEITHER = r"sharpe|ratio|variance|correlations?|weights?|allocation|risk.(free|adjusted)"
+_PREMIUM = "premium|premia|excess"
+_NOT_YEARLY = r"monthly|quarterly|weekly|daily|per month|per quarter|cumulative|log|\w*variance\w*"
 # A column whose middle figure is over this is not in fractions.
 _MOST_USUAL = {"mean": 0.25, "sd": 0.6}
 _WHAT = {"mean": "expected returns", "sd": "volatilities"}
@@ -35,32 +26,26 @@ _WHAT = {"mean": "expected returns", "sd": "volatilities"}
 def candidates(section: Section, source: AssumptionsFile, role: str) -> list[int]:
     """The columns that could be the ``"mean"`` or the ``"sd"``."""
     if (header := getattr(source.columns, role)) is not None:
-        return section.places(header)
+        return section.matching(header)
     return columns_headed(section, role)
 
 
 def columns_headed(section: Section, role: str) -> list[int]:
-    return [
-        place
-        for place, heading in enumerate(section.headings)
-        if _role_of(heading) == role and section.has_figures(place)
-    ]
+    return [k for k in section.figures if _role_of(section.headings[k]) == role]
 
 
 def _role_of(heading: str) -> str | None:
     text = re.sub(r"(?i)risk (and|&) return|return (and|&) risk", "", spaced(heading))
-    if _NEITHER.search(text) or re.search(r"(?i)return ?/ ?(risk|vol)", text):
+    if has_word(_NEITHER, text) or re.search(r"(?i)return ?/ ?(risk|vol)", text):
         return None
-    if _SD.search(text) and not _PREMIUM.search(text):
+    if has_word(_SD, text) and not has_word(_PREMIUM, text):
         return "sd"
-    if _MEAN.search(text):
-        return "mean"
-    return None
+    return "mean" if has_word(_MEAN, text) else None
 
 
 def average_of(heading: str) -> str | None:
     """Arithmetic or compound, if the heading says one and not the other."""
-    said = [kind for kind, words in _AVERAGES.items() if words.search(spaced(heading))]
+    said = [kind for kind, words in _AVERAGES.items() if has_word(words, spaced(heading))]
     return said[0] if len(said) == 1 else None
 
 
@@ -69,32 +54,25 @@ def stated_average(source: AssumptionsFile) -> str | None:
 
 
 def is_nominal(heading: str) -> bool:
-    return not _NOT_NOMINAL.search(spaced(heading))
+    return not has_word(rf"real|{_PREMIUM}|(net of|after|above) inflation", spaced(heading))
 
 
 def choose_column(section: Section, source: AssumptionsFile, role: str) -> int:
     key = f"columns.{role}"
-    if (header := getattr(source.columns, role)) is not None:
-        places = [section.place(header, key)]
-    else:
-        places = candidates(section, source, role)
+    header = getattr(source.columns, role)
+    places = columns_headed(section, role) if header is None else [section.place(header, key)]
     if not places:
-        figures = [place for place in range(section.width) if section.has_figures(place)]
-        problem = f"no header of {section.grid.title} says that it holds {_WHAT[role]}"
-        remedy = f"Give each asset a row, and set {key} to {section.choices(figures)}"
+        problem = f"no header of {section.title} says that it holds {_WHAT[role]}"
+        remedy = f"Give each asset a row, and set {key} to {section.choices(section.figures)}"
         raise InputError(problem, remedy, key)
     if role == "mean" and len(places) > 1:
         places = _of_one_average(section, places, stated_average(source))
     if len(places) > 1:
-        problem = f"{len(places)} columns of {section.grid.title} hold {_WHAT[role]}"
+        problem = f"{len(places)} columns of {section.title} hold {_WHAT[role]}"
         raise InputError(problem, f"Set {key} to {section.choices(places)}", key)
     heading = spaced(section.headings[places[0]])
-    other = _NOT_YEARLY.search(heading) or re.search("(?i)variance", heading)
-    if other and not _YEARLY.search(heading):
-        problem = (
-            f"column {show(section.headings[places[0]])} of {section.grid.title} says "
-            f"{show(other[0])}, where yearly {_WHAT[role]} are needed"
-        )
+    if has_word(_NOT_YEARLY, heading) and not has_word("annuali[sz]ed", heading):
+        problem = f"{section.name(places[0])} is not headed as yearly {_WHAT[role]}"
         raise InputError(problem, "Convert the figures, and head the column to match", key)
     return places[0]
 
@@ -115,36 +93,29 @@ def _of_one_average(section: Section, places: list[int], stated: str | None) -> 
 def read_fractions(
     section: Section, source: AssumptionsFile, role: str, place: int, rows: Sequence[int]
 ) -> tuple[Array, str]:
-    """A column's figures in these rows as fractions, and how they were written."""
-    table = section.table(source, rows)
+    """Return a column's figures in these rows as fractions, and how they were written."""
+    table = replace(section, rows=rows)
     values = table.full_numbers(place, "Fill it in, or leave that asset out of returns.use")
-    subject = f"column {show(section.name_of(place))} of {table.title}"
     if table.shows_percent(place, source.units):
         return values, "in percent"
-    unit = _unit_of(section, source, role, place, subject)
+    unit = _unit_of(section, source.units, role, place)
     return values / vocabulary.PER_UNIT[unit], vocabulary.IN_WORDS[unit]
 
 
-def _unit_of(section: Section, source: AssumptionsFile, role: str, place: int, subject: str) -> str:
+def _unit_of(section: Section, units: str | None, role: str, place: int) -> str:
     """It is judged from the whole column, so that it does not depend on the assets in use."""
-    numbers = filter(None, (parse_number(section.grid.cell(row, place)) for row in section.rows))
-    sizes = [min(abs(v) for v in number[:2] if v is not None) for number in numbers]
-    usual, limit = float(np.median(sizes)), _MOST_USUAL[role]
-    heading = section.headings[place]
-    said = None
+    sizes, subject = sizes_of(section.cells(place)), section.name(place)
+    usual, limit, heading = float(np.median(sizes)), _MOST_USUAL[role], section.headings[place]
+    if units == "fraction" and usual >= 1:
+        problem = f"as fractions, {subject} would hold {_WHAT[role]} of {usual:.0%}"
+        raise needless(problem, "units", units)
+    said = "percent" if vocabulary.mentions_percent(heading) else None
     if vocabulary.says(vocabulary.BASIS_POINTS, heading):
         said = "basis-points"
-    elif vocabulary.mentions_percent(heading):
-        said = "percent"
-    if source.units == "fraction" and usual >= 1:
-        problem = f"as fractions, {subject} would hold {_WHAT[role]} of {usual:.0%}"
-        raise needless(problem, "units", source.units)
-    if source.units and said != "basis-points":
-        return source.units
+    if units and said != "basis-points":
+        return units
     if usual > 2 * limit or (said and max(sizes) > limit):
         return said or "percent"
-    # A workbook's cell that shows 5% holds 0.05, whatever its header says.
-    if usual <= limit and max(sizes) < 4 * limit and (not said or section.grid.sheet is not None):
-        return "fraction"
-    problem = f"{usual:g} in {subject} could mean {usual:g}% or {100 * usual:g}%"
-    raise InputError(problem, vocabulary.ASK_UNITS, "units")
+    fits = {"fraction": usual <= limit and max(sizes) < 4 * limit}
+    is_workbook = section.grid.sheet is not None
+    return choose_unit(subject, None if is_workbook else said, fits, is_workbook)

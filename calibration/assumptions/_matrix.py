@@ -2,19 +2,19 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ...models import InputError
 from ...models.economy import MOST_ASSETS, is_valid_but_for_rounding, lone_faults
-from ...models.values import Array, show
+from ...models.values import Array, Mask, show
 from ..tables import Reading, note, parse_number, reader, warn
 from ._files import CorrelationFile
 from ._matrix_layout import Layout, Line, diagonal_scale, find_layout
 from ._names import matches, suggest_near
-from ._sections import choose_section, read_sections
+from ._sections import choose_section, read_sections, sizes_of
 
 _SAME = 1e-9
 
@@ -31,9 +31,9 @@ def read_correlations(
 ) -> Correlations:
     """``labels`` are the names to look for, by the study's names. They are among ``all_labels``."""
     layout = _find_layout(source, folder, list(labels.values()))
-    title = layout.section.grid.title
+    title = layout.section.title
     lines = [_line_of(layout, label, all_labels) for label in labels.values()]
-    matrix = _read_matrix(layout, source, lines)
+    matrix = _read_matrix(layout, lines)
     names = list(labels)
     pairs = [
         (names[j], names[k], float(f"{matrix[j, k]:.15g}"))
@@ -42,84 +42,71 @@ def read_correlations(
     note(f"Read the correlations of {len(names)} assets from {title}, as those of log returns.")
     if layout.is_by_order:
         note(f"Its columns were taken in the order of its rows, as the diagonal of {title} shows.")
-    _check_the_rest(layout, source, lines, matrix)
+    _check_the_rest(layout, lines, matrix)
     return Correlations(pairs)
 
 
 def _find_layout(source: CorrelationFile, folder: Path, names: Sequence[str]) -> Layout:
     sections, header = read_sections(source, folder, names), source.columns.asset
     if source.where:
-        sections = [one for one in sections if all(map(one.places, source.where))] or sections
+        sections = [one for one in sections if all(map(one.matching, source.where))] or sections
         sections = [choose_section(sections, source)]
     layouts = [layout for section in sections if (layout := find_layout(section, header))]
     if not layouts:
         if sections and header is not None:
             sections[0].place(header, "columns.asset")
-        remedy = (
-            "Lay it out with the assets' names down the side, the same names across the top, and "
-            "1 on the diagonal"
-        )
+        remedy = "Put the assets' names down the side and across the top, and 1 on the diagonal"
         raise InputError("it has no correlation matrix", remedy, "file", source.file)
     layouts = [layout for layout in layouts if layout.has_ones] or layouts
     if source.where:
         return layouts[0]
     chosen = choose_section([layout.section for layout in layouts], source)
-    return next(layout for layout in layouts if layout.section is chosen)
+    return next(layout for layout in layouts if layout.section.rows is chosen.rows)
 
 
 def _line_of(layout: Layout, label: str, all_labels: Sequence[str]) -> Line:
-    names, title = [line.name for line in layout.lines], layout.section.grid.title
+    names, title = [line.name for line in layout.lines], layout.section.title
     # A name that is a closer match for another asset is that asset's.
-    found = [
-        layout.lines[k]
-        for k in matches(label, names)
-        if label in [all_labels[j] for j in matches(names[k], all_labels)]
-    ]
+    near = matches(label, names)
+    rivals = {k: {all_labels[j] for j in matches(names[k], all_labels)} for k in near}
+    found = [k for k in rivals if label in rivals[k]]
     if not found:
         remedy = "Give it the same name in both places, or leave it out of returns.use"
         problem = f"{title} has no asset named {show(label)}"
         raise InputError(problem, f"{remedy}. {suggest_near(label, names)}", "file")
-    rivals = [all_labels[j] for j in matches(found[0].name, all_labels)]
-    if len(found) > 1:
-        problem = f"{show(label)} could be any of {show([line.name for line in found])} in {title}"
-    elif len(set(rivals)) > 1:
-        problem = f"{show(found[0].name)} in {title} could be any of {show(rivals)}"
-    else:
-        return found[0]
-    raise InputError(problem, "Give each asset one row and one column, with its own name", "file")
+    if len(found) > 1 or len(rivals[found[0]]) > 1:
+        assets, lines = sorted(rivals[found[0]]), [names[k] for k in found]
+        problem = f"{show(assets)} could be any of {show(lines)} in {title}"
+        raise InputError(problem, "Give each asset one row and column, with its own name", "file")
+    return layout.lines[found[0]]
 
 
-def _read_matrix(layout: Layout, source: CorrelationFile, lines: Sequence[Line]) -> Array:
-    title = layout.section.grid.title
-    written = _as_fractions(layout, source, lines)
-    too_large = np.argwhere(np.abs(written) > 1 + _SAME)
-    if len(too_large):
-        j, k = too_large[0]
-        problem = (
-            f"{title} gives {show(lines[j].name)} and {show(lines[k].name)} a correlation of "
-            f"{show(layout.cell(lines[j], lines[k]))}"
-        )
-        remedy = "Write them all from -1 to 1, or all in percent with 100 on the diagonal"
-        raise InputError(problem, remedy, "file")
+def _read_matrix(layout: Layout, lines: Sequence[Line]) -> Array:
+    written, title = _as_fractions(layout, lines), layout.section.title
+
+    def refuse(faults: Mask, problem: str, remedy: str) -> None:
+        for j, k in np.argwhere(faults):
+            pair = f"{show(lines[j].name)} and {show(lines[k].name)}"
+            fault = problem.format(layout.cell(lines[j], lines[k]), layout.cell(lines[k], lines[j]))
+            raise InputError(f"{title} gives {pair} {fault}", remedy, "file")
+
+    remedy = "Write them all from -1 to 1, or all in percent with 100 on the diagonal"
+    refuse(np.abs(written) > 1 + _SAME, "a correlation of {0}", remedy)
     if (filler := _half_of_zeros(layout)) is not None:
         order = np.array([layout.lines.index(line) for line in lines])
         written[np.sign(order[:, None] - order) == filler] = np.nan
     matrix = np.where(np.isnan(written), written.T, written)
     np.fill_diagonal(matrix, 1)
-    faults = np.argwhere(np.isnan(matrix) | (np.abs(matrix - matrix.T) > _SAME))
-    if not len(faults):
-        return matrix.clip(-1, 1)
-    j, k = faults[0]
-    pair = f"{show(lines[j].name)} and {show(lines[k].name)}"
-    if np.isnan(matrix[j, k]):
-        remedy = "Fill it in, with 0 if they are uncorrelated, and spell each name one way"
-        raise InputError(f"{title} has no correlation for {pair}", remedy, "file")
-    problem = f"{title} gives {pair} two correlations, {matrix[j, k]:g} and {matrix[k, j]:g}"
-    raise InputError(problem, "Correct one of them", "file")
+    remedy = "Fill it in, with 0 if they are uncorrelated, and spell each name one way"
+    refuse(np.isnan(matrix), "no correlation", remedy)
+    refuse(
+        np.abs(matrix - matrix.T) > _SAME, "two correlations, {0} and {1}", "Correct one of them"
+    )
+    return matrix.clip(-1, 1)
 
 
-def _as_fractions(layout: Layout, source: CorrelationFile, lines: Sequence[Line]) -> Array:
-    """The cells off the diagonal, with NaN for those that are empty."""
+def _as_fractions(layout: Layout, lines: Sequence[Line]) -> Array:
+    """Return the cells off the diagonal, with NaN for those that are empty."""
     written = np.full((len(lines), len(lines)), np.nan)
     scale = diagonal_scale(layout, lines) or _scale_by_size(layout)
     for k, across in enumerate(lines):
@@ -131,11 +118,9 @@ def _as_fractions(layout: Layout, source: CorrelationFile, lines: Sequence[Line]
             for j, down in enumerate(lines)
             if j != k and down.row is not None and not _is_label(layout, down, across)
         }
-        table = layout.section.table(source, list(rows.values()))
-        values = table.numbers(across.column)
-        if not table.has_percent_signs(across.column):
-            values = values / scale
-        written[list(rows), k] = values
+        table = replace(layout.section, rows=list(rows.values()))
+        divisor = 1 if table.has_percent_signs(across.column) else scale
+        written[list(rows), k] = table.numbers(across.column) / divisor
     return written
 
 
@@ -145,43 +130,36 @@ def _is_label(layout: Layout, down: Line, across: Line) -> bool:
 
 
 def _scale_by_size(layout: Layout) -> int:
-    """For a matrix with no diagonal."""
+    """Return the scale of a matrix that has no diagonal to show it."""
     cells = (layout.cell(down, across) for down in layout.lines for across in layout.lines)
-    numbers = filter(None, map(parse_number, cells))
-    sizes = [min(abs(v) for v in number[:2] if v is not None) for number in numbers]
-    sizes = [size for size in sizes if size]
+    sizes = [size for size in sizes_of(cells) if size]
     return 100 if sizes and np.median(sizes) > 1 else 1
 
 
 def _half_of_zeros(layout: Layout) -> int | None:
-    """-1 if zeros fill out a lower triangle, and 1 if an upper one. Two assets cannot show it."""
+    """Return -1 if zeros fill out a lower triangle, or 1 an upper. Two assets cannot show it."""
     pairs = list(itertools.combinations(layout.lines, 2))
     for side, half in ((-1, pairs), (1, [(second, first) for first, second in pairs])):
-        own = (parse_number(layout.cell(down, across)) for down, across in half)
-        mirrored = (parse_number(layout.cell(across, down)) for down, across in half)
-        is_zero = all(number and not any(number[:2]) for number in own)
-        if is_zero and sum(bool(number and any(number[:2])) for number in mirrored) > 1:
+        own = sizes_of(layout.cell(down, across) for down, across in half)
+        mirrored = sizes_of(layout.cell(across, down) for down, across in half)
+        if own.count(0) == len(half) and np.count_nonzero(mirrored) > 1:
             return side
     return None
 
 
-def _check_the_rest(
-    layout: Layout, source: CorrelationFile, lines: Sequence[Line], matrix: Array
-) -> None:
+def _check_the_rest(layout: Layout, lines: Sequence[Line], matrix: Array) -> None:
     """An asset's figures may be wrong although they agree with the few others that are in use."""
     every = [line for line in layout.lines if line.row is not None]
     if not len(lines) < len(every) <= MOST_ASSETS or not is_valid_but_for_rounding(matrix):
         return
     try:
-        whole = _read_matrix(layout, source, every)
+        whole = _read_matrix(layout, every)
     except InputError:
         return  # Cells that are not used need not be readable.
-    if is_valid_but_for_rounding(whole):
-        return
-    faults = [every[k] for k in lone_faults(whole)]
+    faults = [] if is_valid_but_for_rounding(whole) else [every[k] for k in lone_faults(whole)]
     if faults and all(line in lines for line in faults):
         text = (
-            f"The whole matrix in {layout.section.grid.title} is impossible, and is sound without "
+            f"The whole matrix in {layout.section.title} is impossible, and is sound without "
             f"{' or '.join(show(line.name) for line in faults)}, which this study uses. Check "
             "those correlations against their source."
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isclose
 
 from ...models import InputError
 from ...models.values import show
@@ -38,19 +39,15 @@ class Layout:
 
 
 def scale_of(cell: Cell) -> int | None:
-    """1 or 100, if the cell can be an asset's correlation with itself."""
-    number = parse_number(cell)
-    if number is None:
+    """Return 1 or 100, if the cell can be an asset's correlation with itself."""
+    if (number := parse_number(cell)) is None:
         return None
-    values = [value for value in number[:2] if value is not None]
-    for scale in (100,) if number.percent else (1, 100):
-        if any(abs(value / scale - 1) < 1e-9 for value in values):
-            return scale
-    return None
+    scales = (100,) if number.percent else (1, 100)
+    return next((s for s in scales for value in number[:2] if isclose(value or 0, s)), None)
 
 
 def find_layout(section: Section, name_header: str | None) -> Layout | None:
-    if name_header is not None and not section.places(name_header):
+    if name_header is not None and not section.matching(name_header):
         return None
     grid, side = section.grid, section.name_column(name_header)
     if side is None:
@@ -91,9 +88,7 @@ def _named_across(section: Section) -> Layout | None:
     start = _diagonal_start(section, section.rows)
     if start is None or not section.header_rows:
         return None
-    names = [
-        section.grid.cell(section.header_rows[-1], start + k) for k in range(len(section.rows))
-    ]
+    names = [section.grid.cell(section.header_row, start + k) for k in range(len(section))]
     if not all(map(is_word, names)):
         return None
     lines = [Line(as_written(names[k]), row, start + k) for k, row in enumerate(section.rows)]
@@ -114,11 +109,8 @@ def diagonal_scale(layout: Layout, lines: Sequence[Line]) -> int | None:
     """What these assets have on the diagonal: 1, 100, or None if it is left empty."""
     filled = [line for line in lines if not is_missing(layout.cell(line, line))]
     for line in filled:
-        if scale_of(layout.cell(line, line)) is None:
-            raise InputError(
-                f"{layout.section.grid.title} gives {show(line.name)} a correlation of "
-                f"{show(layout.cell(line, line))} with itself",
-                "Give correlations, not covariances, with each figure under its own asset's name",
-                "file",
-            )
+        if scale_of(cell := layout.cell(line, line)) is None:
+            problem = f"{show(line.name)} has a correlation of {show(cell)} with itself"
+            remedy = "Give correlations, not covariances, each under its own asset's name"
+            raise InputError(f"in {layout.section.title}, {problem}", remedy, "file")
     return max((scale_of(layout.cell(line, line)) or 1 for line in filled), default=None)

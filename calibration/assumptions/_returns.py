@@ -34,12 +34,9 @@ class Assumptions(Reading):
 
 def wanted_assets(use: object) -> dict[str, str]:
     """The name to look for, by the name that the study will use."""
-    if isinstance(use, str):
-        use = [use]
-    pairs = []
-    if isinstance(use, Mapping):
-        pairs = list(use.items())
-    elif isinstance(use, list | tuple):
+    use = [use] if isinstance(use, str) else use
+    pairs = list(use.items()) if isinstance(use, Mapping) else []
+    if isinstance(use, list | tuple):
         pairs = [(name, name) for name in use]
     if not pairs or not all(isinstance(n, str) and n.strip() for pair in pairs for n in pair):
         remedy = 'Write ["U.S. Large Cap", "TIPS"], or { equity = "U.S. Large Cap", tips = "TIPS" }'
@@ -63,7 +60,7 @@ def read_assumptions(
 ) -> Assumptions:
     """Without ``wanted``, every asset is read. An error about a wanted name has the key "use"."""
     section = _find_section(source, folder, list((wanted or {}).values()))
-    title = section.grid.title
+    title = section.title
     places = {role: choose_column(section, source, role) for role in ("mean", "sd")}
     if places["mean"] == places["sd"]:
         problem = "one column is named for both the return and the volatility"
@@ -122,26 +119,20 @@ def _find_section(source: AssumptionsFile, folder: Path, names: Sequence[str]) -
 def _labels(section: Section, source: AssumptionsFile, figures: Sequence[int]) -> dict[int, str]:
     """The name in each row that has one, and is more than a footnote."""
     grid, place = section.grid, section.name_column(source.columns.asset)
-    labels = {}
+    labels, width = {}, max(len(grid.rows[row]) for row in section.header_rows)
     for row in section.rows:
         if place is None or is_missing(grid.cell(row, place)):
             continue
-        if grid.separator and any(grid.rows[row][_header_width(section) :]):
-            raise InputError(
-                f"row {grid.row_numbers[row]} of {grid.title} has more cells than the header",
-                "Give every column a header, and put quotes round a cell that holds the separator",
-                "file",
-            )
+        if grid.separator and any(grid.rows[row][width:]):
+            problem = f"row {grid.row_numbers[row]} of {grid.title} has more cells than the header"
+            remedy = "Head every column, and put quotes round a cell that holds the separator"
+            raise InputError(problem, remedy, "file")
         if any(grid.cell(row, column) != "" for column in figures):
             labels[row] = as_written(grid.cell(row, place))
     if not labels:
         problem = f"{grid.title} has no column of assets' names"
         raise InputError(problem, "Add one, or name it in columns.asset", "columns.asset")
     return labels
-
-
-def _header_width(section: Section) -> int:
-    return max(len(section.grid.rows[row]) for row in section.header_rows)
 
 
 def _every_asset(labels: Mapping[int, str], title: str) -> dict[str, str]:
@@ -158,7 +149,7 @@ def _every_asset(labels: Mapping[int, str], title: str) -> dict[str, str]:
 def _find_rows(
     section: Section, labels: Mapping[int, str], wanted: Mapping[str, str]
 ) -> dict[str, int]:
-    rows, names, title = list(labels), list(labels.values()), section.grid.title
+    rows, names, title = list(labels), list(labels.values()), section.title
     chosen: dict[str, int] = {}
     for name, label in wanted.items():
         found = [rows[k] for k in matches(label, names)]
@@ -189,10 +180,9 @@ def _ambiguous(section: Section, name: str, labels: Mapping[int, str]) -> InputE
 
 def _average(section: Section, source: AssumptionsFile, place: int) -> str:
     said, stated = average_of(section.headings[place]), stated_average(source)
-    subject = f"column {show(section.name_of(place))} of {section.grid.title}"
+    subject = f"column {show(section.name_of(place))} of {section.title}"
     if said and stated and said != stated:
-        problem = f"{subject} says that its returns are {said}"
-        raise needless(problem, "average", source.average)
+        raise needless(f"{subject} says that its returns are {said}", "average", source.average)
     if average := said or stated:
         return average
     raise InputError(
@@ -237,8 +227,7 @@ def _check_measures(
     for label in filter(is_measure, labels):
         subject = f"{show(label)} in {title} does not look like an asset that a fund can hold"
         if label in used:
-            text = f"{subject}, but returns.use lists it, so it is treated as one."
-            warn("not-an-asset", text)
+            warn("not-an-asset", f"{subject}, but returns.use lists it, so it is treated as one.")
         elif not were_listed:
             text = f"{subject}, and was left out. To choose the assets, list them in returns.use."
             warn("not-an-asset", text)

@@ -1,8 +1,8 @@
 """The tables of a file whose rows are named, and whose headers are not known beforehand."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from ...models import InputError
 from ...models.values import show, suggest
 from ..tables import (
     Cell,
+    Column,
     Grid,
     Table,
     TableFile,
@@ -31,13 +32,11 @@ _YEAR = re.compile(r"(19|20)\d\d")
 _SAYS_NAME = re.compile(r"asset|class|name|strateg", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Section:
-    """Rows of figures, and the rows of words that stand over them."""
+@dataclass(frozen=True, kw_only=True)
+class Section(Table):
+    """A section is rows of figures, under any number of rows of words."""
 
-    grid: Grid
     header_rows: Sequence[int]
-    rows: Sequence[int]
 
     @cached_property
     def width(self) -> int:
@@ -54,19 +53,21 @@ class Section:
                 below = (self.grid.cell(r, place) for r in self.header_rows[index + 1 :])
                 if own:
                     parts[place].append(own)
-                    if self.has_figures(place) or not self.words(place):
+                    if place in self.figures or not self.words(place):
                         group = own
                 elif group and not parts[place] and any(cell != "" for cell in below):
                     parts[place].append(group)
         return [" ".join(words) for words in parts]
 
-    def has_figures(self, place: int) -> bool:
-        return any(parse_number(self.grid.cell(row, place)) for row in self.rows)
+    @cached_property
+    def figures(self) -> list[int]:
+        """These are the columns that hold a number."""
+        return [place for place in range(self.width) if any(map(parse_number, self.cells(place)))]
 
     def words(self, place: int) -> set[Cell]:
         return set(filter(is_word, {self.grid.cell(row, place) for row in self.rows}))
 
-    def places(self, header: str) -> list[int]:
+    def matching(self, header: str) -> list[int]:
         """The columns that a header in a study could mean."""
         wanted = tidy(header).casefold()
         if found := [k for k, text in enumerate(self.headings) if text.casefold() == wanted]:
@@ -76,22 +77,22 @@ class Section:
                 return found
         return []
 
-    def place(self, header: str, key: str) -> int:
-        found = self.places(header)
-        if not found:
-            remedy = suggest(header, filter(None, self.headings))
-            raise InputError(f"{self.grid.title} has no such column", remedy, key, header)
+    def place(self, column: Column, key: str = "columns") -> int:
+        if isinstance(column, int):
+            return column
+        if not (found := self.matching(column)):
+            remedy = suggest(column, filter(None, self.headings))
+            raise InputError(f"{self.title} has no such column", remedy, key, column)
         if len(found) > 1:
-            problem = f"{len(found)} columns of {self.grid.title} have this name"
-            raise InputError(problem, f"Write {self.choices(found)}", key, header)
+            problem = f"{len(found)} columns of {self.title} have this name"
+            raise InputError(problem, f"Write {self.choices(found)}", key, column)
         return found[0]
 
     def name_of(self, place: int) -> str:
         """What a study may call a column."""
         heading = self.headings[place]
-        if heading and len(heading) < 100 and self.places(heading) == [place]:
-            return heading
-        return f"#{place + 1}"
+        is_unique = 0 < len(heading) < 100 and self.matching(heading) == [place]
+        return heading if is_unique else f"#{place + 1}"
 
     def choices(self, places: Sequence[int]) -> str:
         return " or ".join(show(self.name_of(place)) for place in places[:10])
@@ -104,11 +105,6 @@ class Section:
         full = [place for place, count in enumerate(counts) if count >= max(0.8 * max(counts), 1)]
         named = [place for place in full if _SAYS_NAME.search(self.headings[place])]
         return max(named or full, key=counts.__getitem__, default=None)
-
-    def table(self, source: TableFile, rows: Sequence[int]) -> Table:
-        """For reading the numbers of these rows."""
-        header = max(self.header_rows, default=-1)
-        return with_marks(Table(self.grid, header, rows, {}), source)
 
     def is_continued_by(self, other: "Section") -> bool:
         """As when the headers are repeated for each page, or for each group of assets."""
@@ -130,16 +126,18 @@ def read_sections(source: TableFile, folder: Path, expected: Sequence[str]) -> l
     if grids and not small:
         problem = f"{grids[0].title} has over {_MOST_ROWS:,} rows or {_MOST_COLUMNS} columns"
         raise InputError(problem, "Save only the table that is needed", "file")
-    return [section for grid in small for section in _sections(grid)]
+    return [with_marks(section, source) for grid in small for section in _sections(grid)]
 
 
 def choose_section(sections: Sequence[Section], source: TableFile) -> Section:
     """Return the section that ``sheet`` and ``block`` name, with the rows that ``where`` keeps."""
-    chosen = choose_block([one.table(source, one.rows) for one in sections], source.block)
-    section = sections[(source.block or 1) - 1]
-    places = {header: section.place(header, f"where.{header}") for header in source.where}
-    rows = narrow_tables([replace(chosen, places=places)], source)[0].rows
-    return replace(section, rows=rows) if source.where else section
+    return narrow_tables([choose_block(sections, source.block)], source)[0]
+
+
+def sizes_of(cells: Iterable[Cell]) -> list[float]:
+    """Return the size of each number, under the decimal mark that makes it smaller."""
+    numbers = filter(None, map(parse_number, cells))
+    return [min(abs(value) for value in number[:2] if value is not None) for number in numbers]
 
 
 def _sections(grid: Grid) -> Iterator[Section]:
@@ -153,7 +151,7 @@ def _sections(grid: Grid) -> Iterator[Section]:
         if _has_figures(cells) and (follows_figures or not _counts_columns(cells)):
             if new_header := _header_among(grid, above):
                 if rows:
-                    yield Section(grid, header, rows)
+                    yield Section(grid, max(header, default=-1), rows, {}, header_rows=header)
                 header, rows = new_header, []
             rows.append(row)
             above = []
@@ -162,7 +160,7 @@ def _sections(grid: Grid) -> Iterator[Section]:
         else:
             above.append(row)
     if rows:
-        yield Section(grid, header, rows)
+        yield Section(grid, max(header, default=-1), rows, {}, header_rows=header)
 
 
 def _has_figures(cells: Sequence[Cell]) -> bool:
@@ -177,7 +175,7 @@ def _counts_columns(cells: Sequence[Cell]) -> bool:
 
 def _is_row_of_gaps(grid: Grid, row: int, header: Sequence[int]) -> bool:
     """A name with "n/a" or "tbd" for each figure, as opposed to a title or the next header."""
-    filled = [cell for cell in grid.rows[row] if cell != ""]
+    filled = grid.filled(row)
     repeats = any(grid.cell(top, 0) == grid.cell(row, 0) for top in header)
     is_gap = len(set(filled[1:])) == 1 or any(map(is_missing, filled[1:]))
     return len(set(filled)) > 1 and is_gap and not repeats

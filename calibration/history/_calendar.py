@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ._rates import RateTiming, Written
+
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly"]
 Dates = NDArray[np.datetime64]
 
@@ -25,25 +27,38 @@ _DAYS_OF_GRACE: dict[Frequency, tuple[int, int]] = {"daily": (5, 3), "weekly": (
 
 
 @dataclass(frozen=True)
-class Series:
-    """One column at the file's own frequency, oldest first, with no missing value."""
+class Series(Written):
+    """A series is one column at the file's own frequency, oldest first, with no missing value."""
 
-    name: str
+    key: str
+    """This key of the history names the column."""
     header: str
+    kind: str
+    """The values are returns, prices, yields or the like."""
     dates: Dates
-    values: NDArray[np.float64]
     row_numbers: NDArray[np.int64]
     frequency: Frequency
-    key: str = "columns"
-    """The key of the history that names this column, for errors."""
+
+    @property
+    def name(self) -> str:
+        return self.key.partition(".")[2] or self.key
 
     def take(self, kept: NDArray[np.bool_]) -> "Series":
-        return replace(
-            self,
-            dates=self.dates[kept],
-            values=self.values[kept],
-            row_numbers=self.row_numbers[kept],
-        )
+        dates, rows = self.dates[kept], self.row_numbers[kept]
+        return replace(self, dates=dates, values=self.values[kept], row_numbers=rows)
+
+    def spell_date(self, index: int) -> str:
+        unit = {"yearly": "Y", "weekly": "D", "daily": "D"}.get(self.frequency, "M")
+        return str(self.dates[index].astype(f"datetime64[{unit}]"))
+
+    def row_of_each_year(self, timing: RateTiming) -> dict[int, int]:
+        """Return the first or the last row of each year whose start or end the series covers."""
+        years, rows, counts = np.unique(years_of(self.dates), return_index=True, return_counts=True)
+        has_start, has_end = whole_years(self)
+        kept = slice(0 if has_start else 1, None)
+        if timing == "end":
+            rows, kept = rows + counts - 1, slice(None if has_end else -1)
+        return dict(zip(years[kept].tolist(), rows[kept].tolist(), strict=True))
 
 
 def years_of(dates: Dates) -> NDArray[np.int64]:
@@ -86,11 +101,3 @@ def whole_years(series: Series) -> tuple[bool, bool]:
     days_in = (first - first.astype("datetime64[Y]")).astype(np.int64)
     days_left = (last.astype("datetime64[Y]") + np.timedelta64(1, "Y") - last).astype(np.int64) - 1
     return bool(days_in <= after), bool(days_left <= before)
-
-
-def spell_date(date: np.datetime64, frequency: Frequency) -> str:
-    if frequency == "yearly":
-        return str(np.datetime_as_string(date, unit="Y"))
-    if frequency in MONTHS_APART:
-        return str(np.datetime_as_string(date, unit="M"))
-    return str(np.datetime_as_string(date, unit="D"))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...models import InputError
 from ...models.values import show
 from ..tables import note, pass_on, reader, warn
-from ._calendar import Series, months_of, whole_years, years_of
+from ._calendar import Series, months_of, years_of
 from ._factors import check_same_months, check_timing, describe_levels
 from ._history_file import HistoryFile
 from ._series import read_series
@@ -76,24 +76,20 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     """
     read = read_series(source, folder)
     pass_on(read)
-    yearly = [_yearly_log_returns(series, source.values) for series in read.series]
+    yearly = [_yearly_log_returns(series) for series in read.series]
     if read.deflator is not None:
-        kind = "returns" if source.price_index is None else "prices"
-        inflation = _yearly_log_returns(read.deflator, kind)
+        inflation = _yearly_log_returns(read.deflator)
         yearly = [{y: log - inflation[y] for y, log in c.items() if y in inflation} for c in yearly]
     for factor in read.factors:
-        check_same_months(factor, read.series, source.values == "prices")
+        check_same_months(factor, read.series)
     year_ends = [factor.year_ends() for factor in read.factors]
     years = sorted(set.intersection(*map(set, [*yearly, *year_ends])))
     years = [y for y in years if (source.first_year or y) <= y <= (source.last_year or y)]
     _check_years(years, [*yearly, *year_ends], read, source)
     log_returns = np.array([[column[year] for column in yearly] for year in years])
     log_returns.flags.writeable = False
-    first = last = None
-    if read.dated:
-        first, last = years[0], years[-1]
+    first, last = (years[0], years[-1]) if read.dated else (None, None)
     _describe(years, read, source)
-    _check_yields_timing(read, source)
     names, factors = tuple(source.columns), {}
     for factor, ends in zip(read.factors, year_ends, strict=True):
         levels = factors[factor.series.name] = np.array([ends[year] for year in years])
@@ -103,46 +99,32 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     return History(names, log_returns, first, last, (), (), read.rows, factors)
 
 
-def _yearly_log_returns(series: Series, values: str) -> dict[int, float]:
-    """The log return of each whole year."""
-    years, starts, counts = np.unique(years_of(series.dates), return_index=True, return_counts=True)
-    has_start, has_end = whole_years(series)
-    if values == "prices":
-        logs = np.diff(np.log(series.values[starts + counts - 1]), prepend=np.nan)
-        has_start = False  # The first year has no price to start from.
-    else:
-        logs = np.add.reduceat(np.log1p(series.values), starts)
-        if values == "yields":
-            logs /= counts
-    if not has_start:
-        years, logs = years[1:], logs[1:]
-    if not has_end:
-        years, logs = years[:-1], logs[:-1]
-    return dict(zip(years.tolist(), logs.tolist(), strict=True))
+def _yearly_log_returns(series: Series) -> dict[int, float]:
+    """Return the log return of each whole year."""
+    starts, ends = series.row_of_each_year("start"), series.row_of_each_year("end")
+    if series.kind == "prices":
+        logs = np.log(series.values[list(ends.values())])
+        return dict(zip(list(ends)[1:], np.diff(logs).tolist(), strict=True))
+    years, rows, counts = np.unique(years_of(series.dates), return_index=True, return_counts=True)
+    logs = np.add.reduceat(np.log1p(series.values), rows)
+    if series.kind == "yields":
+        logs /= counts
+    return {int(y): log for y, log in zip(years, logs, strict=True) if y in starts and y in ends}
 
 
 def _check_years(
     years: list[int], yearly: list[dict[int, float]], read: DatedSeries, source: HistoryFile
 ) -> None:
     if len(years) < _FEWEST_YEARS:
-        counts = []
+        spans = []
         columns = [*read.series, *(factor.series for factor in read.factors)]
         for series, column in zip(columns, yearly, strict=True):
-            count = f"{show(series.header)} has {len(column)}"
-            if column and read.dated:
-                count += f", {min(column)} to {max(column)}"
-            counts.append(count)
-        spans = "; ".join(counts)
-        raise InputError(
-            f"{read.title} gives fewer than {_FEWEST_YEARS} whole years of returns ({spans})",
-            "Use a longer history, in which the columns overlap",
-            "file",
-        )
-    for key, asked, found in (
-        ("first_year", source.first_year, years[0]),
-        ("last_year", source.last_year, years[-1]),
-    ):
-        if asked is not None and asked != found:
+            span = f", {min(column)} to {max(column)}" if column and read.dated else ""
+            spans.append(f"{show(series.header)} has {len(column)}{span}")
+        problem = f"{read.title} gives fewer than {_FEWEST_YEARS} whole years ({'; '.join(spans)})"
+        raise InputError(problem, "Use a longer history, in which the columns overlap", "file")
+    for key, found in (("first_year", years[0]), ("last_year", years[-1])):
+        if (asked := getattr(source, key)) not in (None, found):
             problem = f"the whole years that {read.title} gives are {years[0]} to {years[-1]}"
             raise InputError(problem, f"Use {found}, or remove this key", key, asked)
 
@@ -154,10 +136,8 @@ def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> None:
         note("Returns were compounded within each year.")
     if read.deflator is not None:
         note(f"Returns are real: each year's was deflated by {show(read.deflator.header)}.")
-    if read.dated:
-        note(f"Used {len(years)} whole years, {years[0]} to {years[-1]}.")
-    else:
-        note(f"Used {len(years)} whole years.")
+    span = f", {years[0]} to {years[-1]}" if read.dated else ""
+    note(f"Used {len(years)} whole years{span}.")
     seen = {int(year) for series in read.series for year in np.unique(years_of(series.dates))}
     if source.values == "prices" or source.price_index:
         seen.discard(years[0] - 1)  # It gives the opening price.
@@ -168,20 +148,16 @@ def _describe(years: list[int], read: DatedSeries, source: HistoryFile) -> None:
         which = " and ".join(spans) if read.dated else "the rows at the ends"
         note(f"Left out {which}: not a whole year in every column.")
     for series in read.series:
-        if series.frequency == "yearly" and read.dated and months_of(series.dates)[0] % 12 != 11:
+        if series.frequency != "yearly" or not read.dated:
+            continue
+        if months_of(series.dates)[0] % 12 != 11:
             note(
                 f"{show(series.header)} has one date a year, such as {series.dates[-1]}; "
                 "each return is named by the year of its date."
             )
-
-
-def _check_yields_timing(read: DatedSeries, source: HistoryFile) -> None:
-    if source.values != "yields" or not read.has_days:
-        return
-    for series in read.series:
-        if series.frequency == "yearly" and months_of(series.dates)[0] % 12 == 11:
-            warn(
-                "yield-timing",
+        elif source.values == "yields" and read.has_days:
+            warning = (
                 f"{show(series.header)} has one yield a year, dated in December. It was taken as "
-                "the rate earned in that year, not the next.",
+                "the rate earned in that year, not the next."
             )
+            warn("yield-timing", warning)

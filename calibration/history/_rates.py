@@ -1,22 +1,20 @@
 """Interest rates beside returns: they are levels, and may have a unit and a date of their own."""
 
-import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, show
-from ..tables import needless, says_percent, vocabulary, warn
+from ...models.values import Array
+from ..tables import Table, choose_unit, needless, says_percent, vocabulary, warn
 
 RateTiming = Literal["start", "end"]
 
-_SAYS_START = re.compile(r"(?<![a-z])(start|begin(ning)?|opening|bo[ymp])(?![a-z])", re.IGNORECASE)
-_SAYS_END = re.compile(
-    r"(?<![a-z])(?<!long.)(?<!short.)(?<!front.)((year)?end|ending|closing|eo[ymp])(?![a-z])",
-    re.IGNORECASE,
-)
+_SAYS_TIMING: dict[RateTiming, str] = {
+    "start": r"start|begin(ning)?|opening|bo[ymp]",
+    "end": r"(?<!long.)(?<!short.)(?<!front.)((year)?end|ending|closing|eo[ymp])",
+}
 _HIGHEST_USUAL_RATE = 0.3
 _POSSIBLE_RATES = (-0.5, 1.5)
 _STRONG_CORRELATION, _CLEAR_SCORE = 0.45, 3
@@ -34,15 +32,17 @@ class Written:
     """If it has, ``values`` are fractions already."""
     is_from_workbook: bool
 
+    @classmethod
+    def of(cls, table: Table, header: str, values: Array, *more: Any) -> Self:
+        """Return a column's values with what the table shows of them, and a subclass's fields."""
+        signs, is_workbook = table.has_percent_signs(header), table.grid.sheet is not None
+        return cls(values, table.name(header), table.heading(header), signs, is_workbook, *more)
+
 
 def headed_timing(heading: str) -> RateTiming | None:
-    """When in its period a rate stands, if its header says."""
-    says_start, says_end = _SAYS_START.search(heading), _SAYS_END.search(heading)
-    if says_start and not says_end:
-        return "start"
-    if says_end and not says_start:
-        return "end"
-    return None
+    """Return when in its period a rate stands, if its header says one thing only."""
+    said = [when for when, words in _SAYS_TIMING.items() if vocabulary.has_word(words, heading)]
+    return said[0] if len(said) == 1 else None
 
 
 def falls_with(changes: Array, returns: Array) -> float:
@@ -63,16 +63,8 @@ def read_rates(
 
     ``units`` is that of the returns, which the rates share unless they show another.
     """
-    values, unit = written.values, "percent"
-    if not written.has_percent_signs:
-        says_points = vocabulary.says(vocabulary.BASIS_POINTS, written.heading)
-        if says_points and np.abs(values).mean() > 2 and not rate_units:
-            unit = "basis-points"
-        else:
-            unit = _unit(written, units, rate_units)
-        values = values / vocabulary.PER_UNIT[unit]
-    elif rate_units == "fraction":
-        raise needless(f"{written.subject} has percent signs", "rate_units", rate_units)
+    unit = _unit(written, units, rate_units)
+    values = written.values / (1 if written.has_percent_signs else vocabulary.PER_UNIT[unit])
     low, high, reading = values.min(), values.max(), vocabulary.IN_WORDS[unit]
     is_possible = _POSSIBLE_RATES[0] < low and high < _POSSIBLE_RATES[1]
     if not is_possible or np.median(values) > 0.5:
@@ -89,29 +81,22 @@ def read_rates(
 def _unit(written: Written, units: str | None, rate_units: str | None) -> str:
     sizes, subject = np.abs(written.values), written.subject
     typical, largest = float(sizes.mean()), float(sizes.max())
-    is_headed = says_percent(written.heading)
+    if written.has_percent_signs:
+        if rate_units == "fraction":
+            raise needless(f"{subject} has percent signs", "rate_units", rate_units)
+        return "percent"
+    if vocabulary.says(vocabulary.BASIS_POINTS, written.heading) and typical > 2 and not rate_units:
+        return "basis-points"
+    is_headed, is_small = says_percent(written.heading), 0 < largest < _HIGHEST_USUAL_RATE
     if typical > _HIGHEST_USUAL_RATE or largest > _POSSIBLE_RATES[1]:
         if rate_units == "fraction" or (units == "fraction" and not (rate_units or is_headed)):
-            problem = (
-                f"as fractions, {subject} would reach {largest:.0%}, so rates in percent were "
-                "taken for fractions"
-            )
+            problem = f"{subject} reaches {largest:.0%}: rates in percent were taken for fractions"
             raise InputError(problem, 'Set rate_units = "percent"', "rate_units", rate_units)
         return "percent"
-    is_small = 0 < largest < _HIGHEST_USUAL_RATE
-    doubt = f"in percent, {subject} would never pass {largest:.2g}%"
     if rate_units == "percent" and is_small:
-        warn("unlikely-units", f"Check rate_units: {doubt}.")
-    if rate_units:
-        return rate_units
-    # A workbook's cell that shows 5% holds 0.05, whatever its header says.
-    is_said_percent = units == "percent" or (is_headed and not written.is_from_workbook)
-    if units == "fraction" or not largest or (not is_said_percent and typical < 0.15):
-        return "fraction"
-    if is_said_percent and not is_small:
-        return "percent"
-    remedy = (
-        f"Set rate_units = {show('fraction')} if a rate of 5% is written 0.05, or rate_units = "
-        f"{show('percent')} if it is written 5"
-    )
-    raise InputError(f"the units of the rates are unclear: {doubt}", remedy, "rate_units")
+        warn("unlikely-units", f"Check rate_units: {subject} would never pass {largest:.2g}%.")
+    if rate_units or units == "fraction" or not largest:
+        return rate_units or "fraction"
+    is_said = units == "percent" or (is_headed and not written.is_from_workbook)
+    fits = {"fraction": not is_said and typical < 0.15, "percent": is_said and not is_small}
+    return choose_unit(subject, None, fits, written.is_from_workbook, "rate_units")

@@ -30,7 +30,6 @@ from ._series_columns import DatedSeries, read_columns
 from ._timeline import Timeline, find_timeline
 
 _MOST_UNDATED_YEARS = 200
-_NO_COLUMN = -1
 
 
 @reader
@@ -43,25 +42,28 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
         keys["date_column"] = source.date_column
     tables = find_tables(open_grids(source, folder, keys.values()), source, keys)
     _check_series_run_down(tables[0], source)
-    timeline = _within_years(_timeline(_choose_table(tables, source), source), source)
+    table = _choose_table(tables, source)
+    found = find_timeline(table, source.date_column, source.date_order)
+    if found and source.frequency:
+        raise needless(f"the dates in {table.title} give it", "frequency", source.frequency)
+    timeline = _within_years(found or _count_periods(table, source), source)
     table = timeline.table
-    dated = timeline.place != _NO_COLUMN
     origin = f"{table.title}, {spell_rows(table.grid, table.rows)}"
-    if dated:
+    if timeline.place is not None:
         origin += f", dated by column {show(table.headers[timeline.place])}"
     note(f"Read {origin}.")
     pass_on(table)
-    steps = np.diff(timeline.dates).astype(np.int64)
-    if (steps < 0).any():
+    if (timeline.dates[1:] < timeline.dates[:-1]).any():
         note("Rows were put in order of date, oldest first.")
-    return read_columns(timeline, source, dated)
+    return read_columns(timeline, source)
 
 
 def _from_two_tables(source: HistoryFile, folder: Path) -> DatedSeries:
-    of_returns, of_factors = _apart(source)
-    returns = read_series(of_returns, folder)
+    kept = ("factors", "values", "rate_units", "rate_timing", "first_year", "last_year")
+    keys = {key: getattr(source, key) for key in kept} | dict(source.factors_from or {})
+    returns = read_series(source.model_copy(update={"factors": {}, "factors_from": None}), folder)
     try:
-        factors = read_series(of_factors, folder)
+        factors = read_series(source.model_construct(columns={}, **keys), folder)
     except InputError as error:
         if error.key.partition(".")[0] in FactorsFile.model_fields:
             raise placed_under(error, "factors_from") from None
@@ -113,17 +115,6 @@ def _choose_table(tables: Sequence[Table], source: HistoryFile) -> Table:
     return choose_block(tables, None)
 
 
-def _timeline(table: Table, source: HistoryFile) -> Timeline:
-    timeline = find_timeline(table, source.date_column, source.date_order)
-    if timeline is None:
-        return _count_periods(table, source)
-    if source.frequency is not None:
-        column = show(table.headers[timeline.place])
-        problem = f"the dates in column {column} of {table.title} give the frequency"
-        raise needless(problem, "frequency", source.frequency)
-    return timeline
-
-
 def _count_periods(table: Table, source: HistoryFile) -> Timeline:
     """Dates for a table that has none: the first return is that of the first period of year 1."""
     for key in ("date_order", "first_year", "last_year"):
@@ -132,19 +123,15 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
             raise InputError(f"no dates were found in {table.title}", remedy, key, value)
     stated = source.frequency or _headed_frequency(table, source)
     if stated is None and len(table) > _MOST_UNDATED_YEARS:
-        raise InputError(
-            f"no dates were found in {table.title}, and its {len(table)} rows are many for years",
-            'Set frequency to "yearly", "quarterly" or "monthly", or name the dates as date_column',
-            "frequency",
-        )
+        problem = f"no dates were found in {table.title}, and {len(table)} rows are many for years"
+        remedy = 'Set frequency to "yearly", "quarterly" or "monthly", or set date_column'
+        raise InputError(problem, remedy, "frequency")
     frequency = stated or "yearly"
-    remark = (
-        f"No dates were found in {table.title}: its rows were taken as {frequency}, oldest first"
-    )
+    remark = f"No dates were found in {table.title}: its rows were taken as {frequency}"
     if source.frequency is None:
-        warn("no-dates", f"{remark}. Set frequency to confirm.")
+        warn("no-dates", f"{remark}, oldest first. Set frequency to confirm.")
     else:
-        note(f"{remark}.")
+        note(f"{remark}, oldest first.")
     if any(table.grid.is_blank(row) for row in range(table.rows[0], table.rows[-1])):
         skipped = f"Empty rows within {table.title} were skipped; without dates they may be gaps."
         warn("empty-rows", skipped)
@@ -153,21 +140,14 @@ def _count_periods(table: Table, source: HistoryFile) -> Timeline:
         periods += 1
     month_after = np.datetime64("0001-01") + periods * np.timedelta64(MONTHS_APART[frequency], "M")
     ends = month_after.astype("datetime64[D]") - np.timedelta64(1, "D")
-    return Timeline(table, ends, _NO_COLUMN, has_days=False)
+    return Timeline(table, ends, None, has_days=False)
 
 
 def _headed_frequency(table: Table, source: HistoryFile) -> Frequency | None:
     """The period that the headers or the title name, if it is shorter than a year."""
     texts = [table.heading(header) for header in source.columns.values()]
     said = stated_months("; ".join([*texts, table.grid.caption(table.header_row)]))
-    return next(
-        (name for name, months in MONTHS_APART.items() if months == said and said < 12), None
-    )
-
-
-def _has_opening_yields(table: Table, source: HistoryFile) -> bool:
-    headings = map(table.heading, source.factors.values())
-    return any((source.rate_timing or headed_timing(text)) == "start" for text in headings)
+    return next((name for name, months in MONTHS_APART.items() if said == months < 12), None)
 
 
 def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
@@ -179,15 +159,15 @@ def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
         if year is not None and year not in years:
             remedy = f"Use a year that it has, from {years.min()} to {years.max()}"
             raise InputError(f"{table.title} has no row for this year", remedy, key, year)
-    keep = years >= (first or years.min())
-    if last is not None:
-        keep &= years <= last
+    keep = (years >= (first or years.min())) & (years <= (last or years.max()))
     has_prices = source.values == "prices" or source.price_index is not None
     if first is not None and has_prices and (years == first - 1).any():
         # The first return starts from the last price before it, which may precede a holiday.
         opening = timeline.dates[years == first - 1].max() - np.timedelta64(7, "D")
         keep |= (years == first - 1) & (timeline.dates >= opening)
-    if last is not None and (years > last).any() and _has_opening_yields(table, source):
+    headings = map(table.heading, source.factors.values())
+    timings = [source.rate_timing or headed_timing(heading) for heading in headings]
+    if last is not None and (years > last).any() and "start" in timings:
         # The yield at the end of the last year is on the next row.
         keep |= timeline.dates == timeline.dates[years > last].min()
     if keep.all():
@@ -195,13 +175,3 @@ def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
     note(f"Left out {np.count_nonzero(~keep)} rows outside first_year and last_year.")
     table = table.take(np.flatnonzero(keep).tolist())
     return replace(timeline, table=table, dates=timeline.dates[keep])
-
-
-def _apart(source: HistoryFile) -> tuple[HistoryFile, HistoryFile]:
-    """Return the table of the returns, and that of the factors."""
-    assert source.factors_from
-    kept = ("factors", "values", "rate_units", "rate_timing", "first_year", "last_year")
-    keys = {key: getattr(source, key) for key in kept}
-    keys |= dict(source.factors_from)
-    returns = source.model_copy(update={"factors": {}, "factors_from": None})
-    return returns, source.model_construct(columns={}, **keys)

@@ -5,7 +5,7 @@ import numpy as np
 from ...models import InputError
 from ...models.values import show
 from ..tables import Table, warn
-from ._calendar import MONTHS_APART, Series, find_breaks, spell_date, years_of
+from ._calendar import Series, find_breaks, years_of
 
 _SUSPICIOUS_JUMP = 4
 _ABSURD_JUMP = 50
@@ -17,43 +17,32 @@ def check_steps(series: Series, table: Table, dated: bool) -> None:
     if not (too_short.any() or too_long.any()):
         return
     at = int(too_short.argmax() if too_short.any() else too_long.argmax())
-    rows = [int(row) for row in series.row_numbers[at : at + 2]]
-    before, after = (spell_date(date, series.frequency) for date in series.dates[at : at + 2])
-    subject = table.name(series.header)
+    rows, subject = series.row_numbers[at : at + 2].tolist(), series.subject
+    before, after = series.spell_date(at), series.spell_date(at + 1)
     if not dated:
         problem = f"{subject} has no value between rows {rows[0]} and {rows[1]}"
         raise InputError(problem, "Fill it in", series.key, series.header)
-    last, first = years_of(series.dates[at : at + 2])
     # A year that holds the fault, or is cut short by it, belongs to neither side.
-    if last == first or (not too_short.any() and series.frequency != "yearly"):
-        last -= 1
-    if too_short.any() or series.frequency != "yearly":
-        first += 1
-    sides = []
-    if first <= years_of(series.dates)[-1]:
-        sides.append(f"first_year = {first}")
-    if last >= years_of(series.dates)[0]:
-        sides.append(f"last_year = {last}")
-    avoid = ""
-    if sides:
-        avoid = f", or keep to one side with {' or '.join(sides)}"
-    if too_short.any():
-        if before != after:
-            problem = (
-                f"{subject} is {series.frequency}, but rows {rows[0]} and {rows[1]} "
-                f"({series.dates[at]} and {series.dates[at + 1]}) are closer than that"
-            )
-            raise InputError(problem, f"Correct the dates{avoid}", "last_year")
-        problem = f"{subject} has {before} twice, in rows {rows[0]} and {rows[1]}"
-        for header, kinds in table.take(list(map(table.row_numbers.index, rows))).kinds().items():
-            remedy = f"Choose one series, as in where = {show({header: kinds[0]})}"
-            raise InputError(problem, remedy, "where")
-        raise InputError(problem, f"Remove one of the rows{avoid}", "where")
-    problem = f"{subject} has a gap between {before} (row {rows[0]}) and {after} (row {rows[1]})"
-    raise InputError(problem, f"Fill it in{avoid}", "first_year")
+    years, is_yearly = years_of(series.dates), series.frequency == "yearly"
+    last = years[at] - int(years[at] == years[at + 1] or not (too_short[at] or is_yearly))
+    first = years[at + 1] + int(too_short[at] or not is_yearly)
+    bounds = {"first_year": first, "last_year": last}
+    sides = [f"{key} = {year}" for key, year in bounds.items() if years[0] <= year <= years[-1]]
+    avoid = f", or keep to one side with {' or '.join(sides)}" if sides else ""
+    if not too_short[at]:
+        gap = f"between {before} (row {rows[0]}) and {after} (row {rows[1]})"
+        raise InputError(f"{subject} has a gap {gap}", f"Fill it in{avoid}", "first_year")
+    if before != after:
+        problem = f"{subject} is {series.frequency}, but rows {rows[0]} and {rows[1]} are closer"
+        raise InputError(problem, f"Correct the dates{avoid}", "last_year")
+    problem = f"{subject} has {before} twice, in rows {rows[0]} and {rows[1]}"
+    for header, kinds in table.take(list(map(table.row_numbers.index, rows))).kinds().items():
+        remedy = f"Choose one series, as in where = {show({header: kinds[0]})}"
+        raise InputError(problem, remedy, "where")
+    raise InputError(problem, f"Remove one of the rows{avoid}", "where")
 
 
-def trim_zero_prices(series: Series, title: str) -> Series:
+def trim_zero_prices(series: Series) -> Series:
     """No price is 0, so zeros before the first price and after the last stand for no value."""
     priced = np.flatnonzero(series.values)
     if not priced.size or series.values[priced[0] : priced[-1] + 1].min() <= 0:
@@ -63,26 +52,23 @@ def trim_zero_prices(series: Series, title: str) -> Series:
     kept = series.take(series.values != 0)
     first, last = sorted(kept.row_numbers[[0, -1]])
     warning = (
-        f"Column {show(series.header)} of {title} has prices in rows {first} to {last}, and is 0 "
+        f"The prices in {series.subject} fill rows {first} to {last}, and it is 0 "
         f"in {zeros} more at the ends; those were left out. Set missing = [0] to confirm."
     )
     warn("zero-prices", warning)
     return kept
 
 
-def check_prices(series: Series, title: str) -> None:
+def check_prices(series: Series) -> None:
     """Refuse prices that no asset could have; warn of a jump such as a change of base."""
-    values, rows = series.values, series.row_numbers
-    subject = f"column {show(series.header)} of {title}"
+    values, rows, subject = series.values, series.row_numbers, series.subject
     if values.min() <= 0:
         at = int(values.argmin())
         problem = f"{values[at]:g} in row {rows[at]}, {subject} cannot be a price"
-        remedy = f"If it means no value, set missing = [{values[at]:g}]"
         if np.unique(values[values <= 0]).size == 1:
+            remedy = f"If it means no value, set missing = [{values[at]:g}]"
             raise InputError(problem, remedy, "missing")
-        raise InputError(
-            problem, 'If these are returns, set values = "returns"', "values", "prices"
-        )
+        raise InputError(problem, 'For returns, set values = "returns"', "values", "prices")
     jumps = np.abs(np.diff(np.log(values)))
     if not jumps.size or jumps.max() < np.log(_SUSPICIOUS_JUMP):
         return
@@ -94,18 +80,12 @@ def check_prices(series: Series, title: str) -> None:
     warn("price-jump", f"Check that these are prices on one base: {jump}.")
 
 
-def check_zeros(series: Series, title: str) -> None:
+def check_zeros(series: Series) -> None:
     """Refuse a run of zeros that starts or stops abruptly, as a rate that fell to zero does not."""
-    values = series.values
+    values, subject = series.values, series.subject
     sizes = np.abs(values[values != 0])
     edges = np.flatnonzero(np.diff(np.concatenate([[0], values == 0, [0]])))
-    if series.frequency == "yearly":
-        shortest = 2
-    elif series.frequency in MONTHS_APART:
-        shortest = 3
-    else:
-        shortest = 10
-    subject = f"column {show(series.header)} of {title}"
+    shortest = {"yearly": 2, "weekly": 10, "daily": 10}.get(series.frequency, 3)
     for start, stop in edges.reshape(-1, 2):
         around = np.abs(values[max(start - 1, 0) : stop + 1]).max()
         at_an_end = start == 0 or stop == len(values)
@@ -113,11 +93,9 @@ def check_zeros(series: Series, title: str) -> None:
             continue
         first, last = sorted(series.row_numbers[[start, stop - 1]])
         if stop - start >= shortest:
-            raise InputError(
-                f"{subject} is exactly 0 in rows {first} to {last}",
-                "Set missing = [0] if zeros stand for no value, or missing = [] if they are real",
-                "missing",
-            )
+            problem = f"{subject} is exactly 0 in rows {first} to {last}"
+            remedy = "Set missing = [0] if zeros stand for no value, or missing = [] if not"
+            raise InputError(problem, remedy, "missing")
         if at_an_end and series.frequency == "yearly":
             warning = f"The 0 in row {first}, {subject} was taken as real, not as missing."
             warn("zero-at-end", warning)

@@ -8,7 +8,7 @@ import numpy as np
 from ...models import InputError
 from ...models.values import show
 from ..tables import Reading, Table, needless, note
-from ._calendar import Series, find_frequency, spell_date
+from ._calendar import Series, find_frequency
 from ._factors import Factor, read_factor
 from ._growth import (
     GROWTH_FACTORS,
@@ -27,7 +27,7 @@ from ._units import as_fractions
 class DatedSeries(Reading):
     """A history's prices are held as they are, and its returns and yields as fractions."""
 
-    series: tuple[Series, ...]
+    series: list[Series]
     title: str
     dated: bool
     """If the file has no dates, they are counted from the year 1."""
@@ -38,66 +38,53 @@ class DatedSeries(Reading):
     factors: tuple[Factor, ...]
 
 
-def read_columns(timeline: Timeline, source: HistoryFile, dated: bool) -> DatedSeries:
+def read_columns(timeline: Timeline, source: HistoryFile) -> DatedSeries:
     """Return the named columns, with any cash or dividends added, and what deflates them."""
-    table = timeline.table
+    table, dated = timeline.table, timeline.place is not None
     _check_columns_differ(table, source)
     if source.missing and not any(map(table.count_stated_missing, source.headers.values())):
         problem = f"no value read from {table.title} is one of these"
         raise needless(problem, "missing", source.missing)
-    read = {}
-    kinds = {key: _kind(key, source) for key in source.headers}
-    for key, header in source.headers.items():
-        series = _column(timeline, key, header, dated)
-        if kinds[key] == "prices" and source.missing != ():
-            series = trim_zero_prices(series, table.title)
-        check_steps(series, table, dated)
-        if kinds[key] == "prices":
-            check_prices(series, table.title)
-            if key.startswith("columns."):
-                check_prices_are_not_factors(series, table)
-        elif source.missing is None:
-            check_zeros(series, table.title)
-        note(_describe(series, kinds[key], len(table), dated))
-        read[key] = series
+    read = {key: _checked_column(timeline, key, source) for key in source.headers}
     if source.values in ("returns", "log-returns"):
-        assets = [read[f"columns.{name}"] for name in source.columns]
-        check_returns_are_not_factors(assets, table, source)
-    for kind in ("returns", "log-returns", "yields", GROWTH_FACTORS):
-        if rates := [series for key, series in read.items() if kinds[key] == kind]:
-            if kind == GROWTH_FACTORS:
-                scaled = from_growth_factors(rates, table, source)
-            else:
-                scaled = as_fractions(rates, table, source.model_copy(update={"values": kind}))
-            read |= {series.key: series for series in scaled}
+        check_returns_are_not_factors([read[f"columns.{name}"] for name in source.columns], source)
+    for kind in ("returns", "log-returns", "yields"):
+        if rates := [series for series in read.values() if series.kind == kind]:
+            read |= {series.key: series for series in as_fractions(rates, source.units)}
     columns, rows = [], {}
     for name in source.columns:
         series = read[f"columns.{name}"]
+        if source.values == GROWTH_FACTORS:
+            series = from_growth_factors(series, source)
         if cash := read.get(f"excess_over.{name}"):
             series = add_cash(series, cash)
-            note(f"Added {show(cash.header)} to {show(series.header)}, row by row.")
         if dividends := read.get(f"dividends.{name}"):
             series = add_dividends(series, dividends)
-            note(
-                f"Reinvested {show(dividends.header)}, a yearly rate in the units of "
-                f"{show(series.header)}, row by row."
-            )
         if source.values == "log-returns":
             series = replace(series, values=np.expm1(series.values))
         columns.append(series)
-        rows[name] = _row_summary(series, source, len(table), dated)
+        rows[name] = _row_summary(series, len(table), dated)
     if deflator := read.get("price_index") or read.get("inflation"):
         check_deflator(deflator, columns)
-    factors = tuple(read_factor(read[f"factors.{n}"], table, source) for n in source.factors)
-    return DatedSeries(
-        tuple(columns), table.title, dated, timeline.has_days, deflator, rows, factors
-    )
+    factors = tuple(read_factor(read[f"factors.{n}"], source) for n in source.factors)
+    return DatedSeries(columns, table.title, dated, timeline.has_days, deflator, rows, factors)
 
 
-def _kind(key: str, source: HistoryFile) -> str:
+def _checked_column(timeline: Timeline, key: str, source: HistoryFile) -> Series:
     kinds = {"dividends": "dividends", "price_index": "prices", "inflation": "returns"}
-    kinds["factors"] = "levels"
-    return kinds.get(key.partition(".")[0], source.values)
+    kind = (kinds | {"factors": "levels"}).get(key.partition(".")[0], source.values)
+    series, dated = _column(timeline, key, source.headers[key], kind), timeline.place is not None
+    if kind == "prices" and source.missing != ():
+        series = trim_zero_prices(series)
+    check_steps(series, timeline.table, dated)
+    if kind == "prices":
+        check_prices(series)
+        if key.startswith("columns."):
+            check_prices_are_not_factors(series)
+    elif source.missing is None:
+        check_zeros(series)
+    _describe(series, len(timeline.table), dated)
+    return series
 
 
 def _check_columns_differ(table: Table, source: HistoryFile) -> None:
@@ -114,7 +101,7 @@ def _check_columns_differ(table: Table, source: HistoryFile) -> None:
             raise InputError(f"{user} is this column too", "Name another column", key, header)
 
 
-def _column(timeline: Timeline, key: str, header: str, dated: bool) -> Series:
+def _column(timeline: Timeline, key: str, header: str, kind: str) -> Series:
     table = timeline.table
     values = table.numbers(header)
     order = np.argsort(timeline.dates, kind="stable")
@@ -124,46 +111,33 @@ def _column(timeline: Timeline, key: str, header: str, dated: bool) -> Series:
         raise InputError(problem, "Name another column, or other rows", key, header)
     dates = timeline.dates[order]
     # Without dates, every other row being empty is a gap, not a lower frequency.
-    frequency = find_frequency(dates if dated else timeline.dates)
+    frequency = find_frequency(timeline.dates if timeline.place is None else dates)
     if frequency is None:
-        raise InputError(
-            f"the values of column {show(header)} in {table.title} are not daily, weekly, "
-            "monthly, quarterly, half-yearly or yearly",
-            "Fill in the missing periods, or name another column as date_column",
-            "date_column",
-        )
+        problem = f"the values of {table.name(header)} come at no usual interval, such as a month"
+        remedy = "Fill in the missing periods, or name another column as date_column"
+        raise InputError(problem, remedy, "date_column")
     rows = np.array(table.row_numbers)[order]
-    return Series(key.removeprefix("columns."), header, dates, values[order], rows, frequency, key)
+    return Series.of(table, header, values[order], key, header, kind, dates, rows, frequency)
 
 
-def _describe(series: Series, kind: str, rows: int, dated: bool) -> str:
-    count = len(series.values)
-    first, last = (spell_date(series.dates[end], series.frequency) for end in (0, -1))
-    if series.key == "inflation":
-        kind = "rates"
+def _describe(series: Series, rows: int, dated: bool) -> None:
+    count, kind = len(series.values), "rates" if series.key == "inflation" else series.kind
     what = f"{count} {series.frequency} {kind}"
     if dated:
-        what += f", {first} to {last}"
+        what += f", {series.spell_date(0)} to {series.spell_date(-1)}"
     if rows > count:
         what += f"; left out {rows - count} with no value"
-    if series.key.startswith("columns."):
-        return f"Column {show(series.header)} gives {series.name}: {what}."
-    return f"Column {show(series.header)} has {what}."
+    verb = f"gives {series.name}:" if series.key.startswith("columns.") else "has"
+    note(f"Column {show(series.header)} {verb} {what}.")
 
 
-def _row_summary(series: Series, source: HistoryFile, rows: int, dated: bool) -> dict[str, Any]:
+def _row_summary(series: Series, rows: int, dated: bool) -> dict[str, Any]:
     values = series.values
-    first = last = None
-    if dated:
-        first, last = (spell_date(series.dates[end], series.frequency) for end in (0, -1))
-    counts: dict[str, Any] = {
-        "usable_rows": len(values),
-        "missing_rows": rows - len(values),
-        "first_date": first,
-        "last_date": last,
-    }
-    if source.values == "yields" and len(values) > 1:
+    summary: dict[str, Any] = {"usable_rows": len(values), "missing_rows": rows - len(values)}
+    for key, end in (("first_date", 0), ("last_date", -1)):
+        summary[key] = series.spell_date(end) if dated else None
+    if series.kind == "yields" and len(values) > 1:
         levels = {"mean": values.mean(), "sd": values.std(ddof=1)}
         levels |= {"min": values.min(), "max": values.max()}
-        counts |= {f"{key}_level": float(level) for key, level in levels.items()}
-    return counts
+        summary |= {f"{key}_level": float(level) for key, level in levels.items()}
+    return summary

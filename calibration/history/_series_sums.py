@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import warn
+from ..tables import note, warn
 from ._calendar import MONTHS_APART, Series, months_of
 
 _USUAL_DIVIDEND_YIELDS = (0.004, 0.12)
@@ -35,6 +35,7 @@ def add_cash(excess: Series, cash: Series) -> Series:
     if total.min() <= -1:
         problem = f"with this added, row {excess.row_numbers[total.argmin()]} loses everything"
         raise InputError(problem, "Check both columns and their units", cash.key, cash.header)
+    note(f"Added {show(cash.header)} to {show(excess.header)}, row by row.")
     return replace(excess, values=total)
 
 
@@ -55,15 +56,15 @@ def add_dividends(prices: Series, dividends: Series) -> Series:
     else:
         spans = np.diff(prices.dates).astype(np.int64) / 365.25
     growth = prices.values[1:] / prices.values[:-1] + yields * spans
-    index = replace(prices, values=np.r_[1.0, growth].cumprod())
-    if _USUAL_DIVIDEND_YIELDS[0] < usual < _USUAL_DIVIDEND_YIELDS[1]:
-        return index
-    warning = (
-        f"Column {show(dividends.header)} gives a usual dividend yield of {usual:.2%} a year. "
-        "Check that it is a yearly rate in the units of the prices, not each payment or a yield."
-    )
-    warn("unusual-dividend-yield", warning)
-    return index
+    source, target = show(dividends.header), show(prices.header)
+    if not _USUAL_DIVIDEND_YIELDS[0] < usual < _USUAL_DIVIDEND_YIELDS[1]:
+        warning = (
+            f"Column {source} gives a usual dividend yield of {usual:.2%} a year. Check that it "
+            "is a yearly rate in the units of the prices, not each payment or a yield."
+        )
+        warn("unusual-dividend-yield", warning)
+    note(f"Reinvested {source}, a yearly rate in the units of {target}, row by row.")
+    return replace(prices, values=np.r_[1.0, growth].cumprod())
 
 
 def check_deflator(deflator: Series, columns: Sequence[Series]) -> None:
@@ -74,24 +75,17 @@ def check_deflator(deflator: Series, columns: Sequence[Series]) -> None:
             raise InputError(problem, "Give both on the same dates", deflator.key, deflator.header)
     falls = deflator.values[1:] < _STEEPEST_DEFLATION * deflator.values[:-1]
     if deflator.key == "price_index" and falls.any():
-        row = deflator.row_numbers[falls.argmax() + 1]
-        raise InputError(
-            f"no price index falls as this does in row {row}",
-            "If these are rates, name the column as inflation; if its base changes, mend that",
-            deflator.key,
-            deflator.header,
+        problem = f"no price index falls as this does in row {deflator.row_numbers[1:][falls][0]}"
+        remedy = "If these are rates, name the column as inflation; if its base changes, mend that"
+        raise InputError(problem, remedy, deflator.key, deflator.header)
+    if deflator.key == "inflation" and deflator.frequency != "yearly":
+        warning = (
+            f"Each {deflator.frequency} value of {show(deflator.header)} was taken as the rise in "
+            "prices since the row before. If it is a yearly rate, deflate by price_index instead."
         )
-    if deflator.key != "inflation" or deflator.frequency == "yearly":
-        return
-    warning = (
-        f"Each {deflator.frequency} value of {show(deflator.header)} was taken as the rise in "
-        "prices since the row before. If it is a yearly rate, deflate by price_index instead."
-    )
-    warn("inflation-period", warning)
+        warn("inflation-period", warning)
 
 
 def _year_end(series: Series) -> int:
-    """The month in which its years end, from 0 for January."""
-    if series.frequency == "yearly":
-        return int(months_of(series.dates)[-1] % 12)
-    return 11
+    """Return the month in which its years end, from 0 for January."""
+    return int(months_of(series.dates)[-1] % 12) if series.frequency == "yearly" else 11

@@ -36,7 +36,8 @@ class Timeline:
 
     table: Table
     dates: NDArray[np.datetime64]
-    place: int
+    place: int | None
+    """The column of the dates is None if the rows were only counted."""
     has_days: bool
 
 
@@ -47,15 +48,15 @@ def find_timeline(
     place = _find_date_column(table) if date_column is None else table.place(date_column)
     if place is None:
         return None
-    header = table.headers[place]
-    table, stamps = _drop_undated_rows(table, place, _parse_column(table.text(place), header))
-    stamps = _add_parts(table, stamps)
-    stamps, notes = _settle_order(table, place, stamps, order)
+    parsed = _parse_column(table.text(place), table.headers[place])
+    table = _dated_rows(table, place, parsed)
+    stamps, notes = _settle_order(table, place, _add_parts(table, [*filter(None, parsed)]), order)
     if any(stamp.short_year for stamp in stamps):
         years = [stamp.year for stamp in stamps]
         notes.append(f"Two-digit years were read as {min(years)} to {max(years)}.")
-    table = table.noting(*notes)
-    return Timeline(table, _as_days(stamps), place, all(stamp.day for stamp in stamps))
+    return Timeline(
+        table.noting(*notes), _as_days(stamps), place, all(stamp.day for stamp in stamps)
+    )
 
 
 def _is_named(header: str, pattern: str) -> bool:
@@ -68,9 +69,7 @@ def _parse_column(texts: Sequence[str], header: str) -> list[Stamp | None]:
 
     def mostly(pattern: str) -> list[re.Match[str] | None]:
         found = [re.fullmatch(pattern, text, re.ASCII) for text in texts]
-        if 2 * sum(map(bool, found)) > len(texts):
-            return found
-        return []
+        return found if 2 * sum(map(bool, found)) > len(texts) else []
 
     if _is_named(header, _YEAR) and all(len(text) == 2 for text in texts):
         return [parse_date(f"FY{text}") for text in texts]
@@ -126,14 +125,12 @@ def _agree(one: Stamp | None, other: Stamp | None) -> bool:
     return one.year == other.year and (one.month == other.month or 0 in (one.month, other.month))
 
 
-def _drop_undated_rows(
-    table: Table, place: int, stamps: Sequence[Stamp | None]
-) -> tuple[Table, list[Stamp]]:
+def _dated_rows(table: Table, place: int, stamps: Sequence[Stamp | None]) -> Table:
     """Rows without a date may stand above or below the history, but no value may within it."""
     dated = [index for index, stamp in enumerate(stamps) if stamp]
     undated = [index for index, stamp in enumerate(stamps) if not stamp]
     if not undated:
-        return table, [stamp for stamp in stamps if stamp]
+        return table
     texts = table.text(place)
     columns = [table.cells(column) for column in table.places.values()]
     valued = [i for i in undated if any(is_figure(cells[i]) for cells in columns)]
@@ -146,14 +143,9 @@ def _drop_undated_rows(
                 "as date_column",
                 "date_column",
             )
-    rows = table.spell(undated)
-    remark = f"Left out of {table.title} for want of a date: {rows}."
+    remark = f"Left out of {table.title} for want of a date: {table.spell(undated)}."
     table = table.take(dated)
-    if valued:
-        table = table.warning("undated-rows", remark)
-    else:
-        table = table.noting(remark)
-    return table, [stamp for stamp in stamps if stamp]
+    return table.warning("undated-rows", remark) if valued else table.noting(remark)
 
 
 def _add_parts(table: Table, stamps: list[Stamp]) -> list[Stamp]:
@@ -189,12 +181,8 @@ def _settle_order(
             problem = f"no date in {table.title} is written like 01/02/2020"
             raise needless(problem, "date_order", order)
         return stamps, []
-    readings = {
-        "month-first": stamps,
-        "day-first": [
-            s._replace(month=s.day, day=s.month) if s.either_order else s for s in stamps
-        ],
-    }
+    swapped = [s._replace(month=s.day, day=s.month) if s.either_order else s for s in stamps]
+    readings = {"month-first": stamps, "day-first": swapped}
     impossible = {
         name: next((i for i in open_rows if not is_real(*reading[i][:3])), None)
         for name, reading in readings.items()
@@ -208,18 +196,15 @@ def _settle_order(
         faults = [f"{cite(i)} is not {name}" for name, i in impossible.items() if i is not None]
         remedy = "Write all the dates the same way, in the order that date_order names"
         raise InputError(f"in {table.title}, " + ", and ".join(faults), remedy, "date_order", order)
-    if readings["day-first"] == stamps:
+    if swapped == stamps:
         return stamps, []
     if len(possible) > 1:
         # The first of each month, read the other way, is twelve days of each January.
         possible = [name for name in possible if _is_evenly_spaced(readings[name])]
     if len(possible) != 1:
         index = next(i for i in open_rows if stamps[i].month != stamps[i].day)
-        raise InputError(
-            f"{cite(index)} of {table.title} could have the day or the month first",
-            vocabulary.ASK_DATE_ORDER,
-            "date_order",
-        )
+        problem = f"{cite(index)} of {table.title} could have the day or the month first"
+        raise InputError(problem, vocabulary.ASK_DATE_ORDER, "date_order")
     return readings[possible[0]], [f"Dates were read {possible[0].replace('-', ' ')}."]
 
 
@@ -232,7 +217,5 @@ def _is_evenly_spaced(stamps: Sequence[Stamp]) -> bool:
 def _as_days(stamps: Sequence[Stamp]) -> NDArray[np.datetime64]:
     year, month, day = np.array([stamp[:3] for stamp in stamps]).T
     months = (12 * (year - 1970) + np.where(month == 0, 12, month) - 1).astype("datetime64[M]")
-    starts = months.astype("datetime64[D]")
-    ends = (months + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
-    days: NDArray[np.datetime64] = np.where(day == 0, ends, starts + (day - 1))
-    return days
+    # Day 0 of the next month is the last day of this one.
+    return np.asarray((months + (day == 0).astype(int)).astype("datetime64[D]") + (day - 1))

@@ -127,10 +127,10 @@ class Paths(Written):
 
     title: str
     """The words above its table."""
-    has_own_title: bool = False
-    """The title is of this series alone."""
     starts_earlier: bool = False
     """Of a rate: it has a value for the period before the assets' first."""
+    has_own_title: bool = False
+    """The title is of this series alone."""
 
 
 @dataclass(frozen=True)

@@ -46,21 +46,20 @@ class Panel(Table):
     asset: str | None = None
     """What a column of labels calls these rows."""
 
+    @property
+    def left_places(self) -> list[int]:
+        return [place for place in self.label_places if place < self.period_places[0]]
 
-def find_panels(grid: Grid, source: ScenarioFile) -> list[Panel]:
-    """Every wide table of the grid, from the top."""
-    panels = []
+
+def find_panels(grid: Grid, source: ScenarioFile) -> Iterator[Panel]:
+    """Yield every wide table of the grid, from the top."""
     for top, rows in _joining_pages(grid):
-        title = grid.caption(top if top >= 0 else rows[0])
+        upright, title = grid, grid.caption(top if top >= 0 else rows[0])
         if _runs_down(grid, top, rows, source):
-            other_way = grid.turned([top, *rows] if top >= 0 else rows)
-            first, body = next(_blocks(other_way), (-1, []))
-            panel = _panel(other_way, first, body, title, source) if body else None
-        else:
-            panel = _panel(grid, top, rows, title, source)
-        if panel:
-            panels.append(panel)
-    return panels
+            upright = grid.turned([top, *rows] if top >= 0 else rows)
+            top, rows = next(_blocks(upright), (-1, []))
+        if rows and (panel := _panel(upright, top, rows, title, source)):
+            yield panel
 
 
 def _is_whole(cell: Cell) -> bool:
@@ -97,17 +96,15 @@ def _blocks(grid: Grid) -> Iterator[tuple[int, list[int]]]:
     top = -1
     rows: list[int] = []
     for row, cells in enumerate(grid.rows):
-        filled = [cell for cell in cells if cell != ""]
-        if not filled:
+        if not (filled := grid.filled(row)):
             continue
         # Among the scenarios, a row that happens to count up is one of them.
         may_head = not rows or is_word(filled[0]) or cells[0] == "" or rows[-1] < row - 1
         is_header = may_head and _is_header(cells)
-        if not is_header and len(filled) > 1 and any(map(is_figure, filled[1:])):
+        # A scenario with a number and no figures is kept, to be refused by its row.
+        figures = filled if rows and len(filled) == 1 else filled[1:]
+        if not is_header and any(map(is_figure, figures)):
             rows.append(row)
-            continue
-        if rows and not is_header and len(filled) == 1 and is_figure(filled[0]):
-            rows.append(row)  # A scenario with no figures, which is then refused by its row.
             continue
         if rows:
             yield top, rows

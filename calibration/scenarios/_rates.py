@@ -90,10 +90,6 @@ def _check_opens_periods(values: Array, returns: Mapping[str, Array], subject: s
                 "the period before, so it seems to give the rate at the end of each period"
             )
             raise InputError(problem, _ASK_TIMING, "rate_timing")
-    if not np.ptp(values[:, 0]):
-        return
-    warning = (
-        f"The first value of {subject} was taken for today's rate, though it differs by scenario. "
-        f"{_ASK_TIMING}."
-    )
-    warn("yield-timing", warning)
+    if np.ptp(values[:, 0]):
+        doubt = f"The first value of {subject} was taken for today's rate"
+        warn("yield-timing", f"{doubt}, though it differs by scenario. {_ASK_TIMING}.")

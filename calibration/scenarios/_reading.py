@@ -55,14 +55,12 @@ def read_for_liability(source: ScenarioFile, folder: Path, follows_short_rate: b
     written = _read_either_layout(source, folder)
     stated = _stated_months(written, source)
     months = stated or 12
+    period = PERIOD_NAMES[months]
     assets, reading = as_fractions(written.series, source, months)
-    has_today = _starts_with_today(assets)
+    has_today = all(values.shape[1] > 1 and not values[:, 0].any() for values in assets.values())
     if has_today:
         assets = {key: values[:, 1:] for key, values in assets.items()}
-        note(
-            f"Every return of the first {PERIOD_NAMES[months]} is 0, so it was taken for today, "
-            "and left out."
-        )
+        note(f"Every return of the first {period} is 0, so it was taken for today, and left out.")
     as_written = {key: paths for key, paths in written.series.items() if not is_asset(key)}
     followed = [key for key in as_written if key != SHORT_RATE or follows_short_rate]
     rates = rates_from_today(as_written, assets, source, has_today, followed)
@@ -70,8 +68,13 @@ def read_for_liability(source: ScenarioFile, folder: Path, follows_short_rate: b
         _check_could_be_years(assets, written)
         note(f"Nothing in {written.title} says how long a period is; each was read as a year.")
     if months < 12:
-        _check_whole_years(assets, months, written.title)
-        note(f"The returns of its {PERIOD_NAMES[months]}s were compounded into years.")
+        years, left_over = divmod(next(iter(assets.values())).shape[1], 12 // months)
+        if not years:
+            problem = f"the {period}s of {written.title} make no whole year"
+            raise InputError(problem, "Give a year or more", "file")
+        advice = " If the first stands for today, remove it."
+        warn_of_part_year(left_over, period, written.title, advice)
+        note(f"The returns of its {period}s were compounded into years.")
         assets = {k: _compound(v, months, written.series[k]) for k, v in assets.items()}
     for key, values in assets.items():
         _check_size(values, written.series[key], key)
@@ -90,10 +93,7 @@ def _read_either_layout(source: ScenarioFile, folder: Path) -> WrittenScenarios:
     try:
         table, source = find_long_table(grids, source)
     except InputError as error:
-        if (
-            not error.key.startswith(("columns.", "factors.", "where."))
-            and "_column" not in error.key
-        ):
+        if not (error.key.startswith(("columns.", "factors.", "where.")) or "_column" in error.key):
             raise
         panels = [panel for grid in grids for panel in find_panels(grid, source)]
         if not panels or not all(_has_named_columns(panel, source) for panel in panels):
@@ -111,40 +111,23 @@ def _has_named_columns(panel: Panel, source: ScenarioFile) -> bool:
 
 
 def _stated_months(written: WrittenScenarios, source: ScenarioFile) -> int | None:
-    """The length of a period, if the user, the labels, the headers or the title give it."""
-    periods = written.periods
-    is_labelled = periods is not None and periods.is_stated
-    is_certain = periods is not None and is_labelled and (periods.is_dated or written.step < 12)
+    """Return the length of a period, if the user, the labels, a header or the title gives it."""
+    periods, step = written.periods, written.step
+    is_labelled = bool(periods and periods.is_stated)
+    by_labels = f"by their labels, the periods of {written.title} are {PERIOD_NAMES[step]}s"
     if source.frequency:
-        if is_certain and _MONTHS[source.frequency] != written.step:
-            problem = (
-                f"by their labels, the periods of {written.title} are {PERIOD_NAMES[written.step]}s"
-            )
-            raise needless(problem, "frequency", source.frequency)
+        is_certain = periods and is_labelled and (periods.is_dated or step < 12)
+        if is_certain and _MONTHS[source.frequency] != step:
+            raise needless(by_labels, "frequency", source.frequency)
         return _MONTHS[source.frequency]
-    texts = [
-        f"{paths.heading}; {paths.title}" for key, paths in written.series.items() if is_asset(key)
-    ]
-    said = {stated_months(text) or 0 for text in texts if not _is_only_a_rate(text)} - {0}
-    shortest = min(said, default=None)
-    if not is_labelled:
-        return shortest
-    if shortest and shortest < written.step:
-        problem = (
-            f"the periods of {written.title} are labelled as {PERIOD_NAMES[written.step]}s, but a "
-            f"header or its title speaks of {PERIOD_NAMES[shortest]}s"
-        )
+    texts = [f"{p.heading}; {p.title}" for key, p in written.series.items() if is_asset(key)]
+    # An annualised return may be that of any period.
+    said = [stated_months(t) for t in texts if stated_months(t) != 12 or not says_yearly_rate(t)]
+    shortest = min(filter(None, said), default=None)
+    if is_labelled and shortest and shortest < step:
+        problem = f"{by_labels}, but a header or its title speaks of {PERIOD_NAMES[shortest]}s"
         raise InputError(problem, f"{_SET_FREQUENCY}: the period of each return", "frequency")
-    return written.step
-
-
-def _is_only_a_rate(text: str) -> bool:
-    """An annualised return may be that of any period."""
-    return says_yearly_rate(text) and stated_months(text) == 12
-
-
-def _starts_with_today(assets: dict[str, Array]) -> bool:
-    return all(values.shape[1] > 1 and not values[:, 0].any() for values in assets.values())
+    return step if is_labelled else shortest
 
 
 def _check_could_be_years(assets: dict[str, Array], written: WrittenScenarios) -> None:
@@ -165,15 +148,6 @@ def _check_could_be_years(assets: dict[str, Array], written: WrittenScenarios) -
         warn("unclear-period", f"They were read as years, but {doubt}. {remedy}.")
 
 
-def _check_whole_years(assets: dict[str, Array], months: int, title: str) -> None:
-    count, period = next(iter(assets.values())).shape[1], PERIOD_NAMES[months]
-    years, left_over = divmod(count, 12 // months)
-    if not years:
-        problem = f"the {period}s of {title} make no whole year"
-        raise InputError(problem, "Give a year or more", "file")
-    warn_of_part_year(left_over, period, title, " If the first stands for today, remove it.")
-
-
 def _compound(returns: Array, months: int, paths: Paths) -> Array:
     in_a_year = 12 // months
     years = returns.shape[1] // in_a_year
@@ -181,8 +155,7 @@ def _compound(returns: Array, months: int, paths: Paths) -> Array:
     if says_yearly_rate(f"{paths.heading}; {paths.title}"):
         note(f"Each figure in {paths.subject} was read as an effective yearly rate.")
         growth = growth ** (1 / in_a_year)
-    yearly: Array = growth.reshape(len(growth), years, in_a_year).prod(axis=2) - 1
-    return yearly
+    return np.asarray(growth.reshape(len(growth), years, in_a_year).prod(axis=2) - 1)
 
 
 def _check_size(values: Array, paths: Paths, key: str) -> None:

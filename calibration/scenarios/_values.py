@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array
-from ..history import GROWTH_FACTORS, stays_near_one
+from ..history import GROWTH_FACTORS, not_returns, stays_near_one, warn_of_logarithms
 from ..tables import needless, says_percent, vocabulary, warn
 from ._file import Paths, ScenarioFile, is_asset
 
@@ -28,14 +28,9 @@ def as_fractions(
         for key, paths in assets.items():
             if source.values == "log-returns":
                 read[key] = np.expm1(read[key].clip(max=50))
-            elif source.values is None and vocabulary.says(
-                vocabulary.LOGARITHM, f"{paths.heading} {paths.title}"
-            ):
-                warning = (
-                    f"Despite its name, {paths.subject} was read as simple returns. Set values = "
-                    '"log-returns" if it holds logarithms, or values = "returns" to confirm.'
-                )
-                warn("possible-log-returns", warning)
+            elif source.values is None:
+                advice = '; or set values = "returns" to confirm'
+                warn_of_logarithms(paths.subject, f"{paths.heading} {paths.title}", advice)
         return read, reading
     if not rates and (source.units == "percent" or (source.units and source.values == "prices")):
         raise needless(f"{source.values} need no units", "units", source.units)
@@ -52,44 +47,27 @@ def _drifts(values: Array) -> bool:
     return bool(np.diff(logs).var() < logs[:, 1:].var())
 
 
-def _is_index(values: Array) -> bool:
-    """It starts from one level in every scenario, and wanders off."""
-    return bool(np.ptp(values[:, 0]) == 0 and _drifts(values))
-
-
 def _check_not_levels(assets: Mapping[str, Paths], source: ScenarioFile) -> None:
     """Refuse growth factors or an index given as returns; warn if the user insists."""
     bare = [paths for paths in assets.values() if not paths.has_percent_signs]
-    near_one = [paths for paths in bare if stays_near_one(paths.values)]
-    indices = [
-        paths for paths in bare if _is_index(paths.values) and paths.values[0, 0] in (1, 100)
-    ]
-    suspects = indices or near_one
-    if not suspects:
+    indices = [p for p in bare if set(p.values[:, 0]) in ({1}, {100}) and _drifts(p.values)]
+    suspects = indices or [paths for paths in bare if stays_near_one(paths.values)]
+    if not suspects or (source.values and source.units == "percent"):
         return
     problem = f"{suspects[0].subject} stays near 1, like one plus a return"
     remedy = f'Set values = "{GROWTH_FACTORS}" if 1.06 stands for 6%'
     if indices:
         problem = f"{suspects[0].subject} starts from one level and drifts, like an index"
         remedy = f'Set values = "prices" if it is one. {remedy}'
-    if source.values and source.units == "percent":
-        return
-    if len(suspects) < len(assets) and (source.units or says_percent(suspects[0].heading)):
-        warn("suspect-values", f"Check that this is meant: {problem}.")
-        return
-    if source.units:
-        remedy += ", and remove units"
-    remedy += '. Only if it stands for 1.06%, set values = "returns" and units = "percent"'
-    raise InputError(problem, remedy, "values", source.values)
+    if len(suspects) == len(assets) or not (source.units or says_percent(suspects[0].heading)):
+        raise not_returns(problem, remedy, source.values, source.units)
+    warn("suspect-values", f"Check that this is meant: {problem}.")
 
 
 def _from_growth_factors(paths: Paths) -> Array:
     values = paths.values
     if values.min() <= 0 or not 0.7 < np.median(values) < 1.5:
-        problem = (
-            f"{paths.subject} runs from {values.min():g} to {values.max():g}, where growth factors "
-            "are near 1"
-        )
+        problem = f"{paths.subject} runs from {values.min():g} to {values.max():g}, not near 1"
         remedy = 'Set values = "returns", or values = "prices" for an index'
         raise InputError(problem, remedy, "values", GROWTH_FACTORS)
     if _drifts(values) and values[:, -1].std() > 0.05:
@@ -108,13 +86,8 @@ def _from_prices(paths: Paths) -> Array:
         raise InputError(problem, 'Set values = "returns" if it holds those', "values", "prices")
     is_factors = stays_near_one(values) and values.shape[1] > 3 and not _drifts(values)
     if is_factors or values.shape[1] < 2 or np.ptp(values[:, 0]) > 1e-9 * values[0, 0]:
-        problem = (
-            f"{paths.subject} is not an index that starts from today's level in every scenario"
-        )
-        remedy = (
-            f'Set values = "{GROWTH_FACTORS}" if each is one plus that period\'s return; otherwise '
-            "begin each scenario with today's level"
-        )
+        problem = f"{paths.subject} is not an index that starts from one level in every scenario"
+        remedy = f'Add the level today; or, if 1.06 is 6%, set values = "{GROWTH_FACTORS}"'
         raise InputError(problem, remedy, "values", "prices")
     return values[:, 1:] / values[:, :-1] - 1
 
@@ -144,11 +117,11 @@ def _returns(
     if units is None:
         subject = next(iter(bare.values())).subject
         raise InputError(f"the units of {subject} are unclear", vocabulary.ASK_UNITS, "units")
-    reading = vocabulary.IN_WORDS[units]
+    is_tiny = all(p.values.min() < 0 and np.abs(p.values).mean() < small for p in bare.values())
     for key, paths in unsettled.items():
         if units == "percent":
             read[key] = paths.values / 100
-            if all(_is_tiny(one.values, small) for one in bare.values()):
+            if is_tiny:
                 warning = f"In percent, {paths.subject} hardly gains or loses. Check units."
                 warn("unlikely-units", warning)
         elif not source.units and not paths.is_from_workbook and _said_percent(paths):
@@ -157,11 +130,7 @@ def _returns(
                 raise InputError(problem, vocabulary.ASK_UNITS, "units")
             warning = f'Read as fractions, though {problem}. Set units = "fraction" to confirm.'
             warn("unlikely-units", warning)
-    return read, reading
-
-
-def _is_tiny(values: Array, small: float) -> bool:
-    return bool(values.min() < 0 and np.abs(values).mean() < small)
+    return read, vocabulary.IN_WORDS[units]
 
 
 def _said_percent(paths: Paths) -> bool:
@@ -171,18 +140,14 @@ def _said_percent(paths: Paths) -> bool:
 def _infer(bare: Mapping[str, Paths], months: int) -> str | None:
     """Returns spread with the root of their period, and so do the sizes that show a unit."""
     root = (months / 12) ** 0.5
-    typical = [
-        float(np.abs(paths.values).mean()) / (root if is_asset(key) else 1)
-        for key, paths in bare.items()
-    ]
+    typical = [np.abs(p.values).mean() / (root if is_asset(key) else 1) for key, p in bare.items()]
     if max(typical) > _SURELY_FRACTIONS and all(map(_said_percent, bare.values())):
         return "percent"
     # A month's cash return of 0.02 is likelier to be in percent than to make 27% a year.
     gain = max(paths.values.mean() for paths in bare.values()) * 12 / months
     has_losses = any(paths.values.min() < 0 for paths in bare.values())
-    if 0.01 * root < max(typical) < _SURELY_FRACTIONS and (
-        months == 12 or has_losses or gain < 0.1
-    ):
+    is_believable = months == 12 or has_losses or gain < 0.1
+    if is_believable and 0.01 * root < max(typical) < _SURELY_FRACTIONS:
         return "fraction"
     if max(typical) > _SURELY_PERCENT and min(typical) > _SURELY_FRACTIONS:
         return "percent"

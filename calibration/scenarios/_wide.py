@@ -4,17 +4,25 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, show, suggest
+from ...models.values import show, suggest
+from ..flows import Periods
 from ..tables import as_in_file, bare_name, is_word, narrow_tables, note, spell_rows, tidy, warn
 from ._file import ONLY_ASSET, Paths, ScenarioFile, WrittenScenarios, is_asset, named_series
 from ._long import is_weight, warn_of_weights
 from ._panels import SUMMARY, Panel
 
 _MOST_LISTED = 10
+
+
+class _Labelled(NamedTuple):
+    scenarios: list[str] | None
+    periods: Periods | None
+    paths: Paths
 
 
 def read_wide(panels: Sequence[Panel], source: ScenarioFile) -> WrittenScenarios:
@@ -27,26 +35,22 @@ def read_wide(panels: Sequence[Panel], source: ScenarioFile) -> WrittenScenarios
             problem = f"the tables of scenarios in {panels[0].grid.file} number {len(panels)}"
             raise InputError(problem, "Use one of several, or remove this key", "block")
         panels = [panels[source.block - 1]]
-    rates = {
-        k: _choose(panels, k, text, len(wanted)) for k, text in wanted.items() if not is_asset(k)
-    }
-    assets = {key: header for key, header in wanted.items() if is_asset(key)}
+    rates = {k: _choose(panels, k, wanted[k], len(wanted)) for k in wanted if not is_asset(k)}
     if not source.columns:  # The only asset is the table that is not a rate.
         panels = [p for p in panels if not any(p is rate for rate in rates.values())]
     count = len(wanted) if source.columns else 1
-    chosen = {key: _choose(panels, key, header, count) for key, header in assets.items()} | rates
-    series, names = {}, {}
+    chosen = {k: _choose(panels, k, wanted[k], count) for k in wanted if is_asset(k)} | rates
+    first, series = next(iter(chosen.values())), {}
     for key, whole in chosen.items():
         with as_in_file(whole.grid):
             panel = _without_summaries(whole)
-            names[key] = _scenario_names(panel)
-            series[key] = _paths(panel)
+            series[key] = _Labelled(_scenario_names(panel), panel.periods, _paths(panel))
             _describe(panel, key, source)
-    first = next(iter(chosen.values()))
     remedy = "Give every period once, with none left out"
     step = first.periods.step(first.title, remedy, "file") if first.periods else 12
     title = first.title if len(chosen) == 1 else first.grid.file
-    aligned = _aligned(series, names, chosen, source)
+    lead = next(iter(series.values()))
+    aligned = {key: _aligned(one, lead, key, source) for key, one in series.items()}
     return WrittenScenarios(aligned, title, first.periods, step, True)
 
 
@@ -87,9 +91,7 @@ def _choose(panels: Sequence[Panel], key: str, header: str, wanted: int) -> Pane
     names = [next((n for n in _names(panel) if counts[n] == 1), "") for panel in panels]
     if len(panels) == 1 and wanted > 1:
         problem = f"{panels[0].title} is a wide table of one series"
-        remedy = (
-            "Name one asset; or give each a sheet, name the sheets in columns, and set no sheet"
-        )
+        remedy = "Name one asset; or give each a sheet, name those in columns, and set no sheet"
         raise InputError(problem, remedy, key, header or None)
     if not all(names):
         problem = f"{file} has {len(panels)} tables of scenarios"
@@ -105,38 +107,28 @@ def _choose(panels: Sequence[Panel], key: str, header: str, wanted: int) -> Pane
 
 def _without_summaries(panel: Panel) -> Panel:
     """A mean under the scenarios is not one of them, whether or not it is labelled."""
-    grid = panel.grid
-    places = [place for place in panel.label_places if place < panel.period_places[0]]
+    grid, places = panel.grid, panel.left_places
     labels = {row: [tidy(grid.cell(row, place)) for place in places] for row in panel.rows}
     summaries = [row for row in panel.rows if any(map(SUMMARY.fullmatch, labels[row]))]
     rest = [row for row in panel.rows if row not in summaries]
     odd = []
     if places and rest:
-        is_numbered = labels[rest[0]][0].isdecimal()
-        while len(rest) > 2 and _is_odd_label(labels[rest[-1]][0], is_numbered):
+        usual = r"[\d,. ]+" if labels[rest[0]][0].isdecimal() else ".+"
+        while len(rest) > 2 and not re.fullmatch(usual, labels[rest[-1]][0]):
             odd.append(rest.pop())
     if summaries:
         note(f"Left out as summaries: {spell_rows(grid, summaries)} of {panel.title}.")
     if odd:
-        warning = (
-            f"Left out {spell_rows(grid, odd)} of {panel.title}, for want of a label like the "
-            "other scenarios'. Give one to any that is a scenario."
-        )
-        warn("row-left-out", warning)
+        remark = f"Left out {spell_rows(grid, odd)} of {panel.title}, for want of a label"
+        warn("row-left-out", f"{remark} like the others'. Give one to any that is a scenario.")
     if len(rest) < 2:
         raise InputError(f"{panel.title} has fewer than two scenarios", "Give more", "file")
     return replace(panel, rows=rest)
 
 
-def _is_odd_label(label: str, is_numbered: bool) -> bool:
-    return not label or (is_numbered and not re.fullmatch(r"[\d,. ]+", label))
-
-
 def _scenario_names(panel: Panel) -> list[str] | None:
-    places = [place for place in panel.label_places if place < panel.period_places[0]]
-    if not places:
+    if not (columns := [panel.text(place) for place in panel.left_places]):
         return None
-    columns = [panel.text(place) for place in places]
     if unique := [texts for texts in columns if len(set(texts)) == len(texts)]:
         return unique[0]
     name = Counter(columns[0]).most_common(1)[0][0]
@@ -149,35 +141,27 @@ def _scenario_names(panel: Panel) -> list[str] | None:
 
 
 def _paths(panel: Panel) -> Paths:
-    values: Array = np.column_stack([panel.needed_numbers(place) for place in panel.period_places])
-    if np.isnan(values).any():
-        row, column = np.argwhere(np.isnan(values))[0]
+    values = np.column_stack([panel.needed_numbers(place) for place in panel.period_places])
+    for row, column in np.argwhere(np.isnan(values)):
         problem = f"{panel.row_name(row)} has no value in column {panel.period_places[column] + 1}"
         raise InputError(problem, "Give every scenario a value for every period", "file")
     signs = np.array([panel.has_percent_signs(place) for place in panel.period_places])
     if signs.any() and values[:, ~signs].any():
         problem = f"only some columns of {panel.title} have percent signs"
         raise InputError(problem, "Write them all the same way", "file")
-    subject = panel.title
-    if panel.asset:
-        subject = f"{show(panel.asset)} of {subject}"
+    if panel.periods:
+        _, order, counts = np.unique(panel.periods.months, return_index=True, return_counts=True)
+        if counts.max() > 1:
+            label = panel.periods.labels[order[counts.argmax()]]
+            problem = f"{panel.title} has more than one column for {label}"
+            raise InputError(problem, "Give each asset a sheet, or rows, of its own", "file")
+        values = values[:, order]
+    subject = f"{show(panel.asset)} of {panel.title}" if panel.asset else panel.title
     top = panel.header_row
     over = [tidy(panel.grid.cell(top, k)) for k in (0, panel.period_places[-1]) if top >= 0]
     heading = " ".join([panel.asset or "", panel.grid.sheet or "", *over])
-    is_workbook = panel.grid.sheet is not None
-    values = _earliest_first(panel, values)
-    return Paths(values, subject, heading, bool(signs.any()), is_workbook, panel.caption, True)
-
-
-def _earliest_first(panel: Panel, values: Array) -> Array:
-    if panel.periods is None:
-        return values
-    months = panel.periods.months
-    if len(set(months)) < len(months):
-        label = panel.periods.labels[int((months == Counter(months).most_common(1)[0][0]).argmax())]
-        problem = f"{panel.title} has more than one column for {label}"
-        raise InputError(problem, "Give each asset a sheet or a block of rows of its own", "file")
-    return values[:, np.argsort(months)]
+    has_signs, is_book = bool(signs.any()), panel.grid.sheet is not None
+    return Paths(values, subject, heading, has_signs, is_book, panel.caption, has_own_title=True)
 
 
 def _describe(panel: Panel, key: str, source: ScenarioFile) -> None:
@@ -188,15 +172,13 @@ def _describe(panel: Panel, key: str, source: ScenarioFile) -> None:
         f"periods in columns {places[0] + 1} to {places[-1] + 1}.",
         *panel.notes,
     )
-    headers = panel.headers
     for place in panel.label_places:
+        header = panel.headers[place]
         warn_of_weights(panel, place)
         could_be_returns = any(re.search(r"\d[.,]\d*[1-9]|%", text) for text in panel.text(place))
-        if (place > places[0] or could_be_returns) and not is_weight(headers[place]):
-            remark = (
-                f"Column {show(headers[place])} of {panel.title} names no period, and was left out."
-            )
-            if SUMMARY.fullmatch(headers[place]):
+        if (place > places[0] or could_be_returns) and not is_weight(header):
+            remark = f"Column {show(header)} of {panel.title} names no period, and was left out."
+            if SUMMARY.fullmatch(header):
                 note(remark)
             else:
                 warn("unused-column", remark)
@@ -209,36 +191,21 @@ def _describe(panel: Panel, key: str, source: ScenarioFile) -> None:
         warn("scenario-layout", warning)
 
 
-def _aligned(
-    series: dict[str, Paths],
-    names: dict[str, list[str] | None],
-    panels: dict[str, Panel],
-    source: ScenarioFile,
-) -> dict[str, Paths]:
-    """Every series with its scenarios in the order of the first, since they move together."""
-    lead = next(iter(series))
-    first, order = series[lead], names[lead]
-    aligned = {}
-    for key in series:
-        paths, own = series[key], names[key]
-        periods = [panels[one].periods for one in (lead, key)]
-        labels = [[one.labels[k] for k in np.argsort(one.months)] for one in periods if one]
-        scenarios, count = paths.values.shape
-        may_be_longer = not is_asset(key) and source.values != "prices"
-        if may_be_longer and count == first.values.shape[1] + 1:  # It has both ends.
-            count -= 1
-            if len(labels) == 2:
-                paths = replace(paths, starts_earlier=labels[0] == labels[1][1:])
-                labels[1] = labels[1][1:] if paths.starts_earlier else labels[1][:-1]
-        if (
-            (scenarios, count) != first.values.shape
-            or (own and order and set(own) != set(order))
-            or (len(labels) == 2 and labels[0] != labels[1])
-        ):
-            problem = f"{paths.subject} has other scenarios or periods than {first.subject}"
-            raise InputError(problem, "Give every series the same ones", key)
-        aligned[key] = paths
-        if own and order:
-            row_of = {name: row for row, name in enumerate(own)}
-            aligned[key] = replace(paths, values=paths.values[[row_of[name] for name in order]])
-    return aligned
+def _aligned(own: _Labelled, lead: _Labelled, key: str, source: ScenarioFile) -> Paths:
+    """Return a series with its scenarios in the order of the first, since they move together."""
+    paths, shape = own.paths, lead.paths.values.shape
+    labels = [[p.labels[k] for k in np.argsort(p.months)] for p in (lead.periods, own.periods) if p]
+    scenarios, count = paths.values.shape
+    if not is_asset(key) and source.values != "prices" and count == shape[1] + 1:
+        count -= 1  # A rate may be given at both ends.
+        if len(labels) == 2:
+            paths = replace(paths, starts_earlier=labels[0] == labels[1][1:])
+            labels[1] = labels[1][1:] if paths.starts_earlier else labels[1][:-1]
+    names = [set(one.scenarios) for one in (lead, own) if one.scenarios]
+    if (scenarios, count) != shape or names[:1] != names[-1:] or labels[:1] != labels[-1:]:
+        problem = f"{paths.subject} has other scenarios or periods than {lead.paths.subject}"
+        raise InputError(problem, "Give every series the same ones", key)
+    if not (own.scenarios and lead.scenarios):
+        return paths
+    row_of = {name: row for row, name in enumerate(own.scenarios)}
+    return replace(paths, values=paths.values[[row_of[name] for name in lead.scenarios]])

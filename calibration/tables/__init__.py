@@ -53,6 +53,7 @@ from ._table_file import (
 from ._text import decode, noting_reads, read_bytes, read_text
 from ._vocabulary import (
     bare_name,
+    has_word,
     plain_heading,
     plain_words,
     says_percent,
@@ -91,6 +92,7 @@ __all__ = [
     "find_tables",
     "from_day_number",
     "half_a_digit",
+    "has_word",
     "header_list",
     "identity",
     "is_error",

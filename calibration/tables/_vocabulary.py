@@ -115,6 +115,11 @@ def says(pattern: str, text: str) -> bool:
     return re.search(pattern, plain_heading(text)) is not None
 
 
+def has_word(pattern: str, text: str) -> bool:
+    """Return whether a text holds the pattern with no letter on either side."""
+    return re.search(rf"(?<![a-z])(?:{pattern})(?![a-z])", text, re.IGNORECASE) is not None
+
+
 def mentions_percent(text: str) -> bool:
     """Return whether a text speaks of percent at all, even after a figure."""
     return says(rf"%|{PERCENT_WORDS}", text)

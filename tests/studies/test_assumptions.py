@@ -223,7 +223,7 @@ def test_assets_that_only_sound_like_measures_are_kept(run, name):
         ({"assumptions": ASSUMPTIONS.replace("Volatility", "Monthly vol")}, "yearly"),
         ({"matrix": MATRIX.replace("Bonds", "Bond")}, 'Did you mean "Bond"'),
         ({"matrix": MATRIX.replace("0.2", "0.3", 1)}, "two correlations, 0.3 and 0.2"),
-        ({"matrix": MATRIX.replace("0.2", "")}, 'no correlation for "U.S. Equity" and "Bonds"'),
+        ({"matrix": MATRIX.replace("0.2", "")}, '"U.S. Equity" and "Bonds" no correlation'),
         ({"matrix": MATRIX.replace("0.2", "20")}, "a correlation of"),
         ({"matrix": MATRIX.replace(",1", ",0.02")}, "not covariances"),
         ({"matrix": MATRIX + "Bonds,0.3,1,0.1\n"}, "could be any of"),
