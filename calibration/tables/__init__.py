@@ -2,9 +2,10 @@
 
 from . import _vocabulary as vocabulary
 from ._bands import Label, read_label
-from ._blocks import check_widths, spell_rows
+from ._blocks import check_widths, runs_of_total, spell_rows
 from ._cells import (
     Cell,
+    adds_up,
     half_a_digit,
     is_error,
     is_figure,
@@ -80,6 +81,7 @@ __all__ = [
     "Table",
     "TableFile",
     "Units",
+    "adds_up",
     "as_in_file",
     "bare_name",
     "check_one_sheet",
@@ -124,6 +126,7 @@ __all__ = [
     "reader",
     "remarks_apart",
     "rows_stacked_on",
+    "runs_of_total",
     "says_percent",
     "says_share",
     "says_total",

@@ -1,6 +1,7 @@
 """Which rows under a header are the table, and which are notes, totals or another table."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from ._headers import Header
 _SPAN_OF_YEARS = re.compile(r"\d{4}\D+\d{4}")
 _SAMPLE_ROWS = 200
 _MOST_RANGES = 4
+_MOST_SUBTOTALS = 12
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,14 @@ def describe_error_rows(grid: Grid, block: Block) -> list[str]:
         f"{spell_rows(grid, list(lost))}."
     )
     return [Caution("row-left-out", warning)]
+
+
+def runs_of_total(row: int, marks: Sequence[int], size: int) -> list[range]:
+    """Return the rows that a total may cover: back to one of ``marks``, on to one, or all."""
+    index = bisect_left(marks, row)
+    earlier = marks[max(index - _MOST_SUBTOTALS, 0) : index]
+    stop = next((mark for mark in marks[index : index + 2] if mark > row), size)
+    return [*(range(start, row) for start in (*earlier[::-1], 0)), range(row, stop), range(size)]
 
 
 def spell_rows(grid: Grid, rows: Sequence[int]) -> str:

@@ -134,6 +134,16 @@ def half_a_digit(values: Array) -> float:
     return 0.5 * 10.0**-digits
 
 
+def adds_up(total: float, added: float, rounding: float, gross: float = 0.0) -> bool:
+    """Return whether a stated total is what its parts give, but for their ``rounding`` and its own.
+
+    Rounding never explains more than a fiftieth of the sum, or of ``gross`` if parts cancel.
+    """
+    gross = max(gross, abs(added))
+    own = half_a_digit(np.array([total])) + 1e-12 * gross
+    return abs(total - added) <= min(rounding, 0.02 * gross) + own
+
+
 def spell_amount(figure: float) -> str:
     return f"{figure:,.3f}".rstrip("0").rstrip(".")
 
