@@ -92,17 +92,14 @@ def _checked(row: BaseRow, key: str, **fields: Any) -> AmortizationBase:
 def _base(row: BaseRow, rows: Sequence[BaseRow], has_payments: bool) -> AmortizationBase:
     if "balance" in row.figures and "years" not in row.figures:
         remedy = "Fill in its years, or "
-        if len(_called(row.name, rows)) == 1:
-            name = json.dumps(row.name, ensure_ascii=False)  # In full, so that it can be copied.
-        else:
+        name = json.dumps(row.name, ensure_ascii=False)  # In full, so that it can be copied.
+        if len(_called(row.name, rows)) != 1:
             remedy += "give it a name of its own in the column of names and "
             name = '"its name"'
         remedy += f"list its payments, this year's first, as schedules = {{ {name} = [...] }}"
         raise InputError(f"{row.title} has a balance but no years", remedy, "schedules")
-    fields: dict[str, float] = dict(row.figures)
-    for key in RAMP_COLUMNS:
-        if key in fields and fields[key].is_integer():
-            fields[key] = int(fields[key])
+    whole = {k: int(n) for k, n in row.figures.items() if k in RAMP_COLUMNS and n.is_integer()}
+    fields = {**row.figures, **whole}
     # With no years either, a payment of 0 would hide that the balance is never paid.
     if has_payments and fields.get("years"):
         fields.setdefault("payment", 0.0)
@@ -129,17 +126,17 @@ def _check_payments(table: Table, rows: Sequence[BaseRow]) -> None:
     pairs = [(row.figures["balance"], row.figures.get("payment", 0.0)) for row in rows]
     shares = [payment / balance for balance, payment in pairs if balance and payment]
     of_gains = [payment for balance, payment in pairs if balance < 0 and payment]
-    if not shares:
-        doubt = "are all blank or 0" if rows else ""
-    elif not 0.002 < median(map(abs, shares)) < 2:
+    doubt = ""
+    if rows and not shares:
+        doubt = "are all blank or 0"
+    elif shares and not 0.002 < median(map(abs, shares)) < 2:
         doubt = "are out of proportion to the balances, as if in another unit"
-    elif median(shares) < 0 or (len(of_gains) > 1 and min(of_gains) > 0):
+    elif shares and (median(shares) < 0 or (len(of_gains) > 1 and min(of_gains) > 0)):
         doubt = "often have the opposite sign to their balances"
-    else:
-        doubt = ""
     if doubt:
-        warning = f"The payments in {table.title} {doubt}. They were used as they stand."
-        warn("bases-odd-payments", warning)
+        warn(
+            "bases-odd-payments", f"The payments in {table.title} {doubt}. They were used as given."
+        )
 
 
 def _summary(bases: Sequence[AmortizationBase], unit: float | None) -> str:

@@ -1,8 +1,9 @@
 """Finding a table of amortization bases, its columns and their units."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 from ...models import InputError
@@ -69,17 +70,10 @@ def _fitting(key: str, headers: Mapping[int, str]) -> list[int]:
 
 def _full_headers(grid: Grid, row: int, below: Sequence[int] = ()) -> dict[int, str]:
     """Each header with the lines over and under it. A line of one cell above is a title."""
-    above = [
-        other
-        for other in reversed(rows_stacked_on(grid, row))
-        if sum(cell != "" for cell in grid.rows[other]) > 1
-    ]
-    lines = [line for line in (*above, row, *below) if line >= 0]
-    width = max((len(grid.rows[line]) for line in lines), default=0)
-    return {
-        place: tidy(" ".join(tidy(grid.cell(line, place)) for line in lines))
-        for place in range(width)
-    }
+    above = [other for other in rows_stacked_on(grid, row) if len(grid.filled(other)) > 1]
+    lines = [grid.rows[line] for line in (*reversed(above), row, *below) if line >= 0]
+    columns = enumerate(zip_longest(*lines, fillvalue=""))
+    return {place: tidy(" ".join(map(tidy, cells))) for place, cells in columns}
 
 
 def _several(key: str, headers: Sequence[str], title: str) -> InputError:
@@ -132,6 +126,7 @@ def with_all_rows(table: Table, balance: int, source: BasesFile) -> Table:
     """Take back the totals, and any base that lacks a date or is called "Average pay change"."""
     grid = table.grid
     rows = set(table.rows)
+    where = {table.place(name): identity(value) for name, value in source.where.items()}
     past_total = False
     for row in range(table.header_row + 1, len(grid.rows)):
         cells = grid.rows[row]
@@ -147,9 +142,7 @@ def with_all_rows(table: Table, balance: int, source: BasesFile) -> Table:
         if past_total and not is_total and sum(map(is_figure, cells)) < 2:
             break  # A reconciliation under the table.
         past_total = past_total or (is_below and is_total)
-        if all(
-            identity(grid.cell(row, table.place(k))) == identity(v) for k, v in source.where.items()
-        ):
+        if all(identity(grid.cell(row, place)) == value for place, value in where.items()):
             rows.add(row)
     if rows == set(table.rows):
         return table
@@ -169,6 +162,14 @@ def _headers_of(table: Table) -> dict[int, str]:
     return _full_headers(table.grid, table.header_row, below)
 
 
+def _columns_of_names(table: Table, among: Iterable[int]) -> list[int]:
+    """Return the first column of words that one line of a stacked header calls the names."""
+    grid, top = table.grid, table.header_row
+    rows = (*rows_stacked_on(grid, top), top, *table.subheader_rows)
+    named = (k for k in among if any(_meaning(tidy(grid.cell(row, k))) == "name" for row in rows))
+    return [place for place in named if not all(map(is_figure, table.cells(place)))][:1]
+
+
 def choose_base_columns(table: Table, balance: int, source: BasesFile) -> dict[str, int]:
     headers = _headers_of(table)
     places = {key: table.place(header) for key, header in source.columns.items() if header.strip()}
@@ -186,6 +187,8 @@ def choose_base_columns(table: Table, balance: int, source: BasesFile) -> dict[s
         if key in places or key in source.columns:
             continue
         found = _fitting(key, unused())
+        if key == "name" and not found:
+            found = _columns_of_names(table, unused())
         if len(found) > 1:
             raise _several(key, [headers[place] for place in found], table.title)
         if found:
@@ -226,10 +229,8 @@ def units_of_bases(table: Table, places: Mapping[str, int]) -> tuple[float | Non
     """The unit of the balances, and what puts the payments in that unit."""
     grid, headers = table.grid, _headers_of(table)
     near = range(max(table.header_row - _TITLE_ROWS, 0), table.rows[0])
-    lines = [[tidy(cell) for cell in grid.rows[row] if cell != ""] for row in reversed(near)]
-    in_title = next(
-        filter(None, (stated_multiple(line[0]) for line in lines if len(line) == 1)), None
-    )
+    titles = [line[0] for line in map(grid.filled, reversed(near)) if len(line) == 1]
+    in_title = next(filter(None, (stated_multiple(tidy(title)) for title in titles)), None)
 
     def unit_of(key: str) -> float | None:
         header = headers.get(places[key], "")
@@ -244,6 +245,5 @@ def units_of_bases(table: Table, places: Mapping[str, int]) -> tuple[float | Non
     if unit is None or of_payments is None:
         note("The balances and the payments were taken to be in the same unit.")
         return unit, 1.0
-    scale = of_payments / unit
-    note(f"The payments were multiplied by {scale:g}, to the balances' unit.")
-    return unit, scale
+    note(f"The payments were multiplied by {of_payments / unit:g}, to the balances' unit.")
+    return unit, of_payments / unit

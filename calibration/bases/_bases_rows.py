@@ -5,9 +5,23 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ...models import InputError
 from ...models.values import show
-from ..tables import Table, is_word, note, says_total, spell_amount, tidy, vocabulary, warn
+from ..tables import (
+    Table,
+    adds_up,
+    half_a_digit,
+    is_word,
+    note,
+    runs_of_total,
+    says_total,
+    spell_amount,
+    tidy,
+    vocabulary,
+    warn,
+)
 
 _ONLY_TOTAL = re.compile(rf"(?:{vocabulary.SUM}):?", re.IGNORECASE)
 
@@ -26,10 +40,8 @@ class BaseRow:
 def read_base_rows(table: Table, places: Mapping[str, int], payment_scale: float) -> list[BaseRow]:
     texts = {key: table.text(place) for key, place in places.items()}
     names = texts.pop("name", [""] * len(table))
-    # Accounting formats write nothing as "$ -".
-    dashes = {
-        text for column in texts.values() for text in column if re.fullmatch(vocabulary.DASH, text)
-    }
+    written = {text for column in texts.values() for text in column}
+    dashes = {text for text in written if re.fullmatch(vocabulary.DASH, text)}  # As in "$ -".
     table = replace(table, missing=(*table.missing, *dashes))
     for key in texts:
         table.refuse_percent(places[key], f"columns.{key}")
@@ -37,26 +49,19 @@ def read_base_rows(table: Table, places: Mapping[str, int], payment_scale: float
 
     rows = []
     for k, index in enumerate(table.rows):
-        title = f"row {table.grid.row_numbers[index]} of {table.title}"
-        if names[k]:
-            title += f" ({show(names[k])})"
+        title = table.row_name(k) + (f" ({show(names[k])})" if names[k] else "")
         figures = {key: column[k] for key, column in numbers.items() if not math.isnan(column[k])}
         if "payment" in figures:
             figures["payment"] *= payment_scale
         if texts["balance"][k] in dashes:
             figures["balance"] = 0.0
         words = [tidy(cell) for cell in table.grid.rows[index] if is_word(cell)]
-        is_blank = not any(figures.values()) and (figures or texts["balance"][k] == "")
-        if is_blank:
+        if not any(figures.values()) and (figures or texts["balance"][k] == ""):
             continue
-        if "payment" in texts and "payment" not in figures:
-            written = texts["payment"][k]
-            if written.casefold() not in {"", *table.missing_words} and not any(
-                map(says_total, words)
-            ):
-                remedy = f"Correct it; or, if nothing is paid, set missing = [{show(written)}]"
-                raise InputError(f"{title} has {show(written)} for its payment", remedy, "missing")
-        words = [word for word in words if word not in dashes]
+        unread = texts["payment"][k] if "payment" in texts and "payment" not in figures else ""
+        if unread.casefold() not in {"", *table.missing_words} and not any(map(says_total, words)):
+            remedy = f"Correct it; or, if nothing is paid, set missing = [{show(unread)}]"
+            raise InputError(f"{title} has {show(unread)} for its payment", remedy, "missing")
         rows.append(BaseRow(index, title, names[k], words, figures))
     return rows
 
@@ -65,31 +70,24 @@ def _sum(rows: Sequence[BaseRow], key: str) -> float:
     return math.fsum(row.figures.get(key, 0.0) for row in rows)
 
 
-def _decimals(value: float) -> int:
-    return next((digits for digits in range(-3, 7) if round(value, digits) == value), 7)
-
-
 def _adds_up(total: BaseRow, parts: Sequence[BaseRow], key: str = "balance") -> bool:
-    """Whether the total is their sum, if each is out by half of the last digit that is shown."""
+    """Return whether the total is the sum of the parts, but for rounding."""
+    values = np.array([row.figures[key] for row in (total, *parts) if key in row.figures])
     if not parts or key not in total.figures:
         return False
-    values = [row.figures[key] for row in (total, *parts) if key in row.figures]
-    digits = max(map(_decimals, values))
-    gross = sum(map(abs, values))
-    rounding = 0.5 * len(values) * 10.0**-digits
-    if digits < 0:  # Round figures may be exact ones.
-        rounding = min(rounding, 1e-4 * gross)
-    # A spreadsheet may hold the parts in full, and a total that was typed in rounded.
-    rounding = max(rounding, 0.5 * 10.0 ** -max(_decimals(values[0]), 0))
-    return abs(total.figures[key] - _sum(parts, key)) <= rounding + 1e-12 * gross
+    gross, rounding = np.abs(values).sum(), half_a_digit(values) * (len(values) - 1)
+    for unit in (10, 100, 1000):
+        if not (values % unit).any():  # Round figures may be exact ones.
+            rounding = min(unit / 2 * len(values), 1e-4 * gross)
+    return adds_up(total.figures[key], _sum(parts, key), rounding, gross)
 
 
 def without_totals(rows: Sequence[BaseRow], scheduled: Collection[int]) -> list[BaseRow]:
-    candidates = [row for row in rows if row.index not in scheduled]
-    totals = [row for row in candidates if any(map(says_total, row.words))]
+    totals = [row for row in rows if row.index not in scheduled and any(map(says_total, row.words))]
     bases = [row for row in rows if row not in totals]
     for total in totals:
-        _check_total(total, bases, totals)
+        runs = runs_of_total(total.index, [row.index for row in totals], rows[-1].index + 1)
+        _check_total(total, [[row for row in bases if row.index in run] for run in runs])
     if len(bases) < 2 or bases[-1] is not rows[-1] or rows[-1].index in scheduled:
         return bases
 
@@ -97,32 +95,25 @@ def without_totals(rows: Sequence[BaseRow], scheduled: Collection[int]) -> list[
     has_years = "years" in last.figures
     if not _adds_up(last, others) or (len(others) == 1 and (has_years or last.name)):
         return bases
-    if has_years and last.name:
-        warn(
-            "bases-possible-total",
-            f"The balance in {last.title} is the sum of those above it. It has a name and years, "
-            "so it was counted as a base. If it is their total, call it Total.",
-        )
-        return bases
+    is_base = has_years and bool(last.name)
     if has_years:
+        done = "It was left out as their total. If it is a base, give it a name or move it up"
+        if is_base:
+            done = "It was counted as a base, for its name and years. If it is not, call it Total"
         warn(
             "bases-possible-total",
-            f"The balance in {last.title} is the sum of those above it, so it was left out as "
-            "their total. If it is a base, give it a name or move it up.",
+            f"The balance in {last.title} is the sum of those above. {done}.",
         )
-    _check_total(last, others, [])
+    if is_base:
+        return bases
+    _check_total(last, [others])
     return others
 
 
-def _check_total(total: BaseRow, bases: Sequence[BaseRow], totals: Sequence[BaseRow]) -> None:
-    """A total may be of every base, of those since an earlier total, or of those under it."""
-    starts = [-1, *(other.index for other in totals if other.index < total.index)]
-    stop = min((other.index for other in totals if other.index > total.index), default=math.inf)
-    spans = [(start, total.index) for start in reversed(starts)] + [(total.index, stop)]
-    groups = [[row for row in bases if start < row.index < end] for start, end in spans]
-    groups = [group for group in (*groups, list(bases)) if group] or [[]]
+def _check_total(total: BaseRow, groups: Sequence[list[BaseRow]]) -> None:
+    """Compare a total with the group of bases that comes nearest to it."""
     stated = total.figures.get("balance", 0.0)
-    parts = min(groups, key=lambda group: abs(_sum(group, "balance") - stated))
+    parts = min(filter(None, groups), key=lambda g: abs(_sum(g, "balance") - stated), default=[])
     is_plain = any(map(_ONLY_TOTAL.fullmatch, total.words))
     if "years" in total.figures and not is_plain and not _adds_up(total, parts):
         raise InputError(

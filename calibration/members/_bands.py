@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...models import InputError
 from ...models.values import Array, Mask, show
-from ..tables import Cell, Label, tidy
+from ..tables import Cell, Label, read_label, tidy
 
 _USUAL_WIDTH = 5
 _WORKING_AGE = 16
@@ -28,6 +26,10 @@ def not_a_band(cell: Cell, where: str, more: str = "") -> InputError:
     return InputError(f"{show(cell)} {where} is not an age or a length of service", remedy, "file")
 
 
+def labels_of(cells: Iterable[Cell]) -> dict[Cell, Label]:
+    return {cell: label for cell in cells if (label := read_label(cell))}
+
+
 def close_bands(
     labels: Mapping[Cell, Label], is_age: bool, spread: bool, middles: bool = False
 ) -> tuple[dict[Cell, Band], list[str]]:
@@ -42,42 +44,39 @@ def close_bands(
         label.high == other.low for label in shared for other in closed
     )
     lows = {label.low for label in labels.values() if label.kind in ("closed", "from")}
-    said = []
     for cell, label in labels.items():
         if label.kind == "exact":
             half = 2 if label.low in centres else 0
             bands[cell] = (label.low - half, label.high + half)
         elif label.kind == "closed":
-            bands[cell] = (label.low, label.high)
             is_last = shares_ends and label.high == max(other.high for other in closed)
             is_last = is_last and (label.high - label.low) in {b.high - b.low for b in shared}
-            if spread and label.low < label.high and (label.high in lows or is_last):
-                bands[cell] = (label.low, label.high - 1)
-                said.append(_spell(cell, bands[cell]))
+            overlaps = spread and label.low < label.high and (label.high in lows or is_last)
+            bands[cell] = (label.low, label.high - 1 if overlaps else label.high)
+    said = []
     for cell, label in sorted(labels.items(), key=lambda pair: pair[1].kind in ("from", "over")):
         if cell not in bands:
             bands[cell] = _close(label, list(bands.values()), lows, is_age)
-            said.append(_spell(cell, bands[cell]))
+        if label.kind != "exact" and (label not in closed or bands[cell][1] != label.high):
+            said.append(f"{show(cell)} as {spell_band(bands[cell])}")
     if centres:
         first = min(centres)
         said.append(f"the middles of bands, such as {first:g}, as {first - 2:g} to {first + 2:g}")
     return bands, said
 
 
-def _spell(cell: Cell, band: Band) -> str:
-    years = f"{band[0]:g}" if band[0] == band[1] else f"{band[0]:g} to {band[1]:g}"
-    return f"{show(cell)} as {years}"
+def spell_band(band: Band) -> str:
+    return f"{band[0]:g}" if band[0] == band[1] else f"{band[0]:g} to {band[1]:g}"
 
 
 def _middles(labels: Iterable[Label]) -> set[float]:
     """Those of the numbers that are plainly the middles of five-year bands, as 22, 27, 32."""
     numbers = {label.low for label in labels if label.kind == "exact"}
     alone = {n for n in numbers if n % 5 == 2 and not numbers & {n - 1, n + 1}}
-    if not any(n + 5 in alone for n in alone):
-        return set()
-    if any(min(alone) < other < max(alone) for other in numbers - alone):
-        return set()
-    return alone
+    is_regular = any(n + 5 in alone for n in alone)
+    if is_regular and not any(min(alone) < other < max(alone) for other in numbers - alone):
+        return alone
+    return set()
 
 
 def _close(label: Label, known: list[Band], lows: set[float], is_age: bool) -> Band:
@@ -96,33 +95,23 @@ def _close(label: Label, known: list[Band], lows: set[float], is_age: bool) -> B
     return max(edge - width + 1, min(_WORKING_AGE, edge)), edge
 
 
-@dataclass(frozen=True)
-class Spread:
-    """An entry for each whole age and service of each row."""
+def spread_over(
+    ages: Array, services: Array, at_work: Mask, evenly: bool
+) -> tuple[np.ndarray, ...]:
+    """Spread each row's bands over their whole years; or, without ``evenly``, take their middles.
 
-    row: NDArray[np.intp]
-    age: Array
-    service: Array
-    share: Array
-    """Of the row's members."""
-    odd: Mask
-    """By row: whether no one in it could have joined at a working age."""
-
-
-def spread_over(ages: Array, services: Array, at_work: Mask, evenly: bool) -> Spread:
-    """``ages`` and ``services`` have a band in each row. Without ``evenly``, take the middles."""
+    Return the row, the age and the service of each entry; and, for each row, whether no one in it
+    could have joined at a working age.
+    """
     odd = at_work & (ages[:, 1] - services[:, 0] < _WORKING_AGE)
     if evenly:
         # The least unlikely corner stands for a cell in which no pair is possible.
         ages = np.where(odd[:, None], ages[:, 1:], ages)
         services = np.where(odd[:, None], services[:, :1], services)
     else:
-        ages, services = (
-            np.repeat(bands.mean(axis=1)[:, None], 2, axis=1) for bands in (ages, services)
-        )
-    age_years, service_years = (
-        np.rint(bands[:, 1] - bands[:, 0]).astype(np.intp) + 1 for bands in (ages, services)
-    )
+        ages, services = ages.mean(axis=1, keepdims=True), services.mean(axis=1, keepdims=True)
+    age_years = np.rint(np.ptp(ages, axis=1)).astype(np.intp) + 1
+    service_years = np.rint(np.ptp(services, axis=1)).astype(np.intp) + 1
     sizes = age_years * service_years
     row = np.repeat(np.arange(len(ages)), sizes)
     step = np.arange(len(row)) - np.repeat(sizes.cumsum() - sizes, sizes)
@@ -133,7 +122,7 @@ def spread_over(ages: Array, services: Array, at_work: Mask, evenly: bool) -> Sp
     too_long = at_work[row] & (age - service < _EARLIEST_ENTRY)
     service = np.where(too_long, np.floor(age - _EARLIEST_ENTRY).clip(0), service)
     odd[row[too_long]] = True
-    return Spread(row, age, service, 1 / np.bincount(row)[row], odd)
+    return row, age, service, odd
 
 
 def possible_starts(labels: Mapping[Cell, Label]) -> dict[Cell, Label]:

@@ -108,8 +108,7 @@ def roles_of(header: Cell) -> frozenset[str]:
 def place_of_ages(cells: Sequence[Cell]) -> int | None:
     """The column of ages or of dates of birth, if this row is the header of a list."""
     for role in ("age", "birth_date"):
-        places = [place for place, cell in enumerate(cells) if role in roles_of(cell)]
-        if places:
+        if places := [place for place, cell in enumerate(cells) if role in roles_of(cell)]:
             return min(places, key=lambda place: len(tidy(cells[place])))
     return None
 
@@ -118,9 +117,11 @@ def _meanings(found: Found, place: int) -> frozenset[str]:
     return roles_of(found.headers[place]) or roles_of(found.heading(place))
 
 
-def has_amounts(found: Found) -> bool:
-    places = range(len(found.headers))
-    return any(_meanings(found, place) & set(MONEY) for place in places)
+def has_amounts(source: MemberFile, found: Found) -> bool:
+    """Return whether a table has a column of money, by a usual header or by the study's."""
+    named = {source.columns.get(role, "").casefold() for role in MONEY}
+    meanings = {role for place in range(len(found.headers)) for role in _meanings(found, place)}
+    return not meanings.isdisjoint(MONEY) or not named.isdisjoint(map(str.casefold, found.headers))
 
 
 def has_figures(found: Found, place: int) -> bool:
@@ -152,18 +153,18 @@ def choose_columns(found: Found, source: MemberFile, only_pensions: bool) -> Col
         if date in places and years in places:
             problem = f"it would be ignored, since columns.{years} is given"
             raise InputError(problem, "Remove one of the two", f"columns.{date}")
-    named = set(places.values())
     free = [place for place in range(len(found.headers)) if place not in ignored]
 
     def fill(role: str, among: Sequence[int]) -> None:
         if role not in places and (place := _only_one(found, role, among)) is not None:
             places[role] = place
 
-    unnamed = [place for place in free if place not in named]
+    unnamed = [place for place in free if place not in places.values()]
     for role in ("status", "sex", "count", "deferred_pension"):
         fill(role, unnamed)
-    if "status" not in places:
-        _find_statuses(found, places, unnamed, only_pensions)
+    for place in unnamed:
+        if "status" not in places and _holds_statuses(found, place, only_pensions):
+            places["status"] = place
     for role in ("salary", "pension"):
         fill(role, free if "status" in places else unnamed)
     if "pension" not in source.columns and not source.status and _is_fringe(found, places):
@@ -177,7 +178,11 @@ def choose_columns(found: Found, source: MemberFile, only_pensions: bool) -> Col
         elif dates := [place for place in unnamed if date in _meanings(found, place)]:
             spare[date] = dates[0]
     if not places.keys() & set(MONEY) and (only_pensions or "status" in places or source.status):
-        _find_bare_amounts(found, places, unnamed, only_pensions)
+        bare = [k for k in unnamed if k not in places.values() and _is_bare_amount(found, k)]
+        if len(bare) == 1:
+            places["pension"] = bare[0]
+            if not only_pensions and places.keys() & {"service", "hire_date"}:
+                places["salary"] = bare[0]
     unused = [place for place in free if place not in places.values()]
     _check_nothing_is_missed(found, places, unused, only_pensions)
     return Columns(places, unused, spare)
@@ -211,34 +216,17 @@ def _only_one(found: Found, role: str, among: Sequence[int]) -> int | None:
     raise InputError(problem, remedy, f"columns.{role}")
 
 
-def _find_statuses(
-    found: Found, places: dict[str, int], among: Sequence[int], only_pensions: bool
-) -> None:
+def _holds_statuses(found: Found, place: int, only_pensions: bool) -> bool:
     """A column called Type or Kind, or with no name, is the status if its words are statuses."""
-    for place in among:
-        words = words_of(found.headers[place]) - _ANY - {"membership"}
-        if words <= _MAY_BE_STATUS and are_statuses(set(found.text(place)), only_pensions):
-            places["status"] = place
-            return
+    words = words_of(found.headers[place]) - _ANY - {"membership"}
+    return words <= _MAY_BE_STATUS and are_statuses(set(found.text(place)), only_pensions)
 
 
-def _find_bare_amounts(
-    found: Found, places: dict[str, int], among: Sequence[int], only_pensions: bool
-) -> None:
+def _is_bare_amount(found: Found, place: int) -> bool:
     """Under a header such as "Annual amount", the status says what the figure is."""
-    headers = found.headers
-    bare = [
-        place
-        for place in among
-        if place not in places.values()
-        and frozenset() < words_of(headers[place]) <= _AMOUNT | _ANY
-        and words_of(headers[place]) - _ANY - {"total", "sum", "year", "month", "day"}
-        and has_figures(found, place)
-    ]
-    if len(bare) == 1:
-        places["pension"] = bare[0]
-        if not only_pensions and places.keys() & {"service", "hire_date"}:
-            places["salary"] = bare[0]
+    words = words_of(found.headers[place]) - _ANY
+    is_vague = words <= {"total", "sum", "year", "month", "day"}
+    return words <= _AMOUNT and not is_vague and has_figures(found, place)
 
 
 def _check_nothing_is_missed(
@@ -259,17 +247,13 @@ def _check_nothing_is_missed(
                 f"If that is it, set columns.{role} = {name}; if not, set ignore = [{name}]",
                 f"columns.{role}",
             )
-    absent = []
     if not have & {"age", "birth_date"}:
-        absent.append("age")
-    if not places.keys() & set(MONEY):
-        absent.append("salary" if "service" in have and not only_pensions else "pension")
+        absent = "age"
+    elif not places.keys() & set(MONEY):
+        absent = "salary" if "service" in have and not only_pensions else "pension"
     elif "status" not in have and ("salary" in have) != ("service" in have):
-        absent.append("service" if "salary" in have else "salary")
-    if absent:
-        others = [headers[place] for place in unused] or headers
-        raise InputError(
-            f"{found.title} has no column {show(absent[0])}",
-            f"Name it. {suggest(absent[0], others)}",
-            f"columns.{absent[0]}",
-        )
+        absent = "service" if "salary" in have else "salary"
+    else:
+        return
+    remedy = f"Name it. {suggest(absent, [headers[place] for place in unused] or headers)}"
+    raise InputError(f"{found.title} has no column {show(absent)}", remedy, f"columns.{absent}")

@@ -13,7 +13,6 @@ from ..tables import (
     DateOrder,
     Stamp,
     from_day_number,
-    is_real,
     needless,
     note,
     parse_date,
@@ -22,11 +21,10 @@ from ..tables import (
 )
 from ._finding import Found
 
-_THREE_NUMBERS = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", re.ASCII)
 _ORDER_IN_HEADER: dict[DateOrder, str] = {"day-first": r"\bdd?\W?mm", "month-first": r"\bmm?\W?dd"}
 _YEARS = range(1880, 2200)
 _LAST_DAY_NUMBER = 100_000
-Stamps = dict[Cell, Stamp | None]
+Stamps = dict[Cell, Stamp]
 
 
 def years_since(
@@ -38,8 +36,7 @@ def years_since(
     """For each column, the years up to the valuation date in the rows that need them; else NaN."""
     if not needed:
         if order is not None:
-            problem = f"no dates are read from {found.title}"
-            raise needless(problem, "date_order", order)
+            raise needless(f"no dates are read from {found.title}", "date_order", order)
         return {}
     if valuation_date is None:
         raise InputError(
@@ -54,48 +51,38 @@ def years_since(
     is_day_first = _settle_order(found, stamps, order) == "day-first"
     years = {}
     for place, known in stamps.items():
-        dated = {cell: stamp for cell, stamp in known.items() if stamp}
-        parts = np.array(list(dated.values()), dtype=int).reshape(-1, 5)
-        spans = dict(zip(dated, _years_to(parts, is_day_first, valuation_date), strict=True))
+        spans = {cell: _years_to(known[cell], is_day_first, valuation_date) for cell in known}
         years[place] = np.array([spans.get(cell, np.nan) for cell in cells[place]])
-        _say_what_was_assumed(found, place, parts)
         if (years[place] < 0).any():
-            row = int((years[place] < 0).argmax())
+            name = found.cell_name(int((years[place] < 0).argmax()), place)
+            problem = f"{name} is after the valuation date, {valuation_date}"
             raise InputError(
-                f"{found.cell_name(row, place)} is after the valuation date, {valuation_date}",
-                "Correct it or plan.valuation_date, or remove the row",
-                "file",
+                problem, "Correct it or plan.valuation_date, or remove the row", "file"
             )
     return years
 
 
 def _read_stamps(found: Found, place: int, cells: list[Cell]) -> Stamps:
-    """Each different cell is read once."""
-    stamps: Stamps = {}
-    numbers = {}
-    for cell in dict.fromkeys(cells):
-        if found.missing and found.is_absent(cell):
-            stamps[cell] = None
-        elif isinstance(cell, str) and (three := _THREE_NUMBERS.fullmatch(cell)):
-            first, second, year = map(int, three.groups())
-            is_date = is_real(year, first, second) or is_real(year, second, first)
-            stamps[cell] = Stamp(year, first, second, either_order=True) if is_date else None
-        elif (number := _whole_number(cell)) is not None:
-            numbers[cell] = number
-        else:
-            stamps[cell] = parse_date(str(cell))
-    are_years = all(number in _YEARS for number in numbers.values())
+    """Return the date in each different cell that has a value."""
+    numbers = {c: _whole_number(c) for c in dict.fromkeys(cells) if not found.is_absent(c)}
+    whole = [number for number in numbers.values() if number is not None]
+    are_years, largest = all(number in _YEARS for number in whole), max(whole, default=0)
+    stamps = {}
     for cell, number in numbers.items():
-        if are_years or number >= _LAST_DAY_NUMBER:
-            stamps[cell] = parse_date(str(number))
-        elif number > 0 and (max(numbers.values()) if number < 10_000 else number) >= 10_000:
-            stamps[cell] = from_day_number(number, found.grid.from_1904)
-        else:
-            stamps[cell] = None
-    for cell, stamp in stamps.items():
-        if stamp is None and not found.is_absent(cell):
+        stamp = None
+        if number is None or are_years or number >= _LAST_DAY_NUMBER:
+            stamp = parse_date(str(number or cell))
+        elif number > 0 and largest >= 10_000:
+            stamp = from_day_number(number, found.grid.from_1904)
+        if stamp is None:
             problem = f"{found.cell_name(cells.index(cell), place)} is not a date"
             raise InputError(problem, "Write it as in 1980-07-31", "file")
+        stamps[cell] = stamp
+    name = found.name(place)
+    if any(not stamp.day for stamp in stamps.values()):
+        note(f"A year or a month alone in {name} was read as its middle.")
+    if any(stamp.short_year for stamp in stamps.values()):
+        note(f"Two-digit years in {name} were read as the latest that are not after the valuation.")
     return stamps
 
 
@@ -111,18 +98,12 @@ def _settle_order(
     found: Found, stamps: Mapping[int, Stamps], order: DateOrder | None
 ) -> DateOrder | None:
     """One date that can be read in only one way settles those of both columns."""
+    either = [pair for known in stamps.values() for pair in known.items() if pair[1].either_order]
     shown: dict[DateOrder, Cell] = {}
-    unclear: Cell | None = None
-    for known in stamps.values():
-        for cell, stamp in known.items():
-            if stamp is None or not stamp.either_order:
-                continue
-            if stamp.month > 12:
-                shown.setdefault("day-first", cell)
-            elif stamp.day > 12:
-                shown.setdefault("month-first", cell)
-            elif unclear is None and stamp.day != stamp.month:
-                unclear = cell
+    for cell, stamp in either:
+        if max(stamp.month, stamp.day) > 12:
+            shown.setdefault("day-first" if stamp.month > 12 else "month-first", cell)
+    unclear = next((cell for cell, stamp in either if stamp.day != stamp.month), None)
     if len(shown) > 1:
         problem = f"{found.title} has both {' and '.join(map(show, shown.values()))}"
         raise InputError(problem, "Write every date the same way, as in 1980-07-31", "file")
@@ -144,33 +125,20 @@ def _settle_order(
     )
 
 
-def _years_to(parts: np.ndarray, is_day_first: bool, end: datetime.date) -> list[float]:
-    """Whole years at each anniversary, and by days between. ``parts`` has a `Stamp` in each row."""
-    year, month, day, either_order, short_year = parts.T
-    if is_day_first:
-        month, day = np.where(either_order, day, month), np.where(either_order, month, day)
-    is_rough = day == 0
-    day = np.where(is_rough, np.where(month == 0, 1, 15), day)
-    year = np.where(short_year, end.year - (end.year - year) % 100, year)
-    could_be_past = (year == end.year) & (month <= end.month) & is_rough
-    month = np.where(month == 0, 7, month)
+def _years_to(stamp: Stamp, is_day_first: bool, end: datetime.date) -> float:
+    """Return the years from a date to the end: whole at each anniversary, and by days between."""
+    year, month, day = stamp[:3]
+    if is_day_first and stamp.either_order:
+        month, day = day, month
+    if stamp.short_year:
+        year = end.year - (end.year - year) % 100
+    could_be_past = not day and year == end.year and month <= end.month
+    if not day:
+        month, day = (month, 15) if month else (7, 1)
 
-    def anniversary(years: np.ndarray) -> np.ndarray:
-        months = ((years - 1970) * 12 + month - 1).astype("datetime64[M]")
-        return np.asarray(months.astype("datetime64[D]").astype(int) + day - 1)
+    def anniversary(year: int) -> datetime.date:
+        return datetime.date(year, month, 1) + datetime.timedelta(day - 1)
 
-    today = (end - datetime.date(1970, 1, 1)).days
-    last = end.year - (anniversary(np.full(len(year), end.year)) > today)
-    start = anniversary(last)
-    spans = last - year + (today - start) / (anniversary(last + 1) - start)
-    return list(np.where(could_be_past, spans.clip(0), spans).tolist())
-
-
-def _say_what_was_assumed(found: Found, place: int, parts: np.ndarray) -> None:
-    if (parts[:, 2] == 0).any():
-        note(f"A year or a month alone in {found.name(place)} was read as its middle.")
-    if parts[:, 4].any():
-        note(
-            f"Two-digit years in {found.name(place)} were read as the latest that are not after "
-            "the valuation."
-        )
+    last = end.year - (anniversary(end.year) > end)
+    span = last - year + (end - anniversary(last)) / (anniversary(last + 1) - anniversary(last))
+    return max(span, 0.0) if could_be_past else span

@@ -39,27 +39,15 @@ def _plain(header: str) -> str:
     return plain_words(spaced(header))
 
 
-def _numbers(found: Found, place: int) -> Array:
-    """Return a column's figures. One that is not used may hold anything, and is never refused."""
-    cells = found.cells(place)
-    values = {cell: number.likely for cell in set(cells) if (number := parse_number(cell))}
-    return np.array([values.get(cell, np.nan) for cell in cells])
-
-
-def _numbers_the_rows(values: Array) -> bool:
-    return len(values) > 1 and bool((np.diff(values) == 1).mean() >= 0.5)
-
-
 def doubt_unused_columns(
     found: Found, columns: Columns, status: np.ndarray, figures: Mapping[str, Array]
 ) -> None:
     """Ask or warn about each column that was not used, and could change the answer."""
     quiet = []
     for place in columns.unused:
-        if place in found.places.values() and place != found.age_place:
-            continue  # `where` has used it.
         texts = found.text(place)
-        if all(map(is_missing, set(texts))):
+        is_used_by_where = place in found.places.values() and place != found.age_place
+        if is_used_by_where or all(map(is_missing, set(texts))):
             continue
         _warn_of_repeats(found, place, texts)
         doubt = _about_words(found, place, texts, status)
@@ -73,15 +61,12 @@ def doubt_unused_columns(
 
 
 def _warn_of_repeats(found: Found, place: int, texts: list[str]) -> None:
-    if _IDENTITY.fullmatch(_plain(found.headers[place])):
-        counts = Counter(filter(None, texts))
-        repeated = [text for text, count in counts.items() if count > 1]
-        if 0 < 2 * len(repeated) <= len(counts):  # Mostly repeats would name groups.
-            warn(
-                "repeated-members",
-                f"Column {show(found.headers[place])} of {found.title} repeats "
-                f"{show(repeated)}. Every row was counted.",
-            )
+    counts = Counter(filter(None, texts))
+    repeated = [text for text, count in counts.items() if count > 1]
+    # Mostly repeats would name groups.
+    if _IDENTITY.fullmatch(_plain(found.headers[place])) and 0 < 2 * len(repeated) <= len(counts):
+        text = f"Every row was counted, though {found.name(place)} repeats {show(repeated)}."
+        warn("repeated-members", text)
 
 
 def _about_words(found: Found, place: int, texts: list[str], status: np.ndarray) -> str | None:
@@ -103,9 +88,8 @@ def _about_words(found: Found, place: int, texts: list[str], status: np.ndarray)
         return f"If it is the status, set columns.status = {name}, and statuses for its words"
     meanings = {text: meaning_of(text) for text in distinct if len(text) > 2}
     known = {text: meaning for text, meaning in meanings.items() if meaning != "unknown"}
-    if 2 * len(known) >= len(distinct) and any(
-        known.get(text, read) != read for text, read in set(zip(texts, status, strict=True)) if read
-    ):
+    pairs = {(text, read) for text, read in zip(texts, status, strict=True) if read}
+    if 2 * len(known) >= len(distinct) and any(known.get(t, read) != read for t, read in pairs):
         return f"If it is the status, set columns.status = {name}"
     return None
 
@@ -120,10 +104,12 @@ def _about_figures(
     is_harmless = _HARMLESS.search(header) and not counts_heads and not is_amount
     if is_harmless or place in columns.spare.values():
         return None
-    values = _numbers(found, place)
-    if not np.nan_to_num(values).any():
-        return None
-    if _numbers_the_rows(values) and (not counts_heads or _MAY_NUMBER_ROWS.fullmatch(header)):
+    cells = found.cells(place)  # An unused column may hold anything, and is never refused.
+    numbers = {cell: number.likely for cell in set(cells) if (number := parse_number(cell))}
+    values = np.array([numbers.get(cell, np.nan) for cell in cells])
+    is_serial = len(values) > 1 and (np.diff(values) == 1).mean() >= 0.5
+    may_be_serial = not counts_heads or _MAY_NUMBER_ROWS.fullmatch(header)
+    if not any(numbers.values()) or (is_serial and may_be_serial):
         return None
     if _PART_TIME.search(header):
         shares = set(values[(status == "active") & ~np.isnan(values)].tolist())
@@ -133,20 +119,13 @@ def _about_figures(
             return "If salaries are not what is paid in a year, correct them in the file"
         return f"If salaries are full-time rates, set columns.fte = {name}"
     if "count" not in columns.places and counts_heads and not (values == 1).all():
-        rivals = [
-            other
-            for other in columns.unused
-            if _COUNT.fullmatch(_plain(found.headers[other])) and other != place
-            if not _numbers_the_rows(_numbers(found, other)) and has_figures(found, other)
-        ]
-        remedy = f"If it does, set columns.count = {name}; if not, set ignore = [{name}]"
-        if rivals:
-            remedy = f"If several columns do, give each group its own row, with one count. {remedy}"
+        remedy = f"If it does, set columns.count = {name}; if not, set ignore = [{name}]. "
+        remedy += "If several columns do, give each group its own row, with one count"
         problem = f"{found.name(place)} may say how many members each row is"
         raise InputError(problem, remedy, "columns.count")
     if _repeats_what_was_read(found, place, values, figures):
         return None
-    if words_of(written) & HEADS or _COUNT.fullmatch(header):
+    if counts_heads and written != "#":
         return "If it counts further members, give them rows of their own"
     if roles_of(written) & {"service"} or "service" in header:
         return f"If it is the service that earns a pension, set columns.service = {name}"
@@ -182,23 +161,26 @@ def doubt_means(found: Found, counts: Array, means: Array, were_totals: bool, ke
     """Totals rise with the head count, and means do not."""
     if not is_steadier(means * counts if were_totals else means / counts, means):
         return
-    if were_totals:
-        text = "do not rise with the head count, as totals would. They were read as totals; if "
-        text += f'they are means, set {key} = "mean"'
-    else:
-        text = "rise with the head count, as totals would. They were read as means; if they are "
-        text += f'totals, set {key} = "total"'
-    warn("possible-salary-totals", f"The amounts of {found.title} {text}.")
+    read, other, verb = (
+        ("total", "mean", "do not rise") if were_totals else ("mean", "total", "rise")
+    )
+    warn(
+        "possible-salary-totals",
+        f"The amounts of {found.title} {verb} with the head count, as totals would. They were "
+        f'read as {read}s; if they are {other}s, set {key} = "{other}".',
+    )
 
 
-def doubt_odd_cells(found: Found, names: list[str], odd_heads: float, heads: float) -> None:
+def doubt_odd_cells(
+    found: Found, names: list[str], odd_heads: float, heads: float, key: str
+) -> None:
     """``names`` are of the groups whose service is too long for their age."""
     if odd_heads > _MOST_OF_MEMBERS * heads:
         raise InputError(
             f"in {found.title}, {odd_heads:,.0f} of {heads:,.0f} members have too much service for "
             f"their age, such as those of {names[0]}",
             "Give both in years. In a grid, put ages down the side and service across the top",
-            "file",
+            key,
         )
     if names:
         warn(

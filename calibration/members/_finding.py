@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...models import InputError
@@ -10,7 +10,6 @@ from ..tables import (
     Cell,
     Column,
     Grid,
-    Reading,
     Table,
     check_one_sheet,
     check_widths,
@@ -25,14 +24,13 @@ from ..tables import (
     only_column,
     open_grids,
     parse_number,
-    pass_on,
     position_of,
     read_label,
     spell_rows,
     tidy,
     warn,
 )
-from ._source import MemberTable
+from ._source import GridFile, MemberTable
 from ._units import Labels
 
 _MOST_TITLES = 8
@@ -40,6 +38,7 @@ _MOST_SUBHEADERS = 4
 _LIKE_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 _MAY_BE_AGE = re.compile(r"age|birth|born|d\.?o\.?b", re.IGNORECASE)
 _NEW_PAGE = re.compile(r"\b(page \d|continued|cont'd)", re.IGNORECASE)
+_PlaceOfAges = Callable[[Sequence[Cell]], int | None]
 _HEADER_ROW = tuple[int, int]
 """Its row, and the column of ages or of dates of birth."""
 
@@ -67,137 +66,124 @@ class Found(Table):
 
     def header_cells(self, place: int) -> list[Cell]:
         """Return what stands over a column, from the top, merged cells included."""
-        grid = self.grid
         cells = []
         for row in (*self.over, self.header_row, *self.subheader_rows):
-            spans = (
-                left for top, left, _, right in grid.merged if top == row and left < place <= right
-            )
+            spans = (span for span in self.grid.merged if span[0] == row)
+            start = next((left for _, left, _, right in spans if left < place <= right), place)
             if row >= 0:
-                cells.append(grid.cell(row, next(spans, place)))
+                cells.append(self.grid.cell(row, start))
         return [cell for cell in cells if cell != ""]
 
     def heading(self, column: Column) -> str:
         return " ".join(map(tidy, self.header_cells(self.place(column))))
 
     def labels(self, place: int) -> Labels:
-        grid, heading = self.grid, self.heading(place)
-        beside = ""
-        for row in self.over:
-            names = [tidy(cell) for cell in grid.rows[row][: place + 1] if cell != ""]
-            if names and names[-1] not in heading:
-                beside += f" {names[-1]}"
+        heading = self.heading(place)
+        lines = (
+            [tidy(c) for c in self.grid.rows[row][: place + 1] if c != ""] for row in self.over
+        )
+        beside = " ".join(names[-1] for names in lines if names and names[-1] not in heading)
         return Labels(self.name(place), heading, self.titles, beside)
 
+    def rows_naming(self, name: str) -> list[int]:
+        """Return the rows that have this name, of the header and of those just under it."""
+        rows = (self.header_row, *self.subheader_rows)
+        return [row for row in rows if matching_columns(self.grid, row, name)]
+
     def place(self, column: Column, key: str = "columns") -> int:
-        """Return the place of a column, whose name may also stand under the header row."""
-        if isinstance(column, str) and column not in self.places:
-            for row in (self.header_row, *self.subheader_rows):
-                if places := matching_columns(self.grid, row, column):
-                    return only_column(self.grid, row, column, places, key)
-        return super().place(column, key)
+        if isinstance(column, int) or column in self.places or not self.rows_naming(column):
+            return super().place(column, key)
+        row = self.rows_naming(column)[0]
+        return only_column(self.grid, row, column, matching_columns(self.grid, row, column), key)
 
 
-@dataclass(frozen=True)
-class Search:
-    """What marks the header of a list or of a grid."""
+def find_members(
+    source: MemberTable,
+    folder: Path,
+    names: Mapping[str, str],
+    age_key: str,
+    place_of_ages: _PlaceOfAges,
+    is_wanted: Callable[[Found], bool] = lambda found: True,
+) -> Found:
+    """Return the one table that fits. Its rows still include totals, and any that lack an age.
 
-    age_key: str
-    age_name: str | None
-    """The header of the ages, if the study gives it."""
-    age_place: Callable[[Sequence[Cell]], int | None]
-    """Otherwise, the column of the ages if this row is a header."""
-    others: Mapping[str, str] = field(default_factory=dict)
-    """Further headers that the table must have, by their keys."""
-    is_wanted: Callable[[Found], bool] = lambda found: True
-    is_grid: bool = False
-
-
-def find_members(source: MemberTable, folder: Path, search: Search) -> Found:
-    """Return the one table that fits. Its rows still include totals, and any that lack an age."""
-    names = {**search.others, **{f"where.{name}": name for name in source.where}}
-    grids = open_grids(source, folder, [search.age_name or "age", *names.values()])
-    grids = [grid.showing_errors() for grid in grids]
-    candidates = [
-        one for grid in grids for one in _tables(grid, _header_rows(grid, search), search)
+    ``names`` are the headers that the study gives, by their keys. Unless ``age_key`` is among
+    those, a header is a row in which ``place_of_ages`` finds a column.
+    """
+    is_grid, age = isinstance(source, GridFile), names.get(age_key)
+    names = {**names, **{f"where.{name}": name for name in source.where}}
+    grids = [
+        g.showing_errors() for g in open_grids(source, folder, [age or "age", *names.values()])
     ]
-    if not candidates and search.is_grid and search.age_name is None:
-        candidates = [one for grid in grids for one in _tables(grid, _over_ages(grid, 0), search)]
+    headed = [(grid, _header_rows(grid, age, age_key, place_of_ages)) for grid in grids]
+    candidates = [one for grid, headers in headed for one in _tables(grid, headers, is_grid)]
+    if not candidates and is_grid and age is None:
+        candidates = [one for grid in grids for one in _tables(grid, _over_ages(grid, 0), is_grid)]
     if not candidates:
-        raise _none_found(grids, search)
-    wanted = [one for one in candidates if search.is_wanted(one)]
-    fitting = _having(wanted, names) or _having(candidates, names)
-    if not fitting:
-        for key, name in names.items():
-            (wanted or candidates)[0].place(name, key)
+        for grid, headers in headed:
+            if headers:
+                problem = (
+                    f"row {grid.row_numbers[headers[0][0]]} of {grid.title} has no ages under it"
+                )
+                raise InputError(problem, "Give each member a row, with an age", "file")
+        raise not_found(grids, {age or "age": age_key})
+    wanted = list(filter(is_wanted, candidates))
+    having = [one for one in candidates if all(map(one.rows_naming, names.values()))]
+    # If none has every name, placing the names in the likeliest says which is absent.
+    fitting = list(filter(is_wanted, having)) or having or (wanted or candidates)[:1]
+    unread = [one for one in wanted if not any(one is other for other in fitting)]
     more = ""
-    if not search.is_grid:
+    if not is_grid:
         more = ". Give any other that lists members as pensioners or deferred, with the same file"
     check_one_sheet([one.grid for one in fitting], more)
-    unread = [one for one in wanted if not any(one is other for other in fitting)]
-    if not search.is_grid and source.block is None:
+    if not is_grid and source.block is None:
         fitting = _join_pages(fitting)
-    named = [_with_places(one, names) for one in fitting]
-    found = choose_block(narrow_tables(named, source), source.block, more)
-    if unread and not search.is_grid and source.sheet is None:
-        other = unread[0]
+    for index, one in enumerate(fitting):
+        places = {name: one.place(name, key) for key, name in names.items()}
+        fitting[index] = replace(one, places=places | {f"#{one.age_place + 1}": one.age_place})
+    found = choose_block(narrow_tables(fitting, source), source.block, more)
+    if unread and not is_grid and source.sheet is None:
         warn(
             "row-left-out",
-            f"There seem to be more members in {other.title}, {spell_rows(other.grid, other.rows)}"
-            f", which lack a column that was named and were not read{more}.",
+            f"There seem to be more members in {unread[0].row_name(0)} and below, which lack a "
+            f"column that was named and were not read{more}.",
         )
-    return found
+    grid = found.grid
+    empty = [row for row in range(found.rows[0], found.rows[-1]) if grid.is_blank(row)]
+    if empty and grid.errors is None:
+        warn(
+            "row-left-out",
+            f"In {found.title}, {spell_rows(grid, empty)} may be empty or may hold errors such "
+            "as #REF!, which this kind of workbook does not show. Save it as .xlsx.",
+        )
+    short_rows = check_widths(grid, found.header_row, found.rows)
+    return replace(found, warnings=(*short_rows, *found.warnings))
 
 
-def _none_found(grids: Sequence[Grid], search: Search) -> InputError:
-    name = search.age_name or "age"
-    for grid in grids:
-        for row, _ in _header_rows(grid, search):
-            problem = f"there are no ages under the header in row {grid.row_numbers[row]} of "
-            return InputError(problem + grid.title, "Give each member a row, with an age", "file")
-    return not_found(grids, {name: search.age_key})
-
-
-def _having(candidates: Sequence[Found], names: Mapping[str, str]) -> list[Found]:
-    def has(table: Table, name: str) -> bool:
-        rows = (table.header_row, *table.subheader_rows)
-        return any(matching_columns(table.grid, row, name) for row in rows)
-
-    return [one for one in candidates if all(has(one, name) for name in names.values())]
-
-
-def _with_places(found: Found, names: Mapping[str, str]) -> Found:
-    places = {name: found.place(name, key) for key, name in names.items()}
-    return replace(found, places=places | {f"#{found.age_place + 1}": found.age_place})
-
-
-def _header_rows(grid: Grid, search: Search) -> list[_HEADER_ROW]:
-    if (name := search.age_name) is not None:
+def _header_rows(grid: Grid, name: str | None, key: str, find: _PlaceOfAges) -> list[_HEADER_ROW]:
+    if name is not None:
         if (place := position_of(name)) is not None:
             return _over_ages(grid, place)
-        return [
-            (row, only_column(grid, row, name, places[name], search.age_key))
-            for row, places in find_headers(grid, [name])
-        ]
+        headers = find_headers(grid, [name])
+        return [(row, only_column(grid, row, name, places[name], key)) for row, places in headers]
     cells = {cell for row in grid.rows for cell in row if isinstance(cell, str)}
-    hits = set(filter(_MAY_BE_AGE.search, cells))
-    hits = {cell for cell in hits if search.age_place([cell]) is not None}
+    hits = {cell for cell in cells if _MAY_BE_AGE.search(cell) and find([cell]) is not None}
     found: list[_HEADER_ROW] = []
     for row, line in enumerate(grid.rows):
-        if hits.isdisjoint(line) or (place := search.age_place(line)) is None:
+        if hits.isdisjoint(line) or (place := find(line)) is None:
             continue
-        is_member = bool(found) and is_age(grid.cell(row, found[-1][1]))  # Who is named Born.
-        if not is_member:
+        if not found or not is_age(grid.cell(row, found[-1][1])):  # A member may be named Born.
             found.append((row, place))
     return found
 
 
 def _over_ages(grid: Grid, place: int) -> list[_HEADER_ROW]:
-    """The row over the first age in a column, or -1 if there is none."""
-    for row in range(len(grid.rows)):
+    """Return the row over the first age in a column, which is -1 at the top of the file."""
+    above = -1
+    for row in filter(grid.filled, range(len(grid.rows))):
         if is_age(grid.cell(row, place)) and len(grid.filled(row)) > 1:
-            above = (other for other in range(row - 1, -1, -1) if not grid.is_blank(other))
-            return [(next(above, -1), place)]
+            return [(above, place)]
+        above = row
     return []
 
 
@@ -205,29 +191,22 @@ def _line(grid: Grid, row: int) -> str:
     return " ".join(map(tidy, grid.filled(row)))
 
 
-def _tables(grid: Grid, headers: Sequence[_HEADER_ROW], search: Search) -> Iterator[Found]:
+def _tables(grid: Grid, headers: Sequence[_HEADER_ROW], is_grid: bool) -> Iterator[Found]:
     stops = [*(row for row, _ in headers[1:]), len(grid.rows)]
     free_from = 0
     for (top, place), stop in zip(headers, stops, strict=False):
         rows = [row for row in range(top + 1, stop) if not grid.is_blank(row)]
-        cells = Table(grid, top, rows, {}).cells(place)
-        ages = set(filter(is_age, set(cells)))
-        ageless = [row for row, cell in zip(rows, cells, strict=True) if cell not in ages]
-        first = next((row for row, cell in zip(rows, cells, strict=True) if cell in ages), None)
-        if first is None:
+        cells = dict(zip(rows, Table(grid, top, rows, {}).cells(place), strict=True))
+        if not (ages := set(filter(is_age, set(cells.values())))):
             continue
-        end = next(
-            (row for row in ageless if row > first and _starts_table(grid, row, place)), stop
-        )
-        lines = {
-            row: _line(grid, row)
-            for row in ageless
-            if row < end and _is_line(grid, row, top, place, is_at_top=row < first)
-        }
+        first = next(row for row in rows if cells[row] in ages)
+        ageless = [row for row in rows if cells[row] not in ages]
+        end = next((r for r in ageless if r > first and _starts_table(grid, r, place)), stop)
+        worded = (r for r in ageless if r < end and _is_line(grid, r, top, place, r < first))
+        lines = {row: _line(grid, row) for row in worded}
         leading = [row for row in ageless if row < first and row not in lines]
-        under = [row for row in leading if _is_subheader(grid, row, top, search.is_grid)]
-        skipped = {*lines, *under}
-        kept = [row for row in rows if row < end and row not in skipped]
+        under = [row for row in leading if _is_subheader(grid, row, top, is_grid)]
+        kept = sorted({row for row in rows if row < end}.difference(lines, under))
         over = _rows_over(grid, top, free_from)
         above = [row for row in range(free_from, top) if row not in over and not grid.is_blank(row)]
         outside = [row for row in lines if row < first or (row > kept[-1] and stop == stops[-1])]
@@ -235,12 +214,14 @@ def _tables(grid: Grid, headers: Sequence[_HEADER_ROW], search: Search) -> Itera
         table = Table(grid, top, kept, {}, under[:_MOST_SUBHEADERS])
         titles.append(grid.sheet or "")
         found = Found.of(table, age_place=place, titles=titles, lines=lines, over=over)
-        if lines:
-            found = found.noting(
-                f"Left out of {grid.title} as words: {spell_rows(grid, list(lines))}."
-            )
+        following = [row for row in rows if row >= end]
+        if words := [*lines, *following]:
+            found = found.noting(f"Left out of {grid.title}: {spell_rows(grid, words)}.")
+        if any(is_figure(cell) for row in following for cell in grid.rows[row]):
+            said = f"Another table of {grid.title} was left out: {spell_rows(grid, following)}."
+            found = found.warning("row-left-out", f"{said} If it lists members, give it ages.")
         free_from = kept[-1] + 1
-        yield _saying_what_follows(found, [row for row in rows if row >= end])
+        yield found
 
 
 def _is_line(grid: Grid, row: int, header: int, age_place: int, is_at_top: bool) -> bool:
@@ -271,9 +252,8 @@ def _rows_over(grid: Grid, header: int, free_from: int) -> list[int]:
             break
         text = tidy(grid.rows[row][filled[0]])
         left = next((place for place, cell in enumerate(grid.rows[header]) if cell != ""), 0)
-        is_title = len(filled) == 1 and (filled[0] <= left or len(text.split()) > 3)
-        is_sentence = filled[0] <= left and len(text.split()) > 3
-        if is_title or is_sentence or re.search(r":$|^(units?|notes?)$", text, re.IGNORECASE):
+        signs_of_title = (len(filled) == 1, filled[0] <= left, len(text.split()) > 3)
+        if sum(signs_of_title) > 1 or re.search(r":$|^(units?|notes?)$", text, re.IGNORECASE):
             break
         rows.insert(0, row)
     return rows
@@ -285,18 +265,6 @@ def _starts_table(grid: Grid, row: int, age_place: int) -> bool:
     if len(cells) < 2 or any(map(is_figure, cells)) or any(map(is_error, cells)):
         return False
     return len(grid.filled(row - 1)) <= 1 and is_word(grid.cell(row, age_place))
-
-
-def _saying_what_follows(found: Found, rows: Sequence[int]) -> Found:
-    if not rows:
-        return found
-    grid = found.grid
-    said = f"Another table of {grid.title} was left out: {spell_rows(grid, rows)}."
-    if any(is_figure(cell) for row in rows for cell in grid.rows[row]):
-        return found.warning(
-            "row-left-out", f"{said} If it lists members, give it a column of ages."
-        )
-    return found.noting(said)
 
 
 def _join_pages(tables: Sequence[Found]) -> list[Found]:
@@ -311,25 +279,10 @@ def _join_pages(tables: Sequence[Found]) -> list[Found]:
             joined.append(one)
             continue
         rows, warnings = [*last.rows, *one.rows], last.warnings + one.warnings
-        joined[-1] = replace(
-            last, rows=rows, lines=last.lines | one.lines, warnings=warnings
-        ).warning(
+        joined[-1] = replace(last, rows=rows, lines=last.lines | one.lines, warnings=warnings)
+        joined[-1] = joined[-1].warning(
             "repeated-members",
             f"The header of {grid.title} is repeated, and all the rows were read as one list. If "
             "they are different lists, choose one with block, counted from 1.",
         )
     return joined
-
-
-def check_rows(found: Found) -> None:
-    """Say what is amiss with the shape of the rows that were kept."""
-    grid = found.grid
-    pass_on(Reading(warnings=tuple(check_widths(grid, found.header_row, found.rows))))
-    if grid.errors is None:
-        inside = range(found.rows[0], found.rows[-1])
-        if empty := [row for row in inside if grid.is_blank(row)]:
-            warn(
-                "row-left-out",
-                f"In {found.title}, {spell_rows(grid, empty)} may be empty or may hold errors such "
-                "as #REF!, which this kind of workbook does not show. Save it as .xlsx.",
-            )

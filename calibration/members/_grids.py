@@ -3,15 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from ...models import InputError
-from ...models.values import Array, placed_under, show
+from ...models.values import placed_under, show
 from ..tables import (
     Cell,
-    Label,
+    adds_up,
     half_a_digit,
     is_error,
     is_figure,
@@ -26,10 +27,18 @@ from ..tables import (
     vocabulary,
     warn,
 )
-from ._bands import OLDEST_AGE, Band, close_bands, not_a_band, possible_starts, spread_over
+from ._bands import (
+    OLDEST_AGE,
+    Band,
+    close_bands,
+    labels_of,
+    not_a_band,
+    possible_starts,
+    spell_band,
+)
 from ._columns import roles_of, words_of
-from ._doubts import doubt_means, doubt_odd_cells
-from ._finding import Found, Search, check_rows, find_members
+from ._doubts import doubt_means
+from ._finding import Found, find_members
 from ._part import Part, make_part
 from ._source import GridFile, MemberGrids
 from ._units import MONEY, Labels, Unit, note_unit, read_unit
@@ -46,23 +55,13 @@ Place = tuple[Band, Band]
 
 
 @dataclass(frozen=True)
-class _Margin:
-    """A figure that a grid gives for some of its cells together."""
-
-    name: str
-    figure: float
-    ages: Sequence[Band]
-    services: Sequence[Band]
-
-
-@dataclass(frozen=True)
 class _Grid:
     found: Found
     unit: Unit
     cells: dict[Place, float]
-    """Those that are filled, as they are written."""
-    names: dict[Place, str]
-    margins: list[_Margin]
+    """The cells that are filled are kept as they are written."""
+    margins: dict[str, tuple[float, list[Place]]]
+    """Each total has its name, its figure and the filled cells that it covers."""
 
 
 def read_grids(source: MemberGrids, folder: Path) -> Part:
@@ -70,38 +69,34 @@ def read_grids(source: MemberGrids, folder: Path) -> Part:
     if unmatched := counts.cells.keys() ^ pay.cells.keys():
         cell = min(unmatched)
         has, lacks = (pay, counts) if cell in pay.cells else (counts, pay)
-        problem = f"{has.found.title} has a figure at {has.names[cell]}, but {lacks.found.title}"
+        problem = f"{has.found.title} has a figure at {_name(cell)}, but {lacks.found.title}"
         raise InputError(f"{problem} has none", "Fill the same cells in both grids", "salary")
     places = sorted(counts.cells)
-    heads = np.array([counts.cells[place] for place in places]) * counts.unit.factor
-    written = np.array([pay.cells[place] for place in places])
-    if np.array_equal(written * counts.unit.factor, heads):
-        problem = f"{pay.found.title} has the same figures as the head count"
+    if pay.cells == counts.cells:
+        remedy = "Give the grid of salaries, by its file, sheet or block"
         raise InputError(
-            problem, "Give the grid of salaries, by its file, sheet or block", "salary"
+            f"{pay.found.title} has the same figures as the head count", remedy, "salary"
         )
-    salaries = written * pay.unit.factor
+    heads = np.array([counts.cells[place] for place in places]) * counts.unit.factor
+    salaries = np.array([pay.cells[place] for place in places]) * pay.unit.factor
     if pay.unit.is_total:
         salaries = salaries / heads
     _compare_margins(counts, None)
 
     ages, services = np.array(places, dtype=float).transpose(1, 0, 2)
-    spread = spread_over(ages, services, np.ones(len(heads), dtype=bool), source.spread_bands)
-    odd = [counts.names[places[index]] for index in np.flatnonzero(spread.odd)]
-    try:
-        doubt_odd_cells(counts.found, odd, heads[spread.odd].sum(), heads.sum())
-    except InputError as error:
-        raise placed_under(error, "headcount") from None
+    rows = {"age": ages, "service": services, "count": heads, "amount": salaries}
+    rows["name"] = np.array([_name(place) for place in places])
+    for name, value in (("status", "active"), ("sex", source.sex or ""), ("is_banded", True)):
+        rows[name] = np.full(len(heads), value)
+    part = make_part(counts.found, rows, source.spread_bands, "headcount.file")
     _compare_margins(pay, dict(zip(places, heads.tolist(), strict=True)))
     if not pay.unit.is_confirmed:
         doubt_means(pay.found, heads, salaries, pay.unit.is_total, "salary.units")
-    rows = {
-        "status": np.full(len(heads), "active"),
-        "count": heads,
-        "amount": salaries,
-        "sex": np.full(len(heads), source.sex or ""),
-    }
-    return make_part(counts.found, spread, rows, has_bands=True)
+    return part
+
+
+def _name(place: Place) -> str:
+    return f"age {spell_band(place[0])} with service of {spell_band(place[1])}".replace(" to ", "-")
 
 
 def _place_of_ages(cells: Sequence[Cell]) -> int | None:
@@ -114,18 +109,15 @@ def _place_of_ages(cells: Sequence[Cell]) -> int | None:
 
 def _read_grid(grids: MemberGrids, key: str, folder: Path) -> _Grid:
     source: GridFile = getattr(grids, key)
-    name = None if source.age_column == "age" else source.age_column
+    names = {} if source.age_column == "age" else {"age_column": source.age_column}
     try:
-        found = find_members(
-            source, folder, Search("age_column", name, _place_of_ages, is_grid=True)
-        )
+        found = find_members(source, folder, names, "age_column", _place_of_ages)
         return _read_cells(found, source, "count" if key == "headcount" else key, grids)
     except InputError as error:
         raise placed_under(error, key) from None
 
 
 def _read_cells(found: Found, source: GridFile, role: str, grids: MemberGrids) -> _Grid:
-    check_rows(found)
     if role == "salary":  # The mean of no one is #DIV/0!. A cell that has members is still missed.
         found = replace(found, missing=(*found.missing, "#DIV/0!"))
     across, total_columns = _columns(found, source)
@@ -133,24 +125,28 @@ def _read_cells(found: Found, source: GridFile, role: str, grids: MemberGrids) -
     ages = _bands(found, down, "age", grids)
     services = _bands(found, across, "service", grids)
     body = found.take(list(down))
-    cells, names = {}, {}
+    cells: dict[Place, float] = {}
     for place, service in services.items():
         body.refuse_percent(place, "file")
         values = body.numbers(place)
-        if (values < 0).any():
-            raise InputError(f"{found.title} has a negative figure", "Correct it", "file")
-        for (row, age), value in zip(ages.items(), values.tolist(), strict=True):
-            if value > 0:
-                cells[age, service] = value
-                names[age, service] = f"age {tidy(down[row])} with service of {tidy(across[place])}"
+        body.refuse(values < 0, "has a negative figure", "Correct it")
+        pairs = zip(ages.values(), values.tolist(), strict=True)
+        cells |= {(age, service): value for age, value in pairs if value > 0}
     if not cells:
         raise InputError(f"{found.title} has no figures", "Fill in the grid", "file")
-    margins = _margins(found, role, ages, services, total_rows, total_columns)
+    margins = {}
+    by_row = _bands_covered(ages, total_rows, role)
+    for place, by_column in _bands_covered(services, total_columns, role).items():
+        column = found.cells(place)
+        rows = [row for row in by_row if row in total_rows or place in total_columns]
+        rows = [row for row in rows if parse_number(column[row])]
+        for row, figure in zip(rows, found.take(rows).numbers(place).tolist(), strict=True):
+            covered = [cell for cell in product(by_row[row], by_column) if cell in cells]
+            margins[f"row {found.row_numbers[row]}, column {place + 1}"] = figure, covered
     if total_rows:
-        note(f"Not counted as members of {found.title}: {found.spell(list(total_rows))}.")
-    unit = _unit(found, source, role, list(across))
+        note(f"Not counted as members of {found.title}: {found.spell(total_rows)}.")
     body.report()
-    return _Grid(body, unit, cells, names, margins)
+    return _Grid(body, _unit(found, source, role, list(across)), cells, margins)
 
 
 def _unit(found: Found, source: GridFile, role: str, places: Sequence[int]) -> Unit:
@@ -167,16 +163,12 @@ def _unit(found: Found, source: GridFile, role: str, places: Sequence[int]) -> U
 
 def _columns(found: Found, source: GridFile) -> tuple[dict[int, Cell], dict[int, str]]:
     """Return the label of each column of service, and the name of each column of totals."""
-    skipped = {
-        *found.places.values(),
-        *(found.place(name, "ignore") for name in source.ignore),
-    }
+    skipped = {*found.places.values(), *(found.place(name, "ignore") for name in source.ignore)}
     across: dict[int, Cell] = {}
     totals = {}
     unused = []
     for place, header in enumerate(found.headers):
-        cells = found.cells(place)
-        if place in skipped or all(map(is_missing, cells)):
+        if place in skipped or all(map(is_missing, found.cells(place))):
             continue
         over, heading = found.header_cells(place), found.heading(place)
         choices = [" ".join(map(tidy, over[-2:])), *reversed(over)]
@@ -197,9 +189,8 @@ def _columns(found: Found, source: GridFile) -> tuple[dict[int, Cell], dict[int,
 def _is_beside_grid(found: Found, place: int) -> bool:
     """Return whether a column without a band holds no members: payroll, notes or stray sums."""
     heading = found.heading(place)
-    if not re.search(r"\d", heading) and (
-        place < found.age_place or roles_of(heading) & set(MONEY)
-    ):
+    is_apart = place < found.age_place or roles_of(heading) & set(MONEY)
+    if is_apart and not re.search(r"\d", heading):
         return True
     rows = zip(found.cells(found.age_place), found.cells(place), strict=True)
     return not any(read_label(age) and is_figure(cell) for age, cell in rows)
@@ -226,9 +217,7 @@ def _rows(found: Found, places: Sequence[int]) -> tuple[dict[int, Cell], dict[in
 
 
 def _bands(found: Found, cells: dict[int, Cell], axis: str, grids: MemberGrids) -> dict[int, Band]:
-    labels: dict[Cell, Label] = {
-        cell: label for cell in cells.values() if (label := read_label(cell))
-    }
+    labels = labels_of(cells.values())
     for cell, label in labels.items():
         if not 0 <= label.low <= label.high <= OLDEST_AGE:
             raise not_a_band(cell, f"in {found.title}")
@@ -257,69 +246,43 @@ def _bands(found: Found, cells: dict[int, Cell], axis: str, grids: MemberGrids) 
     return {index: bands[cell] for index, cell in cells.items()}
 
 
-def _margins(
-    found: Found,
-    role: str,
-    ages: dict[int, Band],
-    services: dict[int, Band],
-    total_rows: dict[int, str],
-    total_columns: dict[int, str],
-) -> list[_Margin]:
-    def covered(index: int, bands: dict[int, Band], totals: dict[int, str]) -> list[Band]:
-        """A total that has more bands after it, or is called a subtotal, is of those before."""
-        if index in bands:
-            return [bands[index]]
-        is_part = min(bands) < index < max(bands) or "sub" in totals[index].casefold()
+def _bands_covered(
+    bands: dict[int, Band], totals: dict[int, str], role: str
+) -> dict[int, list[Band]]:
+    """A total that has more bands after it, or is called a subtotal, is of those before it."""
+    covered = {index: [band] for index, band in bands.items()}
+    for index, name in totals.items():
+        is_part = min(bands) < index < max(bands) or "sub" in name.casefold()
         start = max((other for other in totals if other < index), default=-1)
-        return [band for at, band in bands.items() if not is_part or start < at < index]
-
-    rows, columns = (
-        [index for index, name in totals.items() if not _OF_OTHER_THINGS[role].search(name)]
-        for totals in (total_rows, total_columns)
-    )
-    margins = []
-    for place in (*services, *columns):
-        wanted = [*rows, *(ages if place in columns else ())]
-        cells = found.cells(place)
-        wanted = [row for row in wanted if parse_number(cells[row])]
-        part = found.take(wanted)
-        for row, figure in zip(wanted, part.numbers(place) if wanted else (), strict=True):
-            name = f"row {found.row_numbers[row]}, column {place + 1}"
-            spans = covered(row, ages, total_rows), covered(place, services, total_columns)
-            margins.append(_Margin(name, float(figure), *spans))
-    return margins
+        if not _OF_OTHER_THINGS[role].search(name):
+            covered[index] = [
+                band for at, band in bands.items() if not is_part or start < at < index
+            ]
+    return covered
 
 
 def _compare_margins(grid: _Grid, heads: dict[Place, float] | None) -> None:
     """With ``heads`` the grid is of salaries, and a margin may be a mean or a payroll."""
     step = half_a_digit(np.array(list(grid.cells.values())))
+    if heads is None and step == 0.5 and grid.unit.factor == 1:
+        step = 0.0  # Whole heads were not rounded.
     differences = []
-    for margin in grid.margins:
-        places = [(age, service) for age in margin.ages for service in margin.services]
-        places = [place for place in places if place in grid.cells]
+    for name, (figure, places) in grid.margins.items():
         values = np.array([grid.cells[place] for place in places])
-        slack = half_a_digit(np.array([margin.figure]))
-        choices = [(float(values.sum()), step * len(values) + slack)]
-        if heads is None and step == 0.5 and grid.unit.factor == 1:
-            choices = [(float(values.sum()), 0.0)]
-        elif heads is not None and places:
-            weights: Array = np.array([heads[place] for place in places])
+        roundings = {float(values.sum()): step * len(values)}
+        if heads is not None and places:
+            weights = np.array([heads[place] for place in places])
             payroll = float(values.sum() if grid.unit.is_total else values @ weights)
-            choices = [
-                (payroll / weights.sum(), step + slack),
-                (payroll, step * weights.sum() + slack),
-            ]
-        if not any(abs(margin.figure - ours) <= within for ours, within in choices):
-            ours = min((ours for ours, _ in choices), key=lambda ours: abs(ours - margin.figure))
-            differences.append(
-                f"{margin.name} has {spell_amount(margin.figure)}, not {spell_amount(ours)}"
-            )
-    found = grid.found
+            roundings = {payroll / weights.sum(): step, payroll: step * weights.sum()}
+        if not any(adds_up(figure, ours, rounding) for ours, rounding in roundings.items()):
+            ours = min(roundings, key=lambda ours: abs(ours - figure))
+            differences.append(f"{name} has {spell_amount(figure)}, not {spell_amount(ours)}")
+    totals = f"{len(grid.margins)} totals of {grid.found.title}"
     if differences:
         warn(
             "members-total-differs",
-            f"{len(differences)} of the {len(grid.margins)} totals of {found.title} differ from "
-            f"what its cells give: {'; '.join(differences[:3])}. The cells were used.",
+            f"{len(differences)} of the {totals} differ from what its cells give: "
+            f"{'; '.join(differences[:3])}. The cells were used.",
         )
     elif grid.margins:
-        note(f"The {len(grid.margins)} totals of {found.title} agree with its cells.")
+        note(f"The {totals} agree with its cells.")

@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 
 import numpy as np
@@ -11,44 +13,53 @@ import numpy as np
 from ...models import InputError
 from ...models.plan import member_fault
 from ...models.values import Array, Mask, show
-from ..tables import Label, note, parse_number, read_label, remarks_apart, vocabulary, warn
-from ._bands import OLDEST_AGE, close_bands, not_a_band, spread_over
+from ..tables import note, parse_number, read_label, remarks_apart, vocabulary, warn
+from ._bands import OLDEST_AGE, close_bands, labels_of, not_a_band
 from ._columns import Columns, choose_columns, has_amounts, place_of_ages
 from ._dates import years_since
-from ._doubts import doubt_means, doubt_odd_cells, doubt_unused_columns, is_steadier
-from ._finding import Found, Search, check_rows, find_members
+from ._doubts import doubt_means, doubt_unused_columns, is_steadier
+from ._finding import Found, find_members
 from ._part import Part, make_part
 from ._source import MemberFile
 from ._statuses import Statuses, read_sexes
 from ._totals import keep_members
 from ._units import MONEY, Unit, note_unit, read_unit
 
-_DATES = {"age": "birth_date", "service": "hire_date"}
-
 
 def read_list(
     source: MemberFile, folder: Path, valuation_date: datetime.date | None, usual: str | None = None
 ) -> Part:
     """``usual`` is the status of those with a pension, where the list is known to be of them."""
-    found = find_members(source, folder, _search(source))
+    names = {f"columns.{role}": name for role, name in source.columns.items()}
+    age_key = "columns.birth_date" if "birth_date" in source.columns else "columns.age"
+    found = find_members(
+        source, folder, names, age_key, place_of_ages, partial(has_amounts, source)
+    )
     only_pensions = (source.status or usual) in ("retired", "deferred")
     columns = choose_columns(found, source, only_pensions)
     places = columns.places
-    check_rows(found)
     found = keep_members(found, places)
     found.report()
-    _check_keys_apply(found, source, places)
+    for role in source.units.keys() - places.keys():
+        problem = f"no column of {found.title} is read as the {role}"
+        remedy = f"Remove this key, or name the column as columns.{role}"
+        raise InputError(problem, remedy, f"units.{role}", source.units[role])
 
     statuses = Statuses(found, places.get("status"), source, usual)
     heads = _read_counts(found, source, places)
     units = {role: _unit(found, source, role, places) for role in MONEY if role in places}
-    amounts = {role: _read_amounts(found, places, role, units, heads) for role in MONEY}
+    amounts: dict[str, Array] = {role: np.zeros(len(found)) for role in MONEY}
+    for role, unit in units.items():
+        sharing = np.where(unit.is_total & (heads > 0), heads, 1)
+        amounts[role] = np.nan_to_num(_numbers(found, places[role])) * unit.factor / sharing
+    if "fte" in places and "salary" in places:
+        amounts["salary"] = _part_time_pay(found, places["fte"], amounts["salary"])
     status = statuses.settle(amounts, heads)
     kept, at_work = status != "", status == "active"
     if not kept.any():
         remedy = "Check the statuses and the counts"
         raise InputError(f"{found.title} has no one left to value", remedy, "file")
-    ages, services = _read_years(found, source, columns, kept, at_work, valuation_date)
+    ages, services = _read_years(found, source, columns, status, valuation_date)
     statuses.check_against_ages(status, ages[:, 1])
     amount = _amounts_by_status(found, places, amounts, status)
 
@@ -60,39 +71,12 @@ def read_list(
             doubt_means(found, heads[rows], amounts[role][rows], unit.is_total, f"units.{role}")
     is_banded = (ages[:, 0] < ages[:, 1]) | (services[:, 0] < services[:, 1])
     _check_possible(found, ages, services, at_work & ~is_banded, kept)
-    spread = spread_over(ages[kept], services[kept], at_work[kept], source.spread_bands)
-    odd = np.flatnonzero(kept)[spread.odd & is_banded[kept]]
-    names = [f"row {found.row_numbers[row]}" for row in odd[:4]]
-    doubt_odd_cells(found, names, heads[odd].sum(), heads[kept].sum())
-    sexes = read_sexes(found, places.get("sex"), source)
-    by_row = {"status": status, "count": heads, "amount": amount, "sex": sexes}
+    by_row = {"age": ages, "service": services, "status": status, "count": heads, "amount": amount}
+    by_row["sex"] = read_sexes(found, places.get("sex"), source)
+    by_row["name"] = np.array([f"row {number}" for number in found.row_numbers])
+    by_row["is_banded"] = is_banded
     by_row = {name: column[kept] for name, column in by_row.items()}
-    return make_part(found, spread, by_row, bool(is_banded[kept].any()))
-
-
-def _search(source: MemberFile) -> Search:
-    role = "birth_date" if "birth_date" in source.columns else "age"
-    others = {f"columns.{key}": name for key, name in source.columns.items()}
-    return Search(
-        f"columns.{role}",
-        source.columns.get(role),
-        place_of_ages,
-        others,
-        lambda found: has_amounts(found) or _has_named_amounts(found, source),
-    )
-
-
-def _has_named_amounts(found: Found, source: MemberFile) -> bool:
-    headers = {header.casefold() for header in found.headers}
-    return any(source.columns.get(role, "").casefold() in headers for role in MONEY)
-
-
-def _check_keys_apply(found: Found, source: MemberFile, places: Mapping[str, int]) -> None:
-    for role, unit in source.units.items():
-        if role not in places:
-            problem = f"no column of {found.title} is read as the {role}"
-            remedy = f"Remove this key, or name the column as columns.{role}"
-            raise InputError(problem, remedy, f"units.{role}", unit)
+    return make_part(found, by_row, source.spread_bands, "file")
 
 
 def _unit(found: Found, source: MemberFile, role: str, places: Mapping[str, int]) -> Unit:
@@ -138,26 +122,16 @@ def _read_counts(found: Found, source: MemberFile, places: Mapping[str, int]) ->
     return np.nan_to_num(heads)
 
 
-def _read_amounts(
-    found: Found, places: Mapping[str, int], role: str, units: Mapping[str, Unit], heads: Array
-) -> Array:
-    """Each member's yearly amount, or 0."""
-    if role not in places:
-        return np.zeros(len(heads))
-    amounts = np.nan_to_num(_numbers(found, places[role])) * units[role].factor
-    if units[role].is_total:
-        amounts = amounts / np.where(heads > 0, heads, 1)
-    if role == "salary" and "fte" in places:
-        shares = _numbers(found, places["fte"])
-        remedy = "Write 1 or 100% for full time"
-        found.refuse((amounts > 0) & ~(shares > 0), "has no share of full time", remedy)
-        is_in_percent = np.nanmax(shares, initial=0) > 2
-        if is_in_percent:
-            found.refuse((shares > 0) & (shares <= 1), "has a fraction among percentages", remedy)
-            found.refuse(shares > 200, "has over twice full time", remedy)
-        amounts = amounts * np.nan_to_num(shares) / (100 if is_in_percent else 1)
-        note(f"Salaries were multiplied by {found.name(places['fte'])}.")
-    return amounts
+def _part_time_pay(found: Found, place: int, salaries: Array) -> Array:
+    """Return full-time salaries multiplied by each member's share of full time."""
+    shares, remedy = _numbers(found, place), "Write 1 or 100% for full time"
+    found.refuse((salaries > 0) & ~(shares > 0), "has no share of full time", remedy)
+    is_in_percent = np.nanmax(shares, initial=0) > 2
+    if is_in_percent:
+        found.refuse((shares > 0) & (shares <= 1), "has a fraction among percentages", remedy)
+        found.refuse(shares > 200, "has over twice full time", remedy)
+    note(f"Salaries were multiplied by {found.name(place)}.")
+    return salaries * np.nan_to_num(shares) / (100 if is_in_percent else 1)
 
 
 def _amounts_by_status(
@@ -168,15 +142,12 @@ def _amounts_by_status(
     at_work = status == "active"
     prefers_earned = (earned > 0) & ((status == "deferred") | (pension == 0))
     amount = np.where(at_work, salary, np.where(prefers_earned, earned, pension))
-    is_shared = places.get("salary") == places.get("pension")
-    if (at_work & (pension + earned > 0)).any() and not is_shared:
+    is_spare = (at_work & (pension + earned > 0)) | (~at_work & (status != "") & (salary > 0))
+    if is_spare.any() and places.get("salary") != places.get("pension"):
         note(
-            f"In {found.title}, the pensions of those at work were taken to be what they have "
-            "earned so far, and were not used: the scheme sets them."
+            f"In {found.title}, any salaries of those who have left were not used. Nor were any "
+            "pensions that those at work have earned so far, since the scheme sets them."
         )
-    pensioned = (status != "") & ~at_work
-    if (pensioned & (salary > 0)).any() and not is_shared:
-        note(f"In {found.title}, the salaries of those who have left were not used.")
     return amount
 
 
@@ -184,22 +155,18 @@ def _read_years(
     found: Found,
     source: MemberFile,
     columns: Columns,
-    kept: Mask,
-    at_work: Mask,
-    valuation_date: datetime.date | None,
+    status: np.ndarray,
+    end: datetime.date | None,
 ) -> tuple[Array, Array]:
-    """The first and the last year of each row's age, and of its service."""
-    places, rows = columns.places, {"age": kept, "service": at_work}
-    needed = {
-        places[date]: rows[role]
-        for role, date in _DATES.items()
-        if date in places and rows[role].any()
-    }
-    since = years_since(found, needed, source.date_order, valuation_date)
+    """Return the first and the last year of each row's age, and of its service."""
+    places, kept, at_work = columns.places, status != "", status == "active"
+    dates = (("birth_date", kept), ("hire_date", at_work))
+    needed = {places[date]: rows for date, rows in dates if date in places and rows.any()}
+    since = years_since(found, needed, source.date_order, end)
     years = {}
-    for role, date in _DATES.items():
+    for role, (date, rows) in zip(("age", "service"), dates, strict=True):
         if role in places:
-            years[role] = _read_bands(found, source, role, places, rows[role])
+            years[role] = _read_bands(found, source, role, places, rows)
         else:
             exact = since.get(places.get(date, -1), np.full(len(kept), np.nan))
             years[role] = np.column_stack([exact, exact])
@@ -208,8 +175,8 @@ def _read_years(
     if not places.keys() & {"service", "hire_date"}:
         remedy = "Name the column as columns.service or columns.hire_date"
     found.refuse(at_work & np.isnan(years["service"][:, 0]), "has a salary but no service", remedy)
-    if valuation_date and "birth_date" in columns.spare:
-        _compare_ages(found, columns.spare["birth_date"], years["age"], kept, valuation_date)
+    if end and "birth_date" in columns.spare:
+        _compare_ages(found, columns.spare["birth_date"], years["age"], kept, end)
     if "birth_date" in places and (children := kept & (years["age"][:, 0] < 10)).any():
         warn(
             "odd-cell",
@@ -239,25 +206,19 @@ def _read_bands(
     place = places[role]
     factor = _unit(found, source, role, places).factor
     cells = found.cells(place)
-    labels: dict[str | float, Label] = {}
-    for cell in dict.fromkeys(cells):
-        if parse_number(cell) or found.is_absent(cell):
-            continue
-        if (label := read_label(cell)) is None:
-            where = f"in row {found.row_numbers[cells.index(cell)]}, {found.name(place)}"
-            more = ""
-            if role == "service":
-                more = f"; or, if it means no value, set missing = [{show(cell)}]"
-            raise not_a_band(cell, where, more)
-        labels[cell] = label
-    if not labels:
+    distinct = dict.fromkeys(cells)
+    worded = [cell for cell in distinct if not parse_number(cell) and not found.is_absent(cell)]
+    if not worded:
         exact = _numbers(found, place) * factor
         return np.column_stack([exact, exact])
+    for cell in filterfalse(read_label, worded):
+        where = f"in row {found.row_numbers[cells.index(cell)]}, {found.name(place)}"
+        more = f"; or, if it means no value, set missing = [{show(cell)}]"
+        raise not_a_band(cell, where, more if role == "service" else "")
     if factor != 1:
         problem = f"{found.name(place)} has bands that are not in years"
         raise InputError(problem, "Write them in years", "file")
-    numbers = {cell: read_label(cell) for cell in set(cells) if parse_number(cell)}
-    labels |= {cell: label for cell, label in numbers.items() if label}
+    labels = labels_of(cell for cell in distinct if cell in worded or parse_number(cell))
     bands, said = close_bands(labels, role == "age", source.spread_bands)
     if said:
         note(f"In {found.name(place)}, these were read so: {'; '.join(said)}.")

@@ -12,8 +12,8 @@ from ...models.values import placed_under
 from ..tables import Reading, needless, note, reader, warn
 from ._grids import read_grids
 from ._list import read_list
-from ._part import ControlTotal, Part, spell_totals
-from ._source import MemberFile, MemberGrids, MemberLists
+from ._part import ControlTotal, spell_totals
+from ._source import MemberFile, MemberGrids
 
 # The mean pension over the mean salary. Beyond these, the two are likely in different units.
 _LIKELY_RATIOS = (0.02, 10.0)
@@ -49,13 +49,18 @@ def read_members(
         parts = [read_grids(source, folder)]
     else:
         parts = [read_list(source, folder, valuation_date)]
-    if isinstance(source, MemberGrids | MemberLists):
-        parts += _read_further_lists(source, folder, valuation_date)
+    for key, status in (("deferred", "deferred"), ("pensioners", "retired")):
+        if listed := getattr(source, key, None):
+            if "spread_bands" not in listed.model_fields_set:
+                listed = listed.replace(spread_bands=source.spread_bands)
+            try:
+                parts.append(read_list(listed, folder, valuation_date, status))
+            except InputError as error:
+                raise placed_under(error, key) from None
     if not source.spread_bands and not any(part.has_bands for part in parts):
         raise needless("there are no bands", "spread_bands", False)
-    columns = {
-        name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns
-    }
+    names = parts[0].columns
+    columns = {name: np.concatenate([part.columns[name] for part in parts]) for name in names}
     if source.sex:
         columns["sex"] = np.where(columns["sex"] == "", source.sex, columns["sex"])
     if not columns["deferred_pension"].any():
@@ -64,42 +69,22 @@ def read_members(
         del columns["sex"]
     totals = tuple(total for part in parts for total in part.totals)
     if len(parts) > 1:
-        note(
-            *(f"In {part.totals[0].file} there are {spell_totals(part.totals)}." for part in parts)
-        )
+        for part in parts:
+            note(f"In {part.totals[0].file} there are {spell_totals(part.totals)}.")
     note(f"There are {spell_totals(totals, always=('active', 'retired'))}.")
     _doubt_units(totals)
     return Membership(Members(**columns), totals)
 
 
-def _read_further_lists(
-    source: MemberGrids | MemberLists, folder: Path, valuation_date: datetime.date | None
-) -> list[Part]:
-    parts = []
-    for key, status in (("deferred", "deferred"), ("pensioners", "retired")):
-        listed: MemberFile | None = getattr(source, key)
-        if listed is None:
-            continue
-        if "spread_bands" not in listed.model_fields_set:
-            listed = listed.replace(spread_bands=source.spread_bands)
-        try:
-            parts.append(read_list(listed, folder, valuation_date, status))
-        except InputError as error:
-            raise placed_under(error, key) from None
-    return parts
-
-
 def _doubt_units(totals: Sequence[ControlTotal]) -> None:
-    at_work = [total for total in totals if total.payroll]
-    if not at_work:
-        return
-    salary = sum(total.payroll for total in at_work) / sum(total.head_count for total in at_work)
+    at_work = sum(total.head_count for total in totals if total.payroll)
+    salary = sum(total.payroll / at_work for total in totals if total.payroll)
     for total in totals:
         pension = total.pensions / total.head_count
-        if pension and not _LIKELY_RATIOS[0] <= pension / salary <= _LIKELY_RATIOS[1]:
-            warning = (
+        if pension and salary and not _LIKELY_RATIOS[0] <= pension / salary <= _LIKELY_RATIOS[1]:
+            warn(
+                "mixed-units",
                 f"The mean pension of the {total.status} members in {total.file} is "
                 f"{pension:,.0f} a year, and the mean salary is {salary:,.0f}. If one is in other "
-                'units, say so, as in units = { pension = "monthly" } or { salary = "thousands" }.'
+                'units, say so, as in units = { pension = "monthly" } or { salary = "thousands" }.',
             )
-            warn("mixed-units", warning)

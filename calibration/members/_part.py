@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.values import Array
-from ._bands import Spread
+from ._bands import spread_over
+from ._doubts import doubt_odd_cells
 from ._finding import Found
 
 _WHO = {
-    "active": "members at work, with salaries",
-    "deferred": "deferred members, with pensions",
-    "retired": "pensioners, with pensions",
+    "active": ("salary", "members at work, with salaries"),
+    "deferred": ("deferred_pension", "deferred members, with pensions"),
+    "retired": ("pension", "pensioners, with pensions"),
 }
 
 
@@ -37,7 +37,7 @@ class Part:
 
 def spell_totals(totals: Sequence[ControlTotal], always: Sequence[str] = ()) -> str:
     parts = []
-    for status, who in _WHO.items():
+    for status, (_, who) in _WHO.items():
         own = [total for total in totals if total.status == status]
         if own or status in always:
             amount = sum(total.payroll + total.pensions for total in own)
@@ -47,29 +47,29 @@ def spell_totals(totals: Sequence[ControlTotal], always: Sequence[str] = ()) -> 
     return "; ".join(parts)
 
 
-def make_part(
-    found: Found, spread: Spread, rows: Mapping[str, np.ndarray], has_bands: bool
-) -> Part:
-    """``rows`` has the ``status``, ``count``, ``amount`` and ``sex`` of each row or cell."""
-    status, heads, amounts = (rows[name][spread.row] for name in ("status", "count", "amount"))
-    heads = heads * spread.share
+def make_part(found: Found, rows: Mapping[str, np.ndarray], evenly: bool, key: str) -> Part:
+    """Return the members in some rows of a list, or in the cells of a grid.
 
-    def only(wanted: str, values: Array) -> Array:
-        return np.where(status == wanted, values, 0.0)
-
+    Each has an ``age`` and a ``service`` as bands, a ``status``, ``count``, ``amount`` and ``sex``,
+    a ``name`` for messages, and whether it ``is_banded``.
+    """
+    status, heads, amounts = rows["status"], rows["count"], rows["amount"]
+    row, age, service, odd = spread_over(rows["age"], rows["service"], status == "active", evenly)
+    odd &= rows["is_banded"]
+    doubt_odd_cells(found, rows["name"][odd].tolist(), heads[odd].sum(), heads.sum(), key)
+    shares = 1 / np.bincount(row)[row]
     columns = {
-        "age": spread.age,
-        "service": spread.service,
-        "salary": only("active", amounts),
-        "pension": only("retired", amounts),
-        "deferred_pension": only("deferred", amounts),
-        "count": heads,
-        "sex": rows["sex"][spread.row],
+        "age": age,
+        "service": service,
+        "count": heads[row] * shares,
+        "sex": rows["sex"][row],
     }
     totals = []
-    for name in _WHO:
-        if (own := rows["status"] == name).any():
-            count, amount = rows["count"][own], float(rows["count"][own] @ rows["amount"][own])
-            payroll, pensions = (amount, 0.0) if name == "active" else (0.0, amount)
-            totals.append(ControlTotal(found.title, name, float(count.sum()), payroll, pensions))
-    return Part(columns, totals, has_bands)
+    for name, (role, _) in _WHO.items():
+        own = status == name
+        columns[role] = np.where(own, amounts, 0.0)[row]
+        if own.any():
+            amount = float(heads[own] @ amounts[own])
+            paid = (amount, 0.0) if name == "active" else (0.0, amount)
+            totals.append(ControlTotal(found.title, name, float(heads[own].sum()), *paid))
+    return Part(columns, totals, bool(rows["is_banded"].any()))

@@ -75,9 +75,7 @@ def read_scheme_rates(
         remedy = f"Name the column of {by}, or use the scheme's table by {name}"
         raise InputError(problem, remedy, f"columns.{name}")
     grids = open_grids(source, folder, [by, *source.columns.values()])
-    names = (
-        tidy(cell) for grid in grids for row in grid.rows for cell in row if isinstance(cell, str)
-    )
+    names = (tidy(c) for grid in grids for row in grid.rows for c in row if isinstance(c, str))
     key_header = source.columns.get(by) or next(filter(_KEY_HEADERS[by].fullmatch, names), by)
     headers = {by: key_header} | source.columns
     table = find_table(grids, source, {f"columns.{name}": text for name, text in headers.items()})
@@ -93,8 +91,11 @@ def read_scheme_rates(
         _warn_of_merit(table, header, ends_low)
     rates: dict[int, float] = {}
     for index, text in enumerate(table.text(headers[by])):
-        where = f"{table.row_name(index)}"
-        for year in _years_of(text, where, by):
+        where, label = table.row_name(index), read_label(text)
+        if label is None or label.low % 1:
+            remedy = "Write whole years, such as 25, or a band, such as 25-29"
+            raise InputError(f"{where} gives the {by} as {show(text)}", remedy, "file")
+        for year in label.years:  # An open band gives its closed end, from which the table runs on.
             if year in rates:
                 raise InputError(f"{where} repeats {by} {year}", _pick_one(table), "where")
             rates[year] = float(values[index])
@@ -153,12 +154,3 @@ def _as_fractions(
         raise InputError(problem, remedy, "units")
     units = units or stated or "fractions"
     return values / vocabulary.PER_UNIT[units.removesuffix("s")], units
-
-
-def _years_of(text: str, where: str, by: str) -> range:
-    """An open band gives its closed end, from which the table runs on."""
-    label = read_label(text)
-    if label is None or label.low % 1:
-        remedy = "Write whole years, such as 25, or a band, such as 25-29"
-        raise InputError(f"{where} gives the {by} as {show(text)}", remedy, "file")
-    return label.years

@@ -166,10 +166,8 @@ class MemberGrids(Value):
         default=None, description="the grids' labels in which 0, 5, 10 mean 0-4, 5-9 and 10+"
     )
 
-    @field_validator("headcount", "salary")
-    @classmethod
-    def _check_units(cls, grid: GridFile, info: Any) -> GridFile:
-        if grid.units is not None:
-            role = "count" if info.field_name == "headcount" else "salary"
-            given_unit(grid.units, role, key="units")
-        return grid
+    @model_validator(mode="after")
+    def _check_units(self) -> Self:
+        given_unit(self.headcount.units, "count", "headcount.units")
+        given_unit(self.salary.units, "salary", "salary.units")
+        return self

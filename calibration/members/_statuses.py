@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -74,15 +75,18 @@ def _given(
     return meanings
 
 
+def _filled(found: Found, stated: np.ndarray, key: str, default: str | None) -> np.ndarray:
+    """Return what each row states, with the study's default in those that state nothing."""
+    if default and (stated != "").all():
+        raise needless(f"every row of {found.title} states its own {key}", key, default)
+    return np.where(stated == "", default or "", stated)
+
+
 def _section_names(found: Found) -> list[str]:
     """For each row, the last line above it that is no more than a status, as "Pensioners"."""
-    names = {
-        row: text
-        for row, text in found.lines.items()
-        if len(text.split()) <= 3 and meaning_of(text) not in ("", "unknown")
-    }
-    starts = sorted(names)
-    choices = ["", *(names[row] for row in starts)]
+    short = (row for row, text in found.lines.items() if len(text.split()) <= 3)
+    starts = sorted(row for row in short if meaning_of(found.lines[row]) not in ("", "unknown"))
+    choices = ["", *(found.lines[row] for row in starts)]
     return [choices[index] for index in np.searchsorted(starts, found.rows)]
 
 
@@ -98,12 +102,8 @@ class Statuses:
         only_pensions = (source.status or usual) == "retired" or are_statuses(distinct, False)
         meanings = {text: meaning_of(text, only_pensions) for text in distinct}
         meanings |= _given(found, distinct, source.statuses, "statuses")
-        self.stated = np.array([meanings[text] for text in self.texts], dtype="U8")
-        if source.status:
-            if not (self.stated == "").any():
-                problem = f"every row of {found.title} states its own status"
-                raise needless(problem, "status", source.status)
-            self.stated[self.stated == ""] = source.status
+        stated = np.array([meanings[text] for text in self.texts], dtype="U8")
+        self.stated = _filled(found, stated, "status", source.status)
         self._usual = usual
 
     def _words(self, rows: Mask) -> list[str]:
@@ -131,21 +131,12 @@ class Statuses:
             )
             if (both & (stated == "unknown")).any():
                 remedy = f"Say what its status means, as in {self._remedy(both, 'active')}"
-            self._found.refuse(both, "has both a salary and a pension", remedy)
-        self._found.refuse(
-            open_ & (status == "") & (heads > 0), "has neither a salary nor a pension"
-        )
+            found.refuse(both, "has both a salary and a pension", remedy)
+        found.refuse(open_ & (status == "") & (heads > 0), "has neither a salary nor a pension")
         leavers = (stated == "leaver") & (drawing | earned)
         status[leavers] = self._usual or "deferred"
-        if leavers.any() and not self._usual:
-            warn(
-                "inactive-members",
-                f"In {found.title}, {heads[leavers].sum():,.0f} with a pension and a status such "
-                f"as {show(self._words(leavers)[0])} were valued as deferred. Say what it means, "
-                f'as in {self._remedy(leavers, "deferred")}, or "retired" or "left-out".',
-            )
         self._check_amounts(status, paid, drawing | earned, heads)
-        self._say_who_is_left_out(status, heads)
+        self._say_who_has_left(status, heads)
         return np.where(heads > 0, status, "")
 
     def _check_amounts(self, status: np.ndarray, paid: Mask, pensioned: Mask, heads: Array) -> None:
@@ -161,19 +152,24 @@ class Statuses:
                     remedy += f". To go without them, set {self._remedy(lacking, 'left-out')}"
             self._found.refuse(lacking, f"is {name} but has no {role}", remedy)
 
-    def _say_who_is_left_out(self, status: np.ndarray, heads: Array) -> None:
-        found = self._found
-        if (chosen := self.stated == "left-out").any():
+    def _say_who_has_left(self, status: np.ndarray, heads: Array) -> None:
+        title, stated = self._found.title, self.stated
+        if (chosen := stated == "left-out").any():
             words = show(self._words(chosen))
-            note(f"Left out of {found.title}: {heads[chosen].sum():,.0f} who are {words}.")
-        if (gone := np.isin(self.stated, ("gone", "leaver")) & (status == "")).any():
-            warn(
-                "inactive-members",
-                f"In {found.title}, {heads[gone].sum():,.0f} with a status of "
-                f"{', '.join(map(show, self._words(gone)[:6]))} were left out, and nothing that "
-                f"is owed to them is valued. Confirm it with {self._remedy(gone, 'left-out')}; or "
-                'give them a pension, and write "deferred" there.',
-            )
+            note(f"Left out of {title}: {heads[chosen].sum():,.0f} who are {words}.")
+        deferred = (stated == "leaver") & (status != "") & (self._usual is None)
+        gone = np.isin(stated, ("gone", "leaver")) & (status == "")
+        for rows, meaning, done in (
+            (deferred, "deferred", "have a pension, and were valued as deferred"),
+            (gone, "left-out", "were left out, and nothing that is owed to them is valued"),
+        ):
+            if rows.any():
+                warn(
+                    "inactive-members",
+                    f"In {title}, {heads[rows].sum():,.0f} with a status of "
+                    f"{', '.join(map(show, self._words(rows)[:6]))} {done}. Confirm it with "
+                    f"{self._remedy(rows, meaning)}, or write their true status there.",
+                )
 
     def check_against_ages(self, status: np.ndarray, ages: Array) -> None:
         """A pension that is not known to be in payment may be a deferred one."""
@@ -181,19 +177,16 @@ class Statuses:
         unknown = (self.stated == "unknown") & (status != "")
         choices = 'with "active", "deferred", "retired" or "left-out" for each'
         guessed = (status == "retired") & (self._usual is None)
-        if (young := unknown & guessed & (ages < _USUAL_RETIREMENT)).any():
-            raise InputError(
-                f"{found.title} has statuses that are not known: {show(self._words(unknown))}",
-                f"Say what they mean, as in {self._remedy(young, 'deferred')}, {choices}",
-                "statuses",
-            )
         if unknown.any():
-            example = self._remedy(unknown, status[unknown][0])
+            problem = f"{found.title} has statuses that are not known: {show(self._words(unknown))}"
+            if (young := unknown & guessed & (ages < _USUAL_RETIREMENT)).any():
+                remedy = f"Say what they mean, as in {self._remedy(young, 'deferred')}, {choices}"
+                raise InputError(problem, remedy, "statuses")
             warn(
                 "unknown-status",
-                f"{found.title} has statuses that are not known: {show(self._words(unknown))}. "
-                "Those with a salary were valued as at work, and the others by their pensions. Say "
-                f"what they mean, as in {example}, {choices}.",
+                f"{problem}. Those with a salary were valued as at work, and the others by their "
+                f"pensions. Say what they mean, as in {self._remedy(unknown, status[unknown][0])}, "
+                f"{choices}.",
             )
         if (young := (self.stated == "") & guessed & (ages < _EARLY_RETIREMENT)).any():
             warn(
@@ -208,12 +201,8 @@ def read_sexes(found: Found, place: int | None, source: MemberFile) -> np.ndarra
     """For each row, "female", "male" or ""."""
     texts: Sequence[str] = [""] * len(found) if place is None else found.text(place)
     distinct = sorted(set(texts))
-    meanings = {
-        text: sex
-        for text in distinct
-        for sex, pattern in _SEXES.items()
-        if re.fullmatch(pattern, plain_words(text))
-    }
+    pairs = product(distinct, _SEXES)
+    meanings = {text: sex for text, sex in pairs if re.fullmatch(_SEXES[sex], plain_words(text))}
     if {"h", "m"} <= set(map(plain_words, distinct)):  # Hombre and mujer, or homme and male?
         meanings = {text: sex for text, sex in meanings.items() if len(text) > 1}
     meanings |= _given(found, distinct, source.sexes, "sexes")
@@ -225,10 +214,4 @@ def read_sexes(found: Found, place: int | None, source: MemberFile) -> np.ndarra
             f'means, as in sexes = {{ {show(unread[0])} = "male" }}, or "female" or "unknown".',
         )
     known = {text: sex for text, sex in meanings.items() if sex != "unknown"}
-    sexes = np.array([known.get(text, "") for text in texts], dtype="U6")
-    if source.sex:
-        if not (sexes == "").any():
-            problem = f"every row of {found.title} states its own sex"
-            raise needless(problem, "sex", source.sex)
-        sexes[sexes == ""] = source.sex
-    return sexes
+    return _filled(found, np.array([known.get(text, "") for text in texts]), "sex", source.sex)

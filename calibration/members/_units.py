@@ -12,10 +12,7 @@ from ..tables import note, vocabulary
 MONEY = ("salary", "pension", "deferred_pension")
 MEASURED = ("age", "service", *MONEY, "count")
 
-_SCALES = {
-    name: (unit, vocabulary.MULTIPLES[unit])
-    for name, unit in (("billions", 1e9), ("millions", 1e6), ("thousands", 1e3))
-}
+_SCALES = {vocabulary.UNIT_NAMES[n]: (n, words) for n, words in vocabulary.MULTIPLES.items()}
 _PERIODS = {
     "semi-monthly": (24.0, r"semi[ -]?monthly|twice (a |per )?month(ly)?"),
     "fortnightly": (26.0, r"(bi|two|2)[ -]?weekly|fortnight(ly)?"),
@@ -37,6 +34,8 @@ _SPANS = {
     "days": (1 / 365.25, r"\bdays\b"),
     "hours": (math.nan, r"\b(hours|hrs)\b"),
 }
+_PERIODS_OF = {"age": _SPANS, "service": _SPANS, "count": {}} | dict.fromkeys(MONEY, _PERIODS)
+_SCALES_OF = {role: _SCALES if role in (*MONEY, "count") else {} for role in MEASURED}
 _MEAN = re.compile(rf"\b({vocabulary.MEAN}|each|per (member|head|capita))\b")
 _TOTAL = re.compile(rf"\b({vocabulary.SUM}|aggregate|payroll)\b")
 _TOTAL_IN_TITLE = re.compile(
@@ -105,16 +104,6 @@ def _take(text: str, kinds: Mapping[str, tuple[float, str]]) -> tuple[list[str],
     return found, text
 
 
-def _periods_of(role: str) -> Mapping[str, tuple[float, str]]:
-    if role in MONEY:
-        return _PERIODS
-    return {} if role == "count" else _SPANS
-
-
-def _scales_of(role: str) -> Mapping[str, tuple[float, str]]:
-    return {} if role in ("age", "service") else _SCALES
-
-
 @dataclass(frozen=True)
 class _Given:
     """What a study says of a unit. Whatever it leaves as None is for the file to say."""
@@ -132,18 +121,15 @@ def given_unit(given: object, role: str, key: str) -> _Given:
     if isinstance(given, int | float) and not isinstance(given, bool) and 0 < given < 1e15:
         return _Given([], [], factor=float(given))
     if isinstance(given, str) and given.strip():
-        scales, rest = _take(_plain(given), _scales_of(role))
-        periods, rest = _take(rest, _periods_of(role))
+        scales, rest = _take(_plain(given), _SCALES_OF[role])
+        periods, rest = _take(rest, _PERIODS_OF[role])
         others = set(rest.replace(",", " ").split())
         kinds = others & {"total", "mean"}
         is_clear = others <= _GIVEN_WORDS and max(len(scales), len(periods), len(kinds)) < 2
-        is_known = all(math.isfinite(_periods_of(role)[period][0]) for period in periods)
+        is_known = all(math.isfinite(_PERIODS_OF[role][period][0]) for period in periods)
         if is_clear and is_known and (role in MONEY or not kinds):
-            return _Given(
-                scales if scales or "ones" in others else None,
-                periods or None,
-                "total" in kinds if kinds else None,
-            )
+            is_total = "total" in kinds if kinds else None
+            return _Given(scales if scales or "ones" in others else None, periods or None, is_total)
     examples = '"years" or "months"'
     if role in MONEY:
         examples = '"yearly", "monthly", "thousands", "ones", "total" or "mean"'
@@ -156,29 +142,27 @@ def given_unit(given: object, role: str, key: str) -> _Given:
 def _clauses_about(role: str, labels: Labels) -> Iterator[tuple[str, bool]]:
     """The parts of the titles that may bear on a column, and whether they surely do."""
     subject = "pension" if role == "deferred_pension" else role
+    of_years = rf"\b{role}s?\b( and \w+| is| are)? (in |\()(\w+ )?\w+|\w+ of {role}"
     for title in labels.titles:
         for clause in _CLAUSE_END.split(_BESIDE_THE_POINT.sub("", _plain(title))):
             named = {name for name, pattern in _SUBJECTS.items() if re.search(pattern, clause)}
             of_money = named & {"salary", "pension"}
-            is_sure = (
-                not _OF_FREQUENCY.search(clause) and len(clause.split()) <= _LONGEST_CLEAR_TITLE
-            )
+            length = len(clause.split())
+            is_sure = not _OF_FREQUENCY.search(clause) and length <= _LONGEST_CLEAR_TITLE
             if role in MONEY:
                 if subject in named or not (of_money or "count" in named):
                     is_meant = bool(of_money or _ALL_AMOUNTS.search(clause)) or labels.is_alone
-                    yield clause, is_sure and (is_meant or len(clause.split()) == 1)
+                    yield clause, is_sure and (is_meant or length == 1)
             elif role == "count":
                 is_of_money = of_money or _PLAIN_MONEY.search(clause)
                 if (subject in named or labels.is_alone) and not is_of_money:
                     yield clause, is_sure
-            elif found := re.search(
-                rf"\b{role}s?\b( and \w+| is| are)? (in |\()(\w+ )?\w+|\w+ of {role}", clause
-            ):
+            elif found := re.search(of_years, clause):
                 yield found[0], True
 
 
 def _periods_in(text: str, role: str) -> list[str]:
-    periods = _take(text, _periods_of(role))[0]
+    periods = _take(text, _PERIODS_OF[role])[0]
     if "yearly" in periods:  # As in "annual pension, paid monthly".
         return _take(re.sub(r"\b(paid|payable) \w+", "", text), _PERIODS)[0]
     return periods
@@ -189,25 +173,18 @@ def read_unit(role: str, labels: Labels, key: str, given: object = None) -> Unit
     own, heading = given_unit(given, role, key), _plain(labels.heading)
     clauses = list(_clauses_about(role, labels))
     try:
-        scales = own.scales
-        if scales is None:
-            scales = _stated_scales(role, labels, clauses)
-        periods = own.periods
-        if periods is None:
-            periods = _stated_periods(role, labels, clauses)
+        scales = _stated_scales(role, labels, clauses) if own.scales is None else own.scales
+        periods = _stated_periods(role, labels, clauses) if own.periods is None else own.periods
     except InputError as error:
         remedy = f"Set {key} to {error.remedy}"
         if isinstance(given, str) and '"' in error.remedy:
             remedy = f"Add {error.remedy} to the words of {key}"
         raise InputError(f"{labels.name} {error.problem}", remedy, key) from None
-    factors = [_SCALES[name][0] for name in scales] + [_periods_of(role)[p][0] for p in periods]
+    factors = [_SCALES[name][0] for name in scales] + [_PERIODS_OF[role][p][0] for p in periods]
     words = [*(period for period in periods if period not in ("years", "yearly")), *scales]
-    is_total = own.is_total
-    if is_total is None:
-        is_total = role in MONEY and _is_total(heading, clauses)
-    return Unit(
-        own.factor * math.prod(factors), is_total, " ".join(words), own.is_total is not None
-    )
+    is_confirmed = own.is_total is not None
+    is_total = own.is_total if is_confirmed else role in MONEY and _is_total(heading, clauses)
+    return Unit(own.factor * math.prod(factors), bool(is_total), " ".join(words), is_confirmed)
 
 
 def _one_of(found: list[str], doubts: list[str], usual: str) -> list[str]:
@@ -223,17 +200,14 @@ def _one_of(found: list[str], doubts: list[str], usual: str) -> list[str]:
 
 
 def _stated_scales(role: str, labels: Labels, clauses: Sequence[tuple[str, bool]]) -> list[str]:
-    heading, kinds = _plain(labels.heading), _scales_of(role)
+    heading, kinds = _plain(labels.heading), _SCALES_OF[role]
     titles = [text for text, _ in clauses]
-    if vocabulary.mentions_percent(heading) or (
-        role == "count" and any(map(vocabulary.mentions_percent, titles))
-    ):
+    if any(map(vocabulary.mentions_percent, [heading, *titles] if role == "count" else [heading])):
         raise InputError("is in percent", "what 1% stands for, as a number")
-    if own := _take(heading, kinds)[0]:
-        return _one_of(own, [], "ones")
+    own = _take(heading, kinds)[0]
     above = [name for text in titles for name in _take(text, kinds)[0]]
-    if role not in MONEY:
-        return _one_of(above, [], "ones")
+    if own or role not in MONEY:
+        return _one_of(own or above, [], "ones")
     if _PLAIN_MONEY.search(heading):
         return _one_of([], above, "ones")
     doubts = _take(_plain(labels.beside), kinds)[0]
@@ -249,10 +223,9 @@ def _stated_periods(role: str, labels: Labels, clauses: Sequence[tuple[str, bool
     unsure = [_plain(labels.beside), *(text for text, is_sure in clauses if not is_sure)]
     doubts = [name for text in unsure for name in _periods_in(text, role)]
     for name in periods or doubts:
-        if math.isnan(_periods_of(role)[name][0]):
-            remedy = "the number by which to multiply each figure, such as 2080 hours for a year"
-            if role not in MONEY:
-                remedy = "the part of a year that each stands for, such as 0.0005"
+        if math.isnan(_PERIODS_OF[role][name][0]):
+            example = "2080 hours for a year" if role in MONEY else "0.0005 of a year for an hour"
+            remedy = f"the number by which to multiply each figure, such as {example}"
             raise InputError(f"seems to be {name}, and how many make a year is not known", remedy)
     return _one_of(periods, doubts, "yearly" if role in MONEY else "years")
 

@@ -45,6 +45,21 @@ def test_a_table_as_a_report_prints_it(read):
     assert "row 6, so nothing is paid this year" in notes
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Amortization,Outstanding,Remaining\nBase,Balance,Period\n",
+        "Made-up plan,,Remaining\nName,Balance,Years\n",
+        "Name,Balance,Years\n(short),($),remaining\n",
+        "Description,Outstanding,Remaining\n,Balance,Period\n",
+    ],
+)
+def test_names_under_a_header_of_two_rows(read, header):
+    reading = read(header + PLAIN.partition("\n")[2])
+    assert each(reading, "name") == ["Loss", "Gain", "Change"]
+    assert each(reading) == BALANCES
+
+
 def test_a_workbook_with_a_title_and_stacked_headers(tmp_path):
     rows = [
         ["Made-up plan (dollars in millions)"],

@@ -466,3 +466,9 @@ def test_a_sheet_for_each_status(tmp_path):
     reading = read_members(lists)
     assert totals(reading) == {"active": (1, 38_000), "deferred": (1, 5000), "retired": (1, 9000)}
     assert reading.warnings == ()
+
+
+@pytest.mark.parametrize(("stated", "codes"), [(60, []), (61, ["members-total-differs"])])
+def test_a_lone_head_count_must_be_exact(read, stated, codes):
+    text = f"age,service,salary,count\n30,5,400,25\n50,20,600,35\nTotal,{stated},,\n"
+    assert codes_of(read(text).warnings) == codes

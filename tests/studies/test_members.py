@@ -137,7 +137,7 @@ def test_a_longer_history_gives_a_narrower_range_around_the_true_optimum(tmp_pat
         ("id,age,service,Pay\n1,30,5,400\n1,30,5,400\n2,50,20,600\n", 'repeats ["1"]'),
         (
             "age,service,Pay,Pension\n30,5,400,\n50,20,600,\nn/a,10,,500\n",
-            "Row 4 of staff.csv was left out",
+            "row 4",
         ),
     ],
 )
