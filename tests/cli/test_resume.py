@@ -18,6 +18,7 @@ from pensionopt.studies.file._examples import example_names
 from pensionopt.studies.resolve._inputs import Inputs
 from pensionopt.studies.running._run import load
 from pensionopt.studies.sweep._plan import SweepPlan
+from pensionopt.studies.workers._store import _edition
 from pensionopt.studies.workers._streams import stream_versions
 from support.command import pensionopt
 from support.long_work import BEST_PERIOD, SEARCH, SWEEP, history
@@ -264,3 +265,10 @@ def test_every_example_with_a_seed_is_known_to_draw(name):
 )
 def test_each_way_to_ask_for_random_numbers_is_seen(tables):
     assert "numpy" in stream_versions(BEST_PERIOD | tables)
+
+
+def test_tasks_that_release_0_2_drew_from_a_scenario_file_are_not_reused():
+    last_of_release_0_2 = 3
+    read = {"model": "scenarios", "file": "paths.csv"}
+    assert _edition({"returns": read}) > last_of_release_0_2
+    assert _edition({"returns": read | {"model": "var"}}) == last_of_release_0_2
