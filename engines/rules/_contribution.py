@@ -9,10 +9,9 @@ import numpy as np
 from ...models import Policy, TablePolicy
 from ...models.policy import rule_values
 from ...models.values import Array
-from ..core import Case, compiled
+from ..core import Case
 from ._amortization import LaggedClosedPeriod, OnePeriod
 from ._layers import Layers
-from ._loops import on_path
 from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
 from ._table import Tabulated, check_state
 
@@ -73,7 +72,9 @@ class KnownPayments(Step):
         self._amounts = (setup.expenses + setup.existing.payments) * setup.timing
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        _add_known(self._amounts[year], state.expenses, state.pay, decision.contribution)
+        decision.contribution += self._amounts[year]
+        if state.pay.ndim and state.expenses:
+            decision.contribution += state.expenses * (state.pay - 1)
 
     def linear(self) -> LinearTerms:
         def add(setup: Setup, line: Line) -> Line:
@@ -82,12 +83,6 @@ class KnownPayments(Step):
             )
 
         return LinearTerms(add, in_long_run=True)
-
-
-@compiled
-def _add_known(assumed: float, expenses: float, pay: Array, contribution: Array) -> None:
-    for path in range(len(contribution)):
-        contribution[path] += assumed + expenses * (on_path(pay, path) - 1)
 
 
 class NormalCostOnly(Step):

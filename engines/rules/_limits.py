@@ -7,7 +7,7 @@ import numpy as np
 from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import Case, compiled
-from ._loops import clipped, on_path
+from ._loops import clipped, if_by_path, times
 from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
 
 
@@ -61,15 +61,16 @@ class Limits(Step):
         self._knows_last_rate = policy.last_rate is not None
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        pay = if_by_path(state.pay)
         if self.policy.largest_step is None or not state.payroll:
-            _limit(*self._limits[year], state.pay, decision.contribution)
+            _limit(*self._limits[year], pay, decision.contribution)
             return
         step = self.policy.largest_step if self._knows_last_rate else math.inf
         _limit_with_collar(
             *self._limits[year],
             step,
             state.payroll,
-            state.pay,
+            pay,
             self._last_rate,
             decision.contribution,
         )
@@ -81,9 +82,9 @@ class Limits(Step):
 
 
 @compiled
-def _limit(low: float, high: float, pay: Array, contribution: Array) -> None:
+def _limit(low: float, high: float, pay: Array | None, contribution: Array) -> None:
     for path in range(len(contribution)):
-        level = on_path(pay, path)
+        level = times(1.0, pay, path)
         contribution[path] = clipped(contribution[path], low * level, high * level)
 
 
@@ -93,12 +94,12 @@ def _limit_with_collar(
     high: float,
     step: float,
     assumed_payroll: float,
-    pay: Array,
+    pay: Array | None,
     last_rate: Array,
     contribution: Array,
 ) -> None:
     for path in range(len(contribution)):
-        level = on_path(pay, path)
+        level = times(1.0, pay, path)
         payroll = assumed_payroll * level
         least, most = (last_rate[path] - step) * payroll, (last_rate[path] + step) * payroll
         collared = clipped(contribution[path], least, most)

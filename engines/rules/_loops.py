@@ -29,3 +29,16 @@ def on_path(values: Array, path: int) -> Any:
     if values.ndim == 0:
         return values[()]
     return values[path]
+
+
+def if_by_path(values: Array) -> Array | None:
+    """Return an array that is by path, or None, for which a loop is compiled without it."""
+    return values if values.ndim else None
+
+
+@compiled
+def times(amount: float, factors: Array | None, path: int) -> Any:
+    """Return an amount times this path's factor, if there are any."""
+    if factors is None:
+        return amount
+    return amount * factors[path]

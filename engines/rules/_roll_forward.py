@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.values import Array
 from ..core import Case, compiled
-from ._loops import larger, on_path
+from ._loops import larger, times
 from ._step import NO_CHANGE, LinearTerms, PathDecision, PathState, Setup, Step
 
 # A Student-t return of −100% is stored as its logarithm, and so is not quite 0.
@@ -38,8 +38,7 @@ class RollForward(Step):
             growth[:] = self._factors[year][1] / self._factors[year][2]
         grow = _grow_from_middle if self._is_mid_year else _grow
         gain = state.gains[(year + 1) % len(state.gains)]
-        outgo = (state.benefits, state.expenses, state.pay)
-        flows = (outgo, state.assets, decision.contribution, growth)
+        flows = (_outgo(state), state.assets, decision.contribution, growth)
         if grow(self._factors[year], *flows, state.next_assets, gain):
             # This is rare, so most years are spared a second pass.
             records = (state.ran_out, state.wiped_out)
@@ -52,10 +51,19 @@ class RollForward(Step):
         return None if self._has_memory else replace(NO_CHANGE, in_long_run=False)
 
 
+def _outgo(state: PathState) -> tuple[float, Array | None]:
+    """Return the benefits and expenses, as an amount and any factors by path."""
+    if not (state.benefits.ndim or state.pay.ndim):
+        return float(state.benefits) + state.expenses, None
+    if state.benefits.ndim and not state.expenses:
+        return 1.0, state.benefits
+    return 1.0, state.benefits + state.expenses * state.pay
+
+
 @compiled
 def _grow(
     factors: tuple[float, float, float],
-    outgo: tuple[Array, float, Array],
+    outgo: tuple[float, Array | None],
     assets: Array,
     paid: Array,
     growth: Array,
@@ -64,10 +72,10 @@ def _grow(
 ) -> int:
     """Fill in next year's assets and the gain, and count the paths that have nothing left."""
     _, interest, deflator = factors
-    pensions, expenses, pay = outgo
+    amount, by_path = outgo
     short = 0
     for path in range(len(assets)):
-        benefits = on_path(pensions, path) + expenses * on_path(pay, path)
+        benefits = times(amount, by_path, path)
         left = assets[path] + paid[path] - benefits
         invested, factor = larger(left, 0.0), growth[path] * deflator
         short += (left < 0) | (growth[path] < _NOTHING_LEFT)
@@ -79,7 +87,7 @@ def _grow(
 @compiled
 def _grow_from_middle(
     factors: tuple[float, float, float],
-    outgo: tuple[Array, float, Array],
+    outgo: tuple[float, Array | None],
     assets: Array,
     paid: Array,
     growth: Array,
@@ -88,10 +96,10 @@ def _grow_from_middle(
 ) -> int:
     """Do as `_grow` does, with the cash flows at mid-year."""
     timing, interest, deflator = factors
-    pensions, expenses, pay = outgo
+    amount, by_path = outgo
     short = 0
     for path in range(len(assets)):
-        benefits = on_path(pensions, path) + expenses * on_path(pay, path)
+        benefits = times(amount, by_path, path)
         half = np.sqrt(growth[path])
         least = benefits - assets[path] * half
         short += (paid[path] < least) | (growth[path] < _NOTHING_LEFT)
@@ -106,7 +114,7 @@ def _make_good(
     year: int,
     is_mid_year: bool,
     rounding: float,
-    outgo: tuple[Array, float, Array],
+    outgo: tuple[float, Array | None],
     assets: Array,
     paid: Array,
     growth: Array,
@@ -114,9 +122,9 @@ def _make_good(
     wiped_out: Array,
 ) -> None:
     """Add to the contribution what is missing of the benefits, and record where assets ended."""
-    pensions, expenses, pay = outgo
+    amount, by_path = outgo
     for path in range(len(assets)):
-        benefits = on_path(pensions, path) + expenses * on_path(pay, path)
+        benefits = times(amount, by_path, path)
         least = benefits - assets[path] * (np.sqrt(growth[path]) if is_mid_year else 1.0)
         if least - paid[path] > rounding:
             ran_out[path] = min(ran_out[path], year)
