@@ -137,8 +137,11 @@ def _grid_of_rows(
     scenario, at = divmod(int(min(faults, default=len(present))), length)
     if scenario == len(positions):
         return np.argsort(cells).reshape(len(positions), length)
+    fault = "not at all"
+    if (counts > 1).any():  # A mistyped year leaves a gap too, but this is the row to mend.
+        fault = "twice"
+        scenario, at = divmod(int(present[counts.argmax()]), length)
     period, label = PERIOD_NAMES[step], periods.labels[first_row[at]]
-    fault = "twice" if scenario * length + at in cells else "not at all"
     name = show(list(positions)[scenario])
     problem = f"{table.title} gives {period} {label} of scenario {name} {fault}"
     remedy = f"Give every scenario the same {period}s, once each; where picks one set of several"
