@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import ClassVar
 
 import numpy as np
 
@@ -50,12 +51,13 @@ class Grown:
     """A year's market in which the mix's return is known already, as the numpy loop's is."""
 
     short_rate = None
+    factors: ClassVar[dict[str, np.ndarray]] = {}
 
     def __init__(self, factors: np.ndarray) -> None:
-        self.factors = factors
+        self.grown = factors
 
     def growth(self, weights: np.ndarray, out: np.ndarray) -> np.ndarray:
-        return self.factors
+        return self.grown
 
 
 def inner_loop() -> Iterator[Finding]:

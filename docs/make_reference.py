@@ -134,6 +134,7 @@ def _metric_line(metric: Metric) -> str:
         "`[horizon]`": call.is_exact and metric.needs_horizon,
         "`plan.payroll`": metric.needs_payroll,
         "`plan.market`": metric.needs_market,
+        f"`plan.{metric.needs_key}`": metric.needs_key is not None,
     }
     needed = ", ".join(name for name, is_needed in needs.items() if is_needed)
     yearly = "Yes" if call.is_yearly else ""

@@ -18,6 +18,7 @@ from .economy import (
     VarReturns,
     VarSeries,
 )
+from .indexation import Inflation, LiabilityChange, Tranche
 from .life import (
     ForceTable,
     Improvement,
@@ -41,6 +42,8 @@ from .plan import (
 )
 from .policy import (
     AggregatePolicy,
+    Cola,
+    CostSharing,
     Decision,
     FixedPolicy,
     Horizon,
@@ -68,6 +71,8 @@ __all__ = [
     "ByYear",
     "CashFlowPlan",
     "Choice",
+    "Cola",
+    "CostSharing",
     "Decision",
     "Equity",
     "FixedPolicy",
@@ -76,9 +81,11 @@ __all__ = [
     "Horizon",
     "IidReturns",
     "Improvement",
+    "Inflation",
     "InputError",
     "InsurerBasis",
     "KouFund",
+    "LiabilityChange",
     "LifeTable",
     "Makeham",
     "MarketValuation",
@@ -109,6 +116,7 @@ __all__ = [
     "TablePolicy",
     "ThreeAssetReturns",
     "Tier",
+    "Tranche",
     "Unreduced",
     "VarReturns",
     "VarSeries",

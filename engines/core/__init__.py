@@ -1,6 +1,6 @@
 """What all engines share: the case that they are given, and the outcome that they return."""
 
-from ._case import Case, LinearRule
+from ._case import INFLATION_SERIES, Case, LinearRule
 from ._compiled import compiled
 from ._engine import (
     FUNDED_TODAY,
@@ -46,6 +46,7 @@ __all__ = [
     "ALONE",
     "FUNDED_TODAY",
     "HELD_TODAY",
+    "INFLATION_SERIES",
     "INSTABILITY",
     "LEAST_WEIGHT",
     "MEMBERS",

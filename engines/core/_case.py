@@ -19,7 +19,7 @@ from ...models import (
     ReturnModel,
     SpreadPolicy,
 )
-from ...models.economy import StateSpace
+from ...models.economy import SeriesRead, StateSpace
 from ...models.plan import Basis, figures_of
 from ...models.policy import (
     WEIGHT_PREFIX,
@@ -32,6 +32,7 @@ from ...models.values import Array, check_needs, placed_under, suggest
 from ._market import RateExposure
 from ._spread_factor import spread_factor, spread_period
 
+INFLATION_SERIES = "plan.market.inflation_series"
 _AGGREGATE_KEYS = ("present_value_salaries", "present_value_benefits")
 
 
@@ -52,20 +53,26 @@ class LinearRule:
 
 
 def _space_of(plan: Plan, returns: ReturnModel) -> StateSpace:
-    market = plan.market
+    market, inflation = plan.market, plan.inflation_risk
     try:
         space = returns._market_space(market.series, market.curve) if market else None
     except InputError as error:
         raise placed_under(error, "plan.market") from None
+    space = space or returns._state_space()
+    rate, expected = (market.series, market.inflation_series) if market else (None, None)
+    given = {"inflation.series": inflation and inflation.series, INFLATION_SERIES: expected}
+    names = {key: name for key, name in given.items() if name}
+    if names:
+        space = returns._space_with(space, SeriesRead(names, market is not None, rate, expected))
     for name in returns._unread_factors:
-        if not (market and market.series == name):
+        if name not in (rate, *names.values()):
             problem = "nothing reads this factor, so it would be ignored"
             remedy = (
-                "Name it in another series' lags, as short_rate, or as plan.market.series; or "
-                "remove it"
+                "Name it in another series' lags, as short_rate, as plan.market.series or as "
+                "inflation.series; or remove it"
             )
             raise InputError(problem, remedy, f"returns.factors.{name}")
-    return space or returns._state_space()
+    return space
 
 
 class Case:
@@ -87,6 +94,9 @@ class Case:
         self.contributions = contributions
         self._check_weights()
         self._check_aggregate()
+        if policy.cola is not None and getattr(plan, "tranches", None):
+            problem = "each tranche has its own rule for increases"
+            raise InputError(problem, "Set it in plan.tranches", "policy.cola")
         check_needs("policy", policy, plan, self.space.short_rate is not None)
         if plan.timing == "middle":
             self._check_timing()
@@ -191,6 +201,12 @@ class Case:
         return 0.5 if self.is_mid_year else 0.0
 
     @property
+    def members_rate_moves(self) -> bool:
+        """Whether a rule may set the members' rate."""
+        has_rule = self.policy.cost_sharing or self.policy.rules
+        return bool(has_rule) and self.plan.member_rate is not None
+
+    @property
     def bases(self) -> tuple[AmortizationBase, ...]:
         """The existing ones that the policy goes on paying."""
         is_kept = self.policy.existing_bases == "keep"
@@ -228,10 +244,13 @@ class Case:
         assert self.exposure
         terms = self.figures.by_term(0, linear.basis.valuation_rate)
         assets = self.figures.opening_assets if from_today else linear.basis.liability
-        if mix is None:
-            today = self.glide_weights_today()
-            mix = np.array(list(today.values())) if today else linear.weights
-        return self.exposure.hedge_ratio(terms, assets, mix)
+        held = self.mix_today(linear) if mix is None else mix
+        return self.exposure.hedge_ratio(terms, assets, held)
+
+    def mix_today(self, linear: LinearRule) -> Array:
+        """Return the weights that the policy's keys give today."""
+        today = self.glide_weights_today()
+        return np.array(list(today.values())) if today else linear.weights
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""

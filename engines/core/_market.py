@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.economy import StateSpace
+from ...models.economy import SeriesSpace, StateSpace
 from ...models.plan import ByTerm
 from ...models.values import Array
 
@@ -52,8 +52,17 @@ class RateExposure:
 
     @property
     def asset_responses(self) -> Array:
-        """Of each asset's log return."""
+        """Each asset's log return for a surprise of 1 in the rate."""
+        if isinstance(self.space, SeriesSpace) and self.space.responses is not None:
+            return self.space.responses[:, 0]
         return self.space.asset_shocks @ self.surprise
+
+    @property
+    def inflation_responses(self) -> Array:
+        """Each asset's log return for a surprise of 1 in expected inflation."""
+        if isinstance(self.space, SeriesSpace) and self.space.responses is not None:
+            return self.space.responses[:, 1]
+        return np.zeros(len(self.space.means))
 
     def carry(self, terms: ByTerm, year: int, moved: Array) -> float:
         """What a state that has moved, and stays, multiplies that year's interest by."""

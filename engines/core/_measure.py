@@ -40,20 +40,32 @@ class Paths:
     wiped_out: Mask
     """By path, whether a year's loss was the whole fund or more."""
     liability: Array
-    normal_cost: Array
-    benefits: Array
+    last_normal_cost: Array
+    """By path, the normal cost at the horizon."""
+    last_benefits: Array
     payroll: Array | None
     valuation_rate: float
     to_nominal: Array
     """By year: what turns an amount into money of its day."""
     delay: float
     """How far into the year contributions are paid."""
-    members: Array
-    """The members' part of the contribution."""
+    member_rate: Array
+    assumed_members: Array
+    """The members' contributions, if neither their pay nor their rate moves."""
+    least_increase: Array
+    """By path, the lowest factor by which pensions rose in a year."""
+    mean_increase: Array
+    moving: frozenset[str]
+    """The names of the plan's figures that differ by path."""
     actuarial_assets: Array | None = None
     """A projection in full keeps these, unless they are the fund itself."""
     amortization: Array | None = None
     """A projection in full keeps what is required, before any limit."""
+    normal_cost: Array | None = None
+    """Like the next two, this is kept where it moves only if it is asked for."""
+    benefits: Array | None = None
+    purchasing_power: Array | None = None
+    """What is left of that of a pension in payment today, if the plan assumes an inflation."""
     mixes: MixesHeld | None = None
 
     @property
@@ -87,6 +99,13 @@ class Paths:
     def contribution_rate(self) -> Array:
         assert self.payroll is not None
         return share_of(self.contribution, self.payroll, 0.0)
+
+    @cached_property
+    def members(self) -> Array:
+        """The members' part of the contribution."""
+        if self.payroll is not None and self.moving & {"payroll", "member_rate"}:
+            return self.member_rate * self.payroll
+        return self.assumed_members
 
     @cached_property
     def employer_contribution(self) -> Array:
@@ -124,6 +143,14 @@ class Measure(Protocol):
 
     @property
     def needs_market(self) -> bool: ...
+
+    @property
+    def needs_key(self) -> str | None:
+        """Any other key of the plan that it needs, such as ``inflation``."""
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        """The fields of `Paths` that it reads, of those which are kept only if asked for."""
 
     @property
     def is_share_of_liability(self) -> bool:
@@ -164,6 +191,12 @@ def about_payroll(
         )
 
 
+def _at_key(table: object, key: str) -> object:
+    for part in key.split("."):
+        table = getattr(table, part, None)
+    return table
+
+
 def check_needs(metrics: Iterable[Measure], plan: Plan, horizon: Horizon | None) -> None:
     for metric in metrics:
         if metric.needs_payroll and plan.payroll is None:
@@ -177,6 +210,9 @@ def check_needs(metrics: Iterable[Measure], plan: Plan, horizon: Horizon | None)
                 f'{metric.name} needs a liability at market rates: add {{ curve = "expected" }}'
             )
             raise InputError("this is missing", remedy, "plan.market")
+        if metric.needs_key and _at_key(plan, metric.needs_key) is None:
+            remedy = f"Add it, since {metric.name} needs it"
+            raise InputError("this is missing", remedy, f"plan.{metric.needs_key}")
         if metric.needs_horizon and horizon is None:
             remedy = f"Add [horizon] years = 30, say, for {metric.name}"
             raise InputError("this is missing", remedy, "horizon")

@@ -6,7 +6,7 @@ from typing import NoReturn
 import numpy as np
 
 from ...models import Horizon, InputError
-from ...models.economy import SampledReturns
+from ...models.economy import SampledReturns, SeriesSpace
 from ...models.values import Array, suggest
 from ._case import Case
 
@@ -21,7 +21,7 @@ class Start:
 
 def start_of(case: Case, horizon: Horizon | None) -> Start:
     """Whatever a liability at market rates reads is known today: if not given, it is its mean."""
-    seen = _given_what_is_seen(case, horizon)
+    seen = _given_inflation(case, _given_what_is_seen(case, horizon))
     if horizon is None or case.exposure is None:
         return seen
     read, unknown = case.exposure.directions, case.space.state_covariance - seen.explained
@@ -29,6 +29,28 @@ def start_of(case: Case, horizon: Horizon | None) -> Start:
     is_open = values > 1e-13 * np.trace(read @ case.space.state_covariance @ read.T)
     root = unknown @ read.T @ vectors[:, is_open] / np.sqrt(values[is_open])
     return Start(seen.mean, seen.explained + root @ root.T)
+
+
+def _given_inflation(case: Case, seen: Start) -> Start:
+    """Take any series of inflation as known today: as ``last``, or else at its expected value."""
+    space, inflation = case.space, case.plan.inflation_risk
+    known = dict(space.series) if isinstance(space, SeriesSpace) else {}
+    given = inflation.series if inflation and inflation.last is not None else None
+    if inflation and given and given not in known:
+        problem = "the scenarios fix where inflation starts, so it would be ignored"
+        raise InputError(problem, "Remove it", "inflation.last", inflation.last)
+    for name in sorted(known, key=lambda name: name != given):
+        loading = known[name].loading
+        with_series = (space.state_covariance - seen.explained) @ loading
+        variance, surprise = loading @ with_series, 0.0
+        if inflation and inflation.last is not None and name == given:
+            surprise = inflation.last - known[name].mean - float(loading @ seen.mean)
+        if variance > 1e-13 * np.trace(space.state_covariance):
+            explained = seen.explained + np.outer(with_series, with_series) / variance
+            seen = Start(seen.mean + with_series * surprise / variance, explained)
+        else:
+            seen = Start(seen.mean + loading * surprise, seen.explained)
+    return seen
 
 
 def _given_what_is_seen(case: Case, horizon: Horizon | None) -> Start:

@@ -31,7 +31,7 @@ from ..core import (
     start_of,
     workings,
 )
-from ..liabilities import liabilities_of
+from ..liabilities import check_liabilities, liabilities_of
 from ..rules import Step, steps_of
 from ._autocovariance import long_run_autocovariances
 from ._horizon import Projection, has_stability_limits
@@ -62,7 +62,7 @@ class ExactEngine(Engine):
             remedy = f"Use [sweep] to see each choice. Or: {SIMULATE}"
             raise InputError(problem, remedy, case.key_of(name), value)
         self._check_steps()
-        case.figures.check_reaches(self.horizon.years if self.horizon else None)
+        check_liabilities(case, self.horizon.years if self.horizon else None)
         if case.exposure and self.horizon and self.horizon.years > LONGEST_AT_MARKET:
             problem = "too long for exact moments at market rates"
             remedy = f"Use {LONGEST_AT_MARKET} or less, or leave out [horizon] for the long run"

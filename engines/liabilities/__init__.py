@@ -1,16 +1,27 @@
 """What a plan owes as a projection goes on: one protocol, and a class for each kind."""
 
-from ._fixed import FixedLiabilities
-from ._kinds import is_random, liabilities_of
-from ._protocol import Factor, Liabilities, Owed, Stream, Varies
+from ._factors import EXPECTED_INFLATION, INFLATION, stated_factors
+from ._fixed import FixedLiabilities, assumed_purchasing_power
+from ._kinds import check_liabilities, check_stress, is_random, liabilities_along, liabilities_of
+from ._protocol import Drawn, Factor, Liabilities, Owed, Stream, Varies
+from ._tranches import TrancheLiabilities
 
 __all__ = [
+    "EXPECTED_INFLATION",
+    "INFLATION",
+    "Drawn",
     "Factor",
     "FixedLiabilities",
     "Liabilities",
     "Owed",
     "Stream",
+    "TrancheLiabilities",
     "Varies",
+    "assumed_purchasing_power",
+    "check_liabilities",
+    "check_stress",
     "is_random",
+    "liabilities_along",
     "liabilities_of",
+    "stated_factors",
 ]

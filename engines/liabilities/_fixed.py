@@ -4,6 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...models import CashFlowPlan
+from ...models.indexation import factor_of, weights_today
+from ...models.values import Array
+from ..core import Case
 from ..rules import Market, PathDecision, PathState, Setup
 from ._protocol import Factor, Owed, Varies
 
@@ -13,6 +17,9 @@ class FixedLiabilities:
     moves: Sequence[str] = ()
     factors: Sequence[Factor] = ()
     nonlinear_key: str | None = None
+
+    def check(self, case: Case, years: int) -> None:
+        """It needs nothing but the plan's own figures."""
 
     def start(self, setup: Setup, block: PathState) -> list[Owed]:
         return assumed_figures(setup)
@@ -29,5 +36,23 @@ def assumed_figures(setup: Setup) -> list[Owed]:
     schedule, timing = setup.schedule, setup.timing
     liability = np.array(schedule.liability, dtype=float)
     cost, benefits, pay = schedule.normal_cost * timing, schedule.benefits * timing, np.ones(())
-    years = range(len(liability))
-    return [Owed(liability[t, ...], cost[t, ...], benefits[t, ...], pay) for t in years]
+    figures = [
+        Owed(liability[t, ...], cost[t, ...], benefits[t, ...], pay) for t in range(len(cost))
+    ]
+    if (power := assumed_purchasing_power(setup)) is not None:
+        for year, owed in enumerate(figures):
+            owed.purchasing_power = power[year, ...]
+    return figures
+
+
+def assumed_purchasing_power(setup: Setup) -> Array | None:
+    """Return what is left of it in each year if every assumption is met."""
+    plan = setup.case.plan
+    if plan.inflation is None:
+        return None
+    increases, weights = [1 + (plan.cola or 0.0)], [1.0]
+    if isinstance(plan, CashFlowPlan) and plan.tranches:
+        increases = [float(factor_of(one, plan.inflation)) for one in plan.tranches.values()]
+        weights = list(weights_today(plan.tranches))
+    real = np.array(increases)[:, None] / (1 + plan.inflation)
+    return np.asarray(weights @ real**setup.years)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...models.values import Array
+from ..core import Case
 from ..rules import Market, PathDecision, PathState, Setup
 from ._fixed import assumed_figures
 from ._protocol import Factor, Owed, Varies
@@ -28,6 +29,9 @@ class MarketLiabilities:
     factors: Sequence[Factor] = ()
     nonlinear_key: str | None = None
 
+    def check(self, case: Case, years: int) -> None:
+        """A case has checked its rate already."""
+
     def start(self, setup: Setup, block: PathState) -> _Terms:
         assert setup.case.exposure
         terms = setup.terms
@@ -39,7 +43,7 @@ class MarketLiabilities:
         values, assumed = state.values[year], state.assumed[year]
         revalue = partial(revalued, values, state.exponents)
         liability, cost = market.rates.value_once(values.tobytes(), revalue)
-        return Owed(liability, cost, assumed.benefits, assumed.pay)
+        return Owed(liability, cost, assumed.benefits, assumed.pay, assumed.purchasing_power)
 
     def advance(self, year: int, state: _Terms, market: Market, decision: PathDecision) -> None:
         """Each year is valued afresh from that year's rates."""

@@ -32,6 +32,8 @@ class Owed:
     benefits: Array
     pay: Array
     """The payroll, as a multiple of the one that the plan assumes for the year."""
+    purchasing_power: Array | None = None
+    """What is left of that of a pension in payment today, if the plan assumes an inflation."""
 
 
 class Stream(Protocol):
@@ -41,13 +43,23 @@ class Stream(Protocol):
         """Draw standard normal numbers, by row and path."""
 
 
+class Drawn(Protocol):
+    """What the return model has drawn for one year, on a block of paths."""
+
+    def surprise(self, weights: Array) -> Array:
+        """Return a weighted sum of the assets' log returns, each less its forecast."""
+
+    def series(self, name: str) -> tuple[Array, Array]:
+        """Return a named series at the start of the year and at its end."""
+
+
 class Factor(Protocol):
     """A source of risk beside the returns. Its name picks its random stream."""
 
     @property
     def name(self) -> str: ...
 
-    def start(self, case: Case, stream: Stream) -> Callable[[Market], Array]:
+    def start(self, case: Case, stream: Stream) -> Callable[[Drawn], Array]:
         """Return the function that draws each year's values in turn, given that year's returns."""
 
     def along(self, path: StressPath, years: int) -> Array:
@@ -75,6 +87,9 @@ class Liabilities(Protocol):
     @property
     def nonlinear_key(self) -> str | None:
         """The key of a study that leaves it with no exact moments, if there is one."""
+
+    def check(self, case: Case, years: int) -> None:
+        """Raise unless the case has all that it needs up to that year."""
 
     def start(self, setup: Setup, block: PathState) -> Any:
         """Return whatever it carries from year to year on this block of paths."""

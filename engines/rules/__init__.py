@@ -3,9 +3,9 @@
 from ._existing_bases import base_schedules
 from ._interest import Interest
 from ._layers import new_base
-from ._loops import add_multiple
+from ._loops import add_multiple, on_path
 from ._order import steps_of
-from ._step import Line, Market, PathDecision, PathState, RateMoves, Setup, Step
+from ._step import Line, Market, PathDecision, PathState, RateMoves, Setup, Step, Stress
 
 __all__ = [
     "Interest",
@@ -16,8 +16,10 @@ __all__ = [
     "RateMoves",
     "Setup",
     "Step",
+    "Stress",
     "add_multiple",
     "base_schedules",
     "new_base",
+    "on_path",
     "steps_of",
 ]

@@ -9,16 +9,18 @@ from ._contribution import contribution_steps
 from ._glide_path import glide_steps
 from ._limits import limit_steps
 from ._own import own_steps
+from ._risk_sharing import RecordMembersRate, sharing_steps
 from ._roll_forward import RollForward
 from ._smoothing import smoothing_steps
-from ._step import PathDecision, PathState, Setup, Step
+from ._step import PathDecision, PathState, Setup, Step, Stress
 
 
-def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
+def steps_of(case: Case, keeps_records: bool = False, stress: Stress | None = None) -> list[Step]:
     policy = case.policy
     steps = [
         *smoothing_steps(case),
         *contribution_steps(case),
+        *sharing_steps(case),
         *glide_steps(case),
         *own_steps(policy),
     ]
@@ -26,7 +28,10 @@ def steps_of(case: Case, keeps_records: bool = False) -> list[Step]:
         steps.append(RecordMix(policy))
     if keeps_records:
         steps.append(RecordValuation(policy))
-    steps += [*limit_steps(case), RollForward(case)]
+    steps += limit_steps(case, stress)
+    if case.members_rate_moves:
+        steps.append(RecordMembersRate(policy))
+    steps.append(RollForward(case))
     followed = {key for step in steps for key in step.keys}
     for name, value in rule_values(policy).items():
         if name not in followed:

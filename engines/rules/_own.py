@@ -27,16 +27,42 @@ class OwnStep(Step):
         names = self.setup.case.returns.asset_names
         weights = dict(zip(names, decision.weights.copy(), strict=False))
         decided = Decision(contribution=decision.contribution * size, weights=weights)
+        if state.increases is not None:
+            decided.increase = np.broadcast_to(decision.increase, state.assets.shape) - 1
+        if self.setup.case.members_rate_moves:
+            decided.member_rate = np.broadcast_to(decision.member_rate, state.assets.shape).copy()
         apply: Callable[..., object] = self._rule.apply
         self._check_form(apply(year, self._seen(year, state, size), decided), decided, year)
         contribution = self._by_path("the contribution", decided.contribution, year, state)
         np.divide(contribution, size, out=decision.contribution)
+        self._take_sharing(decided, year, state, decision)
         for name in decided.weights:
             if name not in names:
                 remedy = suggest(name, names) if names else "Use returns with named assets"
                 raise self._error(f"it gives a weight to {show(name)}, which is no asset", remedy)
         if names:
             decision.weights = self._mix(names, decided.weights, year, state)
+
+    def _take_sharing(
+        self, decided: Decision, year: int, state: PathState, decision: PathDecision
+    ) -> None:
+        if state.increases is not None:
+            decision.increase = 1 + self._by_path("the increase", decided.increase, year, state)
+            if (decision.increase < 0).any() or (decision.increase > 2).any():
+                problem = f"in year {year} the increase is beyond ±100%"
+                raise self._error(problem, "Give it as a fraction, such as 0.02")
+        elif decided.increase is not None:
+            problem = "it sets a pension increase, but the plan does not say what it assumes"
+            raise self._error(problem, "Give the plan cola, which may be 0")
+        if self.setup.case.members_rate_moves:
+            rate = self._by_path("the members' rate", decided.member_rate, year, state)
+            if (rate < 0).any() or (rate >= 1).any():
+                problem = f"in year {year} the members' rate is not from 0 to below 1"
+                raise self._error(problem, "Give it as a share of payroll, such as 0.06")
+            decision.member_rate = rate
+        elif decided.member_rate is not None:
+            problem = "it sets the members' rate, but the plan has none"
+            raise self._error(problem, "Give the plan member_rate, which may be 0")
 
     def _check_form(self, returned: object, decided: Decision, year: int) -> None:
         if returned is not None and returned is not decided:
@@ -57,7 +83,7 @@ class OwnStep(Step):
         def plain(values: Array) -> Any:
             return shown(values) if values.ndim else float(values) * size
 
-        last, rate = state.last_contribution, state.market.short_rate
+        last, rate, power = state.last_contribution, state.market.short_rate, state.purchasing_power
         return State(
             assets=shown(state.assets),
             actuarial_assets=shown(state.actuarial_assets),
@@ -70,6 +96,8 @@ class OwnStep(Step):
             last_contribution=None if last is None else shown(last, size * self.setup.deflator),
             short_rate=None if rate is None else shown(rate, 1.0),
             memory=self._memory,
+            inflation=None if state.inflation is None else shown(state.inflation, 1.0),
+            purchasing_power=None if power is None else shown(power, 1.0),
         )
 
     def _mix(

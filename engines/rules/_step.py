@@ -5,14 +5,14 @@ Amounts have payroll growth divided out, so that a steady plan's figures never c
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from ...models import Policy
-from ...models.plan import ByTerm, Schedule
+from ...models import Policy, StressPath
+from ...models.plan import ByTerm, PlanFigures, Schedule
 from ...models.values import Array
 from ..core import Case, LinearRule, MixesHeld, Policies
 from ._existing_bases import BaseSchedules, base_schedules
@@ -26,11 +26,18 @@ class Setup:
     case: Case
     linear: LinearRule
     schedule: Schedule
+    stress: "Stress | None" = None
 
     @classmethod
-    def of(cls, case: Case, policies: Policies, years: int) -> "Setup":
+    def of(
+        cls, case: Case, policies: Policies, years: int, stress: "Stress | None" = None
+    ) -> "Setup":
         linear = case.linear_rule(policies)
-        return cls(case, linear, case.figures.schedule(years, linear.basis.valuation_rate))
+        rate = linear.basis.valuation_rate
+        schedule = case.figures.schedule(years, rate)
+        if stress and stress.revalued:
+            schedule = _spliced(schedule, stress.revalued.schedule(years, rate))
+        return cls(case, linear, schedule, stress)
 
     @property
     def years(self) -> np.ndarray:
@@ -83,13 +90,41 @@ class Setup:
 
     @cached_property
     def terms(self) -> ByTerm:
-        return self.case.figures.by_term(len(self.years) - 1, self.linear.basis.valuation_rate)
+        basis = (len(self.years) - 1, self.linear.basis.valuation_rate)
+        terms = self.case.figures.by_term(*basis)
+        if self.stress and self.stress.revalued:
+            return _spliced(terms, self.stress.revalued.by_term(*basis))
+        return terms
 
     @cached_property
     def existing(self) -> BaseSchedules:
         """The totals of the existing bases, by year."""
         each = base_schedules(self.case, self.linear, len(self.years))
         return BaseSchedules(*(part.sum(axis=-2) * self.deflator**self.years for part in each))
+
+
+@dataclass(frozen=True)
+class Stress:
+    """A stress path, with what must be worked out before it is followed."""
+
+    path: StressPath
+    revalued: PlanFigures | None = None
+    """The plan's figures from year 1, if its mortality changes."""
+    held: tuple[Array, Array] | None = None
+    """The contributions and the members' rates of the baseline, if they are held."""
+
+
+_ByYear = TypeVar("_ByYear", Schedule, ByTerm)
+
+
+def _spliced(today: _ByYear, later: _ByYear) -> _ByYear:
+    """Return year 0 of the first figures, and the other years of the second."""
+    joined: dict[str, Any] = {
+        name: np.concatenate([values[:1], getattr(later, name)[1:]])
+        for name, values in vars(today).items()
+        if isinstance(values, np.ndarray)
+    }
+    return replace(today, **joined)
 
 
 def by_policy(value: Any) -> Any:
@@ -157,6 +192,11 @@ class PathState:
     """The level of pay. It multiplies the next two, and every other share of the payroll."""
     expenses: float
     payroll: float | None
+    inflation: Array | None
+    """This year's, if the plan assumes any."""
+    purchasing_power: Array | None
+    increases: Array | None
+    """The lowest and the sum of the factors by which pensions have risen, if a rule sets them."""
     last_contribution: Array | None
     gains: Array
     """A ring, in which the gain of the year before t has the row t modulo its length."""
@@ -181,6 +221,9 @@ class PathDecision:
     contribution: Array
     weights: Array
     """By asset, or by asset and path."""
+    increase: Array
+    """The factor by which pensions rise. Like the next, it has no axes unless a rule sets it."""
+    member_rate: Array
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import itertools
 import math
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from ...models import BootstrapReturns, Horizon, IidReturns, InputError, Scenari
 from ...models.economy import SampledReturns
 from ...models.values import Array
 from ..core import Case, start_of
-from ..liabilities import liabilities_of
+from ..liabilities import Drawn, liabilities_of
 from ..rules import Market, RateMoves
-from ._markets import ModelMarket, YearlyMarket
+from ._markets import ModelMarket, ModelYear, SampledYear, YearlyMarket
 
 DEFAULT_PATHS = 10_000
 MOST_KEPT = 25_000_000
@@ -23,6 +24,8 @@ STREAM_PATHS = 4096
 _FEWEST_STREAMS_SHARED = 4
 # Wide blocks let threads spend their time in compiled loops, and not waiting for each other.
 _MOST_STREAMS_IN_BLOCK, _MOST_CELLS_IN_BLOCK = 12, 2_600_000
+
+_Years = Iterator[tuple[ModelMarket | YearlyMarket, Drawn]]
 
 
 class Draws:
@@ -85,12 +88,12 @@ class Draws:
             code = zlib.crc32(factor.name.encode())
             streams = _Streams(self.simulation.seed, self._path_set, block, code)
             processes[factor.name] = factor.start(self._case, streams)
-        for market in self._returns(block):
+        for market, drawn in self._returns(block):
             for name, process in processes.items():
-                market.factors[name] = process(market)
+                market.factors[name] = process(drawn)
             yield market
 
-    def _returns(self, block: range) -> Iterator[ModelMarket | YearlyMarket]:
+    def _returns(self, block: range) -> _Years:
         if isinstance(self.returns, ScenarioReturns):
             return self._from_scenarios(self.returns, block)
         streams = _Streams(self.simulation.seed, self._path_set, block)
@@ -98,12 +101,17 @@ class Draws:
             return self._from_history(self.returns, streams)
         return self._from_model(streams)
 
-    def _from_scenarios(self, returns: ScenarioReturns, block: range) -> Iterator[YearlyMarket]:
+    def _from_scenarios(self, returns: ScenarioReturns, block: range) -> _Years:
         rows = self._rows[block.start : block.stop]
 
         def column(table: Array, year: int) -> Array:
             """A table that ends with the horizon repeats its last year."""
             return np.asarray(table[rows, min(year, table.shape[1] - 1)])
+
+        def series(year: int, name: str) -> tuple[Array, Array]:
+            """A table with no column for today gives what happens during each year."""
+            table = returns.factors[name]
+            return column(table, year), column(table, year + table.shape[1] - returns.shape[1])
 
         for year in range(self.years + 1):
             factors = 1 + np.array([column(table, year) for table in returns.assets.values()])
@@ -113,19 +121,19 @@ class Draws:
                 followed = returns._rates(self._valuation.series)
                 rates = RateMoves(np.zeros((self.space.states, len(rows))))
                 rates.moves[-1] = column(followed, year) - column(followed, 0)
-            yield YearlyMarket(factors, rate, rates)
+            drawn = SampledYear(self.space, factors, partial(series, year))
+            yield YearlyMarket(factors, rate, rates), drawn
 
-    def _from_history(
-        self, returns: BootstrapReturns, streams: "_Streams"
-    ) -> Iterator[YearlyMarket]:
+    def _from_history(self, returns: BootstrapReturns, streams: "_Streams") -> _Years:
         history = 1 + np.array(list(returns.assets.values()))
         length = history.shape[1]
         for year in range(self.years + 1):
             if year % returns.block_years == 0:
                 first = streams.each(lambda rng, count: rng.integers(length, size=count))
-            yield YearlyMarket(history.take((first + year % returns.block_years) % length, axis=1))
+            grown = history.take((first + year % returns.block_years) % length, axis=1)
+            yield YearlyMarket(grown), SampledYear(self.space, grown)
 
-    def _from_model(self, streams: "_Streams") -> Iterator[ModelMarket]:
+    def _from_model(self, streams: "_Streams") -> _Years:
         space, freedom = self.space, self.simulation.degrees_of_freedom
         covariance = np.zeros((len(space.means),) * 2)
         if space.rebalanced and len(space.means) > 1:
@@ -150,14 +158,15 @@ class Draws:
             if space.short_rate:
                 rate = space.short_rate.mean + _apply(space.rate_loading[None], state)[0]
             rates = RateMoves(state - self._start.mean[:, None]) if self._valuation else None
-            signal = rate
+            signal, before = rate, state
             if space.states:
                 forecast = _apply(space.state_loadings, state)
                 logs += forecast
                 if rate is None and space.states == 1:
                     signal = space.means[0] + forecast[0]
                 state = _apply(space.transition, state) + _apply(space.state_shocks, shocks)
-            yield ModelMarket(logs, rate, covariance, rates, signal)
+            drawn = ModelYear(space, shocks, before, state)
+            yield ModelMarket(logs, rate, covariance, rates, signal), drawn
 
 
 class _Streams:

@@ -4,7 +4,7 @@ import contextlib
 import math
 import os
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
@@ -37,14 +37,15 @@ from ..core import (
     workings,
 )
 from ..exact import LONGEST_AT_MARKET, ExactEngine
-from ..liabilities import Liabilities, Varies, liabilities_of
+from ..liabilities import Liabilities, TrancheLiabilities, Varies, check_liabilities, liabilities_of
 from ..rules import Setup
 from ._draws import MOST_KEPT, STREAM_PATHS, Draws
 from ._fans import Fans
 from ._markets import Economy
 from ._over_years import OverYears
+from ._sources import risk_shares
 from ._trust import Run, cautions
-from ._years import project
+from ._years import IN_FULL, project
 
 LONG_RUN_YEARS = 200
 """How far a simulation with no horizon goes."""
@@ -67,7 +68,7 @@ class SimulatedEngine(Engine):
     _drawn: dict[int, Draws] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.case.figures.check_reaches(self.horizon.years if self.horizon else None)
+        check_liabilities(self.case, self.horizon.years if self.horizon else None)
         if self.draws.paths * self.years > _MOST_STEPS:
             remedy = f"Keep paths × years within {_MOST_STEPS:,}"
             raise InputError("too much work", remedy, "simulation.paths", self.simulation.paths)
@@ -178,14 +179,22 @@ class SimulatedEngine(Engine):
         expenses = self.case.plan.expenses
 
         def read(block: range, paths: Paths) -> tuple[Array, Array]:
+            assert paths.benefits is not None
             outgo = paths.benefits + (0.0 if paths.payroll is None else expenses * paths.payroll)
             return np.broadcast_to(paths.liability[-1], len(block)).copy(), outgo
 
-        blocks = self._on_each_block(Setup.of(self.case, {}, self.years), read)
+        blocks = self._on_each_block(Setup.of(self.case, {}, self.years), read, ["benefits"])
         liabilities, outgo = zip(*blocks, strict=True)
         if outgo[0].shape[1] == 1:
             return np.concatenate(liabilities), outgo[0]
         return np.concatenate(liabilities), np.hstack(outgo)
+
+    def risk_shares(self) -> tuple[dict[str, float], int]:
+        """Return each source's share of the risk in the funded ratio, and the count of paths."""
+        block = range(min(self.paths, STREAM_PATHS))
+        setup, markets = Setup.of(self.case, {}, self.years), list(self.draws.draw(block))
+        with np.errstate(all="ignore"):
+            return risk_shares(setup, markets, len(block)), len(block)
 
     def autocovariances(self, lags: int) -> Array:
         if self._unstable_long_run():
@@ -204,14 +213,18 @@ class SimulatedEngine(Engine):
         return np.asarray((products.sum(axis=0) + between).T / (counts.sum() - 1))
 
     def _on_each_block(
-        self, setup: Setup, read: Callable[[range, Paths], Kept], in_full: bool = False
+        self,
+        setup: Setup,
+        read: Callable[[range, Paths], Kept],
+        keeps: Collection[str] = (),
+        says_progress: bool = False,
     ) -> list[Kept]:
         """Paths are read a stream at a time, so that no figure depends on the threads."""
         economy: Economy = self.draws
 
         def simulate(block: range) -> list[Kept]:
             with np.errstate(all="ignore"):  # A wild policy may overflow, and is then reported.
-                paths = project(setup, economy.draw(block), len(block), in_full)
+                paths = project(setup, economy.draw(block), len(block), keeps)
                 parts = [slice(k, k + STREAM_PATHS) for k in range(0, len(block), STREAM_PATHS)]
                 return [read(block[part], paths.part(part)) for part in parts]
 
@@ -225,7 +238,7 @@ class SimulatedEngine(Engine):
         readings = []
         for done, some in enumerate(results, 1):
             readings += some
-            if in_full:
+            if says_progress:
                 self.work.progress("Simulating", done, len(blocks))
         return readings
 
@@ -251,20 +264,23 @@ class SimulatedEngine(Engine):
             return [
                 paths.depleted,
                 paths.wiped_out,
-                *(getattr(paths, name)[-1].copy() for name in averaged),
+                paths.mean_increase.copy(),
+                *(_at_horizon(paths, name) for name in averaged),
                 *(metric.sample(paths) for metric in plain),
             ]
 
-        blocks = self._on_each_block(setup, sample, in_full)
+        keeps = IN_FULL if in_full else {name for metric in metrics for name in metric.reads}
+        blocks = self._on_each_block(setup, sample, keeps, in_full)
         columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
         depleted, wiped_out = float(next(columns).mean()), float(next(columns).mean())
+        increase = float(next(columns).mean()) - 1
         means = {name: next(columns).mean() for name in averaged}
         with np.errstate(all="ignore"):
             estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
             years = fans.records(with_years) if fans else []
             summed.fold()
             while summed.wants_more:
-                self._on_each_block(setup, summed.add)
+                self._on_each_block(setup, summed.add, keeps)
                 summed.fold()
         estimates |= summed.estimates
         outcome = self._outcome(setup, metrics, estimates)
@@ -274,7 +290,15 @@ class SimulatedEngine(Engine):
         if not in_full:
             return Examination(outcome)
         run = Run(
-            setup, self.simulation, self.horizon, metrics, estimates, years, depleted, wiped_out
+            setup,
+            self.simulation,
+            self.horizon,
+            metrics,
+            estimates,
+            years,
+            depleted,
+            wiped_out,
+            increase,
         )
         return Examination(outcome, years, cautions(run), self.draws.paths)
 
@@ -285,12 +309,19 @@ class SimulatedEngine(Engine):
             names += ["normal_cost", "benefits", *(["payroll"] if self.case.plan.payroll else [])]
         return names
 
+    @property
+    def _follows_inflation(self) -> bool:
+        return bool(self.case.plan.market and self.case.plan.market.inflation_series)
+
     def _hedging(self, setup: Setup, mixes: Mapping[int, MixesHeld]) -> dict[str, Any]:
         """The hedge ratio of the mix that is really held today, and what a rule made that mix."""
         today = mixes[0].today if mixes else None
         found: dict[str, Any] = {
             "hedge_ratio": self.case.hedge_ratio(setup.linear, bool(self.horizon), today)
         }
+        if isinstance(kind := self.liabilities, TrancheLiabilities) and self._follows_inflation:
+            mix = self.case.mix_today(setup.linear) if today is None else today
+            found["inflation_hedge_ratio"] = kind.inflation_hedge_ratio(setup, mix)
         if today is not None:
             names = [HELD_TODAY + name for name in self.case.returns.asset_names]
             found |= zip(names, today, strict=False)
@@ -329,6 +360,11 @@ class SimulatedEngine(Engine):
                 if exact[INSTABILITY] >= 0:
                     return exact
         return None
+
+
+def _at_horizon(paths: Paths, name: str) -> Array:
+    last = {"normal_cost": paths.last_normal_cost, "benefits": paths.last_benefits}
+    return np.array(last[name] if name in last else getattr(paths, name)[-1])
 
 
 def own_numbers(policy: Policy) -> dict[str, float]:

@@ -10,7 +10,7 @@ from ..core import Paths
 from ..exact import year_records
 from ..liabilities import liabilities_of
 from ..rules import Setup
-from ._ledger import amounts_of, valuation_figures
+from ._ledger import OF_MEMBERS, amounts_of, valuation_figures
 
 FAN_CELLS = 10_000_000
 """Yearly quantiles come from as many of the first paths as fit in this many path-years."""
@@ -43,7 +43,7 @@ class Fans:
         amounts = amounts_of(paths)
         with self._first_block:
             if not self._kept:
-                self._make_room(amounts)
+                self._make_room(amounts, paths.moving)
         for name, kept in self._kept.items():
             room = kept[:, block.start : block.stop]
             room[:] = amounts[name][:, : room.shape[1]]
@@ -56,13 +56,8 @@ class Fans:
         moments = {name: _moments(one) for name, one in measured.items() if one is not None}
         self._blocks[block.start] = len(block), moments
 
-    def _make_room(self, amounts: dict[str, Array]) -> None:
-        is_shared = {
-            "liability": "liability" not in self._moves,
-            "payroll": "pay" not in self._moves,
-            "members": "pay" not in self._moves,
-        }
-        self._shared = {name: one.copy() for name, one in amounts.items() if is_shared.get(name)}
+    def _make_room(self, amounts: dict[str, Array], moving: frozenset[str]) -> None:
+        self._shared = {name: one.copy() for name, one in amounts.items() if name not in moving}
         names = [name for name in amounts if name not in self._shared]
         years = len(self._setup.years)
         cells = FAN_CELLS * _AMOUNTS_IN_FULL // max(len(names), _AMOUNTS_IN_FULL)
@@ -111,7 +106,7 @@ class Fans:
         return np.asarray(np.logical_or.accumulate(is_low).mean(axis=1))
 
     def _quantiles(self) -> dict[str, Array]:
-        if self._moves:
+        if self._kept.keys() & {"liability", "payroll", "member_rate"}:
             return self._year_by_year()
         # Each figure then rises or falls with one random amount, so only those are sorted.
         amounts = {name: _quantiles(values) for name, values in self._kept.items()}
@@ -126,8 +121,9 @@ class Fans:
         for year in self._setup.years:
             now = {name: values[year] for name, values in amounts.items()}
             figures = _shown(now)
-            if "liability" in self._kept:
-                figures["liability"] = now["liability"]
+            figures |= {
+                name: now[name] for name in ("liability", *OF_MEMBERS) if name in self._kept
+            }
             columns.append({name: _quantiles(one.copy()) for name, one in figures.items()})
         return {name: np.stack([one[name] for one in columns], axis=1) for name in columns[0]}
 

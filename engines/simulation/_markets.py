@@ -1,11 +1,12 @@
 """One year's returns by asset, and what a mix of them earns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
+from ...models.economy import SeriesSpace, StateSpace
 from ...models.values import Array
 from ..core import compiled
 from ..rules import Market, RateMoves, add_multiple
@@ -62,6 +63,44 @@ class ModelMarket:
         else:
             _mix_logs_by_path(weights, self.logs, self.covariance, out)
         return np.exp(out, out=out)
+
+
+@dataclass(frozen=True)
+class ModelYear:
+    """What a state space has drawn for a year, which named factors may follow."""
+
+    space: StateSpace
+    shocks: Array
+    before: Array
+    after: Array
+
+    def surprise(self, weights: Array) -> Array:
+        return np.asarray(np.einsum("k,kp->p", weights @ self.space.asset_shocks, self.shocks))
+
+    def series(self, name: str) -> tuple[Array, Array]:
+        assert isinstance(self.space, SeriesSpace)
+        equation = self.space.series[name]
+        before, after = (
+            np.einsum("k,kp->p", equation.loading, x) for x in (self.before, self.after)
+        )
+        return equation.mean + before, equation.mean + after
+
+
+@dataclass(frozen=True)
+class SampledYear:
+    """A year of data, in which a surprise is a log return less the mean of all of them."""
+
+    space: StateSpace
+    grown: Array
+    read_series: Callable[[str], tuple[Array, Array]] | None = None
+
+    def surprise(self, weights: Array) -> Array:
+        logs = np.einsum("a,ap->p", weights, np.log(self.grown))
+        return np.asarray(logs - weights @ self.space.means)
+
+    def series(self, name: str) -> tuple[Array, Array]:
+        assert self.read_series
+        return self.read_series(name)
 
 
 @compiled

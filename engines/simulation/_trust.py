@@ -18,6 +18,7 @@ from ..rules import Setup
 _SHORT = 0.25
 _ROUGH, _FEW_IN_TAIL = 0.1, 10
 _LASTING_SWING = 0.9
+_USUAL_GAP_IN_INCREASE = 0.005
 _DISTRUST = "the simulated standard deviations cannot be trusted; quantiles and chances can."
 
 
@@ -35,6 +36,8 @@ class Run:
     """The share of paths on which assets ran out."""
     wiped_out: float
     """The share on which a year's loss was the whole fund or more."""
+    mean_increase: float
+    """The yearly pension increase, on average over the years and the paths."""
 
     @property
     def paths(self) -> int:
@@ -49,7 +52,14 @@ class Run:
 
 
 def cautions(run: Run) -> list[Caution]:
-    checks = (_about_variances, _about_depletion, _about_lag, _about_metrics, _about_long_run)
+    checks = (
+        _about_variances,
+        _about_depletion,
+        _about_lag,
+        _about_metrics,
+        _about_long_run,
+        _about_increases,
+    )
     return [caution for check in checks for caution in check(run)]
 
 
@@ -77,6 +87,18 @@ def _about_depletion(run: Run) -> Iterator[Caution]:
             f"On {100 * run.wiped_out:.3g}% of the paths a year's loss is the whole fund or more. "
             "The loss beyond the fund was written off, which no lender would do, so these figures "
             "understate the cost and the risk.",
+        )
+
+
+def _about_increases(run: Run) -> Iterator[Caution]:
+    assumed = run.setup.case.plan.cola
+    if assumed is not None and abs(run.mean_increase - assumed) > _USUAL_GAP_IN_INCREASE + 1e-12:
+        side = "understates" if run.mean_increase > assumed else "overstates"
+        yield Caution(
+            "cola-differs",
+            f"Pensions rise by {run.mean_increase:.1%} a year on average, but the valuation "
+            f"assumes {assumed:.1%}. So the liability {side} what will be paid, and the "
+            "difference emerges year by year as gains and losses.",
         )
 
 

@@ -1,15 +1,25 @@
 """A block of paths, taken through the steps of each year. Arrays are by year and then path."""
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ...models.values import Array
 from ..core import Paths
-from ..liabilities import Owed, liabilities_of
+from ..liabilities import (
+    INFLATION,
+    Owed,
+    assumed_purchasing_power,
+    liabilities_along,
+    liabilities_of,
+)
 from ..rules import Market, PathDecision, PathState, Setup, steps_of
 
+IN_FULL = ("amortization", "normal_cost", "benefits", "purchasing_power")
+"""The fields of `Paths` that are kept year by year only if they are asked for."""
+_SHARES = ("member_rate", "purchasing_power")
 _workspace = threading.local()
 
 
@@ -34,80 +44,126 @@ class _Memory:
     def rows(self, count: int) -> Array:
         return self.ring(count)[:, : self._paths]
 
+    def overwritten(self, count: int) -> Array:
+        """Return rows that are all the same row, which then stays in the processor's cache."""
+        row = self.rows(1)
+        return np.lib.stride_tricks.as_strided(row, (count, self._paths), (0, row.itemsize))
+
     def hand_back(self) -> None:
         is_enough = self._used <= len(self._kept)
         _workspace.memory = self._kept if is_enough else np.empty(self._used + 8)
 
 
-def project(setup: Setup, markets: Iterable[Market], paths: int, in_full: bool = False) -> Paths:
-    """Run years 0 to the horizon. The arrays last only until this thread's next projection."""
-    schedule, memory, years = setup.schedule, _Memory(paths), len(setup.years)
-    liabilities = liabilities_of(setup.case.plan, setup.case.policy)
-    steps = steps_of(setup.case, keeps_records=in_full)
+def project(
+    setup: Setup, markets: Iterable[Market], paths: int, keeps: Collection[str] = ()
+) -> Paths:
+    """Run years 0 to the horizon. The arrays last only until this thread's next projection.
+
+    ``keeps`` names those of `IN_FULL` that are wanted.
+    """
+    case, schedule, years = setup.case, setup.schedule, len(setup.years)
+    liabilities = liabilities_of(case.plan, case.policy)
+    if setup.stress:
+        liabilities = liabilities_along(setup.stress.path, case.plan, case.policy)
+    steps = steps_of(case, "amortization" in keeps, setup.stress)
+    memory = _Memory(paths)
     funds, contributions = memory.rows(years + 1), memory.rows(years)
-    state = PathState(memory)
-    state.gains = memory.ring(max(step.gains_read for step in steps) + 1)
-    state.ran_out, state.wiped_out = memory.rows(2)
-    funds[0] = setup.case.figures.opening_assets
-    state.gains[0] = state.wiped_out[:] = 0.0
-    state.ran_out[:] = np.inf
-    state.last_contribution, state.mixes = None, None
-    state.records = {name: memory.rows(years) for name in liabilities.moves}
+    funds[0] = case.figures.opening_assets
+    state = _opening_state(memory, max(step.gains_read for step in steps))
+    for name in liabilities.moves:
+        is_kept = name in keeps or name not in IN_FULL
+        state.records[name] = memory.rows(years) if is_kept else memory.overwritten(years)
     owing = liabilities.start(setup, state)
     for step in steps:
         step.start(setup, state)
     expenses = (setup.expenses * setup.timing).tolist()
+    inflation = None if case.plan.inflation is None else np.asarray(case.plan.inflation)
+    assumed = np.asarray(1 + (case.plan.cola or 0.0)), np.asarray(case.plan.member_rate or 0.0)
     for year, market in enumerate(markets):
         state.market = market
         _take_figures(year, liabilities.value(year, owing, market), liabilities.moves, state)
-        state.expenses = expenses[year]
+        state.expenses, state.inflation = expenses[year], market.factors.get(INFLATION, inflation)
         state.payroll = None if schedule.payroll is None else float(schedule.payroll[year])
         state.assets = state.actuarial_assets = funds[year]
         state.next_assets = funds[year + 1]
-        decision = PathDecision(contributions[year], setup.linear.weights)
+        decision = PathDecision(contributions[year], setup.linear.weights, *assumed)
         for step in steps:
             step.apply(year, state, decision)
         state.last_contribution = decision.contribution
         if year < years - 1:
             liabilities.advance(year, owing, market, decision)
     memory.hand_back()
-    return _in_results_money(setup, funds[:-1], contributions, state)
+    state.records |= {"fund": funds[:-1], "contribution": contributions}
+    return _in_results_money(setup, state, keeps)
+
+
+def _opening_state(memory: _Memory, gains_read: int) -> PathState:
+    state = PathState(memory)
+    state.gains = memory.ring(gains_read + 1)
+    state.ran_out, state.wiped_out = memory.rows(2)
+    state.gains[0] = state.wiped_out[:] = 0.0
+    state.ran_out[:] = np.inf
+    state.last_contribution = state.mixes = state.increases = None
+    state.records = {}
+    return state
 
 
 def _take_figures(year: int, owed: Owed, moves: Sequence[str], state: PathState) -> None:
     state.liability, state.normal_cost = owed.liability, owed.normal_cost
     state.benefits, state.pay = owed.benefits, owed.pay
+    state.purchasing_power = owed.purchasing_power
     for name in moves:
         row = state.records[name][year]
         row[:] = getattr(owed, name)  # This costs nothing if they were written in place.
         setattr(state, name, row)
 
 
-def _in_results_money(setup: Setup, funds: Array, contributions: Array, state: PathState) -> Paths:
-    schedule, unit, records = setup.schedule, setup.schedule.unit[:, None], dict(state.records)
-    pay = records.pop("pay", None)
-    if setup.case.figures.has_yearly_figures:
-        for amounts in (funds, contributions, *records.values()):
-            amounts *= unit
-    payroll, members = setup.payroll[:, None] * unit, setup.members[:, None] * unit
-    if pay is not None:
-        members = members * pay
-        payroll = np.multiply(pay, payroll, out=pay)
-    assumed = {
-        "liability": schedule.liability[:, None] * unit,
-        "normal_cost": (schedule.normal_cost * setup.timing)[:, None] * unit,
-        "benefits": (schedule.benefits * setup.timing)[:, None] * unit,
+def _in_results_money(setup: Setup, state: PathState, keeps: Collection[str]) -> Paths:
+    plan, schedule, unit = setup.case.plan, setup.schedule, setup.schedule.unit[:, None]
+    last = {
+        "last_normal_cost": np.atleast_1d(state.normal_cost * schedule.unit[-1]),
+        "last_benefits": np.atleast_1d(state.benefits * schedule.unit[-1]),
     }
+    figures: dict[str, Any] = _assumed(setup)
+    for name, values in state.records.items():
+        if name == "pay":
+            if figures["payroll"] is not None:
+                figures["payroll"] = np.multiply(values, figures["payroll"], out=values)
+        elif name in IN_FULL and name not in keeps:
+            figures[name] = None
+        else:
+            figures[name] = values
+            if setup.case.figures.has_yearly_figures and name not in _SHARES:
+                values *= unit
+    if plan.inflation is None:
+        figures["purchasing_power"] = None
+    least = mean = np.full(1, 1 + (plan.cola or 0.0))
+    if state.increases is not None:
+        least, mean = state.increases[0], state.increases[1] / max(len(unit) - 1, 1)
     return Paths(
-        fund=funds,
-        contribution=contributions,
         ran_out=state.ran_out,
         wiped_out=state.wiped_out > 0,
-        payroll=None if schedule.payroll is None else payroll,
         valuation_rate=float(setup.linear.basis.valuation_rate),
         to_nominal=setup.deflator**-setup.years / schedule.unit,
         delay=setup.case.delay,
         mixes=state.mixes,
-        members=members,
-        **assumed | records,
+        least_increase=least,
+        mean_increase=mean,
+        moving=frozenset("payroll" if name == "pay" else name for name in state.records),
+        **figures | last,
     )
+
+
+def _assumed(setup: Setup) -> dict[str, Array | None]:
+    """Return the plan's figures if every assumption is met, as one column of `Paths` each."""
+    schedule, unit = setup.schedule, setup.schedule.unit
+    figures = {
+        "liability": schedule.liability * unit,
+        "normal_cost": schedule.normal_cost * setup.timing * unit,
+        "benefits": schedule.benefits * setup.timing * unit,
+        "payroll": None if schedule.payroll is None else schedule.payroll * unit,
+        "assumed_members": setup.members * unit,
+        "member_rate": np.full(len(unit), setup.case.plan.member_rate or 0.0),
+        "purchasing_power": assumed_purchasing_power(setup),
+    }
+    return {name: None if one is None else one[:, None] for name, one in figures.items()}

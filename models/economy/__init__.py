@@ -2,9 +2,9 @@
 
 from ._assets import MOST_ASSETS, Asset, AssetReturns, correlation_list, from_log_moments
 from ._correlations import is_valid_but_for_rounding, lone_faults
-from ._returns import ArmaReturns, IidReturns, ReturnModel
+from ._returns import ArmaReturns, IidReturns, ReturnModel, SeriesRead
 from ._sampled import BootstrapReturns, SampledReturns, ScenarioReturns
-from ._state_space import LARGEST_ROOT, RateEquation, StateSpace, stationary_covariance
+from ._state_space import LARGEST_ROOT, RateEquation, SeriesSpace, StateSpace, stationary_covariance
 from ._three_asset import Bond, Equity, ShortRate, ThreeAssetReturns
 from ._var import VarReturns, VarSeries
 
@@ -22,6 +22,8 @@ __all__ = [
     "ReturnModel",
     "SampledReturns",
     "ScenarioReturns",
+    "SeriesRead",
+    "SeriesSpace",
     "ShortRate",
     "StateSpace",
     "ThreeAssetReturns",

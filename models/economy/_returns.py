@@ -1,17 +1,47 @@
 """Return models of the whole fund, with no asset weights to choose."""
 
 import math
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..values import Array, Caution, Deviation, InputError, Key, Number, Rate, Value, study_table
+from ..values import (
+    Array,
+    Caution,
+    Deviation,
+    InputError,
+    Key,
+    Number,
+    Rate,
+    Value,
+    study_table,
+    suggest,
+)
 from ._state_space import StateSpace, check_stationary, stationary_covariance
 
 _MOST_LAGS = 100
+
+
+@dataclass(frozen=True)
+class SeriesRead:
+    """The named series of a return model that a plan reads."""
+
+    names: Mapping[str, str]
+    """Those of inflation and of expected inflation, under the keys of a study that give them."""
+    is_at_market: bool
+    rate: str | None
+    """The one that a liability at market rates follows, unless that is the short rate."""
+    expected_inflation: str | None
+
+    def check_among(self, factors: Collection[str]) -> None:
+        for key, name in self.names.items():
+            if name not in factors:
+                remedy = suggest(name, factors) if factors else "Add it to returns.factors"
+                raise InputError("the return model has no such factor", remedy, key, name)
 
 
 @study_table("returns")
@@ -65,6 +95,12 @@ class ReturnModel(Value):
             problem = "the return model's only rate is its short rate"
             raise InputError(problem, "Remove it", "series", series)
         return replace(space, market_rate=space.short_rate)
+
+    def _space_with(self, space: StateSpace, read: SeriesRead) -> StateSpace:
+        """Return that space again, with the series that a liability reads."""
+        key, name = next(iter(read.names.items()))
+        remedy = 'Use returns.model = "var" or "scenarios", with it among the factors'
+        raise InputError("the return model has no named series", remedy, key, name)
 
 
 def lognormal(mean: float, sd: float) -> tuple[float, float]:

@@ -8,8 +8,8 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from ..values import WHOLE_SCHEMA, Array, InputError, show, suggest, whole
 from ._assets import AssetReturns, check_asset_names, from_log_moments
-from ._returns import ReturnModel
-from ._state_space import RateEquation, StateSpace
+from ._returns import ReturnModel, SeriesRead
+from ._state_space import RateEquation, StateSpace, with_series
 
 _ROUNDING = 1e-12
 
@@ -221,6 +221,16 @@ class ScenarioReturns(SampledReturns):
             problem = "the scenarios have no such rate"
             raise InputError(problem, suggest(series or "", known), "series", series)
         return np.asarray(known[series or "short_rate"])
+
+    def _space_with(self, space: StateSpace, read: SeriesRead) -> StateSpace:
+        read.check_among(self.factors)
+        if not read.expected_inflation:
+            return space
+        pair = (self._rates(read.rate), self.factors[read.expected_inflation])
+        length = min(rates.shape[1] for rates in pair)
+        surprises = np.column_stack([_surprises(rates[:, :length]) for rates in pair])
+        logs = self._log_returns()[:, : length - 1].reshape(len(surprises), -1)
+        return with_series(space, {}, np.linalg.lstsq(surprises, logs, rcond=None)[0].T)
 
     def _market_space(self, series: str | None, curve: str) -> StateSpace:
         """A state with the rate's yearly surprise, and the assets' covariances with it."""

@@ -1,6 +1,7 @@
 """A linear Gaussian state space: the form in which the exact engine reads returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -171,3 +172,21 @@ def check_stationary(transition: Array, key: str, value: object) -> None:
             key,
             value,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesSpace(StateSpace):
+    """A state space that also says how the named series that a liability reads behave."""
+
+    series: Mapping[str, RateEquation] = field(default_factory=dict)
+    """Each one that follows the state. Scenarios give theirs as data instead."""
+    responses: Array | None = None
+    """By asset, its log return for a surprise of 1 in the liability's rate and in expected
+    inflation, each while the other holds still."""
+
+
+def with_series(
+    space: StateSpace, series: Mapping[str, RateEquation], responses: Array | None
+) -> SeriesSpace:
+    own = {one.name: getattr(space, one.name) for one in fields(StateSpace)}
+    return SeriesSpace(**own, series=series, responses=responses)

@@ -7,8 +7,14 @@ from pydantic import Field, model_validator
 
 from ..values import Array, Caution, Deviation, InputError, Key, Number, Rate, Value, suggest
 from ._assets import Correlation, check_asset_names, correlation_cautions, correlation_root
-from ._returns import ReturnModel
-from ._state_space import RateEquation, StateSpace, check_stationary, stationary_covariance
+from ._returns import ReturnModel, SeriesRead
+from ._state_space import (
+    RateEquation,
+    StateSpace,
+    check_stationary,
+    stationary_covariance,
+    with_series,
+)
 
 
 class VarSeries(Value):
@@ -140,12 +146,18 @@ class VarReturns(ReturnModel):
     def state_space(self) -> StateSpace:
         return self._space_following(None)
 
-    def _space_following(self, followed: str | None) -> StateSpace:
+    def _space_with(self, space: StateSpace, read: SeriesRead) -> StateSpace:
+        read.check_among(self.factors)
+        followed = (read.rate or self.short_rate) if read.is_at_market else None
+        return self._space_following(followed, read)
+
+    def _space_following(self, followed: str | None, read: SeriesRead | None = None) -> StateSpace:
         lags, shocks = self._equations()
         held = len(self.assets)
         names = list(self.assets | self.factors)
         # A series that nothing reads need not be remembered.
-        kept = lags.any(axis=0) | np.array([name in (self.short_rate, followed) for name in names])
+        wanted = (self.short_rate, followed, *(read.names.values() if read else ()))
+        kept = lags.any(axis=0) | np.isin(names, [name for name in wanted if name])
         transition = lags[np.ix_(kept, kept)]
         loadings = lags[:, kept]
         predictable = loadings @ stationary_covariance(transition, shocks[kept]) * loadings
@@ -153,18 +165,23 @@ class VarReturns(ReturnModel):
         means = np.array([series.mean for series in (self.assets | self.factors).values()])
         means[:held] = np.log1p(means[:held]) - variances[:held] / 2
 
-        def equation(rate: str | None) -> RateEquation | None:
-            if rate is None:
-                return None
+        def equation(rate: str) -> RateEquation:
             place = names.index(rate)
             return RateEquation(float(means[place]), np.eye(len(names))[place, kept])
 
-        return StateSpace(
+        space = StateSpace(
             transition,
             shocks[kept],
             means[:held],
             loadings[:held],
             shocks[:held],
-            short_rate=equation(self.short_rate),
-            market_rate=equation(followed),
+            short_rate=equation(self.short_rate) if self.short_rate else None,
+            market_rate=equation(followed) if followed else None,
         )
+        if read is None:
+            return space
+        responses = None
+        if followed and read.expected_inflation:
+            pair = shocks[[names.index(followed), names.index(read.expected_inflation)]]
+            responses = shocks[:held] @ np.linalg.pinv(pair)
+        return with_series(space, {name: equation(name) for name in read.names.values()}, responses)

@@ -77,6 +77,7 @@ class Careers:
 
         is_lump_sum = rules.scheme.benefit == "lump-sum"
         self.salaries: Array = works * pay
+        self._due = lives.due[:, 0]
         self._pension, self._deferred_payments = lives.pension, lives.deferred(is_lump_sum)
         # Each of these three is by group and by the year of exit.
         self._deferred = ratio(deferred * ~is_due, lives.waiting[:, :span])
@@ -102,6 +103,16 @@ class Careers:
         exits = np.arange(self.service.shape[1])
         paid[0, exits, exits] += (self._lump_sums * weights).sum(axis=0)
         return np.asarray(paid)
+
+    def payments_by_start(self, salaries: Array) -> Array:
+        """Return all the groups' payments, by the year in which the benefit starts and the year."""
+        years, exits = self._pension.shape[-1], np.arange(self.service.shape[1])
+        paid = np.zeros((2, years, years))
+        paid[:, exits] = np.triu((self._pensions * salaries).T @ self._pension)
+        paid[0, exits, exits] += (self._lump_sums * salaries).sum(axis=0)
+        deferred = (self._deferred * salaries).sum(axis=1, keepdims=True) * self._deferred_payments
+        np.add.at(paid.swapaxes(0, 1), self._due, deferred.swapaxes(0, 1))
+        return paid
 
 
 def _running_product(factors: Array) -> Array:

@@ -12,8 +12,13 @@ _ADULT = 20
 
 class Survival:
     def __init__(
-        self, mortality: Mortality | MortalityBasis | None, year: int | None, dies_at_work: bool
+        self,
+        mortality: Mortality | MortalityBasis | None,
+        year: int | None,
+        dies_at_work: bool,
+        multiplier: float = 1.0,
     ) -> None:
+        self._multiplier = multiplier
         if isinstance(mortality, Mortality):
             mortality = MortalityBasis(retired=mortality)
         self._basis, self._year = mortality, year or 0
@@ -71,8 +76,10 @@ class Survival:
         later = np.arange(years)
         by_year = (ages[:, None] + later).clip(max=AGES - 1)
         earlier, retired = self._earlier[by_year], self._retired[by_year]
-        if self._improvement:
-            factors = self._improvement.factors(by_year, self._year + starts[:, None] + later)
+        if self._improvement or self._multiplier != 1:
+            factors = np.full(by_year.shape, self._multiplier)
+            if self._improvement:
+                factors *= self._improvement.factors(by_year, self._year + starts[:, None] + later)
             earlier = np.where(earlier < 1, (earlier * factors).clip(max=1), 1.0)
             retired = np.where(retired < 1, (retired * factors).clip(max=1), 1.0)
         return 1 - earlier, 1 - retired

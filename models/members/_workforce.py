@@ -62,6 +62,7 @@ class Workforce:
         mortality: PlanMortality | None,
         year: int | None,
         female_share: float | None,
+        death_multiplier: float = 1.0,
     ) -> None:
         self._tiers, self._mortality = tiers, mortality
         self._check_sexes(female_share)
@@ -69,7 +70,7 @@ class Workforce:
         for members, scheme in tiers:
             rules = Decrements(scheme)
             for counts, basis in _by_sex(members, mortality, female_share or 0.0):
-                survival = Survival(basis, year, scheme.deaths_in_service)
+                survival = Survival(basis, year, scheme.deaths_in_service, death_multiplier)
                 self._groups.append(_Group(members._totals(counts), rules, survival))
         for group in self._groups:
             group.check()
@@ -124,16 +125,21 @@ class Workforce:
         """Those who join in that year, with a payroll of 1. They are like the newest members."""
         year = year if self.improves else 0
         if year not in self._hires:
-            entries = np.array([group.entries(_NEW_HIRE_YEARS) for group in self._groups])
-            if not entries.any():
-                entries = np.array([group.entries(AGES) for group in self._groups])
-            none = np.zeros(AGES)
-            parts = [
-                Intake.of(Totals(np.diag(shares), none, none), group.rules, group.survival, year)
-                for group, shares in zip(self._groups, entries / (entries.sum() or 1), strict=True)
-            ]
-            self._hires[year] = Intake.total(parts)
+            self._hires[year] = Intake.total([Intake.of(*one, year) for one in self.people(True)])
         return self._hires[year]
+
+    def people(self, are_new: bool) -> list[tuple[Totals, Decrements, Survival]]:
+        """Return each group of today's members, or of a year's hires with a payroll of 1."""
+        if not are_new:
+            return [(group.totals, group.rules, group.survival) for group in self._groups]
+        entries = np.array([group.entries(_NEW_HIRE_YEARS) for group in self._groups])
+        if not entries.any():
+            entries = np.array([group.entries(AGES) for group in self._groups])
+        none = np.zeros(AGES)
+        return [
+            (Totals(np.diag(shares), none, none), group.rules, group.survival)
+            for group, shares in zip(self._groups, entries / (entries.sum() or 1), strict=True)
+        ]
 
     def valued_hires(
         self, hired: Array, value: Callable[[Intake], Valued]

@@ -1,5 +1,6 @@
 """A plan's figures, as they are given or as they are valued from its members."""
 
+from ..indexation import LONGEST_TERM
 from ..members import member_fault
 from ._bases import LONGEST_BASE, AmortizationBase
 from ._by_year import ByYear, Schedule
@@ -13,7 +14,7 @@ from ._opening import deferred_by_year, deferred_today
 from ._plan import Plan, figures_of
 from ._published import Published
 from ._stated_at import StatedAt
-from ._terms import LONGEST_TERM, ByTerm, MarketValuation
+from ._terms import ByTerm, MarketValuation
 from ._valued_plan import ValuedPlan
 
 __all__ = [

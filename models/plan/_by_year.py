@@ -7,6 +7,16 @@ from pydantic import Field, model_validator
 
 from ..values import Amount, Array, Caution, InputError, Number, Positive, Value
 
+SCHEDULED = (
+    "liability",
+    "normal_cost",
+    "benefits",
+    "payroll",
+    "present_value_salaries",
+    "present_value_benefits",
+)
+"""The figures that a plan, its table by year and its `Schedule` all have."""
+
 
 class ByYear(Value):
     """One entry for each year from today, each in that year's own money.
@@ -18,6 +28,7 @@ class ByYear(Value):
         payroll: Of each year.
         present_value_salaries: For the aggregate method.
         present_value_benefits: For the aggregate method.
+        retiree_liability: The part of the liability that takes pension increases.
     """
 
     liability: tuple[Amount, ...] = Field(
@@ -40,6 +51,10 @@ class ByYear(Value):
         default=None,
         description=("the present value of future benefits in each year, for the aggregate method"),
     )
+    retiree_liability: tuple[Amount, ...] | None = Field(
+        default=None,
+        description="the part of each year's liability that is for pensions in payment",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -51,6 +66,10 @@ class ByYear(Value):
             if len(column) != len(self.liability):
                 problem = f"it has {len(column)} years, and liability has {len(self.liability)}"
                 raise InputError(problem, "Give one entry for each year", name, column)
+        for year, part in enumerate(self.retiree_liability or ()):
+            if part > self.liability[year]:
+                problem = f"in year {year} it is more than the whole liability"
+                raise InputError(problem, "Check the two columns", "retiree_liability", part)
         return self
 
     @property

@@ -4,36 +4,19 @@ from functools import cached_property
 from typing import Annotated, Literal, Self, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
-from ..values import Array, Caution, InputError, Positive, Range, read_at, read_number
+from ..indexation import Tranche, read_cash_flows, total_cash_flows
+from ..values import Array, Caution, InputError, Positive, Range
 from ._opening import SAME_UNIT, about_bases, check_opening
 from ._plan import figures_of
-from ._terms import LONGEST_TERM, curve_factors, newly_earned
+from ._terms import curve_factors, newly_earned
 from ._valued_plan import ValuedFigures, ValuedPlan
 
 _VALUED = ("normal_cost", "benefits", "by_year", "benefit_growth", "stated_at", "duration")
+_MOST_TRANCHES = 20
 _USUAL_GAP = 0.15
-
-
-def _read_cash_flows(value: object) -> tuple[float, ...]:
-    if (
-        not isinstance(value, list | tuple | range | np.ndarray)
-        or not 1 <= len(value) <= LONGEST_TERM
-    ):
-        remedy = f"Give from 1 to {LONGEST_TERM} yearly amounts, this year's first"
-        raise InputError("not a list of yearly cash flows", remedy, value=value)
-    flows = tuple(read_at(str(k), amount, read_number) for k, amount in enumerate(value))
-    for year, amount in enumerate(flows):
-        if amount is None or amount < 0:
-            problem = (
-                f"the cash flow of year {year} is {'missing' if amount is None else 'negative'}"
-            )
-            remedy = "Give the benefits paid as amounts of 0 or more, with no contributions netted"
-            raise InputError(problem, remedy, str(year), amount)
-    if not any(flows):
-        raise InputError("nothing is paid in any year", "Give the benefits by year", value=value)
-    return tuple(amount or 0.0 for amount in flows)
 
 
 class CashFlowPlan(ValuedPlan):
@@ -45,6 +28,7 @@ class CashFlowPlan(ValuedPlan):
 
     Args:
         cash_flows: By year, this year's first. With ``timing = "middle"`` they fall at mid-year.
+        tranches: In their place, a `Tranche` under each name. They need ``inflation``.
         valuation_rate: The yearly discount rate. It may be a `Range`, to be searched.
         spot_rates: In its place, yearly rates by term, from 1 year. They need a horizon.
         membership: ``"closed"`` or ``"stationary"``.
@@ -61,11 +45,19 @@ class CashFlowPlan(ValuedPlan):
         description="the actuarial accrued liability (AL). Any cash_flows are scaled to it",
     )
     cash_flows: Annotated[
-        tuple[float, ...], PlainValidator(_read_cash_flows), WithJsonSchema({"type": "array"})
+        tuple[float, ...], PlainValidator(read_cash_flows), WithJsonSchema({"type": "array"})
     ] = Field(
+        default=(),
         description=(
             "the benefits earned so far, by year of payment, this year's first: a list, or a file"
-        )
+        ),
+    )
+    tranches: dict[str, Tranche] | None = Field(
+        default=None,
+        description=(
+            "in place of cash_flows, up to 20 parts of a closed plan with increases of their "
+            "own: NAME = { cash_flows, cola = { share, floor, cap } }"
+        ),
     )
     membership: Literal["closed", "stationary"] = Field(
         default="closed",
@@ -79,6 +71,10 @@ class CashFlowPlan(ValuedPlan):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.tranches is not None:
+            self._add_up(self.tranches)
+        if not self.cash_flows:
+            raise InputError("this is missing", "Give cash_flows or tranches", "cash_flows")
         for name in _VALUED:
             if name in self.model_fields_set:
                 problem = "this follows from cash_flows, so it would be ignored"
@@ -103,6 +99,22 @@ class CashFlowPlan(ValuedPlan):
             benefits=float(basis.benefits) * timing,
         )
         return self
+
+    def _add_up(self, tranches: dict[str, Tranche]) -> None:
+        if not 1 <= len(tranches) <= _MOST_TRANCHES:
+            remedy = f"Give from 1 to {_MOST_TRANCHES}"
+            raise InputError(f"{len(tranches)} tranches", remedy, "tranches")
+        for key in ("cash_flows", "cola", "retiree_share"):
+            if key in self.model_fields_set:
+                problem = "each tranche says this for itself, so it would be ignored"
+                raise InputError(problem, "Remove it, or remove tranches", key)
+        if self.membership != "closed":
+            problem = "only a closed plan can be given in tranches"
+            raise InputError(problem, "Remove it", "membership", self.membership)
+        if self.inflation is None:
+            remedy = "Add the inflation at which the tranches were projected"
+            raise InputError("this is missing", remedy, "inflation")
+        self.__dict__["cash_flows"] = total_cash_flows(tranches.values())
 
 
 class _CashFlowFigures(ValuedFigures):
@@ -130,6 +142,11 @@ class _CashFlowFigures(ValuedFigures):
     @property
     def scaling(self) -> dict[str, float]:
         return {"cash_flow_factor": self._scale} if self._is_scaled else {}
+
+    def retiree_shares(self, years: int, valuation_rate: ArrayLike | None = None) -> Array | None:
+        if self.plan.retiree_share is None and self.plan.membership == "closed":
+            return np.ones(years + 1)
+        return super().retiree_shares(years, valuation_rate)
 
     def earned(self, years: int, rate: float) -> tuple[Array, Array]:
         flows = self._scale * np.array(self.plan.cash_flows)

@@ -72,8 +72,13 @@ class PlanFigures(ABC):
 
     @property
     @abstractmethod
+    def is_steady(self) -> bool:
+        """Whether the assumed figures only grow with payroll."""
+
+    @property
     def has_yearly_figures(self) -> bool:
-        """Whether the figures do more than grow with payroll."""
+        """Whether the figures change, or move at random. Results are then in each year's money."""
+        return not self.is_steady or bool(self.plan.inflation_risk or self.plan.liability_change)
 
     @property
     @abstractmethod
@@ -107,6 +112,20 @@ class PlanFigures(ABC):
     def last_year(self) -> float:
         """Return the last year for which there are figures."""
         return math.inf
+
+    def retiree_shares(self, years: int, valuation_rate: ArrayLike | None = None) -> Array | None:
+        """Return the share of each year's liability that takes pension increases, if known."""
+        share = self.plan.retiree_share
+        return None if share is None else np.full(years + 1, share)
+
+    def check_one_increase(self) -> None:
+        """Raise unless the valuation assumes the same pension increase for all the members."""
+        return
+
+    def under_mortality(self, multiplier: float) -> "PlanFigures":
+        """Return the figures if every death rate is multiplied by this."""
+        problem = "only a plan that is valued from its members has death rates"
+        raise InputError(problem, 'Use liability_change, such as ["4%"]', "mortality", multiplier)
 
     def valuation(self) -> dict[str, Any] | None:
         """Return today's members by both cost methods, if the plan has members."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..values import Array, InputError, Range
-from ._by_year import ByYear, Schedule
+from ._by_year import SCHEDULED, Schedule
 from ._figures import FLOWS, Basis, PlanFigures
 from ._keys import has_both_flows
 from ._oddities import about_plan
@@ -15,6 +15,8 @@ from ._profiled import given_duration, profiled_flows, profiled_terms
 from ._terms import ByTerm
 
 _LONGEST_PROJECTION = 1000
+_GAP_LEFT = 0.95
+"""The share of maturing benefits' gap from their lasting level that is left after a year."""
 
 
 class GivenFigures(PlanFigures):
@@ -33,8 +35,8 @@ class GivenFigures(PlanFigures):
         return self.plan.stated_at is not None
 
     @property
-    def has_yearly_figures(self) -> bool:
-        return self.plan.by_year is not None or self.rolls_forward
+    def is_steady(self) -> bool:
+        return self.plan.by_year is None and not self.rolls_forward
 
     @property
     def is_tabulated(self) -> bool:
@@ -77,7 +79,8 @@ class GivenFigures(PlanFigures):
             return len(self.plan.by_year.liability) - 1
         if self.rolls_forward and not isinstance(self.plan.valuation_rate, Range):
             with np.errstate(all="ignore"):
-                is_owed = self.schedule(_LONGEST_PROJECTION).liability >= 0
+                schedule = self.schedule(_LONGEST_PROJECTION)
+            is_owed = (schedule.liability >= 0) & (schedule.benefits >= 0)
             return math.inf if is_owed.all() else int(is_owed.argmin()) - 1
         return math.inf
 
@@ -97,7 +100,10 @@ class GivenFigures(PlanFigures):
             remedy = f"Use {last} or less, or extend them"
             if self.rolls_forward:
                 problem = f"the benefits use up the whole liability after year {last}"
-                remedy = f"Use {last} or less, or check plan.benefits and plan.benefit_growth"
+                remedy = f'Use {last} or less, or set plan.benefit_growth = "maturing"'
+            if self.plan.benefit_growth == "maturing":
+                problem = f"maturing benefits leave nothing to pay after year {last}"
+                remedy = f"Use {last} or less, or check plan.normal_cost and plan.growth"
             raise InputError(problem, remedy, "horizon.years", years)
         if years is not None and self.rolls_forward and isinstance(self.plan.valuation_rate, Range):
             for end in (self.plan.valuation_rate.min, self.plan.valuation_rate.max):
@@ -106,7 +112,7 @@ class GivenFigures(PlanFigures):
 
     def schedule(self, years: int, valuation_rate: ArrayLike | None = None) -> Schedule:
         basis, ones = self.basis(valuation_rate), np.ones(years + 1)
-        steady = {name: getattr(self.plan, name) for name in ByYear.model_fields}
+        steady = {name: getattr(self.plan, name) for name in SCHEDULED}
         steady |= {name: getattr(basis, name) for name in ("liability", *FLOWS)}
         figures: dict[str, Any] = {
             name: None if value is None else np.asarray(value)[..., None] * ones
@@ -116,21 +122,23 @@ class GivenFigures(PlanFigures):
         if not self.has_yearly_figures:
             return Schedule(**figures, unit=ones)
         unit = (1 + basis.growth) ** np.arange(years + 1.0)
+        if self.is_steady:
+            return Schedule(**figures, unit=unit)
         if self.plan.by_year is None:
             return Schedule(**figures | self._rolled(basis, years), unit=unit)
         for name, column in self.plan.by_year.columns.items():
-            figures[name] = np.array(column[: years + 1]) / unit
+            if name in SCHEDULED:
+                figures[name] = np.array(column[: years + 1]) / unit
             if name in FLOWS:
                 figures[name] /= self.timing(basis.valuation_rate)
         return Schedule(**figures, unit=unit)
 
     def _rolled(self, basis: Basis, years: int) -> dict[str, Array]:
-        """The benefits, and the liability that they leave each year."""
-        rise = (
-            1.0
-            if self.plan.benefit_growth is None
-            else (1 + self.plan.benefit_growth) / (1 + basis.growth)
-        )
+        """Return the benefits, and the liability that they leave each year."""
+        growth = self.plan.benefit_growth
+        if growth == "maturing":
+            return _maturing(basis, years)
+        rise = 1.0 if growth is None else (1 + growth) / (1 + basis.growth)
         benefits = basis.benefits[..., None] * rise ** np.arange(years + 1)
         compound = np.exp(basis.net_force[..., None] * np.arange(years + 1))
         flows = (basis.normal_cost[..., None] - benefits) / compound
@@ -139,6 +147,13 @@ class GivenFigures(PlanFigures):
             "benefits": benefits,
             "liability": (basis.liability[..., None] + earlier) * compound,
         }
+
+    def retiree_shares(self, years: int, valuation_rate: ArrayLike | None = None) -> Array | None:
+        table = self.plan.by_year
+        if not (table and table.retiree_liability):
+            return super().retiree_shares(years, valuation_rate)
+        part, whole = np.array([table.retiree_liability, table.liability])[:, : years + 1]
+        return np.asarray(np.divide(part, whole, out=np.ones(years + 1), where=whole > 0))
 
     def by_term(self, years: int, valuation_rate: ArrayLike | None = None) -> ByTerm:
         return profiled_terms(self, self.schedule(years, valuation_rate))
@@ -151,3 +166,16 @@ class GivenFigures(PlanFigures):
 
     def cautions(self) -> list[str]:
         return about_plan(self)
+
+
+def _maturing(basis: Basis, years: int) -> dict[str, Array]:
+    """Return benefits that drift to the level at which the liability grows with payroll."""
+    lasting = -np.expm1(-basis.net_force)[..., None]
+    today = ((basis.benefits - basis.normal_cost) / basis.liability)[..., None]
+    net_outgo = lasting + (today - lasting) * _GAP_LEFT ** np.arange(years + 1)
+    rises = (1 - net_outgo) / (1 - lasting)
+    multiples = np.ones(rises.shape)
+    np.cumprod(rises[..., :-1], axis=-1, out=multiples[..., 1:])
+    liability = basis.liability[..., None] * multiples
+    benefits = basis.normal_cost[..., None] + net_outgo * liability
+    return {"benefits": benefits, "liability": liability}

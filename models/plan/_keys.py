@@ -3,7 +3,9 @@
 from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
+from pydantic.json_schema import SkipJsonSchema
 
+from ..indexation import Inflation, LiabilityChange
 from ..values import (
     SHARE_SCHEMA,
     WHOLE_SCHEMA,
@@ -16,6 +18,7 @@ from ..values import (
     SearchableRate,
     Value,
     percent_remedy,
+    read_rate,
     read_share,
     study_table,
     whole,
@@ -38,6 +41,23 @@ def _read_share_of_payroll(value: object) -> float:
 _ShareOfPayroll = Annotated[
     float, PlainValidator(_read_share_of_payroll), WithJsonSchema(SHARE_SCHEMA)
 ]
+
+
+def _read_benefit_growth(value: object) -> float | str:
+    if value == "maturing":
+        return "maturing"
+    if isinstance(value, str) and value.isalpha():
+        remedy = 'Write a yearly rate such as "5%", or "maturing"'
+        raise InputError("neither a rate nor a choice", remedy, value=value)
+    return read_rate(value)
+
+
+_BenefitGrowth = Annotated[
+    float | Literal["maturing"],
+    PlainValidator(_read_benefit_growth),
+    WithJsonSchema({"anyOf": [SHARE_SCHEMA, {"enum": ["maturing"]}]}),
+]
+_Share = Annotated[float, PlainValidator(within(read_share, 0, 1)), WithJsonSchema(SHARE_SCHEMA)]
 
 
 @study_table("plan")
@@ -64,7 +84,8 @@ class PlanKeys(Value):
         default=None,
         description=(
             "the yearly growth of payroll; 0 by default. Results are then in today's money, "
-            "unless the liability is projected year by year"
+            "unless the liability is projected year by year, or moves with [inflation] or "
+            "[liability_change]"
         ),
     )
     assets: Annotated[Amount | None, Key("Market value of assets", "money")] = Field(
@@ -116,11 +137,12 @@ class PlanKeys(Value):
             "contributions are paid at mid-year too"
         ),
     )
-    benefit_growth: Annotated[Rate | None, Key("Benefit growth", "share")] = Field(
+    benefit_growth: Annotated[_BenefitGrowth | None, Key("Benefit growth", "share")] = Field(
         default=None,
         description=(
             "the yearly growth of benefit payments, in a plan that gives normal_cost, benefits "
-            "and growth; by default that of payroll"
+            'and growth; by default that of payroll. With "maturing", benefits drift to the level '
+            "at which the liability grows with payroll"
         ),
     )
     member_rate: Annotated[
@@ -181,6 +203,28 @@ class PlanKeys(Value):
             "cash_flows. A smooth profile with that duration stands for them"
         ),
     )
+    inflation: Annotated[Rate | None, Key("Assumed inflation", "share")] = Field(
+        default=None, description="the yearly inflation that the valuation assumes"
+    )
+    cola: Annotated[Rate | None, Key("Assumed pension increase", "share")] = Field(
+        default=None,
+        description=(
+            "the yearly pension increase that the valuation assumes, which may be 0. With "
+            "members it is scheme.pension_growth"
+        ),
+    )
+    retiree_share: Annotated[_Share | None, Key("Pensioners' share of the liability", "share")] = (
+        Field(
+            default=None,
+            description=(
+                "the share of the liability that takes pension increases, and does not follow "
+                "pay. It is 1 by default for a closed plan's cash_flows"
+            ),
+        )
+    )
+    # A study gives these two as tables of their own.
+    inflation_risk: SkipJsonSchema[Inflation | None] = None
+    liability_change: SkipJsonSchema[LiabilityChange | None] = None
 
 
 def has_both_flows(plan: PlanKeys) -> bool:

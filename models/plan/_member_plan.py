@@ -19,19 +19,29 @@ from ..members import (
     Workforce,
     earned_by_year,
     earned_stationary,
+    in_payment_by_year,
+    in_payment_stationary,
     value_by_year,
     value_stationary,
     value_today,
     workforce_of,
 )
 from ..values import Array, Caution, Chance, InputError
-from ._by_year import ByYear
+from ._by_year import SCHEDULED
 from ._opening import about_bases, check_opening
 from ._plan import figures_of
 from ._published import Published, about_factors
 from ._valued_plan import ValuedFigures, ValuedPlan
 
-_VALUED = (*ByYear.model_fields, "by_year", "timing", "benefit_growth", "stated_at", "duration")
+_VALUED = (
+    *SCHEDULED,
+    "by_year",
+    "timing",
+    "benefit_growth",
+    "stated_at",
+    "duration",
+    "retiree_share",
+)
 
 
 class MemberPlan(ValuedPlan):
@@ -152,6 +162,12 @@ class MemberPlan(ValuedPlan):
                 if name in Published.model_fields:
                     remedy += f"; or to scale to it, give published = {{ rate = …, {name} = … }}"
                 raise InputError(problem, remedy, name, getattr(self, name))
+        if self.cola not in (None, self.scheme.pension_growth):
+            problem = (
+                f"the members are valued at scheme.pension_growth = {self.scheme.pension_growth:g}"
+            )
+            raise InputError(problem, "Remove it, or make the two agree", "cola", self.cola)
+        self.__dict__["cola"] = self.scheme.pension_growth
         if self.valuation_date and self.year is None:
             self.__dict__["year"] = self.valuation_date.year
         valued = cast(_MemberFigures, figures_of(self))
@@ -163,7 +179,7 @@ class MemberPlan(ValuedPlan):
                 self.membership,
             )
         today = vars(valued.schedule(0, valued.settle_rate()))
-        figures = {name: float(today[name][0]) for name in ByYear.model_fields}
+        figures = {name: float(today[name][0]) for name in SCHEDULED}
         if not figures["liability"] > 1e-12 * figures["present_value_benefits"]:
             raise InputError(
                 "these members have earned no benefit yet", "Check their service", "members"
@@ -193,11 +209,16 @@ class MemberPlan(ValuedPlan):
 class _MemberFigures(ValuedFigures):
     plan: MemberPlan
 
+    @property
+    def _people(self) -> tuple[list[tuple[Members, Scheme]], Any, int | None, float | None]:
+        """The arguments of a `Workforce`."""
+        plan = self.plan
+        tiers = [(tier.members, tier.scheme or plan.scheme) for tier in plan.tiers]
+        return [(plan.members, plan.scheme), *tiers], plan.mortality, plan.year, plan.female_share
+
     @cached_property
     def workforce(self) -> Workforce:
-        tiers = [(tier.members, tier.scheme or self.plan.scheme) for tier in self.plan.tiers]
-        everyone = [(self.plan.members, self.plan.scheme), *tiers]
-        return workforce_of(everyone, self.plan.mortality, self.plan.year, self.plan.female_share)
+        return workforce_of(*self._people)
 
     @property
     def _payroll_growth(self) -> float:
@@ -209,6 +230,46 @@ class _MemberFigures(ValuedFigures):
             return Factors()
         valued = self._by_name(0, self.plan.published.rate, Factors())
         return self.plan.published._factors({name: float(own[0]) for name, own in valued.items()})
+
+    def retiree_shares(self, years: int, valuation_rate: ArrayLike | None = None) -> Array:
+        rate = float(self.rate(valuation_rate))
+        if (years, rate) not in self._known_shares:
+            whole = self._by_name(years, rate, Factors())["liability"]
+            if self.plan.membership == "stationary":
+                part = in_payment_stationary(self.workforce, self._payroll_growth, rate)
+            else:
+                part = in_payment_by_year(self.workforce, self._hiring(years), rate)
+            shares = np.divide(part, whole, out=np.ones(len(whole)), where=whole > 0)
+            self._known_shares[years, rate] = shares * np.ones(years + 1)
+        return self._known_shares[years, rate]
+
+    @cached_property
+    def _known_shares(self) -> dict[tuple[int, float], Array]:
+        """The pensioners' shares by horizon and rate, which every policy of a search asks for."""
+        return {}
+
+    def check_one_increase(self) -> None:
+        for place, tier in enumerate(self.plan.tiers):
+            if tier.scheme and tier.scheme.pension_growth != self.plan.cola:
+                problem = (
+                    "one rule for pension increases cannot serve tiers that assume different ones"
+                )
+                remedy = "Give every tier the same, or remove the policy's rule"
+                raise InputError(problem, remedy, f"plan.tiers.{place}.scheme.pension_growth")
+
+    def under_mortality(self, multiplier: float) -> "_MemberFigures":
+        problem = remedy = ""
+        if self.plan.mortality is None:
+            problem, remedy = "no one in this plan dies", "Remove it"
+        elif self.plan.membership == "stationary":
+            problem = "a stationary plan would gain or lose its extra pensioners all at once"
+            remedy = 'Set plan.membership = "replenished", or use liability_change'
+        if problem:
+            raise InputError(problem, remedy, "mortality", multiplier)
+        changed = _MemberFigures(self.plan)
+        changed.workforce = Workforce(*self._people, multiplier)
+        changed._factors = self._factors  # Scaled afresh, the change would be scaled away.
+        return changed
 
     def _hiring(self, years: int) -> Array:
         if self.plan.membership == "closed":

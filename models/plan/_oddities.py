@@ -66,10 +66,13 @@ def about_drift(figures: PlanFigures, years: int) -> list[str]:
     if not is_far.any():
         return []
     year = int(np.flatnonzero(is_far)[-1])
+    remedy = 'Set plan.benefit_growth = "maturing"'
+    if figures.plan.benefit_growth == "maturing":
+        remedy = "Check plan.benefits, plan.normal_cost and plan.growth"
     text = (
         f"Against payroll, the liability in year {year} is {multiples[year]:.2g} times today's, "
         "which is unlikely in an open plan. It is rolled forward from this year's totals, so any "
-        "mismatch between benefits, normal cost and growth compounds. Check plan.benefit_growth "
-        "and plan.growth, or give the actuary's projection as plan.by_year."
+        f"mismatch between benefits, normal cost and growth compounds. {remedy}, or give the "
+        "actuary's projection as plan.by_year."
     )
     return [Caution("liability-drifts", text)]

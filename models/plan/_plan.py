@@ -9,7 +9,7 @@ from ..values import (
     Range,
     placed_under,
 )
-from ._by_year import ByYear
+from ._by_year import SCHEDULED, ByYear
 from ._figures import FLOWS, PlanFigures
 from ._given import GivenFigures
 from ._keys import PlanKeys
@@ -45,7 +45,8 @@ class Plan(PlanKeys):
         by_year: The figures for each year, in place of those above.
         year: The valuation's calendar year, for labels.
         timing: ``"middle"`` if the normal cost, benefits and expenses are paid at mid-year.
-        benefit_growth: Of a liability that rolls forward; by default ``growth``.
+        benefit_growth: Of a liability that rolls forward; by default ``growth``. With
+            ``"maturing"``, benefits drift to the level at which the liability grows with payroll.
         member_rate: The members' contributions, as a share of payroll.
         expenses: As a share of payroll.
         bases: The existing amortization bases.
@@ -54,6 +55,11 @@ class Plan(PlanKeys):
         stated_at: How the figures move with ``valuation_rate``.
         market: A `MarketValuation`, to make the liability move with a rate of the return model.
         duration: With ``market``, the liability's Macaulay duration, in years.
+        inflation: The yearly inflation that the valuation assumes.
+        cola: The yearly pension increase that the valuation assumes.
+        retiree_share: The share of the liability that takes pension increases.
+        inflation_risk: An `Inflation`, to make pay, benefits and the liability follow prices.
+        liability_change: A `LiabilityChange`, to revise the liability at random.
 
     >>> Plan(liability=644.87, benefits=40, valuation_rate="2%").valuation_rate
     0.02
@@ -75,7 +81,7 @@ class Plan(PlanKeys):
         today = {
             name: column[0]
             for name, column in by_year.columns.items()
-            if column[0] or name in FLOWS
+            if name in SCHEDULED and (column[0] or name in FLOWS)
         }
         for name in by_year.columns:
             if fields.get(name) not in (None, today.get(name)):
@@ -93,6 +99,9 @@ class Plan(PlanKeys):
             raise InputError(problem, "Give that rate", "valuation_rate", self.valuation_rate)
         if self.benefits is None and self.normal_cost is None:
             raise InputError("this is missing", "Give benefits or normal_cost, or both", "benefits")
+        if self.by_year and self.by_year.retiree_liability and self.retiree_share is not None:
+            problem = "by_year gives the pensioners' liability, so this would be ignored"
+            raise InputError(problem, "Keep one of the two", "retiree_share", self.retiree_share)
         if self.stated_at:
             self._check_stated_at(self.stated_at)
         if self.benefit_growth is not None and not figures_of(self).rolls_forward:

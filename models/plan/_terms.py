@@ -11,7 +11,6 @@ from pydantic import Field
 
 from ..values import Array, InputError, Key, Value
 
-LONGEST_TERM = 200
 _PROFILE_YEARS = 100
 
 
@@ -23,6 +22,7 @@ class MarketValuation(Value):
             it is due. With ``"flat"``, the whole curve moves as far as the rate does, which suits
             a long yield.
         series: The name of the rate; by default, the model's short rate.
+        inflation_series: For tranches, the factor of the model that expected inflation follows.
     """
 
     curve: Annotated[Literal["expected", "flat"], Key("At market rates: the curve")] = Field(
@@ -38,6 +38,13 @@ class MarketValuation(Value):
         description=(
             "the rate that the liability follows: a series of var, or a column of your "
             "scenarios; by default the model's short rate"
+        ),
+    )
+    inflation_series: str | None = Field(
+        default=None,
+        description=(
+            "for tranches, the factor of var, or of your scenarios, whose moves from today's "
+            "value are those of expected inflation"
         ),
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PlainValidator, WithJsonSchema
 
+from ..indexation import LONGEST_TERM
 from ..values import (
     Array,
     Caution,
@@ -24,7 +25,7 @@ from ..values import (
 from ._by_year import Schedule
 from ._figures import Basis, PlanFigures
 from ._plan import Plan
-from ._terms import LONGEST_TERM, ByTerm, curve_factors
+from ._terms import ByTerm, curve_factors
 
 _HIGHEST_USUAL_RATE, _HIGHEST_SPOT_RATE = 0.15, 0.3
 _MOST_KNOWN = 16
@@ -131,8 +132,8 @@ class ValuedFigures(PlanFigures):
         return True
 
     @property
-    def has_yearly_figures(self) -> bool:
-        return self.plan.membership != "stationary" or self.plan.spot_rates is not None
+    def is_steady(self) -> bool:
+        return self.plan.membership == "stationary" and self.plan.spot_rates is None
 
     def check_reaches(self, years: int | None) -> None:
         if (
@@ -145,7 +146,7 @@ class ValuedFigures(PlanFigures):
         if years is None and self.plan.spot_rates is not None:
             problem = "forward rates change from year to year, so there is no long run"
             raise InputError(problem, "Add [horizon] years = 30, say", "plan.spot_rates")
-        if years is None and self.has_yearly_figures:
+        if years is None and not self.is_steady:
             remedy = (
                 "Add [horizon] years = 30, say; or for the long run, set plan.membership = "
                 '"stationary"'

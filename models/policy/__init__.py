@@ -20,7 +20,8 @@ from ._policy import (
     SpreadPolicy,
     TablePolicy,
 )
-from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, StressPath, read_level
+from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, read_level
+from ._risk_sharing import Cola, CostSharing
 from ._rule_keys import read_payroll_share
 from ._settings import (
     RULE_KEYS,
@@ -33,6 +34,7 @@ from ._settings import (
     with_settings,
     without_rules,
 )
+from ._stress_path import StressPath, check_length, path_returns
 from ._weights import WEIGHT_SUM_TOLERANCE, SearchableWeight, weight_limits
 
 __all__ = [
@@ -42,6 +44,8 @@ __all__ = [
     "WEIGHT_PREFIX",
     "WEIGHT_SUM_TOLERANCE",
     "AggregatePolicy",
+    "Cola",
+    "CostSharing",
     "Decision",
     "FixedPolicy",
     "Horizon",
@@ -56,11 +60,13 @@ __all__ = [
     "StressPath",
     "TablePolicy",
     "as_recorded",
+    "check_length",
     "glide_mixes",
     "inner_values",
     "is_rule_record",
     "linear_settings",
     "own_values",
+    "path_returns",
     "read_level",
     "read_payroll_share",
     "rule_keys",

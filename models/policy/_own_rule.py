@@ -33,6 +33,8 @@ class State:
         last_contribution: What was paid last year, or None in year 0.
         short_rate: Continuously compounded, or None if the returns have none.
         memory: For whatever the rule carries from year to year. It is empty in year 0.
+        inflation: This year's, or None if the plan assumes none.
+        purchasing_power: What is left of that of a pension in payment in year 0; or None.
     """
 
     assets: Array
@@ -46,6 +48,8 @@ class State:
     last_contribution: Array | None
     short_rate: Array | None
     memory: dict[str, Any]
+    inflation: Array | None = None
+    purchasing_power: Array | None = None
 
     @property
     def funded_ratio(self) -> Array:
@@ -62,10 +66,16 @@ class Decision:
     Args:
         contribution: The total, in that year's own money: an array by path, or one number.
         weights: Shares of the fund by asset name, summing to 1. Each is an array or a number.
+        increase: The pension increase at the year's end, as a fraction; negative for a cut. It is
+            None unless the plan gives ``cola``.
+        member_rate: The members' part of the contribution, as a share of payroll. It is None
+            unless the plan gives ``member_rate``.
     """
 
     contribution: Any
     weights: dict[str, Any]
+    increase: Any = None
+    member_rate: Any = None
 
 
 class Rule(Value):

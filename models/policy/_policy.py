@@ -26,6 +26,7 @@ from ..values import (
 )
 from ._glide_path import GlidePath
 from ._own_rule import OwnRules
+from ._risk_sharing import ColaRule, CostSharing
 from ._rule_keys import (
     Amortization,
     Corridor,
@@ -101,6 +102,8 @@ class Policy(Value):
             ``{"funded_ratio": [0.7, 1.1], "weights": {"equity": [0.8, 0.2], "bond": "rest"}}``.
             With ``"one_way": True`` it follows the highest funded ratio so far. With ``"state"``,
             a list of short rates, each asset has a row of weights for each.
+        cola: The pension increase that is granted: a yearly rate, or a `Cola`.
+        cost_sharing: A `CostSharing`, to make the members' rate follow the cost.
         rules: Each `Rule` of your own. They act in order, after the method and before the limits.
     """
 
@@ -260,6 +263,27 @@ class Policy(Value):
     )
     glide_path: Annotated[GlidePath | None, Key("Glide path", words="hold {}")] = Field(
         default=None, description="an asset mix that follows the funded ratio, in place of weights"
+    )
+    cola: Annotated[
+        ColaRule | None,
+        Key("Pension increase", "share", "increase pensions by {}", needs=("plan.cola",)),
+    ] = Field(
+        default=None,
+        description=(
+            "the yearly pension increase that is granted: a number, or a rule { share, floor, "
+            "cap, funded_ratio, cut, catch_up }. By default it is the one that the plan assumes"
+        ),
+    )
+    cost_sharing: Annotated[
+        CostSharing | None,
+        Key(
+            "Cost sharing",
+            words="have members pay {share} of any cost above {above} of payroll {}",
+            needs=("plan.payroll", "plan.member_rate"),
+        ),
+    ] = Field(
+        default=None,
+        description="{ share, above, min, max }: how the members' rate follows the required rate",
     )
     rules: OwnRules = Field(
         default=(), description="your own Rule objects, which only a study given in Python can hold"

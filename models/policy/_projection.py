@@ -1,6 +1,6 @@
 """How far ahead to look, and how to simulate the way there."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
@@ -233,51 +233,3 @@ class Recovery(Value):
                 problem = "one step from this cannot come between the floor and the cap"
                 raise InputError(problem, "Allow a larger step", "last_contribution", last)
         return self
-
-
-@study_table("stress", by_name=True)
-class StressPath(Value):
-    """A path of the whole fund's yearly returns, as fractions or as text such as ``"-20%"``.
-
-    Args:
-        returns: Those of the first years.
-        then: That of every later year; by default, the discount rate, with any move of it.
-        rate_change: For a liability at market rates, how far the rate moves in each of the first
-            years. It then stays where it is. In a year with no return of its own in ``returns``,
-            the assets respond to the move as the return model says.
-    """
-
-    returns: Annotated[tuple[Rate, ...], Key("Returns", "share", each="Return in year {}")] = Field(
-        default=(), description='the whole fund\'s returns in the first years, such as ["-20%"]'
-    )
-    then: Annotated[Rate | None, Key("Return in later years", "share")] = Field(
-        default=None,
-        description=(
-            "the return in every later year; by default the discount rate, or a curve's "
-            "forward rate"
-        ),
-    )
-    rate_change: Annotated[
-        tuple[Rate, ...], Key("Rate change", "share", each="Rate change in year {}")
-    ] = Field(
-        default=(),
-        description=(
-            "how far the interest rate moves in each of the first years, for a liability at "
-            "market rates"
-        ),
-    )
-
-    def _by_year(self, assumed: Sequence[float]) -> list[float]:
-        """Return the yearly returns before the horizon, given those that the valuation assumes."""
-        years = len(assumed)
-        for key, given in (("returns", self.returns), ("rate_change", self.rate_change)):
-            if len(given) > years:
-                problem = f"the horizon is {years} years, so the later ones would be ignored"
-                raise InputError(problem, "Give fewer, or a longer horizon", key, given)
-        for change in self.rate_change:
-            if abs(change) > 0.2:
-                problem = f"that moves the rate by {abs(change) * 100:.0f} points in a year"
-                remedy = f'For {abs(change):g} of a point write "{change:g}%"'
-                raise InputError(problem, remedy, "rate_change", self.rate_change)
-        later = assumed if self.then is None else [self.then] * years
-        return [*self.returns, *later[len(self.returns) :]]

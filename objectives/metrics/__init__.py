@@ -1,6 +1,13 @@
 """The metrics, each as one record."""
 
 from ._estimators import cvar_of
+from ._members import (
+    mean_member_rate,
+    mean_purchasing_power,
+    prob_benefit_cut,
+    quantile_member_rate,
+    quantile_purchasing_power,
+)
 from ._moments import (
     EXACT_METRICS,
     LIABILITY_MOMENTS,
@@ -41,6 +48,7 @@ from ._paths import (
     quantile_employer_rate,
     quantile_fund,
     quantile_funded_ratio,
+    quantile_surplus,
     sd_contribution_change,
     sd_employer_contribution_change,
 )
@@ -50,6 +58,7 @@ from ._values import (
     POLICY_VALUES,
     benefits,
     hedge_ratio,
+    inflation_hedge_ratio,
     liability,
     max_spread_period,
     max_spread_period_mean,
@@ -79,6 +88,7 @@ __all__ = [
     "cvar_of",
     "hedge_ratio",
     "highest",
+    "inflation_hedge_ratio",
     "liability",
     "lowest",
     "max_spread_period",
@@ -89,11 +99,14 @@ __all__ = [
     "mean_fund",
     "mean_funded_ratio",
     "mean_liability",
+    "mean_member_rate",
+    "mean_purchasing_power",
     "mean_surplus",
     "metrics_read",
     "normal_cost",
     "over_years",
     "payroll",
+    "prob_benefit_cut",
     "prob_contribution_above",
     "prob_contribution_rise",
     "prob_depleted",
@@ -110,6 +123,9 @@ __all__ = [
     "quantile_employer_rate",
     "quantile_fund",
     "quantile_funded_ratio",
+    "quantile_member_rate",
+    "quantile_purchasing_power",
+    "quantile_surplus",
     "rate_gain",
     "reference_rate",
     "sd_contribution",

@@ -19,6 +19,7 @@ from ._amounts import (
     EMPLOYER_RATE,
     FUND,
     FUNDED_RATIO,
+    SURPLUS,
     Amount,
 )
 from ._estimators import cvar_of, mean_of, pooled_deviation_of, quantile_of
@@ -173,6 +174,7 @@ def _quantile(amount: Amount, words: str) -> Metric:
 
 
 _FUND = _quantile(FUND, "Fund")
+_SURPLUS = _quantile(SURPLUS, "Surplus")
 _FUNDED_RATIO = _quantile(FUNDED_RATIO, "Funded ratio")
 _CONTRIBUTION = _quantile(CONTRIBUTION, "Contribution")
 _CONTRIBUTION_RATE = _quantile(CONTRIBUTION_RATE, "Contribution rate")
@@ -187,6 +189,15 @@ def quantile_fund(share: float) -> Objective:
         share: That of the paths which lie below it, such as 0.05.
     """
     return objective_of(_FUND, share)
+
+
+def quantile_surplus(share: float) -> Objective:
+    """A quantile of the fund less the liability, in the plan's money.
+
+    Args:
+        share: That of the paths which lie below it, such as 0.05.
+    """
+    return objective_of(_SURPLUS, share)
 
 
 def quantile_funded_ratio(share: float) -> Objective:

@@ -33,6 +33,14 @@ max_spread_period_mean = _value(
     "max_spread_period_mean", "years", "Longest amortization period with a finite mean (years)"
 )
 hedge_ratio = objective_of(Metric("hedge_ratio", "share", "Hedge ratio", needs_market=True))
+inflation_hedge_ratio = objective_of(
+    Metric(
+        "inflation_hedge_ratio",
+        "share",
+        "Inflation hedge ratio",
+        needs_key="market.inflation_series",
+    )
+)
 
 
 def weight(asset: str) -> Objective:

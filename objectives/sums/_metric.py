@@ -53,6 +53,10 @@ class Metric:
     needs_payroll: bool = False
     needs_horizon: bool = False
     needs_market: bool = False
+    needs_key: str | None = None
+    """Any other key of the plan that it needs, such as ``inflation``."""
+    reads: tuple[str, ...] = ()
+    """The fields of `Paths` that it reads, of those which are kept only if asked for."""
     is_share_of_liability: bool = False
     tail: Literal["value", "argument"] | None = None
     """Which of the two says how few paths it rests on."""
@@ -129,6 +133,14 @@ class MetricCall:
     @property
     def needs_market(self) -> bool:
         return self.metric.needs_market
+
+    @property
+    def needs_key(self) -> str | None:
+        return self.metric.needs_key
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return self.metric.reads
 
     @property
     def is_share_of_liability(self) -> bool:

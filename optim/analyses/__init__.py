@@ -34,6 +34,7 @@ from ._region import (
     read_count,
     restored_region,
 )
+from ._risk_sources import RiskSources, restored_risk_sources, risk_sources_of
 from ._sensitivity import (
     Effect,
     Reading,
@@ -81,6 +82,7 @@ __all__ = [
     "Reading",
     "RecoveryPlan",
     "Region",
+    "RiskSources",
     "RobustResult",
     "Sensitivity",
     "Sobol",
@@ -128,10 +130,12 @@ __all__ = [
     "restored_hedge",
     "restored_recovery_plan",
     "restored_region",
+    "restored_risk_sources",
     "restored_sensitivity",
     "restored_standards",
     "restored_stress",
     "restored_uncertainty",
+    "risk_sources_of",
     "sobol",
     "solve_annuity",
     "solve_any_rule",

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...engines.core import Case, Engine, Outcome, start_of
 from ...engines.exact import ExactEngine
+from ...engines.liabilities import liabilities_of
 from ...engines.simulation import SimulatedEngine
 from ...models import Horizon
 from ...models.economy import SampledReturns, StateSpace
@@ -158,6 +159,8 @@ def split_variance(engine: Engine, roles: AssetRoles, whole: float) -> dict[str,
     case = engine.case
     if isinstance(case.returns, SampledReturns):
         raise Unavailable("scenarios do not say what each path would be without some of its shocks")
+    if liabilities_of(case.plan, case.policy).nonlinear_key:
+        raise Unavailable("more than interest rates moves the liability")
     if not math.isfinite(whole):
         raise Unavailable("it is infinite")
     if whole == 0:

@@ -29,8 +29,8 @@ from ..answers import (
     restored_result,
 )
 from ..problems import Request
+from ..solvers.recovery import TIE, RecoveryPaths, solve_programme, steadier_than
 from ._dispatch import feasible
-from ._recovery_programme import TIE, RecoveryPaths, solve_programme, steadier_than
 
 _MOST_CELLS = 20_000_000
 _NOISE_ERRORS = 3

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...engines.core import Case
+from ...engines.liabilities import check_liabilities, check_stress
 from ...engines.simulation import follow_path
 from ...models import Horizon, IidReturns, InputError, Plan, Policy, ReturnModel, StressPath
 from ...models.economy import RateEquation, StateSpace
-from ...models.plan import figures_of
-from ...models.values import placed_under
 from ..answers import Displayed, Record, for_json
 
 MOST_STRESS_PATHS = 100
@@ -95,7 +94,6 @@ def stress(
         bare = given.replace(weights=None, glide_path=None, rate_gain=0, reference_rate=None)
         return Case(plan, RISKLESS, bare)
 
-    figures_of(plan).check_reaches(horizon.years)
     return follow_stresses(
         paths, case_of(policy), horizon.years, case_of(current) if current else None
     )
@@ -122,14 +120,7 @@ def check_stresses(paths: Mapping[str, StressPath], years: int, plan: Plan) -> N
         remedy = f"Give from 1 to {MOST_STRESS_PATHS}, such as baseline = {{}}"
         raise InputError(f"{len(paths)} paths", remedy, "stress")
     for name, path in paths.items():
-        if path.rate_change and plan.market is None:
-            problem = "the liability is not at market rates, so this would be ignored"
-            remedy = 'Add plan.market = { curve = "flat" }, or remove it'
-            raise InputError(problem, remedy, f"stress.{name}.rate_change", path.rate_change)
-        try:
-            path._by_year([0.0] * years)
-        except InputError as error:
-            raise placed_under(error, f"stress.{name}") from None
+        check_stress(path, plan, years, f"stress.{name}")
 
 
 def follow_stresses(
@@ -138,6 +129,7 @@ def follow_stresses(
     check_stresses(paths, years, case.plan)
 
     def follow(one: Case) -> dict[str, Ledger]:
+        check_liabilities(one, years)
         return {name: tuple(follow_path(one, path, years)) for name, path in paths.items()}
 
     assumes = {name: _assumed(path, case) for name, path in paths.items() if path.rate_change}

@@ -7,7 +7,16 @@ from ...engines.core import Case
 from ...models import InputError
 from ...models.policy import RAMPS
 from ...models.values import placed_under
-from ..file import METHODS, Document, Table, dotted, keyed, released_key, split_key
+from ..file import (
+    METHODS,
+    Document,
+    Table,
+    dotted,
+    keyed,
+    released_key,
+    split_key,
+    with_own_ends_apart,
+)
 from ._named_case import NamedCase
 
 _UNREAD_KEYS: dict[str, Collection[str]] = {
@@ -19,17 +28,18 @@ _UNREAD_KEYS: dict[str, Collection[str]] = {
 class Scenario(NamedCase):
     """One entry of [scenarios], whose changes apply whichever policy is being judged."""
 
-    TABLES = ("plan", "returns", "mortality", "policy")
+    TABLES = ("plan", "returns", "mortality", "policy", "inflation", "liability_change")
 
     @classmethod
     def of(cls, name: str, table: Table) -> "Scenario":
         """Read an entry, in which a table changes single keys unless it is a model or a range."""
         with keyed(f"scenarios.{name}"):
             changes = dotted(table, lambda inner: bool(inner.keys() & {"model", "min", "max"}))
+            changes = with_own_ends_apart(changes)
             for key, value in changes.items():
                 if key.partition(".")[0] not in cls.TABLES:
                     problem = "every scenario is asked the same question"
-                    remedy = "Change only keys under plan, returns, mortality and policy"
+                    remedy = "Change only keys under " + ", ".join(cls.TABLES)
                     raise InputError(problem, remedy, key, value)
         return cls(name, changes)
 

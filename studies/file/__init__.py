@@ -11,6 +11,7 @@ from ._keys import (
     parse_setting,
     released_key,
     split_key,
+    with_own_ends_apart,
     with_released_names,
     with_value,
 )
@@ -57,6 +58,7 @@ __all__ = [
     "split_key",
     "versions",
     "with_codes",
+    "with_own_ends_apart",
     "with_released_names",
     "with_value",
 ]

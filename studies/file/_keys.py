@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ...models import InputError
-from ...models.values import show
+from ...models.values import has_own_ends, show
 from ._document import DEEPEST, Document
 
 _KEY_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."']*[^."'\s]))\s*(?:\.(?!$)|$)""")
@@ -68,6 +68,17 @@ def dotted(table: Mapping[str, Any], is_value: Callable[[Mapping[str, Any]], boo
             raise InputError("this key is given twice", "Keep one", min(repeated))
         flat |= inner
     return flat
+
+
+def with_own_ends_apart(flat: Mapping[str, Any]) -> Document:
+    """Split into its keys any table that was taken for a range, but has a min or max of its own."""
+    found: Document = {}
+    for key, value in flat.items():
+        if isinstance(value, Mapping) and has_own_ends(key):
+            found |= {f"{key}.{name}": item for name, item in value.items()}
+        else:
+            found[key] = value
+    return found
 
 
 def with_value(document: Mapping[str, Any], key: str, value: object) -> Document:

@@ -106,6 +106,13 @@ class StudyTables(Value):
         ),
     )
     mortality: Table | None = Field(default=None, description="a life table or a law")
+    inflation: Table | None = Field(
+        default=None,
+        description="random inflation, which pay, benefits and the liability follow: [inflation]",
+    )
+    liability_change: Table | None = Field(
+        default=None, description="random revisions of the liability: [liability_change], with sd"
+    )
     horizon: Horizon | None = None
     simulation: Simulation | None = None
     scenarios: dict[str, Table] | None = Field(

@@ -35,7 +35,8 @@ class ShowHedge(Addition):
             if engine.scenarios:
                 engine = engine.scenarios[result.worst_scenario or next(iter(engine.scenarios))]
             part = hedge_of(engine.fixed(values))
-        if isinstance(result.plan, CashFlowPlan) and "cash_flows" not in study.resolved["plan"]:
+        is_given = study.resolved["plan"].keys() & {"cash_flows", "tranches"}
+        if isinstance(result.plan, CashFlowPlan) and not is_given:
             part = replace(part, is_profile=True)  # It was made from a duration.
         return with_part(found, self.name, part)
 

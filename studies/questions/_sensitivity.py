@@ -32,7 +32,17 @@ from ..file import Expressions, Vocabulary, dotted, join_key, keyed, released_ke
 from ..restoring import StoredModels
 from ._readings import NO_OPTIMUM, reader_of
 
-_MOVABLE_TABLES = ("plan", "returns", "policy", "constants", "annuitize", "fund", "mortality")
+_MOVABLE_TABLES = (
+    "plan",
+    "returns",
+    "policy",
+    "constants",
+    "annuitize",
+    "fund",
+    "mortality",
+    "inflation",
+    "liability_change",
+)
 # Columns of data, and whole numbers, are moved only if they are named.
 _DATA = (
     "by_year.",

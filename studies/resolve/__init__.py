@@ -6,6 +6,7 @@ from ._mortality import CohortYear, resolve_life, resolve_mortality
 from ._plan import PRESETS, resolve_plan
 from ._plan_files import FLOW_FILE_KEYS, with_figures_from_files
 from ._returns import changes_the_fit, resolve_returns
+from ._risks import with_risks
 from ._setting import (
     Setting,
     policy_engine,
@@ -31,5 +32,6 @@ __all__ = [
     "resolve_returns",
     "unmeasured_engine",
     "with_figures_from_files",
+    "with_risks",
     "without_factor",
 ]

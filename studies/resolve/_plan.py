@@ -10,6 +10,7 @@ from ._inputs import Inputs
 from ._members import resolve_members
 from ._mortality import resolve_mortality
 from ._plan_files import with_bases, with_figures_from_files, with_spot_rates
+from ._risks import RISK_TABLES
 from ._scheme import resolve_tiers, with_rates_from_files
 
 PRESETS = {"huang-cairns": model_plan_keys}
@@ -35,9 +36,9 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
         plan = _without_members(table)
         _note_change_of_value(plan, table, inputs)
         return plan, {"plan": table}
-    if "cash_flows" in table:
+    for key in table.keys() & {"cash_flows", "tranches"}:
         problem = "the members' valuation gives the cash flows, so these would be ignored"
-        raise InputError(problem, "Remove one of the two", "plan.cash_flows")
+        raise InputError(problem, "Remove one of the two", f"plan.{key}")
     table = with_spot_rates(with_bases(table, inputs), inputs)
     if "scheme" in table:
         with keyed("plan.scheme"):
@@ -68,7 +69,7 @@ def resolve_plan(table: Table, mortality: Table | None, inputs: Inputs) -> tuple
 
 
 def _without_members(table: Table) -> Plan:
-    if "cash_flows" in table:
+    if table.keys() & {"cash_flows", "tranches"}:
         return build(CashFlowPlan, table, "plan")
     valued: Table = {key: table[key] for key in ("membership", "spot_rates") if key in table}
     if not valued:
@@ -136,10 +137,10 @@ def _note_change_of_value(plan: Plan, table: Table, inputs: Inputs) -> None:
 
 
 def _check_keys(table: Table) -> None:
-    known = [*MemberPlan.model_fields, "cash_flows", "preset"]
+    known = [*MemberPlan.model_fields, "cash_flows", "tranches", "preset"]
     for key, value in table.items():
-        if key == "mortality":
-            remedy = "Make it a table of its own: [mortality]"
-            raise InputError("unknown key", remedy, "plan.mortality", value)
+        if key == "mortality" or key in RISK_TABLES:
+            remedy = f"Make it a table of its own: [{RISK_TABLES.get(key, key)}]"
+            raise InputError("unknown key", remedy, f"plan.{key}", value)
         if key not in known:
             raise InputError("unknown key", suggest(key, known), f"plan.{key}", value)

@@ -18,6 +18,7 @@ from ._inputs import Inputs
 from ._plan import resolve_plan
 from ._plan_files import FLOW_FILE_KEYS
 from ._returns import changes_the_fit, resolve_returns
+from ._risks import with_risks
 
 EngineMaker = Callable[[Plan, ReturnModel, StudyTables], Engine]
 
@@ -86,6 +87,8 @@ class Setting:
         cls, document: Mapping[str, Any], tables: StudyTables, inputs: Inputs, make: EngineMaker
     ) -> "Setting":
         plan, resolved = resolve_plan(tables.plan, tables.mortality, inputs)
+        plan, risks = with_risks(plan, dict(tables), inputs)
+        resolved |= risks
         if tables.returns is None:
             return cls(make(plan, RISKLESS, tables), {**document, **resolved})
         returns = resolve_returns(tables.returns, inputs, plan.market)

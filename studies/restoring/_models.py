@@ -21,6 +21,7 @@ from ..resolve import (
     policy_of,
     resolve_plan,
     resolve_returns,
+    with_risks,
     without_factor,
 )
 from ._stand_ins import RecordedPlan, RecordedReturns, RecordedRule
@@ -43,6 +44,7 @@ class StoredModels:
         if "simulation" in record:
             simulation = Simulation(**document.get("simulation", {}) | record["simulation"])
         plan, returns = self._plan(document, record), self._returns(document.get("returns"), record)
+        plan = with_risks(plan, document, self._inputs)[0]
         return Models(plan, returns, _policy(document, record), horizon, simulation)
 
     def today(self) -> "StoredModels":

@@ -40,8 +40,8 @@ class _RecordedFigures(GivenFigures):
     plan: RecordedPlan
 
     @property
-    def has_yearly_figures(self) -> bool:
-        return self.plan.membership != "stationary" or self.plan.is_on_curve
+    def is_steady(self) -> bool:
+        return self.plan.membership == "stationary" and not self.plan.is_on_curve
 
     @property
     def is_tabulated(self) -> bool:

@@ -26,7 +26,9 @@ from ...models import (
     CashFlowPlan,
     FixedPolicy,
     ForceTable,
+    Inflation,
     InsurerBasis,
+    LiabilityChange,
     LifeTable,
     Makeham,
     MemberPlan,
@@ -205,6 +207,8 @@ def study_schema() -> dict[str, Any]:
         returns=_returns(tables),
         policy=policy,
         current=today,
+        inflation=tables.of(Inflation),
+        liability_change=tables.of(LiabilityChange),
         mortality=mortality,
         **link,
     )

@@ -10,7 +10,7 @@ from support.shared import ROOT, shared_file
 
 CASES = [
     case
-    for name in ("funding", "annuitization", "real_plan", "market", "any_rule")
+    for name in ("funding", "annuitization", "real_plan", "market", "any_rule", "moving")
     for case in json.loads((ROOT / f"tests/reference/{name}.json").read_text(encoding="utf-8"))
 ]
 

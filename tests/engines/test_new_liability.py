@@ -28,7 +28,7 @@ class Hiring:
     name = "hiring"
 
     def start(self, case, stream):
-        return lambda market: np.exp(case.plan.hiring_risk * stream.normals(1)[0])
+        return lambda drawn: np.exp(case.plan.hiring_risk * stream.normals(1)[0])
 
     def along(self, path, years):
         return np.ones(years + 1)
@@ -42,6 +42,9 @@ class Sized:
 
     def __init__(self, plan, policy):
         self.bonus, self.base = plan.bonus, liabilities_of.dispatch(Plan)(plan, policy)
+
+    def check(self, case, years):
+        self.base.check(case, years)
 
     def start(self, setup, block):
         return self.base.start(setup, block), np.ones(len(block.ran_out))

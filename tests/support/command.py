@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import re
 from dataclasses import dataclass
 
 from pensionopt.cli import main
@@ -46,6 +47,6 @@ def run_json(folder, study, *arguments):
 
 
 def dig(record, dotted):
-    for part in dotted.split("."):
+    for part in re.split(r"\.(?![^(]*\))", dotted):
         record = record[int(part)] if isinstance(record, list) else record[part]
     return record

@@ -34,7 +34,7 @@ class Contract:
     def figures(self, period):
         engine = self.engine(period)
         setup, markets = Setup.of(engine.case, {}, YEARS), engine.draws.draw(range(600))
-        paths = project(setup, markets, 600)
+        paths = project(setup, markets, 600, FIGURES)
         return {name: np.array(getattr(paths, name)) for name in FIGURES}
 
     def test_it_declares_how_it_varies(self):

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engines.liabilities import Varies
-from ...engines.rules import Setup
-from ...engines.simulation import SimulatedEngine
-from ...models import InputError, Recovery
-from ...models.values import Array
+from ....engines.liabilities import Varies
+from ....engines.rules import Setup
+from ....engines.simulation import SimulatedEngine
+from ....models import InputError, Recovery
+from ....models.values import Array
 
 TIE = 1e-3
 """At market rates, costs within this share of the least are tied, as sampling noise is larger."""
