@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import ClassVar
 
 import numpy as np
 
@@ -51,10 +50,9 @@ class Grown:
     """A year's market in which the mix's return is known already, as the numpy loop's is."""
 
     short_rate = None
-    factors: ClassVar[dict[str, np.ndarray]] = {}
 
-    def __init__(self, factors: np.ndarray) -> None:
-        self.grown = factors
+    def __init__(self, grown: np.ndarray, **factors: np.ndarray) -> None:
+        self.grown, self.factors = grown, factors
 
     def growth(self, weights: np.ndarray, out: np.ndarray) -> np.ndarray:
         return self.grown
