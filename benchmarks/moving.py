@@ -18,7 +18,7 @@ from pensionopt.optim import evaluate
 
 from .process import run_study
 from .simulation import PATHS, PLAN, POLICY, RULES, YEARS, Grown
-from .timing import Finding, agree, faster, timed, within
+from .timing import Finding, agree, faster, in_turn, timed, within
 
 INFLATION = {"persistence": 0.6, "shock": 0.015}
 REVISIONS = {"mean": 0.003, "sd": 0.02, "trend_sd": 0.004}
@@ -38,7 +38,7 @@ def numpy_loop(growth: np.ndarray, inflation: np.ndarray, revision: np.ndarray) 
     left, unrecognised = annuities / annuities[0], np.array([0.8, 0.6, 0.4, 0.2])
     funds, paid, owed, pay = np.empty((4, years + 1, paths))
     gains, layers = np.zeros((4, paths)), np.zeros((20, paths))
-    pensions, revised, power = np.ones((3, paths))
+    pensions, revised = np.ones((2, paths))
     funds[0], pay[0], staying = 75, 1, (60 - 7) * 1.06 / 60
     for year, fund in enumerate(funds):
         owed[year] = revised * (40 * pay[year] + 60 * pensions)
@@ -55,7 +55,6 @@ def numpy_loop(growth: np.ndarray, inflation: np.ndarray, revision: np.ndarray) 
             pay[year + 1] = pay[year] * prices / 1.025
             pensions = pensions * increase * (staying / 1.02) + (1 - staying) * pay[year + 1]
             revised *= revision[year]
-            power *= increase / prices
             invested = fund + paid[year] - benefits
             funds[year + 1] = invested * growth[year]
             gains[(year + 1) % 4] = funds[year + 1] - invested * 1.06
@@ -97,8 +96,8 @@ def whole() -> Iterator[Finding]:
         simulation=Simulation(paths=PATHS),
     )
     plan, policy = MOVING.replace(inflation_risk=related), SHARING.replace(weights=weights)
-    moving, _ = timed(lambda: run(plan, policy=policy), 5)
-    fixed, _ = timed(lambda: run(PLAN, policy=POLICY.replace(weights=weights)), 5)
+    plain = POLICY.replace(weights=weights)
+    moving, fixed = in_turn(lambda: run(plan, policy=policy), lambda: run(PLAN, policy=plain), 7)
     work = "A simulation with a moving liability, with its fans, beside a fixed liability"
     yield within(work, moving, fixed, 2)
 

@@ -43,7 +43,7 @@ class Paths:
     last_normal_cost: Array
     """By path, the normal cost at the horizon."""
     last_benefits: Array
-    payroll: Array | None
+    assumed_payroll: Array | None
     valuation_rate: float
     to_nominal: Array
     """By year: what turns an amount into money of its day."""
@@ -52,9 +52,6 @@ class Paths:
     member_rate: Array
     assumed_members: Array
     """The members' contributions, if neither their pay nor their rate moves."""
-    least_increase: Array
-    """By path, the lowest factor by which pensions rose in a year."""
-    mean_increase: Array
     moving: frozenset[str]
     """The names of the plan's figures that differ by path."""
     actuarial_assets: Array | None = None
@@ -66,6 +63,11 @@ class Paths:
     benefits: Array | None = None
     purchasing_power: Array | None = None
     """What is left of that of a pension in payment today, if the plan assumes an inflation."""
+    least_increase: Array | None = None
+    """By path, the lowest factor by which pensions rose in a year. It is kept as "increases"."""
+    mean_increase: Array | None = None
+    pay: Array | None = None
+    """The payroll over the assumed one, if that moves."""
     mixes: MixesHeld | None = None
 
     @property
@@ -74,9 +76,10 @@ class Paths:
 
     def part(self, paths: slice) -> "Paths":
         count = len(self.ran_out)
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
         by_path = {
             name: value[..., paths]
-            for name, value in vars(self).items()
+            for name, value in values.items()
             if name != "to_nominal" and np.shape(value)[-1:] == (count,)
         }
         return replace(self, **by_path)
@@ -90,6 +93,12 @@ class Paths:
     def last(self) -> "Paths":
         """The horizon's year alone."""
         return self.during(slice(-1, None))
+
+    @cached_property
+    def payroll(self) -> Array | None:
+        if self.pay is None or self.assumed_payroll is None:
+            return self.assumed_payroll
+        return self.pay * self.assumed_payroll
 
     @cached_property
     def funded_ratio(self) -> Array:

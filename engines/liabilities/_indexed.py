@@ -4,7 +4,7 @@ AL = V·(W·A + J·R), NC = V·W·NC⁰ and B = V·J·B⁰, where R is the part 
 takes pension increases, and A is the rest.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,8 @@ from ._protocol import Factor, Liabilities, Owed, Varies
 
 # A typed table rolls forward only to within its rounding.
 _ROUNDING = 1e-3
+_STRETCH = 512
+_ONE = np.ones(())
 
 
 @dataclass
@@ -35,6 +37,8 @@ class _Levels:
     """The inflation and the pension increase that the valuation assumes."""
     pensions: Array
     revisions: Array
+    last_year: tuple[Mapping[str, Array], Array] | None = None
+    """The factors and the increase of the year that has just ended."""
 
 
 class IndexedLiabilities:
@@ -78,35 +82,29 @@ class IndexedLiabilities:
     def value(self, year: int, state: _Levels, market: Market) -> Owed:
         base, records = self._base.value(year, state.base, market), state.block.records
         owed = Owed(*(records[name][year] for name in self.moves))
-        _apply_levels(
-            state.retired[year],
+        if state.last_year is None:
+            owed.liability[:], owed.normal_cost[:] = base.liability, base.normal_cost
+            owed.benefits[:] = base.benefits
+            return owed
+        factors, increase = state.last_year
+        inflation = factors.get(INFLATION, np.asarray(state.assumed[0]))
+        _move_levels(
+            (*state.assumed, state.staying[year - 1], state.retired[year]),
+            (inflation, factors.get(PAY, _ONE), factors.get(REVISION, _ONE), increase),
+            (records["pay"][year - 1], state.pensions, state.revisions),
             (base.liability, base.normal_cost, base.benefits),
-            owed.pay,
-            state.pensions,
-            state.revisions,
-            owed.liability,
-            owed.normal_cost,
-            owed.benefits,
+            (owed.pay, owed.liability, owed.normal_cost, owed.benefits),
         )
+        if "purchasing_power" in state.block.keeps:
+            power = records["purchasing_power"]
+            _keep_power(inflation, increase, power[year - 1], power[year])
         return owed
 
     def advance(self, year: int, state: _Levels, market: Market, decision: PathDecision) -> None:
+        """Note what the year did. `value` moves the levels, in one pass with the figures."""
         self._base.advance(year, state.base, market, decision)
-        records, factors = state.block.records, market.factors
-        pay, power = records["pay"], records["purchasing_power"]
-        if REVISION in factors:
-            state.revisions *= factors[REVISION]
-        _move_levels(
-            (*state.assumed, state.staying[year]),
-            factors.get(INFLATION, np.asarray(state.assumed[0])),
-            factors.get(PAY, np.ones(())),
-            decision.increase,
-            state.pensions,
-            (pay[year], power[year]),
-            pay[year + 1],
-            power[year + 1],
-        )
-        if state.block.increases is not None:
+        state.last_year = market.factors, decision.increase
+        if state.block.increases is not None and "increases" in state.block.keeps:
             _count_increase(decision.increase, *state.block.increases)
 
 
@@ -163,48 +161,43 @@ def check_can_index(figures: PlanFigures, reason: str, with_inflation: bool = Tr
 
 
 @compiled
-def _apply_levels(
-    retired: float,
+def _move_levels(
+    constants: tuple[float, ...],
+    factors: tuple[Array, Array, Array, Array],
+    levels: tuple[Array, Array, Array],
     assumed: tuple[Array, Array, Array],
-    pay: Array,
-    pensions: Array,
-    revisions: Array,
-    liability: Array,
-    normal_cost: Array,
-    benefits: Array,
+    figures: tuple[Array, Array, Array, Array],
 ) -> None:
+    assumed_inflation, assumed_increase, staying, retired = constants
+    inflation, extra_pay, revision, increase = factors
+    last_pay, pensions, revisions = levels
     owed, cost, paid = assumed
-    for path in range(len(pay)):
-        mixed = pay[path] + retired * (pensions[path] - pay[path])
-        liability[path] = revisions[path] * mixed * on_path(owed, path)
-    for path in range(len(pay)):
-        normal_cost[path] = revisions[path] * pay[path] * on_path(cost, path)
-    for path in range(len(pay)):
-        benefits[path] = revisions[path] * pensions[path] * on_path(paid, path)
+    pay, liability, normal_cost, benefits = figures
+    per_prices, per_increase = 1 / (1 + assumed_inflation), staying / (1 + assumed_increase)
+    # Only loops over a few arrays are vectorised, so several share a stretch in the cache.
+    for first in range(0, len(pay), _STRETCH):
+        paths = range(np.uint64(first), np.uint64(min(first + _STRETCH, len(pay))))
+        for path in paths:
+            prices = (1 + on_path(inflation, path)) * per_prices
+            pay[path] = last_pay[path] * prices * on_path(extra_pay, path)
+        for path in paths:
+            stayed = pensions[path] * on_path(increase, path) * per_increase
+            pensions[path] = stayed + (1 - staying) * pay[path]
+        for path in paths:
+            revisions[path] *= on_path(revision, path)
+        for path in paths:
+            mixed = pay[path] + retired * (pensions[path] - pay[path])
+            liability[path] = revisions[path] * mixed * on_path(owed, path)
+        for path in paths:
+            normal_cost[path] = revisions[path] * pay[path] * on_path(cost, path)
+        for path in paths:
+            benefits[path] = revisions[path] * pensions[path] * on_path(paid, path)
 
 
 @compiled
-def _move_levels(
-    constants: tuple[float, float, float],
-    inflation: Array,
-    extra_pay: Array,
-    increase: Array,
-    pensions: Array,
-    before: tuple[Array, Array],
-    pay: Array,
-    power: Array,
-) -> None:
-    assumed_inflation, assumed_increase, staying = constants
-    last_pay, last_power = before
-    per_prices, per_increase = 1 / (1 + assumed_inflation), staying / (1 + assumed_increase)
-    for path in range(len(pay)):
-        prices = 1 + on_path(inflation, path)
-        pay[path] = last_pay[path] * (prices * per_prices) * on_path(extra_pay, path)
-    for path in range(len(pay)):
-        stayed = pensions[path] * on_path(increase, path) * per_increase
-        pensions[path] = stayed + (1 - staying) * pay[path]
-    for path in range(len(pay)):
-        power[path] = last_power[path] * on_path(increase, path) / (1 + on_path(inflation, path))
+def _keep_power(inflation: Array, increase: Array, last: Array, power: Array) -> None:
+    for path in range(len(power)):
+        power[path] = last[path] * on_path(increase, path) / (1 + on_path(inflation, path))
 
 
 @compiled

@@ -1,6 +1,7 @@
 """The pension increase and the members' rate, where a policy's rules set them."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -41,17 +42,26 @@ class ConditionalIncrease(Step):
         low, high = rule.funded_ratio or (-1.0, -1.0)  # No funded ratio is this low.
         self._ladder = (low, 1 / max(high - low, 1e-200))
         self._cut = (1 / rule.cut.below, rule.cut.share) if rule.cut else (1.0, 0.0)
-        self._factor, self._ratio, self._arrears = state.memory.rows(3)
+        self._factor, self._arrears = state.memory.rows(2)
         self._arrears[:] = 1.0
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         assert state.inflation is not None
         rule = (*self._full, *self._ladder, *self._cut)
-        _grant(rule, state.inflation, state.assets, state.liability, self._ratio, self._factor)
+        _grant(rule, state.inflation, state.assets, state.liability, self._factor)
         if catch_up := self.policy.cola.catch_up:
             rule = (*self._full, 1 / catch_up.above, catch_up.share)
-            _catch_up(rule, state.inflation, self._ratio, self._arrears, self._factor)
+            _catch_up(
+                rule, state.inflation, state.assets, state.liability, self._arrears, self._factor
+            )
         decision.increase = self._factor
+
+
+@compiled
+def _funded_ratio(assets: Array, liability: Array, path: int) -> Any:
+    owed = on_path(liability, path)
+    ratio = assets[path] / owed
+    return ratio if owed > 0 else 1.0
 
 
 @compiled
@@ -60,28 +70,30 @@ def _grant(
     inflation: Array,
     assets: Array,
     liability: Array,
-    ratios: Array,
     factors: Array,
 ) -> None:
     share, floor, cap, low, slope, per_below, cut = rule
     for path in range(len(assets)):
-        owed = on_path(liability, path)
-        ratio = assets[path] / owed if owed > 0 else 1.0
+        ratio = _funded_ratio(assets, liability, path)
         full = clipped(share * on_path(inflation, path), floor, cap)
         granted = full * clipped((ratio - low) * slope, 0.0, 1.0)
         factors[path] = (1 + granted) * (1 - cut * larger(1 - ratio * per_below, 0.0))
-        ratios[path] = ratio
 
 
 @compiled
 def _catch_up(
-    rule: tuple[float, ...], inflation: Array, ratios: Array, arrears: Array, factors: Array
+    rule: tuple[float, ...],
+    inflation: Array,
+    assets: Array,
+    liability: Array,
+    arrears: Array,
+    factors: Array,
 ) -> None:
     share, floor, cap, per_above, spent = rule
-    for path in range(len(ratios)):
+    for path in range(len(assets)):
         full = clipped(share * on_path(inflation, path), floor, cap)
         owed = arrears[path] * (1 + full) / factors[path]
-        room = 1 + spent * larger(ratios[path] * per_above - 1, 0.0)
+        room = 1 + spent * larger(_funded_ratio(assets, liability, path) * per_above - 1, 0.0)
         paid = owed if owed < room else room
         factors[path] *= paid
         arrears[path] = owed / paid

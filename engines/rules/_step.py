@@ -4,7 +4,7 @@ Amounts have payroll growth divided out, so that a steady plan's figures never c
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
@@ -210,8 +210,10 @@ class PathState:
     records: dict[str, Array]
     """The figures that are kept by year and path, under their names in `Paths`."""
 
-    def __init__(self, memory: Memory) -> None:
+    def __init__(self, memory: Memory, keeps: Collection[str]) -> None:
         self.memory = memory
+        self.keeps = keeps
+        """Which of the figures that are kept only on request are wanted."""
 
 
 @dataclass(slots=True)

@@ -228,19 +228,22 @@ class SimulatedEngine(Engine):
                 parts = [slice(k, k + STREAM_PATHS) for k in range(0, len(block), STREAM_PATHS)]
                 return [read(block[part], paths.part(part)) for part in parts]
 
-        threads = self.work.threads or thread_count()
-        blocks = economy.blocks(threads)
-        # A user's rule may run a simulation of its own, which must not wait for its own thread.
-        is_nested = threading.current_thread().name.startswith("pensionopt")
-        results: Iterator[list[Kept]] = map(simulate, blocks)
-        if threads > 1 and len(blocks) > 1 and not is_nested:
-            results = _pool(threads).map(simulate, blocks)
+        blocks = economy.blocks(self.work.threads or thread_count())
         readings = []
-        for done, some in enumerate(results, 1):
+        for done, some in enumerate(self._map(simulate, blocks), 1):
             readings += some
             if says_progress:
                 self.work.progress("Simulating", done, len(blocks))
         return readings
+
+    def _map(self, work: Callable[[Any], Kept], parts: Sequence[Any]) -> Iterator[Kept]:
+        """Do the work on each part, on the engine's threads, and give the results in order."""
+        threads = self.work.threads or thread_count()
+        # A user's rule may run a simulation of its own, which must not wait for its own thread.
+        is_nested = threading.current_thread().name.startswith("pensionopt")
+        if threads > 1 and len(parts) > 1 and not is_nested:
+            return _pool(threads).map(work, parts)
+        return map(work, parts)
 
     def _run(
         self, metrics: Sequence[Measure], in_full: bool, with_years: bool = False
@@ -264,7 +267,7 @@ class SimulatedEngine(Engine):
             return [
                 paths.depleted,
                 paths.wiped_out,
-                paths.mean_increase.copy(),
+                np.array([math.nan] if paths.mean_increase is None else paths.mean_increase),
                 *(_at_horizon(paths, name) for name in averaged),
                 *(metric.sample(paths) for metric in plain),
             ]
@@ -277,7 +280,7 @@ class SimulatedEngine(Engine):
         means = {name: next(columns).mean() for name in averaged}
         with np.errstate(all="ignore"):
             estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
-            years = fans.records(with_years) if fans else []
+            years = fans.records(with_years, self._map) if fans else []
             summed.fold()
             while summed.wants_more:
                 self._on_each_block(setup, summed.add, keeps)
@@ -364,7 +367,7 @@ class SimulatedEngine(Engine):
 
 def _at_horizon(paths: Paths, name: str) -> Array:
     last = {"normal_cost": paths.last_normal_cost, "benefits": paths.last_benefits}
-    return np.array(last[name] if name in last else getattr(paths, name)[-1])
+    return np.array(last[name] if name in last else getattr(paths.last, name)[0])
 
 
 def own_numbers(policy: Policy) -> dict[str, float]:

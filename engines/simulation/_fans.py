@@ -1,6 +1,7 @@
 """Year-by-year figures of a simulation, gathered block by block in bounded memory."""
 
 import threading
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,14 @@ from ._ledger import OF_MEMBERS, amounts_of, valuation_figures
 FAN_CELLS = 10_000_000
 """Yearly quantiles come from as many of the first paths as fit in this many path-years."""
 _AMOUNTS_IN_FULL = 5
-"""With more amounts than this to keep by path, fewer paths are kept."""
+"""With more amounts than this to keep by path, a third as many path-years are kept."""
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _CRISIS = 0.4
 """The funded ratio whose chance is followed, whatever else is measured."""
 _WITH_MOMENTS = ("fund", "contribution", "liability", "surplus")
+
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
+"""Does what `map` does, on the engine's threads."""
 
 
 class Fans:
@@ -52,15 +56,18 @@ class Fans:
         measured = {"fund": paths.fund, "contribution": paths.contribution}
         if "liability" in self._moves:
             measured |= {"liability": paths.liability, "surplus": paths.fund - paths.liability}
-        measured |= {name: getattr(paths, name) for name in self._averaged}
-        moments = {name: _moments(one) for name, one in measured.items() if one is not None}
+        moments = {name: _moments(values) for name, values in measured.items()}
+        for name in self._averaged:
+            if (values := getattr(paths, name)) is not None:
+                means = np.append(values[0, 0], values[1:].mean(axis=1))
+                moments[name] = np.array([means, np.zeros(len(means))])
         self._blocks[block.start] = len(block), moments
 
     def _make_room(self, amounts: dict[str, Array], moving: frozenset[str]) -> None:
         self._shared = {name: one.copy() for name, one in amounts.items() if name not in moving}
         names = [name for name in amounts if name not in self._shared]
         years = len(self._setup.years)
-        cells = FAN_CELLS * _AMOUNTS_IN_FULL // max(len(names), _AMOUNTS_IN_FULL)
+        cells = FAN_CELLS if len(names) <= _AMOUNTS_IN_FULL else FAN_CELLS // 3
         self._ran_out = np.empty(min(self._paths, cells // years))
         self._kept = {name: np.empty((years, len(self._ran_out))) for name in names}
 
@@ -77,7 +84,7 @@ class Fans:
             found[name] = means[0] + shift, total / (counts.sum() - 1)
         return found
 
-    def records(self, with_crises: bool) -> list[dict[str, Any]]:
+    def records(self, with_crises: bool, each: Mapper) -> list[dict[str, Any]]:
         """Return a result's ``years``."""
         columns, means = {}, {}
         for name, (mean, variance) in self.moments().items():
@@ -88,7 +95,7 @@ class Fans:
                 columns[f"{kind}_{name}"] = column.tolist()
         if with_crises:
             columns[f"prob_funded_below({_CRISIS})"] = self._crises().tolist()
-        for name, rows in self._quantiles().items():
+        for name, rows in self._quantiles(each).items():
             for share, row in zip(QUANTILES, rows.tolist(), strict=True):
                 columns[f"quantile_{name}({share})"] = row
         years = year_records(self._setup, columns)
@@ -101,13 +108,15 @@ class Fans:
     def _crises(self) -> Array:
         """Return the chance of one by each year. It must be read before the paths are sorted."""
         liability = (self._shared | self._kept)["liability"]
-        is_low = (self._kept["fund"] <= (_CRISIS + 1e-12) * liability) & (liability > 0)
-        is_low |= self._ran_out <= self._setup.years[:, None]
-        return np.asarray(np.logical_or.accumulate(is_low).mean(axis=1))
+        was_low, chances = np.zeros(len(self._ran_out), dtype=bool), []
+        for year, (fund, owed) in enumerate(zip(self._kept["fund"], liability, strict=True)):
+            was_low |= (fund <= (_CRISIS + 1e-12) * owed) & (owed > 0) | (self._ran_out <= year)
+            chances.append(np.count_nonzero(was_low) / len(was_low))
+        return np.array(chances)
 
-    def _quantiles(self) -> dict[str, Array]:
+    def _quantiles(self, each: Mapper) -> dict[str, Array]:
         if self._kept.keys() & {"liability", "payroll", "member_rate"}:
-            return self._year_by_year()
+            return self._year_by_year(each)
         # Each figure then rises or falls with one random amount, so only those are sorted.
         amounts = {name: _quantiles(values) for name, values in self._kept.items()}
         amounts |= {name: values[:, 0] for name, values in self._shared.items()}
@@ -115,16 +124,18 @@ class Fans:
         figures["unfunded_liability"] = figures["unfunded_liability"][::-1]
         return figures
 
-    def _year_by_year(self) -> dict[str, Array]:
+    def _year_by_year(self, each: Mapper) -> dict[str, Array]:
         """Work each figure out on every path, and a year at a time to bound the memory."""
-        amounts, columns = self._shared | self._kept, []
-        for year in self._setup.years:
+        amounts = self._shared | self._kept
+        own = [name for name in ("liability", *OF_MEMBERS) if name in self._kept]
+
+        def in_year(year: int) -> dict[str, Array]:
             now = {name: values[year] for name, values in amounts.items()}
-            figures = _shown(now)
-            figures |= {
-                name: now[name] for name in ("liability", *OF_MEMBERS) if name in self._kept
-            }
-            columns.append({name: _quantiles(one.copy()) for name, one in figures.items()})
+            with np.errstate(all="ignore"):
+                figures = _shown(now) | {name: now[name] for name in own}
+                return {name: _quantiles(values) for name, values in figures.items()}
+
+        columns = list(each(in_year, range(len(self._setup.years))))
         return {name: np.stack([one[name] for one in columns], axis=1) for name in columns[0]}
 
 

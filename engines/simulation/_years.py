@@ -17,9 +17,9 @@ from ..liabilities import (
 )
 from ..rules import Market, PathDecision, PathState, Setup, steps_of
 
-IN_FULL = ("amortization", "normal_cost", "benefits", "purchasing_power")
-"""The fields of `Paths` that are kept year by year only if they are asked for."""
-_SHARES = ("member_rate", "purchasing_power")
+IN_FULL = ("amortization", "normal_cost", "benefits", "purchasing_power", "increases")
+"""What `Paths` holds only if it is asked for."""
+_SHARES = ("pay", "member_rate", "purchasing_power")
 _workspace = threading.local()
 
 
@@ -66,10 +66,12 @@ def project(
     if setup.stress:
         liabilities = liabilities_along(setup.stress.path, case.plan, case.policy)
     steps = steps_of(case, "amortization" in keeps, setup.stress)
+    if case.policy.rules:  # A user's rule is shown it.
+        keeps = (*keeps, "purchasing_power")
     memory = _Memory(paths)
     funds, contributions = memory.rows(years + 1), memory.rows(years)
     funds[0] = case.figures.opening_assets
-    state = _opening_state(memory, max(step.gains_read for step in steps))
+    state = _opening_state(memory, keeps, max(step.gains_read for step in steps))
     for name in liabilities.moves:
         is_kept = name in keeps or name not in IN_FULL
         state.records[name] = memory.rows(years) if is_kept else memory.overwritten(years)
@@ -94,11 +96,11 @@ def project(
             liabilities.advance(year, owing, market, decision)
     memory.hand_back()
     state.records |= {"fund": funds[:-1], "contribution": contributions}
-    return _in_results_money(setup, state, keeps)
+    return _in_results_money(setup, state)
 
 
-def _opening_state(memory: _Memory, gains_read: int) -> PathState:
-    state = PathState(memory)
+def _opening_state(memory: _Memory, keeps: Collection[str], gains_read: int) -> PathState:
+    state = PathState(memory, keeps)
     state.gains = memory.ring(gains_read + 1)
     state.ran_out, state.wiped_out = memory.rows(2)
     state.gains[0] = state.wiped_out[:] = 0.0
@@ -118,28 +120,28 @@ def _take_figures(year: int, owed: Owed, moves: Sequence[str], state: PathState)
         setattr(state, name, row)
 
 
-def _in_results_money(setup: Setup, state: PathState, keeps: Collection[str]) -> Paths:
+def _in_results_money(setup: Setup, state: PathState) -> Paths:
     plan, schedule, unit = setup.case.plan, setup.schedule, setup.schedule.unit[:, None]
     last = {
         "last_normal_cost": np.atleast_1d(state.normal_cost * schedule.unit[-1]),
         "last_benefits": np.atleast_1d(state.benefits * schedule.unit[-1]),
     }
     figures: dict[str, Any] = _assumed(setup)
+    is_scaled = (unit != 1).any()
     for name, values in state.records.items():
-        if name == "pay":
-            if figures["payroll"] is not None:
-                figures["payroll"] = np.multiply(values, figures["payroll"], out=values)
-        elif name in IN_FULL and name not in keeps:
+        if name in IN_FULL and name not in state.keeps:
             figures[name] = None
         else:
             figures[name] = values
-            if setup.case.figures.has_yearly_figures and name not in _SHARES:
+            if is_scaled and name not in _SHARES:
                 values *= unit
     if plan.inflation is None:
         figures["purchasing_power"] = None
-    least = mean = np.full(1, 1 + (plan.cola or 0.0))
-    if state.increases is not None:
-        least, mean = state.increases[0], state.increases[1] / max(len(unit) - 1, 1)
+    if "increases" in state.keeps:
+        least = mean = np.full(1, 1 + (plan.cola or 0.0))
+        if state.increases is not None:
+            least, mean = state.increases[0], state.increases[1] / max(len(unit) - 1, 1)
+        figures |= {"least_increase": least, "mean_increase": mean}
     return Paths(
         ran_out=state.ran_out,
         wiped_out=state.wiped_out > 0,
@@ -147,8 +149,6 @@ def _in_results_money(setup: Setup, state: PathState, keeps: Collection[str]) ->
         to_nominal=setup.deflator**-setup.years / schedule.unit,
         delay=setup.case.delay,
         mixes=state.mixes,
-        least_increase=least,
-        mean_increase=mean,
         moving=frozenset("payroll" if name == "pay" else name for name in state.records),
         **figures | last,
     )
@@ -161,7 +161,7 @@ def _assumed(setup: Setup) -> dict[str, Array | None]:
         "liability": schedule.liability * unit,
         "normal_cost": schedule.normal_cost * setup.timing * unit,
         "benefits": schedule.benefits * setup.timing * unit,
-        "payroll": None if schedule.payroll is None else schedule.payroll * unit,
+        "assumed_payroll": None if schedule.payroll is None else schedule.payroll * unit,
         "assumed_members": setup.members * unit,
         "member_rate": np.full(len(unit), setup.case.plan.member_rate or 0.0),
         "purchasing_power": assumed_purchasing_power(setup),

@@ -66,6 +66,7 @@ prob_benefit_cut = objective_of(
         lambda paths: np.broadcast_to(paths.least_increase < 1 - 1e-12, paths.ran_out.shape),
         mean_of,
         needs_horizon=True,
+        reads=("increases",),
         tail="value",
     )
 )
