@@ -20,7 +20,6 @@ from ._protocol import Factor, Liabilities, Owed, Varies
 
 # A typed table rolls forward only to within its rounding.
 _ROUNDING = 1e-3
-_STRETCH = 512
 _ONE = np.ones(())
 
 
@@ -174,24 +173,15 @@ def _move_levels(
     owed, cost, paid = assumed
     pay, liability, normal_cost, benefits = figures
     per_prices, per_increase = 1 / (1 + assumed_inflation), staying / (1 + assumed_increase)
-    # Only loops over a few arrays are vectorised, so several share a stretch in the cache.
-    for first in range(0, len(pay), _STRETCH):
-        paths = range(np.uint64(first), np.uint64(min(first + _STRETCH, len(pay))))
-        for path in paths:
-            prices = (1 + on_path(inflation, path)) * per_prices
-            pay[path] = last_pay[path] * prices * on_path(extra_pay, path)
-        for path in paths:
-            stayed = pensions[path] * on_path(increase, path) * per_increase
-            pensions[path] = stayed + (1 - staying) * pay[path]
-        for path in paths:
-            revisions[path] *= on_path(revision, path)
-        for path in paths:
-            mixed = pay[path] + retired * (pensions[path] - pay[path])
-            liability[path] = revisions[path] * mixed * on_path(owed, path)
-        for path in paths:
-            normal_cost[path] = revisions[path] * pay[path] * on_path(cost, path)
-        for path in paths:
-            benefits[path] = revisions[path] * pensions[path] * on_path(paid, path)
+    for path in range(len(pay)):
+        prices = (1 + on_path(inflation, path)) * per_prices
+        wage = last_pay[path] * prices * on_path(extra_pay, path)
+        pension = pensions[path] * on_path(increase, path) * per_increase + (1 - staying) * wage
+        revised = revisions[path] * on_path(revision, path)
+        pay[path], pensions[path], revisions[path] = wage, pension, revised
+        liability[path] = revised * (wage + retired * (pension - wage)) * on_path(owed, path)
+        normal_cost[path] = revised * wage * on_path(cost, path)
+        benefits[path] = revised * pension * on_path(paid, path)
 
 
 @compiled
