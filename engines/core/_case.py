@@ -94,7 +94,7 @@ class Case:
         self.contributions = contributions
         self._check_weights()
         self._check_aggregate()
-        if policy.cola is not None and getattr(plan, "tranches", None):
+        if policy.cola is not None and self.has_tranches:
             problem = "each tranche has its own rule for increases"
             raise InputError(problem, "Set it in plan.tranches", "policy.cola")
         check_needs("policy", policy, plan, self.space.short_rate is not None)
@@ -199,6 +199,10 @@ class Case:
     def delay(self) -> float:
         """How far into the year contributions and benefits are paid."""
         return 0.5 if self.is_mid_year else 0.0
+
+    @property
+    def has_tranches(self) -> bool:
+        return bool(getattr(self.plan, "tranches", None))
 
     @property
     def members_rate_moves(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import Array
+from ._case import Case
 from ._engine import INSTABILITY, Engine, Examination, Policies
 from ._measure import Measure
 from ._outcome import SCENARIO_MARK, Outcome, workings
@@ -32,6 +33,20 @@ def _joined(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     return joined
 
 
+def _check_same_money(cases: Mapping[str, Case]) -> None:
+    """Raise if a random liability leaves only some of the scenarios in today's money."""
+    if not any(case.plan.inflation_risk or case.plan.liability_change for case in cases.values()):
+        return
+    for name, case in cases.items():
+        if case.plan.growth and not case.figures.has_yearly_figures:
+            raise InputError(
+                "its amounts would be in today's money, but in each year's own money where "
+                "inflation or revisions are random, so they could not be compared",
+                "Add [liability_change] with sd = 0 to the study, which puts all in the latter",
+                f"scenarios.{name}",
+            )
+
+
 class WorstCaseEngine(Engine):
     """The engines of several scenarios, which may differ in anything that is not searched.
 
@@ -52,6 +67,7 @@ class WorstCaseEngine(Engine):
                     "searched cannot also be fixed by a scenario"
                 )
                 raise InputError(problem, remedy, f"scenarios.{name}")
+        _check_same_money({name: member.case for name, member in members.items()})
         self._members = dict(members)
         self.case = first.case
         self.horizon = first.horizon

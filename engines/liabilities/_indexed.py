@@ -71,6 +71,7 @@ class IndexedLiabilities:
             retired[1:], staying[1:] = later[0][1:], later[1][1:]
         levels = block.memory.rows(2)
         levels[:] = block.records["pay"][0] = block.records["purchasing_power"][0] = 1.0
+        block.revisions = levels[1]
         if self._sets_increase:
             block.increases = block.memory.rows(2)
             block.increases[0], block.increases[1] = np.inf, 0.0

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from functools import singledispatch
 
+import numpy as np
+
 from ...models import CashFlowPlan, Cola, InputError, Plan, Policy, Range, StressPath, Tranche
 from ...models.plan import figures_of
 from ...models.policy import check_length
-from ...models.values import placed_under
+from ...models.values import NoSuchCaseError, placed_under
 from ..core import INFLATION_SERIES, Case
 from ._factors import inflation_loadings, random_factors
 from ._fixed import FixedLiabilities
@@ -78,7 +80,9 @@ def check_liabilities(case: Case, years: int | None) -> None:
         inflation_loadings(case)
     if _sets_increase(plan, policy):
         check_can_index(figures, "a rule that sets the increase", isinstance(policy.cola, Cola))
-    if not isinstance(plan.valuation_rate, Range):
+    if isinstance(plan.valuation_rate, Range):
+        _check_share_at_some_rate(plan, plan.valuation_rate, years or 1)
+    else:
         check_retiree_share(figures, years or 1)
     liabilities = liabilities_of(plan, policy)
     if years is not None:
@@ -86,6 +90,18 @@ def check_liabilities(case: Case, years: int | None) -> None:
     elif liabilities.nonlinear_key:
         problem = "a liability that this moves never settles to a long run"
         raise InputError(problem, "Add [horizon] years = 30, say", liabilities.nonlinear_key)
+
+
+def _check_share_at_some_rate(plan: Plan, rates: Range, years: int) -> None:
+    """Raise if the benefits contradict the retiree share wherever a search may look."""
+    if plan.retiree_share is None or rates.min is None or rates.max is None:
+        return None
+    for rate in np.linspace(rates.min, rates.max, 5).tolist():
+        try:
+            return check_retiree_share(figures_of(plan.replace(valuation_rate=rate)), years)
+        except NoSuchCaseError as error:
+            last = error
+    raise last
 
 
 def check_stress(path: StressPath, plan: Plan, years: int, key: str) -> None:

@@ -59,6 +59,7 @@ class TrancheLiabilities:
         count = len(self._tranches)
         ones = block.memory.rows(2 * count + 2)
         ones[:] = 1.0
+        block.revisions = ones[-2]
         block.increases = block.memory.rows(2)
         block.increases[0], block.increases[1] = np.inf, 0.0
         levels = (ones[:count], ones[count:-2], ones[-2], ones[-1])

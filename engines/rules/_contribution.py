@@ -109,6 +109,9 @@ class Aggregate(Step):
         self.setup, self._line = setup, _aggregate_line(setup)
         valued = setup.years - setup.years % self.policy.valuation_interval
         self._scale = setup.timing * _payroll_since(setup, valued)
+        # The cost of future service beyond the normal cost, which follows pay and revisions too.
+        accrued = self._line.factor * setup.schedule.liability
+        self._future = self._line.intercept - accrued - setup.schedule.normal_cost
         (self._required,) = state.memory.rows(1)
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
@@ -123,6 +126,7 @@ class Aggregate(Step):
                 self._required += (
                     state.normal_cost / self.setup.timing[year] - schedule.normal_cost[year]
                 )
+                self._required += self._future[year] * (state.pay * state.revisions - 1)
             self._required /= state.pay  # It is held as a share of payroll.
         np.multiply(self._required, self._scale[year] * state.pay, out=decision.contribution)
 

@@ -27,7 +27,7 @@ class OwnStep(Step):
         names = self.setup.case.returns.asset_names
         weights = dict(zip(names, decision.weights.copy(), strict=False))
         decided = Decision(contribution=decision.contribution * size, weights=weights)
-        if state.increases is not None:
+        if self._may_set_increase(state):
             decided.increase = np.broadcast_to(decision.increase, state.assets.shape) - 1
         if self.setup.case.members_rate_moves:
             decided.member_rate = np.broadcast_to(decision.member_rate, state.assets.shape).copy()
@@ -43,14 +43,20 @@ class OwnStep(Step):
         if names:
             decision.weights = self._mix(names, decided.weights, year, state)
 
+    def _may_set_increase(self, state: PathState) -> bool:
+        return state.increases is not None and not self.setup.case.has_tranches
+
     def _take_sharing(
         self, decided: Decision, year: int, state: PathState, decision: PathDecision
     ) -> None:
-        if state.increases is not None:
+        if self._may_set_increase(state):
             decision.increase = 1 + self._by_path("the increase", decided.increase, year, state)
             if (decision.increase < 0).any() or (decision.increase > 2).any():
                 problem = f"in year {year} the increase is beyond ±100%"
                 raise self._error(problem, "Give it as a fraction, such as 0.02")
+        elif decided.increase is not None and self.setup.case.has_tranches:
+            problem = "it sets a pension increase, but each tranche has its own rule for that"
+            raise self._error(problem, "Set it in the plan's tranches")
         elif decided.increase is not None:
             problem = "it sets a pension increase, but the plan does not say what it assumes"
             raise self._error(problem, "Give the plan cola, which may be 0")

@@ -214,6 +214,8 @@ class PathState:
         self.memory = memory
         self.keeps = keeps
         """Which of the figures that are kept only on request are wanted."""
+        self.revisions: Array = np.ones(())
+        """What the revisions so far have multiplied every benefit by."""
 
 
 @dataclass(slots=True)

@@ -83,7 +83,11 @@ def within(read: Reader, low: float, high: float = math.inf, *, strictly: bool =
     def read_within(value: object) -> float:
         number = read(value)
         if not low <= number <= high or (strictly and number in (low, high)):
-            raise InputError("out of range", f"Write a number {wanted}", value=value)
+            remedy = f"Write a number {wanted}"
+            is_bare_share = read in (read_share, read_rate) and not isinstance(value, str)
+            if is_bare_share and number and low < number / 100 < high:
+                remedy += f". {percent_remedy(number)}"
+            raise InputError("out of range", remedy, value=value)
         return number
 
     return read_within

@@ -76,7 +76,8 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     unfunded, cost = today["unfunded_liability"], today["normal_cost"] + today["expenses"]
     discount, paid = float(setup.timing[0]) / (1 + rate), today["contribution"] - cost
     interest, market_interest = unfunded * rate * discount, _at_market(today) * rate * discount
-    members, rounding = float(setup.members[0]), 1e-9 * today["liability"]
+    members = today["contribution"] - today["employer_contribution"]
+    rounding = 1e-9 * today["liability"]
     growth = ledger[1]["unfunded_liability"] - unfunded
     market_growth = _at_market(ledger[1]) - _at_market(today)
 

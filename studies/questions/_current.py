@@ -20,7 +20,7 @@ from ..file import Table, split_key
 from ..restoring import StoredModels
 
 _RULES = {*RULE_KEYS, "rules"} - {"glide_path"}
-_FOLLOWED = ("assets", "actuarial_assets", "amortization", "contribution")
+_FOLLOWED = ("assets", "actuarial_assets", "amortization", "contribution", "employer_contribution")
 _PATHS_COMPARED, _YEARS_COMPARED = 1000, 30
 
 

@@ -28,7 +28,16 @@ from ...optim import Sensitivity
 from ...optim.analyses import Reading, one_at_a_time, restored_sensitivity, sobol
 from ...optim.answers import Record
 from ..assembly import Addition, Answer, Findings, Study, with_cautions, with_part
-from ..file import Expressions, Vocabulary, dotted, join_key, keyed, released_key, split_key
+from ..file import (
+    Expressions,
+    Vocabulary,
+    dotted,
+    join_key,
+    keyed,
+    released_key,
+    split_key,
+    with_own_ends_apart,
+)
 from ..restoring import StoredModels
 from ._readings import NO_OPTIMUM, reader_of
 
@@ -85,7 +94,8 @@ def _read_ranges(table: object) -> dict[str, tuple[float, float]]:
     if not isinstance(table, Mapping):
         raise InputError("not a table", example, value=table)
     ranges = {}
-    for key, value in dotted(table, lambda inner: bool(inner.keys() & {"min", "max"})).items():
+    flat = dotted(table, lambda inner: bool(inner.keys() & {"min", "max"}))
+    for key, value in with_own_ends_apart(flat).items():
         with keyed(f'"{key}"'):
             span = ranged(read_share)(value)
             if (

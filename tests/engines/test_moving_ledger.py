@@ -84,6 +84,12 @@ def test_a_stress_path_agrees_with_the_ledger(seed):
     random = np.random.default_rng(seed)
     study = {"plan": random_plan(random), "policy": random_policy(random)}
     study["horizon"] = {"years": YEARS}
+    is_steady = not study["plan"].keys() & {"normal_cost", "by_year", "cash_flows"}
+    if is_steady and study["policy"]["method"] in ("spread", "closed"):
+        study["plan"] |= {"present_value_salaries": 1250, "present_value_benefits": 1200}
+        study["policy"]["method"] = "aggregate"
+        for key in ("spread_period", "amortization"):
+            study["policy"].pop(key, None)
     held = random_path(random) | {"contributions": "baseline"}
     held.pop("share_paid", None)
     paths = {"own": random_path(random), "held": held}
@@ -234,3 +240,38 @@ def test_one_level_for_all_pensioners_is_near_a_ledger_by_cohort():
     at_ten, at_thirty = cohort_errors({"cap": 0.03, "share": 0.8}, 20)
     assert 1e-5 < at_ten < 0.005
     assert at_ten < at_thirty < 0.04
+
+
+def test_the_members_retiree_share_is_that_of_each_life_in_turn():
+    deaths = np.minimum(2e-4 * 1.1 ** np.arange(91), 1)
+    deaths[-1] = 1
+    ages, pensions = (58, 45, 70), (0.02 * 35 * 60 * 1.035**4, 9, 30)
+    members = {"age": ages, "service": [30, 0, 0], "salary": [60, 0, 0]}
+    members |= {"deferred_pension": [0, 9, 0], "pension": [0, 0, 30]}
+    scheme = {"accrual": 0.02, "benefit": "annuity", "retirement_age": 63, "salary_growth": 0.035}
+    scheme |= {"pension_growth": 0.02, "deferred_growth": 0, "deaths_in_service": True}
+    plan = {"members": members, "scheme": scheme, "membership": "closed", "valuation_rate": 0.06}
+    study = {"plan": plan | {"inflation": 0.025}, "policy": {"spread_period": 5}}
+    study |= {"mortality": {"first_age": 20, "q": deaths.tolist()}, "horizon": {"years": 25}}
+
+    def in_payment(year, multiplier=1):
+        total = 0
+        for age, pension in zip(ages, pensions, strict=True):
+            start = max(63 - age, 0)
+            own = deaths[age - 20 :]
+            alive = np.append(1, np.cumprod(1 - np.where(own < 1, own * multiplier, 1)))
+            for later in range(year, len(alive)) if year >= start else ():
+                total += pension * alive[later] * 1.02 ** (later - start) / 1.06 ** (later - year)
+        return total
+
+    base, longer = followed(study, base={}, longer={"mortality": 0.8})
+    for year in (18, 25):  # By then all three draw their pensions.
+        assert base[year]["liability"] == pytest.approx(in_payment(year), rel=1e-9)
+        assert longer[year]["liability"] == pytest.approx(in_payment(year, 0.8), rel=1e-9)
+    assert longer[0]["liability"] == base[0]["liability"]
+    # A year's extra pay reaches every benefit that has not yet started, and no other.
+    for year in (0, 3, 4, 5, 16, 17, 18):
+        (rows,) = followed(study, pay={"pay_change": [0] * year + [0.1]})
+        running = (in_payment(year) - base[year]["benefits"]) * 1.06
+        added = rows[year + 1]["liability"] - base[year + 1]["liability"]
+        assert added == pytest.approx(0.1 * (base[year + 1]["liability"] - running), abs=1e-8)

@@ -19,9 +19,8 @@ _POLICY = {
     "ramp_up": 1,
     "ramp_down": 1,
     "share_paid": 1,
-} | dict.fromkeys(
-    ("corridor", "largest_step", "last_rate", "floor", "cap", "cola", "cost_sharing", "amortization")
-)
+    "amortization": "level-percent",
+} | dict.fromkeys(("corridor", "largest_step", "last_rate", "floor", "cap", "cola", "cost_sharing"))
 
 
 @dataclass
@@ -116,6 +115,14 @@ def keep(study, path):
 
         if policy.method == "fixed":
             amortization = policy.contribution_rate * payroll - cost - expenses
+        elif policy.method == "aggregate":
+            if year % policy.valuation_interval == 0:
+                salaries = plan["present_value_salaries"] / plan["payroll"] * payroll
+                future = plan["present_value_benefits"] / plan["liability"] - 1
+                benefits = liability + revised * pay * future * now.liability
+                rate = tau * (benefits - smoothing.value) / salaries
+            shares.append(rate)
+            amortization = shares[max(year - policy.lag, 0)] * payroll - cost
         else:
             if year % policy.valuation_interval == 0:
                 bases = [] if policy.method == "spread" else bases
@@ -157,7 +164,6 @@ def keep(study, path):
                 "purchasing_power": power,
                 "rate_set": last_rate,
                 "top_up": top_up,
-                "pensioners": revised * pensions * now.retired,
             }
         )
 
@@ -168,7 +174,6 @@ def keep(study, path):
         staying = (now.retired - now.benefits / tau) * (1 + i) / later.retired
         pensions = staying * pensions * factor / (1 + plan["cola"]) + (1 - staying) * pay
         revised *= 1 + entry(path, "liability_change", year, 0)
-        rows[-1]["factor"] = factor
 
         net = total - outgo - expenses
         expected = terms.rolled(fund, -net)
@@ -218,7 +223,7 @@ class Cohorts:
         self.growth, self.cola = growth, cola
 
     def liabilities(self, factors, pay):
-        """The pensioners' liability by year, from each year's increase and the next level of pay."""
+        """The pensioners' liability by year, from the yearly increases and levels of pay."""
         levels, totals = [1.0] * len(self.worth), [sum(self.worth)]
         for year, (factor, level) in enumerate(zip(factors, pay, strict=True), 1):
             levels = [level, *(old * factor / (1 + self.cola) for old in levels[:-1])]

@@ -10,14 +10,21 @@ from ....models.policy import rule_numbers
 from ....models.values import Array
 
 Ends = Mapping[str, tuple[float, float]]
+_ORDERED_PAIRS = (
+    ("floor", "cap"),
+    ("cola.floor", "cola.cap"),
+    ("cola.funded_ratio.0", "cola.funded_ratio.1"),
+    ("cost_sharing.min", "cost_sharing.max"),
+)
 
 
 def made_possible(policy: Policy, chosen: Mapping[str, Any], ends: Ends) -> dict[str, float]:
     """New values for those within ``ends`` that must move. Few draws would be possible unaided."""
     values = {**rule_numbers(policy), **chosen}
     moved: dict[str, float] = {}
-    if "floor" in values and "cap" in values:
-        moved |= _in_order(["floor", "cap"], values, ends)
+    for pair in _ORDERED_PAIRS:
+        if all(name in values for name in pair):
+            moved |= _in_order(pair, values, ends)
     path: Any = policy.glide_path
     if path:
         points = range(len(path["funded_ratio"]))
