@@ -8,7 +8,17 @@ from textwrap import wrap
 from typing import Any
 
 from ..optim import Result, StressResult
-from ..reports.prose import employer_key, is_share, label, plain, unit_of, year_name
+from ..reports.prose import (
+    employer_key,
+    has_fan,
+    is_share,
+    label,
+    members_keys,
+    plain,
+    stress_column,
+    unit_of,
+    year_name,
+)
 from ._frontier import Curves, Point
 from .controls import POLICY, Control
 
@@ -115,11 +125,23 @@ def fans(
         "employer_rate": "Employer rate",
         "contribution_rate": "Contribution rate",
         "contribution": "Contribution",
+        "purchasing_power": "Purchasing power",
+        "member_rate": "Members' rate",
+        "liability": "Liability",
     }
+    shown = [
+        next((one for one in names if f"quantile_{one}(0.5)" in first), names[-1])
+        for names in (
+            ["funded_ratio", "fund"],
+            ["employer_rate", "contribution_rate", "contribution"],
+        )
+    ]
+    shown += [
+        one for one in ("purchasing_power", "member_rate", "liability") if has_fan(policy, one)
+    ]
     found = {}
-    for names in (["funded_ratio", "fund"], ["employer_rate", "contribution_rate", "contribution"]):
-        name = next((one for one in names if f"quantile_{one}(0.5)" in first), names[-1])
-        is_money = name == names[-1]
+    for name in shown:
+        is_money = name in ("fund", "contribution", "liability")
         title = titles[name] + (" (of payroll)" if name.endswith("_rate") else "")
         up = _axis(_in_money(title, money if is_money else ""), not is_money)
         traces = _fan(policy, name)
@@ -127,7 +149,7 @@ def fans(
             (today, _TODAY, _VERMILION, "dash"),
             (pinned, _PINNED, _PURPLE, "dot"),
         ):
-            if other and other.years:
+            if other and other.years and has_fan(other, name):
                 centre, (_, low, high), *_ = _bands(other, name)
                 line = {"color": colour, "dash": dash, "width": 2}
                 traces.append(_line(other.years, centre, words, line))
@@ -183,20 +205,22 @@ def stress_paths(
     titles = {
         "funded_ratio": ("Funded ratio", "Funded ratio"),
         "employer_rate": ("Employer rate", "Employer rate (of payroll)"),
+        "purchasing_power": ("Purchasing power", "Purchasing power"),
+        "member_rate": ("Members' rate", "Members' rate (of payroll)"),
         "employer_contribution": ("Employer's contribution", _in_money("Contribution", money)),
     }
     others = ((stress.current, _TODAY, "dash"), (pinned and pinned.paths, _PINNED, "dot"))
     found = {}
-    for key in ("funded_ratio", paid):
+    for key in ("funded_ratio", paid, *members_keys(stress)):
         traces = []
         for (name, years), colour in zip(stress.paths.items(), cycle(_PATHS)):
             traces.append(
-                _line(years, [y[key] for y in years], name, {"color": colour, "width": 2.5})
+                _line(years, stress_column(years, key), name, {"color": colour, "width": 2.5})
             )
             for paths, _, dash in others:
                 if paths:
                     line = {"color": colour, "dash": dash, "width": 1.5}
-                    trace = _line(paths[name], [y[key] for y in paths[name]], name, line)
+                    trace = _line(paths[name], stress_column(paths[name], key), name, line)
                     traces.append(trace | {"showlegend": False})
         for paths, words, dash in others:
             if paths:

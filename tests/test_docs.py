@@ -64,7 +64,9 @@ def test_the_commands_for_long_runs_succeed(tmp_path):
     assert follow(DOCS / "guides/long-runs.md", tmp_path) == []
 
 
-@pytest.mark.parametrize("name", ["real-plan", "market-liabilities", "market-assumptions"])
+@pytest.mark.parametrize(
+    "name", ["real-plan", "market-liabilities", "market-assumptions", "inflation"]
+)
 def test_the_study_that_opens_a_guide_runs(name, tmp_path):
     blocks = BLOCK.findall(read(DOCS / "guides" / f"{name}.md"))
     for file, kind, text in blocks:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.values import Array
-from ..core import Paths
+from ..core import Paths, share_of
 from ..exact import year_records
 from ..liabilities import liabilities_of
 from ..rules import Setup
@@ -20,7 +20,7 @@ _AMOUNTS_IN_FULL = 5
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _CRISIS = 0.4
 """The funded ratio whose chance is followed, whatever else is measured."""
-_WITH_MOMENTS = ("fund", "contribution", "liability", "surplus")
+_WITH_MOMENTS = ("fund", "contribution", "liability", "surplus", "employer_rate")
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 """Does what `map` does, on the engine's threads."""
@@ -56,6 +56,9 @@ class Fans:
         measured = {"fund": paths.fund, "contribution": paths.contribution}
         if "liability" in self._moves:
             measured |= {"liability": paths.liability, "surplus": paths.fund - paths.liability}
+        if paths.payroll is not None and paths.moving & {"payroll", "member_rate"}:
+            employer = paths.contribution - paths.members
+            measured["employer_rate"] = share_of(employer, paths.payroll, 0.0)
         moments = {name: _moments(values) for name, values in measured.items()}
         for name in self._averaged:
             if (values := getattr(paths, name)) is not None:
@@ -92,7 +95,8 @@ class Fans:
                 means[name] = mean.tolist()
                 continue
             for kind, column in {"mean": mean, "var": variance, "sd": np.sqrt(variance)}.items():
-                columns[f"{kind}_{name}"] = column.tolist()
+                if (kind, name) != ("var", "employer_rate"):  # It is no metric.
+                    columns[f"{kind}_{name}"] = column.tolist()
         if with_crises:
             columns[f"prob_funded_below({_CRISIS})"] = self._crises().tolist()
         for name, rows in self._quantiles(each).items():
@@ -103,6 +107,7 @@ class Fans:
             for year, mean_amount in zip(years, column, strict=True):
                 year[name] = mean_amount
         order = sorted(years[0], key=_was_added_later)
+        order.sort(key=lambda column: column.endswith("_employer_rate"))  # The latest of all.
         return [{name: year[name] for name in order} for year in years]
 
     def _crises(self) -> Array:

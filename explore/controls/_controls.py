@@ -19,6 +19,8 @@ _GROUPS = {
     "plan": PLAN,
     "horizon": PLAN,
     "returns": "Investment returns",
+    "inflation": "Inflation",
+    "liability_change": "Revisions of the liability",
     "stress": "Stress paths",
     "scenarios": "Scenarios",
     "mortality": "Mortality",
@@ -30,9 +32,11 @@ _RULES, RANGES = "Other rules of the policy", "Ranges to search"
 _ORDER = list(dict.fromkeys([POLICY, EXPECTED, LIMITS, _RULES, *_GROUPS.values()]))
 _DATA = {"history", "members", "bases", "by_year", "tiers", "table", "columns", "where", "state"}
 _FIXED = {"year", "valuation_date", "base_year", "stated_at"}
+_VALUED_ON = {("plan", "inflation"), ("plan", "cola")}
+"""The plan's figures were worked out on these, and would not be revalued if they moved."""
 _LONGEST_LIST = 6
 _CHIEF_KEYS = {"spread_period", "spread_factor", "contribution_rate", "rate_gain"}
-_CHIEF_KEYS |= {"weights", "glide_path"}
+_CHIEF_KEYS |= {"weights", "glide_path", "cola", "cost_sharing"}
 # No model's field declares these: they stand in plain tables, or they steer a fit.
 _INSIDE_TABLES = {
     "weights": Key("Weight", "share", usual=(0, 1)),
@@ -91,6 +95,8 @@ def _number(value: object) -> float | None:
 
 
 def _inside(path: Path, value: Any) -> Iterator[Control]:
+    if path in _VALUED_ON:
+        return
     is_mix = path[-1] == "weights"
     if is_open(value) and path[0] in ("policy", "plan") and not has_own_ends(path):
         yield from _searched(path, value)
@@ -177,6 +183,8 @@ def _label(path: Path) -> str:
     table, *parts = path
     if words := _expected_return(path):
         return words
+    if table == "inflation" and parts[0] == "correlations":
+        return f"Correlation of inflation and {str(parts[-1]).replace('_', ' ')}"
     if "weights" in parts or "glide_path" in parts:
         return label(".".join(map(str, parts)))
     if key := key_in_study(path):

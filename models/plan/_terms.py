@@ -40,7 +40,7 @@ class MarketValuation(Value):
             "scenarios; by default the model's short rate"
         ),
     )
-    inflation_series: str | None = Field(
+    inflation_series: Annotated[str | None, Key("At market rates: expected inflation")] = Field(
         default=None,
         description=(
             "for tranches, the factor of var, or of your scenarios, whose moves from today's "

@@ -84,7 +84,7 @@ _Ladder = Annotated[
 class Cut(Value):
     """Pensions are cut by a share of the shortfall from a funded ratio."""
 
-    below: Annotated[_Trigger, Key("Cut below a funded ratio of", "share")] = Field(
+    below: Annotated[_Trigger, Key("Funded ratio below which pensions are cut", "share")] = Field(
         description="the funded ratio below which pensions are cut"
     )
     share: Annotated[_Part, Key("Share of the shortfall that is cut", "share")] = Field(
@@ -95,7 +95,7 @@ class Cut(Value):
 class CatchUp(Value):
     """Missed increases and cuts are made good from a share of the excess over a funded ratio."""
 
-    above: Annotated[_Trigger, Key("Catch up above a funded ratio of", "share")] = Field(
+    above: Annotated[_Trigger, Key("Funded ratio above which they catch up", "share")] = Field(
         description="the funded ratio above which missed increases and cuts are made good"
     )
     share: Annotated[_Part, Key("Share of the excess that catches up", "share")] = Field(
@@ -135,7 +135,7 @@ class Cola(Value):
             "Funded ratios for an increase",
             "share",
             "phased in over funded ratios of {}",
-            each=("No increase below a funded ratio of", "Full increase from a funded ratio of"),
+            each=("Funded ratio for no increase", "Funded ratio for the full increase"),
         ),
     ] = Field(
         default=None,

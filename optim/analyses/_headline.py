@@ -1,7 +1,7 @@
 """The few figures by which a board judges a policy. They are read from results, at no new cost."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,12 @@ Year = Mapping[str, float]
 _FROM_PATHS = {
     "median_funded_ratio": "quantile_funded_ratio(0.5)",
     "bad_funded_ratio": "quantile_funded_ratio(0.05)",
+}
+_OF_MEMBERS = {
+    "median_purchasing_power": "quantile_purchasing_power(0.5)",
+    "bad_purchasing_power": "quantile_purchasing_power(0.05)",
+    "median_member_rate": "quantile_member_rate(0.5)",
+    "bad_member_rate": "quantile_member_rate(0.95)",
 }
 
 
@@ -70,6 +76,8 @@ def headline_of(answer: object, comparison: Comparison | None) -> Headline | Non
         name: dict(_cost(result, paying[name], per)) | dict(_funding(result))
         for name, result in results.items()
     }
+    for name, result in results.items():
+        policies[name] |= _of_members(result, results.values())
     return Headline(per, policies)
 
 
@@ -93,18 +101,38 @@ def _cost(result: Result, years: Sequence[Year], per: str) -> Iterator[tuple[str
     years = [year for year in years if year[per] > 0]
     if not years:
         return
-    means = [(year["mean_contribution"] - _members(result, year)) / year[per] for year in years]
+    means, deviations = zip(*(_employers_share(result, year, per) for year in years), strict=True)
     if result.years:
         yield "next_employer_rate", means[0]
     yield "mean_employer_rate", sum(means) / len(years)
-    yield (
-        "sd_employer_rate",
-        sum(year["sd_contribution"] / year[per] for year in years) / len(years),
-    )
+    yield "sd_employer_rate", sum(deviations) / len(years)
 
 
-def _members(result: Result, year: Year) -> float:
-    return (result.plan.member_rate or 0.0) * year.get("payroll", 0.0)
+def _employers_share(result: Result, year: Year, per: str) -> tuple[float, float]:
+    """Return its mean and its deviation."""
+    if per == "payroll" and result.years and "sd_employer_rate" in year:
+        return year["mean_employer_rate"], year["sd_employer_rate"]  # Pay or members' rates move.
+    members = (result.plan.member_rate or 0.0) * year.get("payroll", 0.0)
+    return (year["mean_contribution"] - members) / year[per], year["sd_contribution"] / year[per]
+
+
+def _of_members(result: Result, compared: Collection[Result]) -> dict[str, float]:
+    """Return how the members fare, in each respect that moves under any of the policies."""
+    if not result.years:
+        return {}
+    plan, found = result.plan, {}
+    for name, key in _OF_MEMBERS.items():
+        if key in result.years[-1]:
+            found[name] = result.years[-1][key]
+        elif any(one.years and key in one.years[-1] for one in compared):
+            if name.endswith("member_rate"):
+                found[name] = plan.member_rate or 0.0
+            elif result.policy.cola is None and plan.inflation is not None:
+                kept = (1 + (plan.cola or 0.0)) / (1 + plan.inflation)
+                found[name] = kept ** (len(result.years) - 1)
+    if "prob_benefit_cut" in result.metrics:
+        found["prob_benefit_cut"] = result.metrics["prob_benefit_cut"]
+    return found
 
 
 def _funding(result: Result) -> Iterator[tuple[str, float]]:

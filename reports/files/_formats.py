@@ -17,7 +17,7 @@ _SHARE = re.compile(
     r"(^|\.)weights\.|(^|\.)split\.|(^|[._ ])(rate|ratio|share)(\([\d.]+\))?$|_over_assets$"
     r"|(^|\.)(share_|prob_|probability_)|: share above|^cv_"
     r"|^(returns|sample)\..*\b(mean|sd|log_sd|premium|\w*shock|mean_log|sd_log)$"
-    r"|^any_rule\.(gain|error)$"
+    r"|^any_rule\.(gain|error)$|purchasing_power$|^shares\."
 )
 _AS_WRITTEN = re.compile(r"(^|[._])(year|seed|format|first|last|lag|piece)$")
 _WRAPPING = re.compile(

@@ -12,7 +12,8 @@ _OWN = "Amounts are in each year's own money."
 _TODAYS = "Amounts are in today's money."
 _BY_ROW = (
     "Amounts are in today's money, net of each row's payroll growth; but in each year's own money "
-    "for a stress path, or a plan that is projected year by year."
+    "for a stress path, or a plan that is projected year by year or has random inflation or "
+    "revisions."
 )
 _WITHOUT_AMOUNTS = (
     "best_rule",
@@ -20,6 +21,7 @@ _WITHOUT_AMOUNTS = (
     "headline",
     "policy_glide_path",
     "policy_table",
+    "risk_sources",
     "sample",
     "simulation",
     "sobol",

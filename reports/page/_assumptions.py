@@ -25,6 +25,7 @@ _HEADINGS = {
     "optimize": "The aim",
     "stress": "Stress paths",
     "current": "Today's policy",
+    "liability_change": "Revisions of the liability",
     "sweep": "Swept values",
     "any_rule": "Bounds on the best rule",
 }
@@ -185,6 +186,8 @@ def _settings(name: str, table: Record, prefix: str = "") -> Iterator[tuple[str,
 def _words(key: str, table: str = "") -> str:
     if key.startswith("ranges."):
         return f"Range of {key.removeprefix('ranges.')}"
+    if table == "inflation" and key.startswith("correlations."):
+        return f"Correlation with {key.removeprefix('correlations.')}"
     if declared := key_in_study(f"{table}.{key}"):
         return declared.label
     if key not in _WORDS and label(key) != key:
@@ -201,6 +204,8 @@ def _setting(path: str, value: Any, swept: Sequence[str]) -> str:
     if path == "plan.market" and value == {}:
         return "at market rates"
     last = path.rpartition(".")[2]
+    if last == "cola" and value == {}:
+        return "in line with inflation"
     if type(value) is int and (last in ("year", "seed", "first", "last") or last.endswith("_year")):
         return str(value)
     if declared := key_in_study(path.partition(", ")[0]):  # Linked keys share a unit.

@@ -19,7 +19,7 @@ _METHODS = {
         "its risk grows without limit."
     ),
     "stress": (
-        "Each stress path gives the whole fund's return for every year. The plan is followed along "
+        "Each stress path says what happens in its first years. The plan is followed along "
         "it with no simulation, and every other assumption is met."
     ),
     "moved_rate": (
@@ -38,14 +38,42 @@ _METHODS = {
     ),
     "plan.members plan.preset": (
         "The liability and the normal cost are valued from the members, who age, leave, retire and "
-        "die exactly as assumed. Those who leave before retirement receive nothing."
+        "die as assumed. Those who leave before retirement receive nothing."
     ),
     "plan.market": (
         "Under a market valuation, each payment is discounted at the discount rate "
         "or on the given curve, moved by as much as the model's rate has moved from today's value, "
         "or in the long run from its mean. The normal cost moves likewise. The hedge ratio is what "
-        "a surprise in that rate does to the assets, as a share of what it does to the liability. "
+        "a surprise in that rate does to the assets, as a share of what it does to the liability."
+    ),
+    "plan.market -inflation -liability_change -plan.market.inflation_series": (
         "Inflation and longevity are not random."
+    ),
+    "inflation": (
+        "Inflation is random. Pay follows it, and so do the normal cost and the liability for "
+        "those still at work. Pensions in payment follow the increases that are granted."
+    ),
+    "liability_change": (
+        "The liability is revised at random each year, for longevity, other experience and changes "
+        "of assumptions. A revision scales every later payment alike."
+    ),
+    "inflation liability_change": (
+        "To split the risk in the funded ratio, the paths are run again with each set of sources "
+        "held at its average. Each source gets its Shapley share of the squared width of the band "
+        "that holds nine paths in ten."
+    ),
+    "policy.cola current.cola": (
+        "The valuation goes on assuming its own pension increase, so any difference from the one "
+        "granted emerges as gains and losses. A rule for increases reads the funded ratio at "
+        "market value at the start of the year, and treats all pensioners alike."
+    ),
+    "policy.cost_sharing current.cost_sharing": (
+        "The members' rate follows the total rate that is required, before any limit on what is "
+        "paid. The employer pays the rest."
+    ),
+    "plan.tranches": (
+        "Each tranche of payments has its own increases. Their caps and floors act on each year's "
+        "inflation, but the liability includes no option value for them."
     ),
     "uncertainty": (
         "To show the error of estimation, years are drawn from the history at random, the returns "

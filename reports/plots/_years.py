@@ -8,7 +8,7 @@ from ...engines.liabilities import is_random
 from ...models import InputError
 from ...models.values import Array
 from ...optim import RecoveryPlan, Result, StressResult
-from ..prose import employer_key, year_name
+from ..prose import employer_key, has_fan, members_keys, stress_column, year_name
 from . import _style as style
 from ._scale import AS_MEASURED, Scale, money_words, yearly_money_words
 from ._text import axis_title, literal, year_axis
@@ -21,7 +21,11 @@ _BASES = {
     "fund": ("liability", "Funded ratio (% of the liability)"),
     "contribution": ("payroll", "Contribution rate (% of payroll)"),
     "surplus": ("", ""),
+    "liability": ("", ""),
+    "purchasing_power": ("", "Purchasing power (% of today's)"),
+    "member_rate": ("", "Members' rate (% of payroll)"),
 }
+_OF_MEMBERS = ("purchasing_power", "member_rate")
 
 
 def _has_rates(result: Result) -> bool:
@@ -32,12 +36,14 @@ def _has_rates(result: Result) -> bool:
 def plot_fan(
     result: Result,
     ax: "Axes",
-    amount: Literal["fund", "contribution", "surplus"] = "fund",
+    amount: Literal[
+        "fund", "contribution", "surplus", "liability", "purchasing_power", "member_rate"
+    ] = "fund",
     *,
     beside: Result | None = None,
     scale: Scale = AS_MEASURED,
 ) -> "Axes":
-    """The fund, the contribution or the surplus year by year.
+    """The fund, the contribution or another amount year by year.
 
     A simulated result is drawn as quantiles, and an exact one as the mean and a standard deviation
     each side.
@@ -48,7 +54,8 @@ def plot_fan(
         amount: ``"fund"`` is drawn in percent of the liability. ``"contribution"`` is drawn in
             percent of payroll, or in the plan's money if there is no payroll. At market rates, an
             exact fund is drawn in money beside the mean liability; and ``"surplus"`` is drawn in
-            money, always as a mean and a standard deviation.
+            money, always as a mean and a standard deviation. ``"liability"``,
+            ``"purchasing_power"`` and ``"member_rate"`` can be drawn where they differ by path.
         beside: The result of the current policy over the same horizon, to add in outline.
         scale: Its ``money`` labels the amounts.
 
@@ -74,6 +81,9 @@ def plot_fan(
             "the liability does not move, so the surplus has the fund's risk",
             'Use the amount "fund"',
         )
+    if not has_fan(result, amount):
+        problem = "it is the same on every path, so it has no fan"
+        raise InputError(problem, 'Use the amount "fund" or "contribution"', "amount", amount)
     base, title = _BASES[amount]
     has_quantiles = result.simulation is not None and amount != "surplus"
     # If the liability moves, the funded ratio is known only path by path.
@@ -109,7 +119,7 @@ def plot_fan(
     for name, low, high, shade in fans:
         ax.fill_between(years, low, high, color=style.BLUE, alpha=shade, linewidth=0)
         areas.append(style.area_key(name, {"facecolor": style.BLUE, "alpha": shade}))
-    if beside and beside.years:
+    if beside and beside.years and has_fan(beside, amount):
         centre, ((name, low, high, _), *_) = lines(beside)
         keys += ax.plot(
             years, centre, "--", color=style.VERMILION, label=f"Today's policy: {middle.lower()}"
@@ -127,12 +137,13 @@ def plot_fan(
         ax.axhline(0, color=style.GREY, linewidth=0.8)
     ax.set(xlim=(years[0], years[-1]), xlabel=across)
     style.whole_ticks(ax.xaxis)
-    if is_share:
+    if is_share or amount in _OF_MEMBERS:
         ax.set_ylabel(title)
         ax.yaxis.set_major_formatter(style.as_percentage)
     else:
         style.label_axis(ax.yaxis, f"mean_{amount}")
-        ax.set_ylabel(literal(f"{amount.capitalize()} ({money_words(scale)})"))
+        money = yearly_money_words if result.plan.inflation_risk else money_words
+        ax.set_ylabel(literal(f"{amount.capitalize()} ({money(scale)})"))
     return style.finish(ax, [*keys, *areas])
 
 
@@ -161,7 +172,7 @@ def plot_recovery(plan: RecoveryPlan, ax: "Axes", *, scale: Scale = AS_MEASURED)
 def plot_stress(
     stress: StressResult,
     ax: "Axes",
-    amount: Literal["employer", "funded_ratio"] = "employer",
+    amount: Literal["employer", "funded_ratio", "purchasing_power", "member_rate"] = "employer",
     *,
     scale: Scale = AS_MEASURED,
 ) -> "Axes":
@@ -170,8 +181,8 @@ def plot_stress(
     Args:
         stress: The answer of `stress`, or a study's.
         ax: The matplotlib axes to draw on.
-        amount: What the employer pays, as a share of payroll if there is one; or the funded ratio
-            at market value.
+        amount: What the employer pays, as a share of payroll if there is one; the funded ratio
+            at market value; or the purchasing power or the members' rate, if the paths have it.
         scale: Its ``money`` labels the amounts.
 
     Returns:
@@ -183,11 +194,12 @@ def plot_stress(
             f"Employer's contribution ({yearly_money_words(scale)})"
         ),
         "funded_ratio": "Funded ratio (%)",
+        **{name: _BASES[name][1] for name in _OF_MEMBERS},
     }
-    if amount not in ("employer", "funded_ratio"):
-        raise InputError(
-            "not one of the choices", 'Use "employer" or "funded_ratio"', "amount", amount
-        )
+    choices = ["employer", "funded_ratio", *members_keys(stress)]
+    if amount not in choices:
+        remedy = "Use " + " or ".join(f'"{choice}"' for choice in choices)
+        raise InputError("not one of the choices", remedy, "amount", amount)
     key = employer_key(next(iter(stress.paths.values()))) if amount == "employer" else amount
     keys: list[Any] = []
     for index, (name, years) in enumerate(list(stress.paths.items())[: len(style.COLOURS)]):
@@ -196,9 +208,9 @@ def plot_stress(
             "markevery": max(len(years) // 10, 1),
         }
         when = [int(year_name(row)) for row in years]
-        keys += ax.plot(when, [row[key] for row in years], label=name, gid="stress", **look)
+        keys += ax.plot(when, stress_column(years, key), label=name, gid="stress", **look)
         if stress.current:
-            values = [row[key] for row in stress.current[name]]
+            values = stress_column(stress.current[name], key)
             look.update(linestyle="--", markerfacecolor="white")
             ax.plot(when, values, gid="current", **look)
     if stress.current:

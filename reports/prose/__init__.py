@@ -14,7 +14,7 @@ from ._fit import fit_record, fit_text, fund_record
 from ._hedge import RISK_SOURCES, hedge_summary, risk_shares, what_is_traded
 from ._limits import limited_figures, warning_in_words
 from ._policy import OTHER_FIGURES, money_note, policy_summary
-from ._real_plan import employer_key, standards_summary, stress_summary, year_name
+from ._real_plan import standards_summary
 from ._rows import frontier_summary, sweep_summary
 from ._rule_tables import (
     RULE_TABLES,
@@ -29,6 +29,7 @@ from ._rule_tables import (
     state_name,
 )
 from ._sensitivity import sensitivity_summary, uncertainty_summary
+from ._stress import employer_key, members_keys, stress_column, stress_summary, year_name
 from ._units import Units, when_measured
 from ._words import (
     LEAST_WEIGHT,
@@ -45,7 +46,7 @@ from ._words import (
     unit_of,
     value_of,
 )
-from ._years import autocovariance_summary, recovery_summary
+from ._years import autocovariance_summary, has_fan, recovery_summary
 
 __all__ = [
     "LEAST_WEIGHT",
@@ -67,6 +68,7 @@ __all__ = [
     "fit_text",
     "frontier_summary",
     "fund_record",
+    "has_fan",
     "headline_summary",
     "hedge_summary",
     "in_brief",
@@ -77,6 +79,7 @@ __all__ = [
     "label",
     "largest_holdings",
     "limited_figures",
+    "members_keys",
     "mix_at",
     "money_note",
     "number",
@@ -95,6 +98,7 @@ __all__ = [
     "shown_rows",
     "standards_summary",
     "state_name",
+    "stress_column",
     "stress_summary",
     "sweep_summary",
     "table_labels",

@@ -32,6 +32,8 @@ def headline_summary(headline: Headline, results: Mapping[str, Result]) -> Summa
     whole = "payroll" if headline.per == "payroll" else "the liability"
     notes = [f"The employer's payments are shares of {whole}."]
     notes.append("A typical swing is one standard deviation around the expected figure.")
+    if "median_purchasing_power" in shown:
+        notes.append("Purchasing power is that of a pension in payment today.")
     if last.scenarios:
         which = "its own worst" if last.worst_scenario else "the first"
         notes.append(f"Each policy is shown in {which} scenario.")
@@ -54,6 +56,11 @@ def _headline_rows(headline: Headline, result: Result) -> dict[str, str]:
         "sd_funded_ratio": "  its typical swing",
         "sd_surplus_share": "  typical swing of the surplus, over the liability",
         "prob_crisis": f"Chance of a crisis (ever {set_rate(level)} funded or less)",
+        "median_purchasing_power": f"Pensions' purchasing power {when}, middle case",
+        "bad_purchasing_power": "  in a bad case (1 in 20 is lower)",
+        "prob_benefit_cut": "Chance that pensions are ever cut",
+        "median_member_rate": f"Members' rate {when}, middle case",
+        "bad_member_rate": "  in a bad case (1 in 20 is higher)",
     }
 
 

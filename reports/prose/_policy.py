@@ -7,7 +7,7 @@ from typing import Any
 
 from ...engines.liabilities import is_random
 from ...models.plan import figures_of
-from ...models.policy import rule_keys, rule_values, rules_by_name, split_weights
+from ...models.policy import inner_values, rule_keys, rule_values, rules_by_name, split_weights
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Result
 from ...optim.analyses import payroll_of
@@ -26,7 +26,7 @@ from ._rule_tables import (
     shown_rows,
     state_name,
 )
-from ._units import Units, when_measured
+from ._units import Units, payroll_words, when_measured
 from ._words import (
     amount,
     glide_path_in_words,
@@ -218,6 +218,9 @@ def shown_values(result: Result) -> dict[str, Any]:
     values = in_brief(result.policy_values)
     if values.get("method") in ("losses", "closed"):
         values.pop("spread_factor", None)
+    for name in ("cola", "cost_sharing"):
+        if name in values:
+            values |= inner_values(name, values.pop(name))
     return values
 
 
@@ -281,7 +284,7 @@ def moments_table(result: Result) -> Table:
         return [("  standard error", *(rounded(found[f"{statistic}_{a}"], 2) for a in amounts))]
 
     def with_shares(words: str, figures: list[float]) -> list[tuple[str, ...]]:
-        bases = [(_the_liability(result), result.liability), ("payroll", payroll)]
+        bases = [(_the_liability(result), result.liability), (payroll_words(result), payroll)]
         return [(words, *map(number, figures))] + [
             (f"  as a share of {name}", *(rate(figure / base) for figure in figures))
             for name, base in bases
@@ -352,7 +355,7 @@ def years_table(result: Result) -> Table:
     last = len(result.years) - 1
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if last <= 12 * step)
     names = {"liability": "Liability", "mean_fund": "Mean fund", "sd_fund": "Its deviation"}
-    if result.plan.market:
+    if is_random(result.plan, result.policy):
         names |= {"liability": "Mean liability", "sd_surplus": "Surplus's deviation"}
     names |= {"mean_contribution": "Mean contribution", "sd_contribution": "Its deviation"}
     rows = [

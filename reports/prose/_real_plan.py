@@ -1,17 +1,14 @@
-"""Summaries of a real plan: what the standards ask for, and its path under each stress."""
+"""The summary of what the standards ask for."""
 
 import math
 from collections.abc import Mapping
-from itertools import product
 from typing import Any
 
-from ...optim import StressResult
-from ...optim.analyses import Ledger, Standards
+from ...optim.analyses import Standards
 from ._blocks import Summary, Table
 from ._units import year_in_words
 from ._words import amount, number, percent, rate, set_rate
 
-_MOST_YEARS = 61
 _LONG_TAIL = 10
 """If the last 1% takes more years than this, the year of full funding alone would mislead."""
 _VISIBLY_SHORT = 0.9995
@@ -162,93 +159,3 @@ def _bases_table(standards: Standards) -> Table:
     columns = ("", "Balance", "This year", "Next year", "Payments left")
     note = "The files of the report have each base's whole schedule."
     return Table("Base", columns, rows, note, is_detail=True, has_amounts=True)
-
-
-def stress_summary(stress: StressResult, money: str = "", leads: bool = False) -> Summary:
-    """It ``leads`` where the study has no other figures."""
-    sentences, tables, rows = [], [], []
-    worlds = {f" [{name}]": one for name, one in stress.scenarios.items()} or {"": stress}
-    for path, (where, world) in product(stress.paths, worlds.items()):
-        name, years = path + where, world.paths[path]
-        today = world.current[path] if world.current else None
-        ledgers = [today, years] if today else [years]
-        paid = "employer rate" if employer_key(years) == "employer_rate" else "contribution"
-        end = years[-1].get("calendar_year") or f"year {years[-1]['year']}"
-        rows.append((f"{name}: highest {paid}", *(_peak(one, money) for one in ledgers)))
-        ratios = (percent(one[-1]["funded_ratio"] or 0) for one in ledgers)
-        rows.append((f"  funded ratio in {end}", *ratios))
-        if path in world.assumes:
-            sentences.append(f'On the path "{path}"{where}: {world.assumes[path]}')
-        tables.append(_stress_table(name, years, today))
-    columns = ("", "Today's policy", "Proposed policy") if stress.current else ("", "This policy")
-    tables.insert(0, Table("Stress paths", columns, rows, leads=leads))
-    if stress.current and stress.assumes:
-        sentences.append(
-            "On a stress path both policies earn the same returns, but for any response of their "
-            "own mix to a move of the rate."
-        )
-    elif stress.current:
-        sentences.append(
-            "On a stress path both policies earn the same returns, whatever their mix."
-        )
-    return Summary(sentences, tables)
-
-
-def year_name(row: Mapping[str, Any]) -> str:
-    return str(row.get("calendar_year", row["year"]))
-
-
-def employer_key(years: Ledger) -> str:
-    return "employer_rate" if all(row["payroll"] for row in years) else "employer_contribution"
-
-
-def _peak(years: Ledger, money: str) -> str:
-    key = employer_key(years)
-    values = [row[key] or 0 for row in years]
-    highest = max(values)
-    text = rate(highest) if key == "employer_rate" else amount(highest, money)
-    level = highest - 1e-9 * abs(highest)
-    if min(values) >= level:
-        return f"{text} throughout"
-    peak = next(row for row, value in zip(years, values, strict=True) if value >= level)
-    when = peak.get("calendar_year") or f"year {peak['year']}"
-    return f"{text} in {when}"
-
-
-def _stress_table(name: str, years: Ledger, today: Ledger | None) -> Table:
-    key = employer_key(years)
-    columns = {
-        "Liability": [number(row["liability"]) for row in years],
-        "Assets": [number(row["assets"]) for row in years],
-        "AVA": [number(row["actuarial_assets"]) for row in years],
-        "UAAL": [_beside(row["unfunded_liability"], row["liability"]) for row in years],
-        "Amortization": [_beside(row["amortization"], row["benefits"]) for row in years],
-        "Employer": [number(row["employer_contribution"]) for row in years],
-    }
-    if key == "employer_rate":
-        columns["Its rate"] = [_measure(key, row[key]) for row in years]
-    columns["Funded"] = [percent(row["funded_ratio"] or 0) for row in years]
-    if today:
-        columns["Today's policy: rate" if key == "employer_rate" else "Today's policy: cost"] = [
-            _measure(key, row[key]) for row in today
-        ]
-        columns["Its funding"] = [percent(row["funded_ratio"] or 0) for row in today]
-    rows = list(zip(map(year_name, years), *columns.values(), strict=True))
-    step = math.ceil(len(rows) / _MOST_YEARS)
-    note = (
-        "Amounts are in each year's own money. AVA is the actuarial value of the assets, and UAAL "
-        "the liability less that. The funded ratio is at market value."
-    )
-    return Table(
-        f"Stress: {name}",
-        ("", *columns),
-        [*rows[:-1:step], rows[-1]],
-        note,
-        is_detail=True,
-        has_amounts=True,
-    )
-
-
-def _beside(value: float | None, scale: float | None) -> str:
-    """What is only rounding beside a larger amount shows as 0."""
-    return number(0.0 if value and abs(value) < 1e-9 * (scale or 0) else value)

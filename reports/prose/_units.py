@@ -22,6 +22,10 @@ def when_measured(result: Result) -> str:
     return f"In {year_in_words(result.plan.year, result.horizon.years)}"
 
 
+def payroll_words(result: Result) -> str:
+    return "mean payroll" if result.plan.inflation_risk else "payroll"
+
+
 def year_in_words(first: int | None, year: int) -> str:
     return str(first + year) if first else f"year {year}"
 
@@ -58,13 +62,13 @@ class Units:
     is_liability_random: bool = False
     when: str = ""
     """The horizon, as "in 2052"."""
+    payroll_name: str = "payroll"
 
     @classmethod
     def of(cls, result: Result, money: str) -> "Units":
         when = when_measured(result).lower() if result.horizon else ""
-        return cls(
-            money, result.liability, payroll_of(result), is_random(result.plan, result.policy), when
-        )
+        moves = is_random(result.plan, result.policy)
+        return cls(money, result.liability, payroll_of(result), moves, when, payroll_words(result))
 
     def in_money(self) -> "Units":
         return replace(self, liability=None, payroll=None)
@@ -88,7 +92,7 @@ class Units:
         call = metric_named(_as_deviation(name))
         kind = call.kind if call and not call.summary else ""
         if kind == "sd_contribution" and self.payroll:
-            return self.payroll, "payroll"
+            return self.payroll, self.payroll_name
         is_risk = kind in ("sd_contribution", "sd_fund", "sd_surplus", "sd_liability")
         if is_risk and self.liability and 0 < self.liability < math.inf:
             return (

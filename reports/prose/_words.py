@@ -68,6 +68,8 @@ def is_set_rate(name: str) -> bool:
 
 def rule_in_words(name: str, value: Any) -> str:
     """Return a rule's key and its value as part of a sentence."""
+    if name == "cost_sharing":
+        return cost_sharing_in_words(value)
     key = key_named(name)
     if key is None or not key.words:
         words = label(name)
@@ -163,6 +165,8 @@ def value_of(name: str, value: Any) -> str:
         return glide_path_in_words(value)
     if name in ("any_rule.gain", "any_rule.error") or name.startswith(_TABLE_NUMBERS):
         return percent(value, 2)
+    if name == "cola" and isinstance(value, Mapping):
+        return cola_in_words(value)
     if name == "corridor":
         limits = value if isinstance(value, list | tuple) else (1 - value, 1 + value)
         return " to ".join(percent(limit, 0) for limit in limits)
@@ -181,6 +185,42 @@ def value_of(name: str, value: Any) -> str:
     if unit_of(name) == "money squared" and abs(value) >= 1e4:
         return rounded(value, 4)
     return "no limit" if name.startswith("max_") and math.isinf(value) else number(value)
+
+
+def cola_in_words(rule: Mapping[str, Any]) -> str:
+    """Return a rule for pension increases, in words that follow "increase pensions by"."""
+    share, floor, cap = rule.get("share", 1), rule.get("floor", 0), rule.get("cap")
+    text = "inflation" if share == 1 else f"{set_rate(share)} of inflation"
+    limits = [f"at least {set_rate(floor)}"] if floor else []
+    if cap is not None:
+        limits.append(f"at most {set_rate(cap)}")
+    if limits:
+        text += f" ({series(limits)} a year)"
+    if ladder := rule.get("funded_ratio"):
+        low, high = map(set_rate, ladder)
+        if low == high:
+            text += f", but only when over {low} funded"
+        else:
+            text += f", granting none of that at {low} funded and all of it at {high}"
+    clauses = [text]
+    if cut := rule.get("cut"):
+        share, below = set_rate(cut["share"]), set_rate(cut["below"])
+        clauses.append(f"cut them each year by {share} of any shortfall from {below} funded")
+    if catch_up := rule.get("catch_up"):
+        share, above = set_rate(catch_up["share"]), set_rate(catch_up["above"])
+        clauses.append(f"make up what was missed from {share} of any excess over {above} funded")
+    return "; ".join(clauses)
+
+
+def cost_sharing_in_words(rule: Mapping[str, Any]) -> str:
+    text = (
+        f"move the members' rate by {set_rate(rule['share'])} of any difference between the "
+        f"required total rate and {set_rate(rule['above'])} of payroll"
+    )
+    limits = [f"at least {set_rate(rule['min'])}"] if rule.get("min") else []
+    if rule.get("max") is not None:
+        limits.append(f"at most {set_rate(rule['max'])}")
+    return f"{text}, so that they pay {series(limits)}" if limits else text
 
 
 def is_long(path: Mapping[str, Any]) -> bool:

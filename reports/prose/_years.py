@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ...optim import RecoveryPlan
+from ...optim import RecoveryPlan, Result
 from ._blocks import Summary, Table, joined
 from ._choices import policy_by_scenario, scenario_summary
 from ._limits import limit_in_words
@@ -13,7 +13,18 @@ from ._policy import (
     other_metrics_table,
     simulation_sentence,
 )
+from ._units import payroll_words
 from ._words import amount, number, percent, rate
+
+
+def has_fan(result: Result, amount: str) -> bool:
+    """Return whether a result with a horizon has the figures for a fan of this amount."""
+    if amount in ("purchasing_power", "member_rate"):
+        return f"quantile_{amount}(0.5)" in result.years[0]
+    if amount == "liability":
+        name = "quantile_liability(0.5)" if result.simulation else "sd_liability"
+        return name in result.years[0]
+    return True
 
 
 def recovery_summary(plan: RecoveryPlan, money: str = "") -> Summary:
@@ -23,7 +34,7 @@ def recovery_summary(plan: RecoveryPlan, money: str = "") -> Summary:
 
     def payment(year: int) -> str:
         payroll = payrolls[year]
-        share = f" ({rate(paid[year] / payroll)} of payroll)" if payroll else ""
+        share = f" ({rate(paid[year] / payroll)} of {payroll_words(fresh)})" if payroll else ""
         return amount(paid[year], money) + share
 
     lead = "The cheapest schedule that meets the target"
@@ -42,7 +53,7 @@ def recovery_summary(plan: RecoveryPlan, money: str = "") -> Summary:
         (str((first or 0) + year), number(one), percent(one / payroll) if payroll else "-")
         for year, (one, payroll) in enumerate(zip(paid, payrolls, strict=False))
     ]
-    columns = ("", "Contribution", "Share of payroll")
+    columns = ("", "Contribution", f"Share of {payroll_words(fresh)}")
     schedule = Table("Year", columns, rows, money_note(fresh), has_amounts=True)
     tables = [schedule, *as_details([other_metrics_table(fresh), constraints_table(fresh)])]
     return joined(

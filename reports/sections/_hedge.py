@@ -1,19 +1,29 @@
 """The hedge, and the cash flows behind the liability."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from ...optim import Hedge, Result
 from ...studies import StudyResult
 from ..plots import Scale, plot_cash_flows, plot_hedge
-from ..prose import Summary, hedge_summary, when_measured
+from ..prose import Summary, hedge_summary, percent, when_measured
 from ..views import ReportFigure, View, drawn, register, units_of
 
 
 def _summary(hedge: Hedge, study: StudyResult) -> Summary:
     result = getattr(study.answer, "worst", study.answer)
     when = when_measured(result) if isinstance(result, Result) else ""
-    return hedge_summary(hedge, when, "horizon" in study.study, units_of(study))
+    summary = hedge_summary(hedge, when, "horizon" in study.study, units_of(study))
+    ratio = result.metrics.get("inflation_hedge_ratio") if isinstance(result, Result) else None
+    if ratio is None or not math.isfinite(ratio):
+        return summary
+    sentence = (
+        f"The inflation hedge ratio is {percent(ratio, 0)}: that is what a surprise in expected "
+        "inflation does to the assets, as a share of what it does to the liability."
+    )
+    return replace(summary, sentences=[*summary.sentences, sentence])
 
 
 def _figures(hedge: Hedge, study: StudyResult) -> Iterator[ReportFigure]:

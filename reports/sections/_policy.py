@@ -25,7 +25,7 @@ from ..plots import (
     plot_table,
     plot_variance_contours,
 )
-from ..prose import policy_summary, recovery_summary, robust_summary
+from ..prose import has_fan, policy_summary, recovery_summary, robust_summary
 from ..views import ReportFigure, View, drawn, height_for, money_of, register
 
 _MEAN_AND_BAND = "The line is the mean, and the band is one standard deviation each side of it."
@@ -83,9 +83,17 @@ def policy_figures(result: Result, study: StudyResult, where: str = "") -> Itera
         if is_random(result.plan, result.policy):
             caption = f"The surplus is the fund less the liability. {_MEAN_AND_BAND}"
             fans.insert(1, ("surplus", "The surplus", caption))
+        power = f"What a pension in payment today will buy, beside what it buys now. {spread}"
+        others = [
+            ("liability", "The liability", spread),
+            ("purchasing_power", "Pensions' purchasing power", power),
+            ("member_rate", "The members' rate", spread),
+        ]
+        fans += [fan for fan in others if has_fan(result, fan[0])]
         for amount, title, caption in fans:
             plot = partial(plot_fan, result, amount=cast(Any, amount), beside=current, scale=scale)
-            yield drawn(f"{amount}-fan", f"{title}, year by year{where}", caption, plot)
+            name = amount.replace("_", "-")
+            yield drawn(f"{name}-fan", f"{title}, year by year{where}", caption, plot)
     if result.simulation or result.horizon or isinstance(result.returns, RecordedReturns):
         return
     if result.plan.market and isinstance(result.plan, RecordedPlan):

@@ -2,14 +2,25 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any, cast
 
+from ...models import StressPath
 from ...optim import StressResult
 from ...optim.analyses import Standards
 from ...studies import StudyResult
 from ...studies.assembly import parts_of
 from ..plots import Scale, plot_stress
-from ..prose import Summary, standards_summary, stress_summary
+from ..prose import Summary, members_keys, standards_summary, stress_summary
 from ..views import ReportFigure, View, drawn, main_result, money_of, register
+
+_OF_MEMBERS = {
+    "purchasing_power": (
+        "stress-purchasing-power",
+        "Purchasing power",
+        "What a pension in payment today will buy, as a share of what it buys now.",
+    ),
+    "member_rate": ("stress-member-rate", "The members' rate", "It is a share of payroll."),
+}
 
 
 def _of_stress(stress: StressResult, study: StudyResult) -> Iterator[ReportFigure]:
@@ -22,11 +33,10 @@ def _of_stress(stress: StressResult, study: StudyResult) -> Iterator[ReportFigur
         names = [name for name, other in stress.scenarios.items() if _is_same(one, other)]
         where = f" [{', '.join(names)}]" if names else ""
         suffix = f"-{len(shown)}" if len(shown) > 1 else ""
-        path = "returns and rates" if one.assumes else "returns"
         yield drawn(
             f"stress-contributions{suffix}",
             f"What the employer pays on each stress path{where}",
-            f"Each line follows one path of {path}, with every other assumption met.",
+            "Each line follows one path, with every other assumption met.",
             partial(plot_stress, one, scale=Scale.of(study)),
         )
         yield drawn(
@@ -35,6 +45,10 @@ def _of_stress(stress: StressResult, study: StudyResult) -> Iterator[ReportFigur
             "The market value of the assets, as a share of the liability.",
             partial(plot_stress, one, amount="funded_ratio"),
         )
+        for key in members_keys(one):
+            name, title, caption = _OF_MEMBERS[key]
+            plot = partial(plot_stress, one, amount=cast(Any, key))
+            yield drawn(f"{name}{suffix}", f"{title} on each stress path{where}", caption, plot)
 
 
 def _is_same(one: StressResult, other: StressResult) -> bool:
@@ -47,7 +61,8 @@ def _standards_summary(standards: Standards, study: StudyResult) -> Summary:
 
 
 def _stress_summary(stress: StressResult, study: StudyResult) -> Summary:
-    return stress_summary(stress, money_of(study), leads="headline" not in parts_of(study))
+    given = {name: StressPath(**path) for name, path in study.study["stress"].items()}
+    return stress_summary(stress, money_of(study), "headline" not in parts_of(study), given)
 
 
 register(Standards, View(_standards_summary))

@@ -35,6 +35,7 @@ EXAMPLE_GROUPS = (
             "recovery-plan",
         ),
     ),
+    ExampleGroup("Share risk with the members", ("conditional-cola", "shared-risk")),
     ExampleGroup("Choose the asset mix", ("asset-allocation",)),
     ExampleGroup("Test an answer", ("sensitivity", "worst-case", "best-rule-frontier")),
     ExampleGroup(

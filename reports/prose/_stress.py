@@ -1,0 +1,183 @@
+"""The summary of the stress paths."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from ...models import StressPath
+from ...optim import StressResult
+from ...optim.analyses import Ledger
+from ._blocks import Summary, Table
+from ._words import amount, number, percent, rate, series, set_rate
+
+_MOST_YEARS = 61
+_MOST_DESCRIBED = 12
+_MOST_IN_WORDS = 5
+_YEARLY = {
+    "returns": "the fund earns {}",
+    "rate_change": "the interest rate moves by {}",
+    "inflation": "inflation is {}",
+    "expected_inflation_change": "expected inflation moves by {}",
+    "pay_change": "pay growth differs from its assumption by {}",
+    "liability_change": "the liability is revised by {}",
+    "share_paid": "the employer pays {} of what is due",
+}
+
+
+def path_in_words(path: StressPath) -> str:
+    """Return what happens on a path, as a clause."""
+    clauses = []
+    for key, words in _YEARLY.items():
+        if values := getattr(path, key):
+            span = "the first year" if len(values) == 1 else f"the first {len(values)} years"
+            if len(values) > 1 and len(set(values)) == 1:
+                span = f"each of {span}"
+            clauses.append(f"{words.format(_rates_in_words(values))} in {span}")
+        if key == "returns" and path.then is not None:
+            lead = "after that it earns" if values else "the fund earns"
+            clauses.append(f"{lead} {set_rate(path.then)} a year")
+    if path.mortality is not None:
+        clauses.append(f"death rates are {set_rate(path.mortality)} of those assumed")
+    if path.contributions == "baseline":
+        clauses.append("contribution rates stay as if every assumption were met")
+    return "; ".join(clauses) or "every assumption is met"
+
+
+def _rates_in_words(values: Sequence[float]) -> str:
+    if len(set(values)) == 1:
+        return set_rate(values[0])
+    if len(values) > _MOST_IN_WORDS:
+        return f"between {set_rate(min(values))} and {set_rate(max(values))}"
+    return series([set_rate(value) for value in values])
+
+
+def members_keys(stress: StressResult) -> list[str]:
+    """Return the members' figures that the paths have."""
+    ledgers = [*stress.paths.values(), *(stress.current or {}).values()]
+    keys = []
+    if all("purchasing_power" in years[0] for years in ledgers):
+        keys.append("purchasing_power")
+    if any("member_rate" in years[0] for years in ledgers):
+        keys.append("member_rate")
+    return keys
+
+
+def stress_column(years: Ledger, key: str) -> list[Any]:
+    """Return a figure by year. A ledger leaves out a members' rate that its policy holds."""
+    if key == "member_rate" and key not in years[0]:
+        return [row["contribution_rate"] - row["employer_rate"] for row in years]
+    return [row[key] for row in years]
+
+
+def _paid(key: str, value: float | None) -> str:
+    if value is None or key != "employer_rate":
+        return number(value)
+    return set_rate(value) if value == 0 else percent(value, 2)
+
+
+def stress_summary(
+    stress: StressResult,
+    money: str = "",
+    leads: bool = False,
+    given: Mapping[str, StressPath] | None = None,
+) -> Summary:
+    """It ``leads`` where the study has no other figures. The ``given`` paths are put in words."""
+    told = {name: f'On "{name}", {path_in_words(one)}.' for name, one in (given or {}).items()}
+    sentences, tables, rows = [], [], []
+    worlds = {f" [{name}]": one for name, one in stress.scenarios.items()} or {"": stress}
+    for path, (where, world) in product(stress.paths, worlds.items()):
+        name, years = path + where, world.paths[path]
+        today = world.current[path] if world.current else None
+        ledgers = [today, years] if today else [years]
+        paid = "employer rate" if employer_key(years) == "employer_rate" else "contribution"
+        end = years[-1].get("calendar_year") or f"year {years[-1]['year']}"
+        rows.append((f"{name}: highest {paid}", *(_peak(one, money) for one in ledgers)))
+        ratios = (percent(one[-1]["funded_ratio"] or 0) for one in ledgers)
+        rows.append((f"  funded ratio in {end}", *ratios))
+        keys = members_keys(world)
+        if "purchasing_power" in keys:
+            left = (percent(one[-1]["purchasing_power"]) for one in ledgers)
+            rows.append((f"  purchasing power in {end}", *left))
+        if "member_rate" in keys:
+            highest = (rate(max(stress_column(one, "member_rate"))) for one in ledgers)
+            rows.append(("  highest members' rate", *highest))
+        if path in world.assumes:
+            sentences.append(f'On the path "{path}"{where}: {world.assumes[path]}')
+        tables.append(_stress_table(name, years, today, told.get(path, "")))
+    columns = ("", "Today's policy", "Proposed policy") if stress.current else ("", "This policy")
+    note = " ".join(told.values()) if len(told) <= _MOST_DESCRIBED else ""
+    tables.insert(0, Table("Stress paths", columns, rows, note, leads=leads))
+    if stress.current and stress.assumes:
+        sentences.append(
+            "On a stress path both policies earn the same returns, but for any response of their "
+            "own mix to a move of the rate."
+        )
+    elif stress.current:
+        sentences.append(
+            "On a stress path both policies earn the same returns, whatever their mix."
+        )
+    return Summary(sentences, tables)
+
+
+def year_name(row: Mapping[str, Any]) -> str:
+    return str(row.get("calendar_year", row["year"]))
+
+
+def employer_key(years: Ledger) -> str:
+    return "employer_rate" if all(row["payroll"] for row in years) else "employer_contribution"
+
+
+def _peak(years: Ledger, money: str) -> str:
+    key = employer_key(years)
+    values = [row[key] or 0 for row in years]
+    highest = max(values)
+    text = rate(highest) if key == "employer_rate" else amount(highest, money)
+    level = highest - 1e-9 * abs(highest)
+    if min(values) >= level:
+        return f"{text} throughout"
+    peak = next(row for row, value in zip(years, values, strict=True) if value >= level)
+    when = peak.get("calendar_year") or f"year {peak['year']}"
+    return f"{text} in {when}"
+
+
+def _stress_table(name: str, years: Ledger, today: Ledger | None, story: str) -> Table:
+    key = employer_key(years)
+    columns = {
+        "Liability": [number(row["liability"]) for row in years],
+        "Assets": [number(row["assets"]) for row in years],
+        "AVA": [number(row["actuarial_assets"]) for row in years],
+        "UAAL": [_beside(row["unfunded_liability"], row["liability"]) for row in years],
+        "Amortization": [_beside(row["amortization"], row["benefits"]) for row in years],
+        "Employer": [number(row["employer_contribution"]) for row in years],
+    }
+    if key == "employer_rate":
+        columns["Its rate"] = [_paid(key, row[key]) for row in years]
+    columns["Funded"] = [percent(row["funded_ratio"] or 0) for row in years]
+    for extra, words in (("purchasing_power", "Purchasing power"), ("member_rate", "Members")):
+        if extra in years[0]:
+            columns[words] = [percent(row[extra]) for row in years]
+    if today:
+        columns["Today's policy: rate" if key == "employer_rate" else "Today's policy: cost"] = [
+            _paid(key, row[key]) for row in today
+        ]
+        columns["Its funding"] = [percent(row["funded_ratio"] or 0) for row in today]
+    rows = list(zip(map(year_name, years), *columns.values(), strict=True))
+    step = math.ceil(len(rows) / _MOST_YEARS)
+    note = (
+        "Amounts are in each year's own money. AVA is the actuarial value of the assets, and UAAL "
+        "the liability less that. The funded ratio is at market value."
+    )
+    return Table(
+        f"Stress: {name}",
+        ("", *columns),
+        [*rows[:-1:step], rows[-1]],
+        f"{story} {note}".strip(),
+        is_detail=True,
+        has_amounts=True,
+    )
+
+
+def _beside(value: float | None, scale: float | None) -> str:
+    """What is only rounding beside a larger amount shows as 0."""
+    return number(0.0 if value and abs(value) < 1e-9 * (scale or 0) else value)
