@@ -10,7 +10,8 @@ from pensionopt.explore._figures import fans, stress_paths
 from pensionopt.explore.controls import controls_of
 from pensionopt.models import InputError
 from pensionopt.reports import as_json, as_text, plot_fan, plot_stress, write_report
-from pensionopt.studies import example_path, open_result, run_study
+from pensionopt.studies import open_result, run_study
+from pensionopt.studies.file import example_path
 
 SHARING = {"share": 0.5, "above": "22%", "min": "4%", "max": "10%"}
 RATES = ["mean_employer_rate", "sd_employer_rate"]
@@ -18,7 +19,8 @@ RATES = ["mean_employer_rate", "sd_employer_rate"]
 
 def study_of(**policy):
     study = tomllib.loads(example_path("conditional-cola").read_text(encoding="utf-8"))
-    del study["optimize"]
+    del study["optimize"]["subject_to"]
+    study["policy"]["amortization_period"] = {"choices": [15, 20]}
     study["policy"] |= {"cola": {"cap": "3%", "funded_ratio": [0.6, 0.9]}} | policy
     study["stress"]["held"] = {"share_paid": [0.5], "then": "5%", "contributions": "baseline"}
     return study | {"simulation": {"paths": 300}, "horizon": {"years": 8}, "metrics": RATES}
