@@ -79,6 +79,7 @@ def compare_with_optimum(current: Result, best: Result) -> Comparison:
         return Comparison(current, None)
     # The price of a gain shows in whatever else the study reads.
     others = [n for n in best.metrics if n not in (*EXACT_METRICS, goal.expression)]
-    names = [*others, "var_fund", "var_contribution"]
+    # Today's policy has no figures of the surplus if only the proposed one moves the liability.
+    names = [*(n for n in others if n in current.metrics), "var_fund", "var_contribution"]
     risks = {n: Change(current.metrics[n], best.metrics[n]) for n in names}
     return Comparison(current, None, best, {goal.expression: Change(value, goal.value)} | risks)

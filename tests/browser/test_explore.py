@@ -366,9 +366,9 @@ def test_a_later_increase_lowers_purchasing_power(page, visit):
     power = "Pensions' purchasing power in year 20, middle case"
     found = []
     for ratio in ("100", "130"):
-        enter(page, "Funded ratio for no increase (%)", ratio)
+        enter(page, "Funded ratio for no increase", ratio)
         found.append(float(rows(page, "lead")[power][0].removesuffix("%")))
     assert found[0] > found[1]
-    expect(box(page, "Yearly surprise in inflation (%)")).to_have_value("1")
+    expect(box(page, "Yearly surprise in inflation")).to_have_value("1")
     for heading in ("Purchasing power, year by year", "Liability, year by year"):
         expect(page.get_by_role("heading", name=heading)).to_be_visible()

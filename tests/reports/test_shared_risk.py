@@ -11,6 +11,7 @@ from pensionopt.explore.controls import controls_of
 from pensionopt.models import InputError
 from pensionopt.reports import as_json, as_text, plot_fan, plot_stress, write_report
 from pensionopt.studies import open_result, run_study
+from pensionopt.studies.assembly import parts_of
 from pensionopt.studies.file import example_path
 
 SHARING = {"share": 0.5, "above": "22%", "min": "4%", "max": "10%"}
@@ -60,14 +61,14 @@ def test_a_fan_draws_the_quantiles(shared, amount):
 def test_a_rate_that_is_held_has_no_fan_but_a_level_stress_line(shared):
     with pytest.raises(InputError):
         plot_fan(shared.current.current, Figure().subplots(), "member_rate")
-    ax = plot_stress(shared.stress, Figure().subplots(), "member_rate")
+    ax = plot_stress(parts_of(shared)["stress"], Figure().subplots(), "member_rate")
     today = next(line for line in ax.lines if line.get_gid() == "current")
     assert today.get_ydata() == pytest.approx([0.07] * 9)
 
 
 def test_the_page_has_the_new_charts_and_controls(shared):
     assert len(fans(shared.answer, shared.current.current, None, "")) == 5
-    assert len(stress_paths(shared.stress, None, "")) == 4
+    assert len(stress_paths(parts_of(shared)["stress"], None, "")) == 4
     keys = {control.key for control in controls_of(study_of(cost_sharing=SHARING))}
     assert keys >= {"policy.cost_sharing.max", "policy.cola.cap", "inflation.correlations.bond"}
     assert not keys & {"plan.cola", "plan.inflation"}  # Neither would revalue the liability.
