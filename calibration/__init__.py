@@ -1,7 +1,7 @@
 """From users' files to models."""
 
 from .bases import BasesFile, read_bases
-from .fits import Fit, FundFit, fit_fund, fit_returns
+from .fits import Fit, FundFit, fit_fund, fit_inflation, fit_returns
 from .flows import (
     ByYearFile,
     CashFlowFile,
@@ -10,7 +10,7 @@ from .flows import (
     read_cash_flows,
     read_spot_rates,
 )
-from .history import History, HistoryFile, read_history
+from .history import History, HistoryFile, InflationFile, read_history
 from .life import LifeTableFile, LifeTableReading, read_life_table
 from .members import (
     MemberFile,
@@ -28,6 +28,7 @@ __all__ = [
     "FundFit",
     "History",
     "HistoryFile",
+    "InflationFile",
     "LifeTableFile",
     "LifeTableReading",
     "MemberFile",
@@ -36,6 +37,7 @@ __all__ = [
     "ScenarioFile",
     "SpotRateFile",
     "fit_fund",
+    "fit_inflation",
     "fit_returns",
     "read_bases",
     "read_by_year",

@@ -27,12 +27,12 @@ def fit(
         typer.Option(
             "--model",
             help=(
-                "iid, arma, assets, var, three-asset or bootstrap; or for a member's fund, "
+                "iid, arma, assets, var, three-asset or bootstrap; inflation; or for a member's fund, "
                 "kou or brownian."
             ),
         ),
     ],
-    column: Annotated[list[str], _option(_NAMED, "A column to fit. Give one for each asset.")],
+    column: Annotated[Texts, _option(_NAMED, "A column to fit. Give one for each asset.")] = None,
     more: Annotated[Texts, typer.Argument(hidden=True, metavar="HEADER")] = None,
     values: Annotated[
         Text,
@@ -65,6 +65,7 @@ def fit(
     where: Annotated[Texts, _option("COLUMN=VALUE", "Keep only the rows with this value.")] = None,
     first_year: Annotated[int | None, _option("YEAR", "The first year to use.")] = None,
     last_year: Annotated[int | None, _option("YEAR", "The last year to use.")] = None,
+    year_end: Annotated[int | None, _option("MONTH", "inflation: 6 for June to June.")] = None,
     date_column: Annotated[Text, _option("HEADER", "The column of dates.")] = None,
     date_order: Annotated[Text, _option("ORDER", "day-first or month-first.")] = None,
     frequency: Annotated[
@@ -106,6 +107,7 @@ def fit(
     from ..models.values import reworded
     from ..reports.prose import fit_record, fit_text, fund_record
     from ._fit_flags import FIT_FLAGS, read_date, read_factors_from, read_from_flags, read_order
+    from ._fit_inflation import inflation_record
     from ._flags import read_where
 
     try:
@@ -122,7 +124,14 @@ def fit(
         if ignored:
             key, value = next(iter(ignored.items()))
             raise InputError(f"--model {model} would ignore this", "Remove it", key, value)
-        if not is_fund:
+        is_inflation = model == "inflation"
+        if not is_inflation and year_end is not None:
+            raise InputError(
+                f"--model {model} would ignore this", "Remove it", "year_end", year_end
+            )
+        if not is_inflation and not column:
+            raise InputError("this is missing", "Give the header of each asset", "columns")
+        if not is_fund and not is_inflation:
             check_options(model, options)
         if missing and zeros_are_real:
             problem = "--zeros-are-real is given too"
@@ -151,8 +160,12 @@ def fit(
             encoding=encoding,
         )
         added = {"excess_over": excess_over or (), "dividends": dividends or ()}
-        columns = {"columns": [*column, *(more or ())], "factors": factor or []}
-        if is_fund:
+        columns = {"columns": [*(column or ()), *(more or ())], "factors": factor or []}
+        if is_inflation:
+            record = inflation_record(
+                keys | options | _given(year_end=year_end), {**columns, **added}
+            )
+        elif is_fund:
             first, last = read_date("--from", start), read_date("--to", end)
             record = fund_record(
                 read_from_flags(
@@ -169,7 +182,8 @@ def fit(
     if json:
         print(dumps(record, indent=2, allow_nan=False))
     else:
-        _write_toml(fit_text(record, screen_width(), "fund" if is_fund else "returns"))
+        table = next(name for name in ("returns", "fund", "inflation") if name in record)
+        _write_toml(fit_text(record, screen_width(), table))
 
 
 def _write_toml(text: str) -> None:

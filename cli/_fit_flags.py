@@ -4,6 +4,7 @@ import calendar
 import datetime
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 from ..calibration import HistoryFile
@@ -13,9 +14,7 @@ from ._flags import Flags, as_table, split_pair
 
 Read = TypeVar("Read")
 
-FIT_FLAGS = Flags(
-    {"model", *HistoryFile.model_fields, *(key for keys in FIT_OPTIONS.values() for key in keys)}
-)
+FIT_FLAGS = Flags({"model", "year_end", *HistoryFile.model_fields, *chain(*FIT_OPTIONS.values())})
 
 
 def read_order(text: str | None) -> list[int] | None:

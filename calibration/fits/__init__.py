@@ -2,6 +2,7 @@
 
 from ._fit import FIT_OPTIONS, Fit, check_options, fit_returns
 from ._fund import FUND_MODELS, FundFit, fit_fund
+from ._inflation import fit_inflation
 
 __all__ = [
     "FIT_OPTIONS",
@@ -10,5 +11,6 @@ __all__ = [
     "FundFit",
     "check_options",
     "fit_fund",
+    "fit_inflation",
     "fit_returns",
 ]

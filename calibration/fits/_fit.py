@@ -24,7 +24,7 @@ from ._independent import fit_assets, fit_iid, resample
 from ._var import fit_three_asset, fit_var
 
 FEWEST_YEARS = 3
-_SHORT_SAMPLE = 30
+SHORT_SAMPLE = 30
 _VALUES_PER_FIGURE = 5
 
 
@@ -149,7 +149,7 @@ def fit_returns(history: History, model: str, **options: Any) -> Fit:
         raise InputError(problem, remedy) from None
     warnings = [*history.warnings, *estimate.warnings]
     errors = {key: float(error) for key, error in estimate.errors.items()}
-    if years < _SHORT_SAMPLE:
+    if years < SHORT_SAMPLE:
         warning = f"The history has only {years} years, so the fitted figures are rough."
         warnings.append(Caution("short-history", warning))
     elif years * (len(history.names) + len(history.factors)) < _VALUES_PER_FIGURE * len(errors):

@@ -8,7 +8,7 @@ import numpy as np
 from ...models import InputError
 from ...models.economy import LARGEST_ROOT, correlation_list, stationary_covariance
 from ...models.values import Array, suggest
-from ..history import History
+from ..history import History, names_inflation
 from ._estimate import (
     Estimate,
     check_varies,
@@ -129,7 +129,9 @@ def _start_notes(history: History, short_rate: object) -> tuple[str, ...]:
         note = (
             f"A projection starts {name} at its mean, and not at its last value, {levels[-1]:.2%}"
         )
-        if short_rate == name:
+        if names_inflation(name):
+            note += ", unless inflation.last gives it."
+        elif short_rate == name:
             note += ", unless horizon.short_rate gives today's."
         elif short_rate is None:
             note += ", unless the liability follows it and horizon.short_rate gives today's."

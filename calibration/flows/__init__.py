@@ -11,6 +11,7 @@ from ._periods import (
     warn_of_part_year,
 )
 from ._plan_years import ByYearFile, read_by_year
+from ._tranches import read_tranches
 
 __all__ = [
     "PERIOD_NAMES",
@@ -24,5 +25,6 @@ __all__ = [
     "read_cash_flows",
     "read_periods",
     "read_spot_rates",
+    "read_tranches",
     "warn_of_part_year",
 ]

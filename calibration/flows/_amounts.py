@@ -15,7 +15,7 @@ _SAME_UNIT_RATIOS = (5e-4, 200.0)
 
 def in_one_unit(found: YearlyTable, columns: Mapping[int, Array]) -> dict[int, Array]:
     """Return the columns, by place, in the smallest unit that is stated for any of them."""
-    units = _stated_units(found, columns)
+    units = stated_units(found, columns)
     if not units:
         return dict(columns)
     unit = min(units.values())
@@ -32,7 +32,7 @@ def in_one_unit(found: YearlyTable, columns: Mapping[int, Array]) -> dict[int, A
     return scaled
 
 
-def _stated_units(found: YearlyTable, places: Collection[int]) -> dict[int, float]:
+def stated_units(found: YearlyTable, places: Collection[int]) -> dict[int, float]:
     headings = {place: found.heading(place) for place in places}
     own = {place: unit for place, text in headings.items() if (unit := stated_multiple(text))}
     corner = found.headers[0] if 0 not in places else ""

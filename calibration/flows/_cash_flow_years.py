@@ -45,6 +45,14 @@ def by_year(found: YearlyTable, by_row: Array, first_year: int | None, today: in
     return yearly
 
 
+def first_period(found: YearlyTable) -> tuple[int | None, float]:
+    """Return the calendar year of the first row, if it has one, and the number in its label."""
+    labels = [found.labels[0], *(found.text(place)[0] for place in found.period_places)]
+    digits = re.search(r"-?\d+(?:[.,]\d+)?", labels[0])
+    count = float(digits[0].replace(",", ".")) if digits else 0.0
+    return next(filter(None, map(calendar_year, labels)), None), count
+
+
 def _years_late(found: YearlyTable, first_year: int | None, today: int | None) -> int:
     """Return how many years after this one the first row falls."""
     if not found.labels:
@@ -55,10 +63,7 @@ def _years_late(found: YearlyTable, first_year: int | None, today: int | None) -
         warn("no-dates", f"{problem}, so its first row was taken as this year's. {remedy}.")
         return 0
     label = found.labels[0]
-    labels = [label, *(found.text(place)[0] for place in found.period_places)]
-    year = next(filter(None, map(calendar_year, labels)), None)
-    digits = re.search(r"-?\d+(?:[.,]\d+)?", label)
-    count = float(digits[0].replace(",", ".")) if digits else 0.0
+    year, count = first_period(found)
     if first_year is not None:
         late = (year or int(count // 1)) - first_year
         if abs(late) > LONGEST_TERM or (year is None and found.step != 12):

@@ -1,6 +1,7 @@
 """The benefits that a plan expects to pay, year by year, from the actuary's table."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -73,36 +74,51 @@ def read_cash_flows(
     Returns:
         The yearly amounts as ``cash_flows``, this year's first, with ``notes`` and ``warnings``.
     """
+    return CashFlows(flows_in(*table_of(source, folder), source, year))
+
+
+def table_of(source: CashFlowFile, folder: Path) -> tuple[YearlyTable, list[int]]:
+    """Return the table, and the places of any columns that ``source`` names."""
     headers, year_header = named_headers(source.column, source.columns, _FIGURE_KEYS, _TIME_KEYS)
     found = find_cash_flows(source, folder, headers, year_header)
+    return found, list(found.figures["benefits"]) if headers else []
+
+
+def flows_in(
+    found: YearlyTable,
+    named: list[int],
+    source: CashFlowFile,
+    year: int | None,
+    beside: Collection[int] = (),
+) -> tuple[float, ...]:
+    """Return the amounts by year. ``beside`` are the table's columns that other tranches read."""
     with as_in_file(found.grid):
         check_every_year(found)
         heading = found.heading(found.figures["benefits"][0])
         found = found.with_stated_step(f"{found.caption} {heading}")
         found.report()
-        named = list(found.figures["benefits"]) if headers else []
         columns = BenefitColumns(found, found.ignored(source.ignore, named))
         used = named or columns.choose()
-        by_row = _added_up(found, used)
+        by_row = _added_up(found, used, bool(beside))
         columns.check_counted_once(used)
         flows = by_year(found, by_row, source.first_year, year)
         names = " + ".join(map(show, found.keys_of(used)))
         note(f"The cash flows are {names}, for {len(flows)} years.")
-        columns.warn_of_unused(used)
-        found.note_unused(found.other_columns([*used, *found.period_places]).values())
+        columns.warn_of_unused([*used, *beside])
+        found.note_unused(found.other_columns([*used, *beside, *found.period_places]).values())
     if any(vocabulary.says("payroll|normal.cost", name) for name in found.headers):
         note(
             f"{found.title} also projects pay or its cost, so its benefits may include future "
             "service. They were all valued as earned already."
         )
-    return CashFlows(tuple(flows.tolist()))
+    return tuple(flows.tolist())
 
 
-def _added_up(found: YearlyTable, used: list[int]) -> Array:
-    written = {place: _numbers(found, place, len(used) > 1) for place in used}
-    found.refuse(
-        np.logical_and.reduce(np.isnan(list(written.values()))), "has no cash flow", _FILL_IN
-    )
+def _added_up(found: YearlyTable, used: list[int], is_tranche: bool) -> Array:
+    written = {place: _numbers(found, place, is_tranche or len(used) > 1) for place in used}
+    if not is_tranche:
+        is_empty = np.logical_and.reduce(np.isnan(list(written.values())))
+        found.refuse(is_empty, "has no cash flow", _FILL_IN)
     written = {place: np.nan_to_num(values) for place, values in written.items()}
     figures = np.array(list(written.values()))
     sign = -1 if (figures < 0).sum() > max((figures > 0).sum(), 1) else 1

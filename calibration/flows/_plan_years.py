@@ -41,6 +41,7 @@ _NEEDED = {
 }
 _OPTIONAL = {
     "payroll": "(?!)",
+    "retiree_liability": "(?!)",
     "present_value_salaries": "present value of salaries",
     "present_value_benefits": "present value of benefits",
 }

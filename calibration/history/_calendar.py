@@ -60,6 +60,19 @@ class Series(Written):
             rows, kept = rows + counts - 1, slice(None if has_end else -1)
         return dict(zip(years[kept].tolist(), rows[kept].tolist(), strict=True))
 
+    def yearly_logs(self) -> dict[int, float]:
+        """Return the log return of each whole year."""
+        starts, ends = self.row_of_each_year("start"), self.row_of_each_year("end")
+        if self.kind == "prices":
+            logs = np.log(self.values[list(ends.values())])
+            return dict(zip(list(ends)[1:], np.diff(logs).tolist(), strict=True))
+        years, rows, counts = np.unique(years_of(self.dates), return_index=True, return_counts=True)
+        logs = np.add.reduceat(np.log1p(self.values), rows)
+        if self.kind == "yields":
+            logs /= counts
+        by_year = zip(years.tolist(), logs, strict=True)
+        return {year: log for year, log in by_year if year in starts and year in ends}
+
 
 def years_of(dates: Dates) -> NDArray[np.int64]:
     return dates.astype("datetime64[Y]").astype(np.int64) + 1970

@@ -10,6 +10,7 @@ from ...models.values import Array, show
 from ..tables import note, vocabulary, warn
 from ._calendar import Series, months_of
 from ._history_file import HistoryFile
+from ._inflation import read_inflation
 from ._rates import RateTiming, falls_with, headed_timing, read_rates
 
 
@@ -20,11 +21,15 @@ class Factor:
     timing: RateTiming
 
     def year_ends(self) -> dict[int, float]:
+        if self.series.kind != "levels":  # It is inflation, over each year.
+            return {year: float(np.expm1(log)) for year, log in self.series.yearly_logs().items()}
         rows, lag = self.series.row_of_each_year(self.timing), int(self.timing == "start")
         return {year - lag: float(self.series.values[row]) for year, row in rows.items()}
 
 
 def read_factor(series: Series, source: HistoryFile) -> Factor:
+    if series.name == source.realised:
+        return Factor(read_inflation(series, source.units, source.rate_units), "end")
     header, is_yearly = show(series.header), series.frequency == "yearly"
     fractions, reading = read_rates(series, series.key, source.units, source.rate_units)
     stated = source.rate_timing or headed_timing(series.heading)
@@ -78,7 +83,7 @@ def describe_levels(factor: Factor, levels: Array, last_year: int | None) -> str
     if last_year is None:
         return f"{text} at {levels[-1]:.2%}."
     text += f" {last_year} at {levels[-1]:.2%}"
-    if series.values[-1] != levels[-1]:
+    if series.kind == "levels" and series.values[-1] != levels[-1]:
         text += f"; the last value read is {series.values[-1]:.2%}, for {series.spell_date(-1)}"
     return f"{text}."
 

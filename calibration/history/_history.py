@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...models import InputError
 from ...models.values import show
 from ..tables import note, pass_on, reader, warn
-from ._calendar import Series, months_of, years_of
+from ._calendar import months_of, years_of
 from ._factors import check_same_months, check_timing, describe_levels
 from ._history_file import HistoryFile
 from ._series import read_series
@@ -76,9 +76,9 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
     """
     read = read_series(source, folder)
     pass_on(read)
-    yearly = [_yearly_log_returns(series) for series in read.series]
+    yearly = [series.yearly_logs() for series in read.series]
     if read.deflator is not None:
-        inflation = _yearly_log_returns(read.deflator)
+        inflation = read.deflator.yearly_logs()
         yearly = [{y: log - inflation[y] for y, log in c.items() if y in inflation} for c in yearly]
     for factor in read.factors:
         check_same_months(factor, read.series)
@@ -95,21 +95,9 @@ def read_history(source: HistoryFile, folder: Path = Path()) -> History:
         levels = factors[factor.series.name] = np.array([ends[year] for year in years])
         levels.flags.writeable = False
         note(describe_levels(factor, levels, last))
-        check_timing(factor, levels, names, log_returns)
+        if factor.series.name != source.realised:
+            check_timing(factor, levels, names, log_returns)
     return History(names, log_returns, first, last, (), (), read.rows, factors)
-
-
-def _yearly_log_returns(series: Series) -> dict[int, float]:
-    """Return the log return of each whole year."""
-    starts, ends = series.row_of_each_year("start"), series.row_of_each_year("end")
-    if series.kind == "prices":
-        logs = np.log(series.values[list(ends.values())])
-        return dict(zip(list(ends)[1:], np.diff(logs).tolist(), strict=True))
-    years, rows, counts = np.unique(years_of(series.dates), return_index=True, return_counts=True)
-    logs = np.add.reduceat(np.log1p(series.values), rows)
-    if series.kind == "yields":
-        logs /= counts
-    return {int(y): log for y, log in zip(years, logs, strict=True) if y in starts and y in ends}
 
 
 def _check_years(

@@ -7,6 +7,7 @@ from pydantic import Field, StrictInt, model_validator
 from ...models import InputError
 from ...models.values import show, suggest
 from ..tables import DateOrderKey, RateUnits, TableFile, Units, header_list, needless
+from ._inflation import realised_factor
 
 
 class FactorsFile(TableFile):
@@ -38,6 +39,8 @@ class HistoryFile(TableFile):
             It is a level, whatever ``values`` says of the assets. Only ``"var"`` is fitted to one.
         factors_from: The ``file`` or the ``sheet`` of the factors, if they are in another table;
             with any keys that are needed to read it, such as ``missing`` or ``date_column``.
+        inflation_factor: The factor that is realised inflation, as a price index or as rates. By
+            default it is any with a name such as ``inflation`` or ``cpi``; ``""`` is none.
         rate_units: ``"percent"`` or ``"fraction"``, for factors whose unit is not that of the rest.
         rate_timing: Whether a factor stands at the ``"start"`` or the ``"end"`` of its row's
             period. By default it is the end, unless its header says otherwise.
@@ -102,6 +105,13 @@ class HistoryFile(TableFile):
             "another frequency"
         ),
     )
+    inflation_factor: str | None = Field(
+        default=None,
+        description=(
+            "the factor that is realised inflation, as a price index or as rates; by default "
+            "inflation.series, or one with a name such as inflation or cpi"
+        ),
+    )
     rate_units: RateUnits = None
     rate_timing: Literal["start", "end"] | None = Field(
         default=None,
@@ -124,6 +134,11 @@ class HistoryFile(TableFile):
         default=None, description="the first year to use, for part of a history or one with a gap"
     )
     last_year: StrictInt | None = Field(default=None, description="the last year to use")
+
+    @property
+    def realised(self) -> str | None:
+        """The name of the factor that is realised inflation, if any is."""
+        return realised_factor(self.factors, self.inflation_factor)
 
     @property
     def headers(self) -> dict[str, str]:
@@ -189,6 +204,9 @@ class HistoryFile(TableFile):
             if name in self.columns:
                 problem = "an asset has this name too"
                 raise InputError(problem, "Rename one of them", f"factors.{name}", header)
+        if [self.realised] == list(self.factors) and self.rate_timing == "start":
+            problem = "a year's inflation stands on the row of that year's returns"
+            raise needless(problem, "rate_timing", self.rate_timing)
         for key in ("factors_from", "rate_units", "rate_timing"):
             if getattr(self, key) and not self.factors:
                 problem = "there are no factors, so this would be ignored"

@@ -61,7 +61,9 @@ def read_series(source: HistoryFile, folder: Path = Path()) -> DatedSeries:
 def _from_two_tables(source: HistoryFile, folder: Path) -> DatedSeries:
     kept = ("factors", "values", "rate_units", "rate_timing", "first_year", "last_year")
     keys = {key: getattr(source, key) for key in kept} | dict(source.factors_from or {})
-    returns = read_series(source.model_copy(update={"factors": {}, "factors_from": None}), folder)
+    keys["inflation_factor"] = source.inflation_factor
+    without: dict[str, object] = {"factors": {}, "factors_from": None, "inflation_factor": None}
+    returns = read_series(source.model_copy(update=without), folder)
     try:
         factors = read_series(source.model_construct(columns={}, **keys), folder)
     except InputError as error:
@@ -160,7 +162,7 @@ def _within_years(timeline: Timeline, source: HistoryFile) -> Timeline:
             remedy = f"Use a year that it has, from {years.min()} to {years.max()}"
             raise InputError(f"{table.title} has no row for this year", remedy, key, year)
     keep = (years >= (first or years.min())) & (years <= (last or years.max()))
-    has_prices = source.values == "prices" or source.price_index is not None
+    has_prices = source.values == "prices" or source.price_index or source.realised
     if first is not None and has_prices and (years == first - 1).any():
         # The first return starts from the last price before it, which may precede a holiday.
         opening = timeline.dates[years == first - 1].max() - np.timedelta64(7, "D")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Reading, Table, needless, note
+from ..tables import Reading, Table, needless, note, warn
 from ._calendar import Series, find_frequency
 from ._factors import Factor, read_factor
 from ._growth import (
@@ -17,6 +17,7 @@ from ._growth import (
     from_growth_factors,
 )
 from ._history_file import HistoryFile
+from ._inflation import is_price_index, names_inflation
 from ._series_checks import check_prices, check_steps, check_zeros, trim_zero_prices
 from ._series_sums import add_cash, add_dividends, check_deflator
 from ._timeline import Timeline
@@ -74,6 +75,14 @@ def _checked_column(timeline: Timeline, key: str, source: HistoryFile) -> Series
     kinds = {"dividends": "dividends", "price_index": "prices", "inflation": "returns"}
     kind = (kinds | {"factors": "levels"}).get(key.partition(".")[0], source.values)
     series, dated = _column(timeline, key, source.headers[key], kind), timeline.place is not None
+    if key == f"factors.{source.realised}":
+        given = series.take(series.values != 0)  # An index may have zeros where it has no value.
+        if is_price_index(given, key, source.rate_units):
+            kind, series = "prices", replace(series, kind="prices")
+    elif key.startswith("columns.") and kind == "prices" and names_inflation(header):
+        text = f"{series.subject} seems to be a price index, but is fitted as an asset's price"
+        remedy = "To model inflation, use --model inflation, or history in [inflation]"
+        warn("not-an-asset", f"{text}. {remedy}.")
     if kind == "prices" and source.missing != ():
         series = trim_zero_prices(series)
     check_steps(series, timeline.table, dated)

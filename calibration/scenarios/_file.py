@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from ...models import InputError
 from ...models.values import Rate
 from ..flows import Periods
-from ..history import Written
+from ..history import Written, realised_factor
 from ..tables import RateUnits, TableFile, Units, header_list
 
 SHORT_RATE = "short_rate_column"
@@ -32,6 +32,8 @@ class ScenarioFile(TableFile):
         short_rate_column: The header of the yearly short rate at the start of each period.
         factors: The header of each other rate, as ``{"yield": "20-year"}``, for a liability at
             market rates to follow.
+        inflation_factor: The factor that is realised inflation, as a price index or as rates. By
+            default it is any with a name such as ``inflation`` or ``cpi``; ``""`` is none.
         rate_units: ``"percent"`` or ``"fraction"``, for rates whose unit is not the returns'.
         rate_timing: Whether the rates stand at the ``"start"`` or the ``"end"`` of their periods,
             where the file does not show it.
@@ -73,6 +75,13 @@ class ScenarioFile(TableFile):
     factors: dict[str, str] = Field(
         default={}, description='the header or the sheet of each other rate, as { yield = "20y" }'
     )
+    inflation_factor: str | None = Field(
+        default=None,
+        description=(
+            "the factor that is realised inflation, as a price index or as rates; by default "
+            "inflation.series, or one with a name such as inflation or cpi"
+        ),
+    )
     rate_units: RateUnits = None
     rate_timing: Literal["start", "end"] | None = Field(
         default=None, description="whether each rate stands at the start or the end of its period"
@@ -100,14 +109,20 @@ class ScenarioFile(TableFile):
         ),
     )
 
+    @property
+    def realised(self) -> str | None:
+        """The name of the factor that is realised inflation, if any is."""
+        return realised_factor(self.factors, self.inflation_factor)
+
     @model_validator(mode="after")
     def _check_rates(self) -> Self:
         for name, header in self.factors.items():
             header_list(header, f"factors.{name}")
+        has_rate = self.short_rate_column or self.factors.keys() - {self.realised}
         for key in ("rate_units", "rate_timing", "rate_today"):
             if (value := getattr(self, key)) is None:
                 continue
-            if not self.short_rate_column and not self.factors:
+            if not has_rate and not (self.factors and key == "rate_units"):
                 remedy = f"Remove it, or name the rate as {SHORT_RATE} or plan.market.series"
                 raise InputError("no rate is read, so this would be ignored", remedy, key, value)
             if self.values == "prices" and key != "rate_units":

@@ -19,6 +19,7 @@ from ..tables import (
     warn,
 )
 from ._file import SHORT_RATE, Paths, ScenarioFile, WrittenScenarios, is_asset, named_series
+from ._inflation import yearly_inflation
 from ._long import find_long_table, read_long
 from ._panels import Panel, find_panels
 from ._rates import rates_from_today
@@ -56,19 +57,22 @@ def read_for_liability(source: ScenarioFile, folder: Path, follows_short_rate: b
     stated = _stated_months(written, source)
     months = stated or 12
     period = PERIOD_NAMES[months]
-    assets, reading = as_fractions(written.series, source, months)
+    inflation = f"factors.{source.realised}"
+    series = {key: paths for key, paths in written.series.items() if key != inflation}
+    assets, reading = as_fractions(series, source, months)
     has_today = all(values.shape[1] > 1 and not values[:, 0].any() for values in assets.values())
     if has_today:
         assets = {key: values[:, 1:] for key, values in assets.items()}
         note(f"Every return of the first {period} is 0, so it was taken for today, and left out.")
-    as_written = {key: paths for key, paths in written.series.items() if not is_asset(key)}
+    as_written = {key: paths for key, paths in series.items() if not is_asset(key)}
     followed = [key for key in as_written if key != SHORT_RATE or follows_short_rate]
     rates = rates_from_today(as_written, assets, source, has_today, followed)
+    periods = next(iter(assets.values())).shape[1]
     if stated is None:
         _check_could_be_years(assets, written)
         note(f"Nothing in {written.title} says how long a period is; each was read as a year.")
     if months < 12:
-        years, left_over = divmod(next(iter(assets.values())).shape[1], 12 // months)
+        years, left_over = divmod(periods, 12 // months)
         if not years:
             problem = f"the {period}s of {written.title} make no whole year"
             raise InputError(problem, "Give a year or more", "file")
@@ -80,6 +84,9 @@ def read_for_liability(source: ScenarioFile, folder: Path, follows_short_rate: b
         _check_size(values, written.series[key], key)
     scenarios, years = next(iter(assets.values())).shape
     yearly = {key: rate[:, :: 12 // months][:, : years + 1] for key, rate in rates.items()}
+    if source.realised:
+        paths = written.series[inflation]
+        yearly[inflation] = yearly_inflation(paths, source, periods, months, has_today)
     factors = {name: yearly[f"factors.{name}"] for name in source.factors}
     named = {key.removeprefix("columns."): values for key, values in assets.items()}
     returns = ScenarioReturns(assets=named, short_rate=yearly.get(SHORT_RATE), factors=factors)

@@ -32,7 +32,8 @@ def as_fractions(
                 advice = '; or set values = "returns" to confirm'
                 warn_of_logarithms(paths.subject, f"{paths.heading} {paths.title}", advice)
         return read, reading
-    if not rates and (source.units == "percent" or (source.units and source.values == "prices")):
+    is_needless = source.units == "percent" or (source.units and source.values == "prices")
+    if is_needless and not (rates or source.realised):
         raise needless(f"{source.values} need no units", "units", source.units)
     convert = _from_prices if source.values == "prices" else _from_growth_factors
     read = {key: convert(paths) for key, paths in assets.items()}
@@ -98,7 +99,7 @@ def _returns(
     """``rates`` are those that may share the returns' unit."""
     read, reading = {key: paths.values for key, paths in series.items()}, "in percent"
     bare = {key: paths for key, paths in series.items() if not paths.has_percent_signs}
-    if not bare and not rates and source.units == "fraction":
+    if not (bare or rates or source.realised) and source.units == "fraction":
         problem = f"{next(iter(series.values())).subject} has percent signs"
         raise needless(problem, "units", source.units)
     small = _SURELY_FRACTIONS * (months / 12) ** 0.5

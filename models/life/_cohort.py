@@ -5,15 +5,7 @@ import math
 import numpy as np
 
 from ._basis import Improvement
-from ._mortality import LifeTable, Mortality
-
-
-def tabulated(mortality: Mortality) -> LifeTable:
-    if isinstance(mortality, LifeTable):
-        return mortality
-    first, last = map(int, mortality.span)
-    forces = np.diff(mortality.hazard(np.arange(first, last + 1)))
-    return LifeTable(first_age=first, q=(-np.expm1(-forces)).tolist())
+from ._mortality import LifeTable, Mortality, tabulated
 
 
 def joined(younger: LifeTable, older: LifeTable, age: int) -> LifeTable:

@@ -18,15 +18,30 @@ from ..values import (
     Number,
     Value,
     read_rate,
+    read_share,
     whole,
     within,
 )
 
 OLDEST = 150
 Age = Annotated[int, PlainValidator(whole(0, OLDEST)), WHOLE_SCHEMA]
+_Multiplier = Annotated[
+    float, PlainValidator(within(read_share, 0, 10, strictly=True)), WithJsonSchema(SHARE_SCHEMA)
+]
 _Force = Annotated[
     float, PlainValidator(within(read_rate, 0, strictly=True)), WithJsonSchema(SHARE_SCHEMA)
 ]
+
+
+class Adjustment(Value):
+    """The keys that fit a standard life table or law to a plan's own experience."""
+
+    multiplier: _Multiplier = Field(
+        default=1.0, description='what each q is multiplied by, as "110%"; no q passes 1'
+    )
+    setback: Annotated[int, PlainValidator(whole(-20, 20)), WHOLE_SCHEMA] = Field(
+        default=0, description="the years by which ages are set back, or forward if negative"
+    )
 
 
 class Mortality(Value):
@@ -99,6 +114,33 @@ class Mortality(Value):
             The years still to be lived.
         """
         return self.annuity_due(age, 0) - 0.5
+
+    def adjusted(self, multiplier: float | str = 1.0, setback: int = 0) -> "Mortality":
+        """This mortality with q(x) replaced by multiplier × q(x − setback), and at most 1.
+
+        Ages that are set back to before the table take its first rate. A q of 1 still ends it.
+
+        Args:
+            multiplier: As ``1.1`` or ``"110%"``.
+            setback: In whole years. A negative one sets ages forward.
+
+        >>> LifeTable(first_age=98, q=[0.25, 0.6, 1]).adjusted(multiplier=2, setback=1).q
+        (0.5, 0.5, 1.0, 1.0)
+        """
+        change = Adjustment.model_validate({"multiplier": multiplier, "setback": setback})
+        times, back = change.multiplier, change.setback
+        if times == 1 and not back:
+            return self
+        if times == 1 and isinstance(self, Makeham):
+            return self.model_copy(update={"b": self.b * self.c**-back})
+        table = tabulated(self)
+        first, end = table.first_age, table.first_age + len(table.q)
+        ages = np.arange(max(first + min(back, 0), 0), min(end + back, OLDEST + 1))
+        if not ages.size:
+            raise InputError("this leaves no age in the table", "Make it smaller", "setback", back)
+        q = np.array(table.q)[(ages - back - first).clip(0)]
+        q = np.where(q == 1, 1, (times * q).clip(max=1))
+        return LifeTable(first_age=int(ages[0]), q=q.tolist())
 
 
 class Makeham(Mortality):
@@ -211,3 +253,11 @@ class ForceTable(Mortality):
         growth = np.where(growth == 0, 1e-300, growth)
         lived = (np.asarray(ages, dtype=float)[..., None] - knots[:-1]).clip(0, widths)
         return np.asarray((forces[:-1] * np.expm1(growth * lived) / growth).sum(axis=-1))
+
+
+def tabulated(mortality: Mortality) -> LifeTable:
+    if isinstance(mortality, LifeTable):
+        return mortality
+    first, last = map(int, mortality.span)
+    forces = np.diff(mortality.hazard(np.arange(first, last + 1)))
+    return LifeTable(first_age=first, q=(-np.expm1(-forces)).tolist())

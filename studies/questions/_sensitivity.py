@@ -64,13 +64,14 @@ _DATA = (
     "scheme.unreduced.",
     *(f"scheme.{table}." for table in RATE_TABLES if table != "withdrawal"),
     "plan.bases.",
-    "plan.cash_flows.",
+    ".cash_flows.",
     "plan.spot_rates.",
     "plan.deferred_gains.",
     "plan.stated_at.",
 )
 _WHOLE = (
     "first_age",
+    "setback",
     "first_year",
     "base_year",
     "mortality.year",

@@ -13,6 +13,7 @@ Loaded = TypeVar("Loaded")
 _PATH_KEY = re.compile(
     r"\.(file|plan\.bases|members(\.(headcount|salary|pensioners|deferred))?)$"
     r"|\.returns\.(assumptions|correlation_matrix)$"
+    r"|\.plan\.tranches\..+\.cash_flows$"
     # In a sweep, a list at these keys may hold figures, such as "2%", as well as paths.
     r"|\.plan\.(?P<or_figures>cash_flows|spot_rates)$"
 )

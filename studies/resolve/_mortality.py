@@ -41,6 +41,7 @@ from ._mortality_layers import (
     Sources,
     names_a_sex,
     sources_by_sex,
+    with_adjustments,
 )
 
 Model = TypeVar("Model", bound=Value)
@@ -103,14 +104,14 @@ def resolve_mortality(table: Table, inputs: Inputs) -> tuple[PlanMortality, Tabl
         sources = sources_by_sex(table)
         female = _basis(sources["female"], "female", names_a_sex(table), inputs)
         if not female.differs_by_sex:
-            return female.model, female.recorded
+            return female.model, with_adjustments(female.recorded, table)
         male = _basis(sources["male"], "male", True, inputs)
     recorded = {"female": female.recorded, "male": male.recorded}
     if female.scale and male.scale and female.scale.recorded == male.scale.recorded:
         # One scale stays one set of keys, for a sweep or a sensitivity to move.
         del recorded["male"][IMPROVEMENT]
         recorded[IMPROVEMENT] = recorded["female"].pop(IMPROVEMENT)
-    return MortalityBySex(female=female.model, male=male.model), recorded
+    return MortalityBySex(female=female.model, male=male.model), with_adjustments(recorded, table)
 
 
 def resolve_life(
@@ -126,12 +127,16 @@ def resolve_life(
             part = _retiring_at(basis, retirement_age, inputs)
         elif basis.before is not None:
             _say(inputs, "The life is valued as a pensioner's, by the rates after retirement.")
+        # Tables that were joined have their adjustments in their figures.
+        recorded = (
+            with_adjustments(part.recorded, table) if part is basis.retired else part.recorded
+        )
         if basis.scale is None:
-            return part.model, part.recorded
+            return part.model, recorded
         year = build(CohortYear, {"year": table["year"]}, "").year
     _say(inputs, f"Mortality improves by cohort, from today's age in {year}.")
     cohort = cohort_table(part.model, basis.scale.model, age, year)
-    return cohort, part.recorded | {IMPROVEMENT: basis.scale.recorded, "year": year}
+    return cohort, recorded | {IMPROVEMENT: basis.scale.recorded, "year": year}
 
 
 def _check_one_person(table: Table) -> None:
@@ -184,10 +189,19 @@ def _basis(sources: Sources, sex: str | None, by_sex: bool, inputs: Inputs) -> _
             _warn(inputs, Caution("other-sex-table", warning))
     if before is not None:
         retired, before = _completed(retired, before, inputs)
-    for part in (retired, before):
-        if part and isinstance(part.model, LifeTable):
-            _note_closure(part.model, part.recorded, inputs)
+    retired = _adjusted(retired, sources.retired, inputs)
+    if before is not None:
+        before = _adjusted(before, sources.before_retirement or sources.retired, inputs)
     return _Basis(retired, before, scale, by_sex)
+
+
+def _adjusted(part: _Part[Mortality], source: Source, inputs: Inputs) -> _Part[Mortality]:
+    with source.naming_keys():
+        model = part.model.adjusted(**source.adjustment)
+    if isinstance(part.model, LifeTable):
+        closed = LifeTableReading(tabulated(model))
+        inputs.once("life_closure", part.recorded | source.adjustment, lambda: with_closure(closed))
+    return replace(part, model=model)
 
 
 def _completed(
@@ -255,10 +269,6 @@ def _scale(source: Source, sex: str | None, inputs: Inputs) -> _Part[Improvement
 
 def _of_table(life: LifeTable) -> _Part[Mortality]:
     return _Part(life, {"first_age": life.first_age, "q": list(life.q)})
-
-
-def _note_closure(life: LifeTable, recorded: Table, inputs: Inputs) -> None:
-    inputs.once("life_closure", recorded, lambda: with_closure(LifeTableReading(life)))
 
 
 def _say(inputs: Inputs, note: str) -> None:

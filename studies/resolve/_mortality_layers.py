@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 from ...calibration import LifeTableFile
 from ...calibration.life import SEXES, ImprovementFile, ImprovementRate, LawFit
 from ...models import ForceTable, InputError, LifeTable
-from ...models.life import Improvement
+from ...models.life import Adjustment, Improvement
 from ...models.values import placed_under, suggest
 from ..file import Table
 
 BEFORE, IMPROVEMENT = "before_retirement", "improvement"
 FIT = tuple(LawFit.model_fields)
+ADJUSTMENT = tuple(Adjustment.model_fields)
 _INNER = (*SEXES, BEFORE, IMPROVEMENT)
 _A_SCALE = '{ file = "...", base_year = 2010 } or { rate = "1%", base_year = 2010 }'
 
@@ -30,10 +31,10 @@ class _Forms:
 _RATES = _Forms(
     "mortality",
     {
-        "makeham": ("makeham",),
-        "file": (*LifeTableFile.model_fields, *FIT),
-        "q": (*LifeTable.model_fields, *FIT),
-        "forces": tuple(ForceTable.model_fields),
+        "makeham": ("makeham", *ADJUSTMENT),
+        "file": (*LifeTableFile.model_fields, *FIT, *ADJUSTMENT),
+        "q": (*LifeTable.model_fields, *FIT, *ADJUSTMENT),
+        "forces": (*ForceTable.model_fields, *ADJUSTMENT),
     },
     'makeham = { a, b, c }; file = "..."; first_age and q; or ages and forces',
 )
@@ -72,6 +73,7 @@ class Source:
                 self.table[key] = setting.value
         with self.naming_keys():
             self.kind = self._kind()
+        self.adjustment = {key: self.table.pop(key) for key in ADJUSTMENT if key in self.table}
 
     @contextmanager
     def naming_keys(self) -> Iterator[None]:
@@ -134,6 +136,15 @@ def sources_by_sex(table: Table) -> dict[str, Sources]:
                 problem = "each sex has its own, so this would be ignored"
                 raise InputError(problem, "Remove it", place + key, setting.value)
     return by_sex
+
+
+def with_adjustments(recorded: Table, given: Table) -> Table:
+    """Put each multiplier and setback where it was written, so that its key still moves it."""
+    merged = recorded | {key: given[key] for key in ADJUSTMENT if key in given}
+    for key in (*SEXES, BEFORE):
+        if key in given and (inner := with_adjustments(recorded.get(key, {}), given[key])):
+            merged[key] = inner
+    return merged
 
 
 def names_a_sex(table: Table) -> bool:

@@ -1,5 +1,6 @@
 """The keys of [plan] that name a file, and the figures that take its place."""
 
+import re
 from pathlib import PurePath
 
 from ...calibration import (
@@ -12,6 +13,7 @@ from ...calibration import (
     read_cash_flows,
     read_spot_rates,
 )
+from ...calibration.flows import read_tranches
 from ...calibration.tables import parse_number
 from ...models import InputError
 from ..file import Table, build, keyed
@@ -26,17 +28,23 @@ FLOW_FILE_KEYS = (
 
 def with_figures_from_files(table: Table, inputs: Inputs) -> Table:
     table = _with_figures_by_year(_with_cash_flows(table, inputs), inputs)
+    table = _with_tranches(table, inputs)
     return with_spot_rates(with_bases(table, inputs), inputs)
 
 
-def _file_at(table: Table, key: str) -> Table | None:
+def rereads_a_tranche(key: str) -> bool:
+    """Whether this dotted key changes which file a tranche is read from, or how."""
+    return re.fullmatch(r"plan\.tranches\..+\.cash_flows(\.\D.*)?", key) is not None
+
+
+def _file_at(table: Table, key: str, place: str = "plan") -> Table | None:
     given = table.get(key)
     if isinstance(given, str | PurePath):
         if parse_number(str(given)):
             remedy = "Give a list with a figure for each year, or the path of a file"
             if key == "spot_rates":
                 remedy += ". One rate for every term is plan.valuation_rate"
-            raise InputError("this is a single figure", remedy, f"plan.{key}", given)
+            raise InputError("this is a single figure", remedy, f"{place}.{key}", given)
         return {"file": given}
     return given if isinstance(given, dict) else None
 
@@ -46,8 +54,7 @@ def _with_cash_flows(table: Table, inputs: Inputs) -> Table:
     if given is None:
         return table
     source = build(CashFlowFile, given, "plan.cash_flows")
-    written = parse_number(str(table.get("year")))
-    year = int(written.with_point) if written and written.with_point else None
+    year = _year_of(table)
     with keyed("plan.cash_flows"):
         read = inputs.once(
             "cash_flows",
@@ -55,6 +62,33 @@ def _with_cash_flows(table: Table, inputs: Inputs) -> Table:
             lambda: read_cash_flows(source, inputs.folder, year),
         )
     return table | {"cash_flows": list(read.cash_flows)}
+
+
+def _year_of(plan: Table) -> int | None:
+    written = parse_number(str(plan.get("year")))
+    return int(written.with_point) if written and written.with_point else None
+
+
+def _with_tranches(table: Table, inputs: Inputs) -> Table:
+    tranches, files, sources = table.get("tranches"), {}, {}
+    if not isinstance(tranches, dict):
+        return table
+    for name, tranche in tranches.items():
+        place = f"plan.tranches.{name}"
+        if isinstance(tranche, dict) and (given := _file_at(tranche, "cash_flows", place)):
+            files[name] = given
+            sources[name] = build(CashFlowFile, given, f"{place}.cash_flows")
+    if not files:
+        return table
+    year = _year_of(table)
+    with keyed("plan.tranches"):
+        read = inputs.once(
+            "tranches",
+            {"files": files, "year": year},
+            lambda: read_tranches(sources, inputs.folder, year),
+        )
+    figures = {name: tranches[name] | {"cash_flows": list(read.flows[name])} for name in files}
+    return table | {"tranches": tranches | figures}
 
 
 def with_spot_rates(table: Table, inputs: Inputs) -> Table:

@@ -15,6 +15,7 @@ from ...calibration.assumptions import (
     wanted_assets,
 )
 from ...calibration.fits import FIT_OPTIONS, check_options
+from ...calibration.history import names_inflation
 from ...calibration.scenarios import read_for_liability
 from ...models import AssetReturns, InputError, MarketValuation, ReturnModel
 from ...models.values import NoSuchCaseError, placed_under, show, suggest
@@ -33,9 +34,10 @@ class ResolvedReturns:
 
 
 def resolve_returns(
-    table: Table, inputs: Inputs, market: MarketValuation | None = None
+    table: Table, inputs: Inputs, market: MarketValuation | None = None, inflation: Any = None
 ) -> ResolvedReturns:
-    """``market`` is the plan's, whose series may be a column in a file of scenarios."""
+    """The plan's ``market`` and the table [inflation] name series, which may be a file's columns."""
+    realised = inflation.get("series") if isinstance(inflation, dict) else None
     if given := [key for key in _ASSUMPTION_KEYS if key in table]:
         if table.get("model") != "assets":
             problem = 'only model = "assets" reads this'
@@ -44,7 +46,7 @@ def resolve_returns(
             )
         return _from_assumptions(table, inputs)
     if table.get("model") == "scenarios" and "assets" not in table:
-        model = _from_scenarios(table, inputs, market)
+        model = _from_scenarios(table, inputs, market, realised)
         return ResolvedReturns(model, inputs.with_full_paths(table))
     kind = choose(RETURN_MODELS, table, "returns.model")
     not_fitted = FIT_OPTIONS.get(table["model"], ())
@@ -73,6 +75,7 @@ def resolve_returns(
     if not isinstance(table["history"], dict):
         remedy = 'Write history = { file = "returns.csv", columns = { equity = "its header" } }'
         raise InputError("not a table", remedy, "returns.history", table["history"])
+    table = table | {"history": _marking_inflation(table["history"], market, realised)}
     source = build(HistoryFile, table["history"], "returns.history")
     options = {key: table[key] for key in not_fitted if key in table}
     with keyed("returns.history"):
@@ -88,33 +91,63 @@ def resolve_returns(
     return ResolvedReturns(fit.returns, fit.table)
 
 
-def _from_scenarios(table: Table, inputs: Inputs, market: MarketValuation | None) -> ReturnModel:
+def _marking_inflation(keys: Table, market: MarketValuation | None, realised: Any) -> Table:
+    """Say which factor is realised inflation, since it is not read as a rate is."""
+    factors = keys.get("factors")
+    if not isinstance(factors, dict):
+        return keys
+    if isinstance(realised, str) and realised in factors:
+        if keys.get("inflation_factor", realised) != realised:
+            problem = "the file's inflation_factor is another"
+            raise InputError(problem, "Remove that key", "inflation.series", realised)
+        return keys | {"inflation_factor": realised}
+    rates = (market.series, market.inflation_series) if market else ()
+    if any(name in factors and names_inflation(name) for name in rates if name):
+        return {"inflation_factor": ""} | keys
+    return keys
+
+
+def _from_scenarios(
+    table: Table, inputs: Inputs, market: MarketValuation | None, realised: str | None
+) -> ReturnModel:
     keys = {key: value for key, value in table.items() if key != "model"}
-    series = market.series if market else None
+    rate, expected = (market.series, market.inflation_series) if market else (None, None)
     follows_short_rate = bool(
-        market and series in (None, "short_rate") and "short_rate_column" in keys
+        market and rate in (None, "short_rate") and "short_rate_column" in keys
     )
+    named = {
+        "plan.market.series": None if follows_short_rate else rate,
+        "plan.market.inflation_series": expected,
+        "inflation.series": realised,
+    }
     factors = keys.get("factors", {})
-    is_header = False
-    if series and not follows_short_rate and isinstance(factors, dict) and series not in factors:
-        is_header = True
-        others = {name: header for name, header in factors.items() if header != series}
-        keys["factors"] = others | {series: series}
+    headers = {}  # A series that is no factor's name is taken for a header.
+    if isinstance(factors, dict):
+        headers = {name: key for key, name in named.items() if name and name not in factors}
+    if headers:
+        others = {name: text for name, text in factors.items() if text not in list(headers)}
+        keys["factors"] = others | {name: name for name in headers}
+    keys = _marking_inflation(keys, market, realised)
     source = build(ScenarioFile, keys, "returns")
     try:
-        read = inputs.once(
+        returns = inputs.once(
             "scenarios",
             keys | {"follows_short_rate": follows_short_rate},
             lambda: read_for_liability(source, inputs.folder, follows_short_rate),
-        )
+        ).returns
     except InputError as error:
-        if not is_header or error.key != f"factors.{series}":
+        name = error.key.removeprefix("factors.")
+        if name == error.key or name not in headers:
             raise placed_under(error, "returns") from None
-        remedy = error.remedy
-        if factors:
-            remedy = suggest(str(series), factors)
-        raise InputError(error.problem, remedy, "plan.market.series", series) from None
-    return read.returns
+        remedy = suggest(name, factors) if factors and error.value == name else error.remedy
+        raise InputError(error.problem, remedy, headers[name], name) from None
+    for key, name in named.items():
+        is_read_as_rate = key != "inflation.series" and name == source.realised
+        if name and is_read_as_rate and returns.factors[name].shape == returns.shape:
+            problem = "this is realised inflation, which is not known at the start of its year"
+            remedy = "Name another column, or give last year's rate in a period 0 of a yearly file"
+            raise InputError(problem, remedy, key, name)
+    return returns
 
 
 def _from_assumptions(table: Table, inputs: Inputs) -> ResolvedReturns:

@@ -16,7 +16,7 @@ from ..cases import Scenario, scenarios_of
 from ..file import METHODS, Document, StudyTables, Table, build, choose
 from ._inputs import Inputs
 from ._plan import resolve_plan
-from ._plan_files import FLOW_FILE_KEYS
+from ._plan_files import FLOW_FILE_KEYS, rereads_a_tranche
 from ._returns import changes_the_fit, resolve_returns
 from ._risks import with_risks
 
@@ -91,7 +91,7 @@ class Setting:
         resolved |= risks
         if tables.returns is None:
             return cls(make(plan, RISKLESS, tables), {**document, **resolved})
-        returns = resolve_returns(tables.returns, inputs, plan.market)
+        returns = resolve_returns(tables.returns, inputs, plan.market, risks.get("inflation"))
         if "uncertainty" in document and tables.returns.get("history", {}).get("factors"):
             raise InputError(
                 "resampled years would join yields from different decades, with jumps that no "
@@ -132,6 +132,7 @@ def _check_same_search(study: Case, scenario: Case) -> None:
 def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
     """Return the tables whose files these keys read another way, rather than change once read."""
     options = {
+        "inflation": ["inflation.history"],
         "mortality": [
             f"mortality.{sex}{part}{k}"
             for sex in ("", "female.", "male.")
@@ -142,6 +143,7 @@ def tables_to_reread(given: Mapping[str, Any], keys: Sequence[str]) -> Document:
             *(f"plan.by_year.{k}" for k in ByYearFile.model_fields),
             *(f"plan.bases.{k}" for k in BasesFile.model_fields),
             *FLOW_FILE_KEYS,
+            *filter(rereads_a_tranche, keys),
             *(f"plan.scheme.{t}.{k}" for t in RATE_TABLES for k in RatesFile.model_fields),
         ],
     }

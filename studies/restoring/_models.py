@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...models import Choice, Horizon, Plan, Policy, Range, ReturnModel, Simulation
+from ...models import Choice, Horizon, Inflation, Plan, Policy, Range, ReturnModel, Simulation
 from ...models.policy import (
     inner_values,
     is_rule_record,
@@ -44,6 +44,9 @@ class StoredModels:
         if "simulation" in record:
             simulation = Simulation(**document.get("simulation", {}) | record["simulation"])
         plan, returns = self._plan(document, record), self._returns(document.get("returns"), record)
+        if names_a_file(document.get("inflation"), "inflation"):  # It is known only to be random.
+            plan = plan.model_copy(update={"inflation_risk": Inflation.model_construct()})
+            document = document | {"inflation": None}
         plan = with_risks(plan, document, self._inputs)[0]
         return Models(plan, returns, _policy(document, record), horizon, simulation)
 

@@ -7,7 +7,9 @@ from pydantic import Field, create_model
 
 from ...models import Decision, InputError, MarketValuation, Plan, ReturnModel, Rule, State
 from ...models.economy import StateSpace
+from ...models.indexation import Increase, Tranche
 from ...models.plan import GivenFigures, PlanFigures
+from ...models.values import read_share
 from ...optim.answers import Record
 from ..file import Table
 from ..resolve import PRESETS
@@ -21,6 +23,8 @@ class RecordedPlan(Plan):
     cost_method: str = "entry-age-normal"
     membership: str = "replenished"
     is_on_curve: bool = False
+    tranches: dict[str, Tranche] | None = None
+    """Each has its rule for increases, and none of its cash flows."""
 
     @classmethod
     def of(cls, record: Record, table: Table) -> "RecordedPlan":
@@ -30,10 +34,23 @@ class RecordedPlan(Plan):
         own["market"] = MarketValuation(**table["market"]) if "market" in table else None
         own["is_on_curve"] = "spot_rates" in table
         own["scaling"] = {k: v for k, v in record["plan"].items() if k.endswith("_factor")}
-        return cls.model_construct(**own, valuation=record.get("valuation"))
+        for key in ("inflation", "cola", "retiree_share"):
+            if key in given:
+                own[key] = read_share(given[key])
+        if "tranches" in given:
+            own["tranches"] = {name: _tranche(one) for name, one in given["tranches"].items()}
+        plan = cls.model_construct(**own, valuation=record.get("valuation"))
+        if "scheme" in given:  # As in a plan of members, this does not count as given.
+            plan.__dict__["cola"] = read_share(dict(given["scheme"]).get("pension_growth", 0))
+        return plan
 
     def _figures(self) -> PlanFigures:
         return _RecordedFigures(self)
+
+
+def _tranche(table: Table) -> Tranche:
+    cola = Increase(**table["cola"]) if "cola" in table else None
+    return Tranche.model_construct(cash_flows=(), cola=cola)
 
 
 class _RecordedFigures(GivenFigures):

@@ -15,7 +15,7 @@ MEANINGS = {
         "whether today's policy takes from [policy] the keys that it leaves out. With false, they "
         "have their defaults"
     ),
-    "history": "a file of past returns, to which the model is fitted in place of typed figures",
+    "history": "a file of past figures, to which the model is fitted in place of typed figures",
     "order": "the order [p, q] to fit to a history; by default that with the least BIC, up to 2",
     "persistence": (
         "the share of its distance from its mean that each factor keeps in a year, to impose on "

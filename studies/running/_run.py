@@ -22,8 +22,10 @@ from ..resolve import (
     FLOW_FILE_KEYS,
     Inputs,
     changes_the_fit,
+    rereads_a_tranche,
     resolve_returns,
     with_figures_from_files,
+    with_fitted_inflation,
 )
 from ..sweep import Grid, SweepPlan
 from ..workers import Sharing
@@ -138,13 +140,17 @@ def _with_figures(document: Document, grid: Grid, inputs: Inputs) -> Document:
     is_swept = any(
         key.startswith((*rereading, *FLOW_FILE_KEYS))
         or key in ("plan.cash_flows", "plan.spot_rates")
+        or rereads_a_tranche(key)
         for key in grid.keys
     )
     if isinstance(plan, dict) and not is_swept:
         document = document | {"plan": with_figures_from_files(plan, inputs)}
+    inflation = document.get("inflation")
+    if inflation and not any(key.startswith("inflation.history") for key in grid.keys):
+        document = document | {"inflation": with_fitted_inflation(inflation, inputs)}
     sources = {"history", "assumptions", "correlation_matrix"}
     if not isinstance(table, dict) or not table.keys() & sources:
         return document
     if changes_the_fit(grid.keys) or "uncertainty" in document:
         return document
-    return document | {"returns": resolve_returns(table, inputs).table}
+    return document | {"returns": resolve_returns(table, inputs, None, inflation).table}

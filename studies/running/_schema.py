@@ -11,6 +11,7 @@ from ...calibration import (
     ByYearFile,
     CashFlowFile,
     HistoryFile,
+    InflationFile,
     LifeTableFile,
     MemberGrids,
     MemberLists,
@@ -36,8 +37,9 @@ from ...models import (
     SpreadPolicy,
     TablePolicy,
     Tier,
+    Tranche,
 )
-from ...models.life import Improvement
+from ...models.life import Adjustment, Improvement
 from ...models.values import SHARE_SCHEMA
 from ..assembly import annuity_tables, funding_tables
 from ..file import METHODS, RETURN_MODELS
@@ -138,6 +140,7 @@ def _plan(tables: _Tables) -> Schema:
     grids = tables.of(MemberGrids, **files)
     member_file = tables.of(MemberLists, pensioners=files["pensioners"], deferred=files["deferred"])
     members = tables.named("MemberSource", _any_of(_TEXT, member_file, grids, tables.of(Members)))
+    flows = _any_of({"type": "array"}, _TEXT, tables.of(CashFlowFile))
     return tables.of(
         CashFlowPlan,
         MemberPlan,
@@ -145,7 +148,8 @@ def _plan(tables: _Tables) -> Schema:
         tiers={"type": "array", "items": tables.of(Tier, members=members)},
         by_year=_any_of(tables.of(ByYearFile), tables.of(ByYear)),
         bases=_any_of(_TEXT, tables.of(BasesFile), tables.of(MemberPlan)["properties"]["bases"]),
-        cash_flows=_any_of({"type": "array"}, _TEXT, tables.of(CashFlowFile)),
+        cash_flows=flows,
+        tranches={"type": "object", "additionalProperties": tables.of(Tranche, cash_flows=flows)},
         spot_rates=_any_of({"type": "array"}, _TEXT, tables.of(SpotRateFile)),
         discount_rate=tables.of(MemberPlan)["properties"]["valuation_rate"]
         | _alias("valuation_rate"),
@@ -164,7 +168,7 @@ def _annuitant(tables: _Tables, mortality: Schema) -> Schema:
 
 def _mortality(tables: _Tables) -> tuple[Schema, Schema]:
     """That of [mortality], and that of an insurer."""
-    forms = (LifeTableFile, LifeTable, ForceTable, LawFit)
+    forms = (LifeTableFile, LifeTable, ForceTable, LawFit, Adjustment)
     law = tables.of(Makeham)
     scale = tables.named(
         "ImprovementTable", tables.of(ImprovementFile, ImprovementRate, Improvement)
@@ -207,7 +211,7 @@ def study_schema() -> dict[str, Any]:
         returns=_returns(tables),
         policy=policy,
         current=today,
-        inflation=tables.of(Inflation),
+        inflation=tables.of(Inflation, history=tables.of(InflationFile)),
         liability_change=tables.of(LiabilityChange),
         mortality=mortality,
         **link,
