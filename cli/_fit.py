@@ -27,8 +27,8 @@ def fit(
         typer.Option(
             "--model",
             help=(
-                "iid, arma, assets, var, three-asset or bootstrap; inflation; or for a member's fund, "
-                "kou or brownian."
+                "iid, arma, assets, var, three-asset or bootstrap; inflation; or for a member's "
+                "fund, kou or brownian."
             ),
         ),
     ],

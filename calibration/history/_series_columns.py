@@ -79,7 +79,7 @@ def _checked_column(timeline: Timeline, key: str, source: HistoryFile) -> Series
         given = series.take(series.values != 0)  # An index may have zeros where it has no value.
         if is_price_index(given, key, source.rate_units):
             kind, series = "prices", replace(series, kind="prices")
-    elif key.startswith("columns.") and kind == "prices" and names_inflation(header):
+    elif key.startswith("columns.") and kind == "prices" and names_inflation(series.header):
         text = f"{series.subject} seems to be a price index, but is fitted as an asset's price"
         remedy = "To model inflation, use --model inflation, or history in [inflation]"
         warn("not-an-asset", f"{text}. {remedy}.")

@@ -78,9 +78,14 @@ def read_long(table: Table, source: ScenarioFile) -> WrittenScenarios:
         assets = [header for key, header in series.items() if is_asset(key)]
         with_returns = _periods_with_returns(table, assets, order)
     for key, header in series.items():
-        rows = order[:, with_returns] if is_asset(key) else order
+        spans = with_returns if is_asset(key) else slice(0, None)
+        if key == f"factors.{source.realised}" and with_returns != spans:
+            dates = table.take(order[:, 0 if with_returns.start else -1].tolist())
+            if all(map(is_missing, dates.text(header))):  # A mere date has no inflation.
+                spans = with_returns
+        rows = order[:, spans]
         values = table.take(rows.ravel().tolist()).full_numbers(header).reshape(rows.shape)
-        paths[key] = Paths.of(table, header, values, title, with_returns.start > 0)
+        paths[key] = Paths.of(table, header, values, title, with_returns.start > spans.start)
     unused = table.other_columns([*labels, *series.values()])
     table.note_unused(unused.values())
     for place in unused:

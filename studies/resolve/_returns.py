@@ -36,7 +36,7 @@ class ResolvedReturns:
 def resolve_returns(
     table: Table, inputs: Inputs, market: MarketValuation | None = None, inflation: Any = None
 ) -> ResolvedReturns:
-    """The plan's ``market`` and the table [inflation] name series, which may be a file's columns."""
+    """The plan's ``market`` and the table [inflation] may name a file's columns."""
     realised = inflation.get("series") if isinstance(inflation, dict) else None
     if given := [key for key in _ASSUMPTION_KEYS if key in table]:
         if table.get("model") != "assets":

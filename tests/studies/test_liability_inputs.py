@@ -1,8 +1,11 @@
 """Inflation, adjusted mortality and tranches, as read from made-up files."""
 
+import json
+
 import numpy as np
 import pytest
 
+from pensionopt import open_result, run_study
 from pensionopt.calibration import HistoryFile, InflationFile, fit_inflation, read_history
 from pensionopt.models import InputError, LifeTable, Makeham
 from pensionopt.studies.resolve import (
@@ -65,10 +68,10 @@ LONG = "scenario,year,Fund,CPI\n"
         LONG + "1,0,,3%\n1,1,5%,10%\n1,2,7%,0%\n2,0,,3%\n2,1,-4%,2%\n2,2,9%,5%\n",
         LONG + "1,0,,\n1,1,5%,10%\n1,2,7%,0%\n2,0,,\n2,1,-4%,2%\n2,2,9%,5%\n",
         LONG + "1,0,,100\n1,1,5%,110\n1,2,7%,110\n2,0,,100\n2,1,-4%,102\n2,2,9%,107.1\n",
-        "Fund\nscenario,Year 1,Year 2\n1,5%,7%\n2,-4%,9%\n\n"
-        "CPI\nscenario,Year 1,Year 2\n1,10%,0%\n2,2%,5%\n",
-        "Fund\nscenario,Year 1,Year 2\n1,5%,7%\n2,-4%,9%\n\n"
-        "CPI\nscenario,Year 0,Year 1,Year 2\n1,100,110,110\n2,100,102,107.1\n",
+        "series,scenario,Year 1,Year 2\nFund,1,5%,7%\nFund,2,-4%,9%\nCPI,1,10%,0%\nCPI,2,2%,5%\n",
+        "Fund\nscenario,Year 1,Year 2\n1,5%,7%\n2,-4%,9%\n"
+        + "\n" * 12
+        + "CPI\nscenario,Year 0,Year 1,Year 2\n1,100,110,110\n2,100,102,107.1\n",
     ],
 )
 def test_inflation_stands_beside_its_years_returns(tmp_path, text):
@@ -126,3 +129,35 @@ def test_the_retirees_liability_is_a_column_by_year(tmp_path):
     table = {"file": "y.csv", "columns": {"liability": ["Active liability", "Retiree liability"]}}
     found = with_figures_from_files({"by_year": table}, Inputs(tmp_path))["by_year"]
     assert (found["liability"], found["retiree_liability"]) == ([100, 105], [60, 63])
+
+
+PLAN = {"liability": 1000, "normal_cost": 20, "payroll": 200, "benefits": 60}
+PLAN |= {"valuation_rate": 0.06, "growth": 0.02, "inflation": 0.02, "retiree_share": 0.6}
+STUDY = {"plan": PLAN, "policy": {"spread_period": 10}, "horizon": {"years": 3}, "simulation": {}}
+
+
+def test_a_years_inflation_moves_the_next_years_liability(tmp_path):
+    def liability(second_year, years):
+        rates = ["2%", second_year, "2%"] * 2
+        header, returns = "scenario,year,Fund,CPI", ["5%", "9%", "6%", "7%", "-2%", "8%"]
+        path = write(tmp_path / "s.csv", header, [1, 1, 1, 2, 2, 2], [1, 2, 3] * 2, returns, rates)
+        study = STUDY | {"inflation": {"series": "CPI"}, "horizon": {"years": years}}
+        study["returns"] = {"model": "scenarios", "file": str(path)}
+        study["plan"] = PLAN | {"retiree_share": 0, "benefits": 0}
+        study["report"] = {"metrics": ["mean_fund", "mean_funded_ratio"]}
+        metrics = run_study(study).to_dict()["metrics"]
+        return metrics["mean_fund"] / metrics["mean_funded_ratio"]
+
+    assert liability("12%", 1) == pytest.approx(liability("2%", 1))
+    assert liability("12%", 2) == pytest.approx(liability("2%", 2) * 1.12 / 1.02)
+
+
+def test_a_result_reopens_without_its_history(tmp_path):
+    path = write(tmp_path / "h.csv", "Year,CPI", range(1980, 2021), INDEX)
+    study = STUDY | {"inflation": {"history": {"file": str(path)}}, "simulation": {"paths": 200}}
+    study["returns"] = {"model": "iid", "mean": 0.07, "sd": 0.1}
+    stored = run_study(study).to_dict()
+    path.unlink()
+    (tmp_path / "result.json").write_text(json.dumps(stored))
+    assert open_result(tmp_path / "result.json").to_dict() == stored
+    assert stored["study"]["inflation"]["last"] == pytest.approx(RATES[-1])
