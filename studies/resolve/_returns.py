@@ -136,11 +136,11 @@ def _from_scenarios(
             lambda: read_for_liability(source, inputs.folder, follows_short_rate),
         ).returns
     except InputError as error:
-        name = error.key.removeprefix("factors.")
-        if name == error.key or name not in headers:
+        header = error.key.removeprefix("factors.")
+        if header == error.key or header not in headers:
             raise placed_under(error, "returns") from None
-        remedy = suggest(name, factors) if factors and error.value == name else error.remedy
-        raise InputError(error.problem, remedy, headers[name], name) from None
+        remedy = suggest(header, factors) if factors and error.value == header else error.remedy
+        raise InputError(error.problem, remedy, headers[header], header) from None
     for key, name in named.items():
         is_read_as_rate = key != "inflation.series" and name == source.realised
         if name and is_read_as_rate and returns.factors[name].shape == returns.shape:

@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from pensionopt import open_result, run_study
 from pensionopt.calibration import HistoryFile, InflationFile, fit_inflation, read_history
 from pensionopt.models import InputError, LifeTable, Makeham
+from pensionopt.studies import open_result, run_study
 from pensionopt.studies.resolve import (
     Inputs,
     resolve_life,
@@ -144,9 +144,8 @@ def test_a_years_inflation_moves_the_next_years_liability(tmp_path):
         study = STUDY | {"inflation": {"series": "CPI"}, "horizon": {"years": years}}
         study["returns"] = {"model": "scenarios", "file": str(path)}
         study["plan"] = PLAN | {"retiree_share": 0, "benefits": 0}
-        study["report"] = {"metrics": ["mean_fund", "mean_funded_ratio"]}
-        metrics = run_study(study).to_dict()["metrics"]
-        return metrics["mean_fund"] / metrics["mean_funded_ratio"]
+        study["metrics"] = ["mean_liability"]
+        return run_study(study).to_dict()["metrics"]["mean_liability"]
 
     assert liability("12%", 1) == pytest.approx(liability("2%", 1))
     assert liability("12%", 2) == pytest.approx(liability("2%", 2) * 1.12 / 1.02)
