@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...models import InputError, Plan, StressPath
+from ...models import InputError, Plan, ScenarioReturns, StressPath
+from ...models.economy import StateSpace
 from ...models.indexation import FUND
 from ...models.values import Array, NoSuchCaseError, suggest
 from ..core import Case
@@ -16,6 +18,8 @@ INFLATION, EXPECTED_INFLATION = "inflation", "expected_inflation"
 REVISION, PAY = "revisions", "pay"
 """What the year multiplies the liability by; and pay, beyond what inflation does."""
 _LEAST_INFLATION = -0.9
+_scenario_covariances: WeakKeyDictionary[StateSpace, Array] = WeakKeyDictionary()
+"""Every policy of a search asks for the same one."""
 
 
 def random_factors(plan: Plan) -> list[Factor]:
@@ -85,11 +89,23 @@ class _Inflation:
         return values
 
 
+def _covariance_of_surprises(case: Case) -> Array:
+    """In scenarios, a mean return that changes from year to year is no surprise."""
+    if not isinstance(case.returns, ScenarioReturns):
+        return np.asarray(case.space.asset_shocks @ case.space.asset_shocks.T)
+    if case.space not in _scenario_covariances:
+        logs = np.log1p(np.array(list(case.returns.assets.values())))
+        logs -= logs[:, :1].copy()  # A return that all scenarios share then leaves exactly 0.
+        surprises = (logs - logs.mean(axis=1, keepdims=True)).reshape(len(logs), -1)
+        _scenario_covariances[case.space] = surprises @ surprises.T / surprises.shape[1]
+    return _scenario_covariances[case.space]
+
+
 def inflation_loadings(case: Case) -> tuple[Array, float]:
     """Return how much of each asset's surprise, and of its own, inflation's unit surprise has."""
     assert case.plan.inflation_risk
     given, names = case.plan.inflation_risk.correlations, case.returns.asset_names or (FUND,)
-    covariance = case.space.asset_shocks @ case.space.asset_shocks.T
+    covariance = _covariance_of_surprises(case) if given else np.eye(len(names))
     deviations = np.sqrt(np.diag(covariance))
     for name, value in given.items():
         key = f"inflation.correlations.{name}"

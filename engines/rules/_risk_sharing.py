@@ -11,6 +11,9 @@ from ..core import Case, compiled
 from ._loops import clipped, if_by_path, larger, on_path, times
 from ._step import PathDecision, PathState, Setup, Step
 
+_NOTHING_OWED = 1e9
+"""The funded ratio of a plan that has paid its last benefit, and so has no cause to cut."""
+
 
 def sharing_steps(case: Case) -> list[Step]:
     policy = case.policy
@@ -61,7 +64,7 @@ class ConditionalIncrease(Step):
 def _funded_ratio(assets: Array, liability: Array, path: int) -> Any:
     owed = on_path(liability, path)
     ratio = assets[path] / owed
-    return ratio if owed > 0 else 1.0
+    return ratio if owed > 0 else _NOTHING_OWED
 
 
 @compiled

@@ -121,7 +121,7 @@ class Draws:
                 followed = returns._rates(self._valuation.series)
                 rates = RateMoves(np.zeros((self.space.states, len(rows))))
                 rates.moves[-1] = column(followed, year) - column(followed, 0)
-            drawn = SampledYear(self.space, factors, partial(series, year))
+            drawn = SampledYear(partial(_mean_logs, returns, year), factors, partial(series, year))
             yield YearlyMarket(factors, rate, rates), drawn
 
     def _from_history(self, returns: BootstrapReturns, streams: "_Streams") -> _Years:
@@ -131,7 +131,7 @@ class Draws:
             if year % returns.block_years == 0:
                 first = streams.each(lambda rng, count: rng.integers(length, size=count))
             grown = history.take((first + year % returns.block_years) % length, axis=1)
-            yield YearlyMarket(grown), SampledYear(self.space, grown)
+            yield YearlyMarket(grown), SampledYear(lambda: self.space.means, grown)
 
     def _from_model(self, streams: "_Streams") -> _Years:
         space, freedom = self.space, self.simulation.degrees_of_freedom
@@ -167,6 +167,11 @@ class Draws:
                 state = _apply(space.transition, state) + _apply(space.state_shocks, shocks)
             drawn = ModelYear(space, shocks, before, state)
             yield ModelMarket(logs, rate, covariance, rates, signal), drawn
+
+
+def _mean_logs(returns: ScenarioReturns, year: int) -> Array:
+    year = min(year, returns.shape[1] - 1)
+    return np.array([np.log1p(table[:, year]).mean() for table in returns.assets.values()])
 
 
 class _Streams:

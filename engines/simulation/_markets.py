@@ -88,15 +88,15 @@ class ModelYear:
 
 @dataclass(frozen=True)
 class SampledYear:
-    """A year of data, in which a surprise is a log return less the mean of all of them."""
+    """A year of data, in which a surprise is a log return less its mean for that year."""
 
-    space: StateSpace
+    means: Callable[[], Array]
     grown: Array
     read_series: Callable[[str], tuple[Array, Array]] | None = None
 
     def surprise(self, weights: Array) -> Array:
         logs = np.einsum("a,ap->p", weights, np.log(self.grown))
-        return np.asarray(logs - weights @ self.space.means)
+        return np.asarray(logs - weights @ self.means())
 
     def series(self, name: str) -> tuple[Array, Array]:
         assert self.read_series

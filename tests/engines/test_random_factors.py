@@ -29,6 +29,7 @@ PLAN = TOTALS | {"inflation": 0.025, "cola": 0.02, "retiree_share": 0.55}
 PATHS, YEARS = 20_000, 4
 NOISE = 4 / PATHS**0.5
 _DATA = np.expm1(np.random.default_rng(0).normal(0.05, 0.1, (2, PATHS, YEARS + 1)))
+_TREND = np.linspace(-0.1, 0.2, YEARS + 1)
 TWO = {"a": {"mean": 0.08, "sd": 0.17}, "b": {"mean": 0.04, "sd": 0.06}}
 VAR = {
     "assets": {"a": {"mean": 0.07, "shock": 0.15}, "b": {"mean": 0.04, "shock": 0.05}},
@@ -43,7 +44,7 @@ MODELS = {
     "bootstrap": lambda: BootstrapReturns(
         assets={"a": _DATA[0, :12, 0].tolist(), "b": _DATA[1, :12, 0].tolist()}, block_years=1
     ),
-    "scenarios": lambda: ScenarioReturns(assets={"a": _DATA[0], "b": _DATA[1]}),
+    "scenarios": lambda: ScenarioReturns(assets={"a": _DATA[0] + _TREND, "b": _DATA[1]}),
 }
 
 

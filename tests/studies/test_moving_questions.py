@@ -215,3 +215,11 @@ def test_maturing_benefits_end_the_drift():
     assert "liability-drifts" in answer(FIXED, changes)["warning_codes"]
     changes["plan.benefit_growth"] = "maturing"
     assert "liability-drifts" not in answer(FIXED, changes)["warning_codes"]
+
+
+def test_no_pension_is_cut_once_the_last_has_been_paid():
+    plan = {"cash_flows": [10] * 5, "assets": 500, "valuation_rate": 0.04}
+    plan |= {"inflation": 0.02, "cola": 0.02}
+    policy = {"spread_period": 30, "cola": {"cut": {"below": 1.05, "share": 0.5}}}
+    found = answer(plan=plan, policy=policy, metrics=["prob_benefit_cut"])
+    assert found["metrics"]["prob_benefit_cut"] == 0
