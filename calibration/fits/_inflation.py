@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def fit_inflation(source: InflationFile, folder: Path = Path()) -> InflationFit:
     table = {"mean": float(rates.mean()), "persistence": persistence, "shock": shock}
     table["last"] = float(rates[-1])
     try:
-        Inflation.model_validate(table)
+        Inflation(**cast(Any, table))
         pass_on(Reading(warnings=root_warnings(abs(persistence))))
     except InputError:
         problem = f"the fit cannot be used: {_spell(table)}"

@@ -39,8 +39,7 @@ class HistoryFile(TableFile):
             It is a level, whatever ``values`` says of the assets. Only ``"var"`` is fitted to one.
         factors_from: The ``file`` or the ``sheet`` of the factors, if they are in another table;
             with any keys that are needed to read it, such as ``missing`` or ``date_column``.
-        inflation_factor: The factor that is realised inflation, as a price index or as rates. By
-            default it is any with a name such as ``inflation`` or ``cpi``; ``""`` is none.
+        inflation_factor: The factor that is realised inflation, as a price index or as rates.
         rate_units: ``"percent"`` or ``"fraction"``, for factors whose unit is not that of the rest.
         rate_timing: Whether a factor stands at the ``"start"`` or the ``"end"`` of its row's
             period. By default it is the end, unless its header says otherwise.
@@ -109,7 +108,7 @@ class HistoryFile(TableFile):
         default=None,
         description=(
             "the factor that is realised inflation, as a price index or as rates; by default "
-            "inflation.series, or one with a name such as inflation or cpi"
+            "inflation.series"
         ),
     )
     rate_units: RateUnits = None

@@ -33,9 +33,7 @@ def realised_factor(factors: Mapping[str, str], stated: str | None) -> str | Non
     if stated and stated not in factors:
         remedy = suggest(stated, factors) if factors else "Name its column in factors"
         raise InputError("no factor has this name", remedy, "inflation_factor", stated)
-    if stated is not None:
-        return stated or None
-    return next(filter(names_inflation, factors), None)
+    return stated or None
 
 
 def is_price_index(written: Written, key: str, rate_units: str | None) -> bool:

@@ -127,6 +127,7 @@ def _read_column(source: InflationFile, folder: Path) -> tuple[Factor, bool]:
     keys = source.model_dump(exclude={"column", "values", "units", "year_end"}, exclude_unset=True)
     history = HistoryFile(**keys, columns={"inflation": header})
     own: dict[str, Any] = {"columns": {}, "factors": history.columns, "rate_units": source.units}
+    own["inflation_factor"] = "inflation"
     if source.values == "prices":
         own = {"columns": {}, "price_index": header}
     if source.first_year and source.year_end not in (None, 12):

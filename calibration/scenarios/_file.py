@@ -32,8 +32,7 @@ class ScenarioFile(TableFile):
         short_rate_column: The header of the yearly short rate at the start of each period.
         factors: The header of each other rate, as ``{"yield": "20-year"}``, for a liability at
             market rates to follow.
-        inflation_factor: The factor that is realised inflation, as a price index or as rates. By
-            default it is any with a name such as ``inflation`` or ``cpi``; ``""`` is none.
+        inflation_factor: The factor that is realised inflation, as a price index or as rates.
         rate_units: ``"percent"`` or ``"fraction"``, for rates whose unit is not the returns'.
         rate_timing: Whether the rates stand at the ``"start"`` or the ``"end"`` of their periods,
             where the file does not show it.
@@ -79,7 +78,7 @@ class ScenarioFile(TableFile):
         default=None,
         description=(
             "the factor that is realised inflation, as a price index or as rates; by default "
-            "inflation.series, or one with a name such as inflation or cpi"
+            "inflation.series"
         ),
     )
     rate_units: RateUnits = None

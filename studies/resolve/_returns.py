@@ -15,7 +15,6 @@ from ...calibration.assumptions import (
     wanted_assets,
 )
 from ...calibration.fits import FIT_OPTIONS, check_options
-from ...calibration.history import names_inflation
 from ...calibration.scenarios import read_for_liability
 from ...models import AssetReturns, InputError, MarketValuation, ReturnModel
 from ...models.values import NoSuchCaseError, placed_under, show, suggest
@@ -75,7 +74,7 @@ def resolve_returns(
     if not isinstance(table["history"], dict):
         remedy = 'Write history = { file = "returns.csv", columns = { equity = "its header" } }'
         raise InputError("not a table", remedy, "returns.history", table["history"])
-    table = table | {"history": _marking_inflation(table["history"], market, realised)}
+    table = table | {"history": _marking_inflation(table["history"], realised)}
     source = build(HistoryFile, table["history"], "returns.history")
     options = {key: table[key] for key in not_fitted if key in table}
     with keyed("returns.history"):
@@ -91,7 +90,7 @@ def resolve_returns(
     return ResolvedReturns(fit.returns, fit.table)
 
 
-def _marking_inflation(keys: Table, market: MarketValuation | None, realised: Any) -> Table:
+def _marking_inflation(keys: Table, realised: Any) -> Table:
     """Say which factor is realised inflation, since it is not read as a rate is."""
     factors = keys.get("factors")
     if not isinstance(factors, dict):
@@ -101,9 +100,6 @@ def _marking_inflation(keys: Table, market: MarketValuation | None, realised: An
             problem = "the file's inflation_factor is another"
             raise InputError(problem, "Remove that key", "inflation.series", realised)
         return keys | {"inflation_factor": realised}
-    rates = (market.series, market.inflation_series) if market else ()
-    if any(name in factors and names_inflation(name) for name in rates if name):
-        return {"inflation_factor": ""} | keys
     return keys
 
 
@@ -127,7 +123,7 @@ def _from_scenarios(
     if headers:
         others = {name: text for name, text in factors.items() if text not in list(headers)}
         keys["factors"] = others | {name: name for name in headers}
-    keys = _marking_inflation(keys, market, realised)
+    keys = _marking_inflation(keys, realised)
     source = build(ScenarioFile, keys, "returns")
     try:
         returns = inputs.once(

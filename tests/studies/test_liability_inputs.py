@@ -160,3 +160,11 @@ def test_a_result_reopens_without_its_history(tmp_path):
     (tmp_path / "result.json").write_text(json.dumps(stored))
     assert open_result(tmp_path / "result.json").to_dict() == stored
     assert stored["study"]["inflation"]["last"] == pytest.approx(RATES[-1])
+
+
+def test_inflation_that_never_settles_is_refused(tmp_path):
+    rows = "".join(f"{1990 + year},{1.15**year:.3f}%\n" for year in range(25))
+    (tmp_path / "rates.csv").write_text(f"Year,Inflation\n{rows}", encoding="utf-8")
+    with pytest.raises(InputError) as refusal:
+        fit_inflation(InflationFile(file="rates.csv"), tmp_path)
+    assert refusal.value.key == "file"
