@@ -1,15 +1,21 @@
 """How the workbook shows each number. The cell always holds it in full."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..prose import is_set_rate, is_share
 
 Kind = Literal["share", "as written", "amount"]
 
 FORMATS = ("0.00%", "#,##0", "#,##0.00", "0.0000")
-"""A cell's place among these is what `format_of` gives."""
+"""A cell's place among these is what `formats_of` gives."""
+GENERAL = len(FORMATS)
+"""Excel's general format, which hides no number."""
 WIDEST_NUMBER = 16
 _PERCENT, _WHOLE, _CENTS, _SMALL = range(len(FORMATS))
 
@@ -49,15 +55,14 @@ def kind_of(column: str, line: str = "") -> Kind:
     return "amount"
 
 
-def format_of(kind: Kind, value: float) -> int | None:
-    """Return a place in `FORMATS`, or None for Excel's general format, which hides no number."""
-    size = abs(value)
-    if kind == "as written" or size >= 1e12:
-        return None
+def formats_of(kind: Kind, values: Sequence[float | None]) -> NDArray[np.int_]:
+    """Return each value's place in `FORMATS`, or `GENERAL`."""
+    if kind == "as written":
+        return np.full(len(values), GENERAL)
+    size = np.abs(np.array(values, dtype=float))
     if kind == "share":
-        return _PERCENT if size >= 5e-5 or size < 1e-12 else None
-    if size >= 1000 or size % 1 == 0:
-        return _WHOLE
-    if size >= 1:
-        return _CENTS
-    return _SMALL if size >= 1e-3 else None
+        places = np.where((size >= 5e-5) | (size < 1e-12), _PERCENT, GENERAL)
+    else:
+        is_whole = (size >= 1000) | (size == np.floor(size))
+        places = np.select([is_whole, size >= 1, size >= 1e-3], [_WHOLE, _CENTS, _SMALL], GENERAL)
+    return np.where(size < 1e12, places, GENERAL)

@@ -13,9 +13,11 @@ from functools import lru_cache
 from html import escape
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from ...engines.core import Progress
 from ._cells import are_numbers, cell_text, number_texts
-from ._formats import FORMATS, WIDEST_NUMBER, format_of, kind_of
+from ._formats import FORMATS, WIDEST_NUMBER, formats_of, kind_of
 from ._sheets import Block, Sheet, counted
 
 # Excel's limits.
@@ -25,10 +27,13 @@ PREVIEW_ROWS = 1000
 
 _ROWS_FOR_WIDTHS = 200
 _LINE_PIXELS, _CAPTION_PIXELS, _LETTER_PIXELS = 20, 26, 7
-_STYLES: dict[int | None, str] = {k: f' s="{k + 1}"' for k in range(len(FORMATS))}
+_STYLES = np.array([*(f' s="{k + 1}"' for k in range(len(FORMATS))), ""], dtype=object)
 _DIMENSION = re.compile(r'<dimension ref="[^"]*"/>')
 # Excel would read _x0041_ as the letter A.
 _CHARACTER_CODE = re.compile(r"_(?=x[0-9a-fA-F]{4}_)")
+
+_Piece = str | list[str]
+"""Some XML that every row of a block has, or each row's own."""
 
 
 @dataclass(frozen=True)
@@ -180,42 +185,60 @@ def _with_rows(frame: str, tab: _Tab, progress: Progress) -> Iterator[str]:
         rows = [str(row) for row in range(first, first + len(block[0]))]
         first += len(rows)
         lines = block[0] if tab.columns[0] == "name" else None
-        columns = [
-            _cells_xml(letter, rows, cells, _styles(name, lines, cells), tab.sheet.file_name)
-            for letter, name, cells in zip(letters, tab.columns, block, strict=True)
-        ]
-        yield "".join(
-            f'<row r="{row}">{"".join(cells)}</row>'
-            for row, cells in zip(rows, zip(*columns, strict=True), strict=True)
-        )
+        pieces: list[_Piece] = ['<row r="', rows, '">']
+        for letter, name, cells in zip(letters, tab.columns, block, strict=True):
+            pieces += _column_xml(letter, rows, cells, name, lines, tab.sheet.file_name)
+        yield _row_by_row([*pieces, "</row>"], len(rows))
     yield "</sheetData>" + tail
 
 
-def _styles(column: str, lines: Sequence[Any] | None, cells: Sequence[Any]) -> list[str]:
+def _row_by_row(pieces: Sequence[_Piece], count: int) -> str:
+    """Join a block in one call, which is several times as fast as a call for each cell."""
+    merged: list[_Piece] = []
+    for piece in pieces:
+        if merged and isinstance(piece, str) and isinstance(merged[-1], str):
+            merged[-1] += piece
+        else:
+            merged.append(piece)
+    parts = [piece if isinstance(piece, str) else "" for piece in merged] * count
+    for place, piece in enumerate(merged):
+        if not isinstance(piece, str):
+            parts[place :: len(merged)] = piece
+    return "".join(parts)
+
+
+def _styles(column: str, lines: Sequence[Any] | None, numbers: Sequence[Any]) -> list[str]:
     """For each cell, the attribute that gives it a number format, if it has one."""
-    kinds = (
-        [kind_of(column, str(line)) for line in lines] if lines else [kind_of(column)] * len(cells)
-    )
-    return [
-        _STYLES.get(format_of(kind, cell), "") if type(cell) in (float, int) else ""
-        for kind, cell in zip(kinds, cells, strict=True)
-    ]
+    if not lines:
+        return list(_STYLES[formats_of(kind_of(column), numbers)].tolist())
+    kinds = [kind_of(column, str(line)) for line in lines]
+    formats = {kind: formats_of(kind, numbers) for kind in set(kinds)}
+    return [_STYLES[formats[kind][place]] for place, kind in enumerate(kinds)]
 
 
-def _cells_xml(
-    letter: str, rows: Sequence[str], cells: Sequence[Any], styles: Sequence[str], csv: str
-) -> list[str]:
+def _column_xml(
+    letter: str,
+    rows: list[str],
+    cells: Sequence[Any],
+    name: str,
+    lines: Sequence[Any] | None,
+    csv: str,
+) -> list[_Piece]:
     """One column of a block. An empty cell is left out."""
     if are_numbers(cells):
-        return [
-            f'<c r="{letter}{row}"{style}><v>{text}</v></c>' if text else ""
-            for row, style, text in zip(rows, styles, number_texts(cells), strict=True)
-        ]
-    contents = [_content(cell, csv) for cell in cells]
-    return [
+        texts, styles = number_texts(cells), _styles(name, lines, cells)
+        if all(texts):
+            shared = styles[0] if len(set(styles)) == 1 else styles
+            return [f'<c r="{letter}', rows, '"', shared, "><v>", texts, "</v></c>"]
+        contents = [f"><v>{text}</v>" if text else "" for text in texts]
+    else:
+        styles = _styles(name, lines, [c if type(c) in (float, int) else None for c in cells])
+        contents = [_content(cell, csv) for cell in cells]
+    whole = [
         f'<c r="{letter}{row}"{style}{content}</c>' if content else ""
         for row, style, content in zip(rows, styles, contents, strict=True)
     ]
+    return [whole]
 
 
 def _content(cell: object, csv: str) -> str:

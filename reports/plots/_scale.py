@@ -89,14 +89,24 @@ def scale_along(scale: Scale, results: Sequence[Result], name: str = "policy 1")
 
 def scale_at_row(scale: Scale, row: Mapping[str, Any]) -> Scale:
     """Return the scale of one cell of a sweep, without any base that another cell lacks."""
-    own = scale._of_cell(row) or scale._bases
-    return replace(scale, _bases=Bases(*np.where(np.isnan(scale._bases), np.nan, own)))
+    return _with_own(scale, scale._of_cell(row))
 
 
-def scale_for_rows(scale: Scale, rows: Sequence[Mapping[str, Any]]) -> Scale:
-    """Return the scale that serves all these rows of a sweep."""
-    bases = [one for one in map(scale._of_cell, rows) if one]
-    return replace(scale, _bases=Bases(*np.min(bases, axis=0)) if bases else Bases())
+def _with_own(scale: Scale, own: Bases | None) -> Scale:
+    bases = np.where(np.isnan(scale._bases), np.nan, own or scale._bases)
+    return replace(scale, _bases=Bases(*bases))
+
+
+def scales_for_rows(
+    scale: Scale, rows: Sequence[Mapping[str, Any]]
+) -> tuple[Scale, list[tuple[Scale, list[int]]]]:
+    """Return the scale that serves all these rows, and each `scale_at_row` with its rows' places."""
+    places: dict[Bases | None, list[int]] = {}
+    for place, row in enumerate(rows):
+        places.setdefault(scale._of_cell(row), []).append(place)
+    bases = [one for one in places if one]
+    common = replace(scale, _bases=Bases(*np.min(bases, axis=0)) if bases else Bases())
+    return common, [(_with_own(common, own), alike) for own, alike in places.items()]
 
 
 def share_base(scale: Scale, name: str) -> tuple[float, str] | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...models.values import Array, read_share, show, suggest
 from ...optim.answers import flat_lines
 from ...studies import Sweep
 from ..prose import table_labels
-from ._scale import AS_MEASURED, Scale, scale_at_row, scale_for_rows, scaled, share_base
+from ._scale import AS_MEASURED, Scale, scaled, scales_for_rows, share_base
 from ._style import ANSWERED, COLOURS
 from ._text import digits_apart, value_text, words
 
@@ -63,6 +64,8 @@ class Slice:
     note: str
     """What is held and what is left out."""
     scale: Scale
+    cell_scales: list[tuple[Scale, list[int]]]
+    """Each scale that cells have for shares, with the places of those cells in the flat table."""
 
     @classmethod
     def of(
@@ -112,13 +115,18 @@ class Slice:
         stored = sweep.rows
         rows = {cell: stored[cell] for cell in np.unique(cells).tolist()}  # In order, for speed.
         table = [[rows[cell] for cell in line] for line in np.asarray(cells).tolist()]
+        cell_scales: list[tuple[Scale, list[int]]] = []
         if scale.risk == "share":
-            scale = scale_for_rows(scale, list(rows.values()))
-        return cls(along, across, is_map, table, _note(sweep, held, drawn), scale)
+            scale, cell_scales = scales_for_rows(scale, [row for line in table for row in line])
+        return cls(along, across, is_map, table, _note(sweep, held, drawn), scale, cell_scales)
+
+    @cached_property
+    def _lines(self) -> list[list[dict[str, Any]]]:
+        return [[next(flat_lines(row)) for row in line] for line in self.rows]
 
     def column(self, name: str) -> Array:
         """NaN where a cell has no finite answer."""
-        lines = [[next(flat_lines(row)) for row in line] for line in self.rows]
+        lines = self._lines
         answered = [cell for line in lines for cell in line if cell["status"] in ANSWERED]
         check_column(name, answered)
         values = [[c.get(name) if c["status"] in ANSWERED else None for c in row] for row in lines]
@@ -128,15 +136,10 @@ class Slice:
         """A value for each cell, with any risk as a share of that cell's payroll or liability."""
         if not share_base(self.scale, name):
             return scaled(self.scale, name, values)
-        return np.array(
-            [
-                [
-                    scaled(scale_at_row(self.scale, row), name, v)
-                    for row, v in zip(*line, strict=True)
-                ]
-                for line in zip(self.rows, values, strict=True)
-            ]
-        )
+        shares = values.flatten()
+        for scale, places in self.cell_scales:
+            shares[places] = scaled(scale, name, shares[places])
+        return shares.reshape(values.shape)
 
     def statuses(self) -> NDArray[np.str_]:
         return np.array([[row["status"] for row in line] for line in self.rows])

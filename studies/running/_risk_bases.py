@@ -1,10 +1,8 @@
 """The payroll and the liability of which a risk is a share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ...models import InputError
 from ...models.plan import figures_of
@@ -30,10 +28,15 @@ class Bases(NamedTuple):
     @classmethod
     def of(cls, row: Row) -> "Bases":
         years = row.get("years", [])[1:] or [row["plan"]]
-        table = np.array([[y.get("liability"), y.get("payroll")] for y in years], dtype=float)
-        table[-1, 0] = row["metrics"].get("mean_liability") or table[-1, 0]
-        figures = [*table[-1].tolist(), *table.mean(axis=0).tolist()]
-        return cls(*(figure if 0 < figure < math.inf else math.nan for figure in figures))
+        owed, paid = _by_year(years, "liability"), _by_year(years, "payroll")
+        owed[-1] = row["metrics"].get("mean_liability") or owed[-1]
+        figures = (owed[-1], paid[-1], sum(owed) / len(years), sum(paid) / len(years))
+        return cls._make([figure if 0 < figure < math.inf else math.nan for figure in figures])
+
+
+def _by_year(years: Sequence[Row], name: str) -> list[float]:
+    """Return a list, since arrays would be slow to make for each cell of a large sweep."""
+    return [math.nan if year.get(name) is None else float(year[name]) for year in years]
 
 
 class CellBases:
