@@ -7,11 +7,12 @@ are added here, a block at a time, because its call for each cell takes several 
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 
@@ -105,13 +106,23 @@ def _write(tabs: Sequence[_Tab], progress: Progress, file: BinaryIO, zip64: bool
                 book.writestr(name, frame.read(name))
                 continue
             with book.open(name, "w", force_zip64=zip64) as part:
-                size = 0
-                for xml in _with_rows(frame.read(name).decode(), tab_in[name], progress):
-                    data = xml.encode()
-                    size += len(data)
-                    if size > zipfile.ZIP64_LIMIT and not zip64:
-                        raise zipfile.LargeZipFile
-                    part.write(data)
+                xml = _with_rows(frame.read(name).decode(), tab_in[name], progress)
+                _compress(xml, part, zip64)
+
+
+def _compress(pieces: Iterable[str], part: IO[bytes], zip64: bool) -> None:
+    """Each piece is compressed on another core while the next is made."""
+    size = 0
+    with ThreadPoolExecutor(1) as thread:
+        written = thread.submit(part.write, b"")
+        for xml in pieces:
+            data = xml.encode()
+            size += len(data)
+            if size > zipfile.ZIP64_LIMIT and not zip64:
+                raise zipfile.LargeZipFile
+            written.result()
+            written = thread.submit(part.write, data)
+        written.result()
 
 
 def _without_rows(tabs: Sequence[_Tab]) -> io.BytesIO:

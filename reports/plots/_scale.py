@@ -100,7 +100,7 @@ def _with_own(scale: Scale, own: Bases | None) -> Scale:
 def scales_for_rows(
     scale: Scale, rows: Sequence[Mapping[str, Any]]
 ) -> tuple[Scale, list[tuple[Scale, list[int]]]]:
-    """Return the scale that serves all these rows, and each `scale_at_row` with its rows' places."""
+    """Return the scale that serves all these rows, and each `scale_at_row` with its places."""
     places: dict[Bases | None, list[int]] = {}
     for place, row in enumerate(rows):
         places.setdefault(scale._of_cell(row), []).append(place)

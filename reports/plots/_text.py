@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -67,6 +68,7 @@ def words(name: str) -> str:
     return "Plan" if name == "plan" else label(_bare(name))
 
 
+@lru_cache(maxsize=256)
 def is_percentage(name: str) -> bool:
     first = name.split(", ")[0]
     return (

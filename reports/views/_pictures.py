@@ -48,7 +48,15 @@ def _picture(drawn: "ReportFigure") -> Picture:
 
     png = io.BytesIO()
     # A user's matplotlibrc may crop images, which would move the points from their hotspots.
-    with rc_context({"savefig.bbox": "standard"}):
+    with rc_context(
+        {
+            "savefig.bbox": "standard",
+            "figure.autolayout": False,
+            "figure.constrained_layout.use": False,
+        }
+    ):
+        # It is laid out already. With any engine, even an idle one, it would be drawn twice.
+        drawn.figure.set_layout_engine(None)
         drawn.figure.savefig(png, format="png", dpi=_DOTS_PER_INCH)
     width, height = drawn.figure.get_size_inches()
     aspect = float(height / width)

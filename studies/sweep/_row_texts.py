@@ -17,9 +17,13 @@ class PackedRows(TypedDict):
     """Each row's own text, in a list; or for numbers, joined by commas."""
 
 
-def _joined(packed: PackedRows, between: str) -> Iterator[str]:
-    """Many rows to a call, which is several times as fast as a call for each."""
-    width = 2 * len(packed["pieces"]) - 1
+def _width(packed: PackedRows) -> int:
+    return 2 * len(packed["pieces"]) - 1
+
+
+def _parts(packed: PackedRows, between: str = "") -> list[str]:
+    """Every piece of every row, in order, with `_width` of them to a row."""
+    width = _width(packed)
     row = [""] * width
     row[::2] = packed["pieces"]
     row[-1] += between
@@ -27,8 +31,14 @@ def _joined(packed: PackedRows, between: str) -> Iterator[str]:
     for index, column in enumerate(packed["columns"]):
         parts[2 * index + 1 :: width] = column.split(",") if isinstance(column, str) else column
     parts[-1] = packed["pieces"][-1]
-    for first in range(0, len(parts), width * _ROWS_AT_ONCE):
-        yield "".join(parts[first : first + width * _ROWS_AT_ONCE])
+    return parts
+
+
+def _joined(packed: PackedRows, between: str) -> Iterator[str]:
+    """Many rows to a call, which is several times as fast as a call for each."""
+    parts, step = _parts(packed, between), _width(packed) * _ROWS_AT_ONCE
+    for first in range(0, len(parts), step):
+        yield "".join(parts[first : first + step])
 
 
 def _unpacked(packed: PackedRows) -> list[str]:
@@ -66,16 +76,17 @@ class RowTexts(Sequence[str]):
     def __getitem__(self, index: int | slice) -> str | list[str]:
         if isinstance(index, slice):
             places = zip(self._block_of[index].tolist(), self._place[index].tolist(), strict=True)
-            return [self._texts(block)[place] for block, place in places]
-        return self._texts(int(self._block_of[index]))[int(self._place[index])]
+            return [self._text(block, place) for block, place in places]
+        return self._text(int(self._block_of[index]), int(self._place[index]))
 
-    def _texts(self, index: int) -> list[str]:
+    def _text(self, index: int, place: int) -> str:
         block, opened = self._blocks[index], self._opened
         if isinstance(block, list):
-            return block
+            return block[place]
         if opened[0] != index:
-            opened = self._opened = index, _unpacked(block)
-        return opened[1]
+            opened = self._opened = index, _parts(block)
+        width = _width(block)
+        return "".join(opened[1][place * width : (place + 1) * width])
 
     def _packed_at(self, cell: int) -> PackedRows | None:
         block = self._blocks[int(self._block_of[cell])]
