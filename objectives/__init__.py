@@ -63,12 +63,13 @@ from .metrics import (
     var_surplus,
     weight,
 )
-from .sums import Objective, custom
+from .sums import Objective, current, custom
 
 __all__ = [
     "Objective",
     "average",
     "benefits",
+    "current",
     "custom",
     "cv_contribution",
     "cv_fund",

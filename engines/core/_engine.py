@@ -47,6 +47,8 @@ class Engine(ABC):
     horizon: Horizon | None
     simulation: Simulation | None
     """None if outcomes are exact, and so smooth in the policy's numbers."""
+    today: Case | None = None
+    """The case of today's policy, if ``current(x)`` may be read."""
 
     @abstractmethod
     def evaluate(self, policies: Policies, metrics: Sequence[Measure] = ()) -> Outcome:
@@ -92,6 +94,20 @@ class Engine(ABC):
     def linearised(self) -> "Engine | None":
         """An exact engine for the nearest linear policy, if there is one. It guides a search."""
         return self
+
+    def beside(self, today: "Engine") -> "Engine":
+        """The same engine, able to measure ``current(x)`` under the policy of ``today``.
+
+        If that engine already knows today's policy, this one takes it from there.
+        """
+        return self
+
+    def check_today(self, metrics: Sequence[Measure]) -> None:
+        """Raise if any of these needs today's policy, and it has none."""
+        for metric in metrics:
+            if metric.of_today and self.today is None:
+                remedy = f"{metric.name} needs it: add [current], or in Python current=policy"
+                raise InputError("today's policy is missing", remedy, "current")
 
     def for_search(self, memory_share: float = 1.0) -> "Engine":
         """The engine that reports on a search. If it draws paths, they are fresh ones."""

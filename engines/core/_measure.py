@@ -173,6 +173,18 @@ class Measure(Protocol):
     def yearly(self) -> "Measure":
         """The metric that it sums up."""
 
+    @property
+    def is_estimated(self) -> bool:
+        """Whether a simulation measures it on the paths."""
+
+    @property
+    def of_today(self) -> bool:
+        """Whether it is measured under today's policy."""
+
+    @property
+    def own(self) -> "Measure":
+        """The same metric, of the policy that is being judged."""
+
     def formula(self, course: Course) -> Formula:
         """Return its exact value, as a function of the rate gain."""
 

@@ -72,6 +72,7 @@ class WorstCaseEngine(Engine):
         self.case = first.case
         self.horizon = first.horizon
         self.simulation = first.simulation
+        self.today = first.today
 
     @property
     def scenarios(self) -> Mapping[str, Engine]:
@@ -123,6 +124,10 @@ class WorstCaseEngine(Engine):
         members = {name: member.linearised() for name, member in self._members.items()}
         exact = {name: member for name, member in members.items() if member}
         return WorstCaseEngine(exact) if len(exact) == len(members) else None
+
+    def beside(self, today: Engine) -> Engine:
+        members = self._members.items()
+        return WorstCaseEngine({n: one.beside(today.scenarios.get(n, today)) for n, one in members})
 
     def for_search(self, memory_share: float = 1.0) -> Engine:
         return self._with_each(lambda member: member.for_search(memory_share / len(self._members)))

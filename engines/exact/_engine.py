@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class ExactEngine(Engine):
     case: Case
     horizon: Horizon | None = None
     simulation: None = None
+    today: Case | None = None
 
     def __post_init__(self) -> None:
         case = self.case
@@ -129,8 +130,23 @@ class ExactEngine(Engine):
 
     def _formula(self, course: Course, metric: Measure) -> Formula:
         self.check([metric])
+        if metric.of_today:
+            outcome, own = self._todays_outcome, metric.own
+            value = outcome[own.name] if own.name in outcome else workings(outcome).derive(own)
+            return Formula.of((np.asarray(value),))
         with np.errstate(all="ignore"):
             return metric.formula(course)
+
+    @cached_property
+    def _todays_outcome(self) -> Outcome:
+        assert self.today
+        return ExactEngine(self.today, self.horizon).evaluate({})
+
+    def beside(self, today: Engine) -> "ExactEngine":
+        return replace(self, today=today.today or today.case)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_todays_outcome"}
 
     def _long_run(self, policies: Policies) -> Profile:
         find = losses_profile if self.case.policy.method == "losses" else long_run_profile
@@ -161,6 +177,7 @@ class ExactEngine(Engine):
             if metric.is_share_of_liability and self.case.exposure:
                 problem = f"at market rates, {metric.name} is measured on simulated paths"
                 raise InputError(problem, f"Use mean_surplus or sd_surplus. Or: {SIMULATE}")
+        self.check_today(metrics)
         check_needs(metrics, self.case.plan, self.horizon)
 
     def fixed(self, policy: Policies) -> "ExactEngine":

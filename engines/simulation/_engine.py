@@ -65,7 +65,10 @@ class SimulatedEngine(Engine):
     path_set: int = 0
     room: float | None = None
     """How many drawn numbers a search may keep; None if there is no search."""
+    today: Case | None = None
     _drawn: dict[int, Draws] = field(default_factory=dict)
+    _todays: dict[tuple[int, int, str], tuple[float, Array | None]] = field(default_factory=dict)
+    """Today's values with their influences, by the set of paths, its size, and the metric."""
 
     def __post_init__(self) -> None:
         check_liabilities(self.case, self.horizon.years if self.horizon else None)
@@ -97,7 +100,11 @@ class SimulatedEngine(Engine):
         return self._drawn[self.path_set]
 
     def check(self, metrics: Sequence[Measure]) -> None:
+        self.check_today(metrics)
         check_needs(metrics, self.case.plan, self.horizon)
+
+    def beside(self, today: Engine) -> "SimulatedEngine":
+        return replace(self, today=today.today or today.case, _todays={})
 
     def fixed(self, policy: Policies) -> "SimulatedEngine":
         return replace(self, case=self.case.fixed(policy)) if policy else self
@@ -105,7 +112,7 @@ class SimulatedEngine(Engine):
     def for_search(self, memory_share: float = 1.0) -> "SimulatedEngine":
         if self.room is not None and memory_share == 1:
             return self
-        return replace(self, path_set=1, room=MOST_KEPT * memory_share, _drawn={})
+        return replace(self, path_set=1, room=MOST_KEPT * memory_share, _drawn={}, _todays={})
 
     def on_searched_paths(self, most: int | None = None) -> "SimulatedEngine":
         if most is None or most >= self.draws.paths:
@@ -249,6 +256,8 @@ class SimulatedEngine(Engine):
         self, metrics: Sequence[Measure], in_full: bool, with_years: bool = False
     ) -> Examination:
         """``in_full`` adds the yearly figures and the cautions."""
+        todays = [one for one in metrics if one.of_today]
+        metrics = [one for one in metrics if not one.of_today]
         setup, fans = Setup.of(self.case, {}, self.years), None
         if in_full:
             fans = Fans(setup, self.draws.paths)
@@ -288,6 +297,7 @@ class SimulatedEngine(Engine):
         estimates |= summed.estimates
         outcome = self._outcome(setup, metrics, estimates)
         workings(outcome).values |= means
+        self._add_todays(outcome, todays)
         if self.case.exposure:
             workings(outcome).values |= self._hedging(setup, mixes)
         if not in_full:
@@ -304,6 +314,22 @@ class SimulatedEngine(Engine):
             increase,
         )
         return Examination(outcome, years, cautions(run), self.draws.paths)
+
+    def _add_todays(self, outcome: Outcome, metrics: Sequence[Measure]) -> None:
+        """Today's policy meets the same paths, so its influences pair with the outcome's own."""
+        keys = {(self.path_set, self.paths, metric.name): metric for metric in metrics}
+        if new := {key: metric.own for key, metric in keys.items() if key not in self._todays}:
+            self.check_today(metrics)
+            assert self.today
+            room = None if self.room is None else 0  # It is run once, so its draws are not kept.
+            engine = replace(self, case=self.today, room=room, _drawn={})
+            found = engine.evaluate({}, [own for own in new.values() if own.is_estimated])
+            for key, own in new.items():
+                self._todays[key] = found[own.name], workings(found).influences.get(own.name)
+        for key, metric in keys.items():
+            workings(outcome).values[metric.name], influence = self._todays[key]
+            if influence is not None:
+                workings(outcome).influences[metric.name] = influence
 
     def _averaged(self) -> list[str]:
         """Name the plan's figures whose means at the horizon replace the assumed ones."""

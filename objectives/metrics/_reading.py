@@ -49,4 +49,4 @@ def metrics_read(
 ) -> tuple[MetricCall, ...]:
     """What an engine must measure for these."""
     found = values_read(objectives, constraints)
-    return tuple(dict.fromkeys(call for call in found if call.metric.is_estimated))
+    return tuple(dict.fromkeys(call for call in found if call.is_estimated or call.of_today))

@@ -1,6 +1,6 @@
 """Sums and multiples of metrics."""
 
-from ._metric import METRICS, SUMMARIES, Argument, Metric, MetricCall, Unit, metric_named
+from ._metric import CURRENT, METRICS, SUMMARIES, Argument, Metric, MetricCall, Unit, metric_named
 from ._objective import (
     GIVEN,
     PLAN_VALUES,
@@ -8,13 +8,16 @@ from ._objective import (
     Objective,
     Quotient,
     Term,
+    current,
     custom,
     entry,
     objective_of,
     parts,
+    reads_only_today,
 )
 
 __all__ = [
+    "CURRENT",
     "GIVEN",
     "METRICS",
     "PLAN_VALUES",
@@ -27,9 +30,11 @@ __all__ = [
     "Quotient",
     "Term",
     "Unit",
+    "current",
     "custom",
     "entry",
     "metric_named",
     "objective_of",
     "parts",
+    "reads_only_today",
 ]

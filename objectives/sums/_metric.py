@@ -17,6 +17,7 @@ Unit = Literal["money", "money squared", "share", "years", "number"]
 
 METRICS: dict[str, "Metric"] = {}
 """Every metric, by name. Expressions, engines and reports all read this."""
+CURRENT = "current"
 SUMMARIES: dict[Summary, str] = {
     "average": "averaged over the years",
     "highest": "in its highest year",
@@ -89,6 +90,8 @@ class MetricCall:
     kind: str
     arguments: tuple[float, ...] = ()
     summary: Summary | None = None
+    of_today: bool = False
+    """Whether it is measured under today's policy, in place of the one that is being judged."""
 
     @property
     def metric(self) -> Metric:
@@ -98,7 +101,8 @@ class MetricCall:
     def name(self) -> str:
         listed = ", ".join(f"{argument:.12g}" for argument in self.arguments)
         name = f"{self.kind}({listed})" if listed else self.kind
-        return f"{self.summary}({name})" if self.summary else name
+        name = f"{self.summary}({name})" if self.summary else name
+        return f"{CURRENT}({name})" if self.of_today else name
 
     @property
     def words(self) -> str:
@@ -108,7 +112,8 @@ class MetricCall:
         ]
         optional = shown[self.metric.words.count("{}") :]
         words = " at ".join([self.metric.words.format(*shown), *optional])
-        return f"{words} ({SUMMARIES[self.summary]})" if self.summary else words
+        words = f"{words} ({SUMMARIES[self.summary]})" if self.summary else words
+        return f"{words} under today's policy" if self.of_today else words
 
     @property
     def is_exact(self) -> bool:
@@ -121,6 +126,14 @@ class MetricCall:
     @property
     def yearly(self) -> "MetricCall":
         return replace(self, summary=None)
+
+    @property
+    def own(self) -> "MetricCall":
+        return replace(self, of_today=False)
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.metric.is_estimated
 
     @property
     def needs_payroll(self) -> bool:
@@ -194,6 +207,9 @@ _CALL = re.compile(r"(\w+)(?:\(([^()]*)\))?")
 @lru_cache(maxsize=1024)
 def metric_named(name: str) -> MetricCall | None:
     """The metric that a name such as ``cvar_deficit(0.95)`` stands for, if it is one."""
+    if name.startswith(f"{CURRENT}(") and name.endswith(")"):
+        call = metric_named(name[len(CURRENT) + 1 : -1].strip())
+        return call and replace(call, of_today=True)
     for summary in SUMMARIES:
         if name.startswith(f"{summary}(") and name.endswith(")"):
             call = _plain_metric(name[len(summary) + 1 : -1])

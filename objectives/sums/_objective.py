@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -37,7 +37,7 @@ class Term:
         if self.function is not None:
             return self.function(outcome)
         if self.name not in outcome:
-            if self.metric and self.is_estimated and workings(outcome).derivers:
+            if self.metric and (self.is_estimated or self.of_today) and workings(outcome).derivers:
                 return workings(outcome).derive(self.metric, scenario_of(self.name))
             problem = "this plan, return model and policy have no such value"
             raise InputError(problem, suggest(self.name, outcome), value=self.name)
@@ -56,6 +56,10 @@ class Term:
     def is_estimated(self) -> bool:
         """Whether a simulation measures it on the paths."""
         return self.metric is not None and self.metric.metric.is_estimated
+
+    @property
+    def of_today(self) -> bool:
+        return self.metric is not None and self.metric.of_today
 
     @property
     def leaves(self) -> Iterator["Term"]:
@@ -219,7 +223,7 @@ class Objective:
 
     def _compare(self, sense: Sense, other: "Objective | float") -> Constraint:
         limit = _as_objective(other)
-        if (self - limit).is_constant:
+        if reads_only_today(self - limit):
             raise InputError(
                 "nothing in this depends on the policy", "Compare a metric with a limit"
             )
@@ -248,6 +252,44 @@ def _refuse_nonlinear(text: str) -> NoReturn:
 def parts(objective: Objective) -> tuple[Mapping[Term, float], float]:
     """The factor of each term, and the constant: for solvers that use the structure."""
     return objective._terms, objective._constant
+
+
+def reads_only_today(objective: Objective) -> bool:
+    """Return whether it is made of numbers and today's figures, which no policy moves."""
+    return all(leaf.of_today for term in parts(objective)[0] for leaf in term.leaves)
+
+
+def current(objective: Objective) -> Objective:
+    """An objective's value under today's policy, on the same paths as the policy being judged.
+
+    Give today's policy as the ``current`` argument of `minimize`, `maximize`, `evaluate` or
+    `frontier`.
+
+    Args:
+        objective: A metric, or a sum of multiples of metrics.
+
+    >>> from pensionopt.objectives import pv_cost
+    >>> pv_cost <= 1.05 * current(pv_cost)
+    Constraint(pv_cost <= 1.05 * current(pv_cost))
+    """
+    terms, constant = parts(_as_objective(objective))
+    if not terms:
+        raise InputError("current takes a metric", "Write current(pv_cost), say", value=constant)
+    moved = (Objective({_under_today(term): factor}) for term, factor in terms.items())
+    return sum(moved, Objective({}, constant))
+
+
+def _under_today(term: Term) -> Term:
+    if isinstance(term.function, Quotient):
+        above, below = term.function.above, term.function.below
+        return Quotient(above and _under_today(above), _under_today(below)).term
+    if term.metric is None:
+        remedy = "Write today's value as a number"
+        if term.function:
+            remedy = 'Read outcome["current(pv_cost)"], say, inside your function'
+        raise InputError(f"current takes metrics, which {term.name} is not", remedy)
+    call = replace(term.metric, of_today=True)
+    return Term(call.name, metric=call)
 
 
 class _AnyMetric(Outcome):

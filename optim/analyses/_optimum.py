@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from ...models import Horizon, Plan, Policy, ReturnModel, Rule, Simulation
+from ...engines.core import Engine
+from ...models import Horizon, InputError, Plan, Policy, ReturnModel, Rule, Simulation
 from ...models.values import read_at
 from ...objectives import Objective
 from ..answers import DEFAULT_POINTS, Frontier, Result, read_points
@@ -17,6 +18,7 @@ def evaluate(
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
+    current: Policy | Rule | None = None,
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
 ) -> Result:
@@ -28,6 +30,7 @@ def evaluate(
         policy: With no range or choice in it. It may be a `Rule` of your own.
         subject_to: Constraints, such as ``[var_fund <= 8000]``.
         metrics: Reported beside the usual ones.
+        current: Today's policy, for ``current(x)`` to read.
         horizon: The year that the metrics describe; by default, the long run.
         simulation: For rules and metrics that have no closed form.
 
@@ -38,7 +41,8 @@ def evaluate(
     0.545
     """
     engine = engine_for(plan, returns, policy, horizon, simulation)
-    return answer_one(engine, request_for(None, subject_to, metrics))
+    request = request_for(None, subject_to, metrics)
+    return answer_one(_beside(engine, current, request), request)
 
 
 def minimize(
@@ -49,6 +53,7 @@ def minimize(
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
+    current: Policy | Rule | None = None,
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
 ) -> Result:
@@ -63,6 +68,7 @@ def minimize(
         policy: Its ranges and choices are searched. It may be a `Rule` of your own.
         subject_to: Constraints, such as ``[var_fund <= 8000]``.
         metrics: Reported beside the usual ones.
+        current: Today's policy, for ``current(x)`` to read.
         horizon: The year that the metrics describe; by default, the long run.
         simulation: For rules and metrics that have no closed form.
 
@@ -78,7 +84,8 @@ def minimize(
     9.857
     """
     request = request_for(("minimize", objective), subject_to, metrics)
-    return feasible(answer_one(engine_for(plan, returns, policy, horizon, simulation), request))
+    engine = engine_for(plan, returns, policy, horizon, simulation)
+    return feasible(answer_one(_beside(engine, current, request), request))
 
 
 def maximize(
@@ -89,6 +96,7 @@ def maximize(
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
+    current: Policy | Rule | None = None,
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
 ) -> Result:
@@ -101,11 +109,13 @@ def maximize(
         policy: Its ranges and choices are searched. It may be a `Rule` of your own.
         subject_to: Constraints, such as ``[var_fund <= 8000]``.
         metrics: Reported beside the usual ones.
+        current: Today's policy, for ``current(x)`` to read.
         horizon: The year that the metrics describe; by default, the long run.
         simulation: For rules and metrics that have no closed form.
     """
     request = request_for(("maximize", objective), subject_to, metrics)
-    return feasible(answer_one(engine_for(plan, returns, policy, horizon, simulation), request))
+    engine = engine_for(plan, returns, policy, horizon, simulation)
+    return feasible(answer_one(_beside(engine, current, request), request))
 
 
 def frontier(
@@ -129,9 +139,9 @@ def frontier(
         returns: The return model.
         policy: Its ranges and choices are searched. It may be a `Rule` of your own.
         points: How many policies to give, from 2 to 1,000.
-        current: A fixed policy to judge against them.
         subject_to: Constraints, such as ``[var_fund <= 8000]``.
         metrics: Reported beside the usual ones.
+        current: Today's policy, to judge against them and for ``current(x)`` to read.
         horizon: The year that the metrics describe; by default, the long run.
         simulation: For rules and metrics that have no closed form.
 
@@ -152,10 +162,26 @@ def frontier(
     request = Request(
         pair=check_pair(objectives), constraints=as_constraints(subject_to), metrics=tuple(metrics)
     )
+    if today and request.may_read_today:
+        engine, today = engine.beside(today), today.beside(today)
     found = answer_frontier(engine, request, count, today)
     if found.nearest:
         feasible(found.nearest)
     return found
+
+
+def _beside(engine: Engine, current: Policy | Rule | None, request: Request) -> Engine:
+    if current is None:
+        return engine
+    if not request.may_read_today:
+        remedy = "Remove it, or add a limit such as pv_cost <= current(pv_cost)"
+        raise InputError("nothing reads today's policy, so it would be ignored", remedy, "current")
+    case = engine.case
+    today = engine_for(case.plan, case.returns, current, engine.horizon, engine.simulation)
+    for name, span in today.case.open_values.items():
+        problem = "today's policy cannot have a range or a choice"
+        raise InputError(problem, "Give today's value", f"current.{name}", span)
+    return engine.beside(today)
 
 
 def request_for(

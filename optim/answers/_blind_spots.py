@@ -28,7 +28,7 @@ ByCell = Iterator[tuple[int, str]]
 
 
 def _terms(objective: Objective) -> list[Term]:
-    return [term for term in parts(objective)[0] if term.metric]
+    return [term for term in parts(objective)[0] if term.metric and not term.of_today]
 
 
 def about_last_year(engine: Engine, request: Request) -> list[str]:
@@ -64,6 +64,7 @@ def _cells(where: Any, values: Any) -> Iterator[tuple[int, float]]:
 
 def _deficits_left(engine: Engine, request: Request, outcome: Outcome) -> ByCell:
     terms = [pair for cost in request.costs for pair in parts(cost)[0].items()]
+    terms = [(term, factor) for term, factor in terms if not term.of_today]
     if not any(factor > 0 and _PRESENT_VALUE.fullmatch(term.name) for term, factor in terms):
         return
     if any(_FUND_LEVEL.search(term.name) for term, _ in terms):
@@ -125,4 +126,5 @@ def about_today(request: Request, outcome: Outcome) -> list[str]:
             "alone with quantile_funded_ratio(0.1).",
         )
         for call in already_below(request.measured, outcome)
+        if not call.of_today
     ]

@@ -167,7 +167,7 @@ def shown_metrics(request: Request, outcome: Outcome) -> list[Objective]:
     names = [name for name in EXACT_METRICS if name in outcome]
     if "hedge_ratio" in outcome or all(name in outcome for name in LIABILITY_MOMENTS):
         names += [name for name in (*MARKET_METRICS, "inflation_hedge_ratio") if name in outcome]
-    names += [metric.name for metric in request.measured if metric.name not in names]
+    names += [one.name for one in request.measured if one.name not in names and not one.of_today]
     return [*map(_entry, names), *request.reported]
 
 

@@ -26,6 +26,7 @@ from ._scenarios import (
     worst_of,
 )
 from ._space import SearchSpace, WeightPath, closed, searched_limits
+from ._today import todays_values
 
 __all__ = [
     "STABILITY_MARGIN",
@@ -56,6 +57,7 @@ __all__ = [
     "sides_of",
     "smooth_at",
     "standard_error",
+    "todays_values",
     "typical_size",
     "unbeaten",
     "where_worst",

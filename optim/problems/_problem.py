@@ -119,7 +119,10 @@ def is_on_policy(constraint: Constraint) -> bool:
     terms = [leaf for term in parts(difference(constraint))[0] for leaf in term.leaves]
     limits = ("max_spread_period", "max_spread_period_mean")
     return not any(
-        term.function or term.is_estimated or (term.metric and term.metric.kind in limits)
+        term.function
+        or term.is_estimated
+        or term.of_today
+        or (term.metric and term.metric.kind in limits)
         for term in terms
     )
 

@@ -11,7 +11,7 @@ from ...models import InputError
 from ...models.policy import WEIGHT_PREFIX
 from ...objectives import Objective
 from ...objectives.metrics import MOMENTS, check_chance, check_names, metrics_read, values_read
-from ...objectives.sums import MetricCall, entry, parts
+from ...objectives.sums import MetricCall, entry, parts, reads_only_today
 from ._problem import as_objectives
 from ._scenarios import in_every_scenario
 
@@ -48,8 +48,19 @@ class Request:
         moments = map(entry, MOMENTS)
         return metrics_read([*moments, *self.reported, *self.costs], self.constraints)
 
+    @property
+    def may_read_today(self) -> bool:
+        """Whether it has ``current(x)``, or a user's function, which may read anything."""
+        sides = (side for one in self.constraints for side in as_objectives(one))
+        terms = (term for one in (*self.reported, *self.costs, *sides) for term in parts(one)[0])
+        return any(leaf.of_today or leaf.function for term in terms for leaf in term.leaves)
+
     def check(self, engine: Engine, others: Sequence[Objective] = ()) -> None:
         """Raise unless the engine can answer this, and measure the ``others``."""
+        for cost in self.costs:
+            if reads_only_today(cost):
+                problem = "no policy moves today's figure, so there is nothing to optimise"
+                raise InputError(problem, "Name the metric itself", "objective", cost.name)
         check_names([*self.reported, *(self.goal[1:] if self.goal else ()), *others])
         read = values_read([*self.reported, *self.costs, *others], self.constraints)
         engine.check([*self.measured, *read])

@@ -12,6 +12,7 @@ from ._units import Units, is_variance, metrics_in
 from ._words import amount, capitalized, rounded, unit_of
 
 _SIDES = re.compile(r"(.*?)\s*(<=|>=|==)\s*(.*?)(?: \[(.*)\])?", re.DOTALL)
+_FACTOR = re.compile(r"[\d.]+%?\*")
 _BOUNDS = {"<=": "at most ", ">=": "at least ", "==": ""}
 _FLIPPED = {"<=": ">=", ">=": "<=", "==": "=="}
 _SMALL_STEP = 0.05
@@ -52,14 +53,29 @@ class Limit:
         return units.words(self.name) + where
 
     def in_words(self, units: Units, figure: str) -> str:
+        if "current(" in self.bound:
+            return f"{self.subject(units)} must be {self._beside_today(units)} ({figure})"
         is_relative = _moves(self.bound) or "liability" in self.bound
         if is_relative and unit_of(self.name) == "money" and not units.base(self.name):
             figure = f"{units.words(self.bound).replace('% × ', '% of ')} ({figure})"
         return f"{self.subject(units)} must be {_BOUNDS[self.sense]}{figure}"
 
+    def _beside_today(self, units: Units) -> str:
+        before, same, after = _squeezed(self.bound).partition(f"current({_squeezed(self.name)})")
+        if same and not before and not after:
+            return "the same as today's" if self.sense == "==" else "no worse than today's"
+        if same and not after and _FACTOR.fullmatch(before) and not is_variance(self.name):
+            link = "of" if "%" in before else "times"
+            return f"{_BOUNDS[self.sense]}{before.removesuffix('*')} {link} today's"
+        return _BOUNDS[self.sense] + units.words(self.bound)
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.split())
+
 
 def _moves(side: str) -> bool:
-    return bool(metrics_in(side)) or "weights." in side
+    return bool(metrics_in(side)) or "weights." in side or "current(" in side
 
 
 def limit_in_words(check: ConstraintResult, result: Result, money: str) -> str:

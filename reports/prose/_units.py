@@ -11,7 +11,9 @@ from ...optim.analyses import payroll_of
 from ._words import amount, in_sentence, label, rate, rounded, unit_of, value_of
 
 _OF_ONE_YEAR = re.compile(r"(mean|var|sd|cv|quantile|cvar)_(?!\w*contribution_change)\w+")
-_NAME = re.compile(r"""[a-z]\w+(?:\.(?:\w+|"[^"]*"|'[^']*'))?(?:\((?:[^()]|\([^()]*\))*\))?""")
+_NAME = re.compile(
+    r"""[a-z]\w+(?:\.(?:\w+|"[^"]*"|'[^']*'))?(?:\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?"""
+)
 _QUOTIENT = re.compile(r"(.+?)\s*/\s*(liability|payroll)")
 _OF_THE_PLAN = ("liability", "payroll", "normal_cost", "benefits")
 

@@ -167,6 +167,9 @@ class FundingStudy(Study):
                 problem = "no expression uses this constant, so it would be ignored"
                 raise InputError(problem, "Use it, or remove it", f"constants.{name}", value)
         request = replace(request, metrics=metrics)
+        if words.reads_today and "current" in self.asked and engine.today is None:
+            self.request = request  # Making today's engine reads it.
+            self.engine = engine = engine.beside(self.engine_under(todays_policy(self.resolved)))
         request.check(engine, [one for some in expressions.values() for one in some])
         return request, expressions
 
@@ -184,6 +187,8 @@ class FundingStudy(Study):
             name, span = next(iter(engine.case.open_values.items()))
             problem = f"the study searches this ({span}), so today's value is needed"
             raise InputError(problem, "Add it", f"{policy.name}.{name}")
+        if self.engine.today:
+            engine = engine.beside(self.engine)
         # On the paths that the search reports on, so that the difference is not noise.
         return engine.for_search() if self.engine.case.open_values else engine
 

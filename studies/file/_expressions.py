@@ -18,7 +18,7 @@ from ...models import InputError
 from ...models.values import read_number, read_share, show, suggest
 from ...objectives import Objective
 from ...objectives.metrics import check_chance, over_years
-from ...objectives.sums import METRICS, SUMMARIES, objective_of, parts
+from ...objectives.sums import CURRENT, METRICS, SUMMARIES, current, objective_of, parts
 from ._units import Quantity
 
 LONGEST_EXPRESSION = 10_000
@@ -52,6 +52,7 @@ class Vocabulary:
         self.names = {**names, **{name: Objective({}, value) for name, value in constants.items()}}
         self.other_names: Mapping[str, str] = {}
         self.used: set[str] = set()
+        self.reads_today = False
         self.percentages: Collection[str] = ()
         """The constants that were written as percentages."""
         self.money_is_share = False
@@ -96,7 +97,9 @@ class Vocabulary:
         if name not in self.names and self.other_names.get(name) in self.names:
             name = self.other_names[name]
         if name not in self.names:
-            remedy = suggest(name, [*self.names, *filter(_is_estimated, METRICS), *SUMMARIES])
+            remedy = suggest(
+                name, [*self.names, *filter(_is_estimated, METRICS), *SUMMARIES, CURRENT]
+            )
             if name.startswith("weights.") and any(re.search(r"\..*\W", n) for n in self.names):
                 remedy = (
                     "Put a name with spaces or dashes in quotes, as in weights.'US equity'. "
@@ -194,6 +197,13 @@ class _Parser:
 
     def _named(self, text: str, depth: int) -> Objective:
         is_hidden = text in self._vocabulary.names
+        if text == CURRENT and not is_hidden:
+            arguments = self._arguments(depth)
+            if len(arguments) != 1:
+                remedy = "Write current(pv_cost), say"
+                raise InputError("current has the wrong number of arguments", remedy)
+            self._vocabulary.reads_today = True
+            return current(arguments[0])
         if text in SUMMARIES and not is_hidden:
             arguments = self._arguments(depth)
             if len(arguments) != 1:

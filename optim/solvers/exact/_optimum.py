@@ -38,6 +38,7 @@ from ...problems import (
     at_most,
     in_every_scenario,
     smooth_at,
+    todays_values,
     worst_of,
 )
 from ._conflict import Diagnosis
@@ -124,7 +125,7 @@ def _values_of(problem: Problem, outcome: Outcome) -> dict[str, float]:
 
 def best_or_why_not(problem: Problem) -> Candidate | Verdict:
     """The optimum; or if there is none, the infeasible or unstable policy that explains it."""
-    best = search(problem)
+    best = _search_from_today(problem)
     if best is None:
         steadiest = _most_stable(problem)
         if is_unstable(steadiest) or not problem.constraints:
@@ -148,6 +149,21 @@ def best_or_why_not(problem: Problem) -> Candidate | Verdict:
             "policy.rate_gain",
             problem.engine.case.searched["rate_gain"],
         )
+    return best
+
+
+def _search_from_today(problem: Problem) -> Candidate | None:
+    """Today's policy may be the only one that is no worse than today's, which no scan would hit."""
+    values = todays_values(problem.engine)
+    if values is None:
+        return search(problem)
+    today = problem.engine.evaluate({**problem.space.pinned, **values, **problem.given})
+    best = search(problem, [today])
+    if not all(limit.is_met(today) for limit in problem.limits):
+        return best
+    cost = float(problem.cost(today))
+    if best is None or cost <= best.cost + AS_GOOD * float(cost_scale(problem, today)):
+        return Candidate(today, cost)
     return best
 
 

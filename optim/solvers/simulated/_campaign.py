@@ -38,7 +38,7 @@ class Campaign:
         self._rough = Stage(Atlas(rough, space), self._rng)
         self._fine = Stage(Atlas(full, space), self._rng, fresh)
 
-    def scan(self, guesses: Sequence[Mapping[str, Any]]) -> None:
+    def scan(self, guesses: Sequence[Mapping[str, Any]], today: Chosen | None) -> None:
         """Sobol points over the whole space, a little beyond its bounds so that they are met."""
         from scipy.stats import qmc
 
@@ -46,6 +46,7 @@ class Campaign:
         count = min(max(int(0.1 * self._budget.total / trials.price), 4), 4096)
         sobol = qmc.Sobol(space.dimensions + len(space.listed), seed=self._rng)
         policies = [space.chosen(space.parameters(guess)) for guess in guesses]
+        policies += [today] if today else []
         for row in sobol.random_base2(math.ceil(math.log2(count)))[:count]:
             point, picks = row[: space.dimensions], row[space.dimensions :]
             options = (picks * [len(one) for one in space.listed.values()]).astype(int)

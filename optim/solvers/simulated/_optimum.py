@@ -33,6 +33,7 @@ from ...problems import (
     in_every_scenario,
     is_on_policy,
     standard_error,
+    todays_values,
     worst_of,
 )
 from ..exact import search
@@ -70,6 +71,7 @@ class SimulatedSearch:
         self._full = self._trials("trial", self.engine.on_searched_paths())
         self._rough, self._fresh = self._full, self._trials("fresh-trial", self.engine)
         self.ends: list[Trial] = []
+        self.today = todays_values(engine)
         method: Literal["enumeration", "optuna", "response-surface"]
         if is_small:
             method, self._budget.total = "enumeration", self.space.size
@@ -81,6 +83,8 @@ class SimulatedSearch:
         else:
             method = "response-surface"
             self._campaign(simulation.seed, points)
+        if self.today and not is_small:
+            self._full.judge([self.today])
         self.trials = self._full.tried
         self.record = Search(method, len(self._rough.keys | self._full.keys))
 
@@ -97,7 +101,7 @@ class SimulatedSearch:
             self._rough = self._trials("rough-trial", rough, few / paths + _OVERHEAD)
         fresh = self._fresh if self.limits else None
         campaign = Campaign(self.space, self._rough, self._full, fresh, self._budget, seed)
-        campaign.scan(self._exact_optima())
+        campaign.scan(self._exact_optima(), self.today)
         if self.request.pair:
             campaign.frontier(points)
         else:
@@ -187,7 +191,10 @@ class SimulatedSearch:
 
 def _is_exact(objective: Objective) -> bool:
     terms = parts(objective)[0]
-    return not any(term.function or (term.metric and not term.metric.is_exact) for term in terms)
+    return not any(
+        term.function or term.of_today or (term.metric and not term.metric.is_exact)
+        for term in terms
+    )
 
 
 def _real_equalities(case: Case, limits: Sequence[Constraint]) -> list[Objective]:
