@@ -10,8 +10,10 @@ from ...models.values import Array, show
 from ..tables import note, vocabulary, warn
 from ._calendar import Series, months_of
 from ._history_file import HistoryFile
-from ._inflation import read_inflation
+from ._inflation import names_inflation, read_inflation
 from ._rates import RateTiming, falls_with, headed_timing, read_rates
+
+_SURELY_NO_RATE = 15
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,13 @@ def read_factor(series: Series, source: HistoryFile) -> Factor:
     if series.name == source.realised:
         return Factor(read_inflation(series, source.units, source.rate_units), "end")
     header, is_yearly = show(series.header), series.frequency == "yearly"
+    if names_inflation(series.header) and np.median(series.values) > _SURELY_NO_RATE:
+        problem = f"{header} is a price index, which would be misread as a rate"
+        remedy = (
+            f'Give inflation.series = "{series.name}", or inflation_factor = "{series.name}" '
+            "in the history"
+        )
+        raise InputError(problem, remedy, series.key)
     fractions, reading = read_rates(series, series.key, source.units, source.rate_units)
     stated = source.rate_timing or headed_timing(series.heading)
     timing = stated or "end"

@@ -40,7 +40,11 @@ def test_an_index_and_its_rates_give_the_regression(tmp_path, header, values):
     resolved = with_fitted_inflation(table, Inputs(tmp_path))
     assert resolved == pytest.approx(expected | {"mean": 0.02})
     keys = {"columns": {"equity": "Stocks"}, "factors": {"cpi": header}, "first_year": 1981}
-    assert read_history(HistoryFile(file=path, **keys)).factors["cpi"] == pytest.approx(rates)
+    marked = HistoryFile(file=path, inflation_factor="cpi", **keys)
+    assert read_history(marked).factors["cpi"] == pytest.approx(rates)
+    if header == "CPI":
+        with pytest.raises(InputError, match="inflation_factor"):
+            read_history(HistoryFile(file=path, **keys))
 
 
 def test_years_may_end_in_june(tmp_path):
