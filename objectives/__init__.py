@@ -1,6 +1,9 @@
 """Objectives: metrics such as ``var_fund``, sums and multiples of them, and your own."""
 
 from .metrics import (
+    holiday_years,
+    negative_amortization_years,
+    sd_employer_rate_change,
     average,
     benefits,
     cv_contribution,
@@ -65,7 +68,7 @@ from .metrics import (
 )
 from .sums import Objective, current, custom
 
-__all__ = [
+__all__ = ["holiday_years", "negative_amortization_years", "sd_employer_rate_change",
     "Objective",
     "average",
     "benefits",

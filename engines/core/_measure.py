@@ -52,6 +52,9 @@ class Paths:
     member_rate: Array
     assumed_members: Array
     """The members' contributions, if neither their pay nor their rate moves."""
+    assumed_expenses: Array
+    interest: Array
+    """The interest on one of unfunded liability, valued when contributions are paid."""
     moving: frozenset[str]
     """The names of the plan's figures that differ by path."""
     actuarial_assets: Array | None = None
@@ -124,6 +127,23 @@ class Paths:
     def employer_rate(self) -> Array:
         assert self.payroll is not None
         return share_of(self.employer_contribution, self.payroll, 0.0)
+
+    @cached_property
+    def paid_beyond_cost(self) -> Array:
+        """What is paid beyond the normal cost and expenses. The normal cost must be kept."""
+        assert self.normal_cost is not None
+        expenses = self.assumed_expenses if self.pay is None else self.assumed_expenses * self.pay
+        return self.contribution - (self.normal_cost + expenses)
+
+    @property
+    def rounding(self) -> Array:
+        """By year, an amount that may be rounding alone."""
+        return np.asarray(1e-9 * np.maximum(self.liability, 1e-3 * self.liability[:1]))
+
+    @property
+    def holiday_years(self) -> Array:
+        """By path, how many years before the horizon pay less than the normal cost and expenses."""
+        return np.asarray((self.paid_beyond_cost < -self.rounding)[:-1].sum(axis=0), dtype=float)
 
 
 def share_of(amounts: Array, bases: Array, if_none: float) -> Array:

@@ -5,8 +5,9 @@ from ._fixed import FixedLiabilities, assumed_purchasing_power
 from ._kinds import check_liabilities, check_stress, is_random, liabilities_along, liabilities_of
 from ._protocol import Drawn, Factor, Liabilities, Owed, Stream, Varies
 from ._tranches import TrancheLiabilities
+from ._indexed import check_can_index
 
-__all__ = [
+__all__ = ["check_can_index", 
     "EXPECTED_INFLATION",
     "INFLATION",
     "Drawn",

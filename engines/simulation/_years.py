@@ -163,6 +163,8 @@ def _assumed(setup: Setup) -> dict[str, Array | None]:
         "benefits": schedule.benefits * setup.timing * unit,
         "assumed_payroll": None if schedule.payroll is None else schedule.payroll * unit,
         "assumed_members": setup.members * unit,
+        "assumed_expenses": setup.expenses * setup.timing * unit,
+        "interest": (1 - setup.deflator / setup.interest) * setup.timing,
         "member_rate": np.full(len(unit), setup.case.plan.member_rate or 0.0),
         "purchasing_power": assumed_purchasing_power(setup),
     }

@@ -160,6 +160,8 @@ def key_in_study(name: str | Sequence[str | int]) -> Key | None:
         return key_named((table, *parts))
     if table == "current":
         return key_named(parts)
+    if table == "policies":
+        return key_named(parts[1:]) if parts[1:] else None
     parts = [piece for part in parts for piece in _parts_of(part)]
     starts = [place for place, part in enumerate(parts[:-1]) if part in _TABLES]
     return next(filter(None, (key_named(parts[place:]) for place in starts)), None)

@@ -71,8 +71,10 @@ from ._values import (
     valuation_rate,
     weight,
 )
+from ._short_payments import holiday_years, negative_amortization_years
+from ._paths import sd_employer_rate_change
 
-__all__ = [
+__all__ = ["sd_employer_rate_change", "holiday_years", "negative_amortization_years", 
     "EXACT_METRICS",
     "LIABILITY_MOMENTS",
     "MARKET_METRICS",

@@ -274,10 +274,11 @@ def _change(amount: Amount) -> Objective:
     return objective_of(
         Metric(
             f"sd_{amount.name}_change",
-            "money",
+            "share" if amount.per else "money",
             f"Deviation of the yearly change in {amount.words}",
             lambda paths: _changes(amount.series(paths)),
             pooled_deviation_of,
+            needs_payroll=amount.per == "payroll",
             needs_horizon=True,
         )
     )
@@ -285,3 +286,4 @@ def _change(amount: Amount) -> Objective:
 
 sd_contribution_change = _change(CONTRIBUTION)
 sd_employer_contribution_change = _change(EMPLOYER_CONTRIBUTION)
+sd_employer_rate_change = _change(EMPLOYER_RATE)

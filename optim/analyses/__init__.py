@@ -64,8 +64,11 @@ from ._uncertainty import (
     summarise,
 )
 from ._worst_case import RobustResult, by_scenario, minimize_worst
+from ._standard_stresses import STANDARD_STRESSES, keys_lacking
+from ._stress import paths_for
+from ._leading import Figure, SideBySide, side_by_side
 
-__all__ = [
+__all__ = ["Figure", "SideBySide", "side_by_side", "paths_for", "STANDARD_STRESSES", "keys_lacking", 
     "ANNUITY_METRICS",
     "DEFAULT_COUNT",
     "RISKLESS",

@@ -1,4 +1,4 @@
-"""The few figures by which a board judges a policy. They are read from results, at no new cost."""
+"""The few figures by which a board judges a policy."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -11,6 +11,7 @@ from ...objectives.sums import metric_named
 from ..answers import Comparison, Frontier, Record, Result, for_json, from_json
 from ._recover import RecoveryPlan
 from ._worst_case import RobustResult
+from ._leading import SideBySide, restored_side_by_side
 
 Year = Mapping[str, float]
 _FROM_PATHS = {
@@ -34,14 +35,20 @@ class Headline:
     policies: Mapping[str, Mapping[str, float]]
     """The figures of the ``current`` and the ``proposed`` policy; or of a frontier's ``first``
     and ``last``."""
+    compared: SideBySide | None = None
+    """With [current] or [policies], the same figures for each, and what is worse than today."""
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(for_json(vars(self)))
+        record = dict(for_json({"per": self.per, "policies": self.policies}))
+        if self.compared:
+            record["compared"] = self.compared.to_dict()
+        return record
 
 
 def restored_headline(record: Record) -> Headline:
     """Rebuild the `Headline` that a stored record holds."""
-    return Headline(record["per"], from_json(record["policies"], math.inf))
+    compared = restored_side_by_side(record["compared"]) if "compared" in record else None
+    return Headline(record["per"], from_json(record["policies"], math.inf), compared)
 
 
 def leading_results(answer: object, comparison: Comparison | None) -> dict[str, Result]:
@@ -67,6 +74,8 @@ def leading_results(answer: object, comparison: Comparison | None) -> dict[str, 
 
 def headline_of(answer: object, comparison: Comparison | None) -> Headline | None:
     results = leading_results(answer, comparison)
+    if comparison and not comparison.current.metrics:
+        del results["current"]  # It is only followed along stress paths.
     if not results or not all(result.metrics for result in results.values()):
         return None
     paying = {name: _paying_years(result) for name, result in results.items()}

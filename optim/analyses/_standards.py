@@ -1,7 +1,7 @@
 """The measures that actuarial standards ask for, if every assumption is met."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ class Standards:
     figures: Mapping[str, Any]
     bases: Sequence[Mapping[str, Any]]
     current: "Standards | None" = None
+    policies: Mapping[str, "Standards"] = field(default_factory=dict)
 
     @property
     def warnings(self) -> list[str]:
@@ -48,14 +49,20 @@ class Standards:
 
     def to_dict(self) -> dict[str, Any]:
         record = dict(for_json({**self.figures, "bases": self.bases}))
-        return record | {"current": self.current.to_dict()} if self.current else record
+        if self.current:
+            record["current"] = self.current.to_dict()
+        if self.policies:
+            record["policies"] = {name: one.to_dict() for name, one in self.policies.items()}
+        return record
 
 
 def restored_standards(record: Record) -> Standards:
     """Rebuild the `Standards` that a stored record holds."""
-    figures = {key: value for key, value in record.items() if key not in ("bases", "current")}
+    parts = ("bases", "current", "policies")
+    figures = {key: value for key, value in record.items() if key not in parts}
+    policies = {name: restored_standards(one) for name, one in record.get("policies", {}).items()}
     current = restored_standards(record["current"]) if "current" in record else None
-    return Standards(figures, record["bases"], current)
+    return Standards(figures, record["bases"], current, policies)
 
 
 def _falls_behind(figures: Mapping[str, Any]) -> bool:

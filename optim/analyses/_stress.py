@@ -12,6 +12,7 @@ from ...engines.simulation import follow_path
 from ...models import Horizon, IidReturns, InputError, Plan, Policy, ReturnModel, StressPath
 from ...models.economy import RateEquation, StateSpace
 from ..answers import Displayed, Record, for_json
+from ._standard_stresses import STANDARD_STRESSES, keys_lacking, standard_path
 
 MOST_STRESS_PATHS = 100
 Ledger = tuple[Mapping[str, Any], ...]
@@ -28,12 +29,18 @@ class StressResult(Displayed):
         current: The same under today's policy, if one was given.
         assumes: For each path that moves the rate, what it assumes of the assets.
         scenarios: For a study with [scenarios], all of this in each of them, by name.
+        policies: For each of a study's [policies], by name, the same as ``paths``.
+        given: What happens on each path.
+        descriptions: For each path of the standard set, what happens on it, as a clause.
     """
 
     paths: Mapping[str, Ledger]
     current: Mapping[str, Ledger] | None = None
     assumes: Mapping[str, str] = field(default_factory=dict)
     scenarios: Mapping[str, "StressResult"] = field(default_factory=dict)
+    policies: Mapping[str, Mapping[str, Ledger]] = field(default_factory=dict)
+    given: Mapping[str, StressPath] = field(default_factory=dict, compare=False)
+    descriptions: Mapping[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         record: dict[str, Any] = {name: {"years": years} for name, years in self.paths.items()}
@@ -41,6 +48,12 @@ class StressResult(Displayed):
             record[name]["current"] = {"years": years}
         for name, text in self.assumes.items():
             record[name]["assumes"] = text
+        for policy, ledgers in self.policies.items():
+            for name, years in ledgers.items():
+                record[name].setdefault("policies", {})[policy] = {"years": years}
+        for name, text in self.descriptions.items():  # The study itself holds the other paths.
+            given = self.given[name].model_dump(exclude_defaults=True)
+            record[name] |= {"description": text, "given": given}
         record = dict(for_json(record))
         for scenario, one in self.scenarios.items():
             for name, path in one.to_dict().items():
@@ -48,16 +61,29 @@ class StressResult(Displayed):
         return record
 
 
-def restored_stress(record: Record) -> StressResult:
-    """Rebuild the `StressResult` that a stored record holds."""
-    current = {n: tuple(p["current"]["years"]) for n, p in record.items() if "current" in p}
-    assumes = {name: path["assumes"] for name, path in record.items() if "assumes" in path}
-    paths = {name: tuple(path["years"]) for name, path in record.items()}
-    scenarios = {
-        scenario: restored_stress({n: path["scenarios"][scenario] for n, path in record.items()})
-        for scenario in next(iter(record.values())).get("scenarios", ())
-    }
-    return StressResult(paths, current or None, assumes, scenarios)
+def restored_stress(record: Record, written: Mapping[str, StressPath]) -> StressResult:
+    """Rebuild the `StressResult` of a stored record, whose study has these paths written out."""
+
+    def each(key: str) -> dict[str, Any]:
+        return {name: path[key] for name, path in record.items() if key in path}
+
+    def ledgers(runs: Record) -> dict[str, Ledger]:
+        return {name: tuple(run["years"]) for name, run in runs.items()}
+
+    def by_name(key: str) -> dict[str, Record]:
+        names = next(iter(record.values())).get(key, ())
+        return {name: {path: runs[name] for path, runs in each(key).items()} for name in names}
+
+    given = {**written, **{name: StressPath(**keys) for name, keys in each("given").items()}}
+    return StressResult(
+        ledgers(record),
+        ledgers(each("current")) or None,
+        each("assumes"),
+        {name: restored_stress(one, written) for name, one in by_name("scenarios").items()},
+        {name: ledgers(runs) for name, runs in by_name("policies").items()},
+        {name: given[name] for name in record},
+        each("description"),
+    )
 
 
 def stress(
@@ -115,25 +141,52 @@ class _GivenReturns(IidReturns):
 RISKLESS = _GivenReturns.model_construct(mean=0.0, sd=0.0)
 
 
-def check_stresses(paths: Mapping[str, StressPath], years: int, plan: Plan) -> None:
+def check_stresses(paths: Mapping[str, StressPath | str], years: int, plan: Plan) -> None:
     if not 1 <= len(paths) <= MOST_STRESS_PATHS:
         remedy = f"Give from 1 to {MOST_STRESS_PATHS}, such as baseline = {{}}"
         raise InputError(f"{len(paths)} paths", remedy, "stress")
     for name, path in paths.items():
-        check_stress(path, plan, years, f"stress.{name}")
+        if not isinstance(path, str):
+            check_stress(path, plan, years, f"stress.{name}")
+        elif keys := keys_lacking(path, plan):
+            remedy = f'Add {" and ".join(keys)}, which the standard path "{path}" needs'
+            raise InputError("this is missing", remedy, keys[0])
+
+
+def paths_for(
+    paths: Mapping[str, StressPath | str], case: Case, years: int
+) -> dict[str, StressPath]:
+    """Return the paths, with each name of a standard one replaced by that path for this case."""
+    return {
+        name: standard_path(path, case, years) if isinstance(path, str) else path
+        for name, path in paths.items()
+    }
 
 
 def follow_stresses(
-    paths: Mapping[str, StressPath], case: Case, years: int, today: Case | None
+    asked: Mapping[str, StressPath | str],
+    case: Case,
+    years: int,
+    today: Case | None,
+    others: Mapping[str, Case] | None = None,
 ) -> StressResult:
-    check_stresses(paths, years, case.plan)
+    """Follow every case along the same paths. A standard path is made from the first's rates."""
+    check_stresses(asked, years, case.plan)
+    paths = paths_for(asked, case, years)
 
     def follow(one: Case) -> dict[str, Ledger]:
         check_liabilities(one, years)
         return {name: tuple(follow_path(one, path, years)) for name, path in paths.items()}
 
     assumes = {name: _assumed(path, case) for name, path in paths.items() if path.rate_change}
-    return StressResult(follow(case), follow(today) if today else None, assumes)
+    return StressResult(
+        follow(case),
+        follow(today) if today else None,
+        assumes,
+        policies={name: follow(other) for name, other in (others or {}).items()},
+        given=paths,
+        descriptions={n: STANDARD_STRESSES[one] for n, one in asked.items() if isinstance(one, str)},
+    )
 
 
 def _assumed(path: StressPath, case: Case) -> str:

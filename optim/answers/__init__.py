@@ -62,8 +62,9 @@ from ._warnings import (
     is_on_stability_limit,
     is_unstable,
 )
+from ._comparison import Alternatives
 
-__all__ = [
+__all__ = ["Alternatives", 
     "AS_GOOD",
     "DEFAULT_POINTS",
     "LIABILITY_HELD",

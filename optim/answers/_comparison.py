@@ -83,3 +83,14 @@ def compare_with_optimum(current: Result, best: Result) -> Comparison:
     names = [*(n for n in others if n in current.metrics), "var_fund", "var_contribution"]
     risks = {n: Change(current.metrics[n], best.metrics[n]) for n in names}
     return Comparison(current, None, best, {goal.expression: Change(value, goal.value)} | risks)
+
+
+class Alternatives(dict[str, Comparison]):
+    """Named policies, each judged against the answer as today's policy is."""
+
+    @property
+    def results(self) -> dict[str, Result]:
+        return {name: comparison.current for name, comparison in self.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: comparison.to_dict() for name, comparison in self.items()}

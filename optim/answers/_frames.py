@@ -67,6 +67,8 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     if "current" in row:
         for name, change in row["current"]["changes"].items():
             line[f"{name}: share above or below current"] = change["share"]
+    if "policies" in row:
+        line |= _other_policies(row)
     for effect in row.get("sensitivity", {}).get("effects", ()):
         line[f"{effect['key']}: elasticity"] = effect["elasticity"]
         if error := effect.get("standard_error"):
@@ -79,6 +81,18 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     yield line | {"warnings": " ".join(row["warnings"])}
 
 
+def _other_policies(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the metrics of today's policy and of each named one."""
+    results = {f"policies.{name}": result for name, result in row["policies"].items()}
+    if "current" in row:
+        results = {"today's policy": row["current"]} | results
+    return {
+        f"{metric} [{whose}]": value
+        for whose, result in results.items()
+        for metric, value in result["metrics"].items()
+    }
+
+
 def _stress_columns(name: str, path: Mapping[str, Any]) -> dict[str, Any]:
     """Return one stress path's peak payment and last funded ratio, for each named case."""
     ledgers = {"": path["years"]}
@@ -88,6 +102,10 @@ def _stress_columns(name: str, path: Mapping[str, Any]) -> dict[str, Any]:
         ledgers[f" [{scenario}]"] = own["years"]
         if "current" in own:
             ledgers[f" [{scenario}, today's policy]"] = own["current"]["years"]
+        for policy, run in own.get("policies", {}).items():
+            ledgers[f" [{scenario}, policies.{policy}]"] = run["years"]
+    for policy, run in path.get("policies", {}).items():
+        ledgers[f" [policies.{policy}]"] = run["years"]
     columns = {}
     for case, years in ledgers.items():
         paid = "employer_rate" if years[0]["payroll"] else "employer_contribution"

@@ -256,6 +256,25 @@ def _current(key: str, current: Record, summary: dict[str, Any]) -> list[Sheet]:
     return [Sheet.of(key, lines)]
 
 
+def _policies(key: str, policies: Record, summary: dict[str, Any]) -> list[Sheet]:
+    years = (
+        {"name": name, **year} for name, own in policies.items() for year in own.get("years", ())
+    )
+    return [Sheet.of(key, _named(policies)), Sheet.of("policies_years", years)]
+
+
+def _headline(key: str, headline: Record, summary: dict[str, Any]) -> list[Sheet]:
+    figures = dict(headline)
+    compared = figures.pop("compared", {})
+    lines = (
+        {"policy": policy, "name": name, **figure}
+        for part in ("leading", "metrics")
+        for policy, own in compared.get(part, {}).items()
+        for name, figure in own.items()
+    )
+    return [Sheet.of(key, _pairs(figures)), Sheet.of("side_by_side", lines)]
+
+
 def _region(key: str, region: Record, summary: dict[str, Any]) -> list[Sheet]:
     summary[key] = {"share_feasible": region["share_feasible"], **dict(leaves(region["held"]))}
     across, up = region["over"]
@@ -300,6 +319,7 @@ def _stress(key: str, paths: Record, summary: dict[str, Any]) -> list[Sheet]:
 
 def _ledger_lines(labels: Record, path: Record) -> list[dict[str, Any]]:
     runs = {"proposed": path, "current": path.get("current", {"years": ()})}
+    runs |= {f"policies.{name}": run for name, run in path.get("policies", {}).items()}
     return [
         {**labels, "policy": policy, **year}
         for policy, run in runs.items()
@@ -324,10 +344,12 @@ def _standards(key: str, standards: Record, summary: dict[str, Any]) -> list[She
     figures = [
         {"name": name, "value": standards[name]}
         for name in standards
-        if name not in ("bases", "current")
+        if name not in ("bases", "current", "policies")
     ]
     if today:
         figures = [line | {"current": today.get(line["name"])} for line in figures]
+    for name, own in standards.get("policies", {}).items():
+        figures = [line | {f"policies.{name}": own.get(line["name"])} for line in figures]
     bases = []
     for base in standards["bases"]:
         for year, balance in enumerate(base["balances"]):
@@ -344,6 +366,8 @@ _OWN_LAYOUT: dict[str, Callable[[str, Any, dict[str, Any]], list[Sheet]]] = {
     "standards": _standards,
     "uncertainty": _uncertainty,
     "current": _current,
+    "policies": _policies,
+    "headline": _headline,
     "efficient_spread_periods": _intervals,
     "policy": _policy,
     "any_rule": _any_rule,

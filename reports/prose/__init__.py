@@ -47,8 +47,10 @@ from ._words import (
     value_of,
 )
 from ._years import autocovariance_summary, has_fan, recovery_summary
+from ._side_by_side import alternatives_summary, side_by_side_summary, comparison_opening, leading_words, leading_value, column_name
+from ._stress import paths_in_words
 
-__all__ = [
+__all__ = ["paths_in_words", "alternatives_summary", "side_by_side_summary", "comparison_opening", "leading_words", "leading_value", "column_name", 
     "LEAST_WEIGHT",
     "OTHER_FIGURES",
     "RISK_SOURCES",

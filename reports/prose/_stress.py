@@ -76,14 +76,15 @@ def _paid(key: str, value: float | None) -> str:
     return set_rate(value) if value == 0 else percent(value, 2)
 
 
-def stress_summary(
-    stress: StressResult,
-    money: str = "",
-    leads: bool = False,
-    given: Mapping[str, StressPath] | None = None,
-) -> Summary:
-    """It ``leads`` where the study has no other figures. The ``given`` paths are put in words."""
-    told = {name: f'On "{name}", {path_in_words(one)}.' for name, one in (given or {}).items()}
+def paths_in_words(stress: StressResult) -> dict[str, str]:
+    """Return what happens on each path, as a clause."""
+    given = stress.given.items()
+    return {name: stress.descriptions.get(name) or path_in_words(path) for name, path in given}
+
+
+def stress_summary(stress: StressResult, money: str = "", leads: bool = False) -> Summary:
+    """It ``leads`` where the study has no other figures."""
+    told = {name: f'On "{name}", {words}.' for name, words in paths_in_words(stress).items()}
     sentences, tables, rows = [], [], []
     worlds = {f" [{name}]": one for name, one in stress.scenarios.items()} or {"": stress}
     for path, (where, world) in product(stress.paths, worlds.items()):

@@ -5,11 +5,15 @@ from functools import partial
 
 from ...optim import Comparison, RateGainBand, Region, Result, Sensitivity, Uncertainty
 from ...optim.analyses import Headline, leading_results
+from ...optim.answers import Alternatives
 from ...studies import StudyResult
 from ...studies.assembly import Autocovariances
 from ..plots import MOST_INPUTS, Scale, plot_region, plot_sobol, plot_tornado
 from ..prose import (
     Summary,
+    joined,
+    alternatives_summary,
+    side_by_side_summary,
     autocovariance_summary,
     band_summary,
     comparison_summary,
@@ -59,7 +63,17 @@ def _of_inputs(sensitivity: Sensitivity, study: StudyResult) -> Iterator[ReportF
 
 
 def _headline_summary(headline: Headline, study: StudyResult) -> Summary:
-    return headline_summary(headline, leading_results(study.answer, study.current))
+    parts = []
+    if headline.policies:
+        results = leading_results(study.answer, study.current)
+        parts.append(headline_summary(headline, {n: results[n] for n in headline.policies}))
+    if headline.compared:
+        parts.append(side_by_side_summary(headline.compared, money_of(study)))
+    return joined(parts)
+
+
+def _alternatives_summary(alternatives: Alternatives, study: StudyResult) -> Summary:
+    return alternatives_summary(alternatives.results, money_of(study))
 
 
 def _comparison_summary(comparison: Comparison, study: StudyResult) -> Summary:
@@ -67,6 +81,7 @@ def _comparison_summary(comparison: Comparison, study: StudyResult) -> Summary:
 
 
 register(Headline, View(_headline_summary))
+register(Alternatives, View(_alternatives_summary))
 register(Comparison, View(_comparison_summary))
 register(RateGainBand, View(lambda band, _: band_summary(band)))
 register(Autocovariances, View(lambda lags, _: autocovariance_summary(lags)))

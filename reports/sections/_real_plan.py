@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, cast
 
-from ...models import StressPath
 from ...optim import StressResult
 from ...optim.analyses import Standards
 from ...studies import StudyResult
@@ -61,8 +60,7 @@ def _standards_summary(standards: Standards, study: StudyResult) -> Summary:
 
 
 def _stress_summary(stress: StressResult, study: StudyResult) -> Summary:
-    given = {name: StressPath(**path) for name, path in study.study["stress"].items()}
-    return stress_summary(stress, money_of(study), "headline" not in parts_of(study), given)
+    return stress_summary(stress, money_of(study), "headline" not in parts_of(study))
 
 
 register(Standards, View(_standards_summary))

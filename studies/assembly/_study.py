@@ -41,6 +41,7 @@ from ._question import (
     stand_in,
     with_questions,
 )
+from ..cases import alternatives_of, leading_policy
 
 
 class Study(ABC):
@@ -90,6 +91,11 @@ class Study(ABC):
         """The metrics that the study asks for by name."""
         return ()
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What its questions say of the parts that they leave out."""
+        return tuple(note for one in self.additions for note in getattr(one, "notes", ()))
+
     def side_effects(self, varied: Sequence[str]) -> list[str]:
         """Warnings of what else moves, or fails to, when these keys are changed."""
         return []
@@ -115,7 +121,12 @@ class FundingStudy(Study):
         # A class that is made as the program runs could not be sent to a worker.
         self.tables = StudyTables.model_construct(**{name: getattr(tables, name) for name in own})
         self._kind = main_question(self.asked)
-        setting = self._setting(document, stand_in(document))
+        self.lead = leading_policy(document)
+        """The policy that stands in for a [policy] that is left out."""
+        if self.lead:
+            setting = self._setting_under(self.lead, dict(document))
+        else:
+            setting = self._setting(document, stand_in(document))
         self.engine, self.resolved = setting.engine, setting.resolved
         self.request, self.expressions = self.parse()
         self.question = self._kind(self.asked.get(self._kind.name), self)
@@ -143,6 +154,27 @@ class FundingStudy(Study):
                 raise
         self._kind = other or self._kind
         return self._setting(document, None if self.tables.returns else other)
+
+    def _setting_under(self, lead: OtherPolicy, document: Document) -> Setting:
+        """Return the engine of this policy, with the study's tables as they are without it."""
+
+        def setting_of(own: Document) -> Setting:
+            self.tables = self._tables_of(own)
+            return self._setting(own, stand_in(own))
+
+        setting = lead.resolve(document, setting_of)
+        _refuse_open_values(setting.engine, lead)
+        resolved = dict(setting.resolved)
+        if "plan.valuation_rate" in lead.changes:  # The others keep the plan's own rate.
+            own_rate = {k: v for k, v in lead.changes.items() if k != "plan.valuation_rate"}
+            resolved = dict(OtherPolicy(lead.name, own_rate).resolve(document, setting_of).resolved)
+        del resolved["policy"]
+        given = {name: document[name] for name in ("current", "scenarios") if name in document}
+        return Setting(setting.engine, resolved | self.inputs.with_full_paths(given))
+
+    def _tables_of(self, document: Document) -> StudyTables:
+        changed = {name: document.get(name) for name in ("plan", "returns", "policy", "scenarios")}
+        return self.tables.replace(**changed)
 
     def parse(
         self, given: Collection[str] = ()
@@ -180,23 +212,29 @@ class FundingStudy(Study):
             return None
         return self.engine_under(todays_policy(self.resolved))
 
+    @cached_property
+    def alternatives(self) -> dict[str, Engine]:
+        """The engine of each of [policies], by name."""
+        cases = alternatives_of(self.resolved)
+        return {name: self.engine_under(case) for name, case in cases.items()}
+
     def engine_under(self, policy: OtherPolicy) -> Engine:
         """Return the engine of another fixed policy, on the same scenarios and paths."""
         engine = policy.resolve(self.resolved, self._fixed_engine)
-        if engine.case.open_values:
-            name, span = next(iter(engine.case.open_values.items()))
-            problem = f"the study searches this ({span}), so today's value is needed"
-            raise InputError(problem, "Add it", f"{policy.name}.{name}")
-        if self.engine.today:
-            engine = engine.beside(self.engine)
+        _refuse_open_values(engine, policy)
         # On the paths that the search reports on, so that the difference is not noise.
         return engine.for_search() if self.engine.case.open_values else engine
 
     def _fixed_engine(self, document: Document) -> Engine:
-        changed = {name: document.get(name) for name in ("plan", "returns", "policy", "scenarios")}
-        # With no search to judge it against, it is only followed along given paths.
-        make = policy_engine if self.request.costs else unmeasured_engine
-        return Setting.of(document, self.tables.replace(**changed), self.inputs, make).engine
+        """Return an engine that measures the policy; or else one that follows stress paths."""
+        tables = self._tables_of(document)
+        if tables.returns is not None:
+            try:
+                return Setting.of(document, tables, self.inputs, policy_engine).engine
+            except InputError as error:
+                if self.request.costs or "stress" not in self.asked or SIMULATE not in error.remedy:
+                    raise
+        return Setting.of(document, tables, self.inputs, unmeasured_engine).engine
 
     def answer(self, work: Work = ALONE, in_full: bool = False) -> Answer:
         return self.question.answer(work, in_full)
@@ -216,6 +254,9 @@ class FundingStudy(Study):
         plan, today = self.engine.case.plan, self.asked.get("current", {})
         if today.get("valuation_rate") and self.today and self.today.case.plan != plan:
             moved.add("plan.valuation_rate")
+        for name, table in self.asked.get("policies", {}).items():
+            if "valuation_rate" in table and self.alternatives[name].case.plan != plan:
+                moved.add("plan.valuation_rate")
         keys = {join_key(split_key(released_key(key))[:2]) for key in moved}
         if "plan.valuation_rate" not in keys:
             return []
@@ -236,3 +277,13 @@ class FundingStudy(Study):
             )
             found.append(Caution("growth-moves", text))
         return found
+
+
+def _refuse_open_values(engine: Engine, policy: OtherPolicy) -> None:
+    for name, span in engine.case.open_values.items():
+        key = f"{policy.name}.{name}"
+        if policy.name == "current":
+            problem = f"the study searches this ({span}), so today's value is needed"
+            raise InputError(problem, "Add it", key)
+        problem = f"only [policy] is searched, and this is left open ({span})"
+        raise InputError(problem, "Give it one value here", key)

@@ -2,8 +2,9 @@
 
 from ._named_case import SKIPPED, NamedCase, Refusal
 from ._tables import OtherPolicy, Scenario, scenarios_of, todays_policy
+from ._alternatives import alternatives_of, leading_policy
 
-__all__ = [
+__all__ = ["alternatives_of", "leading_policy", 
     "SKIPPED",
     "NamedCase",
     "OtherPolicy",

@@ -19,6 +19,7 @@ from ..file import (
 )
 from ._named_case import NamedCase
 
+START_KEY = "effective_year"
 _UNREAD_KEYS: dict[str, Collection[str]] = {
     "losses": (),
     "fixed": ("lag", "valuation_interval", "rate_gain", "reference_rate"),
@@ -80,6 +81,13 @@ class OtherPolicy(NamedCase):
             changes["scenarios"] = {one.name: one.changes_under(method) for one in scenarios}
         return cls(name, changes)
 
+    def table_in(self, document: Document) -> Table:
+        """Return the whole policy as one table, with its discount rate if it sets one."""
+        table = dict(self.applied_to(document)["policy"])
+        if "plan.valuation_rate" in self.changes:
+            table["valuation_rate"] = self.changes["plan.valuation_rate"]
+        return table
+
     def named_in(self, error: InputError) -> InputError:
         if error.key.startswith("scenarios."):
             problem = f"{error.problem} (with the policy of [{self.name}])"
@@ -99,8 +107,13 @@ def todays_policy(document: Document, without: Collection[str] = ()) -> OtherPol
     inherits = table.pop("inherit", True)
     if not isinstance(inherits, bool):
         raise InputError("neither true nor false", "Write one of them", "current.inherit", inherits)
+    if START_KEY in table:
+        problem = "today's policy is already in force"
+        remedy = "Move it to [policy], or to one of [policies]"
+        raise InputError(problem, remedy, f"current.{START_KEY}", table[START_KEY])
+    without = {*without, START_KEY}
     if "rate_gain" not in table:  # Few plans have the term today.
-        without = {*without, "rate_gain", "reference_rate"}
+        without |= {"rate_gain", "reference_rate"}
     offered = document.get("policy", {}) if inherits else {}
     taken = {key: value for key, value in offered.items() if key not in without}
     return OtherPolicy.of("current", table, taken, document)

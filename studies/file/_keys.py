@@ -20,22 +20,34 @@ _WITH_OTHER_NAMES = ("plan", "policy", "current")
 
 def released_key(key: str) -> str:
     parts = split_key(key)
-    if len(parts) < 2 or parts[0] not in _WITH_OTHER_NAMES or parts[1] not in OTHER_NAMES:
+    place = 2 if parts[0] == "policies" else 1
+    if len(parts) <= place or parts[0] not in (*_WITH_OTHER_NAMES, "policies"):
         return key
-    return join_key([parts[0], OTHER_NAMES[parts[1]], *parts[2:]])
+    if parts[place] not in OTHER_NAMES:
+        return key
+    return join_key([*parts[:place], OTHER_NAMES[parts[place]], *parts[place + 1 :]])
 
 
 def with_released_names(document: Mapping[str, Any]) -> Document:
     renamed = dict(document)
     for name in _WITH_OTHER_NAMES:
-        table = document.get(name)
-        if isinstance(table, Mapping) and table.keys() & OTHER_NAMES.keys():
-            for other, own in OTHER_NAMES.items():
-                if other in table and own in table:
-                    problem = f"it means {own}, which is given too"
-                    raise InputError(problem, "Keep one", f"{name}.{other}", table[other])
-            renamed[name] = {OTHER_NAMES.get(key, key): value for key, value in table.items()}
+        if name in document:
+            renamed[name] = _renamed(document[name], name)
+    if isinstance(policies := document.get("policies"), Mapping):
+        renamed["policies"] = {
+            name: _renamed(table, join_key(["policies", name])) for name, table in policies.items()
+        }
     return renamed
+
+
+def _renamed(table: Any, name: str) -> Any:
+    if not (isinstance(table, Mapping) and table.keys() & OTHER_NAMES.keys()):
+        return table
+    for other, own in OTHER_NAMES.items():
+        if other in table and own in table:
+            problem = f"it means {own}, which is given too"
+            raise InputError(problem, "Keep one", f"{name}.{other}", table[other])
+    return {OTHER_NAMES.get(key, key): value for key, value in table.items()}
 
 
 def split_key(key: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""[current]: today's policy beside the optimum. A frontier judges it as part of its own answer."""
+"""[current]: today's policy beside the answer. A frontier judges it as part of its own answer."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -18,6 +18,8 @@ from ..assembly import Addition, Findings, FundingStudy, with_cautions, with_par
 from ..cases import todays_policy
 from ..file import Table, split_key
 from ..restoring import StoredModels
+from ._stress import asked_paths, is_measured, unmeasured_result
+from ...optim.analyses import paths_for
 
 _RULES = {*RULE_KEYS, "rules"} - {"glide_path"}
 _FOLLOWED = ("assets", "actuarial_assets", "amortization", "contribution", "employer_contribution")
@@ -30,6 +32,16 @@ def check_beside_a_search(name: str, study: FundingStudy) -> None:
         raise InputError("this goes with a search", remedy, name)
 
 
+def judged(
+    engine: Engine, study: FundingStudy, found: Findings, work: Work, in_full: bool
+) -> Comparison:
+    """Put the study's question to another fixed policy, and set that beside the answer."""
+    if not is_measured(engine):
+        return Comparison(unmeasured_result(engine, study.tables.returns is not None), None)
+    result = answer_one(engine, replace(study.request, with_years=in_full), work)
+    return compare_with_optimum(result, study.question.headline(found.answer))
+
+
 class Current(Addition):
     name = "current"
     table_type = Table
@@ -38,8 +50,6 @@ class Current(Addition):
     apart_from: ClassVar = {"recover": "a recovery plan is a schedule, with no policy to compare"}
 
     def __init__(self, table: Table, study: FundingStudy) -> None:
-        if "stress" not in study.asked:
-            check_beside_a_search(self.name, study)
         assert study.today
         self._study, self._today = study, study.today
 
@@ -51,11 +61,9 @@ class Current(Addition):
                 "inherit = false there to take nothing from [policy]."
             )
             found = with_cautions(found, Caution("inherited", text))
-        if not self._study.request.goal:
+        if self._study.request.pair:
             return found
-        current = answer_one(self._today, replace(self._study.request, with_years=in_full), work)
-        best = self._study.question.headline(found.answer)
-        return with_part(found, self.name, compare_with_optimum(current, best))
+        return with_part(found, self.name, judged(self._today, self._study, found, work, in_full))
 
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Comparison:
@@ -96,17 +104,17 @@ def _today_without(study: FundingStudy, keys: set[str], taken: Collection[str]) 
 
 def _figures(study: FundingStudy, today: Engine) -> Array:
     """In each scenario: the bases kept, the baseline's and stress paths' ledgers, and metrics."""
-    paths = [StressPath(), *study.asked.get("stress", {}).values()]
+    asked = asked_paths(study)[0]
     figures: list[float] = []
     for engine in today.scenarios.values() or [today]:
         years = int(min(_YEARS_COMPARED, engine.case.figures.last_year()))
         if engine.horizon:
             years = engine.horizon.years
         figures.append(len(engine.case.bases))  # The answer lists their schedules.
-        for path in paths:
+        for path in (StressPath(), *paths_for(asked, engine.case, years).values()):
             ledger = follow_path(engine.case, path, years)
             figures += [row[name] for row in ledger for name in _FOLLOWED]
-        if study.request.costs:
+        if is_measured(engine):
             metrics = study.request.measured
             outcome = engine.on_searched_paths(_PATHS_COMPARED).evaluate({}, metrics)
             figures += [outcome[metric.name] for metric in metrics]

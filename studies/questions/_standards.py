@@ -7,7 +7,7 @@ from ...optim.analyses import Standards, restored_standards, standards_of
 from ...optim.answers import Record
 from ..assembly import Addition, Findings, FundingStudy, Study, with_part
 from ..restoring import StoredModels
-from ._stress import todays_case
+from ._stress import other_cases
 
 _REAL_PLAN_KEYS = {"bases", "deferred_gains", "actuarial_assets", "member_rate", "expenses", "year"}
 
@@ -30,8 +30,11 @@ class MeetStandards(Addition):
         standards = standards_of(study.question.case_of(found.answer), horizon)
         if not in_full:
             standards = replace(standards, bases=())
-        if today := todays_case(study, found.answer):
+        today, others = other_cases(study, found.answer)
+        if today:
             standards = replace(standards, current=standards_of(today, horizon))
+        each = {name: standards_of(case, horizon) for name, case in others.items()}
+        standards = replace(standards, policies=each)
         return with_part(found, self.name, standards)
 
     @classmethod

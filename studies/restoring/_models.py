@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...models import Choice, Horizon, Inflation, Plan, Policy, Range, ReturnModel, Simulation
+from ...models import Choice, Horizon, Inflation, Plan, Policy, Range, ReturnModel, Simulation, StressPath
 from ...models.policy import (
     inner_values,
     is_rule_record,
@@ -25,6 +25,7 @@ from ..resolve import (
     without_factor,
 )
 from ._stand_ins import RecordedPlan, RecordedReturns, RecordedRule
+from ..cases import alternatives_of, leading_policy
 
 
 class StoredModels:
@@ -36,6 +37,8 @@ class StoredModels:
 
     def __call__(self, record: Record, scenario: str | None) -> Models:
         document = self._document
+        if lead := leading_policy(document):
+            document = lead.applied_to(document)
         if scenario is not None:
             document = Scenario.of(scenario, document["scenarios"][scenario]).applied_to(document)
         horizon = simulation = None
@@ -55,6 +58,17 @@ class StoredModels:
         if "current" not in self._document:
             return self
         return self.of_case(todays_policy(self._document))
+
+    def alternatives(self) -> dict[str, "StoredModels"]:
+        """Return the models of each of [policies], by name."""
+        return {name: self.of_case(case) for name, case in alternatives_of(self._document).items()}
+
+    def stress_paths(self) -> dict[str, StressPath]:
+        """Return the stress paths that the study writes out."""
+        table = self._document["stress"]
+        if not isinstance(table, dict):
+            return {}
+        return {name: StressPath(**one) for name, one in table.items() if isinstance(one, dict)}
 
     def of_case(self, case: NamedCase) -> "StoredModels":
         """Return the models of the study as this case changes it."""

@@ -1,15 +1,16 @@
 """A whole study's result, to JSON and back."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ...calibration import Fit
 from ...models import InputError
-from ...optim import AnyRule, Hedge
+from ...optim import AnyRule, Hedge, Result, StressResult
 from ...optim.analyses import restored_annuity
-from ...optim.answers import Record, as_html, for_json, warnings_in
+from ...optim.answers import Alternatives, Record, as_html, for_json, warnings_in
 from ..assembly import (
     Answer,
     Findings,
@@ -63,6 +64,18 @@ class StudyResult(Findings):
         """For a liability at market rates: the hedge ratio, and the risk of the surplus."""
         part = parts_of(self).get("hedge")
         return part if isinstance(part, Hedge) else None
+
+    @property
+    def policies(self) -> Mapping[str, Result]:
+        """The result of each of [policies], by name."""
+        part = parts_of(self).get("policies")
+        return part.results if isinstance(part, Alternatives) else {}
+
+    @property
+    def stress(self) -> StressResult | None:
+        """Every policy along each of the stress paths. In a sweep, each row holds its own."""
+        part = parts_of(self).get("stress")
+        return part if isinstance(part, StressResult) else None
 
     @property
     def any_rule(self) -> AnyRule | None:

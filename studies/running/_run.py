@@ -126,7 +126,7 @@ def answer_study(
     return StudyResult(
         **vars(found),
         title=study.title,
-        notes=inputs.said("notes"),
+        notes=(*inputs.said("notes"), *study.notes),
         study=recorded,
         seed=study.seed,
         fit=fits[0] if len(fits) == 1 else None,

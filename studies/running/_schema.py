@@ -35,12 +35,14 @@ from ...models import (
     MemberPlan,
     Members,
     SpreadPolicy,
+    StressPath,
     TablePolicy,
     Tier,
     Tranche,
 )
 from ...models.life import Adjustment, Improvement
 from ...models.values import SHARE_SCHEMA
+from ...optim.analyses import STANDARD_STRESSES
 from ..assembly import annuity_tables, funding_tables
 from ..file import METHODS, RETURN_MODELS
 from ..resolve import MEMBER_FILES, PRESETS, CohortYear
@@ -205,12 +207,21 @@ def study_schema() -> dict[str, Any]:
         | {"valuation_rate": rate, "discount_rate": rate | _alias("valuation_rate")}
         | tables.of(inherit={"type": "boolean", "default": True})["properties"]
     }
+    based_on = _TEXT | {"description": (
+        'the policy whose keys fill those that this one leaves out: "current", "policy" or '
+        "the name of another"
+    )}
+    own_keys = {key: one for key, one in today["properties"].items() if key != "inherit"}
+    alternative = today | {"properties": own_keys | {"based_on": based_on}}
+    path = _any_of(tables.of(StressPath), {"enum": list(STANDARD_STRESSES)})
     funding = tables.of(
         funding_tables(),
         plan=_plan(tables),
         returns=_returns(tables),
         policy=policy,
         current=today,
+        policies={"type": "object", "additionalProperties": alternative},
+        stress=_any_of({"type": "object", "additionalProperties": path}, {"enum": ["standard"]}),
         inflation=tables.of(Inflation, history=tables.of(InflationFile)),
         liability_change=tables.of(LiabilityChange),
         mortality=mortality,
