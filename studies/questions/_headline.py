@@ -52,4 +52,5 @@ def _compared(study: FundingStudy, answer: Answer, work: Work) -> SideBySide:
     scenario = scenario or next(iter(study.engine.scenarios), None)
     if not measured:
         return SideBySide()
-    return side_by_side(measured, study.request.measured, scenario)
+    asked = [call for call in study.request.measured if not call.of_today]
+    return side_by_side(measured, asked, scenario)
