@@ -1,9 +1,6 @@
 """Objectives: metrics such as ``var_fund``, sums and multiples of them, and your own."""
 
 from .metrics import (
-    holiday_years,
-    negative_amortization_years,
-    sd_employer_rate_change,
     average,
     benefits,
     cv_contribution,
@@ -11,6 +8,7 @@ from .metrics import (
     cvar_deficit,
     hedge_ratio,
     highest,
+    holiday_years,
     inflation_hedge_ratio,
     liability,
     lowest,
@@ -25,6 +23,7 @@ from .metrics import (
     mean_member_rate,
     mean_purchasing_power,
     mean_surplus,
+    negative_amortization_years,
     normal_cost,
     payroll,
     prob_benefit_cut,
@@ -54,6 +53,7 @@ from .metrics import (
     sd_contribution_rate,
     sd_employer_contribution_change,
     sd_employer_rate,
+    sd_employer_rate_change,
     sd_fund,
     sd_funded_ratio,
     sd_liability,
@@ -68,7 +68,7 @@ from .metrics import (
 )
 from .sums import Objective, current, custom
 
-__all__ = ["holiday_years", "negative_amortization_years", "sd_employer_rate_change",
+__all__ = [
     "Objective",
     "average",
     "benefits",
@@ -79,6 +79,7 @@ __all__ = ["holiday_years", "negative_amortization_years", "sd_employer_rate_cha
     "cvar_deficit",
     "hedge_ratio",
     "highest",
+    "holiday_years",
     "inflation_hedge_ratio",
     "liability",
     "lowest",
@@ -93,6 +94,7 @@ __all__ = ["holiday_years", "negative_amortization_years", "sd_employer_rate_cha
     "mean_member_rate",
     "mean_purchasing_power",
     "mean_surplus",
+    "negative_amortization_years",
     "normal_cost",
     "payroll",
     "prob_benefit_cut",
@@ -122,6 +124,7 @@ __all__ = ["holiday_years", "negative_amortization_years", "sd_employer_rate_cha
     "sd_contribution_rate",
     "sd_employer_contribution_change",
     "sd_employer_rate",
+    "sd_employer_rate_change",
     "sd_fund",
     "sd_funded_ratio",
     "sd_liability",

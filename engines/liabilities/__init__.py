@@ -2,12 +2,12 @@
 
 from ._factors import EXPECTED_INFLATION, INFLATION, stated_factors
 from ._fixed import FixedLiabilities, assumed_purchasing_power
+from ._indexed import check_can_index
 from ._kinds import check_liabilities, check_stress, is_random, liabilities_along, liabilities_of
 from ._protocol import Drawn, Factor, Liabilities, Owed, Stream, Varies
 from ._tranches import TrancheLiabilities
-from ._indexed import check_can_index
 
-__all__ = ["check_can_index", 
+__all__ = [
     "EXPECTED_INFLATION",
     "INFLATION",
     "Drawn",
@@ -19,6 +19,7 @@ __all__ = ["check_can_index",
     "TrancheLiabilities",
     "Varies",
     "assumed_purchasing_power",
+    "check_can_index",
     "check_liabilities",
     "check_stress",
     "is_random",

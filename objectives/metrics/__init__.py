@@ -51,9 +51,11 @@ from ._paths import (
     quantile_surplus,
     sd_contribution_change,
     sd_employer_contribution_change,
+    sd_employer_rate_change,
 )
 from ._present_values import pv_contributions, pv_cost, pv_employer_contributions, pv_employer_cost
 from ._reading import check_chance, check_names, metrics_read, values_read
+from ._short_payments import holiday_years, negative_amortization_years
 from ._values import (
     POLICY_VALUES,
     benefits,
@@ -71,10 +73,8 @@ from ._values import (
     valuation_rate,
     weight,
 )
-from ._short_payments import holiday_years, negative_amortization_years
-from ._paths import sd_employer_rate_change
 
-__all__ = ["sd_employer_rate_change", "holiday_years", "negative_amortization_years", 
+__all__ = [
     "EXACT_METRICS",
     "LIABILITY_MOMENTS",
     "MARKET_METRICS",
@@ -90,6 +90,7 @@ __all__ = ["sd_employer_rate_change", "holiday_years", "negative_amortization_ye
     "cvar_of",
     "hedge_ratio",
     "highest",
+    "holiday_years",
     "inflation_hedge_ratio",
     "liability",
     "lowest",
@@ -105,6 +106,7 @@ __all__ = ["sd_employer_rate_change", "holiday_years", "negative_amortization_ye
     "mean_purchasing_power",
     "mean_surplus",
     "metrics_read",
+    "negative_amortization_years",
     "normal_cost",
     "over_years",
     "payroll",
@@ -135,6 +137,7 @@ __all__ = ["sd_employer_rate_change", "holiday_years", "negative_amortization_ye
     "sd_contribution_rate",
     "sd_employer_contribution_change",
     "sd_employer_rate",
+    "sd_employer_rate_change",
     "sd_fund",
     "sd_funded_ratio",
     "sd_liability",

@@ -13,6 +13,7 @@ from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
 from ._headline import Headline, headline_of, leading_results, payroll_of, restored_headline
 from ._hedge import Hedge, HedgePoint, exposure_of, hedge, hedge_of, restored_hedge
+from ._leading import Figure, SideBySide, side_by_side
 from ._optimum import evaluate, frontier, maximize, minimize
 from ._recover import (
     RecoveryPlan,
@@ -45,6 +46,7 @@ from ._sensitivity import (
     restored_sensitivity,
     sobol,
 )
+from ._standard_stresses import STANDARD_STRESSES, keys_lacking
 from ._standards import Standards, restored_standards, standards_of
 from ._stress import (
     RISKLESS,
@@ -52,6 +54,7 @@ from ._stress import (
     StressResult,
     check_stresses,
     follow_stresses,
+    paths_for,
     restored_stress,
     stress,
 )
@@ -64,18 +67,17 @@ from ._uncertainty import (
     summarise,
 )
 from ._worst_case import RobustResult, by_scenario, minimize_worst
-from ._standard_stresses import STANDARD_STRESSES, keys_lacking
-from ._stress import paths_for
-from ._leading import Figure, SideBySide, side_by_side
 
-__all__ = ["Figure", "SideBySide", "side_by_side", "paths_for", "STANDARD_STRESSES", "keys_lacking", 
+__all__ = [
     "ANNUITY_METRICS",
     "DEFAULT_COUNT",
     "RISKLESS",
     "SIMULATED_COUNT",
+    "STANDARD_STRESSES",
     "AnnuityResult",
     "AnnuityYear",
     "Effect",
+    "Figure",
     "Headline",
     "Hedge",
     "HedgePoint",
@@ -88,6 +90,7 @@ __all__ = ["Figure", "SideBySide", "side_by_side", "paths_for", "STANDARD_STRESS
     "RiskSources",
     "RobustResult",
     "Sensitivity",
+    "SideBySide",
     "Sobol",
     "SobolIndex",
     "Standards",
@@ -113,6 +116,7 @@ __all__ = ["Figure", "SideBySide", "side_by_side", "paths_for", "STANDARD_STRESS
     "headline_of",
     "hedge",
     "hedge_of",
+    "keys_lacking",
     "leading_results",
     "map_region",
     "maximize",
@@ -120,6 +124,7 @@ __all__ = ["Figure", "SideBySide", "side_by_side", "paths_for", "STANDARD_STRESS
     "minimize_worst",
     "on_frontier",
     "one_at_a_time",
+    "paths_for",
     "paying",
     "payroll_of",
     "rate_gain_band",
@@ -139,6 +144,7 @@ __all__ = ["Figure", "SideBySide", "side_by_side", "paths_for", "STANDARD_STRESS
     "restored_stress",
     "restored_uncertainty",
     "risk_sources_of",
+    "side_by_side",
     "sobol",
     "solve_annuity",
     "solve_any_rule",

@@ -185,7 +185,9 @@ def follow_stresses(
         assumes,
         policies={name: follow(other) for name, other in (others or {}).items()},
         given=paths,
-        descriptions={n: STANDARD_STRESSES[one] for n, one in asked.items() if isinstance(one, str)},
+        descriptions={
+            n: STANDARD_STRESSES[one] for n, one in asked.items() if isinstance(one, str)
+        },
     )
 
 

@@ -2,7 +2,14 @@
 
 from ._any_rule import AnyRule, restored_any_rule
 from ._blind_spots import about_choice, about_last_year
-from ._comparison import Change, Comparison, compare_with_optimum, improved_on, restored_comparison
+from ._comparison import (
+    Alternatives,
+    Change,
+    Comparison,
+    compare_with_optimum,
+    improved_on,
+    restored_comparison,
+)
 from ._describe import Verdict, fixed_result, result_of, shown_metrics, verdict_on
 from ._display import Displayed, as_html
 from ._frames import flat_lines, flat_policy, frame_of, in_released_order
@@ -62,15 +69,15 @@ from ._warnings import (
     is_on_stability_limit,
     is_unstable,
 )
-from ._comparison import Alternatives
 
-__all__ = ["Alternatives", 
+__all__ = [
     "AS_GOOD",
     "DEFAULT_POINTS",
     "LIABILITY_HELD",
     "NONE_IN_RANGE",
     "NONE_STABLE",
     "UNSETTLED",
+    "Alternatives",
     "AnyRule",
     "Change",
     "Comparison",

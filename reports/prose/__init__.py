@@ -29,7 +29,22 @@ from ._rule_tables import (
     state_name,
 )
 from ._sensitivity import sensitivity_summary, uncertainty_summary
-from ._stress import employer_key, members_keys, stress_column, stress_summary, year_name
+from ._side_by_side import (
+    alternatives_summary,
+    column_name,
+    comparison_opening,
+    leading_value,
+    leading_words,
+    side_by_side_summary,
+)
+from ._stress import (
+    employer_key,
+    members_keys,
+    paths_in_words,
+    stress_column,
+    stress_summary,
+    year_name,
+)
 from ._units import Units, when_measured
 from ._words import (
     LEAST_WEIGHT,
@@ -47,10 +62,8 @@ from ._words import (
     value_of,
 )
 from ._years import autocovariance_summary, has_fan, recovery_summary
-from ._side_by_side import alternatives_summary, side_by_side_summary, comparison_opening, leading_words, leading_value, column_name
-from ._stress import paths_in_words
 
-__all__ = ["paths_in_words", "alternatives_summary", "side_by_side_summary", "comparison_opening", "leading_words", "leading_value", "column_name", 
+__all__ = [
     "LEAST_WEIGHT",
     "OTHER_FIGURES",
     "RISK_SOURCES",
@@ -58,12 +71,15 @@ __all__ = ["paths_in_words", "alternatives_summary", "side_by_side_summary", "co
     "Summary",
     "Table",
     "Units",
+    "alternatives_summary",
     "annuity_summary",
     "any_rule_summary",
     "at_state",
     "autocovariance_summary",
     "band_summary",
     "capitalized",
+    "column_name",
+    "comparison_opening",
     "comparison_summary",
     "employer_key",
     "fit_record",
@@ -80,12 +96,15 @@ __all__ = ["paths_in_words", "alternatives_summary", "side_by_side_summary", "co
     "joined",
     "label",
     "largest_holdings",
+    "leading_value",
+    "leading_words",
     "limited_figures",
     "members_keys",
     "mix_at",
     "money_note",
     "number",
     "paid_at",
+    "paths_in_words",
     "percent",
     "plain",
     "policy_summary",
@@ -98,6 +117,7 @@ __all__ = ["paths_in_words", "alternatives_summary", "side_by_side_summary", "co
     "sensitivity_summary",
     "series",
     "shown_rows",
+    "side_by_side_summary",
     "standards_summary",
     "state_name",
     "stress_column",

@@ -55,7 +55,11 @@ def leading_value(figure: Figure, money: str = "", extra_digits: int = 0) -> str
         return percent(figure.value, 1 + extra_digits)
     if call.metric.unit == "years":
         return f"{figure.value:.{1 + extra_digits}f}"
-    return amount(figure.value, money, 3 + extra_digits) if money else number(figure.value, 4 + extra_digits)
+    return (
+        amount(figure.value, money, 3 + extra_digits)
+        if money
+        else number(figure.value, 4 + extra_digits)
+    )
 
 
 def column_name(policy: str) -> str:
@@ -70,7 +74,9 @@ def side_by_side_summary(compared: SideBySide, money: str) -> Summary:
     if "current" in leading and "proposed" in leading:
         where = f' in the scenario "{compared.scenario}"' if compared.scenario else ""
         worse = _worse(leading["proposed"], leading["current"], money)
-        opening = [f"None of the leading figures is clearly worse than under today's policy{where}."]
+        opening = [
+            f"None of the leading figures is clearly worse than under today's policy{where}."
+        ]
         if worse:
             opening = [f"Worse than under today's policy{where}: {'; '.join(worse)}."]
     has_others = any(policy.startswith("policies.") for policy in leading)

@@ -11,15 +11,15 @@ from ...studies.assembly import Autocovariances
 from ..plots import MOST_INPUTS, Scale, plot_region, plot_sobol, plot_tornado
 from ..prose import (
     Summary,
-    joined,
     alternatives_summary,
-    side_by_side_summary,
     autocovariance_summary,
     band_summary,
     comparison_summary,
     headline_summary,
+    joined,
     region_summary,
     sensitivity_summary,
+    side_by_side_summary,
     uncertainty_summary,
 )
 from ..views import ReportFigure, View, drawn, height_for, money_of, register, units_of

@@ -14,7 +14,14 @@ from ...objectives import Objective
 from ...objectives.sums import GIVEN, PLAN_VALUES, entry
 from ...optim.answers import LIABILITY_HELD, policy_value_names, usual_metrics
 from ...optim.problems import Request
-from ..cases import NamedCase, OtherPolicy, scenarios_of, todays_policy
+from ..cases import (
+    NamedCase,
+    OtherPolicy,
+    alternatives_of,
+    leading_policy,
+    scenarios_of,
+    todays_policy,
+)
 from ..file import (
     OTHER_NAMES,
     Document,
@@ -41,7 +48,6 @@ from ._question import (
     stand_in,
     with_questions,
 )
-from ..cases import alternatives_of, leading_policy
 
 
 class Study(ABC):

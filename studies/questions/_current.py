@@ -12,14 +12,13 @@ from ...models import InputError, StressPath
 from ...models.policy import RULE_KEYS
 from ...models.values import Array, Caution
 from ...optim import Comparison
-from ...optim.analyses import answer_one
+from ...optim.analyses import answer_one, paths_for
 from ...optim.answers import Record, compare_with_optimum, restored_comparison
 from ..assembly import Addition, Findings, FundingStudy, with_cautions, with_part
 from ..cases import todays_policy
 from ..file import Table, split_key
 from ..restoring import StoredModels
 from ._stress import asked_paths, is_measured, unmeasured_result
-from ...optim.analyses import paths_for
 
 _RULES = {*RULE_KEYS, "rules"} - {"glide_path"}
 _FOLLOWED = ("assets", "actuarial_assets", "amortization", "contribution", "employer_contribution")

@@ -3,7 +3,14 @@
 from dataclasses import replace
 
 from ...engines.core import Work
-from ...optim.analyses import Headline, SideBySide, leading_results, side_by_side, headline_of, restored_headline
+from ...optim.analyses import (
+    Headline,
+    SideBySide,
+    headline_of,
+    leading_results,
+    restored_headline,
+    side_by_side,
+)
 from ...optim.answers import Record, chosen_in
 from ..assembly import Addition, Answer, Findings, FundingStudy, Study, with_part
 from ..restoring import StoredModels

@@ -6,20 +6,24 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
-from ...engines.core import Case, Engine, Work, start_of
+from ...engines.core import Case, Engine, UnmeasuredEngine, Work, start_of
 from ...models import InputError, Plan, ReturnModel, StressPath
 from ...models.policy import rule_values
 from ...models.values import Caution, suggest
 from ...optim import Result, StressResult
-from ...optim.analyses import check_stresses, follow_stresses, restored_stress
+from ...optim.analyses import (
+    STANDARD_STRESSES,
+    check_stresses,
+    follow_stresses,
+    keys_lacking,
+    restored_stress,
+)
 from ...optim.answers import Record, about_inputs, policy_value_names, restored_result
 from ...optim.problems import Request
 from ..assembly import Addition, Findings, FundingStudy, MainQuestion, with_part
 from ..file import StudyTables, Vocabulary
 from ..resolve import unmeasured_engine
 from ..restoring import StoredModels
-from ...optim.analyses import STANDARD_STRESSES, keys_lacking
-from ...engines.core import UnmeasuredEngine
 
 _NEEDS_NO_RETURNS = {
     "title",

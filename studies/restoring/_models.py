@@ -2,7 +2,17 @@
 
 from pathlib import Path
 
-from ...models import Choice, Horizon, Inflation, Plan, Policy, Range, ReturnModel, Simulation, StressPath
+from ...models import (
+    Choice,
+    Horizon,
+    Inflation,
+    Plan,
+    Policy,
+    Range,
+    ReturnModel,
+    Simulation,
+    StressPath,
+)
 from ...models.policy import (
     inner_values,
     is_rule_record,
@@ -13,7 +23,7 @@ from ...models.policy import (
 )
 from ...optim.analyses import RISKLESS
 from ...optim.answers import Models, Record, from_json, leaves
-from ..cases import NamedCase, Scenario, todays_policy
+from ..cases import NamedCase, Scenario, alternatives_of, leading_policy, todays_policy
 from ..file import Document, Table, build
 from ..resolve import (
     Inputs,
@@ -25,7 +35,6 @@ from ..resolve import (
     without_factor,
 )
 from ._stand_ins import RecordedPlan, RecordedReturns, RecordedRule
-from ..cases import alternatives_of, leading_policy
 
 
 class StoredModels:

@@ -207,10 +207,12 @@ def study_schema() -> dict[str, Any]:
         | {"valuation_rate": rate, "discount_rate": rate | _alias("valuation_rate")}
         | tables.of(inherit={"type": "boolean", "default": True})["properties"]
     }
-    based_on = _TEXT | {"description": (
-        'the policy whose keys fill those that this one leaves out: "current", "policy" or '
-        "the name of another"
-    )}
+    based_on = _TEXT | {
+        "description": (
+            'the policy whose keys fill those that this one leaves out: "current", "policy" or '
+            "the name of another"
+        )
+    }
     own_keys = {key: one for key, one in today["properties"].items() if key != "inherit"}
     alternative = today | {"properties": own_keys | {"based_on": based_on}}
     path = _any_of(tables.of(StressPath), {"enum": list(STANDARD_STRESSES)})
