@@ -29,7 +29,9 @@ def flat_policy(values: Mapping[str, Any]) -> dict[str, Any]:
     """Return a policy's values, with each weight and each number of a rule by its dotted name."""
     flat: dict[str, Any] = {}
     for name, value in values.items():
-        if name == "weights":
+        if isinstance(value, float):  # Most are, and asking for a Mapping is slow.
+            flat[name] = value
+        elif name == "weights":
             flat |= {f"weights.{asset}": weight for asset, weight in value.items()}
         elif isinstance(value, Mapping) and name != "table":
             flat |= inner_values(name, from_json(value))
@@ -78,7 +80,8 @@ def flat_lines(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     if "piece" in row:
         line["piece"] = row["piece"]
     line["warning_codes"] = " ".join(row.get("warning_codes", ()))
-    yield line | {"warnings": " ".join(row["warnings"])}
+    line["warnings"] = " ".join(row["warnings"])
+    yield line
 
 
 def _other_policies(row: Mapping[str, Any]) -> dict[str, Any]:
