@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.values import show
-from ..tables import Reading, Table, needless, note, warn
+from ..tables import Reading, Table, needless, note
 from ._calendar import Series, find_frequency
 from ._factors import Factor, read_factor
 from ._growth import (
@@ -80,9 +80,9 @@ def _checked_column(timeline: Timeline, key: str, source: HistoryFile) -> Series
         if is_price_index(given, key, source.rate_units):
             kind, series = "prices", replace(series, kind="prices")
     elif key.startswith("columns.") and kind == "prices" and names_inflation(series.header):
-        text = f"{series.subject} seems to be a price index, but is fitted as an asset's price"
+        text = f"{series.subject} seems to be a price index, but is read as an asset's price"
         remedy = "To model inflation, use --model inflation, or history in [inflation]"
-        warn("not-an-asset", f"{text}. {remedy}.")
+        note(f"{text}. {remedy}.")
     if kind == "prices" and source.missing != ():
         series = trim_zero_prices(series)
     check_steps(series, timeline.table, dated)

@@ -15,6 +15,7 @@ from ._engine import (
 )
 from ._figures import Figures
 from ._formula import Course, Formula, Polynomial, variance_at, weighted_sum
+from ._interest import Interest
 from ._market import RateExposure
 from ._measure import (
     Estimate,
@@ -58,6 +59,7 @@ __all__ = [
     "Examination",
     "Figures",
     "Formula",
+    "Interest",
     "Job",
     "Keyed",
     "LinearRule",

@@ -22,8 +22,10 @@ from ...models import (
 from ...models.economy import SeriesRead, StateSpace
 from ...models.plan import Basis, figures_of
 from ...models.policy import (
+    MOST_YEARS,
     WEIGHT_PREFIX,
     glide_mixes,
+    in_turn,
     linear_settings,
     rule_numbers,
     with_settings,
@@ -98,6 +100,8 @@ class Case:
             problem = "each tranche has its own rule for increases"
             raise InputError(problem, "Set it in plan.tranches", "policy.cola")
         check_needs("policy", policy, plan, self.space.short_rate is not None)
+        if policy.effective_year is not None:
+            self._check_date(policy.effective_year)
         if plan.timing == "middle":
             self._check_timing()
         self.settings = {**linear_settings(policy), "valuation_rate": plan.valuation_rate}
@@ -207,8 +211,58 @@ class Case:
     @property
     def members_rate_moves(self) -> bool:
         """Whether a rule may set the members' rate."""
-        has_rule = self.policy.cost_sharing or self.policy.rules
-        return bool(has_rule) and self.plan.member_rate is not None
+        has_rule = any(one.cost_sharing or one.rules for one in in_turn(self.policy))
+        return has_rule and self.plan.member_rate is not None
+
+    @property
+    def change_year(self) -> int:
+        """The year, counted from today, in which the policy takes effect."""
+        year = self.policy.effective_year or 0
+        return year - (self.plan.year or 0) if year > MOST_YEARS else year
+
+    @cached_property
+    def today(self) -> "Case":
+        """The case of the policy that is in force today."""
+        if not self.change_year or self.policy.previous is None:
+            return self
+        try:
+            today = Case(self.plan, self.returns, self.policy.previous, self.space)
+            today.refuse_ranges()
+        except InputError as error:
+            key = error.key.replace("policy.", "current.")
+            raise InputError(error.problem, error.remedy, key, error.value) from None
+        return today
+
+    def check_takes_effect(self, years: int | None) -> None:
+        """Raise unless the policy takes effect before that year; None is the long run."""
+        if self.change_year and (years is None or self.change_year >= years):
+            problem = "the policy would not take effect before the horizon"
+            remedy = f"Give an earlier year, or [horizon] years above {self.change_year}"
+            raise InputError(problem, remedy, "policy.effective_year", self.policy.effective_year)
+
+    def _check_date(self, year: int) -> None:
+        problem = remedy = ""
+        previous = self.policy.previous
+        if previous is None:
+            problem = "there is no policy of today's to run until then"
+            remedy = "Add [current], or in Python give the policy previous"
+        elif previous.effective_year is not None:
+            problem, remedy = "today's policy has a date too", "Remove it from [current]"
+        elif year > MOST_YEARS and self.plan.year is None:
+            problem = "the plan has no calendar year to count from"
+            remedy = "Add plan.year, or give a count of years"
+        elif self.change_year < 0:
+            problem, remedy = "that year is past", f"Give {self.plan.year} or later"
+        elif self.today.is_mid_year != self.is_mid_year:
+            problem = "cash flows cannot change their timing at a date"
+            remedy = "Give both policies the same cash_flow_timing"
+        elif self.change_year and self.policy.last_rate not in (None, previous.last_rate):
+            problem = (
+                "the first step is then measured from the rate that today's policy has reached"
+            )
+            remedy = "Remove last_rate"
+        if problem:
+            raise InputError(problem, remedy, "policy.effective_year", year)
 
     @property
     def bases(self) -> tuple[AmortizationBase, ...]:

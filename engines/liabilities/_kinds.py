@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models import CashFlowPlan, Cola, InputError, Plan, Policy, Range, StressPath, Tranche
 from ...models.plan import figures_of
-from ...models.policy import check_length
+from ...models.policy import check_length, in_turn
 from ...models.values import NoSuchCaseError, placed_under
 from ..core import INFLATION_SERIES, Case
 from ._factors import inflation_loadings, random_factors
@@ -47,7 +47,7 @@ def _tranches_of(plan: Plan) -> Mapping[str, Tranche] | None:
 def _sets_increase(plan: Plan, policy: Policy) -> bool:
     """Whether a rule may set the increase. Members always have one, so their plan must opt in."""
     is_assumed = plan.cola is not None and bool({"cola", "inflation"} & plan.model_fields_set)
-    return policy.cola is not None or (bool(policy.rules) and is_assumed)
+    return any(one.cola is not None or (one.rules and is_assumed) for one in in_turn(policy))
 
 
 def _what_moves_levels(plan: Plan, policy: Policy) -> str | None:
@@ -55,7 +55,7 @@ def _what_moves_levels(plan: Plan, policy: Policy) -> str | None:
         "inflation": plan.inflation_risk,
         "liability_change": plan.liability_change,
         INFLATION_SERIES: plan.market and plan.market.inflation_series,
-        "policy.cola": policy.cola is not None,
+        "policy.cola": any(one.cola is not None for one in in_turn(policy)),
         "policy.rules": _sets_increase(plan, policy),
     }
     return next((key for key, moves in movers.items() if moves), None)
@@ -71,6 +71,7 @@ def check_liabilities(case: Case, years: int | None) -> None:
     """Raise unless the liability can be followed up to that year; None is the long run."""
     plan, policy, figures = case.plan, case.policy, case.figures
     figures.check_reaches(years)
+    case.check_takes_effect(years)
     if plan.market and plan.market.inflation_series and not _tranches_of(plan):
         problem = "only tranches say how a liability follows expected inflation"
         remedy = "Give plan.tranches, or remove it"
@@ -79,7 +80,8 @@ def check_liabilities(case: Case, years: int | None) -> None:
         check_can_index(figures, "[inflation]")
         inflation_loadings(case)
     if _sets_increase(plan, policy):
-        check_can_index(figures, "a rule that sets the increase", isinstance(policy.cola, Cola))
+        follows_prices = any(isinstance(one.cola, Cola) for one in in_turn(policy))
+        check_can_index(figures, "a rule that sets the increase", follows_prices)
     if isinstance(plan.valuation_rate, Range):
         _check_share_at_some_rate(plan, plan.valuation_rate, years or 1)
     else:

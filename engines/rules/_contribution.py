@@ -6,36 +6,40 @@ from typing import Any
 
 import numpy as np
 
-from ...models import Policy, TablePolicy
+from ...models import Policy, SpreadPolicy, TablePolicy
 from ...models.policy import rule_values
 from ...models.values import Array
 from ..core import Case
 from ._amortization import LaggedClosedPeriod, OnePeriod
+from ._book import Amortize, Book, PayWhatIsBooked, is_delayed
 from ._layers import Layers
 from ._step import NO_CHANGE, Line, LinearTerms, PathDecision, PathState, Setup, Step, by_policy
 from ._table import Tabulated, check_state
 
 
-def contribution_steps(case: Case) -> list[Step]:
+def contribution_steps(case: Case, book: Book | None = None) -> list[Step]:
+    """Return the funding method's steps. With a ``book``, amortization is written in that."""
     policy = case.policy
     if case.contributions is not None:
         return [GivenSchedule(policy)]
     if policy.method == "fixed":
         return [StatutoryRate(policy)]
-    # Layers and a closed period allow for the lag themselves, as valuations do.
-    is_delayed = policy.lag != 0 and policy.method not in ("losses", "closed")
     steps: list[Step] = [_METHODS[policy.method](policy)]
     if isinstance(policy, TablePolicy):
         check_state(case, "table", policy.table)
     if policy.method == "closed" and policy.lag != 0:
         steps = [LaggedClosedPeriod(policy)]
+    if book and isinstance(policy, SpreadPolicy):
+        steps = [Amortize(policy, book)]
     if policy.rate_gain != 0:
-        steps.append(RateTerm(policy, lag=0 if is_delayed else policy.lag))
-    if is_delayed:
+        steps.append(RateTerm(policy, lag=0 if is_delayed(policy) else policy.lag))
+    if is_delayed(policy):
         steps.append(Lag(policy))
     if policy.method == "table":  # Its amounts are the whole contribution.
         return steps
-    if case.bases or case.plan.expenses or policy.existing_bases != "keep":
+    if book and isinstance(policy, SpreadPolicy):
+        steps.append(PayWhatIsBooked(policy, book))
+    elif case.bases or case.plan.expenses or policy.existing_bases != "keep":
         steps.append(KnownPayments(policy))
     return steps
 
@@ -107,15 +111,14 @@ class Aggregate(Step):
 
     def start(self, setup: Setup, state: PathState) -> None:
         self.setup, self._line = setup, _aggregate_line(setup)
-        valued = setup.years - setup.years % self.policy.valuation_interval
-        self._scale = setup.timing * _payroll_since(setup, valued)
+        self._scale = setup.timing * _payroll_since(setup, setup.last_valuation)
         # The cost of future service beyond the normal cost, which follows pay and revisions too.
         accrued = self._line.factor * setup.schedule.liability
         self._future = self._line.intercept - accrued - setup.schedule.normal_cost
         (self._required,) = state.memory.rows(1)
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        if year % self.policy.valuation_interval == 0:
+        if self.setup.last_valuation[year] == year:
             np.multiply(state.actuarial_assets, -self._line.factor[year], out=self._required)
             self._required += self._line.intercept[year]
             if state.liability.ndim:
@@ -159,13 +162,14 @@ class RateTerm(Step):
         self._lag = lag
 
     def start(self, setup: Setup, state: PathState) -> None:
+        self.setup = setup
         self._terms: deque[Array] = deque(maxlen=self._lag + 1)
         self._gains = float(setup.linear.values["rate_gain"]) * setup.timing
         self._reference = float(setup.linear.values["reference_rate"])
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         assert state.market.short_rate is not None
-        if year % self.policy.valuation_interval == 0:
+        if self.setup.last_valuation[year] == year:
             self._term = self._gains[year] * np.expm1(self._reference - state.market.short_rate)
         self._terms.append(self._term)
         decision.contribution += self._terms[0]
@@ -181,7 +185,9 @@ class Lag(Step):
     keys = ("lag",)
 
     def start(self, setup: Setup, state: PathState) -> None:
-        self._valued = np.maximum(setup.years - self.policy.lag, 0)
+        self._valued = np.maximum(setup.years - self.policy.lag, setup.first_valuation).clip(
+            max=setup.years[-1]
+        )
         self._scale = _payroll_since(setup, self._valued)
         self._set = state.memory.rows(self.policy.lag + 1)
 

@@ -9,8 +9,7 @@ import numpy as np
 from ...models import AmortizationBase
 from ...models.plan import LONGEST_BASE
 from ...models.values import Array
-from ..core import Case, LinearRule
-from ._interest import Interest
+from ..core import Case, Interest, LinearRule
 
 
 class BaseSchedules(NamedTuple):

@@ -1,5 +1,7 @@
 """The mix follows the funded ratio, at market value and before the year's cash flows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...models.policy import glide_mixes
@@ -27,16 +29,23 @@ class Glide(Step):
         self._is_one_way = self.policy.glide_path.get("one_way", False)
         self._mixes = setup.case.glide_mixes
         self._lookup = _lookup_of(setup.case)
-        self._ratio, self._along = state.memory.rows(2)
+        self.ratio, self._along = state.memory.rows(2)
         # With no gaps between its rows, so that the loops which read it are vectorised.
-        self._weights = np.empty((len(self._mixes), len(self._ratio)))
+        self._weights = np.empty((len(self._mixes), len(self.ratio)))
+        self.has_ratio = False
+
+    def take_over(self, earlier: Sequence[Step]) -> None:
+        for step in earlier:
+            if isinstance(step, Glide):
+                self.ratio, self.has_ratio = step.ratio, step.has_ratio
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        _read_ratio(state.assets, state.liability, self._is_one_way and year > 0, self._ratio)
+        _read_ratio(state.assets, state.liability, self._is_one_way and self.has_ratio, self.ratio)
+        self.has_ratio = True
         if self._lookup:
-            self._lookup.fill(self._ratio, state, self._weights)
+            self._lookup.fill(self.ratio, state, self._weights)
         else:
-            _interpolate(self._points, self._mixes, self._ratio, self._along, self._weights)
+            _interpolate(self._points, self._mixes, self.ratio, self._along, self._weights)
         decision.weights = self._weights
 
 

@@ -79,14 +79,13 @@ class Layers(Step):
         return LinearTerms(at_horizon=None, in_long_run=True)
 
 
-def new_base(setup: Setup, lag: int, most: int) -> BaseSchedules:
-    """A base of 1, by age. It earns level interest until its first payment, ``lag`` years on."""
+def new_base(setup: Setup, lag: int, most: int, period: float | None = None) -> BaseSchedules:
+    """Return a base of 1, by age. It earns level interest until it is first paid."""
     policy: Any = setup.case.policy
     force = float(setup.linear.payment_force)
-    ages = np.arange(lag + math.ceil(policy.spread_period)) - lag
-    weights = payment_weights(
-        policy.spread_period, policy.ramp_up, policy.ramp_down, 0, ages, force
-    )
+    period = period or policy.spread_period
+    ages = np.arange(lag + math.ceil(period)) - lag
+    weights = payment_weights(period, policy.ramp_up, policy.ramp_down, 0, ages, force)
     worth = weights * np.exp(-force * ages - (-force * ages).max())
     worth /= worth.sum()
     compound = setup.level_interest ** np.arange(min(len(ages), most))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...models.policy import rule_values
+from ...models.policy import NORMAL_COST, rule_values
 from ...models.values import Array
 from ..core import Case, compiled
 from ._loops import clipped, if_by_path, times
@@ -84,7 +84,8 @@ class Limits(Step):
     def start(self, setup: Setup, state: PathState) -> None:
         policy, years = self.policy, len(setup.years)
         # Only a limit of 0 is allowed with no payroll.
-        low = np.full(years, -np.inf) if policy.floor is None else policy.floor * setup.payroll
+        has_no_share = policy.floor in (None, NORMAL_COST)
+        low = np.full(years, -np.inf) if has_no_share else policy.floor * setup.payroll
         high = np.full(years, np.inf) if policy.cap is None else policy.cap * setup.payroll
         self._members_move = setup.case.members_rate_moves
         if setup.case.plan.member_rate is not None and not self._members_move:
@@ -94,12 +95,18 @@ class Limits(Step):
         self._last_rate[:] = policy.last_rate or 0.0
         self._knows_last_rate = policy.last_rate is not None
 
+    def measure_from(self, rates: Array) -> None:
+        """Take these as last year's total rates."""
+        self._last_rate[:], self._knows_last_rate = rates, True
+
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         pay, paid = if_by_path(state.pay), decision.contribution
         has_collar = self.policy.largest_step is not None and bool(state.payroll)
         if has_collar:
             step = self.policy.largest_step if self._knows_last_rate else math.inf
             _collar(step, state.payroll or 0.0, pay, self._last_rate, paid)
+        if self.policy.floor == NORMAL_COST:
+            np.maximum(paid, state.normal_cost + state.expenses * state.pay, out=paid)
         _limit(*self._limits[year], pay, paid)
         if self._members_move:
             np.maximum(paid, decision.member_rate * (state.payroll or 0.0) * state.pay, out=paid)

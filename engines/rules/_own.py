@@ -18,9 +18,14 @@ def own_steps(policy: Policy) -> list[Step]:
 class OwnStep(Step):
     def __init__(self, policy: Policy, name: str) -> None:
         super().__init__(policy)
-        self._rule = rules_by_name(policy.rules)[name]
+        self.rule = rules_by_name(policy.rules)[name]
         self.keys = tuple(key for key in own_values(policy.rules) if key.startswith(f"{name}."))
-        self._memory: dict[str, Any] = {}
+        self.memory: dict[str, Any] = {}
+
+    def take_over(self, earlier: Sequence[Step]) -> None:
+        for step in earlier:
+            if isinstance(step, OwnStep) and type(step.rule) is type(self.rule):
+                self.memory = step.memory
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         size = self.setup.deflator**-year
@@ -31,7 +36,7 @@ class OwnStep(Step):
             decided.increase = np.broadcast_to(decision.increase, state.assets.shape) - 1
         if self.setup.case.members_rate_moves:
             decided.member_rate = np.broadcast_to(decision.member_rate, state.assets.shape).copy()
-        apply: Callable[..., object] = self._rule.apply
+        apply: Callable[..., object] = self.rule.apply
         self._check_form(apply(year, self._seen(year, state, size), decided), decided, year)
         contribution = self._by_path("the contribution", decided.contribution, year, state)
         np.divide(contribution, size, out=decision.contribution)
@@ -101,7 +106,7 @@ class OwnStep(Step):
             gain=shown(state.gains[year % len(state.gains), : len(state.assets)]),
             last_contribution=None if last is None else shown(last, size * self.setup.deflator),
             short_rate=None if rate is None else shown(rate, 1.0),
-            memory=self._memory,
+            memory=self.memory,
             inflation=None if state.inflation is None else shown(state.inflation, 1.0),
             purchasing_power=None if power is None else shown(power, 1.0),
         )
@@ -131,4 +136,4 @@ class OwnStep(Step):
         return values
 
     def _error(self, problem: str, remedy: str) -> InputError:
-        return InputError(problem, remedy, "policy.rules", self._rule)
+        return InputError(problem, remedy, "policy.rules", self.rule)

@@ -1,6 +1,7 @@
 """The pension increase and the members' rate, where a policy's rules set them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,16 +16,15 @@ _NOTHING_OWED = 1e9
 """The funded ratio of a plan that has paid its last benefit, and so has no cause to cut."""
 
 
-def sharing_steps(case: Case) -> list[Step]:
+def cost_sharing_steps(case: Case) -> list[Step]:
+    return [] if case.policy.cost_sharing is None else [ShareCost(case.policy)]
+
+
+def increase_steps(case: Case) -> list[Step]:
     policy = case.policy
-    steps: list[Step] = []
-    if policy.cost_sharing is not None:
-        steps.append(ShareCost(policy))
     if isinstance(policy.cola, Cola):
-        steps.append(ConditionalIncrease(policy))
-    elif policy.cola is not None:
-        steps.append(FixedIncrease(policy))
-    return steps
+        return [ConditionalIncrease(policy)]
+    return [] if policy.cola is None else [FixedIncrease(policy)]
 
 
 class FixedIncrease(Step):
@@ -45,8 +45,13 @@ class ConditionalIncrease(Step):
         low, high = rule.funded_ratio or (-1.0, -1.0)  # No funded ratio is this low.
         self._ladder = (low, 1 / max(high - low, 1e-200))
         self._cut = (1 / rule.cut.below, rule.cut.share) if rule.cut else (1.0, 0.0)
-        self._factor, self._arrears = state.memory.rows(2)
-        self._arrears[:] = 1.0
+        self._factor, self.arrears = state.memory.rows(2)
+        self.arrears[:] = 1.0
+
+    def take_over(self, earlier: Sequence[Step]) -> None:
+        for step in earlier:
+            if isinstance(step, ConditionalIncrease):
+                self.arrears = step.arrears
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
         assert state.inflation is not None
@@ -55,7 +60,7 @@ class ConditionalIncrease(Step):
         if catch_up := self.policy.cola.catch_up:
             rule = (*self._full, 1 / catch_up.above, catch_up.share)
             _catch_up(
-                rule, state.inflation, state.assets, state.liability, self._arrears, self._factor
+                rule, state.inflation, state.assets, state.liability, self.arrears, self._factor
             )
         decision.increase = self._factor
 

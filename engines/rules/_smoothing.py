@@ -1,6 +1,7 @@
 """The actuarial value of the assets."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -138,3 +139,42 @@ def _smooth(
         if high:
             for path in range(len(market)):
                 smoothed[path] = clipped(smoothed[path], low * market[path], high * market[path])
+
+
+class ChangeSmoothing(Step):
+    """Each gain is smoothed by the policy in force when it shows, and keeps that schedule."""
+
+    keys = LayerSmoothing.keys
+
+    def start(self, setup: Setup, state: PathState) -> None:
+        self.setup, self._today, years = setup, setup.case.today.policy, setup.years
+        today: Any = self._today
+        self._layered = state.memory.rows(len(years))
+        self._gap, self._value = state.memory.rows(2)
+        self._layered[:] = self._gap[:] = 0.0
+        if today.smoothing == "gap":
+            self._gap[:] = deferred_today(setup.case.plan)
+        else:
+            opening = deferred_by_year(setup.case.plan, today.smoothing_years, len(years) - 1)
+            self._layered[:] = (opening * setup.deflator**years)[:, None]
+
+    def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
+        policy: Any = self._today if year < self.setup.case.change_year else self.policy
+        gain = state.gains[year % len(state.gains), : len(state.assets)]
+        is_gap, count = policy.smoothing == "gap", max(policy.smoothing_years, 1)
+        if not is_gap:
+            for age, deferred in enumerate(self._layered[year : year + count - 1]):
+                deferred += gain * ((count - 1 - age) / count * self.setup.deflator**age)
+        if year:
+            closing: Any = policy if is_gap else self._today
+            self._gap *= self.setup.interest[year - 1]
+            if is_gap:
+                self._gap += gain
+            self._gap *= 1 - 1 / max(closing.smoothing_years, 1)
+        self._value[:] = state.assets - self._layered[year] - self._gap
+        low, high = _limits_of(policy.corridor)
+        if high:
+            self._value.clip(low * state.assets, high * state.assets, out=self._value)
+        if is_gap:
+            self._gap[:] = state.assets - self._layered[year] - self._value
+        state.actuarial_assets = self._value

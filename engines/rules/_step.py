@@ -4,7 +4,7 @@ Amounts have payroll growth divided out, so that a steady plan's figures never c
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
@@ -14,9 +14,8 @@ import numpy as np
 from ...models import Policy, StressPath
 from ...models.plan import ByTerm, PlanFigures, Schedule
 from ...models.values import Array
-from ..core import Case, LinearRule, MixesHeld, Policies
+from ..core import Case, Interest, LinearRule, MixesHeld, Policies
 from ._existing_bases import BaseSchedules, base_schedules
-from ._interest import Interest
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,8 @@ class Setup:
     linear: LinearRule
     schedule: Schedule
     stress: "Stress | None" = None
+    first_valuation: int = 0
+    """The year of this policy's first valuation."""
 
     @classmethod
     def of(
@@ -43,6 +44,12 @@ class Setup:
     def years(self) -> np.ndarray:
         """The years from 0 to the horizon."""
         return np.arange(len(self.schedule.unit))
+
+    @cached_property
+    def last_valuation(self) -> np.ndarray:
+        """For each year, that of the latest valuation."""
+        interval: Any = self.case.policy.valuation_interval
+        return np.asarray(self.years - (self.years - self.first_valuation) % interval).clip(0)
 
     @property
     def deflator(self) -> float:
@@ -272,6 +279,10 @@ class Step(ABC):
     def start(self, setup: Setup, state: PathState) -> None:
         """Work out its tables and take its memory, before year 0."""
         self.setup = setup
+
+    def take_over(self, earlier: Sequence["Step"]) -> None:
+        """Carry on from whatever the steps of the previous policy remember."""
+        return
 
     @abstractmethod
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None: ...

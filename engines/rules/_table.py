@@ -53,11 +53,11 @@ class Tabulated(Step):
             np.array([table["contribution"]]).reshape(1, -1, len(table["funded_ratio"])),
             True,
         )
-        self._timing = setup.timing
+        self.setup, self._timing = setup, setup.timing
         self._shares = np.empty((1, len(state.ran_out)))
 
     def apply(self, year: int, state: PathState, decision: PathDecision) -> None:
-        if year % self.policy.valuation_interval == 0:
+        if self.setup.last_valuation[year] == year:
             ratios = share_of(state.actuarial_assets, state.liability, 1.0)
             self._lookup.fill(ratios, state, self._shares)
         np.multiply(

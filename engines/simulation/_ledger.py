@@ -58,7 +58,8 @@ def amounts_of(paths: Paths) -> dict[str, Array]:
 class _GivenMarket:
     """The whole fund's return, and each asset's log response to the year's move of the rate."""
 
-    factor: float
+    factor: float | Array
+    """1 + the return of the whole fund, or of each asset."""
     short_rate: Array | None
     rates: RateMoves | None
     responses: Array | None
@@ -66,7 +67,8 @@ class _GivenMarket:
     factors: dict[str, Array]
 
     def growth(self, weights: Array, out: Array) -> Array:
-        out[:] = self.factor
+        out[:] = self.factor @ weights if isinstance(self.factor, np.ndarray) else self.factor
+        np.maximum(out, 0, out=out)
         if self.responses is not None:
             out *= np.exp(self.responses @ weights)
         return out
@@ -83,7 +85,10 @@ def _markets(setup: Setup, path: StressPath) -> Iterator[_GivenMarket]:
     along = {factor.name: factor.along(path, years) for factor in factors}
     along |= stated_factors(case.plan, path, years)
     expected = np.diff(along[EXPECTED_INFLATION], append=0.0)
-    for year, given in enumerate([*returns, 0.0]):
+    for year, stated in enumerate([*returns, 0.0]):
+        given: Any = stated
+        if isinstance(stated, dict):
+            given = np.array([stated.get(name, 0.0) for name in case.returns.asset_names])
         short_rate = setup.linear.values.get("reference_rate")
         rates = responses = None
         if case.exposure:

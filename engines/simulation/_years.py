@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...models.policy import in_turn
 from ...models.values import Array
 from ..core import Paths
 from ..liabilities import (
@@ -66,7 +67,7 @@ def project(
     if setup.stress:
         liabilities = liabilities_along(setup.stress.path, case.plan, case.policy)
     steps = steps_of(case, "amortization" in keeps, setup.stress)
-    if case.policy.rules:  # A user's rule is shown it.
+    if any(policy.rules for policy in in_turn(case.policy)):  # A user's rule is shown it.
         keeps = (*keeps, "purchasing_power")
     memory = _Memory(paths)
     funds, contributions = memory.rows(years + 1), memory.rows(years)

@@ -22,10 +22,11 @@ from ._policy import (
 )
 from ._projection import MOST_YEARS, Horizon, Recovery, Seed, Simulation, read_level
 from ._risk_sharing import Cola, CostSharing
-from ._rule_keys import read_payroll_share
+from ._rule_keys import NORMAL_COST, read_payroll_share
 from ._settings import (
     RULE_KEYS,
     WEIGHT_PREFIX,
+    in_turn,
     linear_settings,
     rule_keys,
     rule_numbers,
@@ -34,11 +35,12 @@ from ._settings import (
     with_settings,
     without_rules,
 )
-from ._stress_path import StressPath, check_length, path_returns
+from ._stress_path import StressPath, assets_named, check_length, path_returns
 from ._weights import WEIGHT_SUM_TOLERANCE, SearchableWeight, weight_limits
 
 __all__ = [
     "MOST_YEARS",
+    "NORMAL_COST",
     "RAMPS",
     "RULE_KEYS",
     "WEIGHT_PREFIX",
@@ -60,8 +62,10 @@ __all__ = [
     "StressPath",
     "TablePolicy",
     "as_recorded",
+    "assets_named",
     "check_length",
     "glide_mixes",
+    "in_turn",
     "inner_values",
     "is_rule_record",
     "linear_settings",

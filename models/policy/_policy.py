@@ -3,11 +3,13 @@
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from ..values import (
     NUMBER_SCHEMA,
     SHARE_SCHEMA,
     SHORT_RATE,
+    WHOLE_SCHEMA,
     Choice,
     InputError,
     Key,
@@ -22,6 +24,7 @@ from ..values import (
     searchable_schema,
     show,
     study_table,
+    whole,
     within,
 )
 from ._glide_path import GlidePath
@@ -31,7 +34,9 @@ from ._rule_keys import (
     Amortization,
     Corridor,
     ExistingBases,
+    Floor,
     Method,
+    OtherPeriod,
     PaymentGrowth,
     PayrollShare,
     RatesByYear,
@@ -87,7 +92,7 @@ class Policy(Value):
         weights: Shares of the fund by asset name. One may be ``"rest"``.
         smoothing_years: The years over which the actuarial value recognises a gain.
         corridor: Limits on the actuarial value, as shares of market value: (0.8, 1.2), or 0.2.
-        floor: The least contribution, as a share of payroll.
+        floor: The least contribution, as a share of payroll; or ``"normal-cost"``, with expenses.
         cap: The greatest contribution, as a share of payroll.
         lag: The years from a valuation to the contribution that it sets.
         valuation_interval: The years between valuations.
@@ -104,6 +109,8 @@ class Policy(Value):
             a list of short rates, each asset has a row of weights for each.
         cola: The pension increase that is granted: a yearly rate, or a `Cola`.
         cost_sharing: A `CostSharing`, to make the members' rate follow the cost.
+        effective_year: The calendar year, or the count of years, in which it takes effect.
+        previous: Today's policy, which runs until then.
         rules: Each `Rule` of your own. They act in order, after the method and before the limits.
     """
 
@@ -178,14 +185,20 @@ class Policy(Value):
         ),
     )
     floor: Annotated[
-        PayrollShare | None,
+        Floor | None,
         Key(
             "Floor on contributions",
             "share of payroll",
             "never pay less than {} of payroll",
             zero_needs_nothing=True,
         ),
-    ] = Field(default=None, description="the least total contribution, as a share of payroll")
+    ] = Field(
+        default=None,
+        description=(
+            'the least total contribution, as a share of payroll; or "normal-cost", '
+            "which is the normal cost and the expenses"
+        ),
+    )
     cap: Annotated[
         PayrollShare | None,
         Key(
@@ -285,6 +298,19 @@ class Policy(Value):
         default=None,
         description="{ share, above, min, max }: how the members' rate follows the required rate",
     )
+    effective_year: Annotated[
+        Annotated[int, PlainValidator(whole(0, 3000)), WHOLE_SCHEMA] | None,
+        Key("Year in which it takes effect"),
+    ] = Field(
+        default=None,
+        description=(
+            "the calendar year, or the count of years from today, in which this policy replaces "
+            "that of [current]. Payments that a lag has fixed stay, and bases and deferred gains "
+            "keep their schedules"
+        ),
+    )
+    # A study takes it from [current].
+    previous: SkipJsonSchema["Policy | None"] = None
     rules: OwnRules = Field(
         default=(), description="your own Rule objects, which only a study given in Python can hold"
     )
@@ -308,6 +334,9 @@ class Policy(Value):
             raise InputError(
                 problem, "Add smoothing_years, or remove it", "corridor", self.corridor
             )
+        if self.previous is not None and self.effective_year is None:
+            problem = "only effective_year reads this, so it would be ignored"
+            raise InputError(problem, "Add effective_year, or remove it", "previous")
         if self.last_rate is not None and self.largest_step is None:
             problem = "only largest_step reads this, so it would be ignored"
             raise InputError(problem, "Add largest_step, or remove it", "last_rate", self.last_rate)
@@ -331,6 +360,9 @@ class SpreadPolicy(Policy):
             level dollar.
         ramp_up: With ``"losses"``, the years over which a new base's payments phase in.
         ramp_down: The years over which they phase out.
+        liability_change_period: With ``"losses"``, the period for the liability's own surprises.
+        surplus_period: Once the actuarial value reaches the liability, the bases are dropped, and
+            the surplus is paid back over this open period.
 
     It also takes those of `Policy`.
 
@@ -399,6 +431,36 @@ class SpreadPolicy(Policy):
             'the years over which a new base\'s payments phase out, under method = "losses"'
         ),
     )
+    liability_change_period: Annotated[
+        OtherPeriod | None,
+        Key(
+            "Period for changes in the liability (years)",
+            "years",
+            "amortize changes in the liability over {} years",
+            usual=(5, 30),
+        ),
+    ] = Field(
+        default=None,
+        description=(
+            'under method = "losses", the period for the part of each new base that is the '
+            "liability's own surprise"
+        ),
+    )
+    surplus_period: Annotated[
+        OtherPeriod | None,
+        Key(
+            "Period for a surplus (years)",
+            "years",
+            "pay back a surplus over {} years",
+            usual=(5, 50),
+        ),
+    ] = Field(
+        default=None,
+        description=(
+            "once the actuarial value reaches the liability, all bases are dropped, and the "
+            "surplus is paid back over this open period"
+        ),
+    )
 
     @model_validator(mode="after")
     def _check_payments(self) -> Self:
@@ -412,6 +474,12 @@ class SpreadPolicy(Policy):
                 problem = "a ramp shapes each new base, and this method makes none"
                 remedy = 'Set method = "losses", or remove it'
                 raise InputError(problem, remedy, key, getattr(self, key))
+        if self.liability_change_period is not None and "losses" not in methods:
+            problem = "this method makes no base for each year's change"
+            remedy = 'Set method = "losses", or remove it'
+            raise InputError(
+                problem, remedy, "liability_change_period", self.liability_change_period
+            )
         # A base's schedule has an entry for each year. Other methods keep no schedule.
         if "losses" in methods and _longest(self.spread_period) > _LONGEST_LAYERED_PERIOD:
             remedy = (

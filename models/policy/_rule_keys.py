@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import PlainValidator, WithJsonSchema
 
 from ..values import (
+    NUMBER_SCHEMA,
     SHARE_SCHEMA,
     Choice,
     InputError,
@@ -14,6 +15,7 @@ from ..values import (
     ends_of,
     percent_remedy,
     read_at,
+    read_number,
     read_rate,
     read_share,
     searchable,
@@ -160,3 +162,32 @@ RatesByYear = Annotated[
 ]
 SmoothingMethod = Annotated[Literal["layers", "gap"] | Choice, *one_of("layers", "gap")]
 ExistingBases = Annotated[Literal["keep", "restart"] | Choice, *one_of("keep", "restart")]
+
+NORMAL_COST = "normal-cost"
+
+
+def _read_one_floor(value: object) -> Any:
+    if isinstance(value, str) and value[:1].isalpha():
+        if value != NORMAL_COST:
+            remedy = f'Write a share of payroll, or "{NORMAL_COST}"'
+            raise InputError("neither a share nor a choice", remedy, value=value)
+        return value
+    return read_payroll_share(value)
+
+
+def _read_floor(value: object) -> Any:
+    if isinstance(value, Range) or (isinstance(value, Mapping) and "choices" not in value):
+        return bounded(searchable(read_payroll_share))(value)
+    return choosable(_read_one_floor)(value)
+
+
+Floor = Annotated[
+    float | Literal["normal-cost"] | Range | Choice,
+    PlainValidator(_read_floor),
+    WithJsonSchema({"anyOf": [_SHARE_SCHEMA, {"enum": [NORMAL_COST]}]}),
+]
+OtherPeriod = Annotated[
+    float | Range | Choice,
+    PlainValidator(bounded(searchable(within(read_number, 1, 200), may_be_whole=True))),
+    WithJsonSchema(searchable_schema(NUMBER_SCHEMA)),
+]

@@ -23,7 +23,7 @@ def rule_keys(kind: type[Policy]) -> dict[str, Key]:
     """Return the keys of a kind of policy that turn a rule on."""
     found = {}
     for name in kind.model_fields:
-        if name not in (*_LINEAR_KEYS, "weights", "rules"):
+        if name not in (*_LINEAR_KEYS, "weights", "rules", "previous"):
             found[name] = keys_of(kind).get(name) or Key(name.replace("_", " ").capitalize())
     return found
 
@@ -89,6 +89,7 @@ def with_settings(policy: AnyPolicy, settings: Mapping[str, Any]) -> AnyPolicy:
             changes[name] = with_inner_values(name, as_plain(getattr(policy, name)), inner)
     if isinstance(policy.method, Choice) and changes.get("method") in ("spread", "closed"):
         changes |= dict.fromkeys(RAMPS, 1)  # They were given for the choice of layers.
+        changes["liability_change_period"] = None
     return policy.replace(**changes)
 
 
@@ -103,6 +104,11 @@ def without_rules(policy: Policy) -> Policy:
     if kept.get("spread_period") is None and kept.get("spread_factor") is None:
         kept["spread_period"] = _USUAL_PERIOD
     return SpreadPolicy(**kept)
+
+
+def in_turn(policy: Policy) -> list[Policy]:
+    """Return the policies that run one after the other: any previous one, and then this."""
+    return [policy] if policy.previous is None else [policy.previous, policy]
 
 
 def split_weights(flat: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

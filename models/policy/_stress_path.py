@@ -1,6 +1,6 @@
 """One given path of returns, inflation and other experience."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
@@ -11,6 +11,8 @@ from ..values import (
     Key,
     Rate,
     Value,
+    read_at,
+    read_rate,
     read_share,
     study_table,
     within,
@@ -22,6 +24,24 @@ _Multiplier = Annotated[
 _SharePaid = Annotated[
     float, PlainValidator(within(read_share, 0, 3)), WithJsonSchema(SHARE_SCHEMA)
 ]
+
+
+def _read_return(value: object) -> float | dict[str, float]:
+    if not isinstance(value, Mapping):
+        return read_rate(value)
+    if not value or None in value.values():
+        remedy = 'Give a return for each asset, as { equity = "-35%", bond = "2%" }'
+        raise InputError("not a table of returns", remedy, value=value)
+    return {str(name): read_at(str(name), one, read_rate) or 0.0 for name, one in value.items()}
+
+
+_Return = Annotated[
+    float | dict[str, float],
+    PlainValidator(_read_return),
+    WithJsonSchema(
+        {"anyOf": [SHARE_SCHEMA, {"type": "object", "additionalProperties": SHARE_SCHEMA}]}
+    ),
+]
 _MOVES = {"rate_change": "the rate", "expected_inflation_change": "expected inflation"}
 
 
@@ -32,7 +52,7 @@ class StressPath(Value):
     Rates are fractions, or text such as ``"-20%"``. What happens in a year shows in the next.
 
     Args:
-        returns: The whole fund's, in the first years.
+        returns: Those of the first years: each the whole fund's, or a dictionary by asset.
         then: The return of every later year; by default, the discount rate, with any move of it.
         rate_change: For a liability at market rates, how far the rate moves in each of the first
             years. It then stays where it is. In a year with no return of its own in ``returns``,
@@ -46,8 +66,14 @@ class StressPath(Value):
         contributions: With ``"baseline"``, rates stay what they are if every assumption is met.
     """
 
-    returns: Annotated[tuple[Rate, ...], Key("Returns", "share", each="Return in year {}")] = Field(
-        default=(), description='the whole fund\'s returns in the first years, such as ["-20%"]'
+    returns: Annotated[tuple[_Return, ...], Key("Returns", "share", each="Return in year {}")] = (
+        Field(
+            default=(),
+            description=(
+                'the whole fund\'s returns in the first years, such as ["-20%"]. A year may '
+                'be a table by asset, as { equity = "-35%", bond = "2%" }, so that mixes differ'
+            ),
+        )
     )
     then: Annotated[Rate | None, Key("Return in later years", "share")] = Field(
         default=None,
@@ -135,7 +161,13 @@ def check_length(path: StressPath, years: int) -> None:
             raise InputError(problem, "Give fewer, or a longer horizon", key, given)
 
 
-def path_returns(path: StressPath, assumed: Sequence[float]) -> list[float]:
+def path_returns(path: StressPath, assumed: Sequence[float]) -> list[float | dict[str, float]]:
     """Return the yearly returns before the horizon, given those that the valuation assumes."""
     later = assumed if path.then is None else [path.then] * len(assumed)
     return [*path.returns, *later[len(path.returns) :]]
+
+
+def assets_named(paths: Iterable[StressPath]) -> tuple[str, ...]:
+    """Return every asset to which these paths give a return of its own."""
+    years = (year for path in paths for year in path.returns if isinstance(year, dict))
+    return tuple(dict.fromkeys(name for year in years for name in year))

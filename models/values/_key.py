@@ -176,7 +176,8 @@ def check_needs(table: str, given: Value, plan: Value, has_short_rate: bool) -> 
     """Raise if a key that is in force in ``given`` lacks something that it needs."""
     for name, key, off in _keys_to_check(type(given)):
         value = getattr(given, name)
-        if value in off:
+        # A word, such as a floor at the normal cost, is no share of anything.
+        if value in off or (isinstance(value, str) and not key.needs):
             continue
         for need in key.all_needs:
             if need == SHORT_RATE:

@@ -55,6 +55,7 @@ from ._stress import (
     check_stresses,
     follow_stresses,
     paths_for,
+    given_returns,
     restored_stress,
     stress,
 )
@@ -113,6 +114,7 @@ __all__ = [
     "feasible_region",
     "follow_stresses",
     "frontier",
+    "given_returns",
     "headline_of",
     "hedge",
     "hedge_of",

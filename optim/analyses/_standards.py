@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...engines.core import Case
-from ...engines.rules import Interest, Setup, base_schedules, new_base
+from ...engines.core import Case, Interest
+from ...engines.rules import Setup, base_schedules, new_base
 from ...engines.simulation import follow_path
 from ...models import Horizon, StressPath
 from ...models.plan import LONGEST_BASE, figures_of
@@ -76,9 +76,10 @@ def standards_of(case: Case, horizon: Horizon | None) -> Standards:
     if policy.rules and horizon:  # A user's rule may know nothing of later years.
         ahead = horizon.years
     years = int(min(ahead, figures_of(plan).last_year()))
-    setup = Setup.of(case, {}, years)
+    setup = Setup.of(case.today, {}, years)
     rate = float(setup.interest[0] / setup.deflator - 1)
     ledger = follow_path(case, StressPath(), years)
+    case, policy = case.today, case.today.policy  # This year's valuation is under that policy.
     today, lag = ledger[0], min(rule_values(policy).get("lag", 0), years)
     unfunded, cost = today["unfunded_liability"], today["normal_cost"] + today["expenses"]
     discount, paid = float(setup.timing[0]) / (1 + rate), today["contribution"] - cost

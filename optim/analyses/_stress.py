@@ -1,6 +1,6 @@
 """What a policy does along given paths of returns, with no simulation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,8 @@ from ...engines.liabilities import check_liabilities, check_stress
 from ...engines.simulation import follow_path
 from ...models import Horizon, IidReturns, InputError, Plan, Policy, ReturnModel, StressPath
 from ...models.economy import RateEquation, StateSpace
+from ...models.policy import assets_named, in_turn
+from ...models.values import suggest
 from ..answers import Displayed, Record, for_json
 from ._standard_stresses import STANDARD_STRESSES, keys_lacking, standard_path
 
@@ -100,7 +102,8 @@ def stress(
     Args:
         paths: By name.
         plan: Its money is that of the answer.
-        policy: A fixed one. Without ``returns``, its mix and its rate gain play no part.
+        policy: A fixed one. Without ``returns``, its rate gain plays no part, and its mix
+            only where a path gives returns by asset.
         horizon: How many years to follow.
         current: Today's policy, to follow beside it.
         returns: For a liability at market rates, the model that says how the curve and the assets
@@ -117,8 +120,16 @@ def stress(
     def case_of(given: Policy) -> Case:
         if returns is not None:
             return Case(plan, returns, given)
-        bare = given.replace(weights=None, glide_path=None, rate_gain=0, reference_rate=None)
-        return Case(plan, RISKLESS, bare)
+        return Case(plan, given_returns(paths.values()), bare(given))
+
+    def bare(given: Policy) -> Policy:
+        unread: dict[str, Any] = {"rate_gain": 0, "reference_rate": None}
+        if not assets_named(paths.values()):
+            unread |= {"weights": None, "glide_path": None}
+        return given.replace(**unread, previous=given.previous and bare(given.previous))
+
+    if policy.effective_year is not None and policy.previous is None:
+        policy = policy.replace(previous=current)
 
     return follow_stresses(
         paths, case_of(policy), horizon.years, case_of(current) if current else None
@@ -128,6 +139,16 @@ def stress(
 class _GivenReturns(IidReturns):
     """Stands in for the returns of a case that is only followed along given paths."""
 
+    names: tuple[str, ...] = ()
+
+    @property
+    def asset_names(self) -> tuple[str, ...]:
+        return self.names
+
+    def state_space(self) -> StateSpace:
+        count = len(self.names) or 1
+        return StateSpace.independent(np.zeros(count), np.zeros((count, 1)))
+
     def _market_space(self, series: str | None, curve: str) -> StateSpace:
         if curve != "flat" or series:
             problem = "this needs a model of the rate"
@@ -135,10 +156,35 @@ class _GivenReturns(IidReturns):
             raise InputError(problem, remedy, "series" if series else "curve", series or curve)
         still = np.zeros((1, 1))
         rate = RateEquation(0.0, np.ones(1))
-        return StateSpace(still, still, np.zeros(1), still, still, market_rate=rate)
+        by_asset = np.zeros((len(self.names) or 1, 1))
+        return StateSpace(still, still, by_asset[:, 0], by_asset, by_asset, market_rate=rate)
 
 
 RISKLESS = _GivenReturns.model_construct(mean=0.0, sd=0.0)
+
+
+def given_returns(paths: Iterable[StressPath]) -> ReturnModel:
+    """Return the stand-in for returns, with any assets that these paths name."""
+    return RISKLESS.model_copy(update={"names": assets_named(paths)})
+
+
+def _check_assets(paths: Mapping[str, StressPath], case: Case) -> None:
+    """Raise unless each table of returns gives every asset that the policy may hold."""
+    names = case.returns.asset_names
+    held = set(names if len(names) == 1 else ())
+    for policy in in_turn(case.policy):
+        mix = policy.glide_path["weights"] if policy.glide_path else policy.weights or {}
+        held |= set(names) if policy.rules else {name for name, one in mix.items() if one != 0}
+    for name, path in paths.items():
+        for year, given in enumerate(path.returns):
+            key = f"stress.{name}.returns.{year}"
+            if not isinstance(given, dict):
+                continue
+            for asset in [asset for asset in given if asset not in names]:
+                remedy = suggest(asset, names) if names else "Give one return for the whole fund"
+                raise InputError("the returns have no such asset", remedy, f"{key}.{asset}")
+            for asset in sorted(held - given.keys()):
+                raise InputError("this is missing", "Add it, since it is held", f"{key}.{asset}")
 
 
 def check_stresses(paths: Mapping[str, StressPath | str], years: int, plan: Plan) -> None:
@@ -176,6 +222,7 @@ def follow_stresses(
 
     def follow(one: Case) -> dict[str, Ledger]:
         check_liabilities(one, years)
+        _check_assets(paths, one)
         return {name: tuple(follow_path(one, path, years)) for name, path in paths.items()}
 
     assumes = {name: _assumed(path, case) for name, path in paths.items() if path.rate_change}

@@ -7,7 +7,14 @@ from typing import Any
 
 from ...engines.liabilities import is_random
 from ...models.plan import figures_of
-from ...models.policy import inner_values, rule_keys, rule_values, rules_by_name, split_weights
+from ...models.policy import (
+    MOST_YEARS,
+    inner_values,
+    rule_keys,
+    rule_values,
+    rules_by_name,
+    split_weights,
+)
 from ...objectives.metrics import EXACT_METRICS
 from ...optim import Result
 from ...optim.analyses import payroll_of
@@ -168,6 +175,8 @@ def describe_policy(result: Result, money: str = "") -> str:
             value = values[name]
             if name == "floor" and value == 0:
                 actions.append("take no refunds")
+            elif name == "floor" and value == "normal-cost":
+                actions.append("never pay less than the normal cost and expenses")
             elif name == "glide_path":
                 actions.append(key.words.format(glide_path_in_words(value)))
             else:
@@ -181,6 +190,8 @@ def describe_policy(result: Result, money: str = "") -> str:
     actions += [f"apply the rule {name}" for name in rules_by_name(result.policy.rules)]
     if "valuation_rate" in values:
         actions.append(f"use a discount rate of {set_rate(values['valuation_rate'])}")
+    if year := result.policy.effective_year:
+        actions.append(f"start in {year}" if year > MOST_YEARS else f"start in year {year}")
     return "; ".join(actions)
 
 

@@ -31,7 +31,7 @@ def path_in_words(path: StressPath) -> str:
     for key, words in _YEARLY.items():
         if values := getattr(path, key):
             span = "the first year" if len(values) == 1 else f"the first {len(values)} years"
-            if len(values) > 1 and len(set(values)) == 1:
+            if len(values) > 1 and all(value == values[0] for value in values):
                 span = f"each of {span}"
             clauses.append(f"{words.format(_rates_in_words(values))} in {span}")
         if key == "returns" and path.then is not None:
@@ -44,12 +44,20 @@ def path_in_words(path: StressPath) -> str:
     return "; ".join(clauses) or "every assumption is met"
 
 
-def _rates_in_words(values: Sequence[float]) -> str:
+def _rates_in_words(values: Sequence[Any]) -> str:
+    if any(isinstance(value, dict) for value in values):
+        return ", then ".join(map(_year_in_words, values))
     if len(set(values)) == 1:
         return set_rate(values[0])
     if len(values) > _MOST_IN_WORDS:
         return f"between {set_rate(min(values))} and {set_rate(max(values))}"
     return series([set_rate(value) for value in values])
+
+
+def _year_in_words(value: float | Mapping[str, float]) -> str:
+    if isinstance(value, Mapping):
+        return series([f"{set_rate(one)} on {name}" for name, one in value.items()])
+    return set_rate(value)
 
 
 def members_keys(stress: StressResult) -> list[str]:
@@ -116,7 +124,8 @@ def stress_summary(stress: StressResult, money: str = "", leads: bool = False) -
         )
     elif stress.current:
         sentences.append(
-            "On a stress path both policies earn the same returns, whatever their mix."
+            "On a stress path both policies earn the same returns, whatever their mix, "
+            "unless the path gives them by asset."
         )
     return Summary(sentences, tables)
 

@@ -127,5 +127,5 @@ def _kept_for(method: object, policy: Table) -> Table:
 def _has_key(method: object, key: str) -> bool:
     if not isinstance(method, str) or method not in METHODS:
         return True  # It is not given, or is searched, or will be refused.
-    unread = _UNREAD_KEYS.get(method, RAMPS)
+    unread = _UNREAD_KEYS.get(method, (*RAMPS, "liability_change_period"))
     return key in METHODS[method].model_fields and key not in unread

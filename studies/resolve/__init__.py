@@ -12,6 +12,7 @@ from ._setting import (
     policy_engine,
     policy_of,
     unmeasured_engine,
+    with_previous_policy,
     without_factor,
 )
 
@@ -34,6 +35,7 @@ __all__ = [
     "unmeasured_engine",
     "with_figures_from_files",
     "with_fitted_inflation",
+    "with_previous_policy",
     "with_risks",
     "without_factor",
 ]

@@ -8,11 +8,11 @@ from typing import Any
 from ...calibration import BasesFile, ByYearFile, LifeTableFile
 from ...calibration.members import RatesFile
 from ...engines.core import Case, Engine, UnmeasuredEngine, WorstCaseEngine
-from ...models import InputError, Plan, Policy, ReturnModel
+from ...models import InputError, Plan, Policy, ReturnModel, StressPath
 from ...models.members import RATE_TABLES
 from ...models.policy import WEIGHT_PREFIX, rule_numbers
-from ...optim.analyses import RISKLESS, engine_for
-from ..cases import Scenario, scenarios_of
+from ...optim.analyses import engine_for, given_returns
+from ..cases import Scenario, scenarios_of, todays_policy
 from ..file import METHODS, Document, StudyTables, Table, build, choose
 from ._inputs import Inputs
 from ._plan import resolve_plan
@@ -89,8 +89,9 @@ class Setting:
         plan, resolved = resolve_plan(tables.plan, tables.mortality, inputs)
         plan, risks = with_risks(plan, dict(tables), inputs)
         resolved |= risks
+        tables = tables.model_copy(update={"policy": with_previous_policy(tables.policy, document)})
         if tables.returns is None:
-            return cls(make(plan, RISKLESS, tables), {**document, **resolved})
+            return cls(make(plan, _given_returns(document), tables), {**document, **resolved})
         returns = resolve_returns(tables.returns, inputs, plan.market, risks.get("inflation"))
         if "uncertainty" in document and tables.returns.get("history", {}).get("factors"):
             raise InputError(
@@ -102,6 +103,30 @@ class Setting:
             )
         engine = make(plan, returns.model, tables)
         return cls(engine, {**document, **resolved, "returns": returns.table})
+
+
+def _given_returns(document: Mapping[str, Any]) -> ReturnModel:
+    """Return the stand-in for a study with no returns, whose stress paths may name assets."""
+    stress = document.get("stress")
+    tables = stress.items() if isinstance(stress, Mapping) else ()
+    own = [(name, table) for name, table in tables if isinstance(table, Mapping)]
+    return given_returns(build(StressPath, table, f"stress.{name}") for name, table in own)
+
+
+def with_previous_policy(table: Table, document: Mapping[str, Any]) -> Table:
+    """Return a policy's table with today's policy in it, if it takes effect at a date."""
+    if "previous" in table:
+        raise InputError("unknown key", "Give today's policy as [current]", "policy.previous")
+    if table.get("effective_year") is None or document.get("current") is None:
+        return table
+    policy_of(without_factor(table))  # Its own faults come first, since today's may inherit them.
+    today = todays_policy(dict(document), without=["effective_year"])
+    if today.applied_to(dict(document))["plan"] != document["plan"]:
+        problem = "the discount rate cannot change at a date"
+        remedy = "Remove it, or give [current] the plan's own rate"
+        raise InputError(problem, remedy, "policy.effective_year", table["effective_year"])
+    previous = today.resolve(dict(document), lambda own: policy_of(without_factor(own["policy"])))
+    return table | {"previous": previous}
 
 
 def _check_same_search(study: Case, scenario: Case) -> None:

@@ -31,6 +31,7 @@ from ..resolve import (
     policy_of,
     resolve_plan,
     resolve_returns,
+    with_previous_policy,
     with_risks,
     without_factor,
 )
@@ -101,7 +102,7 @@ class StoredModels:
 
 
 def _policy(document: Document, record: Record) -> Policy:
-    table = without_factor(document.get("policy", {}))
+    table = with_previous_policy(without_factor(document.get("policy", {})), document)
     if given_rules := table.get("rules"):
         records = [given_rules] if is_rule_record(given_rules) else given_rules
         rules = [RecordedRule.of(one) for one in records]

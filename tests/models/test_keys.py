@@ -167,5 +167,9 @@ def test_other_names_are_no_keys(name):
 @pytest.mark.parametrize("model", [SpreadPolicy, FixedPolicy, TablePolicy, Horizon, Plan])
 def test_every_key_that_a_report_names_is_declared(model):
     without_label = {"method", "weights", "rules", "by_year", "stated_at", "market"}
-    without_label |= {"inflation_risk", "liability_change"}  # Each is a table of its own.
+    without_label |= {
+        "inflation_risk",
+        "liability_change",
+        "previous",
+    }  # Each is a table of its own.
     assert model.model_fields.keys() - keys_of(model).keys() <= without_label

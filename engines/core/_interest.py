@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ...models.values import Array
-from ..core import Case
+from ._case import Case
 
 
 @dataclass(frozen=True)
