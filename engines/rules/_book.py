@@ -62,7 +62,8 @@ class Book(Step):
 
     def due(self, year: int) -> Array:
         existing: Array = self._keeps_existing * self._existing[0][year]
-        return existing + self.layers[year] + self.fixed[year]
+        existing += self.layers[year] + self.fixed[year]
+        return existing
 
     def explained(self, year: int, wait: int) -> Array:
         """Return the balance of all bases, with the payments that are fixed for the next years."""

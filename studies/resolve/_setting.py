@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ...calibration import BasesFile, ByYearFile, LifeTableFile
@@ -68,9 +69,9 @@ class Setting:
         if tables.scenarios is None:
             return alone
 
-        def engine_of(own: Document) -> Engine:
-            changed = {name: own[name] for name in Scenario.TABLES if name in own}
-            engine = cls._alone(own, tables.replace(**changed), inputs, make).engine
+        def engine_of(name: str, own: Document) -> Engine:
+            changed = {table: own[table] for table in Scenario.TABLES if table in own}
+            engine = cls._alone(own, tables.replace(**changed), inputs, make, name).engine
             _check_same_search(alone.engine.case, engine.case)
             return engine
 
@@ -78,18 +79,18 @@ class Setting:
         for scenario in scenarios_of({"scenarios": tables.scenarios}):
             keys += scenario.changes
             start = alone.resolved | tables_to_reread(document, list(scenario.changes))
-            members[scenario.name] = scenario.resolve(start, engine_of)
+            members[scenario.name] = scenario.resolve(start, partial(engine_of, scenario.name))
         with_files = tables_to_reread(document, keys) | {"scenarios": tables.scenarios}
         return cls(WorstCaseEngine(members), alone.resolved | inputs.with_full_paths(with_files))
 
     @classmethod
     def _alone(
-        cls, document: Mapping[str, Any], tables: StudyTables, inputs: Inputs, make: EngineMaker
+        cls, document: Mapping[str, Any], tables: StudyTables, inputs: Inputs, make: EngineMaker, scenario: str | None = None
     ) -> "Setting":
         plan, resolved = resolve_plan(tables.plan, tables.mortality, inputs)
         plan, risks = with_risks(plan, dict(tables), inputs)
         resolved |= risks
-        tables = tables.model_copy(update={"policy": with_previous_policy(tables.policy, document)})
+        tables = tables.model_copy(update={"policy": with_previous_policy(tables.policy, document, scenario)})
         if tables.returns is None:
             return cls(make(plan, _given_returns(document), tables), {**document, **resolved})
         returns = resolve_returns(tables.returns, inputs, plan.market, risks.get("inflation"))
@@ -113,7 +114,7 @@ def _given_returns(document: Mapping[str, Any]) -> ReturnModel:
     return given_returns(build(StressPath, table, f"stress.{name}") for name, table in own)
 
 
-def with_previous_policy(table: Table, document: Mapping[str, Any]) -> Table:
+def with_previous_policy(table: Table, document: Mapping[str, Any], scenario: str | None) -> Table:
     """Return a policy's table with today's policy in it, if it takes effect at a date."""
     if "previous" in table:
         raise InputError("unknown key", "Give today's policy as [current]", "policy.previous")
@@ -125,8 +126,13 @@ def with_previous_policy(table: Table, document: Mapping[str, Any]) -> Table:
         problem = "the discount rate cannot change at a date"
         remedy = "Remove it, or give [current] the plan's own rate"
         raise InputError(problem, remedy, "policy.effective_year", table["effective_year"])
-    previous = today.resolve(dict(document), lambda own: policy_of(without_factor(own["policy"])))
-    return table | {"previous": previous}
+
+    def policy_in(own: Document) -> Policy:
+        if scenario is not None:
+            own = Scenario.of(scenario, own["scenarios"][scenario]).applied_to(own)
+        return policy_of(without_factor(own["policy"]))
+
+    return table | {"previous": today.resolve(dict(document), policy_in)}
 
 
 def _check_same_search(study: Case, scenario: Case) -> None:

@@ -61,7 +61,7 @@ class StoredModels:
             plan = plan.model_copy(update={"inflation_risk": Inflation.model_construct()})
             document = document | {"inflation": None}
         plan = with_risks(plan, document, self._inputs)[0]
-        return Models(plan, returns, _policy(document, record), horizon, simulation)
+        return Models(plan, returns, _policy(document, record, scenario), horizon, simulation)
 
     def today(self) -> "StoredModels":
         """Return the models of the [current] policy."""
@@ -101,8 +101,8 @@ class StoredModels:
         return resolve_returns(table, self._inputs).model
 
 
-def _policy(document: Document, record: Record) -> Policy:
-    table = with_previous_policy(without_factor(document.get("policy", {})), document)
+def _policy(document: Document, record: Record, scenario: str | None) -> Policy:
+    table = with_previous_policy(without_factor(document.get("policy", {})), document, scenario)
     if given_rules := table.get("rules"):
         records = [given_rules] if is_rule_record(given_rules) else given_rules
         rules = [RecordedRule.of(one) for one in records]

@@ -220,3 +220,10 @@ def test_every_path_of_a_simulation_makes_the_same_change():
     assert dated[2] == pytest.approx(today[2], rel=1e-9)
     assert dated[3]["var_fund"] == pytest.approx(today[3]["var_fund"], rel=1e-9)
     assert dated[3]["mean_contribution"] > today[3]["mean_contribution"] + 10
+
+
+def test_a_scenario_changes_todays_policy_before_the_date_too():
+    scenarios = {"short": {"policy.share_paid": 0.5}}
+    study = STUDY | {"scenarios": scenarios, "current": STUDY["current"] | {"inherit": False}}
+    path = run_study(study).to_dict()["stress"]["crash"]["scenarios"]["short"]
+    assert path["years"][0] == pytest.approx(path["current"]["years"][0])
