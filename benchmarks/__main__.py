@@ -5,6 +5,7 @@ import platform
 import sys
 
 from . import (
+    alternatives,
     annuity,
     any_rule,
     explore,
@@ -34,6 +35,7 @@ BENCHMARKS = {
     "inner-loop": simulation.inner_loop,
     "moving": moving.moving,
     "bases": real_plan.bases,
+    "alternatives": alternatives.alternatives,
     "search": search.search,
     "annuity": annuity.annuity,
     "any-rule": any_rule.any_rule,

@@ -1,6 +1,7 @@
 """Objectives: metrics such as ``var_fund``, sums and multiples of them, and your own."""
 
 from .metrics import (
+    compound_return,
     average,
     benefits,
     cv_contribution,
@@ -68,7 +69,7 @@ from .metrics import (
 )
 from .sums import Objective, current, custom
 
-__all__ = [
+__all__ = ["compound_return",
     "Objective",
     "average",
     "benefits",

@@ -33,6 +33,7 @@ from ...models.policy import (
 from ...models.values import Array, check_needs, placed_under, suggest
 from ._market import RateExposure
 from ._spread_factor import spread_factor, spread_period
+from ...models.economy import SampledReturns
 
 INFLATION_SERIES = "plan.market.inflation_series"
 _AGGREGATE_KEYS = ("present_value_salaries", "present_value_benefits")
@@ -309,6 +310,17 @@ class Case:
         """Return the weights that the policy's keys give today."""
         today = self.glide_weights_today()
         return np.array(list(today.values())) if today else linear.weights
+
+    def compound_return(self, values: Mapping[str, Any]) -> Array:
+        """Return exp(mean log return) − 1 for the weights among these values, which may be arrays."""
+        shares = [values[WEIGHT_PREFIX + name] for name in self.returns.asset_names] or [1.0]
+        mix = np.stack(np.broadcast_arrays(*shares), axis=-1)
+        if not isinstance(self.returns, SampledReturns):
+            return np.asarray(np.expm1(self.space.mean_log(mix)))
+        tables = (1 + np.ravel(table) for table in self.returns.assets.values())
+        grown = sum(mix[..., place, None] * table for place, table in enumerate(tables))
+        with np.errstate(divide="ignore"):  # A year that loses the whole fund leaves nothing.
+            return np.asarray(np.expm1(np.log(np.maximum(grown, 0)).mean(axis=-1)))
 
     def weight_totals(self, chosen: Mapping[str, Array]) -> Any:
         """A "rest" makes up any total to 1."""

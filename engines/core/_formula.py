@@ -57,3 +57,4 @@ class Course:
     figures: Figures
     moments: Callable[[int], Mapping[str, Polynomial]]
     """From a year, the mean and the variance of the fund and of the contribution."""
+    compound_return: Callable[[], Array]

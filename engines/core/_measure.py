@@ -1,6 +1,6 @@
 """What an engine needs to know of a metric, and the simulated paths that one is measured on."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Literal, Protocol
@@ -55,6 +55,8 @@ class Paths:
     assumed_expenses: Array
     interest: Array
     """The interest on one of unfunded liability, valued when contributions are paid."""
+    compound_return: Callable[[], Array]
+    """Gives that of today's mix. It is the return model's own, and no estimate."""
     moving: frozenset[str]
     """The names of the plan's figures that differ by path."""
     actuarial_assets: Array | None = None

@@ -118,7 +118,8 @@ class ExactEngine(Engine):
         else:
             profile, years = self._long_run(policies), 0
         figures = Figures(self.case, years, profile.values["valuation_rate"])
-        course = Course(figures, projection.moments if years else lambda _: profile.moments)
+        moments = projection.moments if years else lambda _: profile.moments
+        course = Course(figures, moments, partial(self.case.compound_return, profile.values))
         flows = {name: partial(figures.at_horizon, name) for name in figures.flows}
         formula: Callable[..., Formula] = cache(partial(self._formula, course))
         return replace(profile, costly={**profile.costly, **flows}, formulas=(formula,))

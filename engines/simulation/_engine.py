@@ -277,6 +277,7 @@ class SimulatedEngine(Engine):
                 paths.depleted,
                 paths.wiped_out,
                 np.array([math.nan] if paths.mean_increase is None else paths.mean_increase),
+                paths.holiday_years if in_full and self.horizon else np.zeros(1),
                 *(_at_horizon(paths, name) for name in averaged),
                 *(metric.sample(paths) for metric in plain),
             ]
@@ -286,6 +287,7 @@ class SimulatedEngine(Engine):
         columns = (np.concatenate(column, axis=-1) for column in zip(*blocks, strict=True))
         depleted, wiped_out = float(next(columns).mean()), float(next(columns).mean())
         increase = float(next(columns).mean()) - 1
+        holidays = float(next(columns).mean())
         means = {name: next(columns).mean() for name in averaged}
         with np.errstate(all="ignore"):
             estimates = {m.name: m.estimate(one) for m, one in zip(plain, columns, strict=True)}
@@ -312,6 +314,7 @@ class SimulatedEngine(Engine):
             depleted,
             wiped_out,
             increase,
+            holidays,
         )
         return Examination(outcome, years, cautions(run), self.draws.paths)
 

@@ -19,6 +19,7 @@ _SHORT = 0.25
 _ROUGH, _FEW_IN_TAIL = 0.1, 10
 _LASTING_SWING = 0.9
 _USUAL_GAP_IN_INCREASE = 0.005
+_USUAL_SHARE_OF_HOLIDAYS = 0.1
 _DISTRUST = "the simulated standard deviations cannot be trusted; quantiles and chances can."
 
 
@@ -38,6 +39,7 @@ class Run:
     """The share on which a year's loss was the whole fund or more."""
     mean_increase: float
     """The yearly pension increase, on average over the years and the paths."""
+    holiday_years: float
 
     @property
     def paths(self) -> int:
@@ -59,6 +61,7 @@ def cautions(run: Run) -> list[Caution]:
         _about_metrics,
         _about_long_run,
         _about_increases,
+        _about_holidays,
     )
     return [caution for check in checks for caution in check(run)]
 
@@ -99,6 +102,16 @@ def _about_increases(run: Run) -> Iterator[Caution]:
             f"Pensions rise by {run.mean_increase:.1%} a year on average, but the valuation "
             f"assumes {assumed:.1%}. So the liability {side} what will be paid, and the "
             "difference emerges year by year as gains and losses.",
+        )
+
+
+def _about_holidays(run: Run) -> Iterator[Caution]:
+    if run.horizon and run.holiday_years > _USUAL_SHARE_OF_HOLIDAYS * run.horizon.years + 1e-9:
+        yield Caution(
+            "holidays",
+            f"In {run.holiday_years:.1f} of the {run.horizon.years} years, on average, less is "
+            "paid than the normal cost and expenses. Such contribution holidays lower the average "
+            'cost, and can be hard to end. To rule them out, set floor = "normal-cost".',
         )
 
 

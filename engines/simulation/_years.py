@@ -150,6 +150,9 @@ def _in_results_money(setup: Setup, state: PathState) -> Paths:
         to_nominal=setup.deflator**-setup.years / schedule.unit,
         delay=setup.case.delay,
         mixes=state.mixes,
+        compound_return=lambda: setup.case.compound_return(
+            {**setup.linear.values, **setup.case.glide_weights_today()}
+        ),
         moving=frozenset("payroll" if name == "pay" else name for name in state.records),
         **figures | last,
     )

@@ -73,8 +73,9 @@ from ._values import (
     valuation_rate,
     weight,
 )
+from ._returns import compound_return
 
-__all__ = [
+__all__ = ["compound_return", 
     "EXACT_METRICS",
     "LIABILITY_MOMENTS",
     "MARKET_METRICS",

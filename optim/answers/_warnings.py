@@ -22,6 +22,7 @@ UNDERFUNDED = 0.75
 ROUNDING = 1e-9
 """An amount below this share of today's liability may be 0."""
 _AGAINST_DRAINING = 'To rule that out, require "mean_fund >= liability".'
+_USUAL_GAP_IN_RETURN = 0.0025
 _RARELY = 1.645  # Standard deviations, which one year in twenty lies beyond.
 _EMPLOYER_REFUNDED = Caution(
     "employer-refunded",
@@ -120,10 +121,25 @@ def about_policy(case: Case, outcome: Outcome) -> dict[int, list[str]]:
     if MEMBERS in outcome:
         room = (outcome.mean_contribution - outcome[MEMBERS]) - _RARELY * outcome.sd_contribution
         warn((room < 0) & ~unstable, lambda _: _EMPLOYER_REFUNDED, MEMBERS)
+    if today:
+        for cell, caution in _about_returns(case, outcome):
+            found.setdefault(cell, []).append(caution)
     for where, caution in about_market(case, outcome, unstable):
         for cell in np.flatnonzero(np.broadcast_to(where, outcome.shape)).tolist():
             found.setdefault(cell, []).append(caution)
     return found
+
+
+def _about_returns(case: Case, outcome: Outcome) -> Iterator[tuple[int, Caution]]:
+    earned = np.broadcast_to(case.compound_return(outcome), outcome.shape).ravel()
+    assumed = np.ravel(outcome.valuation_rate)
+    for cell in np.flatnonzero(assumed - earned > _USUAL_GAP_IN_RETURN + 1e-12).tolist():
+        text = (
+            f"The assets compound at {earned[cell]:.2%} a year, which is below the discount rate "
+            f"of {assumed[cell]:.2%}. So in the middle case the plan earns less than its valuation "
+            "assumes, and contributions must make up the losses."
+        )
+        yield cell, Caution("return-below-discount", text)
 
 
 def _underfunded(fund: float, liability: float, today: float = math.inf) -> Caution:

@@ -32,7 +32,7 @@ from ._sensitivity import sensitivity_summary, uncertainty_summary
 from ._side_by_side import (
     alternatives_summary,
     column_name,
-    comparison_opening,
+    with_no_proposal,
     leading_value,
     leading_words,
     side_by_side_summary,
@@ -79,7 +79,7 @@ __all__ = [
     "band_summary",
     "capitalized",
     "column_name",
-    "comparison_opening",
+    "with_no_proposal",
     "comparison_summary",
     "employer_key",
     "fit_record",

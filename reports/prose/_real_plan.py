@@ -49,8 +49,12 @@ def standards_summary(standards: Standards, money: str = "", first: int | None =
         sets = {"Today's policy": standards.current.figures, "Proposed policy": standards.figures}
         today, proposed = (_when_funded(one, first) for one in sets.values())
         funding += (
-            ", under either policy" if today == proposed else f"; under today's policy, {today}"
+            ", under either policy"
+            if today == proposed and not standards.policies
+            else f"; under today's policy, {today}"
         )
+    for name, own in standards.policies.items():
+        funding += f'; under "{name}", {_when_funded(own.figures, first)}'
     sentences = [_about_payment(standards.figures, money, first), f"{funding}."]
     rest, unfunded = (standards.figures[n] for n in ("unexplained_by_bases", "unfunded_liability"))
     whole = f"unfunded liability of {amount(unfunded, money)}"

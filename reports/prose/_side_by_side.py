@@ -1,6 +1,6 @@
 """Several policies side by side: what each makes worse than today, and their leading figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ...objectives.sums import metric_named
 from ...optim import Result
@@ -68,6 +68,15 @@ def column_name(policy: str) -> str:
     return own.get(policy) or policy.removeprefix("policies.")
 
 
+def column_groups(policies: Sequence[str]) -> list[list[int]]:
+    """Return the places of the policies in each of a few narrow tables. Today's is in them all."""
+    today = [place for place, policy in enumerate(policies) if policy == "current"]
+    others = [place for place in range(len(policies)) if place not in today]
+    step = _POLICIES_IN_TABLE - len(today)
+    groups = [today + others[start : start + step] for start in range(0, len(others), step)]
+    return groups or [today] * len(today)
+
+
 def side_by_side_summary(compared: SideBySide, money: str) -> Summary:
     """Open with what the proposal makes worse than today, and then give every policy's figures."""
     leading, opening = compared.leading, []
@@ -80,10 +89,8 @@ def side_by_side_summary(compared: SideBySide, money: str) -> Summary:
         if worse:
             opening = [f"Worse than under today's policy{where}: {'; '.join(worse)}."]
     has_others = any(policy.startswith("policies.") for policy in leading)
-    others = [policy for policy in leading if policy != "current"]
-    today = ["current"] if "current" in leading else []
-    step = _POLICIES_IN_TABLE - len(today)
-    groups = [today + others[start : start + step] for start in range(0, len(others), step)]
+    policies = list(leading)
+    groups = [[policies[place] for place in group] for group in column_groups(policies)]
     tables = [_table(compared, group, has_others, group is groups[-1]) for group in groups]
     return Summary(opening, tables, len(opening))
 
@@ -108,7 +115,7 @@ def _table(compared: SideBySide, policies: list[str], leads: bool, has_note: boo
         rows.append((capitalized(leading_words(name, first).removeprefix("the ")), *cells))
     notes = ["A swing is a change from year to year, and a spread is across paths."]
     notes.append("A bad case is one in twenty. Costs are present values.")
-    if "current" in policies:
+    if "current" in policies and len(policies) > 1:
         notes.insert(0, "A figure marked + is clearly better than today's, and ! clearly worse.")
     if compared.scenario:
         notes.append(f'All are in the scenario "{compared.scenario}".')
@@ -130,8 +137,13 @@ def alternatives_summary(results: Mapping[str, Result], money: str) -> Summary:
     return Summary(sentences)
 
 
-def comparison_opening(names: list[str], has_today: bool) -> Summary:
-    """Open a study that proposes no policy of its own."""
+def with_no_proposal(summary: Summary, names: Sequence[str], has_today: bool) -> Summary:
+    """Open the summary of a study with no [policy], for which its first policy stands in."""
     policies = ["today's policy"] * has_today + [f'"{name}"' for name in names]
-    verb = "compares" if len(policies) > 1 else "follows"
-    return Summary([f"This study {verb} {series(policies)}, and proposes no policy."], opening=1)
+    opening = f"This study follows {policies[0]}, and proposes no other."
+    if len(policies) > 1:
+        opening = (
+            f"This study compares {series(policies)}, and proposes none of them. Figures and "
+            f"warnings that name no policy are those of {policies[0]}."
+        )
+    return Summary([opening, *summary.sentences[summary.opening :]], summary.tables, 1)

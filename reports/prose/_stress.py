@@ -1,7 +1,8 @@
 """The summary of the stress paths."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...optim import StressResult
 from ...optim.analyses import Ledger
 from ._blocks import Summary, Table
 from ._words import amount, number, percent, rate, series, set_rate
+from ._side_by_side import column_groups, column_name
 
 _MOST_YEARS = 61
 _MOST_DESCRIBED = 12
@@ -63,6 +65,7 @@ def _year_in_words(value: float | Mapping[str, float]) -> str:
 def members_keys(stress: StressResult) -> list[str]:
     """Return the members' figures that the paths have."""
     ledgers = [*stress.paths.values(), *(stress.current or {}).values()]
+    ledgers += [years for own in stress.policies.values() for years in own.values()]
     keys = []
     if all("purchasing_power" in years[0] for years in ledgers):
         keys.append("purchasing_power")
@@ -90,44 +93,72 @@ def paths_in_words(stress: StressResult) -> dict[str, str]:
     return {name: stress.descriptions.get(name) or path_in_words(path) for name, path in given}
 
 
-def stress_summary(stress: StressResult, money: str = "", leads: bool = False) -> Summary:
-    """It ``leads`` where the study has no other figures."""
+def stress_summary(
+    stress: StressResult, money: str = "", leads: bool = False, proposes: bool = True
+) -> Summary:
+    """It ``leads`` where the study has no other figures.
+
+    Unless the study ``proposes`` a policy, its own ledgers only repeat those of another.
+    """
     told = {name: f'On "{name}", {words}.' for name, words in paths_in_words(stress).items()}
-    sentences, tables, rows = [], [], []
+    sentences, details = [], []
+    headings = list(_ledgers_by_policy(stress, proposes))
+    rows: list[tuple[str, ...]] = []
     worlds = {f" [{name}]": one for name, one in stress.scenarios.items()} or {"": stress}
     for path, (where, world) in product(stress.paths, worlds.items()):
-        name, years = path + where, world.paths[path]
-        today = world.current[path] if world.current else None
-        ledgers = [today, years] if today else [years]
-        paid = "employer rate" if employer_key(years) == "employer_rate" else "contribution"
-        end = years[-1].get("calendar_year") or f"year {years[-1]['year']}"
-        rows.append((f"{name}: highest {paid}", *(_peak(one, money) for one in ledgers)))
-        ratios = (percent(one[-1]["funded_ratio"] or 0) for one in ledgers)
-        rows.append((f"  funded ratio in {end}", *ratios))
-        keys = members_keys(world)
-        if "purchasing_power" in keys:
-            left = (percent(one[-1]["purchasing_power"]) for one in ledgers)
-            rows.append((f"  purchasing power in {end}", *left))
-        if "member_rate" in keys:
-            highest = (rate(max(stress_column(one, "member_rate"))) for one in ledgers)
-            rows.append(("  highest members' rate", *highest))
+        ledgers = [own[path] for own in _ledgers_by_policy(world, proposes).values()]
+        rows += _rows_of_path(path + where, ledgers, members_keys(world), money)
         if path in world.assumes:
             sentences.append(f'On the path "{path}"{where}: {world.assumes[path]}')
-        tables.append(_stress_table(name, years, today, told.get(path, "")))
-    columns = ("", "Today's policy", "Proposed policy") if stress.current else ("", "This policy")
-    note = " ".join(told.values()) if len(told) <= _MOST_DESCRIBED else ""
-    tables.insert(0, Table("Stress paths", columns, rows, note, leads=leads))
-    if stress.current and stress.assumes:
-        sentences.append(
-            "On a stress path both policies earn the same returns, but for any response of their "
-            "own mix to a move of the rate."
+        today = world.current[path] if world.current and proposes else None
+        details.append(_stress_table(path + where, world.paths[path], today, told.get(path, "")))
+    tables = [
+        Table(
+            "Stress paths",
+            ("", *(column_name(headings[place]) for place in group)),
+            [(row[0], *(row[1 + place] for place in group)) for row in rows],
+            leads=leads,
         )
-    elif stress.current:
-        sentences.append(
-            "On a stress path both policies earn the same returns, whatever their mix, "
-            "unless the path gives them by asset."
-        )
-    return Summary(sentences, tables)
+        for group in column_groups(headings)
+    ]
+    if len(told) <= _MOST_DESCRIBED:
+        tables[-1] = replace(tables[-1], note=" ".join(told.values()))
+    if len(headings) > 1:
+        sentences.append(_about_mixes(stress, "both" if len(headings) == 2 else "all"))
+    return Summary(sentences, [*tables, *details])
+
+
+def _ledgers_by_policy(stress: StressResult, proposes: bool) -> dict[str, Mapping[str, Ledger]]:
+    found = {"current": stress.current} if stress.current else {}
+    if proposes:
+        found["proposed" if stress.current or stress.policies else "This policy"] = stress.paths
+    return found | {f"policies.{name}": own for name, own in stress.policies.items()}
+
+
+def _rows_of_path(
+    name: str, ledgers: Sequence[Ledger], of_members: Sequence[str], money: str
+) -> Iterator[tuple[str, ...]]:
+    last = ledgers[0][-1]
+    paid = "employer rate" if employer_key(ledgers[0]) == "employer_rate" else "contribution"
+    end = last.get("calendar_year") or f"year {last['year']}"
+    yield (f"{name}: highest {paid}", *(_peak(one, money) for one in ledgers))
+    yield (f"  funded ratio in {end}", *(percent(one[-1]["funded_ratio"] or 0) for one in ledgers))
+    if "purchasing_power" in of_members:
+        left = (percent(one[-1]["purchasing_power"]) for one in ledgers)
+        yield (f"  purchasing power in {end}", *left)
+    if "member_rate" in of_members:
+        highest = (rate(max(stress_column(one, "member_rate"))) for one in ledgers)
+        yield ("  highest members' rate", *highest)
+
+
+def _about_mixes(stress: StressResult, how_many: str) -> str:
+    but = "whatever their mix"
+    if stress.assumes:
+        but = "but for any response of their own mix to a move of the rate"
+    given = (entry for path in stress.given.values() for entry in path.returns)
+    if any(isinstance(entry, Mapping) for entry in given):
+        return "Where a stress path gives returns by asset, each policy earns those of its own mix."
+    return f"On a stress path {how_many} policies earn the same returns, {but}."
 
 
 def year_name(row: Mapping[str, Any]) -> str:

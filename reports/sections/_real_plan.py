@@ -1,6 +1,7 @@
 """What the standards ask for, and the stress paths."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -11,6 +12,7 @@ from ...studies.assembly import parts_of
 from ..plots import Scale, plot_stress
 from ..prose import Summary, members_keys, standards_summary, stress_summary
 from ..views import ReportFigure, View, drawn, main_result, money_of, register
+from ..views import proposes
 
 _OF_MEMBERS = {
     "purchasing_power": (
@@ -56,11 +58,13 @@ def _is_same(one: StressResult, other: StressResult) -> bool:
 
 def _standards_summary(standards: Standards, study: StudyResult) -> Summary:
     main = main_result(study)
+    if not proposes(study):
+        standards = replace(standards, current=None)
     return standards_summary(standards, money_of(study), main.plan.year if main else None)
 
 
 def _stress_summary(stress: StressResult, study: StudyResult) -> Summary:
-    return stress_summary(stress, money_of(study), "headline" not in parts_of(study))
+    return stress_summary(stress, money_of(study), "headline" not in parts_of(study), proposes(study))
 
 
 register(Standards, View(_standards_summary))

@@ -14,6 +14,8 @@ from ...studies import StudyResult
 from ...studies.assembly import parts_of, with_part
 from ..prose import OTHER_FIGURES, Summary, Units, joined, warning_in_words
 from ._figures import ReportFigure
+from ..prose import with_no_proposal
+from ...studies.cases import lacks_own_policy
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,11 @@ def money_of(result: StudyResult) -> str:
     return str(result.study.get("money", "")).strip()
 
 
+def proposes(result: StudyResult) -> bool:
+    """Whether the answer is a policy of its own, and not today's or one of [policies] again."""
+    return not lacks_own_policy(result.study)
+
+
 def main_result(result: StudyResult) -> Result | None:
     """The one policy that stands for the answer, if there is one."""
     return next(reversed(leading_results(result.answer, None).values()), None)
@@ -62,7 +69,10 @@ def units_of(result: StudyResult) -> Units:
 def summary_of(result: StudyResult) -> Summary:
     if "headline" not in parts_of(result) and (found := headline_of(result.answer, result.current)):
         result = with_part(result, "headline", found)  # Release 0.1 stored none.
-    summary = joined(view.summary(part, result) for part, view in _with_views(result))
+    first, *added = (view.summary(part, result) for part, view in _with_views(result))
+    if not proposes(result) and (result.current or result.policies):
+        first = with_no_proposal(first, list(result.policies), result.current is not None)
+    summary = joined([first, *added])
     tables = list(summary.tables)
     if result.study.get("metrics"):  # What was asked for by name is no detail.
         tables = [replace(t, is_detail=False) if t.heading == OTHER_FIGURES else t for t in tables]

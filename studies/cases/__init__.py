@@ -3,8 +3,9 @@
 from ._alternatives import alternatives_of, leading_policy
 from ._named_case import SKIPPED, NamedCase, Refusal
 from ._tables import OtherPolicy, Scenario, scenarios_of, todays_policy
+from ._alternatives import lacks_own_policy
 
-__all__ = [
+__all__ = ["lacks_own_policy", 
     "SKIPPED",
     "NamedCase",
     "OtherPolicy",

@@ -29,13 +29,19 @@ def alternatives_of(document: Document) -> dict[str, OtherPolicy]:
     return {name: _alternative(document, (name,)) for name in tables}
 
 
+def lacks_own_policy(document: Mapping[str, Any]) -> bool:
+    """Whether a study leaves [policy] out, and only follows [current] or [policies]."""
+    has_others = "current" in document or "policies" in document
+    return has_others and not document.keys() & {"policy", "recover"}
+
+
 def leading_policy(document: Mapping[str, Any]) -> OtherPolicy | None:
     """Return the case that stands in for a [policy] that is left out: today's, or the first."""
-    if document.keys() & {"policy", "recover"}:
+    if not lacks_own_policy(document):
         return None
     if "current" in document:
         return todays_policy(dict(document))
-    return next(iter(alternatives_of(dict(document)).values()), None)
+    return next(iter(alternatives_of(dict(document)).values()))
 
 
 def _key_of(name: str, *inner: str) -> str:
