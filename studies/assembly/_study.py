@@ -228,6 +228,8 @@ class FundingStudy(Study):
         """Return the engine of another fixed policy, on the same scenarios and paths."""
         engine = policy.resolve(self.resolved, self._fixed_engine)
         _refuse_open_values(engine, policy)
+        if self.engine.today:
+            engine = engine.beside(self.engine)
         # On the paths that the search reports on, so that the difference is not noise.
         return engine.for_search() if self.engine.case.open_values else engine
 
