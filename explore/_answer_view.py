@@ -6,6 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from ..optim import StressResult
+from ..reports.paper import stress_exhibit_of
 from ..reports.prose import Table, plain
 from ..reports.views import summary_of, warnings_of
 from ..studies.assembly import parts_of
@@ -35,10 +36,17 @@ def words_and_tables(session: Session, answer: Answer) -> dict[str, Any]:
     words.append(html.P(_basis(session, answer), id="basis", className="note"))
     return {
         "lead": [html.Div(words, className="words"), *leading],
+        "exhibit": _exhibit(answer),
         "warnings": _listed("Warnings", warnings, "warnings") if warnings else None,
         "found": _found(session, answer),
         "details": details,
     }
+
+
+def _exhibit(answer: Answer) -> html.Div | None:
+    """Return the paper's exhibit of policies against stresses."""
+    exhibit = stress_exhibit_of(answer.result)
+    return table_of(exhibit.as_table()) if exhibit else None
 
 
 def _found(session: Session, answer: Answer) -> list[Any] | None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ..models import InputError, PensionoptError
+from ..optim import Frontier
 from ._drawing import Drawing
 from ._frontier import Frontiers
 from ._search import Search
@@ -45,6 +46,8 @@ class Home:
                 search.cancel()
             if action == "reset":
                 texts = self._session.opening
+            elif action == "add-stress":
+                texts = self._with_stresses(texts)
             elif action == "show-found" and search and search.found:
                 texts = search.found
             elif action == "search" and not self._session.is_simulated:
@@ -61,6 +64,14 @@ class Home:
                     search.cancel()
                 self.case = replace(self.case, search=Search(self._session, texts, self._finish))
             return self.case
+
+    def _with_stresses(self, texts: Texts) -> Texts:
+        """A stress follows one policy, so a frontier gives its middle one to the controls."""
+        answer = self.case.drawing.answer
+        found = answer.result.answer
+        if isinstance(found, Frontier) and found.rows and texts == answer.texts:
+            texts = self._session.holding(texts, found.rows[len(found.rows) // 2])
+        return self._session.with_every_stress(texts)
 
     def _finish(self, search: Search) -> None:
         """A search's policy goes into the controls only if they still show its case."""

@@ -218,7 +218,7 @@ def stress_paths(
                 _line(years, stress_column(years, key), name, {"color": colour, "width": 2.5})
             )
             for paths, _, dash in others:
-                if paths:
+                if paths and name in paths:  # A stress may be newer than the pin.
                     line = {"color": colour, "dash": dash, "width": 1.5}
                     trace = _line(paths[name], stress_column(paths[name], key), name, line)
                     traces.append(trace | {"showlegend": False})

@@ -8,14 +8,16 @@ from dash import dcc, html
 from ..reports.prose import plain
 from ._answer_view import GRAPH
 from ._session import Session, Texts
-from .controls import EXPECTED, LIMITS, PLAN, POLICY, Control
+from .controls import ADDED_STRESS, EXPECTED, LIMITS, PLAN, POLICY, Control
 
 
 def layout_of(session: Session, texts: Texts, server: str) -> html.Div:
     """``texts`` are the controls' own, and ``server`` tells this run from any other."""
+    can_stress = any(control.path == ADDED_STRESS for control in session.controls)
     buttons = [
         html.Button("Pin this case", id="pin"),
         html.Button("Unpin", id="unpin", hidden=True),
+        html.Button("Add the standard stresses", id="add-stress", hidden=not can_stress),
         html.Button("Start again", id="reset"),
         html.Button("Download the study", id="save-study"),
         html.Button("Download the report", id="save-report"),
@@ -28,6 +30,7 @@ def layout_of(session: Session, texts: Texts, server: str) -> html.Div:
     ]
     answer = [
         html.Div(id="lead", className="card"),
+        html.Div(id="exhibit", className="card"),
         html.Div(id="charts"),
         html.Div(id="warnings"),
         html.Div(id="beside", className="card"),

@@ -19,6 +19,8 @@ from ..studies.resolve import Inputs
 from ..studies.running import answer_study, load
 from ..studies.workers import Sharing
 from .controls import (
+    ADDED_STRESS,
+    EVERY_STRESS,
     RANGES,
     Control,
     changed,
@@ -26,6 +28,7 @@ from .controls import (
     value_at,
     with_expected_return,
     with_nothing_to_search,
+    with_standard_stresses,
     with_true_discount_rate,
     without,
 )
@@ -75,6 +78,7 @@ class Session:
         self.study = without(resolved, *self.left_out)
         self.title: str = whole.title or os.fspath(source)
         controls = with_expected_return(controls_of(self.study))
+        controls = with_standard_stresses(controls, self.study, whole.engine.case.plan)
         self.controls, self.about_the_rate = with_true_discount_rate(
             controls, self.study, self.inputs
         )
@@ -126,6 +130,8 @@ class Session:
         study = changed(self.study, self.changes(texts))
         pairs = zip(self.controls, texts, strict=True)
         if any(control.is_searched and not text for control, text in pairs):
+            if "frontier" in study:  # It has no one policy to follow until a point is chosen.
+                study.pop("stress", None)
             return study
         if self._paths > MOST_PATHS:
             study["simulation"]["paths"] = MOST_PATHS
@@ -135,6 +141,11 @@ class Session:
         """With every searched value left to the search."""
         pairs = zip(self.controls, texts, strict=True)
         return tuple("" if control.is_searched else text for control, text in pairs)
+
+    def with_every_stress(self, texts: Texts) -> Texts:
+        """Return the texts with all the standard stresses added."""
+        pairs = zip(self.controls, texts, strict=True)
+        return tuple(EVERY_STRESS if one.path == ADDED_STRESS else text for one, text in pairs)
 
     def holding(self, texts: Texts, policy: Result) -> Texts:
         """With a policy's values in the controls. They are shown rounded, and held exactly."""

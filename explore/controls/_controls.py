@@ -14,6 +14,7 @@ from ...studies.file import Document
 from ._control import Control, Path
 
 POLICY, EXPECTED, LIMITS, PLAN = "Policy", "Expected return", "Limits", "The plan"
+STRESSES = "Stress paths"
 _GROUPS = {
     "policy": POLICY,
     "plan": PLAN,
@@ -21,7 +22,7 @@ _GROUPS = {
     "returns": "Investment returns",
     "inflation": "Inflation",
     "liability_change": "Revisions of the liability",
-    "stress": "Stress paths",
+    "stress": STRESSES,
     "scenarios": "Scenarios",
     "mortality": "Mortality",
     "current": "Today's policy",

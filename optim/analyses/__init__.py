@@ -13,7 +13,7 @@ from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
 from ._headline import Headline, headline_of, leading_results, payroll_of, restored_headline
 from ._hedge import Hedge, HedgePoint, exposure_of, hedge, hedge_of, restored_hedge
-from ._leading import Figure, SideBySide, side_by_side
+from ._leading import Figure, SideBySide, side_by_side, verdict_on
 from ._optimum import evaluate, frontier, maximize, minimize
 from ._recover import (
     RecoveryPlan,
@@ -47,15 +47,15 @@ from ._sensitivity import (
     sobol,
 )
 from ._standard_stresses import STANDARD_STRESSES, keys_lacking
-from ._standards import Standards, restored_standards, standards_of
+from ._standards import Standards, falls_behind, restored_standards, standards_of
 from ._stress import (
     RISKLESS,
     Ledger,
     StressResult,
     check_stresses,
     follow_stresses,
-    paths_for,
     given_returns,
+    paths_for,
     restored_stress,
     stress,
 )
@@ -111,6 +111,7 @@ __all__ = [
     "engine_for",
     "evaluate",
     "exposure_of",
+    "falls_behind",
     "feasible_region",
     "follow_stresses",
     "frontier",
@@ -154,4 +155,5 @@ __all__ = [
     "standards_of",
     "stress",
     "summarise",
+    "verdict_on",
 ]

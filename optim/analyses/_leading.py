@@ -165,12 +165,12 @@ def _figure(call: MetricCall, outcome: Outcome, today: Outcome | None, good: int
     if good:
         unit = float(today.liability) if call.metric.unit == "money" else 1.0
         rounding = _ROUNDING * max(min(abs(value), abs(before)), 1e-3 * unit)
-        verdict = _verdict(good * difference, paired or 0.0, rounding)
+        verdict = verdict_on(good * difference, paired or 0.0, rounding)
     return Figure(call.name, value, error, difference, paired, verdict)
 
 
-def _verdict(gain: float, error: float, rounding: float) -> Verdict:
-    """A difference whose error is not known cannot be told from none."""
+def verdict_on(gain: float, error: float, rounding: float) -> Verdict:
+    """Judge a gain. One whose error is not known cannot be told from none."""
     if math.isinf(gain) or abs(gain) > _SURE * error + rounding:
         return "better" if gain > 0 else "worse"
     return "indistinguishable"

@@ -30,9 +30,9 @@ class Standards:
     @property
     def warnings(self) -> list[str]:
         whose = {}
-        if _falls_behind(self.figures):
+        if falls_behind(self.figures):
             whose["This year's"] = self.figures
-        if self.current and _falls_behind(today := self.current.figures):
+        if self.current and falls_behind(today := self.current.figures):
             is_said = whose and today["amortization_paid"] == self.figures["amortization_paid"]
             if not is_said:
                 whose["Under today's policy, this year's"] = today
@@ -65,8 +65,11 @@ def restored_standards(record: Record) -> Standards:
     return Standards(figures, record["bases"], current, policies)
 
 
-def _falls_behind(figures: Mapping[str, Any]) -> bool:
-    """Deferred gains may outweigh unpaid interest. Release 0.2 did not record the growth."""
+def falls_behind(figures: Mapping[str, Any]) -> bool:
+    """Return whether a payment below the interest lets the unfunded liability grow this year.
+
+    Deferred gains may outweigh unpaid interest. Release 0.2 did not record the growth.
+    """
     return bool(figures["negative_amortization"] and figures.get("unfunded_liability_grows", True))
 
 

@@ -11,14 +11,16 @@ from ...studies import StudyResult, Sweep
 from ...studies.running import outline
 from ...studies.sweep import in_pieces, row_texts
 from ..page import page_of
+from ..paper import paper_of
 from ..views import pictures_of
 from ._csv import csv_parts
+from ._exhibits import write_exhibits
 from ._folder import Content, OutputFolder
 from ._money import with_money
 from ._sheets import sheets_of
 from ._workbook import write_workbook
 
-ALWAYS_WRITTEN = ("result.json", "report.html", "report.xlsx", "summary.csv")
+ALWAYS_WRITTEN = ("result.json", "report.html", "report.xlsx", "summary.csv", "exhibits.xlsx")
 
 
 def json_parts(result: StudyResult) -> Iterator[str]:
@@ -54,7 +56,7 @@ def as_json(result: StudyResult) -> str:
 def write_report(
     result: StudyResult, folder: str | os.PathLike[str], *, progress: Progress = silent
 ) -> list[Path]:
-    """Write result.json, report.html, report.xlsx, CSV tables and PNG figures into a folder.
+    """Write result.json, report.html, two workbooks, CSV tables and PNG figures into a folder.
 
     All are written or none, and no file of yours there is touched.
 
@@ -82,11 +84,13 @@ def write_report(
     with output.scratch() as scratch:
         sheets = with_money(sheets_of(result, scratch, progress), result)
         pictures, failures = pictures_of(result)
+        paper = paper_of(result)
         files: dict[str, Content] = {
             "result.json": (part.encode() for part in json_parts(result)),
-            "report.html": page_of(result, pictures, failures).encode(),
+            "report.html": page_of(result, paper, pictures, failures).encode(),
             "report.xlsx": partial(write_workbook, sheets, progress),
         }
         files |= {sheet.file_name: csv_parts(sheet, progress) for sheet in sheets}
+        files["exhibits.xlsx"] = partial(write_exhibits, paper)
         files |= {picture.file_name: picture.png for picture in pictures}
         return output.write(files)

@@ -146,18 +146,18 @@ def _without_rows(tabs: Sequence[_Tab]) -> io.BytesIO:
         for tab in tabs:
             page = book.add_worksheet(tab.name)
             for row, note in enumerate(tab.notes):
-                _write_text(page, row, 0, _fitted(note, tab.sheet.file_name), note_style)
+                write_text(page, row, 0, fitted(note, tab.sheet.file_name), note_style)
             widest = 120 if len(tab.columns) <= 2 else 60
             for column, cells in enumerate(next(tab.blocks())):
                 header = tab.columns[column]
                 texts = [cell for cell in cells[:_ROWS_FOR_WIDTHS] if isinstance(cell, str)]
                 longest = max(map(len, [header, *texts]))
                 page.set_column(column, column, min(max(WIDEST_NUMBER, longest + 3), widest))
-                text = _fitted(header, tab.sheet.file_name)
-                _write_text(page, len(tab.notes), column, text, header_style)
+                text = fitted(header, tab.sheet.file_name)
+                write_text(page, len(tab.notes), column, text, header_style)
             if tab.sheet.money:
                 lines = 1 if tab.notes else 1 + max(map(len, tab.columns)) // widest
-                _add_caption(page, _fitted(tab.sheet.money, "money.csv"), min(lines, 10))
+                _add_caption(page, fitted(tab.sheet.money, "money.csv"), min(lines, 10))
             page.freeze_panes(tab.rows_above, int(tab.columns[0] in ("name", "year")))
     return file
 
@@ -176,7 +176,8 @@ def _add_caption(page: Any, text: str, lines: int) -> None:
     page.insert_textbox(0, 0, text, box)
 
 
-def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+def write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Write a cell that is text, whatever it looks like."""
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own markup and copy it out unescaped.
         page.write_rich_string(row, column, text[0], text[1], text[2:], style)
@@ -268,11 +269,11 @@ def _content(cell: object, csv: str) -> str:
 def _text_content(text: str, csv: str) -> str:
     if not text:
         return ""
-    xml = escape(_CHARACTER_CODE.sub("_x005F_", _fitted(text, csv)), quote=False)
+    xml = escape(_CHARACTER_CODE.sub("_x005F_", fitted(text, csv)), quote=False)
     return f' t="inlineStr"><is><t xml:space="preserve">{xml}</t></is>'
 
 
-def _fitted(text: str, csv: str) -> str:
+def fitted(text: str, csv: str) -> str:
     """On one line, with no character that XML forbids, and short enough for a cell."""
     text = cell_text(text)
     units = text.encode("utf-16-le")  # Excel counts an emoji as two characters.

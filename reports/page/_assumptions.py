@@ -18,7 +18,7 @@ _MOST_LISTED = 12
 _MOST_NUMBERS = 24
 _MOST_LINES = 12
 _MOST_ROWS = 60
-_NOT_ASSUMPTIONS = ("title", "format", "risk_axes")
+_NOT_ASSUMPTIONS = ("title", "format", "risk_axes", "report")
 _HEADINGS = {
     "returns": "Investment returns",
     "policy": "The policy, and what was left open",
@@ -48,7 +48,7 @@ def assumption_tables(record: Record, answer: object) -> list[Table]:
     swept = [key for axis in study.get("sweep", ()) for key in linked(axis)]
     tables = []
     for name, table in study.items():
-        if isinstance(table, Mapping):
+        if isinstance(table, Mapping) and name not in _NOT_ASSUMPTIONS:
             tables += _tables(name, table, swept)
         if name == "plan":
             tables.append(_what_follows(record, answer, swept))

@@ -7,17 +7,21 @@ from importlib.resources import files
 from ...optim.answers import Record
 from ...studies import StudyResult
 from ...studies.running import outline
+from ..paper import Paper
 from ..plots import constraint_words
 from ..prose import Table, label, plain
 from ..views import Picture, summary_of, warnings_of
 from ._assumptions import assumption_tables, reading_tables
+from ._charts import charts_of
 from ._method import method_of
 from ._points import points_of
 
 _DETAIL = ("variance-contours.png", "region.png", "sobol.png", "cash-flows.png")
 
 
-def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence[str]) -> str:
+def page_of(
+    result: StudyResult, paper: Paper, pictures: Sequence[Picture], failures: Sequence[str]
+) -> str:
     import jinja2
 
     environment = jinja2.Environment(
@@ -38,7 +42,8 @@ def page_of(result: StudyResult, pictures: Sequence[Picture], failures: Sequence
     if not leading or result.study.get("risk_axes") == "variance":
         leading = list(pictures)
     return environment.get_template("report.html").render(
-        title=result.title or "Pension study",
+        paper=paper,
+        charts_of=charts_of,
         status=result.status,
         decision=summary.sentences[: summary.opening],
         headline=headline,

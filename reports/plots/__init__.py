@@ -5,7 +5,7 @@ from ._by_ratio import plot_any_rule, plot_glide_path, plot_table
 from ._contours import has_contours, plot_variance_contours
 from ._frontier import frontier_points, plot_frontier, plot_frontier_weights
 from ._hedge import plot_cash_flows, plot_hedge
-from ._mix import draw_mixes, mixes_of
+from ._mix import draw_mixes, mix_today, mixes_of
 from ._region import plot_region
 from ._scale import Scale, period_words, scaled, scaled_text, scaled_title
 from ._sensitivity import MOST_INPUTS, plot_scenarios, plot_sobol, plot_tornado
@@ -24,6 +24,7 @@ __all__ = [
     "draw_mixes",
     "frontier_points",
     "has_contours",
+    "mix_today",
     "mixes_of",
     "period_words",
     "plot_any_rule",

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 _MOST_ASSETS = 12
 
 
-def _mix_of(result: Result) -> dict[str, float]:
-    """For a glide path, at today's funded ratio."""
+def mix_today(result: Result) -> dict[str, float]:
+    """Return the weights by asset. A glide path's are those at today's funded ratio."""
     path = result.policy.glide_path
     if not path:
         return dict(split_weights(result.policy_values)[1])
@@ -30,10 +30,10 @@ def _mix_of(result: Result) -> dict[str, float]:
 
 def mixes_of(result: Result, current: Result | None) -> dict[str, dict[str, float]]:
     """By policy, the weights of the assets that either holds; the smallest are grouped."""
-    mixes = {policy_name(result): _mix_of(result)}
+    mixes = {policy_name(result): mix_today(result)}
     if len(mixes[policy_name(result)]) < 2:
         return {}
-    if current and (today := _mix_of(current)):
+    if current and (today := mix_today(current)):
         mixes = {"Today's policy": today} | mixes
     names = dict.fromkeys(name for mix in mixes.values() for name in mix)
     sizes = {name: max(abs(mix.get(name, 0)) for mix in mixes.values()) for name in names}

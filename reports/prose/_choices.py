@@ -31,7 +31,7 @@ def headline_summary(headline: Headline, results: Mapping[str, Result]) -> Summa
     rows = [(words, *(rate(one[name]) for one in figures)) for name, words in shown.items()]
     whole = "payroll" if headline.per == "payroll" else "the liability"
     notes = [f"The employer's payments are shares of {whole}."]
-    notes.append("A typical swing is one standard deviation around the expected figure.")
+    notes.append("A spread is one standard deviation around the expected figure.")
     if "median_purchasing_power" in shown:
         notes.append("Purchasing power is that of a pension in payment today.")
     if last.scenarios:
@@ -49,12 +49,12 @@ def _headline_rows(headline: Headline, result: Result) -> dict[str, str]:
     return {
         "next_employer_rate": f"{paid} expected {f'in {first + 1}' if first else 'next year'}",
         "mean_employer_rate": f"{paid} expected, {span}",
-        "sd_employer_rate": "  its typical yearly swing around that",
+        "sd_employer_rate": "  its spread across paths",
         "median_funded_ratio": f"Funded ratio {when}, middle case",
         "bad_funded_ratio": "  in a bad case (1 in 20 is worse)",
         "mean_funded_ratio": f"Funded ratio expected, {when}",
-        "sd_funded_ratio": "  its typical swing",
-        "sd_surplus_share": "  typical swing of the surplus, over the liability",
+        "sd_funded_ratio": "  its spread across paths",
+        "sd_surplus_share": "  the surplus's spread, over the liability",
         "prob_crisis": f"Chance of a crisis (ever {set_rate(level)} funded or less)",
         "median_purchasing_power": f"Pensions' purchasing power {when}, middle case",
         "bad_purchasing_power": "  in a bad case (1 in 20 is lower)",

@@ -36,7 +36,6 @@ from ._rule_tables import (
 from ._units import Units, payroll_words, when_measured
 from ._words import (
     amount,
-    glide_path_in_words,
     holdings,
     is_long,
     label,
@@ -141,7 +140,7 @@ def _about_starts(result: Result) -> str:
     )
 
 
-def _method_in_words(result: Result) -> str:
+def method_in_words(result: Result) -> str:
     values = result.policy_values
     if result.policy.method is None:
         return "pay the normal cost"
@@ -167,20 +166,28 @@ def _method_in_words(result: Result) -> str:
 
 def describe_policy(result: Result, money: str = "") -> str:
     """Return what to do, in words that follow "The policy is to"."""
+    return "; ".join(policy_actions(result, money))
+
+
+def action_in_words(name: str, value: Any) -> str:
+    """Return what one rule's key asks for, as part of a sentence."""
+    if name == "floor" and value == 0:
+        return "take no refunds"
+    if name == "floor" and value == "normal-cost":
+        return "never pay less than the normal cost and expenses"
+    if name == "effective_year":
+        return f"start in {value}" if value > MOST_YEARS else f"start in year {value}"
+    return rule_in_words(name, value)
+
+
+def policy_actions(result: Result, money: str = "") -> list[str]:
+    """Return each thing that a policy does, as part of a sentence."""
     values, weights = split_weights(result.policy_values)
-    actions = [_method_in_words(result)]
+    actions = [method_in_words(result)]
     keys = rule_keys(type(result.policy)).items()
     for name, key in sorted(keys, key=lambda pair: pair[0] != "amortization"):  # Beside the method.
         if key.words and name in rule_values(result.policy):
-            value = values[name]
-            if name == "floor" and value == 0:
-                actions.append("take no refunds")
-            elif name == "floor" and value == "normal-cost":
-                actions.append("never pay less than the normal cost and expenses")
-            elif name == "glide_path":
-                actions.append(key.words.format(glide_path_in_words(value)))
-            else:
-                actions.append(rule_in_words(name, value))
+            actions.append(action_in_words(name, values[name]))
     if values.get("rate_gain"):
         actions.append(rate_gain_in_words(values, money))
     if shares := holdings(dict(sorted(weights.items(), key=lambda held: -held[1]))):
@@ -191,8 +198,8 @@ def describe_policy(result: Result, money: str = "") -> str:
     if "valuation_rate" in values:
         actions.append(f"use a discount rate of {set_rate(values['valuation_rate'])}")
     if year := result.policy.effective_year:
-        actions.append(f"start in {year}" if year > MOST_YEARS else f"start in year {year}")
-    return "; ".join(actions)
+        actions.append(action_in_words("effective_year", year))
+    return actions
 
 
 def rate_gain_in_words(values: Mapping[str, Any], money: str) -> str:

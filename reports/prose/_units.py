@@ -10,7 +10,7 @@ from ...optim import Result
 from ...optim.analyses import payroll_of
 from ._words import amount, in_sentence, label, rate, rounded, unit_of, value_of
 
-_OF_ONE_YEAR = re.compile(r"(mean|var|sd|cv|quantile|cvar)_(?!\w*contribution_change)\w+")
+_OF_ONE_YEAR = re.compile(r"(mean|var|sd|cv|quantile|cvar)_(?!\w*_change)\w+")
 _NAME = re.compile(
     r"""[a-z]\w+(?:\.(?:\w+|"[^"]*"|'[^']*'))?(?:\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))?"""
 )

@@ -3,8 +3,17 @@
 from ._figures import Hotspot, ReportFigure, drawn, height_for
 from ._pictures import Picture, pictures_of
 from ._text import as_text
-from ._view import View, main_result, money_of, register, summary_of, units_of, warnings_of
-from ._view import proposes
+from ._view import (
+    View,
+    headline_in,
+    main_result,
+    money_of,
+    proposes,
+    register,
+    summary_of,
+    units_of,
+    warnings_of,
+)
 
 __all__ = ["proposes", 
     "Hotspot",
@@ -13,6 +22,7 @@ __all__ = ["proposes",
     "View",
     "as_text",
     "drawn",
+    "headline_in",
     "height_for",
     "main_result",
     "money_of",

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from ...optim import Result
-from ...optim.analyses import headline_of, leading_results
+from ...optim.analyses import Headline, headline_of, leading_results
 from ...optim.answers import coded_warnings
 from ...studies import StudyResult
 from ...studies.assembly import parts_of, with_part
@@ -66,9 +66,15 @@ def units_of(result: StudyResult) -> Units:
     return Units.of(main, money_of(result)) if main else Units(money_of(result))
 
 
+def headline_in(result: StudyResult) -> Headline | None:
+    """Return the leading figures. Release 0.1 stored none, so they are then read afresh."""
+    stored = parts_of(result).get("headline")
+    return stored if isinstance(stored, Headline) else headline_of(result.answer, result.current)
+
+
 def summary_of(result: StudyResult) -> Summary:
-    if "headline" not in parts_of(result) and (found := headline_of(result.answer, result.current)):
-        result = with_part(result, "headline", found)  # Release 0.1 stored none.
+    if headline := headline_in(result):
+        result = with_part(result, "headline", headline)
     first, *added = (view.summary(part, result) for part, view in _with_views(result))
     if not proposes(result) and (result.current or result.policies):
         first = with_no_proposal(first, list(result.policies), result.current is not None)

@@ -14,7 +14,7 @@ from ...models.values import Value
 from ...objectives.sums import entry
 from ...optim import AnnuityResult
 from ...optim.analyses import ANNUITY_METRICS, solve_annuity
-from ..file import Table, Vocabulary, build, choose
+from ..file import ReportTable, Table, Vocabulary, build, choose
 from ..resolve import Inputs, resolve_life
 from ._question import with_questions
 from ._study import FundingStudy, Study, funding_tables
@@ -24,6 +24,9 @@ class AnnuityTables(Value):
     """The top level of an annuity study."""
 
     title: str = Field(default="", description="the study's title, which heads its report")
+    report: ReportTable | None = Field(
+        default=None, description="who the board paper is for and from, in plain text"
+    )
     annuitize: Table = Field(
         description=(
             "the member who may buy an annuity: [annuitize], with age, last_age, wealth and "

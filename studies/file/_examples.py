@@ -28,6 +28,7 @@ EXAMPLE_GROUPS = (
     ExampleGroup(
         "Choose a funding policy",
         (
+            "board-paper",
             "steadiest-contributions",
             "efficient-frontier",
             "florida-2018",

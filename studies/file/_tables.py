@@ -73,6 +73,27 @@ Table = dict[str, Any]
 _Constant = Annotated[float, PlainValidator(read_share), WithJsonSchema(SHARE_SCHEMA)]
 
 
+def _read_text(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError("this is not text", "Put it in quotes")
+    return value
+
+
+_Text = Annotated[str, BeforeValidator(_read_text)]
+
+
+class ReportTable(Value):
+    """Who a report is for and from. It changes no figure."""
+
+    prepared_for: _Text = Field(default="", description="the board or client that the paper is for")
+    prepared_by: _Text = Field(default="", description="the actuary or firm that signs the paper")
+    date: _Text = Field(default="", description='the date of the paper, as text: "1 March 2026"')
+    reliance: _Text = Field(
+        default="",
+        description="the data that was relied on, and who may use the paper; above the signature",
+    )
+
+
 class StudyTables(Value):
     """The top level of a study file. Each question adds a table of its own."""
 
@@ -88,6 +109,9 @@ class StudyTables(Value):
         default="share",
         description="how figures draw risk: as a standard deviation in percent of payroll or of "
         "the liability, or as the papers' variances",
+    )
+    report: ReportTable | None = Field(
+        default=None, description="who the board paper is for and from, in plain text"
     )
     plan: Table = Field(
         description="the plan's figures: [plan], with liability, benefits and valuation_rate"

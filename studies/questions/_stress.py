@@ -29,6 +29,7 @@ _NEEDS_NO_RETURNS = {
     "title",
     "money",
     "risk_axes",
+    "report",
     "plan",
     "mortality",
     "returns",

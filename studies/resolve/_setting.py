@@ -85,12 +85,19 @@ class Setting:
 
     @classmethod
     def _alone(
-        cls, document: Mapping[str, Any], tables: StudyTables, inputs: Inputs, make: EngineMaker, scenario: str | None = None
+        cls,
+        document: Mapping[str, Any],
+        tables: StudyTables,
+        inputs: Inputs,
+        make: EngineMaker,
+        scenario: str | None = None,
     ) -> "Setting":
         plan, resolved = resolve_plan(tables.plan, tables.mortality, inputs)
         plan, risks = with_risks(plan, dict(tables), inputs)
         resolved |= risks
-        tables = tables.model_copy(update={"policy": with_previous_policy(tables.policy, document, scenario)})
+        tables = tables.model_copy(
+            update={"policy": with_previous_policy(tables.policy, document, scenario)}
+        )
         if tables.returns is None:
             return cls(make(plan, _given_returns(document), tables), {**document, **resolved})
         returns = resolve_returns(tables.returns, inputs, plan.market, risks.get("inflation"))

@@ -30,7 +30,7 @@ _READERS = {
 _POLICY_KEY = re.compile(rf"policy\.({'|'.join(_READERS)}|weights\.[^.\",]+)")
 _CONSTANT_KEY = re.compile(r"constants\.(\w+)")
 _BATCHED_TABLES = {
-    *("title", "money", "risk_axes", "plan", "returns", "policy", "mortality"),
+    *("title", "money", "risk_axes", "report", "plan", "returns", "policy", "mortality"),
     *("optimize", "horizon", "constants", "metrics"),
 }
 

@@ -124,7 +124,7 @@ def test_one_variance_loads_no_heavy_library(tmp_path):
 def test_a_current_policy_that_is_not_the_optimum_is_not_called_inefficient():
     words = pensionopt("run", "spread-period", "--set", "current.spread_period=5").words
     assert "With the proposed policy" in words
-    assert "its typical swing 34.5% 53.9%" in words
+    assert "its spread across paths 34.5% 53.9%" in words
 
 
 def test_a_sweep_prints_the_metrics_asked_for_and_its_rows_warnings():

@@ -107,3 +107,20 @@ def test_any_tables_numbers_become_controls_and_its_switches_do_not():
     }
     keys = [control.key for control in controls_of(study)]
     assert keys == ["policy.cola.cap", "policy.cola.cut.below", "inflation.mean"]
+
+
+@pytest.mark.parametrize(
+    "question", [{}, {"frontier": {"minimize": ["sd_fund", "sd_contribution"]}}]
+)
+def test_the_standard_stresses_are_added_to_a_study_and_its_download(tmp_path, question):
+    policy = {"spread_period": {"min": 2, "max": 9} if question else 8}
+    session = session_of(tmp_path, plan=PLAN, policy=policy, horizon={"years": 5}, **question)
+    home = Home(session)
+    home.act("pin", session.opening)
+    case = home.act("add-stress", session.opening)
+    assert not case.faults
+    assert case.drawing.parts["exhibit"]["children"]
+    paths = case.drawing.answer.result.to_dict()["stress"]
+    assert len(paths) == 7  # The plan gives no inflation, so two cannot be followed.
+    assert run_study(tomllib.loads(study_file(case.drawing.answer))).to_dict()["stress"] == paths
+    assert home.act("reset", case.texts).drawing.parts["exhibit"]["children"] is None
