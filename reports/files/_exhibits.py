@@ -126,7 +126,7 @@ def _chart(book: Any, exhibit: Exhibit, section: Section, start: int) -> Any:
         chart.add_series(series | look)
     chart.set_title({"name": [tab, start - 1, 0], "name_font": {"size": 11}})
     chart.set_x_axis({"name": exhibit.across, "label_position": "low"})
-    up = {
+    up: dict[str, Any] = {
         "num_format": "0%" if section.rows[0].unit == "share" else "#,##0",
         "major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}},
     }

@@ -17,6 +17,7 @@ from ..plots import mix_today
 from ..prose import amount, capitalized, paths_in_words, rate, series, set_rate
 from ._part import Part
 from ._policies import Policies
+from ._terms import path_name
 
 _DIGITS = 5
 _RISKS = {"inflation": "inflation and pay", "liability_change": "how long members live"}
@@ -40,7 +41,7 @@ def stresses_in_words(study: StudyResult, policies: Policies) -> Part | None:
     stress = parts_of(study).get("stress")
     if not isinstance(stress, StressResult):
         return None
-    told = [f"{name}: {words}." for name, words in paths_in_words(stress).items()]
+    told = [f"{path_name(name)}: {words}." for name, words in paths_in_words(stress).items()]
     told += [
         f"{name} is left out, as the study lacks the figures for it."
         for name in STANDARD_STRESSES

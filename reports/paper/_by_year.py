@@ -10,6 +10,7 @@ from ...optim.analyses import Ledger
 from ..prose import employer_key, stress_column, year_name
 from ._exhibit import Exhibit, Row, Section, Unit
 from ._policies import Compared
+from ._terms import path_name
 
 Year = Mapping[str, Any]
 ByPolicy = Mapping[str, Mapping[str, Ledger]]
@@ -94,7 +95,7 @@ def stress_exhibit(policies: ByPolicy, money: str) -> Exhibit | None:
     title = "How each policy fares under stress"
     if len(policies) == 1:
         title = "How the policy fares under stress"
-    return Exhibit("Stresses", title, paths, sections, note, "bars", "Stress")
+    return Exhibit("Stresses", title, [*map(path_name, paths)], sections, note, "bars", "Stress")
 
 
 def stress_paths_exhibit(policies: ByPolicy, money: str) -> Exhibit | None:
@@ -111,11 +112,13 @@ def stress_paths_exhibit(policies: ByPolicy, money: str) -> Exhibit | None:
 
     if len(policies) <= _MOST_POLICIES_IN_A_CHART:
         sections = [
-            Section(path, [row(one, one, path) for one in policies], axis) for path in paths
+            Section(path_name(path), [row(one, one, path) for one in policies], axis)
+            for path in paths
         ]
     else:
         sections = [
-            Section(one, [row(path, one, path) for path in paths], axis) for one in policies
+            Section(one, [row(path_name(path), one, path) for path in paths], axis)
+            for one in policies
         ]
     note = "Where lines run together, they hide one another."
     if unit == "amount":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...objectives.sums import metric_named
 from ...optim import Result
@@ -189,7 +189,7 @@ def _judged(figure: Figure, good: int) -> Figure:
         return figure
     rounding = 1e-6 * abs(figure.value) if math.isfinite(figure.value) else 0.0
     verdict = verdict_on(good * figure.difference, figure.difference_error or 0.0, rounding)
-    return Figure(**vars(figure) | {"verdict": verdict})
+    return replace(figure, verdict=verdict)
 
 
 def _against_today(metric: str, values: Mapping[str, float], good: int) -> dict[str, Figure]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from ...optim import Result, StressResult
 from ...optim.analyses import Ledger, Standards, falls_behind, leading_results
-from ...optim.answers import Alternatives
 from ...studies import StudyResult
 from ...studies.assembly import parts_of
+from ..views import proposes
 
 TODAY = "Today's policy"
+_OF_ANOTHER = ('Under "', "Under today's policy")
 _PROPOSED = ("Proposed policy", "Nearest policy")
 
 
@@ -51,7 +52,7 @@ class Policies:
 
 def policies_of(study: StudyResult) -> Policies:
     results, parts = leading_results(study.answer, study.current), parts_of(study)
-    stress, named = parts.get("stress"), parts.get("policies")
+    stress = parts.get("stress")
     if not isinstance(stress, StressResult):
         stress = StressResult({})
     found = parts.get("standards")
@@ -65,13 +66,13 @@ def policies_of(study: StudyResult) -> Policies:
             stress.current or {},
             _codes(results["current"], standards and standards.current),
         )
-    for name, result in (named.results if isinstance(named, Alternatives) else {}).items():
+    for name, result in study.policies.items():
         ledgers = stress.policies.get(name, {})
         codes = _codes(result, standards and standards.policies.get(name))
         shown = f"{name} (alternative)" if name in (TODAY, *_PROPOSED) else name
         alternatives.append(Compared(f"policies.{name}", shown, result, ledgers, codes))
     result = results["proposed"]
-    if "policy" in study.study or not (today or alternatives):
+    if proposes(study) or not (today or alternatives):
         name = "This policy"
         if any(check.in_conflict for check in result.constraints):
             name = "Nearest policy"
@@ -82,6 +83,9 @@ def policies_of(study: StudyResult) -> Policies:
 
 
 def _codes(result: Result, standards: Standards | None) -> frozenset[str]:
+    """An answer that was opened from a file also holds the warnings of the other policies."""
+    pairs = zip(result.warning_codes, result.warnings, strict=True)
+    codes = {code for code, text in pairs if not text.startswith(_OF_ANOTHER)}
     if standards and falls_behind(standards.figures):
-        return frozenset((*result.warning_codes, "negative-amortization"))
-    return frozenset(result.warning_codes)
+        codes.add("negative-amortization")
+    return frozenset(codes)

@@ -37,7 +37,13 @@ def in_plain_words(text: str) -> str:
     """Return some words of the detailed report in the terms that the paper uses."""
     for pattern, words in _PLAINER.items():
         text = re.sub(pattern, words, text)
+    text = re.sub(r"in the scenario \w+", lambda found: found[0].replace("_", " "), text)
     return capitalized(text) if text.endswith(".") else text
+
+
+def path_name(name: str) -> str:
+    """Return the name of a stress path without the underscores that a study file invites."""
+    return name.replace("_", " ")
 
 
 def terms_in(text: str) -> list[str]:

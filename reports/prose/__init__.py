@@ -40,10 +40,10 @@ from ._sensitivity import sensitivity_summary, uncertainty_summary
 from ._side_by_side import (
     alternatives_summary,
     column_name,
-    with_no_proposal,
     leading_value,
     leading_words,
     side_by_side_summary,
+    with_no_proposal,
 )
 from ._stress import (
     employer_key,
@@ -96,7 +96,6 @@ __all__ = [
     "breaches",
     "capitalized",
     "column_name",
-    "with_no_proposal",
     "comparison_summary",
     "employer_key",
     "fit_record",
@@ -156,5 +155,6 @@ __all__ = [
     "warning_in_words",
     "what_is_traded",
     "when_measured",
+    "with_no_proposal",
     "year_name",
 ]

@@ -15,7 +15,7 @@ from ._view import (
     warnings_of,
 )
 
-__all__ = ["proposes", 
+__all__ = [
     "Hotspot",
     "Picture",
     "ReportFigure",
@@ -27,6 +27,7 @@ __all__ = ["proposes",
     "main_result",
     "money_of",
     "pictures_of",
+    "proposes",
     "register",
     "summary_of",
     "units_of",

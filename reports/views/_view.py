@@ -12,10 +12,9 @@ from ...optim.analyses import Headline, headline_of, leading_results
 from ...optim.answers import coded_warnings
 from ...studies import StudyResult
 from ...studies.assembly import parts_of, with_part
-from ..prose import OTHER_FIGURES, Summary, Units, joined, warning_in_words
-from ._figures import ReportFigure
-from ..prose import with_no_proposal
 from ...studies.cases import lacks_own_policy
+from ..prose import OTHER_FIGURES, Summary, Units, joined, warning_in_words, with_no_proposal
+from ._figures import ReportFigure
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from pensionopt.explore._server import listening
 from pensionopt.explore._session import Session
+from pensionopt.studies import run_study
 from support.command import pensionopt
 
 PATIENCE = 120_000  # Milliseconds: a busy machine is slow, and not wrong.
@@ -372,3 +373,16 @@ def test_a_later_increase_lowers_purchasing_power(page, visit):
     expect(box(page, "Yearly surprise in inflation")).to_have_value("1")
     for heading in ("Purchasing power, year by year", "Liability, year by year"):
         expect(page.get_by_role("heading", name=heading)).to_be_visible()
+
+
+def test_a_button_adds_the_standard_stresses_and_their_exhibit(page, visit):
+    visit("projection")
+    assert page.locator("#exhibit:visible").count() == 0
+    press(page, "pin")
+    press(page, "add-stress")
+    assert page.locator("#exhibit th").count() == 1 + 7
+    saved = tomllib.loads(download(page, "save-study"))
+    last = run_study(saved).to_dict()["stress"]["asset-shock"]["years"][-1]["funded_ratio"]
+    assert f"{last:.1%}" in rows(page, "exhibit")["This policy"]
+    box(page, "Add a standard stress").select_option("longevity")
+    expect(page.locator("#exhibit th")).to_have_count(1 + 2)

@@ -92,12 +92,12 @@ def test_the_page_fits_on_paper(page, frontier):
 
 
 @pytest.fixture(
-    scope="module", params=["florida-2022", "closed-plan", "asset-allocation", "efficient-frontier"]
+    scope="module", params=["board-paper", "closed-plan", "asset-allocation", "efficient-frontier"]
 )
 def address(request, tmp_path_factory):
     quick = [("simulation.paths", 200), ("simulation.trials", 10)]
     result = run_study(
-        request.param, quick if request.param in ("florida-2022", "closed-plan") else []
+        request.param, quick if request.param in ("board-paper", "closed-plan") else []
     )
     folder = tmp_path_factory.mktemp("report")
     write_report(result, folder)
@@ -128,7 +128,7 @@ MARK_ENDS = """() => {
         const style = `position:absolute;left:0;${side}:0;font:4px/1 monospace;letter-spacing:0`;
         element.insertAdjacentHTML("beforeend", `<span style="${style}">${word}</span>`);
     };
-    const pairs = [...document.querySelectorAll("figure, .table:not(.long)")].map(e => [e, e]);
+    const pairs = [...document.querySelectorAll("figure, .table:not(.long), #decision")].map(e => [e, e]);
     for (const heading of document.querySelectorAll("h2")) {
         const next = heading.nextElementSibling;
         pairs.push([heading, next.querySelector("td, .plot") || next]);
@@ -156,6 +156,25 @@ def test_printing_splits_no_figure_or_short_table_and_strands_no_heading(page, a
     }
     assert max(sheet_of.values()) > 1
     assert [k for k in range(count) if sheet_of[f"ZZ{k}A"] != sheet_of[f"ZZ{k}B"]] == []
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_decision_is_the_first_page_and_the_appendix_starts_its_own(page, tmp_path, paper):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext, of poppler-utils, reads the PDF")
+    policies = {f"Period {n}": {"based_on": "current", "spread_period": n} for n in range(8, 20)}
+    quick = {"simulation.paths": 200, "simulation.trials": 5, "policies": policies}
+    write_report(run_study("board-paper", quick), tmp_path)
+    page.set_viewport_size({"width": 672, "height": 1000})
+    page.goto((tmp_path / "report.html").as_uri())
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 672
+    text = subprocess.check_output(["pdftotext", "-raw", "-", "-"], input=page.pdf(format=paper))
+    first, second, *rest = text.decode().split("\f")
+    for heading in page.locator("#decision h3").all_inner_texts():
+        assert heading in first
+    assert second.startswith(page.inner_text("#policies h2"))
+    assert any(sheet.startswith(page.inner_text("#appendix > h1")) for sheet in rest)
 
 
 def test_no_script_of_a_users_runs_and_nothing_is_fetched(page, tmp_path):

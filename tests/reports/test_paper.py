@@ -19,9 +19,18 @@ from pensionopt.studies.running import load
 
 ROOT = Path(__file__).parents[2]
 PLAN = {
-    **{"year": 2025, "liability": 1000, "assets": 780, "payroll": 200, "normal_cost": 26},
-    **{"benefits": 62, "member_rate": "6%", "discount_rate": "7%", "growth": "3%"},
-    **{"inflation": "2.5%", "cola": "1%", "retiree_share": "50%"},
+    "year": 2025,
+    "liability": 1000,
+    "assets": 780,
+    "payroll": 200,
+    "normal_cost": 26,
+    "benefits": 62,
+    "member_rate": "6%",
+    "discount_rate": "7%",
+    "growth": "3%",
+    "inflation": "2.5%",
+    "cola": "1%",
+    "retiree_share": "50%",
 }
 ASSETS = {"equity": {"mean": "9%", "sd": "17%"}, "bond": {"mean": "5%", "sd": "6%"}}
 TODAY = {"method": "losses", "spread_period": 24, "weights": {"equity": 0.7, "bond": 0.3}}
@@ -67,7 +76,7 @@ def has_one_policy(name):
     return not load(name)[0].keys() & {"sweep", "frontier", "annuitize", "recover"}
 
 
-@pytest.mark.parametrize("name", filter(has_one_policy, examples()))
+@pytest.mark.parametrize("name", [name for name in examples() if has_one_policy(name)])
 def test_a_bundled_paper_needs_no_manual(name):
     study = load(name)[0]
     slow = ("sensitivity", "any_rule", "region")
@@ -235,7 +244,7 @@ OTHERS = {"a": TODAY, "b": TODAY | {"spread_period": 5}}
         {"plan": NO_PAYROLL},
         {"simulation": None},
         {"simulation": None, "plan": NO_PAYROLL},
-        {"simulation": None, "horizon": None, "stress": None},
+        {"simulation": None, "horizon": None, "stress": None, "plan": NO_PAYROLL},
         {"simulation": None, "returns": None, "policy.weights": None, "current.weights": None},
         {"scenarios": {"base": {}, "lean": {"returns.assets.equity.mean": "7%"}}},
         {"horizon.years": 1},
