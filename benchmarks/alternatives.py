@@ -24,7 +24,9 @@ def alternatives() -> Iterator[Finding]:
         for years in range(9, 20)
     )
     twelve = (*_FLORIDA, _FIRST, *others, 'stress="standard"')
-    pairs = [(run_study("florida-2022", *twelve), run_study("florida-2022", *one)) for _ in range(5)]
+    pairs = [
+        (run_study("florida-2022", *twelve), run_study("florida-2022", *one)) for _ in range(5)
+    ]
     many, single = (json.loads(ran.output) for ran in pairs[0])
     agree((len(many["policies"]), len(many["stress"])) == (12, 9), "the counts")
     agree(many["policies"]["first"] == single["policies"]["first"], "the first policy's figures")

@@ -1,9 +1,9 @@
 """Objectives: metrics such as ``var_fund``, sums and multiples of them, and your own."""
 
 from .metrics import (
-    compound_return,
     average,
     benefits,
+    compound_return,
     cv_contribution,
     cv_fund,
     cvar_deficit,
@@ -69,10 +69,11 @@ from .metrics import (
 )
 from .sums import Objective, current, custom
 
-__all__ = ["compound_return",
+__all__ = [
     "Objective",
     "average",
     "benefits",
+    "compound_return",
     "current",
     "custom",
     "cv_contribution",

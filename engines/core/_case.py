@@ -19,7 +19,7 @@ from ...models import (
     ReturnModel,
     SpreadPolicy,
 )
-from ...models.economy import SeriesRead, StateSpace
+from ...models.economy import SampledReturns, SeriesRead, StateSpace
 from ...models.plan import Basis, figures_of
 from ...models.policy import (
     MOST_YEARS,
@@ -33,7 +33,6 @@ from ...models.policy import (
 from ...models.values import Array, check_needs, placed_under, suggest
 from ._market import RateExposure
 from ._spread_factor import spread_factor, spread_period
-from ...models.economy import SampledReturns
 
 INFLATION_SERIES = "plan.market.inflation_series"
 _AGGREGATE_KEYS = ("present_value_salaries", "present_value_benefits")
@@ -312,7 +311,7 @@ class Case:
         return np.array(list(today.values())) if today else linear.weights
 
     def compound_return(self, values: Mapping[str, Any]) -> Array:
-        """Return exp(mean log return) − 1 for the weights among these values, which may be arrays."""
+        """Return exp(mean log return) − 1 for the weights among these values or arrays."""
         shares = [values[WEIGHT_PREFIX + name] for name in self.returns.asset_names] or [1.0]
         mix = np.stack(np.broadcast_arrays(*shares), axis=-1)
         if not isinstance(self.returns, SampledReturns):

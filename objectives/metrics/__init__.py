@@ -55,6 +55,7 @@ from ._paths import (
 )
 from ._present_values import pv_contributions, pv_cost, pv_employer_contributions, pv_employer_cost
 from ._reading import check_chance, check_names, metrics_read, values_read
+from ._returns import compound_return
 from ._short_payments import holiday_years, negative_amortization_years
 from ._values import (
     POLICY_VALUES,
@@ -73,9 +74,8 @@ from ._values import (
     valuation_rate,
     weight,
 )
-from ._returns import compound_return
 
-__all__ = ["compound_return", 
+__all__ = [
     "EXACT_METRICS",
     "LIABILITY_MOMENTS",
     "MARKET_METRICS",
@@ -85,6 +85,7 @@ __all__ = ["compound_return",
     "benefits",
     "check_chance",
     "check_names",
+    "compound_return",
     "cv_contribution",
     "cv_fund",
     "cvar_deficit",

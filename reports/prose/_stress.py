@@ -10,8 +10,8 @@ from ...models import StressPath
 from ...optim import StressResult
 from ...optim.analyses import Ledger
 from ._blocks import Summary, Table
-from ._words import amount, number, percent, rate, series, set_rate
 from ._side_by_side import column_groups, column_name
+from ._words import amount, number, percent, rate, series, set_rate
 
 _MOST_YEARS = 61
 _MOST_DESCRIBED = 12

@@ -11,8 +11,7 @@ from ...studies import StudyResult
 from ...studies.assembly import parts_of
 from ..plots import Scale, plot_stress
 from ..prose import Summary, members_keys, standards_summary, stress_summary
-from ..views import ReportFigure, View, drawn, main_result, money_of, register
-from ..views import proposes
+from ..views import ReportFigure, View, drawn, main_result, money_of, proposes, register
 
 _OF_MEMBERS = {
     "purchasing_power": (
@@ -64,7 +63,9 @@ def _standards_summary(standards: Standards, study: StudyResult) -> Summary:
 
 
 def _stress_summary(stress: StressResult, study: StudyResult) -> Summary:
-    return stress_summary(stress, money_of(study), "headline" not in parts_of(study), proposes(study))
+    return stress_summary(
+        stress, money_of(study), "headline" not in parts_of(study), proposes(study)
+    )
 
 
 register(Standards, View(_standards_summary))

@@ -64,8 +64,15 @@ def test_the_metrics_agree_with_a_ledger_of_each_path(keys, timing):
         changes += np.diff([row["employer_rate"] for row in rows]).tolist()
     metrics = [holiday_years, negative_amortization_years, sd_employer_rate_change, compound_return]
     returns = ScenarioReturns(assets={"fund": earned})
-    result = evaluate(plan, returns, policy, metrics=metrics, horizon=YEARS, simulation=Simulation())
-    expected = [np.mean(holidays), np.mean(short), np.std(changes), np.expm1(np.log1p(earned).mean())]
+    result = evaluate(
+        plan, returns, policy, metrics=metrics, horizon=YEARS, simulation=Simulation()
+    )
+    expected = [
+        np.mean(holidays),
+        np.mean(short),
+        np.std(changes),
+        np.expm1(np.log1p(earned).mean()),
+    ]
     assert min(expected) > 0
     assert [result.metrics[one.name] for one in metrics] == pytest.approx(expected, rel=1e-9)
     assert ("holidays" in result.warning_codes) == (np.mean(holidays) > 2)

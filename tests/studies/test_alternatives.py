@@ -125,10 +125,16 @@ def test_a_date_is_handed_on_only_by_another_alternative_and_today_stays_today()
 @pytest.mark.parametrize(
     ("changes", "key"),
     [
-        ({"policies.short.based_on": "same", "policies.same.based_on": "short"}, "policies.same.based_on"),
+        (
+            {"policies.short.based_on": "same", "policies.same.based_on": "short"},
+            "policies.same.based_on",
+        ),
         ({"policies.short.based_on": "policy"}, "policies.short.based_on"),
         ({"policies.short.based_on": ["current"]}, "policies.short.based_on"),
-        ({"policies.short.amortization_period": {"min": 5, "max": 9}}, "policies.short.spread_period"),
+        (
+            {"policies.short.amortization_period": {"min": 5, "max": 9}},
+            "policies.short.spread_period",
+        ),
         ({"policies.short.lagg": 1}, "policies.short.lagg"),
         ({"policies.current": {}}, "policies.current"),
         ({"policies": {f"p{k}": {"based_on": "current"} for k in range(13)}}, "policies"),
@@ -234,7 +240,11 @@ def test_the_answer_shows_a_dearer_rate_that_the_limit_on_cost_lets_through():
         without(EXACT, "horizon", "current") | {"policies": {"a.b": {"amortization_period": 9}}},
         without(EXACT, "returns") | {"stress": "standard"},
         without(SIMULATED, "policies"),
-        EXACT | {"policy": SEARCH["policy"], "frontier": {"minimize": ["sd_fund", "sd_contribution"], "points": 3}},
+        EXACT
+        | {
+            "policy": SEARCH["policy"],
+            "frontier": {"minimize": ["sd_fund", "sd_contribution"], "points": 3},
+        },
         SIMULATED | SEARCH | SCENARIOS | {"stress": {"a": "longevity", "b": {"then": 0.03}}},
     ],
 )
