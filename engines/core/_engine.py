@@ -117,6 +117,10 @@ class Engine(ABC):
         """The engine on which that search makes its choice; with ``most``, a rougher one."""
         return self
 
+    def sharing_draws(self, other: "Engine") -> "Engine":
+        """The same engine, which takes its paths from one with the same returns, if it can."""
+        return self
+
     def doing(self, work: Work) -> "Engine":
         """The same engine, with its threads and its progress set by ``work``."""
         return self

@@ -58,11 +58,16 @@ class Draws:
             self.paths = len(self._rows)
         series = len(self.space.means) + 1 + (self.space.states + 2 if self._valuation else 0)
         series += len(self._factors)
-        self._keeps = self.paths * self.years * series <= (room or 0)
+        self._size = self.paths * self.years * series
+        self._keeps = self._size <= (room or 0)
         self._kept: dict[range, list[Market]] = {}
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_kept": {}}
+
+    def keep(self) -> None:
+        """Keep the paths for other policies, if they take no more room than a search has."""
+        self._keeps = self._keeps or self._size <= MOST_KEPT
 
     def blocks(self, threads: int) -> Sequence[range]:
         streams = math.ceil(self.paths / STREAM_PATHS)

@@ -119,6 +119,19 @@ class SimulatedEngine(Engine):
             return replace(self, path_set=0)
         return replace(self, path_set=0, simulation=self.simulation.replace(paths=most), _drawn={})
 
+    def sharing_draws(self, other: Engine) -> "SimulatedEngine":
+        if not isinstance(other, SimulatedEngine) or self._drawn_for != other._drawn_for:
+            return self
+        other.draws.keep()
+        return replace(self, _drawn={self.path_set: other.draws})
+
+    @property
+    def _drawn_for(self) -> tuple[object, ...]:
+        """All but the returns that its paths, and the blocks that they come in, depend on."""
+        kind = self.liabilities
+        drawing = self.simulation, self.horizon, self.path_set, self.room is None
+        return *drawing, self.case.plan, type(kind), tuple(kind.moves)
+
     def doing(self, work: Work) -> "SimulatedEngine":
         return replace(self, work=work)
 

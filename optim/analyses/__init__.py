@@ -13,7 +13,7 @@ from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
 from ._headline import Headline, headline_of, leading_results, payroll_of, restored_headline
 from ._hedge import Hedge, HedgePoint, exposure_of, hedge, hedge_of, restored_hedge
-from ._leading import Figure, SideBySide, side_by_side, verdict_on
+from ..answers import Figure, SideBySide, side_by_side, verdict_on_gain
 from ._optimum import evaluate, frontier, maximize, minimize
 from ._recover import (
     RecoveryPlan,
@@ -46,7 +46,6 @@ from ._sensitivity import (
     restored_sensitivity,
     sobol,
 )
-from ._standard_stresses import STANDARD_STRESSES, keys_lacking
 from ._standards import Standards, falls_behind, restored_standards, standards_of
 from ._stress import (
     RISKLESS,
@@ -74,7 +73,6 @@ __all__ = [
     "DEFAULT_COUNT",
     "RISKLESS",
     "SIMULATED_COUNT",
-    "STANDARD_STRESSES",
     "AnnuityResult",
     "AnnuityYear",
     "Effect",
@@ -119,7 +117,6 @@ __all__ = [
     "headline_of",
     "hedge",
     "hedge_of",
-    "keys_lacking",
     "leading_results",
     "map_region",
     "maximize",
@@ -155,5 +152,5 @@ __all__ = [
     "standards_of",
     "stress",
     "summarise",
-    "verdict_on",
+    "verdict_on_gain",
 ]

@@ -8,8 +8,16 @@ from typing import Any
 from ...engines.liabilities import is_random
 from ...models.plan import figures_of
 from ...objectives.sums import metric_named
-from ..answers import Comparison, Frontier, Record, Result, for_json, from_json
-from ._leading import SideBySide, restored_side_by_side
+from ..answers import (
+    Comparison,
+    Frontier,
+    Record,
+    Result,
+    SideBySide,
+    for_json,
+    from_json,
+    restored_side_by_side,
+)
 from ._recover import RecoveryPlan
 from ._worst_case import RobustResult
 

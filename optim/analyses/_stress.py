@@ -8,13 +8,12 @@ import numpy as np
 
 from ...engines.core import Case
 from ...engines.liabilities import check_liabilities, check_stress
-from ...engines.simulation import follow_path
+from ...engines.simulation import STANDARD_STRESSES, follow_path, keys_lacking, standard_path
 from ...models import Horizon, IidReturns, InputError, Plan, Policy, ReturnModel, StressPath
 from ...models.economy import RateEquation, StateSpace
 from ...models.policy import assets_named, in_turn
 from ...models.values import suggest
 from ..answers import Displayed, Record, for_json
-from ._standard_stresses import STANDARD_STRESSES, keys_lacking, standard_path
 
 MOST_STRESS_PATHS = 100
 Ledger = tuple[Mapping[str, Any], ...]

@@ -24,6 +24,7 @@ from ._frontier import (
     refuse_fixed_policy,
     restored_frontier,
 )
+from ._leading import Figure, SideBySide, restored_side_by_side, side_by_side
 from ._market import NONE_IN_RANGE
 from ._records import (
     Record,
@@ -69,8 +70,9 @@ from ._warnings import (
     is_on_stability_limit,
     is_unstable,
 )
+from ._leading import verdict_on_gain
 
-__all__ = [
+__all__ = ["verdict_on_gain", 
     "AS_GOOD",
     "DEFAULT_POINTS",
     "LIABILITY_HELD",
@@ -83,6 +85,7 @@ __all__ = [
     "Comparison",
     "ConstraintResult",
     "Displayed",
+    "Figure",
     "Frontier",
     "HoldsWarnings",
     "InfeasibleError",
@@ -92,6 +95,7 @@ __all__ = [
     "Record",
     "Result",
     "Search",
+    "SideBySide",
     "Status",
     "Verdict",
     "Warned",
@@ -139,8 +143,10 @@ __all__ = [
     "restored_comparison",
     "restored_frontier",
     "restored_result",
+    "restored_side_by_side",
     "result_of",
     "shown_metrics",
+    "side_by_side",
     "usual_metrics",
     "verdict_on",
     "warnings_in",

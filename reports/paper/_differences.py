@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...objectives.sums import metric_named
 from ...optim import Result
-from ...optim.analyses import Figure, Headline, SideBySide, leading_results, verdict_on
+from ...optim.analyses import Figure, Headline, SideBySide, leading_results, verdict_on_gain
 from ...studies import StudyResult
 from ..prose import (
     Limit,
@@ -188,7 +188,7 @@ def _judged(figure: Figure, good: int) -> Figure:
     if figure.difference is None:
         return figure
     rounding = 1e-6 * abs(figure.value) if math.isfinite(figure.value) else 0.0
-    verdict = verdict_on(good * figure.difference, figure.difference_error or 0.0, rounding)
+    verdict = verdict_on_gain(good * figure.difference, figure.difference_error or 0.0, rounding)
     return replace(figure, verdict=verdict)
 
 

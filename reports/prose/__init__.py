@@ -1,6 +1,5 @@
 """Answers in sentences and tables."""
 
-from ._annuity import annuity_summary
 from ._any_rule import any_rule_summary, usual_ratios
 from ._blocks import Summary, Table, joined
 from ._choices import (
@@ -88,7 +87,6 @@ __all__ = [
     "action_in_words",
     "alternatives_summary",
     "amount",
-    "annuity_summary",
     "any_rule_summary",
     "at_state",
     "autocovariance_summary",

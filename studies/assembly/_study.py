@@ -222,7 +222,8 @@ class FundingStudy(Study):
     def alternatives(self) -> dict[str, Engine]:
         """The engine of each of [policies], by name."""
         cases = alternatives_of(self.resolved)
-        return {name: self.engine_under(case) for name, case in cases.items()}
+        engines = {name: self.engine_under(case) for name, case in cases.items()}
+        return {name: engine.sharing_draws(self.engine) for name, engine in engines.items()}
 
     def engine_under(self, policy: OtherPolicy) -> Engine:
         """Return the engine of another fixed policy, on the same scenarios and paths."""

@@ -1,6 +1,9 @@
-"""[current]: today's policy beside the answer. A frontier judges it as part of its own answer."""
+"""[current] and [policies]: fixed policies beside the answer, on the same paths.
 
-from collections.abc import Collection
+A frontier judges today's policy as part of its own answer.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
@@ -10,10 +13,16 @@ from ...engines.core import Engine, Work
 from ...engines.simulation import follow_path
 from ...models import InputError, StressPath
 from ...models.policy import RULE_KEYS
-from ...models.values import Array, Caution
-from ...optim import Comparison
+from ...models.values import Array, Caution, code_of, reworded
+from ...optim import Comparison, Result
 from ...optim.analyses import answer_one, paths_for
-from ...optim.answers import Record, compare_with_optimum, restored_comparison
+from ...optim.answers import (
+    Alternatives,
+    Record,
+    coded_warnings,
+    compare_with_optimum,
+    restored_comparison,
+)
 from ..assembly import Addition, Findings, FundingStudy, with_cautions, with_part
 from ..cases import todays_policy
 from ..file import Table, split_key
@@ -67,6 +76,46 @@ class Current(Addition):
     @classmethod
     def restore(cls, record: Record, models: StoredModels) -> Comparison:
         return restored_comparison(record, models.today(), models)
+
+
+class Policies(Addition):
+    name = "policies"
+    table_type = dict[str, Table]
+    description = (
+        "up to 12 fixed policies to set beside the answer, each as [policies.NAME] with the keys "
+        "of [policy]"
+    )
+    place = 10
+    apart_from: ClassVar = {"recover": "a recovery plan is a schedule, with no policy to compare"}
+
+    def __init__(self, table: Mapping[str, Table], study: FundingStudy) -> None:
+        self._study, self._engines = study, study.alternatives
+
+    def add_to(self, found: Findings, work: Work, in_full: bool) -> Findings:
+        each = Alternatives()
+        for name, engine in self._engines.items():
+            each[name] = judged(engine, self._study, found, work, in_full)
+        found = with_cautions(found, *_not_yet_said(each.results, found))
+        return with_part(found, self.name, each)
+
+    @classmethod
+    def restore(cls, record: Record, models: StoredModels) -> Alternatives:
+        own = models.alternatives()
+        return Alternatives({n: restored_comparison(r, own[n], models) for n, r in record.items()})
+
+
+def _not_yet_said(results: Mapping[str, Result], found: Findings) -> Iterator[str]:
+    """Give one warning of each kind that these policies have, and the answer has not."""
+    said = {"constraint-missed", *map(code_of, coded_warnings(found))}
+    by_code: dict[str, dict[str, str]] = {}
+    for name, result in results.items():
+        for text in coded_warnings(result):
+            if code_of(text) not in said:
+                by_code.setdefault(code_of(text), {}).setdefault(f'"{name}"', text)
+    for texts in by_code.values():
+        first, *others = texts
+        likewise = f" (and likewise {', '.join(others)})" if others else ""
+        yield reworded(texts[first], f"Under {first}{likewise}: {texts[first]}")
 
 
 def _inherited_rules(study: FundingStudy, today: Engine) -> list[str]:

@@ -7,15 +7,14 @@ from typing import Annotated, Any, ClassVar
 from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
 from ...engines.core import Case, Engine, UnmeasuredEngine, Work, start_of
+from ...engines.simulation import STANDARD_STRESSES, keys_lacking
 from ...models import InputError, Plan, ReturnModel, StressPath
 from ...models.policy import rule_values
 from ...models.values import Caution, suggest
 from ...optim import Result, StressResult
 from ...optim.analyses import (
-    STANDARD_STRESSES,
     check_stresses,
     follow_stresses,
-    keys_lacking,
     restored_stress,
 )
 from ...optim.answers import Record, about_inputs, policy_value_names, restored_result

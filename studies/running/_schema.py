@@ -21,6 +21,7 @@ from ...calibration import (
 from ...calibration.assumptions import AssumptionsFile, CorrelationFile
 from ...calibration.fits import FIT_OPTIONS, FUND_MODELS
 from ...calibration.life import ImprovementFile, ImprovementRate, LawFit
+from ...engines.simulation import STANDARD_STRESSES
 from ...models import (
     Annuitant,
     ByYear,
@@ -42,7 +43,6 @@ from ...models import (
 )
 from ...models.life import Adjustment, Improvement
 from ...models.values import SHARE_SCHEMA
-from ...optim.analyses import STANDARD_STRESSES
 from ..assembly import annuity_tables, funding_tables
 from ..file import METHODS, RETURN_MODELS
 from ..resolve import MEMBER_FILES, PRESETS, CohortYear
@@ -201,7 +201,7 @@ def study_schema() -> dict[str, Any]:
     policy = tables.of(
         SpreadPolicy, FixedPolicy, TablePolicy, method=method, amortization_period=period
     )
-    rate = SHARE_SCHEMA | {"description": "today's discount rate, where the plan's is searched"}
+    rate = SHARE_SCHEMA | {"description": "this policy's discount rate, in place of the plan's"}
     today = policy | {
         "properties": policy["properties"]
         | {"valuation_rate": rate, "discount_rate": rate | _alias("valuation_rate")}

@@ -165,7 +165,7 @@ def test_nothing_over_nothing_is_not_infinite():
 
 def test_a_refund_on_the_way_is_noticed():
     found = run(SHORT, {"plan.assets": 1300, "policy.spread_period": 3})
-    assert found.warning_codes == ("refunds",)
+    assert found.warning_codes == ("return-below-discount", "refunds")
     assert "in year 0" in found.warnings[0]
 
 
@@ -238,7 +238,7 @@ def test_an_elasticity_that_no_path_shows_is_noisy_but_an_idle_input_is_not():
     found = run(HALVES, SHORT, asked, {"simulation.seed": 3})
     bond, payroll = found.sensitivity.effects
     assert abs(bond.elasticity - 1.71) < 2 * bond.standard_error  # From a million paths.
-    assert (payroll.standard_error, found.warning_codes) == (0, ("noisy",))
+    assert (payroll.standard_error, found.warning_codes) == (0, ("holidays", "noisy"))
     assert "Its standard error" in words(found)
 
 

@@ -35,7 +35,10 @@ TWO_ASSETS = {
     "model": "assets",
     "assets": {"equity": {"mean": 0.08, "sd": 0.17}, "bond": {"mean": 0.04, "sd": 0.06}},
 }
-LATER_CODES = ("last-year-only", "refunds", "tie", "long-period", "noisy")
+LATER_CODES = (
+    *("last-year-only", "refunds", "tie", "long-period", "noisy"),
+    *("holidays", "return-below-discount"),
+)
 HALVES = {"equity": 0.5, "bond": 0.5}
 
 

@@ -12,7 +12,7 @@ from ...engines.core import Engine, error_of_sum, workings
 from ...engines.liabilities import is_random
 from ...models import InputError
 from ...objectives.sums import MetricCall, entry
-from ..answers import Record, for_json
+from ._records import Record, for_json
 
 TODAY = "current"
 _SURE = 2.0
@@ -165,11 +165,11 @@ def _figure(call: MetricCall, outcome: Outcome, today: Outcome | None, good: int
     if good:
         unit = float(today.liability) if call.metric.unit == "money" else 1.0
         rounding = _ROUNDING * max(min(abs(value), abs(before)), 1e-3 * unit)
-        verdict = verdict_on(good * difference, paired or 0.0, rounding)
+        verdict = verdict_on_gain(good * difference, paired or 0.0, rounding)
     return Figure(call.name, value, error, difference, paired, verdict)
 
 
-def verdict_on(gain: float, error: float, rounding: float) -> Verdict:
+def verdict_on_gain(gain: float, error: float, rounding: float) -> Verdict:
     """Judge a gain. One whose error is not known cannot be told from none."""
     if math.isinf(gain) or abs(gain) > _SURE * error + rounding:
         return "better" if gain > 0 else "worse"

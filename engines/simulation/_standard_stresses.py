@@ -6,10 +6,10 @@ The two paths of returns are those of Hawaii's statute, HRS 88-105.5.
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ...engines.core import Case
-from ...engines.liabilities import check_can_index
 from ...models import InputError, Plan, StressPath
 from ...models.plan import figures_of
+from ..core import Case
+from ..liabilities import check_can_index
 
 _HELD = "; contribution rates stay as if every assumption were met"
 _LOW = "the fund earns two points less than the discount rate in every year"
