@@ -1,5 +1,6 @@
 """Analyses of a case, each of which can be put to any engine: an optimum, a region, a stress."""
 
+from ..answers import Figure, SideBySide, side_by_side, verdict_on_gain
 from ._annuitize import (
     ANNUITY_METRICS,
     AnnuityResult,
@@ -13,7 +14,6 @@ from ._dispatch import answer_frontier, answer_one, engine_for
 from ._gain_band import RateGainBand, band_of, rate_gain_band
 from ._headline import Headline, headline_of, leading_results, payroll_of, restored_headline
 from ._hedge import Hedge, HedgePoint, exposure_of, hedge, hedge_of, restored_hedge
-from ..answers import Figure, SideBySide, side_by_side, verdict_on_gain
 from ._optimum import evaluate, frontier, maximize, minimize
 from ._recover import (
     RecoveryPlan,

@@ -24,7 +24,7 @@ from ._frontier import (
     refuse_fixed_policy,
     restored_frontier,
 )
-from ._leading import Figure, SideBySide, restored_side_by_side, side_by_side
+from ._leading import Figure, SideBySide, restored_side_by_side, side_by_side, verdict_on_gain
 from ._market import NONE_IN_RANGE
 from ._records import (
     Record,
@@ -70,9 +70,8 @@ from ._warnings import (
     is_on_stability_limit,
     is_unstable,
 )
-from ._leading import verdict_on_gain
 
-__all__ = ["verdict_on_gain", 
+__all__ = [
     "AS_GOOD",
     "DEFAULT_POINTS",
     "LIABILITY_HELD",
@@ -149,6 +148,7 @@ __all__ = ["verdict_on_gain",
     "side_by_side",
     "usual_metrics",
     "verdict_on",
+    "verdict_on_gain",
     "warnings_in",
     "warnings_record",
     "why_infeasible",
