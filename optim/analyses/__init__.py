@@ -1,5 +1,6 @@
 """Analyses of a case, each of which can be put to any engine: an optimum, a region, a stress."""
 
+from ...engines.simulation import STANDARD_STRESSES, keys_lacking
 from ..answers import Figure, SideBySide, side_by_side, verdict_on_gain
 from ._annuitize import (
     ANNUITY_METRICS,
@@ -73,6 +74,7 @@ __all__ = [
     "DEFAULT_COUNT",
     "RISKLESS",
     "SIMULATED_COUNT",
+    "STANDARD_STRESSES",
     "AnnuityResult",
     "AnnuityYear",
     "Effect",
@@ -117,6 +119,7 @@ __all__ = [
     "headline_of",
     "hedge",
     "hedge_of",
+    "keys_lacking",
     "leading_results",
     "map_region",
     "maximize",
