@@ -173,6 +173,20 @@ def test_the_standard_paths_are_those_of_the_table(years):
     assert one.paths == {"crash": standard.paths["asset-shock"]}
 
 
+def test_low_returns_on_a_curve_are_two_points_below_each_forward_rate():
+    spots = np.array([0.02, 0.03, 0.035, 0.04, 0.04])
+    forwards = (1 + spots) ** np.arange(1, 6) / np.r_[1, (1 + spots[:-1]) ** np.arange(1, 5)] - 1
+    study = {
+        "plan": {"cash_flows": [50] * 6, "spot_rates": spots.tolist(), "assets": 250},
+        "horizon": {"years": 4},
+        "policies": {"quick": {"amortization_period": 2}},
+        "stress": "standard",
+    }
+    given = run_study(study).stress.given
+    assert given["low-returns"].returns == pytest.approx(forwards[:4] - 0.02)
+    assert given["asset-shock"].returns == pytest.approx([-0.2, *(forwards[1:4] - 0.02)])
+
+
 def test_a_path_that_the_plan_lacks_figures_for_is_left_out_with_a_note():
     result = run_study(EXACT | {"stress": "standard"}, {"plan.retiree_share": None})
     assert len(result.stress.paths) == 7
