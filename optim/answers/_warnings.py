@@ -80,7 +80,8 @@ def _about_plan(engine: Engine) -> Iterator[str]:
     plan, policy = engine.case.plan, engine.case.policy
     if isinstance(plan.valuation_rate, Range) and not figures_of(plan).moves_with_rate:
         yield LIABILITY_HELD
-    if policy.existing_bases != "keep" and not plan.bases:
+    # At a later date there are the bases that today's policy has made by then.
+    if policy.existing_bases != "keep" and not plan.bases and not engine.case.change_year:
         yield Caution(
             "bases-unused", "existing_bases has no effect, since the plan gives no bases."
         )

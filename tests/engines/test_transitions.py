@@ -227,3 +227,11 @@ def test_a_scenario_changes_todays_policy_before_the_date_too():
     study = STUDY | {"scenarios": scenarios, "current": STUDY["current"] | {"inherit": False}}
     path = run_study(study).to_dict()["stress"]["crash"]["scenarios"]["short"]
     assert path["years"][0] == pytest.approx(path["current"]["years"][0])
+
+
+def test_a_fresh_start_at_a_date_is_not_called_idle():
+    assert (
+        "bases-unused" not in run_study(STUDY, {"policy.existing_bases": "restart"}).warning_codes
+    )
+    now = {"policy.existing_bases": "restart", "policy.effective_year": None}
+    assert "bases-unused" in run_study(STUDY, now).warning_codes
