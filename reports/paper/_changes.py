@@ -68,7 +68,7 @@ def _of_the_method(today: Result, other: Result) -> Iterator[str]:
         if name != "spread_factor":
             yield _of_a_key(name, old[name], new[name], other)
             return
-    yield f"{method_in_words(other)}. Today's rule is to {method_in_words(today)}"
+    yield f"{method_in_words(other)}, in place of today's rule to {method_in_words(today)}"
 
 
 def _of_a_key(name: str, old: Any, new: Any, other: Result) -> str:
@@ -86,7 +86,7 @@ def _of_a_key(name: str, old: Any, new: Any, other: Result) -> str:
         return _moved(name, old, new, key, noun)
     if value_of(name, old) == value_of(name, new):  # Too long to put in a sentence.
         return f"revise {noun}, as the appendix shows"
-    return f"{_rule(name, new, key, noun)}. Today's rule is to {_rule(name, old, key, noun)}"
+    return f"{_rule(name, new, key, noun)}, in place of today's rule to {_rule(name, old, key, noun)}"
 
 
 def _rule(name: str, value: Any, key: Key, noun: str) -> str:
@@ -114,7 +114,7 @@ def _of_the_gain(old: Mapping[str, Any], new: Mapping[str, Any], money: str) -> 
     if had and has:
         if not all(_same(old[name], new[name]) for name in _OF_THE_GAIN):
             today = rate_gain_in_words(old, money)
-            yield f"{rate_gain_in_words(new, money)}. Today's rule is to {today}"
+            yield f"{rate_gain_in_words(new, money)}, in place of today's rule to {today}"
     elif has:
         yield rate_gain_in_words(new, money)
     elif had:

@@ -15,7 +15,7 @@ from ..prose import (
     capitalized,
     column_name,
     leading_words,
-    percent,
+    rate,
     set_rate,
     unit_of,
     when_measured,
@@ -97,7 +97,7 @@ class Leading:
         if not math.isfinite(value):
             return "no limit"
         if line.unit == "share":
-            return percent(value, 1 + extra)
+            return rate(value, extra)
         if line.unit == "years":
             return f"{value:.{1 + extra}f}"
         return amount(value, self.money if line.is_money else "", 3 + extra)
@@ -132,7 +132,11 @@ def _without_repeats(lines: Sequence[_Line]) -> list[_Line]:
     """A study's aim or limit is often a leading figure under another name."""
     kept: dict[object, _Line] = {}
     for line in lines:
-        kept.setdefault(next(iter(line.figures.values())).metric, line)
+        figures = list(line.figures.values())
+        mark: object = figures[0].metric
+        if figures[0].metric.startswith("pv_"):  # With no members' part, two of these agree.
+            mark = tuple(figure.value for figure in figures)
+        kept.setdefault(mark, line)
     return list(kept.values())
 
 
@@ -204,16 +208,17 @@ def _against_today(metric: str, values: Mapping[str, float], good: int) -> dict[
 def _stored(headline: Headline, lead: Result) -> Iterator[_Line]:
     """Yield the figures of a policy alone, of a frontier, or of an earlier release's result."""
     when, first = _when(lead), lead.plan.year
-    paid, of = "employer's rate", ""
+    paid, of = "rate", ""
     if headline.per != "payroll":
-        paid, of = "employer's contribution", ", as a share of the liability"
+        paid, of = "contribution", ", as a share of the liability"
     span = "averaged over the years" if lead.years else when
+    soon = f"in {first + 1}" if first else "next year"
     every = list(headline.policies.values())
     crisis = set_rate(every[0].get("crisis_funded_ratio", 0.0))
     labels = {
-        "next_employer_rate": f"Expected {paid} {f'in {first + 1}' if first else 'next year'}{of}",
-        "mean_employer_rate": f"Expected {paid}, {span}{of}",
-        "sd_employer_rate": f"Spread across paths in the {paid}, {span}{of}",
+        "next_employer_rate": f"Employer's expected {paid} {soon}{of}",
+        "mean_employer_rate": f"Employer's expected {paid}, {span}{of}",
+        "sd_employer_rate": f"Spread across paths in the employer's {paid}, {span}{of}",
         "median_funded_ratio": f"Funded ratio {when}, in the middle case",
         "bad_funded_ratio": f"Funded ratio {when}, in a bad case",
         "mean_funded_ratio": f"Expected funded ratio {when}",

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from ...optim import Result
 from ...studies import StudyResult
-from ..prose import Units, breaches, capitalized, limit_in_words, policy_actions
+from ..prose import Limit, Units, breaches, capitalized, limit_in_words, policy_actions
 from ._cautions import about_the_rest, cautions_in_words
 from ._changes import changes_from
 from ._differences import Difference, Leading
 from ._part import Part
 from ._policies import Compared, Policies
-from ._terms import in_plain_words, terms_in
+from ._terms import in_plain_words, path_name, terms_in
 
 _MOST_LIMITS_TOLD = 6
 
@@ -27,11 +27,25 @@ def verdict_of(policies: Policies, money: str) -> list[str]:
         sentences.append(in_plain_words(f"The aim was the {best} {aim}{within}."))
     if others and policies.proposed:
         sentences.append(f"The next pages compare it with {_alternatives(others)}.")
+    if today and policies.proposed:
+        missed = [check for check in today.result.constraints if not check.satisfied]
+        if missed and len(lead.constraints) == 1:
+            sentences.append("Today's policy misses the limit.")
+        elif missed:
+            sentences.append(f"Today's policy misses {len(missed)} of the {len(lead.constraints)} limits.")
     if lead.scenarios:
-        which = "its own worst" if lead.worst_scenario else "the first"
-        each = "Each policy" if today or others else "The policy"
-        sentences.append(f"{each} is shown in {which} of {len(lead.scenarios)} scenarios.")
+        sentences += _about_scenarios(policies)
     return sentences
+
+
+def _about_scenarios(policies: Policies) -> Iterator[str]:
+    lead = policies.lead.result
+    assert lead.scenarios
+    which = "worst for it" if lead.worst_scenario else "first"
+    name = path_name(lead.worst_scenario or next(iter(lead.scenarios)))
+    yield f'Of {len(lead.scenarios)} scenarios, the figures are those of the {which}, "{name}".'
+    if any(one.result.worst_scenario != lead.worst_scenario for one in policies.all):
+        yield "The percentiles of each other policy are those of its own worst scenario."
 
 
 def _alternatives(count: int) -> str:
@@ -112,12 +126,6 @@ def _how_sure(policies: Policies, differences: Sequence[Difference], money: str)
     if unclear := _with_verdict(differences, "indistinguishable"):
         yield f"Too close to call: {' '.join(unclear)}"
     yield from _about_limits(lead, money)
-    if policies.today and policies.proposed:
-        missed = [check for check in policies.today.result.constraints if not check.satisfied]
-        if missed and len(lead.constraints) == 1:
-            yield "Today's policy misses that limit."
-        elif missed:
-            yield f"Today's policy misses {len(missed)} of the {len(lead.constraints)} limits."
 
 
 def _about_chance(lead: Result, differences: Sequence[Difference]) -> str:
@@ -139,7 +147,9 @@ def _about_limits(lead: Result, money: str) -> Iterator[str]:
             standing = "Limit met, but too narrowly to be sure"
         elif check.binding:
             standing = "Limit just met"
-        yield in_plain_words(f"{standing}: {limit_in_words(check, lead, money)}.")
+        limit = Limit.of(check.expression)
+        value = limit.units(lead, money).figure(limit.name, check.value)
+        yield in_plain_words(f"{standing}: {limit_in_words(check, lead, money)}, and is {value}.")
     if (more := len(met) - _MOST_LIMITS_TOLD) > 0:
         yield f"The appendix has the other limits that are met: {more} in all."
 

@@ -8,10 +8,12 @@ _PLAINER = {
     r"\b(standard )?deviation of the yearly change in": "yearly swing in",
     r"\b(standard deviation|spread) of": "spread across paths in",
     r"\bmean of (the )?": "expected ",
+    r"\bexpected (employer's|pensioners'|members') ": r"\1 expected ",
     r" at its 50% quantile": " (middle case)",
     r" at its 5% quantile": " (1 path in 20 is lower)",
     r" at its 95% quantile": " (1 path in 20 is higher)",
     r" at its ([\d.]+%) quantile": r" (\1 of paths are lower)",
+    r"\) \(in its": ", in its",
     r"\byears of negative amortization": "years of paying less than the interest on the debt",
     r"cost, net of any surplus left": "whole cost, counting what is left at the end",
     r"\bspread factor k1": "share of a deficit paid each year",
@@ -42,7 +44,7 @@ def in_plain_words(text: str) -> str:
 
 
 def path_name(name: str) -> str:
-    """Return the name of a stress path without the underscores that a study file invites."""
+    """Return the name of a stress or a scenario without the underscores that a study file invites."""
     return name.replace("_", " ")
 
 

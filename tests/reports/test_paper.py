@@ -61,8 +61,9 @@ def exhibit(result, name):
 
 
 def before_the_appendix(result):
+    """Return the text, less the study's own title."""
     page = page_of(result, paper_of(result), [], [])
-    paper = page[page.index('<div id="paper">') : page.index('<div id="appendix">')]
+    paper = page[page.index('<section id="decision"') : page.index('<div id="appendix">')]
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", paper)).split())
 
 

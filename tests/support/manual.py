@@ -26,6 +26,8 @@ def follow(page, folder):
             elif kind == "toml":
                 if text.startswith("[current]"):  # These tables replace the study's [policy].
                     text = study.read_text(encoding="utf-8").partition("[policy]")[0] + text
+                if text.startswith("[report]"):  # These are added to it.
+                    text = study.read_text(encoding="utf-8") + text
                 study.write_text(text, encoding="utf-8")
                 printed = None
             elif kind == "sh":
