@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ...optim import Result
 from ...studies import StudyResult
-from ..prose import Limit, Units, breaches, capitalized, limit_in_words, policy_actions
+from ..prose import Limit, Units, breaches, capitalized, limit_in_words, policy_actions, standing
 from ._cautions import about_the_rest, cautions_in_words
 from ._changes import changes_from
 from ._differences import Difference, Leading
@@ -13,6 +13,11 @@ from ._policies import Compared, Policies
 from ._terms import in_plain_words, path_name, terms_in
 
 _MOST_LIMITS_TOLD = 6
+_STANDINGS = {
+    "met": "Limit met",
+    "binds": "Limit just met",
+    "confirmed": "Limit met, and confirmed on fresh paths",
+}
 
 
 def verdict_of(policies: Policies, money: str) -> list[str]:
@@ -142,14 +147,13 @@ def _about_chance(lead: Result, differences: Sequence[Difference]) -> str:
 def _about_limits(lead: Result, money: str) -> Iterator[str]:
     met = [check for check in lead.constraints if check.satisfied]
     for check in met[:_MOST_LIMITS_TOLD]:
-        standing = "Limit met"
-        if check.binding and lead.simulation:
-            standing = "Limit met, but too narrowly to be sure"
-        elif check.binding:
-            standing = "Limit just met"
+        status = standing(check, lead)
+        if status == "binds" and lead.simulation:
+            status = "within noise"
+        words = _STANDINGS.get(status, "Limit met, but too narrowly to be sure")
         limit = Limit.of(check.expression)
         value = limit.units(lead, money).figure(limit.name, check.value)
-        yield in_plain_words(f"{standing}: {limit_in_words(check, lead, money)}, and is {value}.")
+        yield in_plain_words(f"{words}: {limit_in_words(check, lead, money)}, and is {value}.")
     if (more := len(met) - _MOST_LIMITS_TOLD) > 0:
         yield f"The appendix has the other limits that are met: {more} in all."
 

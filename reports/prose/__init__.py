@@ -11,7 +11,7 @@ from ._choices import (
 )
 from ._fit import fit_record, fit_text, fund_record
 from ._hedge import RISK_SOURCES, hedge_summary, risk_shares, what_is_traded
-from ._limits import Limit, breaches, limit_in_words, limited_figures, warning_in_words
+from ._limits import Limit, breaches, limit_in_words, limited_figures, standing, warning_in_words
 from ._policy import (
     OTHER_FIGURES,
     action_in_words,
@@ -141,6 +141,7 @@ __all__ = [
     "shown_rows",
     "side_by_side_summary",
     "standards_summary",
+    "standing",
     "state_name",
     "stress_column",
     "stress_summary",

@@ -170,7 +170,7 @@ def test_the_decision_is_the_first_page_and_the_appendix_starts_its_own(page, tm
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
     text = subprocess.check_output(["pdftotext", "-raw", "-", "-"], input=page.pdf(format=paper))
-    first, second, *rest = text.decode().split("\f")
+    first, second, *rest = re.sub(r"\d+ of \d+\n", "", text.decode()).split("\f")
     for heading in page.locator("#decision h3").all_inner_texts():
         assert heading in first
     assert second.startswith(page.inner_text("#policies h2"))
