@@ -18,7 +18,7 @@ from ._session import Answer, Session, Texts
 from .controls import POLICY, Control, constraints_of, without
 
 _POINTS, _STEPS, _YEARS_SHOWN = 15, 5, 30
-_QUESTIONS = ("optimize", "frontier", "stress", "autocovariance", "metrics")
+_QUESTIONS = ("optimize", "frontier", "stress", "autocovariance", "metrics", "policies")
 _RISK = re.compile(r"\b(var|sd|cv)_")
 
 
@@ -114,7 +114,8 @@ class Frontiers:
             caption += " The limits on risk are set aside, since the axes show it."
         asked = {"frontier": {"minimize": self.axes, "subject_to": limits, "points": _POINTS}}
         plain = {name: table for name, table in study.items() if name not in _QUESTIONS}
-        traced = FundingStudy(without(plain | asked, "current"), self._session.inputs())
+        unread = () if "current(" in " ".join(limits) else ("current",)
+        traced = FundingStudy(without(plain | asked, *unread), self._session.inputs())
         found = traced.answer(Work(progress=lambda *_: check()))
         assert isinstance(found, Frontier)
         lines: dict[str, list[Point]] = {}

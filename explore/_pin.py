@@ -1,7 +1,7 @@
 """A case beside the pinned one, in the words and the units of their summaries."""
 
 from ..reports.prose import Table, limited_figures
-from ..reports.views import summary_of
+from ..reports.views import proposes, summary_of
 from ._frontier import Frontiers
 from ._session import Answer, Session
 from .controls import POLICY
@@ -44,12 +44,21 @@ def _compared_tables(case: Answer) -> list[Table]:
     return [table for table in tables if table.leads or table.heading == "Stress paths"]
 
 
+def _own_headings(case: Answer) -> tuple[str, ...]:
+    """Return the headings that a case's own policy may have. A named alternative is not pinned."""
+    if proposes(case.result):
+        return ("This policy", "Proposed policy", "Nearest policy")
+    return (_TODAY,) if case.result.current else tuple(case.result.policies)[:1]
+
+
 def _policies(case: Answer, tables: list[Table]) -> dict[str, Column]:
     """The figures of a case's policy; or of those that stand for a frontier, by their names."""
     found: dict[str, Column] = {}
     for table in tables:
         for index, heading in enumerate(table.columns[1:], 1):
-            if heading == _TODAY:
+            if case.policy and heading not in _own_headings(case):
+                continue
+            if not case.policy and heading == _TODAY:
                 continue
             column, above = found.setdefault("" if case.policy else heading, {}), ""
             for row in table.rows:

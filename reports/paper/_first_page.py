@@ -30,14 +30,14 @@ def verdict_of(policies: Policies, money: str) -> list[str]:
         aim = Units.of(lead, money).words(lead.objective.expression).removeprefix("the ")
         within = ", within the limits that were set" if lead.constraints else ""
         sentences.append(in_plain_words(f"The aim was the {best} {aim}{within}."))
-    if others and policies.proposed:
-        sentences.append(f"The next pages compare it with {_alternatives(others)}.")
     if today and policies.proposed:
         missed = [check for check in today.result.constraints if not check.satisfied]
         if missed and len(lead.constraints) == 1:
             sentences.append("Today's policy misses the limit.")
         elif missed:
             sentences.append(f"Today's policy misses {len(missed)} of the {len(lead.constraints)} limits.")
+    if others and policies.proposed:
+        sentences.append(f"The next pages compare the proposal with {_alternatives(others)}.")
     if lead.scenarios:
         sentences += _about_scenarios(policies)
     return sentences

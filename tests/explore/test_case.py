@@ -7,8 +7,11 @@ import pytest
 
 from pensionopt.explore._case import Home
 from pensionopt.explore._downloads import study_file
+from pensionopt.explore._frontier import Frontiers
+from pensionopt.explore._pin import beside_the_pin
 from pensionopt.explore._session import Session
 from pensionopt.explore.controls import controls_of
+from pensionopt.reports.prose import number
 from pensionopt.studies import run_study
 from support.command import pensionopt
 
@@ -124,3 +127,21 @@ def test_the_standard_stresses_are_added_to_a_study_and_its_download(tmp_path, q
     assert len(paths) == 7  # The plan gives no inflation, so two cannot be followed.
     assert run_study(tomllib.loads(study_file(case.drawing.answer))).to_dict()["stress"] == paths
     assert home.act("reset", case.texts).drawing.parts["exhibit"]["children"] is None
+
+
+def test_a_pin_holds_the_policy_in_the_controls_and_no_alternative(tmp_path):
+    others = {"fast": {"spread_period": 2}}
+    tables = {"plan": PLAN, "horizon": {"years": 5}, "current": {"spread_period": 20}}
+
+    def beside(**more):
+        session = session_of(tmp_path, stress="standard", **tables, **more)
+        answer = session.answer(session.opening)
+        return beside_the_pin(session, Frontiers(session), answer, answer).rows
+
+    alone, among_others = beside(), beside(policies=others)
+    figures = {row[1].rstrip(" +!") for row in among_others}
+    assert {row[1] for row in alone} <= figures
+    own = run_study(STUDY | tables | {"policies": others}).to_dict()["headline"]["compared"]
+    peaks = {name: one["peak_contribution"]["value"] for name, one in own["leading"].items()}
+    assert number(peaks["proposed"]) in figures
+    assert number(peaks["policies.fast"]) not in figures
