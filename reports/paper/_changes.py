@@ -86,7 +86,9 @@ def _of_a_key(name: str, old: Any, new: Any, other: Result) -> str:
         return _moved(name, old, new, key, noun)
     if value_of(name, old) == value_of(name, new):  # Too long to put in a sentence.
         return f"revise {noun}, as the appendix shows"
-    return f"{_rule(name, new, key, noun)}, in place of today's rule to {_rule(name, old, key, noun)}"
+    return (
+        f"{_rule(name, new, key, noun)}, in place of today's rule to {_rule(name, old, key, noun)}"
+    )
 
 
 def _rule(name: str, value: Any, key: Key, noun: str) -> str:

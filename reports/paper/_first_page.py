@@ -35,7 +35,9 @@ def verdict_of(policies: Policies, money: str) -> list[str]:
         if missed and len(lead.constraints) == 1:
             sentences.append("Today's policy misses the limit.")
         elif missed:
-            sentences.append(f"Today's policy misses {len(missed)} of the {len(lead.constraints)} limits.")
+            sentences.append(
+                f"Today's policy misses {len(missed)} of the {len(lead.constraints)} limits."
+            )
     if others and policies.proposed:
         sentences.append(f"The next pages compare the proposal with {_alternatives(others)}.")
     if lead.scenarios:
