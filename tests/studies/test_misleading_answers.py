@@ -166,7 +166,7 @@ def test_nothing_over_nothing_is_not_infinite():
 def test_a_refund_on_the_way_is_noticed():
     found = run(SHORT, {"plan.assets": 1300, "policy.spread_period": 3})
     assert found.warning_codes == ("return-below-discount", "refunds")
-    assert "in year 0" in found.warnings[0]
+    assert "in year 0" in found.warnings[1]
 
 
 @pytest.mark.parametrize(
