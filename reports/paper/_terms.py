@@ -44,7 +44,7 @@ def in_plain_words(text: str) -> str:
 
 
 def path_name(name: str) -> str:
-    """Return the name of a stress or a scenario without the underscores that a study file invites."""
+    """Return a stress's or a scenario's name without the underscores that a file invites."""
     return name.replace("_", " ")
 
 

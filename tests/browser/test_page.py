@@ -128,7 +128,8 @@ MARK_ENDS = """() => {
         const style = `position:absolute;left:0;${side}:0;font:4px/1 monospace;letter-spacing:0`;
         element.insertAdjacentHTML("beforeend", `<span style="${style}">${word}</span>`);
     };
-    const pairs = [...document.querySelectorAll("figure, .table:not(.long), #decision")].map(e => [e, e]);
+    const wholes = document.querySelectorAll("figure, .table:not(.long), .part");
+    const pairs = [...wholes].map(e => [e, e]);
     for (const heading of document.querySelectorAll("h2")) {
         const next = heading.nextElementSibling;
         pairs.push([heading, next.querySelector("td, .plot") || next]);
