@@ -121,6 +121,10 @@ class Engine(ABC):
         """The same engine, which takes its paths from one with the same returns, if it can."""
         return self
 
+    def on_confirming_paths(self, paths: int) -> "Engine":
+        """The engine that confirms that search's choice, on as many new paths as it can have."""
+        return self
+
     def doing(self, work: Work) -> "Engine":
         """The same engine, with its threads and its progress set by ``work``."""
         return self

@@ -135,6 +135,9 @@ class WorstCaseEngine(Engine):
     def on_searched_paths(self, most: int | None = None) -> Engine:
         return self._with_each(lambda member: member.on_searched_paths(most))
 
+    def on_confirming_paths(self, paths: int) -> Engine:
+        return self._with_each(lambda member: member.on_confirming_paths(paths))
+
     def doing(self, work: Work) -> Engine:
         return self._with_each(lambda member: member.doing(work))
 

@@ -29,7 +29,8 @@ _Years = Iterator[tuple[ModelMarket | YearlyMarket, Drawn]]
 
 
 class Draws:
-    """The economy of a simulation. Set 0 of its paths is searched on, and set 1 is fresh."""
+    """The economy of a simulation. A search chooses on set 0 of its paths, reports on set 1, and
+    confirms its limits on set 2."""
 
     def __init__(
         self,

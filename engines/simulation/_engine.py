@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...models import Choice, Horizon, InputError, Policy, Simulation
+from ...models import Choice, Horizon, InputError, Policy, ScenarioReturns, Simulation
 from ...models.economy import SampledReturns
 from ...models.policy import linear_settings, own_values, with_settings, without_rules
 from ...models.values import Array, NoSuchCaseError
@@ -131,6 +131,15 @@ class SimulatedEngine(Engine):
         kind = self.liabilities
         drawing = self.simulation, self.horizon, self.path_set, self.room is None
         return *drawing, self.case.plan, type(kind), tuple(kind.moves)
+
+    def on_confirming_paths(self, paths: int) -> "SimulatedEngine":
+        """A table of scenarios has only the half that the search left alone."""
+        if isinstance(self.case.returns, ScenarioReturns):
+            path_set, simulation = 1, self.simulation.replace(paths=None)
+        else:
+            path_set = 2
+            simulation = self.simulation.replace(paths=min(paths, _MOST_STEPS // self.years))
+        return replace(self, path_set=path_set, simulation=simulation, room=0, _drawn={})
 
     def doing(self, work: Work) -> "SimulatedEngine":
         return replace(self, work=work)

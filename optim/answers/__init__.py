@@ -50,7 +50,7 @@ from ._result import (
     usual_metrics,
     why_infeasible,
 )
-from ._search import Search
+from ._search import ConfirmedLimit, Search
 from ._ties import AS_GOOD, about_tie, cost_scale, loose_values, material_spans
 from ._warned import HoldsWarnings, Warned, coded_warnings
 from ._warnings import (
@@ -82,6 +82,7 @@ __all__ = [
     "AnyRule",
     "Change",
     "Comparison",
+    "ConfirmedLimit",
     "ConstraintResult",
     "Displayed",
     "Figure",

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ...models import ScenarioReturns
 from ...models.values import code_of, reworded
-from ...optim import ConstraintResult, Result
+from ...optim import ConfirmedLimit, ConstraintResult, Result
 from ...optim.answers import figure_text
 from ._units import Units, is_variance, metrics_in
 from ._words import amount, capitalized, rounded, unit_of
@@ -21,6 +22,7 @@ _NEGLIGIBLE = 5e-4
 """So near its turning point, a slope says little but that the objective is flat."""
 _AT_AN_END = re.compile(r"^At the least (.+?): ")
 _WITH_AMOUNTS = ("negative-amortization", "fund-negative", "refunds", "deficit-left", "wild-fund")
+_UNDECIDED = "too close to tell"
 _REACHED = 1e-3
 """A simulated figure is visibly short of a limit that is further off than this share."""
 
@@ -87,10 +89,33 @@ def limit_in_words(check: ConstraintResult, result: Result, money: str) -> str:
 def standing(check: ConstraintResult, result: Result) -> str:
     if not check.satisfied:
         return "NOT MET"
+    if tested := _tested(check, result):
+        return "confirmed" if tested.confirmed else _UNDECIDED
     if not check.binding:
         return "met"
     is_short = abs(check.value - check.limit) > _REACHED * abs(check.limit)
-    return "met, within noise" if result.simulation and is_short else "binds"
+    return _UNDECIDED if result.simulation and is_short else "binds"
+
+
+def _tested(check: ConstraintResult, result: Result) -> ConfirmedLimit | None:
+    """How a bound that is subject to noise stood on the paths that confirm a search."""
+    limits = result.search.limits if result.search and "==" not in check.expression else ()
+    noisy = (one for one in limits if one.standard_error > 0)
+    return next((one for one in noisy if one.expression == check.expression), None)
+
+
+def _confirmation(tested: ConfirmedLimit, result: Result, units: Units) -> str:
+    assert result.search
+    name, paths = Limit.of(tested.expression).name, f"{result.search.confirming_paths:,}"
+    source = f"{paths} fresh paths"
+    if isinstance(result.returns, ScenarioReturns):
+        source = f"the {paths} scenarios that the search left alone, which are all that there are"
+    value, bound = units.apart(name, tested.value, tested.limit)
+    error = tested.standard_error * abs(units.slope(name, tested.value or 1.0))
+    there = f"{value} against {bound}, with a standard error of {_difference(name, error, units)}"
+    if tested.confirmed:
+        return f"This is confirmed on {source}: {there}."
+    return f"Whether this limit is met could not be decided on {source}: {there}."
 
 
 def breaches(result: Result, money: str) -> Iterator[str]:
@@ -131,6 +156,10 @@ def limit_sentences(result: Result, money: str) -> Iterator[str]:
         lead = capitalized(limit_in_words(check, result, money))
         if standing(check, result) == "binds":
             yield f"{lead}, and this limit binds. {_price(check, limit, result, money)}".strip()
+            continue
+        if tested := _tested(check, result):
+            figure = units.figure(limit.name, check.value)
+            yield f"{lead}, and is {figure}. {_confirmation(tested, result, units)}"
             continue
         near = ", which is within simulation noise of the limit" if check.binding else ""
         yield f"{lead}, and is {units.figure(limit.name, check.value)}{near}."

@@ -47,6 +47,8 @@ def fingerprint(document: Document, file_digests: Iterable[str]) -> str:
 def _edition(tables: Document) -> int:
     """Raise it for studies whose results a release corrects, so that no wrong task is reused."""
     text = as_key(tables)
+    if "simulation" in tables and tables.keys() & {"optimize", "frontier"} and _searches(text):
+        return 5  # Release 0.2 neither confirmed a search's limits nor carried it on.
     if _is_corrected_since_0_2(tables, text):
         return 4
     if re.search(r'[".](file|headcount|members)": ?"', text):
@@ -59,6 +61,10 @@ def _edition(tables: Document) -> int:
     if re.search(r'\blag"', text) and re.search(r'"(losses|closed)"', text):
         return 2  # Release 0.1 overpaid these.
     return 1
+
+
+def _searches(text: str) -> bool:
+    return bool(re.search(r'[".](min|max|choices|integer)":|"free"', text))
 
 
 def _is_corrected_since_0_2(tables: Document, text: str) -> bool:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,10 @@ from ._trials import Budget, Trial, Trials
 
 _ROUNDS, _MOST_STARTS, _FINALISTS = 9, 16, 3
 _ROUGH_RADII, _FINE_RADII, _LAST_RADII = (0.3, 0.05), (0.12, 0.03), (0.1, 0.004)
+_FIRST_REFINING, _LATER_REFINING = ((0.05, 0.004), 0.1), ((0.012, 0.002), 0.04)
+"""The radii, and the share of the search's own budget that each may add."""
+_FURTHER = 0.8
+"""Each time that a search carries on, it adds this share of its own budget."""
 _APART = 0.2
 """Two points are distinct if any coordinate differs by this much."""
 _MOST_SWAPS = 60
@@ -37,13 +42,14 @@ class Campaign:
         self._rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2,)))
         self._rough = Stage(Atlas(rough, space), self._rng)
         self._fine = Stage(Atlas(full, space), self._rng, fresh)
+        self._aim, self._allowance, self._refined = Aim(), budget.total, 0
 
     def scan(self, guesses: Sequence[Mapping[str, Any]], today: Chosen | None) -> None:
         """Sobol points over the whole space, a little beyond its bounds so that they are met."""
         from scipy.stats import qmc
 
         space, trials = self._space, self._rough.atlas.trials
-        count = min(max(int(0.1 * self._budget.total / trials.price), 4), 4096)
+        count = min(max(int(0.1 * self._budget.left / trials.price), 4), 4096)
         sobol = qmc.Sobol(space.dimensions + len(space.listed), seed=self._rng)
         policies = [space.chosen(space.parameters(guess)) for guess in guesses]
         policies += [today] if today else []
@@ -65,8 +71,23 @@ class Campaign:
             costs = [abs(one.costs[0] - cost) for one in self._rough.atlas.trials.tried]
             scale = float(np.median([one for one in costs if 0 < one < math.inf] or [1.0]))
             aim = Aim(least=-1, held=0, ceiling=cost + TIE * abs(cost), scale=scale)
+        self._aim = aim
         self._finish(self._explore(aim, 0.4), 0.95)
         return ends
+
+    def carry_on(self) -> list[Trial]:
+        """Search again with a further budget, from the best so far and from new points."""
+        self._budget.total = self._budget.spent + _FURTHER * self._allowance
+        self.scan([], None)
+        return self.optimum()
+
+    def refine(self, centre: Chosen, shifts: tuple[float, ...]) -> None:
+        """Follow a policy to where the shifted limits lie. The first move is the widest."""
+        radii, share = _LATER_REFINING if self._refined else _FIRST_REFINING
+        self._refined += 1
+        self._budget.total = self._budget.spent + share * self._allowance
+        descent = Descent(replace(self._aim, shifts=shifts), centre)
+        self._follow(replace(self._fine, fresh=None), [descent], radii, 1.0)
 
     def frontier(self, points: int) -> None:
         for least in (0, 1):

@@ -26,9 +26,12 @@ class Aim:
     ceiling: float = 0.0
     """The most that the held figure may be."""
     scale: float = 1.0
+    shifts: tuple[float, ...] = ()
+    """Added to the gaps, so that the limits are met on other paths than the searched ones."""
 
     def figures(self, trial: Trial) -> list[float]:
         """The cost, and then each gap."""
+        trial = trial.shifted(self.shifts)
         own = (*trial.costs, trial.unsteadiness)
         found = [own[self.least] if math.isfinite(trial.total_miss) else math.inf, *trial.gaps]
         if self.held is not None:

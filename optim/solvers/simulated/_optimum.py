@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ....constraints import Constraint
 from ....engines import Outcome
 from ....engines.core import Case, Engine, Work
-from ....models import InputError, Range
+from ....models import InputError, Range, ScenarioReturns
 from ....models.policy import WEIGHT_PREFIX
 from ....models.values import Array, Caution, NoSuchCaseError
 from ....objectives import Objective, var_contribution
@@ -38,8 +39,10 @@ from ...problems import (
 )
 from ..exact import search
 from ._campaign import Campaign
+from ._confirmation import Confirmation, Refine, about_unconfirmed, confirming_paths
+from ._descent import Aim
 from ._optuna import sample_with_optuna
-from ._sureness import TIE, about_ties, ranges_over, tied_with_best
+from ._sureness import TIE, about_ties, best_first, ranges_over, tied_with_best
 from ._trial_space import Options, TrialSpace
 from ._trials import Budget, Trial, TrialJob, Trials
 
@@ -50,6 +53,7 @@ _OVERHEAD = 0.1
 """What a policy costs besides its paths, as a share of a simulation of them all."""
 _NOISE_ERRORS = 2
 _FAR_BEHIND = 0.02
+_MOST_EXTENSIONS, _STILL_GAINING = 3, 0.01
 _NONE = np.zeros(1)
 
 
@@ -69,8 +73,10 @@ class SimulatedSearch:
         self._budget = Budget(simulation.trials * (1 if is_sampled else WORK_PER_TRIAL))
         is_small = self.space.size <= self._budget.total
         self._full = self._trials("trial", self.engine.on_searched_paths())
-        self._rough, self._fresh = self._full, self._trials("fresh-trial", self.engine)
+        self._rough, self._fresh = self._full, self._trials("fresh-trial", self.engine, reads=True)
+        self._refine: Refine | None = None
         self.ends: list[Trial] = []
+        self.is_settled = True
         self.today = todays_values(engine)
         method: Literal["enumeration", "optuna", "response-surface"]
         if is_small:
@@ -85,12 +91,19 @@ class SimulatedSearch:
             self._campaign(simulation.seed, points)
         if self.today and not is_small:
             self._full.judge([self.today])
-        self.trials = self._full.tried
-        self.record = Search(method, len(self._rough.keys | self._full.keys))
+        self._method = method
 
-    def _trials(self, kind: str, engine: Engine, price: float = 1.0) -> Trials:
+    @property
+    def trials(self) -> list[Trial]:
+        return self._full.tried
+
+    @property
+    def record(self) -> Search:
+        return Search(self._method, len(self._rough.keys | self._full.keys))
+
+    def _trials(self, kind: str, engine: Engine, price: float = 1.0, reads: bool = False) -> Trials:
         unsteadiness = worst_of(engine, var_contribution)
-        job = TrialJob(engine, self.metrics, self.costs, self.limits, unsteadiness)
+        job = TrialJob(engine, self.metrics, self.costs, self.limits, unsteadiness, reads)
         return Trials(kind, job, self._work, self._budget, price)
 
     def _campaign(self, seed: int, points: int) -> None:
@@ -105,7 +118,61 @@ class SimulatedSearch:
         if self.request.pair:
             campaign.frontier(points)
         else:
-            self.ends = campaign.optimum()
+            self._settle(campaign)
+            self._refine = campaign.refine
+
+    def _settle(self, campaign: Campaign) -> None:
+        """Carry on until a second start does as well as the best, and the gains have stopped."""
+        self.ends = campaign.optimum()
+        self.is_settled = self._starts_agree()
+        for _ in range(_MOST_EXTENSIONS):
+            if self.is_settled:
+                break
+            before = min(self.ends, key=Aim().rank).costs[0]
+            self.ends += [end for end in campaign.carry_on() if end not in self.ends]
+            gain = before - min(self.ends, key=Aim().rank).costs[0]
+            self.is_settled = gain <= _STILL_GAINING * abs(before) and self._starts_agree()
+
+    def _starts_agree(self) -> bool:
+        best = min(self.ends, key=Aim().rank)
+        kind = self.space.options_of(best.chosen)
+        rivals = [end for end in self.ends if self.space.options_of(end.chosen) == kind]
+        if len(rivals) < 2 or not best.is_feasible:
+            return True
+        level = best.costs[0] + _far(best, self.noise(best, self.fresh(best)))
+        return sum(one.is_feasible and one.costs[0] <= level for one in rivals) > 1
+
+    def noise(self, trial: Trial, fresh: Outcome) -> float:
+        """The difference in cost that noise could make."""
+        error = standard_error(self.costs[0], fresh)
+        return _NOISE_ERRORS * error if math.isfinite(error) else 0.01 * abs(trial.costs[0])
+
+    @cached_property
+    def confirmation(self) -> Confirmation:
+        assert self.engine.simulation
+        paths = confirming_paths(self.engine.paths, self.engine.simulation.trials)
+        large = self._trials("confirming-trial", self.engine.on_confirming_paths(paths), 0, True)
+        return Confirmation(self.limits, self._full, self._fresh, large)
+
+    def choice(self) -> Trial | None:
+        """The best policy that is confirmed; or else the safest that holds on the fresh paths."""
+        if not self.limits:
+            found = next(iter(best_first(self.trials)), None)
+        else:
+            found = self.confirmation.choose(self._refine)
+        if self.today:
+            found = self._no_worse_than_today(found, *self._full.judge([self.today]))
+        if found is None and self.limits:
+            holding = self.first_to_hold(best_first(self.trials))
+            found = self.confirmation.safest([holding] if holding else [])
+        return found
+
+    def _no_worse_than_today(self, found: Trial | None, today: Trial) -> Trial | None:
+        if found:
+            reported, todays = self.on_fresh_paths([found, today])
+            if reported.costs[0] <= todays.costs[0]:
+                return found
+        return today if self.confirmation.is_confirmed(today) else found
 
     def _exact_optima(self) -> list[dict[str, Any]]:
         """For each cost, the optimum with the extra rules off and the path metrics left out."""
@@ -189,6 +256,10 @@ class SimulatedSearch:
         )
 
 
+def _far(trial: Trial, noise: float) -> float:
+    return max(noise, _FAR_BEHIND * abs(trial.costs[0]))
+
+
 def _is_exact(objective: Objective) -> bool:
     terms = parts(objective)[0]
     return not any(
@@ -227,41 +298,53 @@ def _about_budget(search: Search, checks: Sequence[ConstraintResult]) -> Caution
 
 
 def simulated_optimum(engine: Engine, request: Request, work: Work) -> Result:
-    """The best policy tried that meets the constraints on the searched paths and on fresh ones."""
+    """The best policy tried whose limits hold on the reported paths, and are confirmed on more."""
     found = SimulatedSearch(engine, request, work)
-    tied = tied_with_best(found.trials)
-    feasible = [trial for trial in found.trials if trial.is_feasible]
-    ranked = [*tied, *sorted(feasible, key=lambda trial: (trial.costs[0], trial.unsteadiness))]
-    answer = found.first_to_hold(ranked)
+    answer = found.choice()
     if answer is None:
         return found.result(found.nearest())
     fresh = found.fresh(answer)
-    cost, noise = answer.costs[0], standard_error(found.costs[0], fresh)
-    noise = _NOISE_ERRORS * noise if math.isfinite(noise) else 0.01 * abs(cost)
-    alike = [trial for trial in feasible if trial.costs[0] <= cost + noise + TIE * abs(cost)]
+    cost, noise = answer.costs[0], found.noise(answer, fresh)
+    level = cost + noise + TIE * abs(cost)
+    alike = [t for t in found.trials if (t.is_feasible or t is answer) and t.costs[0] <= level]
     search = replace(
         found.record,
         starts=len(found.ends),
         starts_agreeing=sum(end in alike for end in found.ends),
         ranges=ranges_over(alike, found.space),
     )
-    warnings = about_bounds(found.space.on_bounds(answer.chosen)) + about_ties(answer, tied, alike)
-    far = max(noise, _FAR_BEHIND * abs(cost))
-    if ranked[0].costs[0] < cost - far:
+    warnings = about_bounds(found.space.on_bounds(answer.chosen))
+    warnings += about_ties(answer, tied_with_best(found.trials), alike)
+    if found.limits:
+        paths, limits = found.confirmation.record(answer)
+        search = replace(search, confirming_paths=paths, limits=limits)
+        if found.confirmation.is_refuted(answer):
+            return found.result(_refuted(answer, search))
+        if not found.confirmation.is_confirmed(answer):
+            is_table = isinstance(engine.case.returns, ScenarioReturns)
+            warnings.append(about_unconfirmed(paths, limits, is_table))
+    far = _far(answer, noise)
+    if any(trial.is_feasible and trial.costs[0] < cost - far for trial in found.trials):
         text = (
             "Other policies did better on the searched paths, but broke a constraint on fresh "
-            "ones. More paths would narrow that gap."
+            "ones, or came too near it to be confirmed. More paths would narrow that gap."
         )
         warnings.append(Caution("failed-on-fresh-paths", text))
-    kind = found.space.options_of(answer.chosen)
-    rivals = [end for end in found.ends if found.space.options_of(end.chosen) == kind]
-    if (
-        len(rivals) > 1
-        and sum(one.is_feasible and one.costs[0] <= cost + far for one in rivals) < 2
-    ):
+    if not found.is_settled:
         text = (
-            "Only one start of the search did this well, so a better policy may have been missed. "
-            "Raise simulation.trials, or try another seed."
+            "The search carried on to the end of its budget and had still not settled, so a better "
+            "policy may have been missed. Raise simulation.trials, or try another seed."
         )
         warnings.append(Caution("search-unsettled", text))
     return found.result(replace(found.verdict(answer, fresh), warnings=warnings, search=search))
+
+
+def _refuted(answer: Trial, search: Search) -> Verdict:
+    """For a policy that met its limits only by the luck of the reported paths."""
+    checks = []
+    for one in search.limits:
+        check = ConstraintResult(one.expression, one.value, one.limit, True, False)
+        if not one.confirmed:
+            check = replace(check, satisfied=False, in_conflict=True, attainable=one.value)
+        checks.append(check)
+    return Verdict("infeasible", answer.chosen, checks, [_about_budget(search, checks)], search)

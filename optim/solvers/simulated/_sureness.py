@@ -22,6 +22,13 @@ def tied_with_best(trials: Sequence[Trial]) -> list[Trial]:
     return tied if tied and tied[0].unsteadiness < _STEADIER * tied[-1].unsteadiness else []
 
 
+def best_first(trials: Sequence[Trial]) -> list[Trial]:
+    """The feasible trials in order of merit. Those that tie for the best come twice."""
+    feasible = [trial for trial in trials if trial.is_feasible]
+    feasible.sort(key=lambda trial: (trial.costs[0], trial.unsteadiness))
+    return [*tied_with_best(feasible), *feasible]
+
+
 def ranges_over(trials: Sequence[Trial], space: TrialSpace) -> dict[str, list[Any]]:
     found = {}
     for name in (name for name in trials[0].chosen if name not in space.pinned):

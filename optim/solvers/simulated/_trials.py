@@ -3,17 +3,27 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....constraints import Constraint
+from ....engines import Outcome
 from ....engines.core import Engine, Work
 from ....models.values import NoSuchCaseError
 from ....objectives import Objective
 from ....objectives.sums import MetricCall
-from ...problems import miss
+from ...problems import difference, miss, standard_error
 from ._trial_space import Chosen
 
 _IMPOSSIBLE = 1e6
+
+
+class Reading(NamedTuple):
+    """A constraint on one set of paths, in its own unit."""
+
+    value: float
+    limit: float
+    error: float
+    size: float
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,15 @@ class Trial:
     """The same, but smooth: an equality has one for each side."""
     unsteadiness: float
     """The variance of contributions, which settles ties."""
+    readings: Sequence[Reading] = ()
+    """One for each constraint, if the job measures them."""
+
+    def shifted(self, shifts: Sequence[float]) -> "Trial":
+        """The trial as it should turn out on other paths, where its gaps differ by this much."""
+        if not shifts:
+            return self
+        gaps = [gap + shift for gap, shift in zip(self.gaps, shifts, strict=True)]
+        return Trial(self.chosen, self.costs, gaps, gaps, self.unsteadiness)
 
     @property
     def total_miss(self) -> float:
@@ -47,6 +66,7 @@ class TrialJob:
     costs: Sequence[Objective]
     constraints: Sequence[Constraint]
     unsteadiness: Objective
+    with_readings: bool = False
 
     def __call__(self, chosen: Chosen) -> list[Any]:
         """A trial's figures, as they are stored."""
@@ -61,20 +81,27 @@ class TrialJob:
             float(one.excess(outcome)) / (float(one.size(outcome)) or 1.0)
             for one in self.constraints
         ]
-        return [costs, misses, excesses, unsteadiness]
+        readings = [_reading(one, outcome) for one in self.constraints if self.with_readings]
+        return [costs, misses, excesses, unsteadiness, *readings]
 
     def trial(self, chosen: Chosen, figures: Sequence[Any]) -> Trial:
         """Release 0.1 stored only the first two figures."""
         costs, misses, *more = figures
-        excesses, unsteadiness = more or (misses, math.inf)
+        excesses, unsteadiness, *readings = more or (misses, math.inf)
         gaps = []
         for constraint, missed, excess in zip(self.constraints, misses, excesses, strict=True):
             if constraint.sense == "==":
                 allowed = abs(excess) - missed
                 gaps += [excess - allowed, -excess - allowed]
             else:
-                gaps.append(missed)
-        return Trial(chosen, costs, misses, gaps, unsteadiness)
+                gaps.append(max(missed, -1.0))  # Only an infinite limit leaves more room.
+        return Trial(chosen, costs, misses, gaps, unsteadiness, [Reading(*r) for r in readings])
+
+
+def _reading(constraint: Constraint, outcome: Outcome) -> list[float]:
+    value, limit = (float(side.measure(outcome)) for side in constraint.sides)
+    error = 0.0 if math.isinf(value - limit) else standard_error(difference(constraint), outcome)
+    return [value, limit, error, float(constraint.size(outcome)) or 1.0]
 
 
 @dataclass
@@ -99,7 +126,7 @@ class Trials:
         self, kind: str, job: TrialJob, work: Work, budget: Budget, price: float = 1.0
     ) -> None:
         self._kind, self._job, self._work, self._budget = kind, job, work, budget
-        self.price = price
+        self.price, self.paths = price, job.engine.paths
         self._tried: dict[str, Trial] = {}
 
     @property
