@@ -3,8 +3,10 @@
 import json
 import math
 import os
+import re
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -14,6 +16,7 @@ import optuna
 from scipy import optimize
 
 from pensionopt.engines.core._work import ALONE
+from pensionopt.models import Simulation
 from pensionopt.optim.solvers.simulated._optimum import SimulatedSearch
 from pensionopt.optim.solvers.simulated._optuna import _distributions
 from pensionopt.optim.solvers.simulated._trials import Trial
@@ -33,14 +36,15 @@ def with_simulation(study: Study, **keys: Any) -> Study:
 
 
 def judged(problem: Study, answer: Study) -> tuple[float, float]:
-    """On 400,000 new paths: the share above the best known, and the worst miss in errors."""
+    """On 400,000 new paths: the share above the best known, and the worst miss in its errors."""
     if answer["status"] != "optimal":
         return math.inf, math.inf
     policy = answer["policy"]
     study = with_simulation(problem["study"], paths=400_000, seed=10**6) | {"policy": policy}
-    found, misses = run_study(study).to_dict(), [-math.inf]
-    for check in found["constraints"]:
-        error = answer["standard_errors"][check["expression"].split()[0]]
+    gaps = [re.sub("[<>]=", "-", limit) for limit in study["optimize"]["subject_to"]]
+    found, misses = run_study(study | {"metrics": gaps}).to_dict(), [-math.inf]
+    for check, gap in zip(found["constraints"], gaps, strict=True):
+        error = found["standard_errors"][gap]
         if not check["satisfied"]:
             misses.append(abs(check["value"] - check["limit"]) / error if error else math.inf)
     return found["objective"]["value"] / problem["best_known"] - 1, max(misses)
@@ -53,8 +57,8 @@ def by_rival(
     asked = study_of(with_simulation(study, sampler="optuna", trials=2), Inputs(Path()))
     search = SimulatedSearch(asked.engine, asked.request, ALONE)
     rival(search, seconds, study["simulation"]["seed"])
-    feasible = [trial for trial in search._full.tried if trial.is_feasible]
-    best = search.first_to_hold(sorted(feasible, key=lambda trial: trial.costs[0]))
+    search.engine = replace(search.engine, simulation=Simulation(**study["simulation"]))
+    best = search.choice()
     return search.result(search.verdict(best)).to_dict() if best else {"status": "infeasible"}
 
 
@@ -109,7 +113,7 @@ def search() -> Iterator[Finding]:
             for name, rival in rivals.items():
                 excess[name].append(judged(problem, by_rival(study, rival, seconds))[0])
         name = f"The search for {problem['name']}"
-        allowed = 0.04 if problem["study"]["optimize"]["minimize"].startswith("sd_") else 0.02
+        allowed = 0.03 if problem["study"]["optimize"]["minimize"].startswith("sd_") else 0.02
         good = sum(above <= allowed and missed <= 2 for above, missed in verdicts)
         yield Finding(
             f"{name}, judged on 400,000 new paths",

@@ -1,12 +1,13 @@
 """The search by response surfaces, beside stronger searches. All figures are made up."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from pensionopt.optim.analyses import summarise
-from pensionopt.optim.solvers.simulated import _trials
+from pensionopt.optim.solvers.simulated import _campaign, _trials
 from pensionopt.reports import as_text
 from pensionopt.studies import open_result, run_study
 from support.processes import saved
@@ -38,9 +39,11 @@ def test_it_finds_the_exact_optimum_but_for_the_noise_in_its_limit(seed):
     simulation = {"seed": seed, "paths": 8000}
     found = run_study(LINEAR | {"simulation": simulation | {"trials": 30}}).to_dict()
     searched = pasted(LINEAR, found, simulation=simulation)["metrics"]["mean_fund"]
-    error = found["standard_errors"]["mean_fund"]
-    assert 1000 - 1e-3 <= min(searched, found["metrics"]["mean_fund"]) <= 1000 + error / 2
+    (tested,), error = found["search"]["limits"], found["standard_errors"]["mean_fund"]
+    assured = tested["value"] - 2 * tested["standard_error"]
+    assert 1000 - 1e-3 <= min(searched, found["metrics"]["mean_fund"], assured) <= 1000 + error
     truly = pasted(LINEAR, found)["metrics"]
+    assert truly["mean_fund"] >= 1000
     best = run_study(LINEAR, {"optimize.subject_to": f"mean_fund >= {truly['mean_fund']}"}).answer
     assert truly["sd_contribution"] == pytest.approx(best.objective.value, rel=0.005)
 
@@ -153,3 +156,54 @@ def test_a_glide_path_is_searched_though_few_draws_of_it_are_possible():
 def test_a_choice_that_is_not_always_a_number_gets_no_interval():
     optima = [{"corridor": 0.1, "spread_period": 5.0}, {"spread_period": 7.0}]
     assert list(summarise(optima[0], optima, 0.9, 1).intervals) == ["spread_period"]
+
+
+def test_the_confirming_figures_are_those_of_the_exact_engine_and_are_stored(tmp_path):
+    result = run_study(STUDY)
+    found = result.to_dict()
+    (tested,), truly = found["search"]["limits"], pasted(LINEAR, found)["metrics"]
+    assert (found["search"]["confirming_paths"], tested["confirmed"]) == (8000, True)
+    assert tested["standard_error"] == pytest.approx(truly["sd_fund"] / 8000**0.5, rel=0.05)
+    assert abs(tested["value"] - truly["mean_fund"]) < 3 * tested["standard_error"]
+    assert "8,000" in as_text(result)
+    assert open_result(saved(tmp_path / "r.json", found)).answer.search.limits == (
+        result.answer.search.limits
+    )
+
+
+def test_a_limit_that_is_plainly_met_takes_no_more_paths():
+    found = run_study(STUDY, {"optimize.subject_to": "mean_fund >= 100", "simulation.trials": 8})
+    assert found.answer.search.confirming_paths == 2000
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_limit_that_no_policy_clears_is_never_called_confirmed_in_silence(seed):
+    policy = {"spread_period": {"choices": [5, 30]}, "weights": {"equity": 0.2, "bond": "rest"}}
+    best = pasted(LINEAR, {"policy": policy | {"spread_period": 5}})["metrics"]["mean_fund"]
+    changes = {"optimize.subject_to": f"mean_fund >= {best}", "simulation.seed": seed}
+    found = run_study(STUDY | {"policy": policy}, changes).answer
+    if found.status == "optimal":
+        (tested,) = found.search.limits
+        assert tested.confirmed == (tested.value - 2 * tested.standard_error >= best)
+        assert ("limit-unconfirmed" in found.warning_codes) != tested.confirmed
+    else:
+        assert not found.constraints[0].satisfied
+
+
+@pytest.mark.parametrize(("poor_passes", "passes", "warns"), [(0, 1, False), (1, 2, False), (9, 4, True)])
+def test_it_carries_on_until_its_starts_agree(monkeypatch, poor_passes, passes, warns):
+    made, original = [], _campaign.Campaign.optimum
+
+    def with_poor_rivals(campaign):
+        best, *rivals = sorted(original(campaign), key=lambda end: end.costs)
+        made.append(best)
+        if len(made) > poor_passes:
+            return [best, *rivals]
+        if len(made) > 1:
+            return []
+        return [best, *(replace(end, costs=[2 * end.costs[0]]) for end in rivals)]
+
+    monkeypatch.setattr(_campaign.Campaign, "optimum", with_poor_rivals)
+    changes = {"optimize.subject_to": None, "simulation.trials": 60, "simulation.paths": 200}
+    found = run_study(STUDY, changes | {"horizon.years": 5}).answer
+    assert (len(made), "search-unsettled" in found.warning_codes) == (passes, warns)

@@ -145,14 +145,14 @@ class Confirmation:
     def is_refuted(self, trial: Trial) -> bool:
         return not self._holds(trial, -SURE)
 
-    def safest(self, others: Sequence[Trial]) -> Trial | None:
+    def safest(self, other: Trial) -> Trial | None:
         """Of those that meet the limits on the reported paths, the nearest to being confirmed."""
 
         def doubt(trial: Trial) -> tuple[float, float]:
             gaps = self._gaps(self._on(self._deciding(trial), trial), SURE)[self._is_bound]
             return float(gaps.max(initial=0)), trial.costs[0]
 
-        met = [t for t in (*self._checked, *others) if self._on(self._reported, t).is_feasible]
+        met = [t for t in (*self._checked, other) if self._on(self._reported, t).is_feasible]
         return min(met, key=doubt, default=None)
 
     def record(self, trial: Trial) -> tuple[int, tuple[ConfirmedLimit, ...]]:

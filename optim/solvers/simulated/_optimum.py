@@ -164,7 +164,7 @@ class SimulatedSearch:
             found = self._no_worse_than_today(found, *self._full.judge([self.today]))
         if found is None and self.limits:
             holding = self.first_to_hold(best_first(self.trials))
-            found = self.confirmation.safest([holding] if holding else [])
+            found = self.confirmation.safest(holding or self._least_missing())
         return found
 
     def _no_worse_than_today(self, found: Trial | None, today: Trial) -> Trial | None:
@@ -172,7 +172,14 @@ class SimulatedSearch:
             reported, todays = self.on_fresh_paths([found, today])
             if reported.costs[0] <= todays.costs[0]:
                 return found
-        return today if self.confirmation.is_confirmed(today) else found
+        return today if not self.limits or self.confirmation.is_confirmed(today) else found
+
+    def _least_missing(self) -> Trial:
+        trial = min(self.trials, key=lambda trial: (trial.total_miss, max(trial.misses, default=0)))
+        if math.isinf(trial.total_miss):
+            problem = "none of the policies tried is possible and has a finite objective"
+            raise NoSuchCaseError(problem, "Check its ranges", "policy")
+        return trial
 
     def _exact_optima(self) -> list[dict[str, Any]]:
         """For each cost, the optimum with the extra rules off and the path metrics left out."""
@@ -225,11 +232,7 @@ class SimulatedSearch:
 
     def nearest(self) -> Verdict:
         """With nothing feasible: the policy that missed least, and what can be attained."""
-        trial = min(self.trials, key=lambda trial: (trial.total_miss, max(trial.misses, default=0)))
-        if math.isinf(trial.total_miss):
-            problem = "none of the policies tried is possible and has a finite objective"
-            raise NoSuchCaseError(problem, "Check its ranges", "policy")
-        verdict = self.verdict(trial)
+        verdict = self.verdict(self._least_missing())
         if verdict.status != "infeasible":  # It missed only by the noise of the searched paths.
             return verdict
         checks = [self._diagnosed(index, check) for index, check in enumerate(verdict.checks)]
