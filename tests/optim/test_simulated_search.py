@@ -190,20 +190,18 @@ def test_a_limit_that_no_policy_clears_is_never_called_confirmed_in_silence(seed
         assert not found.constraints[0].satisfied
 
 
-@pytest.mark.parametrize(("poor_passes", "passes", "warns"), [(0, 1, False), (1, 2, False), (9, 4, True)])
-def test_it_carries_on_until_its_starts_agree(monkeypatch, poor_passes, passes, warns):
-    made, original = [], _campaign.Campaign.optimum
+@pytest.mark.parametrize(
+    ("excesses", "warns"), [([1], False), ([2, 1, 1], False), ([3, 2, 1], True)]
+)
+def test_it_carries_on_while_it_gains(monkeypatch, excesses, warns):
+    """Each pass is made to end at a multiple of its true cost, and a poor one's starts disagree."""
+    left, original = list(excesses), _campaign.Campaign.optimum
 
-    def with_poor_rivals(campaign):
-        best, *rivals = sorted(original(campaign), key=lambda end: end.costs)
-        made.append(best)
-        if len(made) > poor_passes:
-            return [best, *rivals]
-        if len(made) > 1:
-            return []
-        return [best, *(replace(end, costs=[2 * end.costs[0]]) for end in rivals)]
+    def stopping_short(campaign):
+        best, excess = min(original(campaign), key=lambda end: end.costs), left.pop(0)
+        return [replace(best, costs=[excess**power * best.costs[0]]) for power in (1, 2)]
 
-    monkeypatch.setattr(_campaign.Campaign, "optimum", with_poor_rivals)
-    changes = {"optimize.subject_to": None, "simulation.trials": 60, "simulation.paths": 200}
+    monkeypatch.setattr(_campaign.Campaign, "optimum", stopping_short)
+    changes = {"optimize.subject_to": None, "simulation.trials": 30, "simulation.paths": 200}
     found = run_study(STUDY, changes | {"horizon.years": 5}).answer
-    assert (len(made), "search-unsettled" in found.warning_codes) == (passes, warns)
+    assert (left, "search-unsettled" in found.warning_codes) == ([], warns)

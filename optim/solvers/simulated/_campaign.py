@@ -19,7 +19,10 @@ _ROUNDS, _MOST_STARTS, _FINALISTS = 9, 16, 3
 _ROUGH_RADII, _FINE_RADII, _LAST_RADII = (0.3, 0.05), (0.12, 0.03), (0.1, 0.004)
 _FIRST_REFINING, _LATER_REFINING = ((0.05, 0.004), 0.1), ((0.012, 0.002), 0.04)
 """The radii, and the share of the search's own budget that each may add."""
-_FURTHER = 0.8
+_POLISHING, _FEWEST_POLISHED = ((0.1, 0.03), 0.16), 4
+_ADAPTED_SHRINKING = 2.5
+"""A box that adapts narrows by itself, so its common radius falls only by this factor."""
+_FURTHER = 0.65
 """Each time that a search carries on, it adds this share of its own budget."""
 _APART = 0.2
 """Two points are distinct if any coordinate differs by this much."""
@@ -42,7 +45,9 @@ class Campaign:
         self._rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2,)))
         self._rough = Stage(Atlas(rough, space), self._rng)
         self._fine = Stage(Atlas(full, space), self._rng, fresh)
+        self._local = replace(self._fine, fresh=None)
         self._aim, self._allowance, self._refined = Aim(), budget.total, 0
+        self._adapts = False
 
     def scan(self, guesses: Sequence[Mapping[str, Any]], today: Chosen | None) -> None:
         """Sobol points over the whole space, a little beyond its bounds so that they are met."""
@@ -76,18 +81,29 @@ class Campaign:
         return ends
 
     def carry_on(self) -> list[Trial]:
-        """Search again with a further budget, from the best so far and from new points."""
+        """Search again with a further budget, from old and new points, in boxes that adapt."""
         self._budget.total = self._budget.spent + _FURTHER * self._allowance
+        self._adapts = True
         self.scan([], None)
         return self.optimum()
+
+    def polish(self, start: Trial) -> Trial:
+        """Follow a policy afresh with a further budget, in a box that takes its valley's shape."""
+        if self._space.dimensions < _FEWEST_POLISHED:
+            return start
+        descent = Descent(self._aim, start.chosen, [start], np.ones(self._space.dimensions))
+        return self._descend(descent, *_POLISHING)
+
+    def _descend(self, descent: Descent, radii: tuple[float, float], share: float) -> Trial:
+        self._budget.total = self._budget.spent + share * self._allowance
+        self._follow(self._local, [descent], radii, 1.0)
+        return descent.best
 
     def refine(self, centre: Chosen, shifts: tuple[float, ...]) -> None:
         """Follow a policy to where the shifted limits lie. The first move is the widest."""
         radii, share = _LATER_REFINING if self._refined else _FIRST_REFINING
         self._refined += 1
-        self._budget.total = self._budget.spent + share * self._allowance
-        descent = Descent(replace(self._aim, shifts=shifts), centre)
-        self._follow(replace(self._fine, fresh=None), [descent], radii, 1.0)
+        self._descend(Descent(replace(self._aim, shifts=shifts), centre), radii, share)
 
     def frontier(self, points: int) -> None:
         for least in (0, 1):
@@ -187,6 +203,10 @@ class Campaign:
     def _follow(
         self, stage: Stage, descents: Sequence[Descent], radii: tuple[float, float], share: float
     ) -> None:
+        if self._adapts and stage is not self._local:
+            radii = radii[0], radii[0] / _ADAPTED_SHRINKING
+            for descent in descents:
+                descent.widths = np.ones(self._space.dimensions)
         each = share * self._budget.left / stage.atlas.trials.price / len(descents)
         centres = 2 if stage.fresh else 1
         usual = self._space.dimensions + 2 + centres

@@ -13,6 +13,7 @@ from ._trials import Trial, Trials
 
 # A step aims inside each limit by this share of its surface's error, so that most steps meet it.
 _MARGIN = 0.25
+_WIDTHS, _WIDEST_RADIUS = (0.1, 3.0), 0.3
 _WHOLE_VALUES_SETTLE = 0.02
 """At a smaller radius than this, only real values move."""
 
@@ -65,6 +66,19 @@ class Descent:
     aim: Aim
     centre: Chosen
     seen: list[Trial] = field(default_factory=list)
+    widths: Array | None = None
+    """Each coordinate's radius as a multiple of the common one, if they are to adapt."""
+    last_step: Array | float = 0.0
+
+    def radii(self, radius: float) -> Array | float:
+        return radius if self.widths is None else np.minimum(radius * self.widths, _WIDEST_RADIUS)
+
+    def adapt(self, step: Array) -> None:
+        """Widen the box where the steps keep reaching one side of it, and narrow it elsewhere."""
+        if self.widths is not None:
+            is_running = (np.abs(step) > 0.7) & (step * self.last_step >= 0)
+            self.widths = (self.widths * np.where(is_running, 1.25, 0.75)).clip(*_WIDTHS)
+            self.last_step = step
 
     @property
     def best(self) -> Trial:
@@ -84,7 +98,7 @@ class Stage:
         """All move together, so that workers have a large batch to share."""
         for radius in (*radii, None):
             batches = [
-                [one.centre, *(self._around(one.centre, radius, samples) if radius else ())]
+                [one.centre, *(self._around(one, radius, samples) if radius else ())]
                 for one in descents
             ]
             judged = iter(self.atlas.trials.judge([one for batch in batches for one in batch]))
@@ -95,19 +109,20 @@ class Stage:
                 if radius:
                     descent.centre = self._next_centre(descent, own[0], check, radius)
 
-    def _box(self, point: Array, radius: float) -> tuple[Array, Array]:
+    def _box(self, descent: Descent, point: Array, radius: float) -> tuple[Array, Array]:
         """It reaches the whole values on each side, until they are to settle."""
-        space, low, high = self.atlas.space, point - radius, point + radius
+        space, radii = self.atlas.space, descent.radii(radius)
+        low, high = point - radii, point + radii
         if radius > _WHOLE_VALUES_SETTLE or not space.real_names:
             for column in range(len(space.real_names), len(point)):
                 below, above = space.whole_around(column, point[column], 1)
                 low[column], high[column] = min(low[column], below), max(high[column], above)
         return low, high
 
-    def _around(self, centre: Chosen, radius: float, count: int) -> list[Chosen]:
+    def _around(self, descent: Descent, radius: float, count: int) -> list[Chosen]:
         """A Latin hypercube. Points beyond a bound are put on it, where optima often are."""
-        space = self.atlas.space
-        low, high = self._box(space.point_of(centre), radius)
+        space, centre = self.atlas.space, descent.centre
+        low, high = self._box(descent, space.point_of(centre), radius)
         strata = self.rng.permuted(np.tile(np.arange(count), (len(low), 1)), axis=1).T
         points = low + (high - low) * (strata + self.rng.random(strata.shape)) / count
         return [space.policy_at(point, space.options_of(centre)) for point in points]
@@ -120,7 +135,7 @@ class Stage:
         if aim.held is not None:  # Only the study's own limits must hold on fresh paths.
             worst[-1] = aim.figures(here)[-1]
         options, point = space.options_of(here.chosen), space.point_of(here.chosen)
-        low, high = self._box(point, radius)
+        low, high = self._box(descent, point, radius)
         radii = np.maximum(point - low, high - point)
         surfaces = self._surfaces(aim, options, point, radii)
         # They are made right at the centre, whatever their error further out.
@@ -139,6 +154,7 @@ class Stage:
                 tries.append(step if is_there else surfaces.best_step(step, low, high, *walled))
             step = min(tries, key=surfaces.merit)
             low[column] = high[column] = step[column]
+        descent.adapt(step)
         return space.policy_at((point + step * radii).round(12), options)
 
     def _surfaces(self, aim: Aim, options: Options, point: Array, radii: Array) -> Surfaces:

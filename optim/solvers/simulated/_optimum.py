@@ -53,7 +53,7 @@ _OVERHEAD = 0.1
 """What a policy costs besides its paths, as a share of a simulation of them all."""
 _NOISE_ERRORS = 2
 _FAR_BEHIND = 0.02
-_MOST_EXTENSIONS, _STILL_GAINING = 3, 0.01
+_MOST_EXTENSIONS, _STILL_GAINING = 2, 0.01
 _NONE = np.zeros(1)
 
 
@@ -122,25 +122,31 @@ class SimulatedSearch:
             self._refine = campaign.refine
 
     def _settle(self, campaign: Campaign) -> None:
-        """Carry on until a second start does as well as the best, and the gains have stopped."""
+        """Carry on until the gains stop, and a second start or a second search bears that out."""
         self.ends = campaign.optimum()
-        self.is_settled = self._starts_agree()
-        for _ in range(_MOST_EXTENSIONS):
+        for extension in range(_MOST_EXTENSIONS + 1):
+            before = min(self.ends, key=Aim().rank)
+            if extension:
+                self.ends += [end for end in campaign.carry_on() if end not in self.ends]
+            leader = min(self.ends, key=Aim().rank)
+            self.ends[self.ends.index(leader)] = best = campaign.polish(leader)
+            self.is_settled = not best.is_feasible or self._has_settled(best, before, extension > 0)
             if self.is_settled:
                 break
-            before = min(self.ends, key=Aim().rank).costs[0]
-            self.ends += [end for end in campaign.carry_on() if end not in self.ends]
-            gain = before - min(self.ends, key=Aim().rank).costs[0]
-            self.is_settled = gain <= _STILL_GAINING * abs(before) and self._starts_agree()
 
-    def _starts_agree(self) -> bool:
-        best = min(self.ends, key=Aim().rank)
+    def _has_settled(self, best: Trial, before: Trial, searched_again: bool) -> bool:
+        """Policies are compared on the same paths, so half of the usual noise is allowed for."""
+        cost, noise = best.costs[0], self.noise(best, self.fresh(best)) / 2
+        if before.costs[0] - cost > max(noise, _STILL_GAINING * abs(cost)):
+            return False
+        if searched_again:
+            return True
         kind = self.space.options_of(best.chosen)
         rivals = [end for end in self.ends if self.space.options_of(end.chosen) == kind]
-        if len(rivals) < 2 or not best.is_feasible:
-            return True
-        level = best.costs[0] + _far(best, self.noise(best, self.fresh(best)))
-        return sum(one.is_feasible and one.costs[0] <= level for one in rivals) > 1
+        agreeing = [
+            one for one in rivals if one.is_feasible and one.costs[0] <= cost + _far(best, noise)
+        ]
+        return len(rivals) < 2 or len(agreeing) > 1
 
     def noise(self, trial: Trial, fresh: Outcome) -> float:
         """The difference in cost that noise could make."""
