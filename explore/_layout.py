@@ -30,8 +30,8 @@ def layout_of(session: Session, texts: Texts, server: str) -> html.Div:
     ]
     answer = [
         html.Div(id="lead", className="card"),
-        html.Div(id="exhibit", className="card"),
         html.Div(id="charts"),
+        html.Div(id="exhibit", className="card"),
         html.Div(id="warnings"),
         html.Div(id="beside", className="card"),
         html.Div(id="found", className="card"),
