@@ -150,7 +150,9 @@ def _about_limits(lead: Result, money: str) -> Iterator[str]:
     met = [check for check in lead.constraints if check.satisfied]
     for check in met[:_MOST_LIMITS_TOLD]:
         status = standing(check, lead)
-        if status == "binds" and lead.simulation:
+        tested = lead.search.limits if lead.search else ()
+        is_sure = any(one.confirmed and one.expression == check.expression for one in tested)
+        if status == "binds" and lead.simulation and not is_sure:
             status = "within noise"
         words = _STANDINGS.get(status, "Limit met, but too narrowly to be sure")
         limit = Limit.of(check.expression)

@@ -145,6 +145,11 @@ class Confirmation:
     def is_refuted(self, trial: Trial) -> bool:
         return not self._holds(trial, -SURE)
 
+    def missed(self, trial: Trial) -> list[bool]:
+        """Return whether each limit is a bound that it misses on the paths that decide."""
+        misses = zip(self._limits, self._on(self._deciding(trial), trial).misses, strict=True)
+        return [limit.sense != "==" and missed > 0 for limit, missed in misses]
+
     def safest(self, other: Trial) -> Trial | None:
         """Of those that meet the limits on the reported paths, the nearest to being confirmed."""
 

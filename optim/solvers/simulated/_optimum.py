@@ -328,7 +328,7 @@ def simulated_optimum(engine: Engine, request: Request, work: Work) -> Result:
         paths, limits = found.confirmation.record(answer)
         search = replace(search, confirming_paths=paths, limits=limits)
         if found.confirmation.is_refuted(answer):
-            return found.result(_refuted(answer, search))
+            return found.result(_refuted(answer, search, found.confirmation.missed(answer)))
         if not found.confirmation.is_confirmed(answer):
             is_table = isinstance(engine.case.returns, ScenarioReturns)
             warnings.append(about_unconfirmed(paths, limits, is_table))
@@ -348,12 +348,12 @@ def simulated_optimum(engine: Engine, request: Request, work: Work) -> Result:
     return found.result(replace(found.verdict(answer, fresh), warnings=warnings, search=search))
 
 
-def _refuted(answer: Trial, search: Search) -> Verdict:
+def _refuted(answer: Trial, search: Search, missed: Sequence[bool]) -> Verdict:
     """For a policy that met its limits only by the luck of the reported paths."""
     checks = []
-    for one in search.limits:
+    for one, is_missed in zip(search.limits, missed, strict=True):
         check = ConstraintResult(one.expression, one.value, one.limit, True, False)
-        if not one.confirmed:
+        if is_missed:
             check = replace(check, satisfied=False, in_conflict=True, attainable=one.value)
         checks.append(check)
     return Verdict("infeasible", answer.chosen, checks, [_about_budget(search, checks)], search)
