@@ -268,9 +268,9 @@ def current(objective: Objective) -> Objective:
     Args:
         objective: A metric, or a sum of multiples of metrics.
 
-    >>> from pensionopt.objectives import pv_cost
-    >>> pv_cost <= 1.05 * current(pv_cost)
-    Constraint(pv_cost <= 1.05 * current(pv_cost))
+    >>> from pensionopt.objectives import sd_fund
+    >>> sd_fund <= 1.05 * current(sd_fund)
+    Constraint(sd_fund <= 1.05 * current(sd_fund))
     """
     terms, constant = parts(_as_objective(objective))
     if not terms:

@@ -174,7 +174,7 @@ def _beside(engine: Engine, current: Policy | Rule | None, request: Request) -> 
     if current is None:
         return engine
     if not request.may_read_today:
-        remedy = "Remove it, or add a limit such as pv_cost <= current(pv_cost)"
+        remedy = "Remove it, or add a limit such as sd_fund <= current(sd_fund)"
         raise InputError("nothing reads today's policy, so it would be ignored", remedy, "current")
     case = engine.case
     today = engine_for(case.plan, case.returns, current, engine.horizon, engine.simulation)
