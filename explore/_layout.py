@@ -13,11 +13,9 @@ from .controls import ADDED_STRESS, EXPECTED, LIMITS, PLAN, POLICY, Control
 
 def layout_of(session: Session, texts: Texts, server: str) -> html.Div:
     """``texts`` are the controls' own, and ``server`` tells this run from any other."""
-    can_stress = any(control.path == ADDED_STRESS for control in session.controls)
     buttons = [
         html.Button("Pin this case", id="pin"),
         html.Button("Unpin", id="unpin", hidden=True),
-        html.Button("Add the standard stresses", id="add-stress", hidden=not can_stress),
         html.Button("Start again", id="reset"),
         html.Button("Download the study", id="save-study"),
         html.Button("Download the report", id="save-report"),
@@ -41,7 +39,7 @@ def layout_of(session: Session, texts: Texts, server: str) -> html.Div:
     return html.Div(
         [
             html.Header([html.H1(plain(session.title)), html.Nav(buttons)]),
-            html.Aside([_search_box(session), *_groups(session, texts)]),
+            html.Aside([_search_box(session), _stress_box(session), *_groups(session, texts)]),
             html.Section([html.P(id="status", role="status"), html.Main(answer)]),
             html.Data(id="drawn", hidden=True),
             html.Data(id="server", value=server, hidden=True),
@@ -60,6 +58,12 @@ def _search_box(session: Session) -> html.Div:
         html.Button("Go to the searched case", id="show-found", hidden=True),
     ]
     return html.Div(parts, className="search", hidden=not session.searches)
+
+
+def _stress_box(session: Session) -> html.Div:
+    can_add = any(control.path == ADDED_STRESS for control in session.controls)
+    button = html.Button("Add the standard stresses", id="add-stress")
+    return html.Div(button, className="search", hidden=not can_add)
 
 
 def _groups(session: Session, texts: Texts) -> list[html.Details]:
