@@ -18,9 +18,9 @@ def evaluate(
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
-    current: Policy | Rule | None = None,
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
+    current: Policy | Rule | None = None,
 ) -> Result:
     """The metrics of a fixed policy, and a check of any constraints on it.
 
@@ -30,9 +30,9 @@ def evaluate(
         policy: With no range or choice in it. It may be a `Rule` of your own.
         subject_to: Constraints, such as ``[var_fund <= 8000]``.
         metrics: Reported beside the usual ones.
-        current: Today's policy, for ``current(x)`` to read.
         horizon: The year that the metrics describe; by default, the long run.
         simulation: For rules and metrics that have no closed form.
+        current: Today's policy, for ``current(x)`` to read.
 
     >>> from pensionopt.models import IidReturns, Plan, SpreadPolicy
     >>> plan = Plan(liability=1, normal_cost=0.2, valuation_rate=0.05)
@@ -53,9 +53,9 @@ def minimize(
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
-    current: Policy | Rule | None = None,
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
+    current: Policy | Rule | None = None,
 ) -> Result:
     """The policy with the least ``objective``, over each `Range` in ``policy`` and ``plan``.
 
@@ -68,9 +68,9 @@ def minimize(
         policy: Its ranges and choices are searched. It may be a `Rule` of your own.
         subject_to: Constraints, such as ``[var_fund <= 8000]``.
         metrics: Reported beside the usual ones.
-        current: Today's policy, for ``current(x)`` to read.
         horizon: The year that the metrics describe; by default, the long run.
         simulation: For rules and metrics that have no closed form.
+        current: Today's policy, for ``current(x)`` to read.
 
     Raises:
         InfeasibleError: If no policy meets the constraints. It holds the nearest one.
@@ -96,9 +96,9 @@ def maximize(
     *,
     subject_to: Constraints = (),
     metrics: Iterable[Objective] = (),
-    current: Policy | Rule | None = None,
     horizon: Horizon | None = None,
     simulation: Simulation | None = None,
+    current: Policy | Rule | None = None,
 ) -> Result:
     """As `minimize`, for the greatest ``objective``.
 
@@ -109,9 +109,9 @@ def maximize(
         policy: Its ranges and choices are searched. It may be a `Rule` of your own.
         subject_to: Constraints, such as ``[var_fund <= 8000]``.
         metrics: Reported beside the usual ones.
-        current: Today's policy, for ``current(x)`` to read.
         horizon: The year that the metrics describe; by default, the long run.
         simulation: For rules and metrics that have no closed form.
+        current: Today's policy, for ``current(x)`` to read.
     """
     request = request_for(("maximize", objective), subject_to, metrics)
     engine = engine_for(plan, returns, policy, horizon, simulation)
