@@ -10,6 +10,7 @@ from pensionopt.optim import AnyRule
 from pensionopt.reports import as_json, as_text, plot_any_rule
 from pensionopt.reports.files._sheets import sheets_of
 from pensionopt.reports.page import page_of
+from pensionopt.reports.paper import paper_of
 from pensionopt.reports.views._view import figures_of
 from pensionopt.studies import open_result, run_study
 from pensionopt.studies.assembly import with_part
@@ -108,7 +109,7 @@ def test_a_pasted_rule_is_told_briefly(result, tmp_path):
     pasted = run_study(STUDY | SIMULATED | {"policy": result.any_rule.policy})
     assert "pay what a table of" in words(pasted)
     assert len(re.findall(r"^\d+% funded", as_text(pasted), re.M)) <= 2 * 11  # Paid, and held.
-    assert "pays the normal cost" not in page_of(pasted, [], [])
+    assert "pays the normal cost" not in page_of(pasted, paper_of(pasted), [], [])
     found = sheets(pasted, tmp_path)
     assert found["policy_table"]["contribution"] == result.any_rule.policy["table"]["contribution"]
     assert max(len(str(v)) for name in ("policy", "study") for v in found[name]["value"]) < 60
