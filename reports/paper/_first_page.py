@@ -75,6 +75,11 @@ def _opening(policies: Policies, money: str) -> str:
     if today and policies.proposed:
         if not changes_from(today.result, lead, money):
             return "No change is proposed: the policy is the same as today's."
+        if policies.is_today_best:
+            return (
+                "Today's policy need not change: the search found none that serves the aim "
+                "better. This paper sets the best that it found beside today's."
+            )
         return "This paper proposes a change to the plan's funding policy."
     if lead.status == "optimal" or policies.alternatives:
         return "This paper proposes a funding policy. Today's policy was not given to compare."

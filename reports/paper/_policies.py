@@ -33,6 +33,8 @@ class Policies:
     alternatives: tuple[Compared, ...]
     stored_today: Mapping[str, Ledger]
     """Today's ledgers, where an earlier release stored nothing else of that policy."""
+    is_today_best: bool = False
+    """Whether today's policy meets the limits, and a search found nothing better."""
 
     @property
     def ledgers(self) -> dict[str, Mapping[str, Ledger]]:
@@ -79,7 +81,11 @@ def policies_of(study: StudyResult) -> Policies:
         elif today or alternatives or result.status == "optimal":
             name = "Proposed policy"
         proposed = Compared("proposed", name, result, stress.paths, _codes(result, standards))
-    return Policies(today, proposed, tuple(alternatives), {} if today else stress.current or {})
+    stored = {} if today else stress.current or {}
+    is_today_best = False
+    if study.current and result.status == "optimal":
+        is_today_best = study.current.better is None and study.current.current.status == "evaluated"
+    return Policies(today, proposed, tuple(alternatives), stored, is_today_best)
 
 
 def _codes(result: Result, standards: Standards | None) -> frozenset[str]:

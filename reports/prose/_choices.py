@@ -75,8 +75,10 @@ def comparison_summary(comparison: Comparison, has_optimum: bool, money: str = "
         return Summary(sentences)
     is_frontier = comparison.efficient is not None
     if better is None:
-        verdict = "It is efficient: no" if is_frontier else "It need not change: no"
-        verdict += " policy of the search does better."
+        if not (is_frontier or broken):  # This is the decision, so it goes with the proposal.
+            verdict = "Today's policy need not change: no policy of the search does better."
+            return Summary([verdict, *sentences], opening=1)
+        verdict = "It is efficient: no policy of the search does better."
         if broken:
             verdict = "No policy that meets the constraints does better."
         return Summary([*sentences, verdict])

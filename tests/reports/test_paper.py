@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from pensionopt.models import InputError
 from pensionopt.models.policy import RULE_KEYS
-from pensionopt.reports import as_json, write_report
+from pensionopt.reports import as_json, as_text, write_report
 from pensionopt.reports.page import page_of
 from pensionopt.reports.paper import paper_of
 from pensionopt.reports.views import _view
@@ -278,3 +278,12 @@ def test_a_date_that_is_not_quoted_is_refused(tmp_path):
     with pytest.raises(InputError, match="quot") as refusal:
         run_study(path)
     assert refusal.value.key == "report.date"
+
+
+@pytest.mark.parametrize(("longest", "is_today_best"), [(10, True), (30, False)])
+def test_a_proposal_that_is_no_better_than_today_is_not_put_forward(longest, is_today_best):
+    search = {"policy.spread_period": {"min": 5, "max": longest}, "simulation.trials": 10}
+    result = run_study(STUDY | {"optimize": {"minimize": "sd_employer_rate_change"}}, search)
+    assert (result.current.better is None) == is_today_best
+    assert ("need not change" in paper_of(result).verdict[0]) == is_today_best
+    assert ("need not change" in as_text(result).partition("At a glance")[0]) == is_today_best
