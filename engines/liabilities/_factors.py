@@ -38,7 +38,7 @@ def stated_factors(plan: Plan, path: StressPath, years: int) -> dict[str, Array]
     """Return every factor's value in each year from 0 of a stress path."""
     factors = {
         EXPECTED_INFLATION: _moved_by_start(path.expected_inflation_change, years),
-        REVISION: 1 + _padded(path.liability_change, years),
+        REVISION: _Revisions().along(path, years),
         PAY: 1 + _padded(path.pay_change, years),
     }
     if plan.inflation is not None:

@@ -43,10 +43,11 @@ def steps_of(case: Case, keeps_records: bool = False, stress: Stress | None = No
 def _deciding(case: Case) -> list[Step]:
     """Return the steps that set the contribution that is required, the increase and the mix."""
     policy = case.policy
-    method = contribution_steps(case)
     if rule_values(policy).keys() & set(BOOK_KEYS):
         book = Book(policy)
         method = [*contribution_steps(case, book), book]
+    else:
+        method = contribution_steps(case)
     return [
         *smoothing_steps(case),
         *method,

@@ -5,7 +5,11 @@ import math
 import numpy as np
 
 from ...engines.core import Estimate
-from ...models.values import Array
+from ...models.values import Array, read_share, within
+from ..sums import Argument
+
+SHARE_BELOW = Argument(within(read_share, 0, 1, strictly=True), "0.05")
+"""The argument of every quantile: the share of the paths that lie below it."""
 
 
 def mean_of(values: Array, *_: float) -> Estimate:

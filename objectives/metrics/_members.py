@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...models.values import read_share, within
-from ..sums import Argument, Metric, Objective, objective_of
-from ._estimators import mean_of, quantile_of
+from ..sums import Metric, Objective, objective_of
+from ._estimators import SHARE_BELOW, mean_of, quantile_of
 
 
 def _mean_and_quantile(name: str, words: str, needs_key: str) -> tuple[Objective, Metric]:
@@ -28,7 +27,7 @@ def _mean_and_quantile(name: str, words: str, needs_key: str) -> tuple[Objective
         "quantile",
         words[0].upper() + words[1:] + " at its {} quantile",
         estimate=quantile_of,
-        arguments=(Argument(within(read_share, 0, 1, strictly=True), "0.05"),),
+        arguments=(SHARE_BELOW,),
         tail="argument",
     )
     return objective_of(mean), quantile

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models import InputError
 from ...models.policy import MOST_YEARS, read_level, read_payroll_share
-from ...models.values import Array, Mask, read_share, whole, within
+from ...models.values import Array, Mask, read_share, whole
 from ..sums import Argument, Metric, Objective, objective_of
 from ._amounts import (
     CONTRIBUTION,
@@ -22,7 +22,7 @@ from ._amounts import (
     SURPLUS,
     Amount,
 )
-from ._estimators import cvar_of, mean_of, pooled_deviation_of, quantile_of
+from ._estimators import SHARE_BELOW, cvar_of, mean_of, pooled_deviation_of, quantile_of
 
 # A floor or a cap puts many paths exactly on a round number, give or take rounding.
 _ROUNDING = 1e-12
@@ -166,7 +166,7 @@ def _quantile(amount: Amount, words: str) -> Metric:
         "share" if amount.per else "money",
         words + " at its {} quantile",
         estimate=quantile_of,
-        arguments=(Argument(within(read_share, 0, 1, strictly=True), "0.05"),),
+        arguments=(SHARE_BELOW,),
         series=amount.series,
         needs_payroll=amount.per == "payroll",
         tail="argument",

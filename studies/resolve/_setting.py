@@ -128,7 +128,7 @@ def with_previous_policy(table: Table, document: Mapping[str, Any], scenario: st
     if table.get("effective_year") is None or document.get("current") is None:
         return table
     policy_of(without_factor(table))  # Its own faults come first, since today's may inherit them.
-    today = todays_policy(dict(document), without=["effective_year"])
+    today = todays_policy(dict(document))
     if today.applied_to(dict(document))["plan"] != document["plan"]:
         problem = "the discount rate cannot change at a date"
         remedy = "Remove it, or give [current] the plan's own rate"
